@@ -1,0 +1,4 @@
+//! Lapstrake.
+
+pub mod engine;
+pub mod settings;

@@ -1,0 +1,25 @@
+//! The parameter table, and the values that a user gives it.
+//!
+//! Host parameters, `--set`, presets, tooltips and the reference page all derive from the one
+//! table in [`params`].
+//!
+//! ```
+//! use lapstrake::settings::{Settings, params};
+//!
+//! let mut settings = Settings::default();
+//! settings.set_text("bank", "mdct")?;
+//! settings.set_text("curve.1.freq", "2 kHz")?;
+//! settings.set(params::MIX, 50.0)?;
+//! assert_eq!(settings.get(params::curve_nodes()[0].freq), 2000.0);
+//! # Ok::<(), lapstrake::settings::SettingError>(())
+//! ```
+
+mod noise_profile;
+mod param;
+pub mod params;
+mod text;
+mod values;
+
+pub use noise_profile::NoiseProfile;
+pub use param::{Param, Range, SettingError, Unit};
+pub use values::Settings;

@@ -1,0 +1,88 @@
+//! A value for every parameter.
+
+use std::fmt;
+
+use super::{NoiseProfile, Param, Range, SettingError, params};
+
+/// A value for every parameter, and the learned noise profile: all that decides the sound.
+///
+/// It owns no heap memory, so the audio thread may clone and drop it.
+#[derive(Clone, PartialEq)]
+pub struct Settings {
+    values: [f32; params::COUNT],
+    noise_profile: Option<NoiseProfile>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let values = std::array::from_fn(|index| Param(index as u16).default_value());
+        Self { values, noise_profile: None }
+    }
+}
+
+impl Settings {
+    /// The value in the parameter's unit: 0 or 1 for a toggle, and the index for a choice.
+    pub fn get(&self, param: Param) -> f32 {
+        self.values[param.index()]
+    }
+
+    /// Whether a toggle is on.
+    pub fn is_on(&self, param: Param) -> bool {
+        self.get(param) != 0.0
+    }
+
+    /// The name of a choice's value, or "" if the parameter is no choice.
+    pub fn choice(&self, param: Param) -> &'static str {
+        match param.range() {
+            Range::Choice(names) => names[self.get(param) as usize],
+            _ => "",
+        }
+    }
+
+    /// Sets a value, given as [`Settings::get`] returns it. Never allocates.
+    ///
+    /// # Errors
+    /// The value is out of range; the old one stays.
+    pub fn set(&mut self, param: Param, value: f32) -> Result<(), SettingError> {
+        self.values[param.index()] = param.check(value)?;
+        Ok(())
+    }
+
+    /// Sets the allowed value nearest to `value`. Never allocates.
+    pub fn set_nearest(&mut self, param: Param, value: f32) {
+        if self.get(param) != value {
+            self.values[param.index()] = param.nearest(value);
+        }
+    }
+
+    /// Sets a value from an id and text, as `--set ID=VALUE` does.
+    ///
+    /// # Errors
+    /// As [`Param::find`] and [`Param::parse`]; the old value stays.
+    pub fn set_text(&mut self, id: &str, text: &str) -> Result<(), SettingError> {
+        let param = Param::find(id)?;
+        self.set(param, param.parse(text)?)
+    }
+
+    /// The parameters that differ from their defaults.
+    pub fn changed(&self) -> impl Iterator<Item = Param> + '_ {
+        Param::all().filter(|&param| self.get(param) != param.default_value())
+    }
+
+    /// The profile that `denoise.mode=learned` uses.
+    pub fn noise_profile(&self) -> Option<&NoiseProfile> {
+        self.noise_profile.as_ref()
+    }
+
+    /// Replaces or forgets the learned noise profile.
+    pub fn set_noise_profile(&mut self, profile: Option<NoiseProfile>) {
+        self.noise_profile = profile;
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let entries = self.changed().map(|param| (param, param.format(self.get(param))));
+        f.debug_map().entries(entries).entry(&"noise_profile", &self.noise_profile).finish()
+    }
+}

@@ -1,0 +1,5 @@
+//! Project tasks.
+
+fn main() -> anyhow::Result<()> {
+    nice_plug_xtask::main()
+}
