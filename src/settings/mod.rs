@@ -17,9 +17,13 @@
 mod noise_profile;
 mod param;
 pub mod params;
+#[cfg(feature = "presets")]
+mod preset;
 mod text;
 mod values;
 
 pub use noise_profile::NoiseProfile;
 pub use param::{Param, Range, SettingError, Unit};
+#[cfg(feature = "presets")]
+pub use preset::{Preset, PresetError};
 pub use values::Settings;

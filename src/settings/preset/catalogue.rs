@@ -1,0 +1,180 @@
+//! The factory presets, the user's folder, and finding a preset by name.
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::{env, fs, io};
+
+use super::{Preset, PresetError};
+
+macro_rules! embed {
+    ($($id:literal,)*) => { &[$(include_str!(concat!("../../../presets/", $id, ".toml"))),*] };
+}
+
+/// In the order of the menus.
+const FACTORY: &[&str] = embed![
+    "init",
+    "clean-a-voice",
+    "clean-a-live-voice",
+    "remove-hiss",
+    "remove-50-hz-hum",
+    "remove-60-hz-hum",
+    "de-ess",
+    "tame-harshness",
+    "tame-resonances",
+    "duck-under-vocal",
+    "duck-bass-under-kick",
+    "even-out-a-mix",
+    "lift-detail",
+    "tighten-drums",
+    "mono-bass",
+    "64k-stream",
+    "bad-call",
+    "dropouts",
+    "underwater",
+    "telephone",
+    "freeze-pad",
+    "blur-into-ambience",
+    "keep-the-tones",
+    "metallic-voice",
+    "slow-phasing",
+    "mp2",
+    "mp3",
+    "aac",
+    "aac-ld",
+    "aac-eld",
+    "he-aac",
+    "dab-plus",
+    "ac-2",
+    "ac-3",
+    "e-ac-3",
+    "atrac",
+    "vorbis",
+    "celt",
+    "g-722-1",
+    "sls",
+];
+
+impl Preset {
+    /// The presets that come with Lapstrake, grouped by category. The first holds the defaults.
+    pub fn factory() -> &'static [Preset] {
+        static PRESETS: LazyLock<Vec<Preset>> = LazyLock::new(|| {
+            let read = |text: &&str| Preset::from_bytes(text.as_bytes());
+            FACTORY.iter().map(read).collect::<Result<_, _>>().expect("factory presets are valid")
+        });
+        &PRESETS
+    }
+
+    /// The name in lower case with hyphens, such as `clean-a-voice`: easy to type, and fit for a
+    /// file name.
+    pub fn id(&self) -> String {
+        words(&self.name).join("-")
+    }
+
+    /// Where the user's own presets are, whether or not the folder exists yet.
+    ///
+    /// `LAPSTRAKE_PRESETS` in the environment overrides the system's usual place.
+    pub fn user_folder() -> Option<PathBuf> {
+        let variable = |name| env::var_os(name).filter(|text| !text.is_empty()).map(PathBuf::from);
+        variable("LAPSTRAKE_PRESETS").or_else(|| {
+            let own = if cfg!(windows) {
+                variable("APPDATA")?.join("Lapstrake")
+            } else if cfg!(target_os = "macos") {
+                env::home_dir()?.join("Library/Application Support/Lapstrake")
+            } else {
+                let data = variable("XDG_DATA_HOME").filter(|path| path.is_absolute());
+                data.or_else(|| Some(env::home_dir()?.join(".local/share")))?.join("lapstrake")
+            };
+            Some(own.join("presets"))
+        })
+    }
+
+    /// The presets in [`Preset::user_folder`] by name, and an error for each that cannot be read.
+    pub fn user() -> (Vec<Preset>, Vec<PresetError>) {
+        let (mut presets, mut errors) = (Vec::new(), Vec::new());
+        let Some(folder) = Self::user_folder() else { return (presets, errors) };
+        match fs::read_dir(&folder) {
+            Ok(entries) => {
+                let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
+                paths.sort();
+                // Hidden files are editors' locks and macOS's `._` companions.
+                paths
+                    .retain(|path| is_toml(path) && path.is_file() && !stem(path).starts_with('.'));
+                for path in paths {
+                    match Self::load(path) {
+                        Ok(preset) => presets.push(preset),
+                        Err(error) => errors.push(error),
+                    }
+                }
+            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+            Err(error) => errors.push(PresetError::from(error).in_file(&folder)),
+        }
+        presets.sort_by_cached_key(Self::id);
+        (presets, errors)
+    }
+
+    /// A preset file, or else a factory or user preset by name, whatever its case and punctuation.
+    ///
+    /// Text with a path separator or the ending `.toml` is always a path.
+    ///
+    /// # Errors
+    /// [`PresetError::UnknownName`], or the error of [`Preset::load`].
+    pub fn find(name_or_path: impl AsRef<Path>) -> Result<Self, PresetError> {
+        let path = name_or_path.as_ref();
+        let name = path.to_string_lossy();
+        if is_toml(path) || name.contains(std::path::is_separator) {
+            return Self::load(path);
+        }
+        let wanted = letters(&name);
+        let is_wanted = |name: &str| !wanted.is_empty() && letters(name) == wanted;
+        if let Some(preset) = Self::factory().iter().find(|preset| is_wanted(&preset.name)) {
+            return Ok(preset.clone());
+        }
+        let (user, errors) = Self::user();
+        let by_file = |preset: &&Self| preset.path.as_ref().is_some_and(|at| is_wanted(&stem(at)));
+        let by_name = user.iter().find(|preset| is_wanted(&preset.name));
+        if let Some(preset) = by_name.or_else(|| user.iter().find(by_file)) {
+            return Ok(preset.clone());
+        }
+        let is_its_error = |error: &PresetError| match error {
+            PresetError::File { path, .. } => is_wanted(&stem(path)),
+            _ => false,
+        };
+        if let Some(error) = errors.into_iter().find(is_its_error) {
+            return Err(error);
+        }
+        if path.is_file() {
+            return Self::load(path);
+        }
+        let suggestion = nearest(&wanted, Self::factory().iter().chain(&user));
+        Err(PresetError::UnknownName { name: name.into_owned(), suggestion })
+    }
+}
+
+fn nearest<'a>(wanted: &str, presets: impl Iterator<Item = &'a Preset>) -> Option<String> {
+    let likeness = |preset: &Preset| {
+        let name = letters(&preset.name);
+        let is_part = wanted.len() >= 3 && name.contains(wanted);
+        strsim::normalized_damerau_levenshtein(&name, wanted) + f64::from(is_part) / 2.0
+    };
+    let best = presets.max_by(|a, b| likeness(a).total_cmp(&likeness(b)))?;
+    (likeness(best) >= 0.5).then(|| best.id())
+}
+
+fn words(name: &str) -> Vec<String> {
+    let name = name.to_lowercase().replace('+', " plus ");
+    let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.map(str::to_owned).collect()
+}
+
+fn letters(name: &str) -> String {
+    words(name).concat()
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn is_toml(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+}

@@ -1,0 +1,201 @@
+//! Reads a preset, forgiving whatever has one clear meaning.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+use toml::de::{DeTable, DeValue};
+
+use super::{NOISE_PROFILE, Preset, PresetError, VERSION};
+use crate::settings::{NoiseProfile, Param, SettingError, Settings};
+use crate::text;
+
+const MAX_DEPTH: usize = 8;
+const MAX_KEY_BYTES: usize = 64;
+const OTHER_KEYS: [&str; 5] = ["version", "name", "description", "category", NOISE_PROFILE];
+
+/// A value, and its whole dotted key in lower case.
+struct Entry<'a> {
+    key: String,
+    offset: usize,
+    value: &'a DeValue<'a>,
+}
+
+pub(super) fn preset(bytes: &[u8]) -> Result<Preset, PresetError> {
+    if bytes.len() > Preset::MAX_BYTES {
+        return Err(PresetError::TooLarge);
+    }
+    let mut text = text::decode(bytes).map_err(|error| invalid(None, error))?;
+    if DeTable::parse(&text).is_err() {
+        text = quote_bare_values(&text);
+    }
+    let line = |offset| Some(text::line_at(text.as_bytes(), offset));
+    let table = DeTable::parse(&text)
+        .map_err(|error| invalid(error.span().and_then(|span| line(span.start)), syntax(&error)))?;
+
+    // The version comes first: a newer file may well hold keys that this release does not know.
+    for (key, value) in table.get_ref() {
+        if key.get_ref().eq_ignore_ascii_case("version") {
+            match scalar(value.get_ref()).and_then(|text| version(&text)) {
+                Some(1..=VERSION) => {}
+                Some(version @ 1..) => return Err(PresetError::Newer { version }),
+                _ => return Err(invalid(line(key.span().start), "`version` must be 1")),
+            }
+        }
+    }
+
+    let mut entries = Vec::new();
+    flatten(table.get_ref(), "", 1, &mut entries)
+        .map_err(|(offset, message)| invalid(line(offset), message))?;
+    if entries.is_empty() {
+        return Err(invalid(
+            None,
+            "the file is empty; a preset has lines such as `bank = \"mdct\"`",
+        ));
+    }
+    entries.sort_by_key(|entry| entry.offset);
+
+    let mut preset = Preset::new("", Settings::default());
+    let mut seen = HashMap::new();
+    for entry in &entries {
+        if let Some(first) = seen.insert(&entry.key, entry.offset).and_then(line) {
+            let message = format!("`{}` was already set on line {first}", entry.key);
+            return Err(invalid(line(entry.offset), message));
+        }
+        apply(&mut preset, entry).map_err(|message| invalid(line(entry.offset), message))?;
+    }
+    Ok(preset)
+}
+
+fn invalid(line: Option<usize>, message: impl Display) -> PresetError {
+    PresetError::Invalid { line, message: message.to_string() }
+}
+
+fn too_deep() -> String {
+    format!("nested deeper than the {MAX_DEPTH} levels that a preset may have")
+}
+
+fn syntax(error: &toml::de::Error) -> String {
+    if error.message().contains("recurs") {
+        too_deep()
+    } else {
+        format!("not valid TOML: {}", error.message().trim().replace('\n', "; "))
+    }
+}
+
+fn version(text: &str) -> Option<u32> {
+    text.trim().trim_end_matches(".0").parse().ok()
+}
+
+/// Quotes what people leave bare or put in curly quotes: `-6 dB`, `TRUE`, `0,5`, `“mdct”`.
+fn quote_bare_values(text: &str) -> String {
+    let mut in_long_string = false;
+    let repair = |line: &str| {
+        let was_inside = in_long_string;
+        let delimiters = line.matches("\"\"\"").count() + line.matches("'''").count();
+        in_long_string ^= delimiters % 2 == 1;
+        if was_inside {
+            return line.to_owned();
+        }
+        let line = line.trim();
+        let Some((key, value)) = line.split_once('=').filter(|(key, _)| !key.contains('#')) else {
+            return line.to_owned();
+        };
+        let (key, value) = (key.trim(), value.trim());
+        let bare = match value.strip_prefix(['“', '„', '‘']) {
+            Some(rest) => rest.rsplit_once(['”', '“', '’']).map_or("", |(inside, _)| inside),
+            None if value.starts_with(['"', '\'', '[', '{']) => "",
+            None => value.split('#').next().unwrap_or_default().trim(),
+        };
+        let value = if bare.is_empty() { value.to_owned() } else { super::write::quoted(bare) };
+        format!("{key} = {value}")
+    };
+    text.lines().map(repair).collect::<Vec<_>>().join("\n")
+}
+
+fn flatten<'a>(
+    table: &'a DeTable<'a>,
+    prefix: &str,
+    depth: usize,
+    entries: &mut Vec<Entry<'a>>,
+) -> Result<(), (usize, String)> {
+    for (key, value) in table {
+        let offset = key.span().start;
+        let key = format!("{prefix}{}", key.get_ref().trim().to_lowercase());
+        if depth > MAX_DEPTH {
+            return Err((offset, too_deep()));
+        }
+        if key.len() > MAX_KEY_BYTES {
+            return Err((offset, format!("a key may be {MAX_KEY_BYTES} bytes long at most")));
+        }
+        match value.get_ref() {
+            DeValue::Table(inner) if inner.is_empty() && is_group(&key) => {}
+            DeValue::Table(inner) if !inner.is_empty() => {
+                flatten(inner, &format!("{key}."), depth + 1, entries)?;
+            }
+            value => entries.push(Entry { key, offset, value }),
+        }
+    }
+    Ok(())
+}
+
+fn is_group(key: &str) -> bool {
+    Param::all().any(|param| param.id().strip_prefix(key).is_some_and(|rest| rest.starts_with('.')))
+}
+
+fn apply(preset: &mut Preset, entry: &Entry<'_>) -> Result<(), String> {
+    let Entry { key, value, .. } = entry;
+    let text = || scalar(value).ok_or_else(|| format!("`{key}` takes a single value"));
+    match key.as_str() {
+        "version" => {}
+        "name" => preset.name = text()?,
+        "description" => preset.description = text()?,
+        "category" => preset.category = text()?,
+        NOISE_PROFILE => {
+            let profile = noise_profile(value).map_err(|error| error.to_string())?;
+            preset.settings.set_noise_profile(Some(profile));
+        }
+        _ => {
+            Param::find(key).map_err(|error| unknown_key(key, &error))?;
+            preset.settings.set_text(key, &text()?).map_err(|error| error.to_string())?;
+        }
+    }
+    Ok(())
+}
+
+fn unknown_key(key: &str, error: &SettingError) -> String {
+    // TOML gives every key below a `[table]` line to that table.
+    let mut tails = key.match_indices('.').map(|(dot, _)| (&key[..dot], &key[dot + 1..]));
+    let is_known = |tail: &str| OTHER_KEYS.contains(&tail) || Param::find(tail).is_ok();
+    if let Some((table, tail)) = tails.find(|(_, tail)| is_known(tail)) {
+        return format!(
+            "`{tail}` does not belong in `{table}`; put it above the first [table] line"
+        );
+    }
+    match OTHER_KEYS.iter().find(|other| strsim::damerau_levenshtein(other, key) <= other.len() / 3)
+    {
+        Some(other) => format!("unknown key `{key}`; did you mean `{other}`?"),
+        None => error.to_string(),
+    }
+}
+
+fn noise_profile(value: &DeValue<'_>) -> Result<NoiseProfile, SettingError> {
+    let points: Option<Vec<f32>> = value.as_array().and_then(|array| {
+        array.iter().map(|point| scalar(point.get_ref())?.parse().ok()).collect()
+    });
+    NoiseProfile::from_points(&points.unwrap_or_default())
+}
+
+/// A single value, as it would be typed after `--set`.
+fn scalar(value: &DeValue<'_>) -> Option<String> {
+    match value {
+        DeValue::String(text) => Some(text.to_string()),
+        DeValue::Integer(whole) => Some(
+            i64::from_str_radix(whole.as_str(), whole.radix())
+                .map_or_else(|_| whole.to_string(), |number| number.to_string()),
+        ),
+        DeValue::Float(number) => Some(number.as_str().to_owned()),
+        DeValue::Boolean(on) => Some(on.to_string()),
+        DeValue::Datetime(date) => Some(date.to_string()),
+        DeValue::Array(_) | DeValue::Table(_) => None,
+    }
+}

@@ -1,0 +1,84 @@
+//! `Settings` as a map from id to value, and `NoiseProfile` as a list of numbers.
+//!
+//! The map holds what differs from the defaults: a toggle as a boolean, a choice by name, any other
+//! value as a number in the parameter's unit, and the profile under `noise_profile`. Whatever
+//! stores one must carry a format version of its own.
+
+use std::fmt;
+
+use serde::de::{Error, MapAccess, Visitor};
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::NOISE_PROFILE;
+use crate::settings::{NoiseProfile, Range, Settings};
+
+impl Serialize for NoiseProfile {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.points().serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for NoiseProfile {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::from_points(&Vec::deserialize(deserializer)?).map_err(D::Error::custom)
+    }
+}
+
+impl Serialize for Settings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        for param in self.changed() {
+            match param.range() {
+                Range::Toggle => map.serialize_entry(param.id(), &self.is_on(param))?,
+                Range::Choice(_) => map.serialize_entry(param.id(), self.choice(param))?,
+                _ => map.serialize_entry(param.id(), &self.get(param))?,
+            }
+        }
+        if let Some(profile) = self.noise_profile() {
+            map.serialize_entry(NOISE_PROFILE, profile)?;
+        }
+        map.end()
+    }
+}
+
+impl<'de> Deserialize<'de> for Settings {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(SettingsVisitor)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a parameter's value is text, a number, true or false")]
+enum Value {
+    Toggle(bool),
+    Number(f64),
+    Text(String),
+}
+
+struct SettingsVisitor;
+
+impl<'de> Visitor<'de> for SettingsVisitor {
+    type Value = Settings;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map from parameter ids to values")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Settings, A::Error> {
+        let mut settings = Settings::default();
+        while let Some(id) = map.next_key::<String>()? {
+            if id == NOISE_PROFILE {
+                settings.set_noise_profile(map.next_value()?);
+                continue;
+            }
+            let text = match map.next_value()? {
+                Value::Toggle(on) => on.to_string(),
+                Value::Number(number) => number.to_string(),
+                Value::Text(text) => text,
+            };
+            settings.set_text(&id, &text).map_err(A::Error::custom)?;
+        }
+        Ok(settings)
+    }
+}
