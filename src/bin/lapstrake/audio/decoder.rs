@@ -1,0 +1,198 @@
+//! AIFF, FLAC, MP3 and Ogg Vorbis through Symphonia, which skips damage quietly unless checked.
+
+use std::fs::File;
+use std::io::ErrorKind;
+use std::panic::{self, AssertUnwindSafe};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
+use symphonia::core::errors::Error;
+use symphonia::core::formats::probe::Hint;
+use symphonia::core::formats::well_known::{FORMAT_ID_MP3, FORMAT_ID_OGG};
+use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
+
+use super::Spec;
+use super::reader::{FORMATS, Source, check};
+
+pub struct Decoder {
+    format: Box<dyn FormatReader>,
+    codec: Box<dyn AudioDecoder>,
+    track: u32,
+    spec: Spec,
+    stated_frames: Option<u64>,
+    frames_so_far: u64,
+    packet: Vec<f32>,
+    trim: Trim,
+}
+
+/// Drops an MP3 encoder's delay and padding. Symphonia would instead stop at the stated length,
+/// and so lose the rest of files that were joined.
+#[derive(Default)]
+struct Trim {
+    to_skip: usize,
+    to_hold: usize,
+    held: Vec<f32>,
+}
+
+impl Trim {
+    fn pass(&mut self, packet: &[f32], samples: &mut Vec<f32>) {
+        let skipped = self.to_skip.min(packet.len());
+        self.to_skip -= skipped;
+        self.held.extend(&packet[skipped..]);
+        samples.extend(self.held.drain(..self.held.len().saturating_sub(self.to_hold)));
+    }
+}
+
+impl Decoder {
+    /// `head` holds the bytes at the file's present position.
+    pub fn new(file: File, head: &[u8]) -> Result<Self> {
+        without_panic(|| Self::open(file, head))
+    }
+
+    fn open(file: File, head: &[u8]) -> Result<Self> {
+        let container = match head.get(..4) {
+            Some(b"FORM") => Some("AIFF"),
+            Some(b"fLaC") => Some("FLAC"),
+            Some(b"OggS") => Some("Ogg"),
+            _ => None,
+        };
+        // Given a way to seek, Symphonia guesses the length of an MP3 file that states none.
+        let source: Box<dyn MediaSource> = match container {
+            Some("AIFF" | "Ogg") => Box::new(file),
+            _ => Box::new(ReadOnlySource::new(file)),
+        };
+        let stream = MediaSourceStream::new(source, Default::default());
+        let format = symphonia::default::get_probe()
+            .probe(&Hint::new(), stream, Default::default(), Default::default())
+            .map_err(|error| match container {
+                Some(name) => explain(error).context(format!("in its {name} header")),
+                None => anyhow!("it is no audio file of a known kind; {FORMATS}"),
+            })?;
+
+        let unknown_codec = || format!("its codec is not supported; {FORMATS}");
+        let track = format.default_track(TrackType::Audio).with_context(unknown_codec)?;
+        let params = track.codec_params.as_ref().and_then(|params| params.audio());
+        let params = params.with_context(unknown_codec)?;
+        let spec = check(Spec {
+            rate: params.sample_rate.unwrap_or(0),
+            channels: params.channels.as_ref().map_or(0, Channels::count),
+            speakers: match params.channels {
+                // AIFF has no positions, and Symphonia makes some up.
+                Some(Channels::Positioned(positions)) if container != Some("AIFF") => {
+                    u32::try_from(positions.bits()).unwrap_or(0)
+                }
+                _ => 0,
+            },
+        })?;
+
+        let is_mp3 = format.format_info().format == FORMAT_ID_MP3;
+        let options = AudioDecoderOptions::default().gapless(!is_mp3).verify(true);
+        let codec = match symphonia::default::get_codecs().make_audio_decoder(params, &options) {
+            Err(Error::Unsupported(_)) => bail!(unknown_codec()),
+            result => result.map_err(explain)?,
+        };
+        let samples = |frames: Option<u32>| frames.unwrap_or(0) as usize * spec.channels;
+        let trim = match is_mp3 {
+            true => Trim {
+                to_skip: samples(track.delay),
+                to_hold: samples(track.padding),
+                held: vec![],
+            },
+            false => Trim::default(),
+        };
+        let (track, stated_frames) = (track.id, track.num_frames);
+        Ok(Self {
+            format,
+            codec,
+            track,
+            spec,
+            stated_frames,
+            frames_so_far: 0,
+            packet: vec![],
+            trim,
+        })
+    }
+
+    fn decode_packet(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
+        let packet = match self.format.next_packet() {
+            Ok(Some(packet)) => packet,
+            Ok(None) => return Ok(false),
+            Err(Error::IoError(error))
+                if error.kind() == ErrorKind::UnexpectedEof && self.may_end() =>
+            {
+                return Ok(false);
+            }
+            Err(error) => return Err(explain(error)),
+        };
+        if packet.track_id == self.track {
+            let decoded = self.codec.decode(&packet).map_err(explain)?;
+            ensure!(
+                (decoded.spec().rate(), decoded.num_planes())
+                    == (self.spec.rate, self.spec.channels),
+                "the sample rate or the channels change within the file"
+            );
+            decoded.copy_to_vec_interleaved(&mut self.packet);
+            let before = samples.len();
+            self.trim.pass(&self.packet, samples);
+            self.frames_so_far += ((samples.len() - before) / self.spec.channels) as u64;
+        }
+        Ok(true)
+    }
+
+    /// Ogg marks its last page. In the other formats only the stated length can show a cut.
+    fn may_end(&self) -> bool {
+        self.format.format_info().format != FORMAT_ID_OGG
+    }
+
+    fn check_end(&mut self) -> Result<()> {
+        let (stated, found) = (self.stated_frames.unwrap_or(0), self.frames_so_far);
+        ensure!(
+            found >= stated,
+            "the file is damaged or cut short: its header states {stated} samples, and {found} can be read"
+        );
+        ensure!(
+            self.codec.finalize().verify_ok != Some(false),
+            "the file is damaged: its samples do not match their checksum"
+        );
+        Ok(())
+    }
+}
+
+impl Source for Decoder {
+    fn spec(&self) -> Spec {
+        self.spec
+    }
+
+    fn frames(&self) -> Option<u64> {
+        self.stated_frames
+    }
+
+    fn append(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
+        let seconds = self.frames_so_far as f64 / f64::from(self.spec.rate);
+        let more = without_panic(|| self.decode_packet(samples))
+            .with_context(|| format!("at {seconds:.2} s"))?;
+        if !more {
+            self.check_end()?;
+        }
+        Ok(more)
+    }
+}
+
+fn explain(error: Error) -> anyhow::Error {
+    match error {
+        Error::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
+            anyhow!("the file is cut short")
+        }
+        Error::DecodeError(cause) => anyhow!("the file is damaged ({cause})"),
+        Error::ResetRequired => anyhow!("another stream follows; split the chained Ogg file first"),
+        error => anyhow!("{error}"),
+    }
+}
+
+/// Some damage makes Symphonia panic. The caller gives up on the file, so no broken state is used.
+fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| bail!("the file is damaged in a way that its decoder cannot handle"))
+}
