@@ -1,0 +1,91 @@
+//! The state that a host saves with a project.
+//!
+//! The framework stores the parameters; the fields here hold the format version and all that is no
+//! parameter.
+
+use std::collections::BTreeMap;
+
+use lapstrake::settings::{NoiseProfile, Param};
+use nice_plug::prelude::{ParamPtr, Params, PluginState, nice_error};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::{Shared, params};
+
+const VERSION: u32 = 1;
+
+const FORMAT: &str = "lapstrake_state";
+const NOISE_PROFILE: &str = "noise_profile";
+const VIEW: &str = "view";
+
+type Fields = BTreeMap<String, String>;
+
+// SAFETY: the parameters sit in a boxed slice that `Shared` owns and never replaces.
+unsafe impl Params for Shared {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        self.params.map()
+    }
+
+    fn serialize_fields(&self) -> Fields {
+        [
+            field(FORMAT, &VERSION),
+            field(NOISE_PROFILE, &self.noise_profile()),
+            field(VIEW, &self.view::<Value>()),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+
+    fn deserialize_fields(&self, fields: &Fields) {
+        // A refused state arrives empty.
+        if !fields.contains_key(FORMAT) {
+            return;
+        }
+        self.set_noise_profile(read(fields, NOISE_PROFILE).unwrap_or_default());
+        if let Ok(Some(view)) = read::<Value>(fields, VIEW) {
+            self.set_view(&view);
+        }
+        self.repaint.request_repaint();
+    }
+}
+
+fn field(key: &str, value: &impl Serialize) -> Option<(String, String)> {
+    Some((key.to_owned(), serde_json::to_string(value).ok()?))
+}
+
+fn read<T: DeserializeOwned>(fields: &Fields, key: &str) -> Result<Option<T>, String> {
+    let Some(text) = fields.get(key) else { return Ok(None) };
+    serde_json::from_str(text).map_err(|error| format!("its `{key}` is damaged: {error}"))
+}
+
+/// Completes a state so that it replaces every setting, or empties it so that it replaces none.
+pub(crate) fn admit(state: &mut PluginState) {
+    if let Err(cause) = check(state) {
+        nice_error!("Lapstrake refused a saved state and kept its settings: {cause}");
+        state.params.clear();
+        state.fields.clear();
+        return;
+    }
+    for param in Param::all() {
+        state.params.entry(param.id().to_owned()).or_insert_with(|| params::stored_default(param));
+    }
+}
+
+fn check(state: &PluginState) -> Result<(), String> {
+    match read::<u32>(&state.fields, FORMAT)? {
+        Some(1..=VERSION) => {}
+        Some(version) => {
+            return Err(format!("it has format {version}, and this release reads 1 to {VERSION}"));
+        }
+        None => return Err("it belongs to another plugin".to_owned()),
+    }
+    read::<NoiseProfile>(&state.fields, NOISE_PROFILE)?;
+    Param::all().try_for_each(|param| match state.params.get(param.id()) {
+        Some(value) if !params::is_valid(param, value) => {
+            Err(format!("{value:?} is no value for `{}`", param.id()))
+        }
+        _ => Ok(()),
+    })
+}
