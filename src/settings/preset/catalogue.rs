@@ -81,18 +81,25 @@ impl Preset {
             } else if cfg!(target_os = "macos") {
                 env::home_dir()?.join("Library/Application Support/Lapstrake")
             } else {
-                let data = variable("XDG_DATA_HOME").filter(|path| path.is_absolute());
-                data.or_else(|| Some(env::home_dir()?.join(".local/share")))?.join("lapstrake")
+                let config = variable("XDG_CONFIG_HOME").filter(|path| path.is_absolute());
+                config.or_else(|| Some(env::home_dir()?.join(".config")))?.join("lapstrake")
             };
             Some(own.join("presets"))
         })
     }
 
-    /// The presets in [`Preset::user_folder`] by name, and an error for each that cannot be read.
+    /// [`Preset::in_folder`] of [`Preset::user_folder`].
     pub fn user() -> (Vec<Preset>, Vec<PresetError>) {
+        Self::user_folder().map(Self::in_folder).unwrap_or_default()
+    }
+
+    /// A folder's presets in order of name, and an error for each that cannot be read.
+    ///
+    /// A folder that does not exist is empty.
+    pub fn in_folder(folder: impl AsRef<Path>) -> (Vec<Preset>, Vec<PresetError>) {
+        let folder = folder.as_ref();
         let (mut presets, mut errors) = (Vec::new(), Vec::new());
-        let Some(folder) = Self::user_folder() else { return (presets, errors) };
-        match fs::read_dir(&folder) {
+        match fs::read_dir(folder) {
             Ok(entries) => {
                 let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
                 paths.sort();
@@ -107,7 +114,7 @@ impl Preset {
                 }
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
-            Err(error) => errors.push(PresetError::from(error).in_file(&folder)),
+            Err(error) => errors.push(PresetError::from(error).in_file(folder)),
         }
         presets.sort_by_cached_key(Self::id);
         (presets, errors)
