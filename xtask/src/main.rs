@@ -1,5 +1,48 @@
-//! Project tasks.
+//! Project tasks: `cargo xtask help` lists them.
 
-fn main() -> anyhow::Result<()> {
-    nice_plug_xtask::main()
+mod bench;
+mod bundle;
+mod demo;
+mod dist;
+mod edits;
+mod files;
+mod install;
+mod licences;
+mod mend;
+mod project;
+mod setup;
+mod test;
+
+use anyhow::{Result, bail};
+
+use project::Project;
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK
+
+  install                   build the plugins, install them for this user, and play a clip through them
+  test [ARGS]               run every test; with ARGS, only `cargo test ARGS`
+  bundle lapstrake-plugin [--release] [ARGS]
+                            build target/bundled/Lapstrake.vst3 and Lapstrake.clap
+  standalone [ARGS]         build and start the standalone program
+  dist                      pack the plugins, the programs and the licences into target/dist
+  bench [ARGS]              time the transforms and the engine beside their peers";
+
+fn main() -> Result<()> {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let (task, args) = args.split_first().map_or(("help", &[][..]), |(task, args)| (task, args));
+    match (task, args) {
+        ("install", []) => install::run(&Project::open()?),
+        ("test", _) => test::run(&Project::open()?, args),
+        ("bundle", _) => bundle::run(&Project::open()?, args),
+        ("standalone", _) => bundle::run_standalone(&Project::open()?, args),
+        ("dist", []) => dist::run(&Project::open()?),
+        ("bench", _) => bench::run(&Project::open()?, args),
+        ("help" | "--help" | "-h", _) => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        ("install" | "dist", _) => bail!("`{task}` takes no arguments\n\n{USAGE}"),
+        _ => bail!("there is no task `{task}`\n\n{USAGE}"),
+    }
 }

@@ -1,0 +1,90 @@
+//! What a CLAP plugin may call on its host.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use clack_extensions::latency::{HostLatency, HostLatencyImpl};
+use clack_extensions::tail::{HostTail, HostTailImpl};
+use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
+use clack_host::prelude::*;
+
+use crate::Notices;
+
+pub struct Handlers;
+
+impl HostHandlers for Handlers {
+    type Shared<'a> = Record;
+    type MainThread<'a> = Listener<'a>;
+    type AudioProcessor<'a> = Listener<'a>;
+
+    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Record) {
+        builder.register::<HostLatency>().register::<HostTail>().register::<HostThreadCheck>();
+    }
+}
+
+/// What the host is doing, and what the plugin has asked of it.
+#[derive(Default)]
+pub struct Record {
+    pub activating: AtomicBool,
+    /// One thread plays both roles, which CLAP allows.
+    pub processing: AtomicBool,
+    pub wants_callback: AtomicBool,
+    restarts: AtomicUsize,
+    latency_changes: AtomicUsize,
+    illegal_latency_changes: AtomicUsize,
+    tail_changes: AtomicUsize,
+}
+
+impl Record {
+    pub fn take_notices(&self) -> Notices {
+        Notices {
+            restarts: self.restarts.swap(0, Relaxed),
+            latency_changes: self.latency_changes.swap(0, Relaxed),
+            illegal_latency_changes: self.illegal_latency_changes.swap(0, Relaxed),
+            tail_changes: self.tail_changes.swap(0, Relaxed),
+        }
+    }
+}
+
+impl SharedHandler<'_> for Record {
+    fn request_restart(&self) {
+        self.restarts.fetch_add(1, Relaxed);
+    }
+
+    // This host never puts a plugin to sleep.
+    fn request_process(&self) {}
+
+    fn request_callback(&self) {
+        self.wants_callback.store(true, Relaxed);
+    }
+}
+
+impl HostThreadCheckImpl for Record {
+    fn is_main_thread(&self) -> bool {
+        !self.is_audio_thread()
+    }
+
+    fn is_audio_thread(&self) -> bool {
+        self.processing.load(Relaxed)
+    }
+}
+
+pub struct Listener<'a>(pub &'a Record);
+
+impl<'a> MainThreadHandler<'a> for Listener<'a> {}
+
+impl<'a> AudioProcessorHandler<'a> for Listener<'a> {}
+
+impl HostLatencyImpl for Listener<'_> {
+    fn changed(&self) {
+        let Record { activating, latency_changes, illegal_latency_changes, .. } = self.0;
+        let count =
+            if activating.load(Relaxed) { latency_changes } else { illegal_latency_changes };
+        count.fetch_add(1, Relaxed);
+    }
+}
+
+impl HostTailImpl for Listener<'_> {
+    fn changed(&mut self) {
+        self.0.tail_changes.fetch_add(1, Relaxed);
+    }
+}

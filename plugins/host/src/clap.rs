@@ -1,0 +1,261 @@
+//! A CLAP host, on clack-host.
+
+use std::ffi::CString;
+use std::path::Path;
+use std::ptr;
+use std::sync::atomic::Ordering::Relaxed;
+
+use anyhow::{Context, Result};
+use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::PluginTail;
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::prelude::*;
+use clap_sys::audio_buffer::clap_audio_buffer;
+
+use crate::callbacks::{Handlers, Listener, Record};
+use crate::{Buses, Change, Host, Notices, ParamInfo, Setup, Sidechain};
+
+type Processor = StartedPluginAudioProcessor<Handlers>;
+
+/// The first plugin of a CLAP bundle, instantiated.
+pub struct ClapHost {
+    active: Option<(Processor, Setup)>,
+    instance: PluginInstance<Handlers>,
+    infos: Vec<ParamInfo>,
+    params: PluginParams,
+    state: PluginState,
+    latency: PluginLatency,
+    tail: PluginTail,
+}
+
+impl ClapHost {
+    /// Loads a bundle, whose code then runs in this process.
+    pub fn open(bundle: &Path) -> Result<Self> {
+        // SAFETY: it is one of our own bundles, which keep to the CLAP ABI.
+        let entry = unsafe { PluginEntry::load(bundle) }
+            .with_context(|| format!("could not load {}", bundle.display()))?;
+        let factory = entry.get_plugin_factory().context("no plugin factory")?;
+        let id = factory.plugin_descriptors().next().and_then(|plugin| plugin.id());
+        let mut instance = PluginInstance::<Handlers>::new(
+            |()| Record::default(),
+            |record| Listener(record),
+            &entry,
+            id.context("the bundle holds no plugin")?,
+            &HostInfo::new("lapstrake-host", "Lapstrake", "", env!("CARGO_PKG_VERSION"))?,
+        )?;
+
+        let plugin = instance.plugin_handle();
+        let params: PluginParams = plugin.get_extension().context("no parameters")?;
+        let mut buffer = ParamInfoBuffer::new();
+        // As some hosts do, ask until refused.
+        let infos = (0..).map_while(|index| {
+            let info = params.get_info(&plugin, index, &mut buffer)?;
+            let is_stepped = info.flags.contains(ParamInfoFlags::IS_STEPPED);
+            Some(ParamInfo {
+                id: info.id.get(),
+                name: String::from_utf8_lossy(info.name).into_owned(),
+                steps: if is_stepped { info.max_value as u32 } else { 0 },
+                is_bypass: info.flags.contains(ParamInfoFlags::IS_BYPASS),
+            })
+        });
+        Ok(Self {
+            active: None,
+            infos: infos.collect(),
+            params,
+            state: plugin.get_extension().context("no state")?,
+            latency: plugin.get_extension().context("no latency")?,
+            tail: plugin.get_extension().context("no tail")?,
+            instance,
+        })
+    }
+
+    /// The id under which projects refer to the plugin.
+    pub fn plugin_id(&self) -> Option<String> {
+        let plugin = self.instance.entry().get_plugin_factory()?.plugin_descriptors().next()?;
+        Some(plugin.id()?.to_string_lossy().into_owned())
+    }
+
+    /// A parameter's id, and its greatest value.
+    fn scale(&self, param: usize) -> (ClapId, f64) {
+        let info = &self.infos[param];
+        (ClapId::new(info.id), f64::from(info.steps.max(1)))
+    }
+
+    fn events(&self, changes: &[Change]) -> EventBuffer {
+        let mut events = EventBuffer::new();
+        for change in changes {
+            let (id, max) = self.scale(change.param);
+            let value = change.fraction * max;
+            events.push(&ParamValueEvent::new(change.at as u32, id, Pckn::match_all(), value));
+        }
+        events
+    }
+
+    /// Runs `work` in the audio thread's role, then whatever the plugin left for the main thread.
+    fn as_audio_thread<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.record().processing.store(true, Relaxed);
+        let result = work(self);
+        self.record().processing.store(false, Relaxed);
+        if self.record().wants_callback.swap(false, Relaxed) {
+            self.instance.call_on_main_thread_callback();
+        }
+        result
+    }
+
+    fn with_processor<T>(&mut self, work: impl FnOnce(&mut Processor) -> T) -> Option<T> {
+        self.as_audio_thread(|host| host.active.as_mut().map(|(processor, _)| work(processor)))
+    }
+
+    fn record(&self) -> &Record {
+        self.instance.access_shared_handler(|record| record)
+    }
+
+    fn deactivate(&mut self) {
+        if let Some((processor, _)) = self.active.take() {
+            let stopped = self.as_audio_thread(|_| processor.stop_processing());
+            self.instance.deactivate(stopped);
+        }
+    }
+
+    fn select_layout(&mut self, setup: Setup) -> Option<()> {
+        let plugin = self.instance.plugin_handle();
+        let layouts: PluginAudioPortsConfig = plugin.get_extension()?;
+        let ports: PluginAudioPorts = plugin.get_extension()?;
+        let channels = |port, is_input| {
+            let mut buffer = AudioPortInfoBuffer::new();
+            Some(ports.get(&plugin, port, is_input, &mut buffer)?.channel_count as usize)
+        };
+        (0..layouts.count(&plugin)).find_map(|index| {
+            let id = layouts.get(&plugin, index, &mut AudioPortsConfigBuffer::new())?.id;
+            layouts.select(&plugin, id).ok()?;
+            let found = [channels(0, true)?, channels(0, false)?, channels(1, true)?];
+            (found == [setup.channels, setup.channels, setup.sidechain]).then_some(())
+        })
+    }
+}
+
+impl Drop for ClapHost {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}
+
+impl Host for ClapHost {
+    fn params(&self) -> &[ParamInfo] {
+        &self.infos
+    }
+
+    fn value(&mut self, param: usize) -> f64 {
+        let (id, max) = self.scale(param);
+        self.params.get_value(&self.instance.plugin_handle(), id).unwrap_or(f64::NAN) / max
+    }
+
+    fn set_value(&mut self, param: usize, fraction: f64) {
+        let (params, events) = (self.params, self.events(&[Change { at: 0, param, fraction }]));
+        if let Some(mut plugin) = self.instance.inactive_plugin_handle() {
+            params.flush(&mut plugin, &events.as_input(), &mut OutputEvents::void());
+        } else {
+            self.with_processor(|processor| {
+                let plugin = &mut processor.plugin_handle();
+                params.flush_active(plugin, &events.as_input(), &mut OutputEvents::void());
+            });
+        }
+    }
+
+    fn text(&mut self, param: usize, fraction: f64) -> String {
+        let ((id, max), mut buffer) = (self.scale(param), [0; 128]);
+        let plugin = self.instance.plugin_handle();
+        let text = self.params.value_to_text(&plugin, id, fraction * max, &mut buffer);
+        String::from_utf8_lossy(text.unwrap_or_default()).into_owned()
+    }
+
+    fn parse(&mut self, param: usize, text: &str) -> Option<f64> {
+        let ((id, max), text) = (self.scale(param), CString::new(text).ok()?);
+        Some(self.params.text_to_value(&self.instance.plugin_handle(), id, &text)? / max)
+    }
+
+    fn activate(&mut self, setup: Setup) -> Result<()> {
+        self.deactivate();
+        self.select_layout(setup).with_context(|| format!("no layout for {setup:?}"))?;
+        let configuration = PluginAudioConfiguration {
+            sample_rate: setup.sample_rate,
+            min_frames_count: 1,
+            max_frames_count: setup.max_block as u32,
+        };
+        self.record().activating.store(true, Relaxed);
+        let stopped = self.instance.activate(|record, _| Listener(record), configuration);
+        self.record().activating.store(false, Relaxed);
+        let stopped = stopped?;
+        let started = self.as_audio_thread(|_| stopped.start_processing().ok());
+        self.active = Some((started.context("the plugin would not start")?, setup));
+        Ok(())
+    }
+
+    fn setup(&self) -> Option<Setup> {
+        self.active.as_ref().map(|&(_, setup)| setup)
+    }
+
+    fn reset(&mut self) {
+        self.with_processor(Processor::reset);
+    }
+
+    fn process(
+        &mut self,
+        audio: &mut [&mut [f32]],
+        sidechain: Sidechain,
+        changes: &[Change],
+    ) -> Result<()> {
+        let mut buses = Buses::new(audio, sidechain);
+        let bus = |channels: &mut Vec<*mut f32>| clap_audio_buffer {
+            data32: channels.as_mut_ptr(),
+            data64: ptr::null_mut(),
+            channel_count: channels.len() as u32,
+            latency: 0,
+            constant_mask: 0,
+        };
+        let inputs = [bus(&mut buses.main), bus(&mut buses.sidechain)];
+        let mut outputs = [inputs[0]];
+        // SAFETY: each pointer is null, or to `length` samples that are borrowed for this call.
+        let (inputs, mut outputs) = unsafe {
+            (
+                InputAudioBuffers::from_raw_buffers(&inputs[..buses.inputs], buses.length as u32),
+                OutputAudioBuffers::from_raw_buffers(&mut outputs, buses.length as u32),
+            )
+        };
+        let events = self.events(changes);
+        let status = self.with_processor(|processor| {
+            let (events, void) = (&events.as_input(), &mut OutputEvents::void());
+            processor.process(&inputs, &mut outputs, events, void, None, None)
+        });
+        status.context("the plugin is not active")??;
+        Ok(())
+    }
+
+    fn latency(&mut self) -> usize {
+        self.latency.get(&self.instance.plugin_handle()) as usize
+    }
+
+    fn tail(&mut self) -> Option<usize> {
+        let tail = self.tail;
+        let length = self.with_processor(|processor| tail.get(&processor.plugin_handle()))?;
+        length.is_finite().then_some(length.to_raw() as usize)
+    }
+
+    fn take_notices(&mut self) -> Notices {
+        self.record().take_notices()
+    }
+
+    fn save(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.state.save(&self.instance.plugin_handle(), &mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn load(&mut self, mut state: &[u8]) -> Result<()> {
+        Ok(self.state.load(&self.instance.plugin_handle(), &mut state)?)
+    }
+}

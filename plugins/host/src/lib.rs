@@ -1,0 +1,8 @@
+//! A small plugin host, for `cargo xtask install` and for the tests that load the built bundles.
+
+mod callbacks;
+mod clap;
+mod host;
+
+pub use clap::ClapHost;
+pub use host::{Buses, Change, Host, Notices, ParamInfo, Setup, Sidechain};

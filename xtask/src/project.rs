@@ -1,0 +1,79 @@
+//! The checkout, and running commands in it.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use cargo_metadata::{CargoOpt, Metadata, MetadataCommand, Package};
+
+pub struct Project {
+    pub metadata: Metadata,
+}
+
+impl Project {
+    /// Also makes the checkout the working directory.
+    pub fn open() -> Result<Self> {
+        let xtask = env::var_os("CARGO_MANIFEST_DIR")
+            .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")), PathBuf::from);
+        env::set_current_dir(xtask.join("..")).context("could not enter the checkout")?;
+        let metadata = MetadataCommand::new()
+            .features(CargoOpt::AllFeatures)
+            .other_options(["--filter-platform".to_owned(), "host-tuple".to_owned()])
+            .verbose(true)
+            .exec()
+            .context("could not read the workspace")?;
+        Ok(Self { metadata })
+    }
+
+    pub fn target(&self) -> &Path {
+        self.metadata.target_directory.as_std_path()
+    }
+
+    pub fn package(&self, name: &str) -> Result<&Package> {
+        let found = self.metadata.packages.iter().find(|package| package.name.as_str() == name);
+        found.with_context(|| format!("the workspace does not use `{name}`"))
+    }
+}
+
+/// The folder that holds a package's source.
+pub fn source_of(package: &Package) -> PathBuf {
+    package.manifest_path.as_std_path().with_file_name("")
+}
+
+pub fn cargo(subcommand: &str) -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.arg(subcommand);
+    // `cargo run` sets these for xtask itself; build scripts that watch them would run again.
+    for (name, _) in env::vars_os() {
+        if name.to_str().is_some_and(|name| name.starts_with("CARGO_PKG_")) {
+            command.env_remove(name);
+        }
+    }
+    command
+}
+
+/// Runs a command in view of the user.
+pub fn run(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("could not start {}", show(command)))?;
+    ensure!(status.success(), "{} failed ({status})", show(command));
+    Ok(())
+}
+
+/// Runs a command for what it prints.
+pub fn read(command: &mut Command) -> Result<String> {
+    let output = command.stderr(Stdio::inherit()).output();
+    let output = output.with_context(|| format!("could not start {}", show(command)))?;
+    ensure!(output.status.success(), "{} failed ({})", show(command), output.status);
+    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
+}
+
+/// Whether a command exists and succeeds; it prints nothing.
+pub fn succeeds(command: &mut Command) -> bool {
+    command.output().is_ok_and(|output| output.status.success())
+}
+
+fn show(command: &Command) -> String {
+    let words = [command.get_program()].into_iter().chain(command.get_args());
+    format!("`{}`", words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" "))
+}

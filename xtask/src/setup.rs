@@ -1,0 +1,118 @@
+//! Installs what a task needs besides Rust: system packages, and Python ones under `target/`.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+
+use crate::files;
+use crate::project::{self, Project, succeeds};
+
+/// Something on the system, and the Debian package that has it. It is looked for by what it does,
+/// so a machine that has it by another route is left alone.
+pub struct Need {
+    package: &'static str,
+    what: &'static str,
+    is_met: fn() -> bool,
+}
+
+pub const RECORDINGS: &[Need] = &[
+    Need {
+        package: "sonic-pi-samples",
+        what: "the recordings in /usr/share/sonic-pi/samples",
+        is_met: || Path::new("/usr/share/sonic-pi/samples/loop_tabla.flac").exists(),
+    },
+    Need {
+        package: "alsa-utils",
+        what: "the speech in /usr/share/sounds/alsa",
+        is_met: || Path::new("/usr/share/sounds/alsa/Front_Center.wav").exists(),
+    },
+];
+
+pub const AUDIO_DRIVERS: &[Need] = &[
+    Need { package: "pkg-config", what: "pkg-config", is_met: || has_headers("--version") },
+    Need { package: "libasound2-dev", what: "ALSA's headers", is_met: || has_headers("alsa") },
+    Need { package: "libjack-jackd2-dev", what: "JACK's headers", is_met: || has_headers("jack") },
+];
+
+pub const PEDALBOARD: &[Need] =
+    &[Need { package: "libatomic1", what: "libatomic", is_met: || has_library("libatomic.so.1") }];
+
+pub const FFTW: &[Need] = &[Need {
+    package: "libfftw3-single3",
+    what: "FFTW in single precision",
+    is_met: || has_library("libfftw3f.so.3"),
+}];
+
+const PYTHON: &[Need] = &[Need {
+    package: "python3-venv",
+    what: "Python 3 with venv",
+    is_met: || succeeds(system_python().args(["-c", "import ensurepip, venv"])),
+}];
+
+fn has_headers(query: &str) -> bool {
+    !cfg!(target_os = "linux") || succeeds(Command::new("pkg-config").arg(query))
+}
+
+fn has_library(name: &str) -> bool {
+    let listed = |ldconfig| Command::new(ldconfig).arg("-p").output().ok();
+    !cfg!(target_os = "linux")
+        || listed("/sbin/ldconfig")
+            .or_else(|| listed("ldconfig"))
+            .is_some_and(|output| String::from_utf8_lossy(&output.stdout).contains(name))
+}
+
+fn system_python() -> Command {
+    Command::new(if cfg!(windows) { "python" } else { "python3" })
+}
+
+/// Installs what is missing with apt, or says what to install where there is no apt.
+pub fn provide<'a>(needs: impl IntoIterator<Item = &'a Need>) -> Result<()> {
+    let missing: Vec<_> = needs.into_iter().filter(|need| !(need.is_met)()).collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let list: String = missing
+        .iter()
+        .map(|need| format!("\n  {} (Debian: {})", need.what, need.package))
+        .collect();
+    ensure!(
+        cfg!(target_os = "linux") && succeeds(Command::new("apt-get").arg("--version")),
+        "this task needs the following, which it can install only with apt:{list}"
+    );
+    eprintln!("Installing:{list}");
+    // One broken source fails the update, though the packages may still be there to install.
+    if let Err(error) = project::run(apt()?.arg("update")) {
+        eprintln!("{error}");
+    }
+    project::run(
+        apt()?
+            .args(["install", "--yes", "--no-install-recommends", "--no-remove"])
+            .args(missing.iter().map(|need| need.package)),
+    )?;
+    for need in missing {
+        ensure!((need.is_met)(), "{} did not provide {}", need.package, need.what);
+    }
+    Ok(())
+}
+
+fn apt() -> Result<Command> {
+    let is_root = project::read(Command::new("id").arg("-u"))? == "0";
+    let mut command = Command::new(if is_root { "env" } else { "sudo" });
+    command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-q"]);
+    Ok(command)
+}
+
+/// The Python of `target/venv`, after `pip install` with these arguments.
+pub fn python(project: &Project, pip_args: &[&str]) -> Result<PathBuf> {
+    let venv = project.target().join("venv");
+    let python = venv.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+    if !succeeds(Command::new(&python).args(["-m", "pip", "--version"])) {
+        provide(PYTHON)?;
+        files::remove(&venv)?;
+        project::run(system_python().args(["-m", "venv"]).arg(&venv))?;
+    }
+    let install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
+    project::run(Command::new(&python).args(install).args(pip_args))?;
+    Ok(python)
+}
