@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::{env, fs, io};
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
 use super::{Preset, PresetError};
 
 macro_rules! embed {
@@ -169,9 +172,10 @@ fn nearest<'a>(wanted: &str, presets: impl Iterator<Item = &'a Preset>) -> Optio
 }
 
 fn words(name: &str) -> Vec<String> {
-    let name = name.to_lowercase().replace('+', " plus ");
-    let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.map(str::to_owned).collect()
+    // macOS spells the accents of file names as separate marks.
+    let name = name.nfc().collect::<String>().to_lowercase().replace('+', " plus ");
+    let words = name.split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c));
+    words.filter(|word| word.contains(char::is_alphanumeric)).map(str::to_owned).collect()
 }
 
 fn letters(name: &str) -> String {

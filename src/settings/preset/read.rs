@@ -87,6 +87,7 @@ fn version(text: &str) -> Option<u32> {
 }
 
 /// Quotes what people leave bare or put in curly quotes: `-6 dB`, `TRUE`, `0,5`, `“mdct”`.
+/// Also drops the fence of a preset that was pasted from Markdown. No line changes its number.
 fn quote_bare_values(text: &str) -> String {
     let mut in_long_string = false;
     let repair = |line: &str| {
@@ -97,6 +98,9 @@ fn quote_bare_values(text: &str) -> String {
             return line.to_owned();
         }
         let line = line.trim();
+        if line.starts_with("```") {
+            return String::new();
+        }
         let Some((key, value)) = line.split_once('=').filter(|(key, _)| !key.contains('#')) else {
             return line.to_owned();
         };
