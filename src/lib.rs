@@ -1,9 +1,25 @@
-//! Lapstrake.
+//! The filter banks of audio codecs, streaming in real time, with spectral effects.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Transform one block: DCT-IV, MDCT, MDST, integer transforms | [`transform`] |
+//! | Make a window or a prototype filter | [`window`] |
+//! | Run your own effect inside any of 17 banks | [`bank`] |
+//! | Run the plugin's whole signal path | [`engine`], with [`settings`] |
+//!
+//! With `default-features = false`, the crate has no file-format, host or GUI dependency.
 
 #[cfg(feature = "presets")]
 #[doc(hidden)]
 pub mod atomic_file;
+pub mod bank;
 pub mod engine;
+mod error;
 pub mod settings;
+mod switching;
 #[cfg(feature = "presets")]
 mod text;
+pub mod transform;
+pub mod window;
+
+pub use error::Error;

@@ -1,0 +1,144 @@
+//! Long and short MDCT blocks with their slopes: the part that all switched banks share.
+//!
+//! A hop's span is the hop with half the long slope on each side.
+
+use std::ops::Range;
+
+use super::frame::Block;
+use crate::switching::{Edge, Piece};
+use crate::transform::Sample;
+use crate::transform::buffer::Buffer;
+use crate::transform::dct4::Basis;
+use crate::transform::fold::{Fold, fold, unfold};
+use crate::transform::plans::{Dct4Id, Plans};
+use crate::window::Window;
+
+/// A fold, and the transform that follows it.
+pub(super) type Kernel = (Fold, Basis);
+
+pub(super) const COSINE: Kernel = (Fold::MDCT, Basis::Cosine);
+pub(super) const SINE: Kernel = (Fold::MDST, Basis::Sine);
+pub(super) const NEGATED_SINE: Kernel = (Fold::MDST.times(-1.0), Basis::Sine);
+
+/// The sizes and shapes of a bank's blocks.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shapes<'a> {
+    pub long: usize,
+    pub short: Option<usize>,
+    pub window: Window,
+    pub alternate: Option<Window>,
+    /// A whole window to use in place of `window` on long slopes.
+    pub own: Option<&'a [f64]>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Slope<T> {
+    analysis: Buffer<T>,
+    synthesis: Buffer<T>,
+    /// What it adds to a window's energy beyond that of an orthogonal slope.
+    excess: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Blocks<T: Sample> {
+    /// Long, then short.
+    sizes: [usize; 2],
+    dcts: [Dct4Id; 2],
+    /// In the order of [`Edge`].
+    slopes: [Slope<T>; 3],
+    design: Buffer<f64>,
+    folded: Buffer<T>,
+}
+
+impl<T: Sample> Blocks<T> {
+    pub fn configure(&mut self, plans: &mut Plans<T>, shapes: Shapes<'_>) {
+        let Shapes { long, short, window, alternate, own } = shapes;
+        self.sizes = [long, short.unwrap_or(long)];
+        self.dcts = self.sizes.map(|size| plans.plan_dct4(size));
+        self.folded.reshape(long);
+        self.design(Edge::Long, window, window.overlap(long), own);
+        self.design(Edge::Alternate, alternate.unwrap_or(window), alternate.map_or(0, |w| w.overlap(long)), None);
+        self.design(Edge::Short, window.for_short_blocks(), short.unwrap_or(0), None);
+    }
+
+    fn design(&mut self, edge: Edge, window: Window, length: usize, own: Option<&[f64]>) {
+        let (slope, taps) = (&mut self.slopes[edge as usize], &mut self.design);
+        let store = |buffer: &mut Buffer<T>, taps: &[f64]| {
+            buffer.reshape(length);
+            buffer.iter_mut().zip(taps).for_each(|(stored, &tap)| *stored = T::of(tap));
+        };
+        taps.reshape(length);
+        match own {
+            Some(own) => taps.copy_from_slice(&own[(own.len() / 2 - length) / 2..][..length]),
+            None => window.write_synthesis_slope(taps),
+        }
+        store(&mut slope.synthesis, taps);
+        window.make_analysis_slope(taps);
+        store(&mut slope.analysis, taps);
+        slope.excess = taps.iter().map(|tap| tap * tap).sum::<f64>() - length as f64 / 2.0;
+    }
+
+    pub fn slope(&self, edge: Edge) -> &[T] {
+        &self.slopes[edge as usize].analysis
+    }
+
+    pub fn hop(&self) -> usize {
+        self.sizes[0]
+    }
+
+    pub fn span(&self) -> usize {
+        self.hop() + self.slope(Edge::Long).len()
+    }
+
+    #[inline]
+    pub fn size(&self, piece: Piece) -> usize {
+        self.sizes[usize::from(piece.short)]
+    }
+
+    /// The samples of the hop's span that the piece's window covers.
+    #[inline]
+    fn cover(&self, piece: Piece) -> Range<usize> {
+        let start = self.slope(Edge::Long).len() / 2 + piece.index * self.size(piece);
+        start - self.slope(piece.left).len() / 2..start + self.size(piece) + self.slope(piece.right).len() / 2
+    }
+
+    /// Describes a piece of the hop that starts at `start`, where each of these samples stands for
+    /// `stretch` of the input.
+    pub fn describe(&self, piece: Piece, start: i64, stretch: usize) -> Block {
+        let length = self.size(piece) * stretch;
+        let [left, right] = [piece.left, piece.right].map(|edge| &self.slopes[edge as usize]);
+        Block {
+            start: start + (piece.index * length) as i64,
+            length,
+            overlaps: [left, right].map(|slope| slope.analysis.len() * stretch),
+            short: piece.short,
+            lateness: ((2 * piece.index + 1) * length) as f64 / 2.0 - (self.hop() * stretch) as f64 / 2.0,
+            origin: -1.5 * length as f64,
+            quarter_turn: false,
+            power_scale: (length as f64 + left.excess + right.excess).recip(),
+        }
+    }
+
+    #[inline]
+    pub fn fold(&self, piece: Piece, kind: Fold, span: &[T], folded: &mut [T]) {
+        fold(kind, &span[self.cover(piece)], self.slope(piece.left), self.slope(piece.right), folded);
+    }
+
+    #[inline]
+    pub fn unfold(&self, piece: Piece, kind: Fold, folded: &[T], span: &mut [T]) {
+        let [left, right] = [piece.left, piece.right].map(|edge| &self.slopes[edge as usize].synthesis);
+        unfold(kind, folded, left, right, &mut span[self.cover(piece)]);
+    }
+
+    #[inline]
+    pub fn analyse(&self, plans: &mut Plans<T>, piece: Piece, (kind, basis): Kernel, span: &[T], lines: &mut [T]) {
+        self.fold(piece, kind, span, lines);
+        plans.dct4_in_place(self.dcts[usize::from(piece.short)], basis, lines);
+    }
+
+    #[inline]
+    pub fn synthesise(&mut self, plans: &mut Plans<T>, piece: Piece, (kind, basis): Kernel, lines: &[T], span: &mut [T]) {
+        plans.dct4(self.dcts[usize::from(piece.short)], basis, lines, &mut self.folded[..lines.len()]);
+        self.unfold(piece, kind, &self.folded[..lines.len()], span);
+    }
+}

@@ -1,0 +1,211 @@
+//! The one thing that every bank hands to an effect.
+
+use crate::transform::Sample;
+use crate::transform::buffer::Rows;
+use crate::transform::simd::vectorised;
+
+/// Where a frame's bins lie.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Grid {
+    pub bands: usize,
+    /// The first bin is centred on 0 Hz, and an extra one on half the sample rate.
+    pub evenly_stacked: bool,
+    pub sample_rate: f32,
+    /// How many bins on each side of its own hold nearly all of a tone.
+    pub reach: usize,
+}
+
+impl Grid {
+    #[inline(always)]
+    pub fn bins(&self) -> usize {
+        self.bands + usize::from(self.evenly_stacked)
+    }
+
+    #[inline(always)]
+    pub fn spacing(&self) -> f32 {
+        self.sample_rate / (2 * self.bands) as f32
+    }
+
+    /// The first bin's centre, in spacings.
+    #[inline(always)]
+    pub fn offset(&self) -> f32 {
+        if self.evenly_stacked { 0.0 } else { 0.5 }
+    }
+
+    #[inline(always)]
+    pub fn frequency(&self, bin: usize) -> f32 {
+        (bin as i32 as f32 + self.offset()) * self.spacing()
+    }
+
+    /// The inverse of [`Grid::frequency`].
+    pub fn position(&self, hz: f32) -> f32 {
+        hz / self.spacing() - self.offset()
+    }
+
+    /// The number of bins centred below `hz`.
+    pub fn bins_below(&self, hz: f32) -> usize {
+        (self.position(hz).ceil() as usize).min(self.bins())
+    }
+}
+
+/// What a bank says of the block that it has just analysed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Block {
+    /// The position of its left boundary in the input.
+    pub start: i64,
+    pub length: usize,
+    pub overlaps: [usize; 2],
+    pub short: bool,
+    /// Its centre, in samples after the centre of its hop.
+    pub lateness: f64,
+    /// Where the kernel's phase is zero, in samples after its centre.
+    pub origin: f64,
+    /// The coefficients are `i` times those of the usual kernel, to make the sine part the real one.
+    pub quarter_turn: bool,
+    /// From squared magnitude to power.
+    pub power_scale: f64,
+}
+
+/// A frame's numbers, with a row for each channel and then for each key.
+///
+/// In a real bank `im` is the sine counterpart of `re`. It steadies the power and tells the phase,
+/// but is never synthesised.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Spectra<T> {
+    pub re: Rows<T>,
+    pub im: Rows<T>,
+    pub power: Rows<T>,
+}
+
+impl<T: Sample> Spectra<T> {
+    pub fn reshape(&mut self, rows: usize, bins: usize) {
+        for part in [&mut self.re, &mut self.im, &mut self.power] {
+            part.reshape(rows, bins);
+        }
+    }
+
+    pub fn measure(&mut self, row: usize, power_scale: f64) {
+        measure(self.re.row(row), self.im.row(row), T::of(power_scale), self.power.row_mut(row));
+    }
+}
+
+/// The spectrum of one block, in every channel.
+///
+/// Coefficients are on the orthonormal scale. Bins are evenly spaced up to half the sample rate;
+/// a short block has fewer of them.
+#[derive(Debug)]
+pub struct Frame<'a, T: Sample = f32> {
+    pub(crate) spectra: &'a mut Spectra<T>,
+    pub(crate) grid: Grid,
+    pub(crate) block: Block,
+    pub(crate) channels: usize,
+    /// The rows of the sidechain.
+    pub(crate) keys: std::ops::Range<usize>,
+    pub(crate) complex: bool,
+    pub(crate) has_im: bool,
+    pub(crate) has_power: bool,
+    pub(crate) elapsed: f32,
+    /// The input samples that the bank has taken.
+    pub(crate) now: i64,
+    /// An attack found since the last frame.
+    pub(crate) attack: Option<i64>,
+}
+
+impl<T: Sample> Frame<'_, T> {
+    /// The number of channels. A method given a channel past the last one panics.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// The number of bins.
+    pub fn bins(&self) -> usize {
+        self.grid.bins()
+    }
+
+    /// A bin's centre, in hertz.
+    pub fn frequency(&self, bin: usize) -> f32 {
+        self.grid.frequency(bin)
+    }
+
+    /// The seconds from the previous frame's centre to this one's.
+    ///
+    /// E-AC-3's hybrid transform gives six frames of the same span, so five of them have 0.
+    pub fn elapsed(&self) -> f32 {
+        self.elapsed
+    }
+
+    /// The position in the input of the block's left boundary. Its window reaches further.
+    pub fn start(&self) -> i64 {
+        self.block.start
+    }
+
+    /// Whether this is a short block.
+    pub fn is_short(&self) -> bool {
+        self.block.short
+    }
+
+    /// A channel's real parts, and its imaginary parts if the bank is complex.
+    pub fn coefficients(&mut self, channel: usize) -> (&mut [T], Option<&mut [T]>) {
+        assert!(channel < self.channels, "channel {channel} of {}", self.channels);
+        (self.spectra.re.row_mut(channel), self.complex.then(|| self.spectra.im.row_mut(channel)))
+    }
+
+    /// Each bin's power as analysed; empty after [`Bank::set_power(false)`](super::Bank::set_power).
+    ///
+    /// The bins of a full-scale sine sum to 1 in every bank and size. Real banks take it from the
+    /// cosine and sine transforms together, so it does not ripple with a tone's phase.
+    pub fn power(&self, channel: usize) -> &[T] {
+        assert!(channel < self.channels, "channel {channel} of {}", self.channels);
+        if self.has_power { self.spectra.power.row(channel) } else { &[] }
+    }
+
+    /// Multiplies each bin of a channel by `gain(bin, hertz, power)`, and updates its power.
+    pub fn apply_gain(&mut self, channel: usize, mut gain: impl FnMut(usize, f32, T) -> T) {
+        assert!(channel < self.channels, "channel {channel} of {}", self.channels);
+        let Spectra { re, im, power } = &mut *self.spectra;
+        let bins = re.row_mut(channel).iter_mut().zip(im.row_mut(channel)).zip(power.row_mut(channel));
+        for (bin, ((re, im), power)) in bins.enumerate() {
+            let known = if self.has_power { *power } else { T::default() };
+            let gain = gain(bin, self.grid.frequency(bin), known);
+            (*re, *im, *power) = (*re * gain, if self.has_im { *im * gain } else { *im }, known * gain * gain);
+        }
+    }
+
+    pub(crate) fn scale(&mut self, channel: usize, gains: &[T]) {
+        let Spectra { re, im, power } = &mut *self.spectra;
+        match (self.has_im, self.has_power) {
+            (true, true) => scale_all(gains, re.row_mut(channel), im.row_mut(channel), power.row_mut(channel)),
+            (has_im, has_power) => {
+                multiply(gains, re.row_mut(channel));
+                if has_im {
+                    multiply(gains, im.row_mut(channel));
+                }
+                for _ in 0..2 * usize::from(has_power) {
+                    multiply(gains, power.row_mut(channel));
+                }
+            }
+        }
+    }
+}
+
+vectorised!(
+    fn measure<T: Sample>(re: &[T], im: &[T], scale: T, power: &mut [T]) {
+        for (power, (&re, &im)) in power.iter_mut().zip(re.iter().zip(im)) {
+            *power = (re * re + im * im) * scale;
+        }
+    }
+);
+
+vectorised!(
+    fn multiply<T: Sample>(gains: &[T], values: &mut [T]) {
+        values.iter_mut().zip(gains).for_each(|(value, &gain)| *value *= gain);
+    }
+);
+
+vectorised!(
+    fn scale_all<T: Sample>(gains: &[T], re: &mut [T], im: &mut [T], power: &mut [T]) {
+        for ((re, im), (power, &gain)) in re.iter_mut().zip(im).zip(power.iter_mut().zip(gains)) {
+            (*re, *im, *power) = (*re * gain, *im * gain, *power * gain * gain);
+        }
+    }
+);

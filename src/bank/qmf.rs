@@ -1,0 +1,285 @@
+//! The QMF banks of MPEG-1 and SBR (chapters 5 and 7), and each direction of them on its own.
+
+use super::stream::{History, Overlap};
+use crate::error::{Error, check_length, check_size};
+use crate::transform::Sample;
+use crate::transform::modulation::Modulation;
+use crate::transform::plans::Plans;
+use crate::window::{Prototype, conditions};
+
+/// The phases of a QMF bank's modulation.
+///
+/// With `K` bands, `ωₖ = π(k+½)/K` and `s[0]` the newest sample, analysis is
+/// `X[k] = √(2/K) Σ p[n] s[n] exp(iωₖ(n−a))`, and synthesis has `b` in place of `a`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum QmfKind {
+    /// Real; `a = K/2`, `b = −K/2`.
+    Mpeg,
+    /// Complex; `a = ½`, `b = 2K − ½`.
+    Sbr,
+    /// Complex; `a = −½`, `b = 2K − ½`. Its prototype centres between two taps.
+    SbrEncoder,
+    /// Complex; `a = ¼`, `b = 2K − ¼`. It pairs with a [`QmfKind::Sbr`] of twice the bands.
+    SbrDownsampled,
+    /// Real; `a = 3K/2`, `b = K/2`.
+    SbrReal,
+    /// Complex; `a = (3K−1)/2`, `b = (K−1)/2`. It takes [`Prototype::LowDelay`].
+    LowDelay,
+    /// The same, but real.
+    LowDelayReal,
+}
+
+impl QmfKind {
+    /// Whether its coefficients are complex.
+    pub fn is_complex(self) -> bool {
+        !matches!(self, Self::Mpeg | Self::SbrReal | Self::LowDelayReal)
+    }
+
+    fn is_low_delay(self) -> bool {
+        matches!(self, Self::LowDelay | Self::LowDelayReal)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Taps<'a> {
+    Designed(Prototype),
+    Own(&'a [f64]),
+}
+
+/// A kind of bank, with its size and prototype.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct QmfDesign<'a> {
+    kind: QmfKind,
+    bands: usize,
+    taps: Taps<'a>,
+}
+
+impl<'a> QmfDesign<'a> {
+    pub fn new(kind: QmfKind, bands: usize, prototype: Prototype, own: Option<&'a [f64]>) -> Self {
+        Self { kind, bands, taps: own.map_or(Taps::Designed(prototype), Taps::Own) }
+    }
+
+    fn checked(kind: QmfKind, bands: usize, prototype: Prototype) -> Result<Self, Error> {
+        check_size("the number of bands", bands, 2)?;
+        if kind.is_low_delay() != (prototype == Prototype::LowDelay) {
+            return Err(Error::Unsupported("the low-delay prototype and the low-delay kinds go only with each other"));
+        }
+        Ok(Self::new(kind, bands, prototype, None))
+    }
+
+    /// A caller's prototype at unit gain, if it reconstructs in this kind of bank.
+    pub fn normalised(kind: QmfKind, bands: usize, prototype: &[f64]) -> Result<Vec<f64>, Error> {
+        check_size("the number of bands", bands, 2)?;
+        conditions::check_periods(prototype, bands)?;
+        conditions::normalised_prototype(prototype, bands, QmfDesign { kind, bands, taps: Taps::Own(prototype) }.delay())
+    }
+
+    pub fn bands(&self) -> usize {
+        self.bands
+    }
+
+    pub fn len(&self) -> usize {
+        match self.taps {
+            Taps::Designed(prototype) => prototype.span() * self.bands,
+            Taps::Own(taps) => taps.len(),
+        }
+    }
+
+    /// The delay of the analysis and synthesis filters together.
+    pub fn delay(&self) -> usize {
+        match self.kind {
+            QmfKind::LowDelay | QmfKind::LowDelayReal => 2 * self.bands - 1,
+            QmfKind::SbrEncoder => self.len() - 1,
+            _ => self.len(),
+        }
+    }
+
+    /// `a` and `b`.
+    pub fn phases(&self) -> (f64, f64) {
+        let k = self.bands as f64;
+        match self.kind {
+            QmfKind::Mpeg => (k / 2.0, -k / 2.0),
+            QmfKind::Sbr => (0.5, 2.0 * k - 0.5),
+            QmfKind::SbrEncoder => (-0.5, 2.0 * k - 0.5),
+            QmfKind::SbrDownsampled => (0.25, 2.0 * k - 0.25),
+            QmfKind::SbrReal => (1.5 * k, k / 2.0),
+            QmfKind::LowDelay | QmfKind::LowDelayReal => (1.5 * k - 0.5, k / 2.0 - 0.5),
+        }
+    }
+
+    pub fn tap(&self, n: usize) -> f64 {
+        let offset = if self.kind.is_low_delay() || self.kind == QmfKind::SbrEncoder { 0.5 } else { 0.0 };
+        match self.taps {
+            Taps::Designed(prototype) => prototype.at((n as f64 + offset) / self.bands as f64),
+            Taps::Own(taps) => taps[n],
+        }
+    }
+
+    /// Undoes the sign that the two phases leave, and the doubling of a complex bank.
+    pub fn synthesis_gain(&self) -> f64 {
+        let (a, b) = self.phases();
+        let periods = ((self.delay() as f64 - a - b) / (2 * self.bands) as f64).round() as i64;
+        let sign = if periods % 2 == 0 { 1.0 } else { -1.0 };
+        if self.kind.is_complex() { sign / 2.0 } else { sign }
+    }
+
+    pub fn configure_analysis<T: Sample>(&self, plans: &mut Plans<T>, modulation: &mut Modulation<T>) {
+        // The formula counts back from the newest sample, and the modulation on from the oldest.
+        let n0 = self.phases().0 - (self.len() - 1) as f64;
+        modulation.configure(plans, (self.bands, self.len()), n0, |taps| {
+            taps.iter_mut().rev().enumerate().for_each(|(n, tap)| *tap = T::of(self.tap(n)));
+        });
+    }
+
+    pub fn configure_synthesis<T: Sample>(&self, plans: &mut Plans<T>, modulation: &mut Modulation<T>) {
+        let gain = self.synthesis_gain();
+        modulation.configure(plans, (self.bands, self.len()), -self.phases().1, |taps| {
+            taps.iter_mut().enumerate().for_each(|(n, tap)| *tap = T::of(gain * self.tap(n)));
+        });
+    }
+}
+
+fn check_imaginary(kind: QmfKind, given: bool) -> Result<(), Error> {
+    let error = Error::Unsupported("a complex QMF needs imaginary parts, and a real one takes none");
+    (kind.is_complex() == given).then_some(()).ok_or(error)
+}
+
+/// QMF analysis of one channel, a hop at a time. See [`QmfSynthesis`] for an example.
+#[derive(Clone, Debug)]
+pub struct QmfAnalysis<T: Sample> {
+    kind: QmfKind,
+    bands: usize,
+    plans: Plans<T>,
+    modulation: Modulation<T>,
+    history: History<T>,
+}
+
+impl<T: Sample> QmfAnalysis<T> {
+    /// An analyser with any even number of bands.
+    ///
+    /// # Errors
+    /// `bands` is odd, or the prototype does not suit the kind.
+    pub fn new(kind: QmfKind, bands: usize, prototype: Prototype) -> Result<Self, Error> {
+        Ok(Self::build(&QmfDesign::checked(kind, bands, prototype)?))
+    }
+
+    /// An analyser with the caller's prototype, at any scale and without alternating signs.
+    ///
+    /// # Errors
+    /// Its length is no multiple of twice `bands`, or it reconstructs to less than 40 dB.
+    pub fn with_prototype(kind: QmfKind, bands: usize, prototype: &[f64]) -> Result<Self, Error> {
+        let taps = QmfDesign::normalised(kind, bands, prototype)?;
+        Ok(Self::build(&QmfDesign { kind, bands, taps: Taps::Own(&taps) }))
+    }
+
+    fn build(design: &QmfDesign<'_>) -> Self {
+        let (mut plans, mut modulation) = Default::default();
+        design.configure_analysis(&mut plans, &mut modulation);
+        let mut analysis = Self { kind: design.kind, bands: design.bands, plans, modulation, history: History::default() };
+        analysis.reset();
+        analysis
+    }
+
+    /// Forgets the input so far.
+    pub fn reset(&mut self) {
+        self.history.configure(1, self.modulation.len(), self.bands);
+    }
+
+    /// Takes one sample per band, and gives one coefficient per band. Never allocates.
+    ///
+    /// # Errors
+    /// A slice has the wrong length, or `im` does not suit the kind.
+    pub fn process(&mut self, hop: &[T], re: &mut [T], im: Option<&mut [T]>) -> Result<(), Error> {
+        check_imaginary(self.kind, im.is_some())?;
+        for slice in [Some(hop), Some(&*re), im.as_deref()].into_iter().flatten() {
+            check_length("a hop or spectrum", slice, self.bands)?;
+        }
+        self.history.newest_mut(0).copy_from_slice(hop);
+        self.modulation.analyse(&mut self.plans, self.history.latest(0, self.modulation.len()), re, im);
+        self.history.advance();
+        Ok(())
+    }
+}
+
+/// QMF synthesis of one channel, a hop at a time.
+///
+/// Given the spectrum of an analyser with half or twice its bands, it doubles or halves the rate:
+///
+/// ```
+/// use lapstrake::bank::{QmfAnalysis, QmfKind, QmfSynthesis};
+/// use lapstrake::window::Prototype;
+///
+/// let mut analysis = QmfAnalysis::<f64>::new(QmfKind::SbrDownsampled, 32, Prototype::Sbr)?;
+/// let mut synthesis = QmfSynthesis::<f64>::new(QmfKind::Sbr, 64, Prototype::Sbr)?;
+/// let (mut re, mut im, mut doubled) = ([0.0; 32], [0.0; 32], [0.0; 64]);
+/// for _ in 0..40 {
+///     analysis.process(&[0.5; 32], &mut re, Some(&mut im))?;
+///     synthesis.process(&re, Some(&im), &mut doubled)?;
+/// }
+/// assert!(doubled.iter().all(|sample| (sample - 0.5).abs() < 1e-3));
+/// # Ok::<(), lapstrake::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct QmfSynthesis<T: Sample> {
+    kind: QmfKind,
+    plans: Plans<T>,
+    modulation: Modulation<T>,
+    overlap: Overlap<T>,
+    parts: [Vec<T>; 2],
+}
+
+impl<T: Sample> QmfSynthesis<T> {
+    /// A synthesiser with any even number of bands.
+    ///
+    /// # Errors
+    /// As [`QmfAnalysis::new`].
+    pub fn new(kind: QmfKind, bands: usize, prototype: Prototype) -> Result<Self, Error> {
+        Ok(Self::build(&QmfDesign::checked(kind, bands, prototype)?))
+    }
+
+    /// A synthesiser with the caller's prototype.
+    ///
+    /// # Errors
+    /// As [`QmfAnalysis::with_prototype`].
+    pub fn with_prototype(kind: QmfKind, bands: usize, prototype: &[f64]) -> Result<Self, Error> {
+        let taps = QmfDesign::normalised(kind, bands, prototype)?;
+        Ok(Self::build(&QmfDesign { kind, bands, taps: Taps::Own(&taps) }))
+    }
+
+    fn build(design: &QmfDesign<'_>) -> Self {
+        let (mut plans, mut modulation) = Default::default();
+        design.configure_synthesis(&mut plans, &mut modulation);
+        let parts = [(); 2].map(|()| vec![T::default(); design.bands]);
+        let mut synthesis = Self { kind: design.kind, plans, modulation, overlap: Overlap::default(), parts };
+        synthesis.reset();
+        synthesis
+    }
+
+    /// Forgets the spectra so far.
+    pub fn reset(&mut self) {
+        self.overlap.configure(1, self.modulation.len(), self.parts[0].len());
+    }
+
+    /// Takes an analyser's whole spectrum, and gives one sample per band of this bank. Missing
+    /// bands are silent, extra ones are dropped, and the level is kept. Never allocates.
+    ///
+    /// # Errors
+    /// A slice is empty or has the wrong length, or `im` does not suit the kind.
+    pub fn process(&mut self, re: &[T], im: Option<&[T]>, hop: &mut [T]) -> Result<(), Error> {
+        check_imaginary(self.kind, im.is_some())?;
+        check_size("the spectrum's length", re.len(), 1)?;
+        check_length("the imaginary part", im.unwrap_or(re), re.len())?;
+        check_length("the hop", hop, self.parts[0].len())?;
+        let gain = T::of((hop.len() as f64 / re.len() as f64).sqrt());
+        for (part, given) in self.parts.iter_mut().zip([re, im.unwrap_or_default()]) {
+            part.fill(T::default());
+            part.iter_mut().zip(given).for_each(|(value, &given)| *value = gain * given);
+        }
+        let ahead = self.overlap.ahead_mut(0);
+        self.modulation.synthesise(&mut self.plans, &self.parts[0], im.map(|_| &self.parts[1][..]), ahead);
+        hop.copy_from_slice(&ahead[..hop.len()]);
+        self.overlap.advance();
+        Ok(())
+    }
+}

@@ -1,0 +1,122 @@
+//! What every family of banks works with: the stream's two ends, the plans and the frame.
+
+use super::frame::{Block, Frame, Grid, Spectra};
+use super::stream::{History, Overlap};
+use crate::switching::Focus;
+use crate::transform::Sample;
+use crate::transform::plans::Plans;
+
+pub(super) type Handler<'a, T> = dyn FnMut(&mut Frame<'_, T>) + 'a;
+
+/// What the reader of the frames needs. The bank skips the work for the rest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Demands {
+    pub power: bool,
+    /// Complex coefficients of plain blocks in time order, even from a real bank.
+    pub phase: bool,
+    pub long_blocks: bool,
+}
+
+/// How a bank sits in its stream.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Wiring {
+    pub sample_rate: f32,
+    pub channels: usize,
+    /// Further inputs, which are analysed for their power and not synthesised.
+    pub keys: usize,
+    pub focus: Focus,
+    /// Starts half a hop in.
+    pub staggered: bool,
+    /// The position in the input of the first sample.
+    pub start: i64,
+    /// Corrects the power for a gain that the input has been given.
+    pub power_gain: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stage<T: Sample> {
+    pub plans: Plans<T>,
+    pub history: History<T>,
+    pub overlap: Overlap<T>,
+    pub spectra: Spectra<T>,
+    pub wiring: Wiring,
+    pub demands: Demands,
+    pub grid: Grid,
+    pub complex: bool,
+    /// The position just past the newest input sample.
+    pub now: i64,
+    pub last_attack: Option<i64>,
+    pub unreported_attack: Option<i64>,
+    pub previous_centre: Option<f64>,
+}
+
+impl<T: Sample> Stage<T> {
+    /// `spans` are the samples read per hop and those added into.
+    pub fn configure_streams(&mut self, hop: usize, spans: [usize; 2]) {
+        // The detector reads a little of the hop before.
+        self.history.configure(self.inputs(), spans[0].max(hop + 48), hop);
+        self.overlap.configure(self.wiring.channels, spans[1], hop);
+    }
+
+    pub fn inputs(&self) -> usize {
+        self.wiring.channels + self.wiring.keys
+    }
+
+    /// The rows worth analysing.
+    #[inline]
+    pub fn rows(&self) -> std::ops::Range<usize> {
+        0..if self.demands.power { self.inputs() } else { self.wiring.channels }
+    }
+
+    #[inline]
+    pub fn wants_im(&self) -> bool {
+        self.complex || self.demands.power || self.demands.phase
+    }
+
+    /// The last attack that is to be heeded, in samples after `start`.
+    pub fn attack_after(&self, start: i64) -> Option<i64> {
+        self.last_attack.filter(|_| !self.demands.long_blocks).map(|attack| attack - start)
+    }
+
+    /// Shapes the spectra for the next frame.
+    #[inline]
+    pub fn begin(&mut self, bands: usize) {
+        if self.grid.bands != bands {
+            self.grid.bands = bands;
+            self.spectra.reshape(self.inputs(), self.grid.bins());
+        }
+    }
+
+    #[inline]
+    pub fn measure(&mut self, power_scale: f64) {
+        if self.demands.power {
+            self.rows().for_each(|row| self.spectra.measure(row, power_scale * self.wiring.power_gain));
+        }
+    }
+
+    /// Measures the spectra, and hands them over.
+    #[inline]
+    pub fn present(&mut self, block: Block, handler: &mut Handler<'_, T>) {
+        self.measure(block.power_scale);
+        self.present_measured(block, self.wants_im(), handler);
+    }
+
+    #[inline]
+    pub fn present_measured(&mut self, block: Block, has_im: bool, handler: &mut Handler<'_, T>) {
+        let centre = block.start as f64 + block.length as f64 / 2.0;
+        let elapsed = self.previous_centre.replace(centre).map_or(block.length as f64, |previous| centre - previous);
+        handler(&mut Frame {
+            grid: self.grid,
+            block: Block { power_scale: block.power_scale * self.wiring.power_gain, ..block },
+            channels: self.wiring.channels,
+            keys: self.wiring.channels..self.rows().end,
+            complex: self.complex,
+            has_im,
+            has_power: self.demands.power,
+            elapsed: elapsed as f32 / self.grid.sample_rate,
+            now: self.now,
+            attack: self.unreported_attack.take(),
+            spectra: &mut self.spectra,
+        });
+    }
+}

@@ -1,0 +1,75 @@
+//! Narrows the detector to one side of the crossover, for split switching.
+
+use std::f64::consts::TAU;
+
+use crate::transform::Sample;
+use crate::transform::buffer::Rows;
+
+pub(crate) const CROSSOVER_HZ: f32 = 700.0;
+
+/// The two sections of a fourth-order Butterworth filter.
+const SECTION_QS: [f64; 2] = [0.541_196_1, 1.306_563];
+/// Added at 0 Hz and at half the rate, it keeps either filter's tail from turning denormal.
+const KEEP_ALIVE: [f64; 2] = [2e-10, 0.0];
+
+/// The frequencies whose attacks count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Focus {
+    #[default]
+    All,
+    Lows,
+    Highs,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct FocusFilter<T> {
+    focus: Focus,
+    /// `b0`, `b1`, `a1` and `a2`; `b2` equals `b0`.
+    sections: [[f64; 4]; 2],
+    states: Vec<[[f64; 2]; 2]>,
+    lead: usize,
+    filtered: Rows<T>,
+}
+
+impl<T: Sample> FocusFilter<T> {
+    pub fn configure(&mut self, focus: Focus, sample_rate: f32, channels: usize, lead: usize, hop: usize) {
+        (self.focus, self.lead) = (focus, lead);
+        if focus == Focus::All {
+            return;
+        }
+        let (sin, cos) = (TAU * f64::from(CROSSOVER_HZ / sample_rate)).sin_cos();
+        let b1 = if focus == Focus::Lows { 1.0 - cos } else { -1.0 - cos };
+        self.sections = SECTION_QS.map(|q| {
+            let alpha = sin / (2.0 * q);
+            [b1.abs() / 2.0, b1, -2.0 * cos, 1.0 - alpha].map(|c| c / (1.0 + alpha))
+        });
+        self.states.clear();
+        self.states.resize(channels, Default::default());
+        self.filtered.refill(channels, lead + hop, T::default());
+    }
+
+    pub fn focus(&self) -> Focus {
+        self.focus
+    }
+
+    /// Takes and gives the lead, then the hop.
+    pub fn apply<'a>(&'a mut self, channel: usize, samples: &'a [T]) -> &'a [T] {
+        if self.focus == Focus::All {
+            return samples;
+        }
+        let filtered = self.filtered.row_mut(channel);
+        filtered.copy_within(samples.len() - self.lead.., 0);
+        let mut states = self.states[channel];
+        for (n, (output, &input)) in filtered.iter_mut().zip(samples).skip(self.lead).enumerate() {
+            let mut x = input.into() + KEEP_ALIVE[n % 2];
+            for ([b0, b1, a1, a2], state) in self.sections.into_iter().zip(&mut states) {
+                let y = b0 * x + state[0];
+                *state = [b1 * x + state[1] - a1 * y, b0 * x - a2 * y];
+                x = y;
+            }
+            *output = T::of(x);
+        }
+        self.states[channel] = states;
+        filtered
+    }
+}

@@ -1,0 +1,106 @@
+//! Storage that starts on a cache line and keeps its memory when it shrinks.
+//!
+//! Whatever is built from these can be reshaped on the audio thread, once it has been through its
+//! largest shape.
+
+use std::ops::{Deref, DerefMut};
+
+use aligned_vec::{AVec, ConstAlign};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Buffer<T> {
+    storage: AVec<T, ConstAlign<64>>,
+    len: usize,
+}
+
+impl<T> Default for Buffer<T> {
+    fn default() -> Self {
+        Self { storage: AVec::new(64), len: 0 }
+    }
+}
+
+impl<T: Copy + Default> Buffer<T> {
+    pub fn zeroed(len: usize) -> Self {
+        let mut buffer = Self::default();
+        buffer.reshape(len);
+        buffer
+    }
+
+    /// Sets the length, leaving arbitrary old values.
+    pub fn reshape(&mut self, len: usize) {
+        if len > self.storage.len() {
+            self.storage.reserve_exact(len - self.storage.len());
+            self.storage.resize(len, T::default());
+        }
+        self.len = len;
+    }
+
+    pub fn refill(&mut self, len: usize, value: T) {
+        self.reshape(len);
+        self.fill(value);
+    }
+}
+
+impl<T> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.storage[..self.len]
+    }
+}
+
+impl<T> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.storage[..self.len]
+    }
+}
+
+/// Rows of equal length, each starting on a cache line.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rows<T> {
+    values: Buffer<T>,
+    len: usize,
+    stride: usize,
+}
+
+impl<T: Copy + Default> Rows<T> {
+    /// Sets the shape, leaving arbitrary old values.
+    pub fn reshape(&mut self, rows: usize, len: usize) {
+        self.len = len;
+        self.stride = len.next_multiple_of(16);
+        self.values.reshape(rows * self.stride);
+    }
+
+    pub fn refill(&mut self, rows: usize, len: usize, value: T) {
+        self.reshape(rows, len);
+        self.values.fill(value);
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[T] {
+        &self.values[row * self.stride..][..self.len]
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, row: usize) -> &mut [T] {
+        &mut self.values[row * self.stride..][..self.len]
+    }
+
+    /// All the values, and the distance from one row to the next.
+    pub fn flat(&self) -> (&[T], usize) {
+        (&self.values, self.stride)
+    }
+
+    /// Row `first` and the one after it.
+    pub fn pair_mut(&mut self, first: usize) -> (&mut [T], &mut [T]) {
+        let (a, b) = self.values[first * self.stride..].split_at_mut(self.stride);
+        (&mut a[..self.len], &mut b[..self.len])
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut [T]> {
+        let len = self.len;
+        self.values.chunks_exact_mut(self.stride.max(1)).map(move |row| &mut row[..len])
+    }
+}

@@ -1,0 +1,93 @@
+//! Windowing and folding at the two boundaries of a lapped block (4.101, 4.104).
+//!
+//! A block of `M` samples has a slope centred on each boundary, so its span is half the left
+//! slope, the block, and half the right slope. With the windowed frame in quarters `a b c d` and
+//! `ᴿ` for reversed, every fold is `(±cᴿ ± d, a ± bᴿ)`. Zero and unit taps are never multiplied.
+
+use super::Sample;
+use super::simd::vectorised;
+
+/// The signs of `cᴿ`, `d` and `bᴿ`, and a gain for the whole.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fold {
+    signs: [f32; 3],
+    gain: f32,
+}
+
+impl Fold {
+    pub const MDCT: Self = Self { signs: [-1.0, -1.0, -1.0], gain: 1.0 };
+    pub const MDST: Self = Self { signs: [1.0, -1.0, 1.0], gain: 1.0 };
+    pub const EVEN_COSINE: Self = Self { signs: [1.0, 1.0, 1.0], gain: 1.0 };
+    pub const EVEN_SINE: Self = Self { signs: [-1.0, 1.0, -1.0], gain: 1.0 };
+
+    pub const fn times(self, gain: f32) -> Self {
+        Self { gain: self.gain * gain, ..self }
+    }
+
+    /// The factors of `a`, `bᴿ`, `cᴿ` and `d`.
+    #[inline(always)]
+    fn factors<T: Sample>(self) -> [T; 4] {
+        let [c, d, b] = self.signs;
+        [1.0, b, c, d].map(|sign| T::of(f64::from(sign * self.gain)))
+    }
+}
+
+vectorised!(
+    /// Folds `span` into `u`. Both slopes rise, and have even lengths no greater than `u`.
+    pub(crate) fn fold<T: Sample>(kind: Fold, span: &[T], left: &[T], right: &[T], u: &mut [T]) {
+        let [fa, fb, fc, fd] = kind.factors::<T>();
+        let half = u.len() / 2;
+        let (first, second) = u.split_at_mut(half);
+        let (front, back) = span.split_at(left.len() / 2 + half);
+
+        let n = right.len() / 2;
+        let (flat, c, d) = (&back[..half - n], &back[half - n..][..n], &back[half..][..n]);
+        let (sloped, plain) = first.split_at_mut(n);
+        let (low, high) = (&right[..n], &right[n..][..n]);
+        for j in 0..n {
+            sloped[j] = fc * high[j] * c[n - 1 - j] + fd * low[n - 1 - j] * d[j];
+        }
+        plain.iter_mut().zip(flat.iter().rev()).for_each(|(u, &x)| *u = fc * x);
+
+        let n = left.len() / 2;
+        let (a, b, flat) = (&front[..n], &front[n..][..n], &front[2 * n..]);
+        let (plain, sloped) = second.split_at_mut(half - n);
+        let (sloped, low, high) = (&mut sloped[..n], &left[..n], &left[n..][..n]);
+        for j in 0..n {
+            sloped[j] = fa * low[j] * a[j] + fb * high[n - 1 - j] * b[n - 1 - j];
+        }
+        plain.iter_mut().zip(flat.iter().rev()).for_each(|(u, &x)| *u = fb * x);
+    }
+);
+
+vectorised!(
+    /// Adds the transpose of [`fold`] to `span`.
+    pub(crate) fn unfold<T: Sample>(kind: Fold, u: &[T], left: &[T], right: &[T], span: &mut [T]) {
+        let [fa, fb, fc, fd] = kind.factors::<T>();
+        let half = u.len() / 2;
+        let (first, second) = u.split_at(half);
+
+        let n = left.len() / 2;
+        let (a, rest) = span.split_at_mut(n);
+        let (b, rest) = rest.split_at_mut(n);
+        let (flat, rest) = rest.split_at_mut(half - n);
+        let (plain, sloped) = second.split_at(half - n);
+        let (sloped, low, high) = (&sloped[..n], &left[..n], &left[n..][..n]);
+        for j in 0..n {
+            a[j] += fa * low[j] * sloped[j];
+            b[j] += fb * high[j] * sloped[n - 1 - j];
+        }
+        flat.iter_mut().zip(plain.iter().rev()).for_each(|(y, &u)| *y += fb * u);
+
+        let n = right.len() / 2;
+        let (flat, rest) = rest.split_at_mut(half - n);
+        let (c, d) = rest.split_at_mut(n);
+        let (sloped, plain) = first.split_at(n);
+        let (d, low, high) = (&mut d[..n], &right[..n], &right[n..][..n]);
+        for j in 0..n {
+            c[n - 1 - j] += fc * high[j] * sloped[j];
+            d[j] += fd * low[n - 1 - j] * sloped[j];
+        }
+        flat.iter_mut().zip(plain.iter().rev()).for_each(|(y, &u)| *y += fc * u);
+    }
+);

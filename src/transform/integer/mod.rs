@@ -1,0 +1,35 @@
+//! Transforms that map integers to integers, and invert exactly (chapter 9).
+//!
+//! Values are `i64`, of magnitude up to 2⁴⁰. For a stream, use [`crate::bank::BankKind::IntMdct`].
+
+pub(crate) mod dct4;
+mod expansion;
+pub(crate) mod lifting;
+mod rotation;
+
+pub use dct4::IntDct4;
+pub use expansion::ExpandedDct4;
+pub use lifting::Rounding;
+pub use rotation::Rotation;
+
+use crate::error::{Error, check_length, check_value};
+
+/// Leaves `f64` room for the growth of any transform here, with every sum still exact.
+const LIMIT: f64 = (1u64 << 40) as f64;
+/// Coefficients may have grown by the root of the size, twice.
+const COEFFICIENT_LIMIT: f64 = (1u64 << 52) as f64;
+
+/// Copies integers into floats, which hold them exactly.
+fn load(values: &[i64], limit: f64, floats: &mut [f64]) -> Result<(), Error> {
+    check_length("the block", values, floats.len())?;
+    let allowed = if limit == LIMIT { "within ±2^40" } else { "within ±2^52" };
+    for (float, &value) in floats.iter_mut().zip(values) {
+        *float = value as f64;
+        check_value("a value", *float, -limit..=limit, allowed)?;
+    }
+    Ok(())
+}
+
+fn store(floats: &[f64], values: &mut [i64]) {
+    values.iter_mut().zip(floats).for_each(|(value, &float)| *value = float as i64);
+}

@@ -1,0 +1,124 @@
+//! The windowed MDCT and MDST of one frame.
+
+use super::buffer::Buffer;
+use super::dct4::Basis;
+use super::fold::{Fold, fold, unfold};
+use super::{Dct4, Sample};
+use crate::error::{Error, check_length, check_size};
+use crate::window::{Window, conditions};
+
+/// The MDCT, `X[k] = √(2/M) Σ w[n] x[n] cos((π/M)(k+½)(n+(M+1)/2))` over `2M` samples, and the
+/// MDST, which has sin in place of cos. Together they are the MCLT, `MDCT − i·MDST`.
+///
+/// The inverses add to their output. Frames `M` samples apart then sum to the input:
+///
+/// ```
+/// use lapstrake::{transform::Mdct, window::Window};
+///
+/// let mut mdct = Mdct::<f32>::new(64, Window::Sine)?;
+/// let input: Vec<f32> = (0..192).map(|n| (0.1 * n as f32).sin()).collect();
+/// let (mut coefficients, mut output) = ([0.0; 64], [0.0; 192]);
+/// for start in [0, 64] {
+///     mdct.forward(&input[start..start + 128], &mut coefficients)?;
+///     mdct.inverse_add(&coefficients, &mut output[start..start + 128])?;
+/// }
+/// assert!((64..128).all(|n| (output[n] - input[n]).abs() < 1e-5));
+/// # Ok::<(), lapstrake::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Mdct<T: Sample> {
+    dct: Dct4<T>,
+    analysis: Buffer<T>,
+    synthesis: Buffer<T>,
+    folded: Buffer<T>,
+}
+
+impl<T: Sample> Mdct<T> {
+    /// Plans a transform with any even number of bands.
+    ///
+    /// # Errors
+    /// The size or a parameter of the window is not supported.
+    pub fn new(bands: usize, window: Window) -> Result<Self, Error> {
+        Self::with_pair(&window.analysis(bands)?, &window.synthesis(bands)?)
+    }
+
+    /// Plans a transform with the caller's window, which is twice as long as there are bands.
+    ///
+    /// # Errors
+    /// The window is not symmetric, or `w[n]² + w[n+M]²` is not 1.
+    pub fn with_window(window: &[f64]) -> Result<Self, Error> {
+        check_size("the window's length", window.len(), 4)?;
+        conditions::check_orthogonal(window, window.len() / 2)?;
+        Self::with_pair(window, window)
+    }
+
+    fn with_pair(analysis: &[f64], synthesis: &[f64]) -> Result<Self, Error> {
+        let bands = analysis.len() / 2;
+        let slope = |window: &[f64]| {
+            let mut slope = Buffer::zeroed(bands);
+            slope.iter_mut().zip(window).for_each(|(tap, &w)| *tap = T::of(w));
+            slope
+        };
+        let (analysis, synthesis) = (slope(analysis), slope(synthesis));
+        Ok(Self { dct: Dct4::new(bands)?, analysis, synthesis, folded: Buffer::zeroed(bands) })
+    }
+
+    /// The number of coefficients, `M`.
+    pub fn bands(&self) -> usize {
+        self.dct.size()
+    }
+
+    /// The MDCT of `frame`.
+    ///
+    /// # Errors
+    /// `frame` is not `2M` long, or `coefficients` not `M`. So too for the other three.
+    pub fn forward(&mut self, frame: &[T], coefficients: &mut [T]) -> Result<(), Error> {
+        self.analyse(Fold::MDCT, Basis::Cosine, frame, coefficients)
+    }
+
+    /// The MDST of `frame`.
+    ///
+    /// # Errors
+    /// As [`Mdct::forward`].
+    pub fn forward_sine(&mut self, frame: &[T], coefficients: &mut [T]) -> Result<(), Error> {
+        self.analyse(Fold::MDST, Basis::Sine, frame, coefficients)
+    }
+
+    /// Adds the windowed inverse MDCT to `frame`.
+    ///
+    /// # Errors
+    /// As [`Mdct::forward`].
+    pub fn inverse_add(&mut self, coefficients: &[T], frame: &mut [T]) -> Result<(), Error> {
+        self.synthesise(Fold::MDCT, Basis::Cosine, coefficients, frame)
+    }
+
+    /// Adds the windowed inverse MDST to `frame`.
+    ///
+    /// # Errors
+    /// As [`Mdct::forward`].
+    pub fn inverse_sine_add(&mut self, coefficients: &[T], frame: &mut [T]) -> Result<(), Error> {
+        self.synthesise(Fold::MDST, Basis::Sine, coefficients, frame)
+    }
+
+    #[inline]
+    fn analyse(&mut self, kind: Fold, basis: Basis, frame: &[T], coefficients: &mut [T]) -> Result<(), Error> {
+        self.check(frame, coefficients)?;
+        fold(kind, frame, &self.analysis, &self.analysis, coefficients);
+        self.dct.run_in_place(basis, coefficients);
+        Ok(())
+    }
+
+    #[inline]
+    fn synthesise(&mut self, kind: Fold, basis: Basis, coefficients: &[T], frame: &mut [T]) -> Result<(), Error> {
+        self.check(frame, coefficients)?;
+        self.dct.run(basis, coefficients, &mut self.folded);
+        unfold(kind, &self.folded, &self.synthesis, &self.synthesis, frame);
+        Ok(())
+    }
+
+    #[inline]
+    fn check(&self, frame: &[T], coefficients: &[T]) -> Result<(), Error> {
+        check_length("the frame", frame, 2 * self.bands())?;
+        check_length("the spectrum", coefficients, self.bands())
+    }
+}

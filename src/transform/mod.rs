@@ -1,0 +1,27 @@
+//! Block transforms: plan once, then process without allocating.
+//!
+//! All are orthonormal. `M` is the number of bands, and equation numbers are those of Britanak and
+//! Rao, *Cosine-/Sine-Modulated Filter Banks* (2018). For streams, see [`crate::bank`].
+
+pub(crate) mod buffer;
+pub(crate) mod simd;
+
+mod ac3_conversion;
+pub(crate) mod dct2;
+pub(crate) mod dct4;
+pub(crate) mod fir;
+pub(crate) mod fold;
+pub mod integer;
+mod mdct;
+mod mdct_to_mdst;
+pub(crate) mod modulation;
+pub(crate) mod plans;
+mod sample;
+mod twiddle;
+
+pub use ac3_conversion::Ac3Conversion;
+pub use dct2::Dct2;
+pub use dct4::Dct4;
+pub use mdct::Mdct;
+pub use mdct_to_mdst::MdctToMdst;
+pub use sample::Sample;

@@ -1,0 +1,100 @@
+//! The long windows of the ELT and the LD-MDCT.
+//!
+//! Each is built from rotations or lifting steps that reconstruct for any coefficients. The
+//! coefficients minimise frequency-weighted leakage by least squares, and serve every size.
+
+use std::f64::consts::PI;
+
+use crate::error::{Error, check_size};
+
+/// One cubic per lattice stage, giving its angle in half turns.
+const ELT_2: &[[f64; 4]] = &[[0.75006, -0.24442, 0.01399, 0.02484], [-0.49993, 0.00482, 0.01486, 0.02466]];
+const ELT_4: &[[f64; 4]] = &[
+    [0.27637, 0.64629, -0.54731, 0.15012],
+    [-0.50003, 0.01043, -0.00930, 0.06106],
+    [0.97364, -0.82531, 0.54830, -0.13280],
+    [0.50006, 0.05788, 0.01312, -0.04385],
+];
+
+/// Chebyshev series: the rise, then the odd terms of three lifting steps.
+const LOW_DELAY_RISE: [f64; 6] = [1.27828, -0.02109, -0.41413, 0.17365, -0.00843, -0.00838];
+const LOW_DELAY_LIFTS: [[f64; 4]; 3] = [
+    [0.24376, -0.24624, 0.11578, -0.02942],
+    [-0.13774, -0.03348, 0.00014, 0.00004],
+    [0.10390, -0.01409, -0.00514, 0.00069],
+];
+
+/// The ELT's window, of `2 · overlap_factor · bands` taps.
+///
+/// # Errors
+/// `bands` is odd, or `overlap_factor` is neither 2 nor 4.
+pub fn elt(bands: usize, overlap_factor: usize) -> Result<Vec<f64>, Error> {
+    check_size("the number of bands", bands, 2)?;
+    check_overlap_factor(overlap_factor)?;
+    let mut window = vec![0.0; 2 * overlap_factor * bands];
+    write_elt(bands, overlap_factor, |n, tap| window[n] = tap);
+    Ok(window)
+}
+
+pub(crate) fn check_overlap_factor(size: usize) -> Result<(), Error> {
+    let error = Error::Size { what: "the ELT's overlap factor", size, allowed: "2 or 4" };
+    matches!(size, 2 | 4).then_some(()).ok_or(error)
+}
+
+pub(crate) fn write_elt(bands: usize, overlap_factor: usize, mut write: impl FnMut(usize, f64)) {
+    let stages = if overlap_factor == 2 { ELT_2 } else { ELT_4 };
+    let last = 2 * stages.len() * bands - 1;
+    for j in 0..bands / 2 {
+        let u = 1.0 - (2 * j + 1) as f64 / bands as f64;
+        let (mut a, mut b) = ([1.0, 0.0, 0.0, 0.0], [0.0; 4]);
+        for c in stages {
+            let (sin, cos) = (PI * (c[0] + u * (c[1] + u * (c[2] + u * c[3])))).sin_cos();
+            b = [0.0, b[0], b[1], b[2]];
+            for (a, b) in a.iter_mut().zip(&mut b) {
+                (*a, *b) = (*a * cos - *b * sin, *a * sin + *b * cos);
+            }
+        }
+        for i in 0..stages.len() {
+            for (n, tap) in [(2 * i * bands + j, a[i]), ((2 * i + 1) * bands + j, b[i])] {
+                write(n, tap);
+                write(last - n, tap);
+            }
+        }
+    }
+}
+
+/// The LD-MDCT's synthesis window, of `4 · bands` taps, starting with `bands / 4` zeros.
+/// The analysis window is its reverse.
+///
+/// # Errors
+/// `bands` is no multiple of 4.
+pub fn low_delay(bands: usize) -> Result<Vec<f64>, Error> {
+    check_size("the number of bands", bands, 4)?;
+    let mut window = vec![0.0; 4 * bands];
+    write_low_delay(bands, |n, tap| window[n] = tap);
+    Ok(window)
+}
+
+pub(crate) fn write_low_delay(bands: usize, mut write: impl FnMut(usize, f64)) {
+    let rise = |t: f64| {
+        let s = ((4.0 * t - 1.0) / 3.0).max(0.0);
+        s * chebyshev(2.0 * s - 1.0).iter().zip(LOW_DELAY_RISE).map(|(t, c)| t * c).sum::<f64>()
+    };
+    for j in 0..bands {
+        let t = (j as f64 + 0.5) / bands as f64;
+        let (a, mirror, terms) = (rise(t), rise(1.0 - t), chebyshev(2.0 * t - 1.0));
+        let [l0, l1, l2] = LOW_DELAY_LIFTS.map(|lift| (0..4).map(|i| lift[i] * terms[2 * i + 1]).sum::<f64>());
+        let b = mirror / (a * a + mirror * mirror) + l0 * a;
+        for (part, tap) in [a, b + l2 * a, l1 * b, l1 * l2 * b].into_iter().enumerate() {
+            write(part * bands + j, tap);
+        }
+    }
+}
+
+fn chebyshev(x: f64) -> [f64; 8] {
+    let mut terms = [1.0, x, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+    for i in 2..terms.len() {
+        terms[i] = 2.0 * x * terms[i - 1] - terms[i - 2];
+    }
+    terms
+}

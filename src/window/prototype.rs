@@ -1,0 +1,97 @@
+//! The low-pass filters that the QMF banks modulate.
+//!
+//! Each is one continuous function, a short sine series, sampled for any number of bands. The
+//! series were found by Levenberg-Marquardt on the reconstruction residual plus the stopband's
+//! energy, reweighted until the ripple was level, from many starts. Optimality is unproven.
+
+use std::f64::consts::PI;
+
+use crate::error::{Error, check_size};
+
+/// A prototype filter. Stopband figures are from one band's width away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Prototype {
+    /// 16 taps per band: reconstructs to 96 dB, with a stopband of 91 dB.
+    Deep,
+    /// 10 taps per band, as in SBR: reconstructs to 91 dB, with a stopband of 44 dB.
+    Sbr,
+    /// 10 taps per band: reconstructs to 67 dB only, with a stopband of 70 dB.
+    SbrSteep,
+    /// 10 taps per band and lopsided, for the CLDFB: reconstructs to 92 dB, with a stopband of 11 dB.
+    LowDelay,
+    /// 24 taps per band, for the first stage of a hybrid: reconstructs to over 105 dB.
+    Splitter,
+}
+
+const DEEP: &[f64] = &[
+    0.17677695, -0.17662088, 0.17266637, -0.14894515, 0.09521160, -0.03790308, 0.00739183, -0.00033508,
+    0.00000250, 0.00000460, 0.00000443, 0.00000272,
+];
+const SBR: &[f64] = &[
+    0.28238711, -0.26810848, 0.20000212, -0.09008019, 0.01590786, 0.00178155, 0.00158614, 0.00000059,
+    -0.00013327, -0.00080656, -0.00070478, 0.00040076,
+];
+const SBR_STEEP: &[f64] = &[
+    0.28280124, -0.27453429, 0.20005529, -0.06789843, 0.00466086, -0.00002559, -0.00006486, -0.00004303,
+    -0.00002537, -0.00001436, -0.00000776, -0.00000416,
+];
+const LOW_DELAY: &[f64] = &[
+    0.43054433, 0.45454819, 0.09529425, -0.20572861, -0.16389521, -0.00055119, 0.03031824, -0.01016671,
+    -0.02985734, -0.01920137, 0.01077704, 0.02114848, 0.00782490, -0.00350371, -0.00395198, -0.00069657,
+    0.00058290, 0.00034672,
+];
+const SPLITTER: &[f64] = &[
+    0.117851112, -0.117851012, 0.117827024, -0.117256187, 0.112738813, -0.096851900, 0.067146217,
+    -0.034333826, 0.011828523, -0.002377861, 0.000205493, -0.000002856,
+];
+
+impl Prototype {
+    /// The taps for a bank of `bands`. A symmetric prototype starts with a zero and centres on a tap.
+    ///
+    /// # Errors
+    /// `bands` is odd.
+    pub fn taps(self, bands: usize) -> Result<Vec<f64>, Error> {
+        check_size("the number of bands", bands, 2)?;
+        let offset = if self == Self::LowDelay { 0.5 } else { 0.0 };
+        Ok((0..self.span() * bands).map(|n| self.at((n as f64 + offset) / bands as f64)).collect())
+    }
+
+    /// Taps per band.
+    pub(crate) fn span(self) -> usize {
+        match self {
+            Self::Deep => 16,
+            Self::Sbr | Self::SbrSteep | Self::LowDelay => 10,
+            Self::Splitter => 24,
+        }
+    }
+
+    /// The function at `hops` from its start.
+    pub(crate) fn at(self, hops: f64) -> f64 {
+        let span = self.span() as f64;
+        let odd_harmonics = |series| {
+            let sin = (PI * hops / span).sin();
+            sine_series(series, [-sin, sin], 1.0 - 2.0 * sin * sin)
+        };
+        match self {
+            Self::Deep => odd_harmonics(DEEP),
+            Self::Sbr => odd_harmonics(SBR),
+            Self::SbrSteep => odd_harmonics(SBR_STEEP),
+            Self::Splitter => odd_harmonics(SPLITTER),
+            Self::LowDelay => {
+                let (sin, cos) = (PI * hops.ln_1p() / span.ln_1p()).sin_cos();
+                sine_series(LOW_DELAY, [0.0, sin], cos)
+            }
+        }
+    }
+}
+
+/// Sums evenly spaced sines by their recurrence, from the first, the one before, and the step.
+fn sine_series(series: &[f64], [mut before, mut sin]: [f64; 2], cos_step: f64) -> f64 {
+    let mut sum = 0.0;
+    for coefficient in series {
+        sum += coefficient * sin;
+        (before, sin) = (sin, 2.0 * cos_step * sin - before);
+    }
+    sum
+}
