@@ -65,7 +65,11 @@ pub(crate) fn check_size(what: &'static str, size: usize, multiple: usize) -> Re
 }
 
 #[inline]
-pub(crate) fn check_length<T>(what: &'static str, slice: &[T], expected: usize) -> Result<(), Error> {
+pub(crate) fn check_length<T>(
+    what: &'static str,
+    slice: &[T],
+    expected: usize,
+) -> Result<(), Error> {
     let length = slice.len();
     (length == expected).then_some(()).ok_or(Error::Length { what, length, expected })
 }

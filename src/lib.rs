@@ -13,6 +13,7 @@
 #[doc(hidden)]
 pub mod atomic_file;
 pub mod bank;
+mod effect;
 pub mod engine;
 mod error;
 pub mod settings;

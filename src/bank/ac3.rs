@@ -14,7 +14,7 @@ use crate::transform::Sample;
 use crate::transform::buffer::Rows;
 use crate::transform::fir::add_filtered;
 use crate::transform::modulation::Modulation;
-use crate::transform::simd::{sum_by, vectorised};
+use crate::transform::simd::energy;
 
 const BANDS: usize = 256;
 const GROUP: usize = 6;
@@ -44,7 +44,8 @@ pub(super) struct Ac3<T: Sample> {
 
 impl<T: Sample> Ac3<T> {
     pub fn configure(&mut self, stage: &mut Stage<T>, config: &BankConfig, own: Option<&[f64]>) {
-        let shapes = Shapes { long: BANDS, short: None, window: config.window, alternate: None, own };
+        let shapes =
+            Shapes { long: BANDS, short: None, window: config.window, alternate: None, own };
         self.long.configure(&mut stage.plans, shapes);
         let (slope, shape) = (self.long.slope(Edge::Long), (BANDS / 2, BANDS));
         // (6.10) and (6.18).
@@ -57,7 +58,9 @@ impl<T: Sample> Ac3<T> {
         (self.group, self.gathered) = (blocks_per_group(config.kind()), 0);
         self.across = std::array::from_fn(|k| {
             let scale = (if k == 0 { 1.0 } else { 2.0 } / GROUP as f64).sqrt();
-            std::array::from_fn(|n| T::of(scale * (PI / GROUP as f64 * k as f64 * (n as f64 + 0.5)).cos()))
+            std::array::from_fn(|n| {
+                T::of(scale * (PI / GROUP as f64 * k as f64 * (n as f64 + 0.5)).cos())
+            })
         });
         self.blocks.reshape(stage.inputs(), GROUP * BANDS);
         self.merged.reshape(stage.inputs(), GROUP * BANDS);
@@ -70,7 +73,8 @@ impl<T: Sample> Ac3<T> {
     }
 
     pub fn step(&mut self, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
-        self.attacks[self.gathered] = stage.attack_after(stage.now - BANDS as i64).is_some_and(|after| after >= 0);
+        self.attacks[self.gathered] =
+            stage.attack_after(stage.now - BANDS as i64).is_some_and(|after| after >= 0);
         self.gathered = (self.gathered + 1) % self.group;
         if self.gathered != 0 {
             return;
@@ -83,14 +87,25 @@ impl<T: Sample> Ac3<T> {
             let start = start + (index * BANDS) as i64;
             let lateness = (index * BANDS) as f64;
             if self.switching && self.attacks[index] {
-                self.run_halves(stage, index, Block { start, lateness, ..Block::default() }, handler);
+                self.run_halves(
+                    stage,
+                    index,
+                    Block { start, lateness, ..Block::default() },
+                    handler,
+                );
                 continue;
             }
             self.analyse_long(stage, index);
             stage.present(Block { lateness, ..self.long.describe(LONG, start, 1) }, handler);
             for channel in 0..stage.wiring.channels {
                 let span = &mut stage.overlap.ahead_mut(channel)[index * BANDS..];
-                self.long.synthesise(&mut stage.plans, LONG, COSINE, stage.spectra.re.row(channel), span);
+                self.long.synthesise(
+                    &mut stage.plans,
+                    LONG,
+                    COSINE,
+                    stage.spectra.re.row(channel),
+                    span,
+                );
             }
         }
     }
@@ -101,18 +116,33 @@ impl<T: Sample> Ac3<T> {
             let span = &stage.history.latest(row, self.span())[index * BANDS..];
             self.long.analyse(&mut stage.plans, LONG, COSINE, span, stage.spectra.re.row_mut(row));
             if stage.wants_im() {
-                self.long.analyse(&mut stage.plans, LONG, NEGATED_SINE, span, stage.spectra.im.row_mut(row));
+                self.long.analyse(
+                    &mut stage.plans,
+                    LONG,
+                    NEGATED_SINE,
+                    span,
+                    stage.spectra.im.row_mut(row),
+                );
             }
         }
     }
 
-    fn run_halves(&mut self, stage: &mut Stage<T>, index: usize, long: Block, handler: &mut Handler<'_, T>) {
+    fn run_halves(
+        &mut self,
+        stage: &mut Stage<T>,
+        index: usize,
+        long: Block,
+        handler: &mut Handler<'_, T>,
+    ) {
         let (span, wants_im) = (self.span(), stage.wants_im());
         stage.begin(BANDS / 2);
         for (which, half) in self.halves.iter_mut().enumerate() {
             let offset = (index + which) * BANDS;
             for row in stage.rows() {
-                let (re, im) = (stage.spectra.re.row_mut(row), wants_im.then(|| stage.spectra.im.row_mut(row)));
+                let (re, im) = (
+                    stage.spectra.re.row_mut(row),
+                    wants_im.then(|| stage.spectra.im.row_mut(row)),
+                );
                 half.analyse(&mut stage.plans, &stage.history.latest(row, span)[offset..], re, im);
             }
             let centre = (which as f64 - 0.5) * (BANDS / 2) as f64;
@@ -136,12 +166,14 @@ impl<T: Sample> Ac3<T> {
 
     fn is_steady(&self, stage: &Stage<T>) -> bool {
         let hop_energy = |hop: usize| {
-            let samples = |channel| &stage.history.latest(channel, self.span())[hop * BANDS..][..BANDS];
-            (0..stage.wiring.channels).map(|channel| energy(samples(channel))).sum::<f64>()
+            let samples =
+                |channel| &stage.history.latest(channel, self.span())[hop * BANDS..][..BANDS];
+            (0..stage.wiring.channels).map(|channel| energy(samples(channel)).into()).sum::<f64>()
         };
         let hops: [f64; GROUP + 1] = std::array::from_fn(hop_energy);
         let blocks = hops.windows(2).map(|pair| pair[0] + pair[1]);
-        let (least, most) = blocks.fold((f64::MAX, 0.0), |(least, most), e| (e.min(least), e.max(most)));
+        let (least, most) =
+            blocks.fold((f64::MAX, 0.0), |(least, most), e| (e.min(least), e.max(most)));
         !self.attacks.contains(&true) && most < STEADY_RATIO * least
     }
 
@@ -157,7 +189,12 @@ impl<T: Sample> Ac3<T> {
                 self.blocks.row_mut(row)[part(index)].copy_from_slice(stage.spectra.re.row(row));
                 if stage.demands.power {
                     let share = [T::of(1.0 / GROUP as f64)];
-                    add_filtered(&share, 1, stage.spectra.power.row(row), self.mean_power.row_mut(row));
+                    add_filtered(
+                        &share,
+                        1,
+                        stage.spectra.power.row(row),
+                        self.mean_power.row_mut(row),
+                    );
                 }
             }
         }
@@ -170,23 +207,23 @@ impl<T: Sample> Ac3<T> {
             }
             stage.present_measured(block, false, handler);
             for channel in 0..stage.wiring.channels {
-                self.merged.row_mut(channel)[part(k)].copy_from_slice(stage.spectra.re.row(channel));
+                self.merged.row_mut(channel)[part(k)]
+                    .copy_from_slice(stage.spectra.re.row(channel));
             }
         }
         for index in 0..GROUP {
             for channel in 0..stage.wiring.channels {
                 let lines = stage.spectra.re.row_mut(channel);
                 lines.fill(T::default());
-                add_filtered(&self.across.map(|row| row[index]), BANDS, self.merged.row(channel), lines);
+                add_filtered(
+                    &self.across.map(|row| row[index]),
+                    BANDS,
+                    self.merged.row(channel),
+                    lines,
+                );
                 let span = &mut stage.overlap.ahead_mut(channel)[index * BANDS..];
                 self.long.synthesise(&mut stage.plans, LONG, COSINE, lines, span);
             }
         }
     }
 }
-
-vectorised!(
-    fn energy<T: Sample>(samples: &[T]) -> f64 {
-        sum_by(samples, |x| x * x).into()
-    }
-);

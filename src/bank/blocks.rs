@@ -57,7 +57,12 @@ impl<T: Sample> Blocks<T> {
         self.dcts = self.sizes.map(|size| plans.plan_dct4(size));
         self.folded.reshape(long);
         self.design(Edge::Long, window, window.overlap(long), own);
-        self.design(Edge::Alternate, alternate.unwrap_or(window), alternate.map_or(0, |w| w.overlap(long)), None);
+        self.design(
+            Edge::Alternate,
+            alternate.unwrap_or(window),
+            alternate.map_or(0, |w| w.overlap(long)),
+            None,
+        );
         self.design(Edge::Short, window.for_short_blocks(), short.unwrap_or(0), None);
     }
 
@@ -99,7 +104,8 @@ impl<T: Sample> Blocks<T> {
     #[inline]
     fn cover(&self, piece: Piece) -> Range<usize> {
         let start = self.slope(Edge::Long).len() / 2 + piece.index * self.size(piece);
-        start - self.slope(piece.left).len() / 2..start + self.size(piece) + self.slope(piece.right).len() / 2
+        start - self.slope(piece.left).len() / 2
+            ..start + self.size(piece) + self.slope(piece.right).len() / 2
     }
 
     /// Describes a piece of the hop that starts at `start`, where each of these samples stands for
@@ -112,7 +118,8 @@ impl<T: Sample> Blocks<T> {
             length,
             overlaps: [left, right].map(|slope| slope.analysis.len() * stretch),
             short: piece.short,
-            lateness: ((2 * piece.index + 1) * length) as f64 / 2.0 - (self.hop() * stretch) as f64 / 2.0,
+            lateness: ((2 * piece.index + 1) * length) as f64 / 2.0
+                - (self.hop() * stretch) as f64 / 2.0,
             origin: -1.5 * length as f64,
             quarter_turn: false,
             power_scale: (length as f64 + left.excess + right.excess).recip(),
@@ -121,24 +128,50 @@ impl<T: Sample> Blocks<T> {
 
     #[inline]
     pub fn fold(&self, piece: Piece, kind: Fold, span: &[T], folded: &mut [T]) {
-        fold(kind, &span[self.cover(piece)], self.slope(piece.left), self.slope(piece.right), folded);
+        fold(
+            kind,
+            &span[self.cover(piece)],
+            self.slope(piece.left),
+            self.slope(piece.right),
+            folded,
+        );
     }
 
     #[inline]
     pub fn unfold(&self, piece: Piece, kind: Fold, folded: &[T], span: &mut [T]) {
-        let [left, right] = [piece.left, piece.right].map(|edge| &self.slopes[edge as usize].synthesis);
+        let [left, right] =
+            [piece.left, piece.right].map(|edge| &self.slopes[edge as usize].synthesis);
         unfold(kind, folded, left, right, &mut span[self.cover(piece)]);
     }
 
     #[inline]
-    pub fn analyse(&self, plans: &mut Plans<T>, piece: Piece, (kind, basis): Kernel, span: &[T], lines: &mut [T]) {
+    pub fn analyse(
+        &self,
+        plans: &mut Plans<T>,
+        piece: Piece,
+        (kind, basis): Kernel,
+        span: &[T],
+        lines: &mut [T],
+    ) {
         self.fold(piece, kind, span, lines);
         plans.dct4_in_place(self.dcts[usize::from(piece.short)], basis, lines);
     }
 
     #[inline]
-    pub fn synthesise(&mut self, plans: &mut Plans<T>, piece: Piece, (kind, basis): Kernel, lines: &[T], span: &mut [T]) {
-        plans.dct4(self.dcts[usize::from(piece.short)], basis, lines, &mut self.folded[..lines.len()]);
+    pub fn synthesise(
+        &mut self,
+        plans: &mut Plans<T>,
+        piece: Piece,
+        (kind, basis): Kernel,
+        lines: &[T],
+        span: &mut [T],
+    ) {
+        plans.dct4(
+            self.dcts[usize::from(piece.short)],
+            basis,
+            lines,
+            &mut self.folded[..lines.len()],
+        );
         self.unfold(piece, kind, &self.folded[..lines.len()], span);
     }
 }

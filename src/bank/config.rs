@@ -133,7 +133,9 @@ impl BankConfig {
         // Held in range, so that asking before the sizes are checked cannot overflow.
         let bands = self.bands.clamp(1, 1 << 24);
         match (self.kind, self.kind.family()) {
-            (_, Family::Lapped | Family::Integer) => bands + self.overlap().min(bands) - 1 + self.lookahead(),
+            (_, Family::Lapped | Family::Integer) => {
+                bands + self.overlap().min(bands) - 1 + self.lookahead()
+            }
             (_, Family::Ac3) => (ac3::blocks_per_group(self.kind) + 1) * bands - 1,
             (_, Family::Hybrid) => hybrid::latency(self),
             (BankKind::Elt, _) => 2 * self.overlap_factor.clamp(1, 4) * bands - 1,
@@ -188,22 +190,39 @@ impl BankConfig {
             window.check(self.bands)?;
             let size = window.overlap(self.bands);
             if size > self.overlap() {
-                return Err(Error::Size { what: "the alternate overlap", size, allowed: "at most the window's own" });
+                return Err(Error::Size {
+                    what: "the alternate overlap",
+                    size,
+                    allowed: "at most the window's own",
+                });
             }
             if self.kind == BankKind::IntMdct && matches!(window, Window::Biorthogonal { .. }) {
-                return Err(Error::Unsupported("lifting needs an orthogonal window, not the biorthogonal pair"));
+                return Err(Error::Unsupported(
+                    "lifting needs an orthogonal window, not the biorthogonal pair",
+                ));
             }
         }
         if self.kind.takes_prototype() && self.prototype == Prototype::LowDelay {
             return Err(Error::Unsupported("the low-delay prototype belongs to the CLDFB banks"));
         }
         match self.short_bands() {
-            Some(size) if !size.is_multiple_of(4) || size == 0 || size >= self.bands || !self.bands.is_multiple_of(size) => {
-                Err(Error::Size { what: "the short size", size, allowed: "a multiple of 4 that divides the long size, and smaller" })
+            Some(size)
+                if !size.is_multiple_of(4)
+                    || size == 0
+                    || size >= self.bands
+                    || !self.bands.is_multiple_of(size) =>
+            {
+                Err(Error::Size {
+                    what: "the short size",
+                    size,
+                    allowed: "a multiple of 4 that divides the long size, and smaller",
+                })
             }
-            Some(size) if size > self.overlap() => {
-                Err(Error::Size { what: "the short size", size, allowed: "at most the window's overlap" })
-            }
+            Some(size) if size > self.overlap() => Err(Error::Size {
+                what: "the short size",
+                size,
+                allowed: "at most the window's overlap",
+            }),
             _ => Ok(()),
         }
     }

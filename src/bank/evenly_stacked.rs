@@ -46,7 +46,8 @@ impl<T: Sample> EvenlyStacked<T> {
     ) {
         let (size, dct) = (blocks.size(piece), self.dcts[usize::from(piece.short)]);
         let folded = &mut self.folded[..size];
-        let (cosines, sines, sign) = if self.sine_frame { (im, Some(re), 1.0) } else { (Some(re), im, -1.0) };
+        let (cosines, sines, sign) =
+            if self.sine_frame { (im, Some(re), 1.0) } else { (Some(re), im, -1.0) };
         if let Some(lines) = cosines {
             blocks.fold(piece, Fold::EVEN_COSINE, span, folded);
             plans.dct2(dct, folded, &mut lines[..size]);
@@ -62,7 +63,14 @@ impl<T: Sample> EvenlyStacked<T> {
         }
     }
 
-    pub fn synthesise(&mut self, blocks: &Blocks<T>, plans: &mut Plans<T>, piece: Piece, re: &[T], span: &mut [T]) {
+    pub fn synthesise(
+        &mut self,
+        blocks: &Blocks<T>,
+        plans: &mut Plans<T>,
+        piece: Piece,
+        re: &[T],
+        span: &mut [T],
+    ) {
         let (size, dct) = (blocks.size(piece), self.dcts[usize::from(piece.short)]);
         let (lines, folded) = (&mut self.lines[..size], &mut self.folded[..size]);
         if self.sine_frame {

@@ -2,7 +2,7 @@
 
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
-use crate::transform::simd::vectorised;
+use crate::transform::simd::{energy, vectorised};
 
 /// Where a frame's bins lie.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -163,18 +163,26 @@ impl<T: Sample> Frame<'_, T> {
     pub fn apply_gain(&mut self, channel: usize, mut gain: impl FnMut(usize, f32, T) -> T) {
         assert!(channel < self.channels, "channel {channel} of {}", self.channels);
         let Spectra { re, im, power } = &mut *self.spectra;
-        let bins = re.row_mut(channel).iter_mut().zip(im.row_mut(channel)).zip(power.row_mut(channel));
+        let bins =
+            re.row_mut(channel).iter_mut().zip(im.row_mut(channel)).zip(power.row_mut(channel));
         for (bin, ((re, im), power)) in bins.enumerate() {
             let known = if self.has_power { *power } else { T::default() };
             let gain = gain(bin, self.grid.frequency(bin), known);
-            (*re, *im, *power) = (*re * gain, if self.has_im { *im * gain } else { *im }, known * gain * gain);
+            (*re, *im, *power) =
+                (*re * gain, if self.has_im { *im * gain } else { *im }, known * gain * gain);
         }
+    }
+
+    pub(crate) fn is_silent(&self) -> bool {
+        (0..self.channels).all(|channel| energy(self.spectra.re.row(channel)) == T::default())
     }
 
     pub(crate) fn scale(&mut self, channel: usize, gains: &[T]) {
         let Spectra { re, im, power } = &mut *self.spectra;
         match (self.has_im, self.has_power) {
-            (true, true) => scale_all(gains, re.row_mut(channel), im.row_mut(channel), power.row_mut(channel)),
+            (true, true) => {
+                scale_all(gains, re.row_mut(channel), im.row_mut(channel), power.row_mut(channel))
+            }
             (has_im, has_power) => {
                 multiply(gains, re.row_mut(channel));
                 if has_im {

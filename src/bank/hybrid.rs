@@ -45,7 +45,8 @@ impl Timing {
         };
         // The analysis filters' delay is lookahead that the detector gets for nothing. The rest is
         // an even number of subband samples, to keep the pattern of negated ones.
-        let lookahead = config.lookahead().saturating_sub(filters / 2).next_multiple_of(2 * stretch);
+        let lookahead =
+            config.lookahead().saturating_sub(filters / 2).next_multiple_of(2 * stretch);
         Self { stretch, filters, lookahead }
     }
 }
@@ -68,26 +69,67 @@ struct Tier<T: Sample> {
 }
 
 impl<T: Sample> Tier<T> {
-    fn configure(&mut self, stage: &mut Stage<T>, config: &BankConfig, count: usize, stretch: usize, delays: [usize; 2]) {
-        let (long, short) = (config.bands() / stretch, config.short_bands().map(|short| short / stretch));
-        self.blocks.configure(&mut stage.plans, Shapes { long, short, window: config.window, alternate: None, own: None });
+    fn configure(
+        &mut self,
+        stage: &mut Stage<T>,
+        config: &BankConfig,
+        count: usize,
+        stretch: usize,
+        delays: [usize; 2],
+    ) {
+        let (long, short) =
+            (config.bands() / stretch, config.short_bands().map(|short| short / stretch));
+        self.blocks.configure(
+            &mut stage.plans,
+            Shapes { long, short, window: config.window, alternate: None, own: None },
+        );
         (self.count, self.delays) = (count, delays);
-        self.history.configure_with_room(stage.inputs() * count, 2 * long + delays[0], long, 8 * long);
-        self.overlap.configure_with_room(stage.wiring.channels * count, 2 * long + delays[1], long, 8 * long);
+        self.history.configure_with_room(
+            stage.inputs() * count,
+            2 * long + delays[0],
+            long,
+            8 * long,
+        );
+        self.overlap.configure_with_room(
+            stage.wiring.channels * count,
+            2 * long + delays[1],
+            long,
+            8 * long,
+        );
     }
 
     /// Fills the start of `lines`, and returns the rest.
-    fn analyse<'a>(&self, plans: &mut Plans<T>, row: usize, piece: Piece, sine: bool, lines: &'a mut [T]) -> &'a mut [T] {
+    fn analyse<'a>(
+        &self,
+        plans: &mut Plans<T>,
+        row: usize,
+        piece: Piece,
+        sine: bool,
+        lines: &'a mut [T],
+    ) -> &'a mut [T] {
         let (own, rest) = lines.split_at_mut(self.count * self.blocks.size(piece));
         for (band, lines) in own.chunks_exact_mut(self.blocks.size(piece)).enumerate() {
-            let span = self.history.latest(row * self.count + band, self.blocks.span() + self.delays[0]);
-            self.blocks.analyse(plans, piece, if sine { NEGATED_SINE } else { COSINE }, span, lines);
+            let span =
+                self.history.latest(row * self.count + band, self.blocks.span() + self.delays[0]);
+            self.blocks.analyse(
+                plans,
+                piece,
+                if sine { NEGATED_SINE } else { COSINE },
+                span,
+                lines,
+            );
         }
         rest
     }
 
     /// Takes the start of `lines`, and returns the rest.
-    fn synthesise<'a>(&mut self, plans: &mut Plans<T>, channel: usize, piece: Piece, lines: &'a [T]) -> &'a [T] {
+    fn synthesise<'a>(
+        &mut self,
+        plans: &mut Plans<T>,
+        channel: usize,
+        piece: Piece,
+        lines: &'a [T],
+    ) -> &'a [T] {
         let (own, rest) = lines.split_at(self.count * self.blocks.size(piece));
         for (band, lines) in own.chunks_exact(self.blocks.size(piece)).enumerate() {
             let span = &mut self.overlap.ahead_mut(channel * self.count + band)[self.delays[1]..];
@@ -99,13 +141,17 @@ impl<T: Sample> Tier<T> {
     /// Takes the splitter's top bands.
     fn take(&mut self, row: usize, splitter: &Splitter<T>, first: usize) {
         for band in 0..self.count {
-            self.history.newest_mut(row * self.count + band).copy_from_slice(splitter.subbands.row(first + band));
+            self.history
+                .newest_mut(row * self.count + band)
+                .copy_from_slice(splitter.subbands.row(first + band));
         }
     }
 
     fn give(&mut self, channel: usize, splitter: &mut Splitter<T>, first: usize) {
         for (band, samples) in splitter.subbands.iter_mut().skip(first).enumerate() {
-            samples.copy_from_slice(&self.overlap.ahead_mut(channel * self.count + band)[..samples.len()]);
+            samples.copy_from_slice(
+                &self.overlap.ahead_mut(channel * self.count + band)[..samples.len()],
+            );
         }
     }
 }
@@ -184,7 +230,11 @@ impl<T: Sample> Hybrid<T> {
     }
 
     fn analyse(&self, plans: &mut Plans<T>, row: usize, piece: Piece, sine: bool, lines: &mut [T]) {
-        let upper = if self.branched { self.branch.tier.analyse(plans, row, piece, sine, lines) } else { &mut *lines };
+        let upper = if self.branched {
+            self.branch.tier.analyse(plans, row, piece, sine, lines)
+        } else {
+            &mut *lines
+        };
         self.tier.analyse(plans, row, piece, sine, upper);
         // An alias is the tone's mirror image, so in the sine transform it has the other sign.
         self.reduce_aliasing(piece, sine, lines);
@@ -205,7 +255,8 @@ impl<T: Sample> Hybrid<T> {
     /// Keys are split even while nobody reads them, so that their past is there when someone does.
     fn split(&mut self, stage: &mut Stage<T>) {
         for row in 0..stage.inputs() {
-            self.splitter.analyse(&mut stage.plans, stage.history.latest(row, self.splitter.span()));
+            self.splitter
+                .analyse(&mut stage.plans, stage.history.latest(row, self.splitter.span()));
             self.tier.take(row, &self.splitter, usize::from(self.branched));
             if self.branched {
                 let Branch { splitter, history, tier, .. } = &mut self.branch;

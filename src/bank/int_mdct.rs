@@ -56,7 +56,9 @@ impl<T: Sample> IntMdct<T> {
     /// Moves on by a hop. `reach` is how far back in the history the span starts.
     pub fn take_hop(&mut self, stage: &Stage<T>, reach: usize) {
         let hop = self.sizes[0];
-        for (channel, (input, output)) in self.input.iter_mut().zip(self.output.iter_mut()).enumerate() {
+        for (channel, (input, output)) in
+            self.input.iter_mut().zip(self.output.iter_mut()).enumerate()
+        {
             let kept = input.len() - hop;
             input.copy_within(hop.., 0);
             output.copy_within(hop.., 0);
@@ -92,12 +94,14 @@ impl<T: Sample> IntMdct<T> {
         if self.channels % 2 == 1 {
             dct.forward(&mut self.plans, self.lines.row_mut(self.channels - 1));
         }
-        (0..self.channels).for_each(|channel| from_grid(self.lines.row(channel), re.row_mut(channel)));
+        (0..self.channels)
+            .for_each(|channel| from_grid(self.lines.row(channel), re.row_mut(channel)));
     }
 
     pub fn synthesise(&mut self, piece: Piece, re: &Rows<T>) {
         let ((size, start), fold) = (self.place(piece), &self.folds[piece.left as usize]);
-        (0..self.channels).for_each(|channel| take_changes(re.row(channel), self.lines.row_mut(channel)));
+        (0..self.channels)
+            .for_each(|channel| take_changes(re.row(channel), self.lines.row_mut(channel)));
         let dct = &mut self.dcts[usize::from(piece.short)];
         for first in (0..self.channels - 1).step_by(2) {
             let (x, y) = self.lines.pair_mut(first);
@@ -108,14 +112,22 @@ impl<T: Sample> IntMdct<T> {
         }
         for (output, lines) in self.output.iter_mut().zip(self.lines.iter_mut()) {
             mirror(lines, &mut output[start..start + size]);
-            fold.apply(&mut output[start - fold.len()..start + fold.len()], -1.0, self.rounding, &mut self.scratch);
+            fold.apply(
+                &mut output[start - fold.len()..start + fold.len()],
+                -1.0,
+                self.rounding,
+                &mut self.scratch,
+            );
         }
     }
 }
 
 vectorised!(
     fn to_grid<T: Sample>(values: &[T], whole: &mut [f64]) {
-        whole.iter_mut().zip(values).for_each(|(whole, &value)| *whole = round(value.into() * FULL_SCALE));
+        whole
+            .iter_mut()
+            .zip(values)
+            .for_each(|(whole, &value)| *whole = round(value.into() * FULL_SCALE));
     }
 );
 

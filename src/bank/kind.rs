@@ -81,8 +81,8 @@ impl BankKind {
     pub fn all() -> &'static [Self] {
         use BankKind::*;
         &[
-            Mdct, Mdst, MdctEven, Mclt, Elt, LdMdct, Ac3, Eac3, IntMdct, Pqmf, Mp3, Qmf, QmfReal, Cldfb,
-            CldfbReal, AacSsr, Atrac,
+            Mdct, Mdst, MdctEven, Mclt, Elt, LdMdct, Ac3, Eac3, IntMdct, Pqmf, Mp3, Qmf, QmfReal,
+            Cldfb, CldfbReal, AacSsr, Atrac,
         ]
     }
 
@@ -103,23 +103,55 @@ impl BankKind {
 
     fn texts(self) -> [&'static str; 3] {
         match self {
-            Self::Mdct => ["mdct", "MDCT", "The sound of AAC, Vorbis and Opus; the lightest on the CPU."],
+            Self::Mdct => {
+                ["mdct", "MDCT", "The sound of AAC, Vorbis and Opus; the lightest on the CPU."]
+            }
             Self::Mdst => ["mdst", "MDST", "The MDCT's twin, with aliasing of the opposite sign."],
-            Self::MdctEven => ["mdct-even", "MDCT, evenly stacked", "The first alias-cancelling bank, as in AC-2."],
-            Self::Mclt => ["mclt", "MCLT", "Fine resolution, clean attacks and little aliasing: start here."],
-            Self::Elt => ["elt", "ELT", "The sharpest bands for steady sound; long latency, smeared attacks."],
-            Self::LdMdct => ["ld-mdct", "LD-MDCT", "Fine resolution for a quarter less latency, as in AAC-ELD."],
+            Self::MdctEven => [
+                "mdct-even",
+                "MDCT, evenly stacked",
+                "The first alias-cancelling bank, as in AC-2.",
+            ],
+            Self::Mclt => {
+                ["mclt", "MCLT", "Fine resolution, clean attacks and little aliasing: start here."]
+            }
+            Self::Elt => [
+                "elt",
+                "ELT",
+                "The sharpest bands for steady sound; long latency, smeared attacks.",
+            ],
+            Self::LdMdct => {
+                ["ld-mdct", "LD-MDCT", "Fine resolution for a quarter less latency, as in AAC-ELD."]
+            }
             Self::Ac3 => ["ac3", "AC-3", "Short frames that halve at attacks, with no lookahead."],
             Self::Eac3 => ["eac3", "E-AC-3", "AC-3, merging six blocks when the sound is steady."],
-            Self::IntMdct => ["int-mdct", "Integer MDCT", "Returns untouched 16- and 24-bit audio bit for bit."],
-            Self::Pqmf => ["pqmf", "Polyphase (MP2)", "32 wide bands with sharp timing, as in MPEG Layers I and II."],
+            Self::IntMdct => {
+                ["int-mdct", "Integer MDCT", "Returns untouched 16- and 24-bit audio bit for bit."]
+            }
+            Self::Pqmf => [
+                "pqmf",
+                "Polyphase (MP2)",
+                "32 wide bands with sharp timing, as in MPEG Layers I and II.",
+            ],
             Self::Mp3 => ["mp3", "MP3 hybrid", "The swirl and the band-edge aliasing of MP3."],
             Self::Qmf => ["qmf", "QMF", "Wide bands, fast response and the least aliasing."],
-            Self::QmfReal => ["qmf-real", "QMF, real", "Low-power SBR: wide bands that alias at their edges."],
-            Self::Cldfb => ["cldfb", "CLDFB", "A few milliseconds of latency, for live use; wide, leaky bands."],
-            Self::CldfbReal => ["cldfb-real", "CLDFB, real", "The CLDFB's latency, with a grainier sound."],
-            Self::AacSsr => ["aac-ssr", "AAC-SSR", "AAC's resolution, with aliasing at three band edges."],
-            Self::Atrac => ["atrac", "ATRAC", "MiniDisc's three-band tree, with mild block switching."],
+            Self::QmfReal => {
+                ["qmf-real", "QMF, real", "Low-power SBR: wide bands that alias at their edges."]
+            }
+            Self::Cldfb => [
+                "cldfb",
+                "CLDFB",
+                "A few milliseconds of latency, for live use; wide, leaky bands.",
+            ],
+            Self::CldfbReal => {
+                ["cldfb-real", "CLDFB, real", "The CLDFB's latency, with a grainier sound."]
+            }
+            Self::AacSsr => {
+                ["aac-ssr", "AAC-SSR", "AAC's resolution, with aliasing at three band edges."]
+            }
+            Self::Atrac => {
+                ["atrac", "ATRAC", "MiniDisc's three-band tree, with mild block switching."]
+            }
         }
     }
 

@@ -27,16 +27,22 @@ pub(super) struct Lapped<T: Sample> {
 impl<T: Sample> Lapped<T> {
     pub fn configure(&mut self, stage: &mut Stage<T>, config: &BankConfig, own: Option<&[f64]>) {
         let (long, short) = (config.bands(), config.short_bands());
-        let shapes = Shapes { long, short, window: config.window, alternate: config.alternate, own };
+        let shapes =
+            Shapes { long, short, window: config.window, alternate: config.alternate, own };
         self.blocks.configure(&mut stage.plans, shapes);
         self.planner = config.planner();
         self.lookahead = config.lookahead();
-        let by_spectrum = config.alternate.is_some() && config.strategy() != Strategy::AlternateSlope;
+        let by_spectrum =
+            config.alternate.is_some() && config.strategy() != Strategy::AlternateSlope;
         self.chosen_slope = by_spectrum.then_some(Edge::Long);
         stage.configure_streams(long, [self.blocks.span() + self.lookahead, self.blocks.span()]);
         match config.kind() {
-            BankKind::MdctEven => self.even.configure(&mut stage.plans, [long, short.unwrap_or(long)]),
-            BankKind::IntMdct => self.integer.configure(&self.blocks, config, stage.wiring.channels),
+            BankKind::MdctEven => {
+                self.even.configure(&mut stage.plans, [long, short.unwrap_or(long)])
+            }
+            BankKind::IntMdct => {
+                self.integer.configure(&self.blocks, config, stage.wiring.channels)
+            }
             _ => {}
         }
     }
@@ -47,14 +53,18 @@ impl<T: Sample> Lapped<T> {
         if kind == BankKind::IntMdct {
             self.integer.take_hop(stage, reach);
         }
-        for piece in self.planner.plan(stage.attack_after(start), self.chosen_slope.unwrap_or_default()) {
+        for piece in
+            self.planner.plan(stage.attack_after(start), self.chosen_slope.unwrap_or_default())
+        {
             stage.begin(self.blocks.size(piece));
             self.analyse(kind, stage, piece, reach);
             if let (Some(slope), false) = (&mut self.chosen_slope, piece.short) {
-                let sparse = density(stage.spectra.re.row(0)) < SPARSE[usize::from(*slope == Edge::Alternate)];
+                let sparse = density(stage.spectra.re.row(0))
+                    < SPARSE[usize::from(*slope == Edge::Alternate)];
                 *slope = if sparse { Edge::Alternate } else { Edge::Long };
             }
-            let quarter_turn = kind == BankKind::Mdst || kind == BankKind::MdctEven && self.even.is_sine_frame();
+            let quarter_turn =
+                kind == BankKind::Mdst || kind == BankKind::MdctEven && self.even.is_sine_frame();
             stage.present(Block { quarter_turn, ..self.blocks.describe(piece, start, 1) }, handler);
             self.synthesise(kind, stage, piece);
         }
@@ -67,12 +77,14 @@ impl<T: Sample> Lapped<T> {
         let wants_im = stage.wants_im();
         for row in stage.rows() {
             let (plans, span) = (&mut stage.plans, stage.history.latest(row, reach));
-            let (re, im) = (stage.spectra.re.row_mut(row), wants_im.then(|| stage.spectra.im.row_mut(row)));
+            let (re, im) =
+                (stage.spectra.re.row_mut(row), wants_im.then(|| stage.spectra.im.row_mut(row)));
             if kind == BankKind::MdctEven {
                 self.even.analyse(&self.blocks, plans, piece, span, re, im);
                 continue;
             }
-            let kernels = if kind == BankKind::Mdst { [SINE, COSINE] } else { [COSINE, NEGATED_SINE] };
+            let kernels =
+                if kind == BankKind::Mdst { [SINE, COSINE] } else { [COSINE, NEGATED_SINE] };
             if kind != BankKind::IntMdct || row >= stage.wiring.channels {
                 self.blocks.analyse(plans, piece, kernels[0], span, re);
             }
@@ -111,7 +123,8 @@ impl<T: Sample> Lapped<T> {
 vectorised!(
     /// 1 for bins of equal magnitude, and `1/n` for one bin in `n`.
     fn density<T: Sample>(lines: &[T]) -> f64 {
-        let (magnitude, energy): (f64, f64) = (sum_by(lines, |x| x.abs()).into(), sum_by(lines, |x| x * x).into());
+        let (magnitude, energy): (f64, f64) =
+            (sum_by(lines, |x| x.abs()).into(), sum_by(lines, |x| x * x).into());
         if energy > 0.0 { magnitude * magnitude / (energy * lines.len() as f64) } else { 1.0 }
     }
 );

@@ -39,5 +39,4 @@ pub use streaming::Bank;
 pub(crate) use frame::{Grid, Spectra};
 pub(crate) use kind::Family;
 pub(crate) use stage::{Demands, Wiring};
-pub(crate) use stream::History;
 pub(crate) use streaming::SharedPlans;

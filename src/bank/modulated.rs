@@ -30,7 +30,12 @@ pub(super) struct Modulated<T: Sample> {
 
 impl<T: Sample> Modulated<T> {
     /// Returns the latency, which a window of the caller's own may change.
-    pub fn configure(&mut self, stage: &mut Stage<T>, config: &BankConfig, own: Option<&[f64]>) -> usize {
+    pub fn configure(
+        &mut self,
+        stage: &mut Stage<T>,
+        config: &BankConfig,
+        own: Option<&[f64]>,
+    ) -> usize {
         let (plans, bands) = (&mut stage.plans, config.bands());
         let latency = match config.kind() {
             BankKind::Elt => self.configure_elt(plans, bands, config.overlap_factor, own),
@@ -55,21 +60,38 @@ impl<T: Sample> Modulated<T> {
         latency
     }
 
-    fn configure_elt(&mut self, plans: &mut Plans<T>, bands: usize, factor: usize, own: Option<&[f64]>) -> usize {
+    fn configure_elt(
+        &mut self,
+        plans: &mut Plans<T>,
+        bands: usize,
+        factor: usize,
+        own: Option<&[f64]>,
+    ) -> usize {
         let length = own.map_or(2 * factor * bands, <[f64]>::len);
-        self.analysis.configure(plans, (bands, length), (bands + 1) as f64 / 2.0, |taps| match own {
-            Some(own) => taps.iter_mut().zip(own).for_each(|(tap, &own)| *tap = T::of(own)),
-            None => write_elt(bands, factor, |n, tap| taps[n] = T::of(tap)),
-        });
+        self.analysis.configure(
+            plans,
+            (bands, length),
+            (bands + 1) as f64 / 2.0,
+            |taps| match own {
+                Some(own) => taps.iter_mut().zip(own).for_each(|(tap, &own)| *tap = T::of(own)),
+                None => write_elt(bands, factor, |n, tap| taps[n] = T::of(tap)),
+            },
+        );
         self.synthesis.copy_from(&self.analysis);
         length - 1
     }
 
     /// (8.1) to (8.3), with the window's zeros moved to its far end so that they cost no delay.
-    fn configure_low_delay(&mut self, plans: &mut Plans<T>, bands: usize, own: Option<&[f64]>) -> usize {
+    fn configure_low_delay(
+        &mut self,
+        plans: &mut Plans<T>,
+        bands: usize,
+        own: Option<&[f64]>,
+    ) -> usize {
         let (length, zeros, n0) = (4 * bands, bands / 4, (1.0 - bands as f64) / 2.0);
         let each_tap = |write: &mut dyn FnMut(usize, f64)| {
-            let mut past_zeros = |n: usize, tap: f64| n.checked_sub(zeros).map_or((), |n| write(n, tap));
+            let mut past_zeros =
+                |n: usize, tap: f64| n.checked_sub(zeros).map_or((), |n| write(n, tap));
             match own {
                 Some(own) => own.iter().enumerate().for_each(|(n, &tap)| past_zeros(n, tap)),
                 None => write_low_delay(bands, past_zeros),
@@ -88,12 +110,21 @@ impl<T: Sample> Modulated<T> {
         let wants_im = stage.wants_im();
         stage.begin(self.block.length);
         for row in stage.rows() {
-            let (re, im) = (stage.spectra.re.row_mut(row), wants_im.then(|| stage.spectra.im.row_mut(row)));
-            self.analysis.analyse(&mut stage.plans, stage.history.latest(row, self.analysis.len()), re, im);
+            let (re, im) =
+                (stage.spectra.re.row_mut(row), wants_im.then(|| stage.spectra.im.row_mut(row)));
+            self.analysis.analyse(
+                &mut stage.plans,
+                stage.history.latest(row, self.analysis.len()),
+                re,
+                im,
+            );
         }
         stage.present(Block { start: stage.now + self.block.start, ..self.block }, handler);
         for channel in 0..stage.wiring.channels {
-            let (re, im) = (stage.spectra.re.row(channel), stage.complex.then(|| stage.spectra.im.row(channel)));
+            let (re, im) = (
+                stage.spectra.re.row(channel),
+                stage.complex.then(|| stage.spectra.im.row(channel)),
+            );
             self.synthesis.synthesise(&mut stage.plans, re, im, stage.overlap.ahead_mut(channel));
         }
     }

@@ -63,7 +63,9 @@ impl<'a> QmfDesign<'a> {
     fn checked(kind: QmfKind, bands: usize, prototype: Prototype) -> Result<Self, Error> {
         check_size("the number of bands", bands, 2)?;
         if kind.is_low_delay() != (prototype == Prototype::LowDelay) {
-            return Err(Error::Unsupported("the low-delay prototype and the low-delay kinds go only with each other"));
+            return Err(Error::Unsupported(
+                "the low-delay prototype and the low-delay kinds go only with each other",
+            ));
         }
         Ok(Self::new(kind, bands, prototype, None))
     }
@@ -72,7 +74,11 @@ impl<'a> QmfDesign<'a> {
     pub fn normalised(kind: QmfKind, bands: usize, prototype: &[f64]) -> Result<Vec<f64>, Error> {
         check_size("the number of bands", bands, 2)?;
         conditions::check_periods(prototype, bands)?;
-        conditions::normalised_prototype(prototype, bands, QmfDesign { kind, bands, taps: Taps::Own(prototype) }.delay())
+        conditions::normalised_prototype(
+            prototype,
+            bands,
+            QmfDesign { kind, bands, taps: Taps::Own(prototype) }.delay(),
+        )
     }
 
     pub fn bands(&self) -> usize {
@@ -109,7 +115,8 @@ impl<'a> QmfDesign<'a> {
     }
 
     pub fn tap(&self, n: usize) -> f64 {
-        let offset = if self.kind.is_low_delay() || self.kind == QmfKind::SbrEncoder { 0.5 } else { 0.0 };
+        let offset =
+            if self.kind.is_low_delay() || self.kind == QmfKind::SbrEncoder { 0.5 } else { 0.0 };
         match self.taps {
             Taps::Designed(prototype) => prototype.at((n as f64 + offset) / self.bands as f64),
             Taps::Own(taps) => taps[n],
@@ -124,7 +131,11 @@ impl<'a> QmfDesign<'a> {
         if self.kind.is_complex() { sign / 2.0 } else { sign }
     }
 
-    pub fn configure_analysis<T: Sample>(&self, plans: &mut Plans<T>, modulation: &mut Modulation<T>) {
+    pub fn configure_analysis<T: Sample>(
+        &self,
+        plans: &mut Plans<T>,
+        modulation: &mut Modulation<T>,
+    ) {
         // The formula counts back from the newest sample, and the modulation on from the oldest.
         let n0 = self.phases().0 - (self.len() - 1) as f64;
         modulation.configure(plans, (self.bands, self.len()), n0, |taps| {
@@ -132,7 +143,11 @@ impl<'a> QmfDesign<'a> {
         });
     }
 
-    pub fn configure_synthesis<T: Sample>(&self, plans: &mut Plans<T>, modulation: &mut Modulation<T>) {
+    pub fn configure_synthesis<T: Sample>(
+        &self,
+        plans: &mut Plans<T>,
+        modulation: &mut Modulation<T>,
+    ) {
         let gain = self.synthesis_gain();
         modulation.configure(plans, (self.bands, self.len()), -self.phases().1, |taps| {
             taps.iter_mut().enumerate().for_each(|(n, tap)| *tap = T::of(gain * self.tap(n)));
@@ -141,7 +156,8 @@ impl<'a> QmfDesign<'a> {
 }
 
 fn check_imaginary(kind: QmfKind, given: bool) -> Result<(), Error> {
-    let error = Error::Unsupported("a complex QMF needs imaginary parts, and a real one takes none");
+    let error =
+        Error::Unsupported("a complex QMF needs imaginary parts, and a real one takes none");
     (kind.is_complex() == given).then_some(()).ok_or(error)
 }
 
@@ -176,7 +192,13 @@ impl<T: Sample> QmfAnalysis<T> {
     fn build(design: &QmfDesign<'_>) -> Self {
         let (mut plans, mut modulation) = Default::default();
         design.configure_analysis(&mut plans, &mut modulation);
-        let mut analysis = Self { kind: design.kind, bands: design.bands, plans, modulation, history: History::default() };
+        let mut analysis = Self {
+            kind: design.kind,
+            bands: design.bands,
+            plans,
+            modulation,
+            history: History::default(),
+        };
         analysis.reset();
         analysis
     }
@@ -196,7 +218,12 @@ impl<T: Sample> QmfAnalysis<T> {
             check_length("a hop or spectrum", slice, self.bands)?;
         }
         self.history.newest_mut(0).copy_from_slice(hop);
-        self.modulation.analyse(&mut self.plans, self.history.latest(0, self.modulation.len()), re, im);
+        self.modulation.analyse(
+            &mut self.plans,
+            self.history.latest(0, self.modulation.len()),
+            re,
+            im,
+        );
         self.history.advance();
         Ok(())
     }
@@ -251,7 +278,8 @@ impl<T: Sample> QmfSynthesis<T> {
         let (mut plans, mut modulation) = Default::default();
         design.configure_synthesis(&mut plans, &mut modulation);
         let parts = [(); 2].map(|()| vec![T::default(); design.bands]);
-        let mut synthesis = Self { kind: design.kind, plans, modulation, overlap: Overlap::default(), parts };
+        let mut synthesis =
+            Self { kind: design.kind, plans, modulation, overlap: Overlap::default(), parts };
         synthesis.reset();
         synthesis
     }
@@ -277,7 +305,12 @@ impl<T: Sample> QmfSynthesis<T> {
             part.iter_mut().zip(given).for_each(|(value, &given)| *value = gain * given);
         }
         let ahead = self.overlap.ahead_mut(0);
-        self.modulation.synthesise(&mut self.plans, &self.parts[0], im.map(|_| &self.parts[1][..]), ahead);
+        self.modulation.synthesise(
+            &mut self.plans,
+            &self.parts[0],
+            im.map(|_| &self.parts[1][..]),
+            ahead,
+        );
         hop.copy_from_slice(&ahead[..hop.len()]);
         self.overlap.advance();
         Ok(())

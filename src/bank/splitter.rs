@@ -52,19 +52,26 @@ impl<T: Sample> Splitter<T> {
         let (period, last, (a, b)) = (2 * bands, design.len() - 1, design.phases());
         let periods = self.depth / 2;
         let sign = |j: usize| if j.is_multiple_of(2) { 1.0 } else { -1.0 };
-        let kernel = |k: usize, n: f64| (2.0 / bands as f64).sqrt() * (PI * (k as f64 + 0.5) / bands as f64 * n).cos();
-        let fill = |rows: &mut Rows<T>, shape: (usize, usize), value: &dyn Fn(usize, usize) -> f64| {
-            rows.reshape(shape.0, shape.1);
-            for (i, row) in rows.iter_mut().enumerate() {
-                row.iter_mut().enumerate().for_each(|(j, slot)| *slot = T::of(value(i, j)));
-            }
+        let kernel = |k: usize, n: f64| {
+            (2.0 / bands as f64).sqrt() * (PI * (k as f64 + 0.5) / bands as f64 * n).cos()
         };
-        fill(&mut self.analysis_taps, (period, periods), &|r, j| sign(j) * design.tap(last - r - period * j));
+        let fill =
+            |rows: &mut Rows<T>, shape: (usize, usize), value: &dyn Fn(usize, usize) -> f64| {
+                rows.reshape(shape.0, shape.1);
+                for (i, row) in rows.iter_mut().enumerate() {
+                    row.iter_mut().enumerate().for_each(|(j, slot)| *slot = T::of(value(i, j)));
+                }
+            };
+        fill(&mut self.analysis_taps, (period, periods), &|r, j| {
+            sign(j) * design.tap(last - r - period * j)
+        });
         fill(&mut self.analysis_kernel, (bands, period), &|k, r| kernel(k, (last - r) as f64 - a));
         fill(&mut self.synthesis_taps, (period, periods), &|r, j| {
             sign(periods - 1 - j) * design.tap(r + period * (periods - 1 - j))
         });
-        fill(&mut self.synthesis_kernel, (period, bands), &|r, k| design.synthesis_gain() * kernel(k, r as f64 - b));
+        fill(&mut self.synthesis_kernel, (period, bands), &|r, k| {
+            design.synthesis_gain() * kernel(k, r as f64 - b)
+        });
         self.phases.reshape(bands, hops + self.depth);
         self.places.reshape((period * hops).max(hops + 2 * self.depth));
     }
@@ -83,15 +90,25 @@ impl<T: Sample> Splitter<T> {
         if self.bands > FEW_BANDS {
             for t in 0..self.hops {
                 self.analysis.analyse(plans, &span[t * self.bands..], &mut self.places, None);
-                self.subbands.iter_mut().zip(self.places.iter()).for_each(|(band, &value)| band[t] = value);
+                self.subbands
+                    .iter_mut()
+                    .zip(self.places.iter())
+                    .for_each(|(band, &value)| band[t] = value);
             }
         } else {
             for (phase, samples) in self.phases.iter_mut().enumerate() {
                 gather(span, self.bands, phase, samples);
             }
             self.places.fill(T::default());
-            for (r, place) in self.places.chunks_exact_mut(self.hops).take(2 * self.bands).enumerate() {
-                add_filtered(self.analysis_taps.row(r), 2, &self.phases.row(r % self.bands)[r / self.bands..], place);
+            for (r, place) in
+                self.places.chunks_exact_mut(self.hops).take(2 * self.bands).enumerate()
+            {
+                add_filtered(
+                    self.analysis_taps.row(r),
+                    2,
+                    &self.phases.row(r % self.bands)[r / self.bands..],
+                    place,
+                );
             }
             for (k, band) in self.subbands.iter_mut().enumerate() {
                 band.fill(T::default());
@@ -106,7 +123,10 @@ impl<T: Sample> Splitter<T> {
         self.subbands.iter_mut().skip(1).step_by(2).for_each(negate_odd);
         if self.bands > FEW_BANDS {
             for t in 0..self.hops {
-                self.places.iter_mut().zip(self.subbands.iter_mut()).for_each(|(value, band)| *value = band[t]);
+                self.places
+                    .iter_mut()
+                    .zip(self.subbands.iter_mut())
+                    .for_each(|(value, band)| *value = band[t]);
                 self.synthesis.synthesise(plans, &self.places, None, &mut span[t * self.bands..]);
             }
             return;
@@ -117,10 +137,21 @@ impl<T: Sample> Splitter<T> {
         for (phase, samples) in self.phases.iter_mut().enumerate() {
             samples.fill(T::default());
             for later in 0..2 {
-                let (r, place) = (phase + later * self.bands, &mut self.places[..self.hops + 2 * self.depth]);
+                let (r, place) =
+                    (phase + later * self.bands, &mut self.places[..self.hops + 2 * self.depth]);
                 place.fill(T::default());
-                add_filtered(self.synthesis_kernel.row(r), stride, subbands, &mut place[lead..lead + self.hops]);
-                add_filtered(self.synthesis_taps.row(r), 2, &place[1 - later..], &mut samples[..outputs]);
+                add_filtered(
+                    self.synthesis_kernel.row(r),
+                    stride,
+                    subbands,
+                    &mut place[lead..lead + self.hops],
+                );
+                add_filtered(
+                    self.synthesis_taps.row(r),
+                    2,
+                    &place[1 - later..],
+                    &mut samples[..outputs],
+                );
             }
         }
         scatter_add(&self.phases, self.bands, &mut span[..outputs * self.bands]);
@@ -131,7 +162,10 @@ vectorised!(
     fn gather<T: Sample>(span: &[T], bands: usize, phase: usize, samples: &mut [T]) {
         #[inline(always)]
         fn every<T: Sample, const K: usize, const PHASE: usize>(span: &[T], samples: &mut [T]) {
-            samples.iter_mut().zip(span.as_chunks::<K>().0).for_each(|(sample, hop)| *sample = hop[PHASE]);
+            samples
+                .iter_mut()
+                .zip(span.as_chunks::<K>().0)
+                .for_each(|(sample, hop)| *sample = hop[PHASE]);
         }
         match (bands, phase) {
             (2, 0) => every::<T, 2, 0>(span, samples),
@@ -152,7 +186,9 @@ vectorised!(
                 *hop = [hop[0] + a, hop[1] + b];
             }
         } else {
-            for (hop, ((&a, &b), (&c, &d))) in span.as_chunks_mut::<4>().0.iter_mut().zip(pairs(0).zip(pairs(2))) {
+            for (hop, ((&a, &b), (&c, &d))) in
+                span.as_chunks_mut::<4>().0.iter_mut().zip(pairs(0).zip(pairs(2)))
+            {
                 *hop = [hop[0] + a, hop[1] + b, hop[2] + c, hop[3] + d];
             }
         }

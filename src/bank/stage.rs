@@ -90,7 +90,8 @@ impl<T: Sample> Stage<T> {
     #[inline]
     pub fn measure(&mut self, power_scale: f64) {
         if self.demands.power {
-            self.rows().for_each(|row| self.spectra.measure(row, power_scale * self.wiring.power_gain));
+            self.rows()
+                .for_each(|row| self.spectra.measure(row, power_scale * self.wiring.power_gain));
         }
     }
 
@@ -104,7 +105,10 @@ impl<T: Sample> Stage<T> {
     #[inline]
     pub fn present_measured(&mut self, block: Block, has_im: bool, handler: &mut Handler<'_, T>) {
         let centre = block.start as f64 + block.length as f64 / 2.0;
-        let elapsed = self.previous_centre.replace(centre).map_or(block.length as f64, |previous| centre - previous);
+        let elapsed = self
+            .previous_centre
+            .replace(centre)
+            .map_or(block.length as f64, |previous| centre - previous);
         handler(&mut Frame {
             grid: self.grid,
             block: Block { power_scale: block.power_scale * self.wiring.power_gain, ..block },

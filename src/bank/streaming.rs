@@ -67,19 +67,29 @@ impl<T: Sample> Bank<T> {
     ///
     /// # Errors
     /// As [`Bank::new`], or the taps have the wrong length or do not reconstruct.
-    pub fn with_window(config: BankConfig, sample_rate: f32, channels: usize, taps: &[f64]) -> Result<Self, Error> {
+    pub fn with_window(
+        config: BankConfig,
+        sample_rate: f32,
+        channels: usize,
+        taps: &[f64],
+    ) -> Result<Self, Error> {
         config.check()?;
         let (kind, bands) = (config.kind(), config.bands());
         let taps = match (kind, kind.family()) {
             (_, Family::Lapped | Family::Integer | Family::Ac3) => {
-                if matches!(config.window, Window::LowOverlap { .. } | Window::Biorthogonal { .. }) {
-                    return Err(Error::Unsupported("a window of your own cannot stand in for a low-overlap or biorthogonal one"));
+                if matches!(config.window, Window::LowOverlap { .. } | Window::Biorthogonal { .. })
+                {
+                    return Err(Error::Unsupported(
+                        "a window of your own cannot stand in for a low-overlap or biorthogonal one",
+                    ));
                 }
                 check_length("the window", taps, 2 * bands)?;
                 conditions::check_orthogonal(taps, bands).map(|()| taps.to_vec())
             }
             (BankKind::Elt, _) => conditions::check_orthogonal(taps, bands).map(|()| taps.to_vec()),
-            (BankKind::LdMdct, _) => conditions::check_low_delay(taps, bands).map(|()| taps.to_vec()),
+            (BankKind::LdMdct, _) => {
+                conditions::check_low_delay(taps, bands).map(|()| taps.to_vec())
+            }
             (_, Family::Modulated) => QmfDesign::normalised(qmf_kind(kind), bands, taps),
             (_, Family::Hybrid) => {
                 let bands = hybrid::first_bands(kind);
@@ -90,15 +100,27 @@ impl<T: Sample> Bank<T> {
         Self::build(config, sample_rate, channels, Some(taps))
     }
 
-    fn build(config: BankConfig, sample_rate: f32, channels: usize, own_window: Option<Vec<f64>>) -> Result<Self, Error> {
+    fn build(
+        config: BankConfig,
+        sample_rate: f32,
+        channels: usize,
+        own_window: Option<Vec<f64>>,
+    ) -> Result<Self, Error> {
         config.check()?;
         check_value("the sample rate", sample_rate.into(), 1e3..=1e7, "from 1 kHz to 10 MHz")?;
         if !(1..=MAX_CHANNELS).contains(&channels) {
-            return Err(Error::Size { what: "the number of channels", size: channels, allowed: "from 1 to 1024" });
+            return Err(Error::Size {
+                what: "the number of channels",
+                size: channels,
+                allowed: "from 1 to 1024",
+            });
         }
         let mut bank = Self { own_window, ..Self::unconfigured(SharedPlans::default()) };
         bank.stage.demands.power = true;
-        bank.configure(config, Wiring { sample_rate, channels, power_gain: 1.0, ..Wiring::default() });
+        bank.configure(
+            config,
+            Wiring { sample_rate, channels, power_gain: 1.0, ..Wiring::default() },
+        );
         Ok(bank)
     }
 
@@ -125,14 +147,20 @@ impl<T: Sample> Bank<T> {
     /// Starts afresh in a new shape, which must be valid. This allocates only for a size that is
     /// not planned, or a shape larger than any before.
     pub(crate) fn configure(&mut self, config: BankConfig, wiring: Wiring) {
-        let (kind, hop, own, stage) = (config.kind(), config.bands(), self.own_window.as_deref(), &mut self.stage);
+        let (kind, hop, own, stage) =
+            (config.kind(), config.bands(), self.own_window.as_deref(), &mut self.stage);
         (self.config, self.latency) = (config, config.latency());
         self.filled = if wiring.staggered { hop / 2 } else { 0 };
         stage.wiring = wiring;
         stage.complex = kind.is_oversampled();
         stage.now = wiring.start;
         (stage.last_attack, stage.unreported_attack, stage.previous_centre) = (None, None, None);
-        stage.grid = Grid { bands: 0, evenly_stacked: kind == BankKind::MdctEven, sample_rate: wiring.sample_rate, reach: 2 };
+        stage.grid = Grid {
+            bands: 0,
+            evenly_stacked: kind == BankKind::MdctEven,
+            sample_rate: wiring.sample_rate,
+            reach: 2,
+        };
         stage.begin(hop);
         match kind.family() {
             Family::Lapped | Family::Integer => self.lapped.configure(stage, &config, own),
@@ -189,7 +217,11 @@ impl<T: Sample> Bank<T> {
     ///
     /// # Errors
     /// The number of channels is wrong, or their lengths differ. Nothing is then processed.
-    pub fn process(&mut self, audio: &mut [&mut [T]], mut effect: impl FnMut(&mut Frame<'_, T>)) -> Result<(), Error> {
+    pub fn process(
+        &mut self,
+        audio: &mut [&mut [T]],
+        mut effect: impl FnMut(&mut Frame<'_, T>),
+    ) -> Result<(), Error> {
         check_length("the list of channels", audio, self.stage.wiring.channels)?;
         let total = audio[0].len();
         audio.iter().try_for_each(|channel| check_length("a channel", channel, total))?;
@@ -221,7 +253,12 @@ impl<T: Sample> Bank<T> {
 
     /// Takes the `len` samples just written, and gives as many to `emit(channel, offset, samples)`.
     #[inline]
-    pub(crate) fn advance(&mut self, len: usize, handler: &mut Handler<'_, T>, mut emit: impl FnMut(usize, usize, &[T])) {
+    pub(crate) fn advance(
+        &mut self,
+        len: usize,
+        handler: &mut Handler<'_, T>,
+        mut emit: impl FnMut(usize, usize, &[T]),
+    ) {
         // A hop's output starts at the very sample that completes its input.
         let (completes, first) = (len == self.room(), self.filled + 1);
         let old = len - usize::from(completes);
@@ -247,7 +284,8 @@ impl<T: Sample> Bank<T> {
         let (kind, hop) = (self.config.kind(), self.config.bands());
         if self.detects && (self.config.strategy() != Strategy::Nothing || kind == BankKind::Eac3) {
             let span = self.detector.lead() + hop;
-            let channels = (0..self.stage.wiring.channels).map(|channel| self.stage.history.latest(channel, span));
+            let channels = (0..self.stage.wiring.channels)
+                .map(|channel| self.stage.history.latest(channel, span));
             if let Some(offset) = self.detector.scan(channels) {
                 self.note_attack(self.stage.now - (hop - offset) as i64);
             }

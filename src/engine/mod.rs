@@ -1,5 +1,34 @@
-//! The whole signal path: bank, effects, dry path and mix.
+//! The whole signal path: bank, effects, dry path and mix. The plugin and the CLI both run it.
+//!
+//! ```
+//! use lapstrake::engine::Engine;
+//! use lapstrake::settings::Settings;
+//!
+//! let mut settings = Settings::default();
+//! settings.set_text("gate.enabled", "true")?;
+//! let mut engine = Engine::new(48_000.0, 2, &settings)?;
+//! let (mut left, mut right) = ([0.0; 64], [0.0; 64]);
+//! engine.process(&mut [&mut left, &mut right], &[]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod crossover;
+mod delay_line;
+mod lane;
+pub mod measure;
+mod mixer;
 mod monitor;
+mod offline;
+mod pipeline;
+mod processor;
+mod structure;
+mod tap;
 
-pub use monitor::{AudioReport, BlockReport, CurveReport, Monitor};
+pub use crate::effect::{CurveReport, nodes_db};
+pub use monitor::{AudioReport, BlockReport, Monitor};
+pub use offline::render;
+pub use processor::{Engine, EngineError};
+pub use structure::latency;
+
+/// The most samples that go through the path at once; short enough to stay in the cache.
+const CHUNK: usize = 512;

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crossbeam_queue::ArrayQueue;
 
+use crate::effect::CurveReport;
+
 /// A run of input and output samples, aligned with each other and averaged over the channels.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -55,40 +57,6 @@ pub struct BlockReport {
     pub attack: Option<i64>,
     /// The frequencies that this block serves, in hertz: all, except with `switching=split`.
     pub span_hz: [f32; 2],
-}
-
-/// What the effects see and do, in dB at each [`CurveReport::frequency`].
-///
-/// Levels are on the scale of the thresholds. A curve of an effect that is off is `None`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct CurveReport {
-    /// The level of the loudest channel, before any effect.
-    pub level: [f32; Self::POINTS],
-    /// The gain that `denoise`, `gate` and `dynamics` apply together.
-    pub gain: [f32; Self::POINTS],
-    /// The noise that `denoise` assumes.
-    pub noise: Option<[f32; Self::POINTS]>,
-    /// The gate's threshold.
-    pub gate_threshold: Option<[f32; Self::POINTS]>,
-    /// The threshold of `dynamics`, as it follows the signal in adaptive mode.
-    pub dynamics_threshold: Option<[f32; Self::POINTS]>,
-    /// The sidechain's level, while `dynamics` follows it.
-    pub sidechain: Option<[f32; Self::POINTS]>,
-    /// The codec's masking threshold.
-    pub mask: Option<[f32; Self::POINTS]>,
-    /// The codec's estimate of its recent rate, in kbit/s per channel.
-    pub bitrate: Option<f32>,
-}
-
-impl CurveReport {
-    /// The number of points in a curve.
-    pub const POINTS: usize = 384;
-
-    /// The frequency of a point, on a logarithmic scale from 10 Hz to 24 kHz.
-    pub fn frequency(point: usize) -> f32 {
-        10.0 * 2400f32.powf(point as f32 / (Self::POINTS - 1) as f32)
-    }
 }
 
 #[derive(Debug)]

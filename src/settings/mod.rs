@@ -20,6 +20,7 @@ pub mod params;
 #[cfg(feature = "presets")]
 mod preset;
 mod text;
+mod usage;
 mod values;
 
 pub use noise_profile::NoiseProfile;

@@ -4,9 +4,6 @@ use std::fmt;
 
 use super::SettingError;
 
-const LOWEST_HZ: f32 = 20.0;
-const POINTS_PER_OCTAVE: f32 = 48.0;
-
 /// Noise power per hertz, in dB relative to a full-scale sine, at 48 points per octave from 20 Hz.
 #[derive(Clone, Copy, PartialEq)]
 pub struct NoiseProfile([f32; Self::POINTS]);
@@ -14,6 +11,8 @@ pub struct NoiseProfile([f32; Self::POINTS]);
 impl NoiseProfile {
     /// The number of points, which reach past 192 kHz.
     pub const POINTS: usize = 640;
+    pub(crate) const LOWEST_HZ: f32 = 20.0;
+    pub(crate) const POINTS_PER_OCTAVE: f32 = 48.0;
 
     /// A profile from stored points, which are held between -250 and 100 dB.
     ///
@@ -35,7 +34,7 @@ impl NoiseProfile {
 
     /// The frequency at a position among the points.
     pub(crate) fn frequency(position: f32) -> f32 {
-        LOWEST_HZ * (position / POINTS_PER_OCTAVE).exp2()
+        Self::LOWEST_HZ * (position / Self::POINTS_PER_OCTAVE).exp2()
     }
 }
 

@@ -87,7 +87,7 @@ table! {
     SWITCHING = "switching", "Switching", Choice(&["off", "on", "split"]), None, 1.0,
         "Use short blocks at attacks; split lets lows and highs decide apart.";
     SHORT_SIZE = "short_size", "Short Size", whole(16.0, 256.0), None, 128.0,
-        "Bands per short block, rounded down to an even divisor of the size.";
+        "Bands per short block, rounded down to a multiple of 4 that divides the size.";
     SENSITIVITY = "sensitivity", "Sensitivity", PERCENT, Percent, 50.0,
         "How slight an attack gets short blocks.";
     WINDOW = "window", "Window", Choice(WINDOWS), None, 1.0,

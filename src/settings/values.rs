@@ -69,6 +69,15 @@ impl Settings {
         Param::all().filter(|&param| self.get(param) != param.default_value())
     }
 
+    pub(crate) fn has_same_values(&self, other: &Self) -> bool {
+        // With no early exit, the comparison vectorises.
+        self.values.iter().zip(&other.values).fold(true, |same, (a, b)| same & (a == b))
+    }
+
+    pub(crate) fn copy_values(&mut self, other: &Self) {
+        self.values = other.values;
+    }
+
     /// The profile that `denoise.mode=learned` uses.
     pub fn noise_profile(&self) -> Option<&NoiseProfile> {
         self.noise_profile.as_ref()

@@ -78,7 +78,12 @@ impl<T: Sample> Detector<T> {
         let count = channels.len();
         self.sums.fill([T::default(); VIEWS]);
         for (channel, samples) in channels.enumerate() {
-            add_energies(self.filter.apply(channel, samples), self.spacing, self.chunk, &mut self.sums);
+            add_energies(
+                self.filter.apply(channel, samples),
+                self.spacing,
+                self.chunk,
+                &mut self.sums,
+            );
         }
         // In the lows, the differences would only bring back what the filter took out.
         let views = if self.filter.focus() == Focus::Lows { 1 } else { VIEWS };
@@ -87,7 +92,9 @@ impl<T: Sample> Detector<T> {
             let length = self.chunk.min(self.hop - index * self.chunk);
             let scale = ((length * count) as f32).recip();
             let energies = sums.map(|sum| sum.into() as f32 * scale);
-            if (0..views).any(|view| energies[view] > FLOOR.max(self.ratios[view] * self.memory.peak[view])) {
+            if (0..views)
+                .any(|view| energies[view] > FLOOR.max(self.ratios[view] * self.memory.peak[view]))
+            {
                 attack = Some(index * self.chunk);
             }
             self.memory.push(energies, length, self.bucket_length);
@@ -99,7 +106,9 @@ impl<T: Sample> Detector<T> {
 impl Memory {
     #[inline]
     fn push(&mut self, energies: Energies, length: usize, bucket_length: usize) {
-        let louder = |a: Energies, b: Energies| std::array::from_fn(|view| if a[view] > b[view] { a[view] } else { b[view] });
+        let louder = |a: Energies, b: Energies| {
+            std::array::from_fn(|view| if a[view] > b[view] { a[view] } else { b[view] })
+        };
         let [newer, middle, oldest] = self.grace;
         self.grace = [energies, newer, middle];
         self.buckets[0] = louder(self.buckets[0], oldest);
@@ -121,7 +130,12 @@ fn views<T: Sample>([now, one, two, three]: [T; 4]) -> [T; VIEWS] {
 }
 
 vectorised!(
-    fn add_energies<T: Sample>(samples: &[T], spacing: usize, chunk: usize, sums: &mut [[T; VIEWS]]) {
+    fn add_energies<T: Sample>(
+        samples: &[T],
+        spacing: usize,
+        chunk: usize,
+        sums: &mut [[T; VIEWS]],
+    ) {
         let hop = samples.len() - 3 * spacing;
         let [a, b, c, d] = [3, 2, 1, 0].map(|back| &samples[back * spacing..][..hop]);
         for (index, sums) in sums.iter_mut().enumerate() {
@@ -129,7 +143,9 @@ vectorised!(
             let (a, b, c, d) = (&a[range.clone()], &b[range.clone()], &c[range.clone()], &d[range]);
             let mut parts = [[T::default(); LANES]; VIEWS];
             let runs = a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0);
-            for ((a, b), (c, d)) in runs.zip(c.as_chunks::<LANES>().0.iter().zip(d.as_chunks::<LANES>().0)) {
+            for ((a, b), (c, d)) in
+                runs.zip(c.as_chunks::<LANES>().0.iter().zip(d.as_chunks::<LANES>().0))
+            {
                 for lane in 0..LANES {
                     let [plain, first, third] = views([a[lane], b[lane], c[lane], d[lane]]);
                     parts[0][lane] += plain * plain;

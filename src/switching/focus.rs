@@ -32,7 +32,14 @@ pub(super) struct FocusFilter<T> {
 }
 
 impl<T: Sample> FocusFilter<T> {
-    pub fn configure(&mut self, focus: Focus, sample_rate: f32, channels: usize, lead: usize, hop: usize) {
+    pub fn configure(
+        &mut self,
+        focus: Focus,
+        sample_rate: f32,
+        channels: usize,
+        lead: usize,
+        hop: usize,
+    ) {
         (self.focus, self.lead) = (focus, lead);
         if focus == Focus::All {
             return;

@@ -65,9 +65,12 @@ impl Planner {
         let (is_short, right) = match self.strategy {
             Strategy::Nothing => (false, calm),
             Strategy::ShortThisHop => (attack_from(-short), calm),
-            Strategy::AlternateSlope => (false, if attack_from(long / 2) { Edge::Alternate } else { Edge::Long }),
+            Strategy::AlternateSlope => {
+                (false, if attack_from(long / 2) { Edge::Alternate } else { Edge::Long })
+            }
             Strategy::ShortNextHop => {
-                let is_short = std::mem::replace(&mut self.next_is_short, attack_from(long - short));
+                let is_short =
+                    std::mem::replace(&mut self.next_is_short, attack_from(long - short));
                 (is_short, if is_short || self.next_is_short { Edge::Short } else { calm })
             }
         };

@@ -45,7 +45,11 @@ impl<T: Sample> Dct2Plan<T> {
     pub fn forward(&self, input: &[T], output: &mut [T], scratch: &mut [Complex<T>]) {
         let (v, rest) = scratch.split_at_mut(self.twiddles.len());
         unzip(input, output);
-        let done = self.forward.process_with_scratch(output, v, &mut rest[..self.forward.get_scratch_len()]);
+        let done = self.forward.process_with_scratch(
+            output,
+            v,
+            &mut rest[..self.forward.get_scratch_len()],
+        );
         debug_assert!(done.is_ok());
         from_dft(v, &self.twiddles, output);
     }
@@ -54,7 +58,11 @@ impl<T: Sample> Dct2Plan<T> {
     pub fn inverse(&self, input: &mut [T], output: &mut [T], scratch: &mut [Complex<T>]) {
         let (v, rest) = scratch.split_at_mut(self.twiddles.len());
         into_dft(input, &self.twiddles, v);
-        let done = self.inverse.process_with_scratch(v, input, &mut rest[..self.inverse.get_scratch_len()]);
+        let done = self.inverse.process_with_scratch(
+            v,
+            input,
+            &mut rest[..self.inverse.get_scratch_len()],
+        );
         debug_assert!(done.is_ok());
         zip(input, output);
     }
@@ -63,7 +71,9 @@ impl<T: Sample> Dct2Plan<T> {
 vectorised!(
     fn unzip<T: Sample>(x: &[T], sorted: &mut [T]) {
         let (even, odd) = sorted.split_at_mut(x.len() / 2);
-        for (pair, (even, odd)) in x.as_chunks::<2>().0.iter().zip(even.iter_mut().zip(odd.iter_mut().rev())) {
+        for (pair, (even, odd)) in
+            x.as_chunks::<2>().0.iter().zip(even.iter_mut().zip(odd.iter_mut().rev()))
+        {
             [*even, *odd] = *pair;
         }
     }
@@ -72,7 +82,9 @@ vectorised!(
 vectorised!(
     fn zip<T: Sample>(sorted: &[T], x: &mut [T]) {
         let (even, odd) = sorted.split_at(x.len() / 2);
-        for (pair, (even, odd)) in x.as_chunks_mut::<2>().0.iter_mut().zip(even.iter().zip(odd.iter().rev())) {
+        for (pair, (even, odd)) in
+            x.as_chunks_mut::<2>().0.iter_mut().zip(even.iter().zip(odd.iter().rev()))
+        {
             *pair = [*even, *odd];
         }
     }

@@ -61,7 +61,12 @@ impl<T: Sample> Dct4Plan<T> {
     }
 
     #[inline]
-    fn spectrum<'a>(&self, basis: Basis, input: &[T], scratch: &'a mut [Complex<T>]) -> &'a [Complex<T>] {
+    fn spectrum<'a>(
+        &self,
+        basis: Basis,
+        input: &[T],
+        scratch: &'a mut [Complex<T>],
+    ) -> &'a [Complex<T>] {
         let half = self.twiddles.len();
         let (z, rest) = scratch.split_at_mut(half.next_multiple_of(8));
         let z = &mut z[..half];

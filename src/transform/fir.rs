@@ -8,7 +8,12 @@ const RUN: usize = 32;
 
 vectorised!(
     /// Adds `Σⱼ taps[j] · input[t + j·stride]` to each `output[t]`.
-    pub(crate) fn add_filtered<T: Sample>(taps: &[T], stride: usize, input: &[T], output: &mut [T]) {
+    pub(crate) fn add_filtered<T: Sample>(
+        taps: &[T],
+        stride: usize,
+        input: &[T],
+        output: &mut [T],
+    ) {
         let (runs, rest) = output.as_chunks_mut::<RUN>();
         let done = runs.len() * RUN;
         for (index, run) in runs.iter_mut().enumerate() {
@@ -23,7 +28,9 @@ vectorised!(
         }
         if !rest.is_empty() {
             for (j, &tap) in taps.iter().enumerate() {
-                rest.iter_mut().zip(&input[done + j * stride..]).for_each(|(sum, &x)| *sum += tap * x);
+                rest.iter_mut()
+                    .zip(&input[done + j * stride..])
+                    .for_each(|(sum, &x)| *sum += tap * x);
             }
         }
     }

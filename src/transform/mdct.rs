@@ -101,7 +101,13 @@ impl<T: Sample> Mdct<T> {
     }
 
     #[inline]
-    fn analyse(&mut self, kind: Fold, basis: Basis, frame: &[T], coefficients: &mut [T]) -> Result<(), Error> {
+    fn analyse(
+        &mut self,
+        kind: Fold,
+        basis: Basis,
+        frame: &[T],
+        coefficients: &mut [T],
+    ) -> Result<(), Error> {
         self.check(frame, coefficients)?;
         fold(kind, frame, &self.analysis, &self.analysis, coefficients);
         self.dct.run_in_place(basis, coefficients);
@@ -109,7 +115,13 @@ impl<T: Sample> Mdct<T> {
     }
 
     #[inline]
-    fn synthesise(&mut self, kind: Fold, basis: Basis, coefficients: &[T], frame: &mut [T]) -> Result<(), Error> {
+    fn synthesise(
+        &mut self,
+        kind: Fold,
+        basis: Basis,
+        coefficients: &[T],
+        frame: &mut [T],
+    ) -> Result<(), Error> {
         self.check(frame, coefficients)?;
         self.dct.run(basis, coefficients, &mut self.folded);
         unfold(kind, &self.folded, &self.synthesis, &self.synthesis, frame);

@@ -60,18 +60,31 @@ impl<T: Sample> MdctToMdst<T> {
         let exact = Self::exact(window)?;
         let bands = exact.mdct.bands();
         if reach >= bands {
-            return Err(Error::Size { what: "the reach", size: reach, allowed: "less than the number of bands" });
+            return Err(Error::Size {
+                what: "the reach",
+                size: reach,
+                allowed: "less than the number of bands",
+            });
         }
         if pairs > bands / 2 {
-            return Err(Error::Size { what: "the number of pairs", size: pairs, allowed: "at most half the bands" });
+            return Err(Error::Size {
+                what: "the number of pairs",
+                size: pairs,
+                allowed: "at most half the bands",
+            });
         }
         let m = bands as f64;
         let sum = |term: &dyn Fn(f64, f64, f64) -> f64| {
-            2.0 / m * (0..bands / 2).map(|n| term(n as f64, window[n], window[bands - 1 - n])).sum::<f64>()
+            2.0 / m
+                * (0..bands / 2)
+                    .map(|n| term(n as f64, window[n], window[bands - 1 - n]))
+                    .sum::<f64>()
         };
         let alternate = |index: usize| if index.is_multiple_of(2) { 1.0 } else { -1.0 };
         // (6.148) and (6.164).
-        let f = |p: usize| sum(&|n, low, high| low * high * (PI / m * p as f64 * (n + (m + 1.0) / 2.0)).cos());
+        let f = |p: usize| {
+            sum(&|n, low, high| low * high * (PI / m * p as f64 * (n + (m + 1.0) / 2.0)).cos())
+        };
         let beta = |q: usize| {
             let kernel = |n: f64| (2.0 * PI / m * (n + 0.5) * (q as f64 + 0.5)).cos();
             alternate(q) * sum(&|n, low, high| (low * low - high * high) * kernel(n))
@@ -80,7 +93,12 @@ impl<T: Sample> MdctToMdst<T> {
         let distances = (0..=2 * reach).map(|j| j.abs_diff(reach));
         let filters = Filters {
             previous: distances.clone().map(|p| T::of(-alternate(p) * f(p))).collect(),
-            current: (0..pairs).rev().map(beta).chain((0..pairs).map(|q| -beta(q))).map(T::of).collect(),
+            current: (0..pairs)
+                .rev()
+                .map(beta)
+                .chain((0..pairs).map(|q| -beta(q)))
+                .map(T::of)
+                .collect(),
             next: distances.map(|p| T::of(f(p))).collect(),
         };
         Ok(Self { filters: Some(filters), ..exact })
@@ -90,7 +108,13 @@ impl<T: Sample> MdctToMdst<T> {
     ///
     /// # Errors
     /// A slice is not `M` long.
-    pub fn convert(&mut self, previous: &[T], current: &[T], next: &[T], mdst: &mut [T]) -> Result<(), Error> {
+    pub fn convert(
+        &mut self,
+        previous: &[T],
+        current: &[T],
+        next: &[T],
+        mdst: &mut [T],
+    ) -> Result<(), Error> {
         let bands = self.mdct.bands();
         for spectrum in [previous, current, next, mdst] {
             check_length("a spectrum", spectrum, bands)?;
@@ -105,7 +129,12 @@ impl<T: Sample> MdctToMdst<T> {
 
         let mut add = |taps: &[T], stride: usize, spectrum: &[T], sums: &mut [T]| {
             // The spectrum is even about its low end and odd about its high end.
-            let extended = spectrum.iter().rev().chain(spectrum).copied().chain(spectrum.iter().rev().map(|&x| -x));
+            let extended = spectrum
+                .iter()
+                .rev()
+                .chain(spectrum)
+                .copied()
+                .chain(spectrum.iter().rev().map(|&x| -x));
             self.scratch.iter_mut().zip(extended).for_each(|(slot, x)| *slot = x);
             let reach = taps.len().saturating_sub(1) * stride / 2;
             add_filtered(taps, stride, &self.scratch[bands - reach..], sums);

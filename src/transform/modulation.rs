@@ -80,8 +80,15 @@ impl<T: Sample> Modulation<T> {
     pub fn copy_from(&mut self, other: &Self) {
         (self.bands, self.dct, self.turn) = (other.bands, other.dct, other.turn);
         (self.energy, self.origin) = (other.energy, other.origin);
-        let own = [&mut self.taps, &mut self.rotation, &mut self.period, &mut self.even, &mut self.odd];
-        for (own, other) in own.into_iter().zip([&other.taps, &other.rotation, &other.period, &other.even, &other.odd]) {
+        let own =
+            [&mut self.taps, &mut self.rotation, &mut self.period, &mut self.even, &mut self.odd];
+        for (own, other) in own.into_iter().zip([
+            &other.taps,
+            &other.rotation,
+            &other.period,
+            &other.even,
+            &other.odd,
+        ]) {
             own.reshape(other.len());
             own.copy_from_slice(other);
         }
@@ -224,7 +231,13 @@ vectorised!(
 );
 
 vectorised!(
-    fn rotate_forward<T: Sample>(rotation: &[T], re: &[T], im: Option<&[T]>, to_re: &mut [T], to_im: &mut [T]) {
+    fn rotate_forward<T: Sample>(
+        rotation: &[T],
+        re: &[T],
+        im: Option<&[T]>,
+        to_re: &mut [T],
+        to_im: &mut [T],
+    ) {
         let (cos, sin) = rotation.split_at(re.len());
         let terms = to_re.iter_mut().zip(to_im).zip(cos.iter().zip(sin)).zip(re);
         match im {

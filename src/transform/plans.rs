@@ -58,7 +58,11 @@ impl<T: Sample> Plans<T> {
     }
 }
 
-fn find_or_add<P>(plans: &mut Vec<Arc<P>>, fits: impl Fn(&P) -> bool, plan: impl FnOnce() -> P) -> usize {
+fn find_or_add<P>(
+    plans: &mut Vec<Arc<P>>,
+    fits: impl Fn(&P) -> bool,
+    plan: impl FnOnce() -> P,
+) -> usize {
     plans.iter().position(|plan| fits(plan)).unwrap_or_else(|| {
         plans.push(Arc::new(plan()));
         plans.len() - 1

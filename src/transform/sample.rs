@@ -61,12 +61,22 @@ macro_rules! kernels {
             }
 
             #[inline]
-            fn twiddle_in(sine: bool, u: &[Self], twiddles: &[Complex<Self>], z: &mut [Complex<Self>]) {
+            fn twiddle_in(
+                sine: bool,
+                u: &[Self],
+                twiddles: &[Complex<Self>],
+                z: &mut [Complex<Self>],
+            ) {
                 $twiddle_in(sine, u, twiddles, z);
             }
 
             #[inline]
-            fn twiddle_out(sine: bool, z: &[Complex<Self>], twiddles: &[Complex<Self>], x: &mut [Self]) {
+            fn twiddle_out(
+                sine: bool,
+                z: &[Complex<Self>],
+                twiddles: &[Complex<Self>],
+                x: &mut [Self],
+            ) {
                 $twiddle_out(sine, z, twiddles, x);
             }
         }

@@ -2,6 +2,8 @@
 //!
 //! This is a macro of our own, and no crate's, so that tests can force the baseline.
 
+use super::Sample;
+
 #[cfg(test)]
 thread_local! {
     static BASELINE_ONLY: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
@@ -64,7 +66,7 @@ pub(crate) const LANES: usize = 8;
 
 /// The sum of `term` over `values`.
 #[inline(always)]
-pub(crate) fn sum_by<T: super::Sample>(values: &[T], term: impl Fn(T) -> T) -> T {
+pub(crate) fn sum_by<T: Sample>(values: &[T], term: impl Fn(T) -> T) -> T {
     let (chunks, rest) = values.as_chunks::<LANES>();
     let mut parts = [T::default(); LANES];
     for chunk in chunks {
@@ -76,6 +78,13 @@ pub(crate) fn sum_by<T: super::Sample>(values: &[T], term: impl Fn(T) -> T) -> T
 }
 
 #[inline(always)]
-pub(crate) fn total<T: super::Sample>(p: [T; LANES]) -> T {
+pub(crate) fn total<T: Sample>(p: [T; LANES]) -> T {
     ((p[0] + p[4]) + (p[2] + p[6])) + ((p[1] + p[5]) + (p[3] + p[7]))
 }
+
+vectorised!(
+    /// The sum of squares.
+    pub(crate) fn energy<T: Sample>(values: &[T]) -> T {
+        sum_by(values, |value| value * value)
+    }
+);

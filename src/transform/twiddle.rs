@@ -10,17 +10,29 @@ use super::Sample;
 use super::simd::vectorised;
 
 vectorised!(
-    pub(super) fn into_fft<T: Sample>(sine: bool, u: &[T], twiddles: &[Complex<T>], z: &mut [Complex<T>]) {
+    pub(super) fn into_fft<T: Sample>(
+        sine: bool,
+        u: &[T],
+        twiddles: &[Complex<T>],
+        z: &mut [Complex<T>],
+    ) {
         let pairs = u.as_chunks::<2>().0;
         let sign = T::of(if sine { -1.0 } else { 1.0 });
-        for ((z, w), (front, back)) in z.iter_mut().zip(twiddles).zip(pairs.iter().zip(pairs.iter().rev())) {
+        for ((z, w), (front, back)) in
+            z.iter_mut().zip(twiddles).zip(pairs.iter().zip(pairs.iter().rev()))
+        {
             *z = Complex::new(front[0], sign * back[1]) * w;
         }
     }
 );
 
 vectorised!(
-    pub(super) fn from_fft<T: Sample>(sine: bool, z: &[Complex<T>], twiddles: &[Complex<T>], x: &mut [T]) {
+    pub(super) fn from_fft<T: Sample>(
+        sine: bool,
+        z: &[Complex<T>],
+        twiddles: &[Complex<T>],
+        x: &mut [T],
+    ) {
         let factors = z.iter().zip(twiddles);
         let pairs = x.as_chunks_mut::<2>().0.iter_mut().zip(factors.clone().zip(factors.rev()));
         if sine {
@@ -32,7 +44,12 @@ vectorised!(
 );
 
 #[inline]
-pub(super) fn into_fft_f32(sine: bool, u: &[f32], twiddles: &[Complex<f32>], z: &mut [Complex<f32>]) {
+pub(super) fn into_fft_f32(
+    sine: bool,
+    u: &[f32],
+    twiddles: &[Complex<f32>],
+    z: &mut [Complex<f32>],
+) {
     #[cfg(target_arch = "x86_64")]
     if avx2::suits(u, twiddles, z) {
         let pass = if sine { avx2::into_fft::<true> } else { avx2::into_fft::<false> };
@@ -43,7 +60,12 @@ pub(super) fn into_fft_f32(sine: bool, u: &[f32], twiddles: &[Complex<f32>], z: 
 }
 
 #[inline]
-pub(super) fn from_fft_f32(sine: bool, z: &[Complex<f32>], twiddles: &[Complex<f32>], x: &mut [f32]) {
+pub(super) fn from_fft_f32(
+    sine: bool,
+    z: &[Complex<f32>],
+    twiddles: &[Complex<f32>],
+    x: &mut [f32],
+) {
     #[cfg(target_arch = "x86_64")]
     if avx2::suits(x, twiddles, z) {
         let pass = if sine { avx2::from_fft::<true> } else { avx2::from_fft::<false> };
@@ -78,22 +100,32 @@ mod avx2 {
     #[target_feature(enable = "avx2,fma")]
     fn times<const CONJUGATE: bool>(re: __m256, im: __m256, w: __m256) -> __m256 {
         let crossed = _mm256_mul_ps(im, _mm256_permute_ps::<0b1011_0001>(w));
-        if CONJUGATE { _mm256_fmsubadd_ps(re, w, crossed) } else { _mm256_fmaddsub_ps(re, w, crossed) }
+        if CONJUGATE {
+            _mm256_fmsubadd_ps(re, w, crossed)
+        } else {
+            _mm256_fmaddsub_ps(re, w, crossed)
+        }
     }
 
     /// # Safety
     /// [`suits`] must hold.
     #[target_feature(enable = "avx2,fma")]
-    pub unsafe fn into_fft<const SINE: bool>(u: &[f32], twiddles: &[Complex<f32>], z: &mut [Complex<f32>]) {
+    pub unsafe fn into_fft<const SINE: bool>(
+        u: &[f32],
+        twiddles: &[Complex<f32>],
+        z: &mut [Complex<f32>],
+    ) {
         let odd_reversed = _mm256_setr_epi32(7, 7, 5, 5, 3, 3, 1, 1);
         let (w, z) = (twiddles.as_ptr().cast::<f32>(), z.as_mut_ptr().cast::<f32>());
         for (front, back) in mirrored(u.len()) {
             // SAFETY: `Complex` is two floats, so all three slices hold `u.len()` floats, at least
             // eight; `mirrored` gives offsets from 0 to eight less than that.
             unsafe {
-                let (a, b) = (_mm256_loadu_ps(u.as_ptr().add(front)), _mm256_loadu_ps(u.as_ptr().add(back)));
+                let (a, b) =
+                    (_mm256_loadu_ps(u.as_ptr().add(front)), _mm256_loadu_ps(u.as_ptr().add(back)));
                 for (at, even, odd) in [(front, a, b), (back, b, a)] {
-                    let (re, im) = (_mm256_moveldup_ps(even), _mm256_permutevar8x32_ps(odd, odd_reversed));
+                    let (re, im) =
+                        (_mm256_moveldup_ps(even), _mm256_permutevar8x32_ps(odd, odd_reversed));
                     _mm256_storeu_ps(z.add(at), times::<SINE>(re, im, _mm256_loadu_ps(w.add(at))));
                 }
             }
@@ -103,7 +135,11 @@ mod avx2 {
     /// # Safety
     /// [`suits`] must hold.
     #[target_feature(enable = "avx2,fma")]
-    pub unsafe fn from_fft<const SINE: bool>(z: &[Complex<f32>], twiddles: &[Complex<f32>], x: &mut [f32]) {
+    pub unsafe fn from_fft<const SINE: bool>(
+        z: &[Complex<f32>],
+        twiddles: &[Complex<f32>],
+        x: &mut [f32],
+    ) {
         let pairs_reversed = _mm256_setr_epi32(6, 7, 4, 5, 2, 3, 0, 1);
         let (even, odd) = if SINE { (-0.0, 0.0) } else { (0.0, -0.0) };
         let signs = _mm256_setr_ps(even, odd, even, odd, even, odd, even, odd);
@@ -117,7 +153,10 @@ mod avx2 {
         for (front, back) in mirrored(x.len()) {
             let (a, b) = (product(front), product(back));
             for (at, own, mirror) in [(front, a, b), (back, b, a)] {
-                let mixed = _mm256_blend_ps::<0b1010_1010>(own, _mm256_permutevar8x32_ps(mirror, pairs_reversed));
+                let mixed = _mm256_blend_ps::<0b1010_1010>(
+                    own,
+                    _mm256_permutevar8x32_ps(mirror, pairs_reversed),
+                );
                 // SAFETY: as in `into_fft`.
                 unsafe { _mm256_storeu_ps(x.as_mut_ptr().add(at), mixed) };
             }

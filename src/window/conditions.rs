@@ -7,7 +7,11 @@ const TOLERANCE: f64 = 1e-4;
 /// A prototype must reconstruct white noise to 40 dB.
 const PROTOTYPE_TOLERANCE: f64 = 1e-2;
 
-fn require(condition: &'static str, limit: f64, errors: impl IntoIterator<Item = f64>) -> Result<(), Error> {
+fn require(
+    condition: &'static str,
+    limit: f64,
+    errors: impl IntoIterator<Item = f64>,
+) -> Result<(), Error> {
     match errors.into_iter().map(f64::abs).find(|error| error.is_nan() || *error > limit) {
         Some(error) => Err(Error::Window { condition, error }),
         None => Ok(()),
@@ -17,7 +21,11 @@ fn require(condition: &'static str, limit: f64, errors: impl IntoIterator<Item =
 pub(crate) fn check_periods(window: &[f64], bands: usize) -> Result<(), Error> {
     let fits = !window.is_empty() && window.len().is_multiple_of(2 * bands);
     let allowed = "a multiple of twice the number of bands";
-    fits.then_some(()).ok_or(Error::Size { what: "the window's length", size: window.len(), allowed })
+    fits.then_some(()).ok_or(Error::Size {
+        what: "the window's length",
+        size: window.len(),
+        allowed,
+    })
 }
 
 /// For the MDCT (3.101) and the ELT (3.146).
@@ -25,9 +33,20 @@ pub(crate) fn check_orthogonal(window: &[f64], bands: usize) -> Result<(), Error
     check_periods(window, bands)?;
     require("symmetry", TOLERANCE, window.iter().zip(window.iter().rev()).map(|(a, b)| a - b))?;
     for lag in (0..window.len()).step_by(2 * bands) {
-        let sum = |n: usize| window[n..].iter().zip(&window[n + lag..]).step_by(bands).map(|(a, b)| a * b).sum::<f64>();
+        let sum = |n: usize| {
+            window[n..]
+                .iter()
+                .zip(&window[n + lag..])
+                .step_by(bands)
+                .map(|(a, b)| a * b)
+                .sum::<f64>()
+        };
         let errors = (0..bands).map(|n| sum(n) - f64::from(lag == 0));
-        require(if lag == 0 { "power complementarity" } else { "orthogonality to its shifts" }, TOLERANCE, errors)?;
+        require(
+            if lag == 0 { "power complementarity" } else { "orthogonality to its shifts" },
+            TOLERANCE,
+            errors,
+        )?;
     }
     Ok(())
 }
@@ -37,7 +56,8 @@ pub(crate) fn check_low_delay(window: &[f64], bands: usize) -> Result<(), Error>
     check_length("the window", window, 4 * bands)?;
     require("its leading zeros", TOLERANCE, window[..bands / 4].iter().copied())?;
     let errors = (0..bands).flat_map(|j| {
-        let (g, mirror) = (|i: usize| window[i * bands + j], |i: usize| window[i * bands + bands - 1 - j]);
+        let (g, mirror) =
+            (|i: usize| window[i * bands + j], |i: usize| window[i * bands + bands - 1 - j]);
         let cross = |a: usize, b: usize| g(a) * mirror(b) + mirror(a) * g(b);
         [cross(0, 1) - 1.0, cross(0, 3) + cross(1, 2), cross(2, 3)]
     });
@@ -45,7 +65,11 @@ pub(crate) fn check_low_delay(window: &[f64], bands: usize) -> Result<(), Error>
 }
 
 /// The prototype scaled to unit gain, if it reconstructs with the given delay.
-pub(crate) fn normalised_prototype(prototype: &[f64], bands: usize, delay: usize) -> Result<Vec<f64>, Error> {
+pub(crate) fn normalised_prototype(
+    prototype: &[f64],
+    bands: usize,
+    delay: usize,
+) -> Result<Vec<f64>, Error> {
     check_periods(prototype, bands)?;
     // The response at `lag` to an impulse in one phase of the hop.
     let response = |phase: usize, lag: usize| {
@@ -55,7 +79,9 @@ pub(crate) fn normalised_prototype(prototype: &[f64], bands: usize, delay: usize
     let gain = (0..bands).map(|phase| response(phase, delay)).sum::<f64>() / bands as f64;
     let lags = (delay % (2 * bands)..2 * prototype.len()).step_by(2 * bands);
     let residuals = lags.flat_map(|lag| (0..bands).map(move |phase| (phase, lag)));
-    let energy: f64 = residuals.map(|(phase, lag)| (response(phase, lag) / gain.abs() - f64::from(lag == delay)).powi(2)).sum();
+    let energy: f64 = residuals
+        .map(|(phase, lag)| (response(phase, lag) / gain.abs() - f64::from(lag == delay)).powi(2))
+        .sum();
     require("near-perfect reconstruction", PROTOTYPE_TOLERANCE, [(energy / bands as f64).sqrt()])?;
     Ok(prototype.iter().map(|tap| tap / gain.sqrt()).collect())
 }

@@ -8,7 +8,8 @@ use std::f64::consts::PI;
 use crate::error::{Error, check_size};
 
 /// One cubic per lattice stage, giving its angle in half turns.
-const ELT_2: &[[f64; 4]] = &[[0.75006, -0.24442, 0.01399, 0.02484], [-0.49993, 0.00482, 0.01486, 0.02466]];
+const ELT_2: &[[f64; 4]] =
+    &[[0.75006, -0.24442, 0.01399, 0.02484], [-0.49993, 0.00482, 0.01486, 0.02466]];
 const ELT_4: &[[f64; 4]] = &[
     [0.27637, 0.64629, -0.54731, 0.15012],
     [-0.50003, 0.01043, -0.00930, 0.06106],
@@ -83,7 +84,8 @@ pub(crate) fn write_low_delay(bands: usize, mut write: impl FnMut(usize, f64)) {
     for j in 0..bands {
         let t = (j as f64 + 0.5) / bands as f64;
         let (a, mirror, terms) = (rise(t), rise(1.0 - t), chebyshev(2.0 * t - 1.0));
-        let [l0, l1, l2] = LOW_DELAY_LIFTS.map(|lift| (0..4).map(|i| lift[i] * terms[2 * i + 1]).sum::<f64>());
+        let [l0, l1, l2] =
+            LOW_DELAY_LIFTS.map(|lift| (0..4).map(|i| lift[i] * terms[2 * i + 1]).sum::<f64>());
         let b = mirror / (a * a + mirror * mirror) + l0 * a;
         for (part, tap) in [a, b + l2 * a, l1 * b, l1 * l2 * b].into_iter().enumerate() {
             write(part * bands + j, tap);

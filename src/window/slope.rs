@@ -82,9 +82,11 @@ impl Window {
             Self::Kbd { alpha } => check_value("KBD's alpha", alpha, 0.0..=20.0, "from 0 to 20"),
             Self::Landau { beta } => check_value("Landau's beta", beta, 0.0..=50.0, "from 0 to 50"),
             Self::LowOverlap { overlap } if overlap <= bands && overlap.is_multiple_of(2) => Ok(()),
-            Self::LowOverlap { overlap } => {
-                Err(Error::Size { what: "the overlap", size: overlap, allowed: "even, and at most the number of bands" })
-            }
+            Self::LowOverlap { overlap } => Err(Error::Size {
+                what: "the overlap",
+                size: overlap,
+                allowed: "even, and at most the number of bands",
+            }),
             Self::Biorthogonal { alpha, beta } => {
                 check_value("the biorthogonal alpha", alpha, 0.25..=4.0, "from 0.25 to 4")?;
                 check_value("the biorthogonal beta", beta, 0.0..=4.0, "from 0 to 4")
@@ -110,12 +112,18 @@ impl Window {
     pub(crate) fn write_synthesis_slope(self, slope: &mut [f64]) {
         let length = slope.len() as f64;
         let sine = |j: usize| (FRAC_PI_2 * (j as f64 + 0.5) / length).sin();
-        let mut each = |tap: &dyn Fn(usize) -> f64| slope.iter_mut().enumerate().for_each(|(j, w)| *w = tap(j));
+        let mut each = |tap: &dyn Fn(usize) -> f64| {
+            slope.iter_mut().enumerate().for_each(|(j, w)| *w = tap(j))
+        };
         match self {
             Self::Sine => each(&sine),
-            Self::Vorbis | Self::LowOverlap { .. } => each(&|j| (FRAC_PI_2 * sine(j).powi(2)).sin()),
+            Self::Vorbis | Self::LowOverlap { .. } => {
+                each(&|j| (FRAC_PI_2 * sine(j).powi(2)).sin())
+            }
             Self::Biorthogonal { alpha, beta } => {
-                each(&|j| (1.0 - (PI * ((j + 1) as f64 / length).powf(alpha)).cos() + beta) / (2.0 + beta));
+                each(&|j| {
+                    (1.0 - (PI * ((j + 1) as f64 / length).powf(alpha)).cos() + beta) / (2.0 + beta)
+                });
             }
             Self::Landau { beta } => {
                 each(&|i| parabola(i, length).powf(beta));
@@ -152,7 +160,9 @@ vectorised!(
     fn write_kaiser(alpha: f64, kernel: &mut [f64]) {
         let (length, terms) = (kernel.len() as f64, 14 + (PI * alpha) as u32);
         for (index, chunk) in kernel.chunks_mut(8).enumerate() {
-            let q: [f64; 8] = std::array::from_fn(|i| (PI * alpha / 2.0).powi(2) * parabola(8 * index + i, length));
+            let q: [f64; 8] = std::array::from_fn(|i| {
+                (PI * alpha / 2.0).powi(2) * parabola(8 * index + i, length)
+            });
             let mut sums = [1.0; 8];
             for k in (1..=terms).rev() {
                 let weight = f64::from(k * k).recip();

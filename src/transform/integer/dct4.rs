@@ -30,7 +30,13 @@ impl Lifted {
     }
 
     /// `u = x + [Cy]`, `X = [Cu] − y`, `Y = u − [CX]` (9.128 to 9.130).
-    pub fn forward_pair(&mut self, plans: &mut Plans<f64>, x: &mut [f64], y: &mut [f64], rounding: Rounding) {
+    pub fn forward_pair(
+        &mut self,
+        plans: &mut Plans<f64>,
+        x: &mut [f64],
+        y: &mut [f64],
+        rounding: Rounding,
+    ) {
         self.lift(plans, x, 1.0, y, rounding);
         self.lift(plans, y, -1.0, x, Rounding::Nearest);
         negate(y);
@@ -38,7 +44,13 @@ impl Lifted {
         x.swap_with_slice(y);
     }
 
-    pub fn inverse_pair(&mut self, plans: &mut Plans<f64>, x: &mut [f64], y: &mut [f64], rounding: Rounding) {
+    pub fn inverse_pair(
+        &mut self,
+        plans: &mut Plans<f64>,
+        x: &mut [f64],
+        y: &mut [f64],
+        rounding: Rounding,
+    ) {
         x.swap_with_slice(y);
         self.lift(plans, x, 1.0, y, Rounding::Nearest);
         negate(y);
@@ -46,7 +58,14 @@ impl Lifted {
         self.lift(plans, x, -1.0, y, rounding);
     }
 
-    fn lift(&mut self, plans: &mut Plans<f64>, target: &mut [f64], sign: f64, source: &[f64], rounding: Rounding) {
+    fn lift(
+        &mut self,
+        plans: &mut Plans<f64>,
+        target: &mut [f64],
+        sign: f64,
+        source: &[f64],
+        rounding: Rounding,
+    ) {
         plans.dct4(self.whole, Cosine, source, &mut self.term);
         add_rounded(target, sign, &self.term, rounding);
     }
@@ -180,7 +199,11 @@ impl IntDct4 {
     ///
     /// # Errors
     /// As [`IntDct4::forward`].
-    pub fn forward_pair(&mut self, blocks: [&mut [i64]; 2], rounding: Rounding) -> Result<(), Error> {
+    pub fn forward_pair(
+        &mut self,
+        blocks: [&mut [i64]; 2],
+        rounding: Rounding,
+    ) -> Result<(), Error> {
         self.run(blocks, LIMIT, |lifted, plans, [x, y]| lifted.forward_pair(plans, x, y, rounding))
     }
 
@@ -188,8 +211,14 @@ impl IntDct4 {
     ///
     /// # Errors
     /// As [`IntDct4::forward`].
-    pub fn inverse_pair(&mut self, blocks: [&mut [i64]; 2], rounding: Rounding) -> Result<(), Error> {
-        self.run(blocks, COEFFICIENT_LIMIT, |lifted, plans, [x, y]| lifted.inverse_pair(plans, x, y, rounding))
+    pub fn inverse_pair(
+        &mut self,
+        blocks: [&mut [i64]; 2],
+        rounding: Rounding,
+    ) -> Result<(), Error> {
+        self.run(blocks, COEFFICIENT_LIMIT, |lifted, plans, [x, y]| {
+            lifted.inverse_pair(plans, x, y, rounding)
+        })
     }
 
     fn run<const N: usize>(
@@ -198,7 +227,10 @@ impl IntDct4 {
         limit: f64,
         transform: impl FnOnce(&mut Lifted, &mut Plans<f64>, &mut [Vec<f64>; 2]),
     ) -> Result<(), Error> {
-        blocks.iter().zip(&mut self.blocks).try_for_each(|(block, floats)| load(block, limit, floats))?;
+        blocks
+            .iter()
+            .zip(&mut self.blocks)
+            .try_for_each(|(block, floats)| load(block, limit, floats))?;
         transform(&mut self.lifted, &mut self.plans, &mut self.blocks);
         blocks.into_iter().zip(&self.blocks).for_each(|(block, floats)| store(floats, block));
         Ok(())

@@ -37,7 +37,9 @@ impl ExpandedDct4 {
         // greatest common divisor of 2k+1 and the size, so the odd divisors cover all rows.
         let m = size as f64;
         let row_sum = |odd: usize| {
-            (0..size).map(|n| (PI / (4.0 * m) * (odd * (2 * n + 1)) as f64).cos().abs()).sum::<f64>()
+            (0..size)
+                .map(|n| (PI / (4.0 * m) * (odd * (2 * n + 1)) as f64).cos().abs())
+                .sum::<f64>()
         };
         let divisors = (1..size).step_by(2).filter(|&odd| size.is_multiple_of(odd));
         let factor = 1.0001 * (2.0 / m).sqrt() * divisors.map(row_sum).fold(0.0, f64::max);
@@ -56,7 +58,9 @@ impl ExpandedDct4 {
     pub fn forward(&mut self, block: &mut [i64]) -> Result<(), Error> {
         // The margin in the factor must also cover the FFT's own rounding.
         let limit = f64::from(1u32 << 31);
-        block.iter().try_for_each(|&x| check_value("a value", x as f64, -limit..=limit, "within ±2^31"))?;
+        block
+            .iter()
+            .try_for_each(|&x| check_value("a value", x as f64, -limit..=limit, "within ±2^31"))?;
         self.run(block, self.factor)
     }
 

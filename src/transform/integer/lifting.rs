@@ -41,7 +41,9 @@ vectorised!(
 
 vectorised!(
     fn multiply_mirrored(factors: &[f64], values: &[f64], products: &mut [f64]) {
-        for (product, (&factor, &value)) in products.iter_mut().zip(factors.iter().zip(values.iter().rev())) {
+        for (product, (&factor, &value)) in
+            products.iter_mut().zip(factors.iter().zip(values.iter().rev()))
+        {
             *product = factor * value;
         }
     }

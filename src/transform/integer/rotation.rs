@@ -32,7 +32,10 @@ impl Rotation {
     /// # Errors
     /// The angle, in radians, is not finite.
     pub fn lifting(angle: f64) -> Result<Self, Error> {
-        Self::reduced(angle, |rest| Method::Lifting { sin: rest.sin(), tan_half: (rest / 2.0).tan() })
+        Self::reduced(angle, |rest| Method::Lifting {
+            sin: rest.sin(),
+            tan_half: (rest / 2.0).tan(),
+        })
     }
 
     /// By the angle `2·atan(1/s)`, with one rounding per component (9.80), so an error below ½.
@@ -41,7 +44,11 @@ impl Rotation {
     /// `s` is even, or beyond ±32767.
     pub fn modulo(s: i32) -> Result<Self, Error> {
         if s % 2 == 0 || s.unsigned_abs() > 32767 {
-            return Err(Error::Value { what: "s", value: s.into(), allowed: "odd, and within ±32767" });
+            return Err(Error::Value {
+                what: "s",
+                value: s.into(),
+                allowed: "odd, and within ±32767",
+            });
         }
         Ok(Self { quarter_turns: 0, rest: Method::Modulo { s: s.into() } })
     }

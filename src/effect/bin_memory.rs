@@ -1,0 +1,92 @@
+//! An effect's value for each bin, carried across long and short blocks.
+//!
+//! A short bin starts from the long bins under it, weighted by their power, so a held tone keeps
+//! its gain. When long blocks return, each bin has its old value plus whatever its short bin has
+//! moved meanwhile, so the fine detail is still there.
+
+use super::math::{TINY_POWER, clamp};
+use super::{Layout, MAX_SHORT_BINS};
+use crate::bank::{Frame, Grid};
+use crate::transform::buffer::Rows;
+
+#[derive(Debug, Default)]
+pub(super) struct BinMemory {
+    layout: Layout,
+    bounds: [f32; 2],
+    long: Rows<f32>,
+    weights: Rows<f32>,
+    short: Rows<f32>,
+    short_at_first: Rows<f32>,
+    /// The grid of the last frame, if that was short.
+    short_grid: Option<Grid>,
+    started: bool,
+}
+
+impl BinMemory {
+    pub fn reset(&mut self, layout: Layout, value: f32, bounds: [f32; 2]) {
+        (self.layout, self.bounds, self.short_grid, self.started) = (layout, bounds, None, false);
+        self.long.refill(layout.channels, layout.long.bins(), value);
+        self.weights.refill(layout.channels, layout.long.bins(), 0.0);
+        self.short.reshape(layout.channels, MAX_SHORT_BINS);
+        self.short_at_first.reshape(layout.channels, MAX_SHORT_BINS);
+    }
+
+    /// Moves to the frame's grid. Returns whether there was a frame before.
+    pub fn enter(&mut self, frame: &Frame<'_>) -> bool {
+        match (self.short_grid, frame.is_short()) {
+            (None, true) => self.pool(frame.grid),
+            (Some(short), false) => self.spread(short),
+            _ => {}
+        }
+        self.short_grid = frame.is_short().then_some(frame.grid);
+        if !frame.is_short() {
+            for channel in 0..frame.channels {
+                self.weights.row_mut(channel).copy_from_slice(frame.spectra.power.row(channel));
+            }
+        }
+        std::mem::replace(&mut self.started, true)
+    }
+
+    pub fn values(&mut self, channel: usize) -> &mut [f32] {
+        if self.short_grid.is_some() {
+            self.short.row_mut(channel)
+        } else {
+            self.long.row_mut(channel)
+        }
+    }
+
+    fn pool(&mut self, short: Grid) {
+        self.short.reshape(self.layout.channels, short.bins());
+        self.short_at_first.reshape(self.layout.channels, short.bins());
+        for channel in 0..self.layout.channels {
+            let (values, weights) = (self.long.row(channel), self.weights.row(channel));
+            for (bin, pooled) in self.short.row_mut(channel).iter_mut().enumerate() {
+                let terms = bins_under(self.layout.long, short, bin)
+                    .map(|k| (values[k], weights[k] + TINY_POWER));
+                let (sum, weight) =
+                    terms.fold((0.0, 0.0), |(sum, total), (v, w)| (sum + v * w, total + w));
+                *pooled = sum / weight;
+            }
+            self.short_at_first.row_mut(channel).copy_from_slice(self.short.row(channel));
+        }
+    }
+
+    fn spread(&mut self, short: Grid) {
+        for (channel, values) in self.long.iter_mut().enumerate() {
+            for (bin, (now, first)) in
+                self.short.row(channel).iter().zip(self.short_at_first.row(channel)).enumerate()
+            {
+                for value in &mut values[bins_under(self.layout.long, short, bin)] {
+                    *value = clamp(*value + (now - first), self.bounds[0], self.bounds[1]);
+                }
+            }
+        }
+    }
+}
+
+/// The long bins that a short one covers.
+pub(super) fn bins_under(long: Grid, short: Grid, bin: usize) -> std::ops::Range<usize> {
+    let ratio = long.bands / short.bands;
+    let lead = if long.evenly_stacked { ratio / 2 } else { 0 };
+    (bin * ratio).saturating_sub(lead)..long.bins().min((bin + 1) * ratio - lead)
+}

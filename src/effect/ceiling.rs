@@ -1,0 +1,40 @@
+//! Keeps the effects from making anything far louder than full scale.
+
+use super::math::approach;
+use crate::bank::Frame;
+use crate::transform::simd::energy;
+
+/// +12 dB over a full-scale sine.
+const CEILING_POWER: f32 = 16.0;
+/// Input that is over the ceiling already may still gain 6 dB, as real parts alone swing that much.
+const HOT_INPUT_RATIO: f32 = 4.0;
+const RELEASE_SECONDS: f32 = 0.03;
+
+#[derive(Debug, Default)]
+pub(super) struct Ceiling {
+    /// The gain, as a natural logarithm.
+    log_gain: f32,
+}
+
+impl Ceiling {
+    /// The loudest channel's power, from its real parts.
+    pub fn power(frame: &Frame<'_>) -> f32 {
+        let energies = (0..frame.channels).map(|channel| energy(frame.spectra.re.row(channel)));
+        2.0 * frame.block.power_scale as f32 * energies.fold(0.0, f32::max)
+    }
+
+    pub fn limit(&mut self, frame: &mut Frame<'_>, power_before: f32) {
+        let excess = Self::power(frame) / CEILING_POWER.max(HOT_INPUT_RATIO * power_before);
+        if excess <= 1.0 && self.log_gain > -1e-5 {
+            self.log_gain = 0.0;
+            return;
+        }
+        self.log_gain *= 1.0 - approach(frame.elapsed, RELEASE_SECONDS);
+        self.log_gain = self.log_gain.min(-0.5 * excess.max(1.0).ln());
+        let gain = self.log_gain.exp();
+        for channel in 0..frame.channels {
+            let (re, im) = frame.coefficients(channel);
+            re.iter_mut().chain(im.into_iter().flatten()).for_each(|x| *x *= gain);
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Lost packets, and what stands in for them.
+
+use fastrand::Rng;
+
+use crate::bank::Frame;
+use crate::effect::Layout;
+use crate::effect::math::db_to_gain;
+use crate::settings::{Settings, params};
+use crate::transform::buffer::Rows;
+
+const PACKET_SECONDS: f64 = 0.02;
+/// A repeat fades by 3 dB with each packet after the first.
+const FADE_DB_PER_SECOND: f32 = -150.0;
+
+#[derive(Debug, Default)]
+pub(super) struct Loss {
+    /// The real parts of the last frame that arrived.
+    last: Rows<f32>,
+    lost_seconds: f32,
+}
+
+impl Loss {
+    pub fn reset(&mut self, layout: Layout) {
+        self.last.refill(layout.channels, layout.long.bins(), 0.0);
+        self.lost_seconds = 0.0;
+    }
+
+    /// `noise_share` is the power that random signs need to come out at full level.
+    pub fn process(
+        &mut self,
+        frame: &mut Frame<'_>,
+        settings: &Settings,
+        noise_share: f32,
+        rng: &mut Rng,
+    ) {
+        // A packet's fate hangs on its time alone, so every bank loses the same ones.
+        let centre = (frame.block.start + frame.block.length as i64 / 2) as f64
+            / f64::from(frame.grid.sample_rate);
+        let packet = (centre / PACKET_SECONDS).floor() as i64 as u64;
+        let luck = Rng::with_seed(
+            packet.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ settings.get(params::SEED) as u64,
+        )
+        .f32();
+        if luck >= settings.get(params::CODEC_LOSS) / 100.0 {
+            self.lost_seconds = 0.0;
+            self.last.reshape(frame.channels, frame.bins());
+            for (channel, last) in self.last.iter_mut().enumerate() {
+                last.copy_from_slice(frame.spectra.re.row(channel));
+            }
+            return;
+        }
+        let fade = FADE_DB_PER_SECOND * self.lost_seconds;
+        let repeats = settings.choice(params::CODEC_CONCEALMENT) == "repeat" && fade > -100.0;
+        let gain = if repeats { db_to_gain(fade) * noise_share.sqrt() } else { 0.0 };
+        self.lost_seconds += frame.elapsed;
+        for channel in 0..frame.channels {
+            let (last, (re, im)) = (self.last.row(channel), frame.coefficients(channel));
+            // Random signs keep the repeat from buzzing at the frame rate.
+            for part in std::iter::once(re).chain(im) {
+                let step = (last.len() << 16) / part.len();
+                for (k, x) in part.iter_mut().enumerate() {
+                    *x = last[(k * step) >> 16] * if rng.bool() { gain } else { -gain };
+                }
+            }
+        }
+    }
+}

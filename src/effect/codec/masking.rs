@@ -1,0 +1,76 @@
+//! How much noise each band of one channel hides, and so how finely it is quantised.
+
+use super::bands::{Bands, MAX_BANDS};
+use crate::bank::Frame;
+use crate::effect::math::{TINY_POWER, approach, max};
+use crate::transform::simd::sum_by;
+
+/// Power that spreads to the next band up (−8 dB) and to the next one down (−15 dB).
+const SPREAD: [f32; 2] = [0.16, 0.03];
+/// Noise this far below the spread power is masked: 14 dB.
+const MASK_RATIO: f32 = 0.04;
+/// A sound goes on masking for about this long. Frames of a few samples need that to be steady.
+const FORWARD_SECONDS: f32 = 0.008;
+
+#[derive(Clone, Debug)]
+pub(super) struct Masking {
+    /// The mean square of each band's coefficients.
+    energies: [f32; MAX_BANDS],
+    /// Power per bin.
+    recent: [f32; MAX_BANDS],
+    masks: [f32; MAX_BANDS],
+    bins: usize,
+}
+
+impl Default for Masking {
+    fn default() -> Self {
+        Self {
+            energies: [0.0; MAX_BANDS],
+            recent: [0.0; MAX_BANDS],
+            masks: [0.0; MAX_BANDS],
+            bins: 0,
+        }
+    }
+}
+
+impl Masking {
+    pub fn observe(&mut self, frame: &Frame<'_>, channel: usize, bands: &Bands) {
+        let same_grid = std::mem::replace(&mut self.bins, frame.bins()) == frame.bins();
+        let seconds = frame.grid.bands as f32 / frame.grid.sample_rate;
+        let kept = if same_grid { 1.0 - approach(seconds, FORWARD_SECONDS) } else { 0.0 };
+        let (re, im) = (frame.spectra.re.row(channel), frame.spectra.im.row(channel));
+        let mut from_below = 0.0;
+        for (band, bins) in bands.ranges().enumerate() {
+            let mean = |part: &[f32]| sum_by(&part[bins.clone()], |x| x * x) / bins.len() as f32;
+            self.energies[band] =
+                if frame.complex { (mean(re) + mean(im)) / 2.0 } else { mean(re) };
+            let power = 2.0 * frame.block.power_scale as f32 * self.energies[band] + TINY_POWER;
+            self.recent[band] = max(power, kept * self.recent[band]);
+            from_below = self.recent[band] + SPREAD[0] * from_below;
+            self.masks[band] = from_below;
+        }
+        let mut from_above = 0.0;
+        for band in (0..bands.count()).rev() {
+            self.masks[band] = MASK_RATIO * (self.masks[band] + from_above) + bands.quiet[band];
+            from_above = SPREAD[1] * (from_above + self.recent[band]);
+        }
+    }
+
+    pub fn energies(&self) -> &[f32] {
+        &self.energies
+    }
+
+    pub fn masks(&self) -> &[f32] {
+        &self.masks
+    }
+
+    /// Quantiser steps per unit of coefficient, before the gain that the rate allows.
+    ///
+    /// The noise follows the mask's square root. Following the mask itself would give every band
+    /// the same signal-to-noise ratio, and at low rates round them all away together.
+    pub fn write_fineness(&self, bands: &Bands, power_scale: f32, fineness: &mut [f32]) {
+        for (band, bins) in bands.within(0..fineness.len()) {
+            fineness[bins].fill((power_scale / self.masks[band].sqrt()).sqrt());
+        }
+    }
+}

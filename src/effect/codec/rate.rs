@@ -1,0 +1,160 @@
+//! The quantiser, the estimate of its bits, and the search for the gain that meets the bitrate.
+//!
+//! The estimate is the length of an adaptive code: each magnitude under a geometric distribution
+//! whose mean comes from the four before it, or an escape if that is shorter, and a sign. Step
+//! sizes are not counted. A complex bank is counted by its real parts, so that a rate sounds alike
+//! in every bank.
+
+use crate::bank::Frame;
+use crate::effect::math::{approach, exp2, log2, min};
+use crate::transform::buffer::Rows;
+use crate::transform::simd::{LANES, total, vectorised};
+
+/// The magnitudes that predict the next.
+pub(super) const CONTEXT: usize = 4;
+/// Below ½, as in MP3 and AAC: rounding towards zero saves more bits than it adds noise.
+const ROUNDING: f32 = 0.4054;
+/// The mean expected after a run of zeros.
+const LEAST_MEAN: f32 = 0.03;
+const ESCAPE_BITS: f32 = 7.0;
+/// The logarithm of the gain: from rounding everything away to steps far below hearing.
+const LOG2_GAINS: [f32; 2] = [-12.0, 18.0];
+const SEARCH_STEPS: usize = 7;
+const CLOSE_ENOUGH: f32 = 0.04;
+/// Bits that frames leave over, or overspend, are made up over about this long.
+const RESERVOIR_SECONDS: f32 = 0.1;
+
+#[derive(Debug, Default)]
+pub(super) struct RateControl {
+    log2_gain: f32,
+    spare_bits: f32,
+    recent_rate: Option<f32>,
+}
+
+impl RateControl {
+    /// `rate` is in bits per second and channel. `work` is [`CONTEXT`] longer than a row of `fineness`.
+    pub fn choose_gain(
+        &mut self,
+        frame: &Frame<'_>,
+        fineness: &Rows<f32>,
+        rate: f32,
+        work: &mut [f32],
+    ) -> f32 {
+        let (seconds, channels) =
+            (frame.grid.bands as f32 / frame.grid.sample_rate, frame.channels as f32);
+        let (earned, most_spare) = (rate * seconds * channels, rate * RESERVOIR_SECONDS * channels);
+        let target =
+            (earned + self.spare_bits * (seconds / RESERVOIR_SECONDS).min(1.0)).max(0.25 * earned);
+
+        // Newton's method inside a bracket: doubling the gain costs each live coefficient a bit.
+        let [mut low, mut high] = LOG2_GAINS;
+        let (mut trial, mut best) = (self.log2_gain, (f32::MAX, 0.0));
+        for _ in 0..SEARCH_STEPS {
+            let cost = |channel| {
+                estimate(frame.spectra.re.row(channel), fineness.row(channel), exp2(trial), work)
+            };
+            let [bits, live] =
+                (0..frame.channels).map(cost).fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+            let miss = (bits - target).abs();
+            if miss <= best.0 {
+                (best, self.log2_gain) = ((miss, bits), trial);
+            }
+            *(if bits > target { &mut high } else { &mut low }) = trial;
+            if miss <= CLOSE_ENOUGH * target || high - low < 0.02 {
+                break;
+            }
+            let newton = trial + (target - bits) / (2.0 * live + 0.25 * target);
+            trial = if low < newton && newton < high { newton } else { (low + high) / 2.0 };
+        }
+
+        self.spare_bits = (self.spare_bits + earned - best.1).clamp(-most_spare, most_spare);
+        let spent = best.1 / (seconds * channels);
+        let recent = self.recent_rate.get_or_insert(spent);
+        *recent += approach(seconds, 0.3) * (spent - *recent);
+        exp2(self.log2_gain)
+    }
+
+    /// In bits per second and channel.
+    pub fn recent_rate(&self) -> f32 {
+        self.recent_rate.unwrap_or_default()
+    }
+}
+
+#[inline(always)]
+fn steps(coefficient: f32, fineness: f32) -> f32 {
+    (coefficient.abs() * fineness + ROUNDING).floor()
+}
+
+vectorised!(
+    /// The bits for the coefficients that `fineness` covers, and how many of them are not zero.
+    fn estimate(coefficients: &[f32], fineness: &[f32], gain: f32, work: &mut [f32]) -> [f32; 2] {
+        #[inline(always)]
+        fn bits([a, b, c, d, q]: [f32; CONTEXT + 1]) -> f32 {
+            let mean = 0.4 * d + 0.3 * c + 0.2 * b + 0.1 * a + LEAST_MEAN;
+            let geometric = log2(1.0 + mean) + q * log2(1.0 + mean.recip());
+            min(geometric, ESCAPE_BITS + 2.0 * log2(1.0 + q)) + min(q, 1.0)
+        }
+
+        let len = fineness.len();
+        work[..CONTEXT].fill(0.0);
+        for (q, (&x, &fineness)) in
+            work[CONTEXT..].iter_mut().zip(coefficients.iter().zip(fineness))
+        {
+            *q = steps(x, fineness * gain);
+        }
+        let (mut sums, mut live) = ([0.0; LANES], [0.0; LANES]);
+        for start in (0..len / LANES).map(|run| run * LANES) {
+            let q = &work[start..start + LANES + CONTEXT];
+            for lane in 0..LANES {
+                sums[lane] += bits([q[lane], q[lane + 1], q[lane + 2], q[lane + 3], q[lane + 4]]);
+                live[lane] += min(q[lane + 4], 1.0);
+            }
+        }
+        for q in work[len / LANES * LANES..len + CONTEXT].windows(CONTEXT + 1) {
+            sums[0] += bits([q[0], q[1], q[2], q[3], q[4]]);
+            live[0] += min(q[4], 1.0);
+        }
+        [total(sums), total(live)]
+    }
+);
+
+vectorised!(
+    /// Rounds the coefficients that `fineness` covers.
+    pub(super) fn quantise(fineness: &[f32], gain: f32, coefficients: &mut [f32]) {
+        for (x, &fineness) in coefficients.iter_mut().zip(fineness) {
+            *x = (steps(*x, fineness * gain) / (fineness * gain)).copysign(*x);
+        }
+    }
+);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The entropy of a known source is the least that any honest estimate can say.
+    #[test]
+    fn the_estimate_lies_just_above_the_entropy_of_laplacian_noise() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let noise: Vec<f32> = (0..50_000)
+            .map(|_| -(1.0 - rng.f32()).ln() * if rng.bool() { 1.0 } else { -1.0 })
+            .collect();
+        for gain in [0.5, 2.0, 16.0] {
+            let mut counts = std::collections::HashMap::new();
+            for &x in &noise {
+                *counts.entry(steps(x, gain).copysign(x) as i32).or_insert(0.0f32) += 1.0;
+            }
+            let entropy: f32 =
+                counts.values().map(|count| -count * (count / noise.len() as f32).log2()).sum();
+            let [bits, _] = estimate(
+                &noise,
+                &vec![1.0; noise.len()],
+                gain,
+                &mut vec![0.0; noise.len() + CONTEXT],
+            );
+            assert!(
+                (1.0..1.3).contains(&(bits / entropy)),
+                "gain {gain}: {bits} bits for an entropy of {entropy}"
+            );
+        }
+    }
+}

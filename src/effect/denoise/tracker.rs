@@ -1,0 +1,103 @@
+//! Estimates steady noise from the least that each bin has held in the last second or so.
+
+use crate::bank::Frame;
+use crate::effect::Layout;
+use crate::effect::math::{TINY_POWER, approach, min};
+use crate::transform::buffer::Rows;
+use crate::transform::simd::vectorised;
+
+const SMOOTHING_SECONDS: f32 = 0.06;
+/// The minimum is over two whole stretches and the one under way: longer than a spoken word.
+const STRETCH_SECONDS: f32 = 0.45;
+const STRETCHES: usize = 3;
+const UNSEEN: f32 = f32::MAX;
+
+#[derive(Debug, Default)]
+pub(super) struct Tracker {
+    smoothed: Rows<f32>,
+    /// The stretch under way comes first.
+    minima: [Rows<f32>; STRETCHES],
+    smoothing: f32,
+    stretch: f32,
+    /// Seconds into the stretch, and since digital silence.
+    stretch_age: f32,
+    sound_age: f32,
+    /// From the least sum within a bin's reach to the mean power of that bin.
+    correction: f32,
+}
+
+impl Tracker {
+    pub fn reset(&mut self, layout: Layout) {
+        let (grid, hop) = (layout.long, layout.long.bands as f32 / layout.long.sample_rate);
+        self.smoothed.refill(layout.channels, grid.bins(), TINY_POWER);
+        self.minima
+            .iter_mut()
+            .for_each(|minima| minima.refill(layout.channels, grid.bins(), UNSEEN));
+        (self.smoothing, self.stretch) =
+            (SMOOTHING_SECONDS.max(3.0 * hop), STRETCH_SECONDS.max(8.0 * hop));
+        (self.stretch_age, self.sound_age) = (0.0, 0.0);
+        // The least of many averages lies about two standard deviations below their mean.
+        let bins = (2 * grid.reach + 1) as f32;
+        let independent = 2.0 * self.smoothing / hop * bins * 0.55;
+        self.correction = (2.0 / independent.sqrt()).exp() / bins;
+    }
+
+    /// `sums` holds the power within each bin's reach.
+    pub fn observe(&mut self, frame: &Frame<'_>, sums: &Rows<f32>) {
+        // Digital silence says nothing of the noise, and nor does a window that it partly fills.
+        if frame.is_silent() {
+            self.sound_age = 0.0;
+            return;
+        }
+        let step = frame.elapsed.min(frame.block.length as f32 / frame.grid.sample_rate);
+        self.sound_age += step;
+        let age = self.sound_age - frame.block.overlaps[0] as f32 / frame.grid.sample_rate;
+        let share = if age > step { approach(step, self.smoothing).max(step / age) } else { 1.0 };
+        let settled = age >= self.smoothing;
+        for channel in 0..frame.channels {
+            smooth(
+                sums.row(channel),
+                share,
+                settled,
+                self.smoothed.row_mut(channel),
+                self.minima[0].row_mut(channel),
+            );
+        }
+        self.stretch_age += if settled { step } else { 0.0 };
+        if self.stretch_age >= self.stretch {
+            self.stretch_age = 0.0;
+            self.minima.rotate_right(1);
+            self.minima[0].iter_mut().for_each(|row| row.fill(UNSEEN));
+        }
+    }
+
+    /// Moves `noise` by `share` of the way to the estimate.
+    pub fn follow(&self, channel: usize, share: f32, noise: &mut [f32]) {
+        follow_least(
+            self.minima.each_ref().map(|minima| minima.row(channel)),
+            self.correction,
+            share,
+            noise,
+        );
+    }
+}
+
+vectorised!(
+    fn smooth(sums: &[f32], share: f32, settled: bool, smoothed: &mut [f32], minima: &mut [f32]) {
+        for ((smoothed, least), &sum) in smoothed.iter_mut().zip(minima).zip(sums) {
+            *smoothed += share * (sum + TINY_POWER - *smoothed);
+            *least = if settled { min(*least, *smoothed) } else { *least };
+        }
+    }
+);
+
+vectorised!(
+    fn follow_least(minima: [&[f32]; STRETCHES], correction: f32, share: f32, noise: &mut [f32]) {
+        let [a, b, c] = minima;
+        for ((noise, &a), (&b, &c)) in noise.iter_mut().zip(a).zip(b.iter().zip(c)) {
+            let least = min(a, min(b, c));
+            *noise +=
+                share * (if least == UNSEEN { TINY_POWER } else { correction * least } - *noise);
+        }
+    }
+);

@@ -1,0 +1,220 @@
+//! `freeze`: holds the spectrum, or smears each bin's level over time.
+//!
+//! Repeating a frame would buzz at the frame rate. So the bins of a tone, known by a phase that
+//! has advanced steadily, all go on turning at that tone's rate, and every other bin gets a new
+//! random phase each frame, which has no envelope to repeat.
+
+use std::f32::consts::SQRT_2;
+
+use fastrand::Rng;
+
+use super::glide::{Fade, Glide, Pace};
+use super::math::approach;
+use super::{Context, Effect, Layout, lines};
+use crate::bank::{Demands, Frame};
+use crate::settings::{Settings, params};
+use crate::transform::buffer::Rows;
+use crate::transform::simd::{energy, vectorised};
+
+/// How steadily a bin's phase must advance to be a tone; noise averages about 0.4.
+const TONAL: f32 = 0.8;
+/// The least time over which that is judged, in hops and in seconds.
+const JUDGING: (f32, f32) = (4.0, 0.03);
+/// Keeps decays out of the denormal numbers, and divisions away from zero.
+const TINY: f32 = 1e-30;
+
+/// A complex number for each bin of each channel.
+#[derive(Debug, Default)]
+struct Phasors {
+    re: Rows<f32>,
+    im: Rows<f32>,
+}
+
+impl Phasors {
+    fn reset(&mut self, layout: Layout) {
+        self.re.refill(layout.channels, layout.long.bins(), 0.0);
+        self.im.refill(layout.channels, layout.long.bins(), 0.0);
+    }
+
+    fn row(&mut self, channel: usize) -> [&mut [f32]; 2] {
+        [self.re.row_mut(channel), self.im.row_mut(channel)]
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Freeze {
+    held: Phasors,
+    previous: Phasors,
+    /// The mean of each frame times the conjugate of the one before, and of that product's size.
+    advance: Phasors,
+    advance_size: Rows<f32>,
+    /// The samples of sound that long frames have covered in a row.
+    run: usize,
+    holding: bool,
+    hold: Fade,
+    blur: Glide,
+    blurring: bool,
+    frames: u64,
+}
+
+impl Effect for Freeze {
+    fn reset(&mut self, layout: Layout) {
+        for phasors in [&mut self.held, &mut self.previous, &mut self.advance] {
+            phasors.reset(layout);
+        }
+        self.advance_size.refill(layout.channels, layout.long.bins(), 0.0);
+        (self.run, self.holding, self.blurring, self.frames) = (0, false, false, 0);
+        (self.hold, self.blur) = Default::default();
+    }
+
+    /// A held or smeared sound has no attacks to protect.
+    fn demands(&self, settings: &Settings) -> Demands {
+        let asked = settings.is_on(params::FREEZE_HOLD) || settings.is_on(params::FREEZE_BLUR);
+        Demands {
+            power: false,
+            phase: true,
+            long_blocks: asked || self.hold.is_audible() || self.blurring,
+        }
+    }
+
+    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+        let settings = context.settings;
+        let blur = self.blur.follow(settings.get(params::FREEZE_BLUR), Pace::of(frame)) / 1000.0;
+        if frame.is_short() {
+            self.run = 0;
+            return;
+        }
+        // A hold waits until there is a sound, and enough of it to tell tones from noise.
+        let enough = frame.block.overlaps[0] + JUDGING.0 as usize * frame.grid.bands;
+        let ready = self.run >= enough
+            || self.blurring && self.held.re.iter_mut().any(|row| energy(row) > 1e-9);
+        self.holding = settings.is_on(params::FREEZE_HOLD) && (self.holding || ready);
+        let intake = (1.0 - self.hold.follow(self.holding, frame)) * approach(frame.elapsed, blur);
+        self.blurring = blur > 0.0;
+        let judging = blur.max(JUDGING.0 * frame.elapsed).max(JUDGING.1);
+        let learning =
+            if self.holding || self.run == 0 { 0.0 } else { approach(frame.elapsed, judging) };
+        self.run = if frame.is_silent() { 0 } else { self.run.saturating_add(frame.grid.bands) };
+        self.frames += 1;
+
+        // With random phases, the two halves of a complex bank add in power and not in amplitude.
+        let noise_gain = if frame.complex { SQRT_2 + intake * (1.0 - SQRT_2) } else { 1.0 };
+        let seed = settings.get(params::SEED) as u64 ^ self.frames << 16 ^ (frame.now as u64) << 32;
+        for channel in 0..frame.channels {
+            let (re, im) = (frame.spectra.re.row_mut(channel), frame.spectra.im.row_mut(channel));
+            if frame.block.quarter_turn {
+                turn_a_quarter(im, re);
+            }
+            let (previous, advance) = (self.previous.row(channel), self.advance.row(channel));
+            observe(re, im, learning, previous, advance, self.advance_size.row_mut(channel));
+            if intake < 1.0 {
+                let mut turns = lines(&mut context.scratch.lines, re.len());
+                // The same random phases in every channel keep the stereo image.
+                self.choose_turns(
+                    channel,
+                    frame.grid.reach,
+                    noise_gain,
+                    Rng::with_seed(seed),
+                    &mut turns,
+                );
+                let [held_re, held_im] = self.held.row(channel);
+                sustain(intake, turns.map(|line| &*line), held_re, held_im, re, im);
+            } else {
+                self.held.re.row_mut(channel).copy_from_slice(re);
+                self.held.im.row_mut(channel).copy_from_slice(im);
+            }
+            if frame.block.quarter_turn {
+                turn_a_quarter(re, im);
+            }
+        }
+    }
+}
+
+impl Freeze {
+    /// Writes each bin's turn, of any length, and its output gain.
+    fn choose_turns(
+        &self,
+        channel: usize,
+        reach: usize,
+        noise_gain: f32,
+        mut rng: Rng,
+        turns: &mut [&mut [f32]; 3],
+    ) {
+        let (re, im, sizes) = (
+            self.advance.re.row(channel),
+            self.advance.im.row(channel),
+            self.advance_size.row(channel),
+        );
+        let [turn_re, turn_im, gains] = turns;
+        for (k, ((turn_re, turn_im), gain)) in
+            turn_re.iter_mut().zip(turn_im.iter_mut()).zip(gains.iter_mut()).enumerate()
+        {
+            let around = k.saturating_sub(reach)..sizes.len().min(k + reach + 1);
+            let peak =
+                around.fold(k, |peak, other| if sizes[other] > sizes[peak] { other } else { peak });
+            let scale = (sizes[peak] + TINY).recip();
+            let (x, y, random) = (re[peak] * scale, im[peak] * scale, rng.u32(..));
+            (*turn_re, *turn_im, *gain) = if x * x + y * y > TONAL * TONAL {
+                (x, y, 1.0)
+            } else {
+                (f32::from(random as i16) + 0.5, f32::from((random >> 16) as i16) + 0.5, noise_gain)
+            };
+        }
+    }
+}
+
+/// Multiplies by `i`; with the parts swapped, by `−i`.
+fn turn_a_quarter(re: &mut [f32], im: &mut [f32]) {
+    re.iter_mut().zip(im).for_each(|(re, im)| (*re, *im) = (-*im, *re));
+}
+
+vectorised!(
+    fn observe(
+        re: &[f32],
+        im: &[f32],
+        share: f32,
+        previous: [&mut [f32]; 2],
+        advance: [&mut [f32]; 2],
+        sizes: &mut [f32],
+    ) {
+        let ([old_re, old_im], [advance_re, advance_im]) = (previous, advance);
+        let now = re.iter().zip(im).zip(old_re.iter_mut().zip(old_im));
+        for (((&re, &im), (old_re, old_im)), ((x, y), size)) in
+            now.zip(advance_re.iter_mut().zip(advance_im).zip(sizes))
+        {
+            let sizes = (re * re + im * im).sqrt() * (*old_re * *old_re + *old_im * *old_im).sqrt();
+            *x += share * (re * *old_re + im * *old_im + TINY - *x);
+            *y += share * (im * *old_re - re * *old_im + TINY - *y);
+            *size += share * (sizes + 4.0 * TINY - *size);
+            (*old_re, *old_im) = (re, im);
+        }
+    }
+);
+
+vectorised!(
+    /// Turns what is held, takes in a share of the live power and phase, and puts it in the frame.
+    fn sustain(
+        intake: f32,
+        turns: [&[f32]; 3],
+        held_re: &mut [f32],
+        held_im: &mut [f32],
+        re: &mut [f32],
+        im: &mut [f32],
+    ) {
+        let ([turn_re, turn_im, gains], kept) = (turns, 1.0 - intake);
+        let bins = held_re.iter_mut().zip(held_im).zip(re.iter_mut().zip(im));
+        for (((a, b), (re, im)), ((&c, &s), &gain)) in
+            bins.zip(turn_re.iter().zip(turn_im).zip(gains))
+        {
+            let power = kept * (*a * *a + *b * *b) + intake * (*re * *re + *im * *im) + TINY;
+            let weight = kept / (c * c + s * s).sqrt();
+            let (x, y) = (
+                weight * (*a * c - *b * s) + intake * *re,
+                weight * (*a * s + *b * c) + intake * *im,
+            );
+            let scale = power.sqrt() / (x * x + y * y + TINY).sqrt();
+            (*a, *b) = (x * scale, y * scale);
+            (*re, *im) = (*a * gain, *b * gain);
+        }
+    }
+);

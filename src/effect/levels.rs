@@ -1,0 +1,142 @@
+//! The level that a threshold is compared with.
+//!
+//! A bin's level is the power of all bins within a tone's reach of it. So a tone reads the same in
+//! every bank and size wherever it falls between bins, and all its bins get the same gain.
+
+use std::ops::Range;
+
+use super::math::{max, power_to_db};
+use crate::bank::{Frame, Grid};
+use crate::transform::buffer::{Buffer, Rows};
+use crate::transform::simd::vectorised;
+
+/// The bins that count towards each bin's level.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Band {
+    /// The whole width; never less than `reaches` times a tone's reach on each side.
+    pub octaves: f32,
+    pub reaches: usize,
+    /// Scales the sum down to a tone's width, so that bands of any width compare.
+    pub averaged: bool,
+}
+
+impl Band {
+    pub const TONE: Self = Self { octaves: 0.0, reaches: 1, averaged: false };
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Levels {
+    /// In dB.
+    rows: Rows<f32>,
+    distinct: usize,
+    loudest: Buffer<f32>,
+    totals: Buffer<f64>,
+}
+
+impl Levels {
+    pub fn reserve(&mut self, channels: usize, bins: usize) {
+        self.rows.reshape(channels, bins);
+        self.loudest.reshape(bins);
+        self.totals.reshape(bins + 1);
+    }
+
+    /// Measures some rows of a frame. `link` moves each from its own level, at 0, to the loudest's.
+    pub fn measure(&mut self, frame: &Frame<'_>, rows: Range<usize>, band: Band, link: f32) {
+        self.reserve(rows.len(), frame.bins());
+        self.distinct = if link < 1.0 { rows.len() } else { 1 };
+        for (row, sums) in rows.clone().zip(self.rows.iter_mut()) {
+            let power = frame.spectra.power.row(row);
+            if band.octaves == 0.0 && band.reaches == 1 {
+                sum_within_reach(power, frame.grid.reach, sums);
+            } else {
+                sum_within_band(power, frame.grid, band, &mut self.totals, sums);
+            }
+        }
+        self.loudest.copy_from_slice(self.rows.row(0));
+        (1..rows.len()).for_each(|row| keep_greater(self.rows.row(row), &mut self.loudest));
+        to_db(&mut self.loudest);
+        if self.distinct > 1 {
+            self.rows.iter_mut().for_each(|sums| to_linked_db(&self.loudest, link, sums));
+        }
+    }
+
+    /// Rows repeat if there are more channels than were measured.
+    pub fn of(&self, channel: usize) -> &[f32] {
+        if self.distinct > 1 { self.rows.row(channel % self.distinct) } else { &self.loudest }
+    }
+
+    /// Whether this channel's levels are its own, and not the previous channel's again.
+    pub fn is_new(&self, channel: usize) -> bool {
+        channel == 0 || self.distinct > 1
+    }
+
+    pub fn loudest(&self) -> &[f32] {
+        &self.loudest
+    }
+}
+
+vectorised!(
+    /// `reach` is 1 or 2, and there are at least four bins.
+    pub(super) fn sum_within_reach(power: &[f32], reach: usize, sums: &mut [f32]) {
+        let (bins, inner) = (power.len(), power.len() - 2 * reach);
+        let from = |offset: usize| &power[offset..][..inner];
+        let middle = &mut sums[reach..][..inner];
+        if reach == 1 {
+            let [a, b, c] = [from(0), from(1), from(2)];
+            (0..inner).for_each(|k| middle[k] = a[k] + b[k] + c[k]);
+        } else {
+            let [a, b, c, d, e] = [from(0), from(1), from(2), from(3), from(4)];
+            (0..inner).for_each(|k| middle[k] = (a[k] + b[k]) + (c[k] + d[k]) + e[k]);
+        }
+        for k in 0..reach {
+            sums[k] = power[..=k + reach].iter().sum();
+            sums[bins - 1 - k] = power[bins - 1 - k - reach..].iter().sum();
+        }
+    }
+);
+
+/// By differences of a running total, in `f64` so that loud lows do not swamp quiet highs.
+fn sum_within_band(power: &[f32], grid: Grid, band: Band, totals: &mut [f64], sums: &mut [f32]) {
+    let mut total = 0.0;
+    totals[0] = total;
+    for (slot, &power) in totals[1..].iter_mut().zip(power) {
+        total += f64::from(power);
+        *slot = total;
+    }
+    // Fixed point, with 16 bits after it.
+    let ratio = (band.octaves / 2.0).exp2();
+    let [down, up] = [ratio.recip(), ratio].map(|ratio| (ratio * 65536.0) as usize);
+    let (reach, tone) = (band.reaches * grid.reach, (2 * grid.reach + 1) as f32);
+    for (k, sum) in sums.iter_mut().enumerate() {
+        let low = k.saturating_sub(reach).min((k * down + 32768) >> 16);
+        let high = power.len().min(1 + (k + reach).max((k * up + 32768) >> 16));
+        *sum = (totals[high] - totals[low]) as f32;
+        if band.averaged {
+            *sum *= tone / (high - low) as i32 as f32;
+        }
+    }
+}
+
+vectorised!(
+    fn keep_greater(values: &[f32], greatest: &mut [f32]) {
+        greatest
+            .iter_mut()
+            .zip(values)
+            .for_each(|(greatest, &value)| *greatest = max(*greatest, value));
+    }
+);
+
+vectorised!(
+    pub(super) fn to_db(power: &mut [f32]) {
+        power.iter_mut().for_each(|power| *power = power_to_db(*power));
+    }
+);
+
+vectorised!(
+    fn to_linked_db(loudest: &[f32], link: f32, power: &mut [f32]) {
+        for (power, &loudest) in power.iter_mut().zip(loudest) {
+            let own = power_to_db(*power);
+            *power = own + link * (loudest - own);
+        }
+    }
+);

@@ -1,0 +1,84 @@
+//! The effects' curves, resampled for a display.
+
+use super::math::{clamp, exp2, log2, max, mean_between};
+use crate::bank::Grid;
+
+/// What the effects see and do, in dB at each [`CurveReport::frequency`].
+///
+/// Levels are on the scale of the thresholds. A curve of an effect that is off is `None`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CurveReport {
+    /// The level of the loudest channel, before any effect.
+    pub level: [f32; Self::POINTS],
+    /// The gain that `denoise`, `gate` and `dynamics` apply together.
+    pub gain: [f32; Self::POINTS],
+    /// The noise that `denoise` assumes.
+    pub noise: Option<[f32; Self::POINTS]>,
+    /// The gate's threshold.
+    pub gate_threshold: Option<[f32; Self::POINTS]>,
+    /// The threshold of `dynamics`, as it follows the signal in adaptive mode.
+    pub dynamics_threshold: Option<[f32; Self::POINTS]>,
+    /// The sidechain's level, while `dynamics` follows it.
+    pub sidechain: Option<[f32; Self::POINTS]>,
+    /// The codec's masking threshold.
+    pub mask: Option<[f32; Self::POINTS]>,
+    /// The codec's estimate of its recent rate, in kbit/s per channel.
+    pub bitrate: Option<f32>,
+}
+
+impl CurveReport {
+    /// The number of points in a curve.
+    pub const POINTS: usize = 384;
+
+    /// The frequency of a point, on a logarithmic scale from 10 Hz to 24 kHz.
+    pub fn frequency(point: usize) -> f32 {
+        frequency(point as f32)
+    }
+
+    pub(crate) const EMPTY: Self = Self {
+        level: [0.0; Self::POINTS],
+        gain: [0.0; Self::POINTS],
+        noise: None,
+        gate_threshold: None,
+        dynamics_threshold: None,
+        sidechain: None,
+        mask: None,
+        bitrate: None,
+    };
+}
+
+fn frequency(point: f32) -> f32 {
+    10.0 * exp2(log2(2400.0) * point / (CurveReport::POINTS - 1) as f32)
+}
+
+/// The mean where a point covers several bins.
+pub(super) fn sample(grid: Grid, values: &[f32]) -> [f32; CurveReport::POINTS] {
+    resample(grid, values, |from, to| mean_between(values, from + 0.5, to + 0.5))
+}
+
+/// The greatest where a point covers several bins.
+pub(super) fn sample_peaks(grid: Grid, values: &[f32]) -> [f32; CurveReport::POINTS] {
+    resample(grid, values, |from, to| {
+        values[from.ceil() as usize..=to as usize].iter().copied().fold(f32::MIN, max)
+    })
+}
+
+fn resample(
+    grid: Grid,
+    values: &[f32],
+    pool: impl Fn(f32, f32) -> f32,
+) -> [f32; CurveReport::POINTS] {
+    let last = values.len() - 1;
+    let position = |point: f32| clamp(grid.position(frequency(point)), 0.0, last as f32);
+    let mut to = position(-0.5);
+    std::array::from_fn(|point| {
+        let from = std::mem::replace(&mut to, position(point as f32 + 0.5));
+        if to - from > 1.0 {
+            return pool(from, to);
+        }
+        let centre = (from + to) / 2.0;
+        let (below, above) = (centre as usize, last.min(centre as usize + 1));
+        values[below] + (centre - below as f32) * (values[above] - values[below])
+    })
+}

@@ -1,0 +1,111 @@
+//! `shift`: moves every frequency by the same amount.
+//!
+//! Multiplying the signal by `exp(iΔt)` for a whole number of bins moves each coefficient along and
+//! turns it. Any other Δ is a sum of such shifts, weighted by a sinc, whose few central terms are
+//! accurate where the window is large.
+
+use std::f64::consts::{PI, TAU};
+
+use super::{Context, Effect, Layout, lines};
+use crate::bank::{Demands, Frame};
+use crate::settings::Settings;
+use crate::transform::fir::add_filtered;
+
+const TAPS: usize = 12;
+const GLIDE_SECONDS: f64 = 0.03;
+
+/// The shift as a function of time, in closed form, so that banks which look at different moments
+/// still agree on its phase.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Oscillator {
+    /// In samples.
+    since: f64,
+    glide: f64,
+    phase: f64,
+    /// In radians per sample.
+    from: f64,
+    to: f64,
+}
+
+impl Oscillator {
+    pub fn new(hz: f32, sample_rate: f32, now: i64) -> Self {
+        let speed = TAU * f64::from(hz) / f64::from(sample_rate);
+        Self {
+            since: now as f64,
+            glide: GLIDE_SECONDS * f64::from(sample_rate),
+            phase: 0.0,
+            from: speed,
+            to: speed,
+        }
+    }
+
+    pub fn retune(&mut self, hz: f32, sample_rate: f32, now: i64) {
+        let target = Self::new(hz, sample_rate, now);
+        if target.to != self.to {
+            let (from, phase) = self.at(target.since);
+            *self = Self { from, phase: phase % TAU, ..target };
+        }
+    }
+
+    /// The speed and the phase.
+    fn at(&self, time: f64) -> (f64, f64) {
+        let age = time - self.since;
+        if age < 0.0 {
+            return (self.from, self.phase + self.from * age);
+        }
+        let (gap, left) = (self.from - self.to, (-age / self.glide).max(-50.0).exp());
+        (self.to + gap * left, self.phase + self.to * age + gap * self.glide * (1.0 - left))
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Shift;
+
+impl Effect for Shift {
+    fn reset(&mut self, _: Layout) {}
+
+    fn demands(&self, _: &Settings) -> Demands {
+        Demands { phase: true, ..Demands::default() }
+    }
+
+    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+        let (speed, phase) = context
+            .oscillator
+            .at((frame.now + context.padding as i64) as f64 + frame.block.lateness);
+        let spacing = PI / frame.grid.bands as f64;
+        // Tap `i` moves a coefficient up by `furthest − i` bins.
+        let furthest = (speed / spacing).floor() + (TAPS / 2) as f64;
+        let (mut cosines, mut sines) = ([0.0; TAPS], [0.0; TAPS]);
+        let (mut sin, mut cos) = (phase + furthest * spacing * frame.block.origin).sin_cos();
+        let (step_sin, step_cos) = (-spacing * frame.block.origin).sin_cos();
+        let mut ripple = (PI * (speed / spacing - furthest)).sin();
+        for i in 0..TAPS {
+            let distance = speed / spacing - (furthest - i as f64);
+            let sinc = if distance.abs() < 1e-6 { 1.0 } else { ripple / (PI * distance) };
+            let weight = sinc * (1.0 - (distance / (TAPS / 2) as f64).powi(2));
+            (cosines[i], sines[i]) = ((weight * cos) as f32, (weight * sin) as f32);
+            (sin, cos, ripple) =
+                (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin, -ripple);
+        }
+
+        let [from_re, from_im, _] = lines(&mut context.scratch.lines, frame.bins() + TAPS);
+        for channel in 0..frame.channels {
+            let (re, im) = (frame.spectra.re.row_mut(channel), frame.spectra.im.row_mut(channel));
+            move_out(re, furthest as isize, from_re);
+            move_out(im, furthest as isize, from_im);
+            add_filtered(&cosines, 1, from_re, re);
+            add_filtered(&sines.map(|sine| -sine), 1, from_im, re);
+            add_filtered(&cosines, 1, from_im, im);
+            add_filtered(&sines, 1, from_re, im);
+        }
+    }
+}
+
+/// Copies `bins` into `moved`, `up` places along and among zeros, then clears them.
+fn move_out(bins: &mut [f32], up: isize, moved: &mut [f32]) {
+    moved.fill(0.0);
+    let (from, to) = (bins.len().min((-up).max(0) as usize), moved.len().min(up.max(0) as usize));
+    let len = (bins.len() - from).min(moved.len() - to);
+    moved[to..to + len].copy_from_slice(&bins[from..from + len]);
+    bins.fill(0.0);
+}

@@ -1,0 +1,66 @@
+//! Joins the lows of one bank's output to the highs of another's.
+//!
+//! Both banks get the whole signal, so thresholds and bitrates mean what they do without a split.
+//! The output is `highs + lowpass(lows − highs)`: wherever the two agree, the filter has nothing to
+//! ring on, and the result is exact.
+
+use std::f32::consts::{PI, TAU};
+
+use super::CHUNK;
+use crate::switching::CROSSOVER_HZ;
+use crate::transform::buffer::Rows;
+use crate::transform::fir::add_filtered;
+
+const DELAY_SECONDS: f32 = 0.002;
+
+#[derive(Debug)]
+pub(super) struct Crossover {
+    /// A linear-phase low-pass filter: a sinc under a Hann window.
+    taps: Vec<f32>,
+    /// Each holds its past, then the chunk.
+    differences: Rows<f32>,
+    highs: Rows<f32>,
+}
+
+impl Crossover {
+    pub fn delay(sample_rate: f32) -> usize {
+        (DELAY_SECONDS * sample_rate).round() as usize
+    }
+
+    pub fn new(sample_rate: f32, channels: usize) -> Self {
+        let delay = Self::delay(sample_rate);
+        let tap = |n: usize| {
+            let t = n.abs_diff(delay) as f32;
+            let angle = TAU * CROSSOVER_HZ / sample_rate * t;
+            (1.0 + (PI * t / (delay + 1) as f32).cos())
+                * if n == delay { 1.0 } else { angle.sin() / angle }
+        };
+        let sum: f32 = (0..=2 * delay).map(tap).sum();
+        let taps = (0..=2 * delay).map(|n| tap(n) / sum).collect();
+        let mut crossover = Self { taps, differences: Rows::default(), highs: Rows::default() };
+        crossover.differences.refill(channels, 2 * delay + CHUNK, 0.0);
+        crossover.highs.refill(channels, delay + CHUNK, 0.0);
+        crossover
+    }
+
+    pub fn reset(&mut self) {
+        self.differences.iter_mut().chain(self.highs.iter_mut()).for_each(|row| row.fill(0.0));
+    }
+
+    /// The result replaces `highs`.
+    pub fn join(&mut self, channel: usize, lows: &[f32], highs: &mut [f32]) {
+        let (delay, len) = (self.taps.len() / 2, highs.len());
+        let (differences, delayed) =
+            (self.differences.row_mut(channel), self.highs.row_mut(channel));
+        for (difference, (low, high)) in
+            differences[2 * delay..].iter_mut().zip(lows.iter().zip(&*highs))
+        {
+            *difference = low - high;
+        }
+        delayed[delay..delay + len].copy_from_slice(highs);
+        highs.copy_from_slice(&delayed[..len]);
+        add_filtered(&self.taps, 1, differences, highs);
+        differences.copy_within(len..len + 2 * delay, 0);
+        delayed.copy_within(len..len + delay, 0);
+    }
+}

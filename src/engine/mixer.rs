@@ -1,0 +1,92 @@
+//! Mix, output gain, delta and bypass, which come down to one gain for the wet and one for the dry.
+
+use crate::settings::{Settings, params};
+
+const RAMP_SECONDS: f32 = 0.02;
+
+/// Rises from 0 to 1 as `t` does, and is flat at both ends.
+#[inline]
+pub(super) fn ease(t: f32) -> f32 {
+    t * t * (3.0 - 2.0 * t)
+}
+
+#[derive(Debug)]
+pub(super) struct Mixer {
+    from: [f32; 2],
+    to: [f32; 2],
+    /// The slope that the last ramp had when this one took over, per ramp length.
+    momentum: [f32; 2],
+    age: usize,
+    length: usize,
+}
+
+impl Mixer {
+    pub fn new(settings: &Settings, sample_rate: f32) -> Self {
+        let (gains, length) = (gains(settings), (RAMP_SECONDS * sample_rate) as usize);
+        Self { from: gains, to: gains, momentum: [0.0; 2], age: length, length }
+    }
+
+    /// A ramp keeps the slope of the one that it interrupts, so dense automation neither stalls nor kinks.
+    pub fn aim(&mut self, settings: &Settings) {
+        let to = gains(settings);
+        if to != self.to {
+            let t = self.age as f32 / self.length as f32;
+            let slope = |i: usize| {
+                (1.0 - t)
+                    * (6.0 * t * (self.to[i] - self.from[i]) + (1.0 - 3.0 * t) * self.momentum[i])
+            };
+            *self = Self {
+                from: self.at(self.age),
+                to,
+                momentum: [slope(0), slope(1)],
+                age: 0,
+                ..*self
+            };
+        }
+    }
+
+    #[inline]
+    fn at(&self, age: usize) -> [f32; 2] {
+        if age >= self.length {
+            return self.to;
+        }
+        let t = age as f32 / self.length as f32;
+        [0, 1].map(|i| {
+            self.from[i]
+                + ease(t) * (self.to[i] - self.from[i])
+                + t * (1.0 - t) * (1.0 - t) * self.momentum[i]
+        })
+    }
+
+    pub fn mix(&self, wet: &[f32], dry: &[f32], output: &mut [f32]) {
+        if self.age >= self.length && self.to == [1.0, 0.0] {
+            return output.copy_from_slice(wet);
+        }
+        let samples = output.iter_mut().zip(wet.iter().zip(dry));
+        if self.age >= self.length {
+            samples.for_each(|(output, (wet, dry))| *output = self.to[0] * wet + self.to[1] * dry);
+        } else {
+            for (n, (output, (wet, dry))) in samples.enumerate() {
+                let gains = self.at(self.age + n);
+                *output = gains[0] * wet + gains[1] * dry;
+            }
+        }
+    }
+
+    pub fn advance(&mut self, len: usize) {
+        self.age = self.length.min(self.age + len);
+    }
+}
+
+/// Wet, then dry.
+fn gains(settings: &Settings) -> [f32; 2] {
+    let (mix, gain) =
+        (settings.get(params::MIX) / 100.0, 10f32.powf(settings.get(params::OUTPUT_GAIN) / 20.0));
+    if settings.is_on(params::BYPASS) {
+        [0.0, 1.0]
+    } else if settings.is_on(params::DELTA) {
+        [-mix * gain, mix * gain]
+    } else {
+        [mix * gain, (1.0 - mix) * gain]
+    }
+}

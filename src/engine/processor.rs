@@ -1,0 +1,391 @@
+//! The [`Engine`]: cuts blocks into chunks, and crossfades between two pipelines.
+
+use std::fmt;
+
+use super::delay_line::DelayLine;
+use super::lane::{Common, largest_layout};
+use super::mixer::{Mixer, ease};
+use super::pipeline::Pipeline;
+use super::structure::Structure;
+use super::tap::Tap;
+use super::{CHUNK, Monitor};
+use crate::effect::{Learner, Oscillator, Scratch};
+use crate::settings::{NoiseProfile, Settings, params};
+
+const MAX_CHANNELS: usize = 16;
+const CROSSFADE_SECONDS: f32 = 0.03;
+/// A new pipeline runs unheard for this long past its latency, for its envelopes to settle. It is
+/// also restarted no more often than this while a setting keeps moving.
+const SETTLING_SECONDS: f32 = 0.03;
+/// A blur has fallen by 60 dB after this many time constants.
+const BLUR_TIME_CONSTANTS: f32 = 14.0;
+const CONCEALMENT_SECONDS: f32 = 0.7;
+
+/// Why an [`Engine`] could not be made.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EngineError {
+    /// The sample rate is out of range.
+    #[error("the sample rate is {0} Hz, but must be from 8000 to 384000")]
+    SampleRate(f32),
+    /// There are no channels, or too many.
+    #[error("there are {0} channels, but there must be from 1 to 16")]
+    Channels(usize),
+}
+
+/// The way from the pipeline that is heard to the other one. All times are in samples.
+#[derive(Clone, Copy, Debug)]
+struct Handover {
+    age: usize,
+    settling: usize,
+    fade_start: usize,
+    fade_end: usize,
+}
+
+/// A bank, the effects, and the dry path, driven by [`Settings`].
+///
+/// The output depends on the input and on when the settings change, never on how the input is cut
+/// into blocks.
+pub struct Engine {
+    common: Common,
+    /// The profile as last given, which a newly learned one overrides until it changes.
+    given_profile: Option<NoiseProfile>,
+    has_learned: bool,
+    input: DelayLine,
+    /// The one that is heard comes first.
+    pipelines: [Box<Pipeline>; 2],
+    wanted: Structure,
+    handover: Option<Handover>,
+    mixer: Mixer,
+    /// The input samples since the last reset.
+    position: i64,
+}
+
+impl Engine {
+    /// An engine with memory for every bank and size, so that no method but
+    /// [`Engine::set_monitor`] allocates, locks or panics.
+    ///
+    /// # Errors
+    /// The rate is not from 8 to 384 kHz, or there are not 1 to 16 channels.
+    pub fn new(
+        sample_rate: f32,
+        channels: usize,
+        settings: &Settings,
+    ) -> Result<Self, EngineError> {
+        Self::build(sample_rate, channels, settings, true)
+    }
+
+    /// An engine that gives the same samples, but takes memory only as its settings need it: for
+    /// files, and not for an audio thread.
+    ///
+    /// # Errors
+    /// As [`Engine::new`].
+    pub fn offline(
+        sample_rate: f32,
+        channels: usize,
+        settings: &Settings,
+    ) -> Result<Self, EngineError> {
+        Self::build(sample_rate, channels, settings, false)
+    }
+
+    fn build(
+        sample_rate: f32,
+        channels: usize,
+        settings: &Settings,
+        reserves: bool,
+    ) -> Result<Self, EngineError> {
+        if !(8_000.0..=384_000.0).contains(&sample_rate) {
+            return Err(EngineError::SampleRate(sample_rate));
+        }
+        if !(1..=MAX_CHANNELS).contains(&channels) {
+            return Err(EngineError::Channels(channels));
+        }
+        let mut common = Common {
+            sample_rate,
+            channels,
+            settings: settings.clone(),
+            revision: 0,
+            profile_version: 0,
+            oscillator: Oscillator::default(),
+            scratch: Scratch::default(),
+            learner: Learner::default(),
+            tap: Tap::new(None),
+        };
+        if reserves {
+            let layout = largest_layout(sample_rate, channels);
+            common.scratch.reserve(layout);
+            common.learner.reserve(layout.long);
+        }
+        let wanted = Structure::of(settings, sample_rate, channels);
+        let mut engine = Self {
+            given_profile: settings.noise_profile().copied(),
+            has_learned: false,
+            input: DelayLine::new(channels + 2),
+            pipelines: [(); 2].map(|()| Box::new(Pipeline::new(wanted, &common, reserves))),
+            wanted,
+            handover: None,
+            mixer: Mixer::new(settings, sample_rate),
+            position: 0,
+            common,
+        };
+        engine.reset();
+        Ok(engine)
+    }
+
+    /// Takes up new settings; cheap if nothing has changed.
+    ///
+    /// Continuous parameters glide, and a new bank or size is crossfaded in once it has filled.
+    /// Until the first sound after a reset, everything applies at once.
+    pub fn set_settings(&mut self, settings: &Settings) {
+        let common = &mut self.common;
+        let new_profile = settings.noise_profile() != self.given_profile.as_ref();
+        if !new_profile && settings.has_same_values(&common.settings) {
+            return;
+        }
+        let was_learning = common.settings.is_on(params::DENOISE_LEARN);
+        let learned = (was_learning && !settings.is_on(params::DENOISE_LEARN))
+            .then(|| common.learner.finish())
+            .flatten();
+        common.settings.copy_values(settings);
+        common.revision += 1;
+        if new_profile || learned.is_some() {
+            (self.given_profile, self.has_learned) =
+                (settings.noise_profile().copied(), learned.is_some());
+            common.settings.set_noise_profile(learned.or(self.given_profile));
+            common.profile_version += 1;
+        }
+
+        self.wanted = Structure::of(settings, common.sample_rate, common.channels);
+        if self.input.has_sounded {
+            common.oscillator.retune(
+                settings.get(params::SHIFT_FREQ),
+                common.sample_rate,
+                self.position,
+            );
+            self.mixer.aim(settings);
+            let running = 1 + usize::from(self.handover.is_some());
+            self.pipelines[..running]
+                .iter_mut()
+                .for_each(|pipeline| pipeline.follow(common, false));
+        } else {
+            self.jump_to_settings(self.wanted != self.pipelines[0].structure);
+        }
+    }
+
+    fn jump_to_settings(&mut self, restarts: bool) {
+        let common = &mut self.common;
+        common.oscillator = Oscillator::new(
+            common.settings.get(params::SHIFT_FREQ),
+            common.sample_rate,
+            self.position,
+        );
+        self.mixer = Mixer::new(&common.settings, common.sample_rate);
+        self.handover = None;
+        if restarts {
+            self.pipelines[0].start(self.wanted, common, self.position);
+        } else {
+            self.pipelines[0].follow(common, true);
+        }
+    }
+
+    /// Forgets the audio so far, but not the noise that is being learned.
+    pub fn reset(&mut self) {
+        self.position = 0;
+        self.input.reset();
+        self.common.tap.reset();
+        self.jump_to_settings(true);
+    }
+
+    /// The delay from input to output with the settings last given, in samples.
+    pub fn latency(&self) -> usize {
+        self.wanted.latency
+    }
+
+    /// How long the output may go on after the input ends, in samples and with the latency;
+    /// `None` while a freeze holds.
+    pub fn tail(&self) -> Option<usize> {
+        let (settings, mut seconds) = (&self.common.settings, 0.0);
+        if settings.is_on(params::FREEZE_ENABLED) {
+            if settings.is_on(params::FREEZE_HOLD) {
+                return None;
+            }
+            seconds += BLUR_TIME_CONSTANTS * settings.get(params::FREEZE_BLUR) / 1000.0;
+        }
+        if settings.is_on(params::CODEC_ENABLED) && settings.is_on(params::CODEC_LOSS) {
+            seconds += CONCEALMENT_SECONDS;
+        }
+        Some(
+            self.wanted.ringing().max(self.pipelines[0].structure.ringing())
+                + self.samples(seconds),
+        )
+    }
+
+    /// How many input samples were not finite or beyond ±4096, and were taken as silence.
+    pub fn rejected_samples(&self) -> u64 {
+        self.input.rejected
+    }
+
+    /// Sends reports to `monitor` while it is active. Not for the audio thread.
+    pub fn set_monitor(&mut self, monitor: Monitor) {
+        self.common.tap = Tap::new(Some(monitor));
+    }
+
+    /// The profile that was learned when `denoise.learn` last went off, given once. The engine
+    /// uses it already; keep it in your [`Settings`] to store it.
+    pub fn take_learned_profile(&mut self) -> Option<NoiseProfile> {
+        self.common
+            .settings
+            .noise_profile()
+            .copied()
+            .filter(|_| std::mem::take(&mut self.has_learned))
+    }
+
+    /// Replaces a block of any length by the output.
+    ///
+    /// Channels that are missing or short, here or in the sidechain, count as silence, and extra
+    /// ones are left alone. The sidechain's first two channels are used.
+    pub fn process(&mut self, audio: &mut [&mut [f32]], sidechain: &[&[f32]]) {
+        let total =
+            audio.iter().take(self.common.channels).map(|channel| channel.len()).max().unwrap_or(0);
+        self.common.tap.begin_block();
+        let mut done = 0;
+        while done < total {
+            let len = self.steer().min(self.input.room()).min(total - done);
+            self.take_input(audio, sidechain, done, len);
+            self.run_chunk(len);
+            for (channel, samples) in audio.iter_mut().take(self.common.channels).enumerate() {
+                let samples = samples.get_mut(done..).unwrap_or_default();
+                let len = len.min(samples.len());
+                self.give_output(channel, &mut samples[..len]);
+            }
+            self.show(audio, done, len);
+            self.advance(len);
+            done += len;
+        }
+    }
+
+    fn samples(&self, seconds: f32) -> usize {
+        (seconds * self.common.sample_rate) as usize
+    }
+
+    /// Starts, restarts or drops a handover. Returns the samples until that must be thought over.
+    fn steer(&mut self) -> usize {
+        let committed = self.handover.is_some_and(|handover| {
+            handover.age < handover.settling || handover.age > handover.fade_start
+        });
+        if !committed {
+            if self.wanted == self.pipelines[0].structure {
+                self.handover = None;
+            } else if self.handover.is_none() || self.wanted != self.pipelines[1].structure {
+                self.pipelines[1].start(self.wanted, &self.common, self.position);
+                let settling = self.samples(SETTLING_SECONDS);
+                // The abrupt start rings for as long as a window lasts.
+                let fade_start = self.wanted.ringing() + settling;
+                self.handover = Some(Handover {
+                    age: 0,
+                    settling,
+                    fade_start,
+                    fade_end: fade_start + self.samples(CROSSFADE_SECONDS),
+                });
+            }
+        }
+        self.handover.map_or(CHUNK, |Handover { age, settling, fade_start, fade_end }| {
+            [settling, fade_start].into_iter().find(|&time| time > age).unwrap_or(fade_end) - age
+        })
+    }
+
+    fn take_input(&mut self, audio: &[&mut [f32]], sidechain: &[&[f32]], done: usize, len: usize) {
+        let channels = self.common.channels;
+        for row in 0..channels {
+            self.input.write(
+                row,
+                audio.get(row).and_then(|samples| samples.get(done..)).unwrap_or_default(),
+                len,
+            );
+        }
+        if self.wanted.keyed
+            || self
+                .pipelines
+                .iter()
+                .take(1 + usize::from(self.handover.is_some()))
+                .any(|p| p.structure.keyed)
+        {
+            for key in 0..2 {
+                let samples = sidechain.get(key).or(sidechain.first());
+                self.input.write(
+                    channels + key,
+                    samples.and_then(|samples| samples.get(done..)).unwrap_or_default(),
+                    len,
+                );
+            }
+            if self.common.keys() == 1 {
+                self.input.mix_down(channels, len);
+            }
+        }
+    }
+
+    fn run_chunk(&mut self, len: usize) {
+        self.pipelines[0].run(&mut self.common, &self.input, len, true);
+        if self.handover.is_some() {
+            self.pipelines[1].run(&mut self.common, &self.input, len, false);
+        }
+    }
+
+    fn give_output(&self, channel: usize, output: &mut [f32]) {
+        let len = output.len();
+        let mix = |pipeline: &Pipeline, output: &mut [f32]| {
+            let dry = self.input.read(channel, pipeline.structure.latency, len);
+            self.mixer.mix(&pipeline.wet.row(channel)[..len], dry, output);
+        };
+        mix(&self.pipelines[0], output);
+        if let Some(Handover { age, fade_start, fade_end, .. }) =
+            self.handover.filter(|h| h.age >= h.fade_start)
+        {
+            let mut incoming = [0.0; CHUNK];
+            mix(&self.pipelines[1], &mut incoming[..len]);
+            for (n, (output, incoming)) in output.iter_mut().zip(incoming).enumerate() {
+                *output += ease((age + n - fade_start) as f32 / (fade_end - fade_start) as f32)
+                    * (incoming - *output);
+            }
+        }
+    }
+
+    fn show(&mut self, audio: &[&mut [f32]], done: usize, len: usize) {
+        let (channels, latency) = (self.common.channels, self.pipelines[0].structure.latency);
+        if self.common.tap.is_active()
+            && audio.len() >= channels
+            && audio[..channels].iter().all(|c| c.len() >= done + len)
+        {
+            let start = (self.position - latency as i64, self.common.sample_rate);
+            let channel = |index: usize| {
+                [self.input.read(index, latency, len), &audio[index][done..done + len]]
+            };
+            self.common.tap.show_audio(start, channels, channel);
+        }
+    }
+
+    fn advance(&mut self, len: usize) {
+        self.input.advance(len);
+        self.mixer.advance(len);
+        self.position += len as i64;
+        if let Some(handover) = &mut self.handover {
+            handover.age += len;
+            if handover.age == handover.fade_end {
+                self.pipelines.swap(0, 1);
+                self.handover = None;
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Common { sample_rate, channels, settings, .. } = &self.common;
+        let mut engine = f.debug_struct("Engine");
+        engine
+            .field("sample_rate", sample_rate)
+            .field("channels", channels)
+            .field("settings", settings)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,127 @@
+//! The audio thread's end of a [`Monitor`].
+
+use super::{AudioReport, BlockReport, CurveReport, Monitor};
+use crate::bank::Frame;
+use crate::switching::{CROSSOVER_HZ, Focus};
+
+const CURVE_SECONDS: f32 = 1.0 / 60.0;
+/// Curves come from long frames, unless there has been none for this long.
+const SHORT_CURVE_SECONDS: f32 = 0.15;
+
+#[derive(Debug)]
+pub(super) struct Tap {
+    monitor: Option<Monitor>,
+    /// Read once per block, so that a block is reported whole or not at all.
+    active: bool,
+    audio: AudioReport,
+    gathered: usize,
+    curves: Box<CurveReport>,
+    curve_age: f32,
+}
+
+impl Tap {
+    pub fn new(monitor: Option<Monitor>) -> Self {
+        let curves = Box::new(CurveReport::EMPTY);
+        Self {
+            monitor,
+            active: false,
+            audio: AudioReport::EMPTY,
+            gathered: 0,
+            curves,
+            curve_age: 0.0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.gathered = 0;
+    }
+
+    pub fn begin_block(&mut self) {
+        self.active = self.monitor.as_ref().is_some_and(Monitor::is_active);
+        if !self.active {
+            self.reset();
+        }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.active
+    }
+
+    pub fn show_block(&self, frame: &Frame<'_>, focus: Focus) {
+        // Of several frames with one span, only the first has taken any time.
+        let Some(monitor) = self.monitor.as_ref().filter(|_| frame.elapsed > 0.0) else { return };
+        let (block, top) = (frame.block, frame.grid.sample_rate / 2.0);
+        monitor.0.blocks.force_push(BlockReport {
+            start: block.start,
+            length: block.length,
+            bands: block.length,
+            overlaps: block.overlaps,
+            short: block.short,
+            attack: frame.attack,
+            span_hz: match focus {
+                Focus::All => [0.0, top],
+                Focus::Lows => [0.0, CROSSOVER_HZ],
+                Focus::Highs => [CROSSOVER_HZ, top],
+            },
+        });
+    }
+
+    /// A blank report to fill from this frame and then send, if it is time for one.
+    pub fn curves_if_due(&mut self, frame: &Frame<'_>) -> Option<&mut CurveReport> {
+        self.curve_age += frame.elapsed;
+        let due =
+            self.curve_age >= if frame.is_short() { SHORT_CURVE_SECONDS } else { CURVE_SECONDS };
+        due.then(|| {
+            (self.curve_age, *self.curves) = (0.0, CurveReport::EMPTY);
+            &mut *self.curves
+        })
+    }
+
+    pub fn send_curves(&self) {
+        if let Some(monitor) = &self.monitor {
+            monitor.0.curves.force_push(CurveReport::clone(&self.curves));
+        }
+    }
+
+    /// `channel(c)` gives one channel's input and output, aligned and starting at `position`.
+    pub fn show_audio<'a>(
+        &mut self,
+        (position, sample_rate): (i64, f32),
+        channels: usize,
+        channel: impl Fn(usize) -> [&'a [f32]; 2],
+    ) {
+        let Some(monitor) = &self.monitor else { return };
+        let (len, share, mut done) = (channel(0)[0].len(), (channels as f32).recip(), 0);
+        while done < len {
+            if self.gathered == 0 {
+                self.audio = AudioReport {
+                    position: position + done as i64,
+                    sample_rate,
+                    ..AudioReport::EMPTY
+                };
+            }
+            let step = (AudioReport::SAMPLES - self.gathered).min(len - done);
+            let AudioReport { input, output, input_peak, output_peak, .. } = &mut self.audio;
+            for (which, (means, peaks)) in
+                [(input, input_peak), (output, output_peak)].into_iter().enumerate()
+            {
+                for index in 0..channels {
+                    for (mean, sample) in means[self.gathered..]
+                        .iter_mut()
+                        .zip(&channel(index)[which][done..done + step])
+                    {
+                        *mean += share * sample;
+                        peaks[index % 2] = peaks[index % 2].max(sample.abs());
+                    }
+                }
+                if channels == 1 {
+                    peaks[1] = peaks[0];
+                }
+            }
+            (done, self.gathered) = (done + step, (self.gathered + step) % AudioReport::SAMPLES);
+            if self.gathered == 0 {
+                monitor.0.audio.force_push(self.audio.clone());
+            }
+        }
+    }
+}

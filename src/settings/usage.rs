@@ -1,0 +1,134 @@
+//! Which settings a bank takes, and why it ignores the others.
+
+use super::{Param, Settings, params};
+use crate::bank::{BankConfig, BankKind, Family};
+use crate::transform::integer::Rounding;
+use crate::window::{Prototype, Window};
+
+impl Settings {
+    fn bank_kind(&self) -> BankKind {
+        BankKind::all()[self.get(params::BANK) as usize]
+    }
+
+    fn number(&self, choice: Param) -> usize {
+        self.choice(choice).parse().unwrap_or_default()
+    }
+
+    /// The bank that these settings describe.
+    pub fn bank_config(&self) -> BankConfig {
+        let kind = self.bank_kind();
+        let bands =
+            self.number(if kind.takes_qmf_bands() { params::QMF_BANDS } else { params::SIZE });
+        let short = BankConfig::short_bands_within(bands, self.get(params::SHORT_SIZE) as usize);
+        let kbd = Window::Kbd { alpha: self.get(params::KBD_ALPHA).into() };
+        let (window, alternate) = match self.choice(params::WINDOW) {
+            "kbd" => (kbd, None),
+            "vorbis" => (Window::Vorbis, None),
+            "low-overlap" => (Window::LowOverlap { overlap: short }, None),
+            "landau" => (Window::Landau { beta: 3.0 }, None),
+            "biorthogonal" if kind != BankKind::IntMdct => {
+                (Window::Biorthogonal { alpha: 0.85, beta: 0.0 }, None)
+            }
+            "sine-kbd" => (Window::Sine, Some(kbd)),
+            "sine-low" => (Window::Sine, Some(Window::LowOverlap { overlap: bands / 8 * 2 })),
+            _ => (Window::Sine, None),
+        };
+        let mut config = BankConfig::new(kind)
+            .with_bands(bands)
+            .with_window(window)
+            .with_overlap_factor(self.number(params::ELT_OVERLAP))
+            .with_rounding(if self.is_on(params::INT_SHAPING) {
+                Rounding::Shaped
+            } else {
+                Rounding::Nearest
+            })
+            .with_prototype(match self.choice(params::QMF_PROTOTYPE) {
+                "sbr" => Prototype::Sbr,
+                "sbr-steep" => Prototype::SbrSteep,
+                _ => Prototype::Deep,
+            });
+        if let Some(alternate) = alternate {
+            config = config.with_alternate_window(alternate);
+        }
+        if self.is_on(params::SWITCHING) && !self.shortens_slopes() {
+            config = config.with_switching(true).with_short_bands(short);
+        }
+        config
+    }
+
+    fn has_window(&self, names: &[&str]) -> bool {
+        self.bank_kind().takes_window() && names.contains(&self.choice(params::WINDOW))
+    }
+
+    fn shortens_slopes(&self) -> bool {
+        self.has_window(&["sine-low"])
+    }
+
+    /// Why a parameter has no effect as the others stand, in one sentence; `None` if it has one.
+    ///
+    /// That its own effect is off is not counted as a reason.
+    pub fn unused_because(&self, param: Param) -> Option<&'static str> {
+        self.bank_ignores(param)
+            .or_else(|| self.effect_ignores(param))
+            .or_else(|| self.node_ignores(param))
+    }
+
+    fn bank_ignores(&self, param: Param) -> Option<&'static str> {
+        use params::*;
+        let kind = self.bank_kind();
+        let switches = kind.can_switch() && self.is_on(SWITCHING) && !self.shortens_slopes();
+        Some(match param {
+            SIZE | QMF_BANDS if kind.fixed_bands().is_some() => "This bank's codec fixes its size.",
+            SIZE if kind.takes_qmf_bands() => "This bank is sized by its QMF bands.",
+            QMF_BANDS if !kind.takes_qmf_bands() => {
+                "Only the QMF and CLDFB banks are sized this way."
+            }
+            SWITCHING | SHORT_SIZE | SENSITIVITY if kind.family() == Family::Modulated => {
+                "This bank has one block size."
+            }
+            SWITCHING | SHORT_SIZE if self.shortens_slopes() => {
+                "The sine-low window meets attacks with a shorter slope instead."
+            }
+            SHORT_SIZE if !kind.takes_window() => "This bank's codec fixes its short size.",
+            SHORT_SIZE if !switches && !self.has_window(&["low-overlap"]) => "Switching is off.",
+            SENSITIVITY if !switches && !self.shortens_slopes() && kind != BankKind::Eac3 => {
+                "Switching is off."
+            }
+            WINDOW | KBD_ALPHA if !kind.takes_window() => "This bank has a window of its own.",
+            KBD_ALPHA if !self.has_window(&["kbd", "sine-kbd"]) => "The window is not KBD.",
+            QUALITY if kind != BankKind::Mclt => "Only the MCLT has a higher overlap.",
+            ELT_OVERLAP if kind != BankKind::Elt => "The bank is not the ELT.",
+            QMF_PROTOTYPE if !kind.takes_prototype() => {
+                "Only the two QMF banks have a choice of prototype."
+            }
+            INT_SHAPING if kind != BankKind::IntMdct => "Only the integer MDCT rounds.",
+            _ => return None,
+        })
+    }
+
+    fn effect_ignores(&self, param: Param) -> Option<&'static str> {
+        use params::*;
+        let adaptive = self.choice(DYNAMICS_MODE) == "adaptive";
+        Some(match param {
+            DYNAMICS_THRESHOLD if adaptive => "In adaptive mode the threshold follows the signal.",
+            DYNAMICS_MARGIN if !adaptive => "Only adaptive mode has a margin.",
+            DYNAMICS_UPWARD_RANGE if self.get(DYNAMICS_UPWARD_RATIO) == 1.0 => {
+                "The upward ratio is 1."
+            }
+            CODEC_CROSSOVER if !self.is_on(CODEC_REPLICATION) => "Replication is off.",
+            CODEC_CONCEALMENT if !self.is_on(CODEC_LOSS) => "No packets are lost.",
+            _ => return None,
+        })
+    }
+
+    fn node_ignores(&self, param: Param) -> Option<&'static str> {
+        let node = params::curve_nodes()
+            .iter()
+            .find(|node| node.gain == param || node.slope == Some(param))?;
+        match (self.choice(node.shape).ends_with("cut"), node.gain == param) {
+            (true, true) => Some("A cut has a slope and no gain."),
+            (false, false) => Some("Only a cut has a slope."),
+            _ => None,
+        }
+    }
+}
