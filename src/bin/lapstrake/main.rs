@@ -1,9 +1,17 @@
 //! The `lapstrake` command.
 
 mod audio;
+mod banks;
 mod console;
+#[cfg(test)]
+mod fuzz;
+mod inspect;
+mod job;
+mod options;
 mod params;
 mod presets;
+mod progress;
+mod render;
 
 use std::process::ExitCode;
 
@@ -19,6 +27,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Process an audio file
+    Render(render::Args),
+    /// Draw the input's and the output's spectrograms, with the block plan
+    Inspect(inspect::Args),
+    /// List the filter banks, with their latency, resolution and measured quality
+    Banks(banks::Args),
     /// List the parameters that --set and presets take
     Params(params::Args),
     /// List the factory presets and your own, or print one
@@ -27,6 +41,9 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Render(args) => render::run(&args),
+        Command::Inspect(args) => inspect::run(&args),
+        Command::Banks(args) => banks::run(&args),
         Command::Params(args) => params::run(&args),
         Command::Presets(args) => presets::run(&args),
     };

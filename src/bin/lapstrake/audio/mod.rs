@@ -12,6 +12,8 @@ use std::path::Path;
 use anyhow::Result;
 pub use reader::Reader;
 pub use writer::{Format, Writer, Written};
+#[cfg(test)]
+pub use {reader::Source, wav::WavReader};
 
 const MAX_CHANNELS: usize = 16;
 

@@ -13,7 +13,7 @@ use super::{MAX_CHANNELS, Spec};
 pub(super) const FORMATS: &str = "Lapstrake reads WAV, AIFF, FLAC, MP3 and Ogg Vorbis";
 
 /// One format's decoder.
-pub(super) trait Source {
+pub trait Source {
     fn spec(&self) -> Spec;
 
     /// The length that the file states.

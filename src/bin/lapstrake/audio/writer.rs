@@ -133,7 +133,7 @@ fn data_bytes(spec: Spec, format: Format, frames: u64) -> u64 {
 }
 
 /// Its length does not depend on `frames`: a `JUNK` chunk keeps the room for RF64's `ds64`.
-pub(super) fn header(spec: Spec, format: Format, frames: u64) -> Vec<u8> {
+fn header(spec: Spec, format: Format, frames: u64) -> Vec<u8> {
     let chunk = |id: &[u8], body: &[u8]| [id, &(body.len() as u32).to_le_bytes(), body].concat();
     let mut chunks = chunk(b"fmt ", &format_body(spec, format));
     if format == Format::F32 {
@@ -175,4 +175,36 @@ fn format_body(spec: Spec, format: Format) -> Vec<u8> {
         body.extend([0, 0]);
     }
     body
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs::File;
+
+    use super::*;
+    use crate::audio::Reader;
+
+    #[test]
+    fn the_header_turns_into_rf64_when_its_sizes_no_longer_fit() {
+        let spec = Spec { rate: 48_000, channels: 2, speakers: 0 };
+        let length = header(spec, Format::S16, 0).len() as u64;
+        let most = (u64::from(u32::MAX) + 8 - length) / 4;
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("sparse.wav");
+        for (frames, id) in [(most, b"RIFF"), (most + 1, b"RF64"), (most + 1000, b"RF64")] {
+            let header = header(spec, Format::S16, frames);
+            assert!(header.starts_with(id) && header.len() as u64 == length);
+            if id == b"RF64" {
+                let sizes = [length - 8 + 4 * frames, 4 * frames, frames];
+                assert_eq!(header[20..44], sizes.map(u64::to_le_bytes).concat());
+            }
+            // Only Unix makes the file sparse unasked.
+            if cfg!(unix) {
+                let mut file = File::create(&path).unwrap();
+                file.write_all(&header).unwrap();
+                file.set_len(length + 4 * frames).unwrap();
+                assert_eq!(Reader::open(&path).unwrap().frames(), Some(frames));
+            }
+        }
+    }
 }

@@ -1,0 +1,138 @@
+//! A seeded mutation fuzzer for the readers. `LAPSTRAKE_FUZZ=N` tries N times as many inputs.
+
+use std::io::Cursor;
+use std::path::Path;
+use std::{env, fs, panic};
+
+use fastrand::Rng;
+use lapstrake::settings::{Preset, Settings};
+
+use crate::audio::{self, Source, WavReader};
+
+const NUMBERS: [u32; 12] =
+    [0, 1, 2, 3, 17, 24, 40, 0xFFFE, 0x7FFF_F000, 0x8000_0000, 0xFFFF_FFFE, u32::MAX];
+const WORDS: [&str; 24] = [
+    "data", "fmt ", "ds64", "RF64", "ID3", "\"", "'''", "\"\"\"", "[", "]", "{", "}", "=", ".",
+    ",", "\n", "\r", "#", "“", "\u{feff}", "-1e999", "nan", "0x10", "İ",
+];
+
+fn fixtures(folder: &str, endings: &[&str]) -> Vec<Vec<u8>> {
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| {
+        endings.iter().any(|ending| path.extension().is_some_and(|it| it == *ending))
+    });
+    paths.sort();
+    paths.iter().map(|path| fs::read(path).unwrap()).collect()
+}
+
+fn mutate(bytes: &mut Vec<u8>, corpus: &[Vec<u8>], random: &mut Rng) {
+    // Headers hold most of the logic, so half the changes go there.
+    let reach = if random.bool() { bytes.len().min(120) } else { bytes.len() };
+    let at = random.usize(..=reach);
+    let span = |length: usize| at..(at + length).min(bytes.len());
+    let other = &corpus[random.usize(..corpus.len())];
+    let (replaced, new) = match random.u8(..8) {
+        0 => (span(1), vec![random.u8(..)]),
+        1 => (span(1), vec![bytes.get(at).unwrap_or(&0) ^ 1 << random.u8(..8)]),
+        2 => (span(4), random.choice(NUMBERS).unwrap().to_le_bytes().to_vec()),
+        3 => (span(1), vec![random.u8(b'0'..=b'9')]),
+        4 => (span(random.usize(..5)), random.choice(WORDS).unwrap().into()),
+        5 => (span(random.usize(..30)), Vec::new()),
+        6 => (span(0), other[random.usize(..other.len())..].iter().copied().take(40).collect()),
+        _ => (at..bytes.len(), Vec::new()),
+    };
+    bytes.splice(replaced, new);
+}
+
+/// `read` says whether it accepted the input, and panics at a fault.
+fn fuzz(
+    name: &str,
+    inputs: u64,
+    corpus: &[Vec<u8>],
+    read: impl Fn(&[u8]) -> bool + panic::RefUnwindSafe,
+) {
+    let inputs = inputs * env::var("LAPSTRAKE_FUZZ").map_or(1, |times| times.parse().unwrap());
+    let (mut accepted, mut faults) = (0, Vec::new());
+    for seed in 0..inputs {
+        let mut random = Rng::with_seed(seed).fork();
+        let mut bytes = corpus[random.usize(..corpus.len())].clone();
+        (0..random.u8(1..5)).for_each(|_| mutate(&mut bytes, corpus, &mut random));
+        match panic::catch_unwind(|| read(&bytes)) {
+            Ok(was_read) => accepted += u64::from(was_read),
+            Err(_) => faults.push(seed),
+        }
+    }
+    println!("{name}: {inputs} inputs, {accepted} accepted, {} faults", faults.len());
+    assert_eq!(faults, [0; 0], "these seeds fail");
+    assert!((inputs / 500..inputs).contains(&accepted), "the inputs do not reach both outcomes");
+}
+
+#[test]
+fn wav() {
+    let mut corpus = fixtures("tests/fixtures/audio", &["wav"]);
+    let mut padded =
+        corpus.iter().find(|file| file[20..22] == [0xFE, 0xFF] && file[34] == 32).unwrap().clone();
+    (padded[38], padded[44]) = (24, 1);
+    corpus.push(padded);
+    fuzz("WAV", 50_000, &corpus, |bytes| {
+        let Ok(mut reader) = WavReader::new(Cursor::new(bytes)) else { return false };
+        let mut samples = Vec::new();
+        while reader.append(&mut samples).expect("a header that was accepted has its samples") {}
+        assert_eq!(samples.len() as u64, reader.frames().unwrap() * reader.spec().channels as u64);
+        assert!(samples.len() < bytes.len());
+        true
+    });
+}
+
+#[test]
+fn other_audio() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("input");
+    fuzz(
+        "AIFF, FLAC, MP3, Ogg",
+        1000,
+        &fixtures("tests/fixtures/audio", &["aiff", "flac", "mp3", "ogg"]),
+        |bytes| {
+            fs::write(&path, bytes).unwrap();
+            let Ok(clip) = audio::read(&path) else { return false };
+            assert!(
+                clip.rate > 0
+                    && clip.channels.iter().all(|channel| channel.len() == clip.channels[0].len())
+            );
+            true
+        },
+    );
+}
+
+#[test]
+fn presets() {
+    let mut corpus =
+        [fixtures("presets", &["toml"]), fixtures("tests/fixtures/presets", &["toml"])].concat();
+    let text =
+        "\u{feff}bank = MDCT\r\n[gate]\r\nenabled = On\r\n1 = { freq = '2k', gain = -3 }\r\n";
+    corpus.extend([text.into(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()]);
+    fuzz("presets", 20_000, &corpus, |bytes| match Preset::from_bytes(bytes) {
+        Ok(preset) => {
+            assert_eq!(Preset::from_bytes(preset.to_toml().as_bytes()).unwrap(), preset);
+            true
+        }
+        Err(error) => {
+            assert!(!error.to_string().is_empty());
+            false
+        }
+    });
+}
+
+#[test]
+fn settings_as_json() {
+    let to_json = |preset: &Preset| serde_json::to_vec(&preset.settings).unwrap();
+    fuzz("settings", 20_000, &Preset::factory().iter().map(to_json).collect::<Vec<_>>(), |bytes| {
+        let Ok(settings) = serde_json::from_slice::<Settings>(bytes) else { return false };
+        assert_eq!(
+            serde_json::from_slice::<Settings>(&serde_json::to_vec(&settings).unwrap()).unwrap(),
+            settings
+        );
+        true
+    });
+}

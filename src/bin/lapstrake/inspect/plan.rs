@@ -1,0 +1,100 @@
+//! The block plan: each block's window, in one lane, or in two with `switching=split`.
+
+use std::f64::consts::FRAC_PI_2;
+
+use lapstrake::engine::BlockReport;
+
+use super::axes::{self, TimeAxis};
+use super::canvas::{Align, BLUE, Canvas, Colour, FAINT, INK, ORANGE, PANEL, Rect, TEXT};
+
+/// Below this width in pixels, a window's outline would only be a smudge.
+const NARROWEST_OUTLINE: f64 = 3.0;
+const MARKER_HEIGHT: i32 = 9;
+
+pub fn draw(canvas: &mut Canvas, panel: Rect, time: TimeAxis, blocks: &[BlockReport]) {
+    let is_shown =
+        |position: i64| (0.0..f64::from(panel.width)).contains(&time.column(position as f64));
+    let mut spans: Vec<[f32; 2]> = Vec::new();
+    for block in blocks {
+        if !spans.contains(&block.span_hz) {
+            spans.push(block.span_hz);
+        }
+    }
+    spans.sort_by(|a, b| b[0].total_cmp(&a[0]));
+
+    canvas.fill(panel, PANEL, 1.0);
+    let mut attacks = Vec::new();
+    for (index, span) in (0..).zip(&spans) {
+        let height = panel.height / spans.len() as i32;
+        let lane = Rect { top: panel.top + index * height, height, ..panel };
+        let blocks = blocks.iter().filter(|block| block.span_hz == *span);
+        let windows =
+            Rect { top: lane.top + MARKER_HEIGHT + 2, height: height - MARKER_HEIGHT - 2, ..lane };
+        for short in [false, true] {
+            for block in blocks.clone().filter(|block| block.short == short) {
+                draw_window(canvas, windows, time, block);
+            }
+        }
+        for attack in blocks.filter_map(|block| block.attack).filter(|&at| is_shown(at)) {
+            draw_marker(canvas, lane.left + time.column(attack as f64) as i32, lane.top + 1);
+            attacks.push(attack);
+        }
+        if spans.len() > 1 {
+            let label = if index == 0 {
+                format!(">{}", axes::hertz(span[0]))
+            } else {
+                format!("<{}", axes::hertz(span[1]))
+            };
+            canvas.text((lane.left - 10, lane.top + height / 2), Align::Right, TEXT, FAINT, &label);
+        }
+    }
+
+    let count =
+        |short| blocks.iter().filter(|block| block.short == short && is_shown(block.start)).count();
+    let mut x = panel.right();
+    let legend: [(String, Colour); 3] = [
+        (format!("▼ {}", crate::console::count(attacks.len() as u64, "attack")), INK),
+        (format!("■ {} short", count(true)), ORANGE),
+        (format!("■ {} long", count(false)), BLUE),
+    ];
+    for (label, colour) in legend {
+        canvas.text((x, panel.top - 13), Align::Right, TEXT, colour, &label);
+        x -= (canvas.advance(TEXT) * (label.chars().count() + 3) as f32) as i32;
+    }
+}
+
+fn draw_window(canvas: &mut Canvas, lane: Rect, time: TimeAxis, block: &BlockReport) {
+    let colour = if block.short { ORANGE } else { BLUE };
+    let (start, end) = (block.start as f64, block.start as f64 + block.length as f64);
+    let columns = |from: f64, to: f64| {
+        time.column(from).floor().max(0.0) as i32..(time.column(to).ceil() as i32).min(lane.width)
+    };
+    let (top, bottom) = (lane.top as f32, lane.bottom() as f32);
+    if (end - start) / time.frames_per_column < NARROWEST_OUTLINE {
+        let colour = if block.short { colour } else { [52, 84, 120] };
+        columns(start, end).for_each(|x| canvas.column(lane.left + x, top, bottom, colour, 1.0));
+        return;
+    }
+
+    // The report gives each slope's length; a sine stands in for its exact shape.
+    let [rise, fall] = block.overlaps.map(|length| length.max(1) as f64);
+    let slope =
+        |inside: f64, length: f64| (FRAC_PI_2 * (inside / length + 0.5).clamp(0.0, 1.0)).sin();
+    let height = |column: i32| {
+        let position = time.position(column.into());
+        let weight = slope(position - start, rise) * slope(end - position, fall);
+        bottom - 1.0 - weight as f32 * (bottom - top - 2.0)
+    };
+    for x in columns(start - rise / 2.0, end + fall / 2.0) {
+        let (left, right) = (height(x), height(x + 1));
+        canvas.column(lane.left + x, (left + right) / 2.0, bottom, colour, 0.16);
+        canvas.column(lane.left + x, left.min(right) - 0.6, left.max(right) + 0.6, colour, 0.9);
+    }
+}
+
+fn draw_marker(canvas: &mut Canvas, x: i32, top: i32) {
+    for offset in -4..=4 {
+        let depth = MARKER_HEIGHT - 2 * i32::abs(offset);
+        canvas.column(x + offset, top as f32, (top + depth) as f32, INK, 1.0);
+    }
+}

@@ -1,0 +1,187 @@
+//! One pass of the engine over a file, in constant memory and with the latency removed.
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use lapstrake::engine::Engine;
+use lapstrake::settings::{NoiseProfile, Settings, params};
+
+use crate::audio::{Reader, Spec};
+use crate::console;
+use crate::options::{self, SettingsArgs};
+
+/// Files are read in pieces of at least this many frames, however small the engine's blocks.
+pub const PIECE: usize = 4096;
+
+#[derive(clap::Args)]
+pub struct JobArgs {
+    #[command(flatten)]
+    settings: SettingsArgs,
+    /// The signal that `dynamics.mode=sidechain` ducks under, at the input's sample rate
+    #[arg(long, value_name = "FILE")]
+    sidechain: Option<PathBuf>,
+    /// Learn the noise from a recording of noise alone, and turn `denoise` on
+    #[arg(long, value_name = "FILE")]
+    noise: Option<PathBuf>,
+}
+
+pub struct Job {
+    pub settings: Settings,
+    pub engine: Engine,
+    input: Reader,
+    sidechain: Option<Reader>,
+}
+
+/// The next run of the input, and the next run of the output, which lags behind it until the end.
+pub struct Piece<'a> {
+    pub input: Vec<&'a [f32]>,
+    pub output: Vec<&'a [f32]>,
+}
+
+impl Job {
+    pub fn open(path: &Path, args: &JobArgs) -> Result<Self> {
+        let mut settings = args.settings.preset()?;
+        if args.noise.is_some() {
+            settings.set(params::DENOISE_ENABLED, 1.0)?;
+            settings.set_text("denoise.mode", "learned")?;
+        }
+        let given = args.settings.apply(&mut settings)?;
+        let input = Reader::open(path)?;
+        if let Some(noise) = &args.noise {
+            settings.set_noise_profile(Some(learn_noise(noise, settings.bank_config().bands())?));
+        }
+        let sidechain = args.sidechain.as_deref().map(Reader::open).transpose()?;
+        if let Some(sidechain) = &sidechain {
+            let (theirs, ours) = (sidechain.spec().rate, input.spec().rate);
+            ensure!(
+                theirs == ours,
+                "the sidechain is at {theirs} Hz and the input at {ours} Hz; resample one of them"
+            );
+        }
+        let job = Self::new(path, input, sidechain, settings)?;
+        options::note_ignored(&job.settings, &given);
+        job.note_missing_sources();
+        Ok(job)
+    }
+
+    fn new(
+        path: &Path,
+        input: Reader,
+        sidechain: Option<Reader>,
+        settings: Settings,
+    ) -> Result<Self> {
+        let Spec { rate, channels, .. } = input.spec();
+        let engine = Engine::offline(rate as f32, channels, &settings)
+            .with_context(|| format!("cannot process {}", path.display()))?;
+        Ok(Self { settings, engine, input, sidechain })
+    }
+
+    pub fn spec(&self) -> Spec {
+        self.input.spec()
+    }
+
+    pub fn frames(&self) -> Option<u64> {
+        self.input.frames()
+    }
+
+    /// Feeds the engine blocks of `block_size`, until the output is as long as the input or `sink`
+    /// has had enough.
+    pub fn run(
+        &mut self,
+        block_size: usize,
+        mut sink: impl FnMut(Piece<'_>) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let piece = PIECE.next_multiple_of(block_size);
+        let (mut to_skip, mut to_flush) = (self.engine.latency(), self.engine.latency());
+        let (mut input, mut audio, mut side) = (Vec::new(), Vec::new(), Vec::new());
+        loop {
+            let read = self.input.read(&mut input, piece)?;
+            let silence = to_flush.min(piece - read);
+            to_flush -= silence;
+            let length = read + silence;
+            if let Some(sidechain) = &mut self.sidechain {
+                sidechain.read(&mut side, length)?;
+            }
+            audio.clone_from(&input);
+            audio.iter_mut().chain(&mut side).for_each(|channel| channel.resize(length, 0.0));
+
+            for start in (0..length).step_by(block_size) {
+                let block = start..length.min(start + block_size);
+                let mut audio: Vec<_> =
+                    audio.iter_mut().map(|all| &mut all[block.clone()]).collect();
+                let side: Vec<_> = side.iter().map(|all| &all[block.clone()]).collect();
+                self.engine.process(&mut audio, &side);
+            }
+
+            let skipped = to_skip.min(length);
+            to_skip -= skipped;
+            let input = input.iter().map(Vec::as_slice).collect();
+            let output = audio.iter().map(|channel| &channel[skipped..]).collect();
+            if length == 0 || sink(Piece { input, output })?.is_break() {
+                return Ok(());
+            }
+        }
+    }
+
+    pub fn warn_of_rejected_samples(&self) {
+        let rejected = self.engine.rejected_samples();
+        if rejected > 0 {
+            let samples = console::count(rejected, "input sample");
+            console::warn(format!(
+                "replaced {samples} with silence: NaN, infinite or above +72 dBFS"
+            ));
+        }
+    }
+
+    fn note_missing_sources(&self) {
+        let settings = &self.settings;
+        let is = |switch, mode, name| settings.is_on(switch) && settings.choice(mode) == name;
+        let ducks = is(params::DYNAMICS_ENABLED, params::DYNAMICS_MODE, "sidechain");
+        if ducks && self.sidechain.is_none() {
+            console::warn(
+                "`dynamics.mode=sidechain` has nothing to follow; add `--sidechain FILE`",
+            );
+        }
+        if !ducks && self.sidechain.is_some() {
+            console::note(
+                "the sidechain is ignored; add `--set dynamics.enabled=true --set dynamics.mode=sidechain`",
+            );
+        }
+        if is(params::DENOISE_ENABLED, params::DENOISE_MODE, "learned")
+            && settings.noise_profile().is_none()
+        {
+            console::warn("`denoise.mode=learned` has no profile; add `--noise FILE`");
+        }
+    }
+}
+
+/// A profile holds for every bank and rate, so the default bank learns it, with at least the
+/// `bands` of the one that will use it.
+fn learn_noise(path: &Path, bands: usize) -> Result<NoiseProfile> {
+    let mut settings = Settings::default();
+    if bands > settings.bank_config().bands() {
+        settings.set_text("size", &bands.to_string())?;
+    }
+    for (id, value) in [("denoise.enabled", "on"), ("denoise.learn", "on"), ("switching", "off")] {
+        settings.set_text(id, value)?;
+    }
+    let mut job = Job::new(path, Reader::open(path)?, None, settings)?;
+    let (mut block, mut frames, mut is_silent) = (Vec::new(), 0, true);
+    // No flush: the silence after the recording is no part of its noise.
+    while let read @ 1.. = job.input.read(&mut block, PIECE)? {
+        frames += read;
+        is_silent &= block.iter().flatten().all(|&sample| sample == 0.0);
+        job.engine.process(&mut block.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), &[]);
+    }
+    job.warn_of_rejected_samples();
+    let cannot_learn = |cause| format!("cannot learn the noise from {}: {cause}", path.display());
+    let needed = 4 * job.settings.bank_config().bands();
+    let seconds = needed as f32 / job.spec().rate as f32;
+    ensure!(frames >= needed, cannot_learn(format!("it is shorter than {seconds:.2} s")));
+    ensure!(!is_silent, cannot_learn("it is digital silence".to_owned()));
+
+    job.settings.set(params::DENOISE_LEARN, 0.0)?;
+    job.engine.set_settings(&job.settings);
+    job.engine.take_learned_profile().with_context(|| cannot_learn("it holds no sound".to_owned()))
+}

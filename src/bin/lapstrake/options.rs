@@ -1,0 +1,71 @@
+//! The flags that choose the settings, which several subcommands share.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use lapstrake::settings::{Param, Preset, Settings, params};
+
+use crate::console;
+
+#[derive(clap::Args)]
+pub struct SettingsArgs {
+    /// Start from this preset (see `lapstrake presets`)
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<PathBuf>,
+    /// Set a parameter, after the preset (see `lapstrake params`); may be repeated
+    #[arg(long = "set", value_name = "ID=VALUE")]
+    sets: Vec<String>,
+}
+
+impl SettingsArgs {
+    pub fn preset(&self) -> Result<Settings> {
+        let preset = self.preset.as_ref().map(Preset::find).transpose()?;
+        Ok(preset.map(|preset| preset.settings).unwrap_or_default())
+    }
+
+    /// Applies each `--set` in turn, and returns their parameters.
+    pub fn apply(&self, settings: &mut Settings) -> Result<Vec<Param>> {
+        let mut given = Vec::new();
+        for set in &self.sets {
+            let (id, value) = set.split_once('=').with_context(|| {
+                format!("`--set {set}` has no `=`; write it as in `--set bank=mdct`")
+            })?;
+            settings.set_text(id, value)?;
+            given.push(Param::find(id)?);
+        }
+        Ok(given)
+    }
+}
+
+/// Says which of the `given` parameters will make no difference, and why.
+pub fn note_ignored(settings: &Settings, given: &[Param]) {
+    let mut told = Vec::new();
+    for &param in given {
+        let effect = param.id().split_once('.').map(|(effect, _)| format!("{effect}.enabled"));
+        let switch = params::EFFECTS.iter().find(|switch| Some(switch.id()) == effect.as_deref());
+        let (subject, reason) = match switch {
+            Some(switch) if !settings.is_on(*switch) && given.contains(switch) => continue,
+            Some(&switch) if !settings.is_on(switch) => {
+                (switch, format!("Its effect is off; add `--set {}=true`.", switch.id()))
+            }
+            _ => match settings.unused_because(param) {
+                Some(reason) => (param, reason.to_owned()),
+                None => continue,
+            },
+        };
+        if !told.contains(&subject) {
+            told.push(subject);
+            console::note(format!("`{}` is ignored. {reason}", param.id()));
+        }
+    }
+}
+
+/// Keeps a slip among the arguments from replacing a recording with a picture or a preset.
+pub fn require_ending(path: &Path, ending: &str) -> Result<()> {
+    ensure!(
+        path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending)),
+        "cannot write {}: its name must end in .{ending}",
+        path.display()
+    );
+    Ok(())
+}
