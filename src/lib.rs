@@ -16,6 +16,8 @@ pub mod bank;
 mod effect;
 pub mod engine;
 mod error;
+#[cfg(feature = "listening")]
+pub mod listening;
 pub mod settings;
 mod switching;
 #[cfg(feature = "presets")]

@@ -1,0 +1,70 @@
+//! The dip to silence that hides every switch: 5 ms of raised cosine each way, as in BS.1534.
+
+use std::f32::consts::PI;
+
+const SECONDS: f32 = 0.005;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fade {
+    length: usize,
+    /// From 0, silent, to `length`, fully open.
+    level: usize,
+    closing: bool,
+    /// Samples of silence still to pass before opening.
+    pause: usize,
+}
+
+impl Fade {
+    pub fn new(sample_rate: f32) -> Self {
+        let length = ((SECONDS * sample_rate).round() as usize).max(1);
+        Self { length, level: length, closing: false, pause: 0 }
+    }
+
+    /// Fades out from the present level, so that a switch during a fade makes no step.
+    pub fn close(&mut self) {
+        self.closing = true;
+    }
+
+    pub fn open(&mut self) {
+        self.closing = false;
+    }
+
+    pub fn pause(&mut self, samples: usize) {
+        self.pause = samples;
+    }
+
+    pub fn open_at_once(&mut self) {
+        *self = Self { level: self.length, closing: false, pause: 0, ..*self };
+    }
+
+    pub fn is_open(&self) -> bool {
+        !self.closing && self.level == self.length
+    }
+
+    /// The samples left until silence, while it closes.
+    pub fn until_closed(&self) -> Option<usize> {
+        self.closing.then_some(self.level)
+    }
+
+    pub fn apply(&mut self, audio: &mut [&mut [f32]]) {
+        if self.is_open() {
+            return;
+        }
+        let start = *self;
+        for channel in audio {
+            *self = start;
+            channel.iter_mut().for_each(|sample| *sample *= self.next_gain());
+        }
+    }
+
+    fn next_gain(&mut self) -> f32 {
+        if self.closing {
+            self.level = self.level.saturating_sub(1);
+        } else if self.pause > 0 {
+            self.pause -= 1;
+        } else {
+            self.level = (self.level + 1).min(self.length);
+        }
+        0.5 - 0.5 * (PI * self.level as f32 / self.length as f32).cos()
+    }
+}

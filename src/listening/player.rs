@@ -1,0 +1,172 @@
+//! The audio thread's half of a comparison.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Side;
+use super::fade::Fade;
+use super::link::{Link, Order, Reading};
+use super::pair::{MAX_CHANNELS, Pair, gather, set_padded};
+use crate::engine::{self, Engine};
+use crate::settings::{Settings, params};
+
+/// Plays what its [`Comparison`](super::Comparison) asks for, and otherwise the live engine.
+///
+/// Call its methods in place of the engine's own. None allocates, frees or locks. Until a
+/// comparison starts, it holds no engine and adds nothing to the work.
+pub struct Player {
+    link: Arc<Link>,
+    sample_rate: f32,
+    pair: Option<Pair>,
+    order: Order,
+    /// What is heard now; `None` is the live engine.
+    side: Option<Side>,
+    fade: Fade,
+    bypassed: bool,
+    restart_due: bool,
+    /// Whether nothing has been played since the last reset, so that a change needs no fade.
+    fresh: bool,
+}
+
+impl Player {
+    pub(super) fn new(link: Arc<Link>, sample_rate: f32) -> Self {
+        Self {
+            link,
+            sample_rate,
+            pair: None,
+            order: Order::default(),
+            side: None,
+            fade: Fade::new(sample_rate),
+            bypassed: false,
+            restart_due: false,
+            fresh: true,
+        }
+    }
+
+    /// Takes up the comparison's newest wishes, and gives `engine` its settings. Call it before
+    /// every block.
+    ///
+    /// During a comparison, `engine` is padded to the latency that A and B share, so
+    /// [`Engine::latency`] stays the one to report. Its `bypass` wins over the comparison.
+    pub fn set_settings(&mut self, engine: &mut Engine, settings: &Settings) {
+        let measurement = self.order.measurement;
+        if let Some(order) = self.link.order.pop() {
+            self.accept(order);
+        }
+        let bypassed = settings.is_on(params::BYPASS);
+        if bypassed != self.bypassed && self.order.side.is_some() {
+            self.fade.close();
+        }
+        self.bypassed = bypassed;
+
+        let live_latency = engine::latency(settings, self.sample_rate);
+        self.link.live_latency.store(live_latency, Relaxed);
+        match &mut self.pair {
+            Some(pair) if self.order.side.is_some() => {
+                let sides = self.order.settings.iter();
+                let latencies = sides.map(|side| engine::latency(side, self.sample_rate));
+                let latency = latencies.fold(live_latency, usize::max);
+                set_padded(engine, settings, latency);
+                pair.set_settings(&self.order.settings, latency);
+                if self.order.measurement != measurement {
+                    pair.forget_loudness();
+                }
+            }
+            _ => engine.set_settings(settings),
+        }
+    }
+
+    fn accept(&mut self, order: Order) {
+        if self.pair.is_none() {
+            self.pair = self.link.pair.pop();
+        }
+        if let Some(pair) = &mut self.pair {
+            if order.switches != self.order.switches {
+                self.fade.close();
+            }
+            self.restart_due |= order.restarts != self.order.restarts;
+            pair.set_gain_db(order.gain_db);
+            self.order = order;
+        }
+    }
+
+    /// As [`Engine::process`]. The live engine always runs, whichever is heard.
+    pub fn process(&mut self, engine: &mut Engine, audio: &mut [&mut [f32]], sidechain: &[&[f32]]) {
+        let length = audio.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        if self.fresh && length > 0 {
+            self.switch();
+            self.fade.open_at_once();
+            self.fresh = false;
+        }
+        if self.is_idle() {
+            return engine.process(audio, sidechain);
+        }
+        let (channels, side_channels) =
+            (audio.len().min(MAX_CHANNELS), sidechain.len().min(MAX_CHANNELS));
+        let mut start = 0;
+        while start < length {
+            if self.fade.until_closed() == Some(0) {
+                self.switch();
+            }
+            let Some(pair) = &mut self.pair else { return };
+            let until_closed = self.fade.until_closed().unwrap_or(usize::MAX);
+            let frames = (length - start).min(pair.room()).min(until_closed);
+            let end = start + frames;
+            let mut run = gather(audio.iter_mut().map(|channel| &mut channel[start..end]));
+            let side_run = gather(
+                sidechain.iter().map(|keys| &keys[start.min(keys.len())..end.min(keys.len())]),
+            );
+            let (run, side_run) = (&mut run[..channels], &side_run[..side_channels]);
+
+            let Order { measurement, follow_loudness, .. } = self.order;
+            if let Some(loudness) = pair.process(run, side_run, frames, follow_loudness) {
+                self.link.reading.force_push(Reading { measurement, loudness });
+            }
+            engine.process(run, side_run);
+            if let Some(side) = self.side {
+                pair.copy_output(side, run);
+            }
+            self.fade.apply(run);
+            start = end;
+        }
+    }
+
+    /// Changes what is heard, in the silence between two fades.
+    fn switch(&mut self) {
+        self.side = self.order.side.filter(|_| !self.bypassed);
+        if std::mem::take(&mut self.restart_due)
+            && let Some(pair) = &mut self.pair
+        {
+            pair.reset();
+            // The fade in waits for the first sound to come through.
+            self.fade.pause(if self.side.is_some() { pair.latency() } else { 0 });
+        }
+        self.fade.open();
+    }
+
+    fn is_idle(&self) -> bool {
+        self.order.side.is_none() && self.side.is_none() && self.fade.is_open()
+    }
+
+    /// As [`Engine::reset`]. The loudness match and a test in progress stay.
+    pub fn reset(&mut self, engine: &mut Engine) {
+        engine.reset();
+        self.restart_due |= self.order.side.is_some();
+        self.fresh = true;
+    }
+
+    /// As [`Engine::tail`]: the longest of the engines that run, whichever is heard.
+    pub fn tail(&self, engine: &Engine) -> Option<usize> {
+        match &self.pair {
+            Some(pair) if !self.is_idle() => Some(pair.tail()?.max(engine.tail()?)),
+            _ => engine.tail(),
+        }
+    }
+}
+
+impl fmt::Debug for Player {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Player").field("idle", &self.is_idle()).finish_non_exhaustive()
+    }
+}

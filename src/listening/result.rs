@@ -1,0 +1,160 @@
+//! A finished ABX test.
+
+use std::ops::RangeInclusive;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+use super::binomial::SIGNIFICANCE;
+use super::{Side, Snapshot, binomial_p};
+
+/// One recorded trial.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Trial {
+    /// What X was.
+    pub x: Side,
+    /// What the listener took it for.
+    pub answer: Side,
+    /// The time that the listener took.
+    pub seconds: f32,
+    /// How often the listener switched.
+    pub switches: u32,
+}
+
+impl Trial {
+    /// Whether the answer was right.
+    pub fn is_correct(&self) -> bool {
+        self.x == self.answer
+    }
+}
+
+/// A finished ABX test, with all that is needed to repeat it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct AbxResult {
+    pub(super) id: String,
+    pub(super) attempt: u32,
+    pub(super) sample_rate: u32,
+    pub(super) latency: usize,
+    pub(super) gain_db: [f32; 2],
+    pub(super) mismatch_lu: Option<f32>,
+    pub(super) snapshots: [Snapshot; 2],
+    pub(super) trials: Vec<Trial>,
+}
+
+impl AbxResult {
+    /// The numbers of trials that a test may have. With fewer than five, no score is significant.
+    pub const TRIALS: RangeInclusive<usize> = 5..=100;
+
+    /// A name of its own, from the time in UTC at which it ended: `abx-20260131-154500-3fa9`.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// A file name to suggest, without an extension.
+    pub fn file_stem(&self) -> String {
+        format!("lapstrake-{}", self.id)
+    }
+
+    /// Which test of these two snapshots this was, from 1, counting those that were abandoned.
+    pub fn attempt(&self) -> u32 {
+        self.attempt
+    }
+
+    /// The trials, in order.
+    pub fn trials(&self) -> &[Trial] {
+        &self.trials
+    }
+
+    /// The number of right answers.
+    pub fn correct(&self) -> usize {
+        self.trials.iter().filter(|trial| trial.is_correct()).count()
+    }
+
+    /// The probability that guessing scores at least as well: the exact one-sided binomial p.
+    pub fn p_value(&self) -> f64 {
+        binomial_p(self.correct(), self.trials.len())
+    }
+
+    /// What a side was.
+    pub fn snapshot(&self, side: Side) -> &Snapshot {
+        &self.snapshots[side.index()]
+    }
+
+    /// The gain at which a side was held.
+    pub fn gain_db(&self, side: Side) -> f32 {
+        self.gain_db[side.index()]
+    }
+
+    /// A's loudness minus B's over the trials, after their gains, or `None` if they were silent.
+    /// It strays from zero when the passage is not the one that was matched.
+    pub fn mismatch_lu(&self) -> Option<f32> {
+        self.mismatch_lu
+    }
+
+    /// The score and what it does and does not show, in plain words.
+    pub fn explanation(&self) -> String {
+        let (correct, trials, p) = (self.correct(), self.trials.len(), self.p_value());
+        let chance = if p < 0.0001 {
+            "in fewer than 1 of 10,000 tests (p < 0.0001)".to_owned()
+        } else {
+            format!("in {:.2}% of tests (p = {p:.4})", 100.0 * p)
+        };
+        let verdict = if p <= SIGNIFICANCE {
+            "so this is evidence that A and B can be told apart"
+        } else {
+            "so this test showed no difference, which does not prove that none can be heard"
+        };
+        let mut text = format!(
+            "{correct} of {trials} right: guessing does as well or better {chance}, {verdict}."
+        );
+        if self.attempt > 1 {
+            let attempt = self.attempt;
+            text += &format!(" It was attempt {attempt}, and each is another chance to be lucky.");
+        }
+        if let Some(lu) = self.mismatch_lu.map(f32::abs).filter(|&lu| lu > 0.2) {
+            text +=
+                &format!(" A and B differed by {lu:.1} LU in the trials, which may be audible.");
+        }
+        text
+    }
+}
+
+pub(super) fn new_id() -> String {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    format!("abx-{}-{:04x}", timestamp(now.as_secs()), fastrand::u16(..))
+}
+
+/// `YYYYMMDD-HHMMSS` in UTC.
+fn timestamp(unix_seconds: u64) -> String {
+    let (mut day, time) = (unix_seconds / 86_400, unix_seconds % 86_400);
+    let (mut year, mut month) = (1970u64, 1);
+    loop {
+        let leap =
+            year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+        let days = match month {
+            2 => 28 + u64::from(leap),
+            4 | 6 | 9 | 11 => 30,
+            _ => 31,
+        };
+        if day < days {
+            break;
+        }
+        day -= days;
+        (year, month) = if month == 12 { (year + 1, 1) } else { (year, month + 1) };
+    }
+    let (hours, minutes, seconds) = (time / 3600, time / 60 % 60, time % 60);
+    format!("{year}{month:02}{:02}-{hours:02}{minutes:02}{seconds:02}", day + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::timestamp;
+
+    #[test]
+    fn timestamps_follow_the_calendar() {
+        assert_eq!(timestamp(0), "19700101-000000");
+        assert_eq!(timestamp(951_827_696), "20000229-123456");
+        assert_eq!(timestamp(4_107_542_400), "21000301-000000");
+    }
+}

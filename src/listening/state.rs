@@ -1,0 +1,193 @@
+//! What a comparison remembers, and the orders to its player that follow from it.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::link::{Link, Order};
+use super::pair::Pair;
+use super::result::new_id;
+use super::session::Session;
+use super::{AbxResult, ComparisonError, LoudnessMatch, Phase, Side, Snapshot, Stimulus};
+use crate::engine;
+
+/// The way to the present player.
+pub(super) struct Output {
+    pub link: Arc<Link>,
+    pub sample_rate: f32,
+    pub channels: usize,
+    pub has_pair: bool,
+}
+
+pub(super) struct State {
+    pub snapshots: [Snapshot; 2],
+    pub output: Option<Output>,
+    pub order: Order,
+    pub running: bool,
+    pub matching: bool,
+    pub playing: Stimulus,
+    /// The newest measurement, with the gains that would match it.
+    pub loudness: LoudnessMatch,
+    /// The match with which the trials in progress began.
+    pub held: Option<LoudnessMatch>,
+    pub session: Option<Session>,
+    /// The tests begun since the snapshots last changed.
+    pub attempts: u32,
+    pub result: Option<AbxResult>,
+}
+
+impl Default for State {
+    fn default() -> Self {
+        let snapshots = [Snapshot::default(), Snapshot::dry()];
+        let settings = snapshots.each_ref().map(Snapshot::engine_settings);
+        Self {
+            snapshots,
+            output: None,
+            order: Order { settings, ..Order::default() },
+            running: false,
+            matching: true,
+            playing: Stimulus::A,
+            loudness: LoudnessMatch::default(),
+            held: None,
+            session: None,
+            attempts: 0,
+            result: None,
+        }
+    }
+}
+
+impl State {
+    pub fn phase(&self) -> Phase {
+        match &self.session {
+            Some(session) => session.phase(),
+            None if self.running => Phase::Comparing,
+            None => Phase::Off,
+        }
+    }
+
+    pub fn is_matching(&self) -> bool {
+        self.matching || self.phase().is_blind()
+    }
+
+    /// Equal sides keep gains of exactly 0 dB, even if their different pasts measure apart.
+    fn needs_gain(&self) -> bool {
+        self.is_matching() && self.order.settings[0] != self.order.settings[1]
+    }
+
+    /// The match as it is applied.
+    pub fn applied_match(&self) -> LoudnessMatch {
+        let gain_db = if self.needs_gain() { self.loudness.gain_db } else { [0.0; 2] };
+        self.held.unwrap_or(LoudnessMatch { gain_db, ..self.loudness })
+    }
+
+    pub fn latency(&self) -> usize {
+        self.output.as_ref().map_or(0, |output| {
+            let sides = self.order.settings.iter();
+            let latencies = sides.map(|side| engine::latency(side, output.sample_rate));
+            latencies.fold(output.link.live_latency.load(Relaxed), usize::max)
+        })
+    }
+
+    pub fn take_reading(&mut self) {
+        let reading = self.output.as_ref().and_then(|output| output.link.reading.pop());
+        if let Some(reading) = reading.filter(|new| new.measurement == self.order.measurement) {
+            let gain_db = reading.loudness.matching_gain_db().unwrap_or(self.loudness.gain_db);
+            self.loudness = LoudnessMatch { gain_db, ..reading.loudness };
+        }
+    }
+
+    /// The gains stay until there is something new to go by.
+    pub fn remeasure(&mut self) {
+        self.order.measurement += 1;
+        self.loudness = LoudnessMatch { gain_db: self.loudness.gain_db, ..Default::default() };
+    }
+
+    pub fn change_snapshots(
+        &mut self,
+        change: impl FnOnce(&mut Self),
+    ) -> Result<(), ComparisonError> {
+        if self.phase().is_blind() {
+            return Err(ComparisonError::InTest);
+        }
+        change(self);
+        self.order.settings = self.snapshots.each_ref().map(Snapshot::engine_settings);
+        self.attempts = 0;
+        self.remeasure();
+        self.send();
+        Ok(())
+    }
+
+    pub fn supply_pair(&mut self) -> Result<(), ComparisonError> {
+        let output = self.output.as_mut().filter(|output| Arc::strong_count(&output.link) > 1);
+        let output = output.ok_or(ComparisonError::NoAudio)?;
+        if !output.has_pair {
+            let pair = Pair::new(output.sample_rate, output.channels, &self.order)?;
+            output.has_pair = output.link.pair.push(pair).is_ok();
+        }
+        Ok(())
+    }
+
+    pub fn start(&mut self) -> Result<(), ComparisonError> {
+        if !self.running {
+            self.supply_pair()?;
+            self.running = true;
+            self.order.restarts += 1;
+            self.switch_to(self.playing);
+            self.remeasure();
+        }
+        Ok(())
+    }
+
+    pub fn switch_to(&mut self, stimulus: Stimulus) {
+        self.playing = stimulus;
+        self.order.switches += u64::from(self.running);
+    }
+
+    pub fn begin(&mut self, session: Session) {
+        // What the sides were before they were locked must leave no trace to tell them apart by.
+        if !self.phase().is_blind() {
+            self.order.restarts += 1;
+        }
+        self.session = Some(session);
+        self.switch_to(Stimulus::X);
+    }
+
+    pub fn finish(&mut self) {
+        let (Some(session), Some(held)) = (&self.session, self.held.take()) else { return };
+        let rounded = |value: f32| (value * 1000.0).round() / 1000.0 + 0.0;
+        let [gain_a, gain_b] = held.gain_db;
+        self.result = Some(AbxResult {
+            id: new_id(),
+            attempt: self.attempts,
+            sample_rate: self.output.as_ref().map_or(0, |output| output.sample_rate.round() as u32),
+            latency: self.latency(),
+            gain_db: held.gain_db.map(rounded),
+            mismatch_lu: self.loudness.difference_lu().map(|lu| rounded(lu + gain_a - gain_b)),
+            snapshots: self.snapshots.clone(),
+            trials: session.trials().to_vec(),
+        });
+        self.switch_to(Stimulus::A);
+    }
+
+    pub fn end_test(&mut self) {
+        self.session = None;
+        self.held = None;
+        if self.playing == Stimulus::X {
+            self.switch_to(Stimulus::A);
+        }
+    }
+
+    /// Tells the player how things now stand.
+    pub fn send(&mut self) {
+        let side = match (self.playing, &self.session) {
+            (Stimulus::X, Some(session)) => session.x(),
+            (Stimulus::B, _) => Side::B,
+            _ => Side::A,
+        };
+        self.order.side = self.running.then_some(side);
+        self.order.gain_db = self.applied_match().gain_db;
+        self.order.follow_loudness = self.held.is_none() && self.needs_gain();
+        if let Some(output) = self.output.as_ref().filter(|output| output.has_pair) {
+            output.link.order.force_push(self.order.clone());
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! CSV as spreadsheets save it. Shared with the command, and no part of the stable interface.
+
+use csv::{ReaderBuilder, StringRecord};
+
+use crate::text::{self, TextError};
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+/// How far down the header may stand, in lines that are not empty.
+const HEADER_LINES: usize = 100;
+
+/// What is wrong with a table, and on which line.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct TableError(String);
+
+impl TableError {
+    /// A fault on a line.
+    pub fn at(line: usize, cause: impl std::fmt::Display) -> Self {
+        Self(format!("line {line}: {cause}"))
+    }
+}
+
+/// The text of a file. Bytes of a legacy code page become U+FFFD, which is refused only in a cell
+/// that is used: most often they stand in a comment.
+pub fn decode(bytes: &[u8]) -> Result<String, TableError> {
+    match text::decode(bytes) {
+        Err(TextError::NotUtf8(_)) => text::decode(String::from_utf8_lossy(bytes).as_bytes()),
+        result => result,
+    }
+    .map_err(|error| TableError(error.to_string()))
+}
+
+/// A column's position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Column(usize);
+
+/// The rows under a header.
+#[derive(Debug)]
+pub struct Table {
+    header: Vec<String>,
+    header_line: usize,
+    records: Vec<(usize, StringRecord)>,
+}
+
+impl Table {
+    /// Reads from the first line that has one of `markers` as a column name.
+    pub fn parse(text: &str, markers: &[&str]) -> Result<Self, TableError> {
+        let (header_line, offset, delimiter) = find_header(text, markers)?;
+        let mut records = read_records(&text[offset..], header_line, delimiter)?.into_iter();
+        let header = records.next().map_or_else(Vec::new, |(_, names)| column_names(&names));
+        let mut table = Self { header, header_line, records: Vec::new() };
+        for (line, record) in records {
+            let names = column_names(&record);
+            if !markers.iter().any(|marker| names.iter().any(|name| name == marker)) {
+                table.records.push((line, record));
+            } else if names != table.header {
+                let cause = "a second header with other columns; give each table as its own file";
+                return Err(TableError::at(line, cause));
+            }
+        }
+        table.check_shape(char::from(delimiter), text.ends_with('\n'))?;
+        Ok(table)
+    }
+
+    fn check_shape(&self, delimiter: char, ends_its_line: bool) -> Result<(), TableError> {
+        let Some((last_line, last)) = self.records.last() else {
+            return Err(TableError::at(self.header_line, "there are no rows under the header"));
+        };
+        let width = self.header.len();
+        let narrowest = self.records.iter().map(|(_, record)| record.len()).min().unwrap_or(0);
+        for (line, record) in &self.records {
+            let next_row = format!("\n{}{delimiter}", &record[0]);
+            if !record[0].is_empty() && record.iter().any(|cell| cell.contains(&next_row)) {
+                return Err(TableError::at(*line, "a quotation mark opens and is never closed"));
+            }
+            // Spreadsheets pad all rows alike; one wider row has had its cells pushed along.
+            let overflows = record.iter().skip(width).any(|cell| !cell.trim().is_empty());
+            if overflows || record.len() > width.max(narrowest) {
+                let cause = format!(
+                    "{} cells under {width} column names; look for a `{delimiter}` outside \
+                     quotation marks, or a questionnaire that changed during the test",
+                    record.len()
+                );
+                return Err(TableError::at(*line, cause));
+            }
+        }
+        match self.records.iter().rev().nth(1) {
+            Some((_, before)) if !ends_its_line && last.len() < before.len() => {
+                Err(TableError::at(*last_line, "the file is cut short"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The column with this name, in lower case with underscores.
+    pub fn find(&self, name: &str) -> Option<Column> {
+        // A questionnaire may reuse a name, and its columns come first.
+        self.header.iter().rposition(|column| column == name).map(Column)
+    }
+
+    /// As [`Table::find`], for a column that must be there.
+    pub fn column(&self, name: &str) -> Result<Column, TableError> {
+        let missing = || TableError::at(self.header_line, format!("there is no column `{name}`"));
+        self.find(name).ok_or_else(missing)
+    }
+
+    /// Every column and its name.
+    pub fn columns(&self) -> impl Iterator<Item = (Column, &str)> {
+        self.header.iter().enumerate().map(|(index, name)| (Column(index), name.as_str()))
+    }
+
+    /// The rows that are not empty.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.records.iter().map(|(line, record)| Row { line: *line, record, header: &self.header })
+    }
+}
+
+/// One row of a table.
+#[derive(Clone, Copy, Debug)]
+pub struct Row<'a> {
+    /// The line of the file on which it starts.
+    pub line: usize,
+    record: &'a StringRecord,
+    header: &'a [String],
+}
+
+impl<'a> Row<'a> {
+    /// A cell without the spaces around it; may be empty.
+    pub fn cell(&self, column: Column) -> &'a str {
+        self.record.get(column.0).unwrap_or_default().trim()
+    }
+
+    /// A cell that must hold text.
+    pub fn text(&self, column: Column) -> Result<&'a str, TableError> {
+        match self.cell(column) {
+            "" => Err(TableError::at(self.line, format!("`{}` is empty", self.header[column.0]))),
+            text if text.contains(char::REPLACEMENT_CHARACTER) => {
+                Err(self.refuse(column, "which is not UTF-8; save the file as UTF-8 or UTF-16"))
+            }
+            text => Ok(text),
+        }
+    }
+
+    /// A number with a decimal point or comma. No column read here reaches thousands and has
+    /// decimals too.
+    pub fn number(&self, column: Column) -> Result<f64, TableError> {
+        let text = self.text(column)?.replace(',', ".").replace('\u{2212}', "-");
+        let number = text.parse().ok().filter(|number: &f64| number.is_finite());
+        number.ok_or_else(|| self.refuse(column, "which is no number"))
+    }
+
+    /// A whole number from zero.
+    pub fn whole(&self, column: Column) -> Result<u32, TableError> {
+        let number = self.number(column)?;
+        let decimals = self.cell(column).split_once(['.', ',']).map(|(_, decimals)| decimals);
+        if decimals.is_some_and(|decimals| decimals.len() == 3) {
+            return Err(self.refuse(column, "which could mean two numbers; use no thousands mark"));
+        }
+        if number != f64::from(number as u32) {
+            return Err(self.refuse(column, "which is no whole number"));
+        }
+        Ok(number as u32)
+    }
+
+    /// An error that quotes a cell, and then says what is wrong with it.
+    pub fn refuse(&self, column: Column, cause: &str) -> TableError {
+        let shown: String = self.cell(column).chars().take(60).collect();
+        let (name, shown) = (&self.header[column.0], shown.escape_debug());
+        TableError::at(self.line, format!("`{name}` is `{shown}`, {cause}"))
+    }
+}
+
+/// The header's line, its offset in the text, and its delimiter.
+fn find_header(text: &str, markers: &[&str]) -> Result<(usize, usize, u8), TableError> {
+    let mut end = 0;
+    let lines = text.split_inclusive('\n').zip(1..).map(|(line, number)| {
+        end += line.len();
+        (number, end - line.len(), line)
+    });
+    for (number, offset, line) in lines.filter(|line| !line.2.trim().is_empty()).take(HEADER_LINES)
+    {
+        for delimiter in DELIMITERS {
+            let records = read_records(line, number, delimiter)?;
+            let names = records.first().map_or_else(Vec::new, |(_, names)| column_names(names));
+            if names.len() > 1 && names.iter().any(|name| markers.contains(&name.as_str())) {
+                return Ok((number, offset, delimiter));
+            }
+        }
+    }
+    Err(TableError(if text.trim().is_empty() {
+        "the file is empty".to_owned()
+    } else {
+        format!("there is no header line with a column `{}`", markers.join("` or `"))
+    }))
+}
+
+/// Each record that has any text, with its line.
+fn read_records(
+    text: &str,
+    first_line: usize,
+    delimiter: u8,
+) -> Result<Vec<(usize, StringRecord)>, TableError> {
+    let mut builder = ReaderBuilder::new();
+    let reader = builder.has_headers(false).flexible(true).delimiter(delimiter);
+    let mut records = Vec::new();
+    for record in reader.from_reader(text.as_bytes()).into_records() {
+        let record = record.map_err(|error| TableError(error.to_string()))?;
+        if let Some(position) = record.position()
+            && record.iter().any(|cell| !unquoted(cell).is_empty())
+        {
+            // The position is that of the empty lines before the record.
+            let rest = text.as_bytes().iter().skip(position.byte() as usize);
+            let empty_lines = rest.take_while(|&&byte| byte == b'\n').count();
+            let line = first_line + position.line() as usize - 1 + empty_lines;
+            records.push((line, record.iter().map(unquoted).collect()));
+        }
+    }
+    Ok(records)
+}
+
+/// A space before a quotation mark hides it from the CSV reader.
+fn unquoted(cell: &str) -> &str {
+    let text = cell.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}".contains(c));
+    let inside = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
+    inside.filter(|_| cell.starts_with(' ')).unwrap_or(text)
+}
+
+fn column_names(record: &StringRecord) -> Vec<String> {
+    let name = |cell: &str| cell.to_lowercase().replace([' ', '-', '\u{a0}'], "_");
+    record.iter().map(name).collect()
+}
