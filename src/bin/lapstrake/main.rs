@@ -7,6 +7,7 @@ mod console;
 mod fuzz;
 mod inspect;
 mod job;
+mod listen;
 mod options;
 mod params;
 mod presets;
@@ -37,6 +38,8 @@ enum Command {
     Params(params::Args),
     /// List the factory presets and your own, or print one
     Presets(presets::Args),
+    /// Prepare a listening test for a panel, or analyse its results
+    Listen(listen::Args),
 }
 
 fn main() -> ExitCode {
@@ -46,6 +49,7 @@ fn main() -> ExitCode {
         Command::Banks(args) => banks::run(&args),
         Command::Params(args) => params::run(&args),
         Command::Presets(args) => presets::run(&args),
+        Command::Listen(args) => listen::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,0 +1,55 @@
+//! The post-screening of ITU-R BS.1534-3, section 4.1.2.
+
+use serde::Serialize;
+
+use super::input::{Response, group};
+use crate::listen::REFERENCE;
+
+const SCORE: f64 = 90.0;
+/// A listener may slip on this share of the items.
+const ITEMS_PERCENT: usize = 15;
+/// When more of the panel than this rate an item's mid anchor highly, the anchor is at fault.
+const PANEL_PERCENT: usize = 25;
+
+#[derive(Serialize)]
+pub struct Listener {
+    pub id: String,
+    /// From a `listener` column; may be empty.
+    pub name: String,
+    pub items: usize,
+    pub reference_below_90: usize,
+    /// Not counting the easy items.
+    pub anchor_above_90: usize,
+    pub fails: bool,
+}
+
+pub struct Screening {
+    pub listeners: Vec<Listener>,
+    /// The items whose mid anchor counts against nobody.
+    pub easy_items: Vec<String>,
+}
+
+pub fn screen(ratings: &[&Response], mid_anchor: &str) -> Screening {
+    let mid_anchor = mid_anchor.to_lowercase();
+    let is_anchor = |rating: &Response| rating.condition.to_lowercase() == mid_anchor;
+    let anchors: Vec<_> = ratings.iter().copied().filter(|rating| is_anchor(rating)).collect();
+    let is_easy = |panel: &[&Response]| {
+        let high = panel.iter().filter(|rating| rating.value > SCORE).count();
+        100 * high > PANEL_PERCENT * panel.len()
+    };
+    let by_item = group(&anchors, |rating| &rating.item).into_iter();
+    let easy_items: Vec<_> =
+        by_item.filter(|(_, panel)| is_easy(panel)).map(|(item, _)| item.to_owned()).collect();
+
+    let judge = |(id, own): (&str, Vec<&Response>)| {
+        let items = group(&own, |rating| &rating.item).len();
+        let low = own.iter().filter(|r| r.condition == REFERENCE && r.value < SCORE).count();
+        let high = own.iter().filter(|r| is_anchor(r) && r.value > SCORE);
+        let high = high.filter(|rating| !easy_items.contains(&rating.item)).count();
+        let fails = 100 * low.max(high) > ITEMS_PERCENT * items;
+        let (id, name) = (id.to_owned(), own[0].nickname.clone());
+        Listener { id, name, items, reference_below_90: low, anchor_above_90: high, fails }
+    };
+    let listeners = group(ratings, |rating| &rating.listener).into_iter().map(judge).collect();
+    Screening { listeners, easy_items }
+}

@@ -1,0 +1,140 @@
+//! One recording's stimuli: rendered, matched and written.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use indicatif::ProgressBar;
+use lapstrake::engine;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::anchor::Anchor;
+use super::levels;
+use super::plan::{Condition, Recording};
+use crate::audio::{self, Clip, Format};
+use crate::listen::{LOW_ANCHOR, MID_ANCHOR, REFERENCE};
+
+const CEILING_DBTP: f64 = -1.0;
+/// Beyond this the engine takes a sample for a fault.
+const MAX_SAMPLE: f32 = 4096.0;
+
+#[derive(Serialize)]
+pub struct Item {
+    pub id: String,
+    pub sample_rate: u32,
+    pub channels: usize,
+    pub seconds: f64,
+    /// How far below the wanted loudness all its stimuli are, so that none clips.
+    pub lowered_db: f64,
+    /// The reference, the conditions, then the anchors.
+    pub stimuli: Vec<Stimulus>,
+}
+
+#[derive(Serialize)]
+pub struct Stimulus {
+    pub id: String,
+    pub file: String,
+    pub gain_db: f64,
+    pub lufs: f64,
+    pub true_peak_db: f64,
+}
+
+/// How every recording is treated.
+pub struct Recipe<'a> {
+    pub conditions: &'a [Condition],
+    pub lufs: f64,
+    pub format: Format,
+    pub folder: &'a Path,
+    /// Takes a step for each stimulus made, and another for each written.
+    pub progress: &'a ProgressBar,
+}
+
+enum Source<'a> {
+    Reference,
+    Condition(&'a Condition),
+    Anchor(Anchor),
+}
+
+struct Made<'a> {
+    id: &'a str,
+    slug: &'a str,
+    channels: Vec<Vec<f32>>,
+    gain_db: f64,
+    true_peak_db: f64,
+}
+
+impl Recipe<'_> {
+    pub fn make(&self, recording: &Recording) -> Result<Item> {
+        let clip = audio::read(&recording.path)?;
+        self.make_from(recording, &clip).with_context(|| recording.path.display().to_string())
+    }
+
+    fn make_from(&self, recording: &Recording, clip: &Clip) -> Result<Item> {
+        let frames = clip.channels.first().map_or(0, Vec::len);
+        ensure!(frames > 0, "it holds no audio");
+        let sound = clip.channels.iter().flatten().all(|sample| sample.abs() <= MAX_SAMPLE);
+        ensure!(sound, "it is damaged: some samples are not numbers, or far beyond full scale");
+        let mut reference = clip.channels.clone();
+        let reference_db = levels::normalise(&mut reference, clip.rate, self.lufs)?
+            .context("it is silent (below -70 LUFS), so its loudness cannot be matched")?;
+
+        let mut sources = vec![(REFERENCE, REFERENCE, Source::Reference)];
+        sources.extend(self.conditions.iter().map(|c| (&*c.id, &*c.slug, Source::Condition(c))));
+        sources.push((MID_ANCHOR, MID_ANCHOR, Source::Anchor(Anchor::MID)));
+        sources.push((LOW_ANCHOR, LOW_ANCHOR, Source::Anchor(Anchor::LOW)));
+        let made = sources.par_iter().map(|&(id, slug, ref source)| {
+            let (channels, gain_db) = match source {
+                Source::Reference => (reference.clone(), reference_db),
+                Source::Condition(condition) => self.render(clip, condition)?,
+                // An anchor is the reference, filtered: matching it would lift its passband.
+                Source::Anchor(anchor) => {
+                    let filtered = reference.iter().map(|channel| anchor.apply(clip.rate, channel));
+                    (filtered.collect::<Result<_>>()?, reference_db)
+                }
+            };
+            let true_peak_db = levels::true_peak(&channels, clip.rate)?;
+            self.progress.inc(1);
+            Ok(Made { id, slug, channels, gain_db, true_peak_db })
+        });
+        let made: Vec<_> = made.collect::<Result<_>>()?;
+
+        let excess = made.iter().map(|made| made.true_peak_db - CEILING_DBTP);
+        let lowered_db = excess.fold(0.0, f64::max);
+        let stimuli = made.into_par_iter().map(|mut made| {
+            let file = format!("{}_{}.wav", recording.slug, made.slug);
+            levels::amplify(&mut made.channels, -lowered_db);
+            audio::write(&self.folder.join(&file), clip.rate, &made.channels, self.format)?;
+            self.progress.inc(1);
+            Ok(Stimulus {
+                id: made.id.to_owned(),
+                file,
+                gain_db: hundredths(made.gain_db - lowered_db),
+                lufs: hundredths(levels::loudness(&made.channels, clip.rate)?),
+                true_peak_db: hundredths(made.true_peak_db - lowered_db),
+            })
+        });
+        Ok(Item {
+            id: recording.id.clone(),
+            sample_rate: clip.rate,
+            channels: clip.channels.len(),
+            seconds: frames as f64 / f64::from(clip.rate),
+            lowered_db: hundredths(lowered_db),
+            stimuli: stimuli.collect::<Result<_>>()?,
+        })
+    }
+
+    /// Renders at the recording's own level, which is what the preset's thresholds mean.
+    fn render(&self, clip: &Clip, condition: &Condition) -> Result<(Vec<Vec<f32>>, f64)> {
+        let mut channels =
+            engine::render(&condition.settings, clip.rate as f32, &clip.channels, &[])?;
+        let gain_db =
+            levels::normalise(&mut channels, clip.rate, self.lufs)?.with_context(|| {
+                format!("`{}` makes it silent, so its loudness cannot be matched", condition.id)
+            })?;
+        Ok((channels, gain_db))
+    }
+}
+
+fn hundredths(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0
+}

@@ -1,0 +1,197 @@
+//! `lapstrake listen prepare`.
+
+mod anchor;
+mod config;
+mod item;
+mod levels;
+mod names;
+mod plan;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use lapstrake::atomic_file;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use self::anchor::Anchor;
+use self::config::Config;
+use self::item::{Item, Recipe};
+use self::plan::Condition;
+use super::{Method, STANDARD_STIMULI};
+use crate::audio::Format;
+use crate::console::{self, count};
+
+/// BS.1534's limits for one page.
+const MAX_SECONDS: f64 = 12.0;
+const MAX_STIMULI: usize = 12;
+const ABX_TRIALS: usize = 16;
+const MANIFEST: &str = "stimuli.json";
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  lapstrake listen prepare --out codecs --condition MP3=mp3 --condition AAC=aac drums.wav voice.wav")]
+pub struct Args {
+    /// The recordings, each best about 10 seconds long
+    #[arg(required = true, value_name = "AUDIO")]
+    audio: Vec<PathBuf>,
+    /// The folder to write; copy its contents into webMUSHRA's, or name webMUSHRA's own
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// A condition to test: its name in the results, and a preset's name or file (repeatable)
+    #[arg(long = "condition", required = true, value_name = "NAME=PRESET")]
+    conditions: Vec<String>,
+    /// Change a parameter in the condition NAME, or in all of them (repeatable)
+    #[arg(long = "set", value_name = "[NAME:]ID=VALUE")]
+    changes: Vec<String>,
+    /// The kind of test
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Method::Mushra)]
+    method: Method,
+    /// The test's title, which also names its files [default: the name of DIR]
+    #[arg(long)]
+    name: Option<String>,
+    /// For ABX, the trials of each recording and condition [default: enough for 16 per condition]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=100))]
+    trials: Option<u16>,
+    /// The loudness of the reference and of every condition, from -50 to -10
+    #[arg(long, value_name = "LUFS", default_value_t = -23.0, allow_negative_numbers = true)]
+    loudness: f64,
+    /// The samples of the written files
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Format::S24)]
+    format: Format,
+    /// Write over a test of the same name
+    #[arg(long)]
+    force: bool,
+}
+
+/// The record of how the stimuli were made.
+#[derive(Serialize)]
+struct Manifest<'a> {
+    version: u32,
+    lapstrake: &'a str,
+    method: Method,
+    lufs: f64,
+    conditions: &'a [Condition],
+    items: &'a [Item],
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    ensure!((-50.0..=-10.0).contains(&args.loudness), "--loudness must be from -50 to -10 LUFS");
+    ensure!(args.trials.is_none() || args.method == Method::Abx, "--trials is for --method abx");
+    let conditions = plan::conditions(args)?;
+    let folder_name = args.out.file_name().map(|name| name.to_string_lossy().into_owned());
+    let title = args.name.clone().or(folder_name).unwrap_or_else(|| "Listening test".to_owned());
+    let id = names::slug(&title, "test");
+    let audio_folder = format!("configs/resources/audio/{id}");
+    let config_path = args.out.join(format!("configs/{id}.yaml"));
+    for path in [&config_path, &args.out.join(&audio_folder)] {
+        let free = args.force || !path.exists();
+        ensure!(
+            free,
+            "{} exists; give another --name, or --force to write over it",
+            path.display()
+        );
+    }
+
+    // Nothing is put in place until every stimulus has been made.
+    let cannot_write = || format!("cannot write to {}", args.out.display());
+    let absolute = std::path::absolute(&args.out).with_context(cannot_write)?;
+    let nearest = absolute.ancestors().find(|path| path.exists()).unwrap_or(&absolute);
+    ensure!(nearest.is_dir(), "{}: {} is not a folder", cannot_write(), nearest.display());
+    let staging = tempfile::Builder::new().prefix(".lapstrake-").tempdir_in(nearest);
+    let staging = staging.with_context(cannot_write)?;
+    let items = make_items(args, &conditions, staging.path())?;
+    let manifest = Manifest {
+        version: 1,
+        lapstrake: env!("CARGO_PKG_VERSION"),
+        method: args.method,
+        lufs: args.loudness,
+        conditions: &conditions,
+        items: &items,
+    };
+    let manifest = serde_json::to_string_pretty(&manifest)? + "\n";
+    fs::write(staging.path().join(MANIFEST), manifest).with_context(cannot_write)?;
+
+    let strict = check_limits(args, &items);
+    let repeats = match args.method {
+        Method::Abx => args.trials.map_or(ABX_TRIALS.div_ceil(items.len()), usize::from),
+        Method::Mushra | Method::Bs1116 => 1,
+    };
+    let (method, audio_folder) = (args.method, &*audio_folder);
+    let config =
+        Config { id: &id, title: &title, method, items: &items, audio_folder, repeats, strict };
+    move_files(staging.path(), &args.out.join(audio_folder)).with_context(cannot_write)?;
+    atomic_file::write(&config_path, config.to_yaml().as_bytes()).with_context(cannot_write)?;
+
+    let next = if args.out.join("service/write.php").exists() {
+        "Open".to_owned()
+    } else {
+        format!("Copy {} into webMUSHRA's folder, and open", args.out.join("configs").display())
+    };
+    let results = method.page_type();
+    console::print(&format!(
+        "Wrote {}: {}, {}, {}.\n\
+         {next} webMUSHRA with ?config={id}.yaml\n\
+         Then run: lapstrake listen analyse results/{id}/{results}.csv --report report.html",
+        config_path.display(),
+        method.name(),
+        count(items.len() as u64, "recording"),
+        count(conditions.len() as u64, "condition"),
+    ))
+}
+
+fn make_items(args: &Args, conditions: &[Condition], folder: &Path) -> Result<Vec<Item>> {
+    let steps = 2 * args.audio.len() * (conditions.len() + STANDARD_STIMULI.len());
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}% {eta:>4} left")?;
+    let progress =
+        ProgressBar::new(steps as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    let (lufs, format) = (args.loudness, args.format);
+    let recipe = Recipe { conditions, lufs, format, folder, progress: &progress };
+    plan::recordings(&args.audio).par_iter().map(|recording| recipe.make(recording)).collect()
+}
+
+/// Warns of whatever weakens the test, and returns whether it keeps to BS.1534's limits.
+fn check_limits(args: &Args, items: &[Item]) -> bool {
+    let conditions = args.conditions.len();
+    let hidden = if args.method == Method::Mushra { STANDARD_STIMULI.len() } else { 0 };
+    let too_many = conditions + hidden > MAX_STIMULI;
+    if too_many {
+        let with = if hidden > 0 { ", counting the hidden reference and the anchors," } else { "" };
+        console::warn(format!(
+            "{} conditions{with} are more than the {MAX_STIMULI} that BS.1534 recommends",
+            conditions + hidden
+        ));
+    }
+    for Item { id, seconds, sample_rate, lowered_db, .. } in items {
+        if *seconds > MAX_SECONDS {
+            console::warn(format!(
+                "`{id}` lasts {seconds:.1} s, longer than the {MAX_SECONDS} s that BS.1534 recommends"
+            ));
+        }
+        if args.method == Method::Mushra && !Anchor::MID.acts_at(*sample_rate) {
+            console::warn(format!(
+                "`{id}` is sampled at {sample_rate} Hz, so its 7 kHz anchor equals its reference"
+            ));
+        }
+        if *lowered_db > 0.0 {
+            console::note(format!(
+                "all versions of `{id}` are {lowered_db:.1} dB quieter than asked, so that none \
+                 clips; a lower --loudness would make the recordings equally loud"
+            ));
+        }
+    }
+    !too_many && items.iter().all(|item| item.seconds <= MAX_SECONDS)
+}
+
+fn move_files(from: &Path, to: &Path) -> std::io::Result<()> {
+    fs::create_dir_all(to)?;
+    for entry in fs::read_dir(from)? {
+        let entry = entry?;
+        let (source, target) = (entry.path(), to.join(entry.file_name()));
+        // A rename cannot cross into a folder that is mounted from elsewhere.
+        fs::rename(&source, &target).or_else(|_| fs::copy(&source, &target).map(drop))?;
+    }
+    Ok(())
+}

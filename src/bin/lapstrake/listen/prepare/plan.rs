@@ -1,0 +1,86 @@
+//! The conditions and recordings of a test, under their final names.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail, ensure};
+use lapstrake::settings::{Preset, Settings, params};
+use serde::Serialize;
+
+use super::Args;
+use super::names::{self, Taken};
+use crate::console;
+use crate::listen::{STANDARD_STIMULI, is_training};
+
+#[derive(Serialize)]
+pub struct Condition {
+    /// Its name in the results.
+    pub id: String,
+    #[serde(skip)]
+    pub slug: String,
+    pub settings: Settings,
+}
+
+pub struct Recording {
+    /// Its name in the results.
+    pub id: String,
+    pub slug: String,
+    pub path: PathBuf,
+}
+
+pub fn conditions(args: &Args) -> Result<Vec<Condition>> {
+    let (mut ids, mut slugs) = (Taken::default(), Taken::of(&STANDARD_STIMULI));
+    let mut conditions = Vec::new();
+    for text in &args.conditions {
+        let (name, source) = text.split_once('=').map_or((None, &**text), |(n, p)| (Some(n), p));
+        let preset = Preset::find(source.trim()).with_context(|| format!("--condition {text}"))?;
+        let name = name.unwrap_or(&preset.name).trim();
+        let id = names::id(name);
+        ensure!(!id.is_empty(), "--condition {text}: the name before `=` is empty");
+        if STANDARD_STIMULI.iter().any(|standard| standard.eq_ignore_ascii_case(&id)) {
+            bail!("--condition {text}: `{id}` is added to every test; choose another name");
+        }
+        ensure!(ids.take(&id), "--condition {text}: another condition is also called `{id}`");
+        if id != name {
+            console::warn(format!("webMUSHRA would garble the name `{name}`, so it is `{id}`"));
+        }
+        let slug = slugs.take_numbered(&names::slug(&id, "condition"));
+        conditions.push(Condition { id, slug, settings: preset.settings });
+    }
+    for change in &args.changes {
+        apply(change, &mut conditions).with_context(|| format!("--set {change}"))?;
+    }
+    for Condition { id, settings, .. } in &conditions {
+        let ducks = settings.choice(params::DYNAMICS_MODE) == "sidechain";
+        if ducks && settings.is_on(params::DYNAMICS_ENABLED) {
+            console::warn(format!("`{id}` follows a sidechain, which is silent here"));
+        }
+    }
+    Ok(conditions)
+}
+
+/// Applies `NAME:ID=VALUE` to one condition, or `ID=VALUE` to all.
+fn apply(change: &str, conditions: &mut [Condition]) -> Result<()> {
+    let (target, value) = change.split_once('=').context("write it as NAME:ID=VALUE")?;
+    let (name, param) = target.rsplit_once(':').map_or((None, target), |(n, p)| (Some(n), p));
+    let wanted = name.map(|name| names::id(name).to_lowercase());
+    let mut chosen = conditions
+        .iter_mut()
+        .filter(|condition| wanted.as_ref().is_none_or(|id| *id == condition.id.to_lowercase()))
+        .peekable();
+    ensure!(chosen.peek().is_some(), "no condition is called `{}`", name.unwrap_or_default());
+    Ok(chosen.try_for_each(|condition| condition.settings.set_text(param, value))?)
+}
+
+pub fn recordings(paths: &[PathBuf]) -> Vec<Recording> {
+    let (mut ids, mut slugs) = (Taken::default(), Taken::default());
+    let recording = |path: &PathBuf| {
+        let mut id = names::id(&path.file_stem().unwrap_or_default().to_string_lossy());
+        // The analysis would take it for a training page.
+        if id.is_empty() || is_training(&id) {
+            id.insert_str(0, "item_");
+        }
+        let slug = slugs.take_numbered(&names::slug(&id, "item"));
+        Recording { id: ids.take_numbered(&id), slug, path: path.clone() }
+    };
+    paths.iter().map(recording).collect()
+}

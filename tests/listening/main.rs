@@ -1,0 +1,11 @@
+//! Listening tests: the comparison on the audio thread, ABX, and `lapstrake listen`.
+
+mod abx;
+mod allocator;
+mod analyse;
+mod command;
+mod comparison;
+mod export;
+mod prepare;
+mod rig;
+mod spreadsheets;
