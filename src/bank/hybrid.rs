@@ -152,6 +152,10 @@ impl<T: Sample> Tier<T> {
             samples.copy_from_slice(
                 &self.overlap.ahead_mut(channel * self.count + band)[..samples.len()],
             );
+            // A delay by an odd number puts the splitter's negations on the other samples.
+            if (self.delays[0] + self.delays[1]) % 2 == 1 {
+                samples.iter_mut().for_each(|sample| *sample = -*sample);
+            }
         }
     }
 }
@@ -215,7 +219,9 @@ impl<T: Sample> Hybrid<T> {
                     self.analyse(&mut stage.plans, row, piece, true, stage.spectra.im.row_mut(row));
                 }
             }
+            self.align_signs(stage);
             stage.present(block, handler);
+            self.align_signs(stage);
             for channel in 0..stage.wiring.channels {
                 let lines = stage.spectra.re.row_mut(channel);
                 self.reduce_aliasing(piece, true, lines);
@@ -248,6 +254,17 @@ impl<T: Sample> Hybrid<T> {
                 let (below, above) = (MP3_LINES / 2 - 1 - i, MP3_LINES / 2 + i);
                 let (x, y) = (around[below], around[above]);
                 (around[below], around[above]) = (x * cos - y * sin, x * sin + y * cos);
+            }
+        }
+    }
+
+    /// With MP3's odd subbands negated, its phases run on across band edges as a plain MCLT's do,
+    /// which an effect that moves lines relies on. Its own inverse.
+    fn align_signs(&self, stage: &mut Stage<T>) {
+        if stage.demands.phase && self.butterflies.is_some() {
+            let lines = stage.grid.bands / self.tier.count;
+            for row in stage.spectra.re.iter_mut().chain(stage.spectra.im.iter_mut()) {
+                row.chunks_mut(lines).skip(1).step_by(2).flatten().for_each(|line| *line = -*line);
             }
         }
     }

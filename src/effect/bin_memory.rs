@@ -1,9 +1,10 @@
 //! An effect's value for each bin, carried across long and short blocks.
 //!
-//! A short bin starts from the long bins under it, weighted by their power, so a held tone keeps
+//! A short bin starts from the long bins within its reach, weighted by their power, so a held tone keeps
 //! its gain. When long blocks return, each bin has its old value plus whatever its short bin has
 //! moved meanwhile, so the fine detail is still there.
 
+use super::levels::sum_within_reach;
 use super::math::{TINY_POWER, clamp};
 use super::{Layout, MAX_SHORT_BINS};
 use crate::bank::{Frame, Grid};
@@ -60,13 +61,17 @@ impl BinMemory {
         self.short_at_first.reshape(self.layout.channels, short.bins());
         for channel in 0..self.layout.channels {
             let (values, weights) = (self.long.row(channel), self.weights.row(channel));
-            for (bin, pooled) in self.short.row_mut(channel).iter_mut().enumerate() {
-                let terms = bins_under(self.layout.long, short, bin)
-                    .map(|k| (values[k], weights[k] + TINY_POWER));
-                let (sum, weight) =
-                    terms.fold((0.0, 0.0), |(sum, total), (v, w)| (sum + v * w, total + w));
-                *pooled = sum / weight;
+            let [mut sums, mut totals, mut wide_totals] = [[0.0; MAX_SHORT_BINS]; 3];
+            for bin in 0..short.bins() {
+                for k in bins_under(self.layout.long, short, bin) {
+                    sums[bin] += values[k] * (weights[k] + TINY_POWER);
+                    totals[bin] += weights[k] + TINY_POWER;
+                }
             }
+            let pooled = self.short.row_mut(channel);
+            sum_within_reach(&sums[..short.bins()], short.reach, pooled);
+            sum_within_reach(&totals[..short.bins()], short.reach, &mut wide_totals);
+            pooled.iter_mut().zip(wide_totals).for_each(|(sum, total)| *sum /= total);
             self.short_at_first.row_mut(channel).copy_from_slice(self.short.row(channel));
         }
     }

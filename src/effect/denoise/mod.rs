@@ -107,7 +107,7 @@ impl Effect for Denoise {
 
 impl Denoise {
     /// Only long frames inform the estimate: short ones are attacks, which are no noise.
-    fn estimate_noise(&mut self, frame: &Frame<'_>, context: &Context<'_>, share: f32) {
+    fn estimate_noise(&mut self, frame: &Frame<'_>, context: &mut Context<'_>, share: f32) {
         let settings = context.settings;
         let profile =
             settings.noise_profile().filter(|_| settings.choice(params::DENOISE_MODE) == "learned");
@@ -130,7 +130,12 @@ impl Denoise {
                     .iter_mut()
                     .zip(self.learned.iter())
                     .for_each(|(n, to)| *n += share * (to - *n)),
-                None => self.tracker.follow(channel, share, noise),
+                None => self.tracker.follow(
+                    channel,
+                    share,
+                    lines(&mut context.scratch.lines, noise.len())[0],
+                    noise,
+                ),
             }
         }
         if frame.is_short() {
@@ -157,7 +162,10 @@ vectorised!(
             let observed = min(power / (rule.amount * noise + TINY_POWER), MAX_RATIO);
             let expected =
                 rule.memory * *ratio + (1.0 - rule.memory) * max(observed - 1.0, 0.0) + 1e-6;
-            let wiener = expected / (1.0 + expected);
+            let first = expected / (1.0 + expected);
+            // A second step, from this frame as the first would clean it, takes out a frame of lag.
+            let refined = first * first * observed + 1e-6;
+            let wiener = refined / (1.0 + refined);
             *ratio = wiener * wiener * observed;
             *gain = max(wiener, rule.floor);
         }

@@ -2,15 +2,18 @@
 
 use crate::bank::Frame;
 use crate::effect::Layout;
-use crate::effect::math::{TINY_POWER, approach, min};
+use crate::effect::math::{TINY_POWER, approach, db_to_power, max, min, power_to_db};
 use crate::transform::buffer::Rows;
-use crate::transform::simd::vectorised;
+use crate::transform::simd::{sum_by, vectorised};
 
 const SMOOTHING_SECONDS: f32 = 0.06;
 /// The minimum is over two whole stretches and the one under way: longer than a spoken word.
 const STRETCH_SECONDS: f32 = 0.45;
 const STRETCHES: usize = 3;
 const UNSEEN: f32 = f32::MAX;
+/// How far to each side of a bin the floor is looked for, and how far above it noise may stand.
+const PEAK_REACHES: usize = 4;
+const PEAK_RATIO: f32 = 2.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Tracker {
@@ -22,6 +25,9 @@ pub(super) struct Tracker {
     /// Seconds into the stretch, and since digital silence.
     stretch_age: f32,
     sound_age: f32,
+    /// The seconds that the minima have been watching for.
+    watched: f32,
+    reach: usize,
     /// From the least sum within a bin's reach to the mean power of that bin.
     correction: f32,
 }
@@ -35,7 +41,7 @@ impl Tracker {
             .for_each(|minima| minima.refill(layout.channels, grid.bins(), UNSEEN));
         (self.smoothing, self.stretch) =
             (SMOOTHING_SECONDS.max(3.0 * hop), STRETCH_SECONDS.max(8.0 * hop));
-        (self.stretch_age, self.sound_age) = (0.0, 0.0);
+        (self.stretch_age, self.sound_age, self.watched, self.reach) = (0.0, 0.0, 0.0, grid.reach);
         // The least of many averages lies about two standard deviations below their mean.
         let bins = (2 * grid.reach + 1) as f32;
         let independent = 2.0 * self.smoothing / hop * bins * 0.55;
@@ -63,7 +69,10 @@ impl Tracker {
                 self.minima[0].row_mut(channel),
             );
         }
-        self.stretch_age += if settled { step } else { 0.0 };
+        if settled {
+            self.stretch_age += step;
+            self.watched += step;
+        }
         if self.stretch_age >= self.stretch {
             self.stretch_age = 0.0;
             self.minima.rotate_right(1);
@@ -71,14 +80,22 @@ impl Tracker {
         }
     }
 
-    /// Moves `noise` by `share` of the way to the estimate.
-    pub fn follow(&self, channel: usize, share: f32, noise: &mut [f32]) {
-        follow_least(
+    /// Moves `noise` by `share` of the way to the estimate. `least` is working space.
+    pub fn follow(&self, channel: usize, share: f32, least: &mut [f32], noise: &mut [f32]) {
+        write_least(
             self.minima.each_ref().map(|minima| minima.row(channel)),
             self.correction,
-            share,
-            noise,
+            least,
         );
+        // Until there has been a pause, the least may be a voice. So at first only noise near the
+        // spectrum's general level counts.
+        let maturity = self.watched / (STRETCHES as f32 * self.stretch);
+        let ceiling = if maturity < 1.0 {
+            db_to_power(mean_db(least) + 60.0 * maturity * maturity)
+        } else {
+            f32::MAX
+        };
+        follow_floor(least, PEAK_REACHES * self.reach, ceiling, share, noise);
     }
 }
 
@@ -92,12 +109,42 @@ vectorised!(
 );
 
 vectorised!(
-    fn follow_least(minima: [&[f32]; STRETCHES], correction: f32, share: f32, noise: &mut [f32]) {
+    fn write_least(minima: [&[f32]; STRETCHES], correction: f32, least: &mut [f32]) {
         let [a, b, c] = minima;
-        for ((noise, &a), (&b, &c)) in noise.iter_mut().zip(a).zip(b.iter().zip(c)) {
-            let least = min(a, min(b, c));
-            *noise +=
-                share * (if least == UNSEEN { TINY_POWER } else { correction * least } - *noise);
+        for ((least, &a), (&b, &c)) in least.iter_mut().zip(a).zip(b.iter().zip(c)) {
+            let lowest = min(a, min(b, c));
+            *least = if lowest == UNSEEN { TINY_POWER } else { correction * lowest };
         }
+    }
+);
+
+vectorised!(
+    fn mean_db(powers: &[f32]) -> f32 {
+        sum_by(powers, power_to_db) / powers.len() as f32
+    }
+);
+
+vectorised!(
+    /// A peak that stands over the bins `distance` away on both sides is a held note, and no noise.
+    fn follow_floor(least: &[f32], distance: usize, ceiling: f32, share: f32, noise: &mut [f32]) {
+        let (low, rest) = noise.split_at_mut(distance);
+        let (middle, high) = rest.split_at_mut(least.len() - 2 * distance);
+        let follow = |noise: &mut f32, own: f32, beside: f32| {
+            *noise += share * (min(min(own, PEAK_RATIO * beside), ceiling) - *noise);
+        };
+        for (k, noise) in low.iter_mut().enumerate() {
+            // With no lower side to look at, rumble may rise by 6 dB per octave.
+            let rise = ((k + distance) as f32 + 0.5) / (k as f32 + 0.5);
+            follow(noise, least[k], rise * rise * least[k + distance]);
+        }
+        let sides = least.iter().zip(&least[2 * distance..]);
+        for ((noise, &own), (&below, &above)) in
+            middle.iter_mut().zip(&least[distance..]).zip(sides)
+        {
+            follow(noise, own, max(below, above));
+        }
+        high.iter_mut()
+            .zip(&least[least.len() - distance..])
+            .for_each(|(noise, &own)| follow(noise, own, own));
     }
 );

@@ -1,0 +1,119 @@
+//! No change of any parameter clicks.
+//!
+//! A step in the output has energy at all frequencies, so the test plays a low tone and listens far
+//! above it. A step of a tenth of the tone reads −30 dB on this scale.
+
+use lapstrake::engine::Engine;
+use lapstrake::settings::{Param, Settings, params};
+
+use crate::support::*;
+
+const TONE_HZ: f64 = 330.0;
+const LIMIT_DB: f64 = -60.0;
+
+/// The peak above 8 kHz, in dB relative to the loudest that the tone gets.
+fn click_db(output: &[f32]) -> f64 {
+    let highs = high_pass(&high_pass(output, 8000.0), 8000.0);
+    2.0 * db((peak(&highs[SECOND / 4..]) / peak(output).max(0.1)).into())
+}
+
+fn play(base: &Settings, param: Param, len: usize, value_at: impl Fn(usize) -> f32) -> Vec<f32> {
+    // The tone fades in, so that its own start is no click.
+    let faded = |(n, x): (usize, f32)| x * (n as f32 / 2400.0).min(1.0).powi(3);
+    let (mut settings, mut audio) = (
+        base.clone(),
+        [(); 2].map(|()| {
+            tone(TONE_HZ, -20.0, len).into_iter().enumerate().map(faded).collect::<Vec<_>>()
+        }),
+    );
+    audio[1].iter_mut().for_each(|x| *x *= 0.3);
+    stream(&mut Engine::offline(RATE, 2, base).unwrap(), &mut audio, 100, |engine, at| {
+        settings.set_nearest(param, value_at(at));
+        engine.set_settings(&settings);
+    });
+    sum(&audio[0], &audio[1])
+}
+
+/// Settings in which a parameter has something to do.
+fn stage_for(bank: &str, param: Param) -> Settings {
+    let node = param.id().rsplit_once('.').map(|(node, _)| node).filter(|node| node.contains('.'));
+    let busy = match param.id().split_once('.').map_or("curve", |(effect, _)| effect) {
+        "curve" => "curve.enabled=true curve.2.gain=-9".to_owned(),
+        "gate" => "gate.enabled=true gate.threshold=-22 gate.range=20".to_owned(),
+        "dynamics" => "dynamics.enabled=true dynamics.upward_ratio=1.2".to_owned(),
+        "shift" => "shift.enabled=true shift.freq=40".to_owned(),
+        "codec" => "codec.enabled=true codec.bitrate=256".to_owned(),
+        effect => format!("{effect}.enabled=true"),
+    };
+    let shape = if param.id().ends_with("slope") { "low-cut" } else { "bell" };
+    let node = node
+        .map(|node| format!("{node}.freq=400 {node}.gain=9 {node}.shape={shape}"))
+        .unwrap_or_default();
+    settings(&format!("{bank} {busy} {node}"))
+}
+
+#[test]
+fn the_measure_hears_a_small_step() {
+    let stepped: Vec<f32> = tone(TONE_HZ, -20.0, SECOND)
+        .iter()
+        .enumerate()
+        .map(|(n, x)| if n > 24_035 { 0.99 * x } else { *x })
+        .collect();
+    assert!(click_db(&stepped) > LIMIT_DB, "{:.1}", click_db(&stepped));
+}
+
+#[test]
+fn jumping_or_sweeping_any_parameter_makes_no_click() {
+    let (mut failures, mut worst) = (Vec::new(), f64::MIN);
+    // All nodes of a curve run the same code.
+    let distinct = |param: &Param| !param.id().contains(|c: char| ('2'..='8').contains(&c));
+    for (bank, param) in ["bank=mclt", "bank=qmf"]
+        .into_iter()
+        .flat_map(|bank| Param::all().filter(distinct).map(move |param| (bank, param)))
+    {
+        let (base, (least, most)) = (stage_for(bank, param), param.bounds());
+        // An upward shift of 5 kHz would bring the tone itself within hearing of the measure.
+        let most = if param == params::SHIFT_FREQ { 500.0 } else { most };
+        let least = if param == params::SHIFT_FREQ { -300.0 } else { least };
+        let stay = if matches!(param, params::SIZE | params::LATENCY_FLOOR) {
+            2 * SECOND
+        } else {
+            SECOND / 2
+        };
+        let jumps = |at: usize| [base.get(param), least, most, least][at / stay];
+        let sweep = |at: usize| {
+            param.denormalise(1.0 - (at as f32 / stay as f32 - 2.0).abs() / 1.5).clamp(least, most)
+        };
+        // Some settings are noisy when they stand still, which is no click.
+        let steady = [least, base.get(param), param.denormalise(0.5).clamp(least, most), most]
+            .map(|value| click_db(&play(&base, param, 2 * stay, |_| value)));
+        let limit = steady.into_iter().fold(LIMIT_DB, |limit, steady| limit.max(steady + 6.0));
+        for (name, click) in [
+            ("jump", click_db(&play(&base, param, 4 * stay, jumps))),
+            ("sweep", click_db(&play(&base, param, 4 * stay, sweep))),
+        ] {
+            worst = if limit == LIMIT_DB { worst.max(click) } else { worst };
+            if limit > LIMIT_DB {
+                println!(
+                    "{bank}: {param:?} is noisy at rest, {:.0} dB; its {name} gives {click:.0} dB",
+                    limit - 6.0
+                );
+            }
+            if click > limit {
+                failures.push(format!("{bank}: {name} of {param:?}: {click:.0} dB"));
+            }
+        }
+    }
+    println!("loudest click: {worst:.0} dB");
+    assert!(failures.is_empty(), "{failures:#?}");
+}
+
+#[test]
+fn changing_to_any_bank_makes_no_click_and_no_gap() {
+    let output = play(&Settings::default(), params::BANK, 18 * SECOND / 2, |at| {
+        (at / (SECOND / 2) % 17) as f32
+    });
+    assert!(click_db(&output) < LIMIT_DB, "{:.0} dB", click_db(&output));
+    // Two latencies can put the tone out of phase with itself, but only in the middle of the fade.
+    assert!(output[SECOND / 4..].chunks_exact(1440).all(|part| peak(part) > 0.05));
+}

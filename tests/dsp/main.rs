@@ -1,0 +1,17 @@
+//! The transforms, banks, effects and engine, tested from outside.
+
+mod bank_contract;
+mod bank_options;
+mod clicks;
+mod direct;
+mod effects;
+mod engine;
+mod integer;
+mod pre_echo;
+mod settings;
+mod support;
+mod switching;
+mod transforms;
+
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
