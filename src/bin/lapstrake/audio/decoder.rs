@@ -1,7 +1,7 @@
 //! AIFF, FLAC, MP3 and Ogg Vorbis through Symphonia, which skips damage quietly unless checked.
 
 use std::fs::File;
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Seek, SeekFrom};
 use std::panic::{self, AssertUnwindSafe};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -9,9 +9,10 @@ use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::well_known::{FORMAT_ID_MP3, FORMAT_ID_OGG};
+use symphonia::core::formats::well_known::{FORMAT_ID_AIFF, FORMAT_ID_MP3, FORMAT_ID_OGG};
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
+use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
+use symphonia::default::formats::{AiffReader, FlacReader, MpaReader, OggReader};
 
 use super::Spec;
 use super::reader::{FORMATS, Source, check};
@@ -52,25 +53,8 @@ impl Decoder {
     }
 
     fn open(file: File, head: &[u8]) -> Result<Self> {
-        let container = match head.get(..4) {
-            Some(b"FORM") => Some("AIFF"),
-            Some(b"fLaC") => Some("FLAC"),
-            Some(b"OggS") => Some("Ogg"),
-            _ => None,
-        };
-        // Given a way to seek, Symphonia guesses the length of an MP3 file that states none.
-        let source: Box<dyn MediaSource> = match container {
-            Some("AIFF" | "Ogg") => Box::new(file),
-            _ => Box::new(ReadOnlySource::new(file)),
-        };
-        let stream = MediaSourceStream::new(source, Default::default());
-        let format = symphonia::default::get_probe()
-            .probe(&Hint::new(), stream, Default::default(), Default::default())
-            .map_err(|error| match container {
-                Some(name) => explain(error).context(format!("in its {name} header")),
-                None => anyhow!("it is no audio file of a known kind; {FORMATS}"),
-            })?;
-
+        let format = open_container(file, head)?;
+        let id = format.format_info().format;
         let unknown_codec = || format!("its codec is not supported; {FORMATS}");
         let track = format.default_track(TrackType::Audio).with_context(unknown_codec)?;
         let params = track.codec_params.as_ref().and_then(|params| params.audio());
@@ -80,14 +64,14 @@ impl Decoder {
             channels: params.channels.as_ref().map_or(0, Channels::count),
             speakers: match params.channels {
                 // AIFF has no positions, and Symphonia makes some up.
-                Some(Channels::Positioned(positions)) if container != Some("AIFF") => {
+                Some(Channels::Positioned(positions)) if id != FORMAT_ID_AIFF => {
                     u32::try_from(positions.bits()).unwrap_or(0)
                 }
                 _ => 0,
             },
         })?;
 
-        let is_mp3 = format.format_info().format == FORMAT_ID_MP3;
+        let is_mp3 = id == FORMAT_ID_MP3;
         let options = AudioDecoderOptions::default().gapless(!is_mp3).verify(true);
         let codec = match symphonia::default::get_codecs().make_audio_decoder(params, &options) {
             Err(Error::Unsupported(_)) => bail!(unknown_codec()),
@@ -178,6 +162,39 @@ impl Source for Decoder {
         }
         Ok(more)
     }
+}
+
+fn open_container(mut file: File, head: &[u8]) -> Result<Box<dyn FormatReader>> {
+    type Open = fn(MediaSourceStream<'static>) -> Result<Box<dyn FormatReader>, Error>;
+    let (name, open): (_, Open) = match head.get(..4) {
+        Some(b"FORM") => {
+            ("AIFF", |from| Ok(Box::new(AiffReader::try_new(from, Default::default())?)))
+        }
+        Some(b"fLaC") => {
+            ("FLAC", |from| Ok(Box::new(FlacReader::try_new(from, Default::default())?)))
+        }
+        Some(b"OggS") => {
+            ("Ogg", |from| Ok(Box::new(OggReader::try_new(from, Default::default())?)))
+        }
+        _ => return search_for_mp3(file, head),
+    };
+    let start = file.stream_position()?;
+    let mut stream = MediaSourceStream::new(Box::new(file), Default::default());
+    stream.seek(SeekFrom::Start(start))?;
+    open(stream).map_err(explain).with_context(|| format!("in its {name} header"))
+}
+
+/// MP3 has no signature. Given a way to seek, Symphonia would guess a length that is not stated.
+fn search_for_mp3(file: File, head: &[u8]) -> Result<Box<dyn FormatReader>> {
+    let stream = MediaSourceStream::new(Box::new(ReadOnlySource::new(file)), Default::default());
+    // The search wants two frames in a row, and an empty file has one.
+    if matches!(head, [0xFF, second, ..] if second & 0xE6 == 0xE2) {
+        let reader = MpaReader::try_new(stream, Default::default());
+        return Ok(Box::new(reader.map_err(explain).context("in its MP3 header")?));
+    }
+    symphonia::default::get_probe()
+        .probe(&Hint::new(), stream, Default::default(), Default::default())
+        .map_err(|_| anyhow!("it is no audio file of a known kind; {FORMATS}"))
 }
 
 fn explain(error: Error) -> anyhow::Error {

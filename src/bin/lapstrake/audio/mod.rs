@@ -1,6 +1,7 @@
 //! Audio files: every supported format in, WAV out.
 
 mod decoder;
+mod empty_flac;
 mod pcm;
 mod quantiser;
 mod reader;

@@ -11,7 +11,7 @@ const TOLERANCE: f64 = 1.0 / 16.0;
 pub struct Quantiser {
     full_scale: f64,
     noise: fastrand::Rng,
-    pub dithers: bool,
+    dithers: bool,
     pub clipped: u64,
 }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::decoder::Decoder;
+use super::empty_flac::EmptyFlac;
 use super::wav::WavReader;
 use super::{MAX_CHANNELS, Spec};
 
@@ -100,6 +101,9 @@ fn source(mut file: File) -> Result<Box<dyn Source>> {
     if let Some(name) = foreign_format(&head) {
         bail!("it is {name}; {FORMATS}");
     }
+    if let Some(empty) = EmptyFlac::recognise(&mut file, &head)? {
+        return Ok(Box::new(empty));
+    }
     Ok(match head.get(..4) {
         Some(b"RIFF" | b"RF64" | b"BW64") => Box::new(WavReader::new(BufReader::new(file))?),
         _ => Box::new(Decoder::new(file, &head)?),
@@ -113,7 +117,8 @@ fn skip_tags(file: &mut File) -> Result<Vec<u8>> {
         let mut head = Vec::new();
         file.seek(SeekFrom::Start(start))?;
         file.take(64).read_to_end(&mut head)?;
-        ensure!(!head.is_empty(), "the file is cut short within its ID3 tag");
+        let is_cut = head.is_empty() || head.starts_with(b"ID3") && head.len() < 10;
+        ensure!(!is_cut, "the file is cut short within its ID3 tag");
         let [b'I', b'D', b'3', _, _, flags, a, b, c, d, ..] = head[..] else {
             file.seek(SeekFrom::Start(start))?;
             return Ok(head);

@@ -142,10 +142,11 @@ fn chunk_at(file: &mut (impl Read + Seek), position: u64, length: u64) -> Result
 /// Where the next chunk starts. One of odd size should be padded, and some writers forget.
 fn after(file: &mut (impl Read + Seek), chunk: Chunk, length: u64) -> Result<u64> {
     let end = chunk.start.saturating_add(chunk.size);
-    let is_padded = chunk.size % 2 == 1 && !is_whole_chunk_at(file, end, length)?;
-    let lost_its_pad =
-        is_padded && chunk_at(file, end, length)?.is_some_and(|next| &next.id == b"data");
-    Ok(end.saturating_add(u64::from(is_padded && !lost_its_pad)))
+    if chunk.size % 2 == 0 {
+        return Ok(end);
+    }
+    let is_next = |next: Chunk| &next.id == b"data" || next.size <= length - next.start;
+    Ok(end.saturating_add(u64::from(!chunk_at(file, end, length)?.is_some_and(is_next))))
 }
 
 fn is_whole_chunk_at(file: &mut (impl Read + Seek), position: u64, length: u64) -> Result<bool> {

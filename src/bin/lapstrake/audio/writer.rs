@@ -44,7 +44,6 @@ pub struct Written {
     /// The greatest magnitude, before any clipping.
     pub peak: f32,
     pub clipped: u64,
-    pub dithered: bool,
 }
 
 /// A WAV file that replaces its destination in [`Writer::finish`]. Dropped, it leaves no trace.
@@ -116,11 +115,7 @@ impl Writer {
         };
         close().with_context(|| cannot_write(&path))?;
         let clipped = quantisers.iter().map(|quantiser| quantiser.clipped).sum();
-        Ok(Written {
-            peak,
-            clipped,
-            dithered: quantisers.iter().any(|quantiser| quantiser.dithers),
-        })
+        Ok(Written { peak, clipped })
     }
 }
 

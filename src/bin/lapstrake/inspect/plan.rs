@@ -23,7 +23,7 @@ pub fn draw(canvas: &mut Canvas, panel: Rect, time: TimeAxis, blocks: &[BlockRep
     spans.sort_by(|a, b| b[0].total_cmp(&a[0]));
 
     canvas.fill(panel, PANEL, 1.0);
-    let mut attacks = Vec::new();
+    let mut attacks = 0;
     for (index, span) in (0..).zip(&spans) {
         let height = panel.height / spans.len() as i32;
         let lane = Rect { top: panel.top + index * height, height, ..panel };
@@ -35,9 +35,12 @@ pub fn draw(canvas: &mut Canvas, panel: Rect, time: TimeAxis, blocks: &[BlockRep
                 draw_window(canvas, windows, time, block);
             }
         }
-        for attack in blocks.filter_map(|block| block.attack).filter(|&at| is_shown(at)) {
+        let mut marked: Vec<_> = blocks.filter_map(|block| block.attack).collect();
+        // An attack near a boundary is reported by the blocks on both sides.
+        marked.dedup_by(|later, earlier| (later.abs_diff(*earlier) as f64) < 0.002 * time.rate);
+        for attack in marked.into_iter().filter(|&at| is_shown(at)) {
             draw_marker(canvas, lane.left + time.column(attack as f64) as i32, lane.top + 1);
-            attacks.push(attack);
+            attacks += 1;
         }
         if spans.len() > 1 {
             let label = if index == 0 {
@@ -53,7 +56,7 @@ pub fn draw(canvas: &mut Canvas, panel: Rect, time: TimeAxis, blocks: &[BlockRep
         |short| blocks.iter().filter(|block| block.short == short && is_shown(block.start)).count();
     let mut x = panel.right();
     let legend: [(String, Colour); 3] = [
-        (format!("▼ {}", crate::console::count(attacks.len() as u64, "attack")), INK),
+        (format!("▼ {}", crate::console::count(attacks, "attack")), INK),
         (format!("■ {} short", count(true)), ORANGE),
         (format!("■ {} long", count(false)), BLUE),
     ];

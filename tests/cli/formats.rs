@@ -1,0 +1,208 @@
+//! What `render` reads. `tests/fixtures/audio/make.sh` made the files, with FFmpeg and SoX.
+
+use std::f64::consts::TAU;
+use std::fs;
+use std::io::Write;
+use std::process::Stdio;
+
+use crate::support::*;
+
+fn sweep(channel: usize, frames: usize) -> Vec<f32> {
+    let at = |t: f64| 0.5 * (TAU * t * (300.0 + 200.0 * channel as f64 + 900.0 * t)).sin();
+    (0..frames).map(|n| at(n as f64 / 44_100.0) as f32).collect()
+}
+
+fn pcm16(samples: &[i16]) -> Vec<u8> {
+    samples.iter().flat_map(|sample| sample.to_le_bytes()).collect()
+}
+
+#[test]
+fn every_format_gives_its_sweep_whatever_the_file_is_called() {
+    let sandbox = Sandbox::new();
+    for (name, channels, frames, least_db) in [
+        ("u8.wav", 2, 201, 36.0),
+        ("s16le.wav", 2, 201, 90.0),
+        ("s24le.wav", 2, 201, 130.0),
+        ("s32le.wav", 2, 201, 150.0),
+        ("f32le.wav", 2, 201, 150.0),
+        ("f64le.wav", 2, 201, 150.0),
+        ("alaw.wav", 2, 201, 36.0),
+        ("mulaw.wav", 2, 201, 36.0),
+        ("rf64.wav", 2, 201, 130.0),
+        ("rf64-streamed.wav", 2, 201, 130.0),
+        ("ffmpeg-streamed.wav", 2, 201, 90.0),
+        ("sox-streamed.wav", 2, 201, 130.0),
+        ("broadcast.wav", 2, 201, 90.0),
+        ("16-channels.wav", 16, 201, 90.0),
+        ("s24.aiff", 2, 201, 130.0),
+        ("f32.aiff", 2, 201, 150.0),
+        ("sowt.aiff", 2, 201, 90.0),
+        ("16-channels.aiff", 16, 201, 90.0),
+        ("s16.flac", 2, 9001, 90.0),
+        ("streamed.flac", 2, 2001, 130.0),
+        ("5.1.flac", 6, 2001, 90.0),
+        ("gapless.mp3", 2, 20_001, 20.0),
+        ("stereo.ogg", 2, 20_001, 20.0),
+        ("5.0.ogg", 5, 4001, 20.0),
+    ] {
+        let audio = sandbox.decode(&fixture(&format!("audio/{name}")));
+        assert_eq!((audio.len(), audio[0].len()), (channels, frames), "{name}");
+        assert_eq!(sandbox.spec("decoded.wav").sample_rate, 44_100, "{name}");
+        for (index, channel) in audio.iter().enumerate() {
+            let db = snr_db(&sweep(index, frames), channel);
+            assert!(db >= least_db, "{name}, channel {index}: {db:.1} dB");
+        }
+    }
+}
+
+#[test]
+fn an_mp3_that_states_no_length_is_read_to_its_end() {
+    const LAME_DELAY: usize = 1105;
+    let audio = Sandbox::new().decode(&fixture("audio/no-length.mp3"));
+    assert_eq!(audio[0].len(), 19 * 1152);
+    assert!(snr_db(&sweep(0, 20_001), &audio[0][LAME_DELAY..][..20_001]) > 20.0);
+}
+
+#[test]
+fn joined_mp3_files_are_read_past_the_first() {
+    let audio = Sandbox::new().decode(&fixture("audio/gapless.mp3").repeat(2));
+    assert!(snr_db(&sweep(0, 20_001), &audio[0][audio[0].len() - 20_001..]) > 20.0);
+    assert!(audio[0].len() >= 40_002);
+}
+
+#[test]
+fn an_id3_tag_is_skipped_even_if_it_holds_mp3_frames() {
+    let sandbox = Sandbox::new();
+    let decoy = fixture("audio/no-length.mp3");
+    let size = [21, 14, 7, 0].map(|shift| (decoy.len() >> shift & 0x7F) as u8);
+    for name in [
+        "audio/s16.flac",
+        "audio/gapless.mp3",
+        "audio/s16le.wav",
+        "audio/s24.aiff",
+        "audio/stereo.ogg",
+    ] {
+        let tagged = [b"ID3\x04\0\0", &size[..], &decoy, &fixture(name)].concat();
+        assert!(sandbox.decode(&tagged) == sandbox.decode(&fixture(name)), "{name}");
+    }
+}
+
+#[test]
+fn g711_codes_have_their_standard_values() {
+    let sandbox = Sandbox::new();
+    for (tag, codes, values) in [
+        (6, [0xD5, 0x55, 0xC5, 0xAA, 0x2A], [8, -8, 264, 32_256, -32_256]),
+        (7, [0xFF, 0xFE, 0xEF, 0x80, 0x00], [0, 8, 132, 32_124, -32_124]),
+    ] {
+        let mut format = format_chunk(1, 8000, 1, 8);
+        format[8] = tag;
+        let audio = sandbox.decode(&wav(&[&format, &chunk(b"data", &codes)]));
+        assert_eq!(audio[0], values.map(|value: i16| f32::from(value) / 32_768.0));
+    }
+}
+
+#[test]
+fn padded_24_bit_samples_are_found_at_either_end_of_their_four_bytes() {
+    let sandbox = Sandbox::new();
+    for values in [[0, -96, 23_052, 8_388_607, -8_360_672], [0, 1, -1, 2, -3], [0; 5]] {
+        for pad in [|value: i32| value << 8, |value| value, |value| value & 0xFF_FFFF] {
+            let data = values.map(|value| pad(value).to_le_bytes()).concat();
+            let audio =
+                sandbox.decode(&wav(&[&format_chunk(1, RATE, 4, 24), &chunk(b"data", &data)]));
+            assert_eq!(audio[0], values.map(|value| value as f32 / 8_388_608.0));
+        }
+    }
+}
+
+#[test]
+fn chunks_may_be_odd_unpadded_or_out_of_order() {
+    let sandbox = Sandbox::new();
+    let (format, data) = (format_chunk(1, RATE, 2, 16), chunk(b"data", &pcm16(&[8192, -16_384])));
+    let odd = chunk(b"note", b"abc");
+    let layouts: [&[&[u8]]; 4] = [
+        &[&odd, &format, &odd, &data, &odd],
+        &[&odd[..11], &format, &odd[..11], &data],
+        &[&data, &odd, &format],
+        &[&format, &data, b"trailing rubbish"],
+    ];
+    for chunks in layouts {
+        assert_eq!(sandbox.decode(&wav(chunks)), [[0.25, -0.5]]);
+    }
+}
+
+#[test]
+fn a_header_with_no_length_means_the_rest_of_the_file() {
+    let sandbox = Sandbox::new();
+    for size in [0, 0x7FFF_0000, 0x7FFF_F000, 0x7FFF_FFFF, 0x8000_0000, u32::MAX] {
+        let (size, format) = (size.to_le_bytes(), format_chunk(1, RATE, 2, 16));
+        let file =
+            [b"RIFF", &size, b"WAVE", &format[..], b"data", &size, &pcm16(&[8192; 9])].concat();
+        assert_eq!(sandbox.decode(&file), [[0.25; 9]]);
+    }
+}
+
+#[test]
+fn empty_and_one_sample_files_keep_their_length() {
+    let sandbox = Sandbox::new();
+    let format = format_chunk(2, RATE, 2, 16);
+    for (samples, expected) in
+        [(&[][..], [vec![], vec![]]), (&[8192, -16_384], [vec![0.25], vec![-0.5]])]
+    {
+        sandbox.put(
+            "in.wav",
+            wav(&[&format, &chunk(b"data", &pcm16(samples)), &chunk(b"LIST", b"INFO")]),
+        );
+        sandbox.ok("render in.wav out.wav --format s16");
+        assert_eq!(sandbox.audio("out.wav"), expected);
+        assert_eq!(sandbox.decode(&sandbox.bytes("out.wav")), expected);
+    }
+}
+
+#[test]
+fn the_other_formats_may_be_as_short() {
+    let sandbox = Sandbox::new();
+    for ending in ["aiff", "flac", "mp3", "ogg"] {
+        for frames in [0, 1] {
+            let audio = sandbox.decode(&fixture(&format!("audio/{frames}-samples.{ending}")));
+            let found = (audio.len(), audio[0].len(), sandbox.spec("decoded.wav").sample_rate);
+            // FFmpeg's encoder cannot state so short a length, and its decoder gives 47 too.
+            let frames = if (ending, frames) == ("mp3", 1) { 47 } else { frames };
+            assert_eq!(found, (2, frames, 44_100), "{ending}");
+        }
+    }
+}
+
+#[test]
+fn standard_input_is_read() {
+    let sandbox = Sandbox::new();
+    let file = fixture("audio/stereo.ogg");
+    let mut child = sandbox
+        .command("render - out.wav --set bypass=true")
+        .stdin(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child.stdin.take().unwrap().write_all(&file).unwrap();
+    assert!(child.wait().unwrap().success());
+    assert!(sandbox.audio("out.wav") == sandbox.decode(&file));
+}
+
+#[test]
+fn hounds_sample_files_read_as_hound_reads_them() {
+    let Ok(entries) = fs::read_dir(repository("../shared/wav")) else {
+        return eprintln!("skipped: hound's sample files are not in ../shared/wav");
+    };
+    let sandbox = Sandbox::new();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    let paths: Vec<_> =
+        paths.filter(|path| path.extension().is_some_and(|ending| ending == "wav")).collect();
+    assert!(!paths.is_empty());
+    for path in paths {
+        let mut expected = read_wav(&path);
+        expected
+            .iter_mut()
+            .flatten()
+            .filter(|sample| sample.abs() > 4096.0)
+            .for_each(|sample| *sample = 0.0);
+        assert_eq!(sandbox.decode(&fs::read(&path).unwrap()), expected, "{}", path.display());
+    }
+}

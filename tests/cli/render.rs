@@ -1,0 +1,151 @@
+//! `render` as a front end of the engine.
+
+use lapstrake::engine;
+use lapstrake::settings::{Preset, params};
+
+use crate::support::*;
+
+#[test]
+fn the_output_is_the_librarys_at_any_block_size() {
+    let sandbox = Sandbox::new();
+    let audio = [hits(1, 20_011), add(&hits(2, 20_011), &tone(440.0, 0.2, 20_011))];
+    sandbox.put_audio("in.wav", RATE, &audio);
+    for name in ["64k-stream", "bad-call", "tame-resonances"] {
+        let expected =
+            engine::render(&Preset::find(name).unwrap().settings, RATE as f32, &audio, &[])
+                .unwrap();
+        assert!(snr_db(&audio[1], &expected[1]) < 60.0, "{name} does nothing");
+        for size in [1, 37, 4096, 8192, 1_000_000] {
+            sandbox.ok(&format!("render in.wav out.wav --preset {name} --block-size {size}"));
+            assert!(sandbox.audio("out.wav") == expected, "{name} at {size}");
+        }
+    }
+}
+
+#[test]
+fn a_latency_longer_than_the_file_is_removed() {
+    let sandbox = Sandbox::new();
+    let audio = [noise(1, 0.5, 5000)];
+    sandbox.put_audio("in.wav", RATE, &audio);
+    sandbox.ok("render in.wav out.wav --set size=8192 --set latency_floor=65536");
+    assert!(snr_db(&audio[0], &sandbox.audio("out.wav")[0]) > 120.0);
+}
+
+#[test]
+fn set_comes_after_the_preset_and_the_last_wins() {
+    let sandbox = Sandbox::new();
+    let audio = [tone(1000.0, 0.5, 10_000)];
+    sandbox.put_audio("in.wav", RATE, &audio);
+    sandbox.put("loud.toml", "output_gain = 3");
+    sandbox
+        .ok("render in.wav out.wav --set output_gain=-1 --set OUTPUT_GAIN=-6dB --preset loud.toml");
+    assert!((level_db(&sandbox.audio("out.wav")[0]) - level_db(&audio[0]) + 6.0).abs() < 0.001);
+}
+
+#[test]
+fn a_short_sidechain_ducks_while_it_lasts() {
+    let sandbox = Sandbox::new();
+    let (audio, sidechain) = ([tone(1000.0, 0.3, 96_000)], [tone(1000.0, 0.3, 24_000)]);
+    sandbox.put_audio("in.wav", RATE, &audio);
+    sandbox.put_audio("side.wav", RATE, &sidechain);
+    assert_eq!(
+        sandbox.ok("render in.wav out.wav --preset duck-under-vocal --sidechain side.wav").1,
+        ""
+    );
+    let output = sandbox.audio("out.wav");
+    let gain = |at: usize| level_db(&output[0][at..][..9600]) - level_db(&audio[0][at..][..9600]);
+    assert!(gain(10_000) < -6.0 && gain(80_000).abs() < 0.1, "{} {}", gain(10_000), gain(80_000));
+    let settings = Preset::find("duck-under-vocal").unwrap().settings;
+    assert!(output == engine::render(&settings, RATE as f32, &audio, &sidechain).unwrap());
+
+    sandbox.put_audio("side.wav", 44_100, &sidechain);
+    sandbox.fails("render in.wav out.wav --sidechain side.wav", &["44100 Hz", "48000 Hz"]);
+}
+
+#[test]
+fn learned_noise_is_removed_and_saved_with_the_preset() {
+    let sandbox = Sandbox::new();
+    let clean = tone(1000.0, 0.1, 48_000);
+    let noisy = [add(&clean, &noise(1, 0.03, 48_000))];
+    sandbox.put_audio("in.wav", RATE, &noisy);
+    sandbox.put_audio("room.wav", RATE, &[noise(2, 0.03, 24_000)]);
+    assert_eq!(sandbox.ok("render in.wav out.wav --noise room.wav --save-preset room.toml").1, "");
+    let gained = snr_db(&clean, &sandbox.audio("out.wav")[0]) - snr_db(&clean, &noisy[0]);
+    assert!(gained > 10.0, "{gained}");
+
+    let saved = Preset::load(sandbox.path("room.toml")).unwrap();
+    assert_eq!(
+        (saved.name.as_str(), saved.settings.choice(params::DENOISE_MODE)),
+        ("room", "learned")
+    );
+    sandbox.ok("render in.wav again.wav --preset room.toml");
+    assert!(sandbox.bytes("again.wav") == sandbox.bytes("out.wav"));
+
+    // A quieter room must remove less, or the profile played no part.
+    sandbox.put_audio("room.wav", RATE, &[noise(2, 0.0003, 24_000)]);
+    sandbox.ok("render in.wav out.wav --noise room.wav");
+    assert!(snr_db(&noisy[0], &sandbox.audio("out.wav")[0]) > 40.0);
+}
+
+#[test]
+fn noise_cannot_be_learned_from_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.put_audio("in.wav", RATE, &[noise(1, 0.1, 100)]);
+    sandbox.put_audio("silence.wav", RATE, &[vec![0.0; 48_000]]);
+    sandbox.fails("render in.wav out.wav --noise in.wav", &["in.wav", "shorter than"]);
+    sandbox.fails("render in.wav out.wav --noise silence.wav", &["silence.wav", "digital silence"]);
+}
+
+#[test]
+fn rejected_samples_are_counted() {
+    let sandbox = Sandbox::new();
+    let mut audio = noise(1, 0.1, 5000);
+    (audio[10], audio[2000], audio[4999]) = (f32::NAN, f32::INFINITY, 1e9);
+    sandbox.put_audio("in.wav", RATE, &[audio]);
+    assert_says(&sandbox.ok("render in.wav out.wav").1, &["warning: replaced 3 input samples"]);
+    assert!(sandbox.audio("out.wav")[0].iter().all(|sample| sample.abs() < 0.11));
+}
+
+#[test]
+fn what_will_make_no_difference_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    sandbox.put_audio("in.wav", RATE, &[noise(1, 0.1, 100)]);
+    let said = |flags: &str| sandbox.ok(&format!("render in.wav out.wav {flags}")).1;
+    assert_says(&said("--set bank=qmf --set size=512"), &["note: `size` is ignored"]);
+    assert_says(
+        &said("--set gate.threshold=-20"),
+        &["`gate.threshold` is ignored", "gate.enabled=true"],
+    );
+    assert_says(&said("--sidechain in.wav"), &["sidechain is ignored"]);
+    assert_says(&said("--preset duck-under-vocal"), &["warning", "--sidechain"]);
+    assert_says(
+        &said("--set denoise.enabled=on --set denoise.mode=learned"),
+        &["warning", "--noise"],
+    );
+    assert_eq!(
+        said("--set bank=mdct --set size=512 --set gate.enabled=on --set gate.threshold=-20"),
+        ""
+    );
+    assert_eq!(said("--preset mp3 --set codec.enabled=false"), "");
+}
+
+#[test]
+fn a_wrong_flag_names_what_is_allowed() {
+    let sandbox = Sandbox::new();
+    sandbox.put_audio("in.wav", RATE, &[noise(1, 0.1, 100)]);
+    let fails = |flags: &str, cause: &[&str]| {
+        sandbox.fails(&format!("render in.wav out.wav {flags}"), cause)
+    };
+    fails("--set gate.treshold=-3", &["`gate.treshold`", "did you mean `gate.threshold`"]);
+    fails("--set zzzzzzzz=1", &["allowed: bank, size"]);
+    fails("--set bank=fft", &["`fft`", "mdct, mdst"]);
+    fails("--set size=1000", &["960, 1024"]);
+    fails("--set mix=101", &["101", "0 to 100 %"]);
+    fails("--set mix=nan", &["0 to 100 %"]);
+    fails("--set mix", &["no `=`"]);
+    fails("--preset tame-harshnes", &["did you mean `tame-harshness`"]);
+    fails("--preset zzzzzzzz", &["init, clean-a-voice"]);
+    fails("--preset missing.toml", &["missing.toml"]);
+    fails("--block-size 0", &["1..=1048576"]);
+    fails("--format s8", &["f32, s24, s16"]);
+}
