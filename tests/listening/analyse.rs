@@ -185,7 +185,7 @@ fn the_report_stands_alone_and_shows_users_text_as_text() {
 fn wrong_files_are_refused_and_left_alone() {
     let folder = Folder::with("r.csv", panel(&[]));
     std::fs::write(folder.path("abx.csv"), fixture("abx-v1.csv")).unwrap();
-    folder.refuse(&["analyse", "r.csv", "--report", "./r.csv"], "would replace r.csv");
+    folder.refuse(&["analyse", "r.csv", "--report", "./r.csv"], "must end in .html");
     folder.refuse(&["analyse", "r.csv", "./r.csv"], "given twice");
     folder.refuse(&["analyse", "r.csv", "abx.csv"], "abx.csv: these are ABX results");
     folder.refuse(&["analyse", "none.csv"], "cannot read none.csv");

@@ -232,3 +232,11 @@ fn a_refusal_names_the_cause_and_writes_nothing() {
     folder.refuse(&words("prepare --out out --condition init clip.wav"), "--force");
     assert_eq!(folder.read("out/configs/out.yaml"), "edited");
 }
+
+#[test]
+fn conditions_that_cannot_differ_are_pointed_out() {
+    let args = "--condition a=init --condition b=init --condition c=init --set c:codec.bitrate=16 clip.wav";
+    let warnings = prepare(&with_clip(), "out", &words(args)).warnings;
+    assert!(warnings.contains("`b` has the same settings as `a`"), "{warnings}");
+    assert!(warnings.contains("`codec.bitrate` is ignored"), "{warnings}");
+}

@@ -25,7 +25,7 @@ use self::input::{Pool, Response, group};
 use self::mushra::Mushra;
 use self::report::Report;
 use super::{MID_ANCHOR, Method};
-use crate::console;
+use crate::{console, options};
 
 /// Every pair of conditions is compared, and more than this many are a wrong column.
 const MAX_CONDITIONS: usize = 200;
@@ -76,12 +76,13 @@ struct Analysis<'a> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    if let Some(report) = &args.report {
+        options::require_ending(report, "html")?;
+    }
     let mut pool = Pool::new(args.include_training);
     for (index, path) in args.files.iter().enumerate() {
         let name = path.display();
         ensure!(!args.files[..index].iter().any(|p| same_file(p, path)), "{name} is given twice");
-        let is_report = args.report.as_ref().is_some_and(|report| same_file(report, path));
-        ensure!(!is_report, "the report would replace {name}; give it another name");
         let bytes = fs::read(path).with_context(|| format!("cannot read {name}"))?;
         pool.add_file(&bytes).with_context(|| name.to_string())?;
     }

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use lapstrake::settings::{Preset, Settings, params};
+use lapstrake::settings::{Param, Preset, Settings, params};
 use serde::Serialize;
 
 use super::Args;
 use super::names::{self, Taken};
-use crate::console;
 use crate::listen::{STANDARD_STIMULI, is_training};
+use crate::{console, options};
 
 #[derive(Serialize)]
 pub struct Condition {
@@ -18,6 +18,9 @@ pub struct Condition {
     #[serde(skip)]
     pub slug: String,
     pub settings: Settings,
+    /// The parameters that `--set` changed.
+    #[serde(skip)]
+    given: Vec<Param>,
 }
 
 pub struct Recording {
@@ -44,12 +47,16 @@ pub fn conditions(args: &Args) -> Result<Vec<Condition>> {
             console::warn(format!("webMUSHRA would garble the name `{name}`, so it is `{id}`"));
         }
         let slug = slugs.take_numbered(&names::slug(&id, "condition"));
-        conditions.push(Condition { id, slug, settings: preset.settings });
+        conditions.push(Condition { id, slug, settings: preset.settings, given: Vec::new() });
     }
     for change in &args.changes {
         apply(change, &mut conditions).with_context(|| format!("--set {change}"))?;
     }
-    for Condition { id, settings, .. } in &conditions {
+    for (index, Condition { id, settings, given, .. }) in conditions.iter().enumerate() {
+        options::note_ignored(settings, given);
+        if let Some(twin) = conditions[..index].iter().find(|other| other.settings == *settings) {
+            console::warn(format!("`{id}` has the same settings as `{}`", twin.id));
+        }
         let ducks = settings.choice(params::DYNAMICS_MODE) == "sidechain";
         if ducks && settings.is_on(params::DYNAMICS_ENABLED) {
             console::warn(format!("`{id}` follows a sidechain, which is silent here"));
@@ -68,7 +75,11 @@ fn apply(change: &str, conditions: &mut [Condition]) -> Result<()> {
         .filter(|condition| wanted.as_ref().is_none_or(|id| *id == condition.id.to_lowercase()))
         .peekable();
     ensure!(chosen.peek().is_some(), "no condition is called `{}`", name.unwrap_or_default());
-    Ok(chosen.try_for_each(|condition| condition.settings.set_text(param, value))?)
+    for condition in chosen {
+        condition.settings.set_text(param, value)?;
+        condition.given.push(Param::find(param)?);
+    }
+    Ok(())
 }
 
 pub fn recordings(paths: &[PathBuf]) -> Vec<Recording> {
