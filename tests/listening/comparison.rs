@@ -119,6 +119,18 @@ fn the_meter_reads_a_sine_as_bs1770_says_and_ignores_silence() {
 }
 
 #[test]
+fn a_changed_snapshot_is_measured_without_its_old_sound() {
+    let dark = "curve.enabled=true curve.1.shape=high-cut curve.1.freq=500";
+    let mut rig = Rig::matched("dry", "bank=mdct size=8192");
+    rig.set("dry", &format!("bank=mdst size=8192 {dark}"));
+    rig.run(&noise(5 * RATE, 2));
+    let mut fresh = Rig::started("dry", &format!("bank=mdst size=8192 {dark}"));
+    fresh.run(&noise(5 * RATE, 2));
+    let [changed, fresh] = [rig, fresh].map(|rig| rig.comparison.loudness().gain_db(Side::A));
+    assert!((changed - fresh).abs() < 0.1 && fresh < -10.0, "{changed}, {fresh}");
+}
+
+#[test]
 fn every_switch_is_the_same_fade_even_to_the_same_stimulus() {
     let dip = |n: usize| {
         let from_silence = (n + 1).abs_diff(FADE).min(FADE) as f32 / FADE as f32;

@@ -1,6 +1,7 @@
 //! One recording's stimuli: rendered, matched and written.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
@@ -47,6 +48,7 @@ pub struct Recipe<'a> {
     pub folder: &'a Path,
     /// Takes a step for each stimulus made, and another for each written.
     pub progress: &'a ProgressBar,
+    pub interrupted: &'a AtomicBool,
 }
 
 enum Source<'a> {
@@ -93,7 +95,7 @@ impl Recipe<'_> {
                 }
             };
             let true_peak_db = levels::true_peak(&channels, clip.rate)?;
-            self.progress.inc(1);
+            self.step()?;
             Ok(Made { id, slug, channels, gain_db, true_peak_db })
         });
         let made: Vec<_> = made.collect::<Result<_>>()?;
@@ -104,7 +106,7 @@ impl Recipe<'_> {
             let file = format!("{}_{}.wav", recording.slug, made.slug);
             levels::amplify(&mut made.channels, -lowered_db);
             audio::write(&self.folder.join(&file), clip.rate, &made.channels, self.format)?;
-            self.progress.inc(1);
+            self.step()?;
             Ok(Stimulus {
                 id: made.id.to_owned(),
                 file,
@@ -121,6 +123,12 @@ impl Recipe<'_> {
             lowered_db: hundredths(lowered_db),
             stimuli: stimuli.collect::<Result<_>>()?,
         })
+    }
+
+    fn step(&self) -> Result<()> {
+        self.progress.inc(1);
+        ensure!(!self.interrupted.load(Relaxed), "interrupted; nothing was written");
+        Ok(())
     }
 
     /// Renders at the recording's own level, which is what the preset's thresholds mean.

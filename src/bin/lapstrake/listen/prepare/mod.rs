@@ -23,6 +23,7 @@ use self::plan::Condition;
 use super::{Method, STANDARD_STIMULI};
 use crate::audio::Format;
 use crate::console::{self, count};
+use crate::render::catch_interrupts;
 
 /// BS.1534's limits for one page.
 const MAX_SECONDS: f64 = 12.0;
@@ -148,7 +149,8 @@ fn make_items(args: &Args, conditions: &[Condition], folder: &Path) -> Result<Ve
     let progress =
         ProgressBar::new(steps as u64).with_style(style).with_finish(ProgressFinish::AndClear);
     let (lufs, format) = (args.loudness, args.format);
-    let recipe = Recipe { conditions, lufs, format, folder, progress: &progress };
+    let interrupted = &*catch_interrupts()?;
+    let recipe = Recipe { conditions, lufs, format, folder, progress: &progress, interrupted };
     plan::recordings(&args.audio).par_iter().map(|recording| recipe.make(recording)).collect()
 }
 
