@@ -20,7 +20,8 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
     // of the dev-dependencies.
     let mended = mend::cargo_args(project)?;
     let everything = ["--workspace", "--all-features", &mended[0], &mended[1]];
-    project::run(cargo("build").args(everything).args(["--lib", "--bins", "--test", "hosts"]))?;
+    let targets = ["--lib", "--bin=lapstrake", "--bin=lapstrake-standalone", "--test=hosts"];
+    project::run(cargo("build").args(everything).args(targets))?;
     let bundled = stage_bundles(project)?;
     let cli = project.target().join("debug").join(format!("lapstrake{EXE_SUFFIX}"));
     let paths = [("LAPSTRAKE_BUNDLES", &bundled), ("LAPSTRAKE_CLI", &cli)];

@@ -10,6 +10,7 @@ use clack_extensions::audio_ports::{AudioPortInfoBuffer, PluginAudioPorts};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::PluginTail;
 use clack_host::events::event_types::ParamValueEvent;
@@ -181,6 +182,10 @@ impl Host for ClapHost {
     fn activate(&mut self, setup: Setup) -> Result<()> {
         self.deactivate();
         self.select_layout(setup).with_context(|| format!("no layout for {setup:?}"))?;
+        let plugin = self.instance.plugin_handle();
+        let render: PluginRender = plugin.get_extension().context("no render mode")?;
+        render
+            .set(&plugin, if setup.offline { RenderMode::Offline } else { RenderMode::Realtime })?;
         let configuration = PluginAudioConfiguration {
             sample_rate: setup.sample_rate,
             min_frames_count: 1,

@@ -15,12 +15,14 @@ pub struct Setup {
     pub sidechain: usize,
     /// The longest block.
     pub max_block: usize,
+    /// Whether this is a bounce, which need not keep up with the clock.
+    pub offline: bool,
 }
 
 impl Setup {
     /// Stereo with a stereo sidechain, at 44.1 kHz.
     pub const STEREO: Self =
-        Self { sample_rate: 44_100.0, channels: 2, sidechain: 2, max_block: 8192 };
+        Self { sample_rate: 44_100.0, channels: 2, sidechain: 2, max_block: 8192, offline: false };
 }
 
 /// A parameter as the plugin describes it.
@@ -121,6 +123,8 @@ pub trait Host {
 
     /// Deactivates if need be, agrees on the layout, activates and starts processing.
     fn activate(&mut self, setup: Setup) -> Result<()>;
+    /// The setup that the plugin is active with.
+    fn setup(&self) -> Option<Setup>;
     /// Clears the plugin's memory of past sound, as on a jump of the playhead.
     fn reset(&mut self);
     /// Processes one block in place. The changes must be in order of time.
@@ -174,9 +178,6 @@ pub trait Host {
         }
         Ok(audio)
     }
-
-    /// The setup that the plugin is active with.
-    fn setup(&self) -> Option<Setup>;
 
     /// As [`Host::play`], but makes up for the reported latency, as a DAW's export does.
     fn bounce(

@@ -1,9 +1,17 @@
 //! Lapstrake as a VST3 and CLAP plugin and a standalone program: host glue and the editor.
 
 mod params;
+mod plugin;
+mod processor;
 mod profile;
 mod shared;
 mod state;
 
 pub use params::HostParams;
+pub use plugin::Lapstrake;
 pub use shared::Shared;
+
+#[cfg(feature = "export")]
+nice_plug::nice_export_clap!(Lapstrake);
+#[cfg(feature = "export")]
+nice_plug::nice_export_vst3!(Lapstrake);

@@ -31,13 +31,13 @@ impl Default for ProfileExchange {
 
 impl ProfileExchange {
     /// Not for the audio thread.
-    pub fn get(&self) -> Option<NoiseProfile> {
+    pub fn current(&self) -> Edition {
         let mut stored = self.stored.lock().unwrap_or_else(PoisonError::into_inner);
         // One learned under an older number is about to be replaced on the audio thread too.
         if let Some(learned) = self.from_audio.pop().filter(|new| new.number == stored.number) {
             *stored = learned;
         }
-        stored.profile
+        *stored
     }
 
     /// Not for the audio thread.
@@ -72,10 +72,10 @@ mod tests {
         exchange.set(flat(-80.0));
         exchange.publish(Edition { number: 0, profile: flat(-60.0) });
         let received = exchange.receive().unwrap();
-        assert_eq!((received.profile, exchange.get()), (flat(-80.0), flat(-80.0)));
+        assert_eq!((received.profile, exchange.current().profile), (flat(-80.0), flat(-80.0)));
 
         exchange.publish(Edition { number: received.number, profile: flat(-70.0) });
-        assert_eq!(exchange.get(), flat(-70.0));
+        assert_eq!(exchange.current().profile, flat(-70.0));
         assert!(exchange.receive().is_none());
     }
 }

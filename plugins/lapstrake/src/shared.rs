@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use lapstrake::engine::Monitor;
+use lapstrake::listening::Comparison;
 use lapstrake::settings::{NoiseProfile, Param, Settings};
 use nice_plug::prelude::AtomicF32;
 use nice_plug_egui::RepaintNotifier;
@@ -20,6 +21,8 @@ pub struct Shared {
     pub params: HostParams,
     /// The engine's reports, which flow only while it is set active.
     pub monitor: Monitor,
+    /// The A/B snapshots and the blind test. It takes engines of its own only once it is started.
+    pub comparison: Comparison,
     /// Poked when a monitored block holds sound, a profile is learned or a state is loaded.
     pub repaint: RepaintNotifier,
     pub(crate) profile: ProfileExchange,
@@ -32,6 +35,7 @@ impl Default for Shared {
         Self {
             params: HostParams::default(),
             monitor: Monitor::default(),
+            comparison: Comparison::default(),
             repaint: RepaintNotifier::new(),
             profile: ProfileExchange::default(),
             sample_rate: AtomicF32::new(48_000.0),
@@ -53,7 +57,7 @@ impl Shared {
 
     /// The profile last learned or set.
     pub fn noise_profile(&self) -> Option<NoiseProfile> {
-        self.profile.get()
+        self.profile.current().profile
     }
 
     /// Replaces or forgets the noise profile.

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use lapstrake::listening::{Side, Snapshot};
 use lapstrake::settings::{NoiseProfile, Param};
 use nice_plug::prelude::{ParamPtr, Params, PluginState, nice_error};
 use serde::Serialize;
@@ -17,7 +18,10 @@ const VERSION: u32 = 1;
 
 const FORMAT: &str = "lapstrake_state";
 const NOISE_PROFILE: &str = "noise_profile";
+const SNAPSHOTS: &str = "snapshots";
 const VIEW: &str = "view";
+
+const SIDES: [Side; 2] = [Side::A, Side::B];
 
 type Fields = BTreeMap<String, String>;
 
@@ -31,6 +35,7 @@ unsafe impl Params for Shared {
         [
             field(FORMAT, &VERSION),
             field(NOISE_PROFILE, &self.noise_profile()),
+            field(SNAPSHOTS, &SIDES.map(|side| self.comparison.snapshot(side))),
             field(VIEW, &self.view::<Value>()),
         ]
         .into_iter()
@@ -44,6 +49,18 @@ unsafe impl Params for Shared {
             return;
         }
         self.set_noise_profile(read(fields, NOISE_PROFILE).unwrap_or_default());
+        // A comparison would play its snapshots in place of the sound that was loaded.
+        self.comparison.stop();
+        // Neither the snapshots nor the view decide the sound, so a state is good without them.
+        let snapshots = read::<[Snapshot; 2]>(fields, SNAPSHOTS).unwrap_or_else(|cause| {
+            nice_error!("Lapstrake loaded a state without its A and B: {cause}");
+            None
+        });
+        for (side, snapshot) in SIDES.into_iter().zip(snapshots.into_iter().flatten()) {
+            if let Err(error) = self.comparison.set_snapshot(side, snapshot) {
+                nice_error!("Lapstrake could not restore snapshot {side}: {error}");
+            }
+        }
         if let Ok(Some(view)) = read::<Value>(fields, VIEW) {
             self.set_view(&view);
         }

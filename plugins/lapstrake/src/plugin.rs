@@ -1,0 +1,170 @@
+//! What the plugin tells a host about itself, and its life cycle.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use nice_plug::prelude::*;
+
+use crate::processor::Processor;
+use crate::{Shared, state};
+
+/// The plugin.
+#[derive(Default)]
+pub struct Lapstrake {
+    shared: Arc<Shared>,
+    /// Kept while inactive, because hosts reactivate after each change of latency.
+    processor: Option<Processor>,
+    /// The latency that the host was last told, or asked to restart for.
+    announced_latency: u32,
+}
+
+const MONO: &[NonZeroU32] = &[new_nonzero_u32(1)];
+const STEREO: &[NonZeroU32] = &[new_nonzero_u32(2)];
+
+const fn layout(
+    name: &'static str,
+    channels: u32,
+    sidechain: &'static [NonZeroU32],
+) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(channels),
+        main_output_channels: NonZeroU32::new(channels),
+        aux_input_ports: sidechain,
+        aux_output_ports: &[],
+        names: PortNames {
+            layout: Some(name),
+            aux_inputs: &["Sidechain"],
+            ..PortNames::const_default()
+        },
+    }
+}
+
+impl Plugin for Lapstrake {
+    const NAME: &'static str = "Lapstrake";
+    const VENDOR: &'static str = "Lapstrake";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+
+    // CLAP hosts store the position in this list, so add only at its end.
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
+        layout("Stereo", 2, STEREO),
+        layout("Mono", 1, MONO),
+        layout("Mono, stereo sidechain", 1, STEREO),
+        layout("Stereo, mono sidechain", 2, MONO),
+        layout("5.1", 6, STEREO),
+        layout("5.1, mono sidechain", 6, MONO),
+        layout("7.1", 8, STEREO),
+        layout("7.1, mono sidechain", 8, MONO),
+    ];
+
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = ();
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.shared.clone()
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::admit(state);
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        // A bounce is of the parameters, never of a comparison that was left running.
+        if config.process_mode == ProcessMode::Offline {
+            self.shared.comparison.stop();
+        }
+        let channels = layout.main_output_channels.map_or(0, |count| count.get() as usize);
+        // Refusing would take the plugin out of a chain that the host oversamples.
+        let rate = config.sample_rate.clamp(8000.0, 384_000.0);
+        if rate != config.sample_rate {
+            let actual = config.sample_rate;
+            nice_warn!("Lapstrake's frequencies and times assume {rate} Hz, not {actual} Hz");
+        }
+
+        let kept = self.processor.take().filter(|kept| kept.fits(rate, channels));
+        let made = kept.map_or_else(|| Processor::new(self.shared.clone(), rate, channels), Ok);
+        let processor = match made {
+            Ok(processor) => self.processor.insert(processor),
+            Err(error) => {
+                nice_error!("Lapstrake cannot start: {error}");
+                return false;
+            }
+        };
+        processor.reset();
+        self.shared.sample_rate.store(rate, Relaxed);
+        self.announced_latency = processor.latency();
+        context.set_latency_samples(self.announced_latency);
+        true
+    }
+
+    fn reset(&mut self) {
+        if let Some(processor) = &mut self.processor {
+            processor.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let Some(processor) = &mut self.processor else {
+            return ProcessStatus::Error("the plugin is not active");
+        };
+        // An empty block, as sent during activation, only asks for the tail.
+        if buffer.samples() > 0 {
+            let bus = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+            let keys = [0, 1].map(|channel| bus.get(channel).map_or(&[][..], |key| &**key));
+            if !processor.process(buffer.as_slice(), &keys[..bus.len().min(keys.len())]) {
+                return ProcessStatus::Error("the engine has failed");
+            }
+            if processor.latency() != self.announced_latency {
+                self.announced_latency = processor.latency();
+                match context.plugin_api() {
+                    // CLAP lets the latency change only during activation.
+                    PluginApi::Clap => context.request_restart(),
+                    _ => context.set_latency_samples(self.announced_latency),
+                }
+            }
+        }
+        processor.tail().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
+    }
+}
+
+impl ClapPlugin for Lapstrake {
+    const CLAP_ID: &'static str = "lapstrake.lapstrake";
+    const CLAP_DESCRIPTION: Option<&'static str> =
+        Some("Spectral effects inside the filter banks of audio codecs");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::MultiEffects,
+        ClapFeature::Compressor,
+        ClapFeature::Equalizer,
+        ClapFeature::Restoration,
+        ClapFeature::Mono,
+        ClapFeature::Stereo,
+        ClapFeature::Surround,
+    ];
+}
+
+impl Vst3Plugin for Lapstrake {
+    const VST3_CLASS_ID: [u8; 16] = *b"LapstrakeCodecFx";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[
+        Vst3SubCategory::Fx,
+        Vst3SubCategory::Dynamics,
+        Vst3SubCategory::Eq,
+        Vst3SubCategory::Restoration,
+    ];
+}

@@ -1,0 +1,166 @@
+//! The audio thread's side of an instance: it feeds the engine from the host's parameters.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use lapstrake::engine::Engine;
+use lapstrake::listening::{ComparisonError, Player};
+use lapstrake::settings::Settings;
+
+use crate::Shared;
+use crate::params::Follower;
+use crate::profile::Edition;
+
+/// Only `new` and dropping it allocate, free or lock.
+pub(crate) struct Processor {
+    shared: Arc<Shared>,
+    format: (f32, usize),
+    engine: Engine,
+    player: Player,
+    settings: Settings,
+    follower: Follower,
+    profile_number: u64,
+    failed: bool,
+}
+
+impl Processor {
+    pub fn new(shared: Arc<Shared>, rate: f32, channels: usize) -> Result<Self, ComparisonError> {
+        let Edition { number, profile } = shared.profile.current();
+        let mut settings = shared.settings();
+        settings.set_noise_profile(profile);
+        let mut engine = Engine::new(rate, channels, &settings)?;
+        engine.set_monitor(shared.monitor.clone());
+        Ok(Self {
+            player: shared.comparison.player(rate, channels)?,
+            shared,
+            format: (rate, channels),
+            engine,
+            settings,
+            follower: Follower::default(),
+            profile_number: number,
+            failed: false,
+        })
+    }
+
+    /// Whether it can serve another activation.
+    pub fn fits(&self, rate: f32, channels: usize) -> bool {
+        self.format == (rate, channels) && !self.failed
+    }
+
+    pub fn reset(&mut self) {
+        self.guarded(|this| {
+            this.player.reset(&mut this.engine);
+            this.follow_host();
+            this.keep_learned_profile();
+        });
+    }
+
+    /// Returns false, with the audio silenced, if the engine has failed.
+    pub fn process(&mut self, audio: &mut [&mut [f32]], sidechain: &[&[f32]]) -> bool {
+        self.guarded(|this| {
+            this.follow_host();
+            let is_watched = this.shared.monitor.is_active();
+            let had_sound = is_watched && has_sound(audio);
+            this.player.process(&mut this.engine, audio, sidechain);
+            this.shared.repaint.request_repaint_with(had_sound || is_watched && has_sound(audio));
+            this.keep_learned_profile();
+        });
+        if self.failed {
+            audio.iter_mut().for_each(|channel| channel.fill(0.0));
+        }
+        !self.failed
+    }
+
+    pub fn latency(&self) -> u32 {
+        self.engine.latency() as u32
+    }
+
+    /// `None` if it is endless.
+    pub fn tail(&self) -> Option<u32> {
+        // Hosts read a greater number as endless, or as negative.
+        self.player.tail(&self.engine).map(|tail| tail.min(i32::MAX as usize - 1) as u32)
+    }
+
+    /// A panic that reached the host would abort it, and take the user's unsaved work along.
+    fn guarded(&mut self, work: impl FnOnce(&mut Self)) {
+        if !self.failed {
+            self.failed = catch_unwind(AssertUnwindSafe(|| work(self))).is_err();
+        }
+    }
+
+    fn follow_host(&mut self) {
+        self.follower.update(&self.shared.params, &mut self.settings);
+        if let Some(Edition { number, profile }) = self.shared.profile.receive() {
+            self.profile_number = number;
+            self.settings.set_noise_profile(profile);
+        }
+        self.player.set_settings(&mut self.engine, &self.settings);
+    }
+
+    fn keep_learned_profile(&mut self) {
+        if let profile @ Some(_) = self.engine.take_learned_profile() {
+            self.settings.set_noise_profile(profile);
+            self.shared.profile.publish(Edition { number: self.profile_number, profile });
+            self.shared.repaint.request_repaint();
+        }
+    }
+}
+
+fn has_sound(audio: &[&mut [f32]]) -> bool {
+    audio.iter().any(|channel| channel.iter().any(|&sample| sample != 0.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use lapstrake::listening::{Side, Snapshot, Stimulus};
+    use lapstrake::settings::params;
+    use nice_assert_no_alloc::assert_no_alloc;
+
+    use super::*;
+
+    fn mono() -> (Arc<Shared>, Processor) {
+        let shared = Arc::<Shared>::default();
+        (shared.clone(), Processor::new(shared, 48_000.0, 1).unwrap())
+    }
+
+    /// The peak that a full-scale tone has at the end of half a second.
+    fn peak(processor: &mut Processor) -> f32 {
+        let mut tone: Vec<f32> = (0..24_000).map(|n| (n as f32 * 0.1).sin()).collect();
+        for block in tone.chunks_mut(500) {
+            assert!(assert_no_alloc(|| processor.process(&mut [block], &[])));
+        }
+        tone[23_000..].iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+    }
+
+    #[test]
+    fn a_comparison_starts_and_stops_without_allocating_on_the_audio_thread() {
+        let (shared, mut processor) = mono();
+        let own_latency = processor.latency();
+        let mut quiet = Settings::default();
+        quiet.set(params::OUTPUT_GAIN, -20.0).unwrap();
+        quiet.set_text("size", "2048").unwrap();
+        shared.comparison.set_snapshot(Side::A, Snapshot::new(quiet)).unwrap();
+        shared.comparison.set_matching(false);
+        assert!((peak(&mut processor) - 1.0).abs() < 1e-3);
+
+        shared.comparison.start().unwrap();
+        shared.comparison.play(Stimulus::A);
+        assert!((peak(&mut processor) - 0.1).abs() < 1e-3);
+        assert!(processor.latency() > own_latency);
+        assert_eq!(processor.latency() as usize, shared.comparison.latency());
+
+        shared.comparison.stop();
+        assert!((peak(&mut processor) - 1.0).abs() < 1e-3);
+        assert_eq!(processor.latency(), own_latency);
+    }
+
+    #[test]
+    fn a_panic_gives_silence_until_the_next_activation() {
+        let (_, mut processor) = mono();
+        processor.guarded(|_| panic!("a fault in the engine"));
+        let mut block = [0.5; 64];
+        assert!(!processor.process(&mut [&mut block], &[]));
+        assert_eq!(block, [0.0; 64]);
+        assert!(!processor.fits(48_000.0, 1));
+    }
+}
