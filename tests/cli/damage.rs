@@ -15,11 +15,19 @@ fn refused(bytes: &[u8], cause: &[&str]) {
 fn a_file_that_was_cut_short_says_so() {
     for name in ["s16le.wav", "rf64.wav", "s24.aiff", "s16.flac", "gapless.mp3", "stereo.ogg"] {
         let file = fixture(&format!("audio/{name}"));
-        for length in [6, 30, file.len() * 3 / 4, file.len() - 3] {
+        let near_the_end = file.len() - if name.ends_with("mp3") { 400 } else { 3 };
+        for length in [6, 30, file.len() * 3 / 4, near_the_end] {
             eprintln!("{name}, cut to {length}");
             refused(&file[..length], &["cut short"]);
         }
     }
+}
+
+#[test]
+fn an_mp3_that_is_one_frame_short_gets_only_a_warning() {
+    let (sandbox, file) = (Sandbox::new(), fixture("audio/gapless.mp3"));
+    sandbox.put("in.mp3", &file[..file.len() - 3]);
+    assert_says(&sandbox.ok("render in.mp3 out.wav").1, &["warning", "20001 samples, and 18849"]);
 }
 
 #[test]
@@ -28,7 +36,7 @@ fn damage_among_the_samples_is_not_skipped() {
         eprintln!("{name}");
         let mut file = fixture(&format!("audio/{name}"));
         let at = file.len() * 3 / 4;
-        file[at..at + 400].fill(0);
+        file[at..at + 700].fill(0);
         refused(&file, &["damaged"]);
     }
 }

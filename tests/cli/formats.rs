@@ -88,6 +88,25 @@ fn an_id3_tag_is_skipped_even_if_it_holds_mp3_frames() {
 }
 
 #[test]
+fn tags_at_the_end_of_an_mp3_are_skipped() {
+    let (sandbox, file) = (Sandbox::new(), fixture("audio/gapless.mp3"));
+    let decoy = fixture("audio/no-length.mp3");
+    let sizes = [2000, decoy.len() as u32 + 32, 1, 0, 0, 0].map(u32::to_le_bytes).concat();
+    let ape = [&decoy[..], b"APETAGEX", &sizes].concat();
+    let id3 = [b"TAG", &decoy[..125]].concat();
+    for tags in [&ape, &id3, &[&ape[..], &id3].concat()] {
+        assert!(sandbox.decode(&[&file[..], tags].concat()) == sandbox.decode(&file));
+    }
+}
+
+#[test]
+fn an_mp3_stream_may_be_joined_half_way() {
+    let (sandbox, file) = (Sandbox::new(), fixture("audio/no-length.mp3"));
+    let (whole, part) = (sandbox.decode(&file).remove(0), sandbox.decode(&file[1500..]).remove(0));
+    assert!(snr_db(&whole[whole.len() - 5000..], &part[part.len() - 5000..]) > 100.0);
+}
+
+#[test]
 fn g711_codes_have_their_standard_values() {
     let sandbox = Sandbox::new();
     for (tag, codes, values) in [

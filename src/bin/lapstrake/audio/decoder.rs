@@ -1,7 +1,7 @@
 //! AIFF, FLAC, MP3 and Ogg Vorbis through Symphonia, which skips damage quietly unless checked.
 
 use std::fs::File;
-use std::io::{ErrorKind, Seek, SeekFrom};
+use std::io::{ErrorKind, Read, Seek, SeekFrom, Take};
 use std::panic::{self, AssertUnwindSafe};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -16,6 +16,9 @@ use symphonia::default::formats::{AiffReader, FlacReader, MpaReader, OggReader};
 
 use super::Spec;
 use super::reader::{FORMATS, Source, check};
+use crate::console;
+
+const MP3_FRAME: u64 = 1152;
 
 pub struct Decoder {
     format: Box<dyn FormatReader>,
@@ -132,10 +135,14 @@ impl Decoder {
 
     fn check_end(&mut self) -> Result<()> {
         let (stated, found) = (self.stated_frames.unwrap_or(0), self.frames_so_far);
-        ensure!(
-            found >= stated,
-            "the file is damaged or cut short: its header states {stated} samples, and {found} can be read"
-        );
+        let shortfall = format!("its header states {stated} samples, and {found} can be read");
+        // Some MP3 encoders count the frame that holds the count.
+        let is_mp3 = self.format.format_info().format == FORMAT_ID_MP3;
+        let slack = if is_mp3 { MP3_FRAME } else { 0 };
+        ensure!(found + slack >= stated, "the file is damaged or cut short: {shortfall}");
+        if found < stated {
+            console::warn(format!("an MP3 file may lack a frame: {shortfall}"));
+        }
         ensure!(
             self.codec.finalize().verify_ok != Some(false),
             "the file is damaged: its samples do not match their checksum"
@@ -186,6 +193,7 @@ fn open_container(mut file: File, head: &[u8]) -> Result<Box<dyn FormatReader>> 
 
 /// MP3 has no signature. Given a way to seek, Symphonia would guess a length that is not stated.
 fn search_for_mp3(file: File, head: &[u8]) -> Result<Box<dyn FormatReader>> {
+    let file = without_end_tags(file)?;
     let stream = MediaSourceStream::new(Box::new(ReadOnlySource::new(file)), Default::default());
     // The search wants two frames in a row, and an empty file has one.
     if matches!(head, [0xFF, second, ..] if second & 0xE6 == 0xE2) {
@@ -195,6 +203,29 @@ fn search_for_mp3(file: File, head: &[u8]) -> Result<Box<dyn FormatReader>> {
     symphonia::default::get_probe()
         .probe(&Hint::new(), stream, Default::default(), Default::default())
         .map_err(|_| anyhow!("it is no audio file of a known kind; {FORMATS}"))
+}
+
+/// Stops before an APE or ID3v1 tag, whose bytes can pass for MP3 frames.
+fn without_end_tags(mut file: File) -> Result<Take<File>> {
+    const ID3_BYTES: usize = 128;
+    const APE_FOOTER_BYTES: usize = 32;
+    let (start, length) = (file.stream_position()?, file.metadata()?.len());
+    let mut tail = Vec::new();
+    file.seek(SeekFrom::Start(length.saturating_sub((ID3_BYTES + APE_FOOTER_BYTES) as u64)))?;
+    file.read_to_end(&mut tail)?;
+    file.seek(SeekFrom::Start(start))?;
+
+    let mut tags = 0;
+    if tail.last_chunk::<ID3_BYTES>().is_some_and(|tag| tag.starts_with(b"TAG")) {
+        tail.truncate(tail.len() - ID3_BYTES);
+        tags += ID3_BYTES as u64;
+    }
+    if let Some(footer) =
+        tail.last_chunk::<APE_FOOTER_BYTES>().filter(|it| it.starts_with(b"APETAGEX"))
+    {
+        tags += u64::from(u32::from_le_bytes([footer[12], footer[13], footer[14], footer[15]]));
+    }
+    Ok(file.take(length.saturating_sub(start + tags)))
 }
 
 fn explain(error: Error) -> anyhow::Error {
