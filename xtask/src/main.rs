@@ -10,6 +10,7 @@ mod install;
 mod licences;
 mod mend;
 mod project;
+mod screenshot;
 mod setup;
 mod test;
 
@@ -26,6 +27,7 @@ Usage: cargo xtask TASK
                             build target/bundled/Lapstrake.vst3 and Lapstrake.clap
   standalone [ARGS]         build and start the standalone program
   dist                      pack the plugins, the programs and the licences into target/dist
+  screenshot [FLAC]         play a recording through the engine and redraw docs/editor.png
   bench [ARGS]              time the transforms and the engine beside their peers";
 
 fn main() -> Result<()> {
@@ -38,6 +40,7 @@ fn main() -> Result<()> {
         ("standalone", _) => bundle::run_standalone(&Project::open()?, args),
         ("dist", []) => dist::run(&Project::open()?),
         ("bench", _) => bench::run(&Project::open()?, args),
+        ("screenshot", [] | [_]) => screenshot::run(args.first()),
         ("help" | "--help" | "-h", _) => {
             println!("{USAGE}");
             Ok(())

@@ -1,5 +1,6 @@
 //! Lapstrake as a VST3 and CLAP plugin and a standalone program: host glue and the editor.
 
+pub mod editor;
 mod params;
 mod plugin;
 mod processor;

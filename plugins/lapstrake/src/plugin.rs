@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use nice_plug::prelude::*;
 
 use crate::processor::Processor;
-use crate::{Shared, state};
+use crate::{Shared, editor, state};
 
 /// The plugin.
 #[derive(Default)]
@@ -60,12 +60,16 @@ impl Plugin for Lapstrake {
 
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = editor::Editor;
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.shared.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        Some(editor::create(self.shared.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {

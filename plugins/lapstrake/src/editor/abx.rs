@@ -1,0 +1,319 @@
+//! The blind test. It fills the window, so that no display or meter can give X away.
+
+use std::path::{Path, PathBuf};
+
+use egui::{Align2, Event, Key, OpenUrl, Rect, Ui, vec2};
+use lapstrake::listening::{
+    AbxResult, Comparison, ComparisonError, Phase, Side, Stimulus, correct_needed,
+};
+use lapstrake::settings::params;
+
+use super::edits::Edits;
+use super::widgets::{self, Button, Cut, prose, text_field};
+use super::{compare, theme};
+
+const LENGTHS: [usize; 5] = [10, 12, 16, 20, 32];
+
+pub struct Abx {
+    trials: usize,
+    folder: String,
+    /// Feedback on a practice answer, or the outcome of an export.
+    message: String,
+    /// Whether the user has asked once to abandon the test.
+    leaving: bool,
+    /// Whether a result is on show. It stays until dismissed, even if the window closes.
+    reviewing: bool,
+}
+
+impl Abx {
+    pub fn new(folder: Option<&Path>) -> Self {
+        let folder = folder.map(|folder| folder.display().to_string()).unwrap_or_default();
+        Self { trials: 16, folder, message: String::new(), leaving: false, reviewing: false }
+    }
+
+    pub fn is_open(&self, phase: Phase) -> bool {
+        phase.is_blind() || phase == Phase::Finished || self.reviewing
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        edits: &mut Edits<'_>,
+        rect: Rect,
+    ) -> Result<(), ComparisonError> {
+        widgets::vertical_gradient(ui.painter(), rect, theme::WELL_TOP, theme::WELL);
+        let comparison = edits.host.comparison();
+        let card = Rect::from_center_size(rect.center(), vec2(620.0, 490.0));
+        let before = comparison.phase();
+        let result = comparison.result().filter(|_| !before.is_blind());
+        self.reviewing = result.is_some();
+        let outcome = match result {
+            Some(result) => self.result(ui, edits, card, &result),
+            None => self.listen(ui, edits, card),
+        };
+        if comparison.phase() != before {
+            self.message.clear();
+            self.leaving = false;
+            ui.request_repaint();
+        }
+        outcome
+    }
+
+    fn listen(
+        &mut self,
+        ui: &Ui,
+        edits: &mut Edits<'_>,
+        mut card: Rect,
+    ) -> Result<(), ComparisonError> {
+        let comparison = edits.host.comparison();
+        let (title, subtitle) = match comparison.phase() {
+            Phase::Trial { number, of } => {
+                progress(ui, card.translate(vec2(0.0, 74.0)), number, of);
+                (
+                    format!("Trial {number} of {of}"),
+                    "X is drawn afresh each time. The score comes at the end.",
+                )
+            }
+            _ => (
+                "Practice".to_owned(),
+                "X is either A or B. Switch as often as you like; nothing counts yet.",
+            ),
+        };
+        centred(ui, card.cut_top(36.0), &title, theme::strong(24.0), theme::TEXT);
+        centred(ui, card.cut_top(28.0), subtitle, theme::body(), theme::MUTED);
+        card.cut_top(32.0);
+
+        let mut pads = card.cut_top(132.0).shrink2(vec2(70.0, 0.0));
+        for (stimulus, key) in [(Stimulus::A, Key::A), (Stimulus::X, Key::X), (Stimulus::B, Key::B)]
+        {
+            let (text, name) = (stimulus.to_string(), format!("Play {stimulus}"));
+            let button =
+                Button::new(&text).name(&name).font(theme::strong(44.0)).lit(theme::OUTPUT);
+            let pad = pads.cut_left(160.0).shrink2(vec2(8.0, 0.0));
+            if button.on(comparison.playing() == stimulus).show(ui, pad).clicked()
+                || pressed(ui, key)
+            {
+                comparison.play(stimulus);
+                ui.request_repaint();
+            }
+        }
+        card.cut_top(16.0);
+        let mut answers = card.cut_top(44.0).shrink2(vec2(70.0, 0.0));
+        let mut outcome = Ok(());
+        for (side, key) in [(Side::A, Key::Num1), (Side::B, Key::Num2)] {
+            let (text, cell) =
+                (format!("X is {side}"), answers.cut_left(240.0).shrink2(vec2(8.0, 0.0)));
+            if Button::new(&text).font(theme::strong(15.0)).show(ui, cell).clicked()
+                || pressed(ui, key)
+            {
+                outcome = self.answer(comparison, side);
+                ui.request_repaint();
+            }
+        }
+        let keys = "Keys: A, X and B play; 1 answers A, 2 answers B.";
+        centred(ui, card.cut_top(36.0), keys, theme::label(), theme::FAINT);
+        let bypassed = "Bypass is on in the host, so A, B and X are all the dry signal.";
+        let message = if edits.is_on(params::BYPASS) { bypassed } else { &self.message };
+        centred(ui, card.cut_top(30.0), message, theme::strong(13.0), theme::ACCENT);
+
+        let footer = card.cut_bottom(112.0);
+        widgets::plate(ui.painter(), footer);
+        outcome.and(self.footer(ui, edits, footer.shrink(14.0)))
+    }
+
+    fn answer(&mut self, comparison: &Comparison, side: Side) -> Result<(), ComparisonError> {
+        self.message = match comparison.answer(side)? {
+            Some(true) => format!("Right: X was {side}. Here is a new X."),
+            Some(false) => format!("Wrong: X was {}. Here is a new X.", side.other()),
+            None => String::new(),
+        };
+        Ok(())
+    }
+
+    fn footer(
+        &mut self,
+        ui: &Ui,
+        edits: &mut Edits<'_>,
+        mut rect: Rect,
+    ) -> Result<(), ComparisonError> {
+        let comparison = edits.host.comparison();
+        let (mut row, practising) = (rect.cut_bottom(30.0), comparison.phase() == Phase::Practice);
+        let ready = comparison.loudness().is_ready();
+        let loudness = match (practising, ready) {
+            (true, false) => {
+                "Play three seconds of audio, so that A and B can be matched in loudness."
+                    .to_owned()
+            }
+            (true, true) => compare::match_text(edits),
+            (false, _) => format!("{}  ·  held for the test", compare::match_text(edits)),
+        };
+        prose(ui, rect.cut_top(22.0), Align2::LEFT_CENTER, &loudness, theme::body(), theme::TEXT);
+        let trials =
+            if let Phase::Trial { of, .. } = comparison.phase() { of } else { self.trials };
+        if let Some(needed) = correct_needed(trials) {
+            let text =
+                format!("{needed} or more right out of {trials} would be hard to get by guessing.");
+            prose(ui, rect.cut_top(22.0), Align2::LEFT_CENTER, &text, theme::label(), theme::MUTED);
+        }
+
+        if practising {
+            let label = row.cut_left(44.0);
+            widgets::line(
+                ui.painter(),
+                label,
+                Align2::LEFT_CENTER,
+                "Trials",
+                theme::body(),
+                theme::MUTED,
+            );
+            for length in LENGTHS {
+                let (text, name) = (length.to_string(), format!("{length} trials"));
+                let button =
+                    Button::new(&text).name(&name).on(self.trials == length).lit(theme::MUTED);
+                if button.show(ui, row.cut_left(42.0).cut_left(38.0)).clicked() {
+                    self.trials = length;
+                    ui.request_repaint();
+                }
+            }
+            let start = Button::new("Start the test").primary().enabled(ready);
+            if start.show(ui, row.cut_right(130.0)).clicked() {
+                return comparison.begin_trials(self.trials);
+            }
+            row.cut_right(8.0);
+        }
+        let text = match (practising, self.leaving) {
+            (true, _) => "Back",
+            (false, false) => "Abandon",
+            (false, true) => "Discard the answers",
+        };
+        if Button::new(text)
+            .show(ui, row.cut_right(if practising { 80.0 } else { 150.0 }))
+            .clicked()
+        {
+            if practising || self.leaving {
+                return leave(edits);
+            }
+            self.leaving = true;
+            ui.request_repaint();
+        }
+        Ok(())
+    }
+
+    fn result(
+        &mut self,
+        ui: &mut Ui,
+        edits: &mut Edits<'_>,
+        mut card: Rect,
+        result: &AbxResult,
+    ) -> Result<(), ComparisonError> {
+        card.cut_top(30.0);
+        let score = format!("{} of {} right", result.correct(), result.trials().len());
+        centred(ui, card.cut_top(50.0), &score, theme::strong(34.0), theme::TEXT);
+        card.cut_top(14.0);
+        marks(ui, card.cut_top(26.0), result);
+        card.cut_top(18.0);
+        let font = egui::FontId::proportional(14.0);
+        prose(
+            ui,
+            card.cut_top(110.0),
+            Align2::CENTER_TOP,
+            &result.explanation(),
+            font,
+            theme::TEXT,
+        );
+
+        let panel = card.cut_top(128.0);
+        widgets::plate(ui.painter(), panel);
+        let mut panel = panel.shrink(14.0);
+        let text = "Export every trial and both snapshots' settings to this folder:";
+        prose(ui, panel.cut_top(24.0), Align2::LEFT_TOP, text, theme::label(), theme::MUTED);
+        let mut row = panel.cut_top(30.0);
+        let button = row.cut_right(160.0);
+        row.cut_right(8.0);
+        text_field(ui, row, "Export folder", &mut self.folder);
+        if Button::new("Export CSV and JSON").primary().show(ui, button).clicked() {
+            self.message = match export(self.folder.trim(), result) {
+                Ok(()) => format!("Saved {}.csv and .json", result.file_stem()),
+                Err(reason) => format!("Not saved: {reason}"),
+            };
+        }
+        panel.cut_top(8.0);
+        let show = panel.cut_right(160.0).shrink2(vec2(0.0, 5.0));
+        let open =
+            Button::new("Open folder").flat().enabled(Path::new(self.folder.trim()).is_dir());
+        if open.show(ui, show).clicked() {
+            ui.open_url(OpenUrl::new_tab(self.folder.trim()));
+        }
+        prose(ui, panel, Align2::LEFT_CENTER, &self.message, theme::label(), theme::ACCENT);
+
+        card.cut_top(22.0);
+        let mut row = card.cut_top(34.0).shrink2(vec2(170.0, 0.0));
+        if Button::new("Test again").show(ui, row.cut_left(134.0)).clicked() {
+            return edits.host.comparison().begin_practice();
+        }
+        if Button::new("Done").show(ui, row.cut_right(134.0)).clicked() {
+            self.reviewing = false;
+            ui.request_repaint();
+            return leave(edits);
+        }
+        Ok(())
+    }
+}
+
+fn leave(edits: &Edits<'_>) -> Result<(), ComparisonError> {
+    edits.host.comparison().end_test();
+    compare::start(edits)
+}
+
+fn export(folder: &str, result: &AbxResult) -> Result<(), String> {
+    let folder = PathBuf::from(folder);
+    // A host's working directory is anyone's guess.
+    if !folder.is_absolute() {
+        return Err("give the folder's full path.".to_owned());
+    }
+    std::fs::create_dir_all(&folder).map_err(|error| format!("{}: {error}", folder.display()))?;
+    ["csv", "json"].into_iter().try_for_each(|ending| {
+        let path = folder.join(format!("{}.{ending}", result.file_stem()));
+        result.save(path).map_err(|error| error.to_string())
+    })
+}
+
+/// A key that is held down must not answer trial after trial.
+fn pressed(ui: &Ui, wanted: Key) -> bool {
+    let is_wanted = |event: &Event| match event {
+        Event::Key { key, pressed, repeat, modifiers, .. } => {
+            *key == wanted && *pressed && !repeat && !modifiers.command
+        }
+        _ => false,
+    };
+    ui.input(|input| input.events.iter().any(is_wanted))
+}
+
+fn centred(ui: &Ui, rect: Rect, text: &str, font: egui::FontId, colour: egui::Color32) {
+    prose(ui, rect, Align2::CENTER_CENTER, text, font, colour);
+}
+
+fn progress(ui: &Ui, mut rect: Rect, number: usize, of: usize) {
+    let mut row = rect.cut_top(4.0).shrink2(vec2(77.0, 0.0));
+    let width = row.width() / of as f32;
+    for trial in 1..=of {
+        let colour = if trial <= number { theme::MUTED } else { theme::RAISED };
+        ui.painter().rect_filled(row.cut_left(width).shrink2(vec2(1.0, 0.0)), 2.0, colour);
+    }
+}
+
+/// A tick or a cross for each trial.
+fn marks(ui: &Ui, rect: Rect, result: &AbxResult) {
+    let count = result.trials().len() as f32;
+    let width = (rect.width() / count).min(28.0);
+    let mut row = Rect::from_center_size(rect.center(), vec2(width * count, rect.height()));
+    for trial in result.trials() {
+        let cell = row.cut_left(width).shrink2(vec2(1.5, 0.0));
+        let (text, fill, ink) = match trial.is_correct() {
+            true => ("\u{2713}", theme::OUTPUT, theme::WELL),
+            false => ("\u{d7}", theme::RAISED, theme::MUTED),
+        };
+        ui.painter().rect_filled(cell, 4.0, fill);
+        ui.painter().text(cell.center(), Align2::CENTER_CENTER, text, theme::strong(13.0), ink);
+    }
+}

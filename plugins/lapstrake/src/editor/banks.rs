@@ -1,0 +1,101 @@
+//! The bank chooser: every bank by purpose, with what it would cost at the present settings.
+
+use egui::{Align2, Rect, Stroke, Ui, vec2};
+use lapstrake::bank::{BankKind, Purpose};
+use lapstrake::settings::params;
+
+use super::edits::Edits;
+use super::widgets::{Cut, dialog, id, line, row};
+use super::{format, theme};
+
+const PURPOSES: [Purpose; 4] =
+    [Purpose::Clean, Purpose::LowLatency, Purpose::CodecCharacter, Purpose::Lossless];
+const FIGURES: [(&str, f32); 4] =
+    [("Aliasing", 62.0), ("Resolution", 74.0), ("Latency", 66.0), ("Samples", 60.0)];
+
+/// Returns whether the chooser should close.
+pub fn show(ui: &Ui, edits: &mut Edits<'_>) -> bool {
+    let room = ui.ctx().content_rect().size() - vec2(60.0, 60.0);
+    let banks = BankKind::all().len() as f32;
+    let chrome = 26.0 + 26.0 * PURPOSES.len() as f32;
+    let height = ((room.y - chrome) / banks).floor().clamp(20.0, 26.0);
+    let size = vec2(room.x.min(880.0), chrome + height * banks);
+    let mut chosen = false;
+    let dismissed = dialog(ui, "Filter bank", size, |ui, mut rect| {
+        for (index, purpose) in PURPOSES.into_iter().enumerate() {
+            heading(ui, rect.cut_top(26.0), purpose, index == 0);
+            let kinds = BankKind::all().iter().enumerate();
+            for (choice, &kind) in kinds.filter(|(_, kind)| kind.purpose() == purpose) {
+                chosen |= entry(ui, edits, rect.cut_top(height), kind, choice as f32);
+            }
+        }
+    });
+    chosen || dismissed
+}
+
+fn heading(ui: &Ui, rect: Rect, purpose: Purpose, with_columns: bool) {
+    let (painter, mut rect) = (ui.painter(), rect.shrink2(vec2(12.0, 0.0)));
+    rect.cut_top(6.0);
+    for (name, width) in FIGURES.into_iter().rev().filter(|_| with_columns) {
+        line(
+            painter,
+            rect.cut_right(width),
+            Align2::RIGHT_CENTER,
+            name,
+            theme::small(),
+            theme::MUTED,
+        );
+    }
+    let name = purpose.name().to_uppercase();
+    let text = line(painter, rect, Align2::LEFT_CENTER, &name, theme::strong(10.0), theme::OUTPUT);
+    painter.hline(
+        text.right() + 10.0..=rect.right(),
+        rect.center().y,
+        Stroke::new(1.0, theme::LINE),
+    );
+}
+
+fn entry(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, kind: BankKind, choice: f32) -> bool {
+    let mut settings = edits.settings().clone();
+    settings.set_nearest(params::BANK, choice);
+    let (config, rate) = (settings.bank_config(), edits.host.sample_rate());
+    let latency = lapstrake::engine::latency(&settings, rate);
+    let figures = [
+        if kind.is_oversampled() { "Low" } else { "Codec" }.to_owned(),
+        format::hertz(config.resolution_hz(rate)),
+        format::delay(latency, rate),
+        latency.to_string(),
+    ];
+
+    let name = format!("Bank: {}", kind.name());
+    let response = row(ui, rect, id(("bank", kind.id())), &name, edits.get(params::BANK) == choice);
+    ui.ctx().accesskit_node_builder(response.id, |node| {
+        let [_, resolution, delay, samples] = &figures;
+        let summary = kind.summary();
+        node.set_description(format!("{summary} {resolution} bands; {delay}, {samples} samples."));
+    });
+    let (painter, mut rect) = (ui.painter(), rect.shrink2(vec2(12.0, 0.0)));
+    for (text, (_, width)) in figures.iter().zip(FIGURES).rev() {
+        line(
+            painter,
+            rect.cut_right(width),
+            Align2::RIGHT_CENTER,
+            text,
+            theme::label(),
+            theme::TEXT,
+        );
+    }
+    line(
+        painter,
+        rect.cut_left(156.0),
+        Align2::LEFT_CENTER,
+        kind.name(),
+        theme::strong(12.0),
+        theme::TEXT,
+    );
+    line(painter, rect, Align2::LEFT_CENTER, kind.summary(), theme::label(), theme::MUTED);
+    if response.clicked() {
+        edits.set(params::BANK, choice);
+    }
+    response.on_hover_text_at_pointer(kind.summary()).clicked()
+}

@@ -1,0 +1,157 @@
+//! The A/B bar. The controls always hold one snapshot, and the comparison keeps the other.
+
+use egui::{Align2, Rect, Stroke, Ui, vec2};
+use lapstrake::listening::{ComparisonError, Side, Snapshot, Stimulus};
+use lapstrake::settings::Param;
+
+use super::edits::{Edits, at_rest};
+use super::history::{History, Step};
+use super::widgets::{Button, Cut, announce, line};
+use super::{format, theme};
+
+pub const HEIGHT: f32 = 42.0;
+
+/// What belongs to the snapshot that the controls do not hold.
+#[derive(Default)]
+pub struct Sides {
+    history: History,
+    preset: String,
+}
+
+fn edited(edits: &Edits<'_>) -> Side {
+    if edits.view.editing_b { Side::B } else { Side::A }
+}
+
+fn playing(edits: &Edits<'_>) -> Side {
+    if edits.host.comparison().playing() == Stimulus::B { Side::B } else { Side::A }
+}
+
+/// Copies the controls into their snapshot.
+pub fn store(edits: &Edits<'_>) -> Result<(), ComparisonError> {
+    let (comparison, side) = (edits.host.comparison(), edited(edits));
+    let mut snapshot = Snapshot::new(at_rest(edits.settings()));
+    snapshot.dry = comparison.snapshot(side).dry;
+    comparison.set_snapshot(side, snapshot)
+}
+
+/// Starts comparing, or comes back from a test, with the controls being what is heard.
+pub fn start(edits: &Edits<'_>) -> Result<(), ComparisonError> {
+    store(edits)?;
+    edits.host.comparison().play(edited(edits).into());
+    edits.host.comparison().start()
+}
+
+/// A note for the display, when what it shows is not what is heard.
+pub fn notice(edits: &Edits<'_>) -> Option<String> {
+    let (heard, edited) = (playing(edits), edited(edits));
+    let note = format!("You hear {heard}, the dry signal. The display and controls show {edited}.");
+    edits.host.comparison().snapshot(heard).dry.then_some(note)
+}
+
+/// The loudness match, in a few words.
+pub fn match_text(edits: &Edits<'_>) -> String {
+    let (comparison, loudness) = (edits.host.comparison(), edits.host.comparison().loudness());
+    let (Some(a), Some(b)) = (loudness.lufs(Side::A), loudness.lufs(Side::B)) else {
+        return "Play audio to measure loudness".to_owned();
+    };
+    let louder = if a > b { Side::A } else { Side::B };
+    let verdict = match comparison.is_matching() || comparison.phase().is_blind() {
+        true => format!("{louder} trimmed {}", format::decibels(loudness.gain_db(louder))),
+        false => "not matched".to_owned(),
+    };
+    format::minus(&format!("A {a:.1}, B {b:.1} LUFS  ·  {verdict}"))
+}
+
+impl Sides {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        edits: &mut Edits<'_>,
+        rect: Rect,
+    ) -> Result<(), ComparisonError> {
+        let comparison = edits.host.comparison();
+        let mut outcome = store(edits);
+        ui.painter().rect_filled(rect, 0.0, theme::PANEL);
+        ui.painter().hline(rect.x_range(), rect.bottom() - 0.5, Stroke::new(1.0, theme::LINE));
+        let mut bar = rect.shrink2(vec2(14.0, 8.0));
+        let mut slot = |width: f32, gap: f32| bar.cut_left(width + gap).cut_left(width);
+
+        for side in [Side::A, Side::B] {
+            let (text, name) = (side.to_string(), format!("Listen to {side}"));
+            let button = Button::new(&text).name(&name).font(theme::strong(13.0));
+            if button.on(playing(edits) == side).show(ui, slot(52.0, 2.0)).clicked() {
+                self.select(edits, side);
+            }
+            let (mut snapshot, name) = (comparison.snapshot(side), format!("{side} is dry"));
+            let button =
+                Button::new("Dry").name(&name).font(theme::label()).lit(theme::MUTED).flat();
+            let button =
+                button.on(snapshot.dry).tip("Use the unprocessed input. The settings are kept.");
+            if button.show(ui, slot(36.0, 12.0)).clicked() {
+                snapshot.dry ^= true;
+                outcome = comparison.set_snapshot(side, snapshot);
+                self.select(edits, playing(edits));
+            }
+        }
+        let text = format!("Copy {} to {}", edited(edits), edited(edits).other());
+        if Button::new(&text).show(ui, slot(92.0, 4.0)).clicked() {
+            outcome = self.copy(edits);
+        }
+        if Button::new("Swap").show(ui, slot(54.0, 18.0)).clicked() {
+            outcome = comparison.swap().map(|()| edits.view.editing_b ^= true);
+            self.select(edits, playing(edits));
+        }
+        let tip = "Turn the louder side down to the other's loudness (BS.1770).";
+        let button = Button::new("Match").on(comparison.is_matching()).lit(theme::OUTPUT).tip(tip);
+        if button.show(ui, slot(58.0, 10.0)).clicked() {
+            comparison.set_matching(!comparison.is_matching());
+        }
+
+        if Button::new("Blind test").primary().show(ui, bar.cut_right(86.0)).clicked() {
+            edits.settle();
+            outcome = comparison.begin_practice();
+        }
+        bar.cut_right(6.0);
+        let button = Button::new("Remeasure").font(theme::label()).flat();
+        if button.tip("Forget the loudness so far.").show(ui, bar.cut_right(76.0)).clicked() {
+            comparison.remeasure();
+        }
+        let delay = format::delay(comparison.latency(), edits.host.sample_rate());
+        let text = format!("{}  ·  both {delay} late", match_text(edits));
+        announce(
+            ui,
+            line(ui.painter(), bar, Align2::LEFT_CENTER, &text, theme::label(), theme::MUTED),
+            &text,
+        );
+        outcome
+    }
+
+    /// Plays a side. A dry one leaves the controls as they are, since it has no use for them.
+    pub fn select(&mut self, edits: &mut Edits<'_>, side: Side) {
+        let snapshot = edits.host.comparison().snapshot(side);
+        edits.host.comparison().play(side.into());
+        if side != edited(edits) && !snapshot.dry {
+            edits.exchange(&snapshot.settings, &mut self.history);
+            std::mem::swap(&mut edits.view.preset, &mut self.preset);
+            edits.view.editing_b = side == Side::B;
+        }
+    }
+
+    /// Overwrites the other side, where undo can bring its old settings back.
+    fn copy(&mut self, edits: &mut Edits<'_>) -> Result<(), ComparisonError> {
+        let (comparison, to) = (edits.host.comparison(), edited(edits).other());
+        let (old, new) = (comparison.snapshot(to).settings, at_rest(edits.settings()));
+        comparison.set_snapshot(to, Snapshot::new(new.clone()))?;
+        let mut step = Step::default();
+        for param in Param::all().filter(|&param| old.get(param) != new.get(param)) {
+            step.record(param, old.get(param), new.get(param));
+        }
+        let profiles = [old.noise_profile().copied(), new.noise_profile().copied()];
+        step.profile = (profiles[0] != profiles[1]).then(|| Box::new(profiles));
+        let old_name = std::mem::replace(&mut self.preset, edits.view.preset.clone());
+        step.preset = Some([old_name, self.preset.clone()]);
+        self.history.push(step);
+        self.select(edits, playing(edits));
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! Values, short enough for a control.
+
+use lapstrake::settings::{Param, Range, Unit};
+
+/// A parameter's value to about three digits, which [`Param::parse`] can read.
+pub fn value(param: Param, value: f32) -> String {
+    match (param.range(), param.unit()) {
+        (Range::Toggle, _) => if value == 0.0 { "Off" } else { "On" }.to_owned(),
+        (Range::Choice(names), _) => choice(names[value as usize]),
+        (Range::Integer { .. }, _) => format!("{value}"),
+        (_, Unit::Hertz) => hertz(value),
+        (_, Unit::Milliseconds) => milliseconds(value),
+        (_, Unit::Decibels | Unit::DecibelsFullScale) => decibels(value),
+        (_, Unit::Percent) => format!("{value:.0} %"),
+        (_, Unit::Ratio) => format!("{}:1", digits(value)),
+        (_, Unit::None) => digits(value),
+        (_, Unit::DecibelsPerOctave) => minus(&format!("{value:.1} dB/oct")),
+        (_, Unit::KilobitsPerSecond) => format!("{value:.0} kbit/s"),
+        (_, unit) => format!("{} {}", digits(value), unit.symbol()),
+    }
+}
+
+/// The id of a choice as a label.
+pub fn choice(id: &str) -> String {
+    let mut label = id.replace("kbd", "KBD").replace("sbr", "SBR");
+    if let Some(first) = label.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    label
+}
+
+pub fn hertz(hz: f32) -> String {
+    if hz.abs() >= 999.5 {
+        format!("{} kHz", digits(hz / 1000.0))
+    } else {
+        format!("{} Hz", digits(hz))
+    }
+}
+
+pub fn milliseconds(ms: f32) -> String {
+    if ms >= 999.5 { format!("{} s", digits(ms / 1000.0)) } else { format!("{} ms", digits(ms)) }
+}
+
+pub fn decibels(db: f32) -> String {
+    minus(&format!("{:.1} dB", (db * 10.0).round() / 10.0 + 0.0))
+}
+
+/// A delay in milliseconds.
+pub fn delay(samples: usize, sample_rate: f32) -> String {
+    milliseconds(samples as f32 * 1000.0 / sample_rate)
+}
+
+/// The nearest note, with middle C as C4, and the cents above it.
+pub fn note(hz: f32) -> String {
+    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    let pitch = 69.0 + 12.0 * (hz / 440.0).log2();
+    let nearest = pitch.round() as i32;
+    let cents = ((pitch - nearest as f32) * 100.0).round() as i32;
+    let (name, octave) = (NAMES[nearest.rem_euclid(12) as usize], nearest.div_euclid(12) - 1);
+    minus(&format!("{name}{octave} {cents:+}"))
+}
+
+/// Text with true minus signs.
+pub fn minus(text: &str) -> String {
+    text.replace('-', "\u{2212}")
+}
+
+fn digits(number: f32) -> String {
+    let decimals = match number.abs() {
+        0.0 | 99.95.. => 0,
+        9.995.. => 1,
+        _ => 2,
+    };
+    minus(&format!("{number:.decimals$}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_shown_value_can_be_typed_back() {
+        for param in Param::all() {
+            for step in 0..=20 {
+                let exact = param.denormalise(step as f32 / 20.0);
+                let shown = value(param, exact);
+                let typed = param.parse(&shown).unwrap_or_else(|error| panic!("{error}"));
+                assert_eq!(value(param, typed), shown, "{param:?}");
+                assert!((typed - exact).abs() <= 0.5 + 0.005 * exact.abs(), "{param:?}: {shown}");
+            }
+        }
+    }
+
+    #[test]
+    fn notes_are_named_from_concert_pitch() {
+        assert_eq!(note(440.0), "A4 +0");
+        assert_eq!(note(261.63), "C4 +0");
+        assert_eq!(note(1000.0), "B5 +21");
+        assert_eq!(note(60.0), "B1 \u{2212}49");
+    }
+}

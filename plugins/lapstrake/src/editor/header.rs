@@ -1,0 +1,163 @@
+//! The top row: bank, preset, undo, comparison and zoom.
+
+use egui::{Align2, Popup, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use lapstrake::settings::params;
+
+use super::edits::Edits;
+use super::library::{self, Library};
+use super::widgets::{Button, Cut, Icon, focus_ring, id, line, row};
+use super::{format, theme};
+
+pub const HEIGHT: f32 = 48.0;
+
+/// What a click in the header asks to be opened or closed.
+pub enum Request {
+    Banks,
+    Presets,
+    Comparison,
+}
+
+/// Paints the bar and the name, and returns the room beside the name.
+pub fn masthead(ui: &Ui, rect: Rect) -> Rect {
+    let painter = ui.painter();
+    painter.rect_filled(rect, 0.0, theme::BAR);
+    painter.hline(rect.x_range(), rect.bottom() - 0.5, Stroke::new(1.0, theme::LINE));
+    let mut inside = rect.shrink2(vec2(14.0, 9.0));
+    // Three lapped windows, the last one short.
+    let mark = inside.cut_left(36.0);
+    for (left, width, colour) in
+        [(0.0, 16.0, theme::OUTPUT), (8.0, 16.0, theme::OUTPUT), (20.0, 8.0, theme::ACCENT)]
+    {
+        let point = |step| {
+            let along = step as f32 / 14.0;
+            let rise = (std::f32::consts::PI * along).sin();
+            pos2(mark.left() + left + width * along, mark.center().y + 7.0 - 15.0 * rise)
+        };
+        painter.line((0..=14).map(point).collect(), Stroke::new(1.7, colour));
+    }
+    line(
+        painter,
+        inside.cut_left(98.0),
+        Align2::LEFT_CENTER,
+        "Lapstrake",
+        theme::strong(16.0),
+        theme::TEXT,
+    );
+    inside
+}
+
+pub fn show(
+    ui: &Ui,
+    edits: &mut Edits<'_>,
+    rect: Rect,
+    library: &Library,
+    comparing: bool,
+) -> Option<Request> {
+    let mut inside = masthead(ui, rect);
+    let mut request = None;
+    if bank(ui, edits, inside.cut_left(290.0)).clicked() {
+        request = Some(Request::Banks);
+    }
+
+    let mut right = inside.cut_right(150.0);
+    inside.cut_left(16.0);
+    let spare = (inside.width() - 380.0).max(0.0);
+    inside = inside.shrink2(vec2(spare / 2.0, 0.0));
+    let mut history = inside.cut_right(76.0);
+    if preset(ui, edits, inside, library) {
+        request = Some(Request::Presets);
+    }
+    history.cut_left(8.0);
+    let undo = Button::icon(Icon::Undo, "Undo").enabled(edits.history().can_undo());
+    if undo.show(ui, history.cut_left(30.0)).clicked() {
+        edits.undo();
+    }
+    let redo = Button::icon(Icon::Redo, "Redo").enabled(edits.history().can_redo());
+    if redo.show(ui, history.cut_left(30.0)).clicked() {
+        edits.redo();
+    }
+
+    let tip = "Compare two snapshots at equal loudness and latency, or test them blind.";
+    if Button::new("Compare").on(comparing).tip(tip).show(ui, right.cut_left(86.0)).clicked() {
+        request = Some(Request::Comparison);
+    }
+    right.cut_left(8.0);
+    zoom(ui, right);
+    request
+}
+
+fn bank(ui: &Ui, edits: &Edits<'_>, rect: Rect) -> Response {
+    let (config, rate) = (edits.settings().bank_config(), edits.host.sample_rate());
+    let latency = lapstrake::engine::latency(edits.settings(), rate);
+    let (delay, resolution) =
+        (format::delay(latency, rate), format::hertz(config.resolution_hz(rate)));
+    let response = ui.interact(rect, id(params::BANK), Sense::click());
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(config.kind().name().to_owned()),
+        ..WidgetInfo::labeled(Role::ComboBox, true, params::BANK.name())
+    });
+    let painter = ui.painter();
+    painter.rect_filled(
+        rect,
+        theme::RADIUS,
+        if response.hovered() { theme::HOVERED } else { theme::RAISED },
+    );
+    let mut inside = rect.shrink2(vec2(11.0, 0.0));
+    Icon::Down.paint(painter, inside.cut_right(8.0).center(), theme::MUTED);
+    inside.cut_right(9.0);
+    let name = line(
+        painter,
+        inside,
+        Align2::LEFT_CENTER,
+        config.kind().name(),
+        theme::strong(12.5),
+        theme::TEXT,
+    );
+    inside.cut_left(name.width() + 6.0);
+    let figures = format!("{resolution} bands  ·  {delay}");
+    line(painter, inside, Align2::RIGHT_CENTER, &figures, theme::label(), theme::MUTED);
+    focus_ring(ui, &response);
+    let bands = config.bands();
+    response.on_hover_text(format!(
+        "Choose the filter bank. Now {bands} bands of {resolution}, with a latency of {latency} samples."
+    ))
+}
+
+/// Returns whether the browser is wanted.
+fn preset(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, library: &Library) -> bool {
+    ui.painter().rect_filled(rect, theme::RADIUS, theme::RAISED);
+    let (previous, next) = (rect.cut_left(28.0), rect.cut_right(28.0));
+    let text = match library.current(edits) {
+        Some(preset) if library::is_modified(preset, edits.settings()) => {
+            format!("{} *", preset.name)
+        }
+        Some(preset) => preset.name.clone(),
+        None => edits.view.preset.clone(),
+    };
+    if Button::icon(Icon::Left, "Previous preset").show(ui, previous).clicked() {
+        library.step(edits, false);
+    }
+    let response = Button::new(&text).name("Presets").tip("Load or save a preset.").show(ui, rect);
+    ui.ctx().accesskit_node_builder(response.id, |node| node.set_value(text.as_str()));
+    if Button::icon(Icon::Right, "Next preset").show(ui, next).clicked() {
+        library.step(edits, true);
+    }
+    response.clicked()
+}
+
+fn zoom(ui: &Ui, rect: Rect) {
+    let percent = |zoom: f32| format!("{:.0} %", zoom * 100.0);
+    let text = percent(ui.ctx().zoom_factor());
+    let button = Button::new(&text).name("Zoom").font(theme::label()).flat();
+    Popup::menu(&button.tip("Magnify the window.").show(ui, rect)).show(|ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        for zoom in [1.0, 1.25, 1.5, 1.75, 2.0] {
+            let ((_, cell), text) = (ui.allocate_space(vec2(70.0, 24.0)), percent(zoom));
+            let chosen = ui.ctx().zoom_factor() == zoom;
+            if row(ui, cell, id(("zoom", &text)), &format!("Zoom: {text}"), chosen).clicked() {
+                ui.ctx().set_zoom_factor(zoom);
+            }
+            line(ui.painter(), cell, Align2::CENTER_CENTER, &text, theme::body(), theme::TEXT);
+        }
+    });
+}

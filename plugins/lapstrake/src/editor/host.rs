@@ -1,0 +1,31 @@
+//! What the editor needs of the plugin.
+
+use lapstrake::engine::Monitor;
+use lapstrake::listening::Comparison;
+use lapstrake::settings::{NoiseProfile, Param, Settings};
+
+use super::ViewState;
+
+/// The plugin, as the editor sees it.
+pub trait Host {
+    /// The settings now. A host may take a while to apply [`Host::set`].
+    fn settings(&self) -> Settings;
+    /// Starts an automation gesture.
+    fn begin(&self, param: Param);
+    /// Changes a parameter, in its own unit, within a gesture.
+    fn set(&self, param: Param, value: f32);
+    /// Ends an automation gesture.
+    fn end(&self, param: Param);
+    /// Replaces or forgets the learned noise profile.
+    fn set_noise_profile(&self, profile: Option<NoiseProfile>);
+    /// The sample rate, in hertz.
+    fn sample_rate(&self) -> f32;
+    /// The queues from the audio thread.
+    fn monitor(&self) -> &Monitor;
+    /// The A and B snapshots and the listening test.
+    fn comparison(&self) -> &Comparison;
+    /// What the project remembers of the window.
+    fn view(&self) -> ViewState;
+    /// Has the project remember this.
+    fn set_view(&self, view: ViewState);
+}

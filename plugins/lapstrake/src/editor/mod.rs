@@ -1,0 +1,33 @@
+//! The plugin's window.
+//!
+//! [`Screen`] draws everything and reaches the plugin only through [`Host`], so tests and the
+//! screenshot run the very code that a DAW shows.
+
+mod abx;
+mod banks;
+mod compare;
+mod display;
+mod edits;
+mod format;
+mod header;
+mod history;
+mod host;
+mod library;
+mod meters;
+mod page;
+mod panel;
+mod presets;
+mod screen;
+mod signal;
+mod strip;
+mod theme;
+mod tiling;
+mod view;
+mod widgets;
+mod window;
+
+pub use host::Host;
+pub use screen::{Folders, Screen};
+pub use theme::install as install_theme;
+pub use view::ViewState;
+pub use window::{Editor, create};

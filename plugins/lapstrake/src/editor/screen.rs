@@ -1,0 +1,277 @@
+//! The whole window: what goes where, and what is open.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use egui::{
+    Align2, CursorIcon, Key, Modifiers, Rect, ScrollArea, Sense, Stroke, Ui, UiBuilder, Vec2,
+    ViewportCommand, vec2,
+};
+use lapstrake::listening::{ComparisonError, Phase, Side};
+use lapstrake::settings::{Preset, params};
+
+use super::abx::Abx;
+use super::compare::{self, Sides};
+use super::display::Display;
+use super::edits::{Edits, Ledger};
+use super::header::{self, Request};
+use super::library::Library;
+use super::page::Selection;
+use super::presets::Browser;
+use super::signal::Signal;
+use super::tiling::Tiling;
+use super::widgets::{self, Cut, id};
+use super::{Host, ViewState, banks, meters, panel, strip, theme};
+
+/// The time between frames while the displays fall back after the sound has stopped.
+const FRAME: Duration = Duration::from_millis(33);
+const ERROR_SECONDS: f64 = 6.0;
+
+/// Where the editor reads and writes files.
+#[derive(Clone, Debug)]
+pub struct Folders {
+    /// The user's presets.
+    pub presets: Option<PathBuf>,
+    /// The folder first offered for the results of listening tests.
+    pub results: Option<PathBuf>,
+}
+
+impl Default for Folders {
+    fn default() -> Self {
+        let documents =
+            |home: PathBuf| Some(home.join("Documents")).filter(|at| at.is_dir()).or(Some(home));
+        let results = std::env::home_dir().and_then(documents);
+        Self {
+            presets: Preset::user_folder(),
+            results: results.map(|at| at.join("Lapstrake tests")),
+        }
+    }
+}
+
+enum Dialog {
+    Banks,
+    Presets(Browser),
+}
+
+/// The editor. It outlives its window, so undo still works after reopening.
+pub struct Screen {
+    ledger: Ledger,
+    parts: Parts,
+}
+
+struct Parts {
+    signal: Signal,
+    display: Display,
+    tiling: Tiling,
+    selection: Selection,
+    library: Library,
+    sides: Sides,
+    abx: Abx,
+    dialog: Option<Dialog>,
+    /// Something that went wrong, and when it should leave the screen.
+    error: Option<(String, f64)>,
+    /// The window's size when its corner was taken hold of.
+    resizing: Vec2,
+}
+
+impl Screen {
+    /// An editor that keeps its files in these folders.
+    pub fn new(folders: Folders) -> Self {
+        let parts = Parts {
+            signal: Signal::default(),
+            display: Display::default(),
+            tiling: Tiling::default(),
+            selection: Selection::default(),
+            library: Library::read(folders.presets),
+            sides: Sides::default(),
+            abx: Abx::new(folders.results.as_deref()),
+            dialog: None,
+            error: None,
+            resizing: Vec2::ZERO,
+        };
+        Self { ledger: Ledger::default(), parts }
+    }
+
+    /// Draws one frame over the whole window.
+    pub fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
+        let (window, now) = (ui.ctx().content_rect(), ui.input(|input| input.time));
+        let mut edits = Edits::begin(host, &mut self.ledger, now);
+        edits.view.size = window.size().round().into();
+        edits.view.zoom = ui.ctx().zoom_factor();
+
+        let ui = &mut ui.new_child(UiBuilder::new().max_rect(window));
+        ui.set_clip_rect(window);
+        let size = window.size().max(ViewState::SMALLEST);
+        if (size - window.size()).max_elem() < 1.0 {
+            self.parts.show(ui, &mut edits, window, now);
+        } else {
+            // Some hosts ignore the least size, and everything must stay within reach.
+            ScrollArea::both().show(ui, |ui| {
+                let (_, rect) = ui.allocate_space(size);
+                self.parts.show(ui, &mut edits, rect, now);
+            });
+        }
+        self.parts.corner(ui, window);
+        // The host acts on our shortcuts too unless something here has the focus.
+        let keys = ui.interact(Rect::ZERO, id("keys"), Sense::focusable_noninteractive());
+        if ui.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(ui.ctx()) {
+            keys.request_focus();
+        }
+        if let Some(delay) = edits.end() {
+            ui.request_repaint_after(delay);
+        }
+    }
+
+    /// Lets go of the host and the audio thread, as the window goes away.
+    pub fn close(&mut self, host: &dyn Host) {
+        self.ledger.close(host);
+        host.monitor().set_active(false);
+        // A bounce must not be a forgotten comparison. Only trials have something to lose.
+        if !matches!(host.comparison().phase(), Phase::Trial { .. }) {
+            host.comparison().stop();
+        }
+        (self.parts.signal, self.parts.dialog, self.parts.error) = Default::default();
+    }
+}
+
+impl Parts {
+    fn show(&mut self, ui: &mut Ui, edits: &mut Edits<'_>, mut rect: Rect, now: f64) {
+        let phase = edits.host.comparison().phase();
+        let testing = self.abx.is_open(phase);
+        // The monitor also wakes the window, which practice needs for its loudness figures.
+        edits.host.monitor().set_active(!testing || phase == Phase::Practice);
+        let top = rect.cut_top(header::HEIGHT);
+        let outcome = if testing {
+            let title = header::masthead(ui, top);
+            widgets::line(
+                ui.painter(),
+                title,
+                Align2::LEFT_CENTER,
+                "Blind ABX test",
+                theme::body(),
+                theme::MUTED,
+            );
+            self.abx.show(ui, edits, rect)
+        } else {
+            if self.signal.update(edits.host.monitor(), now) {
+                ui.request_repaint_after(FRAME);
+            }
+            self.edit(ui, edits, top, rect, phase == Phase::Comparing)
+        };
+        if edits.host.comparison().phase() != phase {
+            ui.request_repaint();
+        }
+
+        if let Err(error) = outcome {
+            self.error = Some((error.to_string(), now + ERROR_SECONDS));
+        }
+        self.error.take_if(|(_, until)| now >= *until);
+        if let Some((text, until)) = &self.error {
+            banner(ui, rect.translate(vec2(0.0, 20.0)), text);
+            ui.request_repaint_after(Duration::from_secs_f64(until - now));
+        }
+    }
+
+    fn edit(
+        &mut self,
+        ui: &mut Ui,
+        edits: &mut Edits<'_>,
+        top: Rect,
+        mut rect: Rect,
+        comparing: bool,
+    ) -> Result<(), ComparisonError> {
+        self.shortcuts(ui, edits, comparing);
+        let request = header::show(ui, edits, top, &self.library, comparing);
+        let mut outcome = Ok(());
+        if comparing {
+            outcome = self.sides.show(ui, edits, rect.cut_top(compare::HEIGHT));
+        }
+
+        let mut controls = rect.cut_bottom(strip::HEIGHT + panel::HEIGHT);
+        let output = controls.cut_right(panel::OUTPUT_WIDTH);
+        let levels = rect.cut_right(meters::WIDTH);
+        let tiling = rect.cut_bottom((0.27 * rect.height()).clamp(96.0, 220.0).round());
+        self.display.show(ui, edits, rect, &self.signal, &mut self.selection);
+        self.tiling.show(ui, tiling, &mut self.signal.tiles);
+        meters::show(ui, levels, &mut self.signal);
+        strip::show(ui, edits, controls.cut_top(strip::HEIGHT));
+        panel::show(ui, edits, controls, &mut self.selection);
+        panel::show_output(ui, edits, output);
+        if edits.is_on(params::BYPASS) {
+            banner(ui, rect, "Bypassed");
+        } else if let Some(notice) = comparing.then(|| compare::notice(edits)).flatten() {
+            banner(ui, rect, &notice);
+        }
+
+        let close = match &mut self.dialog {
+            Some(Dialog::Banks) => banks::show(ui, edits),
+            Some(Dialog::Presets(browser)) => browser.show(ui, edits, &mut self.library),
+            None => false,
+        };
+        if close || request.is_some() {
+            self.dialog = None;
+            ui.request_repaint();
+        }
+        match request {
+            Some(Request::Banks) => self.dialog = Some(Dialog::Banks),
+            Some(Request::Presets) => {
+                self.dialog = Some(Dialog::Presets(Browser::open(&mut self.library, edits)))
+            }
+            Some(Request::Comparison) if comparing => edits.host.comparison().stop(),
+            Some(Request::Comparison) => outcome = compare::start(edits),
+            None => {}
+        }
+        outcome
+    }
+
+    fn shortcuts(&mut self, ui: &Ui, edits: &mut Edits<'_>, comparing: bool) {
+        if ui.ctx().text_edit_focused() || ui.ctx().dragged_id().is_some() {
+            return;
+        }
+        let pressed = |modifiers, key| ui.input_mut(|input| input.consume_key(modifiers, key));
+        if pressed(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)
+            || pressed(Modifiers::COMMAND, Key::Y)
+        {
+            edits.redo();
+        } else if pressed(Modifiers::COMMAND, Key::Z) {
+            edits.undo();
+        }
+        for (key, side) in [(Key::A, Side::A), (Key::B, Side::B)] {
+            if comparing && pressed(Modifiers::NONE, key) && compare::store(edits).is_ok() {
+                self.sides.select(edits, side);
+            }
+        }
+    }
+
+    fn corner(&mut self, ui: &Ui, window: Rect) {
+        let rect = Rect::from_min_max(window.max - Vec2::splat(16.0), window.max);
+        let response = ui.interact(rect, id("corner"), Sense::DRAG);
+        if response.drag_started() {
+            self.resizing = window.size();
+        }
+        if let Some(moved) =
+            response.total_drag_delta().filter(|_| response.drag_delta() != Vec2::ZERO)
+        {
+            let size = (self.resizing + moved).max(ViewState::SMALLEST).round();
+            ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
+        }
+        let tip = window.max - Vec2::splat(3.0);
+        for reach in [4.0, 9.0] {
+            let ends = [tip - vec2(reach, 0.0), tip - vec2(0.0, reach)];
+            ui.painter().line_segment(ends, Stroke::new(1.0, theme::FAINT));
+        }
+        response.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
+    }
+}
+
+/// A sentence on a plate, near the top of `rect`.
+fn banner(ui: &Ui, rect: Rect, text: &str) {
+    let galley = ui.painter().layout(text.to_owned(), theme::strong(12.5), theme::ACCENT, 700.0);
+    let plate = Rect::from_center_size(
+        rect.center_top() + vec2(0.0, 52.0),
+        galley.size() + vec2(28.0, 16.0),
+    );
+    widgets::plate(ui.painter(), plate);
+    ui.painter().galley(plate.center() - galley.size() / 2.0, galley, theme::ACCENT);
+    widgets::announce(ui, plate, text);
+}

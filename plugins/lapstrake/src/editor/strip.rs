@@ -1,0 +1,72 @@
+//! The row of tabs: the bank, then each effect with its switch.
+
+use egui::{Align2, CornerRadius, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
+
+use super::edits::Edits;
+use super::page::Page;
+use super::theme;
+use super::widgets::{Cut, Icon, explain, focus_ring, id, line};
+
+pub const HEIGHT: f32 = 38.0;
+
+pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
+    ui.painter().rect_filled(rect, 0.0, theme::BAR);
+    ui.painter().hline(rect.x_range(), rect.top() + 0.5, Stroke::new(1.0, theme::LINE));
+    let mut row = rect.shrink2(vec2(8.0, 0.0));
+    row.cut_top(6.0);
+    let width = (row.width() / Page::ALL.len() as f32).min(124.0).floor();
+    for page in Page::ALL {
+        tab(ui, edits, row.cut_left(width).shrink2(vec2(1.0, 0.0)), page);
+    }
+}
+
+fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, page: Page) {
+    let response = ui.interact(rect, id(("tab", page)), Sense::click());
+    if response.clicked() {
+        edits.view.page = page.id().to_owned();
+    }
+    let open = Page::from_id(&edits.view.page) == page;
+    let name = format!("{} panel", page.name());
+    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, open, &name));
+    let painter = ui.painter();
+    if open || response.contains_pointer() {
+        let fill = if open { theme::PANEL } else { theme::PANEL.gamma_multiply(0.6) };
+        painter.rect_filled(rect, CornerRadius { nw: 7, ne: 7, sw: 0, se: 0 }, fill);
+    }
+    if open {
+        let edge = rect.shrink2(vec2(7.0, 0.0));
+        painter.hline(edge.x_range(), rect.top() + 1.0, Stroke::new(2.0, theme::ACCENT));
+    }
+    focus_ring(ui, &response);
+
+    let mut inside = rect;
+    if let Some(switch) = page.switch() {
+        inside.cut_left(5.0);
+        let area = Rect::from_center_size(inside.cut_left(26.0).center(), Vec2::splat(26.0));
+        let response = ui.interact(area, id(switch), Sense::click());
+        if response.clicked() {
+            edits.toggle(switch);
+            if edits.is_on(switch) {
+                edits.view.page = page.id().to_owned();
+            }
+        }
+        let on = edits.is_on(switch);
+        response.widget_info(|| WidgetInfo::selected(Role::Switch, true, on, switch.name()));
+        let (fill, ink) = match (on, response.hovered()) {
+            (true, _) => (theme::ACCENT, theme::WELL),
+            (false, true) => (theme::HOVERED, theme::TEXT),
+            (false, false) => (theme::RAISED, theme::FAINT),
+        };
+        painter.circle_filled(area.center(), 9.5, fill);
+        Icon::Power.paint(painter, area.center(), ink);
+        focus_ring(ui, &response);
+        explain(&response, edits.settings(), switch);
+        inside.cut_left(3.0);
+    }
+    let ink = if open || page.is_on(edits.settings()) { theme::TEXT } else { theme::MUTED };
+    let (align, text) = match page {
+        Page::Bank => (Align2::CENTER_CENTER, "Filter bank"),
+        _ => (Align2::LEFT_CENTER, page.name()),
+    };
+    line(painter, inside, align, text, theme::strong(12.5), ink);
+}

@@ -1,0 +1,164 @@
+//! Every colour and typeface.
+//!
+//! Blue is what comes out, yellow what you edit, red what is taken away. The three differ in
+//! lightness too, and no state is shown by hue alone.
+
+use std::sync::Arc;
+
+use egui::epaint::text::{FontTweak, VariationCoords};
+use egui::{
+    Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Margin, Shadow,
+    Stroke, TextStyle, Theme, vec2,
+};
+
+const fn rgb(hex: u32) -> Color32 {
+    Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
+}
+
+/// Behind the displays and inside fields.
+pub const WELL: Color32 = rgb(0x0b0f15);
+pub const WELL_TOP: Color32 = rgb(0x111823);
+pub const PANEL: Color32 = rgb(0x181f2a);
+pub const BAR: Color32 = rgb(0x121821);
+pub const RAISED: Color32 = rgb(0x242e3c);
+pub const HOVERED: Color32 = rgb(0x303c4e);
+pub const LINE: Color32 = rgb(0x2a3443);
+pub const GRID: Color32 = rgb(0x1a222e);
+pub const SHADE: Color32 = Color32::from_black_alpha(130);
+
+pub const TEXT: Color32 = rgb(0xe9eef5);
+pub const MUTED: Color32 = rgb(0xa0adbf);
+pub const FAINT: Color32 = rgb(0x76849a);
+
+pub const INPUT: Color32 = rgb(0x5d6878);
+pub const OUTPUT: Color32 = rgb(0x56b4f0);
+pub const ACCENT: Color32 = rgb(0xffd166);
+pub const REDUCTION: Color32 = rgb(0xf0603f);
+
+/// The opacity of a control that the present settings ignore.
+pub const DIMMED: f32 = 0.36;
+pub const RADIUS: f32 = 5.0;
+
+const STRONG: &str = "strong";
+
+pub fn small() -> FontId {
+    FontId::proportional(10.5)
+}
+
+pub fn label() -> FontId {
+    FontId::proportional(11.5)
+}
+
+pub fn body() -> FontId {
+    FontId::proportional(12.5)
+}
+
+pub fn strong(size: f32) -> FontId {
+    FontId::new(size, FontFamily::Name(STRONG.into()))
+}
+
+/// Gives a new context the editor's fonts and style. Call it before the first frame.
+pub fn install(context: &Context) {
+    context.set_fonts(fonts());
+    context.set_theme(Theme::Dark);
+    context.options_mut(|options| {
+        // A plugin may neither quit nor rescale its window on the host's shortcuts.
+        options.quit_shortcuts.clear();
+        options.zoom_with_keyboard = false;
+    });
+    context.all_styles_mut(|style| {
+        for text_style in [TextStyle::Body, TextStyle::Button] {
+            style.text_styles.insert(text_style, body());
+        }
+        style.interaction.selectable_labels = false;
+        style.interaction.tooltip_delay = 0.6;
+        style.spacing.item_spacing = vec2(6.0, 4.0);
+        style.spacing.menu_margin = Margin::same(7);
+        style.spacing.tooltip_width = 280.0;
+
+        let visuals = &mut style.visuals;
+        visuals.override_text_color = Some(TEXT);
+        visuals.weak_text_color = Some(FAINT);
+        visuals.panel_fill = PANEL;
+        visuals.window_fill = PANEL;
+        visuals.window_stroke = Stroke::new(1.0, HOVERED);
+        visuals.menu_corner_radius = CornerRadius::same(8);
+        visuals.popup_shadow = Shadow { offset: [0, 6], blur: 22, spread: 0, color: SHADE };
+        visuals.extreme_bg_color = WELL;
+        visuals.selection.bg_fill = OUTPUT.gamma_multiply(0.4);
+        visuals.selection.stroke = Stroke::new(1.0, TEXT);
+        visuals.text_cursor.stroke = Stroke::new(1.5, ACCENT);
+        // A blinking cursor would repaint an idle window.
+        visuals.text_cursor.blink = false;
+    });
+}
+
+fn fonts() -> FontDefinitions {
+    let mut fonts = FontDefinitions::empty();
+    for (name, weight) in [("regular", 440.0), (STRONG, 620.0)] {
+        let coords = VariationCoords::new([(b"wght", weight)]);
+        let data = FontData::from_static(damascene_fonts_inter::INTER_VARIABLE)
+            .tweak(FontTweak { coords, ..FontTweak::default() });
+        fonts.font_data.insert(name.to_owned(), Arc::new(data));
+    }
+    fonts.families.insert(FontFamily::Proportional, vec!["regular".to_owned()]);
+    fonts.families.insert(FontFamily::Monospace, vec!["regular".to_owned()]);
+    fonts.families.insert(FontFamily::Name(STRONG.into()), vec![STRONG.to_owned()]);
+    fonts
+}
+
+#[cfg(test)]
+mod tests {
+    use egui::Rgba;
+
+    use super::*;
+
+    type Matrix = [[f32; 3]; 3];
+
+    /// Normal sight, then protanopia, deuteranopia and tritanopia on linear RGB (Machado,
+    /// Oliveira and Fernandes, 2009).
+    const SIGHTS: [Matrix; 4] = [
+        [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+        [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+        [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+        [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+    ];
+    const TO_XYZ_OVER_WHITE: Matrix =
+        [[0.434, 0.376, 0.190], [0.2126, 0.7152, 0.0722], [0.018, 0.109, 0.873]];
+
+    fn xyz(colour: Color32, sight: &Matrix) -> [f32; 3] {
+        let apply = |matrix: &Matrix, [a, b, c]: [f32; 3]| {
+            matrix.map(|row| (row[0] * a + row[1] * b + row[2] * c).clamp(0.0, 1.0))
+        };
+        let linear = Rgba::from(colour);
+        apply(&TO_XYZ_OVER_WHITE, apply(sight, [linear.r(), linear.g(), linear.b()]))
+    }
+
+    fn lab(colour: Color32, sight: &Matrix) -> [f32; 3] {
+        let [x, y, z] = xyz(colour, sight).map(f32::cbrt);
+        [116.0 * y - 16.0, 500.0 * (x - y), 200.0 * (y - z)]
+    }
+
+    #[test]
+    fn traces_stay_apart_with_each_colour_blindness() {
+        let traces = [INPUT, OUTPUT, ACCENT, REDUCTION, WELL];
+        for sight in &SIGHTS {
+            for (index, &one) in traces.iter().enumerate() {
+                for &other in &traces[..index] {
+                    let pairs = lab(one, sight).into_iter().zip(lab(other, sight));
+                    let distance = pairs.map(|(a, b)| (a - b).powi(2)).sum::<f32>().sqrt();
+                    assert!(distance > 20.0, "{one:?}, {other:?}: {distance} with {sight:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn text_has_the_contrast_that_wcag_asks() {
+        let light = |colour| xyz(colour, &SIGHTS[0])[1] + 0.05;
+        let pairs = [(TEXT, HOVERED), (MUTED, HOVERED), (FAINT, WELL_TOP), (ACCENT, WELL)];
+        for (lighter, darker) in pairs {
+            assert!(light(lighter) / light(darker) >= 4.5, "{lighter:?} on {darker:?}");
+        }
+    }
+}

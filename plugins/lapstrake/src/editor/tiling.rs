@@ -1,0 +1,189 @@
+//! The scrolling picture of how the bank divides time and frequency.
+
+use std::f32::consts::FRAC_PI_2;
+
+use egui::emath::GuiRounding;
+use egui::{
+    Align2, Color32, Mesh, Painter, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, lerp, pos2,
+    remap_clamp, vec2,
+};
+use lapstrake::engine::BlockReport;
+
+use super::signal::{Tile, Tiles};
+use super::widgets::{Cut, id, line, prose, wheel};
+use super::{format, theme};
+
+const HELP: &str = "Each column is one block of the bank: long blocks resolve pitch, short ones \
+    keep attacks sharp. Above are their windows, and a mark at each detected attack. \
+    Click to hold; the wheel zooms.";
+
+pub struct Tiling {
+    seconds: f32,
+}
+
+impl Default for Tiling {
+    fn default() -> Self {
+        Self { seconds: 1.0 }
+    }
+}
+
+/// Places positions in the input on the picture.
+struct Timeline {
+    end: i64,
+    right: f32,
+    points_per_sample: f32,
+}
+
+impl Timeline {
+    fn x(&self, position: i64) -> f32 {
+        self.right + (position - self.end) as f32 * self.points_per_sample
+    }
+
+    fn position(&self, x: f32) -> i64 {
+        self.end + ((x - self.right) / self.points_per_sample) as i64
+    }
+}
+
+impl Tiling {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, tiles: &mut Tiles) {
+        let response = ui.interact(rect, id("tiling"), Sense::click());
+        response.widget_info(|| {
+            WidgetInfo::selected(Role::Button, true, tiles.held, "Hold the tiling")
+        });
+        tiles.held ^= response.clicked();
+        self.seconds = (self.seconds * 0.8f32.powf(wheel(&response))).clamp(0.03, Tiles::SECONDS);
+        response.on_hover_text_at_pointer(HELP);
+
+        let painter = ui.painter_at(rect);
+        painter.rect_filled(rect, 0.0, theme::WELL);
+        painter.hline(rect.x_range(), rect.top() + 0.5, Stroke::new(1.0, theme::LINE));
+        let mut lanes = rect;
+        self.caption(&painter, lanes.cut_top(22.0).shrink2(vec2(8.0, 0.0)), tiles.held);
+        if tiles.tiles.is_empty() {
+            let hint = "Play some audio to see the blocks";
+            prose(ui, lanes, Align2::CENTER_CENTER, hint, theme::label(), theme::FAINT);
+            return;
+        }
+
+        let windows = lanes.cut_top((0.3 * lanes.height()).round());
+        lanes.cut_top(2.0);
+        let points_per_sample = rect.width() / (self.seconds * tiles.sample_rate);
+        let time = Timeline { end: tiles.end(), right: rect.right(), points_per_sample };
+        let in_view = |tile: &&Tile| {
+            time.x(tile.block.start + 2 * tile.block.length as i64) > rect.left()
+                && time.x(tile.block.start - tile.block.length as i64) < rect.right()
+        };
+        let visible: Vec<_> = tiles.tiles.iter().filter(in_view).collect();
+        paint_cells(&painter, lanes, &time, &visible);
+        paint_envelope(&painter, windows, &time, tiles);
+        for tile in visible {
+            paint_window(&painter, windows, &time, &tile.block);
+        }
+        for x in tiles.attacks.iter().map(|&attack| time.x(attack)) {
+            let tip = pos2(x, windows.top() + 3.0);
+            let corners = vec![tip, tip + vec2(-3.5, -6.0), tip + vec2(3.5, -6.0)];
+            painter.add(Shape::convex_polygon(corners, theme::TEXT, Stroke::NONE));
+        }
+        for (hz, text) in [(200.0, "200"), (1000.0, "1k"), (10_000.0, "10k")] {
+            let at =
+                pos2(lanes.left() + 8.0, lerp(lanes.bottom()..=lanes.top(), Tiles::height(hz)));
+            let galley = painter.layout_no_wrap(text.to_owned(), theme::small(), theme::TEXT);
+            let label = Align2::LEFT_CENTER.anchor_size(at, galley.size());
+            painter.rect_filled(label.expand2(vec2(3.0, 0.0)), 3.0, theme::SHADE);
+            painter.galley(label.min, galley, theme::TEXT);
+        }
+    }
+
+    fn caption(&self, painter: &Painter, mut rect: Rect, held: bool) {
+        let span = format::milliseconds(self.seconds * 1000.0);
+        let (text, ink) =
+            if held { (format!("Held  ·  {span}"), theme::ACCENT) } else { (span, theme::FAINT) };
+        line(painter, rect, Align2::RIGHT_CENTER, &text, theme::small(), ink);
+        line(
+            painter,
+            rect.cut_left(40.0),
+            Align2::LEFT_CENTER,
+            "Tiling",
+            theme::strong(10.5),
+            theme::MUTED,
+        );
+        for (name, colour, size) in [
+            ("Long blocks", theme::OUTPUT, Some(vec2(12.0, 4.0))),
+            ("Short blocks", theme::ACCENT, Some(vec2(4.0, 10.0))),
+            ("Attack", theme::TEXT, None),
+        ] {
+            let at = rect.cut_left(12.0).center();
+            let corners = [vec2(0.0, 3.0), vec2(-3.5, -3.0), vec2(3.5, -3.0)];
+            painter.add(match size {
+                Some(size) => Shape::rect_filled(Rect::from_center_size(at, size), 0.0, colour),
+                None => {
+                    Shape::convex_polygon(corners.map(|to| at + to).into(), colour, Stroke::NONE)
+                }
+            });
+            rect.cut_left(5.0);
+            let text = line(painter, rect, Align2::LEFT_CENTER, name, theme::small(), theme::MUTED);
+            rect.cut_left(text.width() + 14.0);
+        }
+    }
+}
+
+fn colour(block: &BlockReport) -> Color32 {
+    if block.short { theme::ACCENT } else { theme::OUTPUT }
+}
+
+fn paint_cells(painter: &Painter, rect: Rect, time: &Timeline, tiles: &[&Tile]) {
+    let pixel = 1.0 / painter.pixels_per_point();
+    let snap = |point: f32| point.round_to_pixels(painter.pixels_per_point());
+    let mut mesh = Mesh::default();
+    for Tile { block, cells } in tiles {
+        let [left, right] =
+            [block.start, block.start + block.length as i64].map(|at| snap(time.x(at)));
+        let width = block.length as f32 * time.points_per_sample;
+        let gap = if width >= 2.4 * pixel { pixel } else { 0.0 };
+        for cell in cells.iter().filter(|_| right > left) {
+            let [bottom, top] = cell.span.map(|edge| snap(lerp(rect.bottom()..=rect.top(), edge)));
+            let top = if bottom - top > 3.5 { top + pixel } else { top };
+            let strength = remap_clamp(cell.db, -78.0..=-14.0, 0.0..=1.0).powi(2);
+            let shade = theme::WELL.lerp_to_gamma(colour(block), 0.1 + 0.9 * strength);
+            mesh.add_colored_rect(Rect::from_x_y_ranges(left..=right - gap, top..=bottom), shade);
+        }
+    }
+    painter.add(mesh);
+}
+
+fn paint_envelope(painter: &Painter, rect: Rect, time: &Timeline, tiles: &Tiles) {
+    // Columns are tied to positions in the input, or the outline would shimmer as it scrolls.
+    let step = (1.5 / time.points_per_sample).ceil() as i64;
+    let first = time.position(rect.left()).div_euclid(step);
+    let mut mesh = Mesh::default();
+    for start in (first * step..time.end).step_by(step as usize) {
+        let height = tiles.recording.peak(start..start + step).min(1.0).sqrt() * rect.height();
+        let across = time.x(start)..=time.x(start + step);
+        let column = Rect::from_x_y_ranges(across, rect.bottom() - height..=rect.bottom());
+        mesh.add_colored_rect(column, theme::INPUT.gamma_multiply(0.55));
+    }
+    painter.add(mesh);
+}
+
+/// A block's window, with each slope at its true place and length.
+fn paint_window(painter: &Painter, rect: Rect, time: &Timeline, block: &BlockReport) {
+    // With split switching, the lane of the lows would only cover that of the highs.
+    let is_upper = block.span_hz[0] > 0.0 || block.span_hz[1] >= 4000.0;
+    if block.length as f32 * time.points_per_sample < 1.5 {
+        return;
+    }
+    let height = (rect.height() - 5.0) * if is_upper { 1.0 } else { 0.5 };
+    let boundaries = [block.start, block.start + block.length as i64];
+    let mut points = Vec::new();
+    for (side, boundary) in boundaries.into_iter().enumerate() {
+        let width = block.overlaps[side] as f32 * time.points_per_sample;
+        let steps = (width / 2.0).clamp(2.0, 24.0) as usize;
+        points.extend((0..=steps).map(|step| {
+            let along = step as f32 / steps as f32;
+            let rise = (FRAC_PI_2 * if side == 0 { along } else { 1.0 - along }).sin();
+            pos2(time.x(boundary) + (along - 0.5) * width, rect.bottom() - height * rise)
+        }));
+    }
+    points.dedup_by(|a, b| a.distance(*b) < 0.1);
+    painter.line(points, Stroke::new(1.0, colour(block).gamma_multiply(0.8)));
+}

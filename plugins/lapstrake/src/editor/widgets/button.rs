@@ -1,0 +1,127 @@
+//! Buttons, and the rows of lists.
+
+use egui::{Align2, Color32, FontId, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
+
+use super::{Icon, focus_ring, id, line};
+use crate::editor::theme;
+
+#[must_use]
+pub struct Button<'a> {
+    text: &'a str,
+    name: &'a str,
+    icon: Option<Icon>,
+    font: FontId,
+    on: Option<bool>,
+    lit: Color32,
+    fill: Color32,
+    enabled: bool,
+    opacity: f32,
+    tip: &'a str,
+}
+
+impl<'a> Button<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self {
+            text,
+            name: text,
+            icon: None,
+            font: theme::body(),
+            on: None,
+            lit: theme::ACCENT,
+            fill: theme::RAISED,
+            enabled: true,
+            opacity: 1.0,
+            tip: "",
+        }
+    }
+
+    pub fn icon(icon: Icon, name: &'a str) -> Self {
+        Self { icon: Some(icon), tip: name, ..Self::new(name).flat() }
+    }
+
+    /// The name for screen readers, which must be unique in the window.
+    pub fn name(self, name: &'a str) -> Self {
+        Self { name, ..self }
+    }
+
+    pub fn font(self, font: FontId) -> Self {
+        Self { font, ..self }
+    }
+
+    /// Makes it a switch, which is filled while on.
+    pub fn on(self, on: bool) -> Self {
+        Self { on: Some(on), ..self }
+    }
+
+    pub fn lit(self, lit: Color32) -> Self {
+        Self { lit, ..self }
+    }
+
+    /// Makes it stand out as the way forward.
+    pub fn primary(self) -> Self {
+        Self { fill: theme::ACCENT, font: theme::strong(12.5), ..self }
+    }
+
+    pub fn flat(self) -> Self {
+        Self { fill: Color32::TRANSPARENT, ..self }
+    }
+
+    pub fn enabled(self, enabled: bool) -> Self {
+        Self { enabled, ..self }.dimmed(!enabled)
+    }
+
+    pub fn dimmed(self, dimmed: bool) -> Self {
+        Self { opacity: if dimmed { theme::DIMMED } else { 1.0 }, ..self }
+    }
+
+    pub fn tip(self, tip: &'a str) -> Self {
+        Self { tip, ..self }
+    }
+
+    pub fn show(self, ui: &Ui, rect: Rect) -> Response {
+        let sense = if self.enabled { Sense::click() } else { Sense::hover() };
+        let response = ui.interact(rect, id(("button", self.name)), sense);
+        response.widget_info(|| match self.on {
+            Some(on) => WidgetInfo::selected(Role::Button, self.enabled, on, self.name),
+            None => WidgetInfo::labeled(Role::Button, self.enabled, self.name),
+        });
+
+        let hovered = self.enabled && response.hovered();
+        let fill = if self.on == Some(true) { self.lit } else { self.fill };
+        let (fill, ink) = match (fill.intensity() > 0.2, hovered) {
+            (true, true) => (fill.lerp_to_gamma(theme::TEXT, 0.3), theme::WELL),
+            (true, false) => (fill, theme::WELL),
+            (false, true) => (theme::HOVERED, theme::TEXT),
+            (false, false) if fill == Color32::TRANSPARENT => (fill, theme::MUTED),
+            (false, false) => (fill, theme::TEXT),
+        };
+        let mut painter = ui.painter().clone();
+        painter.multiply_opacity(self.opacity);
+        painter.rect_filled(rect, theme::RADIUS, fill);
+        match self.icon {
+            Some(icon) => icon.paint(&painter, rect.center(), ink),
+            None => {
+                let inside = rect.shrink2(vec2(3.0, 0.0));
+                line(&painter, inside, Align2::CENTER_CENTER, self.text, self.font, ink);
+            }
+        }
+        focus_ring(ui, &response);
+        if self.tip.is_empty() { response } else { response.on_hover_text(self.tip) }
+    }
+}
+
+/// The background of one entry in a list. The chosen one has a mark at its left edge.
+pub fn row(ui: &Ui, rect: Rect, key: egui::Id, name: &str, chosen: bool) -> Response {
+    let response = ui.interact(rect, key, Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::RadioButton, true, chosen, name));
+    if response.hovered() || chosen {
+        let fill = if response.hovered() { theme::HOVERED } else { theme::RAISED };
+        ui.painter().rect_filled(rect, theme::RADIUS, fill);
+    }
+    if chosen {
+        let mark = Rect::from_center_size(rect.left_center() + vec2(4.0, 0.0), vec2(2.0, 12.0));
+        ui.painter().rect_filled(mark, 1.0, theme::ACCENT);
+    }
+    focus_ring(ui, &response);
+    response
+}

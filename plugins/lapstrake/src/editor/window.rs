@@ -1,0 +1,184 @@
+//! The editor in a host's window.
+
+use std::error::Error;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use lapstrake::engine::Monitor;
+use lapstrake::listening::Comparison;
+use lapstrake::settings::{NoiseProfile, Param, Settings};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
+use nice_plug_egui::{
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp,
+    create_egui_editor,
+};
+
+use super::{Folders, Host, Screen, ViewState, theme};
+use crate::Shared;
+
+/// The keys that the editor uses outside text fields. The rest, such as space, stay the host's.
+const KEYS: &str = "a b x y z Z 0 1 2 3 4 5 6 7 8 9 + - . , Tab Enter Escape Delete Backspace \
+    Home End PageUp PageDown ArrowUp ArrowDown ArrowLeft ArrowRight";
+
+/// The editor of one plugin instance.
+pub struct Editor {
+    shared: Arc<Shared>,
+    /// Made when the window first opens: most instances never have one.
+    screen: Arc<Mutex<Option<Screen>>>,
+    /// The system's pixels per point, as last seen.
+    scale: Arc<Mutex<f64>>,
+}
+
+/// The editor for the instance that owns `shared`.
+pub fn create(shared: Arc<Shared>) -> Editor {
+    Editor { shared, screen: Arc::default(), scale: Arc::new(Mutex::new(1.0)) }
+}
+
+impl nice_plug::editor::Editor for Editor {
+    type Handle = EguiEditorHandle;
+
+    // Each window gets a new egui editor. It thus opens at the size of a state that was loaded
+    // later than this editor was made, and its `App` is dropped when it closes.
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale_factor: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        let view: ViewState = self.shared.view();
+        let state = EguiEditorState::from_size(logical(view.window_size()), view.window_zoom());
+        let settings =
+            EguiNiceSettings::new().with_tile("Lapstrake").with_resize_hint(self.resize_hint());
+        let app = App {
+            plugin: Plugin { shared: self.shared.clone(), context: context.clone() },
+            screen: self.screen.clone(),
+            scale: self.scale.clone(),
+            zoom: view.window_zoom(),
+            keys: KEYS.split_whitespace().filter_map(|key| key.parse().ok()).collect(),
+        };
+        let editor = create_egui_editor(state, self.shared.repaint.clone(), settings, app);
+        let editor = editor.ok_or("no egui editor")?;
+        let spawned =
+            editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
+        *lock(&self.scale) = spawned.window.size().scale_factor;
+        Ok(spawned)
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        let view: ViewState = self.shared.view();
+        let size = logical(view.window_size() * view.window_zoom());
+        NativeSize::from_size(size.into(), *lock(&self.scale))
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        ResizeHint::resizable().with_min_logical_size(logical(ViewState::SMALLEST))
+    }
+}
+
+struct App {
+    plugin: Plugin,
+    screen: Arc<Mutex<Option<Screen>>>,
+    scale: Arc<Mutex<f64>>,
+    zoom: f32,
+    keys: Vec<Key>,
+}
+
+impl NiceEguiApp for App {
+    fn build(
+        &mut self,
+        context: egui::Context,
+        _: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        theme::install(&context);
+        frame.set_clear_color(theme::WELL.into());
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        let mut screen = lock(&self.screen);
+        screen.get_or_insert_with(|| Screen::new(Folders::default())).show(ui, &self.plugin);
+        frame.set_key_capture(match ui.ctx().text_edit_focused() {
+            true => KeyCapture::CaptureAll,
+            false => KeyCapture::CaptureKeys(self.keys.clone()),
+        });
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        // Both the size and the scale include the zoom. Hosts ask for the size before the next frame.
+        *lock(&self.scale) = size.scale_factor / f64::from(self.zoom);
+        let size = [size.logical.width as f32, size.logical.height as f32];
+        self.plugin.set_view(ViewState { size, zoom: self.zoom, ..self.plugin.view() });
+    }
+
+    fn zoom_factor_changed(&mut self, zoom: f32) {
+        self.zoom = zoom;
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        if let Some(screen) = lock(&self.screen).as_mut() {
+            screen.close(&self.plugin);
+        }
+    }
+}
+
+struct Plugin {
+    shared: Arc<Shared>,
+    context: GuiContext,
+}
+
+impl Host for Plugin {
+    fn settings(&self) -> Settings {
+        self.shared.settings()
+    }
+
+    fn begin(&self, param: Param) {
+        self.shared.params.begin(&self.context.param_setter(), param);
+    }
+
+    fn set(&self, param: Param, value: f32) {
+        self.shared.params.set(&self.context.param_setter(), param, value);
+    }
+
+    fn end(&self, param: Param) {
+        self.shared.params.end(&self.context.param_setter(), param);
+    }
+
+    fn set_noise_profile(&self, profile: Option<NoiseProfile>) {
+        self.shared.set_noise_profile(profile);
+    }
+
+    fn sample_rate(&self) -> f32 {
+        self.shared.sample_rate()
+    }
+
+    fn monitor(&self) -> &Monitor {
+        &self.shared.monitor
+    }
+
+    fn comparison(&self) -> &Comparison {
+        &self.shared.comparison
+    }
+
+    fn view(&self) -> ViewState {
+        self.shared.view()
+    }
+
+    fn set_view(&self, view: ViewState) {
+        self.shared.set_view(&view);
+    }
+}
+
+fn logical(size: egui::Vec2) -> LogicalSize<f32> {
+    LogicalSize::new(size.x, size.y)
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

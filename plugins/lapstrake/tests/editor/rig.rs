@@ -1,0 +1,180 @@
+//! The real editor and the real engine, with a host that writes down what it is told.
+
+use std::cell::{Cell, RefCell};
+
+use egui::{Event, Modifiers, PointerButton, Pos2, Vec2};
+use egui_kittest::kittest::Queryable;
+use egui_kittest::{Harness, HarnessBuilder};
+use lapstrake::engine::{Engine, Monitor};
+use lapstrake::listening::{Comparison, Player};
+use lapstrake::settings::{NoiseProfile, Param, Settings};
+use lapstrake_plugin::editor::{Folders, Host, Screen, ViewState, install_theme};
+use tempfile::TempDir;
+
+pub const FRAMES_PER_SECOND: usize = 30;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Call {
+    Begin(Param),
+    Set(Param, f32),
+    End(Param),
+}
+
+#[derive(Default)]
+pub struct FakeHost {
+    pub settings: RefCell<Settings>,
+    pub calls: RefCell<Vec<Call>>,
+    pub view: RefCell<ViewState>,
+    pub monitor: Monitor,
+    pub comparison: Comparison,
+    /// While set, values are not applied, as in a host that waits for its next block.
+    pub stalled: Cell<bool>,
+    open: RefCell<Vec<Param>>,
+    sample_rate: f32,
+}
+
+impl Host for FakeHost {
+    fn settings(&self) -> Settings {
+        self.settings.borrow().clone()
+    }
+
+    fn begin(&self, param: Param) {
+        assert!(!self.open.borrow().contains(&param), "{param:?} began twice");
+        self.open.borrow_mut().push(param);
+        self.calls.borrow_mut().push(Call::Begin(param));
+    }
+
+    fn set(&self, param: Param, value: f32) {
+        assert!(self.open.borrow().contains(&param), "{param:?} was set outside a gesture");
+        if !self.stalled.get() {
+            self.settings.borrow_mut().set(param, value).unwrap();
+        }
+        self.calls.borrow_mut().push(Call::Set(param, value));
+    }
+
+    fn end(&self, param: Param) {
+        assert!(self.open.borrow().contains(&param), "{param:?} ended without beginning");
+        self.open.borrow_mut().retain(|&other| other != param);
+        self.calls.borrow_mut().push(Call::End(param));
+    }
+
+    fn set_noise_profile(&self, profile: Option<NoiseProfile>) {
+        self.settings.borrow_mut().set_noise_profile(profile);
+    }
+
+    fn sample_rate(&self) -> f32 {
+        self.sample_rate
+    }
+
+    fn monitor(&self) -> &Monitor {
+        &self.monitor
+    }
+
+    fn comparison(&self) -> &Comparison {
+        &self.comparison
+    }
+
+    fn view(&self) -> ViewState {
+        self.view.borrow().clone()
+    }
+
+    fn set_view(&self, view: ViewState) {
+        *self.view.borrow_mut() = view;
+    }
+}
+
+pub struct Instance {
+    pub screen: Screen,
+    pub host: FakeHost,
+}
+
+pub struct Rig {
+    pub harness: Harness<'static, Instance>,
+    pub folder: TempDir,
+    engine: Engine,
+    player: Player,
+}
+
+impl Rig {
+    /// An editor whose settings are the defaults but for these `ID=VALUE` words.
+    pub fn build(builder: HarnessBuilder<Instance>, sample_rate: f32, assignments: &str) -> Self {
+        let mut settings = Settings::default();
+        for (id, value) in assignments.split_whitespace().map(|word| word.split_once('=').unwrap())
+        {
+            settings.set_text(id, value).unwrap();
+        }
+        let mut engine = Engine::offline(sample_rate, 2, &settings).unwrap();
+        let host = FakeHost { settings: settings.into(), sample_rate, ..FakeHost::default() };
+        engine.set_monitor(host.monitor.clone());
+        let player = host.comparison.player(sample_rate, 2).unwrap();
+
+        let folder = TempDir::new().unwrap();
+        let inside = |name| Some(folder.path().join(name));
+        let screen =
+            Screen::new(Folders { presets: inside("presets"), results: inside("results") });
+        let harness = builder
+            .with_step_dt(1.0 / FRAMES_PER_SECOND as f32)
+            .with_context_setup(install_theme)
+            .build_ui_state(
+                |ui, it: &mut Instance| it.screen.show(ui, &it.host),
+                Instance { screen, host },
+            );
+        Self { harness, folder, engine, player }
+    }
+
+    pub fn host(&self) -> &FakeHost {
+        &self.harness.state().host
+    }
+
+    /// Sends stereo audio through the plugin, with a frame drawn as often as on a screen.
+    pub fn play(&mut self, [left, right]: [&[f32]; 2]) {
+        let block = self.host().sample_rate as usize / FRAMES_PER_SECOND;
+        for (left, right) in left.chunks(block).zip(right.chunks(block)) {
+            let (mut left, mut right) = (left.to_vec(), right.to_vec());
+            let settings = self.host().settings();
+            self.player.set_settings(&mut self.engine, &settings);
+            self.player.process(&mut self.engine, &mut [&mut left, &mut right], &[]);
+            if let Some(profile) = self.engine.take_learned_profile() {
+                self.host().set_noise_profile(Some(profile));
+            }
+            self.harness.step();
+        }
+    }
+
+    pub fn wait(&mut self, seconds: f32) {
+        self.harness.run_steps((seconds * FRAMES_PER_SECOND as f32).ceil() as usize);
+    }
+
+    pub fn centre(&self, label: &str) -> Pos2 {
+        self.harness.get_by_label(label).rect().center()
+    }
+
+    pub fn click(&mut self, label: &str) {
+        self.click_at(self.centre(label), 1);
+    }
+
+    pub fn click_at(&mut self, at: Pos2, times: usize) {
+        self.harness.hover_at(at);
+        for _ in 0..times {
+            self.button(at, true);
+            self.button(at, false);
+        }
+        // Long enough that the next click does not make a double one.
+        self.wait(0.35);
+    }
+
+    pub fn button(&mut self, pos: Pos2, pressed: bool) {
+        let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
+        self.harness.event(Event::PointerButton { pos, button, pressed, modifiers });
+    }
+
+    pub fn drag(&mut self, from: Pos2, by: Vec2) {
+        self.harness.hover_at(from);
+        self.button(from, true);
+        for step in 1..=4 {
+            self.harness.hover_at(from + by * step as f32 / 4.0);
+        }
+        self.button(from + by, false);
+        self.wait(0.1);
+    }
+}

@@ -1,0 +1,94 @@
+//! What the window costs, and what it remembers.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{ViewportId, vec2};
+use lapstrake::bank::BankKind;
+use lapstrake::settings::params::*;
+use lapstrake_plugin::editor::{Host, ViewState};
+use lapstrake_plugin::{Shared, editor};
+use nice_plug::editor::Editor;
+
+use crate::{RATE, Rig, assert_one_gesture};
+
+fn wants_a_frame(rig: &Rig) -> bool {
+    rig.harness.output().viewport_output[&ViewportId::ROOT].repaint_delay < Duration::MAX
+}
+
+#[test]
+fn it_repaints_only_while_something_moves() {
+    let mut rig = Rig::new("gate.enabled=on");
+    rig.wait(0.2);
+    assert!(!wants_a_frame(&rig));
+
+    for ends_in_silence in [true, false] {
+        rig.play_noise(1);
+        assert!(wants_a_frame(&rig));
+        match ends_in_silence {
+            true => rig.play([&vec![0.0; 4 * RATE]; 2].map(Vec::as_slice)),
+            false => rig.wait(4.0),
+        }
+        assert!(!wants_a_frame(&rig));
+    }
+
+    rig.click("Presets");
+    rig.wait(2.0);
+    assert!(!wants_a_frame(&rig));
+}
+
+#[test]
+fn closing_in_mid_drag_ends_the_gesture_and_stops_the_monitor() {
+    let mut rig = Rig::new("");
+    let at = rig.centre("Mix");
+    rig.harness.hover_at(at);
+    rig.button(at, true);
+    rig.harness.hover_at(at + vec2(0.0, 30.0));
+    rig.wait(0.1);
+    assert!(rig.host().monitor.is_active());
+
+    rig.close_window();
+    assert!(!rig.host().monitor.is_active());
+    assert_one_gesture(&rig.take_calls(), MIX, 1);
+}
+
+#[test]
+fn the_size_and_the_page_are_remembered() {
+    let mut rig = Rig::new("");
+    rig.harness.set_size(vec2(1300.0, 800.0));
+    rig.wait(0.1);
+    rig.click("Codec panel");
+    let view = rig.host().view();
+    assert_eq!((view.size, view.page.as_str()), ([1300.0, 800.0], "codec"));
+}
+
+#[test]
+fn a_stored_view_sets_the_size_even_after_the_editor_was_made() {
+    let shared = Arc::new(Shared::default());
+    let editor = editor::create(shared.clone());
+    let version_1 =
+        r#"{"size":[1000,700],"zoom":1.5,"page":"gate","preset":"Mine","editing_b":true}"#;
+    let views = [
+        (version_1, [1500, 1050]),
+        (r#"{"size":[0,-5],"zoom":0}"#, [980, 600]),
+        ("7", [1120, 720]),
+    ];
+    for (json, size) in views {
+        shared.set_view(&json.parse::<serde_json::Value>().unwrap());
+        assert_eq!([editor.size().width, editor.size().height], size, "{json}");
+    }
+    let view: ViewState = serde_json::from_str(version_1).unwrap();
+    assert_eq!((view.page.as_str(), view.preset.as_str(), view.editing_b), ("gate", "Mine", true));
+}
+
+#[test]
+fn every_bank_fills_the_tiling() {
+    let hint = "Play some audio to see the blocks";
+    for kind in BankKind::all() {
+        let mut rig = Rig::new(&format!("bank={} switching=split", kind.id()));
+        assert!(rig.has(hint));
+        let clicks: Vec<_> = (0..RATE / 3).map(|n| if n % 6000 == 0 { 0.9 } else { 0.0 }).collect();
+        rig.play([&clicks, &clicks]);
+        assert!(!rig.has(hint), "{kind:?}");
+    }
+}
