@@ -14,6 +14,8 @@ mod screenshot;
 mod setup;
 mod test;
 
+use std::process::ExitCode;
+
 use anyhow::{Result, bail};
 
 use project::Project;
@@ -30,7 +32,17 @@ Usage: cargo xtask TASK
   screenshot [FLAC]         play a recording through the engine and redraw docs/editor.png
   bench [ARGS]              time the transforms and the engine beside their peers";
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
+    run().map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run() -> Result<()> {
     let args: Vec<String> = std::env::args().skip(1).collect();
     let (task, args) = args.split_first().map_or(("help", &[][..]), |(task, args)| (task, args));
     match (task, args) {

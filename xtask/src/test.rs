@@ -24,7 +24,10 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
     project::run(cargo("build").args(everything).args(targets))?;
     let bundled = stage_bundles(project)?;
     let cli = project.target().join("debug").join(format!("lapstrake{EXE_SUFFIX}"));
-    let paths = [("LAPSTRAKE_BUNDLES", &bundled), ("LAPSTRAKE_CLI", &cli)];
+    // The tests provoke thousands of warnings.
+    let log = bundled.with_file_name("plugin.log");
+    files::remove(&log)?;
+    let paths = [("LAPSTRAKE_BUNDLES", &bundled), ("LAPSTRAKE_CLI", &cli), ("NICE_LOG", &log)];
     project::run(cargo("test").args(everything).arg("--no-fail-fast").args(args).envs(paths))?;
     if !args.is_empty() {
         return Ok(());

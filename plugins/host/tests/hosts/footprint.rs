@@ -1,0 +1,61 @@
+//! The memory that an instance takes with its editor closed, and the time to activate it.
+
+#![cfg(target_os = "linux")]
+
+use std::process::Command;
+use std::time::Duration;
+
+use lapstrake_host::{Host, Setup};
+
+use crate::support::*;
+
+/// The megabytes that the process has allocated, and those of them that it has touched.
+fn megabytes() -> [f64; 2] {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    ["VmData:", "RssAnon:"].map(|key| {
+        let line = status.lines().find_map(|line| line.strip_prefix(key)).unwrap();
+        line.trim().trim_end_matches(" kB").parse::<f64>().unwrap() * 1024.0 / 1e6
+    })
+}
+
+/// This thread's time on a processor, which other programs' load does not stretch.
+fn busy_time() -> Duration {
+    // The kernel brings the figure up to date when the thread sleeps.
+    std::thread::sleep(Duration::from_millis(1));
+    let statistics = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
+    Duration::from_nanos(statistics.split(' ').next().unwrap().parse().unwrap_or(0))
+}
+
+#[test]
+#[ignore = "needs a process of its own; run alone, it prints the figures"]
+fn measure() {
+    let (mut kept, mut greatest) = (vec![open_clap()], 0.0_f64);
+    // The first also builds the tables that all instances share.
+    let cases = [(2, 48e3), (2, 48e3), (2, 384e3), (1, 48e3), (6, 48e3), (8, 48e3)];
+    for (channels, sample_rate) in cases {
+        let (before, mut host) = (megabytes(), open_clap());
+        let [first, again] = [(); 2].map(|()| {
+            let start = busy_time();
+            host.activate(Setup { channels, sample_rate, ..Setup::STEREO }).unwrap();
+            busy_time() - start
+        });
+        let [reserved, touched] = [0, 1].map(|kind| megabytes()[kind] - before[kind]);
+        println!(
+            "{channels} x {sample_rate} Hz: {reserved:.1} MB reserved, {touched:.1} MB touched, \
+             active in {first:.1?}, again in {again:.1?}"
+        );
+        if channels <= 2 {
+            greatest = greatest.max(reserved);
+        }
+        kept.push(host);
+    }
+    assert!(greatest < 32.0);
+}
+
+#[test]
+fn a_mono_or_stereo_instance_takes_under_32_mb() {
+    let mut alone = Command::new(std::env::current_exe().unwrap());
+    let output = alone.args(["--ignored", "--exact", "footprint::measure"]).output().unwrap();
+    let printed = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && printed.contains("1 passed"), "{printed}");
+}

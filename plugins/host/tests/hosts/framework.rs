@@ -1,0 +1,115 @@
+//! The faults of nice-plug that `xtask/src/edits.rs` mends. Each test fails without its edit.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use lapstrake::settings::{Settings, params};
+use lapstrake_host::{Change, Host, Notices, Setup, Sidechain};
+
+use crate::support::*;
+use crate::vst3_host::Vst3Host;
+
+#[test]
+fn an_inactive_or_omitted_sidechain_is_silence() {
+    let (ducking, loud) = (settings(DUCKING), noise(1, 2, 8192));
+    let loud = slices(&loud);
+    for format in formats() {
+        for channels in [1, 2] {
+            let mut host = format.start(&ducking, Setup { channels, ..Setup::STEREO });
+            let input = drums(channels, 8192);
+            let expected = host.play(&input, &[], 8192).unwrap();
+            for sidechain in [Sidechain::Inactive, Sidechain::Omitted(&loud)] {
+                // A short block first, whose length must not stick.
+                host.play(&cut(&input, 0..100), &noise(1, 2, 100), 100).unwrap();
+                host.reset();
+                let mut output = input.clone();
+                host.process(&mut slices_mut(&mut output), sidechain, &[]).unwrap();
+                assert_same(&output, &expected, "without a sidechain");
+            }
+        }
+    }
+}
+
+#[test]
+fn channels_beyond_the_agreed_layout_are_left_alone() {
+    let input = drums(2, 8192);
+    for format in formats() {
+        let mono = Setup { channels: 1, sidechain: 1, ..Setup::STEREO };
+        let mut host = format.start(&Settings::default(), mono);
+        let output = host.play(&input, &noise(1, 2, 8192), 512).unwrap();
+        assert!(output[0] != input[0] && output[1] == input[1]);
+    }
+}
+
+#[test]
+fn vst3_takes_the_layout_that_the_host_asks_for() {
+    let mut host = Vst3Host::open();
+    for channels in [1, 2, 6, 8] {
+        for sidechain in [1, 2] {
+            host.activate(Setup { channels, sidechain, ..Setup::STEREO }).unwrap();
+            assert_eq!(host.input_channels(), [channels, sidechain]);
+        }
+        host.activate(Setup { channels, sidechain: 0, ..Setup::STEREO }).unwrap();
+        assert_eq!(host.input_channels()[0], channels);
+    }
+    assert!(host.activate(Setup { channels: 3, ..Setup::STEREO }).is_err());
+}
+
+#[test]
+fn clap_changes_its_latency_only_during_activation() {
+    let mut host = Format::Clap.start(&Settings::default(), Setup::STEREO);
+    let announced = Notices { latency_changes: 1, ..Notices::default() };
+    assert_eq!(host.take_notices(), announced);
+    for size in ["256", "8192"] {
+        let before = host.latency();
+        automate(&mut *host, &[change(5, params::SIZE, size)]);
+        let notices = Notices { tail_changes: 0, ..host.take_notices() };
+        assert_eq!(notices, Notices { restarts: 1, ..Notices::default() });
+        assert_eq!(host.latency(), before);
+        host.activate(Setup::STEREO).unwrap();
+        assert_eq!(host.take_notices(), announced);
+    }
+}
+
+#[test]
+fn the_tail_is_known_before_the_first_block_and_after_a_reset() {
+    for format in formats() {
+        let mut host = format.start(&settings("freeze.enabled=on freeze.blur=1s"), Setup::STEREO);
+        let tail = host.tail().unwrap();
+        assert!(tail > RATE);
+        host.reset();
+        assert_eq!(host.tail(), Some(tail));
+    }
+}
+
+/// From a thread of its own, so that the plugin must pass its notices on to another.
+fn automate_from_audio_thread(host: &Vst3Host, changes: &[Change]) {
+    let block = &mut silence(1, 1024);
+    let work =
+        || host.process_shared(&mut slices_mut(block), Sidechain::Inactive, changes).unwrap();
+    thread::scope(|scope| scope.spawn(work).join().unwrap());
+}
+
+/// Elsewhere, notices wait for the main thread's event loop, which tests do not run.
+#[cfg(target_os = "linux")]
+#[test]
+fn vst3_announces_latency_after_other_instances_were_removed_in_mid_automation() {
+    let start = || {
+        let mut host = Vst3Host::open();
+        host.activate(Setup { channels: 1, ..Setup::STEREO }).unwrap();
+        host
+    };
+    let mut survivor = start();
+    let floors: Vec<_> =
+        (0..200).map(|at| change(at, params::LATENCY_FLOOR, &(9000 + at).to_string())).collect();
+    for _ in 0..30 {
+        automate_from_audio_thread(&start(), &floors);
+    }
+    survivor.take_notices();
+    automate_from_audio_thread(&survivor, &[change(0, params::SIZE, "256")]);
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while survivor.take_notices().restarts == 0 {
+        assert!(Instant::now() < deadline, "the host was never told");
+        thread::sleep(Duration::from_millis(1));
+    }
+}

@@ -1,0 +1,152 @@
+//! The objects that a VST3 host hands to a plugin.
+
+use std::cell::RefCell;
+use std::ffi::c_void;
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::{ptr, slice};
+
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{Class, ComWrapper, Interface};
+
+/// A pointer that is valid for as long as the wrapper is.
+pub fn pointer<C: Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
+    object.as_com_ref::<I>().unwrap().as_ptr()
+}
+
+/// # Safety
+/// `to` is null or may be written.
+unsafe fn answer<T>(to: *mut T, value: T) -> tresult {
+    if !to.is_null() {
+        // SAFETY: by the caller's promise.
+        unsafe { to.write(value) };
+    }
+    kResultOk
+}
+
+pub struct Stream(pub RefCell<Cursor<Vec<u8>>>);
+
+impl Stream {
+    pub fn new(bytes: &[u8]) -> ComWrapper<Self> {
+        ComWrapper::new(Self(Cursor::new(bytes.to_vec()).into()))
+    }
+}
+
+impl Class for Stream {
+    type Interfaces = (IBStream,);
+}
+
+impl IBStreamTrait for Stream {
+    unsafe fn read(&self, buffer: *mut c_void, length: i32, count: *mut i32) -> tresult {
+        let mut bytes = vec![0; length as usize];
+        let read = self.0.borrow_mut().read(&mut bytes).unwrap();
+        // SAFETY: the interface promises room for `length` bytes and for the count.
+        unsafe {
+            buffer.cast::<u8>().copy_from(bytes.as_ptr(), read);
+            answer(count, read as i32)
+        }
+    }
+
+    unsafe fn write(&self, buffer: *mut c_void, length: i32, count: *mut i32) -> tresult {
+        // SAFETY: the interface promises `length` bytes, and room for the count.
+        unsafe {
+            let bytes = slice::from_raw_parts(buffer.cast(), length as usize);
+            self.0.borrow_mut().write_all(bytes).unwrap();
+            answer(count, length)
+        }
+    }
+
+    unsafe fn seek(&self, offset: i64, mode: i32, position: *mut i64) -> tresult {
+        let modes =
+            [SeekFrom::Start(offset as u64), SeekFrom::Current(offset), SeekFrom::End(offset)];
+        let reached = self.0.borrow_mut().seek(modes[mode as usize]).unwrap();
+        // SAFETY: the interface promises room for the position.
+        unsafe { answer(position, reached as i64) }
+    }
+
+    unsafe fn tell(&self, position: *mut i64) -> tresult {
+        // SAFETY: the interface promises room for the position.
+        unsafe { answer(position, self.0.borrow().position() as i64) }
+    }
+}
+
+/// Counts the notices of a new latency.
+#[derive(Default)]
+pub struct Handler(pub AtomicUsize);
+
+impl Class for Handler {
+    type Interfaces = (IComponentHandler,);
+}
+
+impl IComponentHandlerTrait for Handler {
+    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn performEdit(&self, _: ParamID, _: ParamValue) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn endEdit(&self, _: ParamID) -> tresult {
+        kResultOk
+    }
+
+    unsafe fn restartComponent(&self, flags: i32) -> tresult {
+        self.0.fetch_add(usize::from(flags & RestartFlags_::kLatencyChanged != 0), SeqCst);
+        kResultOk
+    }
+}
+
+/// One parameter's automation in a block.
+pub struct Queue {
+    pub id: ParamID,
+    pub points: Vec<(i32, f64)>,
+}
+
+impl Class for Queue {
+    type Interfaces = (IParamValueQueue,);
+}
+
+impl IParamValueQueueTrait for Queue {
+    unsafe fn getParameterId(&self) -> ParamID {
+        self.id
+    }
+
+    unsafe fn getPointCount(&self) -> i32 {
+        self.points.len() as i32
+    }
+
+    unsafe fn getPoint(&self, index: i32, at: *mut i32, value: *mut ParamValue) -> tresult {
+        let point = self.points[index as usize];
+        // SAFETY: the interface promises room for both.
+        unsafe {
+            answer(at, point.0);
+            answer(value, point.1)
+        }
+    }
+
+    unsafe fn addPoint(&self, _: i32, _: ParamValue, _: *mut i32) -> tresult {
+        kNotImplemented
+    }
+}
+
+pub struct Queues(pub Vec<ComWrapper<Queue>>);
+
+impl Class for Queues {
+    type Interfaces = (IParameterChanges,);
+}
+
+impl IParameterChangesTrait for Queues {
+    unsafe fn getParameterCount(&self) -> i32 {
+        self.0.len() as i32
+    }
+
+    unsafe fn getParameterData(&self, index: i32) -> *mut IParamValueQueue {
+        pointer(&self.0[index as usize])
+    }
+
+    unsafe fn addParameterData(&self, _: *const ParamID, _: *mut i32) -> *mut IParamValueQueue {
+        ptr::null_mut()
+    }
+}
