@@ -9,6 +9,8 @@
 //!
 //! With `default-features = false`, the crate has no file-format, host or GUI dependency.
 
+#[cfg(feature = "algorithms")]
+pub mod algorithms;
 #[cfg(feature = "presets")]
 #[doc(hidden)]
 pub mod atomic_file;

@@ -1,0 +1,130 @@
+//! The counts that Britanak and Rao publish, from their formulas. The tests share this file.
+
+use lapstrake::algorithms::Algorithm;
+
+use crate::subject::{Direction, Subject};
+
+pub struct Published {
+    pub multiplications: u64,
+    pub additions: u64,
+    /// Most of the formulas leave shifts out.
+    pub shifts: Option<u64>,
+    pub source: &'static str,
+}
+
+/// The counts for `size` bands, if the book has any.
+pub fn published(subject: Subject, size: usize, direction: Direction) -> Option<Published> {
+    use Algorithm::*;
+    let (n, log) = (size as u64, u64::from(size.trailing_zeros()));
+    let (forward, power_of_two) = (direction == Direction::Forward, size.is_power_of_two());
+    // Unfolding is free, so a backward MDCT saves this many additions.
+    let fold = if forward { n } else { 0 };
+    let ((multiplications, additions), shifts, source) = match subject {
+        Subject::Block(algorithm) => match (algorithm, size) {
+            (Dct2Recursive, 3) => (dct2(n)?, Some(1), "D.4"),
+            (Dct2Recursive, 5) => (dct2(n)?, Some(1), "D.7"),
+            (Dct2Recursive, 9) => (dct2(n)?, Some(2), "D.4"),
+            (Dct2Recursive, 15) => (dct2(n)?, Some(8), "D.7"),
+            (Dct2Recursive, _) => (dct2(n)?, None, if power_of_two { "(C.7)" } else { "(C.8)" }),
+            (Dct2ViaDct4, 4..) => ((n * (log + 4) / 2, n * (3 * log + 2) / 2 - 1), None, "(C.40)"),
+            (Dct4Fft, 4..) => ((n * (log + 2) / 2, 3 * n * log / 2), None, "(C.22)"),
+            (Dct4Rotations, _) => (dct4(n)?, None, if power_of_two { "(C.22)" } else { "(C.32)" }),
+            (Dct4ViaDct2, 2..) if power_of_two => ((n * log / 2, 3 * n * log / 2), None, "(C.35)"),
+            (MdctFft, 4..) => {
+                ((n * (log + 2) / 2 + 1, 3 * n * log / 2 + 1 + fold), None, "Table 4.2")
+            }
+            (MdctViaDct2, _) => {
+                (plus(2, dct2(n / 2)?, 3 * n / 2, 9 * n / 2 - 2 + fold), None, "4.3.3.1")
+            }
+            (MdctViaDct4, _) => (plus(1, dct4(n)?, 0, fold), None, "4.3.4"),
+            (MdctViaDct4AndDct2, 4..) if power_of_two => {
+                ((n * log / 2, 3 * n * log / 2 + fold), Some(1), "Table 4.2")
+            }
+            (MdctRadix2, 2) => ((3, 3 + fold), Some(0), "E.1"),
+            (MdctRadix2, 3) => ((1, if forward { 6 } else { 4 }), Some(1), "E.2"),
+            (MdctRadix2, 9) => ((8, if forward { 42 } else { 34 }), Some(2), "E.3"),
+            (MdctRadix2 | Mp3Regular, 6) => ((11, 21 + fold), Some(2), "Table 5.2"),
+            (MdctRadix2, _) if forward => (radix2(n)?, None, "(4.176)"),
+            (MdctMixedRadix, 6) => ((15, 29 + fold), Some(2), "Table 5.2"),
+            (MdctMixedRadix, 18) => ((67, 147 + fold), Some(6), "Table 5.2"),
+            (MdctMixedRadix, _) if forward => (radix3(n)?, None, "(4.143)"),
+            (MdctRecursiveFilter, _) => {
+                let length = if forward { 2 * n } else { n };
+                ((n * (length + u64::from(forward)), n * (2 * length - 1)), None, "4.3.8.1")
+            }
+            (Mp3Regular, 18) => ((43, 111 + fold), Some(4), "Table 5.2"),
+            (Mp3FewestMultiplications, 6) => ((9, 21 + fold), Some(2), "Table 5.2"),
+            (Mp3FewestMultiplications, 18) => ((36, 130 + fold), Some(2), "Table 5.2"),
+            (EvenlyStackedMdct | EvenlyStackedMdst, 4..) if power_of_two => {
+                ((n * log / 2, n * (3 * log - 2) / 2 + 1 + fold), Some(1), "Table 4.1, halved")
+            }
+            (EvenlyStackedMdct | EvenlyStackedMdst, _) => {
+                (plus(1, dct2(n)?, 0, fold), None, "4.2.3.3")
+            }
+            (Mclt, _) if forward => (plus(2, dct2(n)?, 0, 6 * n - 2), None, "4.5.4"),
+            _ => return None,
+        },
+        // As printed, the additions have log₂M where the DCT-IV alone needs three times that.
+        Subject::Elt if power_of_two => {
+            ((n * (log + 7) / 2, n * (3 * log + 5) / 2), None, "(4.212), corrected")
+        }
+        Subject::Elt => return None,
+        Subject::LowDelay => match size {
+            512 => ((4736, 8320), None, "Table 8.1"),
+            480 => ((4024, 7512), None, "Table 8.1"),
+            _ => (plus(1, dct4(n)?, 15 * n / 4, 11 * n / 4), None, "8.5"),
+        },
+    };
+    Some(Published { multiplications, additions, shifts, source })
+}
+
+/// Multiplications and additions.
+type Cost = (u64, u64);
+
+fn plus(copies: u64, each: Cost, multiplications: u64, additions: u64) -> Cost {
+    (copies * each.0 + multiplications, copies * each.1 + additions)
+}
+
+/// The DCT-II module for the odd part of `n`.
+fn module(n: u64) -> Option<Cost> {
+    match n >> n.trailing_zeros() {
+        1 => Some((0, 0)),
+        3 => Some((1, 4)),
+        5 => Some((4, 13)),
+        9 => Some((8, 34)),
+        15 => Some((17, 67)),
+        _ => None,
+    }
+}
+
+/// (C.8).
+fn dct2(n: u64) -> Option<Cost> {
+    let log = u64::from(n.trailing_zeros());
+    Some(plus(1 << log, module(n)?, n * log / 2, 3 * n * log / 2 + 1 - (1 << log)))
+}
+
+/// (C.32).
+fn dct4(n: u64) -> Option<Cost> {
+    let log = u64::from(n.trailing_zeros());
+    Some(plus(1 << log, module(n)?, n * (log + 2) / 2, n * (3 * log + 2) / 2 - (1 << log)))
+}
+
+/// (4.176), down to appendix E.
+fn radix2(n: u64) -> Option<Cost> {
+    match n {
+        2 => Some((3, 5)),
+        3 => Some((1, 6)),
+        9 => Some((8, 42)),
+        _ if n.is_multiple_of(2) => Some(plus(2, radix2(n / 2)?, 3 * n / 2, 5 * n / 2)),
+        _ => None,
+    }
+}
+
+/// (4.143), down to E.1.
+fn radix3(n: u64) -> Option<Cost> {
+    match n {
+        2 => Some((3, 5)),
+        _ if n.is_multiple_of(3) => Some(plus(3, radix3(n / 3)?, 4 * n / 3 - 2, 10 * n / 3)),
+        _ => None,
+    }
+}

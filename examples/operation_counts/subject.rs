@@ -1,0 +1,81 @@
+//! One interface over the block and the streaming algorithms. The tests share this file.
+
+use lapstrake::algorithms::{Algorithm, Counted, Elt, LowDelayMdct, Plan, Scalar, count};
+use lapstrake::{Error, window};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Subject {
+    Block(Algorithm),
+    Elt,
+    LowDelay,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
+pub const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
+
+impl Subject {
+    pub fn all() -> impl Iterator<Item = Self> {
+        Algorithm::all().iter().copied().map(Self::Block).chain([Self::Elt, Self::LowDelay])
+    }
+
+    /// Empty for a block transform.
+    pub fn window(self, size: usize) -> Result<Vec<f64>, Error> {
+        match self {
+            Self::Block(_) => Ok(Vec::new()),
+            Self::Elt => window::elt(size, 2),
+            Self::LowDelay => window::low_delay(size),
+        }
+    }
+
+    /// The multiplications, additions and shifts of one block.
+    pub fn measure(self, size: usize, direction: Direction) -> Result<[u64; 3], Error> {
+        let mut runner = Runner::<Counted>::new(self, size)?;
+        let (inputs, outputs) = runner.lengths(direction);
+        let (input, mut output) = (vec![1.0.into(); inputs], vec![0.0.into(); outputs]);
+        let (result, counts) = count(|| runner.run(direction, &input, &mut output));
+        result.map(|()| [counts.multiplications, counts.additions, counts.shifts])
+    }
+}
+
+pub enum Runner<T: Scalar> {
+    Block(Plan<T>),
+    Elt(Elt<T>, usize),
+    LowDelay(LowDelayMdct<T>, usize),
+}
+
+impl<T: Scalar> Runner<T> {
+    pub fn new(subject: Subject, size: usize) -> Result<Self, Error> {
+        let window = subject.window(size)?;
+        Ok(match subject {
+            Subject::Block(algorithm) => Self::Block(Plan::new(algorithm, size)?),
+            Subject::Elt => Self::Elt(Elt::new(size, &window)?, size),
+            Subject::LowDelay => Self::LowDelay(LowDelayMdct::new(size, &window)?, size),
+        })
+    }
+
+    /// Of the input and the output of [`Runner::run`].
+    pub fn lengths(&self, direction: Direction) -> (usize, usize) {
+        match (self, direction) {
+            (Self::Block(plan), Direction::Forward) => (plan.samples(), plan.coefficients()),
+            (Self::Block(plan), Direction::Backward) => (plan.coefficients(), plan.samples()),
+            (&Self::Elt(_, size) | &Self::LowDelay(_, size), _) => (size, size),
+        }
+    }
+
+    /// One block, or one hop of a stream.
+    pub fn run(&mut self, direction: Direction, from: &[T], to: &mut [T]) -> Result<(), Error> {
+        match (self, direction) {
+            (Self::Block(plan), Direction::Forward) => plan.forward(from, to),
+            (Self::Block(plan), Direction::Backward) => plan.backward(from, to),
+            (Self::Elt(elt, _), Direction::Forward) => elt.analyse(from, to),
+            (Self::Elt(elt, _), Direction::Backward) => elt.synthesise(from, to),
+            (Self::LowDelay(bank, _), Direction::Forward) => bank.analyse(from, to),
+            (Self::LowDelay(bank, _), Direction::Backward) => bank.synthesise(from, to),
+        }
+    }
+}

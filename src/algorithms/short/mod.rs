@@ -1,0 +1,49 @@
+//! The short DCT-II modules of appendix D, and their transposes.
+
+mod fifteen;
+mod five;
+pub mod nine;
+pub mod three;
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use super::Scalar;
+
+/// `cos(π/6)`.
+pub const HALF_ROOT_3: f64 = 0.866_025_403_784_438_6;
+
+/// In place, for 1, 2, 3, 5, 9 or 15 values.
+#[inline]
+pub fn dct2<T: Scalar>(values: &mut [T]) {
+    match values.len() {
+        1 => {}
+        2 => apply(values, |[a, b]| [a + b, (a - b).times(T::constant(FRAC_1_SQRT_2))]),
+        3 => apply(values, three::dct2),
+        5 => apply(values, five::dct2),
+        9 => apply(values, nine::dct2),
+        _ => apply(values, fifteen::dct2),
+    }
+}
+
+/// The transpose of [`dct2`].
+#[inline]
+pub fn dct3<T: Scalar>(values: &mut [T]) {
+    match values.len() {
+        1 => {}
+        2 => apply(values, |[a, b]| {
+            let b = b.times(T::constant(FRAC_1_SQRT_2));
+            [a + b, a - b]
+        }),
+        3 => apply(values, three::dct3),
+        5 => apply(values, five::dct3),
+        9 => apply(values, nine::dct3),
+        _ => apply(values, fifteen::dct3),
+    }
+}
+
+#[inline(always)]
+fn apply<T: Copy, const N: usize>(values: &mut [T], module: impl Fn([T; N]) -> [T; N]) {
+    let (blocks, rest) = values.as_chunks_mut();
+    debug_assert!(blocks.len() == 1 && rest.is_empty());
+    blocks[0] = module(blocks[0]);
+}
