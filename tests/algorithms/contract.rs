@@ -38,7 +38,7 @@ fn each_takes_the_sizes_that_it_documents() {
 fn a_refusal_names_the_sizes_that_work() {
     assert_eq!(
         Plan::<f32>::new(Algorithm::Mp3Regular, 36).unwrap_err().to_string(),
-        "the number of coefficients is 36, but must be 6 or 18, for a frame of 12 or 36 samples"
+        "the number of bands is 36, but must be 6 or 18, for a frame of 12 or 36 samples"
     );
 }
 

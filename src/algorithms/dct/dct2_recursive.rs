@@ -25,45 +25,79 @@ impl<T: Scalar> Dct2Recursive<T> {
     }
 
     pub fn dct2(&mut self, values: &mut [T]) {
-        dct2(&self.weights, values, &mut self.scratch);
+        self.run(values, butterflies, short::dct2, interleave);
     }
 
     pub fn dct3(&mut self, values: &mut [T]) {
-        dct3(&self.weights, values, &mut self.scratch);
+        self.run(values, interleave_transposed, short::dct3, butterflies_transposed);
+    }
+
+    /// Does the recursion a level at a time, since a call for each tiny block would cost more than
+    /// its arithmetic.
+    fn run(
+        &mut self,
+        values: &mut [T],
+        split: impl Fn(&[T::Constant], &[T], &mut [T]),
+        modules: impl Fn(&mut [T], usize),
+        merge: impl Fn(&[T::Constant], &[T], &mut [T]),
+    ) {
+        let module_size = values.len() >> self.weights.len();
+        // Each level swaps the two twice, so the result ends in `values`.
+        let mut buffers = [values, &mut self.scratch];
+        self.weights.iter().for_each(|weights| pass(weights, &mut buffers, &split));
+        modules(buffers[0], module_size);
+        self.weights.iter().rev().for_each(|weights| pass(weights, &mut buffers, &merge));
     }
 }
 
-fn dct2<T: Scalar>(levels: &[Vec<T::Constant>], x: &mut [T], scratch: &mut [T]) {
-    let [weights, deeper @ ..] = levels else { return short::dct2(x) };
-    let half = weights.len();
-    let ((low, high), (even, odd)) = (x.split_at_mut(half), scratch.split_at_mut(half));
-    for (n, (&a, &b)) in low.iter().zip(high.iter().rev()).enumerate() {
-        (even[n], odd[n]) = (a + b, (a - b).times(weights[n]));
+/// Takes each block of one level from the first buffer to the second, and swaps the buffers.
+#[inline(always)]
+fn pass<T, C>(weights: &[C], buffers: &mut [&mut [T]; 2], step: impl Fn(&[C], &[T], &mut [T])) {
+    let ([from, to], size) = (&mut *buffers, 2 * weights.len());
+    for (from, to) in from.chunks_exact(size).zip(to.chunks_exact_mut(size)) {
+        step(weights, from, to);
     }
-    dct2(deeper, even, low);
-    dct2(deeper, odd, high);
-    (x[0], x[1]) = (even[0], odd[0].shift(-1));
+    buffers.swap(0, 1);
+}
+
+#[inline(always)]
+fn butterflies<T: Scalar>(weights: &[T::Constant], x: &[T], halves: &mut [T]) {
+    let half = weights.len();
+    for (n, &weight) in weights.iter().enumerate() {
+        let (a, b) = (x[n], x[2 * half - 1 - n]);
+        (halves[n], halves[half + n]) = (a + b, (a - b).times(weight));
+    }
+}
+
+#[inline(always)]
+fn butterflies_transposed<T: Scalar>(weights: &[T::Constant], halves: &[T], x: &mut [T]) {
+    let half = weights.len();
+    for (n, &weight) in weights.iter().enumerate() {
+        let (even, odd) = (halves[n], halves[half + n].times(weight));
+        (x[n], x[2 * half - 1 - n]) = (even + odd, even - odd);
+    }
+}
+
+#[inline(always)]
+fn interleave<T: Scalar>(weights: &[T::Constant], halves: &[T], c: &mut [T]) {
+    let half = weights.len();
+    let mut odd = halves[half].shift(-1);
+    (c[0], c[1]) = (halves[0], odd);
     for k in 1..half {
-        (x[2 * k], x[2 * k + 1]) = (even[k], odd[k] - x[2 * k - 1]);
+        odd = halves[half + k] - odd;
+        (c[2 * k], c[2 * k + 1]) = (halves[k], odd);
     }
 }
 
-fn dct3<T: Scalar>(levels: &[Vec<T::Constant>], x: &mut [T], scratch: &mut [T]) {
-    let [weights, deeper @ ..] = levels else { return short::dct3(x) };
+#[inline(always)]
+fn interleave_transposed<T: Scalar>(weights: &[T::Constant], c: &[T], halves: &mut [T]) {
     let half = weights.len();
-    let (even, odd) = scratch.split_at_mut(half);
-    (even[half - 1], odd[half - 1]) = (x[2 * half - 2], x[2 * half - 1]);
-    for k in (0..half - 1).rev() {
-        (even[k], odd[k]) = (x[2 * k], x[2 * k + 1] - odd[k + 1]);
+    let mut odd = c[2 * half - 1];
+    for k in (1..half).rev() {
+        (halves[k], halves[half + k]) = (c[2 * k], odd);
+        odd = c[2 * k - 1] - odd;
     }
-    odd[0] = odd[0].shift(-1);
-    let (low, high) = x.split_at_mut(half);
-    dct3(deeper, even, low);
-    dct3(deeper, odd, high);
-    for (n, (a, b)) in low.iter_mut().zip(high.iter_mut().rev()).enumerate() {
-        let difference = odd[n].times(weights[n]);
-        (*a, *b) = (even[n] + difference, even[n] - difference);
-    }
+    (halves[0], halves[half]) = (c[0], odd.shift(-1));
 }
 
 impl<T: Scalar> Kernel<T> for Dct2Recursive<T> {

@@ -23,7 +23,7 @@ impl<T: Scalar> Kernel<T> for OddModule {
             output[m] = -(x[centre - m] + x[centre + m]);
             output[size - m] = x[half - m] - x[half + m];
         }
-        short::dct3(output);
+        short::dct3(output, size);
     }
 
     fn backward(&mut self, input: &[T], x: &mut [T]) {
@@ -31,7 +31,7 @@ impl<T: Scalar> Kernel<T> for OddModule {
         let centre = size + half;
         let folded = &mut [T::default(); 15][..size];
         folded.copy_from_slice(input);
-        short::dct2(folded);
+        short::dct2(folded, size);
         (x[half], x[centre]) = (T::default(), -folded[0]);
         for m in 1..=half {
             (x[centre - m], x[centre + m]) = (-folded[m], -folded[m]);

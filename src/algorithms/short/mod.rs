@@ -12,10 +12,10 @@ use super::Scalar;
 /// `cos(π/6)`.
 pub const HALF_ROOT_3: f64 = 0.866_025_403_784_438_6;
 
-/// In place, for 1, 2, 3, 5, 9 or 15 values.
+/// Transforms each block of `size` values in place. `size` is 1, 2, 3, 5, 9 or 15.
 #[inline]
-pub fn dct2<T: Scalar>(values: &mut [T]) {
-    match values.len() {
+pub fn dct2<T: Scalar>(values: &mut [T], size: usize) {
+    match size {
         1 => {}
         2 => apply(values, |[a, b]| [a + b, (a - b).times(T::constant(FRAC_1_SQRT_2))]),
         3 => apply(values, three::dct2),
@@ -27,8 +27,8 @@ pub fn dct2<T: Scalar>(values: &mut [T]) {
 
 /// The transpose of [`dct2`].
 #[inline]
-pub fn dct3<T: Scalar>(values: &mut [T]) {
-    match values.len() {
+pub fn dct3<T: Scalar>(values: &mut [T], size: usize) {
+    match size {
         1 => {}
         2 => apply(values, |[a, b]| {
             let b = b.times(T::constant(FRAC_1_SQRT_2));
@@ -43,7 +43,5 @@ pub fn dct3<T: Scalar>(values: &mut [T]) {
 
 #[inline(always)]
 fn apply<T: Copy, const N: usize>(values: &mut [T], module: impl Fn([T; N]) -> [T; N]) {
-    let (blocks, rest) = values.as_chunks_mut();
-    debug_assert!(blocks.len() == 1 && rest.is_empty());
-    blocks[0] = module(blocks[0]);
+    values.as_chunks_mut().0.iter_mut().for_each(|block| *block = module(*block));
 }
