@@ -142,7 +142,7 @@ fn chunk_at(file: &mut (impl Read + Seek), position: u64, length: u64) -> Result
 /// Where the next chunk starts. One of odd size should be padded, and some writers forget.
 fn after(file: &mut (impl Read + Seek), chunk: Chunk, length: u64) -> Result<u64> {
     let end = chunk.start.saturating_add(chunk.size);
-    if chunk.size % 2 == 0 {
+    if chunk.size.is_multiple_of(2) {
         return Ok(end);
     }
     let is_next = |next: Chunk| &next.id == b"data" || next.size <= length - next.start;

@@ -79,8 +79,9 @@ fn draw_window(canvas: &mut Canvas, lane: Rect, time: TimeAxis, block: &BlockRep
         return;
     }
 
-    // The report gives each slope's length; a sine stands in for its exact shape.
-    let [rise, fall] = block.overlaps.map(|length| length.max(1) as f64);
+    // The report gives each slope's length; a sine stands in for its exact shape. One
+    // longer than the block, as in a QMF, would bury its neighbours, so is drawn shortened.
+    let [rise, fall] = block.overlaps.map(|length| length.min(block.length).max(1) as f64);
     let slope =
         |inside: f64, length: f64| (FRAC_PI_2 * (inside / length + 0.5).clamp(0.0, 1.0)).sin();
     let height = |column: i32| {
