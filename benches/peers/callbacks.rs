@@ -17,11 +17,14 @@ const PASSES: usize = 3;
 
 /// The 99.9th percentile, in percent of the deadline.
 fn slowest(music: &Stereo, mut settings: Settings, changes_bank: bool) -> f64 {
-    let (mut engine, mut times) = (Engine::new(RATE, 2, &settings).unwrap(), vec![f64::MAX; CALLBACKS]);
+    let (mut engine, mut times) =
+        (Engine::new(RATE, 2, &settings).unwrap(), vec![f64::MAX; CALLBACKS]);
     for _ in 0..PASSES {
         for (index, time) in times.iter_mut().enumerate() {
             let at = index * BLOCK % music[0].len();
-            let [mut left, mut right] = music.each_ref().map(|channel| <[f32; BLOCK]>::try_from(&channel[at..at + BLOCK]).unwrap());
+            let [mut left, mut right] = music
+                .each_ref()
+                .map(|channel| <[f32; BLOCK]>::try_from(&channel[at..at + BLOCK]).unwrap());
             if changes_bank {
                 settings.set_nearest(params::BANK, (index / CALLBACKS_PER_BANK % 17) as f32);
             }
@@ -38,10 +41,22 @@ fn slowest(music: &Stereo, mut settings: Settings, changes_bank: bool) -> f64 {
 
 pub fn report() {
     let music = music();
-    print_header(&["Size", "Blurred, long blocks", "Switching", "While banks change", "Split, high quality", "Under 25%"]);
+    print_header(&[
+        "Size",
+        "Blurred, long blocks",
+        "Switching",
+        "While banks change",
+        "Split, high quality",
+        "Under 25%",
+    ]);
     for size in [256, 1024, 2048, 4096, 8192] {
         let with = |words: &str| settings(&format!("size={size} {EVERY_EFFECT} {words}"));
-        let cases = [("", false), ("freeze.blur=0", false), ("freeze.blur=0", true), ("freeze.blur=0 switching=split quality=high", false)];
+        let cases = [
+            ("", false),
+            ("freeze.blur=0", false),
+            ("freeze.blur=0", true),
+            ("freeze.blur=0 switching=split quality=high", false),
+        ];
         let shares = cases.map(|(words, changes_bank)| slowest(&music, with(words), changes_bank));
         let met = if size <= 2048 { verdict(shares.iter().all(|&share| share < 25.0)) } else { "" };
         println!("| {size} | {} | {met} |", shares.map(|share| format!("{share:.1}%")).join(" | "));

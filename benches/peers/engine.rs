@@ -12,7 +12,8 @@ use crate::timing::{print_header, verdict};
 pub const RATE: f32 = 48_000.0;
 pub const EVERY_EFFECT: &str = "denoise.enabled=true gate.enabled=true dynamics.enabled=true curve.enabled=true curve.3.gain=6 \
     freeze.enabled=true freeze.blur=20 shift.enabled=true shift.freq=30 codec.enabled=true";
-const MIXING: &str = "curve.enabled=true curve.3.gain=6 curve.6.gain=-4 gate.enabled=true dynamics.enabled=true";
+const MIXING: &str =
+    "curve.enabled=true curve.3.gain=6 curve.6.gain=-4 gate.enabled=true dynamics.enabled=true";
 const ROUNDS: usize = 15;
 /// Blocks are timed in runs, each short enough to escape the scheduler in some round.
 const RUN: usize = 24 * HOP;
@@ -33,11 +34,18 @@ pub fn music() -> Stereo {
     let mut music = [vec![0.0; 24 * RUN], vec![0.0; 24 * RUN]];
     for name in ["loop_amen_full", "guit_em9"] {
         let path = format!("/usr/share/sonic-pi/samples/{name}.flac");
-        let mut reader = claxon::FlacReader::open(&path).unwrap_or_else(|error| panic!("{path}: {error}"));
-        let (channels, scale) = (reader.streaminfo().channels as usize, (1 << reader.streaminfo().bits_per_sample) as f32);
-        let samples: Vec<f32> = reader.samples().map(|sample| sample.unwrap() as f32 / scale).collect();
+        let mut reader =
+            claxon::FlacReader::open(&path).unwrap_or_else(|error| panic!("{path}: {error}"));
+        let (channels, scale) = (
+            reader.streaminfo().channels as usize,
+            (1 << reader.streaminfo().bits_per_sample) as f32,
+        );
+        let samples: Vec<f32> =
+            reader.samples().map(|sample| sample.unwrap() as f32 / scale).collect();
         for (side, mix) in music.iter_mut().enumerate() {
-            mix.iter_mut().zip(samples.iter().skip(side % channels).step_by(channels)).for_each(|(mix, sample)| *mix += sample);
+            mix.iter_mut()
+                .zip(samples.iter().skip(side % channels).step_by(channels))
+                .for_each(|(mix, sample)| *mix += sample);
         }
     }
     music
@@ -55,7 +63,10 @@ fn engine(words: &str) -> Processor {
 fn baseline(music: &Stereo) -> Processor {
     let (mut check, mut output) = (Stft::new(), music[0].clone());
     output.chunks_mut(HOP).for_each(|hop| check.process(hop));
-    assert!(output[stft::LATENCY..].iter().zip(&music[0]).all(|(y, x)| (y - x).abs() < 1e-5), "the baseline does not reconstruct");
+    assert!(
+        output[stft::LATENCY..].iter().zip(&music[0]).all(|(y, x)| (y - x).abs() < 1e-5),
+        "the baseline does not reconstruct"
+    );
     let mut channels = [Stft::new(), Stft::new()];
     Box::new(move |audio| channels.iter_mut().zip(audio).for_each(|(stft, hop)| stft.process(hop)))
 }
@@ -66,9 +77,12 @@ fn race(contenders: &mut [(Processor, &Stereo)]) -> Vec<f64> {
     for _ in 0..ROUNDS {
         for ((processor, audio), best) in contenders.iter_mut().zip(&mut best) {
             for (run, best) in best.iter_mut().enumerate() {
-                let [mut left, mut right] = audio.each_ref().map(|channel| channel[run * RUN..][..RUN].to_vec());
+                let [mut left, mut right] =
+                    audio.each_ref().map(|channel| channel[run * RUN..][..RUN].to_vec());
                 let start = Instant::now();
-                left.chunks_mut(HOP).zip(right.chunks_mut(HOP)).for_each(|(left, right)| processor([left, right]));
+                left.chunks_mut(HOP)
+                    .zip(right.chunks_mut(HOP))
+                    .for_each(|(left, right)| processor([left, right]));
                 *best = best.min(start.elapsed().as_secs_f64());
             }
         }
@@ -78,7 +92,8 @@ fn race(contenders: &mut [(Processor, &Stereo)]) -> Vec<f64> {
 
 pub fn report() {
     let music = music();
-    let mut cases = vec![("`mclt` with curve, gate and dynamics".to_owned(), MIXING.to_owned(), Some(1.0))];
+    let mut cases =
+        vec![("`mclt` with curve, gate and dynamics".to_owned(), MIXING.to_owned(), Some(1.0))];
     cases.push(("`mclt` with every effect".to_owned(), EVERY_EFFECT.to_owned(), None));
     cases.extend(BankKind::all().iter().map(|&kind| {
         let target = match kind {
@@ -91,20 +106,34 @@ pub fn report() {
     print_header(&["Settings", "Times real time", "Time over the STFT's", "Target"]);
     for (name, words, target) in cases {
         let times = race(&mut [(engine(&words), &music), (baseline(&music), &music)]);
-        let (speed, ratio) = (music[0].len() as f64 / f64::from(RATE) / times[0], times[0] / times[1]);
-        let target = target.map_or(String::new(), |target| format!("{target:.1}: {}", verdict(ratio <= target)));
+        let (speed, ratio) =
+            (music[0].len() as f64 / f64::from(RATE) / times[0], times[0] / times[1]);
+        let target = target
+            .map_or(String::new(), |target| format!("{target:.1}: {}", verdict(ratio <= target)));
         println!("| {name} | {speed:.0} | {ratio:.2} | {target} |");
     }
 }
 
 pub fn report_silence() {
     let music = music();
-    let scaled = |gain: &dyn Fn(f32) -> f32| music.each_ref().map(|channel| channel.iter().enumerate().map(|(n, x)| x * gain(n as f32 / channel.len() as f32)).collect());
+    let scaled = |gain: &dyn Fn(f32) -> f32| {
+        music.each_ref().map(|channel| {
+            channel
+                .iter()
+                .enumerate()
+                .map(|(n, x)| x * gain(n as f32 / channel.len() as f32))
+                .collect()
+        })
+    };
     // Every round starts with sound, so the envelopes always have something to decay from.
     let silence: Stereo = scaled(&|share| f32::from(share < 0.02));
     let tail: Stereo = scaled(&|share| 10f32.powf(-45.0 * share));
     print_header(&["Settings", "Silence over music", "A tail down to denormals over music"]);
-    for (name, words) in [("No effect", ""), ("Every effect", EVERY_EFFECT), ("Every effect, `qmf`", &format!("bank=qmf {EVERY_EFFECT}"))] {
+    for (name, words) in [
+        ("No effect", ""),
+        ("Every effect", EVERY_EFFECT),
+        ("Every effect, `qmf`", &format!("bank=qmf {EVERY_EFFECT}")),
+    ] {
         let times = race(&mut [&music, &silence, &tail].map(|audio| (engine(words), audio)));
         println!("| {name} | {:.2} | {:.2} |", times[1] / times[0], times[2] / times[0]);
     }

@@ -22,7 +22,11 @@ pub fn report() {
         let (before, start) = (resident_megabytes(), Instant::now());
         engines.push(Engine::new(RATE, 2, &Settings::default()).unwrap());
         let milliseconds = 1e3 * start.elapsed().as_secs_f64();
-        let megabytes = resident_megabytes().zip(before).map_or(f64::NAN, |(after, before)| after - before);
-        println!("| {name} | {megabytes:.1} | {milliseconds:.1} | {} |", verdict(megabytes < 32.0 && milliseconds < 50.0));
+        let megabytes =
+            resident_megabytes().zip(before).map_or(f64::NAN, |(after, before)| after - before);
+        println!(
+            "| {name} | {megabytes:.1} | {milliseconds:.1} | {} |",
+            verdict(megabytes < 32.0 && milliseconds < 50.0)
+        );
     }
 }

@@ -15,11 +15,21 @@ pub fn aligned(values: &[f32]) -> AVec<f32> {
 fn load(path: &std::ffi::OsStr) -> Result<&'static Library, String> {
     // SAFETY: both libraries are plain C, whose initialisers only set up their own state.
     let library = unsafe { Library::new(path) };
-    Ok(Box::leak(Box::new(library.map_err(|error| format!("cannot load {}: {error}", path.display()))?)))
+    Ok(Box::leak(Box::new(
+        library.map_err(|error| format!("cannot load {}: {error}", path.display()))?,
+    )))
 }
 
 type TxFn = unsafe extern "C" fn(*mut c_void, *mut f32, *mut f32, isize);
-type TxInit = unsafe extern "C" fn(*mut *mut c_void, *mut Option<TxFn>, c_int, c_int, c_int, *const f32, u64) -> c_int;
+type TxInit = unsafe extern "C" fn(
+    *mut *mut c_void,
+    *mut Option<TxFn>,
+    c_int,
+    c_int,
+    c_int,
+    *const f32,
+    u64,
+) -> c_int;
 const AV_TX_FLOAT_MDCT: c_int = 1;
 
 /// FFmpeg's MDCT: forward from `2M` samples with no window, or inverse to half the output.
@@ -33,24 +43,48 @@ pub struct AvTx {
 impl AvTx {
     /// `input` holds `2M` values, of which the inverse reads half.
     pub fn new(input: &[f32], inverse: bool) -> Result<Self, String> {
-        let folder = std::env::var_os("LAPSTRAKE_AV_LIBS").ok_or("LAPSTRAKE_AV_LIBS is not set: run `cargo xtask bench`")?;
-        let files = std::fs::read_dir(&folder).map_err(|error| format!("{}: {error}", folder.display()))?;
-        let is_avutil = |path: &PathBuf| path.file_name().is_some_and(|name| name.to_string_lossy().contains("avutil"));
-        let path = files.flatten().map(|file| file.path()).find(is_avutil).ok_or("there is no avutil library")?;
+        let folder = std::env::var_os("LAPSTRAKE_AV_LIBS")
+            .ok_or("LAPSTRAKE_AV_LIBS is not set: run `cargo xtask bench`")?;
+        let files =
+            std::fs::read_dir(&folder).map_err(|error| format!("{}: {error}", folder.display()))?;
+        let is_avutil = |path: &PathBuf| {
+            path.file_name().is_some_and(|name| name.to_string_lossy().contains("avutil"))
+        };
+        let path = files
+            .flatten()
+            .map(|file| file.path())
+            .find(is_avutil)
+            .ok_or("there is no avutil library")?;
         let (library, bands) = (load(path.as_os_str())?, input.len() / 2);
         let (mut context, mut transform, scale) = (null_mut(), None, (2.0 / bands as f32).sqrt());
         // SAFETY: the signature is that of `av_tx_init` in tx.h, and the pointers are to live locals.
         let status = unsafe {
             let init = library.get::<TxInit>(b"av_tx_init\0").map_err(|error| error.to_string())?;
-            init(&raw mut context, &raw mut transform, AV_TX_FLOAT_MDCT, inverse.into(), bands as c_int, &raw const scale, 0)
+            init(
+                &raw mut context,
+                &raw mut transform,
+                AV_TX_FLOAT_MDCT,
+                inverse.into(),
+                bands as c_int,
+                &raw const scale,
+                0,
+            )
         };
-        let transform = transform.filter(|_| status == 0).ok_or(format!("av_tx_init failed with {status}"))?;
+        let transform =
+            transform.filter(|_| status == 0).ok_or(format!("av_tx_init failed with {status}"))?;
         Ok(Self { context, transform, input: aligned(input), output: aligned(&input[..bands]) })
     }
 
     pub fn run(&mut self) {
         // SAFETY: both buffers are aligned, and as long as the context was planned for.
-        unsafe { (self.transform)(self.context, self.output.as_mut_ptr(), self.input.as_mut_ptr(), size_of::<f32>() as isize) }
+        unsafe {
+            (self.transform)(
+                self.context,
+                self.output.as_mut_ptr(),
+                self.input.as_mut_ptr(),
+                size_of::<f32>() as isize,
+            )
+        }
     }
 }
 
@@ -69,17 +103,33 @@ pub struct Fftw {
 
 impl Fftw {
     pub fn new(values: &[f32]) -> Result<Self, String> {
-        let library = load(if cfg!(target_os = "macos") { "libfftw3f.3.dylib" } else { "libfftw3f.so.3" }.as_ref())?;
+        let library = load(
+            if cfg!(target_os = "macos") { "libfftw3f.3.dylib" } else { "libfftw3f.so.3" }.as_ref(),
+        )?;
         let (mut input, mut output) = (aligned(values), aligned(values));
         // SAFETY: the signatures are those of fftw3.h, and both buffers hold `values.len()` floats.
         let (plan, execute) = unsafe {
-            let plan = library.get::<PlanR2r>(b"fftwf_plan_r2r_1d\0").map_err(|error| error.to_string())?;
-            let execute = library.get::<Execute>(b"fftwf_execute\0").map_err(|error| error.to_string())?;
-            (plan(values.len() as c_int, input.as_mut_ptr(), output.as_mut_ptr(), FFTW_REDFT11, FFTW_MEASURE), *execute)
+            let plan = library
+                .get::<PlanR2r>(b"fftwf_plan_r2r_1d\0")
+                .map_err(|error| error.to_string())?;
+            let execute =
+                library.get::<Execute>(b"fftwf_execute\0").map_err(|error| error.to_string())?;
+            (
+                plan(
+                    values.len() as c_int,
+                    input.as_mut_ptr(),
+                    output.as_mut_ptr(),
+                    FFTW_REDFT11,
+                    FFTW_MEASURE,
+                ),
+                *execute,
+            )
         };
         // Planning overwrites the input.
         input.copy_from_slice(values);
-        (!plan.is_null()).then_some(Self { plan, execute, _input: input, output }).ok_or("FFTW made no plan".into())
+        (!plan.is_null())
+            .then_some(Self { plan, execute, _input: input, output })
+            .ok_or("FFTW made no plan".into())
     }
 
     pub fn run(&mut self) {

@@ -17,9 +17,14 @@ fn main() {
         ("silence", engine::report_silence),
         ("callbacks", callbacks::report),
     ];
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    if let Some(unknown) = wanted.iter().find(|word| sections.iter().all(|(name, _)| name != word)) {
-        eprintln!("unknown section `{unknown}`; allowed: {}", sections.map(|(name, _)| name).join(", "));
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    if let Some(unknown) = wanted.iter().find(|word| sections.iter().all(|(name, _)| name != word))
+    {
+        eprintln!(
+            "unknown section `{unknown}`; allowed: {}",
+            sections.map(|(name, _)| name).join(", ")
+        );
         std::process::exit(2);
     }
     for (name, report) in sections {

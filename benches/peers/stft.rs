@@ -24,7 +24,8 @@ pub struct Stft {
 impl Stft {
     pub fn new() -> Self {
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(WINDOW), planner.plan_fft_inverse(WINDOW));
+        let (forward, inverse) =
+            (planner.plan_fft_forward(WINDOW), planner.plan_fft_inverse(WINDOW));
         // Applied twice, it also undoes the FFTs' gain and the overlap's.
         let scale = (2.0 * HOP as f32).sqrt() / WINDOW as f32;
         Self {
@@ -43,12 +44,22 @@ impl Stft {
     pub fn process(&mut self, hop: &mut [f32]) {
         self.input.copy_within(HOP.., 0);
         self.input[WINDOW - HOP..].copy_from_slice(hop);
-        self.frame.iter_mut().zip(self.input.iter().zip(&self.window)).for_each(|(z, (x, w))| *z = x * w);
-        self.forward.process_with_scratch(&mut self.frame, &mut self.spectrum, &mut self.scratch).unwrap();
-        self.inverse.process_with_scratch(&mut self.spectrum, &mut self.frame, &mut self.scratch).unwrap();
+        self.frame
+            .iter_mut()
+            .zip(self.input.iter().zip(&self.window))
+            .for_each(|(z, (x, w))| *z = x * w);
+        self.forward
+            .process_with_scratch(&mut self.frame, &mut self.spectrum, &mut self.scratch)
+            .unwrap();
+        self.inverse
+            .process_with_scratch(&mut self.spectrum, &mut self.frame, &mut self.scratch)
+            .unwrap();
         self.output.copy_within(HOP.., 0);
         self.output[WINDOW - HOP..].fill(0.0);
-        self.output.iter_mut().zip(self.frame.iter().zip(&self.window)).for_each(|(y, (z, w))| *y += z * w);
+        self.output
+            .iter_mut()
+            .zip(self.frame.iter().zip(&self.window))
+            .for_each(|(y, (z, w))| *y += z * w);
         hop.copy_from_slice(&self.output[..HOP]);
     }
 }

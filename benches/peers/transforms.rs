@@ -9,11 +9,15 @@ use crate::foreign::{AvTx, Fftw, aligned};
 use crate::timing::{print_header, race, verdict};
 
 const SIZES: [usize; 8] = [128, 256, 480, 512, 960, 1024, 2048, 4096];
-const RIVALS: [(&str, f64); 4] = [("av_tx forward", 2.5), ("av_tx inverse", 1.15), ("FFTW", 4.0), ("rustdct", 4.0)];
+const RIVALS: [(&str, f64); 4] =
+    [("av_tx forward", 2.5), ("av_tx inverse", 1.15), ("FFTW", 4.0), ("rustdct", 4.0)];
 
 /// Stops the run unless two results are the same but for their scale.
 fn assert_same_work<'a>(name: &str, ours: &[f32], theirs: impl Iterator<Item = &'a f32>) {
-    let sums = ours.iter().zip(theirs).fold([0.0; 3], |[ab, aa, bb], (a, b)| [ab + a * b, aa + a * a, bb + b * b]);
+    let sums = ours
+        .iter()
+        .zip(theirs)
+        .fold([0.0; 3], |[ab, aa, bb], (a, b)| [ab + a * b, aa + a * a, bb + b * b]);
     assert!(sums[0] * sums[0] > 0.9999 * sums[1] * sums[2], "{name} computes something else");
 }
 
@@ -23,29 +27,35 @@ fn time(bands: usize) -> Result<Vec<f64>, Box<dyn std::error::Error>> {
     let frame = aligned(&(0..2 * bands).map(|_| rng.f32() - 0.5).collect::<Vec<_>>());
     let block = &frame[..bands];
     // A flat window costs us what any other does, and gives FFmpeg's unwindowed result.
-    let (mut mdct, mut dct) = (Mdct::<f32>::with_window(&vec![FRAC_1_SQRT_2; 2 * bands])?, Dct4::<f32>::new(bands)?);
-    let (mut forward, mut inverse, mut fftw) = (AvTx::new(&frame, false)?, AvTx::new(&frame, true)?, Fftw::new(block)?);
+    let (mut mdct, mut dct) =
+        (Mdct::<f32>::with_window(&vec![FRAC_1_SQRT_2; 2 * bands])?, Dct4::<f32>::new(bands)?);
+    let (mut forward, mut inverse, mut fftw) =
+        (AvTx::new(&frame, false)?, AvTx::new(&frame, true)?, Fftw::new(block)?);
     let rustdct = rustdct::DctPlanner::<f32>::new().plan_dct4(bands);
     let [mut lines, mut unfolded, mut in_place] = [(); 3].map(|()| aligned(block));
     let mut scratch = aligned(&vec![0.0; rustdct.get_scratch_len()]);
     let fft = rustfft::FftPlanner::<f32>::new().plan_fft_forward(bands / 2);
     let mut zeros = aligned_vec::avec![rustfft::num_complex::Complex::default(); bands / 2 + fft.get_inplace_scratch_len()];
 
-    let times = race(400, 16_384 / bands, &mut [
-        Box::new(|| mdct.forward(black_box(&frame), &mut lines).unwrap()),
-        Box::new(|| dct.process(black_box(block), &mut unfolded).unwrap()),
-        Box::new(|| forward.run()),
-        Box::new(|| inverse.run()),
-        Box::new(|| fftw.run()),
-        Box::new(|| {
-            in_place.copy_from_slice(block);
-            rustdct.process_dct4_with_scratch(&mut in_place, &mut scratch);
-        }),
-        Box::new(|| {
-            let (values, scratch) = zeros.split_at_mut(bands / 2);
-            fft.process_with_scratch(values, scratch);
-        }),
-    ]);
+    let times = race(
+        400,
+        16_384 / bands,
+        &mut [
+            Box::new(|| mdct.forward(black_box(&frame), &mut lines).unwrap()),
+            Box::new(|| dct.process(black_box(block), &mut unfolded).unwrap()),
+            Box::new(|| forward.run()),
+            Box::new(|| inverse.run()),
+            Box::new(|| fftw.run()),
+            Box::new(|| {
+                in_place.copy_from_slice(block);
+                rustdct.process_dct4_with_scratch(&mut in_place, &mut scratch);
+            }),
+            Box::new(|| {
+                let (values, scratch) = zeros.split_at_mut(bands / 2);
+                fft.process_with_scratch(values, scratch);
+            }),
+        ],
+    );
     assert_same_work("av_tx forward", &lines, forward.output.iter());
     assert_same_work("av_tx inverse", &unfolded, inverse.output.iter().rev());
     assert_same_work("FFTW", &unfolded, fftw.output.iter());
@@ -54,14 +64,24 @@ fn time(bands: usize) -> Result<Vec<f64>, Box<dyn std::error::Error>> {
 }
 
 pub fn report() {
-    print_header(&["Bands", "Our MDCT, ns", "Our DCT-IV, ns", "Its FFT alone, ns", RIVALS[0].0, RIVALS[1].0, RIVALS[2].0, RIVALS[3].0]);
+    print_header(&[
+        "Bands",
+        "Our MDCT, ns",
+        "Our DCT-IV, ns",
+        "Its FFT alone, ns",
+        RIVALS[0].0,
+        RIVALS[1].0,
+        RIVALS[2].0,
+        RIVALS[3].0,
+    ]);
     let (mut log_sums, mut least) = ([0.0; 4], [f64::MAX; 4]);
     for bands in SIZES {
         let times = time(bands).unwrap_or_else(|error| panic!("{error}"));
         print!("| {bands} | {:.0} | {:.0} | {:.0} |", times[0], times[1], times[6]);
         for rival in 0..RIVALS.len() {
             let ratio = times[2 + rival] / times[rival.min(1)];
-            (log_sums[rival], least[rival]) = (log_sums[rival] + ratio.ln(), least[rival].min(ratio));
+            (log_sums[rival], least[rival]) =
+                (log_sums[rival] + ratio.ln(), least[rival].min(ratio));
             print!(" {ratio:.2}× |");
         }
         println!();
@@ -70,6 +90,9 @@ pub fn report() {
     for (rival, (name, target)) in RIVALS.into_iter().enumerate() {
         let mean = (log_sums[rival] / SIZES.len() as f64).exp();
         let met = verdict(mean >= target && least[rival] >= 1.0);
-        println!("{name}: {mean:.2} times our time (geometric mean), least {:.2}; target {target}: {met}", least[rival]);
+        println!(
+            "{name}: {mean:.2} times our time (geometric mean), least {:.2}; target {target}: {met}",
+            least[rival]
+        );
     }
 }

@@ -108,6 +108,19 @@ impl<T: Sample> Blocks<T> {
             ..start + self.size(piece) + self.slope(piece.right).len() / 2
     }
 
+    /// Writes the piece's analysis window, which is twice its size.
+    pub fn write_window(&self, piece: Piece, window: &mut [T]) {
+        let (rising, falling) = window.split_at_mut(self.size(piece));
+        for (half, slope) in [(rising, self.slope(piece.left)), (falling, self.slope(piece.right))]
+        {
+            let flat = (half.len() - slope.len()) / 2;
+            half[..flat].fill(T::default());
+            half[flat..flat + slope.len()].copy_from_slice(slope);
+            half[flat + slope.len()..].fill(T::one());
+        }
+        window[self.size(piece)..].reverse();
+    }
+
     /// Describes a piece of the hop that starts at `start`, where each of these samples stands for
     /// `stretch` of the input.
     pub fn describe(&self, piece: Piece, start: i64, stretch: usize) -> Block {

@@ -25,7 +25,7 @@ mod kind;
 mod lapped;
 mod modulated;
 mod qmf;
-mod splitter;
+
 mod stage;
 mod stream;
 mod streaming;
@@ -39,4 +39,4 @@ pub use streaming::Bank;
 pub(crate) use frame::{Grid, Spectra};
 pub(crate) use kind::Family;
 pub(crate) use stage::{Demands, Wiring};
-pub(crate) use streaming::SharedPlans;
+pub(crate) use streaming::Workspace;

@@ -23,15 +23,10 @@ pub(crate) struct History<T> {
 impl<T: Sample> History<T> {
     /// `span` samples stay readable, the newest hop among them. All start as silence.
     pub fn configure(&mut self, rows: usize, span: usize, hop: usize) {
-        self.configure_with_room(rows, span, hop, room(span, hop));
-    }
-
-    /// `room` is a multiple of `hop`.
-    pub fn configure_with_room(&mut self, rows: usize, span: usize, hop: usize, room: usize) {
         self.hop = hop;
         self.keep = span.saturating_sub(hop).next_multiple_of(16);
         self.end = self.keep + hop;
-        self.capacity = self.keep + room;
+        self.capacity = self.keep + room(span, hop);
         self.rows.reshape(rows, self.capacity);
         self.rows.iter_mut().for_each(|row| row[..self.end].fill(T::default()));
     }
@@ -70,13 +65,8 @@ pub(crate) struct Overlap<T> {
 
 impl<T: Sample> Overlap<T> {
     pub fn configure(&mut self, rows: usize, span: usize, hop: usize) {
-        self.configure_with_room(rows, span, hop, room(span, hop));
-    }
-
-    /// `room` is a multiple of `hop`.
-    pub fn configure_with_room(&mut self, rows: usize, span: usize, hop: usize, room: usize) {
         (self.hop, self.span, self.start) = (hop, span, 0);
-        self.capacity = span + room;
+        self.capacity = span + room(span, hop);
         self.rows.refill(rows, self.capacity, T::default());
     }
 

@@ -1,7 +1,7 @@
 //! The streaming bank: gathers samples into hops, and hands each to its family.
 
 use super::ac3::Ac3;
-use super::frame::{Frame, Grid};
+use super::frame::{Frame, Grid, Spectra};
 use super::hybrid::{self, Hybrid};
 use super::kind::Family;
 use super::lapped::Lapped;
@@ -18,11 +18,13 @@ use crate::window::{Window, conditions};
 const DEFAULT_SENSITIVITY: f32 = 0.5;
 const MAX_CHANNELS: usize = 1024;
 
-/// Transforms planned ahead, for banks that must change shape without allocating.
+/// The plans and the frame, which carry nothing from one hop to the next. Banks that run in turn
+/// can pass one among them, and those that must change shape without allocating plan it ahead.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct SharedPlans<T: Sample> {
-    pub samples: Plans<T>,
-    pub integers: Plans<f64>,
+pub(crate) struct Workspace<T: Sample> {
+    pub plans: Plans<T>,
+    pub integer_plans: Plans<f64>,
+    pub spectra: Spectra<T>,
 }
 
 /// Analysis and synthesis of a stream, for any [`BankKind`].
@@ -115,7 +117,7 @@ impl<T: Sample> Bank<T> {
                 allowed: "from 1 to 1024",
             });
         }
-        let mut bank = Self { own_window, ..Self::unconfigured(SharedPlans::default()) };
+        let mut bank = Self { own_window, ..Self::unconfigured() };
         bank.stage.demands.power = true;
         bank.configure(
             config,
@@ -125,13 +127,13 @@ impl<T: Sample> Bank<T> {
     }
 
     /// Useless until [`Bank::configure`].
-    pub(crate) fn unconfigured(plans: SharedPlans<T>) -> Self {
+    pub(crate) fn unconfigured() -> Self {
         let mut bank = Self {
             config: BankConfig::new(BankKind::Mdct),
             own_window: None,
             latency: 0,
             filled: 0,
-            stage: Stage { plans: plans.samples, ..Stage::default() },
+            stage: Stage::default(),
             detector: Detector::default(),
             detects: true,
             lapped: Lapped::default(),
@@ -139,9 +141,25 @@ impl<T: Sample> Bank<T> {
             hybrid: Hybrid::default(),
             modulated: Modulated::default(),
         };
-        bank.lapped.integer.plans = plans.integers;
+
         bank.detector.set_sensitivity(DEFAULT_SENSITIVITY);
         bank
+    }
+
+    /// Runs `work` with `workspace` in place of the bank's own. It must be the same one each time.
+    #[inline]
+    pub(crate) fn borrowing(&mut self, workspace: &mut Workspace<T>, work: impl FnOnce(&mut Self)) {
+        self.swap_workspace(workspace);
+        work(self);
+        self.swap_workspace(workspace);
+    }
+
+    fn swap_workspace(&mut self, workspace: &mut Workspace<T>) {
+        std::mem::swap(&mut self.stage.plans, &mut workspace.plans);
+        std::mem::swap(&mut self.lapped.integer.plans, &mut workspace.integer_plans);
+        std::mem::swap(&mut self.stage.spectra, &mut workspace.spectra);
+        // Another bank may have reshaped the spectra.
+        self.stage.grid.bands = 0;
     }
 
     /// Starts afresh in a new shape, which must be valid. This allocates only for a size that is
@@ -294,7 +312,7 @@ impl<T: Sample> Bank<T> {
         match kind.family() {
             Family::Lapped | Family::Integer => self.lapped.step(kind, &mut self.stage, handler),
             Family::Ac3 => self.ac3.step(&mut self.stage, handler),
-            Family::Hybrid => self.hybrid.step(&mut self.stage, handler),
+            Family::Hybrid => self.hybrid.step(kind, &mut self.stage, handler),
             Family::Modulated => self.modulated.step(&mut self.stage, handler),
         }
         self.stage.history.advance();

@@ -63,10 +63,13 @@ impl BinMemory {
             let (values, weights) = (self.long.row(channel), self.weights.row(channel));
             let [mut sums, mut totals, mut wide_totals] = [[0.0; MAX_SHORT_BINS]; 3];
             for bin in 0..short.bins() {
-                for k in bins_under(self.layout.long, short, bin) {
-                    sums[bin] += values[k] * (weights[k] + TINY_POWER);
-                    totals[bin] += weights[k] + TINY_POWER;
-                }
+                let under = bins_under(self.layout.long, short, bin);
+                let terms = values[under.clone()]
+                    .iter()
+                    .zip(&weights[under])
+                    .map(|(value, weight)| (value, weight + TINY_POWER));
+                (sums[bin], totals[bin]) =
+                    terms.fold((0.0, 0.0), |(sum, total), (v, w)| (sum + v * w, total + w));
             }
             let pooled = self.short.row_mut(channel);
             sum_within_reach(&sums[..short.bins()], short.reach, pooled);

@@ -6,8 +6,6 @@
 
 use std::f32::consts::SQRT_2;
 
-use fastrand::Rng;
-
 use super::glide::{Fade, Glide, Pace};
 use super::math::approach;
 use super::{Context, Effect, Layout, lines};
@@ -22,6 +20,8 @@ const TONAL: f32 = 0.8;
 const JUDGING: (f32, f32) = (4.0, 0.03);
 /// Keeps decays out of the denormal numbers, and divisions away from zero.
 const TINY: f32 = 1e-30;
+/// Where a blur's decay ends.
+const SILENT: f32 = 1e-20;
 
 /// A complex number for each bin of each channel.
 #[derive(Debug, Default)]
@@ -99,7 +99,7 @@ impl Effect for Freeze {
 
         // With random phases, the two halves of a complex bank add in power and not in amplitude.
         let noise_gain = if frame.complex { SQRT_2 + intake * (1.0 - SQRT_2) } else { 1.0 };
-        let seed = settings.get(params::SEED) as u64 ^ self.frames << 16 ^ (frame.now as u64) << 32;
+        let seed = context.rng(frame, self.frames).u32(..);
         for channel in 0..frame.channels {
             let (re, im) = (frame.spectra.re.row_mut(channel), frame.spectra.im.row_mut(channel));
             if frame.block.quarter_turn {
@@ -110,13 +110,7 @@ impl Effect for Freeze {
             if intake < 1.0 {
                 let mut turns = lines(&mut context.scratch.lines, re.len());
                 // The same random phases in every channel keep the stereo image.
-                self.choose_turns(
-                    channel,
-                    frame.grid.reach,
-                    noise_gain,
-                    Rng::with_seed(seed),
-                    &mut turns,
-                );
+                self.choose_turns(channel, frame.grid.reach, noise_gain, seed, &mut turns);
                 let [held_re, held_im] = self.held.row(channel);
                 sustain(intake, turns.map(|line| &*line), held_re, held_im, re, im);
             } else {
@@ -137,31 +131,59 @@ impl Freeze {
         channel: usize,
         reach: usize,
         noise_gain: f32,
-        mut rng: Rng,
+        seed: u32,
         turns: &mut [&mut [f32]; 3],
     ) {
-        let (re, im, sizes) = (
+        let own = [
             self.advance.re.row(channel),
             self.advance.im.row(channel),
             self.advance_size.row(channel),
-        );
-        let [turn_re, turn_im, gains] = turns;
-        for (k, ((turn_re, turn_im), gain)) in
-            turn_re.iter_mut().zip(turn_im.iter_mut()).zip(gains.iter_mut()).enumerate()
-        {
-            let around = k.saturating_sub(reach)..sizes.len().min(k + reach + 1);
-            let peak =
-                around.fold(k, |peak, other| if sizes[other] > sizes[peak] { other } else { peak });
-            let scale = (sizes[peak] + TINY).recip();
-            let (x, y, random) = (re[peak] * scale, im[peak] * scale, rng.u32(..));
-            (*turn_re, *turn_im, *gain) = if x * x + y * y > TONAL * TONAL {
-                (x, y, 1.0)
-            } else {
-                (f32::from(random as i16) + 0.5, f32::from((random >> 16) as i16) + 0.5, noise_gain)
-            };
+        ];
+        turns.iter_mut().zip(own).for_each(|(turn, own)| turn.copy_from_slice(own));
+        let [x, y, sizes] = turns;
+        for distance in 1..=reach {
+            take_greater(own, &mut x[distance..], &mut y[distance..], &mut sizes[distance..]);
+            take_greater(own.map(|own| &own[distance..]), x, y, sizes);
         }
+        scatter_noise(seed, noise_gain, x, y, sizes);
     }
 }
+
+vectorised!(
+    /// Gives each bin its neighbour's advance if that is the larger.
+    fn take_greater(neighbours: [&[f32]; 3], x: &mut [f32], y: &mut [f32], sizes: &mut [f32]) {
+        let [other_x, other_y, other_sizes] = neighbours;
+        let others = other_x.iter().zip(other_y).zip(other_sizes);
+        for (((x, y), size), ((&other_x, &other_y), &other_size)) in
+            x.iter_mut().zip(y).zip(sizes).zip(others)
+        {
+            // Arithmetic, as a conditional store is slow in vector form.
+            let takes = f32::from(other_size > *size);
+            *x = takes * other_x + (1.0 - takes) * *x;
+            *y = takes * other_y + (1.0 - takes) * *y;
+            *size = size.max(other_size);
+        }
+    }
+);
+
+vectorised!(
+    /// Keeps the turns of tones, gives the rest random ones, and replaces each size by a gain.
+    fn scatter_noise(seed: u32, noise_gain: f32, x: &mut [f32], y: &mut [f32], sizes: &mut [f32]) {
+        for (bin, ((x, y), size)) in x.iter_mut().zip(y).zip(sizes).enumerate() {
+            // A hash of the bin's number, which vectorises where a generator would not.
+            let random = [0x9e37_79b1, 0x85eb_ca6b, 0xc2b2_ae35]
+                .into_iter()
+                .fold(seed.wrapping_add(bin as u32), |h, odd: u32| (h ^ h >> 15).wrapping_mul(odd));
+            let random = random ^ random >> 16;
+            let scale = (*size + TINY).recip();
+            let (mean_x, mean_y) = (*x * scale, *y * scale);
+            let tonal = mean_x * mean_x + mean_y * mean_y > TONAL * TONAL;
+            *x = if tonal { mean_x } else { f32::from(random as i16) + 0.5 };
+            *y = if tonal { mean_y } else { (random as i32 >> 16) as f32 + 0.5 };
+            *size = if tonal { 1.0 } else { noise_gain };
+        }
+    }
+);
 
 /// Multiplies by `i`; with the parts swapped, by `−i`.
 fn turn_a_quarter(re: &mut [f32], im: &mut [f32]) {
@@ -206,13 +228,14 @@ vectorised!(
         for (((a, b), (re, im)), ((&c, &s), &gain)) in
             bins.zip(turn_re.iter().zip(turn_im).zip(gains))
         {
-            let power = kept * (*a * *a + *b * *b) + intake * (*re * *re + *im * *im) + TINY;
+            let power = kept * (*a * *a + *b * *b) + intake * (*re * *re + *im * *im);
             let weight = kept / (c * c + s * s).sqrt();
             let (x, y) = (
                 weight * (*a * c - *b * s) + intake * *re,
                 weight * (*a * s + *b * c) + intake * *im,
             );
-            let scale = power.sqrt() / (x * x + y * y + TINY).sqrt();
+            let scale =
+                if power > SILENT { power.sqrt() / (x * x + y * y + TINY).sqrt() } else { 0.0 };
             (*a, *b) = (x * scale, y * scale);
             (*re, *im) = (*a * gain, *b * gain);
         }

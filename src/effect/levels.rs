@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::math::{max, power_to_db};
+use super::math::power_to_db;
 use crate::bank::{Frame, Grid};
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::simd::vectorised;
@@ -83,10 +83,14 @@ vectorised!(
         let middle = &mut sums[reach..][..inner];
         if reach == 1 {
             let [a, b, c] = [from(0), from(1), from(2)];
-            (0..inner).for_each(|k| middle[k] = a[k] + b[k] + c[k]);
+            for k in 0..inner {
+                middle[k] = a[k] + b[k] + c[k];
+            }
         } else {
             let [a, b, c, d, e] = [from(0), from(1), from(2), from(3), from(4)];
-            (0..inner).for_each(|k| middle[k] = (a[k] + b[k]) + (c[k] + d[k]) + e[k]);
+            for k in 0..inner {
+                middle[k] = (a[k] + b[k]) + (c[k] + d[k]) + e[k];
+            }
         }
         for k in 0..reach {
             sums[k] = power[..=k + reach].iter().sum();
@@ -122,7 +126,7 @@ vectorised!(
         greatest
             .iter_mut()
             .zip(values)
-            .for_each(|(greatest, &value)| *greatest = max(*greatest, value));
+            .for_each(|(greatest, &value)| *greatest = greatest.max(value));
     }
 );
 

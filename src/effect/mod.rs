@@ -24,7 +24,7 @@ pub use report::CurveReport;
 pub(crate) use shift::Oscillator;
 
 use crate::bank::{Demands, Frame, Grid, Spectra};
-use crate::settings::Settings;
+use crate::settings::{Settings, params};
 use crate::transform::buffer::{Buffer, Rows};
 use levels::Levels;
 
@@ -61,6 +61,16 @@ pub(crate) struct Context<'a> {
     pub padding: usize,
     pub scratch: &'a mut Scratch,
     pub report: Option<&'a mut CurveReport>,
+}
+
+impl Context<'_> {
+    /// Randomness that depends on the seed and on the moment alone. `count` tells apart the frames
+    /// that one hop gives.
+    fn rng(&self, frame: &Frame<'_>, count: u64) -> fastrand::Rng {
+        fastrand::Rng::with_seed(
+            self.settings.get(params::SEED) as u64 ^ count << 16 ^ (frame.now as u64) << 32,
+        )
+    }
 }
 
 /// Working space that carries nothing from one frame to the next, so all chains share it.

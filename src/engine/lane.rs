@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::delay_line::DelayLine;
 use super::structure::{Stereo, Structure};
 use super::tap::Tap;
-use crate::bank::{Bank, BankConfig, BankKind, Demands, Frame, Grid, SharedPlans, Wiring};
+use crate::bank::{Bank, BankConfig, BankKind, Demands, Frame, Grid, Wiring, Workspace};
 use crate::effect::{Chain, Context, Layout, Learner, Oscillator, Scratch};
 use crate::settings::{Range, Settings, params};
 use crate::switching::Focus;
@@ -44,25 +44,22 @@ pub(super) enum Voice {
 }
 
 /// Every transform that the parameters can ask for, planned once for all instances.
-static ALL_PLANS: LazyLock<SharedPlans<f32>> = LazyLock::new(|| {
+pub(super) static PLANNED: LazyLock<Workspace<f32>> = LazyLock::new(|| {
     let choices = |range| if let Range::Choice(names) = range { names } else { &[] };
     let longs = choices(params::SIZE.range()).iter().chain(choices(params::QMF_BANDS.range()));
-    let mut plans = SharedPlans::default();
+    let mut workspace = Workspace::default();
     for long in longs.filter_map(|name| name.parse::<usize>().ok()) {
         let shorts = (4..=params::SHORT_SIZE.bounds().1 as usize)
             .step_by(4)
             .filter(|&short| long.is_multiple_of(short));
         for size in shorts.chain([long]) {
-            plans.samples.plan_dct4(size);
-            plans.samples.plan_dct2(size);
-            plans.integers.plan_dct4(size);
-            plans.integers.plan_dct4(size / 2);
+            workspace.plans.plan_dct4(size);
+            workspace.plans.plan_dct2(size);
+            workspace.integer_plans.plan_dct4(size);
+            workspace.integer_plans.plan_dct4(size / 2);
         }
     }
-    // MP3's lines.
-    plans.samples.plan_dct4(18);
-    plans.samples.plan_dct4(6);
-    plans
+    workspace
 });
 
 const LARGEST_SIZE: usize = 8192;
@@ -81,18 +78,10 @@ pub(super) struct Lane {
 }
 
 impl Lane {
-    /// Allocates as it goes.
-    pub fn unreserved() -> Self {
-        Self {
-            bank: Bank::unconfigured(SharedPlans::default()),
-            chain: Chain::default(),
-            focus: Focus::All,
-        }
-    }
-
     /// Takes each of these banks through its largest shape, after which none allocates.
-    pub fn reserved(common: &Common, kinds: impl Iterator<Item = BankKind>) -> Self {
-        let mut lane = Self { bank: Bank::unconfigured(ALL_PLANS.clone()), ..Self::unreserved() };
+    pub fn new(common: &Common, workspace: &mut Workspace<f32>, kinds: &[BankKind]) -> Self {
+        let mut lane =
+            Self { bank: Bank::unconfigured(), chain: Chain::default(), focus: Focus::All };
         let Common { sample_rate, channels, .. } = *common;
         let wiring = Wiring {
             sample_rate,
@@ -101,16 +90,16 @@ impl Lane {
             focus: Focus::Highs,
             ..Wiring::default()
         };
-        for kind in kinds {
+        for &kind in kinds {
             let bands = if kind.takes_qmf_bands() { 128 } else { LARGEST_SIZE };
             let config =
                 BankConfig::new(kind).with_bands(bands).with_overlap_factor(4).with_switching(true);
-            lane.bank.configure(
-                config.with_short_bands(256).with_alternate_window(Window::Sine),
-                wiring,
-            );
+            let config = config.with_short_bands(256).with_alternate_window(Window::Sine);
+            lane.bank.borrowing(workspace, |bank| bank.configure(config, wiring));
         }
-        lane.chain.reserve(largest_layout(sample_rate, channels));
+        if !kinds.is_empty() {
+            lane.chain.reserve(largest_layout(sample_rate, channels));
+        }
         lane
     }
 
@@ -118,10 +107,9 @@ impl Lane {
     pub fn start(
         &mut self,
         structure: &Structure,
-        common: &Common,
+        (common, workspace): (&Common, &mut Workspace<f32>),
         now: i64,
-        focus: Focus,
-        staggered: bool,
+        (focus, staggered): (Focus, bool),
     ) {
         let wiring = Wiring {
             sample_rate: common.sample_rate,
@@ -133,7 +121,7 @@ impl Lane {
             // Mid and side go through as the plain sum and difference, which keeps whole numbers whole.
             power_gain: if structure.stereo == Stereo::LeftRight { 1.0 } else { 0.25 },
         };
-        self.bank.configure(structure.bank, wiring);
+        self.bank.borrowing(workspace, |bank| bank.configure(structure.bank, wiring));
         self.focus = focus;
         self.forget(common.channels);
         self.follow(&common.settings);
@@ -152,69 +140,72 @@ impl Lane {
     pub fn run(
         &mut self,
         (structure, voice): (&Structure, Voice),
-        common: &mut Common,
+        (common, workspace): (&mut Common, &mut Workspace<f32>),
         (input, len): (&DelayLine, usize),
         (output, adds): (&mut Rows<f32>, bool),
     ) {
         let rows = common.channels + if structure.keyed { common.keys() } else { 0 };
         let learns = voice == Voice::Lead && common.settings.is_on(params::DENOISE_LEARN);
         let shows = voice != Voice::Mute && common.tap.is_active();
+        let Self { bank, chain, focus } = self;
         let mut done = 0;
-        while done < len {
-            let step = self.bank.room().min(len - done);
-            if step == self.bank.room() {
-                let own = self.chain.prepare(&common.settings);
-                let power = own.power || learns || shows && voice == Voice::Lead;
-                self.bank.set_demands(Demands {
-                    power,
-                    long_blocks: own.long_blocks || learns,
-                    ..own
-                });
-            }
-            for row in 0..rows {
-                let source = |row| &input.read(row, structure.padding, len)[done..done + step];
-                feed(structure.stereo, row, source, self.bank.input_mut(row, step));
-            }
-            let mut handler = |frame: &mut Frame<'_>| {
-                if matches!(structure.stereo, Stereo::Mid | Stereo::Side) {
-                    frame.channels = 1;
-                    frame.keys.end = frame.keys.end.min(frame.keys.start + 1);
+        bank.borrowing(workspace, |bank| {
+            while done < len {
+                let step = bank.room().min(len - done);
+                if step == bank.room() {
+                    let own = chain.prepare(&common.settings);
+                    let power = own.power || learns || shows && voice == Voice::Lead;
+                    bank.set_demands(Demands {
+                        power,
+                        long_blocks: own.long_blocks || learns,
+                        ..own
+                    });
                 }
-                if learns {
-                    common.learner.observe(frame);
+                for row in 0..rows {
+                    let source = |row| &input.read(row, structure.padding, len)[done..done + step];
+                    feed(structure.stereo, row, source, bank.input_mut(row, step));
                 }
-                if shows {
-                    common.tap.show_block(frame, self.focus);
-                }
-                let report = (shows && voice == Voice::Lead)
-                    .then(|| common.tap.curves_if_due(frame))
-                    .flatten();
-                let reported = report.is_some();
-                let mut context = Context {
-                    settings: &common.settings,
-                    revision: common.revision,
-                    profile_version: common.profile_version,
-                    adaptive: structure.adaptive,
-                    oscillator: &common.oscillator,
-                    padding: structure.padding,
-                    scratch: &mut common.scratch,
-                    report,
+                let mut handler = |frame: &mut Frame<'_>| {
+                    if matches!(structure.stereo, Stereo::Mid | Stereo::Side) {
+                        frame.channels = 1;
+                        frame.keys.end = frame.keys.end.min(frame.keys.start + 1);
+                    }
+                    if learns {
+                        common.learner.observe(frame);
+                    }
+                    if shows {
+                        common.tap.show_block(frame, *focus);
+                    }
+                    let report = (shows && voice == Voice::Lead)
+                        .then(|| common.tap.curves_if_due(frame))
+                        .flatten();
+                    let reported = report.is_some();
+                    let mut context = Context {
+                        settings: &common.settings,
+                        revision: common.revision,
+                        profile_version: common.profile_version,
+                        adaptive: structure.adaptive,
+                        oscillator: &common.oscillator,
+                        padding: structure.padding,
+                        scratch: &mut common.scratch,
+                        report,
+                    };
+                    chain.process(frame, &mut context);
+                    if reported {
+                        common.tap.send_curves();
+                    }
                 };
-                self.chain.process(frame, &mut context);
-                if reported {
-                    common.tap.send_curves();
-                }
-            };
-            self.bank.advance(step, &mut handler, |channel, offset, samples| {
-                let output = &mut output.row_mut(channel)[done + offset..][..samples.len()];
-                if adds {
-                    output.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
-                } else {
-                    output.copy_from_slice(samples);
-                }
-            });
-            done += step;
-        }
+                bank.advance(step, &mut handler, |channel, offset, samples| {
+                    let output = &mut output.row_mut(channel)[done + offset..][..samples.len()];
+                    if adds {
+                        output.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
+                    } else {
+                        output.copy_from_slice(samples);
+                    }
+                });
+                done += step;
+            }
+        });
     }
 }
 

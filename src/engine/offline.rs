@@ -29,3 +29,40 @@ pub fn render(
     output.iter_mut().for_each(|channel| drop(channel.drain(..latency)));
     Ok(output)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bank::BankKind;
+    use crate::settings::params;
+    use crate::transform::simd::on_baseline;
+
+    #[test]
+    fn avx2_and_the_baseline_give_the_same_bits_in_every_bank_and_effect() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut burst = |n: usize| (rng.f32() - 0.5) * (0.01 + 0.99f32.powi(n as i32 % 9001));
+        let audio: Vec<Vec<f32>> = (0..3).map(|_| (0..20_000).map(&mut burst).collect()).collect();
+        let options = [
+            "curve.1.gain=6 curve.2.shape=low-cut curve.3.shape=tilt curve.3.gain=3 shift.freq=30",
+            "freeze.blur=30 size=120 qmf_bands=24 dynamics.mode=adaptive int_shaping=true",
+            "switching=split window=sine-kbd gate.link=50 freeze.enabled=false shift.enabled=false",
+        ];
+        for (kind, options) in
+            BankKind::all().iter().flat_map(|kind| options.map(|options| (kind, options)))
+        {
+            let mut settings = Settings::default();
+            params::EFFECTS.iter().for_each(|&switch| settings.set_nearest(switch, 1.0));
+            for (id, value) in options
+                .split(' ')
+                .filter_map(|word| word.split_once('='))
+                .chain([("bank", kind.id())])
+            {
+                settings.set_text(id, value).unwrap();
+            }
+            let run = || render(&settings, 48_000.0, &audio, &[]).unwrap();
+            let output = run();
+            assert!(output[0].iter().any(|sample| sample.abs() > 0.01));
+            assert!(output == on_baseline(run), "{settings:?}");
+        }
+    }
+}

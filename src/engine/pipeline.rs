@@ -3,93 +3,108 @@
 use super::CHUNK;
 use super::crossover::Crossover;
 use super::delay_line::DelayLine;
-use super::lane::{Common, Lane, Voice};
+use super::lane::{Common, Lane, PLANNED, Voice};
 use super::structure::{Stereo, Structure};
-use crate::bank::BankKind;
+use crate::bank::{BankKind, Workspace};
 use crate::switching::Focus;
 use crate::transform::buffer::Rows;
 
+/// What the two pipelines share, to keep an instance small.
+pub(super) struct Pool {
+    workspace: Workspace<f32>,
+    /// The staggered partners of a pipeline's lanes. Only one pipeline at a time may be doubled.
+    twins: [Lane; 2],
+}
+
+impl Pool {
+    pub fn new(common: &Common, reserves: bool) -> Self {
+        let (mut workspace, kinds) =
+            if reserves { (PLANNED.clone(), &[BankKind::Mclt][..]) } else { Default::default() };
+        Self { twins: [(); 2].map(|()| Lane::new(common, &mut workspace, kinds)), workspace }
+    }
+}
+
 pub(super) struct Pipeline {
     pub structure: Structure,
-    /// For everything or the highs, then for the lows; each followed by its staggered twin.
-    lanes: [Lane; 4],
+    /// For everything or the highs, then for the lows.
+    lanes: [Lane; 2],
     crossover: Crossover,
     pub wet: Rows<f32>,
     lows: Rows<f32>,
 }
 
+/// Calls `work` for each lane in use, with its side of the crossover and whether it is a twin.
+fn each_lane(
+    structure: &Structure,
+    lanes: &mut [Lane; 2],
+    twins: &mut [Lane; 2],
+    mut work: impl FnMut(&mut Lane, Focus, bool),
+) {
+    let sides: &[Focus] =
+        if structure.split { &[Focus::Highs, Focus::Lows] } else { &[Focus::All] };
+    for ((lane, twin), &focus) in lanes.iter_mut().zip(twins).zip(sides) {
+        work(lane, focus, false);
+        if structure.doubled {
+            work(twin, focus, true);
+        }
+    }
+}
+
 impl Pipeline {
-    pub fn new(structure: Structure, common: &Common, reserves: bool) -> Self {
-        let lane = |index: usize| {
-            let serves = |kind: &BankKind| match index {
-                0 => true,
-                2 => kind.can_switch(),
-                _ => *kind == BankKind::Mclt,
-            };
-            if reserves {
-                Lane::reserved(common, BankKind::all().iter().copied().filter(serves))
-            } else {
-                Lane::unreserved()
-            }
-        };
+    pub fn new(structure: Structure, common: &Common, pool: &mut Pool, reserves: bool) -> Self {
+        let all = if reserves { BankKind::all() } else { &[] };
+        let switching: Vec<_> = all.iter().copied().filter(|kind| kind.can_switch()).collect();
+        let lanes = [all, &switching].map(|kinds| Lane::new(common, &mut pool.workspace, kinds));
         let crossover = Crossover::new(common.sample_rate, common.channels);
-        let mut pipeline = Self {
-            structure,
-            lanes: std::array::from_fn(lane),
-            crossover,
-            wet: Rows::default(),
-            lows: Rows::default(),
-        };
+        let mut pipeline =
+            Self { structure, lanes, crossover, wet: Rows::default(), lows: Rows::default() };
         pipeline.wet.reshape(common.channels, CHUNK);
         pipeline.lows.reshape(common.channels, CHUNK);
         pipeline
     }
 
-    /// The lanes in use, each with its side of the crossover and whether it is a twin.
-    fn active(
-        lanes: &mut [Lane; 4],
-        structure: Structure,
-    ) -> impl Iterator<Item = (&mut Lane, Focus, bool)> {
-        let sides: &[Focus] =
-            if structure.split { &[Focus::Highs, Focus::Lows] } else { &[Focus::All] };
-        lanes.chunks_mut(2).zip(sides).flat_map(move |(pair, &focus)| {
-            pair.iter_mut()
-                .zip([false, true])
-                .take(1 + usize::from(structure.doubled))
-                .map(move |(lane, twin)| (lane, focus, twin))
-        })
-    }
-
-    pub fn start(&mut self, structure: Structure, common: &Common, now: i64) {
+    pub fn start(&mut self, structure: Structure, common: &Common, pool: &mut Pool, now: i64) {
         self.structure = structure;
         self.crossover.reset();
-        for (lane, focus, twin) in Self::active(&mut self.lanes, structure) {
-            lane.start(&structure, common, now, focus, twin);
-        }
+        each_lane(&structure, &mut self.lanes, &mut pool.twins, |lane, focus, twin| {
+            lane.start(&structure, (common, &mut pool.workspace), now, (focus, twin));
+        });
     }
 
     /// Takes up new settings, at once if `jumps` and otherwise by gliding.
-    pub fn follow(&mut self, common: &Common, jumps: bool) {
-        for (lane, ..) in Self::active(&mut self.lanes, self.structure) {
+    pub fn follow(&mut self, common: &Common, pool: &mut Pool, jumps: bool) {
+        each_lane(&self.structure, &mut self.lanes, &mut pool.twins, |lane, _, _| {
             lane.follow(&common.settings);
             if jumps {
                 lane.forget(common.channels);
             }
-        }
+        });
     }
 
     /// Fills the start of [`Pipeline::wet`]. Only the pipeline that is `heard` reports and learns.
-    pub fn run(&mut self, common: &mut Common, input: &DelayLine, len: usize, heard: bool) {
+    pub fn run(
+        &mut self,
+        common: &mut Common,
+        pool: &mut Pool,
+        input: &DelayLine,
+        len: usize,
+        heard: bool,
+    ) {
         let structure = &self.structure;
-        for (lane, focus, twin) in Self::active(&mut self.lanes, *structure) {
+        each_lane(structure, &mut self.lanes, &mut pool.twins, |lane, focus, twin| {
             let voice = match focus {
                 _ if twin || !heard => Voice::Mute,
                 Focus::Lows => Voice::Blocks,
                 _ => Voice::Lead,
             };
             let output = if focus == Focus::Lows { &mut self.lows } else { &mut self.wet };
-            lane.run((structure, voice), common, (input, len), (output, twin));
-        }
+            lane.run(
+                (structure, voice),
+                (common, &mut pool.workspace),
+                (input, len),
+                (output, twin),
+            );
+        });
         for (channel, wet) in self.wet.iter_mut().enumerate() {
             if structure.split {
                 self.crossover.join(channel, self.lows.row(channel), &mut wet[..len]);

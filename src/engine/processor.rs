@@ -5,7 +5,7 @@ use std::fmt;
 use super::delay_line::DelayLine;
 use super::lane::{Common, largest_layout};
 use super::mixer::{Mixer, ease};
-use super::pipeline::Pipeline;
+use super::pipeline::{Pipeline, Pool};
 use super::structure::Structure;
 use super::tap::Tap;
 use super::{CHUNK, Monitor};
@@ -54,6 +54,7 @@ pub struct Engine {
     input: DelayLine,
     /// The one that is heard comes first.
     pipelines: [Box<Pipeline>; 2],
+    pool: Box<Pool>,
     wanted: Structure,
     handover: Option<Handover>,
     mixer: Mixer,
@@ -117,11 +118,14 @@ impl Engine {
             common.learner.reserve(layout.long);
         }
         let wanted = Structure::of(settings, sample_rate, channels);
+        let mut pool = Box::new(Pool::new(&common, reserves));
         let mut engine = Self {
             given_profile: settings.noise_profile().copied(),
             has_learned: false,
             input: DelayLine::new(channels + 2),
-            pipelines: [(); 2].map(|()| Box::new(Pipeline::new(wanted, &common, reserves))),
+            pipelines: [(); 2]
+                .map(|()| Box::new(Pipeline::new(wanted, &common, &mut pool, reserves))),
+            pool,
             wanted,
             handover: None,
             mixer: Mixer::new(settings, sample_rate),
@@ -166,7 +170,7 @@ impl Engine {
             let running = 1 + usize::from(self.handover.is_some());
             self.pipelines[..running]
                 .iter_mut()
-                .for_each(|pipeline| pipeline.follow(common, false));
+                .for_each(|pipeline| pipeline.follow(common, &mut self.pool, false));
         } else {
             self.jump_to_settings(self.wanted != self.pipelines[0].structure);
         }
@@ -182,9 +186,9 @@ impl Engine {
         self.mixer = Mixer::new(&common.settings, common.sample_rate);
         self.handover = None;
         if restarts {
-            self.pipelines[0].start(self.wanted, common, self.position);
+            self.pipelines[0].start(self.wanted, common, &mut self.pool, self.position);
         } else {
-            self.pipelines[0].follow(common, true);
+            self.pipelines[0].follow(common, &mut self.pool, true);
         }
     }
 
@@ -274,10 +278,13 @@ impl Engine {
             handover.age < handover.settling || handover.age > handover.fade_start
         });
         if !committed {
-            if self.wanted == self.pipelines[0].structure {
+            // The twins serve one pipeline, so from one doubled bank to another takes two steps.
+            let heard = self.pipelines[0].structure;
+            let next = Structure { doubled: self.wanted.doubled && !heard.doubled, ..self.wanted };
+            if self.wanted == heard {
                 self.handover = None;
-            } else if self.handover.is_none() || self.wanted != self.pipelines[1].structure {
-                self.pipelines[1].start(self.wanted, &self.common, self.position);
+            } else if self.handover.is_none() || next != self.pipelines[1].structure {
+                self.pipelines[1].start(next, &self.common, &mut self.pool, self.position);
                 let settling = self.samples(SETTLING_SECONDS);
                 // The abrupt start rings for as long as a window lasts.
                 let fade_start = self.wanted.ringing() + settling;
@@ -325,9 +332,9 @@ impl Engine {
     }
 
     fn run_chunk(&mut self, len: usize) {
-        self.pipelines[0].run(&mut self.common, &self.input, len, true);
+        self.pipelines[0].run(&mut self.common, &mut self.pool, &self.input, len, true);
         if self.handover.is_some() {
-            self.pipelines[1].run(&mut self.common, &self.input, len, false);
+            self.pipelines[1].run(&mut self.common, &mut self.pool, &self.input, len, false);
         }
     }
 

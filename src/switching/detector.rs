@@ -8,7 +8,7 @@
 
 use super::focus::{Focus, FocusFilter};
 use crate::transform::Sample;
-use crate::transform::buffer::Buffer;
+use crate::transform::buffer::Rows;
 use crate::transform::simd::{LANES, total, vectorised};
 
 const VIEWS: usize = 3;
@@ -36,7 +36,8 @@ pub(crate) struct Detector<T> {
     bucket_length: usize,
     ratios: Energies,
     filter: FocusFilter<T>,
-    sums: Buffer<[T; VIEWS]>,
+    /// A row for each view.
+    sums: Rows<T>,
     memory: Memory,
 }
 
@@ -57,7 +58,7 @@ impl<T: Sample> Detector<T> {
         self.chunk = hop.div_ceil(chunks as usize);
         self.spacing = (stretch.round() as usize).clamp(1, 16);
         self.bucket_length = (BUCKET_SECONDS * sample_rate) as usize;
-        self.sums.reshape(hop.div_ceil(self.chunk));
+        self.sums.reshape(VIEWS, hop.div_ceil(self.chunk));
         self.filter.configure(focus, sample_rate, channels, self.lead(), hop);
         self.memory = Memory::default();
     }
@@ -76,23 +77,22 @@ impl<T: Sample> Detector<T> {
     /// Takes each channel's lead and hop, and gives the offset in the hop of its last attack.
     pub fn scan<'a>(&mut self, channels: impl ExactSizeIterator<Item = &'a [T]>) -> Option<usize> {
         let count = channels.len();
-        self.sums.fill([T::default(); VIEWS]);
-        for (channel, samples) in channels.enumerate() {
-            add_energies(
-                self.filter.apply(channel, samples),
-                self.spacing,
-                self.chunk,
-                &mut self.sums,
-            );
-        }
         // In the lows, the differences would only bring back what the filter took out.
         let views = if self.filter.focus() == Focus::Lows { 1 } else { VIEWS };
+        self.sums.iter_mut().for_each(|sums| sums.fill(T::default()));
+        for (channel, samples) in channels.enumerate() {
+            let samples = self.filter.apply(channel, samples);
+            for view in 0..views {
+                add_energies(view, samples, self.spacing, self.chunk, self.sums.row_mut(view));
+            }
+        }
         let mut attack = None;
-        for (index, sums) in self.sums.iter().enumerate() {
+        let [plain, first, third] = [0, 1, 2].map(|view| self.sums.row(view));
+        for (index, ((&plain, &first), &third)) in plain.iter().zip(first).zip(third).enumerate() {
             let length = self.chunk.min(self.hop - index * self.chunk);
-            let scale = ((length * count) as f32).recip();
-            let energies = sums.map(|sum| sum.into() as f32 * scale);
-            if (0..views)
+            let scale = ((length * count) as i32 as f32).recip();
+            let energies = [plain, first, third].map(|sum| sum.into() as f32 * scale);
+            if (0..VIEWS)
                 .any(|view| energies[view] > FLOOR.max(self.ratios[view] * self.memory.peak[view]))
             {
                 attack = Some(index * self.chunk);
@@ -123,44 +123,54 @@ impl Memory {
     }
 }
 
-#[inline(always)]
-fn views<T: Sample>([now, one, two, three]: [T; 4]) -> [T; VIEWS] {
-    // Scaled to a gain of about one where hats and clicks lie, so that one floor serves all.
-    [now, now - one, T::of(0.25) * (now - three) - T::of(0.75) * (one - two)]
-}
-
 vectorised!(
+    /// Adds one view's energy in each chunk to `sums`.
     fn add_energies<T: Sample>(
+        view: usize,
         samples: &[T],
         spacing: usize,
         chunk: usize,
-        sums: &mut [[T; VIEWS]],
+        sums: &mut [T],
     ) {
-        let hop = samples.len() - 3 * spacing;
-        let [a, b, c, d] = [3, 2, 1, 0].map(|back| &samples[back * spacing..][..hop]);
-        for (index, sums) in sums.iter_mut().enumerate() {
-            let range = index * chunk..hop.min((index + 1) * chunk);
-            let (a, b, c, d) = (&a[range.clone()], &b[range.clone()], &c[range.clone()], &d[range]);
-            let mut parts = [[T::default(); LANES]; VIEWS];
-            let runs = a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0);
-            for ((a, b), (c, d)) in
-                runs.zip(c.as_chunks::<LANES>().0.iter().zip(d.as_chunks::<LANES>().0))
-            {
-                for lane in 0..LANES {
-                    let [plain, first, third] = views([a[lane], b[lane], c[lane], d[lane]]);
-                    parts[0][lane] += plain * plain;
-                    parts[1][lane] += first * first;
-                    parts[2][lane] += third * third;
+        #[inline(always)]
+        fn add<T: Sample>(
+            [a, b, c, d]: [&[T]; 4],
+            chunk: usize,
+            sums: &mut [T],
+            filter: impl Fn([T; 4]) -> T,
+        ) {
+            let (b, c, d, mut n) = (&b[..a.len()], &c[..a.len()], &d[..a.len()], 0);
+            for sum in sums {
+                let (end, mut parts) = (a.len().min(n + chunk), [T::default(); LANES]);
+                while n + LANES <= end {
+                    let run = |past: &[T]| {
+                        <[T; LANES]>::try_from(&past[n..n + LANES]).unwrap_or_default()
+                    };
+                    let (a, b, c, d) = (run(a), run(b), run(c), run(d));
+                    for lane in 0..LANES {
+                        let value = filter([a[lane], b[lane], c[lane], d[lane]]);
+                        parts[lane] += value * value;
+                    }
+                    n += LANES;
                 }
-            }
-            for view in 0..VIEWS {
-                sums[view] += total(parts[view]);
-            }
-            for n in a.len() / LANES * LANES..a.len() {
-                for (sum, value) in sums.iter_mut().zip(views([a[n], b[n], c[n], d[n]])) {
+                *sum += total(parts);
+                while n < end {
+                    let value = filter([a[n], b[n], c[n], d[n]]);
                     *sum += value * value;
+                    n += 1;
                 }
             }
+        }
+
+        let pasts =
+            [&samples[3 * spacing..], &samples[2 * spacing..], &samples[spacing..], samples];
+        match view {
+            0 => add(pasts, chunk, sums, |[now, ..]| now),
+            1 => add(pasts, chunk, sums, |[now, one, ..]| now - one),
+            // Scaled to a gain of about one where hats and clicks lie, so that one floor serves all.
+            _ => add(pasts, chunk, sums, |[now, one, two, three]| {
+                T::of(0.25) * (now - three) - T::of(0.75) * (one - two)
+            }),
         }
     }
 );

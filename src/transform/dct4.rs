@@ -36,7 +36,7 @@ impl<T: Sample> Dct4Plan<T> {
             let (sin, cos) = (-PI * (n as f64 + 0.125) / size as f64).sin_cos();
             *twiddle = Complex::new(T::of(scale * cos), T::of(scale * sin));
         }
-        let scratch_len = (size / 2).next_multiple_of(8) + fft.get_inplace_scratch_len();
+        let scratch_len = size.next_multiple_of(8) + fft.get_inplace_scratch_len();
         Self { fft, twiddles, scratch_len }
     }
 
@@ -58,6 +58,21 @@ impl<T: Sample> Dct4Plan<T> {
     pub fn run_in_place(&self, basis: Basis, values: &mut [T], scratch: &mut [Complex<T>]) {
         let z = self.spectrum(basis, values, scratch);
         T::twiddle_out(basis == Basis::Sine, z, &self.twiddles, values);
+    }
+
+    /// The DCT-IV of the first and the DST-IV of the second. Small transforms are mostly waiting
+    /// for their own last step, so two in step take little longer than one.
+    #[inline]
+    pub fn run_both(&self, inputs: [&[T]; 2], outputs: [&mut [T]; 2], scratch: &mut [Complex<T>]) {
+        let (z, rest) = scratch.split_at_mut(self.size().next_multiple_of(8));
+        let (z, [cosines, sines]) = (&mut z[..self.size()], outputs);
+        let (first, second) = z.split_at_mut(self.twiddles.len());
+        T::twiddle_in(false, inputs[0], &self.twiddles, first);
+        T::twiddle_in(true, inputs[1], &self.twiddles, second);
+        self.fft.process_with_scratch(z, rest);
+        let (first, second) = z.split_at(self.twiddles.len());
+        T::twiddle_out(false, first, &self.twiddles, cosines);
+        T::twiddle_out(true, second, &self.twiddles, sines);
     }
 
     #[inline]

@@ -24,6 +24,16 @@ impl Fold {
         Self { gain: self.gain * gain, ..self }
     }
 
+    /// The two taps of the `2·size` frame that make `u[index]`, each with its factor in the fold.
+    #[inline(always)]
+    pub fn terms<T: Sample>(self, size: usize, index: usize) -> [(usize, T); 2] {
+        let ([a, b, c, d], half) = (self.factors(), size / 2);
+        match index.checked_sub(half) {
+            None => [(3 * half - 1 - index, c), (3 * half + index, d)],
+            Some(n) => [(n, a), (size - 1 - n, b)],
+        }
+    }
+
     /// The factors of `a`, `bᴿ`, `cᴿ` and `d`.
     #[inline(always)]
     fn factors<T: Sample>(self) -> [T; 4] {

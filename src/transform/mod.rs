@@ -17,6 +17,7 @@ mod mdct_to_mdst;
 pub(crate) mod modulation;
 pub(crate) mod plans;
 mod sample;
+pub(crate) mod short_dct4;
 mod twiddle;
 
 pub use ac3_conversion::Ac3Conversion;

@@ -111,28 +111,28 @@ impl<T: Sample> Modulation<T> {
     pub fn analyse(&mut self, plans: &mut Plans<T>, x: &[T], re: &mut [T], im: Option<&mut [T]>) {
         let rotated = !self.rotation.is_empty();
         window_and_split(&self.taps, x, self.turn, &mut self.period, &mut self.even, &mut self.odd);
-        plans.dct4(self.dct, Basis::Cosine, &self.even, re);
-        if rotated || im.is_some() {
-            let im = im.unwrap_or(&mut self.even);
-            plans.dct4(self.dct, Basis::Sine, &self.odd, im);
-            if rotated {
-                rotate_back(&self.rotation, re, im);
-            }
+        if !rotated && im.is_none() {
+            return plans.dct4(self.dct, Basis::Cosine, &self.even, re);
+        }
+        let im = im.unwrap_or(&mut self.period[..self.bands]);
+        plans.dct4_and_dst4(self.dct, [&self.even, &self.odd], [re, im]);
+        if rotated {
+            rotate_back(&self.rotation, re, im);
         }
     }
 
     /// Adds to `y`.
     pub fn synthesise(&mut self, plans: &mut Plans<T>, re: &[T], im: Option<&[T]>, y: &mut [T]) {
-        if self.rotation.is_empty() {
-            plans.dct4(self.dct, Basis::Cosine, re, &mut self.even);
-            match im {
-                Some(im) => plans.dct4(self.dct, Basis::Sine, im, &mut self.odd),
-                None => self.odd.fill(T::default()),
-            }
+        let outputs = [&mut self.even[..], &mut self.odd[..]];
+        if !self.rotation.is_empty() {
+            let (to_re, to_im) = self.period[..2 * self.bands].split_at_mut(self.bands);
+            rotate_forward(&self.rotation, re, im, to_re, to_im);
+            plans.dct4_and_dst4(self.dct, [to_re, to_im], outputs);
+        } else if let Some(im) = im {
+            plans.dct4_and_dst4(self.dct, [re, im], outputs);
         } else {
-            rotate_forward(&self.rotation, re, im, &mut self.even, &mut self.odd);
-            plans.dct4_in_place(self.dct, Basis::Cosine, &mut self.even);
-            plans.dct4_in_place(self.dct, Basis::Sine, &mut self.odd);
+            plans.dct4(self.dct, Basis::Cosine, re, &mut self.even);
+            self.odd.fill(T::default());
         }
         merge_and_window(&self.taps, &self.even, &self.odd, self.turn, &mut self.period, y);
     }

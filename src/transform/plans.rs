@@ -48,6 +48,11 @@ impl<T: Sample> Plans<T> {
         self.dct4[id.0].run_in_place(basis, values, &mut self.scratch);
     }
 
+    #[inline]
+    pub fn dct4_and_dst4(&mut self, id: Dct4Id, inputs: [&[T]; 2], outputs: [&mut [T]; 2]) {
+        self.dct4[id.0].run_both(inputs, outputs, &mut self.scratch);
+    }
+
     pub fn dct2(&mut self, id: Dct2Id, input: &[T], output: &mut [T]) {
         self.dct2[id.0].forward(input, output, &mut self.scratch);
     }

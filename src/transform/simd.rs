@@ -9,7 +9,7 @@ thread_local! {
     static BASELINE_ONLY: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
-/// Runs `work` as on a processor without AVX2.
+/// Runs `work` with the baseline copy of every [`vectorised`] function.
 #[cfg(test)]
 pub(crate) fn on_baseline<R>(work: impl FnOnce() -> R) -> R {
     BASELINE_ONLY.set(true);
@@ -20,12 +20,19 @@ pub(crate) fn on_baseline<R>(work: impl FnOnce() -> R) -> R {
 
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub(crate) fn has_avx2() -> bool {
+pub(super) fn has_avx2() -> bool {
+    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")
+}
+
+/// True only where [`has_avx2`] is.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn picks_avx2() -> bool {
     #[cfg(test)]
     if BASELINE_ONLY.get() {
         return false;
     }
-    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")
+    has_avx2()
 }
 
 /// Compiles a function of plain loops twice, and picks the AVX2 copy where it can run.
@@ -47,7 +54,7 @@ macro_rules! vectorised {
             }
 
             #[cfg(target_arch = "x86_64")]
-            if $crate::transform::simd::has_avx2() {
+            if $crate::transform::simd::picks_avx2() {
                 #[target_feature(enable = "avx2,fma")]
                 fn avx2 $(<$t: $bound>)? ($($arg: $ty),*) $(-> $ret)? {
                     body($($arg),*)

@@ -163,3 +163,32 @@ mod avx2 {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::transform::simd::on_baseline;
+
+    type Passes = (Vec<Complex<f32>>, Vec<f32>);
+
+    #[test]
+    fn the_hand_written_passes_match_the_portable_ones() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (half, sine) in (1..70).chain([240, 512]).flat_map(|half| [(half, false), (half, true)])
+        {
+            let u: Vec<f32> = (0..2 * half).map(|_| rng.f32() - 0.5).collect();
+            let w: Vec<_> = (0..half).map(|_| Complex::cis(7.0 * rng.f32())).collect();
+            let blank =
+                || -> Passes { (vec![Complex::from(f32::NAN); half], vec![f32::NAN; 2 * half]) };
+            let ((mut z, mut x), (mut fast_z, mut fast_x)) = (blank(), blank());
+            on_baseline(|| {
+                into_fft(sine, &u, &w, &mut z);
+                from_fft(sine, &z, &w, &mut x);
+            });
+            into_fft_f32(sine, &u, &w, &mut fast_z);
+            from_fft_f32(sine, &z, &w, &mut fast_x);
+            assert!(z.iter().zip(fast_z).all(|(a, b)| (a - b).norm() < 2e-7), "{half}, {sine}");
+            assert!(x.iter().zip(fast_x).all(|(a, b)| (a - b).abs() < 2e-7), "{half}, {sine}");
+        }
+    }
+}

@@ -8,8 +8,6 @@ mod rebuild;
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use fastrand::Rng;
-
 use super::glide::{Glide, Pace};
 use super::math::{log2, power_to_db};
 use super::report::sample;
@@ -46,6 +44,8 @@ impl Effect for Codec {
     }
 
     fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+        self.frames += 1;
+        let mut rng = context.rng(frame, self.frames);
         let (settings, scratch, pace) = (context.settings, &mut *context.scratch, Pace::of(frame));
         let replicates = settings.is_on(params::CODEC_REPLICATION);
         let limits = [
@@ -78,9 +78,6 @@ impl Effect for Codec {
             work,
         );
 
-        self.frames += 1;
-        let seed = settings.get(params::SEED) as u64;
-        let mut rng = Rng::with_seed(seed ^ self.frames << 16 ^ (frame.now as u64) << 32);
         // Independent noise in the two parts of a complex bank adds in power, not in amplitude.
         let noise_share = if frame.complex { 2.0 } else { 1.0 };
         let fill = noise_share * settings.get(params::CODEC_NOISE_FILL) / 100.0;

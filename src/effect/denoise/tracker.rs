@@ -90,7 +90,7 @@ impl Tracker {
         // Until there has been a pause, the least may be a voice. So at first only noise near the
         // spectrum's general level counts.
         let maturity = self.watched / (STRETCHES as f32 * self.stretch);
-        let ceiling = if maturity < 1.0 {
+        let ceiling = if 0.0 < maturity && maturity < 1.0 {
             db_to_power(mean_db(least) + 60.0 * maturity * maturity)
         } else {
             f32::MAX
@@ -103,7 +103,7 @@ vectorised!(
     fn smooth(sums: &[f32], share: f32, settled: bool, smoothed: &mut [f32], minima: &mut [f32]) {
         for ((smoothed, least), &sum) in smoothed.iter_mut().zip(minima).zip(sums) {
             *smoothed += share * (sum + TINY_POWER - *smoothed);
-            *least = if settled { min(*least, *smoothed) } else { *least };
+            *least = least.min(if settled { *smoothed } else { UNSEEN });
         }
     }
 );

@@ -1,21 +1,15 @@
-//! The first stage of a hybrid: an MPEG-style polyphase bank, run for many hops at once.
-//!
-//! Decimation mirrors the spectrum of every odd band, so their odd samples are negated to turn it
-//! back. The stage is orthonormal.
+//! An MPEG-style polyphase bank of two or four bands. Its hop is too short for an FFT, so it runs
+//! many hops at once, vectorised along time.
 
 use std::f64::consts::PI;
 
-use super::evenly_stacked::negate_odd;
-use super::qmf::QmfDesign;
+use crate::bank::evenly_stacked::negate_odd;
+use crate::bank::qmf::QmfDesign;
 use crate::transform::Sample;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::fir::add_filtered;
-use crate::transform::modulation::Modulation;
-use crate::transform::plans::Plans;
-use crate::transform::simd::vectorised;
 
-/// Up to this many bands, a hop is too short for an FFT, and the work is vectorised along time.
-const FEW_BANDS: usize = 4;
+use crate::transform::simd::vectorised;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Splitter<T: Sample> {
@@ -25,9 +19,7 @@ pub(super) struct Splitter<T: Sample> {
     depth: usize,
     /// The subband signals, a row to a band.
     pub subbands: Rows<T>,
-    analysis: Modulation<T>,
-    synthesis: Modulation<T>,
-    /// With few bands: for each of the `2K` places in the kernel's period, its signed taps.
+    /// For each of the `2K` places in the kernel's period, its signed taps.
     analysis_taps: Rows<T>,
     synthesis_taps: Rows<T>,
     /// A row to a band, and a row to a place.
@@ -39,16 +31,10 @@ pub(super) struct Splitter<T: Sample> {
 
 impl<T: Sample> Splitter<T> {
     /// `hops` is even.
-    pub fn configure(&mut self, plans: &mut Plans<T>, design: &QmfDesign<'_>, hops: usize) {
+    pub fn configure(&mut self, design: &QmfDesign<'_>, hops: usize) {
         let bands = design.bands();
         (self.bands, self.hops, self.depth) = (bands, hops, design.len() / bands);
         self.subbands.reshape(bands, hops);
-        if bands > FEW_BANDS {
-            design.configure_analysis(plans, &mut self.analysis);
-            design.configure_synthesis(plans, &mut self.synthesis);
-            return self.places.reshape(bands);
-        }
-
         let (period, last, (a, b)) = (2 * bands, design.len() - 1, design.phases());
         let periods = self.depth / 2;
         let sign = |j: usize| if j.is_multiple_of(2) { 1.0 } else { -1.0 };
@@ -76,61 +62,35 @@ impl<T: Sample> Splitter<T> {
         self.places.reshape((period * hops).max(hops + 2 * self.depth));
     }
 
-    pub fn bands(&self) -> usize {
-        self.bands
-    }
-
     /// The samples that one run reads, and those that it adds into.
     pub fn span(&self) -> usize {
         (self.hops + self.depth - 1) * self.bands
     }
 
     /// Fills [`Splitter::subbands`].
-    pub fn analyse(&mut self, plans: &mut Plans<T>, span: &[T]) {
-        if self.bands > FEW_BANDS {
-            for t in 0..self.hops {
-                self.analysis.analyse(plans, &span[t * self.bands..], &mut self.places, None);
-                self.subbands
-                    .iter_mut()
-                    .zip(self.places.iter())
-                    .for_each(|(band, &value)| band[t] = value);
-            }
-        } else {
-            for (phase, samples) in self.phases.iter_mut().enumerate() {
-                gather(span, self.bands, phase, samples);
-            }
-            self.places.fill(T::default());
-            for (r, place) in
-                self.places.chunks_exact_mut(self.hops).take(2 * self.bands).enumerate()
-            {
-                add_filtered(
-                    self.analysis_taps.row(r),
-                    2,
-                    &self.phases.row(r % self.bands)[r / self.bands..],
-                    place,
-                );
-            }
-            for (k, band) in self.subbands.iter_mut().enumerate() {
-                band.fill(T::default());
-                add_filtered(self.analysis_kernel.row(k), self.hops, &self.places, band);
-            }
+    pub fn analyse(&mut self, span: &[T]) {
+        for (phase, samples) in self.phases.iter_mut().enumerate() {
+            gather(span, self.bands, phase, samples);
+        }
+        self.places.fill(T::default());
+        for (r, place) in self.places.chunks_exact_mut(self.hops).take(2 * self.bands).enumerate() {
+            add_filtered(
+                self.analysis_taps.row(r),
+                2,
+                &self.phases.row(r % self.bands)[r / self.bands..],
+                place,
+            );
+        }
+        for (k, band) in self.subbands.iter_mut().enumerate() {
+            band.fill(T::default());
+            add_filtered(self.analysis_kernel.row(k), self.hops, &self.places, band);
         }
         self.subbands.iter_mut().skip(1).step_by(2).for_each(negate_odd);
     }
 
     /// Adds [`Splitter::subbands`] into `span`, destroying them.
-    pub fn synthesise(&mut self, plans: &mut Plans<T>, span: &mut [T]) {
+    pub fn synthesise(&mut self, span: &mut [T]) {
         self.subbands.iter_mut().skip(1).step_by(2).for_each(negate_odd);
-        if self.bands > FEW_BANDS {
-            for t in 0..self.hops {
-                self.places
-                    .iter_mut()
-                    .zip(self.subbands.iter_mut())
-                    .for_each(|(value, band)| *value = band[t]);
-                self.synthesis.synthesise(plans, &self.places, None, &mut span[t * self.bands..]);
-            }
-            return;
-        }
         // Each place's signal has zeros on both sides, so that filtering gives its whole tail.
         let (lead, outputs) = (self.depth - 1, self.hops + self.depth - 1);
         let (subbands, stride) = self.subbands.flat();
