@@ -6,6 +6,8 @@
 //! | Make a window or a prototype filter | [`window`] |
 //! | Run your own effect inside any of 17 banks | [`bank`] |
 //! | Run the plugin's whole signal path | [`engine`], with [`settings`] |
+//! | Run the textbook fast algorithms and count their arithmetic | `algorithms`, with that feature |
+//! | Compare two settings blind | `listening`, with that feature |
 //!
 //! With `default-features = false`, the crate has no file-format, host or GUI dependency.
 

@@ -298,6 +298,32 @@ fn a_new_bank_takes_over_at_its_own_latency() {
 }
 
 #[test]
+fn one_high_quality_bank_hands_over_to_another() {
+    let (input, bell) = (
+        tone(1000.0, -12.0, 2 * SECOND),
+        "quality=high switching=split curve.enabled=true curve.5.gain=12",
+    );
+    let (before, after) = (settings(bell), settings(&format!("{bell} size=256")));
+    let (mut engine, mut audio) = (Engine::new(RATE, 1, &before).unwrap(), [input]);
+    stream(&mut engine, &mut audio, 500, |engine, at| {
+        engine.set_settings(if at < 10_000 { &before } else { &after })
+    });
+    // What is left beside the tone tells high quality from normal.
+    let rest = |samples: &[f32]| {
+        level_db(&difference(&samples[SECOND..][..9600], &samples[SECOND + 48..][..9600]))
+    };
+    let normal =
+        render("size=256 curve.enabled=true curve.5.gain=12", &tone(1000.0, -12.0, 2 * SECOND));
+    let high = render(&format!("{bell} size=256"), &tone(1000.0, -12.0, 2 * SECOND));
+    let [got, high, normal] = [&audio[0], &high, &normal].map(|samples| rest(samples));
+    assert!(
+        (got - high).abs() < 1.0 && got < normal - 3.0,
+        "{got:.1}, not {high:.1} or {normal:.1}"
+    );
+    assert!(audio[0][5000..].chunks_exact(1440).all(|part| peak(part) > 0.1));
+}
+
+#[test]
 fn the_monitor_is_aligned_and_silent_until_activated() {
     let (monitor, input) = (Monitor::default(), bursts(1, 5001, 20_000));
     let mut engine = Engine::offline(RATE, 1, &Settings::default()).unwrap();
