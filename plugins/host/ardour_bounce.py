@@ -30,16 +30,17 @@ RATE = 44100
 class Case:
     name: str
     channels: int
+    hop: int
     # Ardour takes a choice by its position.
     controls: dict[str, int]
     settings: list[str]
 
 
 CASES = [
-    Case("stereo", 2, {}, []),
-    Case("mono", 1, {}, []),
-    Case("gate", 2, {"Size": 13, "Gate": 1}, ["size=4096", "gate.enabled=on"]),
-    Case("qmf", 2, {"Bank": 11, "Dynamics": 1}, ["bank=qmf", "dynamics.enabled=on"]),
+    Case("stereo", 2, 1024, {}, []),
+    Case("mono", 1, 1024, {}, []),
+    Case("gate", 2, 4096, {"Size": 13, "Gate": 1}, ["size=4096", "gate.enabled=on"]),
+    Case("qmf", 2, 64, {"Bank": 11, "Dynamics": 1}, ["bank=qmf", "dynamics.enabled=on"]),
 ]
 
 SCRIPT = """
@@ -137,6 +138,13 @@ def difference_db(audio: Audio, expected: Audio) -> float:
         return float(20 * np.log10(np.linalg.norm(audio - expected) / np.linalg.norm(expected)))
 
 
+def render(case: Case, source: Audio, lead_in: int, command: Path, home: Path) -> Audio:
+    write(home / "in.wav", np.pad(source, ((0, 0), (lead_in, 0))))
+    options = [word for setting in case.settings for word in ("--set", setting)]
+    run(home, command, "render", home / "in.wav", home / "out.wav", *options)
+    return read(home / "out.wav")[:, lead_in:]
+
+
 def check(bundle: Path, command: Path, home: Path) -> bool:
     installed = home / ".vst3" / bundle.name
     shutil.copytree(bundle, installed, dirs_exist_ok=True)
@@ -144,11 +152,11 @@ def check(bundle: Path, command: Path, home: Path) -> bool:
     good = True
     for case in CASES:
         source = read(RECORDING)[: case.channels]
-        write(home / "in.wav", source)
-        options = [word for setting in case.settings for word in ("--set", setting)]
-        run(home, command, "render", home / "in.wav", home / "out.wav", *options)
         bounced = bounce(case, source, home)
-        late, error = lag(bounced, source), difference_db(bounced, read(home / "out.wav"))
+        late = lag(bounced, source)
+        # Ardour plays silence before it exports, which moves the blocks against the recording.
+        renders = (render(case, source, n, command, home) for n in range(0, case.hop, 256))
+        error = min(difference_db(bounced, rendered) for rendered in renders)
         print(
             f"{case.name}: {late} samples late, {difference_db(bounced, source):.1f} dB from the"
             f" source, {error:.1f} dB from the command"

@@ -107,6 +107,36 @@ pub const EDITS: &[Edit] = &[
     once(VST3, "param_index > unsafe", "param_index >= unsafe"),
     // Gives a plugin no way to tell the host that it refused a state.
     once(STATE, "P::filter_state(state);", "$0 if state.params.is_empty() { return false; }"),
+    // Leaves the old latency standing after a state is loaded. Ardour reads it before the next
+    // block, and an export then loses its start. So `filter_state` gets the rate in one field, and
+    // answers in another.
+    once(
+        STATE,
+        "// This lets the plugin perform migrations",
+        r#"state.fields.remove("host_sample_rate");
+        if let Some(config) = current_buffer_config {
+            state.fields.insert("host_sample_rate".into(), config.sample_rate.to_string());
+        }
+        $0"#,
+    ),
+    once(
+        VST3,
+        r#"crate::nice_trace!("Loaded state"#,
+        r#"if let Some(Ok(latency)) = state.fields.get("host_latency").map(|text| text.parse()) {
+            self.inner.set_latency_samples(latency);
+        }
+        $0"#,
+    ),
+    once(
+        CLAP,
+        r#"crate::nice_trace!("Loaded state"#,
+        r#"let reported = wrapper.current_latency.load(Ordering::SeqCst).to_string();
+        let is_stale = state.fields.get("host_latency").is_some_and(|new| *new != reported);
+        if is_stale && wrapper.is_activated.load(Ordering::SeqCst) {
+            wrapper.request_restart();
+        }
+        $0"#,
+    ),
     // A task for a destroyed instance ends the worker that all instances share. Latency changes
     // then go unreported, and removing the last instance panics.
     once(WORKER, "return;\n                }\n            },", "}\n            },"),

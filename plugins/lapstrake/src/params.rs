@@ -133,14 +133,18 @@ pub(crate) fn stored_default(param: Param) -> ParamValue {
     }
 }
 
-/// Whether a saved value has the parameter's type and lies in its range.
-pub(crate) fn is_valid(param: Param, stored: &ParamValue) -> bool {
+/// A saved value in the parameter's unit, or `None` if it has the wrong type or is out of range.
+pub(crate) fn restore(param: Param, stored: &ParamValue) -> Option<f32> {
     let (min, max) = param.bounds();
     match (stored_default(param), stored) {
-        (ParamValue::Bool(_), ParamValue::Bool(_)) => true,
-        (ParamValue::I32(_), ParamValue::I32(value)) => (min..=max).contains(&(*value as f32)),
-        (ParamValue::F32(_), ParamValue::F32(fraction)) => (0.0..=1.0).contains(fraction),
-        _ => false,
+        (ParamValue::Bool(_), &ParamValue::Bool(on)) => Some(f32::from(on)),
+        (ParamValue::I32(_), &ParamValue::I32(value)) => {
+            Some(value as f32).filter(|value| (min..=max).contains(value))
+        }
+        (ParamValue::F32(_), &ParamValue::F32(fraction)) => {
+            (0.0..=1.0).contains(&fraction).then(|| param.denormalise(fraction))
+        }
+        _ => None,
     }
 }
 

@@ -1,11 +1,12 @@
 //! What the plugin tells a host about itself, and its life cycle.
 
+use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::*;
 
-use crate::processor::Processor;
+use crate::processor::{Processor, engine_rate};
 use crate::{Shared, editor, state};
 
 /// The plugin.
@@ -87,8 +88,7 @@ impl Plugin for Lapstrake {
             self.shared.comparison.stop();
         }
         let channels = layout.main_output_channels.map_or(0, |count| count.get() as usize);
-        // Refusing would take the plugin out of a chain that the host oversamples.
-        let rate = config.sample_rate.clamp(8000.0, 384_000.0);
+        let rate = engine_rate(config.sample_rate);
         if rate != config.sample_rate {
             let actual = config.sample_rate;
             nice_warn!("Lapstrake's frequencies and times assume {rate} Hz, not {actual} Hz");
@@ -132,13 +132,14 @@ impl Plugin for Lapstrake {
             if !processor.process(buffer.as_slice(), &keys[..bus.len().min(keys.len())]) {
                 return ProcessStatus::Error("the engine has failed");
             }
-            if processor.latency() != self.announced_latency {
-                self.announced_latency = processor.latency();
-                match context.plugin_api() {
-                    // CLAP lets the latency change only during activation.
-                    PluginApi::Clap => context.request_restart(),
-                    _ => context.set_latency_samples(self.announced_latency),
-                }
+            let latency = processor.latency();
+            let is_new = mem::replace(&mut self.announced_latency, latency) != latency;
+            match context.plugin_api() {
+                // CLAP lets the latency change only during activation.
+                PluginApi::Clap if is_new => context.request_restart(),
+                PluginApi::Clap => {}
+                // Every time, because loading a state sets it too. The host hears only of a change.
+                _ => context.set_latency_samples(latency),
             }
         }
         processor.tail().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)

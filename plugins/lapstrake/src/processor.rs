@@ -11,6 +11,12 @@ use crate::Shared;
 use crate::params::Follower;
 use crate::profile::Edition;
 
+/// The nearest rate that the engine takes. To refuse the others would take the plugin out of a
+/// chain that the host oversamples.
+pub(crate) fn engine_rate(host_rate: f32) -> f32 {
+    host_rate.clamp(8000.0, 384_000.0)
+}
+
 /// Only `new` and dropping it allocate, free or lock.
 pub(crate) struct Processor {
     shared: Arc<Shared>,

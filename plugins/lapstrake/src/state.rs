@@ -5,13 +5,15 @@
 
 use std::collections::BTreeMap;
 
+use lapstrake::engine;
 use lapstrake::listening::{Side, Snapshot};
-use lapstrake::settings::{NoiseProfile, Param};
+use lapstrake::settings::{NoiseProfile, Param, Settings};
 use nice_plug::prelude::{ParamPtr, Params, PluginState, nice_error};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::processor::engine_rate;
 use crate::{Shared, params};
 
 const VERSION: u32 = 1;
@@ -20,6 +22,11 @@ const FORMAT: &str = "lapstrake_state";
 const NOISE_PROFILE: &str = "noise_profile";
 const SNAPSHOTS: &str = "snapshots";
 const VIEW: &str = "view";
+
+/// These two are never saved. Through them the mended framework asks for the latency that a state
+/// will have, so that the host knows it before the next block.
+const HOST_SAMPLE_RATE: &str = "host_sample_rate";
+const HOST_LATENCY: &str = "host_latency";
 
 const SIDES: [Side; 2] = [Side::A, Side::B];
 
@@ -79,30 +86,40 @@ fn read<T: DeserializeOwned>(fields: &Fields, key: &str) -> Result<Option<T>, St
 
 /// Completes a state so that it replaces every setting, or empties it so that it replaces none.
 pub(crate) fn admit(state: &mut PluginState) {
-    if let Err(cause) = check(state) {
-        nice_error!("Lapstrake refused a saved state and kept its settings: {cause}");
-        state.params.clear();
-        state.fields.clear();
-        return;
-    }
+    let settings = match check(state) {
+        Ok(settings) => settings,
+        Err(cause) => {
+            nice_error!("Lapstrake refused a saved state and kept its settings: {cause}");
+            state.params.clear();
+            state.fields.clear();
+            return;
+        }
+    };
     for param in Param::all() {
         state.params.entry(param.id().to_owned()).or_insert_with(|| params::stored_default(param));
     }
+    state.fields.remove(HOST_LATENCY);
+    if let Ok(Some(rate)) = read(&state.fields, HOST_SAMPLE_RATE) {
+        state.fields.extend(field(HOST_LATENCY, &engine::latency(&settings, engine_rate(rate))));
+    }
 }
 
-fn check(state: &PluginState) -> Result<(), String> {
+/// The parameters of a state that is sound.
+fn check(state: &PluginState) -> Result<Settings, String> {
     match read::<u32>(&state.fields, FORMAT)? {
         Some(1..=VERSION) => {}
         Some(version) => {
-            return Err(format!("it has format {version}, and this release reads 1 to {VERSION}"));
+            return Err(format!("it has format {version}, and this release reads up to {VERSION}"));
         }
         None => return Err("it belongs to another plugin".to_owned()),
     }
     read::<NoiseProfile>(&state.fields, NOISE_PROFILE)?;
-    Param::all().try_for_each(|param| match state.params.get(param.id()) {
-        Some(value) if !params::is_valid(param, value) => {
-            Err(format!("{value:?} is no value for `{}`", param.id()))
+    let mut settings = Settings::default();
+    for param in Param::all() {
+        if let Some(stored) = state.params.get(param.id()) {
+            let invalid = || format!("{stored:?} is no value for `{}`", param.id());
+            settings.set_nearest(param, params::restore(param, stored).ok_or_else(invalid)?);
         }
-        _ => Ok(()),
-    })
+    }
+    Ok(settings)
 }

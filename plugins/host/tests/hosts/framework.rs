@@ -82,6 +82,27 @@ fn the_tail_is_known_before_the_first_block_and_after_a_reset() {
     }
 }
 
+#[test]
+fn the_latency_of_a_loaded_state_is_announced_before_the_next_block() {
+    // This latency depends on the sample rate.
+    let project = settings("size=4096 switching=split");
+    for format in formats() {
+        let state = format.start(&project, Setup::STEREO).save().unwrap();
+        let mut host = format.start(&Settings::default(), Setup::STEREO);
+        host.take_notices();
+        host.load(&state).unwrap();
+        assert_eq!(host.take_notices().restarts, 1);
+        if format == Format::Clap {
+            host.activate(Setup::STEREO).unwrap();
+        }
+        assert_eq!(host.latency(), latency(&project));
+        host.load(&state).unwrap();
+        automate(&mut *host, &[]);
+        assert_eq!(host.take_notices().restarts, 0);
+        assert!(host.save().unwrap() == state);
+    }
+}
+
 /// From a thread of its own, so that the plugin must pass its notices on to another.
 fn automate_from_audio_thread(host: &Vst3Host, changes: &[Change]) {
     let block = &mut silence(1, 1024);
