@@ -6,6 +6,7 @@ Needs Debian's `ardour` (7) and `sonic-pi-samples`. FOLDER keeps the projects, a
 that Ardour ran with.
 """
 
+import json
 import os
 import shutil
 import subprocess
@@ -30,17 +31,21 @@ RATE = 44100
 class Case:
     name: str
     channels: int
+    bank: str
     hop: int
     # Ardour takes a choice by its position.
     controls: dict[str, int]
     settings: list[str]
 
+    def options(self) -> list[str]:
+        return [f"--set={setting}" for setting in [f"bank={self.bank}", *self.settings]]
+
 
 CASES = [
-    Case("stereo", 2, 1024, {}, []),
-    Case("mono", 1, 1024, {}, []),
-    Case("gate", 2, 4096, {"Size": 13, "Gate": 1}, ["size=4096", "gate.enabled=on"]),
-    Case("qmf", 2, 64, {"Bank": 11, "Dynamics": 1}, ["bank=qmf", "dynamics.enabled=on"]),
+    Case("stereo", 2, "mclt", 1024, {}, []),
+    Case("mono", 1, "mclt", 1024, {}, []),
+    Case("gate", 2, "mclt", 4096, {"Size": 13, "Gate": 1}, ["size=4096", "gate.enabled=on"]),
+    Case("qmf", 2, "qmf", 64, {"Bank": 11, "Dynamics": 1}, ["dynamics.enabled=on"]),
 ]
 
 SCRIPT = """
@@ -130,7 +135,7 @@ def lag(audio: Audio, source: Audio) -> int:
     """The delay at which the two correlate best, in samples."""
     size = 2 * source.shape[1]
     spectrum = np.fft.rfft(audio[0], size) * np.fft.rfft(source[0], size).conj()
-    return (int(np.argmax(np.fft.irfft(spectrum))) + size // 2) % size - size // 2
+    return int((np.argmax(np.fft.irfft(spectrum)) + size // 2) % size - size // 2)
 
 
 def difference_db(audio: Audio, expected: Audio) -> float:
@@ -138,10 +143,14 @@ def difference_db(audio: Audio, expected: Audio) -> float:
         return float(20 * np.log10(np.linalg.norm(audio - expected) / np.linalg.norm(expected)))
 
 
+def latency(case: Case, command: Path) -> int:
+    banks = json.loads(subprocess.check_output([command, "banks", "--json", *case.options()]))
+    return next(int(bank["latency_samples"]) for bank in banks if bank["id"] == case.bank)
+
+
 def render(case: Case, source: Audio, lead_in: int, command: Path, home: Path) -> Audio:
     write(home / "in.wav", np.pad(source, ((0, 0), (lead_in, 0))))
-    options = [word for setting in case.settings for word in ("--set", setting)]
-    run(home, command, "render", home / "in.wav", home / "out.wav", *options)
+    run(home, command, "render", home / "in.wav", home / "out.wav", *case.options())
     return read(home / "out.wav")[:, lead_in:]
 
 
@@ -154,8 +163,10 @@ def check(bundle: Path, command: Path, home: Path) -> bool:
         source = read(RECORDING)[: case.channels]
         bounced = bounce(case, source, home)
         late = lag(bounced, source)
-        # Ardour plays silence before it exports, which moves the blocks against the recording.
-        renders = (render(case, source, n, command, home) for n in range(0, case.hop, 256))
+        # Ardour first plays silence, some multiple of 256 samples less the latency. That moves the
+        # bank's blocks against the recording, so give the command the same start.
+        lead_ins = range(-latency(case, command) % 256, max(case.hop, 256), 256)
+        renders = (render(case, source, lead_in, command, home) for lead_in in lead_ins)
         error = min(difference_db(bounced, rendered) for rendered in renders)
         print(
             f"{case.name}: {late} samples late, {difference_db(bounced, source):.1f} dB from the"

@@ -160,6 +160,15 @@ pub const EDITS: &[Edit] = &[
         "self.schedule_gui(Task::ParameterValueChanged(",
         "!self.is_editor_open.load(Ordering::Relaxed) || $0",
     ),
+    // Aborts a CLAP host that asks for the editor but has no `gui` extension of its own.
+    once(
+        CLAP,
+        "// For this function we need the underlying Arc",
+        "if unsafe { &*((*plugin).plugin_data as *const Self) }.host_gui.borrow().is_none() {
+            return false;
+        }
+        $0",
+    ),
     // Forgets a scale factor given before the view is attached: half the size on HiDPI.
     once(
         VST3_VIEW,

@@ -80,6 +80,11 @@ impl ClapHost {
         Some(plugin.id()?.to_string_lossy().into_owned())
     }
 
+    /// The plugin, for extensions that this host does not use itself.
+    pub fn main_thread_handle(&mut self) -> PluginMainThreadHandle<'_> {
+        self.instance.plugin_handle()
+    }
+
     /// A parameter's id, and its greatest value.
     fn scale(&self, param: usize) -> (ClapId, f64) {
         let info = &self.infos[param];

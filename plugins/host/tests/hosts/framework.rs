@@ -1,10 +1,8 @@
-//! The faults of nice-plug that `xtask/src/edits.rs` mends. Each test fails without its edit.
+//! The faults of nice-plug that `xtask/src/edits.rs` mends. Each test fails on the unmended release.
 
-use std::thread;
-use std::time::{Duration, Instant};
-
+use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui};
 use lapstrake::settings::{Settings, params};
-use lapstrake_host::{Change, Host, Notices, Setup, Sidechain};
+use lapstrake_host::{Host, Notices, Setup, Sidechain};
 
 use crate::support::*;
 use crate::vst3_host::Vst3Host;
@@ -103,18 +101,30 @@ fn the_latency_of_a_loaded_state_is_announced_before_the_next_block() {
     }
 }
 
+#[test]
+fn a_clap_host_without_window_support_is_refused_the_editor() {
+    let mut host = open_clap();
+    let plugin = host.main_thread_handle();
+    let api_type = GuiApiType::default_for_current_platform().unwrap();
+    let gui: PluginGui = plugin.get_extension().unwrap();
+    assert!(gui.create(&plugin, GuiConfiguration { api_type, is_floating: false }).is_err());
+}
+
 /// From a thread of its own, so that the plugin must pass its notices on to another.
-fn automate_from_audio_thread(host: &Vst3Host, changes: &[Change]) {
-    let block = &mut silence(1, 1024);
-    let work =
-        || host.process_shared(&mut slices_mut(block), Sidechain::Inactive, changes).unwrap();
-    thread::scope(|scope| scope.spawn(work).join().unwrap());
+#[cfg(target_os = "linux")]
+fn automate_from_audio_thread(host: &Vst3Host, changes: &[lapstrake_host::Change]) {
+    let (mut block, key) = (silence(1, 1024), silence(2, 1024));
+    let (block, key) = (&mut slices_mut(&mut block), slices(&key));
+    let work = || host.process_shared(block, Sidechain::Connected(&key), changes).unwrap();
+    std::thread::scope(|scope| scope.spawn(work).join().unwrap());
 }
 
 /// Elsewhere, notices wait for the main thread's event loop, which tests do not run.
 #[cfg(target_os = "linux")]
 #[test]
 fn vst3_announces_latency_after_other_instances_were_removed_in_mid_automation() {
+    use std::time::{Duration, Instant};
+
     let start = || {
         let mut host = Vst3Host::open();
         host.activate(Setup { channels: 1, ..Setup::STEREO }).unwrap();
@@ -131,6 +141,6 @@ fn vst3_announces_latency_after_other_instances_were_removed_in_mid_automation()
     let deadline = Instant::now() + Duration::from_secs(60);
     while survivor.take_notices().restarts == 0 {
         assert!(Instant::now() < deadline, "the host was never told");
-        thread::sleep(Duration::from_millis(1));
+        std::thread::sleep(Duration::from_millis(1));
     }
 }
