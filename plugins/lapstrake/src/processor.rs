@@ -57,7 +57,6 @@ impl Processor {
         self.guarded(|this| {
             this.player.reset(&mut this.engine);
             this.follow_host();
-            this.keep_learned_profile();
         });
     }
 
@@ -69,7 +68,6 @@ impl Processor {
             let had_sound = is_watched && has_sound(audio);
             this.player.process(&mut this.engine, audio, sidechain);
             this.shared.repaint.request_repaint_with(had_sound || is_watched && has_sound(audio));
-            this.keep_learned_profile();
         });
         if self.failed {
             audio.iter_mut().for_each(|channel| channel.fill(0.0));
@@ -101,11 +99,10 @@ impl Processor {
             self.settings.set_noise_profile(profile);
         }
         self.player.set_settings(&mut self.engine, &self.settings);
-    }
-
-    fn keep_learned_profile(&mut self) {
         if let profile @ Some(_) = self.engine.take_learned_profile() {
+            // Given back at once, or the engine would not notice a return to the old profile.
             self.settings.set_noise_profile(profile);
+            self.player.set_settings(&mut self.engine, &self.settings);
             self.shared.profile.publish(Edition { number: self.profile_number, profile });
             self.shared.repaint.request_repaint();
         }

@@ -104,6 +104,22 @@ fn a_learned_profile_survives_reactivation_and_reloading() {
 }
 
 #[test]
+fn a_state_replaces_a_profile_that_was_learned_a_block_ago() {
+    let (unlearned, hiss) =
+        (settings("denoise.enabled=on denoise.mode=learned"), noise(3, 2, RATE));
+    for format in formats() {
+        let mut host = after_learning(format);
+        host.load(&format.start(&unlearned, Setup::STEREO).save().unwrap()).unwrap();
+        host.reset();
+        assert_same(
+            &host.bounce(&hiss, &[], 512).unwrap(),
+            &render(&unlearned, &hiss, &[]),
+            "none",
+        );
+    }
+}
+
+#[test]
 fn a_project_reloaded_at_another_size_is_never_louder() {
     let hiss = noise(4, 2, RATE);
     for format in formats() {
