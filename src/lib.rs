@@ -30,3 +30,8 @@ pub mod transform;
 pub mod window;
 
 pub use error::Error;
+
+/// Compiles the README's example.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -103,9 +103,7 @@ impl BankKind {
 
     fn texts(self) -> [&'static str; 3] {
         match self {
-            Self::Mdct => {
-                ["mdct", "MDCT", "The sound of AAC, Vorbis and Opus; the lightest on the CPU."]
-            }
+            Self::Mdct => ["mdct", "MDCT", "The sound of AAC, Vorbis and Opus; light on the CPU."],
             Self::Mdst => ["mdst", "MDST", "The MDCT's twin, with aliasing of the opposite sign."],
             Self::MdctEven => [
                 "mdct-even",

@@ -208,7 +208,9 @@ impl<T: Sample> Bank<T> {
     /// detector off, leaving [`Bank::mark_attack`] to decide.
     pub fn set_sensitivity(&mut self, sensitivity: Option<f32>) {
         self.detects = sensitivity.is_some();
-        self.detector.set_sensitivity(sensitivity.unwrap_or(DEFAULT_SENSITIVITY).clamp(0.0, 1.0));
+        let sensitivity =
+            sensitivity.filter(|value| !value.is_nan()).unwrap_or(DEFAULT_SENSITIVITY);
+        self.detector.set_sensitivity(sensitivity.clamp(0.0, 1.0));
     }
 
     /// Treats the next input sample as an attack.

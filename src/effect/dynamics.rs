@@ -6,6 +6,7 @@ use super::levels::Band;
 use super::math::{approach, clamp, db_to_gain, max, min};
 use super::node_curve::NodeCurve;
 use super::report::{sample, sample_peaks};
+use super::short_scale::ShortScale;
 use super::{Context, Effect, Layout, lines};
 use crate::bank::{Demands, Frame};
 use crate::settings::{Settings, params};
@@ -31,11 +32,13 @@ pub(super) struct Dynamics {
     glides: [Glide; 9],
     /// In dB, before the makeup gain.
     gains: BinMemory,
+    scale: ShortScale,
 }
 
 impl Effect for Dynamics {
     fn reset(&mut self, layout: Layout) {
         self.shape.reset(layout);
+        self.scale.reset(layout);
         self.glides = Default::default();
         let bounds = [-params::DYNAMICS_RANGE.bounds().1, params::DYNAMICS_UPWARD_RANGE.bounds().1];
         self.gains.reset(layout, 0.0, bounds);
@@ -81,15 +84,13 @@ impl Effect for Dynamics {
 
         let keyed = !frame.keys.is_empty();
         let rows = if keyed { frame.keys.clone() } else { 0..frame.channels };
-        scratch.levels.measure(
-            frame,
-            rows.clone(),
-            Band { octaves, reaches: 1, averaged: context.adaptive },
-            link,
-        );
+        let band = Band { octaves, reaches: 1, averaged: context.adaptive };
         if context.adaptive {
+            scratch.levels.measure(frame, rows.clone(), band, link);
             let band = Band { octaves: SURROUNDINGS.octaves + octaves, ..SURROUNDINGS };
             scratch.surroundings.measure(frame, rows, band, link);
+        } else {
+            self.scale.measure(frame, rows, band, link, scratch);
         }
         let [following, targets, gains] = lines(&mut scratch.lines, frame.bins());
         for channel in 0..frame.channels {

@@ -6,6 +6,7 @@ use super::levels::Band;
 use super::math::{approach, clamp, db_to_gain};
 use super::node_curve::NodeCurve;
 use super::report::sample;
+use super::short_scale::ShortScale;
 use super::{Context, Effect, Layout, lines};
 use crate::bank::{Demands, Frame};
 use crate::settings::{Settings, params};
@@ -21,11 +22,13 @@ pub(super) struct Gate {
     /// Threshold, range and link.
     glides: [Glide; 3],
     gains: BinMemory,
+    scale: ShortScale,
 }
 
 impl Effect for Gate {
     fn reset(&mut self, layout: Layout) {
         self.shape.reset(layout);
+        self.scale.reset(layout);
         self.glides = Default::default();
         self.gains.reset(layout, 1.0, [LEAST_GAIN, 1.0]);
     }
@@ -52,7 +55,7 @@ impl Effect for Gate {
             if has_past { approach(frame.elapsed, settings.get(time) / 1000.0) } else { 1.0 }
         });
 
-        scratch.levels.measure(frame, 0..frame.channels, Band::TONE, link / 100.0);
+        self.scale.measure(frame, 0..frame.channels, Band::TONE, link / 100.0, scratch);
         let [targets, ..] = lines(&mut scratch.lines, frame.bins());
         for channel in 0..frame.channels {
             if scratch.levels.is_new(channel) {

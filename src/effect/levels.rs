@@ -45,18 +45,24 @@ impl Levels {
         self.reserve(rows.len(), frame.bins());
         self.distinct = if link < 1.0 { rows.len() } else { 1 };
         for (row, sums) in rows.clone().zip(self.rows.iter_mut()) {
-            let power = frame.spectra.power.row(row);
-            if band.octaves == 0.0 && band.reaches == 1 {
-                sum_within_reach(power, frame.grid.reach, sums);
-            } else {
-                sum_within_band(power, frame.grid, band, &mut self.totals, sums);
-            }
+            sum(frame.spectra.power.row(row), frame.grid, band, &mut self.totals, sums);
         }
         self.loudest.copy_from_slice(self.rows.row(0));
         (1..rows.len()).for_each(|row| keep_greater(self.rows.row(row), &mut self.loudest));
         to_db(&mut self.loudest);
         if self.distinct > 1 {
             self.rows.iter_mut().for_each(|sums| to_linked_db(&self.loudest, link, sums));
+        }
+    }
+
+    /// The power within the band around each bin.
+    pub fn sum(&mut self, power: &[f32], grid: Grid, band: Band, sums: &mut [f32]) {
+        sum(power, grid, band, &mut self.totals, sums);
+    }
+
+    pub fn raise(&mut self, decibels: &[f32]) {
+        for levels in self.rows.iter_mut().chain([&mut self.loudest[..]]) {
+            levels.iter_mut().zip(decibels).for_each(|(level, db)| *level += db);
         }
     }
 
@@ -73,6 +79,14 @@ impl Levels {
     pub fn loudest(&self) -> &[f32] {
         &self.loudest
     }
+}
+
+fn sum(power: &[f32], grid: Grid, band: Band, totals: &mut Buffer<f64>, sums: &mut [f32]) {
+    if band.octaves == 0.0 && band.reaches == 1 {
+        return sum_within_reach(power, grid.reach, sums);
+    }
+    totals.reshape(power.len() + 1);
+    sum_within_band(power, grid, band, totals, sums);
 }
 
 vectorised!(
@@ -122,7 +136,7 @@ fn sum_within_band(power: &[f32], grid: Grid, band: Band, totals: &mut [f64], su
 }
 
 vectorised!(
-    fn keep_greater(values: &[f32], greatest: &mut [f32]) {
+    pub(super) fn keep_greater(values: &[f32], greatest: &mut [f32]) {
         greatest
             .iter_mut()
             .zip(values)

@@ -16,6 +16,7 @@ mod levels;
 mod math;
 mod node_curve;
 mod report;
+mod short_scale;
 
 pub(crate) use chain::Chain;
 pub(crate) use denoise::Learner;

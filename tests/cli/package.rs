@@ -22,7 +22,7 @@ fn the_package_has_every_source_and_preset_and_no_plugin() {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let list = String::from_utf8(output.stdout).unwrap();
     let packaged: Vec<_> = list.lines().map(Path::new).collect();
-    let top = ["Cargo.lock", "LICENSE-MIT", "LICENSE-APACHE"].map(String::from);
+    let top = ["Cargo.lock", "README.md", "LICENSE-MIT", "LICENSE-APACHE"].map(String::from);
     for file in [files("src"), files("presets"), top.to_vec()].concat() {
         assert!(packaged.contains(&Path::new(&file)), "{file} is not packaged");
     }

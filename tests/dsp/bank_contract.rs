@@ -44,7 +44,8 @@ fn round_trip(
     let mut rest = &mut output[..];
     while !rest.is_empty() {
         let (now, later) = rest.split_at_mut(block().min(rest.len()));
-        let tilt = |bin: usize, _, power: f32| if tilts && bin % 3 == 0 { power } else { 1.0 };
+        let tilt =
+            |bin: usize, _, power: f32| if tilts && bin.is_multiple_of(3) { power } else { 1.0 };
         assert_no_alloc(|| bank.process(&mut [now], |frame| frame.apply_gain(0, tilt))).unwrap();
         rest = later;
     }

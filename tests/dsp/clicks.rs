@@ -67,7 +67,7 @@ fn jumping_or_sweeping_any_parameter_makes_no_click() {
     let (mut failures, mut worst) = (Vec::new(), f64::MIN);
     // All nodes of a curve run the same code.
     let distinct = |param: &Param| !param.id().contains(|c: char| ('2'..='8').contains(&c));
-    for (bank, param) in ["bank=mclt", "bank=qmf"]
+    for (bank, param) in ["bank=mclt", "bank=mdct", "bank=qmf"]
         .into_iter()
         .flat_map(|bank| Param::all().filter(distinct).map(move |param| (bank, param)))
     {

@@ -88,7 +88,7 @@ pub fn coefficient(config: &BankConfig, x: Signal<'_>, block: Block, k: usize) -
             let w = switched_window([Window::Sine; 2], sizes, bands, short_slopes);
             let [cos, negated_sin] =
                 modulated(x, start - half, &w, bands, k as f64, (bands + 1) as f64 / 2.0);
-            let scale = if k % bands == 0 { FRAC_1_SQRT_2 } else { 1.0 };
+            let scale = if k.is_multiple_of(bands) { FRAC_1_SQRT_2 } else { 1.0 };
             [scale * if index % 2 == 0 { cos } else { -negated_sin }, 0.0]
         }
         BankKind::Elt => mclt(x, newest + 1 - 4 * m, &window::elt(bands, 2).unwrap(), bands, k),
@@ -128,7 +128,7 @@ pub fn coefficient(config: &BankConfig, x: Signal<'_>, block: Block, k: usize) -
                 .get(i)
                 .map(|&angle| f64::sin_cos(angle))
             {
-                Some((sin, cos)) if bands == 576 && edge % 576 != 0 => [
+                Some((sin, cos)) if bands == 576 && !edge.is_multiple_of(576) => [
                     cos * line(k) + if k < edge { -sin } else { sin } * line(2 * edge - 1 - k),
                     0.0,
                 ],

@@ -134,6 +134,28 @@ fn an_envelope_survives_short_blocks() {
 }
 
 #[test]
+fn noise_before_a_hit_is_treated_as_it_is_in_long_blocks() {
+    let bed = noise(1, 1e-3, 12 * SECOND);
+    let onsets: Vec<usize> = (SECOND..bed.len() - SECOND).step_by(24_007).collect();
+    let mut input = bed.clone();
+    onsets.iter().for_each(|&at| input[at] = 0.05);
+    // The bed reads −80 dBFS in long blocks, and would read −68 in these short ones.
+    for effect in [
+        "gate.enabled=true gate.threshold=-68 gate.range=20",
+        "dynamics.enabled=true dynamics.threshold=-100 dynamics.attack=1 dynamics.release=1",
+        "dynamics.enabled=true dynamics.threshold=-100 dynamics.attack=1 dynamics.release=1 dynamics.smoothing=0.3",
+    ] {
+        for bank in ["mclt", "mdct-even", "mp3"] {
+            let before_hits = |signal: &[f32]| {
+                let output = render(&format!("bank={bank} short_size=64 {effect}"), signal);
+                db(onsets.iter().map(|&at| energy(&output[at - 700..at - 450])).sum())
+            };
+            assert_near(before_hits(&input), before_hits(&bed), 0.7, &format!("{bank}, {effect}"));
+        }
+    }
+}
+
+#[test]
 fn dynamics_follows_its_ratio_on_steady_tones() {
     let mut worst = 0.0f64;
     for bank in ["mclt", "mdct"] {

@@ -1,0 +1,88 @@
+//! Keeps a threshold's meaning when blocks go short.
+//!
+//! A short bin is wider, so noise reads higher in it while a tone reads the same. Uncorrected, a
+//! gate would open on its noise floor just before every hit. The last long frame tells which of the
+//! two each part of the spectrum is, and so by how much a short frame will overstate it.
+
+use std::ops::Range;
+
+use super::bin_memory::bins_under;
+use super::levels::{Band, keep_greater, sum_within_reach};
+use super::math::{min, power_to_db};
+use super::{Layout, MAX_SHORT_BINS, Scratch, lines};
+use crate::bank::{Frame, Grid};
+use crate::transform::buffer::Buffer;
+
+/// Makes silence count as noise, and is still a normal number when squared.
+const FLOOR: f32 = 1e-18;
+
+#[derive(Debug, Default)]
+pub(super) struct ShortScale {
+    long: Grid,
+    /// The loudest row's, in the last long frame.
+    power: Buffer<f32>,
+    /// In dB for each short bin; empty until a run of short frames needs it.
+    correction: Buffer<f32>,
+}
+
+impl ShortScale {
+    pub fn reset(&mut self, layout: Layout) {
+        self.long = layout.long;
+        self.power.refill(layout.long.bins(), 0.0);
+        self.correction.reshape(MAX_SHORT_BINS);
+        self.correction.reshape(0);
+    }
+
+    /// Measures into `scratch.levels`, on the scale of long frames.
+    pub fn measure(
+        &mut self,
+        frame: &Frame<'_>,
+        rows: Range<usize>,
+        band: Band,
+        link: f32,
+        scratch: &mut Scratch,
+    ) {
+        if !frame.is_short() {
+            self.power.copy_from_slice(frame.spectra.power.row(rows.start));
+            rows.clone()
+                .skip(1)
+                .for_each(|row| keep_greater(frame.spectra.power.row(row), &mut self.power));
+            self.correction.reshape(0);
+        } else if self.correction.is_empty() {
+            self.predict(frame.grid, band, scratch);
+        }
+        scratch.levels.measure(frame, rows, band, link);
+        if frame.is_short() {
+            scratch.levels.raise(&self.correction);
+        }
+    }
+
+    /// Compares the levels of the long frame's bins, weighted by their power, with what the same
+    /// spectrum would read on the short grid.
+    fn predict(&mut self, short: Grid, band: Band, scratch: &mut Scratch) {
+        let [levels, ..] = lines(&mut scratch.lines, self.long.bins());
+        self.power.iter_mut().for_each(|power| *power += FLOOR);
+        scratch.levels.sum(&self.power, self.long, band, levels);
+
+        let mut rows = [[0.0; MAX_SHORT_BINS]; 5];
+        let [pooled, weighted, weights, long_reading, short_reading] =
+            rows.each_mut().map(|row| &mut row[..short.bins()]);
+        for (bin, (pooled, weighted)) in pooled.iter_mut().zip(weighted.iter_mut()).enumerate() {
+            let under = bins_under(self.long, short, bin);
+            let terms = self.power[under.clone()].iter().zip(&levels[under]);
+            (*pooled, *weighted) = terms.fold((0.0, 0.0), |(sum, product), (power, level)| {
+                (sum + power, product + power * level)
+            });
+        }
+        sum_within_reach(pooled, short.reach, weights);
+        sum_within_reach(weighted, short.reach, long_reading);
+        scratch.levels.sum(pooled, short, band, short_reading);
+        self.correction.reshape(short.bins());
+        for (bin, db) in self.correction.iter_mut().enumerate() {
+            *db = min(
+                power_to_db(long_reading[bin] / weights[bin]) - power_to_db(short_reading[bin]),
+                0.0,
+            );
+        }
+    }
+}
