@@ -145,6 +145,16 @@ impl BankConfig {
         }
     }
 
+    /// The most samples that one frame's window covers.
+    pub(crate) fn window_span(&self) -> usize {
+        match self.kind {
+            BankKind::LdMdct => 4 * self.bands,
+            BankKind::Cldfb | BankKind::CldfbReal => self.prototype.span() * self.bands,
+            kind if kind.takes_window() => 2 * self.bands,
+            _ => self.latency() + 1,
+        }
+    }
+
     /// The largest short size up to `most` that suits `bands`.
     pub(crate) fn short_bands_within(bands: usize, most: usize) -> usize {
         let most = most.min(bands / 2).min(1 << 20) / 4;

@@ -54,8 +54,9 @@ impl Structure {
 
     /// The samples after an input ends over which the bank may still sound, latency included.
     pub fn ringing(&self) -> usize {
-        // No window is longer than twice the latency, but for the CLDFB's ten hops.
-        self.latency + (2 * (self.latency - self.padding)).max(10 * self.bank.bands().min(128))
+        // A crossover rings for as long again as it delays.
+        let crossover = self.latency - self.padding - self.bank.latency();
+        self.latency + self.bank.window_span() + crossover
     }
 }
 

@@ -1,0 +1,56 @@
+//! Each effect does what its controls say, in every bank.
+
+mod codec;
+mod curve;
+mod denoise;
+mod freeze;
+mod shift;
+mod thresholds;
+
+use lapstrake::engine::{self, CurveReport, Engine, Monitor, nodes_db};
+use lapstrake::settings::{Settings, params};
+
+use crate::support::*;
+
+/// The middle of a signal, clear of its start and end.
+fn middle(samples: &[f32]) -> &[f32] {
+    &samples[samples.len() * 2 / 5..samples.len() * 4 / 5]
+}
+
+/// The gain in dB that a steady tone gets.
+fn gain_db(words: &str, hz: f64, level: f64) -> f64 {
+    tone_db(middle(&render(words, &tone(hz, level, 2 * SECOND))), hz) - level
+}
+
+fn assert_near(got: f64, wanted: f64, tolerance: f64, what: &str) {
+    assert!((got - wanted).abs() <= tolerance, "{what}: {got:.2}, not {wanted:.2}");
+}
+
+/// The curves reported while some audio plays.
+fn reports(settings: &Settings, audio: &[Vec<f32>]) -> Vec<CurveReport> {
+    let (monitor, mut reports) = (Monitor::default(), Vec::new());
+    let mut engine = Engine::offline(RATE, audio.len(), settings).unwrap();
+    engine.set_monitor(monitor.clone());
+    monitor.set_active(true);
+    stream(&mut engine, &mut audio.to_vec(), 512, |_, _| {
+        reports.extend(std::iter::from_fn(|| monitor.pop_curves()))
+    });
+    reports
+}
+
+#[test]
+fn the_monitor_shows_what_the_effects_see() {
+    let words = "dynamics.enabled=true dynamics.threshold=-40 dynamics.ratio=2 gate.enabled=true gate.threshold=-90 gate.tilt=3";
+    let report = reports(&settings(words), &[tone(2000.0, -20.0, SECOND)]).pop().unwrap();
+    let point =
+        (0..CurveReport::POINTS).find(|&point| CurveReport::frequency(point) > 1990.0).unwrap();
+    for (curve, wanted) in [
+        (report.level, -20.0),
+        (report.gain, -10.0),
+        (report.dynamics_threshold.unwrap(), -40.0),
+        (report.gate_threshold.unwrap(), -87.0),
+    ] {
+        assert_near(curve[point].into(), wanted, 0.5, "a curve");
+    }
+    assert!(report.noise.is_none() && report.mask.is_none());
+}
