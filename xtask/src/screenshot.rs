@@ -7,7 +7,9 @@ use crate::project::{self, Project, cargo};
 /// A CC0 tabla loop from Debian's `sonic-pi-samples`.
 const RECORDING: &str = "/usr/share/sonic-pi/samples/loop_tabla.flac";
 const PICTURE: &str = "docs/editor.png";
-const STEPS: &[&str] = &["scale:2", "dynamics.enabled=on", "play:2.5"];
+const STEPS: &str = "scale:2 dynamics.enabled=on dynamics.threshold=-54 dynamics.tilt=-2.5 \
+    dynamics.ratio=2.5 dynamics.1.freq=120 dynamics.1.gain=16 dynamics.3.freq=2.4k \
+    dynamics.3.gain=-7 dynamics.3.q=1.2 play:2.1";
 
 pub fn run(recording: Option<&String>) -> Result<()> {
     // Before the working directory becomes the checkout.
@@ -20,7 +22,7 @@ pub fn run(recording: Option<&String>) -> Result<()> {
     Project::open()?;
     let mut command = cargo("run");
     command.args(["--package", "lapstrake-plugin", "--example", "screenshot", "--"]);
-    project::run(command.arg(recording).arg(PICTURE).args(STEPS))?;
+    project::run(command.arg(recording).arg(PICTURE).args(STEPS.split_whitespace()))?;
     println!("Wrote {PICTURE}");
     Ok(())
 }

@@ -33,7 +33,10 @@ fn main() -> Outcome {
     for step in steps {
         let number = |text: &str| text.parse::<f32>().map_err(|error| format!("{step}: {error}"));
         match (step.split_once(':'), step.split_once('=')) {
-            (_, Some((id, value))) => rig.host().settings.borrow_mut().set_text(id, value)?,
+            (_, Some((id, value))) => {
+                rig.host().settings.borrow_mut().set_text(id, value)?;
+                rig.harness.step();
+            }
             (Some(("size", size)), _) => {
                 let (width, height) = size.split_once('x').ok_or("a size is WxH")?;
                 rig.harness.set_size(vec2(number(width)?, number(height)?)).run_steps(2);

@@ -206,21 +206,14 @@ impl Abx {
         mut card: Rect,
         result: &AbxResult,
     ) -> Result<(), ComparisonError> {
-        card.cut_top(30.0);
+        card.cut_top(44.0);
         let score = format!("{} of {} right", result.correct(), result.trials().len());
         centred(ui, card.cut_top(50.0), &score, theme::strong(34.0), theme::TEXT);
         card.cut_top(14.0);
         marks(ui, card.cut_top(26.0), result);
         card.cut_top(18.0);
         let font = egui::FontId::proportional(14.0);
-        prose(
-            ui,
-            card.cut_top(110.0),
-            Align2::CENTER_TOP,
-            &result.explanation(),
-            font,
-            theme::TEXT,
-        );
+        prose(ui, card.cut_top(88.0), Align2::CENTER_TOP, &result.explanation(), font, theme::TEXT);
 
         let panel = card.cut_top(128.0);
         widgets::plate(ui.painter(), panel);

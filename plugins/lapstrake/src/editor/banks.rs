@@ -61,7 +61,7 @@ fn entry(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, kind: BankKind, choice: f32
     let (config, rate) = (settings.bank_config(), edits.host.sample_rate());
     let latency = lapstrake::engine::latency(&settings, rate);
     let figures = [
-        if kind.is_oversampled() { "Low" } else { "Codec" }.to_owned(),
+        if kind.is_oversampled() { "Low" } else { "High" }.to_owned(),
         format::hertz(config.resolution_hz(rate)),
         format::delay(latency, rate),
         latency.to_string(),

@@ -79,7 +79,7 @@ impl Sides {
         for side in [Side::A, Side::B] {
             let (text, name) = (side.to_string(), format!("Listen to {side}"));
             let button = Button::new(&text).name(&name).font(theme::strong(13.0));
-            if button.on(playing(edits) == side).show(ui, slot(52.0, 2.0)).clicked() {
+            if button.on(playing(edits) == side).show(ui, slot(44.0, 2.0)).clicked() {
                 self.select(edits, side);
             }
             let (mut snapshot, name) = (comparison.snapshot(side), format!("{side} is dry"));
@@ -117,7 +117,7 @@ impl Sides {
             comparison.remeasure();
         }
         let delay = format::delay(comparison.latency(), edits.host.sample_rate());
-        let text = format!("{}  ·  both {delay} late", match_text(edits));
+        let text = format!("{}  ·  latency {delay}", match_text(edits));
         announce(
             ui,
             line(ui.painter(), bar, Align2::LEFT_CENTER, &text, theme::label(), theme::MUTED),

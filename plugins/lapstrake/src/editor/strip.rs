@@ -8,19 +8,33 @@ use super::theme;
 use super::widgets::{Cut, Icon, explain, focus_ring, id, line};
 
 pub const HEIGHT: f32 = 38.0;
+const SWITCH: f32 = 26.0;
 
 pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
     ui.painter().rect_filled(rect, 0.0, theme::BAR);
     ui.painter().hline(rect.x_range(), rect.top() + 0.5, Stroke::new(1.0, theme::LINE));
     let mut row = rect.shrink2(vec2(8.0, 0.0));
     row.cut_top(6.0);
-    let width = (row.width() / Page::ALL.len() as f32).min(124.0).floor();
-    for page in Page::ALL {
-        tab(ui, edits, row.cut_left(width).shrink2(vec2(1.0, 0.0)), page);
+    let widths = Page::ALL.map(|page| {
+        let text = ui.painter().layout_no_wrap(title(page).to_owned(), font(), theme::TEXT);
+        text.size().x.ceil() + if page.switch().is_some() { SWITCH } else { 0.0 }
+    });
+    let spare = (row.width() - widths.iter().sum::<f32>()) / widths.len() as f32;
+    let padding = (spare / 2.0).min(26.0).floor();
+    for (page, width) in Page::ALL.into_iter().zip(widths) {
+        tab(ui, edits, row.cut_left(width + 2.0 * padding), padding, page);
     }
 }
 
-fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, page: Page) {
+fn title(page: Page) -> &'static str {
+    if page == Page::Bank { "Filter bank" } else { page.name() }
+}
+
+fn font() -> egui::FontId {
+    theme::strong(12.5)
+}
+
+fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, padding: f32, page: Page) {
     let response = ui.interact(rect, id(("tab", page)), Sense::click());
     if response.clicked() {
         edits.view.page = page.id().to_owned();
@@ -39,10 +53,10 @@ fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, page: Page) {
     }
     focus_ring(ui, &response);
 
-    let mut inside = rect;
+    let mut inside = rect.with_min_x(rect.left() + padding);
     if let Some(switch) = page.switch() {
-        inside.cut_left(5.0);
-        let area = Rect::from_center_size(inside.cut_left(26.0).center(), Vec2::splat(26.0));
+        let centre = inside.cut_left(SWITCH).center() - vec2(3.5, 0.0);
+        let area = Rect::from_center_size(centre, Vec2::splat(SWITCH));
         let response = ui.interact(area, id(switch), Sense::click());
         if response.clicked() {
             edits.toggle(switch);
@@ -61,12 +75,7 @@ fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, page: Page) {
         Icon::Power.paint(painter, area.center(), ink);
         focus_ring(ui, &response);
         explain(&response, edits.settings(), switch);
-        inside.cut_left(3.0);
     }
     let ink = if open || page.is_on(edits.settings()) { theme::TEXT } else { theme::MUTED };
-    let (align, text) = match page {
-        Page::Bank => (Align2::CENTER_CENTER, "Filter bank"),
-        _ => (Align2::LEFT_CENTER, page.name()),
-    };
-    line(painter, inside, align, text, theme::strong(12.5), ink);
+    line(painter, inside, Align2::LEFT_CENTER, title(page), font(), ink);
 }

@@ -75,6 +75,7 @@ pub fn install(context: &Context) {
         style.spacing.item_spacing = vec2(6.0, 4.0);
         style.spacing.menu_margin = Margin::same(7);
         style.spacing.tooltip_width = 280.0;
+        style.spacing.scroll = egui::style::ScrollStyle::thin();
 
         let visuals = &mut style.visuals;
         visuals.override_text_color = Some(TEXT);

@@ -17,13 +17,18 @@ const HELP: &str = "Each column is one block of the bank: long blocks resolve pi
     keep attacks sharp. Above are their windows, and a mark at each detected attack. \
     Click to hold; the wheel zooms.";
 
+const QUIETEST_TOP_DB: f32 = -50.0;
+const SHADED_DB: f32 = 60.0;
+
 pub struct Tiling {
     seconds: f32,
+    /// The level that gets the brightest shade. It follows the loudest cell in view.
+    brightest_db: f32,
 }
 
 impl Default for Tiling {
     fn default() -> Self {
-        Self { seconds: 1.0 }
+        Self { seconds: 1.0, brightest_db: QUIETEST_TOP_DB }
     }
 }
 
@@ -74,7 +79,10 @@ impl Tiling {
                 && time.x(tile.block.start - tile.block.length as i64) < rect.right()
         };
         let visible: Vec<_> = tiles.tiles.iter().filter(in_view).collect();
-        paint_cells(&painter, lanes, &time, &visible);
+        let levels = visible.iter().flat_map(|tile| &tile.cells).map(|cell| cell.db);
+        let loudest = levels.fold(QUIETEST_TOP_DB, f32::max);
+        self.brightest_db = loudest.max(self.brightest_db - 0.1);
+        paint_cells(&painter, lanes, &time, &visible, self.brightest_db);
         paint_envelope(&painter, windows, &time, tiles);
         for tile in visible {
             paint_window(&painter, windows, &time, &tile.block);
@@ -131,7 +139,7 @@ fn colour(block: &BlockReport) -> Color32 {
     if block.short { theme::ACCENT } else { theme::OUTPUT }
 }
 
-fn paint_cells(painter: &Painter, rect: Rect, time: &Timeline, tiles: &[&Tile]) {
+fn paint_cells(painter: &Painter, rect: Rect, time: &Timeline, tiles: &[&Tile], brightest_db: f32) {
     let pixel = 1.0 / painter.pixels_per_point();
     let snap = |point: f32| point.round_to_pixels(painter.pixels_per_point());
     let mut mesh = Mesh::default();
@@ -143,8 +151,8 @@ fn paint_cells(painter: &Painter, rect: Rect, time: &Timeline, tiles: &[&Tile]) 
         for cell in cells.iter().filter(|_| right > left) {
             let [bottom, top] = cell.span.map(|edge| snap(lerp(rect.bottom()..=rect.top(), edge)));
             let top = if bottom - top > 3.5 { top + pixel } else { top };
-            let strength = remap_clamp(cell.db, -78.0..=-14.0, 0.0..=1.0).powi(2);
-            let shade = theme::WELL.lerp_to_gamma(colour(block), 0.1 + 0.9 * strength);
+            let strength = remap_clamp(cell.db - brightest_db, -SHADED_DB..=0.0, 0.0..=1.0).powi(2);
+            let shade = theme::WELL.lerp_to_gamma(colour(block), 0.13 + 0.87 * strength);
             mesh.add_colored_rect(Rect::from_x_y_ranges(left..=right - gap, top..=bottom), shade);
         }
     }
@@ -157,33 +165,38 @@ fn paint_envelope(painter: &Painter, rect: Rect, time: &Timeline, tiles: &Tiles)
     let first = time.position(rect.left()).div_euclid(step);
     let mut mesh = Mesh::default();
     for start in (first * step..time.end).step_by(step as usize) {
-        let height = tiles.recording.peak(start..start + step).min(1.0).sqrt() * rect.height();
+        let height =
+            tiles.recording.peak(start..start + step).min(1.0).sqrt() * (rect.height() - 5.0);
         let across = time.x(start)..=time.x(start + step);
         let column = Rect::from_x_y_ranges(across, rect.bottom() - height..=rect.bottom());
-        mesh.add_colored_rect(column, theme::INPUT.gamma_multiply(0.55));
+        mesh.add_colored_rect(column, theme::INPUT.gamma_multiply(0.4));
     }
     painter.add(mesh);
 }
 
 /// A block's window, with each slope at its true place and length.
 fn paint_window(painter: &Painter, rect: Rect, time: &Timeline, block: &BlockReport) {
-    // With split switching, the lane of the lows would only cover that of the highs.
-    let is_upper = block.span_hz[0] > 0.0 || block.span_hz[1] >= 4000.0;
     if block.length as f32 * time.points_per_sample < 1.5 {
         return;
     }
-    let height = (rect.height() - 5.0) * if is_upper { 1.0 } else { 0.5 };
-    let boundaries = [block.start, block.start + block.length as i64];
-    let mut points = Vec::new();
-    for (side, boundary) in boundaries.into_iter().enumerate() {
-        let width = block.overlaps[side] as f32 * time.points_per_sample;
+    let centres = [block.start, block.start + block.length as i64].map(|at| time.x(at));
+    let widths = block.overlaps.map(|overlap| (overlap as f32 * time.points_per_sample).max(0.5));
+    let mut xs = Vec::new();
+    for (centre, width) in centres.into_iter().zip(widths) {
         let steps = (width / 2.0).clamp(2.0, 24.0) as usize;
-        points.extend((0..=steps).map(|step| {
-            let along = step as f32 / steps as f32;
-            let rise = (FRAC_PI_2 * if side == 0 { along } else { 1.0 - along }).sin();
-            pos2(time.x(boundary) + (along - 0.5) * width, rect.bottom() - height * rise)
-        }));
+        xs.extend((0..=steps).map(|step| centre + (step as f32 / steps as f32 - 0.5) * width));
     }
-    points.dedup_by(|a, b| a.distance(*b) < 0.1);
-    painter.line(points, Stroke::new(1.0, colour(block).gamma_multiply(0.8)));
+    xs.sort_by(f32::total_cmp);
+    xs.dedup_by(|a, b| *a - *b < 0.1);
+
+    // The slopes of a window longer than two blocks overlap each other, so they are multiplied.
+    let slope = |inwards: f32| (FRAC_PI_2 * (inwards + 0.5).clamp(0.0, 1.0)).sin();
+    let shape = |x: f32| slope((x - centres[0]) / widths[0]) * slope((centres[1] - x) / widths[1]);
+    let peak = xs.iter().map(|&x| shape(x)).fold(f32::MIN_POSITIVE, f32::max);
+    // With split switching, the lane of the lows would otherwise cover that of the highs.
+    let is_lows = block.span_hz[0] == 0.0 && block.span_hz[1] < 4000.0;
+    let (share, opacity) = if is_lows { (0.45, 0.45) } else { (1.0, 0.8) };
+    let height = (rect.height() - 5.0) * share / peak;
+    let points = xs.into_iter().map(|x| pos2(x, rect.bottom() - height * shape(x))).collect();
+    painter.line(points, Stroke::new(1.0, colour(block).gamma_multiply(opacity)));
 }

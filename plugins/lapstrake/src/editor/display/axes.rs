@@ -106,7 +106,7 @@ impl Axes {
                 Align2::RIGHT_BOTTOM,
                 level,
                 theme::small(),
-                theme::FAINT,
+                theme::MUTED,
             );
         }
     }

@@ -56,8 +56,12 @@ impl Display {
         axes.paint_grid(ui.painter());
         let mut legend = traces::paint(ui.painter(), &axes, page, edits.settings(), signal);
         let edits_gain = contour.as_ref().is_some_and(|contour| contour.is_gain);
-        let gain_colour = if edits_gain { theme::ACCENT } else { theme::REDUCTION };
-        axes.paint_labels(ui.painter(), gain_colour.gamma_multiply(0.8));
+        let gain_colour = match edits_gain {
+            true => theme::ACCENT,
+            false if traces::has_reduction(edits.settings()) => theme::REDUCTION,
+            false => egui::Color32::TRANSPARENT,
+        };
+        axes.paint_labels(ui.painter(), gain_colour);
 
         let mut pointed = None;
         if let Some(contour) = &contour {
@@ -136,18 +140,24 @@ impl Display {
 }
 
 fn gain_scale(page: Page, contour: Option<&Contour>, settings: &Settings) -> Scale {
+    let upward = f32::from(settings.get(params::DYNAMICS_UPWARD_RATIO) > 1.0);
+    let lift = upward * settings.get(params::DYNAMICS_UPWARD_RANGE)
+        + settings.get(params::DYNAMICS_MAKEUP);
     match (page, contour.filter(|contour| contour.is_gain)) {
         (_, Some(contour)) => {
-            let zero_row = if page == Page::Curve { 3.0 } else { 2.0 };
-            Scale::fitting(
-                zero_row,
-                page.nodes().iter().map(|node| contour.node_db(settings, node)),
-            )
+            let gains = page.nodes().iter().map(|node| contour.node_db(settings, node));
+            // A margin stays above the spectrum for as long as it fits there.
+            let zero_row = match page {
+                Page::Curve => 3.0,
+                _ if gains.clone().all(|db| db <= 6.0) => 1.0,
+                _ => 2.0,
+            };
+            Scale::fitting(zero_row, gains)
         }
-        (Page::Dynamics, _) if settings.get(params::DYNAMICS_UPWARD_RATIO) > 1.0 => {
-            Scale::fitting(2.0, [settings.get(params::DYNAMICS_UPWARD_RANGE)].into_iter())
+        (Page::Dynamics, _) if lift > 0.0 => {
+            Scale::fitting((lift / 6.0).ceil().min(2.0), [lift].into_iter())
         }
-        (Page::Gate, _) => Scale { zero_row: 0.0, db_per_row: 30.0 },
+        (Page::Gate, _) => Scale { zero_row: 0.0, db_per_row: 20.0 },
         (Page::Dynamics, _) => Scale { zero_row: 0.0, db_per_row: 6.0 },
         _ => Scale { zero_row: 0.0, db_per_row: 10.0 },
     }

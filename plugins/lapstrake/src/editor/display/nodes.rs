@@ -11,7 +11,7 @@ use super::contour::Contour;
 use crate::editor::edits::Edits;
 use crate::editor::page::{Page, is_cut, is_in_use};
 use crate::editor::widgets::{
-    self, Button, Cut, Icon, double_clicked, field, fineness, id, plate, shape_picker, wheel,
+    self, Button, Cut, double_clicked, field, fineness, id, plate, shape_picker, wheel,
 };
 use crate::editor::{format, theme};
 
@@ -117,7 +117,7 @@ pub fn summary(edits: &Edits<'_>, node: &Node) -> String {
 /// The controls of a threshold's node, floating at the foot of the display.
 pub fn bar(ui: &mut Ui, edits: &mut Edits<'_>, axes: &Axes, node: &Node, number: usize) {
     let centre = pos2(axes.rect.center().x, axes.grid.bottom() - 20.0);
-    let rect = Rect::from_center_size(centre, vec2(540.0, 36.0));
+    let rect = Rect::from_center_size(centre, vec2(562.0, 36.0));
     // Clicks between the controls must not reach the display.
     ui.interact(rect, id("node bar"), Sense::CLICK | Sense::DRAG);
     plate(ui.painter(), rect);
@@ -127,7 +127,13 @@ pub fn bar(ui: &mut Ui, edits: &mut Edits<'_>, axes: &Axes, node: &Node, number:
     widgets::line(ui.painter(), title, Align2::CENTER_CENTER, &text, font, theme::TEXT);
     shape_picker(ui, edits, inside.cut_left(94.0), node.shape);
     inside.cut_left(6.0);
-    if Button::icon(Icon::Close, "Reset node").show(ui, inside.cut_right(26.0)).clicked() {
+    if Button::new("Reset")
+        .name("Reset node")
+        .font(theme::label())
+        .flat()
+        .show(ui, inside.cut_right(48.0))
+        .clicked()
+    {
         reset(edits, node);
     }
     field(ui, edits, inside.cut_left(124.0), node.freq, "Freq");

@@ -62,8 +62,7 @@ pub fn paint(
     painter.line(output, Stroke::new(1.3, theme::OUTPUT));
     legend.add("Output", theme::OUTPUT, Look::Line);
 
-    let reducing = [params::DENOISE_ENABLED, params::GATE_ENABLED, params::DYNAMICS_ENABLED];
-    if reducing.into_iter().any(|switch| settings.is_on(switch)) {
+    if has_reduction(settings) {
         let (gain, zero) = (points(axes, axes.gain, &signal.gain), axes.y(axes.gain, 0.0));
         let depth = |y: f32| ((y - zero).abs() / 70.0).min(1.0);
         fill(painter, &gain, zero, |y| theme::REDUCTION.gamma_multiply(0.08 + 0.2 * depth(y)));
@@ -84,7 +83,9 @@ pub fn paint(
         }
         Page::Dynamics if mode == "adaptive" => {
             let threshold = curves.and_then(|curves| curves.dynamics_threshold);
-            (Some(("Band level", Some(signal.level))), Some(("Threshold", threshold)))
+            // With the margin there are curves enough, so the level waits for a drag.
+            let level = painter.ctx().dragged_id().map(|_| ("Band level", Some(signal.level)));
+            (level, Some(("Threshold", threshold)))
         }
         Page::Gate | Page::Dynamics => (Some(("Band level", Some(signal.level))), None),
         _ => (None, None),
@@ -97,13 +98,18 @@ pub fn paint(
         legend.add(name, colour, Look::Line);
     }
     if let Some((name, curve)) = limit {
+        let colour = theme::ACCENT.gamma_multiply(if page == Page::Dynamics { 0.55 } else { 1.0 });
         if let Some(curve) = curve {
             let points = points(axes, Scale::LEVEL, &curve);
-            painter.add(Shape::dashed_line(&points, Stroke::new(1.4, theme::ACCENT), 4.5, 3.0));
+            painter.add(Shape::dashed_line(&points, Stroke::new(1.3, colour), 4.5, 3.0));
         }
-        legend.add(name, theme::ACCENT, Look::Dashed);
+        legend.add(name, colour, Look::Dashed);
     }
     legend
+}
+
+pub fn has_reduction(settings: &Settings) -> bool {
+    [Page::Denoise, Page::Gate, Page::Dynamics].into_iter().any(|page| page.is_on(settings))
 }
 
 fn points(axes: &Axes, scale: Scale, curve: &Curve) -> Vec<Pos2> {

@@ -10,8 +10,10 @@ pub struct Recording {
 }
 
 impl Recording {
-    /// Adds samples at or after the end, and keeps the last `capacity`. A gap becomes silence.
+    /// Makes these the newest samples, and keeps the last `capacity`. A gap becomes silence.
     pub fn push(&mut self, position: i64, samples: &[f32], capacity: usize) {
+        let overlap = (self.end - position).max(0) as usize;
+        self.samples.truncate(self.samples.len().saturating_sub(overlap));
         let gap = (position - self.end).clamp(0, capacity as i64) as usize;
         self.samples.extend(std::iter::repeat_n(0.0, gap));
         self.samples.extend(samples);

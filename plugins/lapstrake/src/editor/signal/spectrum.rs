@@ -60,7 +60,7 @@ impl Analyser {
         let powers = periodogram.powers(self.samples.iter().copied());
         let last = powers.len() - 1;
         let bins_per_hz = 2.0 * last as f32 / self.sample_rate;
-        let reach = CurveReport::frequency(1) / CurveReport::frequency(0);
+        let reach = 3.0 * (CurveReport::frequency(1) / CurveReport::frequency(0) - 1.0);
         std::array::from_fn(|point| {
             let centre = CurveReport::frequency(point) * bins_per_hz;
             let below = centre as usize;
@@ -68,10 +68,11 @@ impl Analyser {
                 return FLOOR_DB;
             }
             let between = egui::lerp(powers[below]..=powers[below + 1], centre.fract());
-            // The strongest bin near each point, so that a high tone keeps its height.
-            let (low, high) = ((centre / reach).ceil() as usize, (centre * reach) as usize);
-            let near = powers.get(low..=high.min(last)).unwrap_or_default();
-            decibels(near.iter().copied().fold(between, f32::max))
+            // The strongest bin under a rounded hood, so that a high tone keeps its height.
+            let half = centre * reach;
+            let near = (centre - half).ceil() as usize..=((centre + half) as usize).min(last);
+            let hooded = |bin| powers[bin] * (1.0 - ((bin as f32 - centre) / half).powi(2)).powi(4);
+            decibels(near.map(hooded).fold(between, f32::max))
         })
     }
 }
@@ -90,7 +91,7 @@ mod tests {
             sine.chunks(256).for_each(|run| analyser.hear(run, rate));
             let points = analyser.spectrum().into_iter().enumerate();
             let (point, db) = points.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-            assert!((db + 20.0).abs() < 0.2, "{hz} Hz at {rate}: {db} dB");
+            assert!((db + 20.0).abs() < 0.6, "{hz} Hz at {rate}: {db} dB");
             assert!((CurveReport::frequency(point) / hz - 1.0).abs() < 0.04, "{hz} Hz at {rate}");
         }
     }

@@ -56,9 +56,13 @@ impl Tiles {
         if self.held {
             return;
         }
-        if report.position < self.recording.end() || report.sample_rate != self.sample_rate {
+        if report.sample_rate != self.sample_rate {
             let waiting = std::mem::take(&mut self.waiting);
             *self = Self { sample_rate: report.sample_rate, waiting, ..Self::default() };
+        } else if report.position < self.recording.end() {
+            // A reset or a longer latency has wound the input back.
+            self.tiles.retain(|tile| tile.block.start < report.position);
+            self.attacks.retain(|&attack| attack < report.position);
         }
         self.recording.push(report.position, &report.input, self.capacity());
     }

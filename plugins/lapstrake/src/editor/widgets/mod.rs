@@ -17,7 +17,7 @@ use egui::{
     Rect, Response, RichText, Role, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, WidgetInfo,
 };
 pub use icon::Icon;
-use lapstrake::settings::{Param, Settings};
+use lapstrake::settings::{Param, Range, Settings};
 pub use number::{field, fineness, knob};
 pub use text_field::text_field;
 
@@ -190,6 +190,10 @@ pub fn explain(response: &Response, settings: &Settings, param: Param) {
     response.clone().on_hover_ui(|ui| {
         ui.label(RichText::new(param.name()).font(theme::strong(12.5)));
         ui.label(RichText::new(param.help()).color(theme::MUTED));
+        if !matches!(param.range(), Range::Toggle | Range::Choice(_)) {
+            let range = format!("Drag, or click the value to type {}.", param.allowed());
+            ui.label(RichText::new(range).font(theme::label()).color(theme::FAINT));
+        }
         if let Some(reason) = reason {
             ui.label(RichText::new(reason).color(theme::ACCENT));
         }

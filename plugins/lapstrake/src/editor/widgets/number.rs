@@ -45,7 +45,7 @@ pub fn knob(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label:
     let painter = painter_for(ui, edits.settings(), param);
     let active = response.hovered() || response.dragged();
 
-    let (centre, radius) = (dial.center() + vec2(0.0, 2.0), dial.size().min_elem() / 2.0 - 3.0);
+    let (centre, radius) = (dial.center() + vec2(0.0, 3.0), dial.size().min_elem() / 2.0 - 4.0);
     let angle = |fraction: f32| SWEEP * (2.0 * fraction - 1.0);
     let (from, to) = (angle(origin(param)), angle(param.normalise(edits.get(param))));
     let colour = value_colour(edits.settings(), param);
