@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
+use clack_extensions::gui::{
+    GuiApiType, GuiConfiguration, GuiSize, HostGui, HostGuiImpl, PluginGui, Window,
+};
 use clack_host::prelude::*;
 use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
@@ -15,13 +17,49 @@ const BLOCK: usize = 512;
 /// The blue of the output's spectrum, in the order of the display's bytes.
 const OUTPUT: [u8; 3] = [0xf0, 0xb4, 0x56];
 
+/// A host with fixed windows, which calls the plugin back without being asked.
+struct Daw;
+
+impl HostHandlers for Daw {
+    type Shared<'a> = Self;
+    type MainThread<'a> = ();
+    type AudioProcessor<'a> = ();
+
+    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Self) {
+        builder.register::<HostGui>();
+    }
+}
+
+impl SharedHandler<'_> for Daw {
+    fn request_restart(&self) {}
+    fn request_process(&self) {}
+    fn request_callback(&self) {}
+}
+
+impl HostGuiImpl for Daw {
+    fn resize_hints_changed(&self) {}
+    fn closed(&self, _: bool) {}
+
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Err(HostError::Message("the size is fixed"))
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+}
+
 struct Opened {
     gui: PluginGui,
     parent: u32,
     size: GuiSize,
 }
 
-fn open(x11: &RustConnection, instance: &mut PluginInstance<()>, left: i16) -> Opened {
+fn open(x11: &RustConnection, instance: &mut PluginInstance<Daw>, left: i16) -> Opened {
     let plugin = instance.plugin_handle();
     let gui: PluginGui = plugin.get_extension().unwrap();
     gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
@@ -41,7 +79,7 @@ fn open(x11: &RustConnection, instance: &mut PluginInstance<()>, left: i16) -> O
     Opened { gui, parent, size }
 }
 
-fn close(x11: &RustConnection, instance: &mut PluginInstance<()>, opened: Opened) {
+fn close(x11: &RustConnection, instance: &mut PluginInstance<Daw>, opened: Opened) {
     opened.gui.hide(&instance.plugin_handle()).unwrap();
     opened.gui.destroy(&instance.plugin_handle());
     x11.destroy_window(opened.parent).unwrap().check().unwrap();
@@ -54,18 +92,21 @@ fn shows_a_spectrum(x11: &RustConnection, opened: &Opened) -> bool {
 }
 
 fn play(
-    processor: StoppedPluginAudioProcessor<()>,
+    processor: StoppedPluginAudioProcessor<Daw>,
     stop: &AtomicBool,
-) -> StoppedPluginAudioProcessor<()> {
+) -> StoppedPluginAudioProcessor<Daw> {
     let mut processor = processor.start_processing().unwrap();
     let (mut inputs, mut outputs) =
-        (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
+        (AudioPorts::with_capacity(4, 2), AudioPorts::with_capacity(2, 1));
     while !stop.load(Relaxed) {
         let mut input = [[0.0; BLOCK]; 2].map(|channel| channel.map(|_| fastrand::f32() - 0.5));
         let mut output = [[0.0f32; BLOCK]; 2];
-        let channels =
-            AudioPortBufferType::f32_input_only(input.iter_mut().map(InputChannel::variable));
-        let input = inputs.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let mut sidechain = [[0.0; BLOCK]; 2];
+        let input = inputs.with_input_buffers([&mut input, &mut sidechain].map(|bus| {
+            let channels =
+                AudioPortBufferType::f32_input_only(bus.iter_mut().map(InputChannel::variable));
+            AudioPortBuffer { latency: 0, channels }
+        }));
         let channels =
             AudioPortBufferType::f32_output_only(output.iter_mut().map(|channel| &mut channel[..]));
         let mut output = outputs.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
@@ -94,7 +135,7 @@ fn two_instances_survive_fifty_reopenings() {
     let id = entry.get_plugin_factory().unwrap().plugin_descriptors().next().unwrap().id().unwrap();
     let info = HostInfo::new("test", "Lapstrake", "", "1").unwrap();
     let mut instances =
-        [(); 2].map(|()| PluginInstance::<()>::new(|()| (), |()| (), &entry, id, &info).unwrap());
+        [(); 2].map(|()| PluginInstance::<Daw>::new(|()| Daw, |_| (), &entry, id, &info).unwrap());
     let audio = PluginAudioConfiguration {
         sample_rate: 48_000.0,
         min_frames_count: 1,
