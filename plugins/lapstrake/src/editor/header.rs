@@ -82,7 +82,7 @@ pub fn show(
         request = Some(Request::Comparison);
     }
     right.cut_left(8.0);
-    zoom(ui, right);
+    zoom(ui, &mut edits.view.zoom, right);
     request
 }
 
@@ -114,7 +114,10 @@ fn bank(ui: &Ui, edits: &Edits<'_>, rect: Rect) -> Response {
         theme::TEXT,
     );
     inside.cut_left(name.width() + 6.0);
-    let figures = format!("{resolution} bands  ·  {delay}");
+    let width =
+        |text: &String| painter.layout_no_wrap(text.clone(), theme::label(), theme::MUTED).size().x;
+    let wordings = [format!("{resolution} bands  ·  {delay}"), format!("{resolution}  ·  {delay}")];
+    let figures = wordings.into_iter().find(|text| width(text) <= inside.width()).unwrap_or(delay);
     line(painter, inside, Align2::RIGHT_CENTER, &figures, theme::label(), theme::MUTED);
     focus_ring(ui, &response);
     let bands = config.bands();
@@ -145,17 +148,17 @@ fn preset(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, library: &Library) -> 
     response.clicked()
 }
 
-fn zoom(ui: &Ui, rect: Rect) {
+fn zoom(ui: &Ui, present: &mut f32, rect: Rect) {
     let percent = |zoom: f32| format!("{:.0} %", zoom * 100.0);
-    let text = percent(ui.ctx().zoom_factor());
+    let text = percent(*present);
     let button = Button::new(&text).name("Zoom").font(theme::label()).flat();
     Popup::menu(&button.tip("Magnify the window.").show(ui, rect)).show(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         for zoom in [1.0, 1.25, 1.5, 1.75, 2.0] {
             let ((_, cell), text) = (ui.allocate_space(vec2(70.0, 24.0)), percent(zoom));
-            let chosen = ui.ctx().zoom_factor() == zoom;
+            let chosen = *present == zoom;
             if row(ui, cell, id(("zoom", &text)), &format!("Zoom: {text}"), chosen).clicked() {
-                ui.ctx().set_zoom_factor(zoom);
+                *present = zoom;
             }
             line(ui.painter(), cell, Align2::CENTER_CENTER, &text, theme::body(), theme::TEXT);
         }

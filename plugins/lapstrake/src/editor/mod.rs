@@ -6,6 +6,7 @@
 mod abx;
 mod banks;
 mod compare;
+mod desktop;
 mod display;
 mod edits;
 mod format;
@@ -17,6 +18,8 @@ mod meters;
 mod page;
 mod panel;
 mod presets;
+mod release;
+mod resizing;
 mod screen;
 mod signal;
 mod strip;

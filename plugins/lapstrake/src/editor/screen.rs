@@ -4,8 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use egui::{
-    Align2, CursorIcon, Key, Modifiers, Rect, ScrollArea, Sense, Stroke, Ui, UiBuilder, Vec2,
-    ViewportCommand, vec2,
+    Align2, CursorIcon, Key, Modifiers, Rect, ScrollArea, Sense, Stroke, Ui, UiBuilder, Vec2, vec2,
 };
 use lapstrake::listening::{ComparisonError, Phase, Side};
 use lapstrake::settings::{Preset, params};
@@ -96,8 +95,6 @@ impl Screen {
     pub fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
         let (window, now) = (ui.ctx().content_rect(), ui.input(|input| input.time));
         let mut edits = Edits::begin(host, &mut self.ledger, now);
-        edits.view.size = window.size().round().into();
-        edits.view.zoom = ui.ctx().zoom_factor();
 
         let ui = &mut ui.new_child(UiBuilder::new().max_rect(window));
         ui.set_clip_rect(window);
@@ -111,7 +108,7 @@ impl Screen {
                 self.parts.show(ui, &mut edits, rect, now);
             });
         }
-        self.parts.corner(ui, window);
+        self.parts.corner(ui, &mut edits, window);
         // The host acts on our shortcuts too unless something here has the focus.
         let keys = ui.interact(Rect::ZERO, id("keys"), Sense::focusable_noninteractive());
         if ui.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(ui.ctx()) {
@@ -243,17 +240,14 @@ impl Parts {
         }
     }
 
-    fn corner(&mut self, ui: &Ui, window: Rect) {
+    fn corner(&mut self, ui: &Ui, edits: &mut Edits<'_>, window: Rect) {
         let rect = Rect::from_min_max(window.max - Vec2::splat(16.0), window.max);
         let response = ui.interact(rect, id("corner"), Sense::DRAG);
         if response.drag_started() {
             self.resizing = window.size();
         }
-        if let Some(moved) =
-            response.total_drag_delta().filter(|_| response.drag_delta() != Vec2::ZERO)
-        {
-            let size = (self.resizing + moved).max(ViewState::SMALLEST).round();
-            ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
+        if let Some(moved) = response.total_drag_delta() {
+            edits.view.size = (self.resizing + moved).max(ViewState::SMALLEST).round().into();
         }
         let tip = window.max - Vec2::splat(3.0);
         for reach in [4.0, 9.0] {

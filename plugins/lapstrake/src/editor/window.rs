@@ -2,19 +2,22 @@
 
 use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use lapstrake::engine::Monitor;
-use lapstrake::listening::Comparison;
+use lapstrake::listening::{Comparison, Phase};
 use lapstrake::settings::{NoiseProfile, Param, Settings};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp,
-    create_egui_editor,
+    EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, create_egui_editor,
 };
 
+use super::desktop::Desktop;
+use super::release::ReleaseGuard;
+use super::resizing::{Handle, Resizer};
 use super::{Folders, Host, Screen, ViewState, theme};
 use crate::Shared;
 
@@ -37,7 +40,7 @@ pub fn create(shared: Arc<Shared>) -> Editor {
 }
 
 impl nice_plug::editor::Editor for Editor {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     // Each window gets a new egui editor. It thus opens at the size of a state that was loaded
     // later than this editor was made, and its `App` is dropped when it closes.
@@ -47,13 +50,17 @@ impl nice_plug::editor::Editor for Editor {
         wait_for_parent: bool,
         fallback_scale_factor: Option<f64>,
         context: GuiContext,
-        host: Option<HostMethods>,
+        mut host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
         let view: ViewState = self.shared.view();
         let state = EguiEditorState::from_size(logical(view.window_size()), view.window_zoom());
         let settings =
             EguiNiceSettings::new().with_tile("Lapstrake").with_resize_hint(self.resize_hint());
+        let (resizer, callbacks) = Resizer::tap(&mut host);
         let app = App {
+            resizer: resizer.clone(),
+            desktop: None,
+            asked: (view.window_size(), view.window_zoom()),
             plugin: Plugin { shared: self.shared.clone(), context: context.clone() },
             screen: self.screen.clone(),
             scale: self.scale.clone(),
@@ -65,7 +72,7 @@ impl nice_plug::editor::Editor for Editor {
         let spawned =
             editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
         *lock(&self.scale) = spawned.window.size().scale_factor;
-        Ok(spawned)
+        Ok(resizer.wrap(spawned, callbacks))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -83,8 +90,42 @@ struct App {
     plugin: Plugin,
     screen: Arc<Mutex<Option<Screen>>>,
     scale: Arc<Mutex<f64>>,
+    resizer: Resizer,
+    desktop: Option<Arc<Desktop>>,
+    /// The size and zoom that the window has, or was last asked to take.
+    asked: (egui::Vec2, f32),
+    /// The zoom that is in force.
     zoom: f32,
     keys: Vec<Key>,
+}
+
+impl App {
+    fn close(&self) {
+        if let Some(screen) = lock(&self.screen).as_mut() {
+            screen.close(&self.plugin);
+        }
+    }
+
+    /// Makes the window follow the stored view, which the user or a loaded state may have changed.
+    fn follow_view(&mut self, context: &egui::Context, window: WindowSize) {
+        let pixels = egui::vec2(window.physical.width as f32, window.physical.height as f32);
+        let scale = window.scale_factor as f32;
+        let view = self.plugin.view();
+        let (size, zoom) = (view.window_size(), view.window_zoom());
+        if context.zoom_factor() != zoom {
+            context.set_zoom_factor(zoom);
+        } else if self.asked != (size, zoom) {
+            self.asked = (size, zoom);
+            // Where the host does the resizing, the library must keep the window's pixels as they
+            // are, which it would not after a change of zoom.
+            let own = if self.resizer.request(logical(size * zoom)) {
+                pixels / (scale * zoom)
+            } else {
+                size
+            };
+            context.send_viewport_cmd(egui::ViewportCommand::InnerSize(own));
+        }
+    }
 }
 
 impl NiceEguiApp for App {
@@ -95,13 +136,26 @@ impl NiceEguiApp for App {
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
         theme::install(&context);
+        self.desktop = Desktop::of(frame.baseview_window()).map(Arc::new);
+        if let Some(desktop) = self.desktop.clone() {
+            context.add_plugin(ReleaseGuard::new(move || desktop.is_button_up()));
+        }
         frame.set_clear_color(theme::WELL.into());
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        let mut screen = lock(&self.screen);
-        screen.get_or_insert_with(|| Screen::new(Folders::default())).show(ui, &self.plugin);
+        if self.desktop.as_deref().is_some_and(Desktop::is_hidden) {
+            return self.close();
+        }
+        if self.desktop.is_some() && self.plugin.comparison().phase() != Phase::Off {
+            // A comparison must end with its window, even if no sound asks for a frame.
+            ui.request_repaint_after(Duration::from_millis(500));
+        }
+        lock(&self.screen)
+            .get_or_insert_with(|| Screen::new(Folders::default()))
+            .show(ui, &self.plugin);
+        self.follow_view(ui.ctx(), frame.baseview_window().size());
         frame.set_key_capture(match ui.ctx().text_edit_focused() {
             true => KeyCapture::CaptureAll,
             false => KeyCapture::CaptureKeys(self.keys.clone()),
@@ -109,10 +163,12 @@ impl NiceEguiApp for App {
     }
 
     fn resized(&mut self, size: WindowSize) {
-        // Both the size and the scale include the zoom. Hosts ask for the size before the next frame.
+        // The scale includes the zoom, so the size is in the screen's own points.
         *lock(&self.scale) = size.scale_factor / f64::from(self.zoom);
         let size = [size.logical.width as f32, size.logical.height as f32];
-        self.plugin.set_view(ViewState { size, zoom: self.zoom, ..self.plugin.view() });
+        let view = ViewState { size, ..self.plugin.view() };
+        self.asked.0 = view.window_size();
+        self.plugin.set_view(view);
     }
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
@@ -122,9 +178,7 @@ impl NiceEguiApp for App {
 
 impl Drop for App {
     fn drop(&mut self) {
-        if let Some(screen) = lock(&self.screen).as_mut() {
-            screen.close(&self.plugin);
-        }
+        self.close();
     }
 }
 
@@ -179,6 +233,6 @@ fn logical(size: egui::Vec2) -> LogicalSize<f32> {
     LogicalSize::new(size.x, size.y)
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -53,13 +53,14 @@ fn closing_in_mid_drag_ends_the_gesture_and_stops_the_monitor() {
 }
 
 #[test]
-fn the_size_and_the_page_are_remembered() {
+fn the_size_the_zoom_and_the_page_are_remembered() {
     let mut rig = Rig::new("");
-    rig.harness.set_size(vec2(1300.0, 800.0));
-    rig.wait(0.1);
+    rig.drag(ViewState::SMALLEST.to_pos2() - vec2(6.0, 6.0), vec2(320.0, 200.0));
+    rig.click("Zoom");
+    rig.click("Zoom: 150 %");
     rig.click("Codec panel");
     let view = rig.host().view();
-    assert_eq!((view.size, view.page.as_str()), ([1300.0, 800.0], "codec"));
+    assert_eq!((view.size, view.zoom, view.page.as_str()), ([1300.0, 800.0], 1.5, "codec"));
 }
 
 #[test]

@@ -73,7 +73,7 @@ impl Signal {
             self.silent_for = f32::INFINITY;
         }
         let sounding = self.silent_for < PAUSE;
-        self.tiles.update(std::iter::from_fn(|| monitor.pop_block()), sounding);
+        self.tiles.update(std::iter::from_fn(|| monitor.pop_block()));
         let latest = std::iter::from_fn(|| monitor.pop_curves()).last();
         self.curves = latest.or(self.curves.take()).filter(|_| sounding);
 

@@ -67,7 +67,7 @@ impl Tiles {
         self.recording.push(report.position, &report.input, self.capacity());
     }
 
-    pub fn update(&mut self, blocks: impl Iterator<Item = BlockReport>, sounding: bool) {
+    pub fn update(&mut self, blocks: impl Iterator<Item = BlockReport>) {
         for block in blocks {
             // Only a reset takes a lane backwards, and the audio of older blocks will never come.
             let mut lane = self.waiting.iter().rev().filter(|other| other.span_hz == block.span_hz);
@@ -77,7 +77,7 @@ impl Tiles {
             self.waiting.push_back(block);
         }
         self.waiting.drain(..self.waiting.len().saturating_sub(MOST_WAITING));
-        if self.held || !sounding {
+        if self.held {
             return;
         }
         let end = self.recording.end();
