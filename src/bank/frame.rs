@@ -179,22 +179,20 @@ impl<T: Sample> Frame<'_, T> {
 
     pub(crate) fn scale(&mut self, channel: usize, gains: &[T]) {
         let Spectra { re, im, power } = &mut *self.spectra;
-        match (self.has_im, self.has_power) {
-            (true, true) => {
-                scale_all(gains, re.row_mut(channel), im.row_mut(channel), power.row_mut(channel))
-            }
-            (has_im, has_power) => {
-                multiply(gains, re.row_mut(channel));
-                if has_im {
-                    multiply(gains, im.row_mut(channel));
-                }
-                for _ in 0..2 * usize::from(has_power) {
-                    multiply(gains, power.row_mut(channel));
-                }
-            }
+        multiply(gains, re.row_mut(channel));
+        if self.has_im {
+            multiply(gains, im.row_mut(channel));
+        }
+        if self.has_power {
+            multiply_power(gains, power.row_mut(channel));
         }
     }
 }
+
+/// Deep cuts in a row would lead to denormal numbers, which some processors are very slow at. So
+/// a coefficient or a power below these becomes zero.
+const LEAST_COEFFICIENT: f64 = 1e-12;
+const LEAST_POWER: f64 = 1e-21;
 
 vectorised!(
     fn measure<T: Sample>(re: &[T], im: &[T], scale: T, power: &mut [T]) {
@@ -206,14 +204,18 @@ vectorised!(
 
 vectorised!(
     fn multiply<T: Sample>(gains: &[T], values: &mut [T]) {
-        values.iter_mut().zip(gains).for_each(|(value, &gain)| *value *= gain);
+        for (value, &gain) in values.iter_mut().zip(gains) {
+            let product = *value * gain;
+            *value = if product.abs() > T::of(LEAST_COEFFICIENT) { product } else { T::default() };
+        }
     }
 );
 
 vectorised!(
-    fn scale_all<T: Sample>(gains: &[T], re: &mut [T], im: &mut [T], power: &mut [T]) {
-        for ((re, im), (power, &gain)) in re.iter_mut().zip(im).zip(power.iter_mut().zip(gains)) {
-            (*re, *im, *power) = (*re * gain, *im * gain, *power * gain * gain);
+    fn multiply_power<T: Sample>(gains: &[T], powers: &mut [T]) {
+        for (power, &gain) in powers.iter_mut().zip(gains) {
+            let kept = if *power > T::of(LEAST_POWER) { gain } else { T::default() };
+            *power = *power * kept * gain;
         }
     }
 );

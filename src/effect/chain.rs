@@ -9,7 +9,7 @@ use super::freeze::Freeze;
 use super::gate::Gate;
 use super::glide::Fade;
 use super::levels::Band;
-use super::math::{TINY_POWER, power_to_db};
+use super::math::power_to_db;
 use super::report::{sample, sample_peaks};
 use super::shift::Shift;
 use super::{Context, Effect, Layout, lines};
@@ -141,12 +141,15 @@ fn each_row(
     }
 }
 
+/// A bin at −180 dB is shown as having no gain.
+const SILENCE: f32 = 1e-18;
+
 fn report_gain(frame: &Frame<'_>, context: &mut Context<'_>) {
     let Some(report) = &mut context.report else { return };
     let [gains, ..] = lines(&mut context.scratch.lines, frame.bins());
     let powers = frame.spectra.power.row(0).iter().zip(context.scratch.original_power.iter());
     for (gain, (after, before)) in gains.iter_mut().zip(powers) {
-        *gain = power_to_db((after + TINY_POWER) / (before + TINY_POWER));
+        *gain = power_to_db((after + SILENCE) / (before + SILENCE));
     }
     report.gain = sample(frame.grid, gains);
 }

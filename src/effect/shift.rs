@@ -83,7 +83,9 @@ impl Effect for Shift {
             let distance = speed / spacing - (furthest - i as f64);
             let sinc = if distance.abs() < 1e-6 { 1.0 } else { ripple / (PI * distance) };
             let weight = sinc * (1.0 - (distance / (TAPS / 2) as f64).powi(2));
-            (cosines[i], sines[i]) = ((weight * cos) as f32, (weight * sin) as f32);
+            // A tap that is only rounding error would make denormal products.
+            [cosines[i], sines[i]] = [weight * cos, weight * sin]
+                .map(|tap| if tap.abs() > 1e-7 { tap as f32 } else { 0.0 });
             (sin, cos, ripple) =
                 (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin, -ripple);
         }

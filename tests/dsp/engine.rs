@@ -255,6 +255,42 @@ fn faults_in_the_input_or_sidechain_pass_quickly_and_never_come_out() {
     assert_eq!(engine.rejected_samples(), 2);
 }
 
+/// Timing would show this only on the processors that are slow at them.
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn a_fade_to_silence_makes_no_denormal_numbers() {
+    const DENORMAL_OR_UNDERFLOW: u32 = 0x12;
+    let take_flags = || {
+        let mut status = 0u32;
+        // SAFETY: this reads the status register into `status`, and clears only its sticky flags.
+        unsafe {
+            std::arch::asm!("stmxcsr [{}]", in(reg) &raw mut status);
+            std::arch::asm!("ldmxcsr [{}]", in(reg) &(status & !0x3f));
+        }
+        status & DENORMAL_OR_UNDERFLOW
+    };
+    let sound = sum(&tone(1000.0, -10.0, 20 * SECOND), &noise(1, 1e-3, 20 * SECOND));
+    let fade: Vec<f32> = sound
+        .iter()
+        .enumerate()
+        .map(|(n, x)| x * 0.1f32.powf(n as f32 / 24_000.0).max(1e-20))
+        .collect();
+    let deep =
+        "gate.range=120 curve.8.shape=high-cut curve.8.slope=192 freeze.blur=50 shift.freq=0";
+    for words in [
+        "switching=split".to_owned(),
+        format!("{EVERY_EFFECT} {deep}"),
+        format!("{EVERY_EFFECT} {deep} bank=qmf"),
+    ] {
+        let (mut engine, mut flagged) = (Engine::offline(RATE, 1, &settings(&words)).unwrap(), 0);
+        take_flags();
+        stream(&mut engine, &mut [fade.clone()], 1000, |_, _| {
+            flagged += usize::from(take_flags() != 0)
+        });
+        assert!(flagged <= 10, "{flagged} of 960 blocks with {words}");
+    }
+}
+
 #[test]
 fn missing_short_and_extra_channels_do_no_harm() {
     let mut engine = Engine::new(RATE, 2, &settings("bank=cldfb dynamics.mode=sidechain")).unwrap();

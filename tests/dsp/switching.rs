@@ -188,9 +188,10 @@ fn drums_and_plucks_are_caught_over_a_loud_pad() {
         ] {
             let (hit, at) = (mono(name).unwrap(), 24_000);
             // The pad peaks as high as the hit does.
-            let mut mix: Vec<f32> = pad.iter().map(|x| x * peak(&hit) / peak(pad)).collect();
+            let (top, pad_top) = (peak(&hit), peak(pad));
+            let mut mix: Vec<f32> = pad.iter().map(|x| x * top / pad_top).collect();
             mix[at..].iter_mut().zip(&hit).for_each(|(x, hit)| *x += hit);
-            let onset = (at + hit.iter().position(|x| x.abs() > 0.25 * peak(&hit)).unwrap()) as i64;
+            let onset = (at + hit.iter().position(|x| x.abs() > 0.25 * top).unwrap()) as i64;
             // A strum rises string by string.
             let slack = if name.starts_with("guit") { 480 } else { 0 };
             let spans = short_spans(BankConfig::new(BankKind::Mdct), RATE, 0.5, &[mix]);
