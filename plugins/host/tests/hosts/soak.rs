@@ -15,7 +15,7 @@ const RATES: [f64; 10] =
     [8e3, 11_025.0, 22_050.0, 44_100.0, 44_100.0, 48e3, 48e3, 96e3, 192e3, 384e3];
 const LAYOUTS: [usize; 10] = [1, 1, 1, 2, 2, 2, 2, 2, 6, 8];
 
-/// Random settings can ask for well over 100 dB of gain; the engine must hold them below this.
+/// Random settings may stack the gains of several effects. Only a runaway gets past +72 dB.
 const CEILING: f32 = 4096.0;
 
 struct Soak {
@@ -37,7 +37,7 @@ fn variable(name: &str, default: u64) -> u64 {
 #[test]
 fn soak() {
     let (seconds, seed) =
-        (variable("LAPSTRAKE_SOAK_SECONDS", 20), variable("LAPSTRAKE_SOAK_SEED", 1));
+        (variable("LAPSTRAKE_SOAK_SECONDS", 60), variable("LAPSTRAKE_SOAK_SEED", 1));
     for format in formats() {
         let mut soak = Soak {
             format,
@@ -170,6 +170,7 @@ impl Soak {
         self.host.process(&mut slices_mut(&mut audio), sidechain, &changes).unwrap();
         self.loudest = self.loudest.max(peak(&audio));
         assert!(self.loudest <= CEILING, "peak {} with {:?}", self.loudest, shown(&mut *self.host));
+        assert!(!has_subnormals(&audio), "subnormal output with {:?}", shown(&mut *self.host));
         self.position += length;
         self.seconds += length as f64 / setup.sample_rate;
     }
@@ -189,7 +190,9 @@ impl Soak {
         settings.set_noise_profile(serde_json::from_str::<Option<NoiseProfile>>(profile).unwrap());
         let (input, key) = (noise(1, setup.channels, 6000), noise(2, setup.sidechain, 6000));
         let output = self.host.bounce(&input, &key, 512).unwrap();
-        let expected = engine::render(&settings, setup.sample_rate as f32, &input, &key).unwrap();
+        let mut expected =
+            engine::render(&settings, setup.sample_rate as f32, &input, &key).unwrap();
+        expected.iter_mut().flatten().filter(|x| x.is_subnormal()).for_each(|x| *x = 0.0);
         assert!(
             output == expected,
             "{:.1} dB with {settings:?}, {setup:?}",

@@ -155,6 +155,11 @@ pub fn peak(audio: &Audio) -> f32 {
     audio.iter().flatten().map(magnitude).fold(0.0, f32::max)
 }
 
+/// Such samples slow down every plugin after this one.
+pub fn has_subnormals(audio: &Audio) -> bool {
+    audio.iter().flatten().any(|sample| sample.is_subnormal())
+}
+
 pub fn energy_db(audio: &Audio) -> f64 {
     10.0 * audio.iter().flatten().map(|&sample| f64::from(sample).powi(2)).sum::<f64>().log10()
 }

@@ -213,7 +213,14 @@ impl Abx {
         marks(ui, card.cut_top(26.0), result);
         card.cut_top(18.0);
         let font = egui::FontId::proportional(14.0);
-        prose(ui, card.cut_top(104.0), Align2::CENTER_TOP, &result.explanation(), font, theme::TEXT);
+        prose(
+            ui,
+            card.cut_top(104.0),
+            Align2::CENTER_TOP,
+            &result.explanation(),
+            font,
+            theme::TEXT,
+        );
 
         let panel = card.cut_top(128.0);
         widgets::plate(ui.painter(), panel);
