@@ -56,6 +56,22 @@ pub const EDITS: &[Edit] = &[
         "(*inputs.add(aux_input_idx + aux_input_start_idx))",
         "*inputs.add(aux_input_idx + aux_input_start_idx) != 0 && $0",
     ),
+    // Answers any eight channels with the cinema's 7.1, so a host that asked for the usual one gives
+    // up. The engine treats all speakers alike, so keep what was asked for.
+    once(VST3, "pub struct Wrapper<P: Vst3Plugin> {", "$0 speakers: std::sync::atomic::AtomicU64,"),
+    once(VST3, "inner: WrapperInner::new(),", "$0 speakers: Default::default(),"),
+    once(
+        VST3,
+        "self.inner.current_audio_io_layout.store(layout);",
+        "$0 self.speakers.store(unsafe { *outputs }, Ordering::SeqCst);",
+    ),
+    once(
+        VST3,
+        "let channel_map = channel_count_to_map(num_channels);",
+        "$0
+        let asked = self.speakers.load(Ordering::SeqCst);
+        let channel_map = if index == 0 && asked.count_ones() == num_channels { asked } else { channel_map };",
+    ),
     // Counts as active too early, so the latency set in `activate` asks for a restart. The plugin
     // sets it nowhere else under CLAP, so `latency.changed` is then called only in `activate`.
     once(CLAP, "wrapper.is_activated.store(true, Ordering::SeqCst);", ""),

@@ -39,7 +39,7 @@ def gated():
 def drums(channels):
     with AudioFile("/usr/share/sonic-pi/samples/loop_tabla.flac") as file:
         assert file.samplerate == RATE
-        left = file.read(RATE + 997)[0]
+        left = file.read(RATE + 997 * channels)[0]
     return np.stack([left[997 * channel :][:RATE] for channel in range(channels)])
 
 
@@ -78,6 +78,12 @@ def test_one_instance_nulls_as_its_layout_and_latency_change():
         type_in(plugin, "Size", size)
         audio = drums(channels)
         assert error_db(plugin(audio, RATE), audio) < -120, (channels, size)
+
+
+@pytest.mark.parametrize("channels", [6, 8])
+def test_surround_gives_the_commands_samples(gate, channels, tmp_path):
+    audio = drums(channels)
+    np.testing.assert_array_equal(gate(audio, RATE), through_the_command(audio, tmp_path))
 
 
 def test_a_state_restores_the_same_sound_in_a_fresh_instance(gate):
