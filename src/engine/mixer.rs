@@ -1,6 +1,7 @@
 //! Mix, output gain, delta and bypass, which come down to one gain for the wet and one for the dry.
 
 use crate::settings::{Settings, params};
+use crate::transform::simd::vectorised;
 
 const RAMP_SECONDS: f32 = 0.02;
 
@@ -90,3 +91,13 @@ fn gains(settings: &Settings) -> [f32; 2] {
         [mix * gain, (1.0 - mix) * gain]
     }
 }
+
+vectorised!(
+    /// Zeroes what is below −400 dB, before it turns denormal and slows down whatever comes next.
+    pub(super) fn flush_faint(samples: &mut [f32]) {
+        for sample in samples {
+            let kept = u32::from(sample.abs() >= 1e-20).wrapping_neg();
+            *sample = f32::from_bits(sample.to_bits() & kept);
+        }
+    }
+);

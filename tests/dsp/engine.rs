@@ -147,6 +147,7 @@ impl Player {
             self.engine.process(&mut [left, right], &[&self.noise[..len]]);
             self.engine.take_learned_profile();
         });
+        assert!(!left.iter().chain(&*right).any(|sample| sample.is_subnormal()), "{settings:?}");
         peak(left).max(peak(right))
     }
 }
