@@ -21,6 +21,7 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
     });
     let spare = (row.width() - widths.iter().sum::<f32>()) / widths.len() as f32;
     let padding = (spare / 2.0).min(26.0).floor();
+    row.cut_left(((spare / 2.0 - padding) * widths.len() as f32).floor());
     for (page, width) in Page::ALL.into_iter().zip(widths) {
         tab(ui, edits, row.cut_left(width + 2.0 * padding), padding, page);
     }

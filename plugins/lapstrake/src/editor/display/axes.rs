@@ -1,8 +1,9 @@
 //! The display's scales: frequency across, level and gain down one shared grid.
 
-use egui::{Align2, Painter, Rect, Stroke, pos2, remap};
+use egui::{Align2, Color32, Mesh, Painter, Rect, Stroke, pos2, remap};
 use lapstrake::engine::CurveReport;
 
+use crate::editor::widgets::extend_strip;
 use crate::editor::{format, theme};
 
 const LOWEST_HZ: f32 = 10.0;
@@ -82,7 +83,24 @@ impl Axes {
         }
     }
 
-    pub fn paint_labels(&self, painter: &Painter, gain_colour: egui::Color32) {
+    pub fn paint_labels(&self, painter: &Painter, gain_colour: Color32) {
+        // The curves fade out under the figures at both sides.
+        for (edge, inwards) in [(self.rect.left(), 1.0), (self.rect.right(), -1.0)] {
+            let mut mesh = Mesh::default();
+            for (reach, opacity) in [(0.0, 0.85), (30.0, 0.6), (64.0, 0.0)] {
+                let x = edge + inwards * reach;
+                mesh.colored_vertex(
+                    pos2(x, self.rect.top()),
+                    theme::WELL_TOP.gamma_multiply(opacity),
+                );
+                mesh.colored_vertex(
+                    pos2(x, self.rect.bottom()),
+                    theme::WELL.gamma_multiply(opacity),
+                );
+                extend_strip(&mut mesh);
+            }
+            painter.add(mesh);
+        }
         for hz in [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000] {
             let text = if hz < 1000 { hz.to_string() } else { format!("{}k", hz / 1000) };
             let at = pos2(self.x(hz as f32), self.rect.bottom() - 5.0);

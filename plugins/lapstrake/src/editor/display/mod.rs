@@ -61,15 +61,16 @@ impl Display {
             false if traces::has_reduction(edits.settings()) => theme::REDUCTION,
             false => egui::Color32::TRANSPARENT,
         };
-        axes.paint_labels(ui.painter(), gain_colour);
 
-        let mut pointed = None;
+        let (mut pointed, mut selected) = (None, selection.get(page));
         if let Some(contour) = &contour {
-            let mut selected = selection.get(page);
             let on_line = self.operate(ui, edits, &response, &axes, contour, &mut selected);
             let width = if on_line { 3.0 } else { 2.0 };
             contour.paint(ui.painter(), &axes, edits.settings(), selected, width);
             legend.add(contour.name, contour.colour(edits.settings()), Look::Line);
+        }
+        axes.paint_labels(ui.painter(), gain_colour);
+        if let Some(contour) = &contour {
             pointed = nodes::handles(ui, edits, &axes, contour, &mut selected);
             if let Some(index) = selected.filter(|_| page != Page::Curve) {
                 nodes::bar(ui, edits, &axes, &page.nodes()[index], index + 1);

@@ -7,6 +7,7 @@ use super::axes::{Axes, Scale};
 use crate::editor::page::Page;
 use crate::editor::signal::{Curve, Signal};
 use crate::editor::theme;
+use crate::editor::widgets::extend_strip;
 
 #[derive(Clone, Copy)]
 pub enum Look {
@@ -120,13 +121,10 @@ fn points(axes: &Axes, scale: Scale, curve: &Curve) -> Vec<Pos2> {
 /// Fills between a curve and a level line, with a colour for each height.
 pub fn fill(painter: &Painter, curve: &[Pos2], base: f32, colour: impl Fn(f32) -> Color32) {
     let mut mesh = Mesh::default();
-    for (index, &point) in curve.iter().enumerate() {
+    for &point in curve {
         mesh.colored_vertex(point, colour(point.y));
         mesh.colored_vertex(pos2(point.x, base), colour(base));
-        if let Some(first) = (2 * index as u32).checked_sub(2) {
-            mesh.add_triangle(first, first + 1, first + 2);
-            mesh.add_triangle(first + 1, first + 2, first + 3);
-        }
+        extend_strip(&mut mesh);
     }
     painter.add(mesh);
 }

@@ -109,9 +109,16 @@ pub fn vertical_gradient(painter: &Painter, rect: Rect, top: Color32, bottom: Co
     mesh.colored_vertex(rect.right_top(), top);
     mesh.colored_vertex(rect.left_bottom(), bottom);
     mesh.colored_vertex(rect.right_bottom(), bottom);
-    mesh.add_triangle(0, 1, 2);
-    mesh.add_triangle(1, 2, 3);
+    extend_strip(&mut mesh);
     painter.add(mesh);
+}
+
+/// Joins a mesh's last two vertices to the two before them, if there are any.
+pub fn extend_strip(mesh: &mut Mesh) {
+    if let Some(first) = (mesh.vertices.len() as u32).checked_sub(4) {
+        mesh.add_triangle(first, first + 1, first + 2);
+        mesh.add_triangle(first + 1, first + 2, first + 3);
+    }
 }
 
 /// A plate that floats over a display.
