@@ -23,6 +23,7 @@ mod resizing;
 mod screen;
 mod signal;
 mod strip;
+mod teardown;
 mod theme;
 mod tiling;
 mod view;

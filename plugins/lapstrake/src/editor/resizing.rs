@@ -15,6 +15,7 @@ use nice_plug::editor::{
 };
 use nice_plug_egui::{EguiEditorHandle, baseview};
 
+use super::teardown::Waiter;
 use super::window::lock;
 
 /// The end of the line that the drawing code holds.
@@ -55,9 +56,13 @@ impl Resizer {
         self,
         spawned: SpawnedEditor<EguiEditorHandle>,
         callbacks: Option<Callbacks>,
+        waiter: Waiter,
     ) -> SpawnedEditor<Handle> {
         let handle = Handle { inner: spawned.handle, resizer: self };
-        SpawnedEditor { handle, window: Window { inner: spawned.window, callbacks } }
+        SpawnedEditor {
+            handle,
+            window: Window { inner: spawned.window, callbacks, _waiter: waiter },
+        }
     }
 }
 
@@ -86,6 +91,8 @@ impl HostCallbacks for Callbacks {
 pub struct Window {
     inner: baseview::Window,
     callbacks: Option<Callbacks>,
+    /// Last, so that it is dropped once the window has been told to close.
+    _waiter: Waiter,
 }
 
 /// What the host holds of an open window.

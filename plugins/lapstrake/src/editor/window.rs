@@ -2,7 +2,7 @@
 
 use std::error::Error;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use lapstrake::engine::Monitor;
 use lapstrake::listening::{Comparison, Phase};
@@ -18,6 +18,7 @@ use nice_plug_egui::{
 use super::desktop::Desktop;
 use super::release::ReleaseGuard;
 use super::resizing::{Handle, Resizer};
+use super::teardown::{self, Token};
 use super::{Folders, Host, Screen, ViewState, theme};
 use crate::Shared;
 
@@ -57,7 +58,10 @@ impl nice_plug::editor::Editor for Editor {
         let settings =
             EguiNiceSettings::new().with_tile("Lapstrake").with_resize_hint(self.resize_hint());
         let (resizer, callbacks) = Resizer::tap(&mut host);
+        let (token, waiter) = teardown::pair();
         let app = App {
+            token: Some(token),
+            asked_host_at: None,
             resizer: resizer.clone(),
             desktop: None,
             asked: (view.window_size(), view.window_zoom()),
@@ -72,7 +76,7 @@ impl nice_plug::editor::Editor for Editor {
         let spawned =
             editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
         *lock(&self.scale) = spawned.window.size().scale_factor;
-        Ok(resizer.wrap(spawned, callbacks))
+        Ok(resizer.wrap(spawned, callbacks, waiter))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -91,6 +95,8 @@ struct App {
     screen: Arc<Mutex<Option<Screen>>>,
     scale: Arc<Mutex<f64>>,
     resizer: Resizer,
+    token: Option<Token>,
+    asked_host_at: Option<Instant>,
     desktop: Option<Arc<Desktop>>,
     /// The size and zoom that the window has, or was last asked to take.
     asked: (egui::Vec2, f32),
@@ -118,11 +124,8 @@ impl App {
             self.asked = (size, zoom);
             // Where the host does the resizing, the library must keep the window's pixels as they
             // are, which it would not after a change of zoom.
-            let own = if self.resizer.request(logical(size * zoom)) {
-                pixels / (scale * zoom)
-            } else {
-                size
-            };
+            self.asked_host_at = self.resizer.request(logical(size * zoom)).then(Instant::now);
+            let own = if self.asked_host_at.is_some() { pixels / (scale * zoom) } else { size };
             context.send_viewport_cmd(egui::ViewportCommand::InnerSize(own));
         }
     }
@@ -135,6 +138,9 @@ impl NiceEguiApp for App {
         _: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        if let Some(token) = self.token.take() {
+            token.leave_with_thread();
+        }
         theme::install(&context);
         self.desktop = Desktop::of(frame.baseview_window()).map(Arc::new);
         if let Some(desktop) = self.desktop.clone() {
@@ -165,6 +171,11 @@ impl NiceEguiApp for App {
     fn resized(&mut self, size: WindowSize) {
         // The scale includes the zoom, so the size is in the screen's own points.
         *lock(&self.scale) = size.scale_factor / f64::from(self.zoom);
+        // The user's wish outlives a refusal, or a window that Ardour has opened large could never
+        // be made small again.
+        if self.asked_host_at.is_some_and(|at| at.elapsed() < Duration::from_secs(1)) {
+            return;
+        }
         let size = [size.logical.width as f32, size.logical.height as f32];
         let view = ViewState { size, ..self.plugin.view() };
         self.asked.0 = view.window_size();
