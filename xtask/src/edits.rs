@@ -1,5 +1,5 @@
-//! Our edits to nice-plug 0.4.2. The tests in `plugins/host/tests/hosts/framework.rs` meet these
-//! faults as a host would; drop an edit when they pass on a new release without it.
+//! Our edits to nice-plug 0.4.2. The tests in `plugins/host/tests` meet these faults as a host
+//! would, except the full queue and the scale factor, which were found by reading.
 
 /// Replaces `find`, which `file` must hold exactly `count` times, by `put`, in which `$0` stands
 /// for `find`.
