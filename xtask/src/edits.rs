@@ -22,6 +22,8 @@ const VST3_INNER: &str = "src/wrapper/vst3/inner.rs";
 const VST3_VIEW: &str = "src/wrapper/vst3/view.rs";
 const WORKER: &str = "src/event_loop/background_thread.rs";
 
+/// The `unsafe` in these edits does what the code around it does: it reads a pointer that the host
+/// has given for the call under way, within the counts that the host has stated.
 pub const EDITS: &[Edit] = &[
     // Cargo shows the warnings of a package that it builds from a path.
     once("Cargo.toml", "[lib]\n", "[lints.rust]\nwarnings = \"allow\"\n\n$0"),
@@ -156,7 +158,8 @@ pub const EDITS: &[Edit] = &[
     // A task for a destroyed instance ends the worker that all instances share. Latency changes
     // then go unreported, and removing the last instance panics.
     once(WORKER, "return;\n                }\n            },", "}\n            },"),
-    // If the worker is the last to hold an instance, it waits for itself to end.
+    // If the worker is the last to hold an instance, it waits for itself to end. Taking the field is
+    // sound because this is in `drop`, after which nothing reads it.
     once(VST3, "inner: Arc<WrapperInner<P>>,", "inner: mem::ManuallyDrop<Arc<WrapperInner<P>>>,"),
     once(VST3, "inner: WrapperInner::new(),", "inner: mem::ManuallyDrop::new(WrapperInner::new()),"),
     once(

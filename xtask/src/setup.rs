@@ -38,6 +38,29 @@ pub const AUDIO_DRIVERS: &[Need] = &[
 pub const PEDALBOARD: &[Need] =
     &[Need { package: "libatomic1", what: "libatomic", is_met: || has_library("libatomic.so.1") }];
 
+/// A screen with no monitor, and OpenGL with no graphics card.
+pub const DISPLAY: &[Need] = &[
+    Need {
+        package: "xvfb",
+        what: "xvfb-run",
+        is_met: || succeeds(Command::new("xvfb-run").arg("--help")),
+    },
+    Need { package: "xauth", what: "xauth", is_met: || succeeds(Command::new("xauth").arg("-V")) },
+    Need { package: "libegl1", what: "EGL", is_met: || has_library("libEGL.so.1") },
+    Need { package: "libegl-mesa0", what: "Mesa", is_met: || has_library("libEGL_mesa.so.0") },
+    Need {
+        package: "libgl1-mesa-dri",
+        what: "Mesa's software renderer",
+        is_met: has_software_renderer,
+    },
+    Need { package: "libx11-xcb1", what: "libX11-xcb", is_met: || has_library("libX11-xcb.so.1") },
+    Need {
+        package: "libxkbcommon-x11-0",
+        what: "xkbcommon",
+        is_met: || has_library("libxkbcommon-x11.so.0"),
+    },
+];
+
 pub const FFTW: &[Need] = &[Need {
     package: "libfftw3-single3",
     what: "FFTW in single precision",
@@ -60,6 +83,14 @@ fn has_library(name: &str) -> bool {
         || listed("/sbin/ldconfig")
             .or_else(|| listed("ldconfig"))
             .is_some_and(|output| String::from_utf8_lossy(&output.stdout).contains(name))
+}
+
+/// It is in a folder of drivers, and not among the libraries that `ldconfig` lists.
+fn has_software_renderer() -> bool {
+    let debian = format!("/usr/lib/{}-linux-gnu", std::env::consts::ARCH);
+    [&debian, "/usr/lib64", "/usr/lib"]
+        .iter()
+        .any(|folder| Path::new(folder).join("dri/swrast_dri.so").exists())
 }
 
 fn system_python() -> Command {

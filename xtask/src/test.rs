@@ -33,6 +33,19 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
         return Ok(());
     }
 
+    if OS == "linux" {
+        setup::provide(setup::DISPLAY)?;
+        let mut windows = Command::new("xvfb-run");
+        windows.args([
+            "--auto-servernum",
+            "--server-args=-screen 0 2240x1440x24",
+            env!("CARGO"),
+            "test",
+        ]);
+        windows.args(everything).args(["--test=editor", "--", "--ignored", "--test-threads=1"]);
+        project::run(windows.envs(paths))?;
+    }
+
     let requirements = format!("{PYTHON_TESTS}/requirements.txt");
     let python = setup::python(project, &["--requirement", &requirements])?;
     project::run(Command::new(python).args(["-m", "pytest", "--quiet", PYTHON_TESTS]).envs(paths))?;

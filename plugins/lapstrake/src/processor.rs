@@ -67,7 +67,6 @@ impl Processor {
             let is_watched = this.shared.monitor.is_active();
             let had_sound = is_watched && has_sound(audio);
             this.player.process(&mut this.engine, audio, sidechain);
-            flush_subnormals(audio);
             this.shared.repaint.request_repaint_with(had_sound || is_watched && has_sound(audio));
         });
         if self.failed {
@@ -107,13 +106,6 @@ impl Processor {
             self.shared.profile.publish(Edition { number: self.profile_number, profile });
             self.shared.repaint.request_repaint();
         }
-    }
-}
-
-/// They would slow down every plugin after this one.
-fn flush_subnormals(audio: &mut [&mut [f32]]) {
-    for channel in audio {
-        channel.iter_mut().for_each(|x| *x = if x.abs() < f32::MIN_POSITIVE { 0.0 } else { *x });
     }
 }
 

@@ -1,5 +1,6 @@
 //! The built CLAP's window on a real X display, while audio runs on another thread.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -12,7 +13,6 @@ use x11rb::connection::Connection;
 use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, ImageFormat, WindowClass};
 use x11rb::rust_connection::RustConnection;
 
-const BUNDLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../target/bundled/Lapstrake.clap");
 const BLOCK: usize = 512;
 /// The blue of the output's spectrum, in the order of the display's bytes.
 const OUTPUT: [u8; 3] = [0xf0, 0xb4, 0x56];
@@ -59,11 +59,19 @@ struct Opened {
     size: GuiSize,
 }
 
-fn open(x11: &RustConnection, instance: &mut PluginInstance<Daw>, left: i16) -> Opened {
+fn open(
+    x11: &RustConnection,
+    instance: &mut PluginInstance<Daw>,
+    left: i16,
+    scale: Option<f64>,
+) -> Opened {
     let plugin = instance.plugin_handle();
     let gui: PluginGui = plugin.get_extension().unwrap();
     gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
         .unwrap();
+    if let Some(scale) = scale {
+        gui.set_scale(&plugin, scale).unwrap();
+    }
     let size = gui.get_size(&plugin).unwrap();
     let (parent, root) = (x11.generate_id().unwrap(), x11.setup().roots[0].root);
     let (width, height) = (size.width as u16, size.height as u16);
@@ -126,16 +134,31 @@ impl Drop for Stopper<'_> {
     }
 }
 
-#[test]
-#[ignore = "needs the bundle and a display of 2240 x 720; see docs/editor.md"]
-fn two_instances_survive_fifty_reopenings() {
-    let (x11, _) = x11rb::connect(None).unwrap();
+fn instances<const N: usize>() -> [PluginInstance<Daw>; N] {
+    let bundles = std::env::var_os("LAPSTRAKE_BUNDLES").expect("run `cargo xtask test`");
     // SAFETY: it is our own bundle, which keeps to the CLAP ABI.
-    let entry = unsafe { PluginEntry::load(BUNDLE) }.unwrap();
+    let entry = unsafe { PluginEntry::load(Path::new(&bundles).join("Lapstrake.clap")) }.unwrap();
     let id = entry.get_plugin_factory().unwrap().plugin_descriptors().next().unwrap().id().unwrap();
     let info = HostInfo::new("test", "Lapstrake", "", "1").unwrap();
-    let mut instances =
-        [(); 2].map(|()| PluginInstance::<Daw>::new(|()| Daw, |_| (), &entry, id, &info).unwrap());
+    [(); N].map(|()| PluginInstance::<Daw>::new(|()| Daw, |_| (), &entry, id, &info).unwrap())
+}
+
+#[test]
+#[ignore = "needs the bundle and a display, which `cargo xtask test` gives it"]
+fn the_window_has_twice_the_pixels_at_a_scale_of_two() {
+    let (x11, _) = x11rb::connect(None).unwrap();
+    let [mut instance] = instances();
+    let opened = open(&x11, &mut instance, 0, Some(2.0));
+    let plugin = instance.plugin_handle();
+    assert_eq!(opened.gui.get_size(&plugin), Some(GuiSize { width: 2240, height: 1440 }));
+    close(&x11, &mut instance, opened);
+}
+
+#[test]
+#[ignore = "needs the bundle and a display, which `cargo xtask test` gives it"]
+fn two_instances_survive_fifty_reopenings() {
+    let (x11, _) = x11rb::connect(None).unwrap();
+    let mut instances = instances::<2>();
     let audio = PluginAudioConfiguration {
         sample_rate: 48_000.0,
         min_frames_count: 1,
@@ -151,7 +174,8 @@ fn two_instances_survive_fifty_reopenings() {
         let threads = processors.map(|processor| scope.spawn(|| play(processor, &stop)));
         let mut files = Vec::new();
         for round in 0..=50 {
-            let opened = [0, 1].map(|index| open(&x11, &mut instances[index], 1120 * index as i16));
+            let opened =
+                [0, 1].map(|index| open(&x11, &mut instances[index], 1120 * index as i16, None));
             let started = Instant::now();
             while !opened.iter().all(|opened| shows_a_spectrum(&x11, opened)) {
                 assert!(started.elapsed().as_secs() < 60, "no spectrum in round {round}");
