@@ -60,17 +60,11 @@ impl Mixer {
     }
 
     pub fn mix(&self, wet: &[f32], dry: &[f32], output: &mut [f32]) {
-        if self.age >= self.length && self.to == [1.0, 0.0] {
-            return output.copy_from_slice(wet);
-        }
-        let samples = output.iter_mut().zip(wet.iter().zip(dry));
         if self.age >= self.length {
-            samples.for_each(|(output, (wet, dry))| *output = self.to[0] * wet + self.to[1] * dry);
-        } else {
-            for (n, (output, (wet, dry))) in samples.enumerate() {
-                let gains = self.at(self.age + n);
-                *output = gains[0] * wet + gains[1] * dry;
-            }
+            return blend(self.to, wet, dry, output);
+        }
+        for (n, (output, (&wet, &dry))) in output.iter_mut().zip(wet.iter().zip(dry)).enumerate() {
+            *output = weigh(self.at(self.age + n), wet, dry);
         }
     }
 
@@ -92,12 +86,17 @@ fn gains(settings: &Settings) -> [f32; 2] {
     }
 }
 
+/// What is below −400 dB becomes zero, before it turns denormal and slows down whatever comes next.
+#[inline(always)]
+fn weigh(gains: [f32; 2], wet: f32, dry: f32) -> f32 {
+    let sum = gains[0] * wet + gains[1] * dry;
+    if sum.abs() >= 1e-20 { sum } else { 0.0 }
+}
+
 vectorised!(
-    /// Zeroes what is below −400 dB, before it turns denormal and slows down whatever comes next.
-    pub(super) fn flush_faint(samples: &mut [f32]) {
-        for sample in samples {
-            let kept = u32::from(sample.abs() >= 1e-20).wrapping_neg();
-            *sample = f32::from_bits(sample.to_bits() & kept);
+    fn blend(gains: [f32; 2], wet: &[f32], dry: &[f32], output: &mut [f32]) {
+        for (output, (&wet, &dry)) in output.iter_mut().zip(wet.iter().zip(dry)) {
+            *output = weigh(gains, wet, dry);
         }
     }
 );

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::delay_line::DelayLine;
 use super::lane::{Common, largest_layout};
-use super::mixer::{Mixer, ease, flush_faint};
+use super::mixer::{Mixer, ease};
 use super::pipeline::{Pipeline, Pool};
 use super::structure::Structure;
 use super::tap::Tap;
@@ -261,7 +261,6 @@ impl Engine {
                 let samples = samples.get_mut(done..).unwrap_or_default();
                 let len = len.min(samples.len());
                 self.give_output(channel, &mut samples[..len]);
-                flush_faint(&mut samples[..len]);
             }
             self.show(audio, done, len);
             self.advance(len);

@@ -9,7 +9,7 @@
 use super::focus::{Focus, FocusFilter};
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
-use crate::transform::simd::{LANES, total, vectorised};
+use crate::transform::simd::{LANES, sum_lanes, vectorised};
 
 const VIEWS: usize = 3;
 type Energies = [f32; VIEWS];
@@ -36,8 +36,8 @@ pub(crate) struct Detector<T> {
     bucket_length: usize,
     ratios: Energies,
     filter: FocusFilter<T>,
-    /// A row for each view.
-    sums: Rows<T>,
+    /// A row for each view, holding each chunk's energy in parts.
+    sums: Rows<[T; LANES]>,
     memory: Memory,
 }
 
@@ -79,7 +79,7 @@ impl<T: Sample> Detector<T> {
         let count = channels.len();
         // In the lows, the differences would only bring back what the filter took out.
         let views = if self.filter.focus() == Focus::Lows { 1 } else { VIEWS };
-        self.sums.iter_mut().for_each(|sums| sums.fill(T::default()));
+        self.sums.iter_mut().for_each(|sums| sums.fill(Default::default()));
         for (channel, samples) in channels.enumerate() {
             let samples = self.filter.apply(channel, samples);
             for view in 0..views {
@@ -88,10 +88,11 @@ impl<T: Sample> Detector<T> {
         }
         let mut attack = None;
         let [plain, first, third] = [0, 1, 2].map(|view| self.sums.row(view));
-        for (index, ((&plain, &first), &third)) in plain.iter().zip(first).zip(third).enumerate() {
+        for (index, ((plain, first), third)) in plain.iter().zip(first).zip(third).enumerate() {
             let length = self.chunk.min(self.hop - index * self.chunk);
             let scale = ((length * count) as i32 as f32).recip();
-            let energies = [plain, first, third].map(|sum| sum.into() as f32 * scale);
+            let energies =
+                [plain, first, third].map(|parts| sum_lanes(parts).into() as f32 * scale);
             if (0..VIEWS)
                 .any(|view| energies[view] > FLOOR.max(self.ratios[view] * self.memory.peak[view]))
             {
@@ -130,18 +131,18 @@ vectorised!(
         samples: &[T],
         spacing: usize,
         chunk: usize,
-        sums: &mut [T],
+        sums: &mut [[T; LANES]],
     ) {
         #[inline(always)]
         fn add<T: Sample>(
             [a, b, c, d]: [&[T]; 4],
             chunk: usize,
-            sums: &mut [T],
+            sums: &mut [[T; LANES]],
             filter: impl Fn([T; 4]) -> T,
         ) {
             let (b, c, d, mut n) = (&b[..a.len()], &c[..a.len()], &d[..a.len()], 0);
             for sum in sums {
-                let (end, mut parts) = (a.len().min(n + chunk), [T::default(); LANES]);
+                let (end, mut parts) = (a.len().min(n + chunk), *sum);
                 while n + LANES <= end {
                     let run = |past: &[T]| {
                         <[T; LANES]>::try_from(&past[n..n + LANES]).unwrap_or_default()
@@ -153,10 +154,10 @@ vectorised!(
                     }
                     n += LANES;
                 }
-                *sum += total(parts);
+                *sum = parts;
                 while n < end {
                     let value = filter([a[n], b[n], c[n], d[n]]);
-                    *sum += value * value;
+                    sum[0] += value * value;
                     n += 1;
                 }
             }

@@ -84,8 +84,15 @@ pub(crate) fn sum_by<T: Sample>(values: &[T], term: impl Fn(T) -> T) -> T {
     rest.iter().fold(total(parts), |sum, &value| sum + term(value))
 }
 
+/// The end of a loop that has summed into `parts`.
 #[inline(always)]
-pub(crate) fn total<T: Sample>(p: [T; LANES]) -> T {
+pub(crate) fn total<T: Sample>(parts: [T; LANES]) -> T {
+    // A compiler that can see the sum below narrows the whole loop to two lanes.
+    sum_lanes(&std::hint::black_box(parts))
+}
+
+#[inline(always)]
+pub(crate) fn sum_lanes<T: Sample>(p: &[T; LANES]) -> T {
     ((p[0] + p[4]) + (p[2] + p[6])) + ((p[1] + p[5]) + (p[3] + p[7]))
 }
 
