@@ -79,9 +79,12 @@ def write(path: Path, audio: Audio) -> None:
 
 def run(home: Path, *command: Path | str) -> None:
     environment = {**os.environ, "HOME": str(home), "LD_LIBRARY_PATH": str(LIBRARIES)}
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
-    if done.returncode != 0:
-        sys.exit(f"{command[0]} failed ({done.returncode}):\n{done.stdout}{done.stderr}")
+    # Ardour 7.3's exporter aborts about one run in six, with or without any plugin.
+    for _ in range(5 if command[0] == "ardour7-export" else 1):
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+        if done.returncode == 0:
+            return
+    sys.exit(f"{command[0]} failed ({done.returncode}):\n{done.stdout}{done.stderr}")
 
 
 def child(parent: ET.Element, path: str) -> ET.Element:
