@@ -18,7 +18,7 @@ use crate::transform::simd::vectorised;
 const FULL_SCALE: f64 = (1 << 23) as f64;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct IntMdct<T> {
+pub(super) struct IntMdct {
     pub plans: Plans<f64>,
     channels: usize,
     /// Long, then short.
@@ -32,11 +32,15 @@ pub(super) struct IntMdct<T> {
     output: Rows<f64>,
     lines: Rows<f64>,
     scratch: Buffer<f64>,
-    sample: std::marker::PhantomData<T>,
 }
 
-impl<T: Sample> IntMdct<T> {
-    pub fn configure(&mut self, blocks: &Blocks<T>, config: &BankConfig, channels: usize) {
+impl IntMdct {
+    pub fn configure<T: Sample>(
+        &mut self,
+        blocks: &Blocks<T>,
+        config: &BankConfig,
+        channels: usize,
+    ) {
         (self.channels, self.rounding) = (channels, config.rounding);
         self.sizes = [config.bands(), config.short_bands().unwrap_or(4)];
         for (dct, size) in self.dcts.iter_mut().zip(self.sizes) {
@@ -54,7 +58,7 @@ impl<T: Sample> IntMdct<T> {
     }
 
     /// Moves on by a hop. `reach` is how far back in the history the span starts.
-    pub fn take_hop(&mut self, stage: &Stage<T>, reach: usize) {
+    pub fn take_hop<T: Sample>(&mut self, stage: &Stage<T>, reach: usize) {
         let hop = self.sizes[0];
         for (channel, (input, output)) in
             self.input.iter_mut().zip(self.output.iter_mut()).enumerate()
@@ -66,7 +70,7 @@ impl<T: Sample> IntMdct<T> {
         }
     }
 
-    pub fn give_hop(&mut self, stage: &mut Stage<T>) {
+    pub fn give_hop<T: Sample>(&mut self, stage: &mut Stage<T>) {
         for channel in 0..self.channels {
             from_grid(&self.output.row(channel)[..self.sizes[0]], stage.overlap.ahead_mut(channel));
         }
@@ -78,7 +82,7 @@ impl<T: Sample> IntMdct<T> {
         (size, self.folds[Edge::Long as usize].len() + piece.index * size)
     }
 
-    pub fn analyse(&mut self, piece: Piece, re: &mut Rows<T>) {
+    pub fn analyse<T: Sample>(&mut self, piece: Piece, re: &mut Rows<T>) {
         let ((size, start), fold) = (self.place(piece), &self.folds[piece.right as usize]);
         self.lines.reshape(self.channels, size);
         for (input, lines) in self.input.iter_mut().zip(self.lines.iter_mut()) {
@@ -98,7 +102,7 @@ impl<T: Sample> IntMdct<T> {
             .for_each(|channel| from_grid(self.lines.row(channel), re.row_mut(channel)));
     }
 
-    pub fn synthesise(&mut self, piece: Piece, re: &Rows<T>) {
+    pub fn synthesise<T: Sample>(&mut self, piece: Piece, re: &Rows<T>) {
         let ((size, start), fold) = (self.place(piece), &self.folds[piece.left as usize]);
         (0..self.channels)
             .for_each(|channel| take_changes(re.row(channel), self.lines.row_mut(channel)));

@@ -21,7 +21,7 @@ pub(super) struct Lapped<T: Sample> {
     /// The slope away from attacks, if the spectrum chooses it.
     chosen_slope: Option<Edge>,
     even: EvenlyStacked<T>,
-    pub integer: IntMdct<T>,
+    pub integer: IntMdct,
 }
 
 impl<T: Sample> Lapped<T> {

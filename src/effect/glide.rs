@@ -38,6 +38,12 @@ impl Glide {
     }
 }
 
+/// Rises from 0 to 1 as `t` does, and is flat at both ends.
+#[inline]
+pub(crate) fn ease(t: f32) -> f32 {
+    t * t * (3.0 - 2.0 * t)
+}
+
 /// A switch that takes a fixed time to turn on or off. It too begins where it is first told to be.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Fade(Option<f32>);
@@ -49,7 +55,7 @@ impl Fade {
     pub fn follow(&mut self, on: bool, frame: &Frame<'_>) -> f32 {
         let (position, step) = (self.0.get_or_insert(f32::from(on)), frame.elapsed / Self::SECONDS);
         *position = (*position + if on { step } else { -step }).clamp(0.0, 1.0);
-        *position * *position * (3.0 - 2.0 * *position)
+        ease(*position)
     }
 
     pub fn is_audible(self) -> bool {

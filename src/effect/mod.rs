@@ -20,6 +20,7 @@ mod short_scale;
 
 pub(crate) use chain::Chain;
 pub(crate) use denoise::Learner;
+pub(crate) use glide::ease;
 pub use node_curve::nodes_db;
 pub use report::CurveReport;
 pub(crate) use shift::Oscillator;

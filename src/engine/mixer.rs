@@ -1,15 +1,10 @@
 //! Mix, output gain, delta and bypass, which come down to one gain for the wet and one for the dry.
 
+use crate::effect::ease;
 use crate::settings::{Settings, params};
 use crate::transform::simd::vectorised;
 
 const RAMP_SECONDS: f32 = 0.02;
-
-/// Rises from 0 to 1 as `t` does, and is flat at both ends.
-#[inline]
-pub(super) fn ease(t: f32) -> f32 {
-    t * t * (3.0 - 2.0 * t)
-}
 
 #[derive(Debug)]
 pub(super) struct Mixer {

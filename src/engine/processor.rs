@@ -4,12 +4,12 @@ use std::fmt;
 
 use super::delay_line::DelayLine;
 use super::lane::{Common, largest_layout};
-use super::mixer::{Mixer, ease};
+use super::mixer::Mixer;
 use super::pipeline::{Pipeline, Pool};
 use super::structure::Structure;
 use super::tap::Tap;
 use super::{CHUNK, Monitor};
-use crate::effect::{Learner, Oscillator, Scratch};
+use crate::effect::{Learner, Oscillator, Scratch, ease};
 use crate::settings::{NoiseProfile, Settings, params};
 
 const MAX_CHANNELS: usize = 16;
