@@ -35,15 +35,18 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
 
     if OS == "linux" {
         setup::provide(setup::DISPLAY)?;
-        let mut windows = Command::new("xvfb-run");
-        windows.args([
-            "--auto-servernum",
-            "--server-args=-screen 0 2240x1440x24",
-            env!("CARGO"),
-            "test",
-        ]);
-        windows.args(everything).args(["--test=editor", "--", "--ignored", "--test-threads=1"]);
-        project::run(windows.envs(paths))?;
+        // Each gets its own process and screen, so that no window of one outlives it into the other.
+        for test in ["twice_the_pixels", "fifty_reopenings"] {
+            let mut windows = Command::new("xvfb-run");
+            windows.args([
+                "--auto-servernum",
+                "--server-args=-screen 0 2240x1440x24",
+                env!("CARGO"),
+                "test",
+            ]);
+            windows.args(everything).args(["--test=editor", "--", "--ignored", test]);
+            project::run(windows.envs(paths))?;
+        }
     }
 
     let requirements = format!("{PYTHON_TESTS}/requirements.txt");
