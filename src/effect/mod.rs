@@ -30,8 +30,8 @@ use crate::settings::{Settings, params};
 use crate::transform::buffer::{Buffer, Rows};
 use levels::Levels;
 
-/// The most bins of any short frame.
-const MAX_SHORT_BINS: usize = 257;
+/// The most bins of any short frame: 256 bands at 48 kHz, scaled to 384 kHz.
+const MAX_SHORT_BINS: usize = 2049;
 
 /// The frames that an effect is going to get.
 #[derive(Clone, Copy, Debug, Default)]

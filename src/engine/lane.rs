@@ -1,13 +1,12 @@
 //! One bank with its effects.
 
-use std::sync::LazyLock;
-
 use super::delay_line::DelayLine;
+use super::limits::Limits;
 use super::structure::{Stereo, Structure};
 use super::tap::Tap;
-use crate::bank::{Bank, BankConfig, BankKind, Demands, Frame, Grid, Wiring, Workspace};
+use crate::bank::{Bank, BankConfig, BankKind, Demands, Frame, Wiring, Workspace};
 use crate::effect::{Chain, Context, Layout, Learner, Oscillator, Scratch};
-use crate::settings::{Range, Settings, params};
+use crate::settings::{Settings, params};
 use crate::switching::Focus;
 use crate::transform::buffer::Rows;
 use crate::window::Window;
@@ -43,34 +42,6 @@ pub(super) enum Voice {
     Lead,
 }
 
-/// Every transform that the parameters can ask for, planned once for all instances.
-pub(super) static PLANNED: LazyLock<Workspace<f32>> = LazyLock::new(|| {
-    let choices = |range| if let Range::Choice(names) = range { names } else { &[] };
-    let longs = choices(params::SIZE.range()).iter().chain(choices(params::QMF_BANDS.range()));
-    let mut workspace = Workspace::default();
-    for long in longs.filter_map(|name| name.parse::<usize>().ok()) {
-        let shorts = (4..=params::SHORT_SIZE.bounds().1 as usize)
-            .step_by(4)
-            .filter(|&short| long.is_multiple_of(short));
-        for size in shorts.chain([long]) {
-            workspace.plans.plan_dct4(size);
-            workspace.plans.plan_dct2(size);
-            workspace.integer_plans.plan_dct4(size);
-            workspace.integer_plans.plan_dct4(size / 2);
-        }
-    }
-    workspace
-});
-
-const LARGEST_SIZE: usize = 8192;
-
-pub(super) fn largest_layout(sample_rate: f32, channels: usize) -> Layout {
-    Layout {
-        long: Grid { bands: LARGEST_SIZE, evenly_stacked: true, sample_rate, reach: 2 },
-        channels,
-    }
-}
-
 pub(super) struct Lane {
     bank: Bank,
     chain: Chain,
@@ -90,15 +61,17 @@ impl Lane {
             focus: Focus::Highs,
             ..Wiring::default()
         };
+        let limits = Limits::at(sample_rate);
         for &kind in kinds {
-            let bands = if kind.takes_qmf_bands() { 128 } else { LARGEST_SIZE };
+            let bands = if kind.takes_qmf_bands() { limits.qmf_bands } else { limits.size };
             let config =
                 BankConfig::new(kind).with_bands(bands).with_overlap_factor(4).with_switching(true);
-            let config = config.with_short_bands(256).with_alternate_window(Window::Sine);
+            let short = BankConfig::short_bands_within(bands, limits.short_size);
+            let config = config.with_short_bands(short).with_alternate_window(Window::Sine);
             lane.bank.borrowing(workspace, |bank| bank.configure(config, wiring));
         }
         if !kinds.is_empty() {
-            lane.chain.reserve(largest_layout(sample_rate, channels));
+            lane.chain.reserve(limits.layout(channels));
         }
         lane
     }

@@ -15,6 +15,7 @@
 mod crossover;
 mod delay_line;
 mod lane;
+mod limits;
 pub mod measure;
 mod mixer;
 mod monitor;

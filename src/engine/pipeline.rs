@@ -3,7 +3,8 @@
 use super::CHUNK;
 use super::crossover::Crossover;
 use super::delay_line::DelayLine;
-use super::lane::{Common, Lane, PLANNED, Voice};
+use super::lane::{Common, Lane, Voice};
+use super::limits::Limits;
 use super::structure::{Stereo, Structure};
 use crate::bank::{BankKind, Workspace};
 use crate::switching::Focus;
@@ -18,8 +19,11 @@ pub(super) struct Pool {
 
 impl Pool {
     pub fn new(common: &Common, reserves: bool) -> Self {
-        let (mut workspace, kinds) =
-            if reserves { (PLANNED.clone(), &[BankKind::Mclt][..]) } else { Default::default() };
+        let (mut workspace, kinds) = if reserves {
+            (Limits::at(common.sample_rate).planned(), &[BankKind::Mclt][..])
+        } else {
+            Default::default()
+        };
         Self { twins: [(); 2].map(|()| Lane::new(common, &mut workspace, kinds)), workspace }
     }
 }

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::delay_line::DelayLine;
-use super::lane::{Common, largest_layout};
+use super::lane::Common;
+use super::limits::Limits;
 use super::mixer::Mixer;
 use super::pipeline::{Pipeline, Pool};
 use super::structure::Structure;
@@ -113,7 +114,7 @@ impl Engine {
             tap: Tap::new(None),
         };
         if reserves {
-            let layout = largest_layout(sample_rate, channels);
+            let layout = Limits::at(sample_rate).layout(channels);
             common.scratch.reserve(layout);
             common.learner.reserve(layout.long);
         }

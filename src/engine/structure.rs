@@ -30,7 +30,7 @@ pub(super) struct Structure {
 
 impl Structure {
     pub fn of(settings: &Settings, sample_rate: f32, channels: usize) -> Self {
-        let bank = settings.bank_config();
+        let bank = settings.bank_config_at(sample_rate);
         let split = bank.short_bands().is_some() && settings.choice(params::SWITCHING) == "split";
         let own = bank.latency() + if split { Crossover::delay(sample_rate) } else { 0 };
         let latency = own.max(settings.get(params::LATENCY_FLOOR) as usize);

@@ -10,7 +10,7 @@ use super::{AbxResult, Side, Snapshot, Trial};
 use crate::atomic_file;
 
 /// The format that this release writes, and the newest that it reads.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The key or column that marks an export and gives its version.
 const VERSION_KEY: &str = "abx_version";
 const TRIAL_COLUMNS: [&str; 9] = [
@@ -208,6 +208,10 @@ impl Document {
         if !numbers.chain([self.a_gain_db, self.b_gain_db]).all(f32::is_finite) {
             return Err(malformed("a time, a gain or the mismatch is too large"));
         }
+        let mut snapshots = [self.a_snapshot, self.b_snapshot];
+        if self.abx_version == 1 {
+            snapshots.iter_mut().for_each(|snapshot| snapshot.settings.migrate_from_version_1());
+        }
         Ok(AbxResult {
             id,
             attempt: self.attempt,
@@ -215,7 +219,7 @@ impl Document {
             latency: self.latency,
             gain_db: [self.a_gain_db, self.b_gain_db],
             mismatch_lu: self.mismatch_lu,
-            snapshots: [self.a_snapshot, self.b_snapshot],
+            snapshots,
             trials: self.trials,
         })
     }
@@ -230,7 +234,7 @@ fn read_table(table: &Table) -> Result<Document, TableError> {
     let mismatch = table.column("mismatch_lu")?;
     let measured = table.rows().find(|row| !row.cell(mismatch).is_empty());
     Ok(Document {
-        abx_version: VERSION,
+        abx_version: test_value(table, VERSION_KEY, Row::whole)?,
         test_id: test_value(table, "test_id", |row, id| Ok(row.text(id)?.to_lowercase()))?,
         trial_count: test_value(table, "trial_count", Row::whole)? as usize,
         correct: 0,

@@ -19,6 +19,7 @@ mod param;
 pub mod params;
 #[cfg(feature = "presets")]
 mod preset;
+mod rate_scale;
 mod text;
 mod usage;
 mod values;
@@ -27,4 +28,5 @@ pub use noise_profile::NoiseProfile;
 pub use param::{Param, Range, SettingError, Unit};
 #[cfg(feature = "presets")]
 pub use preset::{Preset, PresetError};
+pub(crate) use rate_scale::RateScale;
 pub use values::Settings;

@@ -66,18 +66,20 @@ macro_rules! row {
 }
 
 macro_rules! table {
-    ($($constant:ident = $id:literal, $name:literal, $range:expr, $unit:ident, $default:literal, $help:literal;)*) => {
+    ($rows:ident, $position:ident, $start:expr;
+     $($constant:ident = $id:literal, $name:literal, $range:expr, $unit:ident, $default:literal, $help:literal;)*) => {
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
-        enum Position { $($constant),* }
+        enum $position { $($constant),* }
         $(
             #[doc = concat!("`", $id, "`: ", $help)]
-            pub const $constant: Param = Param(Position::$constant as u16);
+            pub const $constant: Param = Param($start as u16 + $position::$constant as u16);
         )*
-        const SINGLES: &[Row] = &[$(row!($id, $name, $range, $unit, $default, $help)),*];
+        const $rows: &[Row] = &[$(row!($id, $name, $range, $unit, $default, $help)),*];
     };
 }
 
 table! {
+    SINGLES, Single, 0;
     BANK = "bank", "Bank", Choice(BANKS), None, 3.0,
         "The filter bank that the effects run in.";
     SIZE = "size", "Size", Choice(SIZES), None, 11.0,
@@ -211,6 +213,20 @@ table! {
         "What stands in for a lost packet.";
 }
 
+// New rows go at the end of this table, which follows the nodes: some hosts store automation by a
+// parameter's position.
+table! {
+    ADDED, Added, ADDED_START;
+    PATH = "path", "Path", Choice(&["auto", "bank", "clean", "live"]), None, 0.0,
+        "How gains reach the sound: in the bank, as in a codec; by an exact filter; or by one with under 3 ms of latency.";
+    SIZE_FOLLOWS_RATE = "size_follows_rate", "Size Follows Rate", Toggle, None, 1.0,
+        "Scale the sizes so that blocks last as long at any sample rate as they do at 48 kHz.";
+}
+
+/// What version 1 of the stored formats means by the parameters that it did not have, where that is
+/// not their default.
+pub(super) const IN_VERSION_1: &[(Param, f32)] = &[(PATH, 1.0), (SIZE_FOLLOWS_RATE, 0.0)];
+
 /// The switch of each effect, in the order that the signal meets them.
 pub const EFFECTS: &[Param] = &[
     DENOISE_ENABLED,
@@ -271,7 +287,8 @@ const CURVE_START: usize = SINGLES.len();
 const SLOPE_START: usize = CURVE_START + CURVE_ROWS.len();
 const GATE_START: usize = SLOPE_START + SLOPE_ROWS.len();
 const DYNAMICS_START: usize = GATE_START + GATE_ROWS.len();
-pub(super) const COUNT: usize = DYNAMICS_START + DYNAMICS_ROWS.len();
+const ADDED_START: usize = DYNAMICS_START + DYNAMICS_ROWS.len();
+pub(super) const COUNT: usize = ADDED_START + ADDED.len();
 
 pub(super) fn row(param: Param) -> &'static Row {
     match param.index() {
@@ -279,7 +296,8 @@ pub(super) fn row(param: Param) -> &'static Row {
         index @ CURVE_START..SLOPE_START => &CURVE_ROWS[index - CURVE_START],
         index @ SLOPE_START..GATE_START => &SLOPE_ROWS[index - SLOPE_START],
         index @ GATE_START..DYNAMICS_START => &GATE_ROWS[index - GATE_START],
-        index => &DYNAMICS_ROWS[index - DYNAMICS_START],
+        index @ DYNAMICS_START..ADDED_START => &DYNAMICS_ROWS[index - DYNAMICS_START],
+        index => &ADDED[index - ADDED_START],
     }
 }
 

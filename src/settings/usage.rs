@@ -1,6 +1,6 @@
 //! Which settings a bank takes, and why it ignores the others.
 
-use super::{Param, Settings, params};
+use super::{Param, RateScale, Settings, params};
 use crate::bank::{BankConfig, BankKind, Family};
 use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
@@ -14,12 +14,25 @@ impl Settings {
         self.choice(choice).parse().unwrap_or_default()
     }
 
-    /// The bank that these settings describe.
+    /// The bank that these settings describe at 44.1 and 48 kHz.
     pub fn bank_config(&self) -> BankConfig {
+        self.bank_config_at(48_000.0)
+    }
+
+    /// The bank that these settings describe at a sample rate, which matters if
+    /// `size_follows_rate` is on.
+    pub fn bank_config_at(&self, sample_rate: f32) -> BankConfig {
         let kind = self.bank_kind();
-        let bands =
+        let follows = self.is_on(params::SIZE_FOLLOWS_RATE);
+        let scale = if follows { RateScale::of(sample_rate) } else { RateScale::NONE };
+        let named =
             self.number(if kind.takes_qmf_bands() { params::QMF_BANDS } else { params::SIZE });
-        let short = BankConfig::short_bands_within(bands, self.get(params::SHORT_SIZE) as usize);
+        let bands = if kind.takes_qmf_bands() { scale.qmf_bands(named) } else { scale.size(named) };
+        // `latency_floor` must reach the longest bank's latency, to align any two in a comparison.
+        let overlap = if kind == BankKind::Elt { self.number(params::ELT_OVERLAP) } else { 1 };
+        let bands = bands.min(params::LATENCY_FLOOR.bounds().1 as usize / (2 * overlap));
+        let short = BankConfig::short_bands_within(named, self.get(params::SHORT_SIZE) as usize);
+        let short = BankConfig::short_bands_within(bands, scale.short_size(short));
         let kbd = Window::Kbd { alpha: self.get(params::KBD_ALPHA).into() };
         let (window, alternate) = match self.choice(params::WINDOW) {
             "kbd" => (kbd, None),
@@ -78,7 +91,9 @@ impl Settings {
         let kind = self.bank_kind();
         let switches = kind.can_switch() && self.is_on(SWITCHING) && !self.shortens_slopes();
         Some(match param {
-            SIZE | QMF_BANDS if kind.fixed_bands().is_some() => "This bank's codec fixes its size.",
+            SIZE | QMF_BANDS | SIZE_FOLLOWS_RATE if kind.fixed_bands().is_some() => {
+                "This bank's codec fixes its size."
+            }
             SIZE if kind.takes_qmf_bands() => "This bank is sized by its QMF bands.",
             QMF_BANDS if !kind.takes_qmf_bands() => {
                 "Only the QMF and CLDFB banks are sized this way."

@@ -64,6 +64,12 @@ impl Settings {
         self.set(param, param.parse(text)?)
     }
 
+    /// Makes settings that were stored in version 1 of a format sound as they did then, by setting
+    /// the parameters that it did not have. This crate's own readers do so already.
+    pub fn migrate_from_version_1(&mut self) {
+        params::IN_VERSION_1.iter().for_each(|&(param, value)| self.set_nearest(param, value));
+    }
+
     /// The parameters that differ from their defaults.
     pub fn changed(&self) -> impl Iterator<Item = Param> + '_ {
         Param::all().filter(|&param| self.get(param) != param.default_value())

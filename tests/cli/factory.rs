@@ -52,7 +52,7 @@ fn the_folder_and_the_library_hold_the_same_presets() {
     for preset in &mut files {
         let path = preset.path.take().unwrap();
         assert_eq!(path.file_stem().unwrap(), preset.id().as_str());
-        assert!(fs::read_to_string(path).unwrap().starts_with("version = 1"));
+        assert!(fs::read_to_string(path).unwrap().starts_with("version = 2"));
         assert_eq!(*preset, Preset::find(&preset.name).unwrap());
     }
     assert_eq!(Preset::factory()[0].settings, Settings::default());

@@ -73,7 +73,7 @@ fn params_lists_the_table() {
 #[test]
 fn presets_lists_the_users_and_warns_of_a_broken_one() {
     let sandbox = Sandbox::new();
-    sandbox.put("user/file name.TOML", "name = 'My Sound'\nmix = 25");
+    sandbox.put("user/file name.TOML", "version = 2\nname = 'My Sound'\nmix = 25");
     sandbox.put("user/broken.toml", "mix = 25\nbnak = 'mdct'");
     sandbox.put("user/._hidden.toml", [0; 8]);
     sandbox.put("user/notes.txt", "not a preset");

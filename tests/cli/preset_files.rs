@@ -41,6 +41,7 @@ fn version_1_opens() {
     ]);
     let points: Vec<_> = (0..640).map(|point| -60.0 - point as f32 / 8.0).collect();
     expected.set_noise_profile(Some(NoiseProfile::from_points(&points).unwrap()));
+    expected.migrate_from_version_1();
     assert_eq!(preset.settings, expected);
 }
 
@@ -96,12 +97,13 @@ fn every_unicode_encoding_and_line_end_reads_the_same() {
 
 #[test]
 fn every_clear_spelling_reads_the_same() {
-    let expected = settings(&[
+    let mut expected = settings(&[
         ("bank", "ld-mdct"),
         ("gate.enabled", "true"),
         ("gate.tilt", "-1.5"),
         ("curve.1.freq", "2000"),
     ]);
+    expected.migrate_from_version_1();
     for text in [
         "bank = 'ld-mdct'\ngate.enabled = true\ngate.tilt = -1.5\ncurve.1.freq = 2_000",
         "BANK = 'LD_MDCT'\n[Gate]\nEnabled = 'On'\nTILT = '-1.5 DB/OCT'\n[CURVE.1]\nfreq = '2 kHz'\n[codec]",
@@ -149,8 +151,8 @@ fn foreign_and_newer_files_are_refused() {
     refused("{\"mix\": 5}", &["not valid TOML"]);
     refused(fixture("audio/s16le.wav"), &["binary"]);
     refused("version = 0", &["`version` must be 1"]);
-    let newer = Preset::from_bytes(b"a.new.thing = 1\nversion = 2").unwrap_err();
-    assert!(matches!(newer, PresetError::Newer { version: 2, .. }), "{newer}");
+    let newer = Preset::from_bytes(b"a.new.thing = 1\nversion = 3").unwrap_err();
+    assert!(matches!(newer, PresetError::Newer { version: 3, .. }), "{newer}");
 }
 
 #[test]

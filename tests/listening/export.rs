@@ -16,10 +16,9 @@ fn read(text: &str) -> Result<AbxResult, ExportError> {
 fn version_1_opens() {
     let result = read(JSON).unwrap();
     assert_eq!((result.correct(), result.trials().len()), (12, 16));
-    assert_eq!(
-        result.snapshot(Side::A),
-        &snapshot("bank=mdct codec.enabled=true codec.bitrate=32")
-    );
+    let mut coded = snapshot("bank=mdct codec.enabled=true codec.bitrate=32");
+    coded.settings.migrate_from_version_1();
+    assert_eq!(result.snapshot(Side::A), &coded);
     assert!(result.snapshot(Side::B).dry);
     assert_eq!((result.gain_db(Side::B), result.mismatch_lu()), (-0.25, Some(0.04)));
     assert_eq!(read(CSV).unwrap(), result);
@@ -65,8 +64,8 @@ fn a_noise_profile_is_exported_with_its_snapshot() {
 fn damage_is_named() {
     let rows: Vec<_> = CSV.lines().collect();
     for (text, cause) in [
-        (JSON.replace("\"abx_version\": 1", "\"abx_version\": 2"), "version 2; update"),
-        (CSV.replace("\n1,abx", "\n2,abx"), "version 2; update"),
+        (JSON.replace("\"abx_version\": 1", "\"abx_version\": 3"), "version 3; update"),
+        (CSV.replace("\n1,abx", "\n3,abx"), "version 3; update"),
         (rows[..14].join("\n"), "had 16 trials, but the file holds 13"),
         (format!("{CSV}{}\n", rows[5]), "line 18: `trial` is `5`, as in an earlier row"),
         (CSV.replace(",3,16,B,A,0", ",3,16,B,A,1"), "line 4: `correct` is `1`, which contradicts"),

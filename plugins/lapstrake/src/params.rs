@@ -123,20 +123,19 @@ fn group(param: Param) -> String {
     switch.map_or("", |switch| switch.name()).to_owned()
 }
 
-/// A parameter's default as a saved state holds it.
-pub(crate) fn stored_default(param: Param) -> ParamValue {
-    let default = param.default_value();
+/// A parameter's value as a saved state holds it.
+pub(crate) fn stored(param: Param, value: f32) -> ParamValue {
     match (param.range(), param.steps()) {
-        (Range::Toggle, _) => ParamValue::Bool(default != 0.0),
-        (_, Some(_)) => ParamValue::I32(default as i32),
-        (_, None) => ParamValue::F32(param.normalise(default)),
+        (Range::Toggle, _) => ParamValue::Bool(value != 0.0),
+        (_, Some(_)) => ParamValue::I32(value as i32),
+        (_, None) => ParamValue::F32(param.normalise(value)),
     }
 }
 
 /// A saved value in the parameter's unit, or `None` if it has the wrong type or is out of range.
-pub(crate) fn restore(param: Param, stored: &ParamValue) -> Option<f32> {
+pub(crate) fn restore(param: Param, saved: &ParamValue) -> Option<f32> {
     let (min, max) = param.bounds();
-    match (stored_default(param), stored) {
+    match (stored(param, min), saved) {
         (ParamValue::Bool(_), &ParamValue::Bool(on)) => Some(f32::from(on)),
         (ParamValue::I32(_), &ParamValue::I32(value)) => {
             Some(value as f32).filter(|value| (min..=max).contains(value))

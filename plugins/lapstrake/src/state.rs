@@ -16,7 +16,7 @@ use serde_json::Value;
 use crate::processor::engine_rate;
 use crate::{Shared, params};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 const FORMAT: &str = "lapstrake_state";
 const NOISE_PROFILE: &str = "noise_profile";
@@ -52,9 +52,7 @@ unsafe impl Params for Shared {
 
     fn deserialize_fields(&self, fields: &Fields) {
         // A refused state arrives empty.
-        if !fields.contains_key(FORMAT) {
-            return;
-        }
+        let Ok(Some(version)) = read::<u32>(fields, FORMAT) else { return };
         self.set_noise_profile(read(fields, NOISE_PROFILE).unwrap_or_default());
         // A comparison would play its snapshots in place of the sound that was loaded.
         self.comparison.stop();
@@ -63,7 +61,10 @@ unsafe impl Params for Shared {
             nice_error!("Lapstrake loaded a state without its A and B: {cause}");
             None
         });
-        for (side, snapshot) in SIDES.into_iter().zip(snapshots.into_iter().flatten()) {
+        for (side, mut snapshot) in SIDES.into_iter().zip(snapshots.into_iter().flatten()) {
+            if version == 1 {
+                snapshot.settings.migrate_from_version_1();
+            }
             if let Err(error) = self.comparison.set_snapshot(side, snapshot) {
                 nice_error!("Lapstrake could not restore snapshot {side}: {error}");
             }
@@ -96,7 +97,8 @@ pub(crate) fn admit(state: &mut PluginState) {
         }
     };
     for param in Param::all() {
-        state.params.entry(param.id().to_owned()).or_insert_with(|| params::stored_default(param));
+        let missing = || params::stored(param, settings.get(param));
+        state.params.entry(param.id().to_owned()).or_insert_with(missing);
     }
     state.fields.remove(HOST_LATENCY);
     if let Ok(Some(rate)) = read(&state.fields, HOST_SAMPLE_RATE) {
@@ -106,15 +108,16 @@ pub(crate) fn admit(state: &mut PluginState) {
 
 /// The parameters of a state that is sound.
 fn check(state: &PluginState) -> Result<Settings, String> {
+    let mut settings = Settings::default();
     match read::<u32>(&state.fields, FORMAT)? {
-        Some(1..=VERSION) => {}
+        Some(1) => settings.migrate_from_version_1(),
+        Some(VERSION) => {}
         Some(version) => {
             return Err(format!("it has format {version}, and this release reads up to {VERSION}"));
         }
         None => return Err("it belongs to another plugin".to_owned()),
     }
     read::<NoiseProfile>(&state.fields, NOISE_PROFILE)?;
-    let mut settings = Settings::default();
     for param in Param::all() {
         if let Some(stored) = state.params.get(param.id()) {
             let invalid = || format!("{stored:?} is no value for `{}`", param.id());

@@ -176,7 +176,7 @@ fn learn_noise(path: &Path, bands: usize) -> Result<NoiseProfile> {
     }
     job.warn_of_rejected_samples();
     let cannot_learn = |cause| format!("cannot learn the noise from {}: {cause}", path.display());
-    let needed = 4 * job.settings.bank_config().bands();
+    let needed = 4 * job.settings.bank_config_at(job.spec().rate as f32).bands();
     let seconds = needed as f32 / job.spec().rate as f32;
     ensure!(frames >= needed, cannot_learn(format!("it is shorter than {seconds:.2} s")));
     ensure!(!is_silent, cannot_learn("it is digital silence".to_owned()));

@@ -16,7 +16,7 @@ use super::Settings;
 use crate::atomic_file;
 
 /// The format that this release writes, and the newest that it reads.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The key of the learned noise profile, beside the parameter ids.
 const NOISE_PROFILE: &str = "noise_profile";
 
@@ -39,7 +39,7 @@ pub struct Preset {
     pub description: String,
     /// The heading under which menus list it; may be empty.
     pub category: String,
-    /// Every parameter that the file does not name has its default.
+    /// Every parameter that the file does not name has the default of the file's version.
     pub settings: Settings,
     /// The file that it was loaded from.
     pub path: Option<PathBuf>,

@@ -33,12 +33,13 @@ pub(super) fn preset(bytes: &[u8]) -> Result<Preset, PresetError> {
         .map_err(|error| invalid(error.span().and_then(|span| line(span.start)), syntax(&error)))?;
 
     // The version comes first: a newer file may well hold keys that this release does not know.
+    let mut stated = 1;
     for (key, value) in table.get_ref() {
         if key.get_ref().eq_ignore_ascii_case("version") {
             match scalar(value.get_ref()).and_then(|text| version(&text)) {
-                Some(1..=VERSION) => {}
+                Some(version @ 1..=VERSION) => stated = version,
                 Some(version @ 1..) => return Err(PresetError::Newer { version }),
-                _ => return Err(invalid(line(key.span().start), "`version` must be 1")),
+                _ => return Err(invalid(line(key.span().start), "`version` must be 1 or 2")),
             }
         }
     }
@@ -55,6 +56,9 @@ pub(super) fn preset(bytes: &[u8]) -> Result<Preset, PresetError> {
     entries.sort_by_key(|entry| entry.offset);
 
     let mut preset = Preset::new("", Settings::default());
+    if stated == 1 {
+        preset.settings.migrate_from_version_1();
+    }
     let mut seen = HashMap::new();
     for entry in &entries {
         if let Some(first) = seen.insert(&entry.key, entry.offset).and_then(line) {

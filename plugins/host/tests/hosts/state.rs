@@ -16,6 +16,13 @@ fn version_1() -> Value {
     serde_json::from_slice(VERSION_1).unwrap()
 }
 
+/// The settings of a version 1 state that names these.
+fn migrated(words: &str) -> Settings {
+    let mut settings = settings(words);
+    settings.migrate_from_version_1();
+    settings
+}
+
 fn field(state: &Value, key: &str) -> Value {
     serde_json::from_str(state["fields"][key].as_str().unwrap()).unwrap()
 }
@@ -42,7 +49,7 @@ fn after_learning(format: Format) -> Box<dyn Host> {
 
 #[test]
 fn version_1_opens_with_its_sound_snapshots_and_view() {
-    let mut expected = settings(IN_VERSION_1);
+    let mut expected = migrated(IN_VERSION_1);
     let input = drums(2, RATE / 2);
     for format in formats() {
         let mut host = format.open();
@@ -54,9 +61,14 @@ fn version_1_opens_with_its_sound_snapshots_and_view() {
         host.activate(Setup::STEREO).unwrap();
         assert_same(&host.bounce(&input, &[], 512).unwrap(), &render(&expected, &input, &[]), "v1");
         let saved = format.json(&host.save().unwrap());
-        for key in ["noise_profile", "snapshots", "view"] {
+        for key in ["noise_profile", "view"] {
             assert_eq!(field(&saved, key), field(&version_1(), key), "{key}");
         }
+        let snapshots = json!([
+            {"dry": false, "settings": migrated("bank=qmf mix=50 gate.enabled=on")},
+            {"dry": true, "settings": migrated("size=256")},
+        ]);
+        assert_eq!(field(&saved, "snapshots"), snapshots);
     }
 }
 
@@ -154,7 +166,7 @@ fn a_truncated_foreign_newer_or_damaged_state_is_refused_whole() {
             [foreign, &b"{}"[..], b"VstW\0\0\0\x08", &[b'['; 100_000]].map(|s| format.wrap(s)),
         );
         bad.push(vec![0xff; 64]);
-        for version in ["2", "0", "-1", "\"1\""] {
+        for version in ["3", "0", "-1", "\"1\""] {
             bad.push(altered(format, |state| state["fields"]["lapstrake_state"] = json!(version)));
         }
         for (id, value) in [
@@ -187,7 +199,7 @@ fn what_a_state_lacks_gets_its_default_and_what_it_adds_is_ignored() {
             state["fields"] = json!({"lapstrake_state": "1", "more": "7", "snapshots": "damaged"});
         });
         host.load(&state).unwrap();
-        assert_eq!(shown(&mut *host), settings("bank=mdct"));
+        assert_eq!(shown(&mut *host), migrated("bank=mdct"));
         assert_eq!(profile(&format.json(&host.save().unwrap())), None);
     }
 }
@@ -213,7 +225,7 @@ fn states_may_load_while_another_thread_processes() {
     host.load(VERSION_1).unwrap();
     host.reset();
     host.activate(Setup::STEREO).unwrap();
-    let mut expected = settings(IN_VERSION_1);
+    let mut expected = migrated(IN_VERSION_1);
     expected.set_noise_profile(profile(&version_1()));
     assert_same(&host.bounce(&input, &[], 512).unwrap(), &render(&expected, &input, &[]), "last");
 }

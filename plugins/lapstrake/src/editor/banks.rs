@@ -58,7 +58,8 @@ fn heading(ui: &Ui, rect: Rect, purpose: Purpose, with_columns: bool) {
 fn entry(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, kind: BankKind, choice: f32) -> bool {
     let mut settings = edits.settings().clone();
     settings.set_nearest(params::BANK, choice);
-    let (config, rate) = (settings.bank_config(), edits.host.sample_rate());
+    let rate = edits.host.sample_rate();
+    let config = settings.bank_config_at(rate);
     let latency = lapstrake::engine::latency(&settings, rate);
     let figures = [
         if kind.is_oversampled() { "Low" } else { "High" }.to_owned(),

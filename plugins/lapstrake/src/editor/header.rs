@@ -87,7 +87,8 @@ pub fn show(
 }
 
 fn bank(ui: &Ui, edits: &Edits<'_>, rect: Rect) -> Response {
-    let (config, rate) = (edits.settings().bank_config(), edits.host.sample_rate());
+    let rate = edits.host.sample_rate();
+    let config = edits.settings().bank_config_at(rate);
     let latency = lapstrake::engine::latency(edits.settings(), rate);
     let (delay, resolution) =
         (format::delay(latency, rate), format::hertz(config.resolution_hz(rate)));

@@ -60,6 +60,8 @@ fn groups(edits: &Edits<'_>, page: Page, node: &Node) -> Vec<Group> {
                 (SEED, "Seed"),
                 (STEREO, "Stereo"),
                 (LATENCY_FLOOR, "Latency floor"),
+                (SIZE_FOLLOWS_RATE, "Follow rate"),
+                (PATH, "Path"),
             ]),
         ],
         Page::Denoise => vec![

@@ -67,7 +67,7 @@ fn draw_header(canvas: &mut Canvas, excerpt: &Excerpt) {
     };
     line(30, 22.0, INK, title);
 
-    let config = settings.bank_config();
+    let config = settings.bank_config_at(*rate as f32);
     let short =
         config.short_bands().map(|bands| format!(", {bands} at attacks")).unwrap_or_default();
     let latency_ms = 1000.0 * *latency as f64 / f64::from(*rate);

@@ -1,0 +1,65 @@
+//! The largest shapes that the parameters can ask for at a sample rate, and the transforms they need.
+
+use std::sync::{Mutex, PoisonError};
+
+use crate::bank::{Grid, Workspace};
+use crate::effect::Layout;
+use crate::settings::{Param, Range, RateScale, params};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limits {
+    sample_rate: f32,
+    pub size: usize,
+    pub qmf_bands: usize,
+    pub short_size: usize,
+}
+
+/// The sizes that a parameter offers, as named and as `scaled`.
+fn offered(param: Param, scaled: impl Fn(usize) -> usize) -> impl Iterator<Item = usize> {
+    let names = if let Range::Choice(names) = param.range() { names } else { &[] };
+    names.iter().filter_map(|name| name.parse().ok()).flat_map(move |size| [size, scaled(size)])
+}
+
+impl Limits {
+    pub fn at(sample_rate: f32) -> Self {
+        let (scale, short) = (RateScale::of(sample_rate), params::SHORT_SIZE.bounds().1 as usize);
+        Self {
+            sample_rate,
+            size: offered(params::SIZE, |size| scale.size(size)).fold(0, usize::max),
+            qmf_bands: offered(params::QMF_BANDS, |bands| scale.qmf_bands(bands))
+                .fold(0, usize::max),
+            short_size: short.max(scale.short_size(short)),
+        }
+    }
+
+    pub fn layout(&self, channels: usize) -> Layout {
+        let sample_rate = self.sample_rate;
+        let long = Grid { bands: self.size, evenly_stacked: true, sample_rate, reach: 2 };
+        Layout { long, channels }
+    }
+
+    /// Every transform that the banks can need, with tables that all instances at this rate share.
+    pub fn planned(&self) -> Workspace<f32> {
+        static PLANNED: Mutex<Vec<(RateScale, Workspace<f32>)>> = Mutex::new(Vec::new());
+        let scale = RateScale::of(self.sample_rate);
+        let mut planned = PLANNED.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, workspace)) = planned.iter().find(|(known, _)| *known == scale) {
+            return workspace.clone();
+        }
+        let mut workspace = Workspace::default();
+        let longs = offered(params::SIZE, |size| scale.size(size))
+            .chain(offered(params::QMF_BANDS, |bands| scale.qmf_bands(bands)));
+        for long in longs {
+            let shorts =
+                (4..=self.short_size).step_by(4).filter(|&short| long.is_multiple_of(short));
+            for size in shorts.chain([long]) {
+                workspace.plans.plan_dct4(size);
+                workspace.plans.plan_dct2(size);
+                workspace.integer_plans.plan_dct4(size);
+                workspace.integer_plans.plan_dct4(size / 2);
+            }
+        }
+        planned.push((scale, workspace.clone()));
+        workspace
+    }
+}
