@@ -36,6 +36,7 @@ mod export;
 mod fade;
 mod link;
 mod loudness;
+mod order;
 mod pair;
 mod player;
 mod result;

@@ -2,8 +2,8 @@
 
 use std::array;
 
-use super::link::Order;
 use super::loudness::{HOPS_PER_BLOCK, HOPS_PER_SECOND, Meter};
+use super::order::Order;
 use super::{ComparisonError, LoudnessMatch, Side};
 use crate::engine::Engine;
 use crate::settings::{Settings, params};

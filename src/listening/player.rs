@@ -6,7 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Side;
 use super::fade::Fade;
-use super::link::{Link, Order, Reading};
+use super::link::{Link, Reading};
+use super::order::Order;
 use super::pair::{MAX_CHANNELS, Pair, gather, set_padded};
 use crate::engine::{self, Engine};
 use crate::settings::{Settings, params};

@@ -1,9 +1,9 @@
 //! A finished ABX test.
 
 use std::ops::RangeInclusive;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
+use time::UtcDateTime;
 
 use super::binomial::SIGNIFICANCE;
 use super::{Side, Snapshot, binomial_p};
@@ -121,38 +121,23 @@ impl AbxResult {
 }
 
 pub(super) fn new_id() -> String {
-    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-    format!("abx-{}-{:04x}", timestamp(now.as_secs()), fastrand::u16(..))
+    format!("abx-{}-{:04x}", timestamp(UtcDateTime::now()), fastrand::u16(..))
 }
 
-/// `YYYYMMDD-HHMMSS` in UTC.
-fn timestamp(unix_seconds: u64) -> String {
-    let (mut day, time) = (unix_seconds / 86_400, unix_seconds % 86_400);
-    let (mut year, mut month) = (1970u64, 1);
-    loop {
-        let leap =
-            year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
-        let days = match month {
-            2 => 28 + u64::from(leap),
-            4 | 6 | 9 | 11 => 30,
-            _ => 31,
-        };
-        if day < days {
-            break;
-        }
-        day -= days;
-        (year, month) = if month == 12 { (year + 1, 1) } else { (year, month + 1) };
-    }
-    let (hours, minutes, seconds) = (time / 3600, time / 60 % 60, time % 60);
-    format!("{year}{month:02}{:02}-{hours:02}{minutes:02}{seconds:02}", day + 1)
+/// `YYYYMMDD-HHMMSS`.
+fn timestamp(at: UtcDateTime) -> String {
+    let (year, month, day) = (at.year(), u8::from(at.month()), at.day());
+    let (hours, minutes, seconds) = at.as_hms();
+    format!("{year}{month:02}{day:02}-{hours:02}{minutes:02}{seconds:02}")
 }
 
 #[cfg(test)]
 mod tests {
-    use super::timestamp;
+    use super::UtcDateTime;
 
     #[test]
     fn timestamps_follow_the_calendar() {
+        let timestamp = |unix| super::timestamp(UtcDateTime::from_unix_timestamp(unix).unwrap());
         assert_eq!(timestamp(0), "19700101-000000");
         assert_eq!(timestamp(951_827_696), "20000229-123456");
         assert_eq!(timestamp(4_107_542_400), "21000301-000000");

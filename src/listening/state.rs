@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::link::{Link, Order};
+use super::link::Link;
+use super::order::Order;
 use super::pair::Pair;
 use super::result::new_id;
 use super::session::Session;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::{env, fs, io};
 
+use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
@@ -77,15 +78,14 @@ impl Preset {
     ///
     /// `LAPSTRAKE_PRESETS` in the environment overrides the system's usual place.
     pub fn user_folder() -> Option<PathBuf> {
-        let variable = |name| env::var_os(name).filter(|text| !text.is_empty()).map(PathBuf::from);
-        variable("LAPSTRAKE_PRESETS").or_else(|| {
-            let own = if cfg!(windows) {
-                variable("APPDATA")?.join("Lapstrake")
-            } else if cfg!(target_os = "macos") {
-                env::home_dir()?.join("Library/Application Support/Lapstrake")
+        let chosen = env::var_os("LAPSTRAKE_PRESETS").filter(|text| !text.is_empty());
+        chosen.map(PathBuf::from).or_else(|| {
+            let system = choose_native_strategy().ok()?;
+            let own = if cfg!(any(windows, target_os = "macos")) {
+                // `%APPDATA%`, or `Library/Application Support`.
+                system.data_dir().join("Lapstrake")
             } else {
-                let config = variable("XDG_CONFIG_HOME").filter(|path| path.is_absolute());
-                config.or_else(|| Some(env::home_dir()?.join(".config")))?.join("lapstrake")
+                system.config_dir().join("lapstrake")
             };
             Some(own.join("presets"))
         })
