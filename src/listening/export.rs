@@ -1,7 +1,7 @@
 //! An ABX result as JSON and as CSV, and back.
 
+use std::io;
 use std::path::Path;
-use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
@@ -160,7 +160,8 @@ impl AbxResult {
     /// Reads either export, also after a spreadsheet has saved it.
     ///
     /// # Errors
-    /// The bytes are no export, or one from a newer release, or trials are missing.
+    /// The bytes are no export, or one from a newer release, or more than 32 MiB, or trials are
+    /// missing.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ExportError> {
         let text = table::decode(bytes).map_err(malformed)?;
         let document = if text.trim_start().starts_with('{') {
@@ -180,7 +181,7 @@ impl AbxResult {
     /// # Errors
     /// [`ExportError::Io`], or as [`AbxResult::from_bytes`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ExportError> {
-        Self::from_bytes(&fs::read(path)?)
+        Self::from_bytes(&table::read_file(path.as_ref())?)
     }
 }
 

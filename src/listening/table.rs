@@ -1,5 +1,9 @@
 //! CSV as spreadsheets save it. Shared with the command, and no part of the stable interface.
 
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
 use csv::{ReaderBuilder, StringRecord};
 
 use crate::text::{self, TextError};
@@ -7,6 +11,12 @@ use crate::text::{self, TextError};
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How far down the header may stand, in lines that are not empty.
 const HEADER_LINES: usize = 100;
+
+/// These three keep the memory for any file to a few hundred megabytes.
+const MAX_BYTES: usize = 32 << 20;
+const MAX_CELLS: usize = 8_000_000;
+/// The most rows in a table.
+pub const MAX_ROWS: usize = 250_000;
 
 /// What is wrong with a table, and on which line.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,9 +30,20 @@ impl TableError {
     }
 }
 
+/// The bytes of a file, but no more than [`decode`] needs to refuse one that is too large.
+pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
 /// The text of a file. Bytes of a legacy code page become U+FFFD, which is refused only in a cell
 /// that is used: most often they stand in a comment.
 pub fn decode(bytes: &[u8]) -> Result<String, TableError> {
+    if bytes.len() > MAX_BYTES {
+        let limit = MAX_BYTES >> 20;
+        return Err(TableError(format!("larger than the {limit} MiB that a results file may be")));
+    }
     match text::decode(bytes) {
         Err(TextError::NotUtf8(_)) => text::decode(String::from_utf8_lossy(bytes).as_bytes()),
         result => result,
@@ -45,6 +66,21 @@ pub struct Table {
 impl Table {
     /// Reads from the first line that has one of `markers` as a column name.
     pub fn parse(text: &str, markers: &[&str]) -> Result<Self, TableError> {
+        Self::parse_mended(text, markers, |_, _| {})
+    }
+
+    /// As [`Table::parse`]. `mend` gets the column names, and the rows with their lines, before
+    /// their shape is checked.
+    pub fn parse_mended(
+        text: &str,
+        markers: &[&str],
+        mend: impl FnOnce(&[String], &mut Vec<(usize, StringRecord)>),
+    ) -> Result<Self, TableError> {
+        if text.bytes().filter(|byte| DELIMITERS.contains(byte)).count() > MAX_CELLS {
+            return Err(TableError(format!(
+                "more than the {MAX_CELLS} cells that a table may have"
+            )));
+        }
         let (header_line, offset, delimiter) = find_header(text, markers)?;
         let mut records = read_records(&text[offset..], header_line, delimiter)?.into_iter();
         let header = records.next().map_or_else(Vec::new, |(_, names)| column_names(&names));
@@ -58,6 +94,7 @@ impl Table {
                 return Err(TableError::at(line, cause));
             }
         }
+        mend(&table.header, &mut table.records);
         table.check_shape(char::from(delimiter), text.ends_with('\n'))?;
         Ok(table)
     }
@@ -212,6 +249,10 @@ fn read_records(
             let rest = text.as_bytes().iter().skip(position.byte() as usize);
             let empty_lines = rest.take_while(|&&byte| byte == b'\n').count();
             let line = first_line + position.line() as usize - 1 + empty_lines;
+            if records.len() > MAX_ROWS {
+                let cause = format!("more than the {MAX_ROWS} rows that a table may have");
+                return Err(TableError::at(line, cause));
+            }
             records.push((line, record.iter().map(unquoted).collect()));
         }
     }

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use lapstrake::listening::{AbxResult, Side, Snapshot, binomial_p};
 use serde::Serialize;
 
-use super::input::{Response, group};
 use super::plot::{Axis, Mark, plot};
 use super::report::{Report, interval, p_text};
+use super::response::{Response, group};
 use super::statistics::{Estimate, holm, is_significant};
 
 const AXIS: Axis = Axis {

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::grades::Grades;
-use super::input::{Response, group, values};
 use super::plot::Axis;
 use super::report::{Report, p_text};
+use super::response::{Response, group, values};
 use super::statistics::{TTest, holm, is_significant, mean};
 use crate::console::count;
 

@@ -68,7 +68,7 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
 /// Whether the file was accepted. Panics on a fault.
 fn exercise(bytes: &[u8]) -> bool {
     let mut pool = Pool::new(false);
-    let read = pool.add_file(bytes);
+    let read = pool.add_file(bytes).and_then(|()| pool.finish(None));
     let Ok(analysis) = read.and_then(|()| Analysis::of(&pool, MID_ANCHOR, false)) else {
         return false;
     };
@@ -101,6 +101,11 @@ fn mutated_results_are_analysed_or_refused() {
     for input in 0..inputs {
         let mut random = Rng::with_seed(input);
         let mut bytes = seeds[random.usize(..seeds.len())].clone();
+        if random.u8(..4) == 0 {
+            // A column of another name is neither a session id nor a listener's name.
+            let text = String::from_utf8_lossy(&bytes).replace("session_uuid", "session_note");
+            bytes = text.replace(",listener,", ",session_note,").into_bytes();
+        }
         (0..random.u8(1..4)).for_each(|_| mutate(&mut bytes, &mut random));
         match catch_unwind(|| exercise(&bytes)) {
             Ok(was_accepted) => accepted += u64::from(was_accepted),

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::input::{Response, group, values};
 use super::plot::{Axis, Mark, plot};
 use super::report::{Report, interval, p_text};
+use super::response::{Response, group, values};
 use super::statistics::{Estimate, TTest, holm, is_significant, mean, quartiles};
 
 #[derive(Serialize)]

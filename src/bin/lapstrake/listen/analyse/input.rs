@@ -1,62 +1,20 @@
 //! Results files of every kind, read into one pool.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 use std::ops::RangeInclusive;
 
 use anyhow::{Result, bail, ensure};
 use lapstrake::listening::AbxResult;
-use lapstrake::listening::table::{self, Column, Row, Table, TableError};
-use unicode_normalization::UnicodeNormalization;
+use lapstrake::listening::table::{self, Column, MAX_ROWS, Row, Table, TableError};
 
+use super::response::{Entry, Response, UNNAMED};
+use super::spelling::{self, Spellings};
+use super::{repeats, resent, sessions};
 use crate::console::count;
-use crate::listen::{LISTENER, Method, STANDARD_STIMULI, is_training};
+use crate::listen::{LISTENER, Method, is_training};
 
 const EXPORT_MARKER: &str = "abx_version";
 const MARKERS: [&str; 3] = ["trial_id", "session_test_id", EXPORT_MARKER];
-const UNNAMED: &str = "unnamed";
-
-/// A MUSHRA score, a BS.1116 difference grade, or 1 or 0 for a right or wrong ABX answer.
-#[derive(Clone, Debug, Default)]
-pub struct Response {
-    pub listener: String,
-    pub item: String,
-    pub condition: String,
-    pub value: f64,
-    pub comment: String,
-    /// What the listener gave as a name, where `listener` is a session id.
-    pub nickname: String,
-}
-
-/// The responses under each name.
-pub fn group<'a>(
-    responses: &[&'a Response],
-    name: fn(&Response) -> &String,
-) -> BTreeMap<&'a str, Vec<&'a Response>> {
-    let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for &response in responses {
-        groups.entry(name(response).as_str()).or_default().push(response);
-    }
-    groups
-}
-
-pub fn values(responses: &[&Response]) -> Vec<f64> {
-    responses.iter().map(|response| response.value).collect()
-}
-
-/// The first spelling of each name, since a spreadsheet or a person may change its letter case
-/// or the way its accents are encoded.
-#[derive(Default)]
-struct Spellings(HashMap<String, String>);
-
-impl Spellings {
-    fn of(&mut self, name: &str) -> String {
-        let lower = name.nfkc().collect::<String>().to_lowercase();
-        if STANDARD_STIMULI.contains(&&*lower) {
-            return lower;
-        }
-        self.0.entry(lower).or_insert_with(|| name.to_owned()).clone()
-    }
-}
 
 #[derive(Default)]
 pub struct Pool {
@@ -69,7 +27,13 @@ pub struct Pool {
     training_rows: u64,
     repeated_rows: u64,
     undecided_rows: u64,
-    has_guessed_listeners: bool,
+    has_unnamed_rows: bool,
+    files: usize,
+    rows: usize,
+    /// The rows that no session id assigns to a listener, until [`Pool::finish`].
+    unassigned: Vec<Entry>,
+    /// How the listeners were told apart.
+    listener_notes: Vec<String>,
     /// Listeners, items and conditions.
     spellings: [Spellings; 3],
     /// By listener, item and condition.
@@ -79,7 +43,6 @@ pub struct Pool {
 struct FirstGrade {
     line: usize,
     value: f64,
-    sessions: usize,
 }
 
 impl Pool {
@@ -88,6 +51,7 @@ impl Pool {
     }
 
     pub fn add_file(&mut self, bytes: &[u8]) -> Result<()> {
+        self.files += 1;
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
             bail!("this is a workbook or an archive; save the sheet as CSV");
         }
@@ -95,7 +59,9 @@ impl Pool {
         if text.trim_start().starts_with('{') {
             return self.add_export(bytes);
         }
-        let table = Table::parse(&text, &MARKERS)?;
+        let table = Table::parse_mended(&text, &MARKERS, |header, records| {
+            self.repeated_rows += resent::mend(header, records);
+        })?;
         let has = |names: &[&str]| names.iter().any(|name| table.find(name).is_some());
         if has(&[EXPORT_MARKER]) {
             self.add_export(bytes)
@@ -143,85 +109,65 @@ impl Pool {
         let comment = table.find("rating_comment").or(table.find("choice_comment"));
         let uuid = table.find("session_uuid");
         let nickname = table.find(LISTENER);
-        let named = uuid.or(nickname);
+        let time = table.find("rating_time").or(table.find("choice_time"));
         let questionnaire = questionnaire(table);
-        self.has_guessed_listeners |= named.is_none();
+        let identity: Vec<_> = questionnaire.iter().copied().chain(uuid).collect();
+        let opening = table.rows().next().map_or("", |row| row.cell(item));
+        let mut follows_training = false;
         for row in table.rows() {
+            self.rows += 1;
+            ensure!(self.rows <= MAX_ROWS, "the files have more than {MAX_ROWS} rows together");
             if is_training(row.text(item)?) && !self.include_training {
                 self.training_rows += 1;
+                follows_training |= row.cell(item) == opening;
                 continue;
             }
+            let cell = |column: Option<Column>| column.map_or("", |column| row.cell(column));
+            let named = uuid.or(nickname.filter(|_| !cell(nickname).is_empty()));
             let listener = match named {
-                Some(column) if uuid.is_some() || !row.cell(column).is_empty() => {
-                    row.text(column)?
-                }
-                _ => &join_cells(&row, &questionnaire),
+                Some(column) => row.text(column)?,
+                None => &join_cells(&row, &questionnaire),
             };
+            let value = value(table, &row, method)?;
             let response = Response {
                 listener: self.spellings[0].of(listener),
                 item: self.spellings[1].of(row.text(item)?),
                 condition: self.spellings[2].of(row.text(condition)?),
-                value: self.value(table, &row, method)?,
-                comment: comment.map_or("", |column| row.cell(column)).to_owned(),
-                nickname: uuid.and(nickname).map_or("", |column| row.cell(column)).to_owned(),
+                value: value.unwrap_or(0.0),
+                comment: cell(comment).to_owned(),
+                nickname: cell(uuid.and(nickname)).to_owned(),
             };
-            let test_id = test.map(|column| row.cell(column)).filter(|id| !id.is_empty());
-            self.test_ids.extend(test_id.map(str::to_owned));
-            if method == Method::Abx {
-                self.responses.push(response);
-            } else {
-                self.add_grade(response, row.line, uuid.is_some())?;
+            self.test_ids.extend(Some(cell(test)).filter(|id| !id.is_empty()).map(str::to_owned));
+            if uuid.is_some() && method != Method::Abx {
+                self.add_grade(response, row.line)?;
+                continue;
             }
+            self.has_unnamed_rows |= named.is_none();
+            self.unassigned.push(Entry {
+                response,
+                test: cell(test).to_lowercase(),
+                answers: join_cells(&row, &identity).to_lowercase(),
+                time: cell(time).to_owned(),
+                is_named: named.is_some(),
+                follows_training: std::mem::take(&mut follows_training),
+                is_undecided: value.is_none(),
+                file: self.files,
+                line: row.line,
+            });
         }
         Ok(())
     }
 
-    fn value(&mut self, table: &Table, row: &Row, method: Method) -> Result<f64, TableError> {
-        let within = |name, scale: RangeInclusive<f64>| {
-            let column = table.column(name)?;
-            let cause = || format!("outside the scale of {} to {}", scale.start(), scale.end());
-            let value = row.number(column)?;
-            if scale.contains(&value) { Ok(value) } else { Err(row.refuse(column, &cause())) }
-        };
-        match method {
-            Method::Mushra => within("rating_score", 0.0..=100.0),
-            Method::Bs1116 => Ok(within("rating_non_reference_score", 1.0..=5.0)?
-                - within("rating_reference_score", 1.0..=5.0)?),
-            Method::Abx => {
-                let column = table.column("choice_answer")?;
-                match &*row.text(column)?.to_lowercase() {
-                    "correct" => Ok(1.0),
-                    "incorrect" => Ok(0.0),
-                    "undecided" | "unknown" => {
-                        self.undecided_rows += 1;
-                        Ok(0.0)
-                    }
-                    _ => Err(row.refuse(column, "not `correct`, `incorrect` or `undecided`")),
-                }
-            }
-        }
-    }
-
-    /// A session grades a condition once per item. With no session id, a second grade under the
-    /// same name marks a second session.
-    fn add_grade(
-        &mut self,
-        mut grade: Response,
-        line: usize,
-        has_id: bool,
-    ) -> Result<(), TableError> {
+    /// A session grades a condition once per item.
+    fn add_grade(&mut self, grade: Response, line: usize) -> Result<(), TableError> {
         let key = [grade.listener.clone(), grade.item.clone(), grade.condition.clone()];
-        let this = FirstGrade { line, value: grade.value, sessions: 0 };
-        let first = self.seen.entry(key).or_insert(this);
-        first.sessions += 1;
-        if first.sessions > 1 {
-            if !has_id {
-                grade.listener += &format!(" ({})", first.sessions);
-                self.has_guessed_listeners = true;
-            } else if first.value == grade.value {
-                self.repeated_rows += 1;
-                return Ok(());
-            } else {
+        match self.seen.get(&key) {
+            None => {
+                self.seen.insert(key, FirstGrade { line, value: grade.value });
+                self.responses.push(grade);
+            }
+            Some(first) if first.value == grade.value => self.repeated_rows += 1,
+            Some(first) => {
                 let cause = format!(
                     "this session already rated {:?} in {:?} otherwise, on line {}; give a \
                      repeated page its own trial_id",
@@ -230,7 +176,27 @@ impl Pool {
                 return Err(TableError::at(line, cause));
             }
         }
-        self.responses.push(grade);
+        Ok(())
+    }
+
+    /// After the last file: leaves out what was sent twice, and finds the listeners.
+    pub fn finish(&mut self, pages_per_listener: Option<usize>) -> Result<()> {
+        let mut entries = std::mem::take(&mut self.unassigned);
+        let graded = self.method != Some(Method::Abx);
+        self.repeated_rows += repeats::remove(&mut entries, graded);
+        if graded {
+            self.listener_notes = sessions::assign(&mut entries, pages_per_listener)?;
+        } else if self.has_unnamed_rows {
+            let note = "There is no session id, so listeners are told apart by their \
+                        questionnaire answers.";
+            self.listener_notes.push(note.to_owned());
+        }
+        if pages_per_listener.is_some() && (!graded || entries.is_empty()) {
+            let note = "--pages-per-listener is ignored: it is for grades with no session id.";
+            self.listener_notes.push(note.to_owned());
+        }
+        self.undecided_rows = entries.iter().filter(|entry| entry.is_undecided).count() as u64;
+        self.responses.extend(entries.into_iter().map(|entry| entry.response));
         Ok(())
     }
 
@@ -248,25 +214,38 @@ impl Pool {
         if self.test_ids.len() > 1 {
             notes.push(format!("The rows of {} different tests are pooled.", self.test_ids.len()));
         }
-        let responses: Vec<_> = self.responses.iter().collect();
-        let names: [fn(&Response) -> &String; 2] = [|row| &row.condition, |row| &row.item];
-        for groups in names.map(|name| group(&responses, name)) {
-            let others_recur = groups.values().any(|rows| rows.len() > 2);
-            let lone = groups.iter().filter(|(_, rows)| others_recur && rows.len() == 1);
-            notes.extend(
-                lone.map(|(name, _)| format!("`{name}` is in one row only; is it misspelt?")),
-            );
-        }
-        if self.has_guessed_listeners {
-            let mut note = "There is no session id, so listeners are told apart by their \
-                            questionnaire answers"
-                .to_owned();
-            if self.method != Some(Method::Abx) {
-                note += ", and a second grade for the same sound counts as a second listener";
-            }
-            notes.push(note + ".");
-        }
+        let strays = spelling::strays(&self.responses.iter().collect::<Vec<_>>());
+        notes.extend(
+            strays.iter().map(|name| format!("`{name}` is in one row only; is it misspelt?")),
+        );
+        notes.extend_from_slice(&self.listener_notes);
         notes
+    }
+}
+
+/// `None` for an ABX trial with no decision.
+fn value(table: &Table, row: &Row, method: Method) -> Result<Option<f64>, TableError> {
+    let within = |name, scale: RangeInclusive<f64>| {
+        let column = table.column(name)?;
+        let cause = || format!("outside the scale of {} to {}", scale.start(), scale.end());
+        let value = row.number(column)?;
+        if scale.contains(&value) { Ok(value) } else { Err(row.refuse(column, &cause())) }
+    };
+    match method {
+        Method::Mushra => within("rating_score", 0.0..=100.0).map(Some),
+        Method::Bs1116 => Ok(Some(
+            within("rating_non_reference_score", 1.0..=5.0)?
+                - within("rating_reference_score", 1.0..=5.0)?,
+        )),
+        Method::Abx => {
+            let column = table.column("choice_answer")?;
+            match &*row.text(column)?.to_lowercase() {
+                "correct" => Ok(Some(1.0)),
+                "incorrect" => Ok(Some(0.0)),
+                "undecided" | "unknown" => Ok(None),
+                _ => Err(row.refuse(column, "not `correct`, `incorrect` or `undecided`")),
+            }
+        }
     }
 }
 

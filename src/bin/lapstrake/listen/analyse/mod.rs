@@ -8,8 +8,13 @@ mod grades;
 mod input;
 mod mushra;
 mod plot;
+mod repeats;
 mod report;
+mod resent;
+mod response;
 mod screening;
+mod sessions;
+mod spelling;
 mod statistics;
 
 use std::fs;
@@ -17,13 +22,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use lapstrake::atomic_file;
+use lapstrake::listening::table;
 use serde::Serialize;
 
 use self::abx::Abx;
 use self::bs1116::Bs1116;
-use self::input::{Pool, Response, group};
+use self::input::Pool;
 use self::mushra::Mushra;
 use self::report::Report;
+use self::response::{Response, group};
 use super::{MID_ANCHOR, Method};
 use crate::{console, options};
 
@@ -53,6 +60,9 @@ pub struct Args {
     /// The name of the 7 kHz anchor in a MUSHRA test
     #[arg(long, value_name = "NAME", default_value = MID_ANCHOR)]
     mid_anchor: String,
+    /// How many items each listener rated, without training, where the rows do not show it
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pages_per_listener: Option<u16>,
 }
 
 #[derive(Serialize)]
@@ -83,9 +93,10 @@ pub fn run(args: &Args) -> Result<()> {
     for (index, path) in args.files.iter().enumerate() {
         let name = path.display();
         ensure!(!args.files[..index].iter().any(|p| same_file(p, path)), "{name} is given twice");
-        let bytes = fs::read(path).with_context(|| format!("cannot read {name}"))?;
+        let bytes = table::read_file(path).with_context(|| format!("cannot read {name}"))?;
         pool.add_file(&bytes).with_context(|| name.to_string())?;
     }
+    pool.finish(args.pages_per_listener.map(usize::from))?;
     let analysis = Analysis::of(&pool, &args.mid_anchor, args.keep_all)?;
     let report = analysis.to_report();
     if let Some(path) = &args.report {

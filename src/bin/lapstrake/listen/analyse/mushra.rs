@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::grades::Grades;
-use super::input::{Response, group};
 use super::plot::Axis;
 use super::report::Report;
+use super::response::{Response, group};
 use super::screening::{Listener, Screening, screen};
 use crate::console::count;
 use crate::listen::REFERENCE;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::input::{Response, group};
+use super::response::{Response, group};
 use crate::listen::REFERENCE;
 
 const SCORE: f64 = 90.0;
@@ -29,6 +29,10 @@ pub struct Screening {
     pub easy_items: Vec<String>,
 }
 
+pub fn misses_reference(rating: &Response) -> bool {
+    rating.condition == REFERENCE && rating.value < SCORE
+}
+
 pub fn screen(ratings: &[&Response], mid_anchor: &str) -> Screening {
     let mid_anchor = mid_anchor.to_lowercase();
     let is_anchor = |rating: &Response| rating.condition.to_lowercase() == mid_anchor;
@@ -43,7 +47,7 @@ pub fn screen(ratings: &[&Response], mid_anchor: &str) -> Screening {
 
     let judge = |(id, own): (&str, Vec<&Response>)| {
         let items = group(&own, |rating| &rating.item).len();
-        let low = own.iter().filter(|r| r.condition == REFERENCE && r.value < SCORE).count();
+        let low = own.iter().filter(|rating| misses_reference(rating)).count();
         let high = own.iter().filter(|r| is_anchor(r) && r.value > SCORE);
         let high = high.filter(|rating| !easy_items.contains(&rating.item)).count();
         let fails = 100 * low.max(high) > ITEMS_PERCENT * items;

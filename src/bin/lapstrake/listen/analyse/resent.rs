@@ -1,0 +1,44 @@
+//! Rows that a second press of Send has widened.
+//!
+//! Each press adds the questionnaire's answers to the submission once more, so the rows that it
+//! appends have these cells twice and no longer fit the header.
+
+use std::collections::HashSet;
+
+use csv::StringRecord;
+
+const MAX_PRESSES: usize = 50;
+
+/// Removes the widened rows that repeat earlier ones, and counts them. Those whose first sending
+/// never arrived are narrowed instead.
+pub fn mend(header: &[String], records: &mut Vec<(usize, StringRecord)>) -> u64 {
+    let column = |name: &str| header.iter().position(|column| column == name);
+    let start = column("session_test_id").map_or(usize::MAX, |column| column + 1);
+    let end = column("session_uuid").or(column("trial_id")).unwrap_or(0);
+    let Some(answers @ 1..) = end.checked_sub(start) else { return 0 };
+    let width = header.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+
+    let (mut seen, before) = (HashSet::new(), records.len());
+    records.retain_mut(|(_, record)| {
+        let from = |column: usize| {
+            let cells: Vec<_> = record.iter().skip(column).collect();
+            cells.join("\0").trim_end_matches('\0').to_owned()
+        };
+        // An empty comment at the end of the row may have been left off.
+        let spare = (record.len() + 1).saturating_sub(width);
+        let mut shifts = (answers..=spare).step_by(answers).take(MAX_PRESSES);
+        if shifts.any(|shift| seen.contains(&from(end + shift))) {
+            return false;
+        }
+        let shift = record.len().saturating_sub(header.len());
+        let repeats = (end..end + shift).all(|at| record.get(at) == record.get(at - answers));
+        if shift > 0 && shift.is_multiple_of(answers) && repeats {
+            seen.insert(from(end + shift));
+            *record = record.iter().take(end).chain(record.iter().skip(end + shift)).collect();
+        } else {
+            seen.insert(from(end));
+        }
+        true
+    });
+    (before - records.len()) as u64
+}
