@@ -2,7 +2,7 @@
 
 use ebur128::{EbuR128, Mode};
 
-use super::Side;
+use super::{Side, speakers};
 
 /// The gating blocks are 400 ms long and start every 100 ms.
 pub(super) const HOPS_PER_SECOND: usize = 10;
@@ -87,7 +87,7 @@ pub(super) struct Meter {
 
 impl Meter {
     pub fn new(sample_rate: f32, channels: usize) -> Result<Self, ebur128::Error> {
-        let blocks = EbuR128::new(channels as u32, sample_rate.round() as u32, Mode::M)?;
+        let blocks = speakers::meter(channels, 0, sample_rate.round() as u32, Mode::M)?;
         Ok(Self { blocks, bins: vec![Blocks::default(); BINS] })
     }
 

@@ -42,6 +42,8 @@ mod player;
 mod result;
 mod session;
 mod snapshot;
+#[doc(hidden)]
+pub mod speakers;
 mod state;
 #[doc(hidden)]
 pub mod table;

@@ -4,11 +4,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use assert_no_alloc::assert_no_alloc;
 use lapstrake::engine::{self, Engine};
-use lapstrake::listening::{Comparison, ComparisonError, Phase, Side, Stimulus};
+use lapstrake::listening::{Comparison, ComparisonError, Phase, Side, Snapshot, Stimulus};
 use lapstrake::settings::{Range, params};
 
 use crate::allocator::bytes_allocated;
-use crate::rig::{FADE, RATE, Rig, lufs, noise, programme, settings, snapshot, worst_difference};
+use crate::rig::{
+    FADE, RATE, Rig, lufs, noise, programme, settings, sine, snapshot, worst_difference,
+};
 
 #[test]
 fn nothing_is_paid_for_until_a_comparison_starts() {
@@ -106,8 +108,7 @@ fn the_meter_reads_a_sine_as_bs1770_says_and_ignores_silence() {
     assert!(matches!(rig.comparison.begin_trials(16), Err(ComparisonError::NotMatched)));
 
     rig.comparison.remeasure();
-    let turn = std::f64::consts::TAU * 997.0 / RATE as f64;
-    rig.run(&(0..4 * RATE).map(|n| (turn * n as f64).sin() as f32).collect::<Vec<_>>());
+    rig.run(&sine(4 * RATE));
     let found = rig.comparison.loudness();
     assert!((found.lufs(Side::A).unwrap() + 3.01).abs() < 0.01, "{found:?}");
     assert!((found.gain_db(Side::A) + 6.0).abs() < 0.01, "{found:?}");
@@ -268,4 +269,29 @@ fn another_thread_may_do_anything_at_any_time() {
     rig.comparison.stop();
     rig.run(&noise(RATE / 2, 1));
     assert!(worst_difference(&rig.run(&input)[rig.engine.latency()..], &input) < 1e-5);
+}
+
+#[test]
+fn the_meter_weights_each_channel_of_7_1_as_bs1770_says() {
+    let (comparison, live) = (Comparison::default(), settings("bank=mdct size=32 switching=off"));
+    let mut player = comparison.player(RATE as f32, 8).unwrap();
+    let mut engine = Engine::new(RATE as f32, 8, &live).unwrap();
+    for side in [Side::A, Side::B] {
+        comparison.set_snapshot(side, Snapshot::new(live.clone())).unwrap();
+    }
+    comparison.start().unwrap();
+    // Left, right, centre, low-frequency, the back pair and the side pair.
+    for (channel, weight) in [1.0, 1.0, 1.0, 0.0, 1.0, 1.0, 1.41, 1.41].into_iter().enumerate() {
+        comparison.remeasure();
+        let mut audio = vec![vec![0.0; RATE]; 8];
+        audio[channel] = sine(RATE);
+        player.set_settings(&mut engine, &live);
+        player.process(
+            &mut engine,
+            &mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
+            &[],
+        );
+        let power = comparison.loudness().lufs(Side::A).map_or(0.0, |lufs| 10f32.powf(lufs / 10.0));
+        assert!((2.0 * power - weight).abs() < 0.005, "channel {channel}: {power}");
+    }
 }

@@ -28,6 +28,12 @@ pub fn noise(length: usize, seed: u64) -> Vec<f32> {
     (0..length).map(|_| 0.5 * (random.f32() - 0.5)).collect()
 }
 
+/// 997 Hz at full scale, which BS.1770 reads as -3.01 LUFS in a front channel.
+pub fn sine(length: usize) -> Vec<f32> {
+    let turn = std::f64::consts::TAU * 997.0 / RATE as f64;
+    (0..length).map(|n| (turn * n as f64).sin() as f32).collect()
+}
+
 /// Decaying bursts of tone and noise, then a passage quiet enough for the loudness gate to drop.
 pub fn programme(length: usize, rate: usize) -> Vec<f32> {
     let shaped = noise(length, 7).into_iter().enumerate().map(|(n, noise)| {
