@@ -13,10 +13,25 @@ fn refused(bytes: &[u8], cause: &[&str]) {
 
 #[test]
 fn a_file_that_was_cut_short_says_so() {
-    for name in ["s16le.wav", "rf64.wav", "s24.aiff", "s16.flac", "gapless.mp3", "stereo.ogg"] {
+    for name in [
+        "s16le.wav",
+        "rf64.wav",
+        "s24.aiff",
+        "s16.flac",
+        "gapless.mp3",
+        "stereo.ogg",
+        "s24.w64",
+        "s16-big-endian.wav",
+        "s24be.caf",
+        "alac.caf",
+        "aac.m4a",
+        "stereo.opus",
+    ] {
         let file = fixture(&format!("audio/{name}"));
         let near_the_end = file.len() - if name.ends_with("mp3") { 400 } else { 3 };
-        for length in [6, 30, file.len() * 3 / 4, near_the_end] {
+        for length in
+            [if name.ends_with("m4a") { 8 } else { 6 }, 30, file.len() * 3 / 4, near_the_end]
+        {
             eprintln!("{name}, cut to {length}");
             refused(&file[..length], &["cut short"]);
         }
@@ -32,7 +47,7 @@ fn an_mp3_that_is_one_frame_short_gets_only_a_warning() {
 
 #[test]
 fn damage_among_the_samples_is_not_skipped() {
-    for name in ["s16.flac", "gapless.mp3", "stereo.ogg"] {
+    for name in ["s16.flac", "gapless.mp3", "stereo.ogg", "stereo.opus"] {
         eprintln!("{name}");
         let mut file = fixture(&format!("audio/{name}"));
         let at = file.len() * 3 / 4;
@@ -42,10 +57,20 @@ fn damage_among_the_samples_is_not_skipped() {
 }
 
 #[test]
-fn a_flac_file_must_match_its_checksum() {
-    let mut file = fixture("audio/s16.flac");
-    file[30] ^= 1;
-    refused(&file, &["checksum"]);
+fn one_wrong_bit_fails_a_checksum() {
+    for name in ["s16.flac", "cut.flac", "cut.ogg", "cut.opus"] {
+        let mut file = fixture(&format!("audio/{name}"));
+        let at = file.len() - 100;
+        file[at] ^= 1;
+        refused(&file, &["damaged"]);
+    }
+}
+
+#[test]
+fn a_header_past_a_limit_is_refused() {
+    let chunks = [format_chunk(1, RATE, 2, 16), chunk(b"note", &[]).repeat(10_000)];
+    refused(&wav(&[&chunks.concat()]), &["more than 10000 chunks"]);
+    refused(&[&b"fLaC"[..], &[1, 0, 0, 0].repeat(10_001)].concat(), &["10000 metadata blocks"]);
 }
 
 #[test]
@@ -67,10 +92,14 @@ fn another_kind_of_file_is_named() {
     refused(b"", &["empty"]);
     refused(b"These are my notes on the mix.", &["no audio file", "FLAC"]);
     refused(b"RIFF\x04\0\0\0AVI ", &["`AVI `"]);
-    refused(b"\0\0\0\x20ftypM4A \0\0\0\0", &["M4A", "FLAC"]);
-    refused(&fixture("audio/opus.ogg"), &["Opus", "Vorbis"]);
-    refused(&fixture("audio/adpcm.wav"), &["ADPCM", "allowed"]);
-    refused(&fixture("audio/stereo.ogg").repeat(2), &["chained"]);
+    refused(b"wvpk\0\0\0\0", &["WavPack", "FLAC"]);
+    refused(&fixture("audio/5.1-aac.m4a"), &["AAC-LC in mono or stereo"]);
+    refused(&fixture("audio/ima4.aiff"), &["`ima4`", "allowed"]);
+    refused(&fixture("audio/s16.flac").repeat(2), &["another FLAC file follows"]);
+    refused(
+        &[fixture("audio/stereo.ogg"), fixture("audio/opus.ogg")].concat(),
+        &["rate", "change"],
+    );
     let mut random = fastrand::Rng::with_seed(1);
     refused(&(0..200_000).map(|_| random.u8(..)).collect::<Vec<_>>(), &["no audio file"]);
 }

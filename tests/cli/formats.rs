@@ -1,4 +1,4 @@
-//! What `render` reads. `tests/fixtures/audio/make.sh` made the files, with FFmpeg and SoX.
+//! What `render` reads. `tests/fixtures/audio/make.sh` made the files, with other encoders.
 
 use std::f64::consts::TAU;
 use std::fs;
@@ -34,6 +34,19 @@ fn every_format_gives_its_sweep_whatever_the_file_is_called() {
         ("sox-streamed.wav", 2, 201, 130.0),
         ("broadcast.wav", 2, 201, 90.0),
         ("16-channels.wav", 16, 201, 90.0),
+        ("s16-big-endian.wav", 2, 201, 90.0),
+        ("s24-big-endian.wav", 2, 201, 130.0),
+        ("s24.w64", 2, 201, 130.0),
+        ("streamed.w64", 2, 201, 90.0),
+        ("s24be.caf", 2, 201, 130.0),
+        ("streamed.caf", 2, 201, 150.0),
+        ("alac.caf", 2, 2001, 90.0),
+        ("padded-table.caf", 2, 201, 90.0),
+        ("alac.m4a", 2, 2001, 90.0),
+        ("aac.m4a", 2, 9001, 14.0),
+        ("ffmpeg-streamed.aiff", 2, 201, 90.0),
+        ("sox-streamed.aiff", 2, 201, 130.0),
+        ("s24-little-endian.aiff", 2, 201, 130.0),
         ("s24.aiff", 2, 201, 130.0),
         ("f32.aiff", 2, 201, 150.0),
         ("sowt.aiff", 2, 201, 90.0),
@@ -53,6 +66,74 @@ fn every_format_gives_its_sweep_whatever_the_file_is_called() {
             assert!(db >= least_db, "{name}, channel {index}: {db:.1} dB");
         }
     }
+}
+
+#[test]
+fn lossy_and_cut_files_give_ffmpegs_samples() {
+    let sandbox = Sandbox::new();
+    // FFmpeg leaves an MP4 file's padding on and trims an Ogg file of one page too far, where the
+    // sweep's own length is right. Lapstrake leaves Matroska's padding on.
+    for (name, decoded, surplus) in [
+        ("adpcm.wav", "", 0),
+        ("adts.aac", "", 0),
+        ("6.1-alac.m4a", "", 0),
+        ("5.1.ogg", "", 128),
+        ("aac.m4a", "", -215),
+        ("5.1.opus", "", 0),
+        ("stereo.opus", "", 0),
+        ("speech.opus", "", 0),
+        ("cut.flac", "", 0),
+        ("cut.ogg", "", 0),
+        ("cut-one-page.ogg", "", 0),
+        ("cut.opus", "", 0),
+        ("cut.m4a", "", -220),
+        ("opus.webm", "stereo.opus", 450),
+    ] {
+        let decoded = if decoded.is_empty() { name } else { decoded };
+        let expected =
+            read_wav(&repository(&format!("tests/fixtures/audio/decoded/{decoded}.wav")));
+        let audio = sandbox.decode(&fixture(&format!("audio/{name}")));
+        let lengths = [&audio, &expected].map(|audio| audio[0].len() as isize);
+        assert_eq!((audio.len(), lengths[0] - lengths[1]), (expected.len(), surplus), "{name}");
+        for (found, expected) in audio.iter().zip(&expected) {
+            let worst = found.iter().zip(expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+            assert!(worst <= 1.0 / 32_768.0, "{name}: {worst}");
+        }
+    }
+}
+
+#[test]
+fn an_itunes_tag_gives_the_delay_and_the_length() {
+    let atom =
+        |name: &[u8], body: &[u8]| [&(body.len() as u32 + 8).to_be_bytes(), name, body].concat();
+    let note = b"\0\0\0\x01\0\0\0\0 00000000 00000840 00000000 0000000000001000";
+    let parts = [
+        atom(b"mean", b"\0\0\0\0com.apple.iTunes"),
+        atom(b"name", b"\0\0\0\0iTunSMPB"),
+        atom(b"data", note),
+    ];
+    let tag = atom(b"----", &parts.concat());
+    // The list of tags ends the file, and so do the boxes around it.
+    let mut file = [&fixture("audio/aac.m4a")[..], &tag].concat();
+    let find = |file: &[u8], name: &[u8]| file.windows(4).rposition(|found| found == name).unwrap();
+    for name in [b"moov", b"udta", b"meta", b"ilst"] {
+        let start = find(&file, name) - 4;
+        let size = (file.len() - start) as u32;
+        file[start..][..4].copy_from_slice(&size.to_be_bytes());
+    }
+    let edits = find(&file, b"edts");
+    file[edits..][..4].copy_from_slice(b"free");
+    let sandbox = Sandbox::new();
+    let whole = sandbox.decode(&fixture("audio/aac.m4a"));
+    assert!(sandbox.decode(&file)[0] == whole[0][0x840 - 1024..][..0x1000]);
+}
+
+#[test]
+fn a_wav_file_may_hold_mp3() {
+    let (sandbox, frames) = (Sandbox::new(), fixture("audio/mono.mp3"));
+    let mut format = format_chunk(1, 44_100, 1, 0);
+    format[8] = 0x55;
+    assert!(sandbox.decode(&wav(&[&format, &chunk(b"data", &frames)])) == sandbox.decode(&frames));
 }
 
 #[test]
@@ -206,10 +287,9 @@ fn standard_input_is_read() {
 }
 
 #[test]
+#[ignore = "needs hound's sample files in ../shared/wav"]
 fn hounds_sample_files_read_as_hound_reads_them() {
-    let Ok(entries) = fs::read_dir(repository("../shared/wav")) else {
-        return eprintln!("skipped: hound's sample files are not in ../shared/wav");
-    };
+    let entries = fs::read_dir(repository("../shared/wav")).unwrap();
     let sandbox = Sandbox::new();
     let paths = entries.map(|entry| entry.unwrap().path());
     let paths: Vec<_> =

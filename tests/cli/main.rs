@@ -1,14 +1,17 @@
 //! The `lapstrake` command and its files, from outside.
 #![cfg(feature = "cli")]
 
+mod batch;
 mod damage;
 mod documentation;
 mod factory;
 mod formats;
 mod inspect;
 mod listings;
+mod metadata;
 mod output;
 mod package;
 mod preset_files;
 mod render;
+mod sloppy;
 mod support;

@@ -3,6 +3,9 @@
 use std::fs;
 
 use hound::SampleFormat;
+use symphonia::core::codecs::audio::AudioDecoderOptions;
+use symphonia::core::io::MediaSourceStream;
+use symphonia::default::{get_codecs, get_probe};
 
 use crate::support::*;
 
@@ -44,10 +47,60 @@ fn each_format_keeps_rate_channels_and_length() {
 }
 
 #[test]
+fn flac_and_aiff_are_written_as_other_decoders_read_them() {
+    let sandbox = Sandbox::new();
+    for (channels, frames) in [(1, 1), (2, 4096), (2, 20_001), (6, 1001)] {
+        for (flag, bits) in [("", 24), ("--format s16", 16)] {
+            let audio: Audio =
+                (0..channels).map(|seed| on_grid(&hits(seed, frames), bits)).collect();
+            sandbox.put_audio("in.wav", 88_200, &audio);
+            let interleaved: Vec<_> =
+                (0..frames).flat_map(|n| audio.iter().map(move |own| own[n])).collect();
+            for name in ["out.FLAC", "out.aif"] {
+                sandbox.ok(&format!("render in.wav {name} {flag} --set bypass=true"));
+                assert!(
+                    symphonia_reads(&sandbox, name) == (88_200, bits as u32, interleaved.clone())
+                );
+                assert_eq!(sandbox.ok(&format!("render {name} back.wav --set bypass=true")).1, "");
+                assert!(sandbox.audio("back.wav") == audio);
+            }
+        }
+    }
+    sandbox.put_audio("in.wav", RATE, &[vec![0.1, 2.0]]);
+    sandbox.ok("render in.wav out.aiff --format f32 --set bypass=true");
+    assert_eq!(symphonia_reads(&sandbox, "out.aiff").2, [0.1, 2.0]);
+    sandbox.put_audio("in.wav", RATE, &[vec![]]);
+    for name in ["out.flac", "out.aiff"] {
+        sandbox.ok(&format!("render in.wav {name}"));
+        assert_eq!(sandbox.decode(&sandbox.bytes(name)), [[0.0; 0]]);
+    }
+}
+
+/// The rate, the bits and the interleaved samples. Lapstrake reads neither format with Symphonia.
+fn symphonia_reads(sandbox: &Sandbox, name: &str) -> (u32, u32, Vec<f32>) {
+    let file = Box::new(fs::File::open(sandbox.path(name)).unwrap());
+    let (file, hint) = (MediaSourceStream::new(file, Default::default()), Default::default());
+    let mut format =
+        get_probe().probe(&hint, file, Default::default(), Default::default()).unwrap();
+    let params = format.tracks()[0].codec_params.as_ref().unwrap().audio().unwrap().clone();
+    let options = AudioDecoderOptions::default().verify(true);
+    let mut codec = get_codecs().make_audio_decoder(&params, &options).unwrap();
+    let (mut samples, mut block) = (Vec::new(), Vec::<f32>::new());
+    while let Some(packet) = format.next_packet().unwrap() {
+        codec.decode(&packet).unwrap().copy_to_vec_interleaved(&mut block);
+        samples.extend(&block);
+    }
+    assert_eq!(codec.finalize().verify_ok, name.ends_with("FLAC").then_some(true));
+    (params.sample_rate.unwrap(), params.bits_per_sample.unwrap_or(0), samples)
+}
+
+#[test]
 fn speaker_positions_are_kept() {
     let sandbox = Sandbox::new();
     sandbox.decode(&fixture("audio/5.0.ogg"));
-    sandbox.ok("render decoded.wav out.wav");
+    for names in ["decoded.wav 1.flac", "1.flac 2.aiff", "2.aiff out.wav"] {
+        assert_eq!(sandbox.ok(&format!("render {names}")).1, "");
+    }
     let file = sandbox.bytes("out.wav");
     let format = file.windows(4).position(|id| id == b"fmt ").unwrap() + 8;
     assert_eq!(file[format + 20..][..4], 0x37u32.to_le_bytes());
@@ -119,7 +172,10 @@ fn a_wrong_destination_is_refused() {
     let sandbox = with_input(&[hits(1, 100)]);
     sandbox.fails("render in.wav nowhere/out.wav", &["cannot write", "no folder", "nowhere"]);
     sandbox.fails("render in.wav .", &["folder"]);
-    sandbox.fails("render in.wav out.FLAC", &["always WAV"]);
+    sandbox.fails("render in.wav out.MP3", &["does not write .mp3", ".flac"]);
+    sandbox.fails("render in.wav out.flac --format f32", &["no floats"]);
+    sandbox.put_audio("nine.wav", RATE, &vec![vec![0.0]; 9]);
+    sandbox.fails("render nine.wav out.flac", &["up to 8 channels"]);
     sandbox.fails("render in.wav out.wav --save-preset in.wav", &[".toml"]);
 
     let mut permissions = fs::metadata(sandbox.path("in.wav")).unwrap().permissions();
@@ -196,15 +252,15 @@ mod unix {
     fn a_full_disk_leaves_the_old_file_whole() {
         let sandbox = with_input(&[hits(1, 100_000)]);
         sandbox.put("out.wav", "old");
-        let script = "trap '' XFSZ; ulimit -f 64; exec \"$0\" render in.wav out.wav";
-        let mut limited = Command::new("sh");
-        limited.args(["-c", script, env!("CARGO_BIN_EXE_lapstrake")]).current_dir(sandbox.path(""));
-        let output = limited.output().unwrap();
-        assert_eq!(output.status.code(), Some(1));
-        assert_says(
-            &String::from_utf8_lossy(&output.stderr),
-            &["cannot write out.wav", "too large"],
-        );
+        for name in ["out.wav", "new.flac"] {
+            let script = format!("trap '' XFSZ; ulimit -f 64; exec \"$0\" render in.wav {name}");
+            let mut limited = Command::new("sh");
+            limited.args(["-c", &script, env!("CARGO_BIN_EXE_lapstrake")]);
+            let output = limited.current_dir(sandbox.path("")).output().unwrap();
+            assert_eq!(output.status.code(), Some(1));
+            let said = String::from_utf8_lossy(&output.stderr);
+            assert_says(&said, &[&format!("cannot write {name}"), "too large"]);
+        }
         assert_eq!(sandbox.names(), ["in.wav", "out.wav"]);
         assert_eq!(sandbox.bytes("out.wav"), b"old");
     }

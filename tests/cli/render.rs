@@ -32,6 +32,50 @@ fn a_latency_longer_than_the_file_is_removed() {
 }
 
 #[test]
+fn the_tail_is_what_silence_after_the_input_would_bring_out() {
+    let sandbox = Sandbox::new();
+    let mut audio = [tone(440.0, 0.5, 20_000)];
+    sandbox.put_audio("in.wav", RATE, &audio);
+    let mut settings = Preset::find("blur-into-ambience").unwrap().settings;
+    settings.set_text("freeze.blur", "100").unwrap();
+    audio[0].resize(200_000, 0.0);
+    let expected = engine::render(&settings, RATE as f32, &audio, &[]).unwrap().remove(0);
+    let audible = expected.iter().rposition(|sample| sample.abs() > 1e-6).unwrap() + 1;
+    assert!((30_000..190_000).contains(&audible), "{audible}");
+    for (flag, frames) in [("", 20_000), ("--tail=0.5", 44_000), ("--tail", audible)] {
+        sandbox.ok(&format!(
+            "render {flag} in.wav out.wav --preset blur-into-ambience --set freeze.blur=100"
+        ));
+        let output = sandbox.audio("out.wav").remove(0);
+        assert!(output == expected[..frames], "{flag}: {} of {frames}", output.len());
+    }
+    sandbox.ok("render in.wav out.wav --tail");
+    assert_eq!(sandbox.audio("out.wav")[0].len(), 20_000);
+    let held = "render in.wav out.wav --set freeze.enabled=on --set freeze.hold=on";
+    sandbox.fails(&format!("{held} --tail"), &["never ends", "--tail=5"]);
+    sandbox.fails(&format!("{held} --tail=-1"), &["0 to 3600"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn bash_completes_flags_and_their_values() {
+    let sandbox = Sandbox::new();
+    let script = sandbox.ok("completions bash").0;
+    for (before, word, expected) in
+        [("in.wav", "--out-d", "--out-dir"), ("--out-type", "f", "flac")]
+    {
+        let press_tab = format!(
+            "{script}\nCOMP_WORDS=(lapstrake render {before} {word}); COMP_CWORD=3\n\
+             _lapstrake lapstrake {word} {before}; printf %s \"${{COMPREPLY[*]}}\""
+        );
+        sandbox.put("tab.sh", press_tab);
+        let output =
+            std::process::Command::new("bash").arg(sandbox.path("tab.sh")).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stdout), expected);
+    }
+}
+
+#[test]
 fn set_comes_after_the_preset_and_the_last_wins() {
     let sandbox = Sandbox::new();
     let audio = [tone(1000.0, 0.5, 10_000)];

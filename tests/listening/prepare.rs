@@ -5,7 +5,7 @@ use std::fs;
 use yaml_rust2::{Yaml, YamlLoader};
 
 use crate::command::Folder;
-use crate::rig::{lufs, programme, worst_difference};
+use crate::rig::{RATE, lufs, programme, sine, worst_difference};
 
 fn record(folder: &Folder, name: &str, rate: usize, channels: &[Vec<f32>]) {
     let spec = hound::WavSpec {
@@ -101,6 +101,52 @@ fn stimuli_are_aligned_and_equally_loud() {
 }
 
 #[test]
+fn a_mono_recording_plays_in_both_ears_at_the_asked_loudness() {
+    let folder = with_clip();
+    let page = &prepare(&folder, "out", &words("--condition a=aac clip.wav")).trials[0];
+    for path in [&page["reference"], &page["stimuli"]["a"], &page["stimuli"]["anchor35"]] {
+        let audio = stimulus(&folder, path);
+        assert!(audio.len() == 2 && audio[0] == audio[1]);
+    }
+    assert!((lufs(&stimulus(&folder, &page["stimuli"]["a"]), 16_000) + 23.0).abs() < 0.01);
+}
+
+#[test]
+fn surround_stimuli_are_weighted_by_their_speakers() {
+    let folder = Folder::new();
+    // 5.1 and 7.1 in the usual order, and 7.1 with wide front speakers in place of the sides.
+    for (channels, mask, weights) in
+        [(6, 0x3F, [1.41; 2]), (8, 0x63F, [1.0, 1.41]), (8, 0xFF, [1.41, 1.0])]
+    {
+        for (channel, weight) in [4, channels - 1].into_iter().zip(weights) {
+            let mut audio = vec![vec![0.0; RATE / 2]; channels];
+            audio[channel] = sine(RATE / 2);
+            record(&folder, "clip.wav", RATE, &audio);
+            let mut file = fs::read(folder.path("clip.wav")).unwrap();
+            file[40..44].copy_from_slice(&u32::to_le_bytes(mask));
+            fs::write(folder.path("clip.wav"), file).unwrap();
+            let page =
+                &prepare(&folder, "out", &words("--force --condition init clip.wav")).trials[0];
+            let alone = stimulus(&folder, &page["reference"]).remove(channel);
+            let weighted = lufs(&[alone], RATE) + 10.0 * f64::log10(weight);
+            assert!((weighted + 23.0).abs() < 0.01, "{mask:#x}, channel {channel}: {weighted}");
+        }
+    }
+}
+
+#[test]
+fn a_recording_too_long_to_hold_is_refused() {
+    let folder = with_clip();
+    let mut file = fs::read(folder.path("clip.wav")).unwrap();
+    let size = file.windows(4).position(|id| id == b"data").unwrap() + 4;
+    file[size..][..4].fill(0xFF);
+    fs::write(folder.path("clip.wav"), file).unwrap();
+    let file = fs::File::options().write(true).open(folder.path("clip.wav")).unwrap();
+    file.set_len(300 << 20).unwrap();
+    folder.refuse(&words("prepare --out out --condition init clip.wav"), "limit of 4194 s");
+}
+
+#[test]
 fn the_low_anchor_is_the_reference_under_the_mask() {
     let folder = Folder::new();
     let tones =
@@ -138,7 +184,7 @@ fn a_peaky_item_is_lowered_as_a_whole() {
     let [reference, telephone] = [&page["reference"], &page["stimuli"]["tel"]].map(|path| {
         let mut audio = stimulus(&folder, path);
         assert!(audio[0].iter().all(|sample| sample.abs() < 0.892));
-        audio[0].resize(19_200, 0.0);
+        audio.iter_mut().for_each(|channel| channel.resize(19_200, 0.0));
         lufs(&audio, 48_000)
     });
     assert!((reference - telephone).abs() < 0.01 && reference < -24.0, "{reference}, {telephone}");

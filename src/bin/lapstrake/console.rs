@@ -1,7 +1,9 @@
 //! Results go to standard output, and everything else to standard error. Neither may panic.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
+use std::path::Path;
 
 use anyhow::{Context, Result};
 use serde::Serialize;
@@ -32,9 +34,40 @@ pub fn error(message: impl Display) {
     tell("error", message);
 }
 
-fn tell(kind: &str, message: impl Display) {
-    // There is nowhere left to report a failure to.
-    let _ = writeln!(io::stderr(), "{kind}: {message}");
+fn tell(kind: &'static str, message: impl Display) {
+    HELD.with_borrow_mut(|held| match held {
+        Some(Messages(held)) => held.push((kind, message.to_string())),
+        // There is nowhere left to report a failure to.
+        None => drop(writeln!(io::stderr(), "{kind}: {message}")),
+    });
+}
+
+thread_local! {
+    static HELD: RefCell<Option<Messages>> = const { RefCell::new(None) };
+}
+
+/// Notes and warnings that have not been shown yet.
+#[derive(Default)]
+pub struct Messages(Vec<(&'static str, String)>);
+
+impl Messages {
+    pub fn tell_about(&self, file: &Path) {
+        self.0.iter().for_each(|(kind, message)| tell(kind, about(file, message)));
+    }
+}
+
+/// Keeps this thread's messages back during `work`, so that those of many files do not mix.
+pub fn hold<T>(work: impl FnOnce() -> T) -> (T, Messages) {
+    HELD.set(Some(Messages::default()));
+    let result = work();
+    (result, HELD.take().unwrap_or_default())
+}
+
+/// The message, with the file's name before it unless it has that already.
+pub fn about(file: &Path, message: &str) -> String {
+    let name = format!("{}: ", file.display());
+    let is_named = message.starts_with(&name) || message.contains(&format!(" {name}"));
+    if is_named { message.to_owned() } else { name + message }
 }
 
 /// `head` in a column of its own, then `text` wrapped beside it.

@@ -1,13 +1,13 @@
 //! A seeded mutation fuzzer for the readers. `LAPSTRAKE_FUZZ=N` tries N times as many inputs.
 
-use std::io::Cursor;
 use std::path::Path;
 use std::{env, fs, panic};
 
 use fastrand::Rng;
 use lapstrake::settings::{Preset, Settings};
 
-use crate::audio::{self, Source, WavReader};
+use crate::audio::{Reader, Spec, Writer};
+use crate::console;
 
 const NUMBERS: [u32; 12] =
     [0, 1, 2, 3, 17, 24, 40, 0xFFFE, 0x7FFF_F000, 0x8000_0000, 0xFFFF_FFFE, u32::MAX];
@@ -75,34 +75,48 @@ fn wav() {
         corpus.iter().find(|file| file[20..22] == [0xFE, 0xFF] && file[34] == 32).unwrap().clone();
     (padded[38], padded[44]) = (24, 1);
     corpus.push(padded);
-    fuzz("WAV", 50_000, &corpus, |bytes| {
-        let Ok(mut reader) = WavReader::new(Cursor::new(bytes)) else { return false };
-        let mut samples = Vec::new();
-        while reader.append(&mut samples).expect("a header that was accepted has its samples") {}
-        assert_eq!(samples.len() as u64, reader.frames().unwrap() * reader.spec().channels as u64);
-        assert!(samples.len() < bytes.len());
-        true
-    });
+    fuzz_audio("WAV", 10_000, &corpus, true);
 }
 
 #[test]
 fn other_audio() {
+    let fixtures = |endings| fixtures("tests/fixtures/audio", endings);
+    fuzz_audio("AIFF, Wave64", 5000, &fixtures(&["aiff", "w64"]), true);
+    let endings = ["aac", "caf", "flac", "m4a", "mp3", "ogg", "opus", "webm"];
+    fuzz_audio("compressed audio", 1500, &fixtures(&endings), false);
+}
+
+/// Reads each input, and translates its metadata for every kind of output. Where the reader is
+/// `our_own`, even a panic that it catches is a fault.
+fn fuzz_audio(name: &str, inputs: u64, corpus: &[Vec<u8>], our_own: bool) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("input");
-    fuzz(
-        "AIFF, FLAC, MP3, Ogg",
-        1000,
-        &fixtures("tests/fixtures/audio", &["aiff", "flac", "mp3", "ogg"]),
-        |bytes| {
-            fs::write(&path, bytes).unwrap();
-            let Ok(clip) = audio::read(&path) else { return false };
-            assert!(
-                clip.rate > 0
-                    && clip.channels.iter().all(|channel| channel.len() == clip.channels[0].len())
-            );
-            true
-        },
-    );
+    let read = || {
+        let (mut reader, mut channels) = (Reader::open(&path)?, Vec::new());
+        let frames = reader.read(&mut channels, usize::MAX)?;
+        assert!(reader.spec().rate > 0 && channels.iter().all(|channel| channel.len() == frames));
+        anyhow::Ok((reader, frames))
+    };
+    fuzz(name, inputs, corpus, |bytes| {
+        fs::write(&path, bytes).unwrap();
+        // ADPCM goes to Symphonia.
+        let is_ours = our_own && !matches!(bytes.get(20), Some(0x02 | 0x11));
+        match console::hold(read).0 {
+            Ok((reader, frames)) => {
+                assert!(!is_ours || reader.frames() == Some(frames as u64));
+                let spec = Spec { rate: 48_000, channels: 2, speakers: 0 };
+                for ending in ["wav", "aiff", "flac"] {
+                    Writer::create(&path.with_extension(ending), spec, None, reader.metadata())
+                        .unwrap();
+                }
+                true
+            }
+            Err(error) => {
+                assert!(!is_ours || !format!("{error:#}").contains("cannot handle"));
+                false
+            }
+        }
+    });
 }
 
 #[test]

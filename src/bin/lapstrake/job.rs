@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use lapstrake::engine::Engine;
 use lapstrake::settings::{NoiseProfile, Settings, params};
 
-use crate::audio::{Reader, Spec};
+use crate::audio::{Metadata, Reader, Spec};
 use crate::console;
 use crate::options::{self, SettingsArgs};
 
@@ -20,15 +20,60 @@ pub struct JobArgs {
     settings: SettingsArgs,
     /// The signal that `dynamics.mode=sidechain` ducks under, at the input's sample rate
     #[arg(long, value_name = "FILE")]
-    sidechain: Option<PathBuf>,
+    pub sidechain: Option<PathBuf>,
     /// Learn the noise from a recording of noise alone, and turn `denoise` on
     #[arg(long, value_name = "FILE")]
     noise: Option<PathBuf>,
 }
 
+impl JobArgs {
+    /// The settings that the flags ask for, which hold for any input.
+    pub fn settings(&self) -> Result<Settings> {
+        let mut settings = self.settings.preset()?;
+        if self.noise.is_some() {
+            settings.set(params::DENOISE_ENABLED, 1.0)?;
+            settings.set_text("denoise.mode", "learned")?;
+        }
+        let given = self.settings.apply(&mut settings)?;
+        if let Some(noise) = &self.noise {
+            settings.set_noise_profile(Some(learn_noise(noise, settings.bank_config().bands())?));
+        }
+        options::note_ignored(&settings, &given);
+        self.note_missing_sources(&settings);
+        Ok(settings)
+    }
+
+    /// The recordings that are read besides the input.
+    pub fn sources(&self) -> impl Iterator<Item = &Path> {
+        self.sidechain.iter().chain(&self.noise).map(PathBuf::as_path)
+    }
+
+    fn note_missing_sources(&self, settings: &Settings) {
+        let is = |switch, mode, name| settings.is_on(switch) && settings.choice(mode) == name;
+        let ducks = is(params::DYNAMICS_ENABLED, params::DYNAMICS_MODE, "sidechain");
+        if ducks && self.sidechain.is_none() {
+            console::warn(
+                "`dynamics.mode=sidechain` has nothing to follow; add `--sidechain FILE`",
+            );
+        }
+        if !ducks && self.sidechain.is_some() {
+            console::note(
+                "the sidechain is ignored; add `--set dynamics.enabled=true --set dynamics.mode=sidechain`",
+            );
+        }
+        if is(params::DENOISE_ENABLED, params::DENOISE_MODE, "learned")
+            && settings.noise_profile().is_none()
+        {
+            console::warn("`denoise.mode=learned` has no profile; add `--noise FILE`");
+        }
+    }
+}
+
 pub struct Job {
     pub settings: Settings,
     pub engine: Engine,
+    /// The frames by which the output is longer than the input.
+    pub tail: usize,
     input: Reader,
     sidechain: Option<Reader>,
 }
@@ -41,16 +86,12 @@ pub struct Piece<'a> {
 
 impl Job {
     pub fn open(path: &Path, args: &JobArgs) -> Result<Self> {
-        let mut settings = args.settings.preset()?;
-        if args.noise.is_some() {
-            settings.set(params::DENOISE_ENABLED, 1.0)?;
-            settings.set_text("denoise.mode", "learned")?;
-        }
-        let given = args.settings.apply(&mut settings)?;
+        Self::with_settings(path, args, args.settings()?)
+    }
+
+    /// For many inputs, with the one result of [`JobArgs::settings`].
+    pub fn with_settings(path: &Path, args: &JobArgs, settings: Settings) -> Result<Self> {
         let input = Reader::open(path)?;
-        if let Some(noise) = &args.noise {
-            settings.set_noise_profile(Some(learn_noise(noise, settings.bank_config().bands())?));
-        }
         let sidechain = args.sidechain.as_deref().map(Reader::open).transpose()?;
         if let Some(sidechain) = &sidechain {
             let (theirs, ours) = (sidechain.spec().rate, input.spec().rate);
@@ -59,10 +100,7 @@ impl Job {
                 "the sidechain is at {theirs} Hz and the input at {ours} Hz; resample one of them"
             );
         }
-        let job = Self::new(path, input, sidechain, settings)?;
-        options::note_ignored(&job.settings, &given);
-        job.note_missing_sources();
-        Ok(job)
+        Self::new(path, input, sidechain, settings)
     }
 
     fn new(
@@ -74,26 +112,31 @@ impl Job {
         let Spec { rate, channels, .. } = input.spec();
         let engine = Engine::offline(rate as f32, channels, &settings)
             .with_context(|| format!("cannot process {}", path.display()))?;
-        Ok(Self { settings, engine, input, sidechain })
+        Ok(Self { settings, engine, tail: 0, input, sidechain })
     }
 
     pub fn spec(&self) -> Spec {
         self.input.spec()
     }
 
+    pub fn metadata(&self) -> &Metadata {
+        self.input.metadata()
+    }
+
     pub fn frames(&self) -> Option<u64> {
         self.input.frames()
     }
 
-    /// Feeds the engine blocks of `block_size`, until the output is as long as the input or `sink`
-    /// has had enough.
+    /// Feeds the engine blocks of `block_size`, until the output is as long as the input and the
+    /// tail, or `sink` has had enough.
     pub fn run(
         &mut self,
         block_size: usize,
         mut sink: impl FnMut(Piece<'_>) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         let piece = PIECE.next_multiple_of(block_size);
-        let (mut to_skip, mut to_flush) = (self.engine.latency(), self.engine.latency());
+        let (mut to_skip, mut to_flush) =
+            (self.engine.latency(), self.engine.latency() + self.tail);
         let (mut input, mut audio, mut side) = (Vec::new(), Vec::new(), Vec::new());
         loop {
             let read = self.input.read(&mut input, piece)?;
@@ -131,27 +174,6 @@ impl Job {
             console::warn(format!(
                 "replaced {samples} with silence: NaN, infinite or above +72 dBFS"
             ));
-        }
-    }
-
-    fn note_missing_sources(&self) {
-        let settings = &self.settings;
-        let is = |switch, mode, name| settings.is_on(switch) && settings.choice(mode) == name;
-        let ducks = is(params::DYNAMICS_ENABLED, params::DYNAMICS_MODE, "sidechain");
-        if ducks && self.sidechain.is_none() {
-            console::warn(
-                "`dynamics.mode=sidechain` has nothing to follow; add `--sidechain FILE`",
-            );
-        }
-        if !ducks && self.sidechain.is_some() {
-            console::note(
-                "the sidechain is ignored; add `--set dynamics.enabled=true --set dynamics.mode=sidechain`",
-            );
-        }
-        if is(params::DENOISE_ENABLED, params::DENOISE_MODE, "learned")
-            && settings.noise_profile().is_none()
-        {
-            console::warn("`denoise.mode=learned` has no profile; add `--noise FILE`");
         }
     }
 }

@@ -16,7 +16,7 @@ mod render;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Spectral effects inside the filter banks of audio codecs.
 #[derive(Parser)]
@@ -28,7 +28,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Process an audio file
+    /// Process audio files
     Render(render::Args),
     /// Draw the input's and the output's spectrograms, with the block plan
     Inspect(inspect::Args),
@@ -40,6 +40,11 @@ enum Command {
     Presets(presets::Args),
     /// Prepare a listening test for a panel, or analyse its results
     Listen(listen::Args),
+    /// Print a script that lets a shell complete commands and flags
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
 }
 
 fn main() -> ExitCode {
@@ -50,6 +55,7 @@ fn main() -> ExitCode {
         Command::Params(args) => params::run(&args),
         Command::Presets(args) => presets::run(&args),
         Command::Listen(args) => listen::run(&args),
+        Command::Completions { shell } => print_completions(shell),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
@@ -58,4 +64,10 @@ fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), env!("CARGO_BIN_NAME"), &mut script);
+    console::print(&String::from_utf8_lossy(&script))
 }

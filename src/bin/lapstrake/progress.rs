@@ -10,8 +10,14 @@ use crate::console;
 const BEFORE_BAR: Duration = Duration::from_millis(300);
 const BETWEEN_LINES: Duration = Duration::from_secs(5);
 
+/// What is counted.
+enum Unit {
+    Frames { rate: u32 },
+    Bytes { files: usize },
+}
+
 pub struct Progress {
-    rate: u32,
+    unit: Unit,
     total: Option<u64>,
     started: Instant,
     next_line: Duration,
@@ -20,6 +26,14 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(rate: u32, total: Option<u64>) -> Self {
+        Self::start(Unit::Frames { rate }, total)
+    }
+
+    pub fn of_files(files: usize, bytes: u64) -> Self {
+        Self::start(Unit::Bytes { files }, Some(bytes))
+    }
+
+    fn start(unit: Unit, total: Option<u64>) -> Self {
         let bar = io::stderr().is_terminal().then(|| {
             let template = if total.is_some() { "{wide_bar} {msg}, {eta} left" } else { "{msg}" };
             let style = ProgressStyle::with_template(template);
@@ -27,31 +41,49 @@ impl Progress {
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
                 .with_finish(ProgressFinish::AndClear)
         });
-        Self { rate, total, started: Instant::now(), next_line: BETWEEN_LINES, bar }
+        Self { unit, total, started: Instant::now(), next_line: BETWEEN_LINES, bar }
     }
 
-    pub fn show(&mut self, frames: u64) {
-        let elapsed = self.started.elapsed();
+    /// Takes the bar off the screen while `print` runs.
+    pub fn suspend(&self, print: impl FnOnce()) {
         match &self.bar {
-            Some(bar) if elapsed >= BEFORE_BAR => {
-                bar.set_position(frames);
-                bar.set_message(self.describe(frames));
-            }
-            Some(_) => {}
-            None => self.line_due(frames, elapsed).into_iter().for_each(console::note),
+            Some(bar) if self.started.elapsed() >= BEFORE_BAR => bar.suspend(print),
+            _ => print(),
         }
     }
 
-    fn line_due(&mut self, frames: u64, elapsed: Duration) -> Option<String> {
+    pub fn show(&mut self, done: u64) {
+        let elapsed = self.started.elapsed();
+        match &self.bar {
+            Some(bar) if elapsed >= BEFORE_BAR => {
+                bar.set_position(done);
+                bar.set_message(self.describe(done));
+            }
+            Some(_) => {}
+            None => self.line_due(done, elapsed).into_iter().for_each(console::note),
+        }
+    }
+
+    fn line_due(&mut self, done: u64, elapsed: Duration) -> Option<String> {
         (elapsed >= self.next_line).then(|| {
             self.next_line = elapsed + BETWEEN_LINES;
-            format!("processed {}", self.describe(frames))
+            format!("processed {}", self.describe(done))
         })
     }
 
-    fn describe(&self, frames: u64) -> String {
+    fn describe(&self, done: u64) -> String {
+        match self.unit {
+            Unit::Frames { rate } => self.describe_time(done, rate),
+            Unit::Bytes { files } => {
+                let percent = 100 * done / self.total.unwrap_or(0).max(1);
+                format!("{percent}% of {}", console::count(files as u64, "file"))
+            }
+        }
+    }
+
+    fn describe_time(&self, frames: u64, rate: u32) -> String {
         let clock = |frames: u64| {
-            let seconds = frames / u64::from(self.rate);
+            let seconds = frames / u64::from(rate);
             format!("{}:{:02}", seconds / 60, seconds % 60)
         };
         match self.total.filter(|&total| total >= frames.max(1)) {

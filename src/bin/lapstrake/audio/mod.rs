@@ -1,50 +1,46 @@
-//! Audio files: every supported format in, WAV out.
+//! Audio files: many formats in; WAV, AIFF and FLAC out.
 
-mod decoder;
-mod empty_flac;
-mod pcm;
-mod quantiser;
-mod reader;
-mod wav;
-mod writer;
+mod metadata;
+mod read;
+mod spec;
+mod write;
 
 use std::path::Path;
 
-use anyhow::Result;
-pub use reader::Reader;
-pub use writer::{Format, Writer, Written};
-#[cfg(test)]
-pub use {reader::Source, wav::WavReader};
+use anyhow::{Result, ensure};
+pub use metadata::Metadata;
+pub use read::{ENDINGS, Reader};
+pub use spec::{Container, Spec};
+pub use write::{Format, Writer, Written};
 
-const MAX_CHANNELS: usize = 16;
-
-/// What a stream of samples means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Spec {
-    pub rate: u32,
-    pub channels: usize,
-    /// WAV's mask of speaker positions, or 0 if the file names none.
-    pub speakers: u32,
-}
+/// The most samples, over all channels, that are held in memory: 11 minutes of stereo at 48 kHz.
+const MAX_CLIP_SAMPLES: usize = 1 << 26;
 
 /// A whole file, one vector per channel.
 pub struct Clip {
-    pub rate: u32,
+    pub spec: Spec,
     pub channels: Vec<Vec<f32>>,
 }
 
 /// Reads a whole file.
 pub fn read(path: &Path) -> Result<Clip> {
     let mut reader = Reader::open(path)?;
-    let mut channels = Vec::new();
-    reader.read(&mut channels, usize::MAX)?;
-    Ok(Clip { rate: reader.spec().rate, channels })
+    let (spec, mut channels) = (reader.spec(), Vec::new());
+    let most = MAX_CLIP_SAMPLES / spec.channels;
+    let fits = reader.frames().is_none_or(|frames| frames <= most as u64)
+        && reader.read(&mut channels, most + 1)? <= most;
+    let seconds = most / spec.rate as usize;
+    ensure!(fits, "cannot read {}: it is longer than the limit of {seconds} s", path.display());
+    Ok(Clip { spec, channels })
 }
 
-/// Writes a whole WAV file from channels of one length.
-pub fn write(path: &Path, rate: u32, channels: &[Vec<f32>], format: Format) -> Result<Written> {
-    let spec = Spec { rate, channels: channels.len(), speakers: 0 };
-    let mut writer = Writer::create(path, spec, format)?;
+/// Writes a whole file from channels of one length. Channels that are all equal stay so.
+pub fn write(path: &Path, spec: Spec, channels: &[Vec<f32>], format: Format) -> Result<Written> {
+    let spec = Spec { channels: channels.len(), ..spec };
+    let mut writer = Writer::create(path, spec, Some(format), &Metadata::default())?;
+    if channels.iter().all(|channel| *channel == channels[0]) {
+        writer.share_dither();
+    }
     writer.write(channels)?;
     writer.finish()
 }

@@ -113,7 +113,9 @@ impl Config<'_> {
 }
 
 fn finish() -> Page {
-    let mut page = page("finish", "finish", "Thank you", "Send your answers to finish.");
+    let content = "Send your answers to finish. If an error appears, tell the experimenter: \
+                   they have most likely arrived all the same.";
+    let mut page = page("finish", "finish", "Thank you", content);
     page.extend(["showResults: false", "writeResults: true"].map(String::from));
     page.push("questionnaire:".to_owned());
     let label = "Your listener code or nickname (letters and digits)";

@@ -76,8 +76,8 @@ impl Recipe<'_> {
         ensure!(frames > 0, "it holds no audio");
         let sound = clip.channels.iter().flatten().all(|sample| sample.abs() <= MAX_SAMPLE);
         ensure!(sound, "it is damaged: some samples are not numbers, or far beyond full scale");
-        let mut reference = clip.channels.clone();
-        let reference_db = levels::normalise(&mut reference, clip.rate, self.lufs)?
+        let (spec, mut reference) = (clip.spec, for_both_ears(clip.channels.clone()));
+        let reference_db = levels::normalise(&mut reference, spec, self.lufs)?
             .context("it is silent (below -70 LUFS), so its loudness cannot be matched")?;
 
         let mut sources = vec![(REFERENCE, REFERENCE, Source::Reference)];
@@ -90,11 +90,12 @@ impl Recipe<'_> {
                 Source::Condition(condition) => self.render(clip, condition)?,
                 // An anchor is the reference, filtered: matching it would lift its passband.
                 Source::Anchor(anchor) => {
-                    let filtered = reference.iter().map(|channel| anchor.apply(clip.rate, channel));
+                    let filtered =
+                        reference.iter().map(|channel| anchor.apply(clip.spec.rate, channel));
                     (filtered.collect::<Result<_>>()?, reference_db)
                 }
             };
-            let true_peak_db = levels::true_peak(&channels, clip.rate)?;
+            let true_peak_db = levels::true_peak(&channels, spec)?;
             self.step()?;
             Ok(Made { id, slug, channels, gain_db, true_peak_db })
         });
@@ -105,21 +106,21 @@ impl Recipe<'_> {
         let stimuli = made.into_par_iter().map(|mut made| {
             let file = format!("{}_{}.wav", recording.slug, made.slug);
             levels::amplify(&mut made.channels, -lowered_db);
-            audio::write(&self.folder.join(&file), clip.rate, &made.channels, self.format)?;
+            audio::write(&self.folder.join(&file), spec, &made.channels, self.format)?;
             self.step()?;
             Ok(Stimulus {
                 id: made.id.to_owned(),
                 file,
                 gain_db: hundredths(made.gain_db - lowered_db),
-                lufs: hundredths(levels::loudness(&made.channels, clip.rate)?),
+                lufs: hundredths(levels::loudness(&made.channels, spec)?),
                 true_peak_db: hundredths(made.true_peak_db - lowered_db),
             })
         });
         Ok(Item {
             id: recording.id.clone(),
-            sample_rate: clip.rate,
-            channels: clip.channels.len(),
-            seconds: frames as f64 / f64::from(clip.rate),
+            sample_rate: clip.spec.rate,
+            channels: reference.len(),
+            seconds: frames as f64 / f64::from(clip.spec.rate),
             lowered_db: hundredths(lowered_db),
             stimuli: stimuli.collect::<Result<_>>()?,
         })
@@ -133,14 +134,23 @@ impl Recipe<'_> {
 
     /// Renders at the recording's own level, which is what the preset's thresholds mean.
     fn render(&self, clip: &Clip, condition: &Condition) -> Result<(Vec<Vec<f32>>, f64)> {
-        let mut channels =
-            engine::render(&condition.settings, clip.rate as f32, &clip.channels, &[])?;
+        let rate = clip.spec.rate as f32;
+        let rendered = engine::render(&condition.settings, rate, &clip.channels, &[])?;
+        let mut channels = for_both_ears(rendered);
         let gain_db =
-            levels::normalise(&mut channels, clip.rate, self.lufs)?.with_context(|| {
+            levels::normalise(&mut channels, clip.spec, self.lufs)?.with_context(|| {
                 format!("`{}` makes it silent, so its loudness cannot be matched", condition.id)
             })?;
         Ok((channels, gain_db))
     }
+}
+
+/// webMUSHRA plays a file's only channel in the left ear.
+fn for_both_ears(mut channels: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
+    if let [only] = &channels[..] {
+        channels.push(only.clone());
+    }
+    channels
 }
 
 fn hundredths(value: f64) -> f64 {

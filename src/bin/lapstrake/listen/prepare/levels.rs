@@ -2,6 +2,9 @@
 
 use anyhow::Result;
 use ebur128::{EbuR128, Mode};
+use lapstrake::listening::speakers;
+
+use crate::audio::Spec;
 
 pub fn amplify(channels: &mut [Vec<f32>], db: f64) {
     let gain = 10f64.powf(db / 20.0) as f32;
@@ -9,11 +12,11 @@ pub fn amplify(channels: &mut [Vec<f32>], db: f64) {
 }
 
 /// Brings a clip to a loudness and returns the gain in dB, or `None` if it is silent.
-pub fn normalise(channels: &mut [Vec<f32>], rate: u32, lufs: f64) -> Result<Option<f64>> {
+pub fn normalise(channels: &mut [Vec<f32>], spec: Spec, lufs: f64) -> Result<Option<f64>> {
     let mut gain_db = 0.0;
     // A gain moves blocks across the absolute gate, so one step may not be enough.
     for _ in 0..4 {
-        let step = lufs - loudness(channels, rate)?;
+        let step = lufs - loudness(channels, spec)?;
         if !step.is_finite() {
             return Ok(None);
         }
@@ -27,16 +30,16 @@ pub fn normalise(channels: &mut [Vec<f32>], rate: u32, lufs: f64) -> Result<Opti
 }
 
 /// Integrated loudness in LUFS; minus infinity for silence.
-pub fn loudness(channels: &[Vec<f32>], rate: u32) -> Result<f64> {
+pub fn loudness(channels: &[Vec<f32>], spec: Spec) -> Result<f64> {
     // A clip shorter than one gating block is measured with silence after it.
-    let block = (rate as usize / 10 + 1) * 4;
+    let block = (spec.rate as usize / 10 + 1) * 4;
     let padding = block.saturating_sub(channels[0].len());
-    Ok(measure(channels, rate, Mode::I, padding)?.loudness_global()?)
+    Ok(measure(channels, spec, Mode::I, padding)?.loudness_global()?)
 }
 
 /// The peak between the samples too, in dBTP: a browser resamples what it plays.
-pub fn true_peak(channels: &[Vec<f32>], rate: u32) -> Result<f64> {
-    let meter = measure(channels, rate, Mode::TRUE_PEAK, 64)?;
+pub fn true_peak(channels: &[Vec<f32>], spec: Spec) -> Result<f64> {
+    let meter = measure(channels, spec, Mode::TRUE_PEAK, 64)?;
     let mut peak = 0f64;
     for channel in 0..meter.channels() {
         peak = peak.max(meter.true_peak(channel)?);
@@ -44,12 +47,8 @@ pub fn true_peak(channels: &[Vec<f32>], rate: u32) -> Result<f64> {
     Ok(20.0 * peak.log10())
 }
 
-fn measure(channels: &[Vec<f32>], rate: u32, mode: Mode, padding: usize) -> Result<EbuR128> {
-    let mut meter = EbuR128::new(channels.len() as u32, rate, mode)?;
-    // The meter would leave out every channel past the sixth.
-    for channel in 6..meter.channels() {
-        meter.set_channel(channel, ebur128::Channel::Center)?;
-    }
+fn measure(channels: &[Vec<f32>], spec: Spec, mode: Mode, padding: usize) -> Result<EbuR128> {
+    let mut meter = speakers::meter(channels.len(), spec.speakers, spec.rate, mode)?;
     meter.add_frames_planar_f32(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
     meter.add_frames_f32(&vec![0.0; padding * channels.len()])?;
     Ok(meter)

@@ -8,6 +8,7 @@ const TOLERANCE: f64 = 1.0 / 16.0;
 /// It rounds for as long as the samples lie on the integer grid, so audio that was not changed
 /// comes back bit for bit. From the first that does not, it adds triangular dither to the end, so
 /// the noise never comes and goes.
+#[derive(Clone)]
 pub struct Quantiser {
     full_scale: f64,
     noise: fastrand::Rng,

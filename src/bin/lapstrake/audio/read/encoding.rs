@@ -1,9 +1,10 @@
-//! The sample encodings of WAV.
+//! The encodings of uncompressed samples.
 
-/// How one sample is stored. All are little-endian.
+/// How one sample is stored, in little-endian order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     U8,
+    I8,
     I16,
     I24,
     /// 24 bits in the low three bytes of four, as ALSA's `S24_LE` has them.
@@ -16,9 +17,13 @@ pub enum Encoding {
 }
 
 impl Encoding {
+    pub fn signed(bytes: usize) -> Option<Self> {
+        [Self::I8, Self::I16, Self::I24, Self::I32].get(bytes.checked_sub(1)?).copied()
+    }
+
     pub fn bytes(self) -> usize {
         match self {
-            Self::U8 | Self::ALaw | Self::MuLaw => 1,
+            Self::U8 | Self::I8 | Self::ALaw | Self::MuLaw => 1,
             Self::I16 => 2,
             Self::I24 => 3,
             Self::I24Low | Self::I32 | Self::F32 => 4,
@@ -34,6 +39,7 @@ impl Encoding {
         let whole = |bytes| i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0;
         match self {
             Self::U8 => each(bytes, samples, |[a]| whole([0, 0, 0, a ^ 0x80])),
+            Self::I8 => each(bytes, samples, |[a]| whole([0, 0, 0, a])),
             Self::I16 => each(bytes, samples, |[a, b]| whole([0, 0, a, b])),
             Self::I24 => each(bytes, samples, |[a, b, c]| whole([0, a, b, c])),
             Self::I24Low => each(bytes, samples, |[a, b, c, _]| whole([0, a, b, c])),

@@ -1,0 +1,271 @@
+//! Compressed audio in a container that Symphonia reads.
+
+use std::fs::File;
+use std::ops::Range;
+
+use anyhow::{Context, Result, ensure};
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_OPUS};
+use symphonia::core::errors::Error;
+use symphonia::core::formats::{FormatReader, Track, TrackType};
+use symphonia::core::io::ReadBytes;
+use symphonia::core::packet::Packet;
+use symphonia::core::units::Duration;
+
+use super::codec::{Codec, explain, is_end_of_file};
+use super::demuxer::{self, Kind};
+use super::source::{FORMATS, Findings, Source, length_warning};
+use super::trim::Trim;
+use super::{mp3, mp4, ogg};
+use crate::audio::spec::Spec;
+
+const MP3_FRAME: u64 = 1152;
+/// No Vorbis encoder pads by more frames.
+const MAX_PADDING: u64 = 2048;
+/// Opus may mark a whole page as padding.
+const MAX_OPUS_PADDING: u64 = 255 * 5760;
+
+pub struct Decoder {
+    format: Box<dyn FormatReader>,
+    kind: Kind,
+    track: u32,
+    params: AudioCodecParameters,
+    codec: Codec,
+    spec: Spec,
+    stated_frames: Option<u64>,
+    frames_so_far: u64,
+    packet: Vec<f32>,
+    trim: Trim,
+    /// Whether an MP3 file has bytes that are in no frame.
+    has_stray_bytes: bool,
+    was_mono: Option<bool>,
+    /// The frames that Ogg has marked as padding since the last that it has not.
+    padding: u64,
+}
+
+impl Decoder {
+    pub fn new(file: &File, bytes: Range<u64>, kind: Kind, found: &mut Findings) -> Result<Self> {
+        let open = || demuxer::open(file, bytes.clone(), kind);
+        let kind = if kind == Kind::Unknown { Kind::Mp3 } else { kind };
+        let (mut survey, mut has_stray_bytes) = (mp3::Survey::default(), false);
+        let mut edit = None;
+        match kind {
+            Kind::Mp3 => {
+                survey = mp3::Survey::of(&mut *open()?);
+                has_stray_bytes =
+                    open()?.into_inner().pos() + survey.bytes < bytes.end - bytes.start;
+            }
+            Kind::Ogg => ogg::check_pages(file, bytes.clone(), &mut found.warnings)?,
+            Kind::Mp4 => edit = mp4::edit(file, bytes.clone(), audio_track(&*open()?)?.0.id)?,
+            _ => {}
+        }
+        let mut format = open()?;
+        let gapless = match kind {
+            Kind::Mp4 | Kind::Ogg | Kind::Matroska => {
+                demuxer::read_tags(&mut *format, kind, &mut found.metadata)
+            }
+            _ => None,
+        };
+        let (track, params) = audio_track(&*format)?;
+        let codec = Codec::new(&params)?;
+        let mut spec = codec.spec()?;
+        if survey.has_mono && survey.has_stereo {
+            spec = Spec { channels: 2, speakers: 0, ..spec };
+            let warning = "it changes between mono and stereo, so all of it was read as stereo";
+            found.warnings.push(warning.to_owned());
+        }
+        let mut this = Self {
+            format,
+            kind,
+            track: track.id,
+            params,
+            codec,
+            spec,
+            stated_frames: track.num_frames,
+            frames_so_far: 0,
+            packet: Vec::new(),
+            trim: Trim::default(),
+            has_stray_bytes,
+            was_mono: None,
+            padding: 0,
+        };
+        this.skip_codec_delay();
+        let frames = |count: Option<u32>| u64::from(count.unwrap_or(0));
+        match kind {
+            Kind::Mp3 => {
+                this.trim.to_skip = this.samples(frames(track.delay));
+                this.trim.to_hold = this.samples(frames(track.padding));
+            }
+            Kind::Caf => {
+                this.trim.to_skip = this.samples(frames(track.delay));
+                let length = track.num_frames.filter(|&frames| frames > 0);
+                this.trim.to_pass = length.map(|frames| this.samples(frames));
+            }
+            Kind::Mp4 => this.follow_edit(edit, gapless, &mut found.warnings),
+            _ => {}
+        }
+        Ok(this)
+    }
+
+    fn samples(&self, frames: u64) -> u64 {
+        frames.saturating_mul(self.spec.channels as u64)
+    }
+
+    fn skip_codec_delay(&mut self) {
+        if let Codec::Opus(opus) = &self.codec {
+            self.trim.to_skip = self.samples(opus.delay);
+        }
+    }
+
+    /// iTunes states the delay and the length in a tag, and everyone else in an edit list.
+    fn follow_edit(
+        &mut self,
+        edit: Option<mp4::Edit>,
+        tag: Option<String>,
+        warnings: &mut Vec<String>,
+    ) {
+        let frames = |seconds: f64| (seconds * f64::from(self.spec.rate)).round() as u64;
+        let field =
+            |index| u64::from_str_radix(tag.as_ref()?.split_whitespace().nth(index)?, 16).ok();
+        let whole = self.stated_frames.filter(|&frames| frames > 0);
+        let (delay, length) = match (edit, field(1).zip(field(3))) {
+            (Some(edit), _) if edit.has_more => {
+                warnings
+                    .push("its edit list was ignored, and all of its audio was read".to_owned());
+                (0, None)
+            }
+            (None | Some(mp4::Edit { start: 0.0, .. }), Some((delay, length @ 1..))) => {
+                (delay, Some(length))
+            }
+            (Some(edit), _) => {
+                let (delay, length) = (frames(edit.start), frames(edit.duration));
+                // The track's own length is exact, where the edit's is rounded.
+                let exact = whole.map(|whole| whole.saturating_sub(delay));
+                let is_cut =
+                    exact.is_none_or(|exact| length.saturating_add(frames(edit.tick)) < exact);
+                (delay, if is_cut && length > 0 { Some(length) } else { exact })
+            }
+            (None, _) => return,
+        };
+        self.stated_frames = length;
+        self.trim.to_skip = self.samples(delay);
+        self.trim.to_pass = length.map(|length| self.samples(length));
+    }
+
+    fn next_packet(&mut self) -> Result<Option<Packet>> {
+        loop {
+            match self.format.next_packet() {
+                Ok(Some(packet)) if packet.track_id != self.track => {}
+                // The next stream of a chained Ogg file.
+                Err(Error::ResetRequired) => {
+                    let (track, params) = audio_track(&*self.format)?;
+                    (self.track, self.codec) = (track.id, Codec::new(&params)?);
+                    self.trim = Trim::default();
+                    self.skip_codec_delay();
+                }
+                Err(error) if is_end_of_file(&error) && self.may_end() => return Ok(None),
+                result => return result.map_err(explain),
+            }
+        }
+    }
+
+    /// MP4 has an index of its packets. Matroska has sizes too, unless it was recorded live.
+    fn may_end(&self) -> bool {
+        match self.kind {
+            Kind::Mp4 => false,
+            Kind::Matroska => self.format.media_info().duration.is_none(),
+            _ => true,
+        }
+    }
+
+    fn decode_packet(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
+        let Some(mut packet) = self.next_packet()? else {
+            // An MP3 file that was cut between frames has lost its padding already.
+            let is_short = self.stated_frames.is_some_and(|stated| self.frames_so_far < stated);
+            if self.kind != Kind::Mp3 || !is_short || self.has_stray_bytes || self.trim.to_hold == 0
+            {
+                return Ok(false);
+            }
+            self.trim.to_hold = 0;
+            self.packet.clear();
+            self.pass(samples);
+            return Ok(true);
+        };
+        match self.kind {
+            // Symphonia's decoder keeps the channels of its first frame.
+            Kind::Mp3 => {
+                let is_mono = mp3::is_mono(&packet.data);
+                if self.was_mono.replace(is_mono) == Some(!is_mono) {
+                    self.codec = Codec::new(&self.params)?;
+                }
+            }
+            Kind::Ogg if self.params.codec != CODEC_ID_FLAC => self.hold_padding(&packet),
+            _ => {}
+        }
+        (packet.trim_start, packet.trim_end) = (Duration::ZERO, Duration::ZERO);
+        self.codec.decode(&packet, self.spec, &mut self.packet)?;
+        self.pass(samples);
+        Ok(true)
+    }
+
+    fn pass(&mut self, samples: &mut Vec<f32>) {
+        let before = samples.len();
+        self.trim.pass(&self.packet, samples);
+        self.frames_so_far += ((samples.len() - before) / self.spec.channels) as u64;
+    }
+
+    /// A page's position may be rounded, so only the padding that ends the stream counts. In a Vorbis
+    /// cut of one page, Symphonia takes the audio before time zero for padding too.
+    fn hold_padding(&mut self, packet: &Packet) {
+        let is_all_padding = packet.dur == Duration::ZERO;
+        self.padding = packet.trim_end.get() + if is_all_padding { self.padding } else { 0 };
+        let is_plausible = self.padding
+            <= if self.params.codec == CODEC_ID_OPUS { MAX_OPUS_PADDING } else { MAX_PADDING };
+        self.trim.to_hold = if is_plausible { self.samples(self.padding) } else { 0 };
+    }
+
+    fn check_end(&mut self, warnings: &mut Vec<String>) -> Result<()> {
+        let (stated, found) = (self.stated_frames.unwrap_or(0), self.frames_so_far);
+        // Some MP3 encoders count the frame that holds the count. Whole frames with nothing between
+        // them were cut from a longer file.
+        ensure!(
+            !self.has_stray_bytes || found + MP3_FRAME >= stated,
+            "the file is damaged or cut short: its header states {stated} samples, and {found} can be read"
+        );
+        // In CAF, FFmpeg counts a short last packet as a whole one. Ogg states where its stream
+        // ends, which is its length only if it starts at zero.
+        let slack = if self.kind == Kind::Caf { self.params.max_frames_per_packet } else { None };
+        if found.saturating_add(slack.unwrap_or(0)) < stated && self.kind != Kind::Ogg {
+            warnings.push(length_warning(stated, found));
+        } else if self.codec.fails_checksum() {
+            warnings.push("its samples do not match the header's checksum".to_owned());
+        }
+        Ok(())
+    }
+}
+
+impl Source for Decoder {
+    fn spec(&self) -> Spec {
+        self.spec
+    }
+
+    fn frames(&self) -> Option<u64> {
+        self.stated_frames
+    }
+
+    fn append(&mut self, samples: &mut Vec<f32>, warnings: &mut Vec<String>) -> Result<bool> {
+        let seconds = self.frames_so_far as f64 / f64::from(self.spec.rate);
+        let more = self.decode_packet(samples).with_context(|| format!("at {seconds:.2} s"))?;
+        if !more {
+            self.check_end(warnings)?;
+        }
+        Ok(more)
+    }
+}
+
+fn audio_track(format: &dyn FormatReader) -> Result<(Track, AudioCodecParameters)> {
+    let track = format.default_track(TrackType::Audio);
+    let params = track.and_then(|track| track.codec_params.as_ref()?.audio());
+    let found = track.cloned().zip(params.cloned());
+    found.with_context(|| format!("it has no audio in a supported codec; {FORMATS}"))
+}

@@ -1,0 +1,84 @@
+//! An MP4 track's edit list, which holds the encoder's delay and the true length. Symphonia
+//! ignores it.
+
+use std::fs::File;
+use std::ops::Range;
+
+use anyhow::Result;
+
+use super::source::bytes_at;
+use crate::audio::metadata::fields::Fields;
+
+const MAX_BOXES: usize = 1000;
+
+/// The part of a track that plays, in seconds.
+pub struct Edit {
+    pub start: f64,
+    /// Rounded to the movie's `tick`; 0 if it is not stated.
+    pub duration: f64,
+    pub tick: f64,
+    /// Whether other parts play too.
+    pub has_more: bool,
+}
+
+pub fn edit(file: &File, bytes: Range<u64>, track: u32) -> Result<Option<Edit>> {
+    let Some(movie) = children(file, bytes, b"moov")?.pop() else { return Ok(None) };
+    let body = |parent: &Range<u64>, path: &[&[u8; 4]]| {
+        let mut range = parent.clone();
+        for name in path {
+            range = children(file, range, name)?.pop().unwrap_or_default();
+        }
+        bytes_at(file, range.start, (range.end - range.start).min(256))
+    };
+    for trak in children(file, movie.clone(), b"trak")? {
+        if after_dates(&body(&trak, &[b"tkhd"])?) == Some(track) {
+            let movie_scale = after_dates(&body(&movie, &[b"mvhd"])?);
+            let scales = movie_scale.zip(after_dates(&body(&trak, &[b"mdia", b"mdhd"])?));
+            let list = body(&trak, &[b"edts", b"elst"])?;
+            return Ok(scales.and_then(|scales| first_edit(Fields::big(&list), scales)));
+        }
+    }
+    Ok(None)
+}
+
+/// A header's track id or time scale, which follows two dates whose width the version gives.
+fn after_dates(header: &[u8]) -> Option<u32> {
+    Fields::big(header).u32(if *header.first()? == 1 { 20 } else { 12 }).filter(|&value| value > 0)
+}
+
+fn first_edit(list: Fields, (movie_scale, media_scale): (u32, u32)) -> Option<Edit> {
+    let width = if *list.bytes.first()? == 1 { 8 } else { 4 };
+    let number = |at| match width {
+        8 => list.u64(at).map(u64::cast_signed),
+        _ => list.u32(at).map(|number| number.cast_signed().into()),
+    };
+    let places = (0..list.u32(4)? as usize).map(|index| 8 + index * (2 * width + 4));
+    let edits = places.map_while(|at| number(at).zip(number(at + width)));
+    // A negative start is a pause before the track.
+    let mut edits = edits.filter(|&(_, start)| start >= 0);
+    let ((duration, start), tick) = (edits.next()?, 1.0 / f64::from(movie_scale));
+    let start = start as f64 / f64::from(media_scale);
+    Some(Edit { start, duration: duration as f64 * tick, tick, has_more: edits.next().is_some() })
+}
+
+/// The contents of the boxes with this name.
+fn children(file: &File, mut rest: Range<u64>, name: &[u8; 4]) -> Result<Vec<Range<u64>>> {
+    let mut found = Vec::new();
+    for _ in 0..MAX_BOXES {
+        let header = bytes_at(file, rest.start, (rest.end - rest.start).min(16))?;
+        let (header_bytes, size) = match Fields::big(&header).u32(0) {
+            None => break,
+            Some(0) => (8, rest.end - rest.start),
+            Some(1) => (16, Fields::big(&header).u64(8).unwrap_or(0)),
+            Some(size) => (8, size.into()),
+        };
+        if !(header_bytes..=rest.end - rest.start).contains(&size) {
+            break;
+        }
+        if header.get(4..8) == Some(name) {
+            found.push(rest.start + header_bytes..rest.start + size);
+        }
+        rest.start += size;
+    }
+    Ok(found)
+}

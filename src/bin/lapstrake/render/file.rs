@@ -1,0 +1,78 @@
+//! One file through the engine and onto the disk.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use anyhow::{Result, ensure};
+
+use super::tail::{Ending, Tail};
+use crate::audio::{Format, Writer, Written};
+use crate::console;
+use crate::job::Job;
+
+/// How every file is rendered.
+pub struct Renderer<'a> {
+    pub format: Option<Format>,
+    pub block_size: usize,
+    pub tail: Tail,
+    pub interrupted: &'a AtomicBool,
+}
+
+/// A render whose output has been opened.
+pub struct Render<'a> {
+    renderer: &'a Renderer<'a>,
+    job: Job,
+    path: &'a Path,
+    writer: Writer,
+}
+
+impl Renderer<'_> {
+    pub fn start<'a>(&'a self, mut job: Job, path: &'a Path) -> Result<Render<'a>> {
+        job.tail = self.tail.frames(&job)?;
+        let writer = Writer::create(path, job.spec(), self.format, job.metadata())?;
+        Ok(Render { renderer: self, job, path, writer })
+    }
+}
+
+impl Render<'_> {
+    /// `progress` is told the frames read so far, and is dropped before any warning.
+    pub fn run(self, mut progress: impl FnMut(u64)) -> Result<()> {
+        let Self { renderer, mut job, path, mut writer } = self;
+        let (mut ending, mut frames) = (Ending::new(renderer.tail), 0);
+        job.run(renderer.block_size, |piece| {
+            let path = path.display();
+            ensure!(!renderer.interrupted.load(Relaxed), "interrupted; {path} is untouched");
+            frames += piece.input[0].len() as u64;
+            ending.write(&piece.output, frames, &mut writer)?;
+            progress(frames);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        drop(progress);
+        job.warn_of_rejected_samples();
+        // Windows may refuse to replace a file that is open, and OUT may be IN.
+        drop(job);
+        let written = writer.finish()?;
+        if !written.dropped.is_empty() {
+            let dropped = written.dropped.join("; ");
+            console::warn(format!("dropped from {}: {dropped}", path.display()));
+        }
+        warn_of_level(&written);
+        Ok(())
+    }
+}
+
+fn warn_of_level(written: &Written) {
+    let peak_db = 20.0 * written.peak.log10();
+    if written.clipped > 0 {
+        console::warn(format!(
+            "{} clipped: the peak is {peak_db:+.2} dBFS; lower `output_gain` by {:.1} dB, or write WAV with `--format f32`",
+            console::count(written.clipped, "sample"),
+            (10.0 * peak_db).ceil() / 10.0,
+        ));
+    } else if written.format == Format::F32 && peak_db >= 0.01 {
+        console::note(format!(
+            "the peak is {peak_db:+.2} dBFS; the file holds it, but a player will clip"
+        ));
+    }
+}
