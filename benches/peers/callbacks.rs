@@ -1,11 +1,11 @@
-//! The slowest callbacks at 64 samples, with every effect on.
+//! The slowest callbacks at 64 samples.
 
 use std::time::Instant;
 
 use lapstrake::engine::Engine;
 use lapstrake::settings::{Settings, params};
 
-use crate::engine::{EVERY_EFFECT, RATE, Stereo, music, settings};
+use crate::engine::{CURVE_AND_DYNAMICS, EVERY_EFFECT, RATE, Stereo, music, settings};
 use crate::timing::{print_header, verdict};
 
 const BLOCK: usize = 64;
@@ -41,6 +41,31 @@ fn slowest(music: &Stereo, mut settings: Settings, changes_bank: bool) -> f64 {
 
 pub fn report() {
     let music = music();
+    report_filters(&music);
+    println!();
+    report_bank(&music);
+}
+
+fn report_filters(music: &Stereo) {
+    print_header(&["Size", "`clean`", "`live`", "`clean`, every effect", "Under 25%"]);
+    for size in [256, 1024, 2048, 4096, 8192] {
+        let cases =
+            [("clean", CURVE_AND_DYNAMICS), ("live", CURVE_AND_DYNAMICS), ("clean", EVERY_EFFECT)];
+        let shares = cases.map(|(path, effects)| {
+            slowest(music, settings(&format!("size={size} path={path} {effects}")), false)
+        });
+        print_row(size, &shares);
+    }
+}
+
+fn print_row(size: usize, shares: &[f64]) {
+    let met = if size <= 2048 { verdict(shares.iter().all(|&share| share < 25.0)) } else { "" };
+    let cells: Vec<_> = shares.iter().map(|share| format!("{share:.1}%")).collect();
+    println!("| {size} | {} | {met} |", cells.join(" | "));
+}
+
+/// With every effect on, in `path=bank`.
+fn report_bank(music: &Stereo) {
     print_header(&[
         "Size",
         "Blurred, long blocks",
@@ -50,15 +75,14 @@ pub fn report() {
         "Under 25%",
     ]);
     for size in [256, 1024, 2048, 4096, 8192] {
-        let with = |words: &str| settings(&format!("size={size} {EVERY_EFFECT} {words}"));
+        let with = |words: &str| settings(&format!("path=bank size={size} {EVERY_EFFECT} {words}"));
         let cases = [
             ("", false),
             ("freeze.blur=0", false),
             ("freeze.blur=0", true),
             ("freeze.blur=0 switching=split quality=high", false),
         ];
-        let shares = cases.map(|(words, changes_bank)| slowest(&music, with(words), changes_bank));
-        let met = if size <= 2048 { verdict(shares.iter().all(|&share| share < 25.0)) } else { "" };
-        println!("| {size} | {} | {met} |", shares.map(|share| format!("{share:.1}%")).join(" | "));
+        let shares = cases.map(|(words, changes_bank)| slowest(music, with(words), changes_bank));
+        print_row(size, &shares);
     }
 }

@@ -12,8 +12,8 @@ use crate::timing::{print_header, verdict};
 pub const RATE: f32 = 48_000.0;
 pub const EVERY_EFFECT: &str = "denoise.enabled=true gate.enabled=true dynamics.enabled=true curve.enabled=true curve.3.gain=6 \
     freeze.enabled=true freeze.blur=20 shift.enabled=true shift.freq=30 codec.enabled=true";
-const MIXING: &str =
-    "curve.enabled=true curve.3.gain=6 curve.6.gain=-4 gate.enabled=true dynamics.enabled=true";
+pub const CURVE_AND_DYNAMICS: &str =
+    "curve.enabled=true curve.3.gain=6 curve.6.gain=-4 dynamics.enabled=true";
 const ROUNDS: usize = 15;
 /// Blocks are timed in runs, each short enough to escape the scheduler in some round.
 const RUN: usize = 24 * HOP;
@@ -92,16 +92,34 @@ fn race(contenders: &mut [(Processor, &Stereo)]) -> Vec<f64> {
 
 pub fn report() {
     let music = music();
-    let mut cases =
-        vec![("`mclt` with curve, gate and dynamics".to_owned(), MIXING.to_owned(), Some(1.0))];
-    cases.push(("`mclt` with every effect".to_owned(), EVERY_EFFECT.to_owned(), None));
+    let case = |name: &str, words: &str, target| (name.to_owned(), words.to_owned(), target);
+    let mut cases = vec![
+        case(
+            "`clean` with curve and dynamics",
+            &format!("path=clean {CURVE_AND_DYNAMICS}"),
+            Some(3.0),
+        ),
+        case(
+            "`live` with curve and dynamics",
+            &format!("path=live {CURVE_AND_DYNAMICS}"),
+            Some(3.0),
+        ),
+        case("`clean` with every effect", &format!("path=clean {EVERY_EFFECT}"), None),
+        case("`clean` with no effect", "path=clean", None),
+        case(
+            "`bank` with curve, gate and dynamics",
+            &format!("path=bank gate.enabled=true {CURVE_AND_DYNAMICS}"),
+            Some(1.0),
+        ),
+        case("`bank` with every effect", &format!("path=bank {EVERY_EFFECT}"), None),
+    ];
     cases.extend(BankKind::all().iter().map(|&kind| {
         let target = match kind {
             BankKind::Mdct => 0.4,
             BankKind::IntMdct => 2.0,
             _ => 1.0,
         };
-        (format!("`{}`", kind.id()), format!("bank={}", kind.id()), Some(target))
+        (format!("`{}`", kind.id()), format!("path=bank bank={}", kind.id()), Some(target))
     }));
     print_header(&["Settings", "Times real time", "Time over the STFT's", "Target"]);
     for (name, words, target) in cases {
@@ -132,6 +150,7 @@ pub fn report_silence() {
     for (name, words) in [
         ("No effect", ""),
         ("Every effect", EVERY_EFFECT),
+        ("Every effect, `live`", &format!("path=live {EVERY_EFFECT}")),
         ("Every effect, `qmf`", &format!("bank=qmf {EVERY_EFFECT}")),
     ] {
         let times = race(&mut [&music, &silence, &tail].map(|audio| (engine(words), audio)));

@@ -161,6 +161,36 @@ impl BankConfig {
         (1..=most).rev().map(|n| 4 * n).find(|&short| bands.is_multiple_of(short)).unwrap_or(4)
     }
 
+    /// The bands of the frames that follow an attack, if the bank heeds attacks.
+    pub(crate) fn attack_bands(&self) -> Option<usize> {
+        let eighth = || Self::short_bands_within(self.bands, self.bands / 8);
+        self.short_bands().or_else(|| self.shortens_slopes().then(eighth))
+    }
+
+    /// A bank that measures as this one's long blocks do, and never switches.
+    pub(crate) fn for_long_frames(&self) -> Self {
+        let kind = match self.kind {
+            BankKind::IntMdct => BankKind::Mdct,
+            BankKind::Eac3 => BankKind::Ac3,
+            kind => kind,
+        };
+        Self { kind, switching: false, alternate: None, ..*self }
+    }
+
+    /// A bank that measures as short blocks of this size do.
+    pub(crate) fn for_short_frames(&self, bands: usize) -> Self {
+        let window = match self.window.for_short_blocks() {
+            Window::LowOverlap { .. } => Window::LowOverlap { overlap: bands },
+            window => window,
+        };
+        Self::new(BankKind::Mclt).with_bands(bands).with_window(window)
+    }
+
+    /// How late the sound may reach the bank at no cost in latency, if the detector gets it on time.
+    pub(crate) fn spare_lookahead(&self) -> usize {
+        if self.kind.takes_window() { self.lookahead() } else { 0 }
+    }
+
     fn shortens_slopes(&self) -> bool {
         matches!(self.alternate, Some(Window::LowOverlap { .. }))
     }

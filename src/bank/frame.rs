@@ -102,6 +102,9 @@ pub struct Frame<'a, T: Sample = f32> {
     /// The rows of the sidechain.
     pub(crate) keys: std::ops::Range<usize>,
     pub(crate) complex: bool,
+    /// It is never synthesised, and `re` holds the gains that have been applied to it. Short frames
+    /// of this sort come beside the long ones, and not in their place.
+    pub(crate) gains_only: bool,
     pub(crate) has_im: bool,
     pub(crate) has_power: bool,
     pub(crate) elapsed: f32,
@@ -174,7 +177,27 @@ impl<T: Sample> Frame<'_, T> {
     }
 
     pub(crate) fn is_silent(&self) -> bool {
-        (0..self.channels).all(|channel| energy(self.spectra.re.row(channel)) == T::default())
+        let is_silent = |channel| match self.gains_only {
+            true => self.spectra.power.row(channel).iter().all(|&power| power == T::default()),
+            false => energy(self.spectra.re.row(channel)) == T::default(),
+        };
+        (0..self.channels).all(is_silent)
+    }
+
+    /// The position in the input of the block's centre.
+    pub(crate) fn centre(&self) -> i64 {
+        self.block.start + self.block.length as i64 / 2
+    }
+
+    /// Whether it is a short frame that comes beside the long ones.
+    pub(crate) fn is_aside(&self) -> bool {
+        self.gains_only && self.block.short
+    }
+
+    /// From here on, `re` collects the gains in place of the coefficients.
+    pub(crate) fn collect_gains(&mut self) {
+        (self.gains_only, self.has_im) = (true, false);
+        (0..self.channels).for_each(|channel| self.spectra.re.row_mut(channel).fill(T::one()));
     }
 
     pub(crate) fn scale(&mut self, channel: usize, gains: &[T]) {

@@ -31,7 +31,7 @@ impl<T: Sample> Lapped<T> {
             Shapes { long, short, window: config.window, alternate: config.alternate, own };
         self.blocks.configure(&mut stage.plans, shapes);
         self.planner = config.planner();
-        self.lookahead = config.lookahead();
+        self.lookahead = config.lookahead() - stage.wiring.lead.unwrap_or(0);
         let by_spectrum =
             config.alternate.is_some() && config.strategy() != Strategy::AlternateSlope;
         self.chosen_slope = by_spectrum.then_some(Edge::Long);

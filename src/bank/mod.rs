@@ -36,7 +36,8 @@ pub use kind::{BankKind, Purpose};
 pub use qmf::{QmfAnalysis, QmfKind, QmfSynthesis};
 pub use streaming::Bank;
 
-pub(crate) use frame::{Grid, Spectra};
+pub(crate) use frame::{Block, Grid, Spectra};
 pub(crate) use kind::Family;
 pub(crate) use stage::{Demands, Wiring};
+pub(crate) use stream::History;
 pub(crate) use streaming::Workspace;

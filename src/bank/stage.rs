@@ -25,8 +25,11 @@ pub(crate) struct Wiring {
     /// Further inputs, which are analysed for their power and not synthesised.
     pub keys: usize,
     pub focus: Focus,
-    /// Starts half a hop in.
-    pub staggered: bool,
+    /// The first hop is this many samples short.
+    pub head_start: usize,
+    /// The detector gets an input of its own, this far ahead of the one that is analysed. That comes
+    /// out of its lookahead, and so out of the latency.
+    pub lead: Option<usize>,
     /// The position in the input of the first sample.
     pub start: i64,
     /// Corrects the power for a gain that the input has been given.
@@ -116,6 +119,7 @@ impl<T: Sample> Stage<T> {
             keys: self.wiring.channels..self.rows().end,
             complex: self.complex,
             has_im,
+            gains_only: false,
             has_power: self.demands.power,
             elapsed: elapsed as f32 / self.grid.sample_rate,
             now: self.now,

@@ -8,6 +8,7 @@ use super::lapped::Lapped;
 use super::modulated::{Modulated, qmf_kind};
 use super::qmf::QmfDesign;
 use super::stage::{Demands, Handler, Stage, Wiring};
+use super::stream::History;
 use super::{BankConfig, BankKind};
 use crate::error::{Error, check_length, check_value};
 use crate::switching::{Detector, Strategy};
@@ -41,6 +42,8 @@ pub struct Bank<T: Sample = f32> {
     stage: Stage<T>,
     detector: Detector<T>,
     detects: bool,
+    /// The detector's input, if the wiring has a lead.
+    early: History<T>,
     lapped: Lapped<T>,
     ac3: Ac3<T>,
     hybrid: Hybrid<T>,
@@ -136,6 +139,7 @@ impl<T: Sample> Bank<T> {
             stage: Stage::default(),
             detector: Detector::default(),
             detects: true,
+            early: History::default(),
             lapped: Lapped::default(),
             ac3: Ac3::default(),
             hybrid: Hybrid::default(),
@@ -168,7 +172,7 @@ impl<T: Sample> Bank<T> {
         let (kind, hop, own, stage) =
             (config.kind(), config.bands(), self.own_window.as_deref(), &mut self.stage);
         (self.config, self.latency) = (config, config.latency());
-        self.filled = if wiring.staggered { hop / 2 } else { 0 };
+        self.filled = wiring.head_start;
         stage.wiring = wiring;
         stage.complex = kind.is_oversampled();
         stage.now = wiring.start;
@@ -187,6 +191,9 @@ impl<T: Sample> Bank<T> {
             Family::Modulated => self.latency = self.modulated.configure(stage, &config, own),
         }
         self.detector.configure(wiring.sample_rate, wiring.channels, hop, wiring.focus);
+        if wiring.lead.is_some() {
+            self.early.configure(wiring.channels, self.detector.lead() + hop, hop);
+        }
     }
 
     /// The configuration that it was made with.
@@ -271,6 +278,18 @@ impl<T: Sample> Bank<T> {
         &mut self.stage.history.newest_mut(row)[self.filled..self.filled + len]
     }
 
+    /// Where a channel's last `block` samples go, up to the end of the next `len`; all in one hop.
+    #[inline]
+    pub(crate) fn block_mut(&mut self, channel: usize, len: usize, block: usize) -> &mut [T] {
+        &mut self.stage.history.newest_mut(channel)[self.filled + len - block..][..block]
+    }
+
+    /// Where the detector's next `len` samples go, if it has an input of its own.
+    #[inline]
+    pub(crate) fn early_input_mut(&mut self, channel: usize, len: usize) -> Option<&mut [T]> {
+        self.stage.wiring.lead.map(|_| &mut self.early.newest_mut(channel)[self.filled..][..len])
+    }
+
     /// Takes the `len` samples just written, and gives as many to `emit(channel, offset, samples)`.
     #[inline]
     pub(crate) fn advance(
@@ -303,11 +322,12 @@ impl<T: Sample> Bank<T> {
     fn step(&mut self, handler: &mut Handler<'_, T>) {
         let (kind, hop) = (self.config.kind(), self.config.bands());
         if self.detects && (self.config.strategy() != Strategy::Nothing || kind == BankKind::Eac3) {
-            let span = self.detector.lead() + hop;
-            let channels = (0..self.stage.wiring.channels)
-                .map(|channel| self.stage.history.latest(channel, span));
+            let (span, lead) = (self.detector.lead() + hop, self.stage.wiring.lead);
+            let input = if lead.is_some() { &self.early } else { &self.stage.history };
+            let channels =
+                (0..self.stage.wiring.channels).map(|channel| input.latest(channel, span));
             if let Some(offset) = self.detector.scan(channels) {
-                self.note_attack(self.stage.now - (hop - offset) as i64);
+                self.note_attack(self.stage.now + (lead.unwrap_or(0) + offset) as i64 - hop as i64);
             }
         }
         self.stage.overlap.advance();
@@ -318,6 +338,9 @@ impl<T: Sample> Bank<T> {
             Family::Modulated => self.modulated.step(&mut self.stage, handler),
         }
         self.stage.history.advance();
+        if self.stage.wiring.lead.is_some() {
+            self.early.advance();
+        }
         self.filled = 0;
     }
 }

@@ -3,6 +3,8 @@
 //! A short bin starts from the long bins within its reach, weighted by their power, so a held tone keeps
 //! its gain. When long blocks return, each bin has its old value plus whatever its short bin has
 //! moved meanwhile, so the fine detail is still there.
+//!
+//! Short frames that come beside the long ones have values of their own all along.
 
 use super::levels::sum_within_reach;
 use super::math::{TINY_POWER, clamp};
@@ -21,11 +23,14 @@ pub(super) struct BinMemory {
     /// The grid of the last frame, if that was short.
     short_grid: Option<Grid>,
     started: bool,
+    /// The value that a stream of short frames beside the long ones starts from, until it has.
+    aside_start: Option<f32>,
 }
 
 impl BinMemory {
     pub fn reset(&mut self, layout: Layout, value: f32, bounds: [f32; 2]) {
         (self.layout, self.bounds, self.short_grid, self.started) = (layout, bounds, None, false);
+        self.aside_start = Some(value);
         self.long.refill(layout.channels, layout.long.bins(), value);
         self.weights.refill(layout.channels, layout.long.bins(), 0.0);
         self.short.reshape(layout.channels, MAX_SHORT_BINS);
@@ -34,6 +39,9 @@ impl BinMemory {
 
     /// Moves to the frame's grid. Returns whether there was a frame before.
     pub fn enter(&mut self, frame: &Frame<'_>) -> bool {
+        if frame.gains_only {
+            return self.enter_own_stream(frame);
+        }
         match (self.short_grid, frame.is_short()) {
             (None, true) => self.pool(frame.grid),
             (Some(short), false) => self.spread(short),
@@ -46,6 +54,16 @@ impl BinMemory {
             }
         }
         std::mem::replace(&mut self.started, true)
+    }
+
+    fn enter_own_stream(&mut self, frame: &Frame<'_>) -> bool {
+        self.short_grid = frame.is_short().then_some(frame.grid);
+        if !frame.is_short() {
+            return std::mem::replace(&mut self.started, true);
+        }
+        let Some(value) = self.aside_start.take() else { return true };
+        self.short.refill(self.layout.channels, frame.bins(), value);
+        false
     }
 
     pub fn values(&mut self, channel: usize) -> &mut [f32] {
@@ -93,7 +111,8 @@ impl BinMemory {
 }
 
 /// The long bins that a short one covers.
-pub(super) fn bins_under(long: Grid, short: Grid, bin: usize) -> std::ops::Range<usize> {
+#[inline]
+pub(crate) fn bins_under(long: Grid, short: Grid, bin: usize) -> std::ops::Range<usize> {
     let ratio = long.bands / short.bands;
     let lead = if long.evenly_stacked { ratio / 2 } else { 0 };
     (bin * ratio).saturating_sub(lead)..long.bins().min((bin + 1) * ratio - lead)

@@ -8,7 +8,12 @@ use crate::transform::simd::energy;
 const CEILING_POWER: f32 = 16.0;
 /// Input that is over the ceiling already may still gain 6 dB, as real parts alone swing that much.
 const HOT_INPUT_RATIO: f32 = 4.0;
-const RELEASE_SECONDS: f32 = 0.03;
+pub(crate) const RELEASE_SECONDS: f32 = 0.03;
+
+/// The most power that the effects may make of this much.
+pub(crate) fn allowed_power(input: f32) -> f32 {
+    CEILING_POWER.max(HOT_INPUT_RATIO * input)
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Ceiling {
@@ -24,7 +29,7 @@ impl Ceiling {
     }
 
     pub fn limit(&mut self, frame: &mut Frame<'_>, power_before: f32) {
-        let excess = Self::power(frame) / CEILING_POWER.max(HOT_INPUT_RATIO * power_before);
+        let excess = Self::power(frame) / allowed_power(power_before);
         if excess <= 1.0 && self.log_gain > -1e-5 {
             self.log_gain = 0.0;
             return;

@@ -17,6 +17,33 @@ use crate::bank::{Demands, Frame, Spectra};
 use crate::settings::{Param, Settings, params};
 use crate::transform::buffer::Rows;
 
+/// The effects that one stream of frames goes through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    All,
+    /// Those whose gains follow the signal.
+    Following,
+    /// Those that need the bank's synthesis.
+    Synthesis,
+}
+
+impl Part {
+    /// `curve` lies between the two parts. A filter path takes its [`Response`](super::Response) whole.
+    fn slots(self) -> std::ops::Range<usize> {
+        let synthesis = params::EFFECTS.len() - params::NEED_SYNTHESIS.len();
+        match self {
+            Self::All => 0..params::EFFECTS.len(),
+            Self::Following => 0..synthesis - 1,
+            Self::Synthesis => synthesis..params::EFFECTS.len(),
+        }
+    }
+
+    /// Whether any of its effects is on.
+    pub fn is_on(self, settings: &Settings) -> bool {
+        params::EFFECTS[self.slots()].iter().any(|&switch| settings.is_on(switch))
+    }
+}
+
 struct Slot {
     switch: Param,
     effect: Box<dyn Effect + Send + Sync>,
@@ -61,14 +88,22 @@ impl Chain {
 
     /// Forgets the past. The next frame finds every parameter at its setting, with no glide.
     pub fn restart(&mut self, layout: Layout) {
-        (self.layout, self.ceiling) = (layout, Ceiling::default());
+        self.layout = layout;
+        self.forget();
+    }
+
+    /// Restarts with the same layout.
+    pub fn forget(&mut self) {
+        self.ceiling = Ceiling::default();
         self.slots.iter_mut().for_each(|slot| (slot.fade, slot.running) = (Fade::default(), false));
     }
 
     /// Wakes the effects that have just been turned on, and says what all need of the next frames.
-    pub fn prepare(&mut self, settings: &Settings) -> Demands {
+    pub fn prepare(&mut self, settings: &Settings, part: Part) -> Demands {
         let mut all = Demands::default();
-        for slot in self.slots.iter_mut().filter(|slot| slot.running || settings.is_on(slot.switch))
+        for slot in self.slots[part.slots()]
+            .iter_mut()
+            .filter(|slot| slot.running || settings.is_on(slot.switch))
         {
             if !std::mem::replace(&mut slot.running, true) {
                 slot.effect.reset(self.layout);
@@ -83,15 +118,21 @@ impl Chain {
         all
     }
 
-    pub fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        if let Some(report) = &mut context.report {
+    /// Whether all the running effects that follow the signal link the channels.
+    pub fn links_channels(&self, settings: &Settings) -> bool {
+        let mut running = self.slots[Part::Following.slots()].iter().filter(|slot| slot.running);
+        running.all(|slot| slot.effect.links_channels(settings))
+    }
+
+    pub fn process(&mut self, part: Part, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+        if let Some(report) = context.report.as_mut().filter(|_| part != Part::Synthesis) {
             context.scratch.levels.measure(frame, 0..frame.channels, Band::TONE, 1.0);
             report.level = sample_peaks(frame.grid, context.scratch.levels.loudest());
             context.scratch.original_power.reshape(frame.bins());
             context.scratch.original_power.copy_from_slice(frame.spectra.power.row(0));
         }
         let mut power_before = None;
-        for slot in &mut self.slots {
+        for slot in &mut self.slots[part.slots()] {
             if slot.switch == params::CURVE_ENABLED {
                 report_gain(frame, context);
             }
@@ -101,7 +142,9 @@ impl Chain {
             if !slot.running {
                 continue;
             }
-            power_before.get_or_insert_with(|| Ceiling::power(frame));
+            if !frame.gains_only {
+                power_before.get_or_insert_with(|| Ceiling::power(frame));
+            }
             if amount < 1.0 {
                 context.scratch.untouched.reshape(frame.channels, frame.bins());
                 each_row(frame, &mut context.scratch.untouched, |row, saved| {
@@ -116,6 +159,9 @@ impl Chain {
                         .for_each(|(x, saved)| *x = *saved + amount * (*x - *saved));
                 });
             }
+        }
+        if part == Part::Following {
+            report_gain(frame, context);
         }
         if let Some(power_before) = power_before {
             self.ceiling.limit(frame, power_before);

@@ -48,6 +48,10 @@ impl Effect for Dynamics {
         Demands { power: true, ..Demands::default() }
     }
 
+    fn links_channels(&self, settings: &Settings) -> bool {
+        settings.is_on(params::DYNAMICS_LINK)
+    }
+
     fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
         let (settings, scratch, pace) = (context.settings, &mut *context.scratch, Pace::of(frame));
         let slope = |ratio| 1.0 - settings.get(ratio).recip();

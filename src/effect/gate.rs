@@ -37,6 +37,10 @@ impl Effect for Gate {
         Demands { power: true, ..Demands::default() }
     }
 
+    fn links_channels(&self, settings: &Settings) -> bool {
+        settings.is_on(params::GATE_LINK)
+    }
+
     fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
         let (settings, scratch, pace) = (context.settings, &mut *context.scratch, Pace::of(frame));
         let gliding = [params::GATE_THRESHOLD, params::GATE_RANGE, params::GATE_LINK];

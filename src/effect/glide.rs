@@ -7,13 +7,18 @@ const GLIDE_SECONDS: f32 = 0.02;
 /// Nearer than this, a value has arrived, and tables that depend on it stop being remade.
 const ARRIVED: f32 = 1e-4;
 
+/// Where short frames come beside the long ones, only the long ones count the time.
+fn seconds_to_move(frame: &Frame<'_>) -> f32 {
+    if frame.is_aside() { 0.0 } else { frame.elapsed }
+}
+
 /// How far values move in one frame.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pace(f32);
 
 impl Pace {
     pub fn of(frame: &Frame<'_>) -> Self {
-        Self(approach(frame.elapsed, GLIDE_SECONDS))
+        Self(approach(seconds_to_move(frame), GLIDE_SECONDS))
     }
 
     pub fn share(self) -> f32 {
@@ -53,7 +58,8 @@ impl Fade {
 
     /// From 0 to 1, and flat at both ends.
     pub fn follow(&mut self, on: bool, frame: &Frame<'_>) -> f32 {
-        let (position, step) = (self.0.get_or_insert(f32::from(on)), frame.elapsed / Self::SECONDS);
+        let (position, step) =
+            (self.0.get_or_insert(f32::from(on)), seconds_to_move(frame) / Self::SECONDS);
         *position = (*position + if on { step } else { -step }).clamp(0.0, 1.0);
         ease(*position)
     }

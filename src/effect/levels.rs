@@ -91,7 +91,7 @@ fn sum(power: &[f32], grid: Grid, band: Band, totals: &mut Buffer<f64>, sums: &m
 
 vectorised!(
     /// `reach` is 1 or 2, and there are at least four bins.
-    pub(super) fn sum_within_reach(power: &[f32], reach: usize, sums: &mut [f32]) {
+    pub(crate) fn sum_within_reach(power: &[f32], reach: usize, sums: &mut [f32]) {
         let (bins, inner) = (power.len(), power.len() - 2 * reach);
         let from = |offset: usize| &power[offset..][..inner];
         let middle = &mut sums[reach..][..inner];

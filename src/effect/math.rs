@@ -3,11 +3,11 @@
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_10, LOG2_E, LOG10_2};
 
 /// Added before a logarithm, and −250 dB.
-pub(super) const TINY_POWER: f32 = 1e-25;
+pub(crate) const TINY_POWER: f32 = 1e-25;
 
 /// For positive, normal `x`.
 #[inline(always)]
-pub(super) fn log2(x: f32) -> f32 {
+pub(crate) fn log2(x: f32) -> f32 {
     // Splits x into a power of two and m in [√½, √2), then sums the series of atanh.
     let exponent = (x.to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let m = f32::from_bits(x.to_bits().wrapping_sub((exponent << 23) as u32));
@@ -18,7 +18,7 @@ pub(super) fn log2(x: f32) -> f32 {
 
 /// Saturates at 2^±100.
 #[inline(always)]
-pub(super) fn exp2(x: f32) -> f32 {
+pub(crate) fn exp2(x: f32) -> f32 {
     // Adding this rounds to a whole number, and leaves it in the low bits.
     const SHIFTER: f32 = (3 << 22) as f32;
     let x = clamp(x, -100.0, 100.0);
@@ -30,44 +30,44 @@ pub(super) fn exp2(x: f32) -> f32 {
 }
 
 #[inline(always)]
-pub(super) fn power_to_db(power: f32) -> f32 {
+pub(crate) fn power_to_db(power: f32) -> f32 {
     10.0 * LOG10_2 * log2(power + TINY_POWER)
 }
 
 #[inline(always)]
-pub(super) fn db_to_power(db: f32) -> f32 {
+pub(crate) fn db_to_power(db: f32) -> f32 {
     exp2(db * (LOG2_10 / 10.0))
 }
 
 /// Stops at −160 dB, so that products stay clear of denormal numbers.
 #[inline(always)]
-pub(super) fn db_to_gain(db: f32) -> f32 {
+pub(crate) fn db_to_gain(db: f32) -> f32 {
     exp2(max(db, -160.0) * (LOG2_10 / 20.0))
 }
 
 /// One instruction, where `f32::max` takes three to mind NaN.
 #[inline(always)]
-pub(super) fn max(a: f32, b: f32) -> f32 {
+pub(crate) fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
 #[inline(always)]
-pub(super) fn min(a: f32, b: f32) -> f32 {
+pub(crate) fn min(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
 #[inline(always)]
-pub(super) fn clamp(x: f32, low: f32, high: f32) -> f32 {
+pub(crate) fn clamp(x: f32, low: f32, high: f32) -> f32 {
     min(max(x, low), high)
 }
 
 /// The share of the way that a one-pole filter moves in `seconds`.
-pub(super) fn approach(seconds: f32, time_constant: f32) -> f32 {
+pub(crate) fn approach(seconds: f32, time_constant: f32) -> f32 {
     if time_constant > 0.0 { 1.0 - exp2(-seconds / time_constant * LOG2_E) } else { 1.0 }
 }
 
 /// The mean of a staircase, whose step `i` runs from `i` to `i + 1` and whose ends go on for ever.
-pub(super) fn mean_between(steps: &[f32], from: f32, to: f32) -> f32 {
+pub(crate) fn mean_between(steps: &[f32], from: f32, to: f32) -> f32 {
     let end = steps.len() as f32;
     let (from, to) = (clamp(from, 0.0, end), clamp(to, 0.0, end));
     let (first, last) = ((from as usize).min(steps.len() - 1), (to as usize).min(steps.len() - 1));

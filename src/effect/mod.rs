@@ -13,14 +13,19 @@ mod bin_memory;
 mod ceiling;
 mod glide;
 mod levels;
-mod math;
+pub(crate) mod math;
 mod node_curve;
 mod report;
 mod short_scale;
 
-pub(crate) use chain::Chain;
+pub(crate) use bin_memory::bins_under;
+pub(crate) use ceiling::{RELEASE_SECONDS, allowed_power};
+pub(crate) use chain::{Chain, Part};
+pub(crate) use curve::Response;
 pub(crate) use denoise::Learner;
 pub(crate) use glide::ease;
+pub(crate) use levels::sum_within_reach;
+pub(crate) use node_curve::Notch;
 pub use node_curve::nodes_db;
 pub use report::CurveReport;
 pub(crate) use shift::Oscillator;
@@ -46,6 +51,12 @@ trait Effect {
 
     fn demands(&self, settings: &Settings) -> Demands;
 
+    /// Whether the level of one channel can move the gains of another.
+    fn links_channels(&self, _: &Settings) -> bool {
+        false
+    }
+
+    /// An effect that only states gains does so through [`Frame::scale`], and reads only the power.
     fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>);
 }
 
@@ -82,6 +93,7 @@ pub(crate) struct Scratch {
     surroundings: Levels,
     rows: Rows<f32>,
     lines: [Buffer<f32>; 3],
+    short_lines: [Buffer<f32>; 5],
     /// The frame before an effect that is fading in or out.
     untouched: Spectra<f32>,
     /// The first channel's power before any effect, for the report.
@@ -90,7 +102,7 @@ pub(crate) struct Scratch {
 
 impl Scratch {
     /// Room beside a line for the taps of a filter along the bins.
-    const MARGIN: usize = 16;
+    const MARGIN: usize = 32;
 
     pub fn reserve(&mut self, layout: Layout) {
         let bins = layout.long.bins();
@@ -98,13 +110,14 @@ impl Scratch {
         self.surroundings.reserve(layout.channels, bins);
         self.rows.reshape(layout.channels, bins);
         self.lines.iter_mut().for_each(|line| line.reshape(bins + Self::MARGIN));
+        self.short_lines.iter_mut().for_each(|line| line.reshape(MAX_SHORT_BINS));
         self.untouched.reshape(layout.channels, bins);
         self.original_power.reshape(bins);
     }
 }
 
-/// Three lines of `len` arbitrary values.
-fn lines(lines: &mut [Buffer<f32>; 3], len: usize) -> [&mut [f32]; 3] {
+/// Lines of `len` arbitrary values.
+fn lines<const N: usize>(lines: &mut [Buffer<f32>; N], len: usize) -> [&mut [f32]; N] {
     lines.each_mut().map(|line| {
         line.reshape(len);
         &mut line[..]

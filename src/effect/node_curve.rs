@@ -13,7 +13,7 @@ use crate::settings::params::Node;
 use crate::transform::buffer::Buffer;
 use crate::transform::simd::vectorised;
 
-const MAX_NODES: usize = 8;
+pub(super) const MAX_NODES: usize = 8;
 const TILT_PIVOT_HZ: f32 = 1000.0;
 /// A tilt levels off below this, where it would run to infinity.
 const TILT_FOOT_HZ: f32 = 20.0;
@@ -31,7 +31,7 @@ enum Shape {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Response {
+pub(super) struct NodeResponse {
     shape: Shape,
     log2_hz: f32,
     db: f32,
@@ -41,8 +41,8 @@ struct Response {
     amount: f32,
 }
 
-impl Response {
-    fn of(settings: &Settings, node: &Node) -> Self {
+impl NodeResponse {
+    pub fn of(settings: &Settings, node: &Node) -> Self {
         use Shape::*;
         Self {
             shape: [Bell, LowShelf, HighShelf, LowCut, HighCut, Tilt]
@@ -54,11 +54,36 @@ impl Response {
             amount: 1.0,
         }
     }
+
+    pub fn is_flat(&self) -> bool {
+        self.db == 0.0 && !matches!(self.shape, Shape::LowCut | Shape::HighCut)
+    }
+
+    /// The part of a bell that is narrower than `half_width_hz`, if it cuts.
+    pub fn notch_tip(&self, half_width_hz: f32) -> Option<Notch> {
+        let (hz, a) = (exp2(self.log2_hz), db_to_gain(self.db / 2.0));
+        let middle = hz / (2.0 * exp2(self.log2_q));
+        let notch = Notch { hz, zero_hz: middle * a, pole_hz: half_width_hz.min(middle / a) };
+        (self.shape == Shape::Bell && notch.zero_hz < notch.pole_hz).then_some(notch)
+    }
+}
+
+/// A second-order analogue notch, by the distances of its zeros and poles from the axis.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Notch {
+    pub hz: f32,
+    pub zero_hz: f32,
+    pub pole_hz: f32,
 }
 
 vectorised!(
     /// Adds the response at the frequencies `(k + offset) · spacing`.
-    fn add_response(response: Response, offset: f32, spacing: f32, curve: &mut [f32]) {
+    pub(super) fn add_response(
+        response: NodeResponse,
+        offset: f32,
+        spacing: f32,
+        curve: &mut [f32],
+    ) {
         #[inline(always)]
         fn add(curve: &mut [f32], [offset, step, amount]: [f32; 3], db_at: impl Fn(f32) -> f32) {
             for (k, db) in curve.iter_mut().enumerate() {
@@ -74,7 +99,7 @@ vectorised!(
             )
         }
 
-        let Response { shape, db, slope, amount, .. } = response;
+        let NodeResponse { shape, db, slope, amount, .. } = response;
         let (axis, q) =
             ([offset, spacing * exp2(-response.log2_hz), amount], exp2(response.log2_q));
         let a = db_to_gain(db / 2.0);
@@ -115,7 +140,7 @@ vectorised!(
 /// to its level and tilt.
 pub fn nodes_db(settings: &Settings, nodes: &[Node], hz: f32) -> f32 {
     let mut db = [0.0];
-    nodes.iter().for_each(|node| add_response(Response::of(settings, node), 1.0, hz, &mut db));
+    nodes.iter().for_each(|node| add_response(NodeResponse::of(settings, node), 1.0, hz, &mut db));
     db[0]
 }
 
@@ -128,7 +153,7 @@ struct MovingNode {
 
 impl MovingNode {
     /// One shape cannot glide into another, so the old one flattens and the new one rises.
-    fn follow(&mut self, target: Response, frame: &Frame<'_>, pace: Pace) -> Response {
+    fn follow(&mut self, target: NodeResponse, frame: &Frame<'_>, pace: Pace) -> NodeResponse {
         let shape = *self.shape.get_or_insert(target.shape);
         let amount = self.presence.follow(shape == target.shape, frame);
         if amount == 0.0 {
@@ -137,7 +162,7 @@ impl MovingNode {
         let targets = [target.log2_hz, target.db, target.log2_q, target.slope];
         let [log2_hz, db, log2_q, slope] =
             std::array::from_fn(|i| self.glides[i].follow(targets[i], pace));
-        Response { shape, log2_hz, db, log2_q, slope, amount }
+        NodeResponse { shape, log2_hz, db, log2_q, slope, amount }
     }
 }
 
@@ -146,7 +171,7 @@ impl MovingNode {
 pub(super) struct NodeCurve {
     nodes: [MovingNode; MAX_NODES],
     tilt: Glide,
-    now: ([Response; MAX_NODES], f32),
+    now: ([NodeResponse; MAX_NODES], f32),
     /// The settings' revision when everything had arrived.
     resting_at: Option<u64>,
     tables: [Buffer<f32>; 2],
@@ -175,7 +200,7 @@ impl NodeCurve {
             self.now.1 = self.tilt.follow(db_per_octave, pace);
             let mut arrived = self.now.1 == db_per_octave;
             for ((moving, now), node) in self.nodes.iter_mut().zip(&mut self.now.0).zip(nodes) {
-                let target = Response::of(settings, node);
+                let target = NodeResponse::of(settings, node);
                 *now = moving.follow(target, frame, pace);
                 arrived &= *now == target;
             }

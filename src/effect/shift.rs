@@ -8,10 +8,12 @@ use std::f64::consts::{PI, TAU};
 
 use super::{Context, Effect, Layout, lines};
 use crate::bank::{Demands, Frame};
-use crate::settings::Settings;
+use crate::settings::{Path, Settings, params};
 use crate::transform::fir::add_filtered;
 
-const TAPS: usize = 12;
+/// The terms of the sum, and the power of the parabola that tapers them: in `path=bank`, and in the others.
+const ROUGH: (usize, i32) = (12, 1);
+const EXACT: (usize, i32) = (32, 4);
 const GLIDE_SECONDS: f64 = 0.03;
 
 /// The shift as a function of time, in closed form, so that banks which look at different moments
@@ -64,25 +66,28 @@ pub(super) struct Shift;
 impl Effect for Shift {
     fn reset(&mut self, _: Layout) {}
 
-    fn demands(&self, _: &Settings) -> Demands {
-        Demands { phase: true, ..Demands::default() }
+    /// An exact shift smears no attack, and a short block cannot tell the bass from its mirror image.
+    fn demands(&self, settings: &Settings) -> Demands {
+        let long_blocks = settings.path() != Path::Bank && !settings.is_on(params::CODEC_ENABLED);
+        Demands { phase: true, long_blocks, ..Demands::default() }
     }
 
     fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
         let (speed, phase) = context
             .oscillator
             .at((frame.now + context.padding as i64) as f64 + frame.block.lateness);
+        let (taps, taper) = if context.settings.path() == Path::Bank { ROUGH } else { EXACT };
         let spacing = PI / frame.grid.bands as f64;
         // Tap `i` moves a coefficient up by `furthest − i` bins.
-        let furthest = (speed / spacing).floor() + (TAPS / 2) as f64;
-        let (mut cosines, mut sines) = ([0.0; TAPS], [0.0; TAPS]);
+        let furthest = (speed / spacing).floor() + (taps / 2) as f64;
+        let (mut cosines, mut sines) = ([0.0; EXACT.0], [0.0; EXACT.0]);
         let (mut sin, mut cos) = (phase + furthest * spacing * frame.block.origin).sin_cos();
         let (step_sin, step_cos) = (-spacing * frame.block.origin).sin_cos();
         let mut ripple = (PI * (speed / spacing - furthest)).sin();
-        for i in 0..TAPS {
+        for i in 0..taps {
             let distance = speed / spacing - (furthest - i as f64);
             let sinc = if distance.abs() < 1e-6 { 1.0 } else { ripple / (PI * distance) };
-            let weight = sinc * (1.0 - (distance / (TAPS / 2) as f64).powi(2));
+            let weight = sinc * (1.0 - (distance / (taps / 2) as f64).powi(2)).powi(taper);
             // A tap that is only rounding error would make denormal products.
             [cosines[i], sines[i]] = [weight * cos, weight * sin]
                 .map(|tap| if tap.abs() > 1e-7 { tap as f32 } else { 0.0 });
@@ -90,15 +95,15 @@ impl Effect for Shift {
                 (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin, -ripple);
         }
 
-        let [from_re, from_im, _] = lines(&mut context.scratch.lines, frame.bins() + TAPS);
+        let [from_re, from_im, _] = lines(&mut context.scratch.lines, frame.bins() + taps);
         for channel in 0..frame.channels {
             let (re, im) = (frame.spectra.re.row_mut(channel), frame.spectra.im.row_mut(channel));
             move_out(re, furthest as isize, from_re);
             move_out(im, furthest as isize, from_im);
-            add_filtered(&cosines, 1, from_re, re);
-            add_filtered(&sines.map(|sine| -sine), 1, from_im, re);
-            add_filtered(&cosines, 1, from_im, im);
-            add_filtered(&sines, 1, from_re, im);
+            add_filtered(&cosines[..taps], 1, from_re, re);
+            add_filtered(&sines.map(|sine| -sine)[..taps], 1, from_im, re);
+            add_filtered(&cosines[..taps], 1, from_im, im);
+            add_filtered(&sines[..taps], 1, from_re, im);
         }
     }
 }

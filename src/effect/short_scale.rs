@@ -3,6 +3,8 @@
 //! A short bin is wider, so noise reads higher in it while a tone reads the same. Uncorrected, a
 //! gate would open on its noise floor just before every hit. The last long frame tells which of the
 //! two each part of the spectrum is, and so by how much a short frame will overstate it.
+//!
+//! Short frames beside the long ones count only where a hit outweighs the rest, so all is noise in them.
 
 use std::ops::Range;
 
@@ -23,6 +25,8 @@ pub(super) struct ShortScale {
     power: Buffer<f32>,
     /// In dB for each short bin; empty until a run of short frames needs it.
     correction: Buffer<f32>,
+    /// The width of the band that it is for.
+    octaves: f32,
 }
 
 impl ShortScale {
@@ -42,13 +46,15 @@ impl ShortScale {
         link: f32,
         scratch: &mut Scratch,
     ) {
-        if !frame.is_short() {
+        if !frame.is_short() && !frame.gains_only {
             self.power.copy_from_slice(frame.spectra.power.row(rows.start));
             rows.clone()
                 .skip(1)
                 .for_each(|row| keep_greater(frame.spectra.power.row(row), &mut self.power));
             self.correction.reshape(0);
-        } else if self.correction.is_empty() {
+        } else if frame.is_short()
+            && (self.correction.is_empty() || band.octaves != self.octaves && frame.gains_only)
+        {
             self.predict(frame.grid, band, scratch);
         }
         scratch.levels.measure(frame, rows, band, link);
@@ -62,11 +68,11 @@ impl ShortScale {
     fn predict(&mut self, short: Grid, band: Band, scratch: &mut Scratch) {
         let [levels, ..] = lines(&mut scratch.lines, self.long.bins());
         self.power.iter_mut().for_each(|power| *power += FLOOR);
+        self.octaves = band.octaves;
         scratch.levels.sum(&self.power, self.long, band, levels);
 
-        let mut rows = [[0.0; MAX_SHORT_BINS]; 5];
         let [pooled, weighted, weights, long_reading, short_reading] =
-            rows.each_mut().map(|row| &mut row[..short.bins()]);
+            lines(&mut scratch.short_lines, short.bins());
         for (bin, (pooled, weighted)) in pooled.iter_mut().zip(weighted.iter_mut()).enumerate() {
             let under = bins_under(self.long, short, bin);
             let terms = self.power[under.clone()].iter().zip(&levels[under]);

@@ -2,9 +2,10 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use crate::bank::{Grid, Workspace};
+use crate::bank::{BankConfig, BankKind, Grid, Workspace};
 use crate::effect::Layout;
 use crate::settings::{Param, Range, RateScale, params};
+use crate::window::Window;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Limits {
@@ -32,6 +33,17 @@ impl Limits {
         }
     }
 
+    /// The shape of a bank that takes the most memory.
+    pub fn largest(&self, kind: BankKind) -> BankConfig {
+        let bands = if kind.takes_qmf_bands() { self.qmf_bands } else { self.size };
+        BankConfig::new(kind)
+            .with_bands(bands)
+            .with_overlap_factor(4)
+            .with_switching(true)
+            .with_short_bands(BankConfig::short_bands_within(bands, self.short_size))
+            .with_alternate_window(Window::Sine)
+    }
+
     pub fn layout(&self, channels: usize) -> Layout {
         let sample_rate = self.sample_rate;
         let long = Grid { bands: self.size, evenly_stacked: true, sample_rate, reach: 2 };
@@ -48,7 +60,8 @@ impl Limits {
         }
         let mut workspace = Workspace::default();
         let longs = offered(params::SIZE, |size| scale.size(size))
-            .chain(offered(params::QMF_BANDS, |bands| scale.qmf_bands(bands)));
+            .chain(offered(params::QMF_BANDS, |bands| scale.qmf_bands(bands)))
+            .chain(BankKind::all().iter().filter_map(|kind| Some(kind.fixed_bands()?.0)));
         for long in longs {
             let shorts =
                 (4..=self.short_size).step_by(4).filter(|&short| long.is_multiple_of(short));

@@ -1,10 +1,13 @@
-//! Figures of merit for a bank, found by running test signals through it at 48 kHz.
+//! Figures of merit for a bank, found by running test signals through it.
 //!
-//! Only the settings that shape the bank count; effects and mix are set aside.
+//! Only the settings that shape the bank count. Effects and mix are set aside, and the path is `bank`.
 
 use std::f64::consts::TAU;
 
-use super::{latency, render};
+use realfft::RealFftPlanner;
+
+use super::processor::RATES;
+use super::{CurveReport, latency, nodes_db, render};
 use crate::settings::{Settings, params};
 
 const RATE: f32 = 48_000.0;
@@ -14,9 +17,11 @@ const PERFECT_DB: f64 = 200.0;
 fn bank_alone(settings: &Settings) -> Settings {
     use params::*;
     let mut bank = Settings::default();
+    bank.set_nearest(PATH, PATH.parse("bank").expect("a choice of the table"));
     for param in [
         BANK,
         SIZE,
+        SIZE_FOLLOWS_RATE,
         QMF_BANDS,
         SWITCHING,
         SHORT_SIZE,
@@ -32,19 +37,28 @@ fn bank_alone(settings: &Settings) -> Settings {
     bank
 }
 
-fn run(settings: &Settings, input: &[f32]) -> Vec<f32> {
-    render(settings, RATE, &[input.to_vec()], &[])
+fn run(settings: &Settings, rate: f32, input: &[f32]) -> Vec<f32> {
+    render(settings, rate, &[input.to_vec()], &[])
         .map(|mut output| output.remove(0))
         .unwrap_or_default()
+}
+
+fn supported(sample_rate: f32) -> f32 {
+    if sample_rate.is_nan() { RATE } else { sample_rate.clamp(*RATES.start(), *RATES.end()) }
 }
 
 fn ratio_db(wanted: f64, unwanted: f64) -> f32 {
     (10.0 * (wanted / unwanted).log10()).min(PERFECT_DB) as f32
 }
 
-/// The signal-to-error ratio in dB, with no effect, on decaying bursts of 24-bit noise; 200 if
-/// there is no error at all.
+/// [`reconstruction_db_at`] 48 kHz.
 pub fn reconstruction_db(settings: &Settings) -> f32 {
+    reconstruction_db_at(settings, RATE)
+}
+
+/// The signal-to-error ratio in dB, with no effect, on decaying bursts of 24-bit noise; 200 if
+/// there is no error at all. A rate outside the engine's range counts as the nearer end.
+pub fn reconstruction_db_at(settings: &Settings, sample_rate: f32) -> f32 {
     let mut rng = fastrand::Rng::with_seed(1);
     let burst = |n: usize| {
         ((rng.f32() - 0.5) * (-((n % 9000) as f32) / 2000.0).exp() * 8_388_608.0).round()
@@ -54,27 +68,37 @@ pub fn reconstruction_db(settings: &Settings) -> f32 {
     let squares = |sum: [f64; 2], (&x, y): (&f32, f32)| {
         [sum[0] + f64::from(x).powi(2), sum[1] + f64::from(y - x).powi(2)]
     };
-    let [signal, error] =
-        input.iter().zip(run(&bank_alone(settings), &input)).fold([0.0; 2], squares);
+    let [signal, error] = input
+        .iter()
+        .zip(run(&bank_alone(settings), supported(sample_rate), &input))
+        .fold([0.0; 2], squares);
     ratio_db(signal, error)
 }
 
-/// All that is not the tone, in dB relative to it, when a tone lies on the flank of a 12 dB bell
-/// (Q 2, a quarter octave above). It is the mean over 12 tones from 500 Hz to 12 kHz.
+/// [`aliasing_db_at`] 48 kHz.
 pub fn aliasing_db(settings: &Settings) -> f32 {
+    aliasing_db_at(settings, RATE)
+}
+
+/// All that is not the tone, in dB relative to it, when a tone lies on the flank of a 12 dB bell
+/// (Q 2, a quarter octave above). It is the mean over 12 tones from 500 Hz to 12 kHz, or to a
+/// quarter of the rate if that is less.
+pub fn aliasing_db_at(settings: &Settings, sample_rate: f32) -> f32 {
     const TONES: i32 = 12;
     const MEASURED: usize = 8192;
     let (mut settings, node) = (bank_alone(settings), params::curve_nodes()[0]);
-    let lead = 2 * latency(&settings, RATE) + 2048;
+    let rate = supported(sample_rate);
+    let span = f64::from((rate / 4.0).min(12_000.0) / 500.0);
+    let lead = 2 * latency(&settings, rate) + 2048;
     for (param, value) in [(params::CURVE_ENABLED, 1.0), (node.gain, 12.0), (node.q, 2.0)] {
         settings.set_nearest(param, value);
     }
     let spurious = (0..TONES).map(|tone| {
         // A whole number of cycles makes the sine and cosine orthogonal over the stretch measured.
-        let cycles = (500.0 * 24f64.powf(f64::from(tone) / f64::from(TONES - 1)) * MEASURED as f64
-            / f64::from(RATE))
+        let cycles = (500.0 * span.powf(f64::from(tone) / f64::from(TONES - 1)) * MEASURED as f64
+            / f64::from(rate))
         .round();
-        settings.set_nearest(node.freq, (cycles / MEASURED as f64 * 2f64.powf(0.25)) as f32 * RATE);
+        settings.set_nearest(node.freq, (cycles / MEASURED as f64 * 2f64.powf(0.25)) as f32 * rate);
         let cycle: Vec<_> =
             (0..MEASURED).map(|n| (TAU * cycles * n as f64 / MEASURED as f64).sin_cos()).collect();
         let input: Vec<f32> = cycle
@@ -85,7 +109,7 @@ pub fn aliasing_db(settings: &Settings) -> f32 {
             .collect();
         let (mut total, mut along) = (0.0, [0.0; 2]);
         for (&y, (sin, cos)) in
-            run(&settings, &input).iter().zip(cycle.iter().cycle()).skip(lead).take(MEASURED)
+            run(&settings, rate, &input).iter().zip(cycle.iter().cycle()).skip(lead).take(MEASURED)
         {
             let y = f64::from(y);
             (total, along) = (total + y * y, [along[0] + y * sin, along[1] + y * cos]);
@@ -94,4 +118,69 @@ pub fn aliasing_db(settings: &Settings) -> f32 {
         (total - tone).max(0.0) / tone
     });
     -ratio_db(f64::from(TONES), spurious.sum())
+}
+
+/// What a bank really makes of `curve`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CurveResponse {
+    /// The gain in dB at each [`CurveReport::frequency`].
+    pub db: [f32; CurveReport::POINTS],
+    /// The frequency from 20 Hz up at which it misses the curve most, and by how many dB; `None` if
+    /// it keeps within 3 dB. Cuts deeper than 24 dB all count as equal.
+    pub miss: Option<(f32, f32)>,
+}
+
+/// Measures `curve` as `path=bank` would apply it.
+///
+/// It is the mean response of the long blocks, which leaves out their aliasing. It differs from
+/// [`nodes_db`] wherever the curve is finer than the bank's bands.
+pub fn curve_response(settings: &Settings, sample_rate: f32) -> CurveResponse {
+    let db = curve_response_db(settings, sample_rate);
+    let miss = |(point, got): (usize, &f32)| {
+        let hz = CurveReport::frequency(point);
+        let asked = nodes_db(settings, params::curve_nodes(), hz);
+        (hz, (got.max(-24.0) - asked.max(-24.0)).abs())
+    };
+    let misses = db.iter().enumerate().map(miss);
+    let misses = misses.filter(|&(hz, db)| (20.0..sample_rate / 2.0).contains(&hz) && db > 3.0);
+    CurveResponse { miss: misses.max_by(|a, b| a.1.total_cmp(&b.1)), db }
+}
+
+fn curve_response_db(settings: &Settings, sample_rate: f32) -> [f32; CurveReport::POINTS] {
+    const IMPULSES: usize = 8;
+    let (mut bank, rate) = (bank_alone(settings), supported(sample_rate));
+    for node in params::curve_nodes() {
+        let own = [node.shape, node.freq, node.gain, node.q].into_iter().chain(node.slope);
+        own.for_each(|param| bank.set_nearest(param, settings.get(param)));
+    }
+    bank.set_nearest(params::CURVE_ENABLED, 1.0);
+    bank.set_nearest(params::SWITCHING, 0.0);
+    let config = bank.bank_config_at(rate);
+    let (hop, reach) = (config.bands(), config.window_span());
+    // A channel for each, spread over a hop. They are faint, to stay clear of the ceiling.
+    let (height, offset) = (0.01, |index: usize| index * hop / IMPULSES);
+    let impulse = |index: usize| {
+        let mut samples = vec![0.0; 2 * reach + hop];
+        samples[reach + offset(index)] = height;
+        samples
+    };
+    let responses = render(&bank, rate, &(0..IMPULSES).map(impulse).collect::<Vec<_>>(), &[]);
+
+    // Bins under 2 Hz apart, for the lowest points.
+    let size = (2 * reach).max(rate as usize / 2).next_power_of_two();
+    let fft = RealFftPlanner::<f32>::new().plan_fft_forward(size);
+    let (mut mean, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());
+    for (index, response) in responses.unwrap_or_default().iter().enumerate() {
+        for (mean, sample) in mean.iter_mut().zip(&response[offset(index)..][..2 * reach]) {
+            *mean += sample / (height * IMPULSES as f32);
+        }
+    }
+    fft.process(&mut mean, &mut spectrum).expect("the planner made both buffers");
+    std::array::from_fn(|point| {
+        let position = (CurveReport::frequency(point) / rate).min(0.5) * size as f32;
+        let below = (position as usize).min(size / 2 - 1);
+        let [a, b] = [below, below + 1].map(|bin| spectrum[bin].norm());
+        20.0 * (a + (position - below as f32) * (b - a)).max(1e-8).log10()
+    })
 }

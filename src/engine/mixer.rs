@@ -6,8 +6,42 @@ use crate::transform::simd::vectorised;
 
 const RAMP_SECONDS: f32 = 0.02;
 
+/// The shares of the processed and of the dry signal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Weights {
+    wet: f32,
+    dry: f32,
+}
+
+impl Default for Weights {
+    fn default() -> Self {
+        Self::WET
+    }
+}
+
+impl Weights {
+    pub const WET: Self = Self { wet: 1.0, dry: 0.0 };
+
+    pub fn of(settings: &Settings) -> Self {
+        let mix = settings.get(params::MIX) / 100.0;
+        if settings.is_on(params::DELTA) {
+            Self { wet: -mix, dry: mix }
+        } else {
+            Self { wet: mix, dry: 1.0 - mix }
+        }
+    }
+
+    /// The size of what a gain becomes when it is mixed with the dry signal's.
+    #[inline(always)]
+    pub fn apply(self, gain: f32) -> f32 {
+        (self.dry + self.wet * gain).abs()
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Mixer {
+    /// Whether `mix` and `delta` are its to apply, or have been applied to the wet signal already.
+    blends: bool,
     from: [f32; 2],
     to: [f32; 2],
     /// The slope that the last ramp had when this one took over, per ramp length.
@@ -17,14 +51,14 @@ pub(super) struct Mixer {
 }
 
 impl Mixer {
-    pub fn new(settings: &Settings, sample_rate: f32) -> Self {
-        let (gains, length) = (gains(settings), (RAMP_SECONDS * sample_rate) as usize);
-        Self { from: gains, to: gains, momentum: [0.0; 2], age: length, length }
+    pub fn new(settings: &Settings, sample_rate: f32, blends: bool) -> Self {
+        let (gains, length) = (gains(settings, blends), (RAMP_SECONDS * sample_rate) as usize);
+        Self { blends, from: gains, to: gains, momentum: [0.0; 2], age: length, length }
     }
 
     /// A ramp keeps the slope of the one that it interrupts, so dense automation neither stalls nor kinks.
     pub fn aim(&mut self, settings: &Settings) {
-        let to = gains(settings);
+        let to = gains(settings, self.blends);
         if to != self.to {
             let t = self.age as f32 / self.length as f32;
             let slope = |i: usize| {
@@ -69,16 +103,10 @@ impl Mixer {
 }
 
 /// Wet, then dry.
-fn gains(settings: &Settings) -> [f32; 2] {
-    let (mix, gain) =
-        (settings.get(params::MIX) / 100.0, 10f32.powf(settings.get(params::OUTPUT_GAIN) / 20.0));
-    if settings.is_on(params::BYPASS) {
-        [0.0, 1.0]
-    } else if settings.is_on(params::DELTA) {
-        [-mix * gain, mix * gain]
-    } else {
-        [mix * gain, (1.0 - mix) * gain]
-    }
+fn gains(settings: &Settings, blends: bool) -> [f32; 2] {
+    let Weights { wet, dry } = if blends { Weights::of(settings) } else { Weights::WET };
+    let gain = 10f32.powf(settings.get(params::OUTPUT_GAIN) / 20.0);
+    if settings.is_on(params::BYPASS) { [0.0, 1.0] } else { [wet * gain, dry * gain] }
 }
 
 /// What is below −400 dB becomes zero, before it turns denormal and slows down whatever comes next.

@@ -12,8 +12,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod common;
 mod crossover;
 mod delay_line;
+mod filter;
+mod input;
 mod lane;
 mod limits;
 pub mod measure;

@@ -1,9 +1,11 @@
-//! From the delayed input to the wet signal, through one lane or as many as four.
+//! From the delayed input to the wet signal, through filters, through up to four banks, or both.
 
 use super::CHUNK;
+use super::common::{Common, Reporting};
 use super::crossover::Crossover;
-use super::delay_line::DelayLine;
-use super::lane::{Common, Lane, Voice};
+use super::filter::{Borrowed, Designer, FilterPath};
+use super::input::Input;
+use super::lane::{Lane, Source};
 use super::limits::Limits;
 use super::structure::{Stereo, Structure};
 use crate::bank::{BankKind, Workspace};
@@ -13,6 +15,7 @@ use crate::transform::buffer::Rows;
 /// What the two pipelines share, to keep an instance small.
 pub(super) struct Pool {
     workspace: Workspace<f32>,
+    designer: Designer,
     /// The staggered partners of a pipeline's lanes. Only one pipeline at a time may be doubled.
     twins: [Lane; 2],
 }
@@ -24,13 +27,15 @@ impl Pool {
         } else {
             Default::default()
         };
-        Self { twins: [(); 2].map(|()| Lane::new(common, &mut workspace, kinds)), workspace }
+        let twins = [(); 2].map(|()| Lane::new(common, &mut workspace, kinds));
+        Self { twins, workspace, designer: Designer::default() }
     }
 }
 
 pub(super) struct Pipeline {
     pub structure: Structure,
-    /// For everything or the highs, then for the lows.
+    filter: FilterPath,
+    /// For everything or the highs, then for the lows. The filters borrow the first one's effects.
     lanes: [Lane; 2],
     crossover: Crossover,
     pub wet: Rows<f32>,
@@ -44,8 +49,11 @@ fn each_lane(
     twins: &mut [Lane; 2],
     mut work: impl FnMut(&mut Lane, Focus, bool),
 ) {
-    let sides: &[Focus] =
-        if structure.split { &[Focus::Highs, Focus::Lows] } else { &[Focus::All] };
+    let sides: &[Focus] = match (structure.synthesises, structure.split) {
+        (false, _) => &[],
+        (true, false) => &[Focus::All],
+        (true, true) => &[Focus::Highs, Focus::Lows],
+    };
     for ((lane, twin), &focus) in lanes.iter_mut().zip(twins).zip(sides) {
         work(lane, focus, false);
         if structure.doubled {
@@ -60,8 +68,18 @@ impl Pipeline {
         let switching: Vec<_> = all.iter().copied().filter(|kind| kind.can_switch()).collect();
         let lanes = [all, &switching].map(|kinds| Lane::new(common, &mut pool.workspace, kinds));
         let crossover = Crossover::new(common.sample_rate, common.channels);
-        let mut pipeline =
-            Self { structure, lanes, crossover, wet: Rows::default(), lows: Rows::default() };
+        let mut filter = FilterPath::default();
+        if reserves {
+            filter.reserve(common, &mut pool.workspace, &mut pool.designer);
+        }
+        let mut pipeline = Self {
+            structure,
+            filter,
+            lanes,
+            crossover,
+            wet: Rows::default(),
+            lows: Rows::default(),
+        };
         pipeline.wet.reshape(common.channels, CHUNK);
         pipeline.lows.reshape(common.channels, CHUNK);
         pipeline
@@ -70,6 +88,14 @@ impl Pipeline {
     pub fn start(&mut self, structure: Structure, common: &Common, pool: &mut Pool, now: i64) {
         self.structure = structure;
         self.crossover.reset();
+        if let Some(plan) = &structure.filter {
+            let layout = self.filter.start(
+                (&structure, plan),
+                (common, &mut pool.workspace, &mut pool.designer),
+                now,
+            );
+            self.lanes[0].chain.restart(layout);
+        }
         each_lane(&structure, &mut self.lanes, &mut pool.twins, |lane, focus, twin| {
             lane.start(&structure, (common, &mut pool.workspace), now, (focus, twin));
         });
@@ -80,35 +106,54 @@ impl Pipeline {
         each_lane(&self.structure, &mut self.lanes, &mut pool.twins, |lane, _, _| {
             lane.follow(&common.settings);
             if jumps {
-                lane.forget(common.channels);
+                lane.chain.forget();
             }
         });
+        if self.structure.filter.is_some() {
+            self.filter.follow(&self.structure, common);
+            if jumps {
+                self.lanes[0].chain.forget();
+                self.filter.jump();
+            }
+        }
     }
 
     /// Fills the start of [`Pipeline::wet`]. Only the pipeline that is `heard` reports and learns.
-    pub fn run(
-        &mut self,
-        common: &mut Common,
-        pool: &mut Pool,
-        input: &DelayLine,
-        len: usize,
-        heard: bool,
-    ) {
-        let structure = &self.structure;
-        each_lane(structure, &mut self.lanes, &mut pool.twins, |lane, focus, twin| {
-            let voice = match focus {
-                _ if twin || !heard => Voice::Mute,
-                Focus::Lows => Voice::Blocks,
-                _ => Voice::Lead,
-            };
-            let output = if focus == Focus::Lows { &mut self.lows } else { &mut self.wet };
-            lane.run(
-                (structure, voice),
-                (common, &mut pool.workspace),
-                (input, len),
-                (output, twin),
-            );
-        });
+    pub fn run(&mut self, common: &mut Common, pool: &mut Pool, input: Input<'_>, heard: bool) {
+        let Self { structure, filter, lanes, wet, lows, .. } = self;
+        let (structure, len) = (&*structure, input.len());
+        let Pool { workspace, designer, twins } = pool;
+        let reporting = if heard { Reporting::Everything } else { Reporting::Nothing };
+        let mut rest = input;
+        while rest.len() > 0 {
+            let input = rest.take(structure.filter.as_ref().map_or(len, |plan| filter.room(plan)));
+            let mut source = Source::Input;
+            if let Some(plan) = &structure.filter {
+                let chain = &mut lanes[0].chain;
+                let mut borrowed =
+                    Borrowed { structure, plan, reporting, common, chain, workspace, designer };
+                if structure.synthesises {
+                    source =
+                        Source::Filtered(filter.take(input, &mut borrowed).then(|| filter.block()));
+                } else {
+                    filter.run(input, &mut borrowed, wet);
+                }
+            }
+            each_lane(structure, lanes, twins, |lane, focus, twin| {
+                let reporting = match focus {
+                    _ if twin => Reporting::Nothing,
+                    Focus::Lows if heard => Reporting::Blocks,
+                    _ => reporting,
+                };
+                let output = if focus == Focus::Lows { &mut *lows } else { &mut *wet };
+                lane.run(
+                    (structure, reporting),
+                    (common, workspace),
+                    (input, source),
+                    (output, twin),
+                );
+            });
+        }
         for (channel, wet) in self.wet.iter_mut().enumerate() {
             if structure.split {
                 self.crossover.join(channel, self.lows.row(channel), &mut wet[..len]);

@@ -1,18 +1,21 @@
 //! The [`Engine`]: cuts blocks into chunks, and crossfades between two pipelines.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
+use super::common::Common;
 use super::delay_line::DelayLine;
-use super::lane::Common;
+use super::input::Input;
 use super::limits::Limits;
 use super::mixer::Mixer;
 use super::pipeline::{Pipeline, Pool};
-use super::structure::Structure;
+use super::structure::{Mixing, Structure};
 use super::tap::Tap;
 use super::{CHUNK, Monitor};
 use crate::effect::{Learner, Oscillator, Scratch, ease};
 use crate::settings::{NoiseProfile, Settings, params};
 
+pub(super) const RATES: RangeInclusive<f32> = 8_000.0..=384_000.0;
 const MAX_CHANNELS: usize = 16;
 const CROSSFADE_SECONDS: f32 = 0.03;
 /// A new pipeline runs unheard for this long past its latency, for its envelopes to settle. It is
@@ -58,7 +61,8 @@ pub struct Engine {
     pool: Box<Pool>,
     wanted: Structure,
     handover: Option<Handover>,
-    mixer: Mixer,
+    /// For a pipeline that has mixed its gains, and for one that has not.
+    mixers: [Mixer; 2],
     /// The input samples since the last reset.
     position: i64,
 }
@@ -96,7 +100,7 @@ impl Engine {
         settings: &Settings,
         reserves: bool,
     ) -> Result<Self, EngineError> {
-        if !(8_000.0..=384_000.0).contains(&sample_rate) {
+        if !RATES.contains(&sample_rate) {
             return Err(EngineError::SampleRate(sample_rate));
         }
         if !(1..=MAX_CHANNELS).contains(&channels) {
@@ -129,7 +133,7 @@ impl Engine {
             pool,
             wanted,
             handover: None,
-            mixer: Mixer::new(settings, sample_rate),
+            mixers: [false, true].map(|blends| Mixer::new(settings, sample_rate, blends)),
             position: 0,
             common,
         };
@@ -167,7 +171,7 @@ impl Engine {
                 common.sample_rate,
                 self.position,
             );
-            self.mixer.aim(settings);
+            self.mixers.iter_mut().for_each(|mixer| mixer.aim(settings));
             let running = 1 + usize::from(self.handover.is_some());
             self.pipelines[..running]
                 .iter_mut()
@@ -184,13 +188,13 @@ impl Engine {
             common.sample_rate,
             self.position,
         );
-        self.mixer = Mixer::new(&common.settings, common.sample_rate);
+        self.mixers =
+            [false, true].map(|blends| Mixer::new(&common.settings, common.sample_rate, blends));
         self.handover = None;
         if restarts {
             self.pipelines[0].start(self.wanted, common, &mut self.pool, self.position);
-        } else {
-            self.pipelines[0].follow(common, &mut self.pool, true);
         }
+        self.pipelines[0].follow(common, &mut self.pool, true);
     }
 
     /// Forgets the audio so far, but not the noise that is being learned.
@@ -210,17 +214,26 @@ impl Engine {
     /// `None` while a freeze holds.
     pub fn tail(&self) -> Option<usize> {
         let (settings, mut seconds) = (&self.common.settings, 0.0);
-        if settings.is_on(params::FREEZE_ENABLED) {
+        let synthesises = self.wanted.synthesises;
+        if synthesises && settings.is_on(params::FREEZE_ENABLED) {
             if settings.is_on(params::FREEZE_HOLD) {
                 return None;
             }
             seconds += BLUR_TIME_CONSTANTS * settings.get(params::FREEZE_BLUR) / 1000.0;
         }
-        if settings.is_on(params::CODEC_ENABLED) && settings.is_on(params::CODEC_LOSS) {
+        if synthesises
+            && settings.is_on(params::CODEC_ENABLED)
+            && settings.is_on(params::CODEC_LOSS)
+        {
             seconds += CONCEALMENT_SECONDS;
         }
+        let ringing = |structure: &Structure| {
+            let curve = structure.filter.filter(|_| settings.is_on(params::CURVE_ENABLED));
+            structure.ringing(self.common.sample_rate)
+                + curve.map_or(0, |plan| plan.curve_ringing())
+        };
         Some(
-            self.wanted.ringing().max(self.pipelines[0].structure.ringing())
+            ringing(&self.wanted).max(ringing(&self.pipelines[0].structure))
                 + self.samples(seconds),
         )
     }
@@ -273,7 +286,7 @@ impl Engine {
         (seconds * self.common.sample_rate) as usize
     }
 
-    /// Starts, restarts or drops a handover. Returns the samples until that must be thought over.
+    /// Starts, restarts or drops a handover. Returns the samples until it next changes state.
     fn steer(&mut self) -> usize {
         let committed = self.handover.is_some_and(|handover| {
             handover.age < handover.settling || handover.age > handover.fade_start
@@ -288,7 +301,7 @@ impl Engine {
                 self.pipelines[1].start(next, &self.common, &mut self.pool, self.position);
                 let settling = self.samples(SETTLING_SECONDS);
                 // The abrupt start rings for as long as a window lasts.
-                let fade_start = self.wanted.ringing() + settling;
+                let fade_start = self.wanted.ringing(self.common.sample_rate) + settling;
                 self.handover = Some(Handover {
                     age: 0,
                     settling,
@@ -333,9 +346,10 @@ impl Engine {
     }
 
     fn run_chunk(&mut self, len: usize) {
-        self.pipelines[0].run(&mut self.common, &mut self.pool, &self.input, len, true);
+        let input = Input::new(&self.input, len);
+        self.pipelines[0].run(&mut self.common, &mut self.pool, input, true);
         if self.handover.is_some() {
-            self.pipelines[1].run(&mut self.common, &mut self.pool, &self.input, len, false);
+            self.pipelines[1].run(&mut self.common, &mut self.pool, input, false);
         }
     }
 
@@ -343,7 +357,8 @@ impl Engine {
         let len = output.len();
         let mix = |pipeline: &Pipeline, output: &mut [f32]| {
             let dry = self.input.read(channel, pipeline.structure.latency, len);
-            self.mixer.mix(&pipeline.wet.row(channel)[..len], dry, output);
+            let mixer = &self.mixers[usize::from(pipeline.structure.mixing == Mixing::Signals)];
+            mixer.mix(&pipeline.wet.row(channel)[..len], dry, output);
         };
         mix(&self.pipelines[0], output);
         if let Some(Handover { age, fade_start, fade_end, .. }) =
@@ -374,7 +389,7 @@ impl Engine {
 
     fn advance(&mut self, len: usize) {
         self.input.advance(len);
-        self.mixer.advance(len);
+        self.mixers.iter_mut().for_each(|mixer| mixer.advance(len));
         self.position += len as i64;
         if let Some(handover) = &mut self.handover {
             handover.age += len;

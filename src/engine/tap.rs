@@ -17,6 +17,9 @@ pub(super) struct Tap {
     gathered: usize,
     curves: Box<CurveReport>,
     curve_age: f32,
+    /// What the effects in a bank behind the filters last showed, and whether that has been sent.
+    late_curves: Box<CurveReport>,
+    late_sent: bool,
 }
 
 impl Tap {
@@ -27,6 +30,8 @@ impl Tap {
             active: false,
             audio: AudioReport::EMPTY,
             gathered: 0,
+            late_curves: curves.clone(),
+            late_sent: true,
             curves,
             curve_age: 0.0,
         }
@@ -49,9 +54,11 @@ impl Tap {
 
     pub fn show_block(&self, frame: &Frame<'_>, focus: Focus) {
         // Of several frames with one span, only the first has taken any time.
-        let Some(monitor) = self.monitor.as_ref().filter(|_| frame.elapsed > 0.0) else { return };
+        if frame.elapsed == 0.0 {
+            return;
+        }
         let (block, top) = (frame.block, frame.grid.sample_rate / 2.0);
-        monitor.0.blocks.force_push(BlockReport {
+        self.send_block(BlockReport {
             start: block.start,
             length: block.length,
             bands: block.length,
@@ -66,6 +73,12 @@ impl Tap {
         });
     }
 
+    pub fn send_block(&self, block: BlockReport) {
+        if let Some(monitor) = &self.monitor {
+            monitor.0.blocks.force_push(block);
+        }
+    }
+
     /// A blank report to fill from this frame and then send, if it is time for one.
     pub fn curves_if_due(&mut self, frame: &Frame<'_>) -> Option<&mut CurveReport> {
         self.curve_age += frame.elapsed;
@@ -77,7 +90,20 @@ impl Tap {
         })
     }
 
-    pub fn send_curves(&self) {
+    /// A blank report for the effects behind the filters, which goes out with the next one.
+    pub fn late_curves_if_due(&mut self) -> Option<&mut CurveReport> {
+        std::mem::take(&mut self.late_sent).then(|| {
+            *self.late_curves = CurveReport::EMPTY;
+            &mut *self.late_curves
+        })
+    }
+
+    pub fn send_curves(&mut self, with_late: bool) {
+        if with_late {
+            (self.curves.mask, self.curves.bitrate) =
+                (self.late_curves.mask, self.late_curves.bitrate);
+            self.late_sent = true;
+        }
         if let Some(monitor) = &self.monitor {
             monitor.0.curves.force_push(CurveReport::clone(&self.curves));
         }

@@ -17,6 +17,7 @@
 mod noise_profile;
 mod param;
 pub mod params;
+mod path;
 #[cfg(feature = "presets")]
 mod preset;
 mod rate_scale;
@@ -26,6 +27,7 @@ mod values;
 
 pub use noise_profile::NoiseProfile;
 pub use param::{Param, Range, SettingError, Unit};
+pub use path::Path;
 #[cfg(feature = "presets")]
 pub use preset::{Preset, PresetError};
 pub(crate) use rate_scale::RateScale;

@@ -179,7 +179,7 @@ table! {
         "Gain after compression.";
 
     CURVE_ENABLED = "curve.enabled", "Curve", Toggle, None, 0.0,
-        "A linear-phase equaliser of eight nodes.";
+        "An equaliser of eight nodes.";
 
     FREEZE_ENABLED = "freeze.enabled", "Freeze", Toggle, None, 0.0,
         "Hold or blur the spectrum.";
@@ -218,7 +218,7 @@ table! {
 table! {
     ADDED, Added, ADDED_START;
     PATH = "path", "Path", Choice(&["auto", "bank", "clean", "live"]), None, 0.0,
-        "How gains reach the sound: in the bank, as in a codec; by an exact filter; or by one with under 3 ms of latency.";
+        "How gains reach the sound: in the bank, as in a codec; by an exact filter; or by one with at most 3 ms of latency.";
     SIZE_FOLLOWS_RATE = "size_follows_rate", "Size Follows Rate", Toggle, None, 1.0,
         "Scale the sizes so that blocks last as long at any sample rate as they do at 48 kHz.";
 }
@@ -237,6 +237,9 @@ pub const EFFECTS: &[Param] = &[
     SHIFT_ENABLED,
     CODEC_ENABLED,
 ];
+
+/// The effects that move or replace coefficients, where the others only state gains.
+pub(crate) const NEED_SYNTHESIS: &[Param] = &[FREEZE_ENABLED, SHIFT_ENABLED, CODEC_ENABLED];
 
 /// The parameters of one movable node of a curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

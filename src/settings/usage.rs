@@ -1,12 +1,12 @@
 //! Which settings a bank takes, and why it ignores the others.
 
-use super::{Param, RateScale, Settings, params};
+use super::{Param, Path, RateScale, Settings, params};
 use crate::bank::{BankConfig, BankKind, Family};
 use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
 
 impl Settings {
-    fn bank_kind(&self) -> BankKind {
+    pub(super) fn bank_kind(&self) -> BankKind {
         BankKind::all()[self.get(params::BANK) as usize]
     }
 
@@ -82,6 +82,7 @@ impl Settings {
     /// That its own effect is off is not counted as a reason.
     pub fn unused_because(&self, param: Param) -> Option<&'static str> {
         self.bank_ignores(param)
+            .or_else(|| self.path_ignores(param))
             .or_else(|| self.effect_ignores(param))
             .or_else(|| self.node_ignores(param))
     }
@@ -117,6 +118,23 @@ impl Settings {
                 "Only the two QMF banks have a choice of prototype."
             }
             INT_SHAPING if kind != BankKind::IntMdct => "Only the integer MDCT rounds.",
+            _ => return None,
+        })
+    }
+
+    fn path_ignores(&self, param: Param) -> Option<&'static str> {
+        use params::*;
+        let effect = |param: Param| param.id().split_once('.').map(|(effect, _)| effect);
+        let needs_synthesis = || {
+            param == SEED || NEED_SYNTHESIS.iter().any(|&switch| effect(switch) == effect(param))
+        };
+        Some(match param {
+            QUALITY | INT_SHAPING if !self.uses_synthesis() => {
+                "It shapes the bank's synthesis, which this path is not using."
+            }
+            _ if self.path() == Path::Live && needs_synthesis() => {
+                "Freeze, shift and codec need the bank's latency, so the live path cannot run them."
+            }
             _ => return None,
         })
     }

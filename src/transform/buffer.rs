@@ -88,6 +88,11 @@ impl<T: Copy + Default> Rows<T> {
         &mut self.values[row * self.stride..][..self.len]
     }
 
+    pub fn copy_row(&mut self, from: usize, to: usize) {
+        let start = from * self.stride;
+        self.values.copy_within(start..start + self.len, to * self.stride);
+    }
+
     /// All the values, and the distance from one row to the next.
     pub fn flat(&self) -> (&[T], usize) {
         (&self.values, self.stride)

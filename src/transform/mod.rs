@@ -15,6 +15,7 @@ pub mod integer;
 mod mdct;
 mod mdct_to_mdst;
 pub(crate) mod modulation;
+pub(crate) mod odd_fft;
 pub(crate) mod plans;
 mod sample;
 pub(crate) mod short_dct4;

@@ -4,7 +4,7 @@ use std::fs;
 use std::ops::Range;
 
 use lapstrake::engine;
-use lapstrake::settings::{Preset, Settings, params};
+use lapstrake::settings::{Path, Preset, Settings, params};
 
 use crate::support::*;
 
@@ -125,14 +125,23 @@ fn noise_is_lowered_and_what_stands_above_it_is_kept() {
         assert_within(name, gain(&pause), lowered);
         assert_within(name, gain(&note), -0.5..0.5);
     }
-    assert_eq!(engine::latency(&settings("clean-a-live-voice"), RATE as f32).div_ceil(48), 8);
+}
+
+#[test]
+fn the_live_presets_take_3_ms_and_the_others_for_mixing_are_clean() {
+    for preset in Preset::factory().iter().filter(|p| ["Repair", "Mix"].contains(&&*p.category)) {
+        let is_live = preset.description.contains("3 ms of latency");
+        assert!(is_live || !preset.name.contains("live"), "{}", preset.name);
+        assert_eq!(preset.settings.path(), if is_live { Path::Live } else { Path::Clean });
+        assert_eq!(engine::latency(&preset.settings, RATE as f32) == 144, is_live);
+    }
 }
 
 #[test]
 fn the_filters_cut_where_they_say() {
     for (name, hz) in [("remove-50-hz-hum", 50.0), ("remove-60-hz-hum", 60.0)] {
         let mut partials =
-            [1.0, 2.0, 3.0, 4.0].map(|harmonic| (harmonic * hz, -30.0, -60.0..-15.0)).to_vec();
+            [1.0, 2.0, 3.0, 4.0].map(|harmonic| (harmonic * hz, -30.0, -31.0..-29.5)).to_vec();
         partials.push((440.0, -20.0, -0.5..0.1));
         assert_gains(name, &[], &partials);
     }
@@ -156,22 +165,26 @@ fn the_filters_cut_where_they_say() {
 #[test]
 fn the_compressors_act_where_they_say() {
     let untouched = || -0.5..0.5;
-    assert_gains(
-        "de-ess",
-        &[],
-        &[(300.0, -9.0, untouched()), (2000.0, -20.0, untouched()), (7000.0, -20.0, -10.1..-8.0)],
-    );
+    for name in ["de-ess", "de-ess-live"] {
+        assert_gains(
+            name,
+            &[],
+            &[
+                (300.0, -9.0, untouched()),
+                (2000.0, -20.0, untouched()),
+                (7000.0, -20.0, -10.1..-8.0),
+            ],
+        );
+    }
     assert_gains(
         "tame-harshness",
         &[],
         &[(300.0, -12.0, untouched()), (3500.0, -20.0, -9.1..-6.0)],
     );
-    assert_gains(
-        "tame-resonances",
-        &[],
-        &[(60.0, -12.0, untouched()), (1500.0, -20.0, -9.1..-4.0)],
-    );
-    assert_gains("even-out-a-mix", &[], &[(500.0, -10.0, -4.5..-3.0), (4000.0, -70.0, 1.5..2.5)]);
+    for name in ["tame-resonances", "tame-resonances-live"] {
+        assert_gains(name, &[], &[(60.0, -12.0, untouched()), (1500.0, -20.0, -9.1..-4.0)]);
+    }
+    assert_gains("even-out-a-mix", &[], &[(500.0, -10.0, -4.5..-3.0), (4000.0, -70.0, 1.4..1.6)]);
     assert_gains("lift-detail", &[], &[(500.0, -20.0, untouched()), (4000.0, -80.0, 6.0..8.1)]);
     assert_gains(
         "keep-the-tones",

@@ -49,6 +49,26 @@ fn banks_follows_the_settings_and_ignores_their_effects() {
 }
 
 #[test]
+fn banks_gives_the_real_sizes_at_a_rate_and_the_latency_of_the_path() {
+    let sandbox = Sandbox::new();
+    let rows = rows(&sandbox, "banks --json --rate 96000 --set path=live");
+    let figures =
+        |id| ["bands", "resolution_hz", "block_ms"].map(|key| row(&rows, id)[key].clone());
+    assert_eq!(figures("mclt"), [json!(2048), json!(23.44), json!(21.33)]);
+    assert_eq!(figures("mp3"), [json!(576), json!(83.33), json!(6.0)]);
+    for row in &rows {
+        assert_eq!([&row["path"], &row["latency_samples"]], [&json!("live"), &json!(288)]);
+    }
+    // The filters would neither alias nor lose anything.
+    let mp3 = row(&rows, "mp3");
+    assert!(
+        mp3["aliasing_db"].as_f64() > Some(-60.0)
+            && mp3["reconstruction_db"].as_f64() < Some(120.0)
+    );
+    sandbox.fails("banks --rate 500", &["500", "8000"]);
+}
+
+#[test]
 fn params_lists_the_table() {
     let sandbox = Sandbox::new();
     let (rows, text) = (rows(&sandbox, "params --json"), sandbox.ok("params").0);

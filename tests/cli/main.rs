@@ -12,6 +12,7 @@ mod metadata;
 mod output;
 mod package;
 mod preset_files;
+mod release_1;
 mod render;
 mod sloppy;
 mod support;

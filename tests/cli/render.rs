@@ -160,6 +160,12 @@ fn what_will_make_no_difference_is_pointed_out() {
         &said("--set gate.threshold=-20"),
         &["`gate.threshold` is ignored", "gate.enabled=true"],
     );
+    let live = said("--preset mp3 --set path=live --set codec.bitrate=32");
+    assert_says(&live, &["`codec.enabled` is ignored", "the live path cannot"]);
+    assert_eq!(live.lines().count(), 1);
+    let low_cut = "--set bank=cldfb --set curve.enabled=on --set curve.1.shape=low-cut";
+    assert_says(&said(low_cut), &["this bank misses `curve` by 24 dB", "path=clean"]);
+    assert_eq!(said(&format!("{low_cut} --set path=live")), "");
     assert_says(&said("--sidechain in.wav"), &["sidechain is ignored"]);
     assert_says(&said("--preset duck-under-vocal"), &["warning", "--sidechain"]);
     assert_says(

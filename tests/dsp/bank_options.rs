@@ -71,7 +71,10 @@ fn every_window_reconstructs_in_every_bank_that_takes_one() {
                 ["size=256 switching=off", "size=480 short_size=64", "size=32 switching=split"]
             {
                 let words = format!("bank={bank} window={window} {rest}");
-                assert!(snr(&input, &render(&words, &input)) >= 120.0, "{words}");
+                assert!(
+                    snr(&input, &render(&format!("path=bank {words}"), &input)) >= 120.0,
+                    "{words}"
+                );
             }
         }
     }

@@ -9,7 +9,7 @@ use lapstrake::settings::{Param, Settings, params};
 use crate::support::*;
 
 const TONE_HZ: f64 = 330.0;
-const LIMIT_DB: f64 = -60.0;
+const LIMIT_DB: f64 = -70.0;
 
 /// The peak above 8 kHz, in dB relative to the loudest that the tone gets.
 fn click_db(output: &[f32]) -> f64 {
@@ -62,15 +62,11 @@ fn the_measure_hears_a_small_step() {
     assert!(click_db(&stepped) > LIMIT_DB, "{:.1}", click_db(&stepped));
 }
 
-#[test]
-fn jumping_or_sweeping_any_parameter_makes_no_click() {
+fn assert_no_parameter_clicks(bank: &str) {
     let (mut failures, mut worst) = (Vec::new(), f64::MIN);
     // All nodes of a curve run the same code.
     let distinct = |param: &Param| !param.id().contains(|c: char| ('2'..='8').contains(&c));
-    for (bank, param) in ["bank=mclt", "bank=mdct", "bank=qmf"]
-        .into_iter()
-        .flat_map(|bank| Param::all().filter(distinct).map(move |param| (bank, param)))
-    {
+    for param in Param::all().filter(distinct) {
         let (base, (least, most)) = (stage_for(bank, param), param.bounds());
         // An upward shift of 5 kHz would bring the tone itself within hearing of the measure.
         let most = if param == params::SHIFT_FREQ { 500.0 } else { most };
@@ -104,7 +100,41 @@ fn jumping_or_sweeping_any_parameter_makes_no_click() {
             }
         }
     }
-    println!("loudest click: {worst:.0} dB");
+    println!("loudest click with {bank}: {worst:.0} dB");
+    assert!(failures.is_empty(), "{failures:#?}");
+}
+
+#[test]
+fn jumping_or_sweeping_any_parameter_makes_no_click_in_the_bank() {
+    ["path=bank", "bank=mdct", "bank=qmf"].into_iter().for_each(assert_no_parameter_clicks);
+}
+
+#[test]
+fn nor_in_the_clean_path() {
+    assert_no_parameter_clicks("path=clean");
+}
+
+#[test]
+fn nor_in_the_live_path() {
+    assert_no_parameter_clicks("path=live");
+}
+
+#[test]
+fn nor_does_jumping_at_random_every_few_milliseconds() {
+    let gains = ["denoise", "gate", "dynamics", "curve", "mix", "output_gain", "delta", "bypass"];
+    let is_gain = |param: &Param| {
+        gains.contains(&param.id().split('.').next().unwrap())
+            && !param.id().contains(|c: char| ('2'..='8').contains(&c))
+    };
+    let mut failures = Vec::new();
+    for (path, param) in
+        Param::all().filter(is_gain).flat_map(|param| [("path=clean", param), ("path=live", param)])
+    {
+        let value_at =
+            |at: usize| param.denormalise(fastrand::Rng::with_seed(at as u64 / 300).f32());
+        let click = click_db(&play(&stage_for(path, param), param, SECOND, value_at));
+        failures.extend((click > LIMIT_DB).then(|| format!("{path}: {param:?}: {click:.0} dB")));
+    }
     assert!(failures.is_empty(), "{failures:#?}");
 }
 

@@ -16,7 +16,7 @@ fn a_recording_comes_back_at_exactly_the_reported_latency() {
     let Some(input) = recording("loop_tabla") else { return };
     for &kind in BankKind::all() {
         let ratios = ["off", "on", "split"].map(|switching| {
-            let settings = settings(&format!("bank={} switching={switching}", kind.id()));
+            let settings = settings(&format!("path=bank bank={} switching={switching}", kind.id()));
             let (mut engine, mut audio) =
                 (Engine::offline(44_100.0, input.len(), &settings).unwrap(), input.clone());
             stream(&mut engine, &mut audio, 441, |_, _| ());
@@ -37,7 +37,7 @@ fn every_rate_and_channel_count_works() {
     {
         let input: Vec<_> = (0..channels).map(|seed| bursts(seed, 5001, 12_000)).collect();
         for bank in bank_ids() {
-            let plain = settings(&format!("bank={bank} switching=split"));
+            let plain = settings(&format!("path=bank bank={bank} switching=split"));
             let output = engine::render(&plain, rate, &input, &[]).unwrap();
             assert!(
                 snr(&input.concat(), &output.concat()) >= null_target(plain.bank_config().kind()),
@@ -167,7 +167,10 @@ fn every_parameter_changes_during_playback_without_allocating() {
 
 #[test]
 fn every_bank_starts_in_every_size_and_mode_without_allocating() {
-    for rate in [8_000.0, 384_000.0] {
+    let filters = "freeze.enabled=false shift.enabled=false codec.enabled=false mix=50";
+    let paths = ["path=bank", "path=clean", "path=live", &format!("path=clean {filters}")];
+    // Each rate takes the paths in another order, so every mode meets them all.
+    for (turn, rate) in [8_000.0, 48_000.0, 64_000.0, 384_000.0].into_iter().enumerate() {
         let mut player = Player::new(rate);
         let modes = [
             "switching=off",
@@ -175,8 +178,11 @@ fn every_bank_starts_in_every_size_and_mode_without_allocating() {
             "window=low-overlap short_size=16",
             "window=sine-low qmf_prototype=sbr",
         ];
-        for (bank, mode) in bank_ids().flat_map(|bank| modes.map(|mode| (bank, mode))) {
-            let base = settings(&format!("bank={bank} {mode} {EVERY_EFFECT}"));
+        let modes: Vec<_> = modes.iter().zip(paths.iter().cycle().skip(turn)).collect();
+        for (bank, (mode, path)) in
+            bank_ids().flat_map(|bank| modes.iter().map(move |mode| (bank, mode)))
+        {
+            let base = settings(&format!("bank={bank} {mode} {EVERY_EFFECT} {path}"));
             let sized = [params::SIZE, params::QMF_BANDS]
                 .into_iter()
                 .find(|&param| base.unused_because(param).is_none());
@@ -188,7 +194,8 @@ fn every_bank_starts_in_every_size_and_mode_without_allocating() {
                     player.engine.reset();
                 });
                 assert!(
-                    player.play(&settings, 3 * settings.bank_config().bands() + 2000) < 100.0,
+                    player.play(&settings, 2 * settings.bank_config_at(rate).bands() + 1000)
+                        < 100.0,
                     "{settings:?}"
                 );
             }
@@ -218,13 +225,15 @@ fn no_settings_run_away() {
 
     let boosts: String =
         (1..=8).map(|n| format!(" curve.{n}.freq=1000 curve.{n}.gain=30")).collect();
-    let output = render(
-        &format!(
-            "curve.enabled=true dynamics.enabled=true dynamics.ratio=1 dynamics.makeup=24 {boosts}"
-        ),
-        &tone(1000.0, -6.0, SECOND),
-    );
-    assert!((level_db(&output[SECOND / 4..SECOND * 3 / 4]) - 12.0).abs() < 3.0);
+    for path in ["bank", "clean", "live"] {
+        let output = render(
+            &format!(
+                "path={path} curve.enabled=true dynamics.enabled=true dynamics.ratio=1 dynamics.makeup=24 {boosts}"
+            ),
+            &tone(1000.0, -6.0, SECOND),
+        );
+        assert!((level_db(&output[SECOND / 4..SECOND * 3 / 4]) - 12.0).abs() < 3.0, "{path}");
+    }
 }
 
 #[test]
@@ -279,8 +288,13 @@ fn a_fade_to_silence_makes_no_denormal_numbers() {
     let deep =
         "gate.range=120 curve.8.shape=high-cut curve.8.slope=192 freeze.blur=50 shift.freq=0";
     for words in [
-        "switching=split".to_owned(),
+        "path=bank switching=split".to_owned(),
         format!("{EVERY_EFFECT} {deep}"),
+        format!("{EVERY_EFFECT} {deep} path=bank"),
+        format!("{EVERY_EFFECT} {deep} path=live"),
+        format!(
+            "{EVERY_EFFECT} {deep} freeze.enabled=false shift.enabled=false codec.enabled=false"
+        ),
         format!("{EVERY_EFFECT} {deep} bank=qmf"),
     ] {
         let (mut engine, mut flagged) = (Engine::offline(RATE, 1, &settings(&words)).unwrap(), 0);
@@ -306,6 +320,7 @@ fn missing_short_and_extra_channels_do_no_harm() {
 fn the_output_is_silent_after_the_reported_tail() {
     let effects = [
         "curve.enabled=true curve.1.gain=20 curve.1.q=20",
+        "curve.enabled=true curve.1.gain=20 curve.1.q=20 gate.enabled=true gate.threshold=-40 path=live",
         "freeze.enabled=true freeze.blur=50",
         "codec.enabled=true codec.loss=90",
     ];
@@ -338,7 +353,7 @@ fn a_new_bank_takes_over_at_its_own_latency() {
 fn one_high_quality_bank_hands_over_to_another() {
     let (input, bell) = (
         tone(1000.0, -12.0, 2 * SECOND),
-        "quality=high switching=split curve.enabled=true curve.5.gain=12",
+        "path=bank quality=high switching=split curve.enabled=true curve.5.gain=12",
     );
     let (before, after) = (settings(bell), settings(&format!("{bell} size=256")));
     let (mut engine, mut audio) = (Engine::new(RATE, 1, &before).unwrap(), [input]);
@@ -349,8 +364,10 @@ fn one_high_quality_bank_hands_over_to_another() {
     let rest = |samples: &[f32]| {
         level_db(&difference(&samples[SECOND..][..9600], &samples[SECOND + 48..][..9600]))
     };
-    let normal =
-        render("size=256 curve.enabled=true curve.5.gain=12", &tone(1000.0, -12.0, 2 * SECOND));
+    let normal = render(
+        "path=bank size=256 curve.enabled=true curve.5.gain=12",
+        &tone(1000.0, -12.0, 2 * SECOND),
+    );
     let high = render(&format!("{bell} size=256"), &tone(1000.0, -12.0, 2 * SECOND));
     let [got, high, normal] = [&audio[0], &high, &normal].map(|samples| rest(samples));
     assert!(

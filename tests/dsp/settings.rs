@@ -80,7 +80,8 @@ fn a_bank_control_changes_the_sound_unless_it_is_shown_as_ignored() {
         ["", "switching=off", "window=sine-low", "window=low-overlap switching=off"]
             .map(|more| (bank, more))
     }) {
-        let words = format!("bank={bank} {more} dynamics.enabled=true dynamics.threshold=-70");
+        let words =
+            format!("path=bank bank={bank} {more} dynamics.enabled=true dynamics.threshold=-70");
         let (base, sound) = (settings(&words), render(&words, &input));
         let changes = [
             (SIZE, "512"),

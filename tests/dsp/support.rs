@@ -21,6 +21,14 @@ pub fn settings(words: &str) -> Settings {
     settings
 }
 
+/// Prints figures that the manual publishes, and holds each to what it says there.
+#[track_caller]
+pub fn assert_published(what: &str, found: &[f64], published: &[f64], tolerance: f64) {
+    println!("{what}: {found:.2?}");
+    let holds = found.iter().zip(published).all(|(a, b)| (a - b).abs() <= tolerance);
+    assert!(holds, "{what}: {found:.2?}, but the manual says {published:?}");
+}
+
 pub fn choices(param: Param) -> &'static [&'static str] {
     let Range::Choice(names) = param.range() else { panic!("{param:?} is no choice") };
     names

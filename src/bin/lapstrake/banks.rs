@@ -10,7 +10,6 @@ use serde::Serialize;
 use crate::console;
 use crate::options::SettingsArgs;
 
-const RATE: f32 = 48_000.0;
 /// Stands for a bank that returns its input exactly: JSON has no infinity.
 const EXACT_DB: f32 = 200.0;
 
@@ -18,6 +17,9 @@ const EXACT_DB: f32 = 200.0;
 pub struct Args {
     #[command(flatten)]
     settings: SettingsArgs,
+    /// The sample rate, in hertz
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(8_000..=384_000))]
+    rate: u32,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -33,6 +35,8 @@ struct Row {
     sample_rate: u32,
     bands: usize,
     short_bands: Option<usize>,
+    block_ms: f32,
+    path: &'static str,
     latency_samples: usize,
     latency_ms: f32,
     resolution_hz: f32,
@@ -43,15 +47,16 @@ struct Row {
 pub fn run(args: &Args) -> Result<()> {
     let mut settings = args.settings.preset()?;
     args.settings.apply(&mut settings)?;
-    let rows = BankKind::all().par_iter().map(|&kind| row(kind, settings.clone()));
+    let rows = BankKind::all().par_iter().map(|&kind| row(kind, settings.clone(), args.rate));
     let rows = rows.collect::<Result<Vec<_>>>()?;
-    if args.json { console::print_json(&rows) } else { console::print(&table(&rows)) }
+    if args.json { console::print_json(&rows) } else { console::print(&table(&rows, args.rate)) }
 }
 
-fn row(kind: BankKind, mut settings: Settings) -> Result<Row> {
+fn row(kind: BankKind, mut settings: Settings, sample_rate: u32) -> Result<Row> {
+    let rate = sample_rate as f32;
     settings.set_text("bank", kind.id())?;
-    let config = settings.bank_config();
-    let latency = engine::latency(&settings, RATE);
+    let config = settings.bank_config_at(rate);
+    let latency = engine::latency(&settings, rate);
     let round = |value: f32, steps: f32| (value * steps).round() / steps;
     Ok(Row {
         id: kind.id(),
@@ -59,29 +64,36 @@ fn row(kind: BankKind, mut settings: Settings) -> Result<Row> {
         purpose: kind.purpose().name(),
         summary: kind.summary(),
         oversampled: kind.is_oversampled(),
-        sample_rate: RATE as u32,
+        sample_rate,
         bands: config.bands(),
         short_bands: config.short_bands(),
+        block_ms: round(1000.0 * config.bands() as f32 / rate, 100.0),
+        path: settings.path().id(),
         latency_samples: latency,
-        latency_ms: round(1000.0 * latency as f32 / RATE, 100.0),
-        resolution_hz: round(config.resolution_hz(RATE), 100.0),
-        reconstruction_db: round(measure::reconstruction_db(&settings).min(EXACT_DB), 10.0),
-        aliasing_db: round(measure::aliasing_db(&settings).max(-EXACT_DB), 10.0),
+        latency_ms: round(1000.0 * latency as f32 / rate, 100.0),
+        resolution_hz: round(config.resolution_hz(rate), 100.0),
+        reconstruction_db: round(
+            measure::reconstruction_db_at(&settings, rate).min(EXACT_DB),
+            10.0,
+        ),
+        aliasing_db: round(measure::aliasing_db_at(&settings, rate).max(-EXACT_DB), 10.0),
     })
 }
 
-fn table(rows: &[Row]) -> String {
-    let line = |[id, bands, samples, ms, hz, null, aliasing, purpose]: [&str; 8]| {
+fn table(rows: &[Row], rate: u32) -> String {
+    let line = |[id, bands, hz, block, path, samples, ms, null, aliasing, purpose]: [&str; 10]| {
         format!(
-            "{id:<11}{bands:>9}{samples:>9}{ms:>9}{hz:>12}{null:>16}{aliasing:>10}  {purpose}\n"
+            "{id:<11}{bands:>10}{hz:>11}{block:>9}  {path:<5}{samples:>8}{ms:>9}{null:>16}{aliasing:>10}  {purpose}\n"
         )
     };
     let mut text = line([
         "bank",
         "bands",
+        "resolution",
+        "block",
+        "path",
         "latency",
         "",
-        "resolution",
         "reconstruction",
         "aliasing",
         "purpose",
@@ -95,15 +107,18 @@ fn table(rows: &[Row]) -> String {
         text += &line([
             row.id,
             &format!("{}{short}", row.bands),
+            &format!("{:.1} Hz", row.resolution_hz),
+            &format!("{:.1} ms", row.block_ms),
+            row.path,
             &row.latency_samples.to_string(),
             &format!("{:.1} ms", row.latency_ms),
-            &format!("{:.1} Hz", row.resolution_hz),
             &null,
             &format!("{:.0} dB", row.aliasing_db),
             row.purpose,
         ]);
     }
-    text += "\nMeasured just now, at 48 kHz. Bands are per long/short block, and latency is in samples.\n";
+    text += &format!("\nMeasured just now, at {rate} Hz. Bands are per long/short block.\n");
+    text += "Latency is the path's, in samples and in time; the two figures after it are the bank's own.\n";
     text += "Reconstruction is signal over error with no effect on: higher is better.\n";
     text +=
         "Aliasing is what an equaliser adds beside a tone: lower is cleaner.\n\nWhen to choose\n";

@@ -100,6 +100,7 @@ impl Job {
                 "the sidechain is at {theirs} Hz and the input at {ours} Hz; resample one of them"
             );
         }
+        options::note_coarse_curve(&settings, input.spec().rate as f32);
         Self::new(path, input, sidechain, settings)
     }
 

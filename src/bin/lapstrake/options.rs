@@ -1,8 +1,10 @@
 //! The flags that choose the settings, which several subcommands share.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result, ensure};
+use lapstrake::engine::measure;
 use lapstrake::settings::{Param, Preset, Settings, params};
 
 use crate::console;
@@ -37,10 +39,11 @@ impl SettingsArgs {
     }
 }
 
-/// Says which of the `given` parameters will make no difference, and why.
+/// Says which of the `given` parameters, and of the effects that are on, will make no difference,
+/// and why.
 pub fn note_ignored(settings: &Settings, given: &[Param]) {
     let mut told = Vec::new();
-    for &param in given {
+    for &param in params::EFFECTS.iter().filter(|&&switch| settings.is_on(switch)).chain(given) {
         let effect = param.id().split_once('.').map(|(effect, _)| format!("{effect}.enabled"));
         let switch = params::EFFECTS.iter().find(|switch| Some(switch.id()) == effect.as_deref());
         let (subject, reason) = match switch {
@@ -48,6 +51,7 @@ pub fn note_ignored(settings: &Settings, given: &[Param]) {
             Some(&switch) if !settings.is_on(switch) => {
                 (switch, format!("Its effect is off; add `--set {}=true`.", switch.id()))
             }
+            Some(switch) if told.contains(switch) => continue,
             _ => match settings.unused_because(param) {
                 Some(reason) => (param, reason.to_owned()),
                 None => continue,
@@ -57,6 +61,21 @@ pub fn note_ignored(settings: &Settings, given: &[Param]) {
             told.push(subject);
             console::note(format!("`{}` is ignored. {reason}", param.id()));
         }
+    }
+}
+
+/// Says so if the bank's bands are too wide for the equaliser's curve. Of many files, the first
+/// speaks for all.
+pub fn note_coarse_curve(settings: &Settings, sample_rate: f32) {
+    static CHECKED: AtomicBool = AtomicBool::new(false);
+    if !CHECKED.swap(true, Ordering::Relaxed)
+        && settings.is_on(params::CURVE_ENABLED)
+        && settings.path() == lapstrake::settings::Path::Bank
+        && let Some((hz, db)) = measure::curve_response(settings, sample_rate).miss
+    {
+        console::note(format!(
+            "this bank misses `curve` by {db:.0} dB at {hz:.0} Hz. With `--set path=clean` it is exact."
+        ));
     }
 }
 

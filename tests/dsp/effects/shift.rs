@@ -1,40 +1,66 @@
 //! `shift`.
 
 use super::*;
+use crate::signals::spectrum;
+
+/// All that is not the moved tone, in dB relative to the output, at the worst of four shifts.
+fn by_products_db(words: &str, hz: f64) -> f64 {
+    let rest = |shift: f64| {
+        let words = format!("{words} shift.enabled=true shift.freq={shift}");
+        let output = render(&words, &tone(hz, -12.0, 2 * SECOND));
+        // Every shift leaves whole cycles in this second.
+        let (part, moved) = (&output[SECOND / 2..][..SECOND], (hz + shift) as usize);
+        assert_near(level_db(part), -12.0, 3.0, &words);
+        let mut powers: Vec<_> = spectrum(part, SECOND).iter().map(|bin| bin.norm_sqr()).collect();
+        let tone = std::mem::take(&mut powers[moved]);
+        db(1.0 / (1.0 + tone / powers.iter().sum::<f64>()))
+    };
+    [3.0, 105.0, -(hz / 4.0).round(), 1500.0].map(rest).into_iter().fold(f64::MIN, f64::max)
+}
+
+#[test]
+fn outside_the_bank_path_a_shift_is_clean() {
+    let figures = [5000.0, 440.0, 100.0].map(|hz| by_products_db("", hz));
+    assert_published("by-products of a shift, dB", &figures, &[-93.0, -83.0, -42.0], 3.0);
+
+    // A note under hits gets no more of them, as no block goes short.
+    let hits =
+        high_pass(&high_pass(&high_pass(&bursts(1, 5001, 2 * SECOND), 8000.0), 8000.0), 8000.0);
+    let output =
+        render("shift.enabled=true shift.freq=100", &sum(&hits, &tone(440.0, -12.0, 2 * SECOND)));
+    let bins = spectrum(&output[SECOND / 2..][..SECOND], SECOND);
+    let rest: f64 = (0..1500).filter(|&hz| hz != 540).map(|hz| bins[hz].norm_sqr()).sum();
+    assert!(db(rest / bins[540].norm_sqr()) < -80.0);
+}
 
 #[test]
 fn a_shift_moves_a_tone_by_its_hertz_in_every_bank() {
-    for bank in bank_ids()
-        .map(|bank| format!("bank={bank}"))
-        .chain(["quality=high".into(), "switching=split".into()])
-    {
-        // A window of many periods, or a band edge inside the spectrum, leaves images.
-        let clean = !["qmf", "cldfb", "elt", "ld-", "mp3", "ssr", "atrac"]
+    let groups: [(&[&str], _); 3] = [
+        (&["mdct", "mdst", "mdct-even", "mclt", "int-mdct", "ac3", "eac3"], [-50.0, -42.0]),
+        (&["elt", "ld-mdct", "mp3", "cldfb", "cldfb-real"], [-25.0, -21.0]),
+        (&["pqmf", "qmf", "qmf-real", "aac-ssr", "atrac"], [-15.0, -7.0]),
+    ];
+    assert_eq!(groups.iter().map(|(banks, _)| banks.len()).sum::<usize>(), bank_ids().count());
+    for (banks, published) in groups {
+        let figures: Vec<_> = banks
             .iter()
-            .any(|rough| bank.contains(rough));
-        let mut worst = f64::MIN;
-        for shift in [3.0, 105.5, -1234.0, 1500.0] {
-            let output = render(
-                &format!("{bank} shift.enabled=true shift.freq={shift}"),
-                &tone(5000.0, -12.0, 2 * SECOND),
-            );
-            let moved = tone_db(middle(&output), 5000.0 + shift);
-            assert_near(
-                moved,
-                -12.0,
-                if clean { 0.2 } else { 6.0 },
-                &format!("{bank}, {shift} Hz"),
-            );
-            worst =
-                worst.max(db((1.0 - 10f64.powf((moved - level_db(middle(&output))) / 10.0)).abs()));
-        }
-        println!("shift with {bank}: the rest is at {worst:.0} dB");
-        assert!(worst < if clean { -35.0 } else { -3.0 }, "{bank}");
+            .map(|bank| by_products_db(&format!("path=bank bank={bank}"), 5000.0))
+            .collect();
+        let range = [f64::min, f64::max].map(|pick| figures.iter().copied().reduce(pick).unwrap());
+        assert_published(
+            &format!("by-products of a shift in {banks:?}, dB"),
+            &range,
+            &published,
+            2.0,
+        );
+    }
+    for more in ["quality=high", "switching=split"] {
+        assert!(by_products_db(&format!("path=bank {more}"), 5000.0) < -38.0, "{more}");
     }
     // Short blocks turn in step with long ones.
     let hits = sum(&tone(5000.0, -20.0, 2 * SECOND), &bursts(1, 5001, 2 * SECOND));
     assert_near(
-        tone_db(middle(&render("shift.enabled=true shift.freq=105.5", &hits)), 5105.5),
+        tone_db(middle(&render("path=bank shift.enabled=true shift.freq=105.5", &hits)), 5105.5),
         -20.0,
         0.5,
         "among short blocks",

@@ -1,0 +1,415 @@
+//! Convolution with a filter that may change, a block at a time and with no delay of its own.
+//!
+//! The taps are cut into partitions, each applied by overlap-save. The first few partitions are as
+//! short as a block; the rest are longer and cheaper, and need only input that is already past.
+//!
+//! A new filter is crossfaded in at the output. Fading the inputs would let it act before its time.
+
+use rustfft::num_complex::Complex;
+
+use crate::bank::History;
+use crate::effect::ease;
+use crate::transform::buffer::{Buffer, Rows};
+use crate::transform::odd_fft::OddFft;
+use crate::transform::simd::vectorised;
+
+/// Adding and subtracting this rounds what is below 1e-12 to zero, so that filters in a row make no
+/// denormal numbers. Unlike a comparison, it is fast in vector form on every processor.
+const FLUSH: f32 = 2e-5;
+
+pub(super) const SHORTEST_BLOCK: usize = 4;
+/// As many bins as can be summed in registers at once.
+const LANES: usize = 32;
+
+/// The real and the imaginary parts of some neighbouring bins.
+type Bins = [[f32; LANES]; 2];
+
+/// The two lengths of partition: powers of two, of which `block` is not the greater.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Partitions {
+    pub block: usize,
+    pub tail: usize,
+}
+
+/// The signals that a convolver takes and gives.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Ports {
+    pub channels: usize,
+    /// The inputs of each channel, 1 or 2. Each has its own taps, and the output is their sum.
+    pub sources: usize,
+    /// Whether the channels always have the same taps.
+    pub always_shared: bool,
+}
+
+/// Working space that carries nothing from one block to the next.
+#[derive(Debug, Default)]
+pub(super) struct Work {
+    pub fft: OddFft,
+    faded: Buffer<f32>,
+}
+
+impl Work {
+    pub fn reserve(&mut self, block: usize, bins: usize) {
+        self.fft.reserve(bins);
+        self.faded.reshape(block.max(self.faded.len()));
+    }
+}
+
+#[derive(Debug, Default)]
+struct Filter {
+    /// Set if it is only this gain on the first source, at the convolver's delay. That needs no
+    /// transform, and is exact.
+    flat: Option<f32>,
+    /// The partitions that it has in each run.
+    used: [usize; 2],
+    /// Whether the first channel's taps serve all.
+    shared: bool,
+    spectra: Rows<Bins>,
+}
+
+/// A run of partitions of one size, and the ring of input spectra that they multiply.
+///
+/// The same bins of all its spectra lie together, so that their products sum in registers.
+#[derive(Clone, Copy, Debug, Default)]
+struct Run {
+    size: usize,
+    count: usize,
+    first_tap: usize,
+    /// Where it starts in a row of spectra.
+    offset: usize,
+    newest: usize,
+    /// How many of the newest spectra have been computed.
+    known: usize,
+}
+
+impl Run {
+    fn end(&self) -> usize {
+        self.offset + self.count * self.size.div_ceil(LANES)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Convolver {
+    ports: Ports,
+    partitions: Partitions,
+    delay: usize,
+    history: History<f32>,
+    runs: [Run; 2],
+    inputs: Rows<Bins>,
+    filters: [Filter; 2],
+    /// The filter in use; the other is fading out, or spare.
+    current: usize,
+    /// What each filter's long partitions add to the blocks ahead.
+    tails: [Rows<f32>; 2],
+    /// The samples since the long partitions last ran.
+    phase: usize,
+    fade_age: usize,
+    fade_length: usize,
+}
+
+impl Convolver {
+    /// Starts from silence, passing the input on after `delay`, which is less than `taps`.
+    pub fn configure(&mut self, ports: Ports, partitions: Partitions, taps: usize, delay: usize) {
+        let Partitions { block, tail } = partitions;
+        let (taps, rows) = (taps.next_multiple_of(tail), ports.channels * ports.sources);
+        (self.ports, self.partitions, self.delay) = (ports, partitions, delay);
+        (self.phase, self.fade_age, self.fade_length) = (0, 0, 0);
+        let split = if block == tail { taps } else { tail };
+        let head = Run { size: block, count: split / block, ..Run::default() };
+        let count = (taps - split) / tail;
+        self.runs = [head, Run { size: tail, count, first_tap: split, offset: head.end(), ..head }];
+        self.history.configure(rows, taps + 2 * tail, block);
+        self.inputs.reshape(rows, self.runs[1].end());
+        for (filter, tails) in self.filters.iter_mut().zip(&mut self.tails) {
+            (filter.flat, filter.used) = (Some(1.0), [0; 2]);
+            let rows = if ports.always_shared { ports.sources } else { rows };
+            filter.spectra.reshape(rows, self.runs[1].end());
+            tails.reshape(ports.channels, tail);
+        }
+    }
+
+    /// After this, no shorter partitions or filters allocate.
+    pub fn reserve(&mut self, ports: Ports, tail: usize, taps: usize) {
+        // The shortest blocks leave most of each group of bins empty.
+        self.configure(ports, Partitions { block: tail, tail }, taps + 2 * tail, 0);
+        self.configure(ports, Partitions { block: SHORTEST_BLOCK, tail }, taps + 2 * tail, 0);
+    }
+
+    /// A number of taps, rounded up to whole long partitions.
+    pub fn padded(&self, taps: usize) -> usize {
+        taps.next_multiple_of(self.partitions.tail)
+    }
+
+    /// Makes it ready for a new filter now. Every block before this one must have been silent.
+    pub fn restart_partitions(&mut self) {
+        (self.phase, self.fade_age) = (0, self.fade_length);
+        self.runs.iter_mut().for_each(|run| run.known = 0);
+    }
+
+    fn is_fading(&self) -> bool {
+        self.fade_age < self.fade_length
+    }
+
+    /// Its gain, if it does nothing else and is not fading.
+    pub fn plain_gain(&self) -> Option<f32> {
+        self.filters[self.current].flat.filter(|_| !self.is_fading())
+    }
+
+    /// Whether a new filter can start with the next block.
+    pub fn is_ready(&self) -> bool {
+        self.phase == 0 && !self.is_fading()
+    }
+
+    /// The share of the newest filter in the output, `ahead` samples into the next block.
+    pub fn faded_in(&self, ahead: usize) -> f32 {
+        let age = self.fade_age + ahead;
+        if age < self.fade_length { ease(age as f32 / self.fade_length as f32) } else { 1.0 }
+    }
+
+    fn begin_fade(&mut self, flat: Option<f32>, length: usize) -> &mut Filter {
+        (self.current, self.fade_age, self.fade_length) = (1 - self.current, 0, length);
+        let filter = &mut self.filters[self.current];
+        (filter.flat, filter.used) = (flat, [0; 2]);
+        filter
+    }
+
+    /// Fades to a plain gain over `fade` samples, which are whole blocks.
+    pub fn load_gain(&mut self, gain: f32, fade: usize) {
+        if self.filters[self.current].flat != Some(gain) {
+            self.begin_fade(Some(gain), fade);
+        }
+    }
+
+    /// Starts a fade to a filter whose taps [`Convolver::load_taps`] gives next.
+    pub fn begin_filter(&mut self, shared: bool, fade: usize) {
+        self.begin_fade(None, fade).shared = shared;
+    }
+
+    /// `taps` fills whole short partitions, or whole long ones if it reaches them. Every channel and
+    /// source has as many.
+    pub fn load_taps(&mut self, [channel, source]: [usize; 2], taps: &mut [f32], fft: &mut OddFft) {
+        flush(taps);
+        let filter = &mut self.filters[self.current];
+        let spectra = filter.spectra.row_mut(channel * self.ports.sources + source);
+        for (run, used) in self.runs.iter().zip(&mut filter.used) {
+            let parts =
+                taps[run.first_tap.min(taps.len())..].chunks_exact(run.size).take(run.count);
+            *used = parts.len();
+            for (index, part) in parts.enumerate() {
+                store(fft.analyse(part, run.size), run.count, &mut spectra[run.offset + index..]);
+            }
+        }
+    }
+
+    /// Where the next block of a channel's source goes.
+    #[inline]
+    pub fn input_mut(&mut self, [channel, source]: [usize; 2]) -> &mut [f32] {
+        self.history.newest_mut(channel * self.ports.sources + source)
+    }
+
+    /// The block just written, as it would come out with no filter.
+    #[inline]
+    pub fn delayed(&self, channel: usize) -> &[f32] {
+        let block = self.partitions.block;
+        &self.history.latest(channel * self.ports.sources, block + self.delay)[..block]
+    }
+
+    /// Brings the input spectra up to date. Call it once a block, before [`Convolver::write`].
+    pub fn transform(&mut self, work: &mut Work) {
+        let (fading, due) = (self.is_fading(), if self.phase == 0 { 2 } else { 1 });
+        let [new, old] = [self.current, 1 - self.current].map(|which| self.filters[which].used);
+        for (which, run) in self.runs.iter_mut().enumerate().take(due) {
+            let needed = if fading { new[which].max(old[which]) } else { new[which] };
+            if needed == 0 {
+                run.known = 0;
+                continue;
+            }
+            run.newest = run.newest.checked_sub(1).unwrap_or(run.count - 1);
+            // The long partitions start a partition late, so they leave out the present block.
+            let skipped = which * self.partitions.block;
+            for age in (0..1).chain(run.known + 1..needed) {
+                let index =
+                    run.newest + age - if run.newest + age < run.count { 0 } else { run.count };
+                for row in 0..self.ports.channels * self.ports.sources {
+                    let past = self.history.latest(row, skipped + (age + 2) * run.size);
+                    let spectra = &mut self.inputs.row_mut(row)[run.offset + index..];
+                    store(work.fft.analyse(&past[..2 * run.size], run.size), run.count, spectra);
+                }
+            }
+            run.known = needed.max(run.count.min(run.known + 1));
+        }
+    }
+
+    /// Writes a channel's block of output.
+    pub fn write(&mut self, channel: usize, output: &mut [f32], work: &mut Work) {
+        self.write_one(self.current, channel, output, &mut work.fft);
+        if self.is_fading() {
+            let old = &mut work.faded[..output.len()];
+            self.write_one(1 - self.current, channel, old, &mut work.fft);
+            crossfade(old, self.fade_age, self.fade_length, output);
+        } else if self.filters[self.current].flat != Some(1.0) {
+            flush(output);
+        }
+    }
+
+    fn write_one(&mut self, which: usize, channel: usize, output: &mut [f32], fft: &mut OddFft) {
+        let (filter, sources) = (&self.filters[which], self.ports.sources);
+        if let Some(gain) = filter.flat {
+            return scale(self.delayed(channel), gain, output);
+        }
+        let own = if filter.shared { 0 } else { channel };
+        let rows = [0, sources - 1].map(|source| {
+            [
+                self.inputs.row(channel * sources + source),
+                filter.spectra.row(own * sources + source),
+            ]
+        });
+        let mut convolve = |which: usize, output: &mut [f32]| {
+            let (run, used) = (&self.runs[which], filter.used[which]);
+            fft.synthesise(
+                run.size,
+                |sums| sum_products(run, used, &rows[..sources], sums),
+                output,
+            );
+        };
+        convolve(0, output);
+        if filter.used[1] > 0 {
+            let tail = self.tails[which].row_mut(channel);
+            if self.phase == 0 {
+                convolve(1, tail);
+            }
+            add(&tail[self.phase..], output);
+        }
+    }
+
+    /// Ends the block.
+    pub fn advance(&mut self) {
+        self.history.advance();
+        self.phase = (self.phase + self.partitions.block) & (self.partitions.tail - 1);
+        self.fade_age = self.fade_length.min(self.fade_age + self.partitions.block);
+    }
+}
+
+vectorised!(
+    /// Puts a spectrum at every `stride`th place.
+    fn store(spectrum: &[Complex<f32>], stride: usize, places: &mut [Bins]) {
+        let (groups, rest) = spectrum.as_chunks::<LANES>();
+        for (index, group) in groups.iter().enumerate() {
+            let [re, im] = &mut places[index * stride];
+            for lane in 0..LANES {
+                (re[lane], im[lane]) = (group[lane].re, group[lane].im);
+            }
+        }
+        if !rest.is_empty() {
+            places[0] = Bins::default();
+            for (lane, bin) in rest.iter().enumerate() {
+                (places[0][0][lane], places[0][1][lane]) = (bin.re, bin.im);
+            }
+        }
+    }
+);
+
+vectorised!(
+    /// Multiplies the first `used` partitions by the input of their age, and sums. Each source is its
+    /// input spectra and its taps' spectra.
+    fn sum_products(run: &Run, used: usize, sources: &[[&[Bins]; 2]], sums: &mut [Complex<f32>]) {
+        #[inline(always)]
+        fn add_products([re, im]: &mut Bins, inputs: &[Bins], taps: &[Bins]) {
+            for ([a, b], [c, d]) in inputs.iter().zip(taps) {
+                for lane in 0..LANES {
+                    re[lane] += a[lane] * c[lane] - b[lane] * d[lane];
+                    im[lane] += a[lane] * d[lane] + b[lane] * c[lane];
+                }
+            }
+        }
+        let before_wrap = used.min(run.count - run.newest);
+        for (group, sums) in sums.chunks_mut(LANES).enumerate() {
+            let (start, mut sum) = (run.offset + group * run.count, Bins::default());
+            for [inputs, taps] in sources {
+                let (inputs, taps) = (&inputs[start..][..run.count], &taps[start..][..used]);
+                add_products(&mut sum, &inputs[run.newest..], taps);
+                add_products(&mut sum, inputs, &taps[before_wrap..]);
+            }
+            // Through memory, or the compiler would interleave inside the loops above.
+            let [re, im] = std::hint::black_box(&sum);
+            for (sum, (&re, &im)) in sums.iter_mut().zip(re.iter().zip(im)) {
+                *sum = Complex::new(re, im);
+            }
+        }
+    }
+);
+
+vectorised!(
+    fn crossfade(old: &[f32], age: usize, length: usize, new: &mut [f32]) {
+        let step = (length as f32).recip();
+        for (n, (new, &old)) in new.iter_mut().zip(old).enumerate() {
+            let share = ease((age as i32 + n as i32 + 1) as f32 * step);
+            *new = (old + share * (*new - old) + FLUSH) - FLUSH;
+        }
+    }
+);
+
+vectorised!(
+    fn scale(input: &[f32], gain: f32, output: &mut [f32]) {
+        output.iter_mut().zip(input).for_each(|(output, input)| *output = gain * input);
+    }
+);
+
+vectorised!(
+    pub(super) fn add(values: &[f32], sums: &mut [f32]) {
+        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+    }
+);
+
+vectorised!(
+    pub(super) fn flush(values: &mut [f32]) {
+        values.iter_mut().for_each(|x| *x = (*x + FLUSH) - FLUSH);
+    }
+);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_matches_direct_convolution_through_changes_of_filter() {
+        const DELAY: usize = 5;
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut random = |len| (0..len).map(|_| rng.f32() - 0.5).collect::<Vec<f32>>();
+        let input = random(4096);
+        let mut gain = vec![0.0; DELAY + 1];
+        gain[DELAY] = 0.5;
+        let filters = [random(64), gain.clone(), random(256), random(32), random(192), gain];
+        let direct = |taps: &[f32], n: usize| -> f64 {
+            taps.iter().zip(input[..=n].iter().rev()).map(|(&h, &x)| f64::from(h * x)).sum()
+        };
+        for (block, tail) in [(4, 32), (16, 32), (32, 32)] {
+            let (mut convolver, mut work) = (Convolver::default(), Work::default());
+            work.reserve(block, tail);
+            let ports = Ports { channels: 1, sources: 1, always_shared: true };
+            convolver.configure(ports, Partitions { block, tail }, 256, DELAY);
+            for start in (0..512 * filters.len()).step_by(block) {
+                let (index, age) = (start / 512, start % 512);
+                let fade = if index == 0 { 0 } else { 64 };
+                if age == 0 && filters[index].len() == DELAY + 1 {
+                    convolver.load_gain(0.5, fade);
+                } else if age == 0 {
+                    assert!(convolver.is_ready());
+                    convolver.begin_filter(true, fade);
+                    convolver.load_taps([0, 0], &mut filters[index].clone(), &mut work.fft);
+                }
+                let mut output = vec![0.0; block];
+                convolver.input_mut([0, 0]).copy_from_slice(&input[start..start + block]);
+                convolver.transform(&mut work);
+                convolver.write(0, &mut output, &mut work);
+                convolver.advance();
+                for (n, output) in output.into_iter().enumerate() {
+                    let share = f64::from(ease(((age + n + 1) as f32 / fade as f32).min(1.0)));
+                    let old = direct(&filters[index.saturating_sub(1)], start + n);
+                    let wanted = old + share * (direct(&filters[index], start + n) - old);
+                    assert!((f64::from(output) - wanted).abs() < 1e-5, "{block}: {}", start + n);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The recent short frames: what rose in each, and the gains that the effects gave it.
+
+use std::ops::Range;
+
+use super::onsets::Onsets;
+use crate::bank::{Frame, Grid};
+use crate::transform::buffer::Buffer;
+
+/// A share of this in any band is shown as an attack.
+const SHOWN_SHARE: f32 = 0.8;
+
+/// What holds for a frame as a whole.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Rise {
+    /// The greatest share in any band.
+    pub greatest: f32,
+    /// Whether the first channel's shares serve all.
+    pub linked: bool,
+}
+
+/// A ring of frames, which are counted from the first.
+#[derive(Debug, Default)]
+pub(super) struct Hits {
+    pub onsets: Onsets,
+    channels: usize,
+    bands: usize,
+    rises: Buffer<Rise>,
+    /// The share of each band's power that is new.
+    shares: Buffer<f32>,
+    gains: Buffer<f32>,
+    frames: usize,
+    /// The place of the next frame.
+    head: usize,
+    /// The position of the first frame's centre in the input.
+    origin: i64,
+}
+
+impl Hits {
+    /// Remembers frames on `grid` for `samples`.
+    pub fn start(&mut self, channels: usize, grid: Grid, samples: usize) {
+        let count = samples / grid.bands + 2;
+        (self.channels, self.bands) = (channels, grid.bands);
+        self.rises.reshape(count);
+        self.shares.reshape(count * channels * grid.bands);
+        self.gains.reshape(count * channels * grid.bands);
+        self.forget();
+    }
+
+    pub fn forget(&mut self) {
+        (self.frames, self.head) = (0, 0);
+    }
+
+    pub fn newest(&self) -> Option<usize> {
+        self.frames.checked_sub(1)
+    }
+
+    fn slot(&self, frame: usize) -> usize {
+        let age = self.frames - frame;
+        if age <= self.head { self.head - age } else { self.head + self.rises.len() - age }
+    }
+
+    fn place(&self, slot: usize, channel: usize) -> Range<usize> {
+        let start = (slot * self.channels + channel) * self.bands;
+        start..start + self.bands
+    }
+
+    /// Finds what has risen in the next frame, before any effect changes it. If the effects have the
+    /// channels `linked`, they count as one here too.
+    pub fn observe(&mut self, frame: &Frame<'_>, linked: bool) {
+        if self.frames == 0 {
+            self.origin = frame.centre();
+        }
+        self.onsets.observe(frame, frame.keys.end.max(frame.channels));
+        let mut greatest = 0f32;
+        for channel in 0..if linked { 1 } else { self.channels } {
+            let place = self.place(self.head, channel);
+            let shares = &mut self.shares[place];
+            shares.fill(0.0);
+            let own = if linked { 0..self.channels } else { channel..channel + 1 };
+            for rows in [own, frame.keys.clone()].into_iter().filter(|rows| !rows.is_empty()) {
+                greatest = greatest.max(self.onsets.raise_shares(rows, shares));
+            }
+        }
+        self.rises[self.head] = Rise { greatest, linked };
+        self.frames += 1;
+        self.head = if self.head + 1 < self.rises.len() { self.head + 1 } else { 0 };
+    }
+
+    /// Takes a channel's gains for the frame last observed.
+    pub fn set_gains(&mut self, channel: usize, gains: &[f32]) {
+        let place = self.place(self.slot(self.frames - 1), channel);
+        self.gains[place].copy_from_slice(gains);
+    }
+
+    pub fn gains(&self, frame: usize, channel: usize) -> &[f32] {
+        &self.gains[self.place(self.slot(frame), channel)]
+    }
+
+    pub fn shares(&self, frame: usize, channel: usize) -> &[f32] {
+        let slot = self.slot(frame);
+        &self.shares[self.place(slot, if self.rises[slot].linked { 0 } else { channel })]
+    }
+
+    pub fn centre(&self, frame: usize) -> i64 {
+        self.origin + (frame * self.bands) as i64
+    }
+
+    /// The first frame whose centre is at or after `position`, of those that are remembered or next.
+    pub fn frame_at(&self, position: i64) -> usize {
+        let offset = position.saturating_sub(self.origin).max(0) as usize;
+        offset.div_ceil(self.bands).clamp(self.frames.saturating_sub(self.rises.len()), self.frames)
+    }
+
+    /// The frames with their centres in `span` in which something rose.
+    pub fn risen_in(&self, span: Range<i64>) -> impl Iterator<Item = (usize, Rise)> + Clone + '_ {
+        let frames = self.frame_at(span.start)..self.frame_at(span.end);
+        frames
+            .map(|frame| (frame, self.rises[self.slot(frame)]))
+            .filter(|(_, rise)| rise.greatest > 0.0)
+    }
+
+    /// The position of the first clear attack that starts in `span`.
+    pub fn attack_in(&self, span: Range<i64>) -> Option<i64> {
+        // A hit first shows in the second half of a window.
+        let (hop, lead) = (self.bands as i64, self.bands as i64 / 2);
+        let risen = self.risen_in(span.start - lead - hop..span.end - lead);
+        let clear = risen.filter(|(_, rise)| rise.greatest > SHOWN_SHARE);
+        let mut last = None;
+        clear.map(|(frame, _)| self.centre(frame) + lead).find(|&position| {
+            last.replace(position) != Some(position - hop) && position >= span.start
+        })
+    }
+}

@@ -1,0 +1,136 @@
+//! The filter that applies the gains of the long frames, at their full resolution.
+
+use super::convolver::{Convolver, Ports};
+use super::design::{Designer, Spread, rows_agree};
+use super::plan::FilterPlan;
+use crate::bank::Grid;
+use crate::effect::{bins_under, sum_within_reach};
+use crate::transform::buffer::{Buffer, Rows};
+use crate::transform::simd::vectorised;
+
+/// What the short filters need to know of a long one.
+#[derive(Debug, Default)]
+pub(super) struct Summary {
+    /// The position of its frame's centre in the input.
+    pub centre: i64,
+    /// The same of the filter before.
+    pub last_centre: i64,
+    /// The position at which it has faded in.
+    pub arrival: i64,
+    /// The root mean square of its gains around each short bin.
+    pub means: Rows<f32>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct LongFilter {
+    pub convolver: Convolver,
+    /// Of the newest filter, and of the one before.
+    pub summaries: [Summary; 2],
+    channels: usize,
+    grid: Grid,
+    short_grid: Option<Grid>,
+    spread: Spread,
+    fade: usize,
+    gains: Rows<f32>,
+    /// The centre of the frame that `gains` came from, until they are loaded.
+    waiting: Option<i64>,
+    /// Whether there was a filter before the one that is waiting, to fade from.
+    has_past: bool,
+    powers: Buffer<f32>,
+}
+
+impl LongFilter {
+    pub fn reserve(&mut self, channels: usize, tail: usize, [long, short]: [usize; 2]) {
+        self.convolver.reserve(
+            Ports { channels, sources: 1, always_shared: false },
+            tail,
+            2 * long,
+        );
+        self.gains.reshape(channels, long + 1);
+        self.summaries.iter_mut().for_each(|summary| summary.means.reshape(channels, short));
+        self.powers.reshape(short);
+    }
+
+    pub fn start(&mut self, plan: &FilterPlan, channels: usize, grid: Grid, short: Option<Grid>) {
+        let spread = plan.long;
+        self.convolver.configure(
+            Ports { channels, sources: 1, always_shared: false },
+            plan.partitions,
+            spread.taps(),
+            spread.before,
+        );
+        (self.channels, self.grid, self.short_grid) = (channels, grid, short);
+        (self.spread, self.fade, self.waiting, self.has_past) = (spread, plan.fade, None, false);
+        self.gains.refill(channels, grid.bins(), 1.0);
+        let bins = short.map_or(0, |short| short.bins());
+        self.powers.reshape(bins);
+        for summary in &mut self.summaries {
+            (summary.centre, summary.last_centre, summary.arrival) = (i64::MIN, i64::MIN, 0);
+            summary.means.refill(channels, bins, 1.0);
+        }
+    }
+
+    /// Has the next gains apply with no fade.
+    pub fn jump(&mut self) {
+        self.has_past = false;
+    }
+
+    /// Takes a channel's gains from a frame. Where `kept`, on the short grid, is 1, the last ones stay.
+    pub fn set_gains(&mut self, channel: usize, gains: &[f32], kept: Option<&[f32]>, centre: i64) {
+        let stored = self.gains.row_mut(channel);
+        self.waiting = Some(centre);
+        let Some((kept, short)) = kept.filter(|_| self.has_past).zip(self.short_grid) else {
+            return stored.copy_from_slice(gains);
+        };
+        let mut done = 0;
+        for (bin, &kept) in kept.iter().enumerate() {
+            let under = bins_under(self.grid, short, bin);
+            done = under.end;
+            for (stored, gain) in stored[under.clone()].iter_mut().zip(&gains[under]) {
+                *stored = gain + kept * (*stored - gain);
+            }
+        }
+        stored[done..].copy_from_slice(&gains[done..]);
+    }
+
+    /// Starts the fade to the newest gains, if the last fade is over. Call it at the start of a block,
+    /// with the `position` in the input that the block's output starts at.
+    pub fn load(&mut self, position: i64, designer: &mut Designer) {
+        let Some(centre) = self.waiting.take_if(|_| self.convolver.is_ready()) else { return };
+        let fade = if std::mem::replace(&mut self.has_past, true) { self.fade } else { 0 };
+        designer.load(
+            (std::slice::from_ref(&self.gains), self.channels, self.grid),
+            self.spread,
+            (&mut self.convolver, fade),
+        );
+        self.summaries.swap(0, 1);
+        let [new, old] = &mut self.summaries;
+        (new.centre, new.last_centre, new.arrival) = (centre, old.centre, position + fade as i64);
+        let Some(short) = self.short_grid else { return };
+        let (means, shared) =
+            (&mut self.summaries[0].means, rows_agree(&self.gains, self.channels));
+        for channel in 0..self.channels {
+            if channel == 0 || !shared {
+                pool_squares(self.gains.row(channel), self.grid, short, &mut self.powers);
+            }
+            write_means(&self.powers, means.row_mut(channel));
+        }
+    }
+}
+
+vectorised!(
+    fn pool_squares(gains: &[f32], long: Grid, short: Grid, powers: &mut [f32]) {
+        for (bin, power) in powers.iter_mut().enumerate() {
+            let under = &gains[bins_under(long, short, bin)];
+            *power = under.iter().map(|gain| gain * gain).sum::<f32>() / under.len() as f32;
+        }
+    }
+);
+
+fn write_means(powers: &[f32], means: &mut [f32]) {
+    sum_within_reach(powers, 1, means);
+    // The bins at the ends have one neighbour.
+    let last = means.len() - 1;
+    (means[0], means[last]) = (1.5 * means[0], 1.5 * means[last]);
+    means.iter_mut().for_each(|mean| *mean = (*mean * (1.0 / 3.0)).sqrt());
+}

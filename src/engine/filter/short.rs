@@ -1,0 +1,360 @@
+//! The filters that take over from the long one at a hit, in the bands where the hit is.
+//!
+//! The long filter is too slow for a hit. So the effects also state gains for a stream of short
+//! frames, and in each band the output is about
+//!
+//! ```text
+//! (1 − share) · long filter + share · short gain
+//! ```
+//!
+//! where `share` is the part of the band's power that has just risen. It lasts until the long filter
+//! comes from a frame that knows the hit. Where nothing rose it is 0, and the fine gains stay whole.
+
+use std::ops::Range;
+
+use super::convolver::{Convolver, Partitions, Ports};
+use super::design::{Designer, Spread, extremes};
+use super::hits::Hits;
+use super::long::LongFilter;
+use super::plan::{FilterPlan, ShortPlan};
+use crate::bank::Grid;
+use crate::effect::ease;
+use crate::effect::math::{clamp, max, min};
+use crate::transform::buffer::Rows;
+use crate::transform::simd::vectorised;
+
+/// The frames that are remembered cover this many hops beyond the latency.
+const REMEMBERED_HOPS: usize = 4;
+/// A zero-phase filter rings ahead of a hit. That is left to be masked by the sound that is there
+/// already, unless the hit is this many times as strong again as one that would just count: 15 dB.
+const RINGING_MARGIN: f32 = 32.0;
+/// To save work, a band's gains change at every other tick, unless it has had this share within this
+/// many frames.
+const BUSY_SHARE: f32 = 0.3;
+const BUSY_FRAMES: i64 = 2;
+/// A change of less than this is not worth a filter.
+const NEGLIGIBLE: f32 = 1e-3;
+
+#[derive(Debug, Default)]
+pub(super) struct ShortFilters {
+    pub hits: Hits,
+    /// Its sources are the long filter's output and input.
+    convolver: Convolver,
+    channels: usize,
+    grid: Grid,
+    spread: Spread,
+    tick: usize,
+    is_odd_tick: bool,
+    /// How far ahead of a hit the long filter rings.
+    long_reach: i64,
+    /// A long frame knows a hit if its centre is this far past it.
+    settling: i64,
+    /// The time that these filters take to give way, once the long one is ready.
+    release: f32,
+    /// The shares of past hits and of coming ones, and then the gains for the two sources.
+    masks: [Rows<f32>; 2],
+    /// The gains for the two sources at the last even tick, and their number of rows; 0 if they
+    /// did nothing.
+    held: ([Rows<f32>; 2], usize),
+}
+
+fn ports(channels: usize) -> Ports {
+    Ports { channels, sources: 2, always_shared: false }
+}
+
+impl ShortFilters {
+    /// `long` and `short` are the largest sizes.
+    pub fn reserve(
+        &mut self,
+        [channels, keys]: [usize; 2],
+        tail: usize,
+        [long, short]: [usize; 2],
+    ) {
+        self.convolver.reserve(ports(channels), tail, 2 * short);
+        self.hits.onsets.reserve(channels + keys, short);
+        // A bank that switches has a latency of at most three hops.
+        for bands in [4, short] {
+            let grid = Grid { bands, ..Grid::default() };
+            self.hits.start(channels, grid, (3 + REMEMBERED_HOPS) * long);
+        }
+        self.masks
+            .iter_mut()
+            .chain(&mut self.held.0)
+            .for_each(|mask| mask.reshape(channels, short));
+    }
+
+    pub fn start(&mut self, (plan, own): (&FilterPlan, ShortPlan), channels: usize, grid: Grid) {
+        let (ShortPlan { tick, spread, .. }, hop) = (own, plan.bank.bands());
+        let partitions = Partitions { block: tick, tail: tick };
+        self.convolver.configure(ports(channels), partitions, spread.taps(), spread.before);
+        (self.channels, self.grid, self.spread) = (channels, grid, spread);
+        (self.tick, self.is_odd_tick) = (tick, false);
+        (self.long_reach, self.settling) = if plan.long.is_even() {
+            (plan.long.before as i64, hop as i64)
+        } else {
+            (0, hop as i64 / 4)
+        };
+        self.release = plan.fade as f32 / 2.0;
+        let latency = plan.filter_delay() + plan.partitions.block;
+        self.hits.start(channels, grid, latency + REMEMBERED_HOPS * hop);
+        self.masks
+            .iter_mut()
+            .chain(&mut self.held.0)
+            .for_each(|mask| mask.reshape(channels, grid.bands));
+        self.held.1 = 0;
+    }
+
+    /// The shares of the hits that a long frame has seen but must not act on yet, if there are any:
+    /// its filter would fade in before they come.
+    pub fn premature(&mut self, channel: usize, centre: i64) -> Option<&[f32]> {
+        let risen = self.hits.risen_in(centre - self.settling + 1..centre + self.settling);
+        risen.clone().next().filter(|_| self.long_reach > 0)?;
+        let mask = self.masks[0].row_mut(0);
+        mask.fill(0.0);
+        risen.for_each(|(frame, _)| raise(self.hits.shares(frame, channel), [1.0, 0.0], mask));
+        Some(mask)
+    }
+
+    /// Filters a block in place. It holds the long filter's output, which came from the input up to
+    /// `end`; that filter has not yet advanced. With no `end`, the short frames have no gains.
+    pub fn run(
+        &mut self,
+        long: &LongFilter,
+        end: Option<i64>,
+        block: &mut Rows<f32>,
+        designer: &mut Designer,
+    ) {
+        let len = block.row(0).len();
+        for start in (0..len).step_by(self.tick) {
+            let span = start..start + self.tick;
+            match end.zip(self.hits.newest()) {
+                Some((end, newest)) => {
+                    let position = end - (len - span.end + self.spread.before) as i64;
+                    let present =
+                        self.hits.frame_at(position - self.grid.bands as i64 / 2).min(newest);
+                    self.update(
+                        long,
+                        (position, present),
+                        long.convolver.faded_in(span.end),
+                        designer,
+                    );
+                }
+                None => {
+                    self.convolver.load_gain(1.0, self.tick);
+                    self.held.1 = 0;
+                }
+            }
+            for channel in 0..self.channels {
+                let inputs = [block.row(channel), long.convolver.delayed(channel)];
+                for (source, input) in inputs.into_iter().enumerate() {
+                    self.convolver
+                        .input_mut([channel, source])
+                        .copy_from_slice(&input[span.clone()]);
+                }
+            }
+            self.convolver.transform(&mut designer.work);
+            for channel in 0..self.channels {
+                self.convolver.write(
+                    channel,
+                    &mut block.row_mut(channel)[span.clone()],
+                    &mut designer.work,
+                );
+            }
+            self.convolver.advance();
+            self.is_odd_tick ^= true;
+        }
+    }
+
+    /// Loads the filters for a position in the input, and the short frame that is present there.
+    /// `faded_in` is the share of the long filter's newest gains.
+    fn update(
+        &mut self,
+        long: &LongFilter,
+        (position, present): (i64, usize),
+        faded_in: f32,
+        designer: &mut Designer,
+    ) {
+        let (now, busy) = (self.hits.centre(present), BUSY_FRAMES * self.grid.bands as i64);
+        let busy = now - busy..now + 1;
+        if self.is_odd_tick
+            && !self.hits.risen_in(busy.clone()).any(|(_, rise)| rise.greatest > BUSY_SHARE)
+        {
+            return;
+        }
+        let mut rows = self.write_gains(long, (position, present), faded_in);
+        if self.is_odd_tick {
+            rows = self.hold_calm_bands(rows, busy);
+        }
+        if rows == 0 {
+            self.convolver.load_gain(1.0, self.tick);
+        } else {
+            designer.load(
+                (&self.masks, rows, self.grid),
+                self.spread,
+                (&mut self.convolver, self.tick),
+            );
+        }
+        if !self.is_odd_tick {
+            std::mem::swap(&mut self.masks, &mut self.held.0);
+            self.held.1 = rows;
+        }
+    }
+
+    /// Puts back the gains of the last tick in the bands in which nothing rose within `busy`, so that
+    /// a hit elsewhere does not change when they move. Takes and returns the rows of gains.
+    fn hold_calm_bands(&mut self, rows: usize, busy: Range<i64>) -> usize {
+        let risen = self.hits.risen_in(busy);
+        let linked = risen.clone().all(|(_, rise)| rise.linked);
+        let needed = if linked { rows.max(self.held.1) } else { self.channels };
+        if rows == 0 && self.held.1 == 0 {
+            return 0;
+        }
+        for (gains, rows) in [(&mut self.masks, rows), (&mut self.held.0, self.held.1)] {
+            for (gains, idle) in gains.iter_mut().zip([1.0, 0.0]) {
+                if rows == 0 {
+                    gains.row_mut(0).fill(idle);
+                }
+                (rows.max(1)..needed).for_each(|row| gains.copy_row(0, row));
+            }
+        }
+        for row in 0..needed {
+            for (frame, _) in risen.clone() {
+                for (gains, held) in self.masks.iter().zip(&mut self.held.0) {
+                    take_where_busy(
+                        self.hits.shares(frame, row),
+                        gains.row(row),
+                        held.row_mut(row),
+                    );
+                }
+            }
+        }
+        std::mem::swap(&mut self.masks, &mut self.held.0);
+        needed
+    }
+
+    /// Writes the gains for the two sources to `masks`. Returns their rows, which are none if they
+    /// would leave the long filter's output as it is.
+    fn write_gains(
+        &mut self,
+        long: &LongFilter,
+        (position, present): (i64, usize),
+        faded_in: f32,
+    ) -> usize {
+        let Some(masks) = self.write_masks(long, position, present) else { return 0 };
+        let [new, old] = &long.summaries;
+        let inputs = |channel| {
+            [self.hits.gains(present, channel), old.means.row(channel), new.means.row(channel)]
+        };
+        let is_same =
+            |channel| inputs(channel).iter().zip(inputs(0)).all(|(a, b)| super::design::same(a, b));
+        let rows = if masks == 1 && (1..self.channels).all(is_same) { 1 } else { self.channels };
+        let mut matters = false;
+        // Backwards, as the first row's masks may be everyone's.
+        for channel in (0..rows).rev() {
+            if channel >= masks {
+                self.masks.iter_mut().for_each(|mask| mask.copy_row(0, channel));
+            }
+            let [past, coming] = self.masks.each_mut().map(|mask| mask.row_mut(channel));
+            blend(inputs(channel), faded_in, past, coming);
+            let is_like_long = long.convolver.plain_gain().is_some_and(|plain| {
+                extremes(inputs(channel)[0])
+                    .iter()
+                    .all(|gain| (gain - plain).abs() <= NEGLIGIBLE * plain)
+            });
+            matters |= !is_like_long && extremes(past)[0] < 1.0 - NEGLIGIBLE;
+        }
+        if matters { rows } else { 0 }
+    }
+
+    /// Writes the shares of the hits that the long filter does not know yet, and of those that it
+    /// would ring ahead of. Returns the rows written, if there are any such hits.
+    fn write_masks(&mut self, long: &LongFilter, position: i64, present: usize) -> Option<usize> {
+        let [new, old] = &long.summaries;
+        // The weight of a hit that each long filter was the first to know.
+        let [under_new, under_old] = [new, old].map(|first| {
+            1.0 - ease(clamp((position - first.arrival) as f32 / self.release, 0.0, 1.0))
+        });
+        let known = match (under_new > 0.0, under_old > 0.0) {
+            (_, true) => old.last_centre,
+            (true, false) => old.centre,
+            (false, false) => new.centre,
+        };
+        let (now, reach) = (self.hits.centre(present), self.long_reach);
+        let first_ringing = now - 2 * self.grid.bands as i64;
+        let first = known.saturating_sub(self.settling - 1).min(first_ringing);
+        let risen = self.hits.risen_in(first..now + reach + 1);
+        risen.clone().next()?;
+        let rows = if risen.clone().all(|(_, rise)| rise.linked) { 1 } else { self.channels };
+        self.masks.iter_mut().for_each(|mask| mask.refill(self.channels, self.grid.bands, 0.0));
+        for (frame, rise) in risen {
+            let centre = self.hits.centre(frame);
+            let past = match centre + self.settling {
+                _ if frame > present => 0.0,
+                ripe if ripe > new.centre => 1.0,
+                ripe if ripe > old.centre => under_new,
+                ripe if ripe > old.last_centre => under_old,
+                _ => 0.0,
+            };
+            let rings = reach > 0
+                && centre >= first_ringing
+                && RINGING_MARGIN * (1.0 - rise.greatest) < 1.0;
+            for row in 0..rows {
+                let shares = self.hits.shares(frame, row);
+                if past > 0.0 {
+                    raise(shares, [past, 0.0], self.masks[0].row_mut(row));
+                }
+                if rings {
+                    // The long filter's first taps are faint, so these can come in gently.
+                    let weight = ease(min(4.0 * (now + reach - centre) as f32 / reach as f32, 1.0));
+                    raise(shares, [weight, RINGING_MARGIN - 1.0], self.masks[1].row_mut(row));
+                }
+            }
+        }
+        Some(rows)
+    }
+}
+
+vectorised!(
+    fn take_where_busy(shares: &[f32], gains: &[f32], held: &mut [f32]) {
+        for (held, (&gain, &share)) in held.iter_mut().zip(gains.iter().zip(shares)) {
+            *held += f32::from(share > BUSY_SHARE) * (gain - *held);
+        }
+    }
+);
+
+vectorised!(
+    /// Raises `mask` to the shares times `weight`, with what each lacks of 1 counted `strictness`
+    /// times more.
+    fn raise(shares: &[f32], scale: [f32; 2], mask: &mut [f32]) {
+        let [weight, strictness] = scale;
+        for (mask, &share) in mask.iter_mut().zip(shares) {
+            *mask = mask.max(weight * (share - strictness * (1.0 - share)));
+        }
+    }
+);
+
+vectorised!(
+    /// Replaces the shares of past hits by the gains for the long filter's output, and those of
+    /// coming hits by the gains for its input. `inputs` are the short gains, and the means of the old
+    /// and the new long ones.
+    ///
+    /// After a hit, the nearer the short gain is to that mean, the more of the long gains' detail stays.
+    fn blend(inputs: [&[f32]; 3], faded_in: f32, past: &mut [f32], coming: &mut [f32]) {
+        let [gains, old, new] = inputs;
+        for ((past, coming), (&gain, (&old, &new))) in
+            past.iter_mut().zip(coming).zip(gains.iter().zip(old.iter().zip(new)))
+        {
+            let (gain, mean) = (gain + 1e-9, old + faded_in * (new - old) + 1e-9);
+            let likeness = max(min(gain, mean) / max(gain, mean), 0.01);
+            let detail = (likeness * likeness)
+                * (likeness * likeness)
+                * if gain < mean { likeness } else { 1.0 };
+            // Raising a band's gain harms only what was being cut, so a smaller share is enough.
+            let rest = max(1.0 - *past, 1e-6);
+            let share = 1.0 - if gain > mean { (rest * rest) * (rest * rest) } else { rest };
+            let (filtered, direct) =
+                (1.0 + share * (detail - 1.0), share * max(gain - detail * mean, 0.0));
+            (*past, *coming) = (filtered * (1.0 - *coming), direct + *coming * (gain - direct));
+        }
+    }
+);

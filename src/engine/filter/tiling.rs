@@ -1,0 +1,44 @@
+//! What a filter path shows as its blocks: a long one for each hop, or short ones where a hit makes
+//! the short frames count.
+
+use crate::bank::Block;
+use crate::engine::BlockReport;
+
+/// A hop is shown when the next one is known, as the two share a slope.
+#[derive(Debug, Default)]
+pub(super) struct Tiling {
+    /// The hop that is waiting, and its attack.
+    waiting: Option<(Block, Option<i64>)>,
+    /// Whether the hop before that was short.
+    was_short: bool,
+}
+
+impl Tiling {
+    /// Takes the next hop, and gives the blocks of the one before.
+    pub fn push(
+        &mut self,
+        (hop, attack): (Block, Option<i64>),
+        short: usize,
+        sample_rate: f32,
+        mut show: impl FnMut(BlockReport),
+    ) {
+        let next_is_short = attack.is_some();
+        let Some((hop, attack)) = self.waiting.replace((hop, attack)) else { return };
+        let is_short = attack.is_some();
+        let was_short = std::mem::replace(&mut self.was_short, is_short);
+        let length = if is_short { short } else { hop.length };
+        let overlap =
+            |beside_short: bool| if is_short || beside_short { short } else { hop.overlaps[0] };
+        for index in 0..hop.length / length {
+            show(BlockReport {
+                start: hop.start + (index * length) as i64,
+                length,
+                bands: length,
+                overlaps: [overlap(was_short), overlap(next_is_short)],
+                short: is_short,
+                attack: attack.filter(|_| index == 0),
+                span_hz: [0.0, sample_rate / 2.0],
+            });
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! The ways in which gains reach the sound.
+
+use super::{Settings, params};
+use crate::bank::BankKind;
+
+/// How the gains of `denoise`, `gate`, `dynamics` and `curve` are applied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Path {
+    /// To the bank's coefficients, as in a codec.
+    Bank,
+    /// By linear-phase filters, with the bank's latency.
+    Clean,
+    /// By minimum-phase filters, with at most 3 ms of latency.
+    Live,
+}
+
+impl Path {
+    /// Its value of the `path` parameter.
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Bank => "bank",
+            Self::Clean => "clean",
+            Self::Live => "live",
+        }
+    }
+}
+
+impl Settings {
+    /// The path in use: `path=auto` is [`Path::Clean`] in the MCLT, and [`Path::Bank`] elsewhere.
+    pub fn path(&self) -> Path {
+        match self.choice(params::PATH) {
+            "clean" => Path::Clean,
+            "live" => Path::Live,
+            "auto" if self.bank_kind() == BankKind::Mclt => Path::Clean,
+            _ => Path::Bank,
+        }
+    }
+
+    /// Whether the sound passes through the bank's synthesis.
+    pub(crate) fn uses_synthesis(&self) -> bool {
+        match self.path() {
+            Path::Bank => true,
+            Path::Clean => params::NEED_SYNTHESIS.iter().any(|&switch| self.is_on(switch)),
+            Path::Live => false,
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Version 1 presets sound as they did. `tests/fixtures/release-1/make.sh` stored how that was.
+
+use lapstrake::engine;
+use lapstrake::settings::Preset;
+
+use crate::support::*;
+
+fn first_channel(reader: impl std::io::Read) -> (f32, Vec<f32>) {
+    let mut reader = claxon::FlacReader::new(reader).unwrap();
+    let info = reader.streaminfo();
+    let scale = 0.5f32.powi(info.bits_per_sample as i32 - 1);
+    let samples = reader.samples().step_by(info.channels as usize);
+    (info.sample_rate as f32, samples.map(|sample| sample.unwrap() as f32 * scale).collect())
+}
+
+#[test]
+fn version_1_presets_give_the_output_of_the_first_release() {
+    let (_, input) = first_channel(&fixture("release-1/input.flac")[..]);
+    // The stored output has 24 bits. A codec's quantiser turns a last bit, which may differ between
+    // processors, into a whole step.
+    for name in ["gains", "split", "no-version", "shift", "codec"] {
+        let most = if name == "codec" { -70.0 } else { -135.0 };
+        let preset = Preset::from_bytes(&fixture(&format!("release-1/{name}.toml"))).unwrap();
+        let (rate, stored) = first_channel(&fixture(&format!("release-1/{name}.flac"))[..]);
+        let output =
+            engine::render(&preset.settings, rate, std::slice::from_ref(&input), &[]).unwrap();
+        assert!(snr_db(&stored, &input) < 25.0, "{name} does nothing");
+        let error = level_db(&stored) - snr_db(&stored, &output[0]);
+        assert!(error < most, "{name}: {error:.0} dBFS");
+    }
+}

@@ -1,0 +1,168 @@
+//! Mixed sound at any sample rate, and spectra to judge it by.
+
+use std::f64::consts::TAU;
+
+use fastrand::Rng;
+use lapstrake::engine;
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex;
+
+use crate::support::*;
+
+/// The rate of Sonic Pi's recordings.
+const RECORDED_AT: f32 = 44_100.0;
+
+const DRUMS: [&str; 12] = [
+    "drum_snare_hard",
+    "drum_snare_soft",
+    "drum_heavy_kick",
+    "drum_bass_hard",
+    "drum_tom_hi_hard",
+    "drum_tom_lo_hard",
+    "drum_cymbal_closed",
+    "drum_cowbell",
+    "perc_snap",
+    "perc_bell",
+    "tabla_na",
+    "tabla_te1",
+];
+
+pub fn samples(seconds: f32, rate: f32) -> usize {
+    (seconds * rate).round() as usize
+}
+
+/// One channel, with the latency removed.
+pub fn render_at(rate: f32, words: &str, input: &[f32]) -> Vec<f32> {
+    engine::render(&settings(words), rate, &[input.to_vec()], &[]).unwrap().remove(0)
+}
+
+pub fn scaled(signal: &[f32], gain: f32) -> Vec<f32> {
+    signal.iter().map(|x| gain * x).collect()
+}
+
+pub fn tone_at(rate: f32, hz: f64, level_db: f64, len: usize) -> Vec<f32> {
+    tone(hz * f64::from(RATE / rate), level_db, len)
+}
+
+pub fn tone_db_at(rate: f32, signal: &[f32], hz: f64) -> f64 {
+    tone_db(signal, hz * f64::from(RATE / rate))
+}
+
+/// The DFT of a signal, with zeros after it up to `size`.
+pub fn spectrum(signal: &[f32], size: usize) -> Vec<Complex<f64>> {
+    let fft = RealFftPlanner::new().plan_fft_forward(size);
+    let (mut padded, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
+    padded.iter_mut().zip(signal).for_each(|(padded, &x)| *padded = x.into());
+    fft.process(&mut padded, &mut bins).unwrap();
+    bins
+}
+
+/// The first `len` of the `size` samples that have these bins, and zeros for the rest.
+pub fn from_spectrum(
+    bins: impl Iterator<Item = Complex<f64>>,
+    size: usize,
+    len: usize,
+) -> Vec<f32> {
+    let fft = RealFftPlanner::new().plan_fft_inverse(size);
+    let (mut padded, mut signal) = (fft.make_input_vec(), fft.make_output_vec());
+    padded.iter_mut().zip(bins).for_each(|(padded, bin)| *padded = bin / size as f64);
+    (padded[0].im, padded[size / 2].im) = (0.0, 0.0);
+    fft.process(&mut padded, &mut signal).unwrap();
+    signal[..len].iter().map(|&x| x as f32).collect()
+}
+
+/// Applies a zero-phase filter, given as its gain at each frequency.
+pub fn filtered(rate: f32, signal: &[f32], gain: impl Fn(f64) -> f64) -> Vec<f32> {
+    let size = (signal.len() + 4096).next_power_of_two();
+    let bins = spectrum(signal, size).into_iter().enumerate();
+    let hz = |bin: usize| bin as f64 * f64::from(rate) / size as f64;
+    from_spectrum(bins.map(|(bin, value)| value * gain(hz(bin))), size, signal.len())
+}
+
+/// A gain of 1 up to `hz`, and of 0 from a fifth above it.
+pub fn low_pass(hz: f64) -> impl Fn(f64) -> f64 {
+    move |at| 0.5 + 0.5 * (0.5 * TAU * (5.0 * (at / hz - 1.0)).clamp(0.0, 1.0)).cos()
+}
+
+/// Both rates are multiples of 100 Hz.
+pub fn resampled(signal: &[f32], from: f32, to: f32) -> Vec<f32> {
+    let steps = (signal.len() / (from as usize / 100) + 8).next_power_of_two();
+    let [old, new] = [from, to].map(|rate| steps * (rate as usize / 100));
+    let bins = spectrum(signal, old).into_iter().map(|bin| bin * f64::from(to / from));
+    from_spectrum(bins, new, signal.len() * new / old)
+}
+
+/// A recording's first channel, looped or cut to `seconds`, with a peak of a half.
+pub fn looped(name: &str, rate: f32, seconds: f32) -> Vec<f32> {
+    let mut once = mono(name).unwrap();
+    once.truncate(samples(seconds, RECORDED_AT));
+    // The fades keep the joins from being hits.
+    let (len, gain) = (once.len(), 0.5 / peak(&once));
+    let fade = |n: usize| (n.min(len - 1 - n) as f32 / 2000.0).min(1.0).powi(2);
+    once.iter_mut().enumerate().for_each(|(n, x)| *x *= gain * fade(n));
+    resampled(&once, RECORDED_AT, rate).into_iter().cycle().take(samples(seconds, rate)).collect()
+}
+
+/// Drum hits, each from its first sample above 2% of its peak, at half of full scale, and fading out
+/// by 0.3 s.
+pub fn real_hits(rate: f32) -> Vec<Vec<f32>> {
+    let len = samples(0.3, rate);
+    let trim = |name: &&str| {
+        let mut hit = mono(name).unwrap();
+        hit.truncate(samples(0.5, RECORDED_AT));
+        // As `recording` says, the tests at 48 kHz play them a little fast.
+        let hit = if rate == RATE { hit } else { resampled(&hit, RECORDED_AT, rate) };
+        let top = peak(&hit);
+        let fade = |n: usize| (3.0 * (len - n) as f32 / len as f32).min(1.0);
+        let from_onset = hit.iter().skip_while(|x| x.abs() < 0.02 * top).take(len);
+        from_onset.enumerate().map(|(n, x)| 0.5 * x / top * fade(n)).collect()
+    };
+    DRUMS.iter().map(trim).collect()
+}
+
+/// Lays hits 0.4 s apart, off any block grid, over a faint bed of noise. Also gives their positions.
+pub fn scatter(rate: f32, hits: &[Vec<f32>]) -> (Vec<f32>, Vec<usize>) {
+    let mut rng = Rng::with_seed(1);
+    let onset = |index: usize| {
+        samples(0.5, rate) + index * samples(0.4, rate) + rng.usize(..samples(0.043, rate))
+    };
+    let onsets: Vec<usize> = (0..hits.len()).map(onset).collect();
+    let mut signal = noise(99, 5e-6, onsets[hits.len() - 1] + samples(1.0, rate));
+    for (&onset, hit) in onsets.iter().zip(hits) {
+        signal[onset..].iter_mut().zip(hit).for_each(|(x, hit)| *x += hit);
+    }
+    (signal, onsets)
+}
+
+/// The error from 40 ms to `gap` seconds before each onset, in dB relative to the output's first 50 ms
+/// after.
+pub fn pre_echo_db((rate, gap): (f32, f32), words: &str, hits: &[Vec<f32>]) -> f64 {
+    let (input, onsets) = scatter(rate, hits);
+    let output = render_at(rate, words, &input);
+    assert!(snr(&input, &output) < 40.0, "{words} did nothing");
+    let (error, [early, late, after]) =
+        (difference(&output, &input), [0.04, gap, 0.05].map(|seconds| samples(seconds, rate)));
+    db(onsets.iter().map(|&at| energy(&error[at - early..at - late])).sum())
+        - db(onsets.iter().map(|&at| energy(&output[at..at + after])).sum())
+}
+
+/// The magnitudes up to `top` hertz, in Hann windows of 40 ms that overlap by half.
+pub fn magnitudes(rate: f32, signal: &[f32], top: f32) -> Vec<Vec<f64>> {
+    let size = samples(0.04, rate);
+    let fft = RealFftPlanner::new().plan_fft_forward(size);
+    let hann = |n: usize| (1.0 - (TAU * n as f64 / size as f64).cos()) / size as f64;
+    let window: Vec<f64> = (0..size).map(hann).collect();
+    let frame = |part: &[f32]| {
+        let mut windowed: Vec<_> =
+            part.iter().zip(&window).map(|(&x, w)| f64::from(x) * w).collect();
+        let mut bins = fft.make_output_vec();
+        fft.process(&mut windowed, &mut bins).unwrap();
+        bins[..(top * 0.04) as usize].iter().map(|bin| bin.norm()).collect()
+    };
+    signal.windows(size).step_by(size / 2).map(frame).collect()
+}
+
+/// The squared distance between each pair of frames.
+pub fn distances(a: &[Vec<f64>], b: &[Vec<f64>]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()).collect()
+}
