@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::project::{self, Project, cargo};
-use crate::{mend, setup};
+use crate::{patches, setup};
 
 pub const PACKAGE: &str = "lapstrake-plugin";
 pub const VST3: &str = "Lapstrake.vst3";
@@ -25,7 +25,7 @@ pub fn build(project: &Project, args: &[String]) -> Result<PathBuf> {
     project::run(
         cargo("build")
             .args(["--package", PACKAGE, "--lib", "--features", "export"])
-            .args(mend::cargo_args(project)?)
+            .args(patches::cargo_args(project)?)
             .args(args),
     )?;
     nice_plug_xtask::bundle(project.target(), PACKAGE, args, false)?;
@@ -39,7 +39,7 @@ pub fn build_standalone(project: &Project) -> Result<PathBuf> {
         cargo("build")
             .args(["--release", "--package", PACKAGE, "--bin", STANDALONE])
             .args(["--features", "standalone"])
-            .args(mend::cargo_args(project)?),
+            .args(patches::cargo_args(project)?),
     )?;
     Ok(project.target().join("release").join(format!("{STANDALONE}{EXE_SUFFIX}")))
 }

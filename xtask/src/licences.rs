@@ -9,13 +9,15 @@ use anyhow::{Context, Result, ensure};
 use cargo_metadata::Package;
 
 use crate::project::{self, Project, cargo, source_of};
-use crate::{bundle, files};
+use crate::{bundle, files, patches};
 
 /// Lists each crate with its licence and source, then gives each distinct licence text once.
 pub fn notices(project: &Project) -> Result<String> {
-    let mut notices = "Lapstrake contains the following crates. nice-plug is built with the edits \
-        in xtask/src/edits.rs\nof Lapstrake's source; the others are unchanged.\n\n"
-        .to_owned();
+    let patched = Vec::from_iter(patches::by_crate()?.into_keys()).join(", ");
+    let mut notices = format!(
+        "Lapstrake contains the following crates. Those below are built with the changes in \
+        patches/\nof Lapstrake's source, and the others are unchanged:\n{patched}\n\n"
+    );
     let mut users_of_text: BTreeMap<String, BTreeSet<&str>> = BTreeMap::new();
     for package in shipped(project)? {
         let (name, version) = (package.name.as_str(), &package.version);

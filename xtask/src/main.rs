@@ -4,11 +4,10 @@ mod bench;
 mod bundle;
 mod demo;
 mod dist;
-mod edits;
 mod files;
 mod install;
 mod licences;
-mod mend;
+mod patches;
 mod project;
 mod screenshot;
 mod setup;
@@ -23,12 +22,13 @@ use project::Project;
 const USAGE: &str = "\
 Usage: cargo xtask TASK
 
-  install                   build the plugins, install them for this user, and play a clip through them
+  install                   build the plugins, install them and the command, and play a clip through them
   test [ARGS]               run every test; with ARGS, only `cargo test ARGS`
   bundle lapstrake-plugin [--release] [ARGS]
                             build target/bundled/Lapstrake.vst3 and Lapstrake.clap
   standalone [ARGS]         build and start the standalone program
   dist                      pack the plugins, the programs and the licences into target/dist
+  cargo ARGS                run cargo with the patched dependencies, which `export` needs
   screenshot [FLAC]         play a recording through the engine and redraw docs/editor.png
   bench [ARGS]              time the transforms and the engine beside their peers";
 
@@ -51,13 +51,16 @@ fn run() -> Result<()> {
         ("bundle", _) => bundle::run(&Project::open()?, args),
         ("standalone", _) => bundle::run_standalone(&Project::open()?, args),
         ("dist", []) => dist::run(&Project::open()?),
+        ("cargo", [verb, args @ ..]) => patches::run_cargo(&Project::open()?, verb, args),
         ("bench", _) => bench::run(&Project::open()?, args),
         ("screenshot", [] | [_]) => screenshot::run(args.first()),
         ("help" | "--help" | "-h", _) => {
             println!("{USAGE}");
             Ok(())
         }
-        ("install" | "dist", _) => bail!("`{task}` takes no arguments\n\n{USAGE}"),
+        ("install" | "dist" | "cargo" | "screenshot", _) => {
+            bail!("`{task}` does not take these arguments\n\n{USAGE}")
+        }
         _ => bail!("there is no task `{task}`\n\n{USAGE}"),
     }
 }

@@ -38,7 +38,7 @@ pub const AUDIO_DRIVERS: &[Need] = &[
 pub const PEDALBOARD: &[Need] =
     &[Need { package: "libatomic1", what: "libatomic", is_met: || has_library("libatomic.so.1") }];
 
-/// A screen with no monitor, and OpenGL with no graphics card.
+/// A screen with no monitor, OpenGL with no graphics card, and a mouse and keys with no hands.
 pub const DISPLAY: &[Need] = &[
     Need {
         package: "xvfb",
@@ -46,6 +46,8 @@ pub const DISPLAY: &[Need] = &[
         is_met: || succeeds(Command::new("xvfb-run").arg("--help")),
     },
     Need { package: "xauth", what: "xauth", is_met: || succeeds(Command::new("xauth").arg("-V")) },
+    Need { package: "xdotool", what: "xdotool", is_met: || runs("xdotool") },
+    Need { package: "libgl1", what: "OpenGL", is_met: || has_library("libGL.so.1") },
     Need { package: "libegl1", what: "EGL", is_met: || has_library("libEGL.so.1") },
     Need { package: "libegl-mesa0", what: "Mesa", is_met: || has_library("libEGL_mesa.so.0") },
     Need {
@@ -72,6 +74,10 @@ const PYTHON: &[Need] = &[Need {
     what: "Python 3 with venv",
     is_met: || succeeds(system_python().args(["-c", "import ensurepip, venv"])),
 }];
+
+fn runs(program: &str) -> bool {
+    succeeds(Command::new(program).arg("--version"))
+}
 
 fn has_headers(query: &str) -> bool {
     !cfg!(target_os = "linux") || succeeds(Command::new("pkg-config").arg(query))
@@ -108,23 +114,29 @@ pub fn provide<'a>(needs: impl IntoIterator<Item = &'a Need>) -> Result<()> {
         .map(|need| format!("\n  {} (Debian: {})", need.what, need.package))
         .collect();
     ensure!(
-        cfg!(target_os = "linux") && succeeds(Command::new("apt-get").arg("--version")),
+        cfg!(target_os = "linux") && runs("apt-get"),
         "this task needs the following, which it can install only with apt:{list}"
     );
     eprintln!("Installing:{list}");
-    // One broken source fails the update, though the packages may still be there to install.
-    if let Err(error) = project::run(apt()?.arg("update")) {
-        eprintln!("{error}");
-    }
-    project::run(
-        apt()?
-            .args(["install", "--yes", "--no-install-recommends", "--no-remove"])
-            .args(missing.iter().map(|need| need.package)),
-    )?;
+    update_apt()?;
+    install(missing.iter().map(|need| need.package))?;
     for need in missing {
         ensure!((need.is_met)(), "{} did not provide {}", need.package, need.what);
     }
     Ok(())
+}
+
+pub fn update_apt() -> Result<()> {
+    // One broken source fails the update, though the packages may still be there to install.
+    if let Err(error) = project::run(apt()?.arg("update")) {
+        eprintln!("{error}");
+    }
+    Ok(())
+}
+
+pub fn install<'a>(packages: impl Iterator<Item = &'a str>) -> Result<()> {
+    let options = ["install", "--yes", "--no-install-recommends", "--no-remove"];
+    project::run(apt()?.args(options).args(packages))
 }
 
 fn apt() -> Result<Command> {

@@ -8,20 +8,23 @@ use anyhow::Result;
 
 use crate::install::{self, Folders};
 use crate::project::{self, Project, cargo};
-use crate::{bundle, files, mend, setup};
+use crate::{bundle, files, patches, setup};
 
 const PYTHON_TESTS: &str = "plugins/host/tests/python";
 
 pub fn run(project: &Project, args: &[String]) -> Result<()> {
     let needs = [setup::RECORDINGS, setup::AUDIO_DRIVERS, setup::PEDALBOARD];
     setup::provide(needs.into_iter().flatten())?;
+    if OS == "linux" {
+        setup::provide(setup::DISPLAY)?;
+    }
 
     // Both commands see the same features, so nothing is built twice: naming a test brings in those
     // of the dev-dependencies.
-    let mended = mend::cargo_args(project)?;
-    let everything = ["--workspace", "--all-features", &mended[0], &mended[1]];
+    let patched = patches::cargo_args(project)?;
+    let everything = [&["--workspace", "--all-features"].map(str::to_owned)[..], &patched].concat();
     let targets = ["--lib", "--bin=lapstrake", "--bin=lapstrake-standalone", "--test=hosts"];
-    project::run(cargo("build").args(everything).args(targets))?;
+    project::run(cargo("build").args(&everything).args(targets))?;
     let bundled = stage_bundles(project)?;
     let cli = project.target().join("debug").join(format!("lapstrake{EXE_SUFFIX}"));
     // The tests provoke thousands of warnings.
@@ -31,22 +34,6 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
     project::run(cargo("test").args(everything).arg("--no-fail-fast").args(args).envs(paths))?;
     if !args.is_empty() {
         return Ok(());
-    }
-
-    if OS == "linux" {
-        setup::provide(setup::DISPLAY)?;
-        // Each gets its own process and screen, so that no window of one outlives it into the other.
-        for test in ["twice_the_pixels", "fifty_reopenings"] {
-            let mut windows = Command::new("xvfb-run");
-            windows.args([
-                "--auto-servernum",
-                "--server-args=-screen 0 2240x1440x24",
-                env!("CARGO"),
-                "test",
-            ]);
-            windows.args(everything).args(["--test=editor", "--", "--ignored", test]);
-            project::run(windows.envs(paths))?;
-        }
     }
 
     let requirements = format!("{PYTHON_TESTS}/requirements.txt");

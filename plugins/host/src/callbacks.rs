@@ -1,8 +1,12 @@
 //! What a CLAP plugin may call on its host.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
 
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
+use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
 use clack_host::prelude::*;
@@ -16,8 +20,12 @@ impl HostHandlers for Handlers {
     type MainThread<'a> = Listener<'a>;
     type AudioProcessor<'a> = Listener<'a>;
 
-    fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Record) {
+    fn declare_extensions(builder: &mut HostExtensions<Self>, record: &Record) {
         builder.register::<HostLatency>().register::<HostTail>().register::<HostThreadCheck>();
+        builder.register::<HostState>();
+        if record.has_windows {
+            builder.register::<HostGui>();
+        }
     }
 }
 
@@ -25,9 +33,13 @@ impl HostHandlers for Handlers {
 #[derive(Default)]
 pub struct Record {
     pub activating: AtomicBool,
-    /// One thread plays both roles, which CLAP allows.
+    has_windows: bool,
+    main_thread: Option<ThreadId>,
+    /// Whether the main thread is playing the audio thread's role, which CLAP allows.
     pub processing: AtomicBool,
     pub wants_callback: AtomicBool,
+    pub wanted_size: Mutex<Option<GuiSize>>,
+    dirty_marks: AtomicUsize,
     restarts: AtomicUsize,
     latency_changes: AtomicUsize,
     illegal_latency_changes: AtomicUsize,
@@ -35,12 +47,17 @@ pub struct Record {
 }
 
 impl Record {
+    pub fn new(has_windows: bool) -> Self {
+        Self { has_windows, main_thread: Some(thread::current().id()), ..Self::default() }
+    }
+
     pub fn take_notices(&self) -> Notices {
         Notices {
             restarts: self.restarts.swap(0, Relaxed),
             latency_changes: self.latency_changes.swap(0, Relaxed),
             illegal_latency_changes: self.illegal_latency_changes.swap(0, Relaxed),
             tail_changes: self.tail_changes.swap(0, Relaxed),
+            dirty_marks: self.dirty_marks.swap(0, Relaxed),
         }
     }
 }
@@ -64,7 +81,25 @@ impl HostThreadCheckImpl for Record {
     }
 
     fn is_audio_thread(&self) -> bool {
-        self.processing.load(Relaxed)
+        self.processing.load(Relaxed) || self.main_thread != Some(thread::current().id())
+    }
+}
+
+impl HostGuiImpl for Record {
+    fn resize_hints_changed(&self) {}
+    fn closed(&self, _: bool) {}
+
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        *self.wanted_size.lock().map_err(|_| HostError::Message("poisoned"))? = Some(size);
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
     }
 }
 
@@ -80,6 +115,12 @@ impl HostLatencyImpl for Listener<'_> {
         let count =
             if activating.load(Relaxed) { latency_changes } else { illegal_latency_changes };
         count.fetch_add(1, Relaxed);
+    }
+}
+
+impl HostStateImpl for Listener<'_> {
+    fn mark_dirty(&self) {
+        self.0.dirty_marks.fetch_add(usize::from(self.0.is_main_thread()), Relaxed);
     }
 }
 

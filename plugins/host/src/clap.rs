@@ -36,13 +36,22 @@ pub struct ClapHost {
 impl ClapHost {
     /// Loads a bundle, whose code then runs in this process.
     pub fn open(bundle: &Path) -> Result<Self> {
+        Self::load_bundle(bundle, false)
+    }
+
+    /// As [`Self::open`], in a host that offers the `gui` extension.
+    pub fn open_with_windows(bundle: &Path) -> Result<Self> {
+        Self::load_bundle(bundle, true)
+    }
+
+    fn load_bundle(bundle: &Path, has_windows: bool) -> Result<Self> {
         // SAFETY: it is one of our own bundles, which keep to the CLAP ABI.
         let entry = unsafe { PluginEntry::load(bundle) }
             .with_context(|| format!("could not load {}", bundle.display()))?;
         let factory = entry.get_plugin_factory().context("no plugin factory")?;
         let id = factory.plugin_descriptors().next().and_then(|plugin| plugin.id());
         let mut instance = PluginInstance::<Handlers>::new(
-            |()| Record::default(),
+            |()| Record::new(has_windows),
             |record| Listener(record),
             &entry,
             id.context("the bundle holds no plugin")?,
@@ -85,6 +94,35 @@ impl ClapHost {
         self.instance.plugin_handle()
     }
 
+    /// Runs whatever the plugin has left for the main thread.
+    pub fn run_callbacks(&mut self) {
+        if self.record().wants_callback.swap(false, Relaxed) {
+            self.instance.call_on_main_thread_callback();
+        }
+    }
+
+    /// The width and height that the editor has asked for since the last call.
+    pub fn take_wanted_size(&self) -> Option<[u32; 2]> {
+        self.record().wanted_size.lock().ok()?.take().map(|size| [size.width, size.height])
+    }
+
+    /// Says whether the next blocks are a bounce, and does not restart the plugin.
+    pub fn set_offline(&mut self, offline: bool) -> Result<()> {
+        let plugin = self.instance.plugin_handle();
+        let render: PluginRender = plugin.get_extension().context("no render mode")?;
+        Ok(render.set(&plugin, if offline { RenderMode::Offline } else { RenderMode::Realtime })?)
+    }
+
+    /// Takes away the audio side, until [`Self::join_audio`]. `None` if the plugin is not active.
+    pub fn split_audio(&mut self) -> Option<AudioThread> {
+        self.active.take().map(|(processor, setup)| AudioThread(processor, setup))
+    }
+
+    /// Takes back what [`Self::split_audio`] gave.
+    pub fn join_audio(&mut self, AudioThread(processor, setup): AudioThread) {
+        self.active = Some((processor, setup));
+    }
+
     /// A parameter's id, and its greatest value.
     fn scale(&self, param: usize) -> (ClapId, f64) {
         let info = &self.infos[param];
@@ -106,9 +144,7 @@ impl ClapHost {
         self.record().processing.store(true, Relaxed);
         let result = work(self);
         self.record().processing.store(false, Relaxed);
-        if self.record().wants_callback.swap(false, Relaxed) {
-            self.instance.call_on_main_thread_callback();
-        }
+        self.run_callbacks();
         result
     }
 
@@ -142,6 +178,44 @@ impl ClapHost {
             (found == [setup.channels, setup.channels, setup.sidechain]).then_some(())
         })
     }
+}
+
+/// An active plugin's audio side, for a thread of its own.
+pub struct AudioThread(Processor, Setup);
+
+impl AudioThread {
+    /// Processes one block in place.
+    pub fn process(&mut self, audio: &mut [&mut [f32]], sidechain: Sidechain) -> Result<()> {
+        process(&mut self.0, audio, sidechain, &EventBuffer::new())
+    }
+}
+
+fn process(
+    processor: &mut Processor,
+    audio: &mut [&mut [f32]],
+    sidechain: Sidechain,
+    events: &EventBuffer,
+) -> Result<()> {
+    let mut buses = Buses::new(audio, sidechain);
+    let bus = |channels: &mut Vec<*mut f32>| clap_audio_buffer {
+        data32: channels.as_mut_ptr(),
+        data64: ptr::null_mut(),
+        channel_count: channels.len() as u32,
+        latency: 0,
+        constant_mask: 0,
+    };
+    let inputs = [bus(&mut buses.main), bus(&mut buses.sidechain)];
+    let mut outputs = [inputs[0]];
+    // SAFETY: each pointer is null, or to `length` samples that are borrowed for this call.
+    let (inputs, mut outputs) = unsafe {
+        (
+            InputAudioBuffers::from_raw_buffers(&inputs[..buses.inputs], buses.length as u32),
+            OutputAudioBuffers::from_raw_buffers(&mut outputs, buses.length as u32),
+        )
+    };
+    let (events, void) = (&events.as_input(), &mut OutputEvents::void());
+    processor.process(&inputs, &mut outputs, events, void, None, None)?;
+    Ok(())
 }
 
 impl Drop for ClapHost {
@@ -187,10 +261,7 @@ impl Host for ClapHost {
     fn activate(&mut self, setup: Setup) -> Result<()> {
         self.deactivate();
         self.select_layout(setup).with_context(|| format!("no layout for {setup:?}"))?;
-        let plugin = self.instance.plugin_handle();
-        let render: PluginRender = plugin.get_extension().context("no render mode")?;
-        render
-            .set(&plugin, if setup.offline { RenderMode::Offline } else { RenderMode::Realtime })?;
+        self.set_offline(setup.offline)?;
         let configuration = PluginAudioConfiguration {
             sample_rate: setup.sample_rate,
             min_frames_count: 1,
@@ -219,30 +290,9 @@ impl Host for ClapHost {
         sidechain: Sidechain,
         changes: &[Change],
     ) -> Result<()> {
-        let mut buses = Buses::new(audio, sidechain);
-        let bus = |channels: &mut Vec<*mut f32>| clap_audio_buffer {
-            data32: channels.as_mut_ptr(),
-            data64: ptr::null_mut(),
-            channel_count: channels.len() as u32,
-            latency: 0,
-            constant_mask: 0,
-        };
-        let inputs = [bus(&mut buses.main), bus(&mut buses.sidechain)];
-        let mut outputs = [inputs[0]];
-        // SAFETY: each pointer is null, or to `length` samples that are borrowed for this call.
-        let (inputs, mut outputs) = unsafe {
-            (
-                InputAudioBuffers::from_raw_buffers(&inputs[..buses.inputs], buses.length as u32),
-                OutputAudioBuffers::from_raw_buffers(&mut outputs, buses.length as u32),
-            )
-        };
         let events = self.events(changes);
-        let status = self.with_processor(|processor| {
-            let (events, void) = (&events.as_input(), &mut OutputEvents::void());
-            processor.process(&inputs, &mut outputs, events, void, None, None)
-        });
-        status.context("the plugin is not active")??;
-        Ok(())
+        self.with_processor(|processor| process(processor, audio, sidechain, &events))
+            .context("the plugin is not active")?
     }
 
     fn latency(&mut self) -> usize {

@@ -106,6 +106,8 @@ pub struct Notices {
     pub illegal_latency_changes: usize,
     /// CLAP only: notices of a new tail.
     pub tail_changes: usize,
+    /// Notices that the project has unsaved changes.
+    pub dirty_marks: usize,
 }
 
 /// One instance of a plugin, and its host.

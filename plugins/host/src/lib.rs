@@ -4,5 +4,5 @@ mod callbacks;
 mod clap;
 mod host;
 
-pub use clap::ClapHost;
+pub use clap::{AudioThread, ClapHost};
 pub use host::{Buses, Change, Host, Notices, ParamInfo, Setup, Sidechain};

@@ -2,6 +2,7 @@
 
 pub mod editor;
 mod params;
+mod patched;
 mod plugin;
 mod processor;
 mod profile;

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use nice_plug::prelude::*;
 
 use crate::processor::{Processor, engine_rate};
-use crate::{Shared, editor, state};
+use crate::{Shared, editor, patched, state};
 
 /// The plugin.
 #[derive(Default)]
@@ -129,8 +129,12 @@ impl Plugin for Lapstrake {
         if buffer.samples() > 0 {
             let bus = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
             let keys = [0, 1].map(|channel| bus.get(channel).map_or(&[][..], |key| &**key));
+            processor.is_bouncing = patched::is_bouncing(context);
             if !processor.process(buffer.as_slice(), &keys[..bus.len().min(keys.len())]) {
                 return ProcessStatus::Error("the engine has failed");
+            }
+            if mem::take(&mut processor.has_learned) {
+                patched::mark_dirty_from_audio(context);
             }
             let latency = processor.latency();
             let is_new = mem::replace(&mut self.announced_latency, latency) != latency;

@@ -19,6 +19,10 @@ pub(crate) fn engine_rate(host_rate: f32) -> f32 {
 
 /// Only `new` and dropping it allocate, free or lock.
 pub(crate) struct Processor {
+    /// Set it for the blocks of a bounce, which are of the parameters even during a comparison.
+    pub is_bouncing: bool,
+    /// Set when a noise profile has been learned, which the project does not hold yet.
+    pub has_learned: bool,
     shared: Arc<Shared>,
     format: (f32, usize),
     engine: Engine,
@@ -37,6 +41,8 @@ impl Processor {
         let mut engine = Engine::new(rate, channels, &settings)?;
         engine.set_monitor(shared.monitor.clone());
         Ok(Self {
+            is_bouncing: false,
+            has_learned: false,
             player: shared.comparison.player(rate, channels)?,
             shared,
             format: (rate, channels),
@@ -66,7 +72,11 @@ impl Processor {
             this.follow_host();
             let is_watched = this.shared.monitor.is_active();
             let had_sound = is_watched && has_sound(audio);
-            this.player.process(&mut this.engine, audio, sidechain);
+            if this.is_bouncing {
+                this.engine.process(audio, sidechain);
+            } else {
+                this.player.process(&mut this.engine, audio, sidechain);
+            }
             this.shared.repaint.request_repaint_with(had_sound || is_watched && has_sound(audio));
         });
         if self.failed {
@@ -105,6 +115,7 @@ impl Processor {
             self.player.set_settings(&mut self.engine, &self.settings);
             self.shared.profile.publish(Edition { number: self.profile_number, profile });
             self.shared.repaint.request_repaint();
+            self.has_learned = true;
         }
     }
 }

@@ -1,9 +1,10 @@
-//! The faults of nice-plug that `xtask/src/edits.rs` mends. Each test fails on the unmended release.
+//! The faults that `patches/` mends, as a host meets them. Those of the window are in `editor`.
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui};
 use lapstrake::settings::{Settings, params};
 use lapstrake_host::{Host, Notices, Setup, Sidechain};
 
+use crate::alone::alone;
 use crate::support::*;
 use crate::vst3_host::Vst3Host;
 
@@ -123,8 +124,6 @@ fn automate_from_audio_thread(host: &Vst3Host, changes: &[lapstrake_host::Change
 #[cfg(target_os = "linux")]
 #[test]
 fn vst3_announces_latency_after_other_instances_were_removed_in_mid_automation() {
-    use std::time::{Duration, Instant};
-
     let start = || {
         let mut host = Vst3Host::open();
         host.activate(Setup { channels: 1, ..Setup::STEREO }).unwrap();
@@ -138,9 +137,62 @@ fn vst3_announces_latency_after_other_instances_were_removed_in_mid_automation()
     }
     survivor.take_notices();
     automate_from_audio_thread(&survivor, &[change(0, params::SIZE, "256")]);
-    let deadline = Instant::now() + Duration::from_secs(60);
-    while survivor.take_notices().restarts == 0 {
-        assert!(Instant::now() < deadline, "the host was never told");
-        std::thread::sleep(Duration::from_millis(1));
+    wait_until("the host is told", || survivor.take_notices().restarts > 0);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn vst3_announces_latency_in_the_run_loop_of_its_context() {
+    use crate::vst3_frame::Frame;
+    use crate::vst3_objects::{Call, pointer};
+
+    let context = Frame::new();
+    // SAFETY: the context outlives the instance.
+    let mut host =
+        unsafe { Vst3Host::open_in(pointer::<_, vst3::Steinberg::IPlugFrame>(&context).cast()) };
+    host.activate(Setup { channels: 1, ..Setup::STEREO }).unwrap();
+    host.take_notices();
+    automate_from_audio_thread(&host, &[change(0, params::SIZE, "256")]);
+    let calls = || host.handler.0.lock().unwrap().clone();
+    wait_until("the host is told", || {
+        context.run();
+        !calls().is_empty()
+    });
+    assert_eq!(calls(), [(Call::NewLatency, std::thread::current().id())]);
+    drop(host);
+    assert_eq!(context.handlers(), 0);
+}
+
+#[test]
+fn learning_a_noise_profile_marks_the_project_as_changed() {
+    let learning = settings("denoise.enabled=on denoise.mode=learned denoise.learn=on");
+    for format in formats() {
+        let mut host = format.start(&learning, Setup::STEREO);
+        assert_eq!(host.take_notices().dirty_marks, 0);
+        host.play(&noise(1, 2, RATE), &[], 512).unwrap();
+        automate(&mut *host, &[change(0, params::DENOISE_LEARN, "off")]);
+        assert_eq!(host.take_notices().dirty_marks, 1);
+
+        let state = host.save().unwrap();
+        host.load(&state).unwrap();
+        host.play(&noise(2, 2, 4096), &[], 512).unwrap();
+        assert_eq!(host.take_notices().dirty_marks, 0);
     }
+}
+
+#[test]
+fn a_log_file_leaves_no_thread_behind_when_the_plugin_is_unloaded() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = folder.path().join("plugin.log");
+    alone(&[("NICE_LOG", log.to_str().unwrap())], || {
+        // Windows has no such folder; there a thread that is left crashes the process.
+        let threads = || std::fs::read_dir("/proc/self/task").map_or(0, Iterator::count);
+        let before = threads();
+        for round in 1..=10 {
+            open_clap().load(&Format::Clap.wrap(br#"{"params":{},"fields":{}}"#)).unwrap_err();
+            let log = std::fs::read_to_string(built("NICE_LOG")).unwrap();
+            assert_eq!(log.matches("it belongs to another plugin").count(), round);
+        }
+        wait_until("its threads have gone", || threads() == before);
+    });
 }

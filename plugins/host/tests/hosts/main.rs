@@ -2,6 +2,9 @@
 //!
 //! The bundles are debug builds, which abort if the audio thread allocates or frees.
 
+mod alone;
+#[cfg(any(target_os = "linux", target_os = "windows"))]
+mod editor;
 mod footprint;
 mod framework;
 mod latency;
@@ -11,5 +14,7 @@ mod soak;
 mod sound;
 mod state;
 mod support;
+#[cfg(any(target_os = "linux", target_os = "windows"))]
+mod vst3_frame;
 mod vst3_host;
 mod vst3_objects;

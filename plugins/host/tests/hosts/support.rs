@@ -1,6 +1,7 @@
 //! The bundles, test signals and measures.
 
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use lapstrake::engine;
 use lapstrake::settings::{Param, Settings};
@@ -57,7 +58,21 @@ impl Format {
 }
 
 pub fn open_clap() -> ClapHost {
-    ClapHost::open(&built("LAPSTRAKE_BUNDLES").join("Lapstrake.clap")).unwrap()
+    ClapHost::open(&clap_bundle()).unwrap()
+}
+
+pub fn clap_bundle() -> PathBuf {
+    built("LAPSTRAKE_BUNDLES").join("Lapstrake.clap")
+}
+
+/// Asks until the answer is yes. The limit is only there to end a test that has failed.
+#[track_caller]
+pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !is_so() {
+        assert!(started.elapsed() < Duration::from_secs(120), "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
 }
 
 pub fn built(variable: &str) -> PathBuf {

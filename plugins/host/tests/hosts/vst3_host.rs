@@ -4,7 +4,6 @@
 use std::collections::BTreeMap;
 use std::env::consts::{ARCH, OS};
 use std::sync::LazyLock;
-use std::sync::atomic::Ordering::SeqCst;
 use std::{mem, ptr};
 
 use anyhow::{Result, ensure};
@@ -15,7 +14,7 @@ use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper, Interface};
 
 use crate::support::built;
-use crate::vst3_objects::{Handler, Queue, Queues, Stream, pointer};
+use crate::vst3_objects::{Call, Handler, Queue, Queues, Stream, pointer};
 
 static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
     let binary = match OS {
@@ -32,10 +31,10 @@ pub struct Vst3Host {
     pub class_id: [u8; 16],
     component: ComPtr<IComponent>,
     processor: ComPtr<IAudioProcessor>,
-    controller: ComPtr<IEditController>,
-    handler: ComWrapper<Handler>,
+    pub controller: ComPtr<IEditController>,
+    pub handler: ComWrapper<Handler>,
     infos: Vec<ParamInfo>,
-    setup: Option<Setup>,
+    pub setup: Option<Setup>,
 }
 
 fn utf16(text: &String128) -> String {
@@ -52,6 +51,13 @@ fn mode(setup: Setup) -> i32 {
 
 impl Vst3Host {
     pub fn open() -> Self {
+        // SAFETY: null is allowed.
+        unsafe { Self::open_in(ptr::null_mut()) }
+    }
+
+    /// # Safety
+    /// `context` is null, or a live object.
+    pub unsafe fn open_in(context: *mut FUnknown) -> Self {
         // SAFETY: the entry point has this type in every VST3, each pointer passed outlives its
         // call, and zero is valid for the plain structs that the plugin fills.
         unsafe {
@@ -66,7 +72,7 @@ impl Vst3Host {
                 &mut object,
             );
             let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
-            component.initialize(ptr::null_mut());
+            component.initialize(context);
             let controller = component.cast::<IEditController>().unwrap();
             let handler = ComWrapper::new(Handler::default());
             controller.setComponentHandler(pointer(&handler));
@@ -259,7 +265,9 @@ impl Host for Vst3Host {
     }
 
     fn take_notices(&mut self) -> Notices {
-        Notices { restarts: self.handler.0.swap(0, SeqCst), ..Notices::default() }
+        let [restarts, dirty_marks] =
+            [Call::NewLatency, Call::Dirty].map(|call| self.handler.take_count(call));
+        Notices { restarts, dirty_marks, ..Notices::default() }
     }
 
     fn save(&mut self) -> Result<Vec<u8>> {

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::Mutex;
+use std::thread::{self, ThreadId};
 use std::{ptr, slice};
 
 use vst3::Steinberg::Vst::*;
@@ -71,30 +72,69 @@ impl IBStreamTrait for Stream {
     }
 }
 
-/// Counts the notices of a new latency.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Call {
+    Begin(ParamID),
+    Perform(ParamID, ParamValue),
+    End(ParamID),
+    NewLatency,
+    Dirty,
+}
+
+/// Records what the plugin tells the host, and from which thread.
 #[derive(Default)]
-pub struct Handler(pub AtomicUsize);
+pub struct Handler(pub Mutex<Vec<(Call, ThreadId)>>);
+
+impl Handler {
+    fn record(&self, call: Call) -> tresult {
+        self.0.lock().unwrap().push((call, thread::current().id()));
+        kResultOk
+    }
+
+    /// How often this call has come since the last count.
+    pub fn take_count(&self, call: Call) -> usize {
+        self.0.lock().unwrap().extract_if(.., |(made, _)| *made == call).count()
+    }
+}
 
 impl Class for Handler {
-    type Interfaces = (IComponentHandler,);
+    type Interfaces = (IComponentHandler, IComponentHandler2);
 }
 
 impl IComponentHandlerTrait for Handler {
-    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
-        kResultOk
+    unsafe fn beginEdit(&self, id: ParamID) -> tresult {
+        self.record(Call::Begin(id))
     }
 
-    unsafe fn performEdit(&self, _: ParamID, _: ParamValue) -> tresult {
-        kResultOk
+    unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
+        self.record(Call::Perform(id, value))
     }
 
-    unsafe fn endEdit(&self, _: ParamID) -> tresult {
-        kResultOk
+    unsafe fn endEdit(&self, id: ParamID) -> tresult {
+        self.record(Call::End(id))
     }
 
     unsafe fn restartComponent(&self, flags: i32) -> tresult {
-        self.0.fetch_add(usize::from(flags & RestartFlags_::kLatencyChanged != 0), SeqCst);
-        kResultOk
+        let is_latency = flags & RestartFlags_::kLatencyChanged != 0;
+        if is_latency { self.record(Call::NewLatency) } else { kResultOk }
+    }
+}
+
+impl IComponentHandler2Trait for Handler {
+    unsafe fn setDirty(&self, is_dirty: TBool) -> tresult {
+        if is_dirty != 0 { self.record(Call::Dirty) } else { kResultOk }
+    }
+
+    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn startGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn finishGroupEdit(&self) -> tresult {
+        kNotImplemented
     }
 }
 

@@ -2,20 +2,17 @@
 //!
 //! The window library tells the host only once its own window has changed size. An X11 host that
 //! embeds it in a GTK socket, as Ardour does, vetoes that change, and so never hears of it.
+//! It also answers each change with the old size, which the library would then ask the host for. So
+//! on X11 the library's requests are dropped.
 
 use std::cell::RefCell;
 use std::error::Error;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
-use nice_plug::editor::dpi::{LogicalSize, NativeSize, Size};
-use nice_plug::editor::{
-    EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, ParentWindowHandle,
-    SpawnedEditor,
-};
-use nice_plug_egui::{EguiEditorHandle, baseview};
+use nice_plug::editor::dpi::{LogicalSize, Size};
+use nice_plug::editor::{HostCallbacks, HostMainThreadCaller, HostMethods};
 
-use super::teardown::Waiter;
 use super::window::lock;
 
 /// The end of the line that the drawing code holds.
@@ -27,22 +24,26 @@ pub struct Resizer {
 
 /// The end that stays on the host's main thread.
 #[derive(Clone)]
-pub struct Callbacks(Rc<RefCell<Box<dyn HostCallbacks>>>);
+pub struct HostEnd {
+    wanted: Arc<Mutex<Option<LogicalSize<f32>>>>,
+    callbacks: Rc<RefCell<Box<dyn HostCallbacks>>>,
+}
 
 impl Resizer {
     /// Takes a share in `host`, which then still serves the window library.
-    pub fn tap(host: &mut Option<HostMethods>) -> (Self, Option<Callbacks>) {
+    pub fn tap(host: &mut Option<HostMethods>) -> (Self, Option<HostEnd>) {
         let Some(methods) = host.take_if(|_| cfg!(target_os = "linux")) else {
             return (Self::default(), None);
         };
         let caller = Some(Arc::new(Mutex::new(methods.main_thread_caller)));
         let resizer = Self { caller, ..Self::default() };
-        let callbacks = Callbacks(Rc::new(RefCell::new(methods.callbacks)));
+        let callbacks = Rc::new(RefCell::new(methods.callbacks));
+        let end = HostEnd { wanted: resizer.wanted.clone(), callbacks };
         *host = Some(HostMethods {
-            callbacks: Box::new(callbacks.clone()),
+            callbacks: Box::new(end.clone()),
             main_thread_caller: Box::new(resizer.clone()),
         });
-        (resizer, Some(callbacks))
+        (resizer, Some(end))
     }
 
     /// Returns whether there is a host to ask.
@@ -51,17 +52,16 @@ impl Resizer {
         self.call_main_thread();
         self.caller.is_some()
     }
+}
 
-    pub fn wrap(
-        self,
-        spawned: SpawnedEditor<EguiEditorHandle>,
-        callbacks: Option<Callbacks>,
-        waiter: Waiter,
-    ) -> SpawnedEditor<Handle> {
-        let handle = Handle { inner: spawned.handle, resizer: self };
-        SpawnedEditor {
-            handle,
-            window: Window { inner: spawned.window, callbacks, _waiter: waiter },
+impl HostEnd {
+    /// Asks the host for the size that is wanted, if one is.
+    pub fn pass_on(&self, scale: f64) {
+        let wanted = lock(&self.wanted).take();
+        // The host may call back into the plugin from within the request.
+        if let Some((size, mut callbacks)) = wanted.zip(self.callbacks.try_borrow_mut().ok()) {
+            // A refusal leaves the window as it is.
+            let _ = callbacks.request_resize(size.into(), scale);
         }
     }
 }
@@ -74,83 +74,14 @@ impl HostMainThreadCaller for Resizer {
     }
 }
 
-// A host may call back into the plugin from within either of these.
-impl HostCallbacks for Callbacks {
-    fn request_resize(&mut self, size: Size, scale: f64) -> Result<(), Box<dyn Error>> {
-        self.0.try_borrow_mut()?.request_resize(size, scale)
+impl HostCallbacks for HostEnd {
+    fn request_resize(&mut self, _: Size, _: f64) -> Result<(), Box<dyn Error>> {
+        Ok(())
     }
 
     fn destroyed(&mut self) {
-        if let Ok(mut callbacks) = self.0.try_borrow_mut() {
+        if let Ok(mut callbacks) = self.callbacks.try_borrow_mut() {
             callbacks.destroyed();
         }
-    }
-}
-
-/// An open window.
-pub struct Window {
-    inner: baseview::Window,
-    callbacks: Option<Callbacks>,
-    /// Last, so that it is dropped once the window has been told to close.
-    _waiter: Waiter,
-}
-
-/// What the host holds of an open window.
-pub struct Handle {
-    inner: EguiEditorHandle,
-    resizer: Resizer,
-}
-
-impl EditorHandle for Handle {
-    type Window = Window;
-    type Error = baseview::Error;
-
-    fn host_main_thread_callback(&self, window: &Window) {
-        self.inner.host_main_thread_callback(&window.inner);
-        let wanted = lock(&self.resizer.wanted).take();
-        if let Some((size, mut callbacks)) = wanted.zip(window.callbacks.clone()) {
-            // A refusal leaves the window as it is.
-            let _ = callbacks.request_resize(size.into(), window.inner.size().scale_factor);
-        }
-    }
-
-    fn run_until_closed(window: Window) -> Result<(), Self::Error> {
-        EguiEditorHandle::run_until_closed(window.inner)
-    }
-
-    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Self::Error> {
-        self.inner.set_parent(parent, &window.inner)
-    }
-
-    fn show(&self, window: &Window) -> Result<(), Self::Error> {
-        self.inner.show(&window.inner)
-    }
-
-    fn hide(&self, window: &Window) -> Result<(), Self::Error> {
-        self.inner.hide(&window.inner)
-    }
-
-    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Self::Error> {
-        self.inner.set_size(size, &window.inner)
-    }
-
-    fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
-        self.inner.adjust_size(size, &window.inner)
-    }
-
-    fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Self::Error> {
-        self.inner.set_fallback_scale_factor(scale, &window.inner)
-    }
-
-    fn state_changed(&self) {
-        self.inner.state_changed();
-    }
-
-    fn param_value_changed(&self, id: &str, value: f32) {
-        self.inner.param_value_changed(id, value);
-    }
-
-    fn param_modulation_changed(&self, id: &str, offset: f32) {
-        self.inner.param_modulation_changed(id, offset);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use lapstrake::engine::Monitor;
-use lapstrake::listening::{Comparison, Phase};
+use lapstrake::listening::{Comparison, Phase, Side};
 use lapstrake::settings::{NoiseProfile, Param, Settings};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
@@ -16,15 +16,15 @@ use nice_plug_egui::{
 };
 
 use super::desktop::Desktop;
+use super::handle::{self, Handle};
 use super::release::ReleaseGuard;
-use super::resizing::{Handle, Resizer};
-use super::teardown::{self, Token};
+use super::resizing::Resizer;
 use super::{Folders, Host, Screen, ViewState, theme};
-use crate::Shared;
+use crate::{Shared, patched};
 
 /// The keys that the editor uses outside text fields. The rest, such as space, stay the host's.
-const KEYS: &str = "a b x y z Z 0 1 2 3 4 5 6 7 8 9 + - . , Tab Enter Escape Delete Backspace \
-    Home End PageUp PageDown ArrowUp ArrowDown ArrowLeft ArrowRight";
+const KEYS: &str = "a b x y z A B X Y Z 0 1 2 3 4 5 6 7 8 9 + - . , Tab Enter Escape Delete \
+    Backspace Home End PageUp PageDown ArrowUp ArrowDown ArrowLeft ArrowRight";
 
 /// The editor of one plugin instance.
 pub struct Editor {
@@ -57,12 +57,10 @@ impl nice_plug::editor::Editor for Editor {
         let state = EguiEditorState::from_size(logical(view.window_size()), view.window_zoom());
         let settings =
             EguiNiceSettings::new().with_tile("Lapstrake").with_resize_hint(self.resize_hint());
-        let (resizer, callbacks) = Resizer::tap(&mut host);
-        let (token, waiter) = teardown::pair();
+        let (resizer, host_end) = Resizer::tap(&mut host);
         let app = App {
-            token: Some(token),
             asked_host_at: None,
-            resizer: resizer.clone(),
+            resizer,
             desktop: None,
             asked: (view.window_size(), view.window_zoom()),
             plugin: Plugin { shared: self.shared.clone(), context: context.clone() },
@@ -73,10 +71,16 @@ impl nice_plug::editor::Editor for Editor {
         };
         let editor = create_egui_editor(state, self.shared.repaint.clone(), settings, app);
         let editor = editor.ok_or("no egui editor")?;
-        let spawned =
-            editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
-        *lock(&self.scale) = spawned.window.size().scale_factor;
-        Ok(resizer.wrap(spawned, callbacks, waiter))
+        match editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host) {
+            // The standalone has no host's window to show the cause in.
+            Err(cause) if parent.is_none() && !wait_for_parent => Err(cause),
+            spawned => Ok(handle::wrap(spawned, parent, self.size(), host_end)),
+        }
+    }
+
+    #[cfg(feature = "export")]
+    fn expect_scale_factor(&self, scale: f64) {
+        *lock(&self.scale) = scale;
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -95,7 +99,6 @@ struct App {
     screen: Arc<Mutex<Option<Screen>>>,
     scale: Arc<Mutex<f64>>,
     resizer: Resizer,
-    token: Option<Token>,
     asked_host_at: Option<Instant>,
     desktop: Option<Arc<Desktop>>,
     /// The size and zoom that the window has, or was last asked to take.
@@ -138,9 +141,7 @@ impl NiceEguiApp for App {
         _: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
-        if let Some(token) = self.token.take() {
-            token.leave_with_thread();
-        }
+        *lock(&self.scale) = frame.baseview_window().size().scale_factor;
         theme::install(&context);
         self.desktop = Desktop::of(frame.baseview_window()).map(Arc::new);
         if let Some(desktop) = self.desktop.clone() {
@@ -158,9 +159,14 @@ impl NiceEguiApp for App {
             // A comparison must end with its window, even if no sound asks for a frame.
             ui.request_repaint_after(Duration::from_millis(500));
         }
+        let snapshots = || [Side::A, Side::B].map(|side| self.plugin.comparison().snapshot(side));
+        let before = snapshots();
         lock(&self.screen)
             .get_or_insert_with(|| Screen::new(Folders::default()))
             .show(ui, &self.plugin);
+        if snapshots() != before {
+            patched::mark_dirty(&self.plugin.context);
+        }
         self.follow_view(ui.ctx(), frame.baseview_window().size());
         frame.set_key_capture(match ui.ctx().text_edit_focused() {
             true => KeyCapture::CaptureAll,
@@ -217,6 +223,7 @@ impl Host for Plugin {
 
     fn set_noise_profile(&self, profile: Option<NoiseProfile>) {
         self.shared.set_noise_profile(profile);
+        patched::mark_dirty(&self.context);
     }
 
     fn sample_rate(&self) -> f32 {

@@ -4,8 +4,6 @@ mod comparing;
 mod controls;
 mod display;
 mod presets;
-#[cfg(target_os = "linux")]
-mod reopening;
 mod rig;
 mod window;
 

@@ -1,0 +1,45 @@
+//! The calls that only the patched framework has. A build with no entry points has no host to make
+//! them to, and so also compiles without the patches.
+
+#[cfg(feature = "export")]
+mod calls {
+    use nice_plug::context::gui::GuiContext;
+    use nice_plug::prelude::{ProcessContext, ProcessMode};
+
+    use crate::Lapstrake;
+
+    const _: () = assert!(
+        option_env!("LAPSTRAKE_PATCHED").is_some(),
+        "`export` needs the patched framework: use `cargo xtask bundle`, or `cargo xtask cargo ARGS`"
+    );
+
+    pub fn is_bouncing(context: &impl ProcessContext<Lapstrake>) -> bool {
+        context.process_mode() == ProcessMode::Offline
+    }
+
+    pub fn mark_dirty_from_audio(context: &impl ProcessContext<Lapstrake>) {
+        context.mark_state_dirty();
+    }
+
+    pub fn mark_dirty(context: &GuiContext) {
+        context.mark_state_dirty();
+    }
+}
+
+#[cfg(not(feature = "export"))]
+mod calls {
+    use nice_plug::context::gui::GuiContext;
+    use nice_plug::prelude::ProcessContext;
+
+    use crate::Lapstrake;
+
+    pub fn is_bouncing(_: &impl ProcessContext<Lapstrake>) -> bool {
+        false
+    }
+
+    pub fn mark_dirty_from_audio(_: &impl ProcessContext<Lapstrake>) {}
+
+    pub fn mark_dirty(_: &GuiContext) {}
+}
+
+pub(crate) use calls::*;
