@@ -1,4 +1,4 @@
-//! Installs the bundles in the user's plugin folders.
+//! Installs the bundles in the user's plugin folders, and the command beside cargo.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use crate::bundle::{self, CLAP, VST3};
-use crate::project::Project;
+use crate::project::{self, Project, cargo};
 use crate::{demo, files};
 
 /// Where hosts look for one user's plugins, by each format's specification.
@@ -41,7 +41,8 @@ impl Folders {
 pub fn run(project: &Project) -> Result<()> {
     let folders = Folders::of_user()?;
     let bundled = bundle::build(project, &["--release".to_owned()])?;
-    install_and_play(&bundled, &folders, project.target())
+    install_and_play(&bundled, &folders, project.target())?;
+    project::run(cargo("install").args(["--locked", "--path", "."]))
 }
 
 /// Writes the clip and what the installed CLAP made of it into `clips`.
