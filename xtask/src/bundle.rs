@@ -1,13 +1,14 @@
-//! Builds the plugin bundles and the standalone program.
+//! Builds the plugin bundles and the programs. On macOS they are for both processors.
 
-use std::env::consts::EXE_SUFFIX;
+use std::env::consts::{EXE_SUFFIX, OS};
 use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::Result;
 
-use crate::project::{self, Project, cargo};
-use crate::{patches, setup};
+use crate::patches::patched_cargo;
+use crate::project::{self, Project};
+use crate::{apple, setup};
 
 pub const PACKAGE: &str = "lapstrake-plugin";
 pub const VST3: &str = "Lapstrake.vst3";
@@ -22,26 +23,46 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
 
 /// Builds with these arguments for cargo, and returns the folder of the bundles.
 pub fn build(project: &Project, args: &[String]) -> Result<PathBuf> {
-    project::run(
-        cargo("build")
-            .args(["--package", PACKAGE, "--lib", "--features", "export"])
-            .args(patches::cargo_args(project)?)
-            .args(args),
-    )?;
-    nice_plug_xtask::bundle(project.target(), PACKAGE, args, false)?;
-    Ok(project.target().join("bundled"))
+    let library = ["--package", PACKAGE, "--lib", "--features", "export"].map(str::to_owned);
+    let is_universal = compile(project, &[&library, args].concat())?;
+    nice_plug_xtask::bundle(project.target(), PACKAGE, args, is_universal)?;
+    let bundled = project.target().join("bundled");
+    if OS == "macos" {
+        let version = project.package(PACKAGE)?.version.to_string();
+        [VST3, CLAP].iter().try_for_each(|name| apple::describe(&bundled.join(name), &version))?;
+    }
+    Ok(bundled)
 }
 
 /// A build of its own, so that the bundles do not link the audio drivers.
 pub fn build_standalone(project: &Project) -> Result<PathBuf> {
     setup::provide(setup::AUDIO_DRIVERS)?;
-    project::run(
-        cargo("build")
-            .args(["--release", "--package", PACKAGE, "--bin", STANDALONE])
-            .args(["--features", "standalone"])
-            .args(patches::cargo_args(project)?),
-    )?;
-    Ok(project.target().join("release").join(format!("{STANDALONE}{EXE_SUFFIX}")))
+    build_program(project, STANDALONE, &["--package", PACKAGE, "--features", "standalone"])
+}
+
+pub fn build_cli(project: &Project) -> Result<PathBuf> {
+    build_program(project, "lapstrake", &["--package", "lapstrake"])
+}
+
+fn build_program(project: &Project, name: &str, args: &[&str]) -> Result<PathBuf> {
+    if compile(project, &[&["--release", "--bin", name], args].concat())? {
+        return apple::join(project, name);
+    }
+    Ok(project.target().join("release").join(format!("{name}{EXE_SUFFIX}")))
+}
+
+/// Returns whether it built for both of Apple's processors.
+fn compile(project: &Project, args: &[impl AsRef<str>]) -> Result<bool> {
+    let mut build = patched_cargo(project, "build")?;
+    let args = args.iter().map(AsRef::as_ref);
+    let names_target = |arg: &str| arg == "--target" || arg.starts_with("--target=");
+    let is_universal = OS == "macos" && !args.clone().any(names_target);
+    if is_universal {
+        apple::provide_targets()?;
+        apple::for_both(&mut build);
+    }
+    project::run(build.args(args))?;
+    Ok(is_universal)
 }
 
 /// The `standalone` task.

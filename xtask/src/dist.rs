@@ -1,43 +1,65 @@
-//! Packs a release for this platform.
+//! Packs a release for this platform, or for Windows from Linux.
 
-use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::env::consts::{ARCH, OS};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::project::{self, Project, cargo};
-use crate::{bundle, files, licences};
+use crate::cross::windows;
+use crate::project::{self, Project};
+use crate::{bundle, files, licences, setup};
 
 const DOCUMENTS: [&str; 4] = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"];
+/// MinGW's start-up code is linked in, and asks for its notices to be passed on.
+const MINGW_NOTICES: &str = "/usr/share/doc/mingw-w64-common/copyright";
 
 pub fn run(project: &Project) -> Result<()> {
     let notices = licences::notices(project)?;
     let bundled = bundle::build(project, &["--release".to_owned()])?;
-    let standalone = bundle::build_standalone(project)?;
-    project::run(cargo("build").args([
-        "--release",
-        "--package",
-        "lapstrake",
-        "--bin",
-        "lapstrake",
-    ]))?;
-    let cli = project.target().join("release").join(format!("lapstrake{EXE_SUFFIX}"));
+    let programs = [bundle::build_standalone(project)?, bundle::build_cli(project)?];
+    let platform = format!("{OS}-{}", if OS == "macos" { "universal" } else { ARCH });
+    // The tar of macOS and Windows writes zip files too.
+    let mut tar = tar();
+    tar.args(["-a", "-c", "-f"]);
+    let packer = (tar, if OS == "linux" { "tar.gz" } else { "zip" });
+    pack(project, &platform, &bundled, &programs, &notices, packer)
+}
 
-    let name = format!("lapstrake-{}-{OS}-{ARCH}", project.package("lapstrake")?.version);
+pub fn run_for_windows() -> Result<()> {
+    let project = &Project::open_for(windows::TARGET)?;
+    setup::provide(setup::ZIP)?;
+    let notices = licences::notices(project)?;
+    let windows::Built { bundled, cli } = windows::build(project)?;
+    let mingw = fs::read_to_string(MINGW_NOTICES);
+    let mingw = mingw.with_context(|| format!("could not read {MINGW_NOTICES}"))?;
+    let notices = format!("{notices}\nIt also contains start-up code from mingw-w64:\n\n{mingw}");
+    let mut zip = Command::new("zip");
+    zip.args(["--quiet", "--recurse-paths"]);
+    pack(project, "windows-x86_64", &bundled, &[cli], &notices, (zip, "zip"))
+}
+
+/// The packer takes the archive's name, and then the folder's.
+fn pack(
+    project: &Project,
+    platform: &str,
+    bundled: &Path,
+    programs: &[PathBuf],
+    notices: &str,
+    (mut packer, extension): (Command, &str),
+) -> Result<()> {
+    let name = format!("lapstrake-{}-{platform}", project.package("lapstrake")?.version);
     let dist = project.target().join("dist");
-    let folder = dist.join(&name);
+    let (folder, archive) = (dist.join(&name), format!("{name}.{extension}"));
     files::remove(&folder)?;
-    let built = [bundled.join(bundle::VST3), bundled.join(bundle::CLAP), standalone, cli];
-    for path in built.iter().map(AsRef::as_ref).chain(DOCUMENTS.map(Path::new)) {
+    files::remove(&dist.join(&archive))?;
+    let bundles = [bundle::VST3, bundle::CLAP].map(|name| bundled.join(name));
+    for path in bundles.iter().chain(programs).map(AsRef::as_ref).chain(DOCUMENTS.map(Path::new)) {
         files::copy(path, &folder.join(path.file_name().context("a path without a name")?))?;
     }
     fs::write(folder.join("THIRD-PARTY-LICENCES.txt"), notices)?;
-
-    // The tar of macOS and Windows writes zip files too.
-    let archive = format!("{name}.{}", if OS == "linux" { "tar.gz" } else { "zip" });
-    project::run(tar().current_dir(&dist).args(["-a", "-c", "-f", &archive, &name]))?;
+    project::run(packer.current_dir(&dist).args([&archive, &name]))?;
     println!("Packed {}", dist.join(archive).display());
     Ok(())
 }

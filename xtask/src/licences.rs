@@ -46,6 +46,7 @@ fn shipped(project: &Project) -> Result<Vec<&Package>> {
     let tree = project::read(
         cargo("tree")
             .args(["--package", "lapstrake", "--package", bundle::PACKAGE, "--all-features"])
+            .args(["--target", project.platform])
             .args(["--edges", "normal,no-proc-macro", "--prefix", "none", "--color", "never"]),
     )?;
     let linked: BTreeSet<Vec<&str>> =

@@ -1,7 +1,9 @@
 //! Project tasks: `cargo xtask help` lists them.
 
+mod apple;
 mod bench;
 mod bundle;
+mod cross;
 mod demo;
 mod dist;
 mod files;
@@ -27,7 +29,10 @@ Usage: cargo xtask TASK
   bundle lapstrake-plugin [--release] [ARGS]
                             build target/bundled/Lapstrake.vst3 and Lapstrake.clap
   standalone [ARGS]         build and start the standalone program
-  dist                      pack the plugins, the programs and the licences into target/dist
+  dist [windows]            pack the plugins, the programs and the licences into target/dist
+  cross windows [ARGS]      build the bundles and the command, and run the host tests under Wine
+  cross macos               type-check them for both of Apple's processors
+  cross arm [ARGS]          run the transform and bank tests under qemu
   cargo ARGS                run cargo with the patched dependencies, which `export` needs
   screenshot [FLAC]         play a recording through the engine and redraw docs/editor.png
   bench [ARGS]              time the transforms and the engine beside their peers";
@@ -51,6 +56,8 @@ fn run() -> Result<()> {
         ("bundle", _) => bundle::run(&Project::open()?, args),
         ("standalone", _) => bundle::run_standalone(&Project::open()?, args),
         ("dist", []) => dist::run(&Project::open()?),
+        ("dist", [platform]) if platform == "windows" => dist::run_for_windows(),
+        ("cross", [platform, args @ ..]) => cross::run(&Project::open()?, platform, args),
         ("cargo", [verb, args @ ..]) => patches::run_cargo(&Project::open()?, verb, args),
         ("bench", _) => bench::run(&Project::open()?, args),
         ("screenshot", [] | [_]) => screenshot::run(args.first()),
@@ -58,7 +65,7 @@ fn run() -> Result<()> {
             println!("{USAGE}");
             Ok(())
         }
-        ("install" | "dist" | "cargo" | "screenshot", _) => {
+        ("install" | "dist" | "cross" | "cargo" | "screenshot", _) => {
             bail!("`{task}` does not take these arguments\n\n{USAGE}")
         }
         _ => bail!("there is no task `{task}`\n\n{USAGE}"),

@@ -1,6 +1,7 @@
 //! The checkout, and running commands in it.
 
 use std::env;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -9,21 +10,27 @@ use cargo_metadata::{CargoOpt, Metadata, MetadataCommand, Package};
 
 pub struct Project {
     pub metadata: Metadata,
+    /// The target whose dependencies the metadata lists.
+    pub platform: &'static str,
 }
 
 impl Project {
     /// Also makes the checkout the working directory.
     pub fn open() -> Result<Self> {
+        Self::open_for("host-tuple")
+    }
+
+    pub fn open_for(platform: &'static str) -> Result<Self> {
         let xtask = env::var_os("CARGO_MANIFEST_DIR")
             .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")), PathBuf::from);
         env::set_current_dir(xtask.join("..")).context("could not enter the checkout")?;
         let metadata = MetadataCommand::new()
             .features(CargoOpt::AllFeatures)
-            .other_options(["--filter-platform".to_owned(), "host-tuple".to_owned()])
+            .other_options(["--filter-platform".to_owned(), platform.to_owned()])
             .verbose(true)
             .exec()
             .context("could not read the workspace")?;
-        Ok(Self { metadata })
+        Ok(Self { metadata, platform })
     }
 
     pub fn target(&self) -> &Path {
@@ -42,8 +49,14 @@ pub fn source_of(package: &Package) -> PathBuf {
 }
 
 pub fn cargo(subcommand: &str) -> Command {
-    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    let mut command = tool(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     command.arg(subcommand);
+    command
+}
+
+/// A part of a Rust toolchain.
+pub fn tool(program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(program);
     // `cargo run` sets these for xtask itself; build scripts that watch them would run again.
     for (name, _) in env::vars_os() {
         if name.to_str().is_some_and(|name| name.starts_with("CARGO_PKG_")) {

@@ -69,6 +69,33 @@ pub const FFTW: &[Need] = &[Need {
     is_met: || has_library("libfftw3f.so.3"),
 }];
 
+pub const MINGW: &[Need] = &[Need {
+    package: "gcc-mingw-w64-x86-64-win32",
+    what: "MinGW's compiler",
+    is_met: || runs("x86_64-w64-mingw32-gcc"),
+}];
+
+pub const WINE: &[Need] = &[
+    Need { package: "wine", what: "Wine", is_met: || runs("wine") },
+    Need { package: "wine64", what: "Wine's server", is_met: || runs("wineserver") },
+];
+
+pub const ARM: &[Need] = &[
+    Need {
+        package: "gcc-aarch64-linux-gnu",
+        what: "a linker for ARM",
+        is_met: || runs("aarch64-linux-gnu-gcc"),
+    },
+    Need {
+        package: "libc6-dev-arm64-cross",
+        what: "the C library for ARM",
+        is_met: || Path::new("/usr/aarch64-linux-gnu/lib/libc.so").exists(),
+    },
+    Need { package: "qemu-user", what: "qemu", is_met: || runs("qemu-aarch64") },
+];
+
+pub const ZIP: &[Need] = &[Need { package: "zip", what: "zip", is_met: || runs("zip") }];
+
 const PYTHON: &[Need] = &[Need {
     package: "python3-venv",
     what: "Python 3 with venv",

@@ -1,0 +1,48 @@
+//! Builds and checks for other platforms, on Debian for x86-64. All of it goes to `target/cross`.
+
+mod toolchain;
+pub mod windows;
+
+use anyhow::{Result, bail};
+
+use crate::project::{self, Project};
+use crate::{apple, bundle, patches, setup};
+use toolchain::Toolchain;
+
+const ARM: &str = "aarch64-unknown-linux-gnu";
+/// The modules of the library, and of its `dsp` tests, that reach the vector code.
+const ARM_TESTS: [&str; 4] = ["transform", "bank", "direct::", "integer::"];
+
+/// The `cross` task.
+pub fn run(project: &Project, platform: &str, args: &[String]) -> Result<()> {
+    match platform {
+        "windows" => windows::test(project, args),
+        "macos" => check_macos(project, args),
+        "arm" => test_arm(project, args),
+        _ => bail!("there is no platform `{platform}`; choose windows, macos or arm"),
+    }
+}
+
+/// Linking would need Apple's SDK.
+fn check_macos(project: &Project, args: &[String]) -> Result<()> {
+    project::run(
+        apple::for_both(&mut Toolchain::provide(project)?.cargo("check"))
+            .args(["--package", "lapstrake", "--package", bundle::PACKAGE])
+            .arg(format!("--features={}/export", bundle::PACKAGE))
+            .args(patches::cargo_args(project)?)
+            .args(args),
+    )?;
+    println!("The plugin and the command type-check for {}.", apple::TARGETS.join(" and "));
+    Ok(())
+}
+
+fn test_arm(project: &Project, args: &[String]) -> Result<()> {
+    setup::provide(setup::ARM.iter().chain(setup::RECORDINGS))?;
+    let mut test = Toolchain::provide(project)?.cargo("test");
+    test.args(["--target", ARM, "--package", "lapstrake", "--lib", "--test=dsp"])
+        .args(["--no-default-features", "--features=presets", "--no-fail-fast", "--"])
+        .env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER", "aarch64-linux-gnu-gcc")
+        .env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER", "qemu-aarch64")
+        .env("QEMU_LD_PREFIX", "/usr/aarch64-linux-gnu");
+    project::run(if args.is_empty() { test.args(ARM_TESTS) } else { test.args(args) })
+}
