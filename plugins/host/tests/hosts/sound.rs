@@ -1,5 +1,6 @@
 //! The plugin gives the samples of the command and of the library.
 
+use std::f32::consts::TAU;
 use std::process::Command;
 
 use lapstrake::engine::Engine;
@@ -53,6 +54,39 @@ fn the_gate_gives_the_commands_samples_in_mono_and_stereo_at_any_block_size() {
     }
 }
 
+/// So what the library's tests show of a path holds in both formats.
+#[test]
+fn each_path_gives_the_commands_samples_for_a_mix() {
+    let mut input = drums(2, RATE);
+    let held = |n: usize| {
+        [(55.0, 0.2), (330.0, 0.03)]
+            .map(|(hz, size)| size * (TAU * hz * n as f32 / RATE as f32).sin())
+    };
+    for channel in &mut input {
+        channel
+            .iter_mut()
+            .enumerate()
+            .for_each(|(n, x)| *x = 0.5 * *x + held(n).iter().sum::<f32>());
+    }
+    let effects = "curve.enabled=true curve.1.shape=low-cut curve.1.freq=80 dynamics.enabled=true denoise.enabled=true";
+    let outputs =
+        [("bank", 2655), ("clean", 2655), ("live", RATE * 3 / 1000)].map(|(path, latency)| {
+            let words = format!("path={path} {effects} {GATE}");
+            let expected = through_the_command(&words, &input);
+            for (format, block) in
+                formats().into_iter().flat_map(|format| [(format, 64), (format, 1001)])
+            {
+                let mut host = format.start(&settings(&words), Setup::STEREO);
+                assert_eq!(host.latency(), latency, "{path}");
+                assert_same(&host.bounce(&input, &[], block).unwrap(), &expected, path);
+            }
+            expected
+        });
+    assert!(
+        error_db(&outputs[0], &outputs[1]) > -30.0 && error_db(&outputs[1], &outputs[2]) > -30.0
+    );
+}
+
 #[test]
 fn every_factory_preset_sounds_as_in_the_library() {
     let (input, key) = (drums(2, RATE / 2), noise(1, 2, RATE / 2));
@@ -92,11 +126,12 @@ fn the_sidechain_ducks_in_every_layout() {
 #[test]
 fn automation_lands_on_its_sample_however_the_blocks_vary() {
     let input = drums(2, RATE);
-    let moves: [(usize, Param, &str); 6] = [
+    let moves: [(usize, Param, &str); 7] = [
         (3001, params::GATE_THRESHOLD, "-30"),
         (7777, params::OUTPUT_GAIN, "-6.25"),
         (7777, params::MIX, "70"),
         (15_013, params::BANK, "mdct"),
+        (25_500, params::PATH, "live"),
         (26_000, params::BYPASS, "on"),
         (33_333, params::BYPASS, "off"),
     ];

@@ -1,12 +1,12 @@
-//! The top row: bank, preset, undo, comparison and zoom.
+//! The top row: bank, path, preset, undo, comparison and zoom.
 
-use egui::{Align2, Popup, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, Popup, Rect, Response, Stroke, Ui, pos2, vec2};
 use lapstrake::settings::params;
 
 use super::edits::Edits;
 use super::library::{self, Library};
-use super::widgets::{Button, Cut, Icon, focus_ring, id, line, row};
-use super::{format, theme};
+use super::widgets::{Button, Cut, Icon, id, line, menu_button, row};
+use super::{format, paths, theme};
 
 pub const HEIGHT: f32 = 48.0;
 
@@ -55,9 +55,11 @@ pub fn show(
 ) -> Option<Request> {
     let mut inside = masthead(ui, rect);
     let mut request = None;
-    if bank(ui, edits, inside.cut_left(290.0)).clicked() {
+    if bank(ui, edits, inside.cut_left(190.0)).clicked() {
         request = Some(Request::Banks);
     }
+    inside.cut_left(6.0);
+    paths::show(ui, edits, inside.cut_left(166.0));
 
     let mut right = inside.cut_right(150.0);
     inside.cut_left(16.0);
@@ -89,41 +91,11 @@ pub fn show(
 fn bank(ui: &Ui, edits: &Edits<'_>, rect: Rect) -> Response {
     let rate = edits.host.sample_rate();
     let config = edits.settings().bank_config_at(rate);
-    let latency = lapstrake::engine::latency(edits.settings(), rate);
-    let (delay, resolution) =
-        (format::delay(latency, rate), format::hertz(config.resolution_hz(rate)));
-    let response = ui.interact(rect, id(params::BANK), Sense::click());
-    response.widget_info(|| WidgetInfo {
-        current_text_value: Some(config.kind().name().to_owned()),
-        ..WidgetInfo::labeled(Role::ComboBox, true, params::BANK.name())
-    });
-    let painter = ui.painter();
-    painter.rect_filled(
-        rect,
-        theme::RADIUS,
-        if response.hovered() { theme::HOVERED } else { theme::RAISED },
-    );
-    let mut inside = rect.shrink2(vec2(11.0, 0.0));
-    Icon::Down.paint(painter, inside.cut_right(8.0).center(), theme::MUTED);
-    inside.cut_right(9.0);
-    let name = line(
-        painter,
-        inside,
-        Align2::LEFT_CENTER,
-        config.kind().name(),
-        theme::strong(12.5),
-        theme::TEXT,
-    );
-    inside.cut_left(name.width() + 6.0);
-    let width =
-        |text: &String| painter.layout_no_wrap(text.clone(), theme::label(), theme::MUTED).size().x;
-    let wordings = [format!("{resolution} bands  ·  {delay}"), format!("{resolution}  ·  {delay}")];
-    let figures = wordings.into_iter().find(|text| width(text) <= inside.width()).unwrap_or(delay);
-    line(painter, inside, Align2::RIGHT_CENTER, &figures, theme::label(), theme::MUTED);
-    focus_ring(ui, &response);
-    let bands = config.bands();
-    response.on_hover_text(format!(
-        "Choose the filter bank. Now {bands} bands of {resolution}, with a latency of {latency} samples."
+    let (bands, resolution) = (config.bands(), format::hertz(config.resolution_hz(rate)));
+    let figures = [format!("{resolution} bands"), resolution.clone()];
+    menu_button(ui, rect, params::BANK, config.kind().name(), &figures).on_hover_text(format!(
+        "Choose the filter bank. Now {bands} bands of {resolution}, every {}.",
+        format::delay(bands, rate)
     ))
 }
 

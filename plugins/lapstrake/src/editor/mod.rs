@@ -19,6 +19,7 @@ mod meters;
 mod notice;
 mod page;
 mod panel;
+mod paths;
 mod presets;
 mod release;
 mod resizing;

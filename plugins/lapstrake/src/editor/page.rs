@@ -57,8 +57,11 @@ impl Page {
         }
     }
 
+    /// Whether its effect is on, and the path can run it.
     pub fn is_on(self, settings: &Settings) -> bool {
-        self.switch().is_none_or(|switch| settings.is_on(switch))
+        self.switch().is_none_or(|switch| {
+            settings.is_on(switch) && settings.unused_because(switch).is_none()
+        })
     }
 
     pub fn nodes(self) -> &'static [Node] {

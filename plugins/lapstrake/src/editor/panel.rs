@@ -7,11 +7,11 @@ use lapstrake::settings::{Param, Range};
 use super::display::reset_node;
 use super::edits::Edits;
 use super::page::{Page, Selection, is_in_use};
-use super::theme;
 use super::widgets::{
-    Button, Cut, choice_field, choice_list, field, id, knob, line, prose, shape_picker,
+    Button, Cut, announce, choice_field, choice_list, field, id, knob, line, prose, shape_picker,
     toggle_button, unused_note,
 };
+use super::{format, theme};
 
 pub const HEIGHT: f32 = 142.0;
 pub const OUTPUT_WIDTH: f32 = 164.0;
@@ -61,7 +61,6 @@ fn groups(edits: &Edits<'_>, page: Page, node: &Node) -> Vec<Group> {
                 (STEREO, "Stereo"),
                 (LATENCY_FLOOR, "Latency floor"),
                 (SIZE_FOLLOWS_RATE, "Follow rate"),
-                (PATH, "Path"),
             ]),
         ],
         Page::Denoise => vec![
@@ -163,22 +162,33 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, selection: &mut Sele
     }
 
     let (text, ink) = hint(ui, edits, page);
-    line(ui.painter(), footer, Align2::CENTER_CENTER, &text, theme::label(), ink);
+    let place = line(ui.painter(), footer, Align2::CENTER_CENTER, &text, theme::label(), ink);
+    // A control's own hint is its description already.
+    if pointed(ui).is_none() {
+        announce(ui, place, &text);
+    }
+}
+
+fn pointed(ui: &Ui) -> Option<Param> {
+    let hovered = ui.ctx().interaction_snapshot(|snapshot| snapshot.hovered.clone());
+    Param::all().find(|&param| hovered.contains(&id(param)))
 }
 
 /// What the control under the pointer does or why it is dimmed; otherwise, what the page does.
 fn hint(ui: &Ui, edits: &Edits<'_>, page: Page) -> (String, egui::Color32) {
-    let hovered = ui.ctx().interaction_snapshot(|snapshot| snapshot.hovered.clone());
-    let pointed = Param::all().find(|&param| hovered.contains(&id(param)));
-    match pointed.map(|param| (param, edits.settings().unused_because(param))) {
+    let barred = page.switch().filter(|&switch| edits.settings().unused_because(switch).is_some());
+    match pointed(ui).or(barred).map(|param| (param, edits.settings().unused_because(param))) {
         Some((_, Some(reason))) => (unused_note(reason), theme::ACCENT),
         Some((param, None)) => (param.help().to_owned(), theme::MUTED),
         None if !page.is_on(edits.settings()) => {
             (format!("{} is off. {}", page.name(), page.help()), theme::FAINT)
         }
         None if page == Page::Bank => {
-            let kind = edits.settings().bank_config().kind();
-            (format!("{}: {}", kind.name(), kind.summary()), theme::FAINT)
+            let rate = edits.host.sample_rate();
+            let config = edits.settings().bank_config_at(rate);
+            let (bands, width) = (config.bands(), format::hertz(config.resolution_hz(rate)));
+            let (hop, summary) = (format::delay(bands, rate), config.kind().summary());
+            (format!("{bands} bands of {width}, every {hop}. {summary}"), theme::FAINT)
         }
         None if page.nodes().is_empty() => (page.help().to_owned(), theme::FAINT),
         None => {

@@ -5,7 +5,7 @@ use egui::{Align2, CornerRadius, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo
 use super::edits::Edits;
 use super::page::Page;
 use super::theme;
-use super::widgets::{Cut, Icon, explain, focus_ring, id, line};
+use super::widgets::{Cut, Icon, explain, focus_ring, id, line, painter_for};
 
 pub const HEIGHT: f32 = 38.0;
 const SWITCH: f32 = 26.0;
@@ -72,6 +72,7 @@ fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, padding: f32, page: Page) {
             (false, true) => (theme::HOVERED, theme::TEXT),
             (false, false) => (theme::RAISED, theme::FAINT),
         };
+        let painter = &painter_for(ui, edits.settings(), switch);
         painter.circle_filled(area.center(), 9.5, fill);
         Icon::Power.paint(painter, area.center(), ink);
         focus_ring(ui, &response);

@@ -3,6 +3,7 @@
 mod comparing;
 mod controls;
 mod display;
+mod paths;
 mod presets;
 mod rig;
 mod window;

@@ -1,17 +1,19 @@
 //! The main display: spectra, gain reduction and the curves of the selected effect.
 
 mod axes;
+mod bank_response;
 mod contour;
 mod nodes;
 mod traces;
 
 use axes::{Axes, Scale};
+use bank_response::BankResponse;
 use contour::Contour;
 use egui::{
     Align2, CursorIcon, PointerButton, Pos2, Rect, Response, Role, Sense, Stroke, Ui, UiBuilder,
     WidgetInfo, pos2, vec2,
 };
-use lapstrake::settings::{Param, Settings, params};
+use lapstrake::settings::{Param, Path, Settings, params};
 pub use nodes::reset as reset_node;
 use traces::Look;
 
@@ -30,6 +32,7 @@ pub struct Display {
     scale: Option<Scale>,
     /// The value of the threshold that is being dragged, before rounding.
     grip: Option<f32>,
+    bank_response: BankResponse,
 }
 
 impl Display {
@@ -68,6 +71,13 @@ impl Display {
             let width = if on_line { 3.0 } else { 2.0 };
             contour.paint(ui.painter(), &axes, edits.settings(), selected, width);
             legend.add(contour.name, contour.colour(edits.settings()), Look::Line);
+        }
+        if page == Page::Curve
+            && page.is_on(edits.settings())
+            && edits.settings().path() == Path::Bank
+        {
+            let rate = edits.host.sample_rate();
+            self.bank_response.show(ui, &axes, (edits.settings(), rate), &mut legend);
         }
         axes.paint_labels(ui.painter(), gain_colour);
         if let Some(contour) = &contour {

@@ -113,7 +113,7 @@ pub fn has_reduction(settings: &Settings) -> bool {
     [Page::Denoise, Page::Gate, Page::Dynamics].into_iter().any(|page| page.is_on(settings))
 }
 
-fn points(axes: &Axes, scale: Scale, curve: &Curve) -> Vec<Pos2> {
+pub fn points(axes: &Axes, scale: Scale, curve: &Curve) -> Vec<Pos2> {
     let point = |(index, &db)| pos2(axes.point_x(index), axes.y(scale, db));
     curve.iter().enumerate().map(point).collect()
 }

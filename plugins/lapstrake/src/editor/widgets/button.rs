@@ -1,8 +1,9 @@
 //! Buttons, and the rows of lists.
 
 use egui::{Align2, Color32, FontId, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
+use lapstrake::settings::Param;
 
-use super::{Icon, focus_ring, id, line};
+use super::{Cut, Icon, focus_ring, id, line};
 use crate::editor::theme;
 
 #[must_use]
@@ -108,6 +109,37 @@ impl<'a> Button<'a> {
         focus_ring(ui, &response);
         if self.tip.is_empty() { response } else { response.on_hover_text(self.tip) }
     }
+}
+
+/// A button that opens the chooser of a parameter. It shows the present `choice`, and the first of
+/// `figures` that fits beside it.
+pub fn menu_button(
+    ui: &Ui,
+    rect: Rect,
+    param: Param,
+    choice: &str,
+    figures: &[String],
+) -> Response {
+    let response = ui.interact(rect, id(param), Sense::click());
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(choice.to_owned()),
+        ..WidgetInfo::labeled(Role::ComboBox, true, param.name())
+    });
+    let painter = ui.painter();
+    let fill = if response.hovered() { theme::HOVERED } else { theme::RAISED };
+    painter.rect_filled(rect, theme::RADIUS, fill);
+    let mut inside = rect.shrink2(vec2(10.0, 0.0));
+    Icon::Down.paint(painter, inside.cut_right(8.0).center(), theme::MUTED);
+    inside.cut_right(7.0);
+    let name = line(painter, inside, Align2::LEFT_CENTER, choice, theme::strong(12.5), theme::TEXT);
+    inside.cut_left(name.width() + 6.0);
+    let width =
+        |text: &str| painter.layout_no_wrap(text.into(), theme::label(), theme::MUTED).size().x;
+    if let Some(text) = figures.iter().find(|text| width(text) <= inside.width()) {
+        line(painter, inside, Align2::RIGHT_CENTER, text, theme::label(), theme::MUTED);
+    }
+    focus_ring(ui, &response);
+    response
 }
 
 /// The background of one entry in a list. The chosen one has a mark at its left edge.

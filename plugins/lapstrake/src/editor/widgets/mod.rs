@@ -9,7 +9,7 @@ mod text_field;
 use std::hash::Hash;
 use std::sync::Arc;
 
-pub use button::{Button, row};
+pub use button::{Button, menu_button, row};
 pub use choice::{choice_field, choice_list, shape_picker, toggle_button};
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{
@@ -180,7 +180,7 @@ pub fn focus_ring(ui: &Ui, response: &Response) {
 }
 
 /// A painter that is dimmed while the settings ignore `param`.
-fn painter_for(ui: &Ui, settings: &Settings, param: Param) -> Painter {
+pub fn painter_for(ui: &Ui, settings: &Settings, param: Param) -> Painter {
     let mut painter = ui.painter().clone();
     if settings.unused_because(param).is_some() {
         painter.multiply_opacity(theme::DIMMED);

@@ -1,0 +1,46 @@
+//! The response that the bank really gives for the equaliser's curve, in `path=bank`.
+
+use egui::{Shape, Stroke, Ui};
+use lapstrake::engine::measure::{CurveResponse, curve_response};
+use lapstrake::settings::{Param, Settings};
+
+use super::axes::Axes;
+use super::traces::{Legend, Look, points};
+use crate::editor::widgets::announce;
+use crate::editor::{format, theme};
+
+/// Measuring takes some milliseconds, so the result is kept with the values that it came from.
+#[derive(Default)]
+pub struct BankResponse(Option<(Vec<f32>, CurveResponse)>);
+
+impl BankResponse {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        axes: &Axes,
+        (settings, rate): (&Settings, f32),
+        legend: &mut Legend,
+    ) {
+        let counts = |param: &Param| param.id().starts_with("curve.") || !param.id().contains('.');
+        let values = Param::all().filter(counts).map(|param| settings.get(param));
+        let values: Vec<f32> = values.chain([rate]).collect();
+        self.0.take_if(|(known, _)| *known != values);
+        let (_, response) = self.0.get_or_insert_with(|| (values, curve_response(settings, rate)));
+
+        let (painter, colour) = (ui.painter(), theme::TEXT.gamma_multiply(0.8));
+        let line = points(axes, axes.gain, &response.db);
+        painter.add(Shape::dashed_line(&line, Stroke::new(1.3, colour), 4.5, 3.0));
+        legend.add("What the bank gives", colour, Look::Dashed);
+
+        if let Some((hz, miss)) = response.miss {
+            let text = format!(
+                "This bank misses the curve by {miss:.0} dB at {}. Clean and Live follow it.",
+                format::hertz(hz)
+            );
+            let at = axes.rect.left_top() + egui::vec2(48.0, 34.0);
+            let place =
+                painter.text(at, egui::Align2::LEFT_CENTER, &text, theme::label(), theme::ACCENT);
+            announce(ui, place, &text);
+        }
+    }
+}
