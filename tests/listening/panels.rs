@@ -32,6 +32,8 @@ fn an_abx_submission_counts_once() {
     let (rows, others) = (abx_rows(|trial| 4000 + 37 * trial), abx_rows(|trial| 9000 + trial));
     let named = format!("session_test_id,listener,{ABX}\n{}", sent("k,", &rows));
     let anonymous = format!("session_test_id,{ABX}\n{}", sent("", &rows));
+    let noted = (named.clone() + &sent("k,k,", &rows)).replacen("comment\n", "comment,seen\n", 1);
+    let noted = noted.replacen(",\n", ",,yes\n", 16).replace(",\n", ",,\n");
     let untimed = sent("k,", &abx_rows(|_| 9000));
     let mut sorted = [rows.clone(), rows.clone()].concat();
     sorted.sort();
@@ -39,6 +41,9 @@ fn an_abx_submission_counts_once() {
         (named.clone() + &sent("k,", &rows), [11, 16]),
         // Each press of Send repeats the questionnaire's cells, which may have been edited.
         (named.clone() + &sent("k,k,", &rows) + &sent("k,k,kay,", &rows), [11, 16]),
+        // A spreadsheet formats the times of the first sending alone, and adds a column.
+        (named.replace(",\n", ".0,\n") + &sent("k,k,", &rows), [11, 16]),
+        (noted, [11, 16]),
         (anonymous.clone() + &sent("", &rows), [11, 16]),
         (anonymous.clone() + &sent("", &others).repeat(2), [22, 32]),
         (anonymous.clone() + &sent("", &others) + &sent("", &rows), [22, 32]),

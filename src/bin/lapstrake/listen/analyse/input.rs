@@ -7,7 +7,7 @@ use anyhow::{Result, bail, ensure};
 use lapstrake::listening::AbxResult;
 use lapstrake::listening::table::{self, Column, MAX_ROWS, Row, Table, TableError};
 
-use super::response::{Entry, Response, UNNAMED};
+use super::response::{Entry, Response, UNNAMED, is_own};
 use super::spelling::{self, Spellings};
 use super::{repeats, resent, sessions};
 use crate::console::count;
@@ -251,12 +251,9 @@ fn value(table: &Table, row: &Row, method: Method) -> Result<Option<f64>, TableE
 
 /// The columns that the experimenter added.
 fn questionnaire(table: &Table) -> Vec<Column> {
-    let own = |name: &str| {
-        ["session_", "trial_", "rating_", "choice_"].iter().any(|p| name.starts_with(p))
-    };
     table
         .columns()
-        .filter(|(_, name)| !name.is_empty() && !own(name))
+        .filter(|(_, name)| !name.is_empty() && !is_own(name))
         .map(|(column, _)| column)
         .collect()
 }

@@ -7,6 +7,8 @@ use std::collections::HashSet;
 
 use csv::StringRecord;
 
+use super::response::is_own;
+
 const MAX_PRESSES: usize = 50;
 
 /// Removes the widened rows that repeat earlier ones, and counts them. Those whose first sending
@@ -17,11 +19,12 @@ pub fn mend(header: &[String], records: &mut Vec<(usize, StringRecord)>) -> u64 
     let end = column("session_uuid").or(column("trial_id")).unwrap_or(0);
     let Some(answers @ 1..) = end.checked_sub(start) else { return 0 };
     let width = header.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+    let own = header[end..].iter().take_while(|name| is_own(name)).count();
 
     let (mut seen, before) = (HashSet::new(), records.len());
     records.retain_mut(|(_, record)| {
         let from = |column: usize| {
-            let cells: Vec<_> = record.iter().skip(column).collect();
+            let cells: Vec<_> = record.iter().skip(column).take(own).map(plain).collect();
             cells.join("\0").trim_end_matches('\0').to_owned()
         };
         // An empty comment at the end of the row may have been left off.
@@ -41,4 +44,12 @@ pub fn mend(header: &[String], records: &mut Vec<(usize, StringRecord)>) -> u64 
         true
     });
     (before - records.len()) as u64
+}
+
+/// A copy's numbers stand in other columns, so a spreadsheet may have formatted them otherwise.
+fn plain(cell: &str) -> String {
+    match cell.parse::<f64>() {
+        Ok(number) if number.fract() == 0.0 => number.to_string(),
+        _ => cell.replace([',', '.', ' ', '\u{a0}'], ""),
+    }
 }

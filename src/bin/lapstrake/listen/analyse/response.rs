@@ -5,6 +5,11 @@ use std::collections::BTreeMap;
 /// Stands for the answers to no questionnaire.
 pub const UNNAMED: &str = "unnamed";
 
+/// Whether a column is webMUSHRA's own, and none that the experimenter added.
+pub fn is_own(column: &str) -> bool {
+    ["session_", "trial_", "rating_", "choice_"].iter().any(|start| column.starts_with(start))
+}
+
 /// A MUSHRA score, a BS.1116 difference grade, or 1 or 0 for a right or wrong ABX answer.
 #[derive(Clone, Debug, Default)]
 pub struct Response {
