@@ -93,7 +93,7 @@ fn another_kind_of_file_is_named() {
     refused(b"These are my notes on the mix.", &["no audio file", "FLAC"]);
     refused(b"RIFF\x04\0\0\0AVI ", &["`AVI `"]);
     refused(b"wvpk\0\0\0\0", &["WavPack", "FLAC"]);
-    refused(&fixture("audio/5.1-aac.m4a"), &["AAC-LC in mono or stereo"]);
+    refused(&fixture("audio/quad.aac"), &["layout of speakers", "M4A"]);
     refused(&fixture("audio/ima4.aiff"), &["`ima4`", "allowed"]);
     refused(&fixture("audio/s16.flac").repeat(2), &["another FLAC file follows"]);
     refused(

@@ -44,6 +44,7 @@ fn every_format_gives_its_sweep_whatever_the_file_is_called() {
         ("padded-table.caf", 2, 201, 90.0),
         ("alac.m4a", 2, 2001, 90.0),
         ("aac.m4a", 2, 9001, 14.0),
+        ("ima4.caf", 2, 1984, 14.0),
         ("ffmpeg-streamed.aiff", 2, 201, 90.0),
         ("sox-streamed.aiff", 2, 201, 130.0),
         ("s24-little-endian.aiff", 2, 201, 130.0),
@@ -79,6 +80,8 @@ fn lossy_and_cut_files_give_ffmpegs_samples() {
         ("6.1-alac.m4a", "", 0),
         ("5.1.ogg", "", 128),
         ("aac.m4a", "", -215),
+        ("5.1-aac.m4a", "", -823),
+        ("mp3.mp4", "", -350),
         ("5.1.opus", "", 0),
         ("stereo.opus", "", 0),
         ("speech.opus", "", 0),
@@ -126,6 +129,48 @@ fn an_itunes_tag_gives_the_delay_and_the_length() {
     let sandbox = Sandbox::new();
     let whole = sandbox.decode(&fixture("audio/aac.m4a"));
     assert!(sandbox.decode(&file)[0] == whole[0][0x840 - 1024..][..0x1000]);
+}
+
+#[test]
+fn an_mp4_file_is_read_past_the_length_of_its_first_fragment() {
+    let (sandbox, mut file) = (Sandbox::new(), fixture("audio/fragments.m4a"));
+    let edit = file.windows(4).position(|name| name == b"elst").unwrap() + 12;
+    file[edit..][..4].copy_from_slice(&80u32.to_be_bytes());
+    let whole = sandbox.decode(&fixture("audio/aac.m4a"));
+    assert!(sandbox.decode(&file)[1].starts_with(&whole[1]));
+}
+
+#[test]
+fn an_aac_header_may_lack_its_last_fields() {
+    let (sandbox, mut file) = (Sandbox::new(), fixture("audio/aac.m4a"));
+    let whole = sandbox.decode(&file);
+    let config = file.windows(5).position(|it| it == b"\x12\x10\x56\xE5\0").unwrap();
+    // Two bytes, which promise a field of 14 bits. The descriptor after them takes up the slack.
+    file[config - 19] -= 3;
+    file[config - 1..][..12].copy_from_slice(b"\x02\x12\x12\x06\x80\x80\x80\x04\x02\0\0\0");
+    assert!(sandbox.decode(&file) == whole);
+}
+
+#[test]
+fn he_aac_has_its_full_rate_and_both_channels_whatever_its_header_says() {
+    let sandbox = Sandbox::new();
+    let mut random = fastrand::Rng::with_seed(1);
+    let noise: Vec<_> = (0..30_000).map(|_| 0.5 * (random.f32() - 0.5)).collect();
+    // Around 12.5 kHz. The stream's AAC-LC core ends at 11 kHz, and in version 2 is mono.
+    let power = |all: &[f32]| {
+        let tap = |n: f64| (TAU * n / 200.0).sin().powi(2) * (TAU * n * 12.5 / 44.1).cos();
+        let taps: Vec<_> = (0..100).map(|n| tap(f64::from(n)) as f32).collect();
+        let filter = |run: &[f32]| run.iter().zip(&taps).map(|(a, b)| a * b).sum::<f32>();
+        all[10_000..25_000].windows(taps.len()).map(|run| filter(run).powi(2)).sum::<f32>()
+    };
+    let options = || syom::EncodeOptions::adts().with_bitrate_bps(48_000);
+    for options in [options().with_he(true), options().with_he_v2(true)] {
+        let audio =
+            sandbox.decode(&syom::encode_with(&[&noise, &noise], 44_100, &options).unwrap());
+        assert_eq!((sandbox.spec("decoded.wav").sample_rate, audio.len()), (44_100, 2));
+        let level_db = 10.0 * (power(&audio[1]) / power(&noise)).log10();
+        assert!(level_db.abs() < 3.0, "{level_db}");
+    }
 }
 
 #[test]

@@ -82,6 +82,16 @@ fn an_mp3_cut_between_frames_keeps_its_old_length_and_says_so() {
 }
 
 #[test]
+fn audio_past_the_end_of_an_edit_is_not_left_out_in_silence() {
+    let mut file = fixture("audio/aac.m4a");
+    let edit = file.windows(4).position(|name| name == b"elst").unwrap() + 12;
+    file[edit..][..4].copy_from_slice(&10u32.to_be_bytes());
+    let (audio, said) = read(&file);
+    assert_eq!(audio[0].len(), 441);
+    assert_says(&said, &["8775 samples past the length"]);
+}
+
+#[test]
 fn chained_ogg_streams_follow_each_other() {
     for name in ["audio/stereo.ogg", "audio/stereo.opus"] {
         let (once, twice) = (read(&fixture(name)).0, read(&fixture(name).repeat(2)).0);

@@ -82,7 +82,7 @@ pub fn open_caf(file: &File, start: u64, found: &mut Findings) -> Result<Samples
         (b"lpcm", true, 8) => Some(Encoding::F64),
         (b"alaw", ..) => Some(Encoding::ALaw),
         (b"ulaw", ..) => Some(Encoding::MuLaw),
-        (b"aac " | b"alac" | b"flac" | b"opus" | b".mp3", ..) => {
+        (b"aac " | b"alac" | b"flac" | b"ima4" | b"opus" | b".mp3", ..) => {
             return compressed_caf(file, start, &chunks, word(20)?);
         }
         _ => None,

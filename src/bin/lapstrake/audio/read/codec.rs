@@ -11,6 +11,7 @@ use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDe
 use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 
+use super::aac::Aac;
 use super::channel_order;
 use super::opus::Opus;
 use super::source::{CHANGES, FORMATS};
@@ -19,24 +20,25 @@ use crate::audio::spec::Spec;
 
 pub enum Codec {
     Symphonia(Box<dyn AudioDecoder>),
+    Aac(Box<Aac>),
     Opus(Box<Opus>),
     Vorbis(Box<Vorbis>),
 }
 
 impl Codec {
-    pub fn new(params: &AudioCodecParameters) -> Result<Self> {
+    /// The `first` packet is needed for AAC alone, and is still to be decoded.
+    pub fn new(params: &AudioCodecParameters, first: &[u8]) -> Result<Self> {
         let headers = params.extra_data.as_deref().unwrap_or_default();
         let channels = params.channels.as_ref().map_or(0, Channels::count);
-        if params.codec == CODEC_ID_OPUS {
+        if params.codec == CODEC_ID_AAC && !first.is_empty() {
+            return Ok(Self::Aac(Box::new(Aac::new(headers, first)?)));
+        } else if params.codec == CODEC_ID_OPUS {
             return Ok(Self::Opus(Box::new(Opus::new(headers, channels)?)));
         } else if params.codec == CODEC_ID_VORBIS && channels > 2 {
             return Ok(Self::Vorbis(Box::new(Vorbis::new(headers)?)));
         }
         let options = AudioDecoderOptions::default().gapless(true).verify(true);
         match symphonia::default::get_codecs().make_audio_decoder(params, &options) {
-            Err(Error::Unsupported(_)) if params.codec == CODEC_ID_AAC => {
-                bail!("of AAC, only AAC-LC in mono or stereo is supported; convert it first")
-            }
             Err(Error::Unsupported(_)) => bail!("its codec is not supported; {FORMATS}"),
             result => result.map(Self::Symphonia).map_err(explain),
         }
@@ -44,6 +46,7 @@ impl Codec {
 
     pub fn spec(&self) -> Result<Spec> {
         let params = match self {
+            Self::Aac(aac) => return Ok(aac.spec),
             Self::Opus(opus) => return Ok(opus.spec),
             Self::Vorbis(vorbis) => return Ok(vorbis.spec),
             Self::Symphonia(decoder) => decoder.codec_params(),
@@ -60,6 +63,10 @@ impl Codec {
     pub fn decode(&mut self, packet: &Packet, spec: Spec, samples: &mut Vec<f32>) -> Result<()> {
         samples.clear();
         let (rate, channels) = match self {
+            Self::Aac(aac) => {
+                aac.decode(&packet.data, samples)?;
+                (aac.spec.rate, aac.spec.channels)
+            }
             Self::Opus(opus) => {
                 opus.decode(&packet.data, samples)?;
                 (opus.spec.rate, opus.spec.channels)
@@ -90,7 +97,7 @@ impl Codec {
     pub fn fails_checksum(&mut self) -> bool {
         match self {
             Self::Symphonia(decoder) => decoder.finalize().verify_ok == Some(false),
-            Self::Opus(_) | Self::Vorbis(_) => false,
+            Self::Aac(_) | Self::Opus(_) | Self::Vorbis(_) => false,
         }
     }
 }

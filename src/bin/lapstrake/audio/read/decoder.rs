@@ -4,8 +4,11 @@ use std::fs::File;
 use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
+use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_OPUS};
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_AAC, CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_OPUS,
+};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
 use symphonia::core::io::ReadBytes;
@@ -14,9 +17,10 @@ use symphonia::core::units::Duration;
 
 use super::codec::{Codec, explain, is_end_of_file};
 use super::demuxer::{self, Kind};
-use super::source::{FORMATS, Findings, Source, length_warning};
+use super::source::{FORMATS, Findings, Source, bytes_at, length_warning};
 use super::trim::Trim;
-use super::{mp3, mp4, ogg};
+use super::{aac, mp3, mp4, ogg};
+use crate::audio::metadata::fields::Fields;
 use crate::audio::spec::Spec;
 
 const MP3_FRAME: u64 = 1152;
@@ -24,6 +28,8 @@ const MP3_FRAME: u64 = 1152;
 const MAX_PADDING: u64 = 2048;
 /// Opus may mark a whole page as padding.
 const MAX_OPUS_PADDING: u64 = 255 * 5760;
+/// No encoder in MP4 or CAF pads by more frames.
+const MAX_PAST_LENGTH: u64 = 8192;
 
 pub struct Decoder {
     format: Box<dyn FormatReader>,
@@ -32,6 +38,8 @@ pub struct Decoder {
     params: AudioCodecParameters,
     codec: Codec,
     spec: Spec,
+    /// A packet that was looked at, and has not been decoded.
+    ahead: Option<Packet>,
     stated_frames: Option<u64>,
     frames_so_far: u64,
     packet: Vec<f32>,
@@ -48,12 +56,16 @@ impl Decoder {
         let open = || demuxer::open(file, bytes.clone(), kind);
         let kind = if kind == Kind::Unknown { Kind::Mp3 } else { kind };
         let (mut survey, mut has_stray_bytes) = (mp3::Survey::default(), false);
-        let mut edit = None;
+        let (mut edit, mut aac_config) = (None, None);
         match kind {
             Kind::Mp3 => {
                 survey = mp3::Survey::of(&mut *open()?);
                 has_stray_bytes =
                     open()?.into_inner().pos() + survey.bytes < bytes.end - bytes.start;
+            }
+            Kind::Adts => {
+                let header = Fields::big(&bytes_at(file, bytes.start, 4)?).u32(0);
+                aac_config = header.map(aac::config_in_adts).transpose()?;
             }
             Kind::Ogg => ogg::check_pages(file, bytes.clone(), &mut found.warnings)?,
             Kind::Mp4 => edit = mp4::edit(file, bytes.clone(), audio_track(&*open()?)?.0.id)?,
@@ -66,9 +78,22 @@ impl Decoder {
             }
             _ => None,
         };
-        let (track, params) = audio_track(&*format)?;
-        let codec = Codec::new(&params)?;
+        let (track, mut params) = audio_track(&*format)?;
+        params.extra_data = aac_config.or(params.extra_data);
+        let is_unclear = params.codec == CODEC_ID_AAC
+            || params.codec == CODEC_ID_MP3 && params.channels.is_none();
+        let ahead = if is_unclear { first_packet(&mut *format, track.id)? } else { None };
+        let first = ahead.as_ref().map_or(&[][..], |packet| &packet.data);
+        if is_unclear && params.codec == CODEC_ID_MP3 {
+            params.channels = Some(Channels::Discrete(if mp3::is_mono(first) { 1 } else { 2 }));
+        }
+        let codec = Codec::new(&params, first)?;
         let mut spec = codec.spec()?;
+        // A container may count HE-AAC at half of the rate that it decodes to.
+        let scale = params
+            .sample_rate
+            .map_or(1, |rate| 1 + u64::from(spec.rate.checked_sub(rate) == Some(rate)));
+        let stated_frames = track.num_frames.map(|frames| frames.saturating_mul(scale));
         if survey.has_mono && survey.has_stereo {
             spec = Spec { channels: 2, speakers: 0, ..spec };
             let warning = "it changes between mono and stereo, so all of it was read as stereo";
@@ -81,7 +106,8 @@ impl Decoder {
             params,
             codec,
             spec,
-            stated_frames: track.num_frames,
+            ahead,
+            stated_frames,
             frames_so_far: 0,
             packet: Vec::new(),
             trim: Trim::default(),
@@ -90,7 +116,7 @@ impl Decoder {
             padding: 0,
         };
         this.skip_codec_delay();
-        let frames = |count: Option<u32>| u64::from(count.unwrap_or(0));
+        let frames = |count: Option<u32>| scale * u64::from(count.unwrap_or(0));
         match kind {
             Kind::Mp3 => {
                 this.trim.to_skip = this.samples(frames(track.delay));
@@ -98,10 +124,18 @@ impl Decoder {
             }
             Kind::Caf => {
                 this.trim.to_skip = this.samples(frames(track.delay));
-                let length = track.num_frames.filter(|&frames| frames > 0);
+                let length = stated_frames.filter(|&frames| frames > 0);
                 this.trim.to_pass = length.map(|frames| this.samples(frames));
             }
-            Kind::Mp4 => this.follow_edit(edit, gapless, &mut found.warnings),
+            Kind::Mp4 => {
+                // The tag counts in the track's time base.
+                let seconds = track
+                    .time_base
+                    .map(|base| f64::from(base.numer.get()) / f64::from(base.denom.get()));
+                let tag =
+                    gapless.zip(seconds).and_then(|(tag, unit)| mp4::Edit::of_itunes(&tag, unit));
+                this.follow_edit(edit, tag, &mut found.warnings);
+            }
             _ => {}
         }
         Ok(this)
@@ -121,22 +155,21 @@ impl Decoder {
     fn follow_edit(
         &mut self,
         edit: Option<mp4::Edit>,
-        tag: Option<String>,
+        tag: Option<mp4::Edit>,
         warnings: &mut Vec<String>,
     ) {
         let frames = |seconds: f64| (seconds * f64::from(self.spec.rate)).round() as u64;
-        let field =
-            |index| u64::from_str_radix(tag.as_ref()?.split_whitespace().nth(index)?, 16).ok();
         let whole = self.stated_frames.filter(|&frames| frames > 0);
-        let (delay, length) = match (edit, field(1).zip(field(3))) {
+        let (delay, length) = match (edit, tag) {
             (Some(edit), _) if edit.has_more => {
                 warnings
                     .push("its edit list was ignored, and all of its audio was read".to_owned());
                 (0, None)
             }
-            (None | Some(mp4::Edit { start: 0.0, .. }), Some((delay, length @ 1..))) => {
-                (delay, Some(length))
+            (None | Some(mp4::Edit { start: 0.0, .. }), Some(tag)) => {
+                (frames(tag.start), Some(frames(tag.duration)))
             }
+            (Some(edit), _) if edit.is_fragmented => (frames(edit.start), None),
             (Some(edit), _) => {
                 let (delay, length) = (frames(edit.start), frames(edit.duration));
                 // The track's own length is exact, where the edit's is rounded.
@@ -153,13 +186,16 @@ impl Decoder {
     }
 
     fn next_packet(&mut self) -> Result<Option<Packet>> {
+        if self.ahead.is_some() {
+            return Ok(self.ahead.take());
+        }
         loop {
             match self.format.next_packet() {
                 Ok(Some(packet)) if packet.track_id != self.track => {}
                 // The next stream of a chained Ogg file.
                 Err(Error::ResetRequired) => {
                     let (track, params) = audio_track(&*self.format)?;
-                    (self.track, self.codec) = (track.id, Codec::new(&params)?);
+                    (self.track, self.codec) = (track.id, Codec::new(&params, &[])?);
                     self.trim = Trim::default();
                     self.skip_codec_delay();
                 }
@@ -196,7 +232,7 @@ impl Decoder {
             Kind::Mp3 => {
                 let is_mono = mp3::is_mono(&packet.data);
                 if self.was_mono.replace(is_mono) == Some(!is_mono) {
-                    self.codec = Codec::new(&self.params)?;
+                    self.codec = Codec::new(&self.params, &[])?;
                 }
             }
             Kind::Ogg if self.params.codec != CODEC_ID_FLAC => self.hold_padding(&packet),
@@ -237,6 +273,9 @@ impl Decoder {
         let slack = if self.kind == Kind::Caf { self.params.max_frames_per_packet } else { None };
         if found.saturating_add(slack.unwrap_or(0)) < stated && self.kind != Kind::Ogg {
             warnings.push(length_warning(stated, found));
+        } else if self.trim.left_out > self.samples(MAX_PAST_LENGTH) {
+            let frames = self.trim.left_out / self.samples(1);
+            warnings.push(format!("{frames} samples past the length that it states were left out"));
         } else if self.codec.fails_checksum() {
             warnings.push("its samples do not match the header's checksum".to_owned());
         }
@@ -260,6 +299,15 @@ impl Source for Decoder {
             self.check_end(warnings)?;
         }
         Ok(more)
+    }
+}
+
+fn first_packet(format: &mut dyn FormatReader, track: u32) -> Result<Option<Packet>> {
+    loop {
+        match format.next_packet().map_err(explain)? {
+            Some(packet) if packet.track_id != track => {}
+            packet => return Ok(packet),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reads any supported file, in planar blocks of any length.
 
+mod aac;
 mod apple;
 mod channel_order;
 mod chunks;

@@ -19,6 +19,18 @@ pub struct Edit {
     pub tick: f64,
     /// Whether other parts play too.
     pub has_more: bool,
+    /// Whether audio may follow in fragments, which no stated length takes in.
+    pub is_fragmented: bool,
+}
+
+impl Edit {
+    /// From iTunes' tag, which holds the delay, padding and length in units of `tick` seconds.
+    pub fn of_itunes(tag: &str, tick: f64) -> Option<Self> {
+        let field = |index| u64::from_str_radix(tag.split_whitespace().nth(index)?, 16).ok();
+        let (delay, length) = (field(1)?, field(3).filter(|&length| length > 0)?);
+        let [start, duration] = [delay, length].map(|ticks| ticks as f64 * tick);
+        Some(Self { start, duration, tick, has_more: false, is_fragmented: false })
+    }
 }
 
 pub fn edit(file: &File, bytes: Range<u64>, track: u32) -> Result<Option<Edit>> {
@@ -35,7 +47,10 @@ pub fn edit(file: &File, bytes: Range<u64>, track: u32) -> Result<Option<Edit>> 
             let movie_scale = after_dates(&body(&movie, &[b"mvhd"])?);
             let scales = movie_scale.zip(after_dates(&body(&trak, &[b"mdia", b"mdhd"])?));
             let list = body(&trak, &[b"edts", b"elst"])?;
-            return Ok(scales.and_then(|scales| first_edit(Fields::big(&list), scales)));
+            let is_fragmented = !children(file, movie, b"mvex")?.is_empty();
+            return Ok(
+                scales.and_then(|scales| first_edit(Fields::big(&list), scales, is_fragmented))
+            );
         }
     }
     Ok(None)
@@ -46,7 +61,11 @@ fn after_dates(header: &[u8]) -> Option<u32> {
     Fields::big(header).u32(if *header.first()? == 1 { 20 } else { 12 }).filter(|&value| value > 0)
 }
 
-fn first_edit(list: Fields, (movie_scale, media_scale): (u32, u32)) -> Option<Edit> {
+fn first_edit(
+    list: Fields,
+    (movie_scale, media_scale): (u32, u32),
+    is_fragmented: bool,
+) -> Option<Edit> {
     let width = if *list.bytes.first()? == 1 { 8 } else { 4 };
     let number = |at| match width {
         8 => list.u64(at).map(u64::cast_signed),
@@ -58,7 +77,8 @@ fn first_edit(list: Fields, (movie_scale, media_scale): (u32, u32)) -> Option<Ed
     let mut edits = edits.filter(|&(_, start)| start >= 0);
     let ((duration, start), tick) = (edits.next()?, 1.0 / f64::from(movie_scale));
     let start = start as f64 / f64::from(media_scale);
-    Some(Edit { start, duration: duration as f64 * tick, tick, has_more: edits.next().is_some() })
+    let (duration, has_more) = (duration as f64 * tick, edits.next().is_some());
+    Some(Edit { start, duration, tick, has_more, is_fragmented })
 }
 
 /// The contents of the boxes with this name.

@@ -9,6 +9,8 @@ pub struct Trim {
     pub to_hold: u64,
     /// Where the container is sure of the length.
     pub to_pass: Option<u64>,
+    /// What came after that length.
+    pub left_out: u64,
     held: Vec<f32>,
 }
 
@@ -20,6 +22,7 @@ impl Trim {
         let ready = (self.held.len() as u64).saturating_sub(self.to_hold);
         let passed = ready.min(self.to_pass.unwrap_or(ready));
         self.to_pass.iter_mut().for_each(|left| *left -= passed);
+        self.left_out += ready - passed;
         samples.extend(self.held.drain(..ready as usize).take(passed as usize));
     }
 }
