@@ -34,6 +34,13 @@ fn an_abx_submission_counts_once() {
     let anonymous = format!("session_test_id,{ABX}\n{}", sent("", &rows));
     let noted = (named.clone() + &sent("k,k,", &rows)).replacen("comment\n", "comment,seen\n", 1);
     let noted = noted.replacen(",\n", ",,yes\n", 16).replace(",\n", ",,\n");
+    let insert = |line: &str| {
+        let mut cells: Vec<_> = line.split(',').collect();
+        cells.insert(8, "seen");
+        cells.join(",") + "\n"
+    };
+    let thrice = named.clone() + &sent("k,k,", &rows) + &sent("k,k,k,", &rows);
+    let inserted: String = thrice.lines().map(insert).collect();
     let untimed = sent("k,", &abx_rows(|_| 9000));
     let mut sorted = [rows.clone(), rows.clone()].concat();
     sorted.sort();
@@ -44,6 +51,7 @@ fn an_abx_submission_counts_once() {
         // A spreadsheet formats the times of the first sending alone, and adds a column.
         (named.replace(",\n", ".0,\n") + &sent("k,k,", &rows), [11, 16]),
         (noted, [11, 16]),
+        (inserted, [11, 16]),
         (anonymous.clone() + &sent("", &rows), [11, 16]),
         (anonymous.clone() + &sent("", &others).repeat(2), [22, 32]),
         (anonymous.clone() + &sent("", &others) + &sent("", &rows), [22, 32]),
@@ -55,6 +63,9 @@ fn an_abx_submission_counts_once() {
     }
     let p = analyse(named.clone() + &sent("k,", &rows))["conditions"]["codec"]["p"].as_f64();
     assert!((p.unwrap() - 6885.0 / 65_536.0).abs() < 1e-12);
+
+    let edited = Folder::with("r.csv", named.clone() + &sent("k,k,", &others));
+    edited.refuse(&["analyse", "r.csv"], "line 18");
 
     let always_right = vec!["clip,reference,codec,correct,9000".to_owned(); 16];
     for (text, expected) in [

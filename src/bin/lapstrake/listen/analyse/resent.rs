@@ -12,7 +12,7 @@ use super::response::is_own;
 const MAX_PRESSES: usize = 50;
 
 /// Removes the widened rows that repeat earlier ones, and counts them. Those whose first sending
-/// never arrived are narrowed instead.
+/// never arrived are narrowed instead. An edited copy is left as it is, to be refused with its line.
 pub fn mend(header: &[String], records: &mut Vec<(usize, StringRecord)>) -> u64 {
     let column = |name: &str| header.iter().position(|column| column == name);
     let start = column("session_test_id").map_or(usize::MAX, |column| column + 1);
@@ -20,11 +20,15 @@ pub fn mend(header: &[String], records: &mut Vec<(usize, StringRecord)>) -> u64 
     let Some(answers @ 1..) = end.checked_sub(start) else { return 0 };
     let width = header.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
     let own = header[end..].iter().take_while(|name| is_own(name)).count();
+    // A column that a spreadsheet adds after these cuts through a widened row.
+    let added = end + own..width;
 
+    let mut senders = HashSet::new();
     let (mut seen, before) = (HashSet::new(), records.len());
     records.retain_mut(|(_, record)| {
         let from = |column: usize| {
-            let cells: Vec<_> = record.iter().skip(column).take(own).map(plain).collect();
+            let cells = record.iter().enumerate().filter(|(at, _)| !added.contains(at));
+            let cells: Vec<_> = cells.skip(column).take(own).map(|(_, cell)| plain(cell)).collect();
             cells.join("\0").trim_end_matches('\0').to_owned()
         };
         // An empty comment at the end of the row may have been left off.
@@ -35,11 +39,13 @@ pub fn mend(header: &[String], records: &mut Vec<(usize, StringRecord)>) -> u64 
         }
         let shift = record.len().saturating_sub(header.len());
         let repeats = (end..end + shift).all(|at| record.get(at) == record.get(at - answers));
-        if shift > 0 && shift.is_multiple_of(answers) && repeats {
+        let sender: Vec<_> = record.iter().take(end).map(str::to_owned).collect();
+        if shift == 0 {
+            senders.insert(sender);
+            seen.insert(from(end));
+        } else if shift.is_multiple_of(answers) && repeats && !senders.contains(&sender) {
             seen.insert(from(end + shift));
             *record = record.iter().take(end).chain(record.iter().skip(end + shift)).collect();
-        } else {
-            seen.insert(from(end));
         }
         true
     });
