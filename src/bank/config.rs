@@ -163,7 +163,9 @@ impl BankConfig {
 
     /// The bands of the frames that follow an attack, if the bank heeds attacks.
     pub(crate) fn attack_bands(&self) -> Option<usize> {
-        let eighth = || Self::short_bands_within(self.bands, self.bands / 8);
+        // The engine reserves memory for no more than the greatest `short_size`.
+        const MOST: usize = 256;
+        let eighth = || Self::short_bands_within(self.bands, MOST.min(self.bands / 8));
         self.short_bands().or_else(|| self.shortens_slopes().then(eighth))
     }
 
