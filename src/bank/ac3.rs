@@ -1,6 +1,9 @@
 //! AC-3 and E-AC-3 (chapter 6).
 //!
 //! A block with an attack in its second half keeps its window, and transforms each half apart.
+//! The halves meet in a hard edge, at which any change to a loud tone is a click. So a block is
+//! halved only if that packs it into fewer coefficients.
+//!
 //! E-AC-3 gathers six blocks, and if they are steady runs a DCT-II across them in each band.
 
 use std::f64::consts::PI;
@@ -20,6 +23,10 @@ const BANDS: usize = 256;
 const GROUP: usize = 6;
 /// Six blocks are steady if their energies lie within this ratio, which is 6 dB.
 const STEADY_RATIO: f64 = 4.0;
+/// Coefficients count from this share of their root mean square, −50 dB, where a codec's noise lies.
+const NOISE_SHARE: f64 = 0.003;
+/// The halves must cost less than this share of the long block, in one channel at least.
+const SAVING: f64 = 0.9;
 const LONG: Piece = Piece { index: 0, short: false, left: Edge::Long, right: Edge::Long };
 
 pub(super) fn blocks_per_group(kind: BankKind) -> usize {
@@ -72,7 +79,8 @@ impl<T: Sample> Ac3<T> {
         (self.group + 1) * BANDS
     }
 
-    pub fn step(&mut self, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
+    /// Unless the bank `detects` attacks, its caller has marked them, and each is obeyed.
+    pub fn step(&mut self, stage: &mut Stage<T>, detects: bool, handler: &mut Handler<'_, T>) {
         self.attacks[self.gathered] =
             stage.attack_after(stage.now - BANDS as i64).is_some_and(|after| after >= 0);
         self.gathered = (self.gathered + 1) % self.group;
@@ -86,7 +94,8 @@ impl<T: Sample> Ac3<T> {
         for index in 0..self.group {
             let start = start + (index * BANDS) as i64;
             let lateness = (index * BANDS) as f64;
-            if self.switching && self.attacks[index] {
+            let is_attack = self.switching && self.attacks[index];
+            if is_attack && (!detects || self.halving_pays(stage, index)) {
                 self.run_halves(
                     stage,
                     index,
@@ -125,6 +134,28 @@ impl<T: Sample> Ac3<T> {
                 );
             }
         }
+    }
+
+    /// Compares estimates of the bits that the two forms of a block need.
+    fn halving_pays(&mut self, stage: &mut Stage<T>, index: usize) -> bool {
+        let (mut saved, mut pays_in_a_channel) = (0.0, false);
+        let mut lines = [T::default(); BANDS];
+        for channel in 0..stage.wiring.channels {
+            let span = &stage.history.latest(channel, self.span())[index * BANDS..];
+            self.long.analyse(&mut stage.plans, LONG, COSINE, span, &mut lines);
+            let noise = NOISE_SHARE * (energy(&lines).into() / BANDS as f64).sqrt() + 1e-12;
+            let cost = |lines: &[T]| -> f64 {
+                lines.iter().map(|&line| (line.into().abs() / noise).ln_1p()).sum()
+            };
+            let long_cost = cost(&lines);
+            for (which, lines) in lines.chunks_mut(BANDS / 2).enumerate() {
+                self.halves[which].analyse(&mut stage.plans, &span[which * BANDS..], lines, None);
+            }
+            let halves_cost = cost(&lines);
+            saved += long_cost - halves_cost;
+            pays_in_a_channel |= halves_cost < SAVING * long_cost;
+        }
+        pays_in_a_channel && saved > 0.0
     }
 
     fn run_halves(

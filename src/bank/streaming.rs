@@ -333,7 +333,7 @@ impl<T: Sample> Bank<T> {
         self.stage.overlap.advance();
         match kind.family() {
             Family::Lapped | Family::Integer => self.lapped.step(kind, &mut self.stage, handler),
-            Family::Ac3 => self.ac3.step(&mut self.stage, handler),
+            Family::Ac3 => self.ac3.step(&mut self.stage, self.detects, handler),
             Family::Hybrid => self.hybrid.step(kind, &mut self.stage, handler),
             Family::Modulated => self.modulated.step(&mut self.stage, handler),
         }
