@@ -20,10 +20,6 @@ impl Pace {
     pub fn of(frame: &Frame<'_>) -> Self {
         Self(approach(seconds_to_move(frame), GLIDE_SECONDS))
     }
-
-    pub fn share(self) -> f32 {
-        self.0
-    }
 }
 
 /// A value that follows its target through two poles, so that it starts gently too. It begins at

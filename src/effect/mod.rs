@@ -23,6 +23,7 @@ pub(crate) use ceiling::{RELEASE_SECONDS, allowed_power};
 pub(crate) use chain::{Chain, Part};
 pub(crate) use curve::Response;
 pub(crate) use denoise::Learner;
+pub use denoise::NoiseFinder;
 pub(crate) use glide::ease;
 pub(crate) use levels::sum_within_reach;
 pub(crate) use node_curve::Notch;

@@ -88,7 +88,7 @@ impl Common {
         // The filters in front of a bank have seen the sound first.
         let leads = part != Part::Synthesis;
         if leads && self.learns(reporting) {
-            self.learner.observe(frame);
+            self.learner.observe(frame, structure.stereo == Stereo::MidSide);
         }
         let report = match reporting == Reporting::Everything && self.tap.is_active() {
             true if leads => self.tap.curves_if_due(frame),

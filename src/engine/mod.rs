@@ -28,7 +28,7 @@ mod processor;
 mod structure;
 mod tap;
 
-pub use crate::effect::{CurveReport, nodes_db};
+pub use crate::effect::{CurveReport, NoiseFinder, nodes_db};
 pub use monitor::{AudioReport, BlockReport, Monitor};
 pub use offline::render;
 pub use processor::{Engine, EngineError};

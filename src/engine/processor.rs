@@ -120,7 +120,7 @@ impl Engine {
         if reserves {
             let layout = Limits::at(sample_rate).layout(channels);
             common.scratch.reserve(layout);
-            common.learner.reserve(layout.long);
+            common.learner.reserve(layout);
         }
         let wanted = Structure::of(settings, sample_rate, channels);
         let mut pool = Box::new(Pool::new(&common, reserves));

@@ -26,6 +26,7 @@ mod usage;
 mod values;
 
 pub use noise_profile::NoiseProfile;
+pub(crate) use noise_profile::Signal;
 pub use param::{Param, Range, SettingError, Unit};
 pub use path::Path;
 #[cfg(feature = "presets")]

@@ -280,6 +280,12 @@ pub enum SettingError {
     /// A noise profile has the wrong number of points, or one that is not finite.
     #[error("a noise profile is {} finite numbers", super::NoiseProfile::POINTS)]
     NoiseProfile,
+    /// A noise profile's channels are not as they are stored.
+    #[error(
+        "a noise profile has `points`, and either 2 to 16 `channels` or 2 in `mid_side`, each {} whole numbers from -128 to 127",
+        super::NoiseProfile::POINTS
+    )]
+    NoiseChannels,
 }
 
 fn unknown_id_hint(suggestion: Option<Param>) -> String {

@@ -128,6 +128,18 @@ fn noise_is_lowered_and_what_stands_above_it_is_kept() {
 }
 
 #[test]
+fn learned_hum_is_parted_from_a_note_between_its_harmonics() {
+    let sandbox = Sandbox::new();
+    let hum = tones(&[(100.0, -26.0), (150.0, -26.0)]);
+    sandbox.put_audio("in.wav", RATE, &[add(&hum, &tones(&[(125.0, -20.0)]))]);
+    sandbox.put_audio("hum.wav", RATE, &[hum]);
+    sandbox.ok("render in.wav out.wav --preset remove-learned-hum --noise hum.wav");
+    let output = &sandbox.audio("out.wav")[0][STEADY];
+    assert_within("the hum", tone_db(output, 100.0), -47.0..-38.0);
+    assert_within("the note", tone_db(output, 125.0), -20.5..-19.9);
+}
+
+#[test]
 fn the_live_presets_take_3_ms_and_the_others_for_mixing_are_clean() {
     for preset in Preset::factory().iter().filter(|p| ["Repair", "Mix"].contains(&&*p.category)) {
         let is_live = preset.description.contains("3 ms of latency");

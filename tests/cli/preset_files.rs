@@ -62,6 +62,38 @@ fn any_settings_come_back_from_toml_and_from_json() {
 }
 
 #[test]
+fn a_profile_keeps_its_channels_in_toml_and_in_json() {
+    let (points, row) = (vec![-100.25; NoiseProfile::POINTS], vec![-128; NoiseProfile::POINTS]);
+    let settings = |key: &str, rows: Vec<Vec<i32>>| {
+        let json = serde_json::json!({ "noise_profile": { "points": points, key: rows } });
+        serde_json::from_value::<Settings>(json)
+    };
+    let mut distinct = Vec::new();
+    for (key, count) in [("channels", 2), ("mid_side", 2), ("channels", 16)] {
+        let preset = Preset::new("Room", settings(key, vec![row.clone(); count]).unwrap());
+        let text = preset.to_toml();
+        assert_eq!(Preset::from_bytes(text.as_bytes()).unwrap(), preset);
+        assert!(
+            Preset::from_bytes(text.rsplit_once("noise_profile").unwrap().0.as_bytes()).is_err()
+        );
+        let json = serde_json::to_string(&preset.settings).unwrap();
+        assert_eq!(serde_json::from_str::<Settings>(&json).unwrap(), preset.settings);
+        assert_eq!(preset.settings.noise_profile().unwrap().points(), points);
+        assert!(!distinct.contains(&preset));
+        distinct.push(preset);
+    }
+    for (key, rows) in [
+        ("channels", vec![row.clone(); 17]),
+        ("mid_side", vec![row.clone(); 3]),
+        ("channels", vec![row.clone(), vec![0]]),
+    ] {
+        assert_says(&settings(key, rows).unwrap_err().to_string(), &["2 to 16", "640"]);
+    }
+    // Hosts keep settings on their stacks.
+    assert!(size_of::<Settings>() < 14 * 1024);
+}
+
+#[test]
 fn wrong_json_settings_are_refused() {
     for (json, cause) in [
         (r#"{"mix": 101}"#, "0 to 100"),

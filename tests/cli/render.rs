@@ -132,6 +132,27 @@ fn learned_noise_is_removed_and_saved_with_the_preset() {
 }
 
 #[test]
+fn the_noise_is_found_in_the_input_or_else_adapted_to() {
+    let sandbox = Sandbox::new();
+    let mut clean = tone(1000.0, 0.1, 96_000);
+    clean[40_000..64_000].fill(0.0);
+    let hum = add(&tone(300.0, 0.01, 96_000), &noise(1, 0.003, 96_000));
+    sandbox.put_audio("in.wav", RATE, &[add(&clean, &hum)]);
+    assert_eq!(sandbox.ok("render in.wav out.wav --find-noise --save-preset room.toml").1, "");
+    let output = &sandbox.audio("out.wav")[0][8000..32_000];
+    assert!((-61.0..-58.0).contains(&tone_db(output, 300.0)), "{}", tone_db(output, 300.0));
+    assert!((tone_db(output, 1000.0) + 20.0).abs() < 0.1);
+    sandbox.ok("render in.wav again.wav --preset room.toml");
+    assert!(sandbox.bytes("again.wav") == sandbox.bytes("out.wav"));
+
+    sandbox.put_audio("held.wav", RATE, &[hum]);
+    assert_says(&sandbox.ok("render held.wav out.wav --find-noise").1, &["no steady pause"]);
+    sandbox.ok("render held.wav again.wav --set denoise.enabled=true");
+    assert!(sandbox.bytes("again.wav") == sandbox.bytes("out.wav"));
+    sandbox.fails("render - out.wav --find-noise", &["twice", "pipe"]);
+}
+
+#[test]
 fn noise_cannot_be_learned_from_nothing() {
     let sandbox = Sandbox::new();
     sandbox.put_audio("in.wav", RATE, &[noise(1, 0.1, 100)]);

@@ -58,9 +58,9 @@ impl Messages {
 
 /// Keeps this thread's messages back during `work`, so that those of many files do not mix.
 pub fn hold<T>(work: impl FnOnce() -> T) -> (T, Messages) {
-    HELD.set(Some(Messages::default()));
+    let outer = HELD.replace(Some(Messages::default()));
     let result = work();
-    (result, HELD.take().unwrap_or_default())
+    (result, HELD.replace(outer).unwrap_or_default())
 }
 
 /// The message, with the file's name before it unless it has that already.

@@ -8,8 +8,8 @@ use lapstrake::engine::Engine;
 use lapstrake::settings::{NoiseProfile, Settings, params};
 
 use crate::audio::{Metadata, Reader, Spec};
-use crate::console;
 use crate::options::{self, SettingsArgs};
+use crate::{console, find_noise};
 
 /// Files are read in pieces of at least this many frames, however small the engine's blocks.
 pub const PIECE: usize = 4096;
@@ -24,19 +24,22 @@ pub struct JobArgs {
     /// Learn the noise from a recording of noise alone, and turn `denoise` on
     #[arg(long, value_name = "FILE")]
     noise: Option<PathBuf>,
+    /// Learn the noise from the input's quietest stretches, and turn `denoise` on
+    #[arg(long, conflicts_with = "noise")]
+    find_noise: bool,
 }
 
 impl JobArgs {
     /// The settings that the flags ask for, which hold for any input.
     pub fn settings(&self) -> Result<Settings> {
         let mut settings = self.settings.preset()?;
-        if self.noise.is_some() {
+        if self.noise.is_some() || self.find_noise {
             settings.set(params::DENOISE_ENABLED, 1.0)?;
             settings.set_text("denoise.mode", "learned")?;
         }
         let given = self.settings.apply(&mut settings)?;
         if let Some(noise) = &self.noise {
-            settings.set_noise_profile(Some(learn_noise(noise, settings.bank_config().bands())?));
+            settings.set_noise_profile(Some(learn_noise(noise, &settings)?));
         }
         options::note_ignored(&settings, &given);
         self.note_missing_sources(&settings);
@@ -63,8 +66,11 @@ impl JobArgs {
         }
         if is(params::DENOISE_ENABLED, params::DENOISE_MODE, "learned")
             && settings.noise_profile().is_none()
+            && !self.find_noise
         {
-            console::warn("`denoise.mode=learned` has no profile; add `--noise FILE`");
+            console::warn(
+                "`denoise.mode=learned` has no profile; add `--noise FILE` or `--find-noise`",
+            );
         }
     }
 }
@@ -90,7 +96,10 @@ impl Job {
     }
 
     /// For many inputs, with the one result of [`JobArgs::settings`].
-    pub fn with_settings(path: &Path, args: &JobArgs, settings: Settings) -> Result<Self> {
+    pub fn with_settings(path: &Path, args: &JobArgs, mut settings: Settings) -> Result<Self> {
+        if args.find_noise {
+            find_noise::in_file(path, &mut settings)?;
+        }
         let input = Reader::open(path)?;
         let sidechain = args.sidechain.as_deref().map(Reader::open).transpose()?;
         if let Some(sidechain) = &sidechain {
@@ -180,9 +189,12 @@ impl Job {
 }
 
 /// A profile holds for every bank and rate, so the default bank learns it, with at least the
-/// `bands` of the one that will use it.
-fn learn_noise(path: &Path, bands: usize) -> Result<NoiseProfile> {
-    let mut settings = Settings::default();
+/// bands of the one that will use it, and in mid and side if that works in either.
+fn learn_noise(path: &Path, user: &Settings) -> Result<NoiseProfile> {
+    let (mut settings, bands) = (Settings::default(), user.bank_config().bands());
+    if user.choice(params::STEREO) != "left-right" {
+        settings.set_text("stereo", "mid-side")?;
+    }
     if bands > settings.bank_config().bands() {
         settings.set_text("size", &bands.to_string())?;
     }

@@ -3,6 +3,7 @@
 mod audio;
 mod banks;
 mod console;
+mod find_noise;
 #[cfg(test)]
 mod fuzz;
 mod inspect;

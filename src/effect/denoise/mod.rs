@@ -1,37 +1,46 @@
-//! `denoise`: a Wiener gain for each bin.
-//!
-//! The signal-to-noise ratio behind the gain is mostly that of the previous frame's cleaned output
-//! (the decision-directed rule). Chance peaks of the noise therefore do not open a bin, which is
-//! what musical noise is, while a real onset does so within a frame.
+//! `denoise`: estimates the noise in each bin, or takes it from a profile, and turns it down.
 
+mod belief;
+mod finder;
+mod gain;
 mod learner;
+mod mains;
+mod profile_bins;
+mod regions;
+mod steadiness;
+mod stretches;
 mod tracker;
+mod trial;
 
+pub use finder::NoiseFinder;
 pub(crate) use learner::Learner;
 
 use super::bin_memory::{BinMemory, bins_under};
 use super::glide::{Glide, Pace};
 use super::levels::{sum_within_reach, to_db};
-use super::math::{TINY_POWER, db_to_gain, max, min};
+use super::math::{TINY_POWER, approach};
 use super::report::sample;
 use super::{Context, Effect, Layout, MAX_SHORT_BINS, lines};
 use crate::bank::{Demands, Frame};
-use crate::settings::{Settings, params};
+use crate::settings::{NoiseProfile, Settings, Signal, params};
 use crate::transform::buffer::{Buffer, Rows};
-use crate::transform::simd::vectorised;
+use gain::{MAX_RATIO, Past, Rule, Surroundings};
 use tracker::Tracker;
 
-/// Ratios stop here, 100 dB, long after the gain has reached 1.
-const MAX_RATIO: f32 = 1e10;
+/// The noise in use glides to a new estimate or profile with this time constant.
+const FOLLOWING_SECONDS: f32 = 0.02;
 
-#[derive(Clone, Copy, Debug)]
-struct Rule {
-    amount: f32,
-    floor: f32,
-    /// The weight of the previous frame in the ratio.
-    memory: f32,
-    /// The weights of a bin's own power, and of the sum within its reach.
-    blend: [f32; 2],
+#[derive(Debug, Default)]
+struct Channel {
+    tracker: Tracker,
+    learned: Buffer<f32>,
+    /// The version of the profile that `learned` came from, and the part of it.
+    learned_from: Option<(u64, Signal)>,
+    /// The power in each long bin.
+    noise: Buffer<f32>,
+    activity: Buffer<f32>,
+    /// The share of `denoise.floor` in use.
+    depth: Glide,
 }
 
 #[derive(Debug, Default)]
@@ -39,26 +48,32 @@ pub(super) struct Denoise {
     layout: Layout,
     /// Amount, floor and smoothing.
     glides: [Glide; 3],
-    tracker: Tracker,
-    learned: Buffer<f32>,
-    learned_version: Option<u64>,
-    /// The noise power in each long bin, and in each short one.
-    noise: Rows<f32>,
+    channels: Vec<Channel>,
     short_noise: Rows<f32>,
-    was_short: bool,
-    /// The cleaned power over the noise's.
+    short_noise_is_stale: bool,
+    /// The seconds since the noise last followed its estimate.
+    unfollowed: f32,
     ratios: BinMemory,
+    surroundings: Surroundings,
 }
 
 impl Effect for Denoise {
     fn reset(&mut self, layout: Layout) {
         (self.layout, self.glides) = (layout, Default::default());
-        (self.learned_version, self.was_short) = (None, false);
-        self.tracker.reset(layout);
-        self.learned.reshape(layout.long.bins());
-        self.noise.refill(layout.channels, layout.long.bins(), TINY_POWER);
-        self.short_noise.reshape(layout.channels, MAX_SHORT_BINS);
+        // The first frame finds the noise at its estimate.
+        (self.short_noise_is_stale, self.unfollowed) = (true, 1.0);
+        self.channels.resize_with(layout.channels.max(self.channels.len()), Channel::default);
+        let bins = layout.long.bins();
+        for channel in &mut self.channels[..layout.channels] {
+            channel.tracker.reset(layout.long);
+            channel.learned.reshape(bins);
+            channel.noise.refill(bins, TINY_POWER);
+            channel.activity.refill(bins, 0.0);
+            (channel.learned_from, channel.depth) = Default::default();
+        }
+        self.short_noise.reshape(layout.channels, MAX_SHORT_BINS.min(bins));
         self.ratios.reset(layout, 0.0, [0.0, MAX_RATIO]);
+        self.surroundings.reserve(bins);
     }
 
     fn demands(&self, _: &Settings) -> Demands {
@@ -70,35 +85,35 @@ impl Effect for Denoise {
         let gliding = [params::DENOISE_AMOUNT, params::DENOISE_FLOOR, params::DENOISE_SMOOTHING];
         let [amount, floor, smoothing] =
             std::array::from_fn(|i| self.glides[i].follow(settings.get(gliding[i]), pace));
-        let (smoothing, tone) = (smoothing / 100.0, (2 * frame.grid.reach + 1) as f32);
-        let rule = Rule {
-            amount: amount / 100.0,
-            floor: db_to_gain(floor),
-            memory: 1.0 - 0.5 * db_to_gain(-28.0 * smoothing),
-            blend: [1.0 - smoothing, smoothing / tone],
-        };
+        let profile =
+            settings.noise_profile().filter(|_| settings.choice(params::DENOISE_MODE) == "learned");
+        self.estimate_noise(frame, profile, context);
+        self.ratios.enter(frame);
 
-        let has_past = self.ratios.enter(frame);
-        let sums = &mut context.scratch.rows;
-        sums.reshape(frame.channels, frame.bins());
-        for (channel, sums) in sums.iter_mut().enumerate() {
-            sum_within_reach(frame.spectra.power.row(channel), frame.grid.reach, sums);
-        }
-        self.estimate_noise(frame, context, if has_past { pace.share() } else { 1.0 });
-
-        let noise = if frame.is_short() { &self.short_noise } else { &self.noise };
-        let [gains, shown, _] = lines(&mut context.scratch.lines, frame.bins());
-        for channel in 0..frame.channels {
-            let powers = [
-                frame.spectra.power.row(channel),
-                context.scratch.rows.row(channel),
-                noise.row(channel),
-            ];
-            write_gains(rule, powers, self.ratios.values(channel), gains);
-            frame.scale(channel, gains);
+        for (index, channel) in self.channels[..frame.channels].iter_mut().enumerate() {
+            let depth = if profile.is_some() { 1.0 } else { channel.tracker.depth() };
+            let floor = floor * channel.depth.follow(depth, pace);
+            let rule = Rule::new(amount / 100.0, floor, smoothing / 100.0, frame);
+            let (noise, activity) = match frame.is_short() {
+                true => (self.short_noise.row(index), None),
+                false => (&channel.noise[..], Some(&mut channel.activity[..])),
+            };
+            let [gains, first, second] = lines(&mut context.scratch.lines, frame.bins());
+            gain::write_gains(
+                rule,
+                frame.grid,
+                [frame.spectra.power.row(index), noise],
+                Past { ratios: self.ratios.values(index), activity },
+                &mut self.surroundings,
+                [&mut *gains, first, second],
+            );
+            frame.scale(index, gains);
         }
         if let Some(report) = &mut context.report {
-            sum_within_reach(noise.row(0), frame.grid.reach, shown);
+            let noise =
+                if frame.is_short() { self.short_noise.row(0) } else { &self.channels[0].noise };
+            let [shown, ..] = lines(&mut context.scratch.lines, frame.bins());
+            sum_within_reach(noise, frame.grid.reach, shown);
             to_db(shown);
             report.noise = Some(sample(frame.grid, shown));
         }
@@ -106,68 +121,53 @@ impl Effect for Denoise {
 }
 
 impl Denoise {
-    /// Only long frames inform the estimate: short ones are attacks, which are no noise.
-    fn estimate_noise(&mut self, frame: &Frame<'_>, context: &mut Context<'_>, share: f32) {
-        let settings = context.settings;
-        let profile =
-            settings.noise_profile().filter(|_| settings.choice(params::DENOISE_MODE) == "learned");
-        if !frame.is_short() {
-            self.tracker.observe(frame, &context.scratch.rows);
-        }
-        if let Some(profile) =
-            profile.filter(|_| self.learned_version != Some(context.profile_version))
-        {
-            learner::write_bin_powers(profile, self.layout.long, &mut self.learned);
-            self.learned_version = Some(context.profile_version);
-        }
-        if frame.is_short() && self.was_short {
-            return;
-        }
-        self.was_short = frame.is_short();
-        for (channel, noise) in self.noise.iter_mut().enumerate().take(frame.channels) {
-            match profile {
-                Some(_) => noise
-                    .iter_mut()
-                    .zip(self.learned.iter())
-                    .for_each(|(n, to)| *n += share * (to - *n)),
-                None => self.tracker.follow(
-                    channel,
-                    share,
-                    lines(&mut context.scratch.lines, noise.len())[0],
-                    noise,
-                ),
+    fn estimate_noise(
+        &mut self,
+        frame: &Frame<'_>,
+        profile: Option<&NoiseProfile>,
+        context: &mut Context<'_>,
+    ) {
+        let long = self.layout.long;
+        // Short frames that come beside the long ones tell nothing new.
+        if !frame.is_aside() && frame.elapsed > 0.0 {
+            for (index, channel) in self.channels[..frame.channels].iter_mut().enumerate() {
+                let [first, second, third] = lines(&mut context.scratch.lines, long.bins());
+                let (tracker, power) = (&mut channel.tracker, frame.spectra.power.row(index));
+                if frame.is_short() {
+                    tracker.observe_short(frame.grid, power, frame.elapsed, [first, second, third]);
+                } else {
+                    tracker.observe(power, frame.elapsed, [first, second]);
+                }
             }
+            self.unfollowed += frame.elapsed;
         }
-        if frame.is_short() {
+        // Short frames are many, so the noise follows only as often as long ones would come.
+        let hop = long.bands as f32 / long.sample_rate;
+        if !frame.is_short() || self.unfollowed >= hop.min(1.0) {
+            let share = approach(std::mem::take(&mut self.unfollowed), FOLLOWING_SECONDS);
+            for (index, channel) in self.channels[..frame.channels].iter_mut().enumerate() {
+                let Some(profile) = profile else {
+                    channel.tracker.follow(share, &mut channel.noise);
+                    continue;
+                };
+                let signal = Signal::of(context.settings, index, self.layout.channels);
+                let source = Some((context.profile_version, signal));
+                if std::mem::replace(&mut channel.learned_from, source) != source {
+                    profile_bins::write_powers(profile, signal, long, &mut channel.learned);
+                }
+                for (noise, learned) in channel.noise.iter_mut().zip(channel.learned.iter()) {
+                    *noise = (1.0 - share) * *noise + share * learned;
+                }
+            }
+            self.short_noise_is_stale = true;
+        }
+        if frame.is_short() && std::mem::take(&mut self.short_noise_is_stale) {
             self.short_noise.reshape(frame.channels, frame.bins());
-            for (channel, short) in self.short_noise.iter_mut().enumerate() {
+            for (short, channel) in self.short_noise.iter_mut().zip(&self.channels) {
                 for (bin, sum) in short.iter_mut().enumerate() {
-                    *sum = self.noise.row(channel)[bins_under(self.layout.long, frame.grid, bin)]
-                        .iter()
-                        .sum();
+                    *sum = channel.noise[bins_under(long, frame.grid, bin)].iter().sum();
                 }
             }
         }
     }
 }
-
-vectorised!(
-    /// `powers` are each bin's own, the sum within its reach, and the noise's.
-    fn write_gains(rule: Rule, powers: [&[f32]; 3], ratios: &mut [f32], gains: &mut [f32]) {
-        let [own, sums, noise] = powers;
-        for (((ratio, gain), &noise), (&own, &sum)) in
-            ratios.iter_mut().zip(gains).zip(noise).zip(own.iter().zip(sums))
-        {
-            let power = rule.blend[0] * own + rule.blend[1] * sum;
-            let observed = min(power / (rule.amount * noise + TINY_POWER), MAX_RATIO);
-            let expected =
-                rule.memory * *ratio + (1.0 - rule.memory) * max(observed - 1.0, 0.0) + 1e-6;
-            let first = expected / (1.0 + expected);
-            // A second step, from this frame as the first would clean it, takes out a frame of lag.
-            let refined = first * first * observed + 1e-6;
-            let wiener = refined / (1.0 + refined);
-            *ratio = wiener * wiener * observed;
-            *gain = max(wiener, rule.floor);
-        }
-    }
-);

@@ -1,150 +1,292 @@
-//! Estimates steady noise from the least that each bin has held in the last second or so.
+//! Follows the floor of one channel, and finds its pauses.
+//!
+//! Each bin's floor is a mean of its power, weighted by the chance that nothing else is there
+//! (Gerkmann and Hendriks, 2012), and is kept near the least that the bin has held in the last two
+//! to three seconds. [`Belief`] decides how much of it is noise.
 
-use crate::bank::Frame;
-use crate::effect::Layout;
-use crate::effect::math::{TINY_POWER, approach, db_to_power, max, min, power_to_db};
-use crate::transform::buffer::Rows;
-use crate::transform::simd::{sum_by, vectorised};
+use super::belief::{Belief, Evidence, Pause};
+use super::mains::Mains;
+use super::regions::{PerRegion, Regions, sum};
+use super::steadiness::{Observation, Steadiness};
+use super::trial::Trial;
+use crate::bank::Grid;
+use crate::effect::MAX_SHORT_BINS;
+use crate::effect::bin_memory::bins_under;
+use crate::effect::levels::sum_within_reach;
+use crate::effect::math::{TINY_POWER, approach, clamp, exp2, log2, max, min};
+use crate::transform::buffer::Buffer;
+use crate::transform::simd::vectorised;
 
-const SMOOTHING_SECONDS: f32 = 0.06;
-/// The minimum is over two whole stretches and the one under way: longer than a spoken word.
-const STRETCH_SECONDS: f32 = 0.45;
-const STRETCHES: usize = 3;
-const UNSEEN: f32 = f32::MAX;
-/// How far to each side of a bin the floor is looked for, and how far above it noise may stand.
-const PEAK_REACHES: usize = 4;
-const PEAK_RATIO: f32 = 2.0;
+/// Frames are averaged until they last this long, so that all banks are judged alike.
+const BLOCK_SECONDS: f32 = 0.016;
+/// A block with less power than this, −180 dB, is digital silence.
+const SILENCE: f32 = 1e-18;
+const RECENT_SECONDS: f32 = 0.07;
+const FLOOR_SECONDS: f32 = 0.2;
+/// The least is over a whole stretch and the one under way.
+const STRETCH_SECONDS: f32 = 1.7;
+const UNSEEN: f32 = 1e20;
+const MOST_OVER_LEAST: f32 = 2.5;
+/// At this many times the floor, a bin is as likely to hold something else as not.
+const EVEN_ODDS: f32 = 3.0;
+
+/// A pause has been steady for some seconds, and lies within a distance of the floor: the mean
+/// square of the regions' ratios' binary logarithms. The nearer, the sooner it counts.
+const PAUSES: [(f32, f32); 2] = [(0.1, 0.6), (0.2, 1.5)];
+/// After a pause that has proved to be none, the next must last this long.
+const WARY_SECONDS: f32 = 0.5;
+/// Flicker takes this long to judge after short frames.
+const FINE_SECONDS: f32 = 0.1;
+/// Noise has risen if it has been steady for this long, with this share of the regions this far up.
+const RISE_SECONDS: f32 = 0.3;
+const RISEN_SHARE: f32 = 0.75;
+const RISEN_RATIO: f32 = 1.4;
+/// Under this share of the known noise the channel is muted, and the noise is expected back.
+const MUTED_SHARE: f32 = 0.1;
+/// It is not, once other sound has gone on down there for this long.
+const MUTED_SOUND_SECONDS: f32 = 1.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Tracker {
-    smoothed: Rows<f32>,
+    grid: Grid,
+    regions: Regions,
+    /// The mean power of the frames since the last block.
+    block: Buffer<f32>,
+    /// The same for a run of short frames, on their grid.
+    short_block: Buffer<f32>,
+    /// Whether some of `block` came from short frames, which cannot show how bins flicker.
+    is_coarse: bool,
+    last_block: Buffer<f32>,
+    recent: Buffer<f32>,
     /// The stretch under way comes first.
-    minima: [Rows<f32>; STRETCHES],
-    smoothing: f32,
+    minima: [Buffer<f32>; 2],
+    floor: Buffer<f32>,
+    clocks: Clocks,
+    steadiness: Steadiness,
+    mains: Mains,
+    trial: Trial,
+    belief: Belief,
+}
+
+/// In seconds.
+#[derive(Debug, Default)]
+struct Clocks {
+    block: f32,
+    short_block: f32,
+    sound: f32,
     stretch: f32,
-    /// Seconds into the stretch, and since digital silence.
-    stretch_age: f32,
-    sound_age: f32,
-    /// The seconds that the minima have been watching for.
-    watched: f32,
-    reach: usize,
-    /// From the least sum within a bin's reach to the mean power of that bin.
-    correction: f32,
+    muted_sound: f32,
+    near_floor: f32,
+    /// Since the last coarse block.
+    fine: f32,
 }
 
 impl Tracker {
-    pub fn reset(&mut self, layout: Layout) {
-        let (grid, hop) = (layout.long, layout.long.bands as f32 / layout.long.sample_rate);
-        self.smoothed.refill(layout.channels, grid.bins(), TINY_POWER);
-        self.minima
-            .iter_mut()
-            .for_each(|minima| minima.refill(layout.channels, grid.bins(), UNSEEN));
-        (self.smoothing, self.stretch) =
-            (SMOOTHING_SECONDS.max(3.0 * hop), STRETCH_SECONDS.max(8.0 * hop));
-        (self.stretch_age, self.sound_age, self.watched, self.reach) = (0.0, 0.0, 0.0, grid.reach);
-        // The least of many averages lies about two standard deviations below their mean.
-        let bins = (2 * grid.reach + 1) as f32;
-        let independent = 2.0 * self.smoothing / hop * bins * 0.55;
-        self.correction = (2.0 / independent.sqrt()).exp() / bins;
+    pub fn reset(&mut self, grid: Grid) {
+        (self.grid, self.regions) = (grid, Regions::on(grid));
+        (self.clocks, self.steadiness, self.is_coarse) = Default::default();
+        (self.mains, self.trial) = Default::default();
+        self.short_block.refill(MAX_SHORT_BINS.min(grid.bins()), 0.0);
+        for row in [&mut self.block, &mut self.last_block, &mut self.recent, &mut self.floor] {
+            row.refill(grid.bins(), 0.0);
+        }
+        self.minima.iter_mut().for_each(|row| row.refill(grid.bins(), UNSEEN));
+        self.belief.reset(grid);
     }
 
-    /// `sums` holds the power within each bin's reach.
-    pub fn observe(&mut self, frame: &Frame<'_>, sums: &Rows<f32>) {
-        // Digital silence says nothing of the noise, and nor does a window that it partly fills.
-        if frame.is_silent() {
-            self.sound_age = 0.0;
+    /// Takes a long frame that stands for `seconds`. The lines of `work` are as long as it.
+    pub fn observe(&mut self, power: &[f32], seconds: f32, work: [&mut [f32]; 2]) {
+        (self.clocks.block, self.clocks.short_block) = (self.clocks.block + seconds, 0.0);
+        blend(power, seconds / self.clocks.block, &mut self.block);
+        if self.clocks.block >= BLOCK_SECONDS {
+            let seconds = std::mem::take(&mut self.clocks.block);
+            self.take_block(seconds, work);
+            self.is_coarse = false;
+        }
+    }
+
+    /// Takes a short frame that came in place of a long one. A run of them stands for a long frame
+    /// with their levels and the recent fine structure.
+    pub fn observe_short(
+        &mut self,
+        grid: Grid,
+        power: &[f32],
+        seconds: f32,
+        work: [&mut [f32]; 3],
+    ) {
+        self.clocks.short_block += seconds;
+        let (long, short) = (self.grid, &mut self.short_block[..power.len()]);
+        blend(power, seconds / self.clocks.short_block, short);
+        if self.clocks.short_block < 0.95 * long.bands as f32 / long.sample_rate {
             return;
         }
-        let step = frame.elapsed.min(frame.block.length as f32 / frame.grid.sample_rate);
-        self.sound_age += step;
-        let age = self.sound_age - frame.block.overlaps[0] as f32 / frame.grid.sample_rate;
-        let share = if age > step { approach(step, self.smoothing).max(step / age) } else { 1.0 };
-        let settled = age >= self.smoothing;
-        for channel in 0..frame.channels {
-            smooth(
-                sums.row(channel),
-                share,
-                settled,
-                self.smoothed.row_mut(channel),
-                self.minima[0].row_mut(channel),
-            );
+        let [fine, now, before] = work;
+        for (bin, pooled) in now[..short.len()].iter_mut().enumerate() {
+            *pooled = sum(&self.recent[bins_under(long, grid, bin)]) + TINY_POWER;
         }
-        if settled {
-            self.stretch_age += step;
-            self.watched += step;
+        sum_within_reach(&now[..short.len()], grid.reach, before);
+        sum_within_reach(short, grid.reach, now);
+        for bin in 0..short.len() {
+            let under = bins_under(long, grid, bin);
+            let even = TINY_POWER / under.len() as f32;
+            for (fine, recent) in fine[under.clone()].iter_mut().zip(&self.recent[under]) {
+                *fine = max((recent + even) / before[bin], 1e-12) * now[bin];
+            }
         }
-        if self.stretch_age >= self.stretch {
-            self.stretch_age = 0.0;
-            self.minima.rotate_right(1);
-            self.minima[0].iter_mut().for_each(|row| row.fill(UNSEEN));
-        }
+        self.is_coarse = true;
+        let seconds = std::mem::take(&mut self.clocks.short_block);
+        self.observe(fine, seconds, [now, before]);
     }
 
-    /// Moves `noise` by `share` of the way to the estimate. `least` is working space.
-    pub fn follow(&self, channel: usize, share: f32, least: &mut [f32], noise: &mut [f32]) {
-        write_least(
-            self.minima.each_ref().map(|minima| minima.row(channel)),
-            self.correction,
-            least,
-        );
-        // Until there has been a pause, the least may be a voice. So at first only noise near the
-        // spectrum's general level counts.
-        let maturity = self.watched / (STRETCHES as f32 * self.stretch);
-        let ceiling = if 0.0 < maturity && maturity < 1.0 {
-            db_to_power(mean_db(least) + 60.0 * maturity * maturity)
+    /// Moves `noise` by `share` of the way to the estimate.
+    pub fn follow(&self, share: f32, noise: &mut [f32]) {
+        self.belief.follow(&self.regions, &self.floor, share, noise);
+    }
+
+    /// As [`Belief::depth`].
+    pub fn depth(&self) -> f32 {
+        self.belief.depth()
+    }
+
+    fn take_block(&mut self, seconds: f32, [wide, near]: [&mut [f32]; 2]) {
+        let (regions, hop) = (self.regions, self.grid.bands as f32 / self.grid.sample_rate);
+        let (levels, floors) = (regions.sums(&self.block), regions.sums(&self.floor));
+        if sum(&levels) < SILENCE {
+            return;
+        }
+        let ratios = regions.map(|region| levels[region] / (floors[region] + TINY_POWER));
+        let (power, recent, frames) = (&self.block, &self.recent, max(seconds / hop, 1.0));
+        let observation = Observation { regions: &regions, power, levels, recent, seconds, frames };
+        self.steadiness.observe_shape(&observation);
+        self.clocks.fine = if self.is_coarse { 0.0 } else { self.clocks.fine + seconds };
+
+        let share_of_floor = regions.mean(&floors, |region| min(ratios[region], 2.0));
+        if self.belief.knows_noise() && share_of_floor < MUTED_SHARE {
+            self.clocks.muted_sound +=
+                if self.has_been_steady(PAUSES[0].0, seconds) { 0.0 } else { seconds };
+            if self.clocks.muted_sound < MUTED_SOUND_SECONDS {
+                return;
+            }
         } else {
-            f32::MAX
-        };
-        follow_floor(least, PEAK_REACHES * self.reach, ceiling, share, noise);
+            self.clocks.muted_sound = 0.0;
+        }
+
+        // Silence partly fills the first windows.
+        self.clocks.sound += seconds;
+        let age = self.clocks.sound - hop;
+        let share = |time: f32| approach(seconds, time).max(seconds / max(age, seconds));
+        if age > 1.5 * seconds && !self.is_coarse {
+            self.steadiness.observe_flicker(&observation, &self.last_block, wide);
+        }
+        self.last_block.copy_from_slice(&self.block);
+        let smoothing = max(RECENT_SECONDS, 2.0 * hop);
+        blend(&self.block, share(smoothing), &mut self.recent);
+        write_means(&self.recent, self.grid.reach, wide);
+        if age < smoothing {
+            return self.floor.copy_from_slice(wide);
+        }
+
+        let risen = regions.mean(&levels, |region| f32::from(ratios[region] > RISEN_RATIO));
+        let has_risen =
+            self.flickers() && risen > RISEN_SHARE && self.has_been_steady(RISE_SECONDS, seconds);
+        if has_risen {
+            self.floor.copy_from_slice(wide);
+            self.minima.iter_mut().for_each(|row| row.fill(UNSEEN));
+        }
+        self.clocks.stretch += seconds;
+        if self.clocks.stretch >= max(STRETCH_SECONDS, 8.0 * hop) {
+            self.clocks.stretch = 0.0;
+            self.minima.swap(0, 1);
+            self.minima[0].fill(UNSEEN);
+        }
+        write_means(&self.block, 1, near);
+        let [newer, older] = &mut self.minima;
+        let floor_share = share(max(FLOOR_SECONDS, 4.0 * hop));
+        follow_floor(floor_share, [near, wide, older], newer, &mut self.floor);
+
+        self.mains.observe(self.grid, &self.recent, seconds);
+        if self.trial.fails(&regions, &levels, seconds) {
+            self.belief.forget_pause();
+        }
+        let rests = self.rests(distance(&regions, &floors, &ratios), seconds) || has_risen;
+        let pause = rests.then(|| self.pause(seconds)).flatten();
+        if pause.is_some() {
+            self.trial.start(|| regions.sums(&self.recent));
+        }
+        self.belief.weigh(&Evidence {
+            regions: &regions,
+            steadiness: &self.steadiness,
+            floor: &self.floor,
+            ratios: &ratios,
+            level: sum(&self.recent),
+            pause,
+            seconds,
+        });
+    }
+
+    fn has_been_steady(&self, time: f32, seconds: f32) -> bool {
+        self.steadiness.steady_seconds() >= max(time, 3.0 * seconds)
+    }
+
+    /// Whether the last blocks have been fine enough to show flicker, and have shown it.
+    fn flickers(&self) -> bool {
+        self.clocks.fine >= FINE_SECONDS && !self.steadiness.is_tonal()
+    }
+
+    /// Whether a block at this `distance` from the floor is part of a steady time at the floor.
+    fn rests(&mut self, distance: f32, seconds: f32) -> bool {
+        // Short frames at a click neither end a rest nor lengthen it.
+        if self.is_coarse {
+            return false;
+        }
+        let [(brief, nearest), (long, furthest)] = PAUSES;
+        let near_floor = if distance < nearest { self.clocks.near_floor + seconds } else { 0.0 };
+        self.clocks.near_floor = near_floor;
+        self.has_been_steady(brief, seconds) && near_floor >= 0.8 * brief
+            || self.has_been_steady(long, seconds) && distance < furthest
+    }
+
+    /// What a rest holds, if that may be noise.
+    fn pause(&self, seconds: f32) -> Option<Pause> {
+        if self.trial.has_failed() && !self.has_been_steady(WARY_SECONDS, seconds) {
+            return None;
+        }
+        let (flickers, hums) = (self.flickers(), self.mains.hums(self.grid, &self.recent));
+        (flickers || hums).then_some(Pause { flickers, hums })
     }
 }
 
+fn distance(regions: &Regions, floors: &PerRegion, ratios: &PerRegion) -> f32 {
+    regions.mean(floors, |region| log2(clamp(ratios[region], 0.125, 8.0)).powi(2))
+}
+
+fn write_means(power: &[f32], reach: usize, means: &mut [f32]) {
+    sum_within_reach(power, reach, means);
+    let share = ((2 * reach + 1) as f32).recip();
+    means.iter_mut().for_each(|mean| *mean *= share);
+}
+
 vectorised!(
-    fn smooth(sums: &[f32], share: f32, settled: bool, smoothed: &mut [f32], minima: &mut [f32]) {
-        for ((smoothed, least), &sum) in smoothed.iter_mut().zip(minima).zip(sums) {
-            *smoothed += share * (sum + TINY_POWER - *smoothed);
-            *least = least.min(if settled { *smoothed } else { UNSEEN });
+    /// The two weights keep a quiet bin exact after a loud one, as a step towards it would not.
+    fn blend(power: &[f32], share: f32, means: &mut [f32]) {
+        for (mean, power) in means.iter_mut().zip(power) {
+            *mean = (1.0 - share) * *mean + share * (power + TINY_POWER);
         }
     }
 );
 
 vectorised!(
-    fn write_least(minima: [&[f32]; STRETCHES], correction: f32, least: &mut [f32]) {
-        let [a, b, c] = minima;
-        for ((least, &a), (&b, &c)) in least.iter_mut().zip(a).zip(b.iter().zip(c)) {
-            let lowest = min(a, min(b, c));
-            *least = if lowest == UNSEEN { TINY_POWER } else { correction * lowest };
-        }
-    }
-);
-
-vectorised!(
-    fn mean_db(powers: &[f32]) -> f32 {
-        sum_by(powers, power_to_db) / powers.len() as f32
-    }
-);
-
-vectorised!(
-    /// A peak that stands over the bins `distance` away on both sides is a held note, and no noise.
-    fn follow_floor(least: &[f32], distance: usize, ceiling: f32, share: f32, noise: &mut [f32]) {
-        let (low, rest) = noise.split_at_mut(distance);
-        let (middle, high) = rest.split_at_mut(least.len() - 2 * distance);
-        let follow = |noise: &mut f32, own: f32, beside: f32| {
-            *noise += share * (min(min(own, PEAK_RATIO * beside), ceiling) - *noise);
-        };
-        for (k, noise) in low.iter_mut().enumerate() {
-            // With no lower side to look at, rumble may rise by 6 dB per octave.
-            let rise = ((k + distance) as f32 + 0.5) / (k as f32 + 0.5);
-            follow(noise, least[k], rise * rise * least[k + distance]);
-        }
-        let sides = least.iter().zip(&least[2 * distance..]);
-        for ((noise, &own), (&below, &above)) in
-            middle.iter_mut().zip(&least[distance..]).zip(sides)
+    /// `rows` are the block's power, the recent power and the older stretch's minima.
+    fn follow_floor(share: f32, rows: [&[f32]; 3], newer: &mut [f32], floor: &mut [f32]) {
+        let [power, recent, older] = rows;
+        for (((floor, newer), &older), (&power, &recent)) in
+            floor.iter_mut().zip(newer).zip(older).zip(power.iter().zip(recent))
         {
-            follow(noise, own, max(below, above));
+            *newer = min(*newer, recent);
+            let least = min(*newer, older);
+            let odds = exp2(2.0 * (min(power / (*floor + TINY_POWER), 12.0) - EVEN_ODDS));
+            let moved = *floor + share / (1.0 + odds) * (power - *floor);
+            *floor = clamp(moved, least, MOST_OVER_LEAST * least);
         }
-        high.iter_mut()
-            .zip(&least[least.len() - distance..])
-            .for_each(|(noise, &own)| follow(noise, own, own));
     }
 );

@@ -22,6 +22,7 @@ const FACTORY: &[&str] = embed![
     "remove-hiss",
     "remove-50-hz-hum",
     "remove-60-hz-hum",
+    "remove-learned-hum",
     "de-ess",
     "de-ess-live",
     "tame-harshness",

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod error;
+mod profile;
 mod read;
 mod serde_impls;
 mod write;

@@ -6,7 +6,7 @@ use std::fmt::Display;
 use toml::de::{DeTable, DeValue};
 
 use super::{NOISE_PROFILE, Preset, PresetError, VERSION};
-use crate::settings::{NoiseProfile, Param, SettingError, Settings};
+use crate::settings::{Param, SettingError, Settings};
 use crate::text;
 
 const MAX_DEPTH: usize = 8;
@@ -137,7 +137,7 @@ fn flatten<'a>(
         }
         match value.get_ref() {
             DeValue::Table(inner) if inner.is_empty() && is_group(&key) => {}
-            DeValue::Table(inner) if !inner.is_empty() => {
+            DeValue::Table(inner) if !inner.is_empty() && key != NOISE_PROFILE => {
                 flatten(inner, &format!("{key}."), depth + 1, entries)?;
             }
             value => entries.push(Entry { key, offset, value }),
@@ -159,7 +159,7 @@ fn apply(preset: &mut Preset, entry: &Entry<'_>) -> Result<(), String> {
         "description" => preset.description = text()?,
         "category" => preset.category = text()?,
         NOISE_PROFILE => {
-            let profile = noise_profile(value).map_err(|error| error.to_string())?;
+            let profile = super::profile::read(value).map_err(|error| error.to_string())?;
             preset.settings.set_noise_profile(Some(profile));
         }
         _ => {
@@ -186,15 +186,8 @@ fn unknown_key(key: &str, error: &SettingError) -> String {
     }
 }
 
-fn noise_profile(value: &DeValue<'_>) -> Result<NoiseProfile, SettingError> {
-    let points: Option<Vec<f32>> = value.as_array().and_then(|array| {
-        array.iter().map(|point| scalar(point.get_ref())?.parse().ok()).collect()
-    });
-    NoiseProfile::from_points(&points.unwrap_or_default())
-}
-
 /// A single value, as it would be typed after `--set`.
-fn scalar(value: &DeValue<'_>) -> Option<String> {
+pub(super) fn scalar(value: &DeValue<'_>) -> Option<String> {
     match value {
         DeValue::String(text) => Some(text.to_string()),
         DeValue::Integer(whole) => Some(

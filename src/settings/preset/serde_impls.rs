@@ -1,4 +1,4 @@
-//! `Settings` as a map from id to value, and `NoiseProfile` as a list of numbers.
+//! `Settings` as a map from id to value.
 //!
 //! The map holds what differs from the defaults: a toggle as a boolean, a choice by name, any other
 //! value as a number in the parameter's unit, and the profile under `noise_profile`. Whatever
@@ -11,19 +11,7 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::NOISE_PROFILE;
-use crate::settings::{NoiseProfile, Range, Settings};
-
-impl Serialize for NoiseProfile {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.points().serialize(serializer)
-    }
-}
-
-impl<'de> Deserialize<'de> for NoiseProfile {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Self::from_points(&Vec::deserialize(deserializer)?).map_err(D::Error::custom)
-    }
-}
+use crate::settings::{Range, Settings};
 
 impl Serialize for Settings {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

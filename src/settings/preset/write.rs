@@ -1,6 +1,6 @@
 //! Writes a preset for people to read.
 
-use super::{NOISE_PROFILE, Preset, VERSION};
+use super::{Preset, VERSION};
 use crate::settings::{Param, Range};
 
 pub(super) fn preset(preset: &Preset) -> String {
@@ -25,12 +25,7 @@ pub(super) fn preset(preset: &Preset) -> String {
     }
 
     if let Some(profile) = settings.noise_profile() {
-        text += &format!("\n{NOISE_PROFILE} = [\n");
-        for row in profile.points().chunks(8) {
-            let row: Vec<_> = row.iter().map(|point| format!("{point:?},")).collect();
-            text += &format!("    {}\n", row.join(" "));
-        }
-        text += "]\n";
+        text += &super::profile::write(profile);
     }
     text
 }

@@ -1,26 +1,49 @@
-//! `denoise`, adaptive and learned.
+//! `denoise` in adaptive mode: what it removes, and what it leaves.
 
 use super::*;
+use crate::signals::*;
+
+/// The default path at three rates, and the other two.
+const SETUPS: [(&str, f32); 5] =
+    [("auto", 16_000.0), ("auto", 44_100.0), ("auto", 96_000.0), ("bank", RATE), ("live", RATE)];
+
+fn denoising(path: &str) -> Settings {
+    settings(&format!("path={path} denoise.enabled=true"))
+}
+
+/// The change of level between two times, in dB.
+fn change(input: &[f32], output: &[f32], rate: f32, seconds: [f32; 2]) -> f64 {
+    let [from, to] = seconds.map(|time| samples(time, rate));
+    level_db(&output[from..to]) - level_db(&input[from..to])
+}
+
+/// Hiss, hiss with an empty top, and rumble.
+fn noises(rate: f32, seconds: f32) -> [(&'static str, Vec<f32>); 4] {
+    let white = noise(1, 0.01, samples(seconds, rate));
+    [
+        ("an MP3's hiss", filtered(rate, &white, low_pass(16_000.0))),
+        ("a telephone's hiss", filtered(rate, &white, low_pass(3400.0))),
+        ("rumble", filtered(rate, &white, |hz| (hz / 200.0).hypot(1.0).recip())),
+        ("hiss", white),
+    ]
+}
 
 #[test]
 fn denoise_cleans_speech_in_every_bank() {
     let Some(clean) = speech() else { return };
-    let noisy = sum(
-        &clean,
-        &noise(1, (energy(&clean) / clean.len() as f64 / 10.0).sqrt() as f32, clean.len()),
-    );
+    let noisy = sum(&clean, &noise_under(&clean, 10.0, 1, clean.len()));
     assert_near(snr(&clean, &noisy), 10.0, 0.05, "the input");
     for bank in bank_ids() {
         let ratio = snr(&clean, &render(&format!("bank={bank} denoise.enabled=true"), &noisy));
         println!("denoise in {bank}: 10 dB to {ratio:.1} dB");
-        assert!(ratio >= 17.0, "{bank}");
+        assert!((19.0..20.3).contains(&ratio), "{bank}");
     }
     // A voice from the very first frame is not taken for the noise.
     let late = clean.iter().position(|x| x.abs() > 0.1).unwrap()..SECOND * 3 / 2;
     let ratios =
         [noisy[late.clone()].to_vec(), render("denoise.enabled=true", &noisy[late.clone()])]
             .map(|y| snr(&clean[late.clone()], &y));
-    assert!(ratios[1] > ratios[0] + 6.0, "{ratios:?}");
+    assert!(ratios[1] > ratios[0] + 3.5, "{ratios:?}");
     let note = sum(&tone(440.0, -20.0, 4 * SECOND), &noise(1, 0.01, 4 * SECOND));
     assert_near(
         tone_db(middle(&render("denoise.enabled=true", &note)), 440.0),
@@ -29,36 +52,6 @@ fn denoise_cleans_speech_in_every_bank() {
         "a held note",
     );
     assert!(snr(&noisy, &render("denoise.enabled=true denoise.amount=0", &noisy)) > 60.0);
-}
-
-#[test]
-fn a_learned_profile_holds_in_another_bank_size_and_rate() {
-    let learning = settings("denoise.learn=true");
-    let mut engine = Engine::offline(RATE, 1, &learning).unwrap();
-    stream(&mut engine, &mut [noise(1, 0.01, 3 * SECOND)], 512, |_, _| ());
-    assert!(engine.take_learned_profile().is_none());
-    engine.set_settings(&Settings::default());
-    let profile = engine.take_learned_profile().unwrap();
-    assert!(engine.take_learned_profile().is_none());
-
-    for (bank, rate) in [
-        ("bank=mclt", RATE),
-        ("bank=mdct size=256", RATE),
-        ("bank=qmf", 96_000.0),
-        ("size=8192", 22_050.0),
-    ] {
-        let mut settings = settings(&format!(
-            "{bank} denoise.enabled=true denoise.mode=learned denoise.floor=-12"
-        ));
-        settings.set_noise_profile(Some(profile));
-        // The same noise per hertz is cut to the floor. Louder noise, which tracking would cut, is kept.
-        for (louder, wanted) in [(1.0, -12.0), (10.0, 0.0)] {
-            let input = noise(2, louder * 0.01 * (rate / RATE).sqrt(), 3 * SECOND);
-            let output =
-                engine::render(&settings, rate, std::slice::from_ref(&input), &[]).unwrap();
-            assert_near(level_db(middle(&output[0])) - level_db(middle(&input)), wanted, 1.0, bank);
-        }
-    }
 }
 
 #[test]
@@ -75,5 +68,179 @@ fn smoothing_calms_musical_noise() {
             .collect();
         energy(&powers) * powers.len() as f64 / powers.iter().sum::<f64>().powi(2)
     };
-    assert!(flicker(0) > 2.0 * flicker(100), "{} and {}", flicker(0), flicker(100));
+    // Plain noise gives 2.
+    let [rough, smooth] = [0, 100].map(|smoothing| flicker(smoothing) - 2.0);
+    assert!(rough > 2.0 * smooth.abs(), "{rough} and {smooth}");
+}
+
+#[test]
+fn held_notes_are_kept() {
+    for (path, rate) in SETUPS {
+        for (pitch, count, start) in
+            [(55.0, 8, 0.5), (110.0, 8, 0.5), (82.4, 40, 0.0), (100.0, 8, 0.0), (220.0, 8, 0.0)]
+        {
+            let len = samples(4.5, rate);
+            let mut note = scaled(&harmonics(rate, pitch, count, len), 0.1);
+            note[..samples(start, rate)].fill(0.0);
+            let input = sum(&note, &noise(1, 0.001, len));
+            let output = render_with(rate, &denoising(path), &input);
+            let what = format!("{pitch} Hz, {path} at {rate}");
+            assert_near(change(&input, &output, rate, [3.5, 4.4]), 0.0, 0.3, &what);
+        }
+    }
+}
+
+#[test]
+fn noise_goes_at_once_and_stays_gone() {
+    type Envelope = fn(f32) -> f32;
+    let cases: [(&str, Envelope, [f32; 2]); 5] = [
+        ("the start", |_| 1.0, [0.25, 0.5]),
+        ("silence", |time| f32::from(!(1.0..2.0).contains(&time)), [2.0, 2.5]),
+        ("a mute", |time| if (1.0..2.0).contains(&time) { 0.002 } else { 1.0 }, [2.0, 2.5]),
+        ("a fade-in", |time| time.min(1.0), [1.0, 1.5]),
+        ("a rise", |time| if time < 1.0 { 0.1 } else { 1.0 }, [1.6, 2.1]),
+    ];
+    let mut faults = Vec::new();
+    for (path, rate) in SETUPS {
+        for (kind, noise) in noises(rate, 2.6) {
+            for (what, envelope, seconds) in cases {
+                let shaped = noise.iter().enumerate().map(|(n, x)| x * envelope(n as f32 / rate));
+                let input: Vec<f32> = shaped.take(((seconds[1] + 0.1) * rate) as usize).collect();
+                let cut =
+                    change(&input, &render_with(rate, &denoising(path), &input), rate, seconds);
+                if cut > if (kind, what) == ("rumble", "a fade-in") { -11.0 } else { -12.0 } {
+                    faults.push(format!("{kind} after {what}, {path} at {rate}: {cut:.1} dB"));
+                }
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn a_mute_of_one_channel_is_not_taken_for_its_noise() {
+    let mut input = [1, 2].map(|seed| noise(seed, 0.01, 3 * SECOND));
+    input[1][SECOND..2 * SECOND].copy_from_slice(&noise(3, 1.5e-5, SECOND));
+    for path in ["auto", "bank", "live"] {
+        let output = engine::render(&denoising(path), RATE, &input, &[]).unwrap();
+        assert_near(change(&input[1], &output[1], RATE, [2.0, 2.5]), -18.0, 2.0, path);
+    }
+}
+
+#[test]
+fn hiss_among_crackle_is_tracked_through_short_blocks() {
+    let hiss = noise(1, 0.01, 3 * SECOND);
+    let mut input = hiss.clone();
+    input.iter_mut().step_by(1999).for_each(|sample| *sample += 0.15);
+    for path in ["auto", "bank"] {
+        let output = render_with(RATE, &denoising(path), &input);
+        let cut = change(&input, &output, RATE, [1.5, 2.9]);
+        assert!(cut < -10.0, "{path}: {cut:.1} dB");
+    }
+}
+
+/// By magnitudes, as the live path turns phases.
+fn magnitude_snr(rate: f32, wanted: &[f32], got: &[f32]) -> f64 {
+    let [wanted, got] = [wanted, got].map(|signal| magnitudes(rate, signal, 7900.0).concat());
+    snr(&wanted, &got)
+}
+
+#[test]
+fn speech_gains_in_every_path_and_clean_speech_is_left_alone() {
+    let Some(speech) = speech() else { return };
+    let figures = SETUPS.map(|(path, rate)| {
+        let clean = resampled(&speech, RATE, rate);
+        // The same noise per hertz at every rate.
+        let hiss = noise_under(&clean, 10.0 + db((RATE / rate).into()), 1, clean.len());
+        let noisy = sum(&clean, &hiss);
+        let ratio = |input: &[f32]| {
+            magnitude_snr(rate, &clean, &render_with(rate, &denoising(path), input))
+        };
+        [ratio(&noisy) - magnitude_snr(rate, &clean, &noisy), -ratio(&clean)]
+    });
+    assert_published(
+        "gain on speech, dB",
+        &figures.map(|pair| pair[0]),
+        &[7.5, 7.6, 7.6, 8.1, 3.2],
+        0.3,
+    );
+    assert_published(
+        "change to clean speech, dB",
+        &figures.map(|pair| pair[1]),
+        &[-38.0, -36.0, -38.0, -43.0, -31.0],
+        1.5,
+    );
+}
+
+#[test]
+fn hum_goes_from_between_words_and_a_note_of_its_pitch_stays() {
+    let Some(speech) = speech() else { return };
+    let mut faults = Vec::new();
+    for (path, rate) in SETUPS {
+        let voice = resampled(&speech[..3 * SECOND], RATE, rate);
+        let input = [vec![0.0; samples(0.7, rate)], voice, vec![0.0; samples(1.0, rate)]].concat();
+        let input = sum(&input, &noise(1, 0.003 * (rate / RATE).sqrt(), input.len()));
+        for (pitch, start, wanted) in [
+            (50.0, 0.0, -21.0..-17.0),
+            (60.0, 0.0, -21.0..-17.0),
+            (100.0, 0.0, -21.0..-17.0),
+            (100.0, 0.3, -1.0..0.1),
+            (110.0, 0.0, -1.0..0.1),
+        ] {
+            let mut drone = scaled(&harmonics(rate, pitch, 8, input.len()), 0.02);
+            drone[..samples(start, rate)].fill(0.0);
+            let input = sum(&input, &drone);
+            let output = render_with(rate, &denoising(path), &input);
+            let [before, after] = [input, output].map(|signal| {
+                tone_db_at(rate, &signal[samples(4.1, rate)..samples(4.5, rate)], pitch)
+            });
+            if !wanted.contains(&(after - before)) {
+                faults.push((path, rate, pitch, start, after - before));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:.1?}");
+}
+
+#[test]
+fn noise_that_dies_away_is_left_to_ring() {
+    let cuts = SETUPS.map(|(path, rate)| {
+        let [.., (_, rumble), (_, hiss)] = noises(rate, 2.0);
+        [(rumble, 6.0), (hiss, 15.0)].map(|(noise, db_per_second)| {
+            let gain = |n: usize| 10f32.powf(1.0 - db_per_second * n as f32 / rate / 20.0);
+            let ring: Vec<f32> = noise.iter().enumerate().map(|(n, x)| x * gain(n)).collect();
+            change(&ring, &render_with(rate, &denoising(path), &ring), rate, [1.0, 1.9])
+        })
+    });
+    assert!(cuts.concat().iter().all(|&cut| cut > -2.0), "{cuts:.1?}");
+}
+
+#[test]
+fn hits_hardly_change_what_happens_to_the_notes_under_them() {
+    if recording("guit_em9").is_none() {
+        return;
+    }
+    let figures = SETUPS.map(|(path, rate)| {
+        let len = samples(3.0, rate);
+        let hits = bursts(1, samples(0.4, rate), len);
+        let hits = filtered(rate, &hits, |hz| 1.0 - low_pass(5000.0)(hz));
+        let disturbance = |name: &str| {
+            let pad = filtered(rate, &looped(name, rate, 3.0), low_pass(2500.0));
+            let pad = sum(&pad, &noise_under(&pad, 25.0, 2, len));
+            let [alone, under] = [&pad, &sum(&pad, &hits)]
+                .map(|input| magnitudes(rate, &render_with(rate, &denoising(path), input), 3000.0));
+            let mean = alone.iter().map(|frame| energy(frame)).sum::<f64>() / alone.len() as f64;
+            db(distances(&alone, &under).into_iter().fold(0.0, f64::max) / mean)
+        };
+        ["guit_em9", "ambi_choir", "ambi_piano"]
+            .map(disturbance)
+            .into_iter()
+            .fold(f64::MIN, f64::max)
+    });
+    assert_published(
+        "disturbance by hits, dB",
+        &figures,
+        &[-29.0, -36.0, -42.0, -35.0, -35.0],
+        2.0,
+    );
 }

@@ -4,6 +4,7 @@ mod codec;
 mod curve;
 mod denoise;
 mod freeze;
+mod noise_profile;
 mod shift;
 mod thresholds;
 
@@ -15,6 +16,25 @@ use crate::support::*;
 /// The middle of a signal, clear of its start and end.
 fn middle(samples: &[f32]) -> &[f32] {
     &samples[samples.len() * 2 / 5..samples.len() * 4 / 5]
+}
+
+/// One channel at any rate, with the latency removed.
+fn render_with(rate: f32, settings: &Settings, input: &[f32]) -> Vec<f32> {
+    engine::render(settings, rate, &[input.to_vec()], &[]).unwrap().remove(0)
+}
+
+/// `count` partials, each as much weaker than the first as it is higher.
+fn harmonics(rate: f32, pitch: f64, count: u32, len: usize) -> Vec<f32> {
+    let sample = |n: usize| {
+        let turn = std::f64::consts::TAU * pitch * n as f64 / f64::from(rate);
+        (1..=count).map(f64::from).map(|k| (k * turn + k * k).sin() / k).sum::<f64>() as f32
+    };
+    (0..len).map(sample).collect()
+}
+
+/// White noise that lies `ratio` dB under `clean`.
+fn noise_under(clean: &[f32], ratio: f64, seed: u64, len: usize) -> Vec<f32> {
+    noise(seed, 10f64.powf((db(energy(clean) / clean.len() as f64) - ratio) / 20.0) as f32, len)
 }
 
 /// The gain in dB that a steady tone gets.

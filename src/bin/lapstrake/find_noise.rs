@@ -1,0 +1,46 @@
+//! `--find-noise`: a first pass over the input, for the noise in its quietest stretches.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use lapstrake::engine::NoiseFinder;
+use lapstrake::settings::{NoiseProfile, Settings};
+
+use crate::audio::Reader;
+use crate::console;
+use crate::job::PIECE;
+
+/// Gives `settings` the profile, or turns them to adaptive mode if the file has no pause.
+pub fn in_file(path: &Path, settings: &mut Settings) -> Result<()> {
+    // A path that cannot be opened at all is left for the reader to explain.
+    let is_pipe = path == Path::new("-")
+        || path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
+    ensure!(
+        !is_pipe,
+        "`--find-noise` reads the input twice, so that must be a file and not a pipe"
+    );
+    // The second pass tells of any damage.
+    let (found, _) = console::hold(|| search(path, settings));
+    match found? {
+        Some(profile) => settings.set_noise_profile(Some(profile)),
+        None => {
+            console::note(
+                "the input has no steady pause to learn the noise from, so `denoise` adapts",
+            );
+            settings.set_text("denoise.mode", "adaptive")?;
+        }
+    }
+    Ok(())
+}
+
+fn search(path: &Path, settings: &Settings) -> Result<Option<NoiseProfile>> {
+    let mut input = Reader::open(path)?;
+    let spec = input.spec();
+    let mut finder = NoiseFinder::new(spec.rate as f32, spec.channels, settings)
+        .with_context(|| format!("cannot find the noise in {}", path.display()))?;
+    let mut block = Vec::new();
+    while input.read(&mut block, PIECE)? > 0 {
+        finder.push(&block.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+    }
+    Ok(finder.profile())
+}

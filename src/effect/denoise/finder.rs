@@ -1,0 +1,92 @@
+//! Finds the noise of a whole recording in its quietest stretches.
+
+use super::profile_bins;
+use super::stretches::Stretches;
+use crate::Error;
+use crate::bank::Bank;
+use crate::error::check_length;
+use crate::settings::{NoiseProfile, Settings, Signal};
+
+/// Greater samples count as silence, as in the engine.
+const LARGEST_SAMPLE: f32 = 4096.0;
+
+/// Finds a [`NoiseProfile`] in the quietest steady stretches of a recording, for each channel apart.
+///
+/// It passes over digital silence, dithered mutes and fades. Its memory does not grow with the
+/// recording's length. It allocates, so it is not for an audio thread.
+///
+/// ```
+/// use lapstrake::{engine::NoiseFinder, settings::Settings};
+///
+/// let note = |n: u16| if n > 30_000 { (0.1 * f32::from(n)).sin() } else { 0.0 };
+/// let recording: Vec<f32> = (0..48_000).map(|n| note(n) + 0.01 * (fastrand::f32() - 0.5)).collect();
+/// let mut settings = Settings::default();
+/// let mut finder = NoiseFinder::new(48_000.0, 1, &settings)?;
+/// finder.push(&[&recording])?;
+/// settings.set_noise_profile(finder.profile());
+/// assert!(settings.noise_profile().is_some());
+/// # Ok::<(), lapstrake::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct NoiseFinder {
+    bank: Bank,
+    mid_side: bool,
+    channels: Vec<Stretches>,
+}
+
+impl NoiseFinder {
+    /// A finder for a recording that is to be cleaned with `settings`, whose size and stereo mode count.
+    ///
+    /// # Errors
+    /// There are not 1 to 16 channels, or the rate is one that [`Bank::new`] refuses.
+    pub fn new(sample_rate: f32, channels: usize, settings: &Settings) -> Result<Self, Error> {
+        if !(1..=NoiseProfile::MAX_CHANNELS).contains(&channels) {
+            let (what, allowed) = ("the number of channels", "from 1 to 16");
+            return Err(Error::Size { what, size: channels, allowed });
+        }
+        let config = Settings::default().bank_config_at(sample_rate).with_switching(false);
+        let bands = config.bands().max(settings.bank_config_at(sample_rate).bands());
+        let bank = Bank::new(config.with_bands(bands), sample_rate, channels)?;
+        let channel = Stretches::new(bank.long_grid());
+        let mid_side = matches!(Signal::of(settings, 0, channels), Signal::MidOrSide(_));
+        Ok(Self { bank, mid_side, channels: vec![channel; channels] })
+    }
+
+    /// Takes the next block of each channel.
+    ///
+    /// # Errors
+    /// The number of channels is wrong, or their lengths differ. Nothing is then taken.
+    pub fn push(&mut self, audio: &[&[f32]]) -> Result<(), Error> {
+        check_length("the list of channels", audio, self.channels.len())?;
+        let clean = |&sample: &f32| if sample.abs() <= LARGEST_SAMPLE { sample } else { 0.0 };
+        let mut audio: Vec<Vec<f32>> =
+            audio.iter().map(|channel| channel.iter().map(clean).collect()).collect();
+        if let (true, [left, right]) = (self.mid_side, &mut audio[..]) {
+            for (a, b) in left.iter_mut().zip(right) {
+                (*a, *b) = (0.5 * (*a + *b), 0.5 * (*a - *b));
+            }
+        }
+        let mut audio: Vec<_> = audio.iter_mut().map(Vec::as_mut_slice).collect();
+        self.bank.process(&mut audio, |frame| {
+            for (index, channel) in self.channels.iter_mut().enumerate() {
+                channel.observe(frame.power(index));
+            }
+        })
+    }
+
+    /// The noise of what has been pushed.
+    ///
+    /// `None` unless each channel that holds sound comes to rest, for 0.2 s or so, at least 10 dB
+    /// under its loudest. Music without a pause does not, and its quietest stretch is no noise.
+    pub fn profile(&self) -> Option<NoiseProfile> {
+        let grid = self.bank.long_grid();
+        if self.channels.iter().all(Stretches::is_empty) {
+            return None;
+        }
+        let noise = |channel: &Stretches| {
+            if channel.is_empty() { Some(vec![0.0; grid.bins()]) } else { channel.noise() }
+        };
+        let noises = self.channels.iter().map(noise).collect::<Option<Vec<_>>>()?;
+        profile_bins::profile(grid, noises.len(), self.mid_side, |channel| &noises[channel])
+    }
+}
