@@ -14,6 +14,7 @@
 //! # Ok::<(), lapstrake::settings::SettingError>(())
 //! ```
 
+mod codec_edges;
 mod noise_profile;
 mod param;
 pub mod params;

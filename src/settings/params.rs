@@ -221,11 +221,16 @@ table! {
         "How gains reach the sound: in the bank, as in a codec; by an exact filter; or by one with at most 3 ms of latency.";
     SIZE_FOLLOWS_RATE = "size_follows_rate", "Size Follows Rate", Toggle, None, 1.0,
         "Scale the sizes so that blocks last as long at any sample rate as they do at 48 kHz.";
+    CODEC_SIDE_INFO = "codec.side_info", "Codec Side Info", Toggle, None, 1.0,
+        "Count the bits that a stream spends on headers and step sizes.";
+    CODEC_AUTO_BANDWIDTH = "codec.auto_bandwidth", "Codec Auto Bandwidth", Toggle, None, 1.0,
+        "Code no higher than real encoders do at this bitrate.";
 }
 
 /// What version 1 of the stored formats means by the parameters that it did not have, where that is
 /// not their default.
-pub(super) const IN_VERSION_1: &[(Param, f32)] = &[(PATH, 1.0), (SIZE_FOLLOWS_RATE, 0.0)];
+pub(super) const IN_VERSION_1: &[(Param, f32)] =
+    &[(PATH, 1.0), (SIZE_FOLLOWS_RATE, 0.0), (CODEC_SIDE_INFO, 0.0), (CODEC_AUTO_BANDWIDTH, 0.0)];
 
 /// The switch of each effect, in the order that the signal meets them.
 pub const EFFECTS: &[Param] = &[

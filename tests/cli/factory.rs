@@ -230,7 +230,7 @@ fn tighten_drums_keeps_the_attack_and_lowers_the_room() {
 fn the_lo_fi_presets_lose_their_highs_or_their_packets() {
     let input = noise(1, 0.3, FRAMES);
     for (name, kept, lost) in [
-        ("64k-stream", 1000.0, 15_000.0),
+        ("64k-stream", 1000.0, 12_000.0),
         ("bad-call", 1000.0, 5000.0),
         ("underwater", 500.0, 3000.0),
     ] {

@@ -31,7 +31,7 @@ impl Loss {
         frame: &mut Frame<'_>,
         settings: &Settings,
         noise_share: f32,
-        rng: &mut Rng,
+        rng: &Rng,
     ) {
         // A packet's fate hangs on its time alone, so every bank loses the same ones.
         let centre = (frame.block.start + frame.block.length as i64 / 2) as f64
@@ -55,7 +55,9 @@ impl Loss {
         self.lost_seconds += frame.elapsed;
         for channel in 0..frame.channels {
             let (last, (re, im)) = (self.last.row(channel), frame.coefficients(channel));
-            // Random signs keep the repeat from buzzing at the frame rate.
+            // Random signs keep the repeat from buzzing at the frame rate. All channels get the same
+            // ones, which keeps each sound in its place between them.
+            let mut rng = rng.clone();
             for part in std::iter::once(re).chain(im) {
                 let step = (last.len() << 16) / part.len();
                 for (k, x) in part.iter_mut().enumerate() {

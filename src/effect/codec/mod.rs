@@ -5,6 +5,7 @@ mod loss;
 mod masking;
 mod rate;
 mod rebuild;
+mod side_info;
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
@@ -18,6 +19,7 @@ use bands::Bands;
 use loss::Loss;
 use masking::Masking;
 use rate::RateControl;
+use side_info::SideInfo;
 
 #[derive(Debug, Default)]
 pub(super) struct Codec {
@@ -47,16 +49,9 @@ impl Effect for Codec {
         self.frames += 1;
         let mut rng = context.rng(frame, self.frames);
         let (settings, scratch, pace) = (context.settings, &mut *context.scratch, Pace::of(frame));
-        let replicates = settings.is_on(params::CODEC_REPLICATION);
-        let limits = [
-            params::CODEC_BANDWIDTH,
-            if replicates { params::CODEC_CROSSOVER } else { params::CODEC_BANDWIDTH },
-        ];
+        let limits = settings.codec_edges();
         let [top, crossover] = std::array::from_fn(|i| {
-            frame
-                .grid
-                .bins_below(self.edges[i].follow(log2(settings.get(limits[i])), pace).exp2())
-                .max(1)
+            frame.grid.bins_below(self.edges[i].follow(log2(limits[i]), pace).exp2()).max(1)
         });
         let coded = crossover.min(top);
         let mid_side = settings.is_on(params::CODEC_MID_SIDE) && frame.channels == 2;
@@ -71,10 +66,14 @@ impl Effect for Codec {
             self.masking[channel].write_fineness(bands, frame.block.power_scale as f32, fineness);
         }
         let [work, ..] = lines(&mut scratch.lines, coded + rate::CONTEXT);
+        let side_info = settings.is_on(params::CODEC_SIDE_INFO).then(|| {
+            SideInfo::new(frame.grid, bands, coded..top, settings.is_on(params::CODEC_NOISE_FILL))
+        });
         let gain = self.rate.choose_gain(
             frame,
             &scratch.rows,
             1000.0 * settings.get(params::CODEC_BITRATE),
+            side_info,
             work,
         );
 
@@ -103,7 +102,7 @@ impl Effect for Codec {
         if mid_side {
             exchange_mid_side(frame);
         }
-        self.loss.process(frame, settings, noise_share, &mut rng);
+        self.loss.process(frame, settings, noise_share, &rng);
 
         if let Some(report) = &mut context.report {
             let [shown, ..] = lines(&mut scratch.lines, frame.bins());

@@ -1,10 +1,10 @@
 //! The quantiser, the estimate of its bits, and the search for the gain that meets the bitrate.
 //!
 //! The estimate is the length of an adaptive code: each magnitude under a geometric distribution
-//! whose mean comes from the four before it, or an escape if that is shorter, and a sign. Step
-//! sizes are not counted. A complex bank is counted by its real parts, so that a rate sounds alike
-//! in every bank.
+//! whose mean comes from the four before it, or an escape if that is shorter, and a sign. A complex
+//! bank is counted by its real parts, so that a rate sounds alike in every bank.
 
+use super::side_info::SideInfo;
 use crate::bank::Frame;
 use crate::effect::math::{approach, exp2, log2, min};
 use crate::transform::buffer::Rows;
@@ -38,6 +38,7 @@ impl RateControl {
         frame: &Frame<'_>,
         fineness: &Rows<f32>,
         rate: f32,
+        side_info: Option<SideInfo<'_>>,
         work: &mut [f32],
     ) -> f32 {
         let (seconds, channels) =
@@ -51,7 +52,9 @@ impl RateControl {
         let (mut trial, mut best) = (self.log2_gain, (f32::MAX, 0.0));
         for _ in 0..SEARCH_STEPS {
             let cost = |channel| {
-                estimate(frame.spectra.re.row(channel), fineness.row(channel), exp2(trial), work)
+                let coefficients = frame.spectra.re.row(channel);
+                let [bits, live] = estimate(coefficients, fineness.row(channel), exp2(trial), work);
+                [bits + side_info.map_or(0.0, |side| side.bits(&work[CONTEXT..])), live]
             };
             let [bits, live] =
                 (0..frame.channels).map(cost).fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
@@ -87,6 +90,7 @@ fn steps(coefficient: f32, fineness: f32) -> f32 {
 
 vectorised!(
     /// The bits for the coefficients that `fineness` covers, and how many of them are not zero.
+    /// It leaves their magnitudes in `work`, after the context.
     fn estimate(coefficients: &[f32], fineness: &[f32], gain: f32, work: &mut [f32]) -> [f32; 2] {
         #[inline(always)]
         fn bits([a, b, c, d, q]: [f32; CONTEXT + 1]) -> f32 {

@@ -31,16 +31,29 @@ fn the_codec_meets_its_bitrate_and_improves_with_it() {
         }
         println!("codec in {bank}: {ratios:.1?} dB");
         assert!(ratios.is_sorted_by(|a, b| a + 0.3 < *b), "{bank}");
+        if bank == "mdct" {
+            let doublings = [0, 2, 4, 6, 8, 10].map(|index| ratios[index]);
+            assert_published(
+                "SNR in mdct, dB",
+                &doublings,
+                &[5.7, 6.9, 9.7, 14.4, 23.4, 39.7],
+                0.2,
+            );
+        }
     }
-    println!("furthest from the bitrate: {:.1}%", 100.0 * furthest);
+    assert_published("furthest from the bitrate, %", &[100.0 * f64::from(furthest)], &[0.5], 0.3);
 }
 
 #[test]
 fn the_codec_s_tools_do_what_they_say() {
     let input = noise(1, 0.1, SECOND);
     for bank in ["mdct", "mclt", "qmf"] {
-        let coded =
-            |words: &str| render(&format!("bank={bank} codec.enabled=true {words}"), &input);
+        let coded = |words: &str| {
+            render(
+                &format!("bank={bank} codec.enabled=true codec.auto_bandwidth=false {words}"),
+                &input,
+            )
+        };
         let highs =
             |samples: &[f32]| level_db(middle(&high_pass(&high_pass(samples, 12_000.0), 12_000.0)));
         assert!(
@@ -59,8 +72,9 @@ fn the_codec_s_tools_do_what_they_say() {
         assert!(highs(&difference(&replicated, &input)) > highs(&input), "{bank} coded the highs");
     }
     let accuracy = |mid_side: bool| {
-        let settings =
-            settings(&format!("codec.enabled=true codec.bitrate=64 codec.mid_side={mid_side}"));
+        let settings = settings(&format!(
+            "codec.enabled=true codec.auto_bandwidth=false codec.bitrate=64 codec.mid_side={mid_side}"
+        ));
         snr(
             &input,
             &engine::render(&settings, RATE, &[input.clone(), input.clone()], &[]).unwrap()[1],
@@ -90,4 +104,88 @@ fn packet_loss_is_seeded_and_concealed() {
         muted == lossy("codec.concealment=mute") && muted != lossy("codec.concealment=mute seed=1")
     );
     assert!(holes(&lossy("codec.concealment=repeat")) < 0.01);
+}
+
+#[test]
+fn lost_packets_leave_each_sound_in_its_place() {
+    let input = bursts(1, 9000, 2 * SECOND);
+    for words in ["", "bank=mdct", "bank=qmf", "bank=mp3", "quality=high switching=split"] {
+        let lossy =
+            settings(&format!("{words} codec.enabled=true codec.bitrate=256 codec.loss=20"));
+        for (pan, most) in [(1.0, -120.0), (-0.5, -20.0)] {
+            let panned = |samples: &[f32]| samples.iter().map(|x| pan * x).collect::<Vec<_>>();
+            let output =
+                engine::render(&lossy, RATE, &[input.clone(), panned(&input)], &[]).unwrap();
+            assert!(snr(&input, &output[0]) < 12.0, "{words}: nothing was lost");
+            let astray = -snr(&panned(&output[0]), &output[1]);
+            assert!(astray < most, "{words}, panned by {pan}: {astray:.0} dB");
+        }
+    }
+}
+
+#[test]
+fn ac3_halves_its_blocks_for_hits_and_not_for_notes() {
+    let coded = |words: &str, input: &[f32]| {
+        render(&format!("codec.enabled=true codec.bitrate=96 codec.bandwidth=20000 {words}"), input)
+    };
+    for bank in ["ac3", "eac3"] {
+        let both = |input: &[f32]| {
+            ["on", "off"].map(|on| coded(&format!("bank={bank} switching={on}"), input))
+        };
+        // Each hit lies in the second half of a window, whose first half comes out clean.
+        let hits = bursts(1, 24 * 256, SECOND);
+        let hits = [&[0.0; 160], &hits[..]].concat();
+        let [on, off] = both(&hits).map(|output| {
+            let error = difference(&output, &hits);
+            db((1..7).map(|hit| energy(&error[hit * 24 * 256 - 200..][..200])).sum())
+        });
+        assert!(on < off - 15.0, "{bank}: pre-echo of {on:.0} dB against {off:.0}");
+
+        for name in ["guit_harmonics", "guit_em9", "guit_e_fifths", "loop_tabla"] {
+            let Some(mut music) = mono(name) else { return };
+            music.truncate(3 * SECOND);
+            let [on, off] = both(&music).map(|output| {
+                [snr(&music, &output), 2.0 * db(peak(&difference(&music, &output)).into())]
+            });
+            println!("{name} in {bank}: SNR and peak error {on:.1?}, unswitched {off:.1?}");
+            assert!(on[0] > off[0] - 1.0 && on[1] < off[1] + 3.0, "{name} in {bank}");
+        }
+    }
+}
+
+#[test]
+fn the_bandwidth_follows_the_bitrate() {
+    for rate in [44_100.0, 96_000.0] {
+        for (words, edge) in [
+            ("codec.bitrate=16", 5500.0),
+            ("codec.bitrate=32", 11_000.0),
+            ("codec.bitrate=64", 17_000.0),
+            ("codec.bitrate=64 codec.bandwidth=9000", 9000.0),
+            ("codec.bitrate=16 codec.auto_bandwidth=false codec.bandwidth=18000", 18_000.0),
+        ] {
+            let settings = settings(&format!("codec.enabled=true {words}"));
+            let [below, above] = [0.97, 1.03].map(|share| {
+                let input = tone(share * edge * f64::from(RATE / rate), -12.0, SECOND / 2);
+                level_db(middle(&render_with(rate, &settings, &input))) + 12.0
+            });
+            assert!(below.abs() < 1.0 && above < -40.0, "{words} at {rate}: {below}, {above}");
+        }
+    }
+}
+
+#[test]
+fn side_information_takes_its_share_of_the_bits() {
+    let input = noise(1, 0.1, 2 * SECOND);
+    let accuracy = |bitrate: f32, counted: bool| {
+        let words = format!(
+            "bank=mdct codec.enabled=true codec.bitrate={bitrate} codec.side_info={counted}"
+        );
+        let settings =
+            settings(&format!("{words} codec.bandwidth=11000 codec.auto_bandwidth=false"));
+        let output = render_with(RATE, &settings, &input);
+        snr(&render(&format!("{words} codec.bitrate=256 codec.bandwidth=11000"), &input), &output)
+    };
+    // 28 bands of 5 bits and a header of 24, in each of 47 frames a second.
+    assert_near(accuracy(64.0, true), accuracy(64.0 - 7.7, false), 0.2, "7.7 kbit/s");
+    assert!(accuracy(64.0, true) < accuracy(64.0, false) - 1.5);
 }

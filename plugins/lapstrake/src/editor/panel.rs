@@ -125,6 +125,8 @@ fn groups(edits: &Edits<'_>, page: Page, node: &Node) -> Vec<Group> {
                 (CODEC_CROSSOVER, "Crossover"),
                 (CODEC_MID_SIDE, "Mid/side"),
                 (CODEC_CONCEALMENT, "Conceal"),
+                (CODEC_AUTO_BANDWIDTH, "Auto bandwidth"),
+                (CODEC_SIDE_INFO, "Side info"),
             ]),
         ],
     }

@@ -179,6 +179,15 @@ fn codec_marks(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, signal: &Signal) {
     if edits.is_on(params::CODEC_REPLICATION) {
         edge(ui, edits, axes, params::CODEC_CROSSOVER, "Replicate above", 20.0);
     }
+    let [_, coded] = edits.settings().codec_edges();
+    let crosses =
+        edits.is_on(params::CODEC_REPLICATION) && coded == edits.get(params::CODEC_CROSSOVER);
+    if coded < edits.get(params::CODEC_BANDWIDTH) && !crosses {
+        let (x, top) = (axes.x(coded), axes.grid.top());
+        ui.painter().vline(x, top..=axes.rect.bottom(), Stroke::new(1.2, theme::FAINT));
+        let (at, text) = (pos2(x - 7.0, top + 50.0), "Auto bandwidth");
+        ui.painter().text(at, Align2::RIGHT_CENTER, text, theme::small(), theme::FAINT);
+    }
     if let Some(rate) = signal.curves.as_ref().and_then(|curves| curves.bitrate) {
         let (at, text) =
             (axes.rect.right_top() + vec2(-48.0, 16.0), format!("{rate:.0} kbit/s now"));
