@@ -8,7 +8,9 @@ pub enum Error {
     #[error("{what} is {size}, but must be {allowed}")]
     #[non_exhaustive]
     Size {
-        /// What was sized.
+        /// Which size it is.
+        cause: Cause,
+        /// The same in words.
         what: &'static str,
         /// The size as given.
         size: usize,
@@ -19,7 +21,9 @@ pub enum Error {
     #[error("{what} is {value}, but must be {allowed}")]
     #[non_exhaustive]
     Value {
-        /// What the number stands for.
+        /// Which number it is.
+        cause: Cause,
+        /// The same in words.
         what: &'static str,
         /// The number as given.
         value: f64,
@@ -42,6 +46,8 @@ pub enum Error {
     #[non_exhaustive]
     Window {
         /// The condition that fails.
+        cause: Cause,
+        /// The same in words.
         condition: &'static str,
         /// By how much.
         error: f64,
@@ -49,6 +55,104 @@ pub enum Error {
     /// Two options do not go together.
     #[error("{0}")]
     Unsupported(&'static str),
+    /// A frame cannot come next in this bank.
+    #[error("frame {frame} has {what}")]
+    #[non_exhaustive]
+    Frame {
+        /// What is wrong with it.
+        cause: Cause,
+        /// The same in words.
+        what: &'static str,
+        /// How many frames came before it.
+        frame: usize,
+    },
+}
+
+/// What an [`Error`] is about. Match on this, as the wording may change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The number of bands of a bank or a frame, or the size of a transform.
+    Bands,
+    /// The bands of a short block.
+    ShortBands,
+    /// The length of a slope.
+    Overlap,
+    /// The ELT's overlap factor.
+    OverlapFactor,
+    /// The number of channels.
+    Channels,
+    /// The sample rate.
+    SampleRate,
+    /// A parameter of a window's shape.
+    WindowParameter,
+    /// The length of a window or prototype.
+    WindowLength,
+    /// A window that must be symmetric is not.
+    Symmetry,
+    /// The low-delay window does not start with zeros.
+    LeadingZeros,
+    /// A window's overlapping parts do not give the signal back.
+    Reconstruction,
+    /// A slice has the wrong length.
+    SliceLength,
+    /// A sample or an angle is out of range.
+    Value,
+    /// The reach or the number of taps of a conversion filter.
+    FilterLength,
+    /// The caller's own window was given for a low-overlap or biorthogonal one.
+    OwnWindow,
+    /// The integer MDCT was given the biorthogonal window.
+    IntegerWindow,
+    /// The prototype does not suit the kind of QMF.
+    Prototype,
+    /// Imaginary parts are missing for a complex QMF, or were given to a real one.
+    ImaginaryParts,
+    /// A frame's kernel.
+    Kernel,
+    /// A frame's place in its group, or frames are missing at the end.
+    Place,
+    /// An [`Error::Unsupported`] that this crate did not make.
+    Other,
+}
+
+/// [`Error::Unsupported`] has no room for a cause, so its sentence stands for one.
+pub(crate) mod conflict {
+    use super::Error;
+
+    pub const OWN_WINDOW: Error = Error::Unsupported(
+        "a window of your own cannot stand in for a low-overlap or biorthogonal one",
+    );
+    pub const INTEGER_WINDOW: Error =
+        Error::Unsupported("lifting needs an orthogonal window, not the biorthogonal pair");
+    pub const PROTOTYPE: Error =
+        Error::Unsupported("the low-delay prototype and the CLDFB go only with each other");
+    pub const IMAGINARY_PARTS: Error =
+        Error::Unsupported("a complex QMF needs imaginary parts, and a real one takes none");
+}
+
+impl Error {
+    /// What it is about.
+    ///
+    /// ```
+    /// use lapstrake::{Cause, transform::Dct4};
+    ///
+    /// assert_eq!(Dct4::<f32>::new(7).unwrap_err().cause(), Cause::Bands);
+    /// ```
+    pub fn cause(&self) -> Cause {
+        match *self {
+            Self::Size { cause, .. }
+            | Self::Value { cause, .. }
+            | Self::Window { cause, .. }
+            | Self::Frame { cause, .. } => cause,
+            Self::Length { .. } => Cause::SliceLength,
+            conflict::OWN_WINDOW => Cause::OwnWindow,
+            conflict::INTEGER_WINDOW => Cause::IntegerWindow,
+            conflict::PROTOTYPE => Cause::Prototype,
+            conflict::IMAGINARY_PARTS => Cause::ImaginaryParts,
+            Self::Unsupported(_) => Cause::Other,
+        }
+    }
 }
 
 /// Far past any use in audio, yet small enough that planning cannot exhaust memory.
@@ -61,7 +165,7 @@ pub(crate) fn check_size(what: &'static str, size: usize, multiple: usize) -> Re
         _ => "a multiple of 4, from 4 to 4194304",
     };
     let fits = (1..=MAX_SIZE).contains(&size) && size.is_multiple_of(multiple);
-    fits.then_some(()).ok_or(Error::Size { what, size, allowed })
+    fits.then_some(()).ok_or(Error::Size { cause: Cause::Bands, what, size, allowed })
 }
 
 #[inline]
@@ -75,10 +179,15 @@ pub(crate) fn check_length<T>(
 }
 
 pub(crate) fn check_value(
-    what: &'static str,
+    (cause, what): (Cause, &'static str),
     value: f64,
     range: std::ops::RangeInclusive<f64>,
     allowed: &'static str,
 ) -> Result<(), Error> {
-    range.contains(&value).then_some(()).ok_or(Error::Value { what, value, allowed })
+    range.contains(&value).then_some(()).ok_or(Error::Value { cause, what, value, allowed })
+}
+
+pub(crate) fn check_channels(size: usize) -> Result<(), Error> {
+    let (cause, what, allowed) = (Cause::Channels, "the number of channels", "from 1 to 1024");
+    (1..=1024).contains(&size).then_some(()).ok_or(Error::Size { cause, what, size, allowed })
 }

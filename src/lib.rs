@@ -23,13 +23,14 @@ mod error;
 #[cfg(feature = "listening")]
 pub mod listening;
 pub mod settings;
+mod simd;
 mod switching;
 #[cfg(feature = "presets")]
 mod text;
 pub mod transform;
 pub mod window;
 
-pub use error::Error;
+pub use error::{Cause, Error};
 
 /// Compiles the README's example.
 #[cfg(doctest)]

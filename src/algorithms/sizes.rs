@@ -1,6 +1,6 @@
 //! The sizes that each kind of algorithm takes.
 
-use crate::Error;
+use crate::error::{Cause, Error};
 
 /// Past this, the least stable algorithms can miss their formula by 1e-11 in `f64`.
 const MAX_SIZE: usize = 4096;
@@ -38,7 +38,7 @@ impl Sizes {
             Self::Even => (even, "even, from 2 to 4096"),
             Self::Mp3 => (matches!(size, 6 | 18), "6 or 18, for a frame of 12 or 36 samples"),
         };
-        let error = Error::Size { what: "the number of bands", size, allowed };
+        let error = Error::Size { cause: Cause::Bands, what: "the number of bands", size, allowed };
         (fits && (1..=MAX_SIZE).contains(&size)).then_some(()).ok_or(error)
     }
 }

@@ -10,8 +10,10 @@ use std::f64::consts::PI;
 
 use super::blocks::{Blocks, COSINE, NEGATED_SINE, Shapes};
 use super::frame::Block;
+use super::mechanism::{Mechanism, Setup, Sink, require};
+use super::shape::{FrameShape, Kernel};
 use super::stage::{Handler, Stage};
-use super::{BankConfig, BankKind};
+use crate::error::Cause;
 use crate::switching::{Edge, Piece};
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
@@ -29,8 +31,11 @@ const NOISE_SHARE: f64 = 0.003;
 const SAVING: f64 = 0.9;
 const LONG: Piece = Piece { index: 0, short: false, left: Edge::Long, right: Edge::Long };
 
-pub(super) fn blocks_per_group(kind: BankKind) -> usize {
-    if kind == BankKind::Eac3 { GROUP } else { 1 }
+/// The overlaps of the two halves.
+const HALVES: [[usize; 2]; 2] = [[BANDS, 0], [0, BANDS]];
+
+fn part(index: usize) -> std::ops::Range<usize> {
+    index * BANDS..(index + 1) * BANDS
 }
 
 #[derive(Clone, Debug, Default)]
@@ -43,44 +48,46 @@ pub(super) struct Ac3<T: Sample> {
     attacks: [bool; GROUP],
     /// The six-point DCT-II, a row to an output.
     across: [[T; GROUP]; GROUP],
-    /// For each input, its six blocks end to end; then the same after the DCT-II.
+    /// For each row, six frames end to end: the DCT-II's input, or its inverse's.
     blocks: Rows<T>,
-    merged: Rows<T>,
     mean_power: Rows<T>,
 }
 
-impl<T: Sample> Ac3<T> {
-    pub fn configure(&mut self, stage: &mut Stage<T>, config: &BankConfig, own: Option<&[f64]>) {
-        let shapes =
-            Shapes { long: BANDS, short: None, window: config.window, alternate: None, own };
-        self.long.configure(&mut stage.plans, shapes);
+impl<T: Sample> Mechanism<T> for Ac3<T> {
+    fn configure(
+        &mut self,
+        Setup { config, own, direction, rows, plans, .. }: Setup<'_, T>,
+    ) -> usize {
+        let shapes = Shapes {
+            long: BANDS,
+            short: None,
+            window: config.window,
+            alternate: None,
+            own,
+            direction,
+        };
+        self.long.configure(plans, shapes);
         let (slope, shape) = (self.long.slope(Edge::Long), (BANDS / 2, BANDS));
         // (6.10) and (6.18).
-        self.halves[0].configure(&mut stage.plans, shape, 0.5, |taps| taps.copy_from_slice(slope));
-        self.halves[1].configure(&mut stage.plans, shape, (BANDS + 1) as f64 / 2.0, |taps| {
+        self.halves[0].configure(plans, shape, 0.5, |taps| taps.copy_from_slice(slope));
+        self.halves[1].configure(plans, shape, (BANDS + 1) as f64 / 2.0, |taps| {
             taps.copy_from_slice(slope);
             taps.reverse();
         });
         self.switching = config.short_bands().is_some();
-        (self.group, self.gathered) = (blocks_per_group(config.kind()), 0);
+        (self.group, self.gathered) = (config.group_length() / BANDS, 0);
         self.across = std::array::from_fn(|k| {
             let scale = (if k == 0 { 1.0 } else { 2.0 } / GROUP as f64).sqrt();
             std::array::from_fn(|n| {
                 T::of(scale * (PI / GROUP as f64 * k as f64 * (n as f64 + 0.5)).cos())
             })
         });
-        self.blocks.reshape(stage.inputs(), GROUP * BANDS);
-        self.merged.reshape(stage.inputs(), GROUP * BANDS);
-        self.mean_power.reshape(stage.inputs(), BANDS);
-        stage.configure_streams(BANDS, [self.span(); 2]);
+        self.blocks.reshape(rows, GROUP * BANDS);
+        self.mean_power.reshape(rows, BANDS);
+        self.span()
     }
 
-    fn span(&self) -> usize {
-        (self.group + 1) * BANDS
-    }
-
-    /// Unless the bank `detects` attacks, its caller has marked them, and each is obeyed.
-    pub fn step(&mut self, stage: &mut Stage<T>, detects: bool, handler: &mut Handler<'_, T>) {
+    fn analyse(&mut self, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
         self.attacks[self.gathered] =
             stage.attack_after(stage.now - BANDS as i64).is_some_and(|after| after >= 0);
         self.gathered = (self.gathered + 1) % self.group;
@@ -95,7 +102,8 @@ impl<T: Sample> Ac3<T> {
             let start = start + (index * BANDS) as i64;
             let lateness = (index * BANDS) as f64;
             let is_attack = self.switching && self.attacks[index];
-            if is_attack && (!detects || self.halving_pays(stage, index)) {
+            // An attack that the caller has marked is obeyed.
+            if is_attack && (!stage.detects || self.halving_pays(stage, index)) {
                 self.run_halves(
                     stage,
                     index,
@@ -106,17 +114,62 @@ impl<T: Sample> Ac3<T> {
             }
             self.analyse_long(stage, index);
             stage.present(Block { lateness, ..self.long.describe(LONG, start, 1) }, handler);
-            for channel in 0..stage.wiring.channels {
-                let span = &mut stage.overlap.ahead_mut(channel)[index * BANDS..];
-                self.long.synthesise(
-                    &mut stage.plans,
-                    LONG,
-                    COSINE,
-                    stage.spectra.re.row(channel),
-                    span,
+        }
+    }
+
+    fn check(&mut self, shape: &FrameShape, done: usize) -> Result<(), Cause> {
+        let is_half = shape.length == BANDS / 2 && self.switching;
+        let is_merged = shape.kernel == Kernel::Merged && self.group == GROUP && !is_half;
+        require(shape.length == BANDS || is_half, Cause::Bands)?;
+        require(shape.kernel == Kernel::Cosine || is_merged, Cause::Kernel)?;
+        let (place, overlaps) = match (is_merged, is_half) {
+            (true, _) => ([done / BANDS, GROUP], [BANDS; 2]),
+            (false, true) => ([done / shape.length % 2, 2], HALVES[done / shape.length % 2]),
+            (false, false) => ([0, 1], [BANDS; 2]),
+        };
+        require(shape.place == place, Cause::Place)?;
+        require(shape.overlaps == overlaps && shape.alternate == [false; 2], Cause::Overlap)
+    }
+
+    fn synthesise(&mut self, shape: &FrameShape, sink: Sink<'_, T>) {
+        let (index, place) = (sink.done / BANDS, shape.place[0]);
+        for channel in 0..sink.channels {
+            let (lines, span) = (sink.spectra.re.row(channel), sink.overlap.ahead_mut(channel));
+            if shape.length < BANDS {
+                self.halves[place].synthesise(
+                    sink.plans,
+                    lines,
+                    None,
+                    &mut span[(index + place) * BANDS..],
                 );
+            } else if shape.kernel == Kernel::Cosine {
+                self.long.synthesise(sink.plans, LONG, COSINE, lines, &mut span[index * BANDS..]);
+            } else {
+                self.blocks.row_mut(channel)[part(place)].copy_from_slice(lines);
+                for index in (0..GROUP).filter(|_| shape.is_last()) {
+                    let mut lines = [T::default(); BANDS];
+                    add_filtered(
+                        &self.across.map(|row| row[index]),
+                        BANDS,
+                        self.blocks.row(channel),
+                        &mut lines,
+                    );
+                    self.long.synthesise(
+                        sink.plans,
+                        LONG,
+                        COSINE,
+                        &lines,
+                        &mut span[index * BANDS..],
+                    );
+                }
             }
         }
+    }
+}
+
+impl<T: Sample> Ac3<T> {
+    fn span(&self) -> usize {
+        (self.group + 1) * BANDS
     }
 
     fn analyse_long(&mut self, stage: &mut Stage<T>, index: usize) {
@@ -180,18 +233,15 @@ impl<T: Sample> Ac3<T> {
             let block = Block {
                 start: long.start + (which * BANDS / 2) as i64,
                 length: BANDS / 2,
-                overlaps: if which == 0 { [BANDS, 0] } else { [0, BANDS] },
+                overlaps: HALVES[which],
+                place: [which, 2],
                 short: true,
                 lateness: long.lateness + centre,
                 origin: half.origin(),
-                quarter_turn: false,
                 power_scale: half.energy().recip(),
+                ..long
             };
             stage.present(block, handler);
-            for channel in 0..stage.wiring.channels {
-                let span = &mut stage.overlap.ahead_mut(channel)[offset..];
-                half.synthesise(&mut stage.plans, stage.spectra.re.row(channel), None, span);
-            }
         }
     }
 
@@ -210,8 +260,11 @@ impl<T: Sample> Ac3<T> {
 
     /// Presents the six outputs of the DCT-II as six frames, which share the blocks' mean power.
     fn run_merged(&mut self, stage: &mut Stage<T>, start: i64, handler: &mut Handler<'_, T>) {
-        let block = Block { length: GROUP * BANDS, ..self.long.describe(LONG, start, 1) };
-        let part = |index: usize| index * BANDS..(index + 1) * BANDS;
+        let block = Block {
+            length: GROUP * BANDS,
+            kernel: Kernel::Merged,
+            ..self.long.describe(LONG, start, 1)
+        };
         self.mean_power.refill(stage.inputs(), BANDS, T::default());
         for index in 0..GROUP {
             self.analyse_long(stage, index);
@@ -236,25 +289,7 @@ impl<T: Sample> Ac3<T> {
                 add_filtered(taps, BANDS, self.blocks.row(row), re);
                 stage.spectra.power.row_mut(row).copy_from_slice(self.mean_power.row(row));
             }
-            stage.present_measured(block, false, handler);
-            for channel in 0..stage.wiring.channels {
-                self.merged.row_mut(channel)[part(k)]
-                    .copy_from_slice(stage.spectra.re.row(channel));
-            }
-        }
-        for index in 0..GROUP {
-            for channel in 0..stage.wiring.channels {
-                let lines = stage.spectra.re.row_mut(channel);
-                lines.fill(T::default());
-                add_filtered(
-                    &self.across.map(|row| row[index]),
-                    BANDS,
-                    self.merged.row(channel),
-                    lines,
-                );
-                let span = &mut stage.overlap.ahead_mut(channel)[index * BANDS..];
-                self.long.synthesise(&mut stage.plans, LONG, COSINE, lines, span);
-            }
+            stage.present_measured(Block { place: [k, GROUP], ..block }, false, handler);
         }
     }
 }

@@ -5,6 +5,10 @@
 use std::ops::Range;
 
 use super::frame::Block;
+use super::mechanism::require;
+use super::shape::{FrameShape, Kernel};
+use super::stream::Direction;
+use crate::error::Cause;
 use crate::switching::{Edge, Piece};
 use crate::transform::Sample;
 use crate::transform::buffer::Buffer;
@@ -14,11 +18,11 @@ use crate::transform::plans::{Dct4Id, Plans};
 use crate::window::Window;
 
 /// A fold, and the transform that follows it.
-pub(super) type Kernel = (Fold, Basis);
+pub(super) type Folding = (Fold, Basis);
 
-pub(super) const COSINE: Kernel = (Fold::MDCT, Basis::Cosine);
-pub(super) const SINE: Kernel = (Fold::MDST, Basis::Sine);
-pub(super) const NEGATED_SINE: Kernel = (Fold::MDST.times(-1.0), Basis::Sine);
+pub(super) const COSINE: Folding = (Fold::MDCT, Basis::Cosine);
+pub(super) const SINE: Folding = (Fold::MDST, Basis::Sine);
+pub(super) const NEGATED_SINE: Folding = (Fold::MDST.times(-1.0), Basis::Sine);
 
 /// The sizes and shapes of a bank's blocks.
 #[derive(Clone, Copy, Debug)]
@@ -29,18 +33,19 @@ pub(super) struct Shapes<'a> {
     pub alternate: Option<Window>,
     /// A whole window to use in place of `window` on long slopes.
     pub own: Option<&'a [f64]>,
+    pub direction: Direction,
 }
 
 #[derive(Clone, Debug, Default)]
 struct Slope<T> {
-    analysis: Buffer<T>,
-    synthesis: Buffer<T>,
+    taps: Buffer<T>,
     /// What it adds to a window's energy beyond that of an orthogonal slope.
     excess: f64,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Blocks<T: Sample> {
+    direction: Direction,
     /// Long, then short.
     sizes: [usize; 2],
     dcts: [Dct4Id; 2],
@@ -52,10 +57,11 @@ pub(super) struct Blocks<T: Sample> {
 
 impl<T: Sample> Blocks<T> {
     pub fn configure(&mut self, plans: &mut Plans<T>, shapes: Shapes<'_>) {
-        let Shapes { long, short, window, alternate, own } = shapes;
+        let Shapes { long, short, window, alternate, own, direction } = shapes;
+        self.direction = direction;
         self.sizes = [long, short.unwrap_or(long)];
         self.dcts = self.sizes.map(|size| plans.plan_dct4(size));
-        self.folded.reshape(long);
+        self.folded.reshape(if direction == Direction::Synthesis { long } else { 0 });
         self.design(Edge::Long, window, window.overlap(long), own);
         self.design(
             Edge::Alternate,
@@ -68,23 +74,21 @@ impl<T: Sample> Blocks<T> {
 
     fn design(&mut self, edge: Edge, window: Window, length: usize, own: Option<&[f64]>) {
         let (slope, taps) = (&mut self.slopes[edge as usize], &mut self.design);
-        let store = |buffer: &mut Buffer<T>, taps: &[f64]| {
-            buffer.reshape(length);
-            buffer.iter_mut().zip(taps).for_each(|(stored, &tap)| *stored = T::of(tap));
-        };
         taps.reshape(length);
         match own {
             Some(own) => taps.copy_from_slice(&own[(own.len() / 2 - length) / 2..][..length]),
             None => window.write_synthesis_slope(taps),
         }
-        store(&mut slope.synthesis, taps);
-        window.make_analysis_slope(taps);
-        store(&mut slope.analysis, taps);
+        if self.direction == Direction::Analysis {
+            window.make_analysis_slope(taps);
+        }
+        slope.taps.reshape(length);
+        slope.taps.iter_mut().zip(taps.iter()).for_each(|(stored, &tap)| *stored = T::of(tap));
         slope.excess = taps.iter().map(|tap| tap * tap).sum::<f64>() - length as f64 / 2.0;
     }
 
     pub fn slope(&self, edge: Edge) -> &[T] {
-        &self.slopes[edge as usize].analysis
+        &self.slopes[edge as usize].taps
     }
 
     pub fn hop(&self) -> usize {
@@ -108,7 +112,7 @@ impl<T: Sample> Blocks<T> {
             ..start + self.size(piece) + self.slope(piece.right).len() / 2
     }
 
-    /// Writes the piece's analysis window, which is twice its size.
+    /// Writes the piece's window, which is twice its size.
     pub fn write_window(&self, piece: Piece, window: &mut [T]) {
         let (rising, falling) = window.split_at_mut(self.size(piece));
         for (half, slope) in [(rising, self.slope(piece.left)), (falling, self.slope(piece.right))]
@@ -129,14 +133,38 @@ impl<T: Sample> Blocks<T> {
         Block {
             start: start + (piece.index * length) as i64,
             length,
-            overlaps: [left, right].map(|slope| slope.analysis.len() * stretch),
+            overlaps: [left, right].map(|slope| slope.taps.len() * stretch),
+            alternate: [piece.left, piece.right].map(|edge| edge == Edge::Alternate),
+            place: [piece.index, self.hop() / self.size(piece)],
             short: piece.short,
             lateness: ((2 * piece.index + 1) * length) as f64 / 2.0
                 - (self.hop() * stretch) as f64 / 2.0,
             origin: -1.5 * length as f64,
-            quarter_turn: false,
+            kernel: Kernel::Cosine,
             power_scale: (length as f64 + left.excess + right.excess).recip(),
         }
+    }
+
+    /// The inverse of [`Blocks::describe`].
+    #[inline]
+    pub fn piece(&self, shape: &FrameShape, stretch: usize) -> Piece {
+        let [left, right] = [0, 1].map(|side| match shape.alternate[side] {
+            true => Edge::Alternate,
+            false if shape.overlaps[side] == self.slope(Edge::Long).len() * stretch => Edge::Long,
+            false => Edge::Short,
+        });
+        Piece { index: shape.place[0], short: shape.length != self.hop() * stretch, left, right }
+    }
+
+    /// Checks that a frame has the length and the slopes of one of these blocks.
+    pub fn check(&self, shape: &FrameShape, stretch: usize) -> Result<(), Cause> {
+        let piece = self.piece(shape, stretch);
+        require(shape.length == self.size(piece) * stretch, Cause::Bands)?;
+        require(shape.place[1] == self.hop() / self.size(piece), Cause::Place)?;
+        let fits = |(edge, overlap): (Edge, usize)| {
+            overlap == self.slope(edge).len() * stretch && overlap <= shape.length
+        };
+        require([piece.left, piece.right].into_iter().zip(shape.overlaps).all(fits), Cause::Overlap)
     }
 
     #[inline]
@@ -152,8 +180,7 @@ impl<T: Sample> Blocks<T> {
 
     #[inline]
     pub fn unfold(&self, piece: Piece, kind: Fold, folded: &[T], span: &mut [T]) {
-        let [left, right] =
-            [piece.left, piece.right].map(|edge| &self.slopes[edge as usize].synthesis);
+        let [left, right] = [piece.left, piece.right].map(|edge| self.slope(edge));
         unfold(kind, folded, left, right, &mut span[self.cover(piece)]);
     }
 
@@ -162,7 +189,7 @@ impl<T: Sample> Blocks<T> {
         &self,
         plans: &mut Plans<T>,
         piece: Piece,
-        (kind, basis): Kernel,
+        (kind, basis): Folding,
         span: &[T],
         lines: &mut [T],
     ) {
@@ -175,7 +202,7 @@ impl<T: Sample> Blocks<T> {
         &mut self,
         plans: &mut Plans<T>,
         piece: Piece,
-        (kind, basis): Kernel,
+        (kind, basis): Folding,
         lines: &[T],
         span: &mut [T],
     ) {

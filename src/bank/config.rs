@@ -1,13 +1,14 @@
 //! A bank's kind, sizes and window, and the latency that follows from them.
 
-use super::kind::{BankKind, Family};
-use super::{ac3, hybrid};
-use crate::error::{Error, check_size};
+use super::kind::{BankKind, BankOption, Family, Lapping, Modulator, Splitting};
+use super::qmf::{QmfDesign, QmfKind};
+use crate::error::{Cause, Error, check_length, check_size, conflict};
 use crate::switching::{Planner, Strategy};
 use crate::transform::integer::Rounding;
-use crate::window::{Prototype, Window, designed};
+use crate::window::{Prototype, Window, conditions, designed};
 
-/// All that shapes a [`Bank`](super::Bank). An option that its kind does not have is ignored.
+/// All that shapes a [`Bank`](super::Bank). An option that its kind does not have is ignored;
+/// [`BankKind::takes`] tells which those are.
 ///
 /// ```
 /// use lapstrake::bank::{BankConfig, BankKind};
@@ -26,6 +27,17 @@ pub struct BankConfig {
     pub(super) overlap_factor: usize,
     pub(super) prototype: Prototype,
     pub(super) rounding: Rounding,
+    /// The length of the caller's own ELT window or QMF prototype, where that changes the latency.
+    pub(super) own_length: Option<usize>,
+}
+
+/// A hybrid's delays, in input samples.
+pub(super) struct Timing {
+    /// The samples of the input to one of the narrowest subband.
+    stretch: usize,
+    /// Of the splitters' analysis and synthesis filters together.
+    pub filters: usize,
+    pub lookahead: usize,
 }
 
 impl BankConfig {
@@ -37,74 +49,67 @@ impl BankConfig {
             bands: kind.fixed_bands().map_or(usual, |(long, _)| long),
             switching: false,
             short: kind.fixed_bands().map(|(_, short)| short),
-            window: match kind {
-                BankKind::Ac3 | BankKind::Eac3 => Window::Kbd { alpha: 5.0 },
-                BankKind::AacSsr => Window::Kbd { alpha: 4.0 },
-                _ => Window::Sine,
-            },
+            window: kind.row().window,
             alternate: None,
             overlap_factor: 2,
-            prototype: match kind {
-                BankKind::Cldfb | BankKind::CldfbReal => Prototype::LowDelay,
-                BankKind::AacSsr | BankKind::Atrac => Prototype::Splitter,
-                _ => Prototype::Deep,
-            },
+            prototype: kind.row().prototype,
             rounding: Rounding::Nearest,
+            own_length: None,
         }
     }
 
-    fn when(self, applies: bool, changed: Self) -> Self {
-        if applies { changed } else { self }
+    fn when(self, option: BankOption, changed: Self) -> Self {
+        if self.kind.takes(option) { Self { own_length: None, ..changed } } else { self }
     }
 
     /// The bands of a long block, which is also the hop: any multiple of 4.
     #[must_use]
     pub fn with_bands(self, bands: usize) -> Self {
-        self.when(self.kind.fixed_bands().is_none(), Self { bands, ..self })
+        self.when(BankOption::Bands, Self { bands, ..self })
     }
 
     /// Whether attacks get short blocks.
     #[must_use]
     pub fn with_switching(self, switching: bool) -> Self {
-        self.when(self.kind.can_switch(), Self { switching, ..self })
+        self.when(BankOption::Switching, Self { switching, ..self })
     }
 
     /// The bands of a short block: a multiple of 4 that divides the long one. The default is about
     /// an eighth of it.
     #[must_use]
     pub fn with_short_bands(self, bands: usize) -> Self {
-        self.when(self.kind.takes_window(), Self { short: Some(bands), ..self })
+        self.when(BankOption::ShortBands, Self { short: Some(bands), ..self })
     }
 
     /// The window of the MDCT, MDST, MCLT, evenly stacked or integer bank.
     #[must_use]
     pub fn with_window(self, window: Window) -> Self {
-        self.when(self.kind.takes_window(), Self { window, ..self })
+        self.when(BankOption::Window, Self { window, ..self })
     }
 
     /// A second window, chosen as the signal changes. [`Window::LowOverlap`] is used at attacks in
     /// place of short blocks, as in AAC-LD; any other on sparse, tonal spectra, as KBD is in AAC.
     #[must_use]
     pub fn with_alternate_window(self, window: Window) -> Self {
-        self.when(self.kind.takes_window(), Self { alternate: Some(window), ..self })
+        self.when(BankOption::Window, Self { alternate: Some(window), ..self })
     }
 
     /// The ELT's overlap factor, 2 or 4.
     #[must_use]
     pub fn with_overlap_factor(self, overlap_factor: usize) -> Self {
-        self.when(self.kind == BankKind::Elt, Self { overlap_factor, ..self })
+        self.when(BankOption::OverlapFactor, Self { overlap_factor, ..self })
     }
 
     /// The prototype of the complex or real QMF: any but [`Prototype::LowDelay`].
     #[must_use]
     pub fn with_prototype(self, prototype: Prototype) -> Self {
-        self.when(self.kind.takes_prototype(), Self { prototype, ..self })
+        self.when(BankOption::Prototype, Self { prototype, ..self })
     }
 
     /// The integer MDCT's rounding.
     #[must_use]
     pub fn with_rounding(self, rounding: Rounding) -> Self {
-        self.when(self.kind == BankKind::IntMdct, Self { rounding, ..self })
+        self.when(BankOption::Rounding, Self { rounding, ..self })
     }
 
     /// The kind of bank.
@@ -123,36 +128,66 @@ impl BankConfig {
         (self.switching && !self.shortens_slopes()).then(|| self.short.unwrap_or_else(usual))
     }
 
+    /// The window of a bank that [takes one](BankOption::Window), and its alternate one.
+    pub fn windows(&self) -> Option<(Window, Option<Window>)> {
+        self.kind.takes(BankOption::Window).then_some((self.window, self.alternate))
+    }
+
     /// The spacing of a long block's bands.
     pub fn resolution_hz(&self, sample_rate: f32) -> f32 {
         sample_rate / (2 * self.bands) as f32
     }
 
     /// The exact delay from input to output in samples, however the stream is cut into blocks.
+    ///
+    /// A window of the caller's own may have another length. The bank's
+    /// [`config`](super::Bank::config) then knows it, and so its latency.
     pub fn latency(&self) -> usize {
         // Held in range, so that asking before the sizes are checked cannot overflow.
         let bands = self.bands.clamp(1, 1 << 24);
-        match (self.kind, self.kind.family()) {
-            (_, Family::Lapped | Family::Integer) => {
-                bands + self.overlap().min(bands) - 1 + self.lookahead()
+        match self.kind.family() {
+            Family::Lapped(_) => bands + self.overlap().min(bands) - 1 + self.lookahead(),
+            Family::Ac3 { blocks } => (blocks + 1) * bands - 1,
+            Family::Hybrid(splitting) => {
+                let Timing { stretch, filters, lookahead } = self.timing(splitting);
+                filters + 2 * bands - stretch + lookahead
             }
-            (_, Family::Ac3) => (ac3::blocks_per_group(self.kind) + 1) * bands - 1,
-            (_, Family::Hybrid) => hybrid::latency(self),
-            (BankKind::Elt, _) => 2 * self.overlap_factor.clamp(1, 4) * bands - 1,
-            (BankKind::LdMdct, _) => 3 * bands / 2 - 1,
-            (BankKind::Cldfb | BankKind::CldfbReal, _) => 2 * bands - 1,
-            _ => self.prototype.span() * bands,
+            Family::Modulated(Modulator::Elt) => self.window_span() - 1,
+            Family::Modulated(Modulator::LowDelay) => 3 * bands / 2 - 1,
+            Family::Modulated(Modulator::Qmf(kind)) => kind.delay(bands, self.window_span()),
         }
     }
 
     /// The most samples that one frame's window covers.
     pub(crate) fn window_span(&self) -> usize {
-        match self.kind {
-            BankKind::LdMdct => 4 * self.bands,
-            BankKind::Cldfb | BankKind::CldfbReal => self.prototype.span() * self.bands,
-            kind if kind.takes_window() => 2 * self.bands,
-            _ => self.latency() + 1,
+        let bands = self.bands.clamp(1, 1 << 24);
+        self.own_length.unwrap_or_else(|| match self.kind.family() {
+            Family::Lapped(_) => 2 * bands,
+            Family::Ac3 { .. } | Family::Hybrid(_) => self.latency() + 1,
+            Family::Modulated(Modulator::Elt) => 2 * self.overlap_factor.clamp(1, 4) * bands,
+            Family::Modulated(Modulator::LowDelay) => 4 * bands,
+            Family::Modulated(Modulator::Qmf(_)) => self.prototype.span() * bands,
+        })
+    }
+
+    /// The samples that a group of frames covers.
+    pub(super) fn group_length(&self) -> usize {
+        match self.kind.family() {
+            Family::Ac3 { blocks } => blocks * self.bands,
+            Family::Lapped(_) | Family::Hybrid(_) | Family::Modulated(_) => self.bands,
         }
+    }
+
+    pub(super) fn timing(&self, splitting: Splitting) -> Timing {
+        let (bands, depth) = (splitting.bands(), self.prototype.span());
+        let (stretch, filters) = match splitting {
+            Splitting::Atrac => (2 * bands, 3 * depth * bands),
+            Splitting::Mp3 | Splitting::Ssr => (bands, depth * bands),
+        };
+        // The analysis filters' delay is lookahead that the detector gets for nothing. The rest is
+        // an even number of subband samples, to keep the pattern of negated ones.
+        let lookahead = self.lookahead().saturating_sub(filters / 2).next_multiple_of(2 * stretch);
+        Timing { stretch, filters, lookahead }
     }
 
     /// The largest short size up to `most` that suits `bands`.
@@ -171,10 +206,10 @@ impl BankConfig {
 
     /// A bank that measures as this one's long blocks do, and never switches.
     pub(crate) fn for_long_frames(&self) -> Self {
-        let kind = match self.kind {
-            BankKind::IntMdct => BankKind::Mdct,
-            BankKind::Eac3 => BankKind::Ac3,
-            kind => kind,
+        let kind = match self.kind.family() {
+            Family::Lapped(Lapping::Integer) => BankKind::Mdct,
+            Family::Ac3 { .. } => BankKind::Ac3,
+            Family::Lapped(_) | Family::Hybrid(_) | Family::Modulated(_) => self.kind,
         };
         Self { kind, switching: false, alternate: None, ..*self }
     }
@@ -190,7 +225,7 @@ impl BankConfig {
 
     /// How late the sound may reach the bank at no cost in latency, if the detector gets it on time.
     pub(crate) fn spare_lookahead(&self) -> usize {
-        if self.kind.takes_window() { self.lookahead() } else { 0 }
+        if self.kind.takes(BankOption::Window) { self.lookahead() } else { 0 }
     }
 
     fn shortens_slopes(&self) -> bool {
@@ -225,7 +260,36 @@ impl BankConfig {
         }
     }
 
-    pub(super) fn check(&self) -> Result<(), Error> {
+    /// Checks it, and with it a window of the caller's own. Returns both as a bank is to use them.
+    pub(super) fn checked(self, own: Option<&[f64]>) -> Result<(Self, Option<Vec<f64>>), Error> {
+        let (plain, bands) = (Self { own_length: None, ..self }, self.bands);
+        plain.check()?;
+        let Some(taps) = own else { return Ok((plain, None)) };
+        let own = |()| taps.to_vec();
+        let taps = match self.kind.family() {
+            Family::Lapped(_) | Family::Ac3 { .. } => {
+                if matches!(self.window, Window::LowOverlap { .. } | Window::Biorthogonal { .. }) {
+                    return Err(conflict::OWN_WINDOW);
+                }
+                check_length("the window", taps, 2 * bands)?;
+                conditions::check_orthogonal(taps, bands).map(own)
+            }
+            Family::Modulated(Modulator::Elt) => conditions::check_orthogonal(taps, bands).map(own),
+            Family::Modulated(Modulator::LowDelay) => {
+                conditions::check_low_delay(taps, bands).map(own)
+            }
+            Family::Modulated(Modulator::Qmf(kind)) => QmfDesign::normalised(kind, bands, taps),
+            Family::Hybrid(splitting) => {
+                check_length("the prototype", taps, self.prototype.span() * splitting.bands())?;
+                QmfDesign::normalised(QmfKind::Mpeg, splitting.bands(), taps)
+            }
+        }?;
+        let differs =
+            matches!(self.kind.family(), Family::Modulated(_)) && taps.len() != plain.window_span();
+        Ok((Self { own_length: differs.then_some(taps.len()), ..plain }, Some(taps)))
+    }
+
+    fn check(&self) -> Result<(), Error> {
         check_size("the number of bands", self.bands, 4)?;
         designed::check_overlap_factor(self.overlap_factor)?;
         for window in [Some(self.window), self.alternate].into_iter().flatten() {
@@ -233,19 +297,18 @@ impl BankConfig {
             let size = window.overlap(self.bands);
             if size > self.overlap() {
                 return Err(Error::Size {
+                    cause: Cause::Overlap,
                     what: "the alternate overlap",
                     size,
                     allowed: "at most the window's own",
                 });
             }
             if self.kind == BankKind::IntMdct && matches!(window, Window::Biorthogonal { .. }) {
-                return Err(Error::Unsupported(
-                    "lifting needs an orthogonal window, not the biorthogonal pair",
-                ));
+                return Err(conflict::INTEGER_WINDOW);
             }
         }
-        if self.kind.takes_prototype() && self.prototype == Prototype::LowDelay {
-            return Err(Error::Unsupported("the low-delay prototype belongs to the CLDFB banks"));
+        if self.kind.takes(BankOption::Prototype) && self.prototype == Prototype::LowDelay {
+            return Err(conflict::PROTOTYPE);
         }
         match self.short_bands() {
             Some(size)
@@ -255,12 +318,14 @@ impl BankConfig {
                     || !self.bands.is_multiple_of(size) =>
             {
                 Err(Error::Size {
+                    cause: Cause::ShortBands,
                     what: "the short size",
                     size,
                     allowed: "a multiple of 4 that divides the long size, and smaller",
                 })
             }
             Some(size) if size > self.overlap() => Err(Error::Size {
+                cause: Cause::ShortBands,
                 what: "the short size",
                 size,
                 allowed: "at most the window's overlap",

@@ -4,6 +4,7 @@
 //! `M + 1`, so that a bin keeps its frequency; the one that a frame lacks is zero.
 
 use super::blocks::Blocks;
+use super::shape::Kernel;
 use crate::switching::Piece;
 use crate::transform::Sample;
 use crate::transform::buffer::Buffer;
@@ -13,7 +14,6 @@ use crate::transform::plans::{Dct2Id, Plans};
 #[derive(Clone, Debug, Default)]
 pub(super) struct EvenlyStacked<T> {
     dcts: [Dct2Id; 2],
-    sine_frame: bool,
     folded: Buffer<T>,
     lines: Buffer<T>,
 }
@@ -22,24 +22,15 @@ impl<T: Sample> EvenlyStacked<T> {
     /// `sizes` are the long one and the short one.
     pub fn configure(&mut self, plans: &mut Plans<T>, sizes: [usize; 2]) {
         self.dcts = sizes.map(|size| plans.plan_dct2(size));
-        self.sine_frame = false;
         self.folded.reshape(sizes[0]);
         self.lines.reshape(sizes[0]);
-    }
-
-    pub fn is_sine_frame(&self) -> bool {
-        self.sine_frame
-    }
-
-    pub fn next_frame(&mut self) {
-        self.sine_frame = !self.sine_frame;
     }
 
     pub fn analyse(
         &mut self,
         blocks: &Blocks<T>,
         plans: &mut Plans<T>,
-        piece: Piece,
+        (piece, kernel): (Piece, Kernel),
         span: &[T],
         re: &mut [T],
         im: Option<&mut [T]>,
@@ -47,7 +38,7 @@ impl<T: Sample> EvenlyStacked<T> {
         let (size, dct) = (blocks.size(piece), self.dcts[usize::from(piece.short)]);
         let folded = &mut self.folded[..size];
         let (cosines, sines, sign) =
-            if self.sine_frame { (im, Some(re), 1.0) } else { (Some(re), im, -1.0) };
+            if kernel == Kernel::Sine { (im, Some(re), 1.0) } else { (Some(re), im, -1.0) };
         if let Some(lines) = cosines {
             blocks.fold(piece, Fold::EVEN_COSINE, span, folded);
             plans.dct2(dct, folded, &mut lines[..size]);
@@ -67,13 +58,13 @@ impl<T: Sample> EvenlyStacked<T> {
         &mut self,
         blocks: &Blocks<T>,
         plans: &mut Plans<T>,
-        piece: Piece,
+        (piece, kernel): (Piece, Kernel),
         re: &[T],
         span: &mut [T],
     ) {
         let (size, dct) = (blocks.size(piece), self.dcts[usize::from(piece.short)]);
         let (lines, folded) = (&mut self.lines[..size], &mut self.folded[..size]);
-        if self.sine_frame {
+        if kernel == Kernel::Sine {
             lines.iter_mut().zip(re.iter().rev()).for_each(|(line, &value)| *line = value);
             plans.inverse_dct2(dct, lines, folded);
             negate_odd(folded);

@@ -1,5 +1,6 @@
 //! The one thing that every bank hands to an effect.
 
+use super::shape::{FrameShape, Kernel};
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
 use crate::transform::simd::{energy, vectorised};
@@ -55,13 +56,16 @@ pub(crate) struct Block {
     pub start: i64,
     pub length: usize,
     pub overlaps: [usize; 2],
+    pub alternate: [bool; 2],
+    pub place: [usize; 2],
     pub short: bool,
     /// Its centre, in samples after the centre of its hop.
     pub lateness: f64,
     /// Where the kernel's phase is zero, in samples after its centre.
     pub origin: f64,
-    /// The coefficients are `i` times those of the usual kernel, to make the sine part the real one.
-    pub quarter_turn: bool,
+    /// A sine frame's coefficients are `i` times those of the usual kernel, to make the sine part
+    /// the real one.
+    pub kernel: Kernel,
     /// From squared magnitude to power.
     pub power_scale: f64,
 }
@@ -145,6 +149,12 @@ impl<T: Sample> Frame<'_, T> {
     /// Whether this is a short block.
     pub fn is_short(&self) -> bool {
         self.block.short
+    }
+
+    /// All that a [`Synthesiser`](super::Synthesiser) must know of it, besides its coefficients.
+    pub fn shape(&self) -> FrameShape {
+        let Block { overlaps, alternate, kernel, place, .. } = self.block;
+        FrameShape { length: self.grid.bands, overlaps, alternate, kernel, place }
     }
 
     /// A channel's real parts, and its imaginary parts if the bank is complex.

@@ -3,23 +3,22 @@
 //! Samples are whole numbers on the 24-bit grid, held in `f64`, which has 29 bits to spare: input
 //! above full scale just makes larger numbers. Channels go in pairs, and an odd one alone.
 
-use super::BankConfig;
 use super::blocks::Blocks;
-use super::stage::Stage;
+use super::mechanism::{Setup, Sink};
+use super::stage::Integers;
+use super::stream::History;
 use crate::switching::{Edge, Piece};
 use crate::transform::Sample;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::integer::Rounding;
 use crate::transform::integer::dct4::Lifted;
 use crate::transform::integer::lifting::{MirroredRotations, round};
-use crate::transform::plans::Plans;
 use crate::transform::simd::vectorised;
 
-const FULL_SCALE: f64 = (1 << 23) as f64;
+pub(super) const FULL_SCALE: f64 = (1 << 23) as f64;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct IntMdct {
-    pub plans: Plans<f64>,
     channels: usize,
     /// Long, then short.
     sizes: [usize; 2],
@@ -27,52 +26,36 @@ pub(super) struct IntMdct {
     /// In the order of [`Edge`].
     folds: [MirroredRotations; 3],
     rounding: Rounding,
-    /// The hop's span on the way in and on the way out, each folded in place.
-    input: Rows<f64>,
-    output: Rows<f64>,
-    lines: Rows<f64>,
+    /// The hop's span, which is folded or unfolded in place.
+    span: Rows<f64>,
     scratch: Buffer<f64>,
 }
 
 impl IntMdct {
-    pub fn configure<T: Sample>(
-        &mut self,
-        blocks: &Blocks<T>,
-        config: &BankConfig,
-        channels: usize,
-    ) {
+    pub fn configure<T: Sample>(&mut self, blocks: &Blocks<T>, setup: &mut Setup<'_, T>) {
+        let Setup { config, channels, .. } = *setup;
         (self.channels, self.rounding) = (channels, config.rounding);
         self.sizes = [config.bands(), config.short_bands().unwrap_or(4)];
         for (dct, size) in self.dcts.iter_mut().zip(self.sizes) {
-            dct.configure(&mut self.plans, size);
+            dct.configure(&mut setup.integers.plans, size);
         }
         for edge in [Edge::Long, Edge::Alternate, Edge::Short] {
             let (low, high) = blocks.slope(edge).split_at(blocks.slope(edge).len() / 2);
             let angles = low.iter().rev().zip(high).map(|(&low, &high)| (-low.into(), high.into()));
             self.folds[edge as usize].configure(angles);
         }
-        self.input.refill(channels, blocks.span(), 0.0);
-        self.output.refill(channels, blocks.span(), 0.0);
-        self.lines.reshape(channels, config.bands());
+        self.span.refill(channels, blocks.span(), 0.0);
+        setup.integers.lines.reshape(channels, config.bands());
         self.scratch.reshape(config.bands() / 2);
     }
 
     /// Moves on by a hop. `reach` is how far back in the history the span starts.
-    pub fn take_hop<T: Sample>(&mut self, stage: &Stage<T>, reach: usize) {
+    pub fn take_hop<T: Sample>(&mut self, history: &History<T>, reach: usize) {
         let hop = self.sizes[0];
-        for (channel, (input, output)) in
-            self.input.iter_mut().zip(self.output.iter_mut()).enumerate()
-        {
-            let kept = input.len() - hop;
-            input.copy_within(hop.., 0);
-            output.copy_within(hop.., 0);
-            to_grid(&stage.history.latest(channel, reach)[kept..], &mut input[kept..]);
-        }
-    }
-
-    pub fn give_hop<T: Sample>(&mut self, stage: &mut Stage<T>) {
-        for channel in 0..self.channels {
-            from_grid(&self.output.row(channel)[..self.sizes[0]], stage.overlap.ahead_mut(channel));
+        for (channel, span) in self.span.iter_mut().enumerate() {
+            let kept = span.len() - hop;
+            span.copy_within(hop.., 0);
+            to_grid(&history.latest(channel, reach)[kept..], &mut span[kept..]);
         }
     }
 
@@ -82,39 +65,44 @@ impl IntMdct {
         (size, self.folds[Edge::Long as usize].len() + piece.index * size)
     }
 
-    pub fn analyse<T: Sample>(&mut self, piece: Piece, re: &mut Rows<T>) {
+    pub fn analyse<T: Sample>(
+        &mut self,
+        piece: Piece,
+        Integers { plans, lines }: &mut Integers,
+        re: &mut Rows<T>,
+    ) {
         let ((size, start), fold) = (self.place(piece), &self.folds[piece.right as usize]);
-        self.lines.reshape(self.channels, size);
-        for (input, lines) in self.input.iter_mut().zip(self.lines.iter_mut()) {
+        lines.reshape(self.channels, size);
+        for (input, lines) in self.span.iter_mut().zip(lines.iter_mut()) {
             let around = &mut input[start + size - fold.len()..start + size + fold.len()];
             fold.apply(around, 1.0, self.rounding, &mut self.scratch);
             mirror(&input[start..start + size], lines);
         }
         let dct = &mut self.dcts[usize::from(piece.short)];
         for first in (0..self.channels - 1).step_by(2) {
-            let (x, y) = self.lines.pair_mut(first);
-            dct.forward_pair(&mut self.plans, x, y, self.rounding);
+            let (x, y) = lines.pair_mut(first);
+            dct.forward_pair(plans, x, y, self.rounding);
         }
         if self.channels % 2 == 1 {
-            dct.forward(&mut self.plans, self.lines.row_mut(self.channels - 1));
+            dct.forward(plans, lines.row_mut(self.channels - 1));
         }
-        (0..self.channels)
-            .for_each(|channel| from_grid(self.lines.row(channel), re.row_mut(channel)));
+        (0..self.channels).for_each(|channel| from_grid(lines.row(channel), re.row_mut(channel)));
     }
 
-    pub fn synthesise<T: Sample>(&mut self, piece: Piece, re: &Rows<T>) {
+    pub fn synthesise<T: Sample>(&mut self, piece: Piece, ends_hop: bool, sink: Sink<'_, T>) {
+        let (Integers { plans, lines }, re) = (sink.integers, &sink.spectra.re);
         let ((size, start), fold) = (self.place(piece), &self.folds[piece.left as usize]);
         (0..self.channels)
-            .for_each(|channel| take_changes(re.row(channel), self.lines.row_mut(channel)));
+            .for_each(|channel| take_changes(re.row(channel), lines.row_mut(channel)));
         let dct = &mut self.dcts[usize::from(piece.short)];
         for first in (0..self.channels - 1).step_by(2) {
-            let (x, y) = self.lines.pair_mut(first);
-            dct.inverse_pair(&mut self.plans, x, y, self.rounding);
+            let (x, y) = lines.pair_mut(first);
+            dct.inverse_pair(plans, x, y, self.rounding);
         }
         if self.channels % 2 == 1 {
-            dct.inverse(&mut self.plans, self.lines.row_mut(self.channels - 1));
+            dct.inverse(plans, lines.row_mut(self.channels - 1));
         }
-        for (output, lines) in self.output.iter_mut().zip(self.lines.iter_mut()) {
+        for (output, lines) in self.span.iter_mut().zip(lines.iter_mut()) {
             mirror(lines, &mut output[start..start + size]);
             fold.apply(
                 &mut output[start - fold.len()..start + fold.len()],
@@ -122,6 +110,10 @@ impl IntMdct {
                 self.rounding,
                 &mut self.scratch,
             );
+        }
+        for (channel, span) in self.span.iter_mut().enumerate().filter(|_| ends_hop) {
+            from_grid(&span[..self.sizes[0]], sink.overlap.ahead_mut(channel));
+            span.copy_within(self.sizes[0].., 0);
         }
     }
 }

@@ -1,4 +1,7 @@
-//! The banks there are, and what each is for.
+//! The banks there are, what each is for, and how it runs.
+
+use super::qmf::QmfKind;
+use crate::window::{Prototype, Window};
 
 /// A filter bank's structure. None is bit-compatible with the codec that it is named after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -66,18 +69,102 @@ impl Purpose {
     }
 }
 
+/// An option of a [`BankConfig`](super::BankConfig), which not every bank has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BankOption {
+    /// The number of bands.
+    Bands,
+    /// Short blocks at attacks.
+    Switching,
+    /// The bands of a short block.
+    ShortBands,
+    /// The window, and an alternate one.
+    Window,
+    /// The overlap factor.
+    OverlapFactor,
+    /// The prototype.
+    Prototype,
+    /// The rounding.
+    Rounding,
+}
+
 /// The mechanism that runs a bank.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Family {
-    Lapped,
+pub(super) enum Family {
+    Lapped(Lapping),
+    /// It gathers this many blocks before it gives any.
+    Ac3 {
+        blocks: usize,
+    },
+    Hybrid(Splitting),
+    Modulated(Modulator),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Lapping {
+    #[default]
+    Cosine,
+    Sine,
+    Even,
+    Complex,
     Integer,
-    Ac3,
-    Hybrid,
-    Modulated,
+}
+
+/// A hybrid's first stage.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Splitting {
+    #[default]
+    Mp3,
+    Ssr,
+    Atrac,
+}
+
+impl Splitting {
+    /// The bands of the first splitter.
+    pub fn bands(self) -> usize {
+        match self {
+            Self::Mp3 => 32,
+            Self::Ssr => 4,
+            Self::Atrac => 2,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Modulator {
+    Elt,
+    LowDelay,
+    Qmf(QmfKind),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sizing {
+    /// Usually a thousand bands or so.
+    Free,
+    /// Usually a few dozen.
+    Qmf,
+    Fixed {
+        long: usize,
+        short: usize,
+    },
+}
+
+/// All that is particular to one kind.
+pub(super) struct Row {
+    id: &'static str,
+    name: &'static str,
+    summary: &'static str,
+    purpose: Purpose,
+    pub family: Family,
+    pub sizing: Sizing,
+    /// The default of each, where the bank has one.
+    pub window: Window,
+    pub prototype: Prototype,
 }
 
 impl BankKind {
-    /// Every bank, in the order of the `bank` parameter's choices.
+    /// Every bank. Those that the `bank` parameter offers come first, in its order.
     pub fn all() -> &'static [Self] {
         use BankKind::*;
         &[
@@ -88,125 +175,251 @@ impl BankKind {
 
     /// Its value of the `bank` parameter.
     pub fn id(self) -> &'static str {
-        self.texts()[0]
+        self.row().id
     }
 
     /// Its name in a menu.
     pub fn name(self) -> &'static str {
-        self.texts()[1]
+        self.row().name
     }
 
     /// One line on when to choose it.
     pub fn summary(self) -> &'static str {
-        self.texts()[2]
-    }
-
-    fn texts(self) -> [&'static str; 3] {
-        match self {
-            Self::Mdct => ["mdct", "MDCT", "The sound of AAC, Vorbis and Opus; light on the CPU."],
-            Self::Mdst => ["mdst", "MDST", "The MDCT's twin, with aliasing of the opposite sign."],
-            Self::MdctEven => [
-                "mdct-even",
-                "MDCT, evenly stacked",
-                "The first alias-cancelling bank, as in AC-2.",
-            ],
-            Self::Mclt => {
-                ["mclt", "MCLT", "Fine resolution, clean attacks and little aliasing: start here."]
-            }
-            Self::Elt => [
-                "elt",
-                "ELT",
-                "The sharpest bands for steady sound; long latency, smeared attacks.",
-            ],
-            Self::LdMdct => {
-                ["ld-mdct", "LD-MDCT", "Fine resolution for a quarter less latency, as in AAC-ELD."]
-            }
-            Self::Ac3 => ["ac3", "AC-3", "Short frames that halve at attacks, with no lookahead."],
-            Self::Eac3 => ["eac3", "E-AC-3", "AC-3, merging six blocks when the sound is steady."],
-            Self::IntMdct => {
-                ["int-mdct", "Integer MDCT", "Returns untouched 16- and 24-bit audio bit for bit."]
-            }
-            Self::Pqmf => [
-                "pqmf",
-                "Polyphase (MP2)",
-                "32 wide bands with sharp timing, as in MPEG Layers I and II.",
-            ],
-            Self::Mp3 => ["mp3", "MP3 hybrid", "The swirl and the band-edge aliasing of MP3."],
-            Self::Qmf => ["qmf", "QMF", "Wide bands, fast response and the least aliasing."],
-            Self::QmfReal => {
-                ["qmf-real", "QMF, real", "Low-power SBR: wide bands that alias at their edges."]
-            }
-            Self::Cldfb => [
-                "cldfb",
-                "CLDFB",
-                "A few milliseconds of latency, for live use; wide, leaky bands.",
-            ],
-            Self::CldfbReal => {
-                ["cldfb-real", "CLDFB, real", "The CLDFB's latency, with a grainier sound."]
-            }
-            Self::AacSsr => {
-                ["aac-ssr", "AAC-SSR", "AAC's resolution, with aliasing at three band edges."]
-            }
-            Self::Atrac => {
-                ["atrac", "ATRAC", "MiniDisc's three-band tree, with mild block switching."]
-            }
-        }
+        self.row().summary
     }
 
     /// The group that it is listed in.
     pub fn purpose(self) -> Purpose {
-        match self {
-            Self::Mclt | Self::Qmf => Purpose::Clean,
-            Self::LdMdct | Self::Cldfb | Self::CldfbReal => Purpose::LowLatency,
-            Self::IntMdct => Purpose::Lossless,
-            _ => Purpose::CodecCharacter,
-        }
+        self.row().purpose
     }
 
     /// Whether its coefficients are complex. The others are critically sampled, and alias far more
     /// once their coefficients change.
     pub fn is_oversampled(self) -> bool {
-        matches!(self, Self::Mclt | Self::Qmf | Self::Cldfb)
+        match self.family() {
+            Family::Lapped(lapping) => lapping == Lapping::Complex,
+            Family::Modulated(Modulator::Qmf(kind)) => kind.is_complex(),
+            Family::Modulated(Modulator::Elt | Modulator::LowDelay)
+            | Family::Ac3 { .. }
+            | Family::Hybrid(_) => false,
+        }
     }
 
     /// Whether it can use short blocks.
     pub fn can_switch(self) -> bool {
-        self.family() != Family::Modulated
+        self.takes(BankOption::Switching)
     }
 
-    pub(crate) fn family(self) -> Family {
-        match self {
-            Self::Mdct | Self::Mdst | Self::MdctEven | Self::Mclt => Family::Lapped,
-            Self::IntMdct => Family::Integer,
-            Self::Ac3 | Self::Eac3 => Family::Ac3,
-            Self::Mp3 | Self::AacSsr | Self::Atrac => Family::Hybrid,
-            _ => Family::Modulated,
+    /// Whether it has an option. A [`BankConfig`](super::BankConfig) ignores those that its kind has not.
+    ///
+    /// ```
+    /// use lapstrake::bank::{BankKind, BankOption};
+    ///
+    /// assert!(!BankKind::Mp3.takes(BankOption::Bands));
+    /// ```
+    pub fn takes(self, option: BankOption) -> bool {
+        let family = self.family();
+        match option {
+            BankOption::Bands => self.fixed_bands().is_none(),
+            BankOption::Switching => !matches!(family, Family::Modulated(_)),
+            BankOption::ShortBands | BankOption::Window => matches!(family, Family::Lapped(_)),
+            BankOption::OverlapFactor => family == Family::Modulated(Modulator::Elt),
+            BankOption::Prototype => {
+                self.takes_qmf_bands() && self.row().prototype != Prototype::LowDelay
+            }
+            BankOption::Rounding => family == Family::Lapped(Lapping::Integer),
         }
+    }
+
+    pub(super) fn family(self) -> Family {
+        self.row().family
     }
 
     /// The long and short sizes of a bank whose codec fixes them.
     pub(crate) fn fixed_bands(self) -> Option<(usize, usize)> {
-        match self {
-            Self::Ac3 | Self::Eac3 => Some((256, 128)),
-            Self::Pqmf => Some((32, 32)),
-            Self::Mp3 => Some((576, 192)),
-            Self::AacSsr => Some((1024, 128)),
-            Self::Atrac => Some((512, 256)),
-            _ => None,
+        match self.row().sizing {
+            Sizing::Fixed { long, short } => Some((long, short)),
+            Sizing::Free | Sizing::Qmf => None,
         }
     }
 
     /// Whether it is sized in QMF bands.
     pub(crate) fn takes_qmf_bands(self) -> bool {
-        matches!(self, Self::Qmf | Self::QmfReal | Self::Cldfb | Self::CldfbReal)
+        self.row().sizing == Sizing::Qmf
     }
 
-    /// Whether its window and its short size can be chosen.
-    pub(crate) fn takes_window(self) -> bool {
-        matches!(self.family(), Family::Lapped | Family::Integer)
-    }
-
-    pub(crate) fn takes_prototype(self) -> bool {
-        matches!(self, Self::Qmf | Self::QmfReal)
+    pub(super) fn row(self) -> &'static Row {
+        match self {
+            Self::Mdct => &Row {
+                id: "mdct",
+                name: "MDCT",
+                summary: "The sound of AAC, Vorbis and Opus; light on the CPU.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Lapped(Lapping::Cosine),
+                sizing: Sizing::Free,
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::Mdst => &Row {
+                id: "mdst",
+                name: "MDST",
+                summary: "The MDCT's twin, with aliasing of the opposite sign.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Lapped(Lapping::Sine),
+                sizing: Sizing::Free,
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::MdctEven => &Row {
+                id: "mdct-even",
+                name: "MDCT, evenly stacked",
+                summary: "The first alias-cancelling bank, as in AC-2.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Lapped(Lapping::Even),
+                sizing: Sizing::Free,
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::Mclt => &Row {
+                id: "mclt",
+                name: "MCLT",
+                summary: "Fine resolution, clean attacks and little aliasing: start here.",
+                purpose: Purpose::Clean,
+                family: Family::Lapped(Lapping::Complex),
+                sizing: Sizing::Free,
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::Elt => &Row {
+                id: "elt",
+                name: "ELT",
+                summary: "The sharpest bands for steady sound; long latency, smeared attacks.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Modulated(Modulator::Elt),
+                sizing: Sizing::Free,
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::LdMdct => &Row {
+                id: "ld-mdct",
+                name: "LD-MDCT",
+                summary: "Fine resolution for a quarter less latency, as in AAC-ELD.",
+                purpose: Purpose::LowLatency,
+                family: Family::Modulated(Modulator::LowDelay),
+                sizing: Sizing::Free,
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::Ac3 => &Row {
+                id: "ac3",
+                name: "AC-3",
+                summary: "Short frames that halve at attacks, with no lookahead.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Ac3 { blocks: 1 },
+                sizing: Sizing::Fixed { long: 256, short: 128 },
+                window: Window::Kbd { alpha: 5.0 },
+                prototype: Prototype::Deep,
+            },
+            Self::Eac3 => &Row {
+                id: "eac3",
+                name: "E-AC-3",
+                summary: "AC-3, merging six blocks when the sound is steady.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Ac3 { blocks: 6 },
+                sizing: Sizing::Fixed { long: 256, short: 128 },
+                window: Window::Kbd { alpha: 5.0 },
+                prototype: Prototype::Deep,
+            },
+            Self::IntMdct => &Row {
+                id: "int-mdct",
+                name: "Integer MDCT",
+                summary: "Returns untouched 16- and 24-bit audio bit for bit.",
+                purpose: Purpose::Lossless,
+                family: Family::Lapped(Lapping::Integer),
+                sizing: Sizing::Free,
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::Pqmf => &Row {
+                id: "pqmf",
+                name: "Polyphase (MP2)",
+                summary: "32 wide bands with sharp timing, as in MPEG Layers I and II.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Modulated(Modulator::Qmf(QmfKind::Mpeg)),
+                sizing: Sizing::Fixed { long: 32, short: 32 },
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::Mp3 => &Row {
+                id: "mp3",
+                name: "MP3 hybrid",
+                summary: "The swirl and the band-edge aliasing of MP3.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Hybrid(Splitting::Mp3),
+                sizing: Sizing::Fixed { long: 576, short: 192 },
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::Qmf => &Row {
+                id: "qmf",
+                name: "QMF",
+                summary: "Wide bands, fast response and the least aliasing.",
+                purpose: Purpose::Clean,
+                family: Family::Modulated(Modulator::Qmf(QmfKind::Sbr)),
+                sizing: Sizing::Qmf,
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::QmfReal => &Row {
+                id: "qmf-real",
+                name: "QMF, real",
+                summary: "Low-power SBR: wide bands that alias at their edges.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Modulated(Modulator::Qmf(QmfKind::SbrReal)),
+                sizing: Sizing::Qmf,
+                window: Window::Sine,
+                prototype: Prototype::Deep,
+            },
+            Self::Cldfb => &Row {
+                id: "cldfb",
+                name: "CLDFB",
+                summary: "A few milliseconds of latency, for live use; wide, leaky bands.",
+                purpose: Purpose::LowLatency,
+                family: Family::Modulated(Modulator::Qmf(QmfKind::LowDelay)),
+                sizing: Sizing::Qmf,
+                window: Window::Sine,
+                prototype: Prototype::LowDelay,
+            },
+            Self::CldfbReal => &Row {
+                id: "cldfb-real",
+                name: "CLDFB, real",
+                summary: "The CLDFB's latency, with a grainier sound.",
+                purpose: Purpose::LowLatency,
+                family: Family::Modulated(Modulator::Qmf(QmfKind::LowDelayReal)),
+                sizing: Sizing::Qmf,
+                window: Window::Sine,
+                prototype: Prototype::LowDelay,
+            },
+            Self::AacSsr => &Row {
+                id: "aac-ssr",
+                name: "AAC-SSR",
+                summary: "AAC's resolution, with aliasing at three band edges.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Hybrid(Splitting::Ssr),
+                sizing: Sizing::Fixed { long: 1024, short: 128 },
+                window: Window::Kbd { alpha: 4.0 },
+                prototype: Prototype::Splitter,
+            },
+            Self::Atrac => &Row {
+                id: "atrac",
+                name: "ATRAC",
+                summary: "MiniDisc's three-band tree, with mild block switching.",
+                purpose: Purpose::CodecCharacter,
+                family: Family::Hybrid(Splitting::Atrac),
+                sizing: Sizing::Fixed { long: 512, short: 256 },
+                window: Window::Sine,
+                prototype: Prototype::Splitter,
+            },
+        }
     }
 }

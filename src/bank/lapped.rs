@@ -4,8 +4,12 @@ use super::blocks::{Blocks, COSINE, NEGATED_SINE, SINE, Shapes};
 use super::evenly_stacked::EvenlyStacked;
 use super::frame::Block;
 use super::int_mdct::IntMdct;
+use super::kind::{Family, Lapping};
+use super::mechanism::{Mechanism, Setup, Sink, require};
+use super::shape::{FrameShape, Kernel};
 use super::stage::{Handler, Stage};
-use super::{BankConfig, BankKind};
+use super::stream::Direction;
+use crate::error::Cause;
 use crate::switching::{Edge, Piece, Planner, Strategy};
 use crate::transform::Sample;
 use crate::transform::simd::{sum_by, vectorised};
@@ -15,108 +19,141 @@ const SPARSE: [f64; 2] = [0.03, 0.06];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lapped<T: Sample> {
+    lapping: Lapping,
     blocks: Blocks<T>,
     planner: Planner,
     lookahead: usize,
     /// The slope away from attacks, if the spectrum chooses it.
     chosen_slope: Option<Edge>,
+    /// The kernel of the last frame; `None` before the first.
+    last_kernel: Option<Kernel>,
     even: EvenlyStacked<T>,
-    pub integer: IntMdct,
+    integer: IntMdct,
 }
 
-impl<T: Sample> Lapped<T> {
-    pub fn configure(&mut self, stage: &mut Stage<T>, config: &BankConfig, own: Option<&[f64]>) {
+impl<T: Sample> Mechanism<T> for Lapped<T> {
+    fn configure(&mut self, mut setup: Setup<'_, T>) -> usize {
+        let Setup { config, own, direction, .. } = setup;
+        if let Family::Lapped(lapping) = config.kind().family() {
+            self.lapping = lapping;
+        }
         let (long, short) = (config.bands(), config.short_bands());
-        let shapes =
-            Shapes { long, short, window: config.window, alternate: config.alternate, own };
-        self.blocks.configure(&mut stage.plans, shapes);
-        self.planner = config.planner();
-        self.lookahead = config.lookahead() - stage.wiring.lead.unwrap_or(0);
+        let shapes = Shapes {
+            long,
+            short,
+            window: config.window,
+            alternate: config.alternate,
+            own,
+            direction,
+        };
+        self.blocks.configure(setup.plans, shapes);
+        (self.planner, self.last_kernel) = (config.planner(), None);
+        self.lookahead = match direction {
+            Direction::Analysis => config.lookahead() - setup.lead,
+            Direction::Synthesis => 0,
+        };
         let by_spectrum =
             config.alternate.is_some() && config.strategy() != Strategy::AlternateSlope;
         self.chosen_slope = by_spectrum.then_some(Edge::Long);
-        stage.configure_streams(long, [self.blocks.span() + self.lookahead, self.blocks.span()]);
-        match config.kind() {
-            BankKind::MdctEven => {
-                self.even.configure(&mut stage.plans, [long, short.unwrap_or(long)])
-            }
-            BankKind::IntMdct => {
-                self.integer.configure(&self.blocks, config, stage.wiring.channels)
-            }
-            _ => {}
+        match self.lapping {
+            Lapping::Even => self.even.configure(setup.plans, [long, short.unwrap_or(long)]),
+            Lapping::Integer => self.integer.configure(&self.blocks, &mut setup),
+            Lapping::Cosine | Lapping::Sine | Lapping::Complex => {}
         }
+        self.blocks.span() + self.lookahead
     }
 
-    pub fn step(&mut self, kind: BankKind, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
+    fn analyse(&mut self, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
         let reach = self.blocks.span() + self.lookahead;
         let start = stage.now - (reach - self.blocks.slope(Edge::Long).len() / 2) as i64;
-        if kind == BankKind::IntMdct {
-            self.integer.take_hop(stage, reach);
+        if self.lapping == Lapping::Integer {
+            self.integer.take_hop(&stage.history, reach);
         }
         for piece in
             self.planner.plan(stage.attack_after(start), self.chosen_slope.unwrap_or_default())
         {
+            let kernel = self.next_kernel();
+            self.last_kernel = Some(kernel);
             stage.begin(self.blocks.size(piece));
-            self.analyse(kind, stage, piece, reach);
+            self.transform(stage, (piece, kernel), reach);
             if let (Some(slope), false) = (&mut self.chosen_slope, piece.short) {
                 let sparse = density(stage.spectra.re.row(0))
                     < SPARSE[usize::from(*slope == Edge::Alternate)];
                 *slope = if sparse { Edge::Alternate } else { Edge::Long };
             }
-            let quarter_turn =
-                kind == BankKind::Mdst || kind == BankKind::MdctEven && self.even.is_sine_frame();
-            stage.present(Block { quarter_turn, ..self.blocks.describe(piece, start, 1) }, handler);
-            self.synthesise(kind, stage, piece);
-        }
-        if kind == BankKind::IntMdct {
-            self.integer.give_hop(stage);
+            stage.present(Block { kernel, ..self.blocks.describe(piece, start, 1) }, handler);
         }
     }
 
-    fn analyse(&mut self, kind: BankKind, stage: &mut Stage<T>, piece: Piece, reach: usize) {
-        let wants_im = stage.wants_im();
+    fn check(&mut self, shape: &FrameShape, _: usize) -> Result<(), Cause> {
+        // An evenly stacked stream may be joined at either sort of frame.
+        let joins = self.lapping == Lapping::Even
+            && self.last_kernel.is_none()
+            && shape.kernel == Kernel::Sine;
+        require(shape.kernel == self.next_kernel() || joins, Cause::Kernel)?;
+        self.blocks.check(shape, 1)
+    }
+
+    fn synthesise(&mut self, shape: &FrameShape, sink: Sink<'_, T>) {
+        let (piece, blocks) = (self.blocks.piece(shape, 1), &mut self.blocks);
+        self.last_kernel = Some(shape.kernel);
+        if self.lapping == Lapping::Integer {
+            return self.integer.synthesise(piece, shape.is_last(), sink);
+        }
+        for channel in 0..sink.channels {
+            let (plans, span) = (&mut *sink.plans, sink.overlap.ahead_mut(channel));
+            let (re, im) = (sink.spectra.re.row(channel), sink.spectra.im.row(channel));
+            match self.lapping {
+                Lapping::Even => {
+                    self.even.synthesise(blocks, plans, (piece, shape.kernel), re, span)
+                }
+                Lapping::Sine => blocks.synthesise(plans, piece, SINE, re, span),
+                // The mean of the two inverses, whose aliasing is opposite (3.160).
+                Lapping::Complex => {
+                    for ((fold, basis), lines) in [(COSINE, re), (NEGATED_SINE, im)] {
+                        blocks.synthesise(plans, piece, (fold.times(0.5), basis), lines, span);
+                    }
+                }
+                Lapping::Cosine | Lapping::Integer => {
+                    blocks.synthesise(plans, piece, COSINE, re, span)
+                }
+            }
+        }
+    }
+}
+
+impl<T: Sample> Lapped<T> {
+    fn next_kernel(&self) -> Kernel {
+        match self.lapping {
+            Lapping::Even if self.last_kernel == Some(Kernel::Cosine) => Kernel::Sine,
+            Lapping::Cosine | Lapping::Even | Lapping::Integer => Kernel::Cosine,
+            Lapping::Sine => Kernel::Sine,
+            Lapping::Complex => Kernel::Complex,
+        }
+    }
+
+    fn transform(&mut self, stage: &mut Stage<T>, (piece, kernel): (Piece, Kernel), reach: usize) {
+        let (wants_im, is_integer) = (stage.wants_im(), self.lapping == Lapping::Integer);
         for row in stage.rows() {
             let (plans, span) = (&mut stage.plans, stage.history.latest(row, reach));
             let (re, im) =
                 (stage.spectra.re.row_mut(row), wants_im.then(|| stage.spectra.im.row_mut(row)));
-            if kind == BankKind::MdctEven {
-                self.even.analyse(&self.blocks, plans, piece, span, re, im);
+            if self.lapping == Lapping::Even {
+                self.even.analyse(&self.blocks, plans, (piece, kernel), span, re, im);
                 continue;
             }
-            let kernels =
-                if kind == BankKind::Mdst { [SINE, COSINE] } else { [COSINE, NEGATED_SINE] };
-            if kind != BankKind::IntMdct || row >= stage.wiring.channels {
-                self.blocks.analyse(plans, piece, kernels[0], span, re);
+            let foldings =
+                if kernel == Kernel::Sine { [SINE, COSINE] } else { [COSINE, NEGATED_SINE] };
+            if !is_integer || row >= stage.wiring.channels {
+                self.blocks.analyse(plans, piece, foldings[0], span, re);
             }
             if let Some(im) = im {
-                self.blocks.analyse(plans, piece, kernels[1], span, im);
+                self.blocks.analyse(plans, piece, foldings[1], span, im);
             }
         }
-        if kind == BankKind::IntMdct {
-            self.integer.analyse(piece, &mut stage.spectra.re);
+        if is_integer {
+            self.integer.analyse(piece, &mut stage.integers, &mut stage.spectra.re);
         }
-    }
-
-    fn synthesise(&mut self, kind: BankKind, stage: &mut Stage<T>, piece: Piece) {
-        if kind == BankKind::IntMdct {
-            return self.integer.synthesise(piece, &stage.spectra.re);
-        }
-        for channel in 0..stage.wiring.channels {
-            let (plans, span) = (&mut stage.plans, stage.overlap.ahead_mut(channel));
-            let (re, im) = (stage.spectra.re.row(channel), stage.spectra.im.row(channel));
-            match kind {
-                BankKind::MdctEven => self.even.synthesise(&self.blocks, plans, piece, re, span),
-                BankKind::Mdst => self.blocks.synthesise(plans, piece, SINE, re, span),
-                // The mean of the two inverses, whose aliasing is opposite (3.160).
-                BankKind::Mclt => {
-                    for ((fold, basis), lines) in [(COSINE, re), (NEGATED_SINE, im)] {
-                        self.blocks.synthesise(plans, piece, (fold.times(0.5), basis), lines, span);
-                    }
-                }
-                _ => self.blocks.synthesise(plans, piece, COSINE, re, span),
-            }
-        }
-        self.even.next_frame();
     }
 }
 

@@ -1,4 +1,6 @@
-//! Streaming filter banks: samples in, [`Frame`]s to a closure, samples out.
+//! Filter banks. A [`Bank`] takes samples, gives each [`Frame`] to a closure, and gives samples back.
+//! An [`Analyser`] and a [`Synthesiser`] are its two halves, and [`analyse`] and [`synthesise`] run
+//! those on a whole signal.
 //!
 //! ```
 //! use lapstrake::bank::{Bank, BankConfig, BankKind};
@@ -14,30 +16,38 @@
 //! # Ok::<(), lapstrake::Error>(())
 //! ```
 
+mod analyser;
+mod config;
+mod frame;
+mod joined;
+mod kind;
+mod qmf;
+mod shape;
+mod synthesiser;
+mod whole;
+
 mod ac3;
 mod blocks;
-mod config;
 mod evenly_stacked;
-mod frame;
+mod families;
 mod hybrid;
 mod int_mdct;
-mod kind;
 mod lapped;
+mod mechanism;
 mod modulated;
-mod qmf;
-
 mod stage;
 mod stream;
-mod streaming;
 
+pub use analyser::Analyser;
 pub use config::BankConfig;
 pub use frame::Frame;
-pub use kind::{BankKind, Purpose};
+pub use joined::Bank;
+pub use kind::{BankKind, BankOption, Purpose};
 pub use qmf::{QmfAnalysis, QmfKind, QmfSynthesis};
-pub use streaming::Bank;
+pub use shape::{FrameShape, Kernel};
+pub use synthesiser::Synthesiser;
+pub use whole::{Coefficients, Spectrum, analyse, synthesise};
 
 pub(crate) use frame::{Block, Grid, Spectra};
-pub(crate) use kind::Family;
-pub(crate) use stage::{Demands, Wiring};
+pub(crate) use stage::{Demands, Wiring, Workspace};
 pub(crate) use stream::History;
-pub(crate) use streaming::Workspace;

@@ -1,7 +1,7 @@
 //! The QMF banks of MPEG-1 and SBR (chapters 5 and 7), and each direction of them on its own.
 
-use super::stream::{History, Overlap};
-use crate::error::{Error, check_length, check_size};
+use super::stream::{Direction, History, Overlap};
+use crate::error::{Error, check_length, check_size, conflict};
 use crate::transform::Sample;
 use crate::transform::modulation::Modulation;
 use crate::transform::plans::Plans;
@@ -36,6 +36,15 @@ impl QmfKind {
         !matches!(self, Self::Mpeg | Self::SbrReal | Self::LowDelayReal)
     }
 
+    /// The delay of the analysis and synthesis filters together, for a prototype of `length`.
+    pub(super) fn delay(self, bands: usize, length: usize) -> usize {
+        match self {
+            Self::LowDelay | Self::LowDelayReal => 2 * bands - 1,
+            Self::SbrEncoder => length - 1,
+            Self::Mpeg | Self::Sbr | Self::SbrDownsampled | Self::SbrReal => length,
+        }
+    }
+
     fn is_low_delay(self) -> bool {
         matches!(self, Self::LowDelay | Self::LowDelayReal)
     }
@@ -63,9 +72,7 @@ impl<'a> QmfDesign<'a> {
     fn checked(kind: QmfKind, bands: usize, prototype: Prototype) -> Result<Self, Error> {
         check_size("the number of bands", bands, 2)?;
         if kind.is_low_delay() != (prototype == Prototype::LowDelay) {
-            return Err(Error::Unsupported(
-                "the low-delay prototype and the low-delay kinds go only with each other",
-            ));
+            return Err(conflict::PROTOTYPE);
         }
         Ok(Self::new(kind, bands, prototype, None))
     }
@@ -94,11 +101,7 @@ impl<'a> QmfDesign<'a> {
 
     /// The delay of the analysis and synthesis filters together.
     pub fn delay(&self) -> usize {
-        match self.kind {
-            QmfKind::LowDelay | QmfKind::LowDelayReal => 2 * self.bands - 1,
-            QmfKind::SbrEncoder => self.len() - 1,
-            _ => self.len(),
-        }
+        self.kind.delay(self.bands, self.len())
     }
 
     /// `a` and `b`.
@@ -131,11 +134,19 @@ impl<'a> QmfDesign<'a> {
         if self.kind.is_complex() { sign / 2.0 } else { sign }
     }
 
-    pub fn configure_analysis<T: Sample>(
+    pub fn configure<T: Sample>(
         &self,
+        direction: Direction,
         plans: &mut Plans<T>,
         modulation: &mut Modulation<T>,
     ) {
+        match direction {
+            Direction::Analysis => self.configure_analysis(plans, modulation),
+            Direction::Synthesis => self.configure_synthesis(plans, modulation),
+        }
+    }
+
+    fn configure_analysis<T: Sample>(&self, plans: &mut Plans<T>, modulation: &mut Modulation<T>) {
         // The formula counts back from the newest sample, and the modulation on from the oldest.
         let n0 = self.phases().0 - (self.len() - 1) as f64;
         modulation.configure(plans, (self.bands, self.len()), n0, |taps| {
@@ -143,11 +154,7 @@ impl<'a> QmfDesign<'a> {
         });
     }
 
-    pub fn configure_synthesis<T: Sample>(
-        &self,
-        plans: &mut Plans<T>,
-        modulation: &mut Modulation<T>,
-    ) {
+    fn configure_synthesis<T: Sample>(&self, plans: &mut Plans<T>, modulation: &mut Modulation<T>) {
         let gain = self.synthesis_gain();
         modulation.configure(plans, (self.bands, self.len()), -self.phases().1, |taps| {
             taps.iter_mut().enumerate().for_each(|(n, tap)| *tap = T::of(gain * self.tap(n)));
@@ -156,9 +163,7 @@ impl<'a> QmfDesign<'a> {
 }
 
 fn check_imaginary(kind: QmfKind, given: bool) -> Result<(), Error> {
-    let error =
-        Error::Unsupported("a complex QMF needs imaginary parts, and a real one takes none");
-    (kind.is_complex() == given).then_some(()).ok_or(error)
+    (kind.is_complex() == given).then_some(()).ok_or(conflict::IMAGINARY_PARTS)
 }
 
 /// QMF analysis of one channel, a hop at a time. See [`QmfSynthesis`] for an example.

@@ -1,12 +1,32 @@
-//! What every family of banks works with: the stream's two ends, the plans and the frame.
+//! What every family of banks analyses with: the stream's past, the plans and the frame.
 
 use super::frame::{Block, Frame, Grid, Spectra};
-use super::stream::{History, Overlap};
+use super::shape::Kernel;
+use super::stream::History;
 use crate::switching::Focus;
 use crate::transform::Sample;
+use crate::transform::buffer::Rows;
 use crate::transform::plans::Plans;
 
-pub(super) type Handler<'a, T> = dyn FnMut(&mut Frame<'_, T>) + 'a;
+/// Takes each frame. It is lent the plans, to synthesise with.
+pub(super) type Handler<'a, T> = dyn FnMut(&mut Frame<'_, T>, &mut Plans<T>, &mut Integers) + 'a;
+
+/// What the integer MDCT works with.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Integers {
+    pub plans: Plans<f64>,
+    /// The lines of the present frame, which can need more bits than `f32` has.
+    pub lines: Rows<f64>,
+}
+
+/// The plans and the frame, which carry nothing from one hop to the next. Banks that run in turn
+/// can pass one among them, and those that must change shape without allocating plan it ahead.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Workspace<T: Sample> {
+    pub plans: Plans<T>,
+    pub integers: Integers,
+    pub spectra: Spectra<T>,
+}
 
 /// What the reader of the frames needs. The bank skips the work for the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,13 +59,15 @@ pub(crate) struct Wiring {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stage<T: Sample> {
     pub plans: Plans<T>,
+    pub integers: Integers,
     pub history: History<T>,
-    pub overlap: Overlap<T>,
     pub spectra: Spectra<T>,
     pub wiring: Wiring,
     pub demands: Demands,
     pub grid: Grid,
     pub complex: bool,
+    /// Whether the detector finds the attacks, and not the caller.
+    pub detects: bool,
     /// The position just past the newest input sample.
     pub now: i64,
     pub last_attack: Option<i64>,
@@ -54,13 +76,6 @@ pub(super) struct Stage<T: Sample> {
 }
 
 impl<T: Sample> Stage<T> {
-    /// `spans` are the samples read per hop and those added into.
-    pub fn configure_streams(&mut self, hop: usize, spans: [usize; 2]) {
-        // The detector reads a little of the hop before.
-        self.history.configure(self.inputs(), spans[0].max(hop + 48), hop);
-        self.overlap.configure(self.wiring.channels, spans[1], hop);
-    }
-
     pub fn inputs(&self) -> usize {
         self.wiring.channels + self.wiring.keys
     }
@@ -112,9 +127,14 @@ impl<T: Sample> Stage<T> {
             .previous_centre
             .replace(centre)
             .map_or(block.length as f64, |previous| centre - previous);
-        handler(&mut Frame {
+        let kernel = if self.complex { Kernel::Complex } else { block.kernel };
+        let mut frame = Frame {
             grid: self.grid,
-            block: Block { power_scale: block.power_scale * self.wiring.power_gain, ..block },
+            block: Block {
+                power_scale: block.power_scale * self.wiring.power_gain,
+                kernel,
+                ..block
+            },
             channels: self.wiring.channels,
             keys: self.wiring.channels..self.rows().end,
             complex: self.complex,
@@ -125,6 +145,7 @@ impl<T: Sample> Stage<T> {
             now: self.now,
             attack: self.unreported_attack.take(),
             spectra: &mut self.spectra,
-        });
+        };
+        handler(&mut frame, &mut self.plans, &mut self.integers);
     }
 }

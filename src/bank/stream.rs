@@ -5,6 +5,14 @@
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
 
+/// Which half of a bank something serves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Direction {
+    #[default]
+    Analysis,
+    Synthesis,
+}
+
 /// Whole hops that make moving back rare for short spans, without doubling long ones.
 fn room(span: usize, hop: usize) -> usize {
     span.clamp(2048, 8192).next_multiple_of(hop)

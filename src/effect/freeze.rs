@@ -102,7 +102,7 @@ impl Effect for Freeze {
         let seed = context.rng(frame, self.frames).u32(..);
         for channel in 0..frame.channels {
             let (re, im) = (frame.spectra.re.row_mut(channel), frame.spectra.im.row_mut(channel));
-            if frame.block.quarter_turn {
+            if frame.block.kernel == crate::bank::Kernel::Sine {
                 turn_a_quarter(im, re);
             }
             let (previous, advance) = (self.previous.row(channel), self.advance.row(channel));
@@ -117,7 +117,7 @@ impl Effect for Freeze {
                 self.held.re.row_mut(channel).copy_from_slice(re);
                 self.held.im.row_mut(channel).copy_from_slice(im);
             }
-            if frame.block.quarter_turn {
+            if frame.block.kernel == crate::bank::Kernel::Sine {
                 turn_a_quarter(re, im);
             }
         }

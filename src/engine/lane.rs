@@ -58,7 +58,8 @@ impl Lane {
         }
         self.bank.borrowing(workspace, |bank| bank.configure(structure.bank, wiring));
         self.focus = focus;
-        self.chain.restart(Layout { long: self.bank.long_grid(), channels: common.channels });
+        self.chain
+            .restart(Layout { long: self.bank.analyser.long_grid(), channels: common.channels });
         self.follow(&common.settings);
     }
 
@@ -81,10 +82,10 @@ impl Lane {
         let Self { bank, chain, focus } = self;
         bank.borrowing(workspace, |bank| {
             while rest.len() > 0 {
-                let input = rest.take(bank.room());
-                if input.len() == bank.room() {
+                let input = rest.take(bank.analyser.room());
+                if input.len() == bank.analyser.room() {
                     let own = chain.prepare(&common.settings, part);
-                    bank.set_demands(Demands {
+                    bank.analyser.set_demands(Demands {
                         power: own.power || learns || shows_curves,
                         long_blocks: own.long_blocks || learns,
                         ..own
@@ -122,14 +123,14 @@ fn feed(
     let Source::Filtered(block) = source else {
         let rows = common.channels + if structure.keyed { common.keys() } else { 0 };
         return (0..rows)
-            .for_each(|row| input.write(stereo, row, padding, bank.input_mut(row, len)));
+            .for_each(|row| input.write(stereo, row, padding, bank.analyser.input_mut(row, len)));
     };
     for channel in 0..common.channels {
-        if let Some(early) = bank.early_input_mut(channel, len) {
+        if let Some(early) = bank.analyser.early_input_mut(channel, len) {
             input.write(stereo, channel, padding, early);
         }
         if let Some(block) = block.map(|block| block.row(channel)) {
-            bank.block_mut(channel, len, block.len()).copy_from_slice(block);
+            bank.analyser.block_mut(channel, len, block.len()).copy_from_slice(block);
         }
     }
 }

@@ -68,8 +68,8 @@ impl Limits {
             for size in shorts.chain([long]) {
                 workspace.plans.plan_dct4(size);
                 workspace.plans.plan_dct2(size);
-                workspace.integer_plans.plan_dct4(size);
-                workspace.integer_plans.plan_dct4(size / 2);
+                workspace.integers.plans.plan_dct4(size);
+                workspace.integers.plans.plan_dct4(size / 2);
             }
         }
         planned.push((scale, workspace.clone()));

@@ -14,29 +14,6 @@ const RATE: f32 = 48_000.0;
 /// What a perfect result reads as, in dB.
 const PERFECT_DB: f64 = 200.0;
 
-fn bank_alone(settings: &Settings) -> Settings {
-    use params::*;
-    let mut bank = Settings::default();
-    bank.set_nearest(PATH, PATH.parse("bank").expect("a choice of the table"));
-    for param in [
-        BANK,
-        SIZE,
-        SIZE_FOLLOWS_RATE,
-        QMF_BANDS,
-        SWITCHING,
-        SHORT_SIZE,
-        WINDOW,
-        KBD_ALPHA,
-        QUALITY,
-        ELT_OVERLAP,
-        QMF_PROTOTYPE,
-        INT_SHAPING,
-    ] {
-        bank.set_nearest(param, settings.get(param));
-    }
-    bank
-}
-
 fn run(settings: &Settings, rate: f32, input: &[f32]) -> Vec<f32> {
     render(settings, rate, &[input.to_vec()], &[])
         .map(|mut output| output.remove(0))
@@ -70,7 +47,7 @@ pub fn reconstruction_db_at(settings: &Settings, sample_rate: f32) -> f32 {
     };
     let [signal, error] = input
         .iter()
-        .zip(run(&bank_alone(settings), supported(sample_rate), &input))
+        .zip(run(&settings.bank_alone(), supported(sample_rate), &input))
         .fold([0.0; 2], squares);
     ratio_db(signal, error)
 }
@@ -86,7 +63,7 @@ pub fn aliasing_db(settings: &Settings) -> f32 {
 pub fn aliasing_db_at(settings: &Settings, sample_rate: f32) -> f32 {
     const TONES: i32 = 12;
     const MEASURED: usize = 8192;
-    let (mut settings, node) = (bank_alone(settings), params::curve_nodes()[0]);
+    let (mut settings, node) = (settings.bank_alone(), params::curve_nodes()[0]);
     let rate = supported(sample_rate);
     let span = f64::from((rate / 4.0).min(12_000.0) / 500.0);
     let lead = 2 * latency(&settings, rate) + 2048;
@@ -149,7 +126,7 @@ pub fn curve_response(settings: &Settings, sample_rate: f32) -> CurveResponse {
 
 fn curve_response_db(settings: &Settings, sample_rate: f32) -> [f32; CurveReport::POINTS] {
     const IMPULSES: usize = 8;
-    let (mut bank, rate) = (bank_alone(settings), supported(sample_rate));
+    let (mut bank, rate) = (settings.bank_alone(), supported(sample_rate));
     for node in params::curve_nodes() {
         let own = [node.shape, node.freq, node.gain, node.q].into_iter().chain(node.slope);
         own.for_each(|param| bank.set_nearest(param, settings.get(param)));

@@ -1,7 +1,7 @@
 //! Which settings a bank takes, and why it ignores the others.
 
 use super::{Param, Path, RateScale, Settings, params};
-use crate::bank::{BankConfig, BankKind, Family};
+use crate::bank::{BankConfig, BankKind, BankOption};
 use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
 
@@ -69,8 +69,20 @@ impl Settings {
         config
     }
 
+    /// The settings that shape the bank, with `path=bank` and every other at its default.
+    #[must_use]
+    pub fn bank_alone(&self) -> Self {
+        use params::*;
+        let mut bank = Self::default();
+        bank.set_nearest(PATH, PATH.parse("bank").expect("a choice of the table"));
+        let sizes = [BANK, SIZE, SIZE_FOLLOWS_RATE, QMF_BANDS, SWITCHING, SHORT_SIZE, SENSITIVITY];
+        let shapes = [WINDOW, KBD_ALPHA, QUALITY, ELT_OVERLAP, QMF_PROTOTYPE, INT_SHAPING];
+        sizes.into_iter().chain(shapes).for_each(|param| bank.set_nearest(param, self.get(param)));
+        bank
+    }
+
     fn has_window(&self, names: &[&str]) -> bool {
-        self.bank_kind().takes_window() && names.contains(&self.choice(params::WINDOW))
+        self.bank_kind().takes(BankOption::Window) && names.contains(&self.choice(params::WINDOW))
     }
 
     fn shortens_slopes(&self) -> bool {
@@ -99,22 +111,26 @@ impl Settings {
             QMF_BANDS if !kind.takes_qmf_bands() => {
                 "Only the QMF and CLDFB banks are sized this way."
             }
-            SWITCHING | SHORT_SIZE | SENSITIVITY if kind.family() == Family::Modulated => {
+            SWITCHING | SHORT_SIZE | SENSITIVITY if !kind.can_switch() => {
                 "This bank has one block size."
             }
             SWITCHING | SHORT_SIZE if self.shortens_slopes() => {
                 "The sine-low window meets attacks with a shorter slope instead."
             }
-            SHORT_SIZE if !kind.takes_window() => "This bank's codec fixes its short size.",
+            SHORT_SIZE if !kind.takes(BankOption::Window) => {
+                "This bank's codec fixes its short size."
+            }
             SHORT_SIZE if !switches && !self.has_window(&["low-overlap"]) => "Switching is off.",
             SENSITIVITY if !switches && !self.shortens_slopes() && kind != BankKind::Eac3 => {
                 "Switching is off."
             }
-            WINDOW | KBD_ALPHA if !kind.takes_window() => "This bank has a window of its own.",
+            WINDOW | KBD_ALPHA if !kind.takes(BankOption::Window) => {
+                "This bank has a window of its own."
+            }
             KBD_ALPHA if !self.has_window(&["kbd", "sine-kbd"]) => "The window is not KBD.",
             QUALITY if kind != BankKind::Mclt => "Only the MCLT has a higher overlap.",
             ELT_OVERLAP if kind != BankKind::Elt => "The bank is not the ELT.",
-            QMF_PROTOTYPE if !kind.takes_prototype() => {
+            QMF_PROTOTYPE if !kind.takes(BankOption::Prototype) => {
                 "Only the two QMF banks have a choice of prototype."
             }
             INT_SHAPING if kind != BankKind::IntMdct => "Only the integer MDCT rounds.",

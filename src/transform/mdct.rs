@@ -28,8 +28,9 @@ use crate::window::{Window, conditions};
 #[derive(Clone, Debug)]
 pub struct Mdct<T: Sample> {
     dct: Dct4<T>,
-    analysis: Buffer<T>,
-    synthesis: Buffer<T>,
+    /// The left slope and the right one, both rising.
+    analysis: [Buffer<T>; 2],
+    synthesis: [Buffer<T>; 2],
     folded: Buffer<T>,
 }
 
@@ -45,21 +46,47 @@ impl<T: Sample> Mdct<T> {
     /// Plans a transform with the caller's window, which is twice as long as there are bands.
     ///
     /// # Errors
-    /// The window is not symmetric, or `w[n]² + w[n+M]²` is not 1.
+    /// The window is not symmetric, or `w[n]² + w[n+M]²` is not 1. For a start or stop window, see
+    /// [`Mdct::with_halves`].
     pub fn with_window(window: &[f64]) -> Result<Self, Error> {
         check_size("the window's length", window.len(), 4)?;
         conditions::check_orthogonal(window, window.len() / 2)?;
         Self::with_pair(window, window)
     }
 
+    /// Plans a transform whose window has two different halves, each in time order and as long as
+    /// there are bands. Aliasing cancels where one frame's `falling` half is the mirror image of the
+    /// next one's `rising` half.
+    ///
+    /// ```
+    /// use lapstrake::{transform::Mdct, window::Window};
+    ///
+    /// // A start block, which leads from 1024 bands to 128.
+    /// let long = Window::Vorbis.analysis(1024)?;
+    /// let short = Window::LowOverlap { overlap: 128 }.analysis(1024)?;
+    /// let start = Mdct::<f32>::with_halves(&long[..1024], &short[1024..])?;
+    /// # Ok::<(), lapstrake::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The lengths differ or are odd, or in either half `w[n]² + w[M−1−n]²` is not 1.
+    pub fn with_halves(rising: &[f64], falling: &[f64]) -> Result<Self, Error> {
+        check_size("the number of bands", rising.len(), 2)?;
+        check_length("the falling half", falling, rising.len())?;
+        let window = [rising, falling].concat();
+        conditions::check_halves(&window)?;
+        Self::with_pair(&window, &window)
+    }
+
     fn with_pair(analysis: &[f64], synthesis: &[f64]) -> Result<Self, Error> {
         let bands = analysis.len() / 2;
-        let slope = |window: &[f64]| {
-            let mut slope = Buffer::zeroed(bands);
-            slope.iter_mut().zip(window).for_each(|(tap, &w)| *tap = T::of(w));
-            slope
+        let slopes = |window: &[f64]| {
+            let [mut left, mut right] = [(); 2].map(|()| Buffer::zeroed(bands));
+            left.iter_mut().zip(window).for_each(|(tap, &w)| *tap = T::of(w));
+            right.iter_mut().zip(window.iter().rev()).for_each(|(tap, &w)| *tap = T::of(w));
+            [left, right]
         };
-        let (analysis, synthesis) = (slope(analysis), slope(synthesis));
+        let (analysis, synthesis) = (slopes(analysis), slopes(synthesis));
         Ok(Self { dct: Dct4::new(bands)?, analysis, synthesis, folded: Buffer::zeroed(bands) })
     }
 
@@ -109,7 +136,7 @@ impl<T: Sample> Mdct<T> {
         coefficients: &mut [T],
     ) -> Result<(), Error> {
         self.check(frame, coefficients)?;
-        fold(kind, frame, &self.analysis, &self.analysis, coefficients);
+        fold(kind, frame, &self.analysis[0], &self.analysis[1], coefficients);
         self.dct.run_in_place(basis, coefficients);
         Ok(())
     }
@@ -124,7 +151,7 @@ impl<T: Sample> Mdct<T> {
     ) -> Result<(), Error> {
         self.check(frame, coefficients)?;
         self.dct.run(basis, coefficients, &mut self.folded);
-        unfold(kind, &self.folded, &self.synthesis, &self.synthesis, frame);
+        unfold(kind, &self.folded, &self.synthesis[0], &self.synthesis[1], frame);
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::fir::add_filtered;
 use super::{Mdct, Sample};
-use crate::error::{Error, check_length};
+use crate::error::{Cause, Error, check_length};
 
 /// Finds the MDST of a frame when only MDCT coefficients are at hand, as in a decoder.
 ///
@@ -61,6 +61,7 @@ impl<T: Sample> MdctToMdst<T> {
         let bands = exact.mdct.bands();
         if reach >= bands {
             return Err(Error::Size {
+                cause: Cause::FilterLength,
                 what: "the reach",
                 size: reach,
                 allowed: "less than the number of bands",
@@ -68,6 +69,7 @@ impl<T: Sample> MdctToMdst<T> {
         }
         if pairs > bands / 2 {
             return Err(Error::Size {
+                cause: Cause::FilterLength,
                 what: "the number of pairs",
                 size: pairs,
                 allowed: "at most half the bands",

@@ -76,24 +76,6 @@ impl<T: Sample> Modulation<T> {
         }
     }
 
-    /// As `clone_from`, but keeping the memory.
-    pub fn copy_from(&mut self, other: &Self) {
-        (self.bands, self.dct, self.turn) = (other.bands, other.dct, other.turn);
-        (self.energy, self.origin) = (other.energy, other.origin);
-        let own =
-            [&mut self.taps, &mut self.rotation, &mut self.period, &mut self.even, &mut self.odd];
-        for (own, other) in own.into_iter().zip([
-            &other.taps,
-            &other.rotation,
-            &other.period,
-            &other.even,
-            &other.odd,
-        ]) {
-            own.reshape(other.len());
-            own.copy_from_slice(other);
-        }
-    }
-
     pub fn len(&self) -> usize {
         self.taps.len()
     }

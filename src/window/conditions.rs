@@ -1,6 +1,6 @@
 //! Checks that a caller's own window reconstructs.
 
-use crate::error::{Error, check_length};
+use crate::error::{Cause, Error, check_length};
 
 /// Loose enough for a table printed to five decimals.
 const TOLERANCE: f64 = 1e-4;
@@ -8,12 +8,12 @@ const TOLERANCE: f64 = 1e-4;
 const PROTOTYPE_TOLERANCE: f64 = 1e-2;
 
 fn require(
-    condition: &'static str,
+    (cause, condition): (Cause, &'static str),
     limit: f64,
     errors: impl IntoIterator<Item = f64>,
 ) -> Result<(), Error> {
     match errors.into_iter().map(f64::abs).find(|error| error.is_nan() || *error > limit) {
-        Some(error) => Err(Error::Window { condition, error }),
+        Some(error) => Err(Error::Window { cause, condition, error }),
         None => Ok(()),
     }
 }
@@ -22,6 +22,7 @@ pub(crate) fn check_periods(window: &[f64], bands: usize) -> Result<(), Error> {
     let fits = !window.is_empty() && window.len().is_multiple_of(2 * bands);
     let allowed = "a multiple of twice the number of bands";
     fits.then_some(()).ok_or(Error::Size {
+        cause: Cause::WindowLength,
         what: "the window's length",
         size: window.len(),
         allowed,
@@ -31,7 +32,11 @@ pub(crate) fn check_periods(window: &[f64], bands: usize) -> Result<(), Error> {
 /// For the MDCT (3.101) and the ELT (3.146).
 pub(crate) fn check_orthogonal(window: &[f64], bands: usize) -> Result<(), Error> {
     check_periods(window, bands)?;
-    require("symmetry", TOLERANCE, window.iter().zip(window.iter().rev()).map(|(a, b)| a - b))?;
+    require(
+        (Cause::Symmetry, "symmetry"),
+        TOLERANCE,
+        window.iter().zip(window.iter().rev()).map(|(a, b)| a - b),
+    )?;
     for lag in (0..window.len()).step_by(2 * bands) {
         let sum = |n: usize| {
             window[n..]
@@ -43,7 +48,10 @@ pub(crate) fn check_orthogonal(window: &[f64], bands: usize) -> Result<(), Error
         };
         let errors = (0..bands).map(|n| sum(n) - f64::from(lag == 0));
         require(
-            if lag == 0 { "power complementarity" } else { "orthogonality to its shifts" },
+            (
+                Cause::Reconstruction,
+                if lag == 0 { "power complementarity" } else { "orthogonality to its shifts" },
+            ),
             TOLERANCE,
             errors,
         )?;
@@ -51,17 +59,29 @@ pub(crate) fn check_orthogonal(window: &[f64], bands: usize) -> Result<(), Error
     Ok(())
 }
 
+/// For each half of an MDCT's window alone: it must cancel the aliasing of its own mirror image.
+pub(crate) fn check_halves(window: &[f64]) -> Result<(), Error> {
+    let errors = window
+        .chunks(window.len() / 2)
+        .flat_map(|half| half.iter().zip(half.iter().rev()).map(|(a, b)| a * a + b * b - 1.0));
+    require((Cause::Reconstruction, "power complementarity"), TOLERANCE, errors)
+}
+
 /// For the LD-MDCT's synthesis window.
 pub(crate) fn check_low_delay(window: &[f64], bands: usize) -> Result<(), Error> {
     check_length("the window", window, 4 * bands)?;
-    require("its leading zeros", TOLERANCE, window[..bands / 4].iter().copied())?;
+    require(
+        (Cause::LeadingZeros, "its leading zeros"),
+        TOLERANCE,
+        window[..bands / 4].iter().copied(),
+    )?;
     let errors = (0..bands).flat_map(|j| {
         let (g, mirror) =
             (|i: usize| window[i * bands + j], |i: usize| window[i * bands + bands - 1 - j]);
         let cross = |a: usize, b: usize| g(a) * mirror(b) + mirror(a) * g(b);
         [cross(0, 1) - 1.0, cross(0, 3) + cross(1, 2), cross(2, 3)]
     });
-    require("the low-delay conditions", TOLERANCE, errors)
+    require((Cause::Reconstruction, "the low-delay conditions"), TOLERANCE, errors)
 }
 
 /// The prototype scaled to unit gain, if it reconstructs with the given delay.
@@ -82,6 +102,10 @@ pub(crate) fn normalised_prototype(
     let energy: f64 = residuals
         .map(|(phase, lag)| (response(phase, lag) / gain.abs() - f64::from(lag == delay)).powi(2))
         .sum();
-    require("near-perfect reconstruction", PROTOTYPE_TOLERANCE, [(energy / bands as f64).sqrt()])?;
+    require(
+        (Cause::Reconstruction, "near-perfect reconstruction"),
+        PROTOTYPE_TOLERANCE,
+        [(energy / bands as f64).sqrt()],
+    )?;
     Ok(prototype.iter().map(|tap| tap / gain.sqrt()).collect())
 }

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use crate::error::{Error, check_size};
+use crate::error::{Cause, Error, check_size};
 
 /// One cubic per lattice stage, giving its angle in half turns.
 const ELT_2: &[[f64; 4]] =
@@ -38,7 +38,12 @@ pub fn elt(bands: usize, overlap_factor: usize) -> Result<Vec<f64>, Error> {
 }
 
 pub(crate) fn check_overlap_factor(size: usize) -> Result<(), Error> {
-    let error = Error::Size { what: "the ELT's overlap factor", size, allowed: "2 or 4" };
+    let error = Error::Size {
+        cause: Cause::OverlapFactor,
+        what: "the ELT's overlap factor",
+        size,
+        allowed: "2 or 4",
+    };
     matches!(size, 2 | 4).then_some(()).ok_or(error)
 }
 

@@ -2,8 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use crate::error::{Error, check_size, check_value};
-use crate::transform::simd::vectorised;
+use crate::error::{Cause, Error, check_size, check_value};
+use crate::simd::vectorised;
 
 /// A window of twice the number of bands.
 ///
@@ -79,17 +79,38 @@ impl Window {
         check_size("the number of bands", bands, 2)?;
         match self {
             Self::Sine | Self::Vorbis => Ok(()),
-            Self::Kbd { alpha } => check_value("KBD's alpha", alpha, 0.0..=20.0, "from 0 to 20"),
-            Self::Landau { beta } => check_value("Landau's beta", beta, 0.0..=50.0, "from 0 to 50"),
+            Self::Kbd { alpha } => check_value(
+                (Cause::WindowParameter, "KBD's alpha"),
+                alpha,
+                0.0..=20.0,
+                "from 0 to 20",
+            ),
+            Self::Landau { beta } => check_value(
+                (Cause::WindowParameter, "Landau's beta"),
+                beta,
+                0.0..=50.0,
+                "from 0 to 50",
+            ),
             Self::LowOverlap { overlap } if overlap <= bands && overlap.is_multiple_of(2) => Ok(()),
             Self::LowOverlap { overlap } => Err(Error::Size {
+                cause: Cause::Overlap,
                 what: "the overlap",
                 size: overlap,
                 allowed: "even, and at most the number of bands",
             }),
             Self::Biorthogonal { alpha, beta } => {
-                check_value("the biorthogonal alpha", alpha, 0.25..=4.0, "from 0.25 to 4")?;
-                check_value("the biorthogonal beta", beta, 0.0..=4.0, "from 0 to 4")
+                check_value(
+                    (Cause::WindowParameter, "the biorthogonal alpha"),
+                    alpha,
+                    0.25..=4.0,
+                    "from 0.25 to 4",
+                )?;
+                check_value(
+                    (Cause::WindowParameter, "the biorthogonal beta"),
+                    beta,
+                    0.0..=4.0,
+                    "from 0 to 4",
+                )
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use assert_no_alloc::assert_no_alloc;
 use fastrand::Rng;
-use lapstrake::bank::{Bank, BankConfig, BankKind};
+use lapstrake::bank::{self, Analyser, Bank, BankConfig, BankKind, BankOption, Synthesiser};
 use lapstrake::settings::params;
 use lapstrake::transform::Sample;
 
@@ -12,8 +12,7 @@ use crate::support::*;
 fn every_config() -> Vec<BankConfig> {
     let mut configs = Vec::new();
     for &kind in BankKind::all() {
-        let by_qmf_bands =
-            settings(&format!("bank={}", kind.id())).unused_because(params::QMF_BANDS).is_none();
+        let by_qmf_bands = BankConfig::new(kind).bands() < 256;
         for size in choices(if by_qmf_bands { params::QMF_BANDS } else { params::SIZE }) {
             for switching in [false, true] {
                 let config = BankConfig::new(kind)
@@ -53,9 +52,9 @@ fn round_trip(
 }
 
 #[test]
-fn the_list_of_banks_is_the_parameter_s() {
-    assert_eq!(bank_ids().collect::<Vec<_>>(), choices(params::BANK));
-    assert_eq!(every_config().len(), 5 * 30 + 2 * 15 + 4 * 5 + 5 * 2 + 1);
+fn the_banks_that_the_parameter_offers_come_first_and_in_its_order() {
+    let ids: Vec<_> = BankKind::all().iter().map(|kind| kind.id()).collect();
+    assert!(ids.starts_with(choices(params::BANK)));
 }
 
 fn worst_match_with_the_formula<T: Sample + From<f32>>(config: BankConfig) -> f64 {
@@ -142,6 +141,51 @@ fn the_input_comes_back_at_exactly_the_reported_latency() {
             Some(37 + bank.latency()),
             "{config:?}"
         );
+    }
+}
+
+#[test]
+fn stored_coefficients_give_the_signal_back() {
+    for config in every_config() {
+        let input = [6, 7, 8].map(|seed| signal(&config, seed));
+        let stored = bank::analyse(config, RATE, &input).unwrap();
+        let has_short = stored.frames.iter().any(|frame| frame.shape.length < config.bands());
+        assert_eq!(has_short, config.short_bands().is_some(), "{config:?}");
+        let output = bank::synthesise::<f32>(&stored).unwrap();
+        let ratio = snr(&input.concat(), &output.concat());
+        assert!(ratio >= null_target(config.kind()), "{config:?}: {ratio:.1} dB");
+        if config.kind().takes(BankOption::Rounding) {
+            let mut values = stored.frames.iter().flat_map(|frame| frame.re.iter().flatten());
+            assert!(values.all(|value| value.fract() == 0.0) && output == input, "{config:?}");
+        }
+    }
+}
+
+#[test]
+fn an_analyser_and_a_synthesiser_are_the_banks_two_halves() {
+    for config in every_config() {
+        let input = signal(&config, 9);
+        let joined = round_trip(&mut Bank::new(config, RATE, 1).unwrap(), &input, || 999, true);
+        let mut analyser = Analyser::<f32>::new(config, RATE, 1).unwrap();
+        let mut synthesiser = Synthesiser::<f32>::new(config, 1).unwrap();
+        let mut output = Vec::with_capacity(input.len());
+        let take = |frame: &mut bank::Frame<'_>| {
+            frame.apply_gain(0, |bin, _, power| if bin.is_multiple_of(3) { power } else { 1.0 });
+            let (shape, (re, im)) = (frame.shape(), frame.coefficients(0));
+            let fill = |_, to_re: &mut [f32], to_im: Option<&mut [f32]>| {
+                to_re.copy_from_slice(re);
+                to_im.into_iter().zip(im.as_deref()).for_each(|(to, im)| to.copy_from_slice(im));
+            };
+            synthesiser
+                .process(shape, fill, |_, samples| output.extend_from_slice(samples))
+                .unwrap();
+        };
+        assert_no_alloc(|| analyser.process(&[&input], take)).unwrap();
+        let joined = &joined[config.latency()..];
+        let ratio = snr(joined, &output[synthesiser.delay()..][..joined.len()]);
+        // In `f32`, the integer MDCT's largest lines lose their last bits on the way.
+        let least = if config.kind().takes(BankOption::Rounding) { 100.0 } else { 400.0 };
+        assert!(ratio > least, "{config:?}: {ratio:.0} dB");
     }
 }
 

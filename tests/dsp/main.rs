@@ -1,6 +1,7 @@
 //! The transforms, banks, effects and engine, tested from outside.
 
 mod bank_contract;
+mod bank_halves;
 mod bank_options;
 mod clicks;
 mod direct;

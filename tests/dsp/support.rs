@@ -6,7 +6,7 @@ use std::path::Path;
 use fastrand::Rng;
 use lapstrake::bank::BankKind;
 use lapstrake::engine::{self, Engine};
-use lapstrake::settings::{Param, Range, Settings};
+use lapstrake::settings::{Param, Range, Settings, params};
 
 pub const RATE: f32 = 48_000.0;
 pub const SECOND: usize = RATE as usize;
@@ -34,8 +34,9 @@ pub fn choices(param: Param) -> &'static [&'static str] {
     names
 }
 
+/// The banks that the plugin offers.
 pub fn bank_ids() -> impl Iterator<Item = &'static str> {
-    BankKind::all().iter().map(|kind| kind.id())
+    choices(params::BANK).iter().copied()
 }
 
 /// The least signal-to-error ratio with no effect, in dB.

@@ -38,7 +38,11 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
 
     let requirements = format!("{PYTHON_TESTS}/requirements.txt");
     let python = setup::python(project, &["--requirement", &requirements])?;
-    project::run(Command::new(python).args(["-m", "pytest", "--quiet", PYTHON_TESTS]).envs(paths))?;
+    project::run(
+        Command::new(python)
+            .args(["-m", "pytest", "--quiet", PYTHON_TESTS, "tests/python"])
+            .envs(paths),
+    )?;
 
     let home = bundled.with_file_name("home");
     install::install_and_play(&bundled, &Folders::under(&home, OS), &home)?;

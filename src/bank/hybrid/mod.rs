@@ -6,91 +6,24 @@
 
 mod mp3;
 mod splitter;
+mod subbands;
 mod wide;
 
-use super::blocks::{Blocks, Shapes};
+use super::kind::{Family, Splitting};
+use super::mechanism::{Mechanism, Setup, Sink, require};
 use super::qmf::{QmfDesign, QmfKind};
+use super::shape::{FrameShape, Kernel};
 use super::stage::{Handler, Stage};
-use super::{BankConfig, BankKind};
-use crate::switching::{Edge, Piece, Planner};
+use crate::error::Cause;
+use crate::switching::{Edge, Planner};
 use crate::transform::Sample;
 use mp3::Mp3Subbands;
+use subbands::Subbands;
 use wide::WideSubbands;
-
-/// The bands of the first splitter.
-pub(super) fn first_bands(kind: BankKind) -> usize {
-    match kind {
-        BankKind::Mp3 => 32,
-        BankKind::AacSsr => 4,
-        _ => 2,
-    }
-}
-
-/// A hybrid's delays, in input samples.
-struct Timing {
-    /// The samples of the input to one of the narrowest subband.
-    stretch: usize,
-    /// Of the splitters' analysis and synthesis filters together.
-    filters: usize,
-    lookahead: usize,
-}
-
-impl Timing {
-    fn of(config: &BankConfig) -> Self {
-        let (bands, depth) = (first_bands(config.kind()), config.prototype.span());
-        let (stretch, filters) = match config.kind() {
-            BankKind::Atrac => (2 * bands, 3 * depth * bands),
-            _ => (bands, depth * bands),
-        };
-        // The analysis filters' delay is lookahead that the detector gets for nothing. The rest is
-        // an even number of subband samples, to keep the pattern of negated ones.
-        let lookahead =
-            config.lookahead().saturating_sub(filters / 2).next_multiple_of(2 * stretch);
-        Self { stretch, filters, lookahead }
-    }
-}
-
-pub(super) fn latency(config: &BankConfig) -> usize {
-    let Timing { stretch, filters, lookahead } = Timing::of(config);
-    filters + 2 * config.bands() - stretch + lookahead
-}
-
-/// The blocks of a subband that has one sample for `stretch` of the input.
-fn shapes(config: &BankConfig, stretch: usize) -> Shapes<'static> {
-    let (long, short) =
-        (config.bands() / stretch, config.short_bands().map(|short| short / stretch));
-    Shapes { long, short, window: config.window, alternate: None, own: None }
-}
-
-/// The subband signals, laid out however suits their number.
-trait Subbands<T: Sample> {
-    /// `lookahead` is in input samples.
-    fn configure(
-        &mut self,
-        stage: &mut Stage<T>,
-        config: &BankConfig,
-        design: &QmfDesign<'_>,
-        lookahead: usize,
-    );
-
-    /// Those of one of the first splitter's bands.
-    fn blocks(&self) -> &Blocks<T>;
-
-    /// Takes a hop of every input. Keys are split even while nobody reads them, so that their past
-    /// is there when someone does.
-    fn split(&mut self, stage: &mut Stage<T>);
-
-    /// Fills a row of the real parts, or if `sine` of the imaginary ones.
-    fn analyse(&mut self, stage: &mut Stage<T>, row: usize, piece: Piece, sine: bool);
-
-    fn synthesise(&mut self, stage: &mut Stage<T>, channel: usize, piece: Piece);
-
-    /// Gives a hop of every channel.
-    fn merge(&mut self, stage: &mut Stage<T>);
-}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Hybrid<T: Sample> {
+    splitting: Splitting,
     mp3: Mp3Subbands<T>,
     wide: WideSubbands<T>,
     planner: Planner,
@@ -99,25 +32,35 @@ pub(super) struct Hybrid<T: Sample> {
 }
 
 impl<T: Sample> Hybrid<T> {
-    fn subbands(&mut self, kind: BankKind) -> &mut dyn Subbands<T> {
-        if kind == BankKind::Mp3 { &mut self.mp3 } else { &mut self.wide }
+    fn subbands(&mut self) -> &mut dyn Subbands<T> {
+        match self.splitting {
+            Splitting::Mp3 => &mut self.mp3,
+            Splitting::Ssr | Splitting::Atrac => &mut self.wide,
+        }
     }
+}
 
-    pub fn configure(&mut self, stage: &mut Stage<T>, config: &BankConfig, own: Option<&[f64]>) {
-        let (kind, timing) = (config.kind(), Timing::of(config));
-        let design = QmfDesign::new(QmfKind::Mpeg, first_bands(kind), config.prototype, own);
-        self.subbands(kind).configure(stage, config, &design, timing.lookahead);
+impl<T: Sample> Mechanism<T> for Hybrid<T> {
+    fn configure(&mut self, mut setup: Setup<'_, T>) -> usize {
+        let config = setup.config;
+        if let Family::Hybrid(splitting) = config.kind().family() {
+            self.splitting = splitting;
+        }
+        let timing = config.timing(self.splitting);
         self.planner = config.planner();
         self.lag = 3 * config.bands() / 2 + timing.lookahead + timing.filters / 2;
+        let design =
+            QmfDesign::new(QmfKind::Mpeg, self.splitting.bands(), config.prototype, setup.own);
+        self.subbands().configure(&mut setup, &design, timing.lookahead)
     }
 
-    pub fn step(&mut self, kind: BankKind, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
-        let start = stage.now - self.lag as i64;
+    fn analyse(&mut self, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
+        let (start, stretch) = (stage.now - self.lag as i64, self.splitting.bands());
         let (pieces, subbands) =
-            (self.planner.plan(stage.attack_after(start), Edge::Long), self.subbands(kind));
+            (self.planner.plan(stage.attack_after(start), Edge::Long), self.subbands());
         subbands.split(stage);
         for piece in pieces {
-            let block = subbands.blocks().describe(piece, start, first_bands(kind));
+            let block = subbands.blocks().describe(piece, start, stretch);
             stage.begin(block.length);
             for row in stage.rows() {
                 subbands.analyse(stage, row, piece, false);
@@ -126,9 +69,21 @@ impl<T: Sample> Hybrid<T> {
                 }
             }
             stage.present(block, handler);
-            (0..stage.wiring.channels)
-                .for_each(|channel| subbands.synthesise(stage, channel, piece));
         }
-        subbands.merge(stage);
+    }
+
+    fn check(&mut self, shape: &FrameShape, _: usize) -> Result<(), Cause> {
+        require(shape.kernel == Kernel::Cosine, Cause::Kernel)?;
+        let stretch = self.splitting.bands();
+        self.subbands().blocks().check(shape, stretch)
+    }
+
+    fn synthesise(&mut self, shape: &FrameShape, mut sink: Sink<'_, T>) {
+        let (stretch, subbands) = (self.splitting.bands(), self.subbands());
+        let piece = subbands.blocks().piece(shape, stretch);
+        (0..sink.channels).for_each(|channel| subbands.synthesise(&mut sink, channel, piece));
+        if shape.is_last() {
+            subbands.merge(&mut sink);
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! MP3's 32 subbands (chapter 5). Their blocks are too short to vectorise along, so the subbands
 //! stay interleaved, and each step works on all of them at once.
 
-use super::{Subbands, shapes};
-use crate::bank::BankConfig;
+use super::subbands::{Subbands, shapes};
 use crate::bank::blocks::{Blocks, COSINE, NEGATED_SINE};
+use crate::bank::mechanism::{Setup, Sink};
 use crate::bank::qmf::QmfDesign;
 use crate::bank::stage::Stage;
 use crate::bank::stream::{History, Overlap};
@@ -26,8 +26,7 @@ type Across<T> = [T; BANDS];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Mp3Subbands<T: Sample> {
-    analysis: Modulation<T>,
-    synthesis: Modulation<T>,
+    polyphase: Modulation<T>,
     blocks: Blocks<T>,
     dct: ShortDct4<T>,
     /// Sines and cosines.
@@ -50,27 +49,27 @@ impl<T: Sample> Mp3Subbands<T> {
 
 /// With the odd subbands negated, phases run on across band edges as a plain MCLT's do, which an
 /// effect that moves lines relies on.
-fn odd_band_sign<T: Sample>(stage: &Stage<T>) -> T {
-    if stage.demands.phase { -T::one() } else { T::one() }
+fn odd_band_sign<T: Sample>(phased: bool) -> T {
+    if phased { -T::one() } else { T::one() }
 }
 
 impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
     fn configure(
         &mut self,
-        stage: &mut Stage<T>,
-        config: &BankConfig,
+        setup: &mut Setup<'_, T>,
         design: &QmfDesign<'_>,
         lookahead: usize,
-    ) {
-        design.configure_analysis(&mut stage.plans, &mut self.analysis);
-        design.configure_synthesis(&mut stage.plans, &mut self.synthesis);
-        self.blocks.configure(&mut stage.plans, shapes(config, BANDS));
+    ) -> usize {
+        design.configure(setup.direction, setup.plans, &mut self.polyphase);
+        let shapes = shapes(setup, BANDS);
+        self.blocks.configure(setup.plans, shapes);
         self.dct = ShortDct4::new();
         self.butterflies = ALIAS_ANGLES.map(|angle| (T::of(angle.sin()), T::of(angle.cos())));
         self.reach = 2 * GRANULE + lookahead;
-        self.history.configure(stage.inputs(), self.reach, GRANULE);
-        self.overlap.configure(stage.wiring.channels, 2 * GRANULE, GRANULE);
-        stage.configure_streams(GRANULE, [self.analysis.len() + GRANULE - BANDS; 2]);
+        let [inputs, outputs] = setup.stream_rows();
+        self.history.configure(inputs, self.reach, GRANULE);
+        self.overlap.configure(outputs, 2 * GRANULE, GRANULE);
+        self.polyphase.len() + GRANULE - BANDS
     }
 
     fn blocks(&self) -> &Blocks<T> {
@@ -78,18 +77,19 @@ impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
     }
 
     fn split(&mut self, stage: &mut Stage<T>) {
+        self.history.advance();
         for row in 0..stage.inputs() {
-            let span = stage.history.latest(row, self.analysis.len() + GRANULE - BANDS);
+            let span = stage.history.latest(row, self.polyphase.len() + GRANULE - BANDS);
             let granule = self.history.newest_mut(row).as_chunks_mut::<BANDS>().0;
             for (t, across) in granule.iter_mut().enumerate() {
-                self.analysis.analyse(&mut stage.plans, &span[t * BANDS..], across, None);
+                self.polyphase.analyse(&mut stage.plans, &span[t * BANDS..], across, None);
             }
             unmirror(granule);
         }
     }
 
     fn analyse(&mut self, stage: &mut Stage<T>, row: usize, piece: Piece, sine: bool) {
-        let ((window, start), sign) = (self.window(piece), odd_band_sign(stage));
+        let ((window, start), sign) = (self.window(piece), odd_band_sign(stage.demands.phase));
         let lines = &mut self.lines[..self.blocks.size(piece)];
         let span = &self.history.latest(row, self.reach).as_chunks().0[start..];
         fold_across(if sine { NEGATED_SINE.0 } else { COSINE.0 }, &window, span, lines);
@@ -108,10 +108,10 @@ impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
         write_spectrum(lines, sign, spectrum);
     }
 
-    fn synthesise(&mut self, stage: &mut Stage<T>, channel: usize, piece: Piece) {
+    fn synthesise(&mut self, sink: &mut Sink<'_, T>, channel: usize, piece: Piece) {
         let (window, start) = self.window(piece);
         let lines = &mut self.lines[..self.blocks.size(piece)];
-        read_spectrum(stage.spectra.re.row(channel), odd_band_sign(stage), lines);
+        read_spectrum(sink.spectra.re.row(channel), odd_band_sign(sink.phased), lines);
         reduce_aliasing(&self.butterflies, true, lines);
         self.dct.run_across(lines);
         unfold_across(
@@ -121,16 +121,15 @@ impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
         );
     }
 
-    fn merge(&mut self, stage: &mut Stage<T>) {
-        for channel in 0..stage.wiring.channels {
+    fn merge(&mut self, sink: &mut Sink<'_, T>) {
+        for channel in 0..sink.channels {
             let granule = &mut self.overlap.ahead_mut(channel).as_chunks_mut::<BANDS>().0[..LINES];
             unmirror(granule);
             for (t, across) in granule.iter().enumerate() {
-                let span = &mut stage.overlap.ahead_mut(channel)[t * BANDS..];
-                self.synthesis.synthesise(&mut stage.plans, across, None, span);
+                let span = &mut sink.overlap.ahead_mut(channel)[t * BANDS..];
+                self.polyphase.synthesise(sink.plans, across, None, span);
             }
         }
-        self.history.advance();
         self.overlap.advance();
     }
 }

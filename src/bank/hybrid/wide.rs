@@ -2,12 +2,13 @@
 //! half once more.
 
 use super::splitter::Splitter;
-use super::{Subbands, shapes};
+use super::subbands::{Subbands, shapes};
 use crate::bank::blocks::{Blocks, COSINE, NEGATED_SINE};
+use crate::bank::kind::{Family, Splitting};
+use crate::bank::mechanism::{Setup, Sink};
 use crate::bank::qmf::QmfDesign;
 use crate::bank::stage::Stage;
 use crate::bank::stream::{History, Overlap};
-use crate::bank::{BankConfig, BankKind};
 use crate::switching::Piece;
 use crate::transform::Sample;
 use crate::transform::plans::Plans;
@@ -27,17 +28,17 @@ struct Tier<T: Sample> {
 impl<T: Sample> Tier<T> {
     fn configure(
         &mut self,
-        stage: &mut Stage<T>,
-        config: &BankConfig,
+        setup: &mut Setup<'_, T>,
         count: usize,
         stretch: usize,
         delays: [usize; 2],
     ) {
-        self.blocks.configure(&mut stage.plans, shapes(config, stretch));
+        let (shapes, [inputs, outputs]) = (shapes(setup, stretch), setup.stream_rows());
+        self.blocks.configure(setup.plans, shapes);
         let long = self.blocks.hop();
         (self.count, self.delays) = (count, delays);
-        self.history.configure(stage.inputs() * count, 2 * long + delays[0], long);
-        self.overlap.configure(stage.wiring.channels * count, 2 * long + delays[1], long);
+        self.history.configure(inputs * count, 2 * long + delays[0], long);
+        self.overlap.configure(outputs * count, 2 * long + delays[1], long);
     }
 
     /// Fills the start of `lines`, and returns the rest.
@@ -122,26 +123,26 @@ pub(super) struct WideSubbands<T: Sample> {
 impl<T: Sample> Subbands<T> for WideSubbands<T> {
     fn configure(
         &mut self,
-        stage: &mut Stage<T>,
-        config: &BankConfig,
+        setup: &mut Setup<'_, T>,
         design: &QmfDesign<'_>,
         lookahead: usize,
-    ) {
-        let (hop, bands) = (config.bands(), design.bands());
+    ) -> usize {
+        let (hop, bands) = (setup.config.bands(), design.bands());
         self.splitter.configure(design, hop / bands);
-        stage.configure_streams(hop, [self.splitter.span(); 2]);
-        self.branched = config.kind() == BankKind::Atrac;
-        if !self.branched {
-            return self.tier.configure(stage, config, bands, bands, [lookahead / bands, 0]);
+        self.branched = setup.config.kind().family() == Family::Hybrid(Splitting::Atrac);
+        if self.branched {
+            let (branch, [inputs, outputs]) = (&mut self.branch, setup.stream_rows());
+            branch.splitter.configure(design, hop / 4);
+            branch.history.configure(inputs, branch.splitter.span(), hop / 2);
+            branch.overlap.configure(outputs, branch.splitter.span(), hop / 2);
+            branch.tier.configure(setup, 2, 4, [lookahead / 4, 0]);
+            // The upper half waits for the second split, half before its MDCT and half after.
+            let wait = design.delay() / 2;
+            self.tier.configure(setup, 1, 2, [lookahead / 2 + wait, wait - 1]);
+        } else {
+            self.tier.configure(setup, bands, bands, [lookahead / bands, 0]);
         }
-        let branch = &mut self.branch;
-        branch.splitter.configure(design, hop / 4);
-        branch.history.configure(stage.inputs(), branch.splitter.span(), hop / 2);
-        branch.overlap.configure(stage.wiring.channels, branch.splitter.span(), hop / 2);
-        branch.tier.configure(stage, config, 2, 4, [lookahead / 4, 0]);
-        // The upper half waits for the second split, half before its MDCT and half after.
-        let wait = design.delay() / 2;
-        self.tier.configure(stage, config, 1, 2, [lookahead / 2 + wait, wait - 1]);
+        self.splitter.span()
     }
 
     fn blocks(&self) -> &Blocks<T> {
@@ -157,15 +158,20 @@ impl<T: Sample> Subbands<T> for WideSubbands<T> {
         self.tier.analyse(&mut stage.plans, row, piece, sine, lines);
     }
 
-    fn synthesise(&mut self, stage: &mut Stage<T>, channel: usize, piece: Piece) {
-        let mut lines = stage.spectra.re.row(channel);
+    fn synthesise(&mut self, sink: &mut Sink<'_, T>, channel: usize, piece: Piece) {
+        let mut lines = sink.spectra.re.row(channel);
         if self.branched {
-            lines = self.branch.tier.synthesise(&mut stage.plans, channel, piece, lines);
+            lines = self.branch.tier.synthesise(sink.plans, channel, piece, lines);
         }
-        self.tier.synthesise(&mut stage.plans, channel, piece, lines);
+        self.tier.synthesise(sink.plans, channel, piece, lines);
     }
 
     fn split(&mut self, stage: &mut Stage<T>) {
+        self.tier.history.advance();
+        if self.branched {
+            self.branch.history.advance();
+            self.branch.tier.history.advance();
+        }
         for row in 0..stage.inputs() {
             self.splitter.analyse(stage.history.latest(row, self.splitter.span()));
             self.tier.take(row, &self.splitter, usize::from(self.branched));
@@ -178,9 +184,9 @@ impl<T: Sample> Subbands<T> for WideSubbands<T> {
         }
     }
 
-    fn merge(&mut self, stage: &mut Stage<T>) {
-        let Branch { splitter, history, overlap, tier } = &mut self.branch;
-        for channel in 0..stage.wiring.channels {
+    fn merge(&mut self, sink: &mut Sink<'_, T>) {
+        let Branch { splitter, overlap, tier, .. } = &mut self.branch;
+        for channel in 0..sink.channels {
             if self.branched {
                 tier.give(channel, splitter, 0);
                 splitter.synthesise(overlap.ahead_mut(channel));
@@ -188,14 +194,11 @@ impl<T: Sample> Subbands<T> for WideSubbands<T> {
                 lower.copy_from_slice(&overlap.ahead_mut(channel)[..lower.len()]);
             }
             self.tier.give(channel, &mut self.splitter, usize::from(self.branched));
-            self.splitter.synthesise(stage.overlap.ahead_mut(channel));
+            self.splitter.synthesise(sink.overlap.ahead_mut(channel));
         }
-        self.tier.history.advance();
         self.tier.overlap.advance();
         if self.branched {
-            history.advance();
             overlap.advance();
-            tier.history.advance();
             tier.overlap.advance();
         }
     }

@@ -2,6 +2,7 @@
 
 mod audio;
 mod banks;
+mod coefficients;
 mod console;
 mod find_noise;
 #[cfg(test)]
@@ -33,6 +34,10 @@ enum Command {
     Render(render::Args),
     /// Draw the input's and the output's spectrograms, with the block plan
     Inspect(inspect::Args),
+    /// Save a bank's coefficients and block plan for NumPy
+    Analyse(coefficients::AnalyseArgs),
+    /// Turn saved coefficients back into audio
+    Synthesise(coefficients::SynthesiseArgs),
     /// List the filter banks, with their latency, resolution and measured quality
     Banks(banks::Args),
     /// List the parameters that --set and presets take
@@ -52,6 +57,8 @@ fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Render(args) => render::run(&args),
         Command::Inspect(args) => inspect::run(&args),
+        Command::Analyse(args) => coefficients::analyse(&args),
+        Command::Synthesise(args) => coefficients::synthesise(&args),
         Command::Banks(args) => banks::run(&args),
         Command::Params(args) => params::run(&args),
         Command::Presets(args) => presets::run(&args),

@@ -42,12 +42,12 @@ impl NoiseFinder {
     pub fn new(sample_rate: f32, channels: usize, settings: &Settings) -> Result<Self, Error> {
         if !(1..=NoiseProfile::MAX_CHANNELS).contains(&channels) {
             let (what, allowed) = ("the number of channels", "from 1 to 16");
-            return Err(Error::Size { what, size: channels, allowed });
+            return Err(Error::Size { cause: crate::Cause::Channels, what, size: channels, allowed });
         }
         let config = Settings::default().bank_config_at(sample_rate).with_switching(false);
         let bands = config.bands().max(settings.bank_config_at(sample_rate).bands());
         let bank = Bank::new(config.with_bands(bands), sample_rate, channels)?;
-        let channel = Stretches::new(bank.long_grid());
+        let channel = Stretches::new(bank.analyser.long_grid());
         let mid_side = matches!(Signal::of(settings, 0, channels), Signal::MidOrSide(_));
         Ok(Self { bank, mid_side, channels: vec![channel; channels] })
     }
@@ -79,7 +79,7 @@ impl NoiseFinder {
     /// `None` unless each channel that holds sound comes to rest, for 0.2 s or so, at least 10 dB
     /// under its loudest. Music without a pause does not, and its quietest stretch is no noise.
     pub fn profile(&self) -> Option<NoiseProfile> {
-        let grid = self.bank.long_grid();
+        let grid = self.bank.analyser.long_grid();
         if self.channels.iter().all(Stretches::is_empty) {
             return None;
         }

@@ -8,7 +8,6 @@
 //!                                └──────────────↑
 //! ```
 
-mod analyser;
 mod convolver;
 mod design;
 mod fixed;
@@ -18,6 +17,7 @@ mod long;
 mod mixing;
 mod onsets;
 mod plan;
+mod probe;
 mod short;
 mod tiling;
 
@@ -33,11 +33,11 @@ use crate::effect::math::max;
 use crate::effect::{Chain, Layout, Part};
 use crate::settings::params;
 use crate::transform::buffer::Rows;
-use analyser::Analyser;
 use fixed::FixedFilter;
 use limiter::{Limiter, power, ramp};
 use long::LongFilter;
 use mixing::GainMixer;
+use probe::Probe;
 use short::ShortFilters;
 use tiling::Tiling;
 
@@ -54,8 +54,8 @@ pub(super) struct Borrowed<'a> {
 
 #[derive(Debug, Default)]
 pub(super) struct FilterPath {
-    long_frames: Analyser,
-    short_frames: Analyser,
+    long_frames: Probe,
+    short_frames: Probe,
     stages: Stages,
     fixed: FixedFilter,
     limiter: Limiter,

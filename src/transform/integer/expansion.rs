@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::lifting::round;
 use super::{COEFFICIENT_LIMIT, load, store};
-use crate::error::{Error, check_value};
+use crate::error::{Cause, Error, check_value};
 use crate::transform::Dct4;
 
 /// `X = [α·DCT-IV(x)]`: rounded only once, and invertible because `α` spreads the results far
@@ -58,9 +58,9 @@ impl ExpandedDct4 {
     pub fn forward(&mut self, block: &mut [i64]) -> Result<(), Error> {
         // The margin in the factor must also cover the FFT's own rounding.
         let limit = f64::from(1u32 << 31);
-        block
-            .iter()
-            .try_for_each(|&x| check_value("a value", x as f64, -limit..=limit, "within ±2^31"))?;
+        block.iter().try_for_each(|&x| {
+            check_value((Cause::Value, "a value"), x as f64, -limit..=limit, "within ±2^31")
+        })?;
         self.run(block, self.factor)
     }
 

@@ -12,7 +12,7 @@ pub use expansion::ExpandedDct4;
 pub use lifting::Rounding;
 pub use rotation::Rotation;
 
-use crate::error::{Error, check_length, check_value};
+use crate::error::{Cause, Error, check_length, check_value};
 
 /// Leaves `f64` room for the growth of any transform here, with every sum still exact.
 const LIMIT: f64 = (1u64 << 40) as f64;
@@ -25,7 +25,7 @@ fn load(values: &[i64], limit: f64, floats: &mut [f64]) -> Result<(), Error> {
     let allowed = if limit == LIMIT { "within ±2^40" } else { "within ±2^52" };
     for (float, &value) in floats.iter_mut().zip(values) {
         *float = value as f64;
-        check_value("a value", *float, -limit..=limit, allowed)?;
+        check_value((Cause::Value, "a value"), *float, -limit..=limit, allowed)?;
     }
     Ok(())
 }

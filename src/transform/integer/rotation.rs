@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use super::lifting::round;
-use crate::error::{Error, check_value};
+use crate::error::{Cause, Error, check_value};
 
 /// An anticlockwise rotation of integer pairs that inverts exactly.
 ///
@@ -45,6 +45,7 @@ impl Rotation {
     pub fn modulo(s: i32) -> Result<Self, Error> {
         if s % 2 == 0 || s.unsigned_abs() > 32767 {
             return Err(Error::Value {
+                cause: Cause::Value,
                 what: "s",
                 value: s.into(),
                 allowed: "odd, and within ±32767",
@@ -64,7 +65,7 @@ impl Rotation {
 
     /// Quarter turns are exact, so only the rest, within ±π/4, is approximated.
     fn reduced(angle: f64, method: impl FnOnce(f64) -> Method) -> Result<Self, Error> {
-        check_value("the angle", angle, f64::MIN..=f64::MAX, "finite")?;
+        check_value((Cause::Value, "the angle"), angle, f64::MIN..=f64::MAX, "finite")?;
         let angle = angle.rem_euclid(4.0 * FRAC_PI_2);
         let turns = ((angle - FRAC_PI_4) / FRAC_PI_2).ceil();
         Ok(Self { quarter_turns: turns as u8 % 4, rest: method(angle - turns * FRAC_PI_2) })

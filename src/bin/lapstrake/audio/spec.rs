@@ -31,7 +31,7 @@ pub struct Spec {
 
 impl Spec {
     /// From a header, which may hold anything.
-    pub(super) fn checked(rate: u32, channels: usize, speakers: u32) -> Result<Self> {
+    pub fn checked(rate: u32, channels: usize, speakers: u32) -> Result<Self> {
         ensure!(
             (1..=MAX_CHANNELS).contains(&channels),
             "it has {channels} channels; allowed: 1 to {MAX_CHANNELS}"

@@ -57,16 +57,16 @@ impl Render<'_> {
             let dropped = written.dropped.join("; ");
             console::warn(format!("dropped from {}: {dropped}", path.display()));
         }
-        warn_of_level(&written);
+        warn_of_level(&written, "`output_gain`");
         Ok(())
     }
 }
 
-fn warn_of_level(written: &Written) {
+pub fn warn_of_level(written: &Written, remedy: &str) {
     let peak_db = 20.0 * written.peak.log10();
     if written.clipped > 0 {
         console::warn(format!(
-            "{} clipped: the peak is {peak_db:+.2} dBFS; lower `output_gain` by {:.1} dB, or write WAV with `--format f32`",
+            "{} clipped: the peak is {peak_db:+.2} dBFS; lower {remedy} by {:.1} dB, or write WAV with `--format f32`",
             console::count(written.clipped, "sample"),
             (10.0 * peak_db).ceil() / 10.0,
         ));

@@ -5,6 +5,8 @@ mod file;
 mod plan;
 mod tail;
 
+pub use file::warn_of_level;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

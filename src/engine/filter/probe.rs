@@ -1,24 +1,24 @@
-//! A bank that only measures.
+//! An analyser on the engine's input, for its power alone.
 
-use crate::bank::{Bank, BankConfig, Demands, Frame, Grid, Wiring, Workspace};
+use crate::bank::{Analyser, BankConfig, Demands, Frame, Grid, Wiring, Workspace};
 use crate::engine::input::Input;
 use crate::engine::structure::Structure;
 
 #[derive(Debug)]
-pub(super) struct Analyser {
-    bank: Bank,
+pub(super) struct Probe {
+    bank: Analyser,
     /// How far behind the engine's input it runs, in samples.
     delay: usize,
     rows: usize,
 }
 
-impl Default for Analyser {
+impl Default for Probe {
     fn default() -> Self {
-        Self { bank: Bank::unconfigured(), delay: 0, rows: 0 }
+        Self { bank: Analyser::unconfigured(), delay: 0, rows: 0 }
     }
 }
 
-impl Analyser {
+impl Probe {
     /// `wiring.start` is the position of the engine's next input sample.
     pub fn start(
         &mut self,
@@ -28,7 +28,7 @@ impl Analyser {
         workspace: &mut Workspace<f32>,
     ) {
         (self.delay, self.rows) = (delay, wiring.channels + wiring.keys);
-        // A bank synthesises nothing from its keys, so every row is one.
+        // Keys are analysed only when their power is wanted, so every row is one.
         let start = wiring.start - delay as i64;
         let wiring = Wiring { channels: 0, keys: self.rows, start, ..wiring };
         self.bank.borrowing(workspace, |bank| bank.configure(config, wiring));
@@ -60,12 +60,10 @@ impl Analyser {
                 part.write(structure.stereo, row, self.delay, bank.input_mut(row, part.len()));
             }
             if part.len() < bank.room() {
-                bank.advance(part.len(), &mut |_| (), |_, _, _| ());
+                bank.advance(part.len(), &mut |_| ());
             } else {
                 bank.set_demands(Demands { power: wanted, ..Demands::default() });
-                bank.borrowing(workspace, |bank| {
-                    bank.advance(part.len(), &mut handler, |_, _, _| ())
-                });
+                bank.borrowing(workspace, |bank| bank.advance(part.len(), &mut handler));
             }
         }
     }

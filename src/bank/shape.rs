@@ -1,0 +1,44 @@
+//! What must be known of a frame, besides its coefficients, to synthesise it.
+
+/// The transform that made a frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// A real one, cosine modulated.
+    #[default]
+    Cosine,
+    /// A real one, sine modulated: the MDST, and every other frame of the evenly stacked MDCT.
+    Sine,
+    /// A complex one.
+    Complex,
+    /// One output of E-AC-3's DCT-II across six blocks.
+    Merged,
+}
+
+/// A frame's size, window and transform.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct FrameShape {
+    /// Its bands, and so the samples that it stands for. An evenly stacked frame has one bin more.
+    pub length: usize,
+    /// The samples that its window shares with the frame before, and with the one after.
+    pub overlaps: [usize; 2],
+    /// Whether each of those slopes is of the [alternate window](super::BankConfig::with_alternate_window).
+    pub alternate: [bool; 2],
+    /// Its transform.
+    pub kernel: Kernel,
+    /// Its index in its group, and the group's size. A group is the short blocks that replace one
+    /// long one, or six merged frames. Any other frame has `[0, 1]`.
+    pub place: [usize; 2],
+}
+
+impl FrameShape {
+    /// A frame whose slopes are of the bank's main window.
+    pub fn new(length: usize, overlaps: [usize; 2], kernel: Kernel, place: [usize; 2]) -> Self {
+        Self { length, overlaps, alternate: [false; 2], kernel, place }
+    }
+
+    pub(super) fn is_last(&self) -> bool {
+        self.place[0] + 1 == self.place[1]
+    }
+}

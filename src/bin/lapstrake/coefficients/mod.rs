@@ -1,0 +1,102 @@
+//! `analyse` and `synthesise`: a bank's coefficients to a NumPy file, and back to audio.
+
+mod file;
+mod npz;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use lapstrake::bank::{self, Analyser};
+use lapstrake::settings::{Settings, params};
+
+use crate::audio::{self, Format, Metadata, Writer};
+use crate::options::{self, SettingsArgs};
+use crate::{console, render};
+use file::Saved;
+
+#[derive(clap::Args)]
+pub struct AnalyseArgs {
+    /// An audio file
+    input: PathBuf,
+    /// The file of coefficients to write
+    #[arg(value_name = "OUT.npz")]
+    output: PathBuf,
+    #[command(flatten)]
+    settings: SettingsArgs,
+}
+
+#[derive(clap::Args)]
+pub struct SynthesiseArgs {
+    /// A file from `lapstrake analyse`, changed or not
+    #[arg(value_name = "IN.npz")]
+    input: PathBuf,
+    /// The WAV, AIFF or FLAC file to write
+    output: PathBuf,
+    /// The output's samples [default: f32 where the format has it, or else s24]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+}
+
+/// The settings that shape one bank. The rest get a note, if they were set.
+fn bank_settings(args: &SettingsArgs) -> Result<Settings> {
+    let mut all = args.preset()?;
+    let given = args.apply(&mut all)?;
+    all.set_text(params::PATH.id(), "bank")?;
+    let mut own = all.bank_alone();
+    own.set_nearest(params::QUALITY, params::QUALITY.default_value());
+    own.set_nearest(params::SWITCHING, own.get(params::SWITCHING).min(1.0));
+    let left_out = |param: &_| own.get(*param) != all.get(*param);
+    if let Some(param) = params::EFFECTS.iter().chain(&given).copied().find(left_out) {
+        console::note(format!(
+            "`analyse` runs one bank and no effect, so it leaves out `{}`",
+            param.id()
+        ));
+    }
+    options::note_ignored(
+        &own,
+        &given.into_iter().filter(|param| !left_out(param)).collect::<Vec<_>>(),
+    );
+    Ok(own)
+}
+
+pub fn analyse(args: &AnalyseArgs) -> Result<()> {
+    options::require_ending(&args.output, "npz")?;
+    let (settings, clip) = (bank_settings(&args.settings)?, audio::read(&args.input)?);
+    let run = || {
+        ensure!(
+            clip.channels.iter().flatten().all(|x| x.is_finite()),
+            "it has samples that are NaN or infinite"
+        );
+        let rate = clip.spec.rate as f32;
+        let mut analyser = Analyser::new(settings.bank_config_at(rate), rate, clip.spec.channels)?;
+        analyser.set_sensitivity(Some(settings.get(params::SENSITIVITY) / 100.0));
+        analyser.set_power(false);
+        Ok(analyser.analyse(&clip.channels)?)
+    };
+    let coefficients = run().with_context(|| format!("cannot analyse {}", args.input.display()))?;
+    let saved = Saved { settings, spec: clip.spec, coefficients };
+    saved.write(&args.output).with_context(|| format!("cannot write {}", args.output.display()))
+}
+
+pub fn synthesise(args: &SynthesiseArgs) -> Result<()> {
+    let run = || {
+        let saved = Saved::read(&args.input)?;
+        let channels = bank::synthesise::<f32>(&saved.coefficients).with_context(|| {
+            format!(
+                "its block plan does not suit the bank `{}`",
+                saved.coefficients.config.kind().id()
+            )
+        })?;
+        ensure!(
+            channels.iter().flatten().all(|x| x.is_finite()),
+            "its coefficients are too large for audio"
+        );
+        Ok((saved.spec, channels))
+    };
+    let (spec, channels) =
+        run().with_context(|| format!("cannot synthesise {}", args.input.display()))?;
+    let mut writer = Writer::create(&args.output, spec, args.format, &Metadata::default())?;
+    writer.write(&channels)?;
+    render::warn_of_level(&writer.finish()?, "the coefficients");
+    Ok(())
+}
