@@ -4,7 +4,8 @@
 //! |---|---|
 //! | Transform one block: DCT-IV, MDCT, MDST, integer transforms | [`transform`] |
 //! | Make a window or a prototype filter | [`window`] |
-//! | Run your own effect inside any of 17 banks | [`bank`] |
+//! | Take a signal's coefficients in any of 17 banks, change them, and get it back | [`bank`] |
+//! | Put an effect of your own into the plugin's signal path | [`effect`] |
 //! | Run the plugin's whole signal path | [`engine`], with [`settings`] |
 //! | Run the textbook fast algorithms and count their arithmetic | `algorithms`, with that feature |
 //! | Compare two settings blind | `listening`, with that feature |
@@ -17,7 +18,7 @@ pub mod algorithms;
 #[doc(hidden)]
 pub mod atomic_file;
 pub mod bank;
-mod effect;
+pub mod effect;
 pub mod engine;
 mod error;
 #[cfg(feature = "listening")]
@@ -32,7 +33,9 @@ pub mod window;
 
 pub use error::{Cause, Error};
 
-/// Compiles the README's example.
+/// Runs the manual's samples.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-struct Readme;
+#[doc = include_str!("../docs/library.md")]
+#[cfg_attr(feature = "algorithms", doc = include_str!("../docs/algorithms.md"))]
+struct Manual;

@@ -1,4 +1,4 @@
-"""Bounce a drum recording through the VST3 in Ardour, headless, and compare it with the command.
+"""Bounce recordings through the VST3 in Ardour, headless, and compare it with the command.
 
     target/venv/bin/python plugins/host/ardour_bounce.py BUNDLE.vst3 LAPSTRAKE [FOLDER]
 
@@ -22,7 +22,7 @@ from pedalboard.io import AudioFile
 
 Audio = NDArray[np.float32]
 
-RECORDING = "/usr/share/sonic-pi/samples/loop_tabla.flac"
+RECORDINGS = Path("/usr/share/sonic-pi/samples")
 LIBRARIES = Path("/usr/lib/ardour7")
 RATE = 44100
 
@@ -36,16 +36,24 @@ class Case:
     # Ardour takes a choice by its position.
     controls: dict[str, int]
     settings: list[str]
+    recordings: tuple[str, ...] = ("loop_tabla",)
 
     def options(self) -> list[str]:
         return [f"--set={setting}" for setting in [f"bank={self.bank}", *self.settings]]
 
+
+# Drums, bass and a held pad, through a low cut and the compressor.
+MIX = ("loop_amen_full", "bass_thick_c", "ambi_choir")
+MIXING = {"Curve": 1, "Curve 1 Shape": 3, "Dynamics": 1}
+MIXING_SETTINGS = ["curve.enabled=on", "curve.1.shape=low-cut", "dynamics.enabled=on"]
 
 CASES = [
     Case("stereo", 2, "mclt", 1024, {}, []),
     Case("mono", 1, "mclt", 1024, {}, []),
     Case("gate", 2, "mclt", 4096, {"Size": 13, "Gate": 1}, ["size=4096", "gate.enabled=on"]),
     Case("qmf", 2, "qmf", 64, {"Bank": 11, "Dynamics": 1}, ["dynamics.enabled=on"]),
+    Case("clean", 2, "mclt", 1024, {**MIXING, "Path": 2}, [*MIXING_SETTINGS, "path=clean"], MIX),
+    Case("live", 2, "mclt", 1024, {**MIXING, "Path": 3}, [*MIXING_SETTINGS, "path=live"], MIX),
 ]
 
 SCRIPT = """
@@ -70,6 +78,14 @@ close_session()
 def read(path: Path | str) -> Audio:
     with AudioFile(str(path)) as file:
         return np.asarray(file.read(file.frames), dtype=np.float32)
+
+
+def mixed(names: tuple[str, ...]) -> Audio:
+    """The mean of some recordings, each looped to the length of the first."""
+    parts = [read(RECORDINGS / f"{name}.flac") for name in names]
+    frames = np.arange(parts[0].shape[1])
+    total = sum(part.take(frames, axis=1, mode="wrap") for part in parts)
+    return np.asarray(total / len(parts), dtype=np.float32)
 
 
 def write(path: Path, audio: Audio) -> None:
@@ -135,9 +151,10 @@ def bounce(case: Case, audio: Audio, home: Path) -> Audio:
 
 
 def lag(audio: Audio, source: Audio) -> int:
-    """The delay at which the two correlate best, in samples."""
+    """The delay at which the two correlate best, in samples, with every frequency weighted alike."""
     size = 2 * source.shape[1]
     spectrum = np.fft.rfft(audio[0], size) * np.fft.rfft(source[0], size).conj()
+    spectrum /= abs(spectrum) + 1e-30
     return int((np.argmax(np.fft.irfft(spectrum)) + size // 2) % size - size // 2)
 
 
@@ -163,7 +180,7 @@ def check(bundle: Path, command: Path, home: Path) -> bool:
     run(home, LIBRARIES / "ardour-vst3-scanner", "-f", installed)
     good = True
     for case in CASES:
-        source = read(RECORDING)[: case.channels]
+        source = mixed(case.recordings)[: case.channels]
         bounced = bounce(case, source, home)
         late = lag(bounced, source)
         # Ardour first plays silence, some multiple of 256 samples less the latency. That moves the

@@ -19,7 +19,7 @@ use crate::transform::Sample;
 use crate::transform::buffer::Rows;
 use crate::transform::fir::add_filtered;
 use crate::transform::modulation::Modulation;
-use crate::transform::simd::energy;
+use crate::transform::sums::energy;
 
 const BANDS: usize = 256;
 const GROUP: usize = 6;

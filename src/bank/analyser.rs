@@ -1,7 +1,8 @@
 //! Audio to frames: gathers samples into hops, finds attacks, and hands each hop to its family.
 
 use super::families::Families;
-use super::frame::{Frame, Grid};
+use super::frame::Frame;
+use super::grid::Grid;
 use super::kind::{Family, Lapping, Modulator};
 use super::mechanism::Setup;
 use super::stage::{Demands, Handler, Stage, Wiring, Workspace};
@@ -227,7 +228,7 @@ impl<T: Sample> Analyser<T> {
         self.config.bands() - self.filled
     }
 
-    /// Where the next `len` samples of a channel or key go; no more than [`Analyser::room`].
+    /// Where the next `len` samples of a row go; no more than [`Analyser::room`].
     #[inline]
     pub(crate) fn input_mut(&mut self, row: usize, len: usize) -> &mut [T] {
         &mut self.stage.history.newest_mut(row)[self.filled..self.filled + len]

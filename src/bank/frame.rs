@@ -1,53 +1,11 @@
 //! The one thing that every bank hands to an effect.
 
+use super::grid::Grid;
 use super::shape::{FrameShape, Kernel};
+use crate::simd::vectorised;
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
-use crate::transform::simd::{energy, vectorised};
-
-/// Where a frame's bins lie.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Grid {
-    pub bands: usize,
-    /// The first bin is centred on 0 Hz, and an extra one on half the sample rate.
-    pub evenly_stacked: bool,
-    pub sample_rate: f32,
-    /// How many bins on each side of its own hold nearly all of a tone.
-    pub reach: usize,
-}
-
-impl Grid {
-    #[inline(always)]
-    pub fn bins(&self) -> usize {
-        self.bands + usize::from(self.evenly_stacked)
-    }
-
-    #[inline(always)]
-    pub fn spacing(&self) -> f32 {
-        self.sample_rate / (2 * self.bands) as f32
-    }
-
-    /// The first bin's centre, in spacings.
-    #[inline(always)]
-    pub fn offset(&self) -> f32 {
-        if self.evenly_stacked { 0.0 } else { 0.5 }
-    }
-
-    #[inline(always)]
-    pub fn frequency(&self, bin: usize) -> f32 {
-        (bin as i32 as f32 + self.offset()) * self.spacing()
-    }
-
-    /// The inverse of [`Grid::frequency`].
-    pub fn position(&self, hz: f32) -> f32 {
-        hz / self.spacing() - self.offset()
-    }
-
-    /// The number of bins centred below `hz`.
-    pub fn bins_below(&self, hz: f32) -> usize {
-        (self.position(hz).ceil() as usize).min(self.bins())
-    }
-}
+use crate::transform::sums::energy;
 
 /// What a bank says of the block that it has just analysed.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,7 +28,7 @@ pub(crate) struct Block {
     pub power_scale: f64,
 }
 
-/// A frame's numbers, with a row for each channel and then for each key.
+/// A frame's numbers, with a row for each channel and then for each of the sidechain.
 ///
 /// In a real bank `im` is the sine counterpart of `re`. It steadies the power and tells the phase,
 /// but is never synthesised.
@@ -104,7 +62,7 @@ pub struct Frame<'a, T: Sample = f32> {
     pub(crate) block: Block,
     pub(crate) channels: usize,
     /// The rows of the sidechain.
-    pub(crate) keys: std::ops::Range<usize>,
+    pub(crate) sidechain_rows: std::ops::Range<usize>,
     pub(crate) complex: bool,
     /// It is never synthesised, and `re` holds the gains that have been applied to it. Short frames
     /// of this sort come beside the long ones, and not in their place.
@@ -127,6 +85,11 @@ impl<T: Sample> Frame<'_, T> {
     /// The number of bins.
     pub fn bins(&self) -> usize {
         self.grid.bins()
+    }
+
+    /// Where its bins lie.
+    pub fn grid(&self) -> Grid {
+        self.grid
     }
 
     /// A bin's centre, in hertz.
@@ -163,6 +126,59 @@ impl<T: Sample> Frame<'_, T> {
         (self.spectra.re.row_mut(channel), self.complex.then(|| self.spectra.im.row_mut(channel)))
     }
 
+    /// Whether the bank synthesises imaginary parts.
+    pub fn is_complex(&self) -> bool {
+        self.complex
+    }
+
+    /// [`Frame::coefficients`], to read.
+    pub fn read(&self, channel: usize) -> (&[T], Option<&[T]>) {
+        assert!(channel < self.channels, "channel {channel} of {}", self.channels);
+        (self.spectra.re.row(channel), self.complex.then(|| self.spectra.im.row(channel)))
+    }
+
+    /// A channel's real and imaginary parts, in any bank. In a real one the second is the sine
+    /// counterpart, which tells the phase and is never synthesised. It is empty unless the frame was
+    /// analysed for its phase or its power.
+    pub fn parts(&mut self, channel: usize) -> [&mut [T]; 2] {
+        assert!(channel < self.channels, "channel {channel} of {}", self.channels);
+        let im = if self.has_im { self.spectra.im.row_mut(channel) } else { &mut [] };
+        [self.spectra.re.row_mut(channel), im]
+    }
+
+    /// The [parts](Frame::parts) of channel `first` and of the next: both real parts, then both
+    /// imaginary ones.
+    pub fn pair(&mut self, first: usize) -> [(&mut [T], &mut [T]); 2] {
+        assert!(first + 1 < self.channels, "channel {} of {}", first + 1, self.channels);
+        let im = if self.has_im { self.spectra.im.pair_mut(first) } else { Default::default() };
+        [self.spectra.re.pair_mut(first), im]
+    }
+
+    /// Where the kernel's phase is zero, in samples after the block's centre.
+    pub fn phase_origin(&self) -> f64 {
+        self.block.origin
+    }
+
+    /// The factor from a coefficient's squared magnitude to its [power](Frame::power).
+    pub fn power_scale(&self) -> f64 {
+        self.block.power_scale
+    }
+
+    /// The channels of the sidechain that have been analysed, up to two.
+    pub fn sidechain_channels(&self) -> usize {
+        self.sidechain_rows.len()
+    }
+
+    /// The [power](Frame::power) in one of those.
+    pub fn sidechain_power(&self, channel: usize) -> &[T] {
+        assert!(
+            channel < self.sidechain_rows.len(),
+            "sidechain channel {channel} of {}",
+            self.sidechain_rows.len()
+        );
+        self.spectra.power.row(self.sidechain_rows.start + channel)
+    }
+
     /// Each bin's power as analysed; empty after [`Bank::set_power(false)`](super::Bank::set_power).
     ///
     /// The bins of a full-scale sine sum to 1 in every bank and size. Real banks take it from the
@@ -186,7 +202,8 @@ impl<T: Sample> Frame<'_, T> {
         }
     }
 
-    pub(crate) fn is_silent(&self) -> bool {
+    /// Whether every channel is digital silence.
+    pub fn is_silent(&self) -> bool {
         let is_silent = |channel| match self.gains_only {
             true => self.spectra.power.row(channel).iter().all(|&power| power == T::default()),
             false => energy(self.spectra.re.row(channel)) == T::default(),
@@ -195,12 +212,19 @@ impl<T: Sample> Frame<'_, T> {
     }
 
     /// The position in the input of the block's centre.
-    pub(crate) fn centre(&self) -> i64 {
+    pub fn centre(&self) -> i64 {
         self.block.start + self.block.length as i64 / 2
     }
 
-    /// Whether it is a short frame that comes beside the long ones.
-    pub(crate) fn is_aside(&self) -> bool {
+    /// Whether it only collects gains for a filter path, and is never synthesised. Its coefficients
+    /// then mean nothing.
+    pub fn is_gains_only(&self) -> bool {
+        self.gains_only
+    }
+
+    /// Whether it is a short frame of a filter path. Those come in a stream of their own beside the
+    /// long ones, and not in their place.
+    pub fn is_aside(&self) -> bool {
         self.gains_only && self.block.short
     }
 
@@ -210,7 +234,10 @@ impl<T: Sample> Frame<'_, T> {
         (0..self.channels).for_each(|channel| self.spectra.re.row_mut(channel).fill(T::one()));
     }
 
-    pub(crate) fn scale(&mut self, channel: usize, gains: &[T]) {
+    /// Multiplies a channel's bins by `gains`, and updates its power. It is faster than
+    /// [`Frame::apply_gain`].
+    pub fn scale(&mut self, channel: usize, gains: &[T]) {
+        assert!(channel < self.channels, "channel {channel} of {}", self.channels);
         let Spectra { re, im, power } = &mut *self.spectra;
         multiply(gains, re.row_mut(channel));
         if self.has_im {

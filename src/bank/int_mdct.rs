@@ -7,13 +7,13 @@ use super::blocks::Blocks;
 use super::mechanism::{Setup, Sink};
 use super::stage::Integers;
 use super::stream::History;
+use crate::simd::vectorised;
 use crate::switching::{Edge, Piece};
 use crate::transform::Sample;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::integer::Rounding;
 use crate::transform::integer::dct4::Lifted;
 use crate::transform::integer::lifting::{MirroredRotations, round};
-use crate::transform::simd::vectorised;
 
 pub(super) const FULL_SCALE: f64 = (1 << 23) as f64;
 

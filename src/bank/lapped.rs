@@ -10,9 +10,10 @@ use super::shape::{FrameShape, Kernel};
 use super::stage::{Handler, Stage};
 use super::stream::Direction;
 use crate::error::Cause;
+use crate::simd::vectorised;
 use crate::switching::{Edge, Piece, Planner, Strategy};
 use crate::transform::Sample;
-use crate::transform::simd::{sum_by, vectorised};
+use crate::transform::sums::sum_by;
 
 /// A spectrum is sparse below the first share of bins in effective use, and dense above the second.
 const SPARSE: [f64; 2] = [0.03, 0.06];

@@ -29,7 +29,7 @@ pub(super) struct Setup<'a, T: Sample> {
     pub own: Option<&'a [f64]>,
     pub direction: Direction,
     pub channels: usize,
-    /// The channels and the keys.
+    /// The channels, and the sidechain's.
     pub rows: usize,
     /// The part of the lookahead that the input has had already.
     pub lead: usize,

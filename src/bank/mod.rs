@@ -19,6 +19,7 @@
 mod analyser;
 mod config;
 mod frame;
+mod grid;
 mod joined;
 mod kind;
 mod qmf;
@@ -41,6 +42,7 @@ mod stream;
 pub use analyser::Analyser;
 pub use config::BankConfig;
 pub use frame::Frame;
+pub use grid::Grid;
 pub use joined::Bank;
 pub use kind::{BankKind, BankOption, Purpose};
 pub use qmf::{QmfAnalysis, QmfKind, QmfSynthesis};
@@ -48,6 +50,7 @@ pub use shape::{FrameShape, Kernel};
 pub use synthesiser::Synthesiser;
 pub use whole::{Coefficients, Spectrum, analyse, synthesise};
 
-pub(crate) use frame::{Block, Grid, Spectra};
-pub(crate) use stage::{Demands, Wiring, Workspace};
+pub(crate) use frame::{Block, Spectra};
+pub use stage::Demands;
+pub(crate) use stage::{Wiring, Workspace};
 pub(crate) use stream::History;

@@ -1,6 +1,7 @@
 //! What every family of banks analyses with: the stream's past, the plans and the frame.
 
-use super::frame::{Block, Frame, Grid, Spectra};
+use super::frame::{Block, Frame, Spectra};
+use super::grid::Grid;
 use super::shape::Kernel;
 use super::stream::History;
 use crate::switching::Focus;
@@ -30,11 +31,37 @@ pub(crate) struct Workspace<T: Sample> {
 
 /// What the reader of the frames needs. The bank skips the work for the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Demands {
+#[non_exhaustive]
+pub struct Demands {
+    /// Each bin's [power](Frame::power), and the sidechain's.
     pub power: bool,
-    /// Complex coefficients of plain blocks in time order, even from a real bank.
+    /// [Complex coefficients](Frame::parts) of plain blocks in time order, even from a real bank.
     pub phase: bool,
+    /// No short blocks.
     pub long_blocks: bool,
+}
+
+impl Demands {
+    /// The power alone.
+    pub const POWER: Self = Self { power: true, phase: false, long_blocks: false };
+    /// The phase alone.
+    pub const PHASE: Self = Self { power: false, phase: true, long_blocks: false };
+
+    /// The same, with or without long blocks.
+    #[must_use]
+    pub fn with_long_blocks(self, long_blocks: bool) -> Self {
+        Self { long_blocks, ..self }
+    }
+
+    /// All that either demands.
+    #[must_use]
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            power: self.power | other.power,
+            phase: self.phase | other.phase,
+            long_blocks: self.long_blocks | other.long_blocks,
+        }
+    }
 }
 
 /// How a bank sits in its stream.
@@ -43,7 +70,7 @@ pub(crate) struct Wiring {
     pub sample_rate: f32,
     pub channels: usize,
     /// Further inputs, which are analysed for their power and not synthesised.
-    pub keys: usize,
+    pub sidechain_rows: usize,
     pub focus: Focus,
     /// The first hop is this many samples short.
     pub head_start: usize,
@@ -77,7 +104,7 @@ pub(super) struct Stage<T: Sample> {
 
 impl<T: Sample> Stage<T> {
     pub fn inputs(&self) -> usize {
-        self.wiring.channels + self.wiring.keys
+        self.wiring.channels + self.wiring.sidechain_rows
     }
 
     /// The rows worth analysing.
@@ -136,7 +163,7 @@ impl<T: Sample> Stage<T> {
                 ..block
             },
             channels: self.wiring.channels,
-            keys: self.wiring.channels..self.rows().end,
+            sidechain_rows: self.wiring.channels..self.rows().end,
             complex: self.complex,
             has_im,
             gains_only: false,

@@ -6,9 +6,10 @@
 //!
 //! Short frames that come beside the long ones have values of their own all along.
 
+use super::Layout;
 use super::levels::sum_within_reach;
 use super::math::{TINY_POWER, clamp};
-use super::{Layout, MAX_SHORT_BINS};
+use super::scratch::MAX_SHORT_BINS;
 use crate::bank::{Frame, Grid};
 use crate::transform::buffer::Rows;
 
@@ -39,25 +40,25 @@ impl BinMemory {
 
     /// Moves to the frame's grid. Returns whether there was a frame before.
     pub fn enter(&mut self, frame: &Frame<'_>) -> bool {
-        if frame.gains_only {
+        if frame.is_gains_only() {
             return self.enter_own_stream(frame);
         }
         match (self.short_grid, frame.is_short()) {
-            (None, true) => self.pool(frame.grid),
+            (None, true) => self.pool(frame.grid()),
             (Some(short), false) => self.spread(short),
             _ => {}
         }
-        self.short_grid = frame.is_short().then_some(frame.grid);
+        self.short_grid = frame.is_short().then_some(frame.grid());
         if !frame.is_short() {
-            for channel in 0..frame.channels {
-                self.weights.row_mut(channel).copy_from_slice(frame.spectra.power.row(channel));
+            for channel in 0..frame.channels() {
+                self.weights.row_mut(channel).copy_from_slice(frame.power(channel));
             }
         }
         std::mem::replace(&mut self.started, true)
     }
 
     fn enter_own_stream(&mut self, frame: &Frame<'_>) -> bool {
-        self.short_grid = frame.is_short().then_some(frame.grid);
+        self.short_grid = frame.is_short().then_some(frame.grid());
         if !frame.is_short() {
             return std::mem::replace(&mut self.started, true);
         }

@@ -1,72 +1,51 @@
-//! `curve`: a gain for each bin, from eight nodes.
+//! `curve`: the equaliser.
 
-use super::math::{db_to_gain, min};
-use super::node_curve::{MAX_NODES, NodeCurve, NodeResponse, Notch, add_response};
-use super::{Context, Effect, Layout};
-use crate::bank::{Demands, Frame, Grid};
-use crate::settings::{Settings, params};
-use crate::transform::simd::vectorised;
-
-/// Eight nodes on one spot could otherwise add up to hundreds of decibels.
-const MAX_BOOST_DB: f32 = 36.0;
+use super::eq_band::EqBand;
+use super::listed::Listed;
+use super::{Effect, Role};
+use crate::settings::choices::{Band, Placement, Shape, Stereo};
+use crate::settings::{Param, Settings, params};
 
 #[derive(Debug, Default)]
-pub(super) struct Curve(NodeCurve);
+pub(super) struct Curve;
+
+impl Listed for Curve {
+    const SWITCH: Param = params::CURVE_ENABLED;
+    const NODES: &'static [params::Node] = params::curve_nodes();
+
+    fn ignores(settings: &Settings, param: Param) -> Option<&'static str> {
+        let node = Self::NODES.iter().find(|node| node.params().any(|own| own == param))?;
+        let EqBand { shape, band, placement, .. } = EqBand::of(settings, node);
+        let (is_cut, is_slope) =
+            (matches!(shape, Shape::LowCut | Shape::HighCut), Some(param) == node.slope);
+        let is_unheard = match settings.chosen(params::STEREO) {
+            Stereo::Mid => !matches!(placement, Placement::Both | Placement::Mid),
+            Stereo::Side => !matches!(placement, Placement::Both | Placement::Side),
+            Stereo::LeftRight | Stereo::MidSide => false,
+        };
+        Some(match param {
+            _ if is_unheard && Some(param) != node.channel => {
+                "The stereo mode leaves out this node's channel."
+            }
+            _ if band != Band::Off && (is_slope || param == node.gain || param == node.shape) => {
+                "A notch or a band-pass has only a frequency and a Q."
+            }
+            _ if is_cut && param == node.gain => "A cut has a slope and no gain.",
+            _ if !is_cut && is_slope => "Only a cut has a slope.",
+            _ => return None,
+        })
+    }
+}
 
 impl Effect for Curve {
-    fn reset(&mut self, layout: Layout) {
-        self.0.reset(layout);
+    const ROLE: Role = Role::Equaliser;
+    type State = ();
+
+    fn is_on(&self, settings: &Settings) -> bool {
+        settings.is_on(Self::SWITCH)
     }
 
-    fn demands(&self, _: &Settings) -> Demands {
-        Demands::default()
-    }
-
-    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        let gains = self.0.follow(
-            frame,
-            (context.settings, context.revision),
-            params::curve_nodes(),
-            0.0,
-            to_gains,
-        );
-        (0..frame.channels).for_each(|channel| frame.scale(channel, gains));
+    fn bands(&self, settings: &Settings, add: &mut dyn FnMut(EqBand)) {
+        Self::NODES.iter().for_each(|node| add(EqBand::of(settings, node)));
     }
 }
-
-/// The whole curve as it is set, for a path that makes one filter of it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Response([Option<NodeResponse>; MAX_NODES]);
-
-impl Response {
-    pub const NODES: usize = MAX_NODES;
-
-    pub fn of(settings: &Settings) -> Self {
-        let on = settings.is_on(params::CURVE_ENABLED);
-        let node = |n: usize| on.then(|| NodeResponse::of(settings, &params::curve_nodes()[n]));
-        Self(std::array::from_fn(|n| node(n).filter(|node| !node.is_flat())))
-    }
-
-    pub fn is_flat(&self) -> bool {
-        self.0.iter().all(Option::is_none)
-    }
-
-    pub fn write_gains(&self, grid: Grid, gains: &mut [f32]) {
-        gains.fill(0.0);
-        for &node in self.0.iter().flatten() {
-            add_response(node, grid.offset(), grid.spacing(), gains);
-        }
-        to_gains(gains);
-    }
-
-    /// The parts of its cuts that are narrower than `half_width_hz`.
-    pub fn notch_tips(&self, half_width_hz: f32) -> [Option<Notch>; MAX_NODES] {
-        self.0.map(|node| node?.notch_tip(half_width_hz))
-    }
-}
-
-vectorised!(
-    fn to_gains(curve: &mut [f32]) {
-        curve.iter_mut().for_each(|db| *db = db_to_gain(min(*db, MAX_BOOST_DB)));
-    }
-);

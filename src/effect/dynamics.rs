@@ -1,16 +1,20 @@
 //! `dynamics`: downward and upward compression of each bin.
 
 use super::bin_memory::BinMemory;
+use super::eq_band::{EqBand, NodeResponse};
 use super::glide::{Glide, Pace};
-use super::levels::Band;
+use super::levels::{Band, Levels, Source};
+use super::listed::Listed;
 use super::math::{approach, clamp, db_to_gain, max, min};
 use super::node_curve::NodeCurve;
 use super::report::{sample, sample_peaks};
+use super::scratch::Scratch;
 use super::short_scale::ShortScale;
-use super::{Context, Effect, Layout, lines};
-use crate::bank::{Demands, Frame};
-use crate::settings::{Settings, params};
-use crate::transform::simd::vectorised;
+use super::{Context, Effect, Layout, Role, Setup};
+use crate::bank::Frame;
+use crate::settings::choices::DynamicsMode;
+use crate::settings::{Param, Settings, params};
+use crate::simd::vectorised;
 
 /// What adaptive mode compares a bin with: this much wider than the band it is measured in.
 const SURROUNDINGS: Band = Band { octaves: 1.5, reaches: 4, averaged: true };
@@ -28,35 +32,72 @@ struct Law {
 
 #[derive(Debug, Default)]
 pub(super) struct Dynamics {
-    shape: NodeCurve,
+    scratch: Scratch,
+    surroundings: Levels,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct State {
+    shape: NodeCurve<4>,
     glides: [Glide; 9],
     /// In dB, before the makeup gain.
     gains: BinMemory,
     scale: ShortScale,
 }
 
+impl Listed for Dynamics {
+    const SWITCH: Param = params::DYNAMICS_ENABLED;
+    const NODES: &'static [params::Node] = params::dynamics_nodes();
+
+    fn ignores(settings: &Settings, param: Param) -> Option<&'static str> {
+        use params::*;
+        let adaptive = settings.is(DYNAMICS_MODE, DynamicsMode::Adaptive);
+        Some(match param {
+            DYNAMICS_THRESHOLD if adaptive => "In adaptive mode the threshold follows the signal.",
+            DYNAMICS_MARGIN if !adaptive => "Only adaptive mode has a margin.",
+            DYNAMICS_UPWARD_RANGE if settings.get(DYNAMICS_UPWARD_RATIO) == 1.0 => {
+                "The upward ratio is 1."
+            }
+            _ => return None,
+        })
+    }
+}
+
 impl Effect for Dynamics {
-    fn reset(&mut self, layout: Layout) {
-        self.shape.reset(layout);
-        self.scale.reset(layout);
-        self.glides = Default::default();
-        let bounds = [-params::DYNAMICS_RANGE.bounds().1, params::DYNAMICS_UPWARD_RANGE.bounds().1];
-        self.gains.reset(layout, 0.0, bounds);
+    const ROLE: Role = Role::Gains;
+    type State = State;
+
+    fn is_on(&self, settings: &Settings) -> bool {
+        settings.is_on(Self::SWITCH)
     }
 
-    fn demands(&self, _: &Settings) -> Demands {
-        Demands { power: true, ..Demands::default() }
+    /// The gains of one mode are no start for another, so a change of mode crossfades.
+    fn setup(&self, settings: &Settings) -> Setup {
+        let mode: DynamicsMode = settings.chosen(params::DYNAMICS_MODE);
+        Setup::new(mode == DynamicsMode::Sidechain, mode as u8)
+    }
+
+    fn reset(&mut self, state: &mut State, layout: Layout) {
+        self.scratch.reserve(layout);
+        self.surroundings.reserve(layout.channels, layout.long.bins());
+        state.shape.reset(layout);
+        state.scale.reset(layout);
+        state.glides = Default::default();
+        let bounds = [-params::DYNAMICS_RANGE.bounds().1, params::DYNAMICS_UPWARD_RANGE.bounds().1];
+        state.gains.reset(layout, 0.0, bounds);
     }
 
     fn links_channels(&self, settings: &Settings) -> bool {
         settings.is_on(params::DYNAMICS_LINK)
     }
 
-    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        let (settings, scratch, pace) = (context.settings, &mut *context.scratch, Pace::of(frame));
+    fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+        let (settings, scratch, pace) = (context.settings, &mut self.scratch, Pace::of(frame));
+        let [adaptive, keyed] = [DynamicsMode::Adaptive, DynamicsMode::Sidechain]
+            .map(|mode| context.mode == mode as u8);
         let slope = |ratio| 1.0 - settings.get(ratio).recip();
         let targets = [
-            settings.get(if context.adaptive {
+            settings.get(if adaptive {
                 params::DYNAMICS_MARGIN
             } else {
                 params::DYNAMICS_THRESHOLD
@@ -71,48 +112,43 @@ impl Effect for Dynamics {
             settings.get(params::DYNAMICS_MAKEUP),
         ];
         let [threshold, down, up, cut, lift, knee, octaves, link, makeup] =
-            std::array::from_fn(|i| self.glides[i].follow(targets[i], pace));
+            std::array::from_fn(|i| state.glides[i].follow(targets[i], pace));
         let law = Law { slopes: [down, up], ranges: [cut, lift], knee: knee.max(1e-3) };
         let tilt = settings.get(params::DYNAMICS_TILT);
-        let shape = self.shape.follow(
-            frame,
-            (settings, context.revision),
-            params::dynamics_nodes(),
-            tilt,
-            |_| (),
-        );
-        let has_past = self.gains.enter(frame);
+        let nodes = Self::NODES.iter().map(|node| NodeResponse::from(EqBand::of(settings, node)));
+        state.shape.glide(frame, context.revision, nodes, tilt);
+        let shape = state.shape.table(frame, |_| ());
+        let has_past = state.gains.enter(frame);
         let speeds = [params::DYNAMICS_ATTACK, params::DYNAMICS_RELEASE].map(|time| {
-            if has_past { approach(frame.elapsed, settings.get(time) / 1000.0) } else { 1.0 }
+            if has_past { approach(frame.elapsed(), settings.get(time) / 1000.0) } else { 1.0 }
         });
 
-        let keyed = !frame.keys.is_empty();
-        let rows = if keyed { frame.keys.clone() } else { 0..frame.channels };
-        let band = Band { octaves, reaches: 1, averaged: context.adaptive };
-        if context.adaptive {
-            scratch.levels.measure(frame, rows.clone(), band, link);
+        let source = if keyed { Source::Sidechain } else { Source::Channels };
+        let band = Band { octaves, reaches: 1, averaged: adaptive };
+        if adaptive {
+            scratch.levels.measure(frame, source, band, link);
             let band = Band { octaves: SURROUNDINGS.octaves + octaves, ..SURROUNDINGS };
-            scratch.surroundings.measure(frame, rows, band, link);
+            self.surroundings.measure(frame, source, band, link);
         } else {
-            self.scale.measure(frame, rows, band, link, scratch);
+            state.scale.measure(frame, source, band, link, scratch);
         }
-        let [following, targets, gains] = lines(&mut scratch.lines, frame.bins());
-        for channel in 0..frame.channels {
+        let [following, targets, gains] = scratch.lines.take(frame.bins());
+        for channel in 0..frame.channels() {
             if scratch.levels.is_new(channel) {
-                let shape = if context.adaptive {
-                    add(shape, scratch.surroundings.of(channel), following)
+                let shape = if adaptive {
+                    add(shape, self.surroundings.of(channel), following)
                 } else {
                     shape
                 };
                 write_targets(scratch.levels.of(channel), shape, threshold, law, targets);
             }
-            follow(targets, speeds, makeup, self.gains.values(channel), gains);
+            follow(targets, speeds, makeup, state.gains.values(channel), gains);
             frame.scale(channel, gains);
         }
         if let Some(report) = &mut context.report {
-            let shape = if context.adaptive { &*following } else { shape };
-            report.dynamics_threshold = Some(sample(frame.grid, shape).map(|db| db + threshold));
-            report.sidechain = keyed.then(|| sample_peaks(frame.grid, scratch.levels.loudest()));
+            let shape = if adaptive { &*following } else { shape };
+            report.dynamics_threshold = Some(sample(frame.grid(), shape).map(|db| db + threshold));
+            report.sidechain = keyed.then(|| sample_peaks(frame.grid(), scratch.levels.loudest()));
         }
     }
 }

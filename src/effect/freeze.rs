@@ -6,13 +6,18 @@
 
 use std::f32::consts::SQRT_2;
 
+use fastrand::Rng;
+
 use super::glide::{Fade, Glide, Pace};
+use super::listed::Listed;
 use super::math::approach;
-use super::{Context, Effect, Layout, lines};
-use crate::bank::{Demands, Frame};
-use crate::settings::{Settings, params};
+use super::scratch::Lines;
+use super::{Context, Effect, Layout, Role};
+use crate::bank::{Demands, Frame, Kernel};
+use crate::settings::{Param, Settings, params};
+use crate::simd::vectorised;
 use crate::transform::buffer::Rows;
-use crate::transform::simd::{energy, vectorised};
+use crate::transform::sums::energy;
 
 /// How steadily a bin's phase must advance to be a tone; noise averages about 0.4.
 const TONAL: f32 = 0.8;
@@ -20,6 +25,8 @@ const TONAL: f32 = 0.8;
 const JUDGING: (f32, f32) = (4.0, 0.03);
 /// Keeps decays out of the denormal numbers, and divisions away from zero.
 const TINY: f32 = 1e-30;
+/// A blur has fallen by 60 dB after this many time constants.
+const BLUR_TIME_CONSTANTS: f32 = 14.0;
 /// Where a blur's decay ends.
 const SILENT: f32 = 1e-20;
 
@@ -43,6 +50,11 @@ impl Phasors {
 
 #[derive(Debug, Default)]
 pub(super) struct Freeze {
+    lines: Lines,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct State {
     held: Phasors,
     previous: Phasors,
     /// The mean of each frame times the conjugate of the one before, and of that product's size.
@@ -57,74 +69,90 @@ pub(super) struct Freeze {
     frames: u64,
 }
 
+impl Listed for Freeze {
+    const SWITCH: Param = params::FREEZE_ENABLED;
+}
+
 impl Effect for Freeze {
-    fn reset(&mut self, layout: Layout) {
-        for phasors in [&mut self.held, &mut self.previous, &mut self.advance] {
+    const ROLE: Role = Role::Synthesis;
+    type State = State;
+
+    fn is_on(&self, settings: &Settings) -> bool {
+        settings.is_on(Self::SWITCH)
+    }
+
+    fn tail(&self, settings: &Settings) -> Option<f32> {
+        let blur = BLUR_TIME_CONSTANTS * settings.get(params::FREEZE_BLUR) / 1000.0;
+        (!settings.is_on(params::FREEZE_HOLD)).then_some(blur)
+    }
+
+    fn reset(&mut self, state: &mut State, layout: Layout) {
+        self.lines.reserve(layout);
+        for phasors in [&mut state.held, &mut state.previous, &mut state.advance] {
             phasors.reset(layout);
         }
-        self.advance_size.refill(layout.channels, layout.long.bins(), 0.0);
-        (self.run, self.holding, self.blurring, self.frames) = (0, false, false, 0);
-        (self.hold, self.blur) = Default::default();
+        state.advance_size.refill(layout.channels, layout.long.bins(), 0.0);
+        (state.run, state.holding, state.blurring, state.frames) = (0, false, false, 0);
+        (state.hold, state.blur) = Default::default();
     }
 
     /// A held or smeared sound has no attacks to protect.
-    fn demands(&self, settings: &Settings) -> Demands {
+    fn demands(&self, state: &State, settings: &Settings) -> Demands {
         let asked = settings.is_on(params::FREEZE_HOLD) || settings.is_on(params::FREEZE_BLUR);
-        Demands {
-            power: false,
-            phase: true,
-            long_blocks: asked || self.hold.is_audible() || self.blurring,
-        }
+        Demands::PHASE.with_long_blocks(asked || state.hold.is_audible() || state.blurring)
     }
 
-    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+    fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
         let settings = context.settings;
-        let blur = self.blur.follow(settings.get(params::FREEZE_BLUR), Pace::of(frame)) / 1000.0;
+        let blur = state.blur.follow(settings.get(params::FREEZE_BLUR), Pace::of(frame)) / 1000.0;
         if frame.is_short() {
-            self.run = 0;
+            state.run = 0;
             return;
         }
         // A hold waits until there is a sound, and enough of it to tell tones from noise.
-        let enough = frame.block.overlaps[0] + JUDGING.0 as usize * frame.grid.bands;
-        let ready = self.run >= enough
-            || self.blurring && self.held.re.iter_mut().any(|row| energy(row) > 1e-9);
-        self.holding = settings.is_on(params::FREEZE_HOLD) && (self.holding || ready);
-        let intake = (1.0 - self.hold.follow(self.holding, frame)) * approach(frame.elapsed, blur);
-        self.blurring = blur > 0.0;
-        let judging = blur.max(JUDGING.0 * frame.elapsed).max(JUDGING.1);
+        let enough = frame.shape().overlaps[0] + JUDGING.0 as usize * frame.grid().bands;
+        let ready = state.run >= enough
+            || state.blurring && state.held.re.iter_mut().any(|row| energy(row) > 1e-9);
+        state.holding = settings.is_on(params::FREEZE_HOLD) && (state.holding || ready);
+        let intake =
+            (1.0 - state.hold.follow(state.holding, frame)) * approach(frame.elapsed(), blur);
+        state.blurring = blur > 0.0;
+        let judging = blur.max(JUDGING.0 * frame.elapsed()).max(JUDGING.1);
         let learning =
-            if self.holding || self.run == 0 { 0.0 } else { approach(frame.elapsed, judging) };
-        self.run = if frame.is_silent() { 0 } else { self.run.saturating_add(frame.grid.bands) };
-        self.frames += 1;
+            if state.holding || state.run == 0 { 0.0 } else { approach(frame.elapsed(), judging) };
+        state.run =
+            if frame.is_silent() { 0 } else { state.run.saturating_add(frame.grid().bands) };
+        state.frames += 1;
 
         // With random phases, the two halves of a complex bank add in power and not in amplitude.
-        let noise_gain = if frame.complex { SQRT_2 + intake * (1.0 - SQRT_2) } else { 1.0 };
-        let seed = context.rng(frame, self.frames).u32(..);
-        for channel in 0..frame.channels {
-            let (re, im) = (frame.spectra.re.row_mut(channel), frame.spectra.im.row_mut(channel));
-            if frame.block.kernel == crate::bank::Kernel::Sine {
+        let noise_gain = if frame.is_complex() { SQRT_2 + intake * (1.0 - SQRT_2) } else { 1.0 };
+        let seed = Rng::with_seed(context.seed(frame, state.frames)).u32(..);
+        let (is_sine, reach) = (frame.shape().kernel == Kernel::Sine, frame.grid().reach);
+        for channel in 0..frame.channels() {
+            let [re, im] = frame.parts(channel);
+            if is_sine {
                 turn_a_quarter(im, re);
             }
-            let (previous, advance) = (self.previous.row(channel), self.advance.row(channel));
-            observe(re, im, learning, previous, advance, self.advance_size.row_mut(channel));
+            let (previous, advance) = (state.previous.row(channel), state.advance.row(channel));
+            observe(re, im, learning, previous, advance, state.advance_size.row_mut(channel));
             if intake < 1.0 {
-                let mut turns = lines(&mut context.scratch.lines, re.len());
+                let mut turns = self.lines.take(re.len());
                 // The same random phases in every channel keep the stereo image.
-                self.choose_turns(channel, frame.grid.reach, noise_gain, seed, &mut turns);
-                let [held_re, held_im] = self.held.row(channel);
+                state.choose_turns(channel, reach, noise_gain, seed, &mut turns);
+                let [held_re, held_im] = state.held.row(channel);
                 sustain(intake, turns.map(|line| &*line), held_re, held_im, re, im);
             } else {
-                self.held.re.row_mut(channel).copy_from_slice(re);
-                self.held.im.row_mut(channel).copy_from_slice(im);
+                state.held.re.row_mut(channel).copy_from_slice(re);
+                state.held.im.row_mut(channel).copy_from_slice(im);
             }
-            if frame.block.kernel == crate::bank::Kernel::Sine {
+            if is_sine {
                 turn_a_quarter(re, im);
             }
         }
     }
 }
 
-impl Freeze {
+impl State {
     /// Writes each bin's turn, of any length, and its output gain.
     fn choose_turns(
         &self,

@@ -1,16 +1,19 @@
 //! `gate`: turns down each bin whose level is below the threshold.
 
 use super::bin_memory::BinMemory;
+use super::eq_band::{EqBand, NodeResponse};
 use super::glide::{Glide, Pace};
-use super::levels::Band;
+use super::levels::{Band, Source};
+use super::listed::Listed;
 use super::math::{approach, clamp, db_to_gain};
 use super::node_curve::NodeCurve;
 use super::report::sample;
+use super::scratch::Scratch;
 use super::short_scale::ShortScale;
-use super::{Context, Effect, Layout, lines};
-use crate::bank::{Demands, Frame};
-use crate::settings::{Settings, params};
-use crate::transform::simd::vectorised;
+use super::{Context, Effect, Layout, Role};
+use crate::bank::Frame;
+use crate::settings::{Param, Settings, params};
+use crate::simd::vectorised;
 
 /// A bin is fully shut this far below the threshold. The slope keeps one near it from chattering.
 const KNEE_DB: f32 = 3.0;
@@ -18,58 +21,68 @@ const LEAST_GAIN: f32 = 1e-6;
 
 #[derive(Debug, Default)]
 pub(super) struct Gate {
-    shape: NodeCurve,
+    scratch: Scratch,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct State {
+    shape: NodeCurve<4>,
     /// Threshold, range and link.
     glides: [Glide; 3],
     gains: BinMemory,
     scale: ShortScale,
 }
 
+impl Listed for Gate {
+    const SWITCH: Param = params::GATE_ENABLED;
+    const NODES: &'static [params::Node] = params::gate_nodes();
+}
+
 impl Effect for Gate {
-    fn reset(&mut self, layout: Layout) {
-        self.shape.reset(layout);
-        self.scale.reset(layout);
-        self.glides = Default::default();
-        self.gains.reset(layout, 1.0, [LEAST_GAIN, 1.0]);
+    const ROLE: Role = Role::Gains;
+    type State = State;
+
+    fn is_on(&self, settings: &Settings) -> bool {
+        settings.is_on(Self::SWITCH)
     }
 
-    fn demands(&self, _: &Settings) -> Demands {
-        Demands { power: true, ..Demands::default() }
+    fn reset(&mut self, state: &mut State, layout: Layout) {
+        self.scratch.reserve(layout);
+        state.shape.reset(layout);
+        state.scale.reset(layout);
+        state.glides = Default::default();
+        state.gains.reset(layout, 1.0, [LEAST_GAIN, 1.0]);
     }
 
     fn links_channels(&self, settings: &Settings) -> bool {
         settings.is_on(params::GATE_LINK)
     }
 
-    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        let (settings, scratch, pace) = (context.settings, &mut *context.scratch, Pace::of(frame));
+    fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+        let (settings, scratch, pace) = (context.settings, &mut self.scratch, Pace::of(frame));
         let gliding = [params::GATE_THRESHOLD, params::GATE_RANGE, params::GATE_LINK];
         let [threshold, range, link] =
-            std::array::from_fn(|i| self.glides[i].follow(settings.get(gliding[i]), pace));
+            std::array::from_fn(|i| state.glides[i].follow(settings.get(gliding[i]), pace));
         let tilt = settings.get(params::GATE_TILT);
-        let shape = self.shape.follow(
-            frame,
-            (settings, context.revision),
-            params::gate_nodes(),
-            tilt,
-            |_| (),
-        );
-        let has_past = self.gains.enter(frame);
+        let nodes = Self::NODES.iter().map(|node| NodeResponse::from(EqBand::of(settings, node)));
+        state.shape.glide(frame, context.revision, nodes, tilt);
+        let shape = state.shape.table(frame, |_| ());
+        let has_past = state.gains.enter(frame);
         let speeds = [params::GATE_ATTACK, params::GATE_RELEASE].map(|time| {
-            if has_past { approach(frame.elapsed, settings.get(time) / 1000.0) } else { 1.0 }
+            if has_past { approach(frame.elapsed(), settings.get(time) / 1000.0) } else { 1.0 }
         });
 
-        self.scale.measure(frame, 0..frame.channels, Band::TONE, link / 100.0, scratch);
-        let [targets, ..] = lines(&mut scratch.lines, frame.bins());
-        for channel in 0..frame.channels {
+        state.scale.measure(frame, Source::Channels, Band::TONE, link / 100.0, scratch);
+        let [targets, ..] = scratch.lines.take(frame.bins());
+        for channel in 0..frame.channels() {
             if scratch.levels.is_new(channel) {
                 write_targets(scratch.levels.of(channel), shape, threshold, range, targets);
             }
-            follow(targets, speeds, self.gains.values(channel));
-            frame.scale(channel, self.gains.values(channel));
+            follow(targets, speeds, state.gains.values(channel));
+            frame.scale(channel, state.gains.values(channel));
         }
         if let Some(report) = &mut context.report {
-            report.gate_threshold = Some(sample(frame.grid, shape).map(|db| db + threshold));
+            report.gate_threshold = Some(sample(frame.grid(), shape).map(|db| db + threshold));
         }
     }
 }

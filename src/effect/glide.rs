@@ -9,7 +9,7 @@ const ARRIVED: f32 = 1e-4;
 
 /// Where short frames come beside the long ones, only the long ones count the time.
 fn seconds_to_move(frame: &Frame<'_>) -> f32 {
-    if frame.is_aside() { 0.0 } else { frame.elapsed }
+    if frame.is_aside() { 0.0 } else { frame.elapsed() }
 }
 
 /// How far values move in one frame.
@@ -47,7 +47,7 @@ pub(crate) fn ease(t: f32) -> f32 {
 
 /// A switch that takes a fixed time to turn on or off. It too begins where it is first told to be.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Fade(Option<f32>);
+pub(crate) struct Fade(Option<f32>);
 
 impl Fade {
     const SECONDS: f32 = 0.04;

@@ -3,16 +3,30 @@
 //! A bin's level is the power of all bins within a tone's reach of it. So a tone reads the same in
 //! every bank and size wherever it falls between bins, and all its bins get the same gain.
 
-use std::ops::Range;
-
 use super::math::power_to_db;
 use crate::bank::{Frame, Grid};
+use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
-use crate::transform::simd::vectorised;
+
+/// The signals of a frame that are measured.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Source {
+    Channels,
+    Sidechain,
+}
+
+impl Source {
+    /// The power in each.
+    pub fn powers<'a>(self, frame: &'a Frame<'_>) -> impl ExactSizeIterator<Item = &'a [f32]> {
+        let keyed = matches!(self, Self::Sidechain);
+        let rows = 0..if keyed { frame.sidechain_channels() } else { frame.channels() };
+        rows.map(move |row| if keyed { frame.sidechain_power(row) } else { frame.power(row) })
+    }
+}
 
 /// The bins that count towards each bin's level.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Band {
+pub(crate) struct Band {
     /// The whole width; never less than `reaches` times a tone's reach on each side.
     pub octaves: f32,
     pub reaches: usize,
@@ -25,7 +39,7 @@ impl Band {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Levels {
+pub(crate) struct Levels {
     /// In dB.
     rows: Rows<f32>,
     distinct: usize,
@@ -40,15 +54,16 @@ impl Levels {
         self.totals.reshape(bins + 1);
     }
 
-    /// Measures some rows of a frame. `link` moves each from its own level, at 0, to the loudest's.
-    pub fn measure(&mut self, frame: &Frame<'_>, rows: Range<usize>, band: Band, link: f32) {
-        self.reserve(rows.len(), frame.bins());
-        self.distinct = if link < 1.0 { rows.len() } else { 1 };
-        for (row, sums) in rows.clone().zip(self.rows.iter_mut()) {
-            sum(frame.spectra.power.row(row), frame.grid, band, &mut self.totals, sums);
+    /// `link` moves each signal from its own level, at 0, to the loudest's.
+    pub fn measure(&mut self, frame: &Frame<'_>, source: Source, band: Band, link: f32) {
+        let rows = source.powers(frame).len();
+        self.reserve(rows, frame.bins());
+        self.distinct = if link < 1.0 { rows } else { 1 };
+        for (power, sums) in source.powers(frame).zip(self.rows.iter_mut()) {
+            sum(power, frame.grid(), band, &mut self.totals, sums);
         }
         self.loudest.copy_from_slice(self.rows.row(0));
-        (1..rows.len()).for_each(|row| keep_greater(self.rows.row(row), &mut self.loudest));
+        (1..rows).for_each(|row| keep_greater(self.rows.row(row), &mut self.loudest));
         to_db(&mut self.loudest);
         if self.distinct > 1 {
             self.rows.iter_mut().for_each(|sums| to_linked_db(&self.loudest, link, sums));

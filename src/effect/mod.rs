@@ -1,6 +1,32 @@
-//! The effects. Each is written once, in hertz, decibels and milliseconds, for any bank.
+//! Effects: the trait that puts one of your own into the [engine](crate::engine), and the built-in ones.
+//!
+//! An effect is written once, in hertz, decibels and milliseconds. The engine runs it in any bank and
+//! path, with block switching, mix and exact latency.
+//!
+//! ```
+//! use lapstrake::bank::Frame;
+//! use lapstrake::effect::{Context, Effect, Role};
+//! use lapstrake::{engine::Engine, settings::Settings};
+//!
+//! /// Keeps only the bins that are louder than this power.
+//! struct Sieve(f32);
+//!
+//! impl Effect for Sieve {
+//!     const ROLE: Role = Role::Gains;
+//!     type State = ();
+//!
+//!     fn process(&mut self, _: &mut (), frame: &mut Frame<'_>, _: &mut Context<'_>) {
+//!         for channel in 0..frame.channels() {
+//!             frame.apply_gain(channel, |_bin, _hz, power| f32::from(power > self.0));
+//!         }
+//!     }
+//! }
+//!
+//! let mut engine = Engine::builder(48_000.0, 2).effect(Sieve(1e-4)).build(&Settings::default())?;
+//! engine.edit_effect(|sieve: &mut Sieve| sieve.0 = 1e-6);
+//! # Ok::<(), lapstrake::engine::EngineError>(())
+//! ```
 
-mod chain;
 mod codec;
 mod curve;
 mod denoise;
@@ -10,117 +36,45 @@ mod gate;
 mod shift;
 
 mod bin_memory;
-mod ceiling;
+mod contract;
+mod eq_band;
 mod glide;
+mod hosted;
 mod levels;
+mod listed;
 pub(crate) mod math;
 mod node_curve;
 mod report;
+mod scratch;
 mod short_scale;
+mod usage;
+
+pub use crate::bank::Demands;
+pub use contract::{Change, Context, Effect, Layout, Role, Setup};
+pub use denoise::NoiseFinder;
+pub use eq_band::{EqBand, nodes_db};
+pub use listed::BuiltIn;
+pub use report::CurveReport;
 
 pub(crate) use bin_memory::bins_under;
-pub(crate) use ceiling::{RELEASE_SECONDS, allowed_power};
-pub(crate) use chain::{Chain, Part};
-pub(crate) use curve::Response;
-pub(crate) use denoise::Learner;
-pub use denoise::NoiseFinder;
-pub(crate) use glide::ease;
-pub(crate) use levels::sum_within_reach;
-pub(crate) use node_curve::Notch;
-pub use node_curve::nodes_db;
-pub use report::CurveReport;
-pub(crate) use shift::Oscillator;
+pub(crate) use denoise::Denoise;
+pub(crate) use eq_band::{NodeResponse, Notch, add_response};
+pub(crate) use glide::{Fade, ease};
+pub(crate) use hosted::{CHAINS, Hosted, Standing, host};
+pub(crate) use levels::{Band, Levels, Source, sum_within_reach};
+pub(crate) use node_curve::NodeCurve;
+pub(crate) use report::{sample, sample_peaks};
 
-use crate::bank::{Demands, Frame, Grid, Spectra};
-use crate::settings::{Settings, params};
-use crate::transform::buffer::{Buffer, Rows};
-use levels::Levels;
-
-/// The most bins of any short frame: 256 bands at 48 kHz, scaled to 384 kHz.
-const MAX_SHORT_BINS: usize = 2049;
-
-/// The frames that an effect is going to get.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Layout {
-    pub long: Grid,
-    pub channels: usize,
-}
-
-trait Effect {
-    /// Forgets the past. Allocates only for a layout larger than any before.
-    fn reset(&mut self, layout: Layout);
-
-    fn demands(&self, settings: &Settings) -> Demands;
-
-    /// Whether the level of one channel can move the gains of another.
-    fn links_channels(&self, _: &Settings) -> bool {
-        false
-    }
-
-    /// An effect that only states gains does so through [`Frame::scale`], and reads only the power.
-    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>);
-}
-
-/// What an effect may use besides its frame.
-pub(crate) struct Context<'a> {
-    pub settings: &'a Settings,
-    /// Changes whenever the settings do.
-    pub revision: u64,
-    /// Changes whenever the noise profile does.
-    pub profile_version: u64,
-    /// Whether `dynamics` is adaptive. A change of mode crossfades, so the settings may be ahead.
-    pub adaptive: bool,
-    pub oscillator: &'a Oscillator,
-    /// How far the bank's input is delayed, in samples.
-    pub padding: usize,
-    pub scratch: &'a mut Scratch,
-    pub report: Option<&'a mut CurveReport>,
-}
-
-impl Context<'_> {
-    /// Randomness that depends on the seed and on the moment alone. `count` tells apart the frames
-    /// that one hop gives.
-    fn rng(&self, frame: &Frame<'_>, count: u64) -> fastrand::Rng {
-        fastrand::Rng::with_seed(
-            self.settings.get(params::SEED) as u64 ^ count << 16 ^ (frame.now as u64) << 32,
-        )
-    }
-}
-
-/// Working space that carries nothing from one frame to the next, so all chains share it.
-#[derive(Debug, Default)]
-pub(crate) struct Scratch {
-    levels: Levels,
-    surroundings: Levels,
-    rows: Rows<f32>,
-    lines: [Buffer<f32>; 3],
-    short_lines: [Buffer<f32>; 5],
-    /// The frame before an effect that is fading in or out.
-    untouched: Spectra<f32>,
-    /// The first channel's power before any effect, for the report.
-    original_power: Buffer<f32>,
-}
-
-impl Scratch {
-    /// Room beside a line for the taps of a filter along the bins.
-    const MARGIN: usize = 32;
-
-    pub fn reserve(&mut self, layout: Layout) {
-        let bins = layout.long.bins();
-        self.levels.reserve(layout.channels, bins);
-        self.surroundings.reserve(layout.channels, bins);
-        self.rows.reshape(layout.channels, bins);
-        self.lines.iter_mut().for_each(|line| line.reshape(bins + Self::MARGIN));
-        self.short_lines.iter_mut().for_each(|line| line.reshape(MAX_SHORT_BINS));
-        self.untouched.reshape(layout.channels, bins);
-        self.original_power.reshape(bins);
-    }
-}
-
-/// Lines of `len` arbitrary values.
-fn lines<const N: usize>(lines: &mut [Buffer<f32>; N], len: usize) -> [&mut [f32]; N] {
-    lines.each_mut().map(|line| {
-        line.reshape(len);
-        &mut line[..]
-    })
+/// The built-in effects, in the order that the signal meets them.
+pub fn built_in() -> &'static [BuiltIn] {
+    const ALL: &[BuiltIn] = &[
+        BuiltIn::of::<Denoise>(),
+        BuiltIn::of::<gate::Gate>(),
+        BuiltIn::of::<dynamics::Dynamics>(),
+        BuiltIn::of::<curve::Curve>(),
+        BuiltIn::of::<freeze::Freeze>(),
+        BuiltIn::of::<shift::Shift>(),
+        BuiltIn::of::<codec::Codec>(),
+    ];
+    ALL
 }

@@ -36,6 +36,16 @@ impl CurveReport {
         frequency(point as f32)
     }
 
+    /// Takes the curves that it lacks from another report.
+    pub(crate) fn complete(&mut self, other: &Self) {
+        self.noise = self.noise.or(other.noise);
+        self.gate_threshold = self.gate_threshold.or(other.gate_threshold);
+        self.dynamics_threshold = self.dynamics_threshold.or(other.dynamics_threshold);
+        self.sidechain = self.sidechain.or(other.sidechain);
+        self.mask = self.mask.or(other.mask);
+        self.bitrate = self.bitrate.or(other.bitrate);
+    }
+
     pub(crate) const EMPTY: Self = Self {
         level: [0.0; Self::POINTS],
         gain: [0.0; Self::POINTS],
@@ -53,12 +63,12 @@ fn frequency(point: f32) -> f32 {
 }
 
 /// The mean where a point covers several bins.
-pub(super) fn sample(grid: Grid, values: &[f32]) -> [f32; CurveReport::POINTS] {
+pub(crate) fn sample(grid: Grid, values: &[f32]) -> [f32; CurveReport::POINTS] {
     resample(grid, values, |from, to| mean_between(values, from + 0.5, to + 0.5))
 }
 
 /// The greatest where a point covers several bins.
-pub(super) fn sample_peaks(grid: Grid, values: &[f32]) -> [f32; CurveReport::POINTS] {
+pub(crate) fn sample_peaks(grid: Grid, values: &[f32]) -> [f32; CurveReport::POINTS] {
     resample(grid, values, |from, to| {
         values[from.ceil() as usize..=to as usize].iter().copied().fold(f32::MIN, max)
     })

@@ -6,9 +6,11 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Context, Effect, Layout, lines};
+use super::listed::Listed;
+use super::scratch::Lines;
+use super::{Change, Context, Effect, Layout, Role};
 use crate::bank::{Demands, Frame};
-use crate::settings::{Path, Settings, params};
+use crate::settings::{Param, Path, Settings, params};
 use crate::transform::fir::add_filtered;
 
 /// The terms of the sum, and the power of the parabola that tapers them: in `path=bank`, and in the others.
@@ -19,7 +21,7 @@ const GLIDE_SECONDS: f64 = 0.03;
 /// The shift as a function of time, in closed form, so that banks which look at different moments
 /// still agree on its phase.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Oscillator {
+struct Oscillator {
     /// In samples.
     since: f64,
     glide: f64,
@@ -30,7 +32,7 @@ pub(crate) struct Oscillator {
 }
 
 impl Oscillator {
-    pub fn new(hz: f32, sample_rate: f32, now: i64) -> Self {
+    fn new(hz: f32, sample_rate: f32, now: i64) -> Self {
         let speed = TAU * f64::from(hz) / f64::from(sample_rate);
         Self {
             since: now as f64,
@@ -41,7 +43,7 @@ impl Oscillator {
         }
     }
 
-    pub fn retune(&mut self, hz: f32, sample_rate: f32, now: i64) {
+    fn retune(&mut self, hz: f32, sample_rate: f32, now: i64) {
         let target = Self::new(hz, sample_rate, now);
         if target.to != self.to {
             let (from, phase) = self.at(target.since);
@@ -61,28 +63,51 @@ impl Oscillator {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Shift;
+pub(super) struct Shift {
+    oscillator: Oscillator,
+    lines: Lines<2>,
+}
+
+impl Listed for Shift {
+    const SWITCH: Param = params::SHIFT_ENABLED;
+}
 
 impl Effect for Shift {
-    fn reset(&mut self, _: Layout) {}
+    const ROLE: Role = Role::Synthesis;
+    type State = ();
 
-    /// An exact shift smears no attack, and a short block cannot tell the bass from its mirror image.
-    fn demands(&self, settings: &Settings) -> Demands {
-        let long_blocks = settings.path() != Path::Bank && !settings.is_on(params::CODEC_ENABLED);
-        Demands { phase: true, long_blocks, ..Demands::default() }
+    fn is_on(&self, settings: &Settings) -> bool {
+        settings.is_on(Self::SWITCH)
     }
 
-    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        let (speed, phase) = context
-            .oscillator
-            .at((frame.now + context.padding as i64) as f64 + frame.block.lateness);
+    fn follow(&mut self, &Change { settings, sample_rate, position, jumps }: &Change<'_>) {
+        let hz = settings.get(params::SHIFT_FREQ);
+        if jumps {
+            self.oscillator = Oscillator::new(hz, sample_rate, position);
+        } else {
+            self.oscillator.retune(hz, sample_rate, position);
+        }
+    }
+
+    fn reset(&mut self, (): &mut (), layout: Layout) {
+        self.lines.reserve(layout);
+    }
+
+    /// An exact shift smears no attack, and a short block cannot tell the bass from its mirror image.
+    fn demands(&self, (): &(), settings: &Settings) -> Demands {
+        let long_blocks = settings.path() != Path::Bank && !settings.is_on(params::CODEC_ENABLED);
+        Demands::PHASE.with_long_blocks(long_blocks)
+    }
+
+    fn process(&mut self, (): &mut (), frame: &mut Frame<'_>, context: &mut Context<'_>) {
+        let (speed, phase) = self.oscillator.at(context.time(frame));
         let (taps, taper) = if context.settings.path() == Path::Bank { ROUGH } else { EXACT };
-        let spacing = PI / frame.grid.bands as f64;
+        let spacing = PI / frame.grid().bands as f64;
         // Tap `i` moves a coefficient up by `furthest − i` bins.
         let furthest = (speed / spacing).floor() + (taps / 2) as f64;
         let (mut cosines, mut sines) = ([0.0; EXACT.0], [0.0; EXACT.0]);
-        let (mut sin, mut cos) = (phase + furthest * spacing * frame.block.origin).sin_cos();
-        let (step_sin, step_cos) = (-spacing * frame.block.origin).sin_cos();
+        let (mut sin, mut cos) = (phase + furthest * spacing * frame.phase_origin()).sin_cos();
+        let (step_sin, step_cos) = (-spacing * frame.phase_origin()).sin_cos();
         let mut ripple = (PI * (speed / spacing - furthest)).sin();
         for i in 0..taps {
             let distance = speed / spacing - (furthest - i as f64);
@@ -95,9 +120,9 @@ impl Effect for Shift {
                 (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin, -ripple);
         }
 
-        let [from_re, from_im, _] = lines(&mut context.scratch.lines, frame.bins() + taps);
-        for channel in 0..frame.channels {
-            let (re, im) = (frame.spectra.re.row_mut(channel), frame.spectra.im.row_mut(channel));
+        let [from_re, from_im] = self.lines.take(frame.bins() + taps);
+        for channel in 0..frame.channels() {
+            let [re, im] = frame.parts(channel);
             move_out(re, furthest as isize, from_re);
             move_out(im, furthest as isize, from_im);
             add_filtered(&cosines[..taps], 1, from_re, re);

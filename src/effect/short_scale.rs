@@ -6,12 +6,11 @@
 //!
 //! Short frames beside the long ones count only where a hit outweighs the rest, so all is noise in them.
 
-use std::ops::Range;
-
+use super::Layout;
 use super::bin_memory::bins_under;
-use super::levels::{Band, keep_greater, sum_within_reach};
+use super::levels::{Band, Source, keep_greater, sum_within_reach};
 use super::math::{min, power_to_db};
-use super::{Layout, MAX_SHORT_BINS, Scratch, lines};
+use super::scratch::{MAX_SHORT_BINS, Scratch};
 use crate::bank::{Frame, Grid};
 use crate::transform::buffer::Buffer;
 
@@ -41,23 +40,21 @@ impl ShortScale {
     pub fn measure(
         &mut self,
         frame: &Frame<'_>,
-        rows: Range<usize>,
+        source: Source,
         band: Band,
         link: f32,
         scratch: &mut Scratch,
     ) {
-        if !frame.is_short() && !frame.gains_only {
-            self.power.copy_from_slice(frame.spectra.power.row(rows.start));
-            rows.clone()
-                .skip(1)
-                .for_each(|row| keep_greater(frame.spectra.power.row(row), &mut self.power));
+        if !frame.is_short() && !frame.is_gains_only() {
+            self.power.fill(0.0);
+            source.powers(frame).for_each(|power| keep_greater(power, &mut self.power));
             self.correction.reshape(0);
         } else if frame.is_short()
-            && (self.correction.is_empty() || band.octaves != self.octaves && frame.gains_only)
+            && (self.correction.is_empty() || band.octaves != self.octaves && frame.is_gains_only())
         {
-            self.predict(frame.grid, band, scratch);
+            self.predict(frame.grid(), band, scratch);
         }
-        scratch.levels.measure(frame, rows, band, link);
+        scratch.levels.measure(frame, source, band, link);
         if frame.is_short() {
             scratch.levels.raise(&self.correction);
         }
@@ -66,13 +63,13 @@ impl ShortScale {
     /// Compares the levels of the long frame's bins, weighted by their power, with what the same
     /// spectrum would read on the short grid.
     fn predict(&mut self, short: Grid, band: Band, scratch: &mut Scratch) {
-        let [levels, ..] = lines(&mut scratch.lines, self.long.bins());
+        let [levels, ..] = scratch.lines.take(self.long.bins());
         self.power.iter_mut().for_each(|power| *power += FLOOR);
         self.octaves = band.octaves;
         scratch.levels.sum(&self.power, self.long, band, levels);
 
         let [pooled, weighted, weights, long_reading, short_reading] =
-            lines(&mut scratch.short_lines, short.bins());
+            scratch.short_lines.take(short.bins());
         for (bin, (pooled, weighted)) in pooled.iter_mut().zip(weighted.iter_mut()).enumerate() {
             let under = bins_under(self.long, short, bin);
             let terms = self.power[under.clone()].iter().zip(&levels[under]);

@@ -2,8 +2,8 @@
 
 use super::CHUNK;
 use crate::settings::params;
+use crate::simd::vectorised;
 use crate::transform::buffer::Rows;
-use crate::transform::simd::vectorised;
 
 /// +72 dB. Anything louder is a fault upstream, and becomes silence.
 const LOUDEST: f32 = 4096.0;

@@ -1,7 +1,7 @@
 //! A stretch of the engine's input, as a bank or a filter takes it.
 
 use super::delay_line::DelayLine;
-use super::structure::Stereo;
+use crate::settings::choices::Stereo;
 
 /// Some consecutive samples of the delay line's current chunk.
 #[derive(Clone, Copy, Debug)]

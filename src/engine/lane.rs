@@ -1,11 +1,12 @@
 //! One bank with its effects.
 
-use super::common::{Common, Reporting};
+use super::chain::{Chain, Part};
 use super::input::Input;
 use super::limits::Limits;
+use super::state::{EngineState, Reporting};
 use super::structure::Structure;
 use crate::bank::{Bank, BankKind, Demands, Frame, Wiring, Workspace};
-use crate::effect::{Chain, Layout, Part};
+use crate::effect::Layout;
 use crate::settings::{Settings, params};
 use crate::switching::Focus;
 use crate::transform::buffer::Rows;
@@ -25,17 +26,23 @@ pub(super) struct Lane {
 }
 
 impl Lane {
-    /// Takes each of these banks through its largest shape, after which none allocates.
-    pub fn new(common: &Common, workspace: &mut Workspace<f32>, kinds: &[BankKind]) -> Self {
+    /// Takes each of these banks through its largest shape, after which none allocates. `chain` is its
+    /// number among the engine's lanes.
+    pub fn new(
+        chain: usize,
+        state: &mut EngineState,
+        workspace: &mut Workspace<f32>,
+        kinds: &[BankKind],
+    ) -> Self {
         let mut lane =
-            Self { bank: Bank::unconfigured(), chain: Chain::default(), focus: Focus::All };
-        let wiring = Wiring { focus: Focus::Highs, lead: Some(0), ..common.widest_wiring() };
-        let limits = Limits::at(common.sample_rate);
+            Self { bank: Bank::unconfigured(), chain: Chain::new(chain), focus: Focus::All };
+        let wiring = Wiring { focus: Focus::Highs, lead: Some(0), ..state.widest_wiring() };
+        let limits = Limits::at(state.sample_rate);
         for &kind in kinds {
             lane.bank.borrowing(workspace, |bank| bank.configure(limits.largest(kind), wiring));
         }
         if !kinds.is_empty() {
-            lane.chain.reserve(limits.layout(common.channels));
+            lane.chain.reserve(&mut state.rack, limits.layout(state.channels));
         }
         lane
     }
@@ -44,23 +51,27 @@ impl Lane {
     pub fn start(
         &mut self,
         structure: &Structure,
-        (common, workspace): (&Common, &mut Workspace<f32>),
+        (state, workspace): (&EngineState, &mut Workspace<f32>),
         now: i64,
         (focus, twin): (Focus, bool),
     ) {
         let mut wiring = Wiring {
             focus,
             head_start: if twin { structure.bank.bands() / 2 } else { 0 },
-            ..common.wiring(structure, now - structure.bank_delay() as i64)
+            ..state.wiring(structure, now - structure.bank_delay() as i64)
         };
         if let Some(plan) = structure.filter {
-            (wiring.keys, wiring.lead) = (0, Some(plan.delay()).filter(|&delay| delay > 0));
+            (wiring.sidechain_rows, wiring.lead) =
+                (0, Some(plan.delay()).filter(|&delay| delay > 0));
         }
         self.bank.borrowing(workspace, |bank| bank.configure(structure.bank, wiring));
         self.focus = focus;
-        self.chain
-            .restart(Layout { long: self.bank.analyser.long_grid(), channels: common.channels });
-        self.follow(&common.settings);
+        self.chain.restart(Layout {
+            long: self.bank.analyser.long_grid(),
+            channels: state.channels,
+            stereo: structure.stereo,
+        });
+        self.follow(&state.settings);
     }
 
     pub fn follow(&mut self, settings: &Settings) {
@@ -71,33 +82,33 @@ impl Lane {
     pub fn run(
         &mut self,
         (structure, reporting): (&Structure, Reporting),
-        (common, workspace): (&mut Common, &mut Workspace<f32>),
+        (state, workspace): (&mut EngineState, &mut Workspace<f32>),
         (mut rest, source): (Input<'_>, Source<'_>),
         (output, adds): (&mut Rows<f32>, bool),
     ) {
         let part = if structure.filter.is_some() { Part::Synthesis } else { Part::All };
-        let learns = part == Part::All && common.learns(reporting);
-        let shows = common.shows(reporting);
+        let listens = part == Part::All && state.listens(reporting);
+        let shows = state.shows(reporting);
         let shows_curves = shows && part == Part::All && reporting == Reporting::Everything;
         let Self { bank, chain, focus } = self;
         bank.borrowing(workspace, |bank| {
             while rest.len() > 0 {
                 let input = rest.take(bank.analyser.room());
                 if input.len() == bank.analyser.room() {
-                    let own = chain.prepare(&common.settings, part);
+                    let own = state.prepare(chain, part);
                     bank.analyser.set_demands(Demands {
-                        power: own.power || learns || shows_curves,
-                        long_blocks: own.long_blocks || learns,
+                        power: own.power || listens || shows_curves,
+                        long_blocks: own.long_blocks || listens,
                         ..own
                     });
                 }
-                feed(bank, (input, source), structure, common);
+                feed(bank, (input, source), structure, state);
                 let mut handler = |frame: &mut Frame<'_>| {
-                    Common::narrow(frame, structure.stereo);
+                    EngineState::narrow(frame, structure.stereo);
                     if shows {
-                        common.tap.show_block(frame, *focus);
+                        state.tap.show_block(frame, *focus);
                     }
-                    common.apply(chain, part, frame, (structure, reporting));
+                    state.apply(chain, part, frame, (structure, reporting));
                 };
                 bank.advance(input.len(), &mut handler, |channel, offset, samples| {
                     let output = &mut output.row_mut(channel)[input.offset() + offset..];
@@ -117,15 +128,16 @@ fn feed(
     bank: &mut Bank,
     (input, source): (Input<'_>, Source<'_>),
     structure: &Structure,
-    common: &Common,
+    state: &EngineState,
 ) {
     let (stereo, padding, len) = (structure.stereo, structure.padding, input.len());
     let Source::Filtered(block) = source else {
-        let rows = common.channels + if structure.keyed { common.keys() } else { 0 };
+        let rows =
+            state.channels + if structure.has_sidechain { state.sidechain_rows() } else { 0 };
         return (0..rows)
             .for_each(|row| input.write(stereo, row, padding, bank.analyser.input_mut(row, len)));
     };
-    for channel in 0..common.channels {
+    for channel in 0..state.channels {
         if let Some(early) = bank.analyser.early_input_mut(channel, len) {
             input.write(stereo, channel, padding, early);
         }

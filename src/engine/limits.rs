@@ -47,7 +47,7 @@ impl Limits {
     pub fn layout(&self, channels: usize) -> Layout {
         let sample_rate = self.sample_rate;
         let long = Grid { bands: self.size, evenly_stacked: true, sample_rate, reach: 2 };
-        Layout { long, channels }
+        Layout { long, channels, ..Layout::default() }
     }
 
     /// Every transform that the banks can need, with tables that all instances at this rate share.

@@ -127,8 +127,9 @@ pub fn curve_response(settings: &Settings, sample_rate: f32) -> CurveResponse {
 fn curve_response_db(settings: &Settings, sample_rate: f32) -> [f32; CurveReport::POINTS] {
     const IMPULSES: usize = 8;
     let (mut bank, rate) = (settings.bank_alone(), supported(sample_rate));
+    // A node on one channel is measured as if it were on all.
     for node in params::curve_nodes() {
-        let own = [node.shape, node.freq, node.gain, node.q].into_iter().chain(node.slope);
+        let own = node.params().filter(|&param| Some(param) != node.channel);
         own.for_each(|param| bank.set_nearest(param, settings.get(param)));
     }
     bank.set_nearest(params::CURVE_ENABLED, 1.0);

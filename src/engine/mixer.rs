@@ -2,7 +2,7 @@
 
 use crate::effect::ease;
 use crate::settings::{Settings, params};
-use crate::transform::simd::vectorised;
+use crate::simd::vectorised;
 
 const RAMP_SECONDS: f32 = 0.02;
 

@@ -12,9 +12,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod common;
+mod builder;
+mod ceiling;
+mod chain;
 mod crossover;
 mod delay_line;
+mod equaliser;
 mod filter;
 mod input;
 mod lane;
@@ -25,10 +28,14 @@ mod monitor;
 mod offline;
 mod pipeline;
 mod processor;
+mod rack;
+mod response;
+mod state;
 mod structure;
 mod tap;
 
-pub use crate::effect::{CurveReport, NoiseFinder, nodes_db};
+pub use crate::effect::{CurveReport, nodes_db};
+pub use builder::EngineBuilder;
 pub use monitor::{AudioReport, BlockReport, Monitor};
 pub use offline::render;
 pub use processor::{Engine, EngineError};

@@ -35,7 +35,7 @@ mod tests {
     use super::*;
     use crate::bank::BankKind;
     use crate::settings::params;
-    use crate::transform::simd::on_baseline;
+    use crate::simd::on_baseline;
 
     #[test]
     fn avx2_and_the_baseline_give_the_same_bits_in_every_bank_and_effect() {

@@ -1,14 +1,16 @@
 //! From the delayed input to the wet signal, through filters, through up to four banks, or both.
 
 use super::CHUNK;
-use super::common::{Common, Reporting};
 use super::crossover::Crossover;
 use super::filter::{Borrowed, Designer, FilterPath};
 use super::input::Input;
 use super::lane::{Lane, Source};
 use super::limits::Limits;
-use super::structure::{Stereo, Structure};
+use super::state::{EngineState, Reporting};
+use super::structure::Structure;
 use crate::bank::{BankKind, Workspace};
+use crate::effect::CHAINS;
+use crate::settings::choices::Stereo;
 use crate::switching::Focus;
 use crate::transform::buffer::Rows;
 
@@ -21,13 +23,14 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub fn new(common: &Common, reserves: bool) -> Self {
+    pub fn new(state: &mut EngineState, reserves: bool) -> Self {
         let (mut workspace, kinds) = if reserves {
-            (Limits::at(common.sample_rate).planned(), &[BankKind::Mclt][..])
+            (Limits::at(state.sample_rate).planned(), &[BankKind::Mclt][..])
         } else {
             Default::default()
         };
-        let twins = [(); 2].map(|()| Lane::new(common, &mut workspace, kinds));
+        let twins =
+            [CHAINS - 2, CHAINS - 1].map(|chain| Lane::new(chain, state, &mut workspace, kinds));
         Self { twins, workspace, designer: Designer::default() }
     }
 }
@@ -63,14 +66,22 @@ fn each_lane(
 }
 
 impl Pipeline {
-    pub fn new(structure: Structure, common: &Common, pool: &mut Pool, reserves: bool) -> Self {
+    /// `index` is 0 or 1.
+    pub fn new(
+        index: usize,
+        structure: Structure,
+        state: &mut EngineState,
+        pool: &mut Pool,
+        reserves: bool,
+    ) -> Self {
         let all = if reserves { BankKind::all() } else { &[] };
         let switching: Vec<_> = all.iter().copied().filter(|kind| kind.can_switch()).collect();
-        let lanes = [all, &switching].map(|kinds| Lane::new(common, &mut pool.workspace, kinds));
-        let crossover = Crossover::new(common.sample_rate, common.channels);
+        let lanes = [(0, all), (1, &switching)]
+            .map(|(lane, kinds)| Lane::new(2 * index + lane, state, &mut pool.workspace, kinds));
+        let crossover = Crossover::new(state.sample_rate, state.channels);
         let mut filter = FilterPath::default();
         if reserves {
-            filter.reserve(common, &mut pool.workspace, &mut pool.designer);
+            filter.reserve(state, &mut pool.workspace, &mut pool.designer);
         }
         let mut pipeline = Self {
             structure,
@@ -80,37 +91,37 @@ impl Pipeline {
             wet: Rows::default(),
             lows: Rows::default(),
         };
-        pipeline.wet.reshape(common.channels, CHUNK);
-        pipeline.lows.reshape(common.channels, CHUNK);
+        pipeline.wet.reshape(state.channels, CHUNK);
+        pipeline.lows.reshape(state.channels, CHUNK);
         pipeline
     }
 
-    pub fn start(&mut self, structure: Structure, common: &Common, pool: &mut Pool, now: i64) {
+    pub fn start(&mut self, structure: Structure, state: &EngineState, pool: &mut Pool, now: i64) {
         self.structure = structure;
         self.crossover.reset();
         if let Some(plan) = &structure.filter {
             let layout = self.filter.start(
                 (&structure, plan),
-                (common, &mut pool.workspace, &mut pool.designer),
+                (state, &mut pool.workspace, &mut pool.designer),
                 now,
             );
             self.lanes[0].chain.restart(layout);
         }
         each_lane(&structure, &mut self.lanes, &mut pool.twins, |lane, focus, twin| {
-            lane.start(&structure, (common, &mut pool.workspace), now, (focus, twin));
+            lane.start(&structure, (state, &mut pool.workspace), now, (focus, twin));
         });
     }
 
     /// Takes up new settings, at once if `jumps` and otherwise by gliding.
-    pub fn follow(&mut self, common: &Common, pool: &mut Pool, jumps: bool) {
+    pub fn follow(&mut self, state: &EngineState, pool: &mut Pool, jumps: bool) {
         each_lane(&self.structure, &mut self.lanes, &mut pool.twins, |lane, _, _| {
-            lane.follow(&common.settings);
+            lane.follow(&state.settings);
             if jumps {
                 lane.chain.forget();
             }
         });
         if self.structure.filter.is_some() {
-            self.filter.follow(&self.structure, common);
+            self.filter.follow(&self.structure, state);
             if jumps {
                 self.lanes[0].chain.forget();
                 self.filter.jump();
@@ -118,8 +129,8 @@ impl Pipeline {
         }
     }
 
-    /// Fills the start of [`Pipeline::wet`]. Only the pipeline that is `heard` reports and learns.
-    pub fn run(&mut self, common: &mut Common, pool: &mut Pool, input: Input<'_>, heard: bool) {
+    /// Fills the start of [`Pipeline::wet`]. Only the pipeline that is `heard` reports, and is listened to.
+    pub fn run(&mut self, state: &mut EngineState, pool: &mut Pool, input: Input<'_>, heard: bool) {
         let Self { structure, filter, lanes, wet, lows, .. } = self;
         let (structure, len) = (&*structure, input.len());
         let Pool { workspace, designer, twins } = pool;
@@ -131,7 +142,7 @@ impl Pipeline {
             if let Some(plan) = &structure.filter {
                 let chain = &mut lanes[0].chain;
                 let mut borrowed =
-                    Borrowed { structure, plan, reporting, common, chain, workspace, designer };
+                    Borrowed { structure, plan, reporting, state, chain, workspace, designer };
                 if structure.synthesises {
                     source =
                         Source::Filtered(filter.take(input, &mut borrowed).then(|| filter.block()));
@@ -148,7 +159,7 @@ impl Pipeline {
                 let output = if focus == Focus::Lows { &mut *lows } else { &mut *wet };
                 lane.run(
                     (structure, reporting),
-                    (common, workspace),
+                    (state, workspace),
                     (input, source),
                     (output, twin),
                 );

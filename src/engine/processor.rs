@@ -3,17 +3,19 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use super::common::Common;
+use super::chain::ChainScratch;
 use super::delay_line::DelayLine;
 use super::input::Input;
 use super::limits::Limits;
 use super::mixer::Mixer;
 use super::pipeline::{Pipeline, Pool};
+use super::rack::{MAX_EFFECTS, Rack};
+use super::state::EngineState;
 use super::structure::{Mixing, Structure};
 use super::tap::Tap;
 use super::{CHUNK, Monitor};
-use crate::effect::{Learner, Oscillator, Scratch, ease};
-use crate::settings::{NoiseProfile, Settings, params};
+use crate::effect::{Denoise, Effect, Hosted, ease};
+use crate::settings::{NoiseProfile, Settings};
 
 pub(super) const RATES: RangeInclusive<f32> = 8_000.0..=384_000.0;
 const MAX_CHANNELS: usize = 16;
@@ -21,9 +23,6 @@ const CROSSFADE_SECONDS: f32 = 0.03;
 /// A new pipeline runs unheard for this long past its latency, for its envelopes to settle. It is
 /// also restarted no more often than this while a setting keeps moving.
 const SETTLING_SECONDS: f32 = 0.03;
-/// A blur has fallen by 60 dB after this many time constants.
-const BLUR_TIME_CONSTANTS: f32 = 14.0;
-const CONCEALMENT_SECONDS: f32 = 0.7;
 
 /// Why an [`Engine`] could not be made.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -35,6 +34,9 @@ pub enum EngineError {
     /// There are no channels, or too many.
     #[error("there are {0} channels, but there must be from 1 to 16")]
     Channels(usize),
+    /// There are too many effects.
+    #[error("there are {0} effects, but there may be at most 32")]
+    Effects(usize),
 }
 
 /// The way from the pipeline that is heard to the other one. All times are in samples.
@@ -51,10 +53,7 @@ struct Handover {
 /// The output depends on the input and on when the settings change, never on how the input is cut
 /// into blocks.
 pub struct Engine {
-    common: Common,
-    /// The profile as last given, which a newly learned one overrides until it changes.
-    given_profile: Option<NoiseProfile>,
-    has_learned: bool,
+    state: EngineState,
     input: DelayLine,
     /// The one that is heard comes first.
     pipelines: [Box<Pipeline>; 2],
@@ -78,7 +77,7 @@ impl Engine {
         channels: usize,
         settings: &Settings,
     ) -> Result<Self, EngineError> {
-        Self::build(sample_rate, channels, settings, true)
+        Self::build((sample_rate, channels), settings, Vec::new(), true)
     }
 
     /// An engine that gives the same samples, but takes memory only as its settings need it: for
@@ -91,13 +90,13 @@ impl Engine {
         channels: usize,
         settings: &Settings,
     ) -> Result<Self, EngineError> {
-        Self::build(sample_rate, channels, settings, false)
+        Self::build((sample_rate, channels), settings, Vec::new(), false)
     }
 
-    fn build(
-        sample_rate: f32,
-        channels: usize,
+    pub(super) fn build(
+        (sample_rate, channels): (f32, usize),
         settings: &Settings,
+        effects: Vec<Box<dyn Hosted>>,
         reserves: bool,
     ) -> Result<Self, EngineError> {
         if !RATES.contains(&sample_rate) {
@@ -106,36 +105,35 @@ impl Engine {
         if !(1..=MAX_CHANNELS).contains(&channels) {
             return Err(EngineError::Channels(channels));
         }
-        let mut common = Common {
+        let rack = Rack::new(effects);
+        if rack.slots.len() > MAX_EFFECTS {
+            return Err(EngineError::Effects(rack.slots.len()));
+        }
+        let mut state = EngineState {
             sample_rate,
             channels,
             settings: settings.clone(),
             revision: 0,
-            profile_version: 0,
-            oscillator: Oscillator::default(),
-            scratch: Scratch::default(),
-            learner: Learner::default(),
+            rack,
+            scratch: ChainScratch::default(),
             tap: Tap::new(None),
         };
         if reserves {
-            let layout = Limits::at(sample_rate).layout(channels);
-            common.scratch.reserve(layout);
-            common.learner.reserve(layout);
+            state.scratch.reserve(Limits::at(sample_rate).layout(channels));
         }
-        let wanted = Structure::of(settings, sample_rate, channels);
-        let mut pool = Box::new(Pool::new(&common, reserves));
+        let wanted = Structure::of(settings, &state.rack, sample_rate, channels);
+        let mut pool = Box::new(Pool::new(&mut state, reserves));
         let mut engine = Self {
-            given_profile: settings.noise_profile().copied(),
-            has_learned: false,
             input: DelayLine::new(channels + 2),
-            pipelines: [(); 2]
-                .map(|()| Box::new(Pipeline::new(wanted, &common, &mut pool, reserves))),
+            pipelines: [0, 1].map(|index| {
+                Box::new(Pipeline::new(index, wanted, &mut state, &mut pool, reserves))
+            }),
             pool,
             wanted,
             handover: None,
             mixers: [false, true].map(|blends| Mixer::new(settings, sample_rate, blends)),
             position: 0,
-            common,
+            state,
         };
         engine.reset();
         Ok(engine)
@@ -146,63 +144,59 @@ impl Engine {
     /// Continuous parameters glide, and a new bank or size is crossfaded in once it has filled.
     /// Until the first sound after a reset, everything applies at once.
     pub fn set_settings(&mut self, settings: &Settings) {
-        let common = &mut self.common;
-        let new_profile = settings.noise_profile() != self.given_profile.as_ref();
-        if !new_profile && settings.has_same_values(&common.settings) {
+        let own = &mut self.state.settings;
+        if settings.noise_profile() != own.noise_profile() {
+            own.clone_from(settings);
+        } else if settings.has_same_values(own) {
             return;
+        } else {
+            own.copy_values(settings);
         }
-        let was_learning = common.settings.is_on(params::DENOISE_LEARN);
-        let learned = (was_learning && !settings.is_on(params::DENOISE_LEARN))
-            .then(|| common.learner.finish())
-            .flatten();
-        common.settings.copy_values(settings);
-        common.revision += 1;
-        if new_profile || learned.is_some() {
-            (self.given_profile, self.has_learned) =
-                (settings.noise_profile().copied(), learned.is_some());
-            common.settings.set_noise_profile(learned.or(self.given_profile));
-            common.profile_version += 1;
-        }
+        self.follow(false);
+    }
 
-        self.wanted = Structure::of(settings, common.sample_rate, common.channels);
+    /// Lets `edit` change the effect of type `E` that the engine was [built](Engine::builder) with.
+    /// `None` if it has none. Never allocates.
+    pub fn edit_effect<E: Effect, R>(&mut self, edit: impl FnOnce(&mut E) -> R) -> Option<R> {
+        let result = edit(self.state.rack.find()?);
+        self.follow(false);
+        Some(result)
+    }
+
+    /// Takes up a change to the settings or to an effect.
+    fn follow(&mut self, restarts: bool) {
+        let state = &mut self.state;
+        state.announce(self.position, !self.input.has_sounded);
+        let settings = &state.settings;
+        self.wanted = Structure::of(settings, &state.rack, state.sample_rate, state.channels);
         if self.input.has_sounded {
-            common.oscillator.retune(
-                settings.get(params::SHIFT_FREQ),
-                common.sample_rate,
-                self.position,
-            );
             self.mixers.iter_mut().for_each(|mixer| mixer.aim(settings));
             let running = 1 + usize::from(self.handover.is_some());
             self.pipelines[..running]
                 .iter_mut()
-                .for_each(|pipeline| pipeline.follow(common, &mut self.pool, false));
+                .for_each(|pipeline| pipeline.follow(state, &mut self.pool, false));
         } else {
-            self.jump_to_settings(self.wanted != self.pipelines[0].structure);
+            self.jump_to_settings(restarts || self.wanted != self.pipelines[0].structure);
         }
     }
 
     fn jump_to_settings(&mut self, restarts: bool) {
-        let common = &mut self.common;
-        common.oscillator = Oscillator::new(
-            common.settings.get(params::SHIFT_FREQ),
-            common.sample_rate,
-            self.position,
-        );
+        let state = &mut self.state;
         self.mixers =
-            [false, true].map(|blends| Mixer::new(&common.settings, common.sample_rate, blends));
+            [false, true].map(|blends| Mixer::new(&state.settings, state.sample_rate, blends));
         self.handover = None;
         if restarts {
-            self.pipelines[0].start(self.wanted, common, &mut self.pool, self.position);
+            self.pipelines[0].start(self.wanted, state, &mut self.pool, self.position);
         }
-        self.pipelines[0].follow(common, &mut self.pool, true);
+        self.pipelines[0].follow(state, &mut self.pool, true);
     }
 
     /// Forgets the audio so far, but not the noise that is being learned.
     pub fn reset(&mut self) {
         self.position = 0;
         self.input.reset();
-        self.common.tap.reset();
-        self.jump_to_settings(true);
+        self.state.tap.reset();
+        self.follow(true);
     }
 
     /// The delay from input to output with the settings last given, in samples.
@@ -211,30 +205,17 @@ impl Engine {
     }
 
     /// How long the output may go on after the input ends, in samples and with the latency;
-    /// `None` while a freeze holds.
+    /// `None` while an effect holds a sound for ever, as a freeze does.
     pub fn tail(&self) -> Option<usize> {
-        let (settings, mut seconds) = (&self.common.settings, 0.0);
-        let synthesises = self.wanted.synthesises;
-        if synthesises && settings.is_on(params::FREEZE_ENABLED) {
-            if settings.is_on(params::FREEZE_HOLD) {
-                return None;
-            }
-            seconds += BLUR_TIME_CONSTANTS * settings.get(params::FREEZE_BLUR) / 1000.0;
-        }
-        if synthesises
-            && settings.is_on(params::CODEC_ENABLED)
-            && settings.is_on(params::CODEC_LOSS)
-        {
-            seconds += CONCEALMENT_SECONDS;
-        }
+        let seconds = self.state.rack.tail(self.wanted.synthesises)?;
         let ringing = |structure: &Structure| {
-            let curve = structure.filter.filter(|_| settings.is_on(params::CURVE_ENABLED));
-            structure.ringing(self.common.sample_rate)
-                + curve.map_or(0, |plan| plan.curve_ringing())
+            let curve = structure.filter.filter(|_| !self.state.rack.response.is_flat());
+            structure.ringing(self.state.sample_rate) + curve.map_or(0, |plan| plan.curve_ringing())
         };
         Some(
-            ringing(&self.wanted).max(ringing(&self.pipelines[0].structure))
-                + self.samples(seconds),
+            ringing(&self.wanted)
+                .max(ringing(&self.pipelines[0].structure))
+                .saturating_add(self.samples(seconds)),
         )
     }
 
@@ -245,17 +226,13 @@ impl Engine {
 
     /// Sends reports to `monitor` while it is active. Not for the audio thread.
     pub fn set_monitor(&mut self, monitor: Monitor) {
-        self.common.tap = Tap::new(Some(monitor));
+        self.state.tap = Tap::new(Some(monitor));
     }
 
     /// The profile that was learned when `denoise.learn` last went off, given once. The engine
     /// uses it already; keep it in your [`Settings`] to store it.
     pub fn take_learned_profile(&mut self) -> Option<NoiseProfile> {
-        self.common
-            .settings
-            .noise_profile()
-            .copied()
-            .filter(|_| std::mem::take(&mut self.has_learned))
+        self.state.rack.find::<Denoise>()?.take_learned()
     }
 
     /// Replaces a block of any length by the output.
@@ -264,14 +241,14 @@ impl Engine {
     /// ones are left alone. The sidechain's first two channels are used.
     pub fn process(&mut self, audio: &mut [&mut [f32]], sidechain: &[&[f32]]) {
         let total =
-            audio.iter().take(self.common.channels).map(|channel| channel.len()).max().unwrap_or(0);
-        self.common.tap.begin_block();
+            audio.iter().take(self.state.channels).map(|channel| channel.len()).max().unwrap_or(0);
+        self.state.tap.begin_block();
         let mut done = 0;
         while done < total {
             let len = self.steer().min(self.input.room()).min(total - done);
             self.take_input(audio, sidechain, done, len);
             self.run_chunk(len);
-            for (channel, samples) in audio.iter_mut().take(self.common.channels).enumerate() {
+            for (channel, samples) in audio.iter_mut().take(self.state.channels).enumerate() {
                 let samples = samples.get_mut(done..).unwrap_or_default();
                 let len = len.min(samples.len());
                 self.give_output(channel, &mut samples[..len]);
@@ -283,7 +260,7 @@ impl Engine {
     }
 
     fn samples(&self, seconds: f32) -> usize {
-        (seconds * self.common.sample_rate) as usize
+        (seconds * self.state.sample_rate) as usize
     }
 
     /// Starts, restarts or drops a handover. Returns the samples until it next changes state.
@@ -298,10 +275,10 @@ impl Engine {
             if self.wanted == heard {
                 self.handover = None;
             } else if self.handover.is_none() || next != self.pipelines[1].structure {
-                self.pipelines[1].start(next, &self.common, &mut self.pool, self.position);
+                self.pipelines[1].start(next, &self.state, &mut self.pool, self.position);
                 let settling = self.samples(SETTLING_SECONDS);
                 // The abrupt start rings for as long as a window lasts.
-                let fade_start = self.wanted.ringing(self.common.sample_rate) + settling;
+                let fade_start = self.wanted.ringing(self.state.sample_rate) + settling;
                 self.handover = Some(Handover {
                     age: 0,
                     settling,
@@ -316,7 +293,7 @@ impl Engine {
     }
 
     fn take_input(&mut self, audio: &[&mut [f32]], sidechain: &[&[f32]], done: usize, len: usize) {
-        let channels = self.common.channels;
+        let channels = self.state.channels;
         for row in 0..channels {
             self.input.write(
                 row,
@@ -324,22 +301,22 @@ impl Engine {
                 len,
             );
         }
-        if self.wanted.keyed
+        if self.wanted.has_sidechain
             || self
                 .pipelines
                 .iter()
                 .take(1 + usize::from(self.handover.is_some()))
-                .any(|p| p.structure.keyed)
+                .any(|p| p.structure.has_sidechain)
         {
-            for key in 0..2 {
-                let samples = sidechain.get(key).or(sidechain.first());
+            for row in 0..2 {
+                let samples = sidechain.get(row).or(sidechain.first());
                 self.input.write(
-                    channels + key,
+                    channels + row,
                     samples.and_then(|samples| samples.get(done..)).unwrap_or_default(),
                     len,
                 );
             }
-            if self.common.keys() == 1 {
+            if self.state.sidechain_rows() == 1 {
                 self.input.mix_down(channels, len);
             }
         }
@@ -347,9 +324,9 @@ impl Engine {
 
     fn run_chunk(&mut self, len: usize) {
         let input = Input::new(&self.input, len);
-        self.pipelines[0].run(&mut self.common, &mut self.pool, input, true);
+        self.pipelines[0].run(&mut self.state, &mut self.pool, input, true);
         if self.handover.is_some() {
-            self.pipelines[1].run(&mut self.common, &mut self.pool, input, false);
+            self.pipelines[1].run(&mut self.state, &mut self.pool, input, false);
         }
     }
 
@@ -374,16 +351,16 @@ impl Engine {
     }
 
     fn show(&mut self, audio: &[&mut [f32]], done: usize, len: usize) {
-        let (channels, latency) = (self.common.channels, self.pipelines[0].structure.latency);
-        if self.common.tap.is_active()
+        let (channels, latency) = (self.state.channels, self.pipelines[0].structure.latency);
+        if self.state.tap.is_active()
             && audio.len() >= channels
             && audio[..channels].iter().all(|c| c.len() >= done + len)
         {
-            let start = (self.position - latency as i64, self.common.sample_rate);
+            let start = (self.position - latency as i64, self.state.sample_rate);
             let channel = |index: usize| {
                 [self.input.read(index, latency, len), &audio[index][done..done + len]]
             };
-            self.common.tap.show_audio(start, channels, channel);
+            self.state.tap.show_audio(start, channels, channel);
         }
     }
 
@@ -403,7 +380,7 @@ impl Engine {
 
 impl fmt::Debug for Engine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Common { sample_rate, channels, settings, .. } = &self.common;
+        let EngineState { sample_rate, channels, settings, .. } = &self.state;
         let mut engine = f.debug_struct("Engine");
         engine
             .field("sample_rate", sample_rate)

@@ -2,31 +2,11 @@
 
 use super::crossover::Crossover;
 use super::filter::FilterPlan;
-use crate::bank::BankConfig;
-use crate::effect::Part;
+use super::rack::{MAX_EFFECTS, Rack};
+use crate::bank::{BankConfig, BankKind};
+use crate::effect::Role;
+use crate::settings::choices::{Quality, Stereo, Switching};
 use crate::settings::{Path, Settings, params};
-
-/// What the effects get of a stereo pair.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stereo {
-    LeftRight,
-    MidSide,
-    Mid,
-    Side,
-}
-
-impl Stereo {
-    /// How many of the engine's channels the effects get.
-    pub fn channels(self, all: usize) -> usize {
-        if matches!(self, Self::Mid | Self::Side) { 1 } else { all }
-    }
-
-    /// Mid and side go through as the plain sum and difference, which keeps whole numbers whole.
-    /// This factor corrects their power.
-    pub fn power_gain(self) -> f64 {
-        if self == Self::LeftRight { 1.0 } else { 0.25 }
-    }
-}
 
 /// What `mix` and `delta` act on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,30 +31,29 @@ pub(super) struct Structure {
     /// Each bank has a twin half a hop later, which doubles the overlap.
     pub doubled: bool,
     pub stereo: Stereo,
-    pub adaptive: bool,
-    pub keyed: bool,
+    /// The mode of each effect.
+    pub modes: [u8; MAX_EFFECTS],
+    /// Whether the sidechain is analysed.
+    pub has_sidechain: bool,
     /// The delay in front that brings the latency up to its floor.
     pub padding: usize,
     pub latency: usize,
 }
 
 impl Structure {
-    pub fn of(settings: &Settings, sample_rate: f32, channels: usize) -> Self {
+    pub fn of(settings: &Settings, rack: &Rack, sample_rate: f32, channels: usize) -> Self {
         let (path, bank) = (settings.path(), settings.bank_config_at(sample_rate));
-        let split = bank.short_bands().is_some() && settings.choice(params::SWITCHING) == "split";
-        let banks = bank.latency() + if split { Crossover::delay(sample_rate) } else { 0 };
-        let synthesises = settings.uses_synthesis();
-        let (filter, own) = match path {
-            Path::Bank => (None, banks),
-            Path::Clean if synthesises => (Some(FilterPlan::before_bank(bank, sample_rate)), banks),
-            Path::Clean => (Some(FilterPlan::clean(bank, sample_rate, banks)), banks),
-            Path::Live => {
-                (Some(FilterPlan::live(bank, sample_rate)), FilterPlan::live_latency(sample_rate))
-            }
+        let (own, split) = (own_latency(settings, &bank, sample_rate), splits(settings, &bank));
+        let synthesises = path.synthesises(rack.is_on(Role::Synthesis));
+        let filter = match path {
+            Path::Bank => None,
+            Path::Clean if synthesises => Some(FilterPlan::before_bank(bank, sample_rate)),
+            Path::Clean => Some(FilterPlan::clean(bank, sample_rate, own)),
+            Path::Live => Some(FilterPlan::live(bank, sample_rate)),
         };
         let latency = own.max(settings.get(params::LATENCY_FLOOR) as usize);
         let mixes_gains = !synthesises && filter.is_some_and(|plan| !plan.keeps_phase(sample_rate));
-        let curve_alone = settings.is_on(params::CURVE_ENABLED) && !Part::Following.is_on(settings);
+        let curve_alone = rack.is_on(Role::Equaliser) && !rack.is_on(Role::Gains);
         Self {
             bank,
             synthesises,
@@ -85,16 +64,12 @@ impl Structure {
                 false => Mixing::Signals,
             },
             split: split && synthesises,
-            doubled: settings.choice(params::QUALITY) == "high"
-                && settings.unused_because(params::QUALITY).is_none(),
-            stereo: match settings.choice(params::STEREO) {
-                "mid-side" if channels == 2 => Stereo::MidSide,
-                "mid" if channels == 2 => Stereo::Mid,
-                "side" if channels == 2 => Stereo::Side,
-                _ => Stereo::LeftRight,
-            },
-            adaptive: settings.choice(params::DYNAMICS_MODE) == "adaptive",
-            keyed: settings.choice(params::DYNAMICS_MODE) == "sidechain",
+            doubled: settings.is(params::QUALITY, Quality::High)
+                && synthesises
+                && bank.kind() == BankKind::Mclt,
+            stereo: settings.chosen::<Stereo>(params::STEREO).of_channels(channels),
+            modes: rack.modes(),
+            has_sidechain: rack.wants_sidechain(),
             padding: latency - own,
             latency,
         }
@@ -114,7 +89,23 @@ impl Structure {
     }
 }
 
+fn splits(settings: &Settings, bank: &BankConfig) -> bool {
+    bank.short_bands().is_some() && settings.is(params::SWITCHING, Switching::Split)
+}
+
+/// The latency without its floor. No effect has a part in it.
+fn own_latency(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
+    match settings.path() {
+        Path::Live => FilterPlan::live_latency(sample_rate),
+        Path::Bank | Path::Clean if splits(settings, bank) => {
+            bank.latency() + Crossover::delay(sample_rate)
+        }
+        Path::Bank | Path::Clean => bank.latency(),
+    }
+}
+
 /// The latency in samples of an [`Engine`](super::Engine) with these settings.
 pub fn latency(settings: &Settings, sample_rate: f32) -> usize {
-    Structure::of(settings, sample_rate, 1).latency
+    let own = own_latency(settings, &settings.bank_config_at(sample_rate), sample_rate);
+    own.max(settings.get(params::LATENCY_FLOOR) as usize)
 }

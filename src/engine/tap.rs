@@ -100,8 +100,7 @@ impl Tap {
 
     pub fn send_curves(&mut self, with_late: bool) {
         if with_late {
-            (self.curves.mask, self.curves.bitrate) =
-                (self.late_curves.mask, self.late_curves.bitrate);
+            self.curves.complete(&self.late_curves);
             self.late_sent = true;
         }
         if let Some(monitor) = &self.monitor {

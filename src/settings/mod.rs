@@ -14,23 +14,27 @@
 //! # Ok::<(), lapstrake::settings::SettingError>(())
 //! ```
 
+mod bank;
+pub mod choices;
 mod codec_edges;
+mod error;
+mod lookup;
 mod noise_profile;
-mod param;
 pub mod params;
 mod path;
 #[cfg(feature = "presets")]
 mod preset;
 mod rate_scale;
+mod row;
 mod text;
-mod usage;
 mod values;
 
+pub use error::SettingError;
 pub use noise_profile::NoiseProfile;
 pub(crate) use noise_profile::Signal;
-pub use param::{Param, Range, SettingError, Unit};
 pub use path::Path;
 #[cfg(feature = "presets")]
 pub use preset::{Preset, PresetError};
 pub(crate) use rate_scale::RateScale;
+pub use row::{Param, Range, Unit};
 pub use values::Settings;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::choices::Stereo;
 use super::{SettingError, Settings, params};
 
 /// Noise power per hertz, in dB relative to a full-scale sine, at 48 points per octave from 20 Hz.
@@ -32,10 +33,10 @@ pub(crate) enum Signal {
 impl Signal {
     /// The effects' row `index`, in audio with this many `channels`.
     pub fn of(settings: &Settings, index: usize, channels: usize) -> Self {
-        match settings.choice(params::STEREO) {
-            "mid-side" | "mid" if channels == 2 => Self::MidOrSide(index),
-            "side" if channels == 2 => Self::MidOrSide(1),
-            _ => Self::Channel { index, of: channels },
+        match settings.chosen::<Stereo>(params::STEREO).of_channels(channels) {
+            Stereo::MidSide | Stereo::Mid => Self::MidOrSide(index),
+            Stereo::Side => Self::MidOrSide(1),
+            Stereo::LeftRight => Self::Channel { index, of: channels },
         }
     }
 }

@@ -3,8 +3,8 @@
 //! Hosts store automation as a fraction of the range, so ids, ranges and lists of choices never
 //! change once released. A new need gets a new parameter.
 
-use super::param::Row;
-use super::{Param, Range, Range::*, Unit};
+use super::choices::*;
+use super::row::{Param, Range, Range::*, Row, Unit};
 
 const BANKS: &[&str] = &[
     "mdct",
@@ -29,10 +29,7 @@ const SIZES: &[&str] = &[
     "32", "64", "120", "128", "240", "256", "320", "480", "512", "640", "960", "1024", "2048",
     "4096", "8192",
 ];
-const WINDOWS: &[&str] =
-    &["sine", "kbd", "vorbis", "low-overlap", "landau", "biorthogonal", "sine-kbd", "sine-low"];
-const CURVE_SHAPES: &[&str] = &["bell", "low-shelf", "high-shelf", "low-cut", "high-cut", "tilt"];
-const THRESHOLD_SHAPES: &[&str] = &["bell", "low-shelf", "high-shelf"];
+const THRESHOLD_SHAPES: &[&str] = Shape::IDS.split_at(3).0;
 
 const fn whole(min: f32, max: f32) -> Range {
     Integer { min, max }
@@ -72,7 +69,7 @@ macro_rules! table {
         enum $position { $($constant),* }
         $(
             #[doc = concat!("`", $id, "`: ", $help)]
-            pub const $constant: Param = Param($start as u16 + $position::$constant as u16);
+            pub const $constant: Param = Param(($start) as u16 + $position::$constant as u16);
         )*
         const $rows: &[Row] = &[$(row!($id, $name, $range, $unit, $default, $help)),*];
     };
@@ -86,25 +83,25 @@ table! {
         "Bands per long block: more resolve pitch finer, and add latency.";
     QMF_BANDS = "qmf_bands", "QMF Bands", Choice(&["16", "24", "32", "64", "128"]), None, 3.0,
         "Bands of the QMF and CLDFB banks.";
-    SWITCHING = "switching", "Switching", Choice(&["off", "on", "split"]), None, 1.0,
+    SWITCHING = "switching", "Switching", Choice(Switching::IDS), None, 1.0,
         "Use short blocks at attacks; split lets lows and highs decide apart.";
     SHORT_SIZE = "short_size", "Short Size", whole(16.0, 256.0), None, 128.0,
         "Bands per short block, rounded down to a multiple of 4 that divides the size.";
     SENSITIVITY = "sensitivity", "Sensitivity", PERCENT, Percent, 50.0,
         "How slight an attack gets short blocks.";
-    WINDOW = "window", "Window", Choice(WINDOWS), None, 1.0,
+    WINDOW = "window", "Window", Choice(WindowChoice::IDS), None, 1.0,
         "The shape with which blocks overlap.";
     KBD_ALPHA = "kbd_alpha", "KBD Alpha", linear(1.0, 10.0), None, 4.0,
         "Higher rejects distant frequencies better, and near ones less.";
-    QUALITY = "quality", "Quality", Choice(&["normal", "high"]), None, 0.0,
+    QUALITY = "quality", "Quality", Choice(Quality::IDS), None, 0.0,
         "High doubles the MCLT's overlap: less aliasing for twice the work.";
     ELT_OVERLAP = "elt_overlap", "ELT Overlap", Choice(&["2", "4"]), None, 0.0,
         "The ELT's overlap factor: 4 separates bands better, at twice the latency.";
-    QMF_PROTOTYPE = "qmf_prototype", "QMF Prototype", Choice(&["deep", "sbr", "sbr-steep"]), None, 0.0,
+    QMF_PROTOTYPE = "qmf_prototype", "QMF Prototype", Choice(QmfPrototype::IDS), None, 0.0,
         "The QMF's filter: the deep stopband, or one of SBR's length.";
     INT_SHAPING = "int_shaping", "Rounding Shaping", Toggle, None, 0.0,
         "Move the integer MDCT's rounding error towards low frequencies.";
-    STEREO = "stereo", "Stereo", Choice(&["left-right", "mid-side", "mid", "side"]), None, 0.0,
+    STEREO = "stereo", "Stereo", Choice(Stereo::IDS), None, 0.0,
         "What the effects work on: left and right, mid and side, or one of those alone.";
     LATENCY_FLOOR = "latency_floor", "Latency Floor", whole(0.0, 65536.0), Samples, 0.0,
         "Pad the latency to at least this, so that it stays put when the bank changes.";
@@ -121,7 +118,7 @@ table! {
 
     DENOISE_ENABLED = "denoise.enabled", "Denoise", Toggle, None, 0.0,
         "Remove steady background noise.";
-    DENOISE_MODE = "denoise.mode", "Denoise Mode", Choice(&["adaptive", "learned"]), None, 0.0,
+    DENOISE_MODE = "denoise.mode", "Denoise Mode", Choice(DenoiseMode::IDS), None, 0.0,
         "Track the noise as it changes, or use the learned profile.";
     DENOISE_LEARN = "denoise.learn", "Denoise Learn", Toggle, None, 0.0,
         "While on, take the input as noise alone and learn its profile.";
@@ -149,7 +146,7 @@ table! {
 
     DYNAMICS_ENABLED = "dynamics.enabled", "Dynamics", Toggle, None, 0.0,
         "Compress each band on its own.";
-    DYNAMICS_MODE = "dynamics.mode", "Dynamics Mode", Choice(&["curve", "adaptive", "sidechain"]), None, 0.0,
+    DYNAMICS_MODE = "dynamics.mode", "Dynamics Mode", Choice(DynamicsMode::IDS), None, 0.0,
         "Compare each band with the threshold curve or with its neighbours, or duck under the sidechain.";
     DYNAMICS_THRESHOLD = "dynamics.threshold", "Dynamics Threshold", linear(-120.0, 0.0), DecibelsFullScale, -36.0,
         "The level at 1 kHz above which a band is compressed.";
@@ -179,7 +176,7 @@ table! {
         "Gain after compression.";
 
     CURVE_ENABLED = "curve.enabled", "Curve", Toggle, None, 0.0,
-        "An equaliser of eight nodes.";
+        "An equaliser of sixteen nodes.";
 
     FREEZE_ENABLED = "freeze.enabled", "Freeze", Toggle, None, 0.0,
         "Hold or blur the spectrum.";
@@ -209,15 +206,15 @@ table! {
         "Code mid and side in place of left and right.";
     CODEC_LOSS = "codec.loss", "Codec Packet Loss", PERCENT, Percent, 0.0,
         "The share of 20 ms packets that are lost.";
-    CODEC_CONCEALMENT = "codec.concealment", "Codec Concealment", Choice(&["mute", "repeat"]), None, 1.0,
+    CODEC_CONCEALMENT = "codec.concealment", "Codec Concealment", Choice(Concealment::IDS), None, 1.0,
         "What stands in for a lost packet.";
 }
 
 // New rows go at the end of this table, which follows the nodes: some hosts store automation by a
 // parameter's position.
 table! {
-    ADDED, Added, ADDED_START;
-    PATH = "path", "Path", Choice(&["auto", "bank", "clean", "live"]), None, 0.0,
+    ADDED, Added, COUNT - ADDED.len();
+    PATH = "path", "Path", Choice(PathChoice::IDS), None, 0.0,
         "How gains reach the sound: in the bank, as in a codec; by an exact filter; or by one with at most 3 ms of latency.";
     SIZE_FOLLOWS_RATE = "size_follows_rate", "Size Follows Rate", Toggle, None, 1.0,
         "Scale the sizes so that blocks last as long at any sample rate as they do at 48 kHz.";
@@ -232,19 +229,22 @@ table! {
 pub(super) const IN_VERSION_1: &[(Param, f32)] =
     &[(PATH, 1.0), (SIZE_FOLLOWS_RATE, 0.0), (CODEC_SIDE_INFO, 0.0), (CODEC_AUTO_BANDWIDTH, 0.0)];
 
-/// The switch of each effect, in the order that the signal meets them.
-pub const EFFECTS: &[Param] = &[
-    DENOISE_ENABLED,
-    GATE_ENABLED,
-    DYNAMICS_ENABLED,
-    CURVE_ENABLED,
-    FREEZE_ENABLED,
-    SHIFT_ENABLED,
-    CODEC_ENABLED,
-];
-
-/// The effects that move or replace coefficients, where the others only state gains.
-pub(crate) const NEED_SYNTHESIS: &[Param] = &[FREEZE_ENABLED, SHIFT_ENABLED, CODEC_ENABLED];
+/// The switch of each effect, in the table's order. [`built_in`](crate::effect::built_in) has them in
+/// the order that the signal meets them.
+pub const EFFECTS: &[Param] = {
+    const FOUND: ([Param; COUNT], usize) = {
+        let (mut found, mut index) = (([BANK; COUNT], 0), 0);
+        while index < COUNT {
+            if ends_with(ROWS[index].id, ".enabled") {
+                found.0[found.1] = Param(index as u16);
+                found.1 += 1;
+            }
+            index += 1;
+        }
+        found
+    };
+    FOUND.0.split_at(FOUND.1).0
+};
 
 /// The parameters of one movable node of a curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -260,6 +260,20 @@ pub struct Node {
     pub q: Param,
     /// The steepness of a cut, which only the nodes of `curve` have.
     pub slope: Option<Param>,
+    /// Leaves it out of its curve.
+    pub bypass: Param,
+    /// A notch or a band-pass in place of its shape. Only the nodes of `curve` have it.
+    pub band: Option<Param>,
+    /// The channel of a stereo pair that it acts on, likewise.
+    pub channel: Option<Param>,
+}
+
+impl Node {
+    /// All of its parameters.
+    pub fn params(&self) -> impl Iterator<Item = Param> + use<> {
+        let optional = [self.slope, self.band, self.channel].into_iter().flatten();
+        [self.shape, self.freq, self.gain, self.q, self.bypass].into_iter().chain(optional)
+    }
 }
 
 macro_rules! node_rows {
@@ -284,59 +298,104 @@ macro_rules! slope_rows {
     };
 }
 
-const CURVE_ROWS: &[Row] = node_rows!("curve", "Curve", CURVE_SHAPES,
-    [1: 60.0, 2: 150.0, 3: 350.0, 4: 750.0, 5: 1500.0, 6: 3000.0, 7: 6000.0, 8: 12000.0]);
-const SLOPE_ROWS: &[Row] = slope_rows!(1, 2, 3, 4, 5, 6, 7, 8);
-const GATE_ROWS: &[Row] =
-    node_rows!("gate", "Gate", THRESHOLD_SHAPES, [1: 100.0, 2: 500.0, 3: 2500.0, 4: 8000.0]);
-const DYNAMICS_ROWS: &[Row] = node_rows!("dynamics", "Dynamics", THRESHOLD_SHAPES, [1: 100.0, 2: 500.0, 3: 2500.0, 4: 8000.0]);
+macro_rules! bypass_rows {
+    ($id:literal, $name:literal, [$($n:literal),*]) => {
+        &[$(row!(concat!($id, ".", $n, ".bypass"), concat!($name, " ", $n, " Bypass"), Toggle, None, 0.0,
+            "Leave the node out, and keep its settings.")),*]
+    };
+}
 
-const CURVE_START: usize = SINGLES.len();
-const SLOPE_START: usize = CURVE_START + CURVE_ROWS.len();
-const GATE_START: usize = SLOPE_START + SLOPE_ROWS.len();
-const DYNAMICS_START: usize = GATE_START + GATE_ROWS.len();
-const ADDED_START: usize = DYNAMICS_START + DYNAMICS_ROWS.len();
-pub(super) const COUNT: usize = ADDED_START + ADDED.len();
+macro_rules! filter_rows {
+    ($($n:literal),*) => {
+        &[$(
+            row!(concat!("curve.", $n, ".band"), concat!("Curve ", $n, " Band"), Choice(Band::IDS), None, 0.0,
+                "A notch or a band-pass, in place of the node's shape."),
+            row!(concat!("curve.", $n, ".channel"), concat!("Curve ", $n, " Channel"), Choice(Placement::IDS), None, 0.0,
+                "The part of a stereo pair that the node acts on."),
+        )*]
+    };
+}
+
+/// The whole table, in order.
+const PARTS: &[&[Row]] = &[
+    SINGLES,
+    node_rows!("curve", "Curve", Shape::IDS,
+        [1: 60.0, 2: 150.0, 3: 350.0, 4: 750.0, 5: 1500.0, 6: 3000.0, 7: 6000.0, 8: 12000.0]),
+    slope_rows!(1, 2, 3, 4, 5, 6, 7, 8),
+    node_rows!("gate", "Gate", THRESHOLD_SHAPES, [1: 100.0, 2: 500.0, 3: 2500.0, 4: 8000.0]),
+    node_rows!("dynamics", "Dynamics", THRESHOLD_SHAPES, [1: 100.0, 2: 500.0, 3: 2500.0, 4: 8000.0]),
+    node_rows!("curve", "Curve", Shape::IDS,
+        [9: 35.0, 10: 95.0, 11: 230.0, 12: 510.0, 13: 1050.0, 14: 2100.0, 15: 4200.0, 16: 8500.0]),
+    slope_rows!(9, 10, 11, 12, 13, 14, 15, 16),
+    filter_rows!(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16),
+    bypass_rows!("curve", "Curve", [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]),
+    bypass_rows!("gate", "Gate", [1, 2, 3, 4]),
+    bypass_rows!("dynamics", "Dynamics", [1, 2, 3, 4]),
+    ADDED,
+];
+
+pub(super) const COUNT: usize = {
+    let (mut count, mut part) = (0, 0);
+    while part < PARTS.len() {
+        (count, part) = (count + PARTS[part].len(), part + 1);
+    }
+    count
+};
+
+const ROWS: &[&Row; COUNT] = &{
+    let (mut rows, mut index, mut part, mut first) = ([&SINGLES[0]; COUNT], 0, 0, 0);
+    while index < COUNT {
+        if index - first == PARTS[part].len() {
+            (part, first) = (part + 1, index);
+        }
+        rows[index] = &PARTS[part][index - first];
+        index += 1;
+    }
+    rows
+};
 
 pub(super) fn row(param: Param) -> &'static Row {
-    match param.index() {
-        index @ ..CURVE_START => &SINGLES[index],
-        index @ CURVE_START..SLOPE_START => &CURVE_ROWS[index - CURVE_START],
-        index @ SLOPE_START..GATE_START => &SLOPE_ROWS[index - SLOPE_START],
-        index @ GATE_START..DYNAMICS_START => &GATE_ROWS[index - GATE_START],
-        index @ DYNAMICS_START..ADDED_START => &DYNAMICS_ROWS[index - DYNAMICS_START],
-        index => &ADDED[index - ADDED_START],
-    }
+    ROWS[usize::from(param.0)]
 }
 
-const fn nodes<const N: usize>(start: usize, with_slopes: bool) -> [Node; N] {
-    let mut nodes = [Node { shape: BANK, freq: BANK, gain: BANK, q: BANK, slope: None }; N];
-    let mut n = 0;
-    while n < N {
-        let first = (start + 4 * n) as u16;
-        nodes[n] = Node {
-            shape: Param(first),
-            freq: Param(first + 1),
-            gain: Param(first + 2),
-            q: Param(first + 3),
-            slope: if with_slopes { Some(Param((SLOPE_START + n) as u16)) } else { None },
-        };
-        n += 1;
-    }
-    nodes
+const fn ends_with(text: &str, end: &str) -> bool {
+    text.len() >= end.len() && text.split_at(text.len() - end.len()).1.eq_ignore_ascii_case(end)
 }
 
-/// The eight nodes of `curve`.
-pub fn curve_nodes() -> &'static [Node] {
-    &const { nodes::<8>(CURVE_START, true) }
+const fn find(id: &str) -> Option<Param> {
+    let mut index = 0;
+    while index < COUNT && !ROWS[index].id.eq_ignore_ascii_case(id) {
+        index += 1;
+    }
+    if index < COUNT { Some(Param(index as u16)) } else { None }
+}
+
+macro_rules! nodes {
+    ($id:literal, [$($n:literal),*]) => {
+        &const { [$(const { Node {
+            shape: find(concat!($id, ".", $n, ".shape")).unwrap(),
+            freq: find(concat!($id, ".", $n, ".freq")).unwrap(),
+            gain: find(concat!($id, ".", $n, ".gain")).unwrap(),
+            q: find(concat!($id, ".", $n, ".q")).unwrap(),
+            slope: find(concat!($id, ".", $n, ".slope")),
+            bypass: find(concat!($id, ".", $n, ".bypass")).unwrap(),
+            band: find(concat!($id, ".", $n, ".band")),
+            channel: find(concat!($id, ".", $n, ".channel")),
+        } }),*] }
+    };
+}
+
+/// The sixteen nodes of `curve`.
+pub const fn curve_nodes() -> &'static [Node] {
+    nodes!("curve", [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16])
 }
 
 /// The four nodes of the gate's threshold.
-pub fn gate_nodes() -> &'static [Node] {
-    &const { nodes::<4>(GATE_START, false) }
+pub const fn gate_nodes() -> &'static [Node] {
+    nodes!("gate", [1, 2, 3, 4])
 }
 
 /// The four nodes of the threshold of `dynamics`.
-pub fn dynamics_nodes() -> &'static [Node] {
-    &const { nodes::<4>(DYNAMICS_START, false) }
+pub const fn dynamics_nodes() -> &'static [Node] {
+    nodes!("dynamics", [1, 2, 3, 4])
 }

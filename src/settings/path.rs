@@ -1,5 +1,6 @@
 //! The ways in which gains reach the sound.
 
+use super::choices::PathChoice;
 use super::{Settings, params};
 use crate::bank::BankKind;
 
@@ -24,25 +25,25 @@ impl Path {
             Self::Live => "live",
         }
     }
+
+    /// Whether the sound passes through the bank's synthesis, if an effect has `asked` for that or not.
+    pub(crate) fn synthesises(self, asked: bool) -> bool {
+        match self {
+            Self::Bank => true,
+            Self::Clean => asked,
+            Self::Live => false,
+        }
+    }
 }
 
 impl Settings {
     /// The path in use: `path=auto` is [`Path::Clean`] in the MCLT, and [`Path::Bank`] elsewhere.
     pub fn path(&self) -> Path {
-        match self.choice(params::PATH) {
-            "clean" => Path::Clean,
-            "live" => Path::Live,
-            "auto" if self.bank_kind() == BankKind::Mclt => Path::Clean,
-            _ => Path::Bank,
-        }
-    }
-
-    /// Whether the sound passes through the bank's synthesis.
-    pub(crate) fn uses_synthesis(&self) -> bool {
-        match self.path() {
-            Path::Bank => true,
-            Path::Clean => params::NEED_SYNTHESIS.iter().any(|&switch| self.is_on(switch)),
-            Path::Live => false,
+        match self.chosen(params::PATH) {
+            PathChoice::Clean => Path::Clean,
+            PathChoice::Live => Path::Live,
+            PathChoice::Auto if self.bank_kind() == BankKind::Mclt => Path::Clean,
+            PathChoice::Auto | PathChoice::Bank => Path::Bank,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::choices::Choices;
 use super::{NoiseProfile, Param, Range, SettingError, params};
 
 /// A value for every parameter, and the learned noise profile: all that decides the sound.
@@ -37,6 +38,32 @@ impl Settings {
             Range::Choice(names) => names[self.get(param) as usize],
             _ => "",
         }
+    }
+
+    /// A choice's value as [its enum](super::choices).
+    ///
+    /// ```
+    /// use lapstrake::settings::{Settings, choices::Switching, params};
+    ///
+    /// let mut settings = Settings::default();
+    /// settings.choose(params::SWITCHING, Switching::Split);
+    /// assert!(matches!(settings.chosen(params::SWITCHING), Switching::Split));
+    /// ```
+    pub fn chosen<C: Choices>(&self, param: Param) -> C {
+        let index = (self.get(param) as usize).min(C::ALL.len() - 1);
+        debug_assert!(self.choice(param) == C::IDS[index], "this enum is not of that parameter");
+        C::ALL[index]
+    }
+
+    /// Whether a choice has this value.
+    pub fn is<C: Choices>(&self, param: Param, choice: C) -> bool {
+        self.chosen::<C>(param) == choice
+    }
+
+    /// Sets a choice. Never allocates.
+    pub fn choose<C: Choices>(&mut self, param: Param, choice: C) {
+        let index = C::ALL.iter().position(|&other| other == choice);
+        self.set_nearest(param, index.unwrap_or_default() as f32);
     }
 
     /// Sets a value, given as [`Settings::get`] returns it. Never allocates.

@@ -7,9 +7,10 @@
 //! from counting.
 
 use super::focus::{Focus, FocusFilter};
+use crate::simd::vectorised;
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
-use crate::transform::simd::{LANES, sum_lanes, vectorised};
+use crate::transform::sums::{LANES, sum_lanes};
 
 const VIEWS: usize = 3;
 type Energies = [f32; VIEWS];

@@ -12,8 +12,8 @@ use rustfft::num_complex::Complex;
 
 use super::Sample;
 use super::buffer::Buffer;
-use super::simd::vectorised;
 use crate::error::{Error, check_length, check_size};
+use crate::simd::vectorised;
 
 /// The tables for one size, which any number of threads may share.
 pub(crate) struct Dct2Plan<T> {

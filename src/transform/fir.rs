@@ -1,7 +1,7 @@
 //! Direct convolution with a short filter.
 
 use super::Sample;
-use super::simd::vectorised;
+use crate::simd::vectorised;
 
 /// Outputs are summed this many at a time, so that they stay in registers.
 const RUN: usize = 32;

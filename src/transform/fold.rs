@@ -5,7 +5,7 @@
 //! `ᴿ` for reversed, every fold is `(±cᴿ ± d, a ± bᴿ)`. Zero and unit taps are never multiplied.
 
 use super::Sample;
-use super::simd::vectorised;
+use crate::simd::vectorised;
 
 /// The signs of `cᴿ`, `d` and `bᴿ`, and a gain for the whole.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@
 //! Rao, *Cosine-/Sine-Modulated Filter Banks* (2018). For streams, see [`crate::bank`].
 
 pub(crate) mod buffer;
-pub(crate) mod simd;
+pub(crate) mod sums;
 
 mod ac3_conversion;
 pub(crate) mod dct2;

@@ -14,7 +14,7 @@ use super::Sample;
 use super::buffer::Buffer;
 use super::dct4::Basis;
 use super::plans::{Dct4Id, Plans};
-use super::simd::vectorised;
+use crate::simd::vectorised;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Modulation<T: Sample> {

@@ -15,7 +15,7 @@ use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftPlanner};
 
 use super::buffer::Buffer;
-use super::simd::vectorised;
+use crate::simd::vectorised;
 
 struct Plan {
     forward: Arc<dyn Fft<f32>>,

@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use super::Sample;
-use super::simd::vectorised;
+use crate::simd::vectorised;
 
 const HALF_ROOT_3: f64 = 0.866_025_403_784_438_6;
 /// Of 20°, 40° and 80°.

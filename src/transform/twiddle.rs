@@ -7,7 +7,7 @@
 use rustfft::num_complex::Complex;
 
 use super::Sample;
-use super::simd::vectorised;
+use crate::simd::vectorised;
 
 vectorised!(
     pub(super) fn into_fft<T: Sample>(
@@ -86,7 +86,7 @@ mod avx2 {
     #[inline(always)]
     pub fn suits(reals: &[f32], twiddles: &[Complex<f32>], z: &[Complex<f32>]) -> bool {
         let fits = z.len() >= 4 && twiddles.len() == z.len() && reals.len() == 2 * z.len();
-        fits && crate::transform::simd::has_avx2()
+        fits && crate::simd::has_avx2()
     }
 
     /// The offsets of a vector from the front and of its mirror image from the back.
@@ -167,7 +167,7 @@ mod avx2 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::transform::simd::on_baseline;
+    use crate::simd::on_baseline;
 
     type Passes = (Vec<Complex<f32>>, Vec<f32>);
 

@@ -28,7 +28,7 @@ fn effect(param: Param) -> Option<&'static str> {
 
 /// The id with `N` for its node's number.
 fn family(param: Param) -> String {
-    param.id().replace(|c: char| c.is_ascii_digit(), "N")
+    param.id().replace(|c: char| c.is_ascii_digit(), "N").replace("NN", "N")
 }
 
 #[test]
@@ -76,9 +76,33 @@ fn the_list_of_presets_is_current() {
 #[test]
 fn every_flag_is_documented() {
     let (sandbox, page) = (Sandbox::new(), page("docs/cli.md"));
-    for command in ["render", "inspect", "banks", "params", "presets"] {
+    for command in ["render", "inspect", "analyse", "synthesise", "banks", "params", "presets"] {
         let help = sandbox.ok(&format!("{command} --help")).0;
         let words = help.split(|c: char| !c.is_alphanumeric() && c != '-');
         assert_says(&page, &words.filter(|word| word.starts_with("--")).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn the_table_of_banks_is_what_the_command_measures() {
+    let rows: Vec<serde_json::Value> =
+        serde_json::from_str(&Sandbox::new().ok("banks --json").0).unwrap();
+    let page = page("docs/banks.md").replace('−', "-").replace("| exact |", "| 200 |");
+    for row in rows {
+        let start = format!("| `{}` |", row["id"].as_str().unwrap());
+        let cells: Vec<_> =
+            page.lines().find(|line| line.starts_with(&start)).unwrap().split(" | ").collect();
+        let columns = [
+            ("bands", 0.0),
+            ("latency_samples", 0.0),
+            ("resolution_hz", 0.06),
+            ("reconstruction_db", 2.0),
+            ("aliasing_db", 1.0),
+        ];
+        for (cell, (key, tolerance)) in cells[1..].iter().zip(columns) {
+            let published: f64 = cell.split([' ', '/']).next().unwrap().parse().unwrap();
+            assert!((published - row[key].as_f64().unwrap()).abs() <= tolerance, "{key} of {row}");
+        }
+        assert_says(cells[6], &[row["summary"].as_str().unwrap()]);
     }
 }

@@ -16,6 +16,24 @@ fn refused(bytes: impl AsRef<[u8]>, cause: &[&str]) {
 }
 
 #[test]
+fn version_2_opens() {
+    let mut found = Preset::from_bytes(&fixture("presets/version-2.toml")).unwrap().settings;
+    let profile = serde_json::to_value(found.noise_profile()).unwrap();
+    assert_eq!(profile["points"][639], -139.0);
+    assert_eq!([&profile["channels"][0][0], &profile["channels"][1][639]], [3, -9]);
+    found.set_noise_profile(None);
+    let expected = settings(&[
+        ("path", "live"),
+        ("size_follows_rate", "false"),
+        ("codec.side_info", "false"),
+        ("curve.16.band", "notch"),
+        ("curve.16.channel", "side"),
+        ("gate.4.bypass", "true"),
+    ]);
+    assert_eq!(found, expected);
+}
+
+#[test]
 fn version_1_opens() {
     let preset = Preset::from_bytes(&fixture("presets/version-1.toml")).unwrap();
     assert_eq!((preset.name.as_str(), preset.category.as_str()), ("Version one", "Fixtures"));

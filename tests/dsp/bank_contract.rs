@@ -120,7 +120,7 @@ fn coefficients_match_the_direct_formula() {
         );
         least = least.min(single);
     }
-    println!("worst match with the direct formula in f32: {least:.1} dB");
+    assert_published("worst match with the direct formula in f32, dB", &[least], &[131.0], 2.0);
 }
 
 #[test]

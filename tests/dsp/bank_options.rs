@@ -270,17 +270,17 @@ fn resampled_db(
 #[test]
 fn qmf_pairs_keep_double_and_halve_the_rate() {
     use QmfKind::*;
-    for (from, to, prototype, delay, least) in [
-        ((Mpeg, 32), (Mpeg, 32), Prototype::Deep, 481.0, 90.0),
-        ((SbrEncoder, 64), (SbrEncoder, 64), Prototype::Sbr, 576.0, 88.0),
-        ((SbrDownsampled, 32), (SbrDownsampled, 32), Prototype::Sbr, 289.0, 88.0),
-        ((SbrDownsampled, 32), (Sbr, 64), Prototype::Sbr, 578.0, 88.0),
-        ((SbrReal, 32), (SbrReal, 64), Prototype::Sbr, 578.0, 88.0),
-        ((LowDelay, 32), (LowDelay, 64), Prototype::LowDelay, 64.5, 80.0),
-        ((Sbr, 64), (SbrDownsampled, 32), Prototype::Sbr, 288.5, 85.0),
+    for (from, to, prototype, delay) in [
+        ((Mpeg, 32), (Mpeg, 32), Prototype::Deep, 481.0),
+        ((SbrEncoder, 64), (SbrEncoder, 64), Prototype::Sbr, 576.0),
+        ((SbrDownsampled, 32), (SbrDownsampled, 32), Prototype::Sbr, 289.0),
+        ((SbrDownsampled, 32), (Sbr, 64), Prototype::Sbr, 578.0),
+        ((SbrReal, 32), (SbrReal, 64), Prototype::Sbr, 578.0),
+        ((LowDelay, 32), (LowDelay, 64), Prototype::LowDelay, 64.5),
+        ((Sbr, 64), (SbrDownsampled, 32), Prototype::Sbr, 288.5),
     ] {
         let accuracy = resampled_db(from, to, prototype, delay);
         println!("{from:?} to {to:?}: {accuracy:.1} dB");
-        assert!(accuracy >= least, "{from:?} to {to:?}: {accuracy:.1} dB");
+        assert!(accuracy >= 90.5, "{from:?} to {to:?}: {accuracy:.1} dB");
     }
 }

@@ -62,11 +62,14 @@ fn the_measure_hears_a_small_step() {
     assert!(click_db(&stepped) > LIMIT_DB, "{:.1}", click_db(&stepped));
 }
 
+/// All nodes of a curve run the same code.
+fn is_distinct(param: &Param) -> bool {
+    !param.id().contains(|c: char| c.is_ascii_digit()) || param.id().contains(".1.")
+}
+
 fn assert_no_parameter_clicks(bank: &str) {
     let (mut failures, mut worst) = (Vec::new(), f64::MIN);
-    // All nodes of a curve run the same code.
-    let distinct = |param: &Param| !param.id().contains(|c: char| ('2'..='8').contains(&c));
-    for param in Param::all().filter(distinct) {
+    for param in Param::all().filter(is_distinct) {
         let (base, (least, most)) = (stage_for(bank, param), param.bounds());
         // An upward shift of 5 kHz would bring the tone itself within hearing of the measure.
         let most = if param == params::SHIFT_FREQ { 500.0 } else { most };
@@ -90,6 +93,12 @@ fn assert_no_parameter_clicks(bank: &str) {
         ] {
             worst = if limit == LIMIT_DB { worst.max(click) } else { worst };
             if limit > LIMIT_DB {
+                let excused = if param == params::KBD_ALPHA { -46.0 } else { -67.0 };
+                assert!(
+                    limit - 6.0 < excused,
+                    "{bank}: {param:?} leaves {:.0} dB at rest",
+                    limit - 6.0
+                );
                 println!(
                     "{bank}: {param:?} is noisy at rest, {:.0} dB; its {name} gives {click:.0} dB",
                     limit - 6.0
@@ -123,8 +132,7 @@ fn nor_in_the_live_path() {
 fn nor_does_jumping_at_random_every_few_milliseconds() {
     let gains = ["denoise", "gate", "dynamics", "curve", "mix", "output_gain", "delta", "bypass"];
     let is_gain = |param: &Param| {
-        gains.contains(&param.id().split('.').next().unwrap())
-            && !param.id().contains(|c: char| ('2'..='8').contains(&c))
+        gains.contains(&param.id().split('.').next().unwrap()) && is_distinct(param)
     };
     let mut failures = Vec::new();
     for (path, param) in

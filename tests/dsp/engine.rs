@@ -13,7 +13,7 @@ const EVERY_EFFECT: &str = "denoise.enabled=true gate.enabled=true dynamics.enab
 
 #[test]
 fn a_recording_comes_back_at_exactly_the_reported_latency() {
-    let Some(input) = recording("loop_tabla") else { return };
+    let input = recording("loop_tabla");
     for &kind in BankKind::all() {
         let ratios = ["off", "on", "split"].map(|switching| {
             let settings = settings(&format!("path=bank bank={} switching={switching}", kind.id()));

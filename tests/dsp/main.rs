@@ -8,6 +8,7 @@ mod direct;
 mod effects;
 mod engine;
 mod integer;
+mod own_effects;
 mod paths;
 mod pre_echo;
 mod rates;

@@ -94,7 +94,7 @@ pub fn resampled(signal: &[f32], from: f32, to: f32) -> Vec<f32> {
 
 /// A recording's first channel, looped or cut to `seconds`, with a peak of a half.
 pub fn looped(name: &str, rate: f32, seconds: f32) -> Vec<f32> {
-    let mut once = mono(name).unwrap();
+    let mut once = mono(name);
     once.truncate(samples(seconds, RECORDED_AT));
     // The fades keep the joins from being hits.
     let (len, gain) = (once.len(), 0.5 / peak(&once));
@@ -108,7 +108,7 @@ pub fn looped(name: &str, rate: f32, seconds: f32) -> Vec<f32> {
 pub fn real_hits(rate: f32) -> Vec<Vec<f32>> {
     let len = samples(0.3, rate);
     let trim = |name: &&str| {
-        let mut hit = mono(name).unwrap();
+        let mut hit = mono(name);
         hit.truncate(samples(0.5, RECORDED_AT));
         // As `recording` says, the tests at 48 kHz play them a little fast.
         let hit = if rate == RATE { hit } else { resampled(&hit, RECORDED_AT, rate) };

@@ -154,39 +154,34 @@ pub fn high_pass(samples: &[f32], hz: f64) -> Vec<f32> {
     signal.into_iter().map(|sample| sample as f32).collect()
 }
 
-/// Where Debian's packages are missing, a test of recordings is skipped; never so in CI.
-fn installed(path: &str, package: &str) -> Option<()> {
-    let found = Path::new(path).exists();
-    assert!(found || std::env::var_os("CI").is_none(), "{path} is missing: install {package}");
-    found.then_some(()).or_else(|| {
-        eprintln!("skipped: {path} is missing; install {package}");
-        None
-    })
+fn require(path: &str, package: &str) {
+    assert!(
+        Path::new(path).exists(),
+        "{path} is missing: install {package}, or run `cargo xtask test`"
+    );
 }
 
 /// The channels of a CC0 recording from Sonic Pi. They are 44.1 kHz, and most tests play them at 48.
-pub fn recording(name: &str) -> Option<Vec<Vec<f32>>> {
+pub fn recording(name: &str) -> Vec<Vec<f32>> {
     let path = format!("/usr/share/sonic-pi/samples/{name}.flac");
-    installed(&path, "sonic-pi-samples")?;
+    require(&path, "sonic-pi-samples");
     let mut reader = claxon::FlacReader::open(path).unwrap();
     let (channels, scale) = (
         reader.streaminfo().channels as usize,
         (1 << (reader.streaminfo().bits_per_sample - 1)) as f32,
     );
     let samples: Vec<f32> = reader.samples().map(|sample| sample.unwrap() as f32 / scale).collect();
-    Some(
-        (0..channels)
-            .map(|channel| samples.iter().skip(channel).step_by(channels).copied().collect())
-            .collect(),
-    )
+    (0..channels)
+        .map(|channel| samples.iter().skip(channel).step_by(channels).copied().collect())
+        .collect()
 }
 
-pub fn mono(name: &str) -> Option<Vec<f32>> {
-    Some(recording(name)?.remove(0))
+pub fn mono(name: &str) -> Vec<f32> {
+    recording(name).remove(0)
 }
 
 /// ALSA's spoken channel names, end to end: 48 kHz.
-pub fn speech() -> Option<Vec<f32>> {
+pub fn speech() -> Vec<f32> {
     let mut speech = Vec::new();
     for name in [
         "Front_Center",
@@ -199,7 +194,7 @@ pub fn speech() -> Option<Vec<f32>> {
         "Side_Right",
     ] {
         let path = format!("/usr/share/sounds/alsa/{name}.wav");
-        installed(&path, "alsa-utils")?;
+        require(&path, "alsa-utils");
         speech.extend(
             hound::WavReader::open(path)
                 .unwrap()
@@ -207,5 +202,5 @@ pub fn speech() -> Option<Vec<f32>> {
                 .map(|sample| f32::from(sample.unwrap()) / 32768.0),
         );
     }
-    Some(speech)
+    speech
 }

@@ -168,7 +168,7 @@ fn steady_tones_low_notes_and_noise_keep_long_blocks() {
 
 #[test]
 fn drums_and_plucks_are_caught_over_a_loud_pad() {
-    let Some(choir) = mono("ambi_choir") else { return };
+    let choir = mono("ambi_choir");
     let saws = [110.0, 164.8, 220.5, 277.2]
         .map(|hz| sawtooth(hz, RATE, SECOND))
         .into_iter()
@@ -191,7 +191,7 @@ fn drums_and_plucks_are_caught_over_a_loud_pad() {
             "guit_e_fifths",
             "elec_pop",
         ] {
-            let (hit, at) = (mono(name).unwrap(), 24_000);
+            let (hit, at) = (mono(name), 24_000);
             // The pad peaks as high as the hit does.
             let (top, pad_top) = (peak(&hit), peak(pad));
             let mut mix: Vec<f32> = pad.iter().map(|x| x * top / pad_top).collect();
@@ -214,7 +214,7 @@ fn drums_and_plucks_are_caught_over_a_loud_pad() {
 
 #[test]
 fn more_sensitivity_gives_more_short_blocks() {
-    let Some(drums) = mono("loop_amen_full") else { return };
+    let drums = mono("loop_amen_full");
     let shares =
         [0.0, 0.25, 0.5, 0.75, 1.0].map(|sensitivity| short_share(sensitivity, 44_100.0, &drums));
     println!("share of short blocks in a drum break: {shares:.2?}");

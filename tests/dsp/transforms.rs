@@ -153,5 +153,5 @@ fn mdst_from_mdct_is_as_accurate_as_predicted() {
         assert!(conversion_db(window, MdctToMdst::exact(window).unwrap(), 4) > 240.0);
         assert!(conversion_db(window, MdctToMdst::with_taps(window, 255, 128).unwrap(), 4) > 220.0);
     }
-    println!("furthest from the table: {worst:.2} dB");
+    assert_published("furthest from the table, dB", &[worst], &[0.1], 0.05);
 }

@@ -1,4 +1,4 @@
-//! Stored ABX results: version 1 opens for ever, and damage is named.
+//! Stored ABX results: every version opens for ever, and damage is named.
 
 use lapstrake::listening::{AbxResult, ExportError, Side};
 use lapstrake::settings::NoiseProfile;
@@ -22,6 +22,16 @@ fn version_1_opens() {
     assert!(result.snapshot(Side::B).dry);
     assert_eq!((result.gain_db(Side::B), result.mismatch_lu()), (-0.25, Some(0.04)));
     assert_eq!(read(CSV).unwrap(), result);
+}
+
+#[test]
+fn version_2_opens() {
+    let result = read(include_str!("fixtures/abx-v2.json")).unwrap();
+    assert_eq!(result.trials(), read(JSON).unwrap().trials());
+    let coded = snapshot("bank=mdct path=clean codec.enabled=true codec.bitrate=32");
+    assert_eq!(result.snapshot(Side::A), &coded);
+    assert_eq!(result.snapshot(Side::B).settings, Default::default());
+    assert_eq!(read(include_str!("fixtures/abx-v2.csv")).unwrap(), result);
 }
 
 #[test]

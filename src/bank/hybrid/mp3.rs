@@ -7,12 +7,12 @@ use crate::bank::mechanism::{Setup, Sink};
 use crate::bank::qmf::QmfDesign;
 use crate::bank::stage::Stage;
 use crate::bank::stream::{History, Overlap};
+use crate::simd::vectorised;
 use crate::switching::Piece;
 use crate::transform::Sample;
 use crate::transform::fold::Fold;
 use crate::transform::modulation::Modulation;
 use crate::transform::short_dct4::ShortDct4;
-use crate::transform::simd::vectorised;
 
 const BANDS: usize = 32;
 const LINES: usize = 18;

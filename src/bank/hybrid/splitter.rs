@@ -9,7 +9,7 @@ use crate::transform::Sample;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::fir::add_filtered;
 
-use crate::transform::simd::vectorised;
+use crate::simd::vectorised;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Splitter<T: Sample> {

@@ -19,7 +19,7 @@ pub(super) trait Subbands<T: Sample> {
     /// Those of one of the first splitter's bands.
     fn blocks(&self) -> &Blocks<T>;
 
-    /// Takes a hop of every input. Keys are split even while nobody reads them, so that their past
+    /// Takes a hop of every input. The sidechain is split even while nobody reads it, so that its past
     /// is there when someone does.
     fn split(&mut self, stage: &mut Stage<T>);
 

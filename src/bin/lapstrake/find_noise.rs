@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use lapstrake::engine::NoiseFinder;
+use lapstrake::effect::NoiseFinder;
 use lapstrake::settings::{NoiseProfile, Settings};
 
 use crate::audio::Reader;

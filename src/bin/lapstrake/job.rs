@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use lapstrake::engine::Engine;
+use lapstrake::settings::choices::{DenoiseMode, DynamicsMode};
 use lapstrake::settings::{NoiseProfile, Settings, params};
 
 use crate::audio::{Metadata, Reader, Spec};
@@ -35,7 +36,7 @@ impl JobArgs {
         let mut settings = self.settings.preset()?;
         if self.noise.is_some() || self.find_noise {
             settings.set(params::DENOISE_ENABLED, 1.0)?;
-            settings.set_text("denoise.mode", "learned")?;
+            settings.choose(params::DENOISE_MODE, DenoiseMode::Learned);
         }
         let given = self.settings.apply(&mut settings)?;
         if let Some(noise) = &self.noise {
@@ -52,8 +53,8 @@ impl JobArgs {
     }
 
     fn note_missing_sources(&self, settings: &Settings) {
-        let is = |switch, mode, name| settings.is_on(switch) && settings.choice(mode) == name;
-        let ducks = is(params::DYNAMICS_ENABLED, params::DYNAMICS_MODE, "sidechain");
+        let ducks = settings.is_on(params::DYNAMICS_ENABLED)
+            && settings.is(params::DYNAMICS_MODE, DynamicsMode::Sidechain);
         if ducks && self.sidechain.is_none() {
             console::warn(
                 "`dynamics.mode=sidechain` has nothing to follow; add `--sidechain FILE`",
@@ -64,7 +65,8 @@ impl JobArgs {
                 "the sidechain is ignored; add `--set dynamics.enabled=true --set dynamics.mode=sidechain`",
             );
         }
-        if is(params::DENOISE_ENABLED, params::DENOISE_MODE, "learned")
+        if settings.is_on(params::DENOISE_ENABLED)
+            && settings.is(params::DENOISE_MODE, DenoiseMode::Learned)
             && settings.noise_profile().is_none()
             && !self.find_noise
         {

@@ -5,12 +5,15 @@ use fastrand::Rng;
 use crate::bank::Frame;
 use crate::effect::Layout;
 use crate::effect::math::db_to_gain;
+use crate::settings::choices::Concealment;
 use crate::settings::{Settings, params};
 use crate::transform::buffer::Rows;
 
 const PACKET_SECONDS: f64 = 0.02;
 /// A repeat fades by 3 dB with each packet after the first.
 const FADE_DB_PER_SECOND: f32 = -150.0;
+/// By then it is 100 dB down, and stops.
+pub(super) const CONCEALMENT_SECONDS: f32 = 0.7;
 
 #[derive(Debug, Default)]
 pub(super) struct Loss {
@@ -34,8 +37,7 @@ impl Loss {
         rng: &Rng,
     ) {
         // A packet's fate hangs on its time alone, so every bank loses the same ones.
-        let centre = (frame.block.start + frame.block.length as i64 / 2) as f64
-            / f64::from(frame.grid.sample_rate);
+        let centre = frame.centre() as f64 / f64::from(frame.grid().sample_rate);
         let packet = (centre / PACKET_SECONDS).floor() as i64 as u64;
         let luck = Rng::with_seed(
             packet.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ settings.get(params::SEED) as u64,
@@ -43,17 +45,17 @@ impl Loss {
         .f32();
         if luck >= settings.get(params::CODEC_LOSS) / 100.0 {
             self.lost_seconds = 0.0;
-            self.last.reshape(frame.channels, frame.bins());
+            self.last.reshape(frame.channels(), frame.bins());
             for (channel, last) in self.last.iter_mut().enumerate() {
-                last.copy_from_slice(frame.spectra.re.row(channel));
+                last.copy_from_slice(frame.read(channel).0);
             }
             return;
         }
         let fade = FADE_DB_PER_SECOND * self.lost_seconds;
-        let repeats = settings.choice(params::CODEC_CONCEALMENT) == "repeat" && fade > -100.0;
+        let repeats = settings.is(params::CODEC_CONCEALMENT, Concealment::Repeat) && fade > -100.0;
         let gain = if repeats { db_to_gain(fade) * noise_share.sqrt() } else { 0.0 };
-        self.lost_seconds += frame.elapsed;
-        for channel in 0..frame.channels {
+        self.lost_seconds += frame.elapsed();
+        for channel in 0..frame.channels() {
             let (last, (re, im)) = (self.last.row(channel), frame.coefficients(channel));
             // Random signs keep the repeat from buzzing at the frame rate. All channels get the same
             // ones, which keeps each sound in its place between them.

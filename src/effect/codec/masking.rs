@@ -3,7 +3,7 @@
 use super::bands::{Bands, MAX_BANDS};
 use crate::bank::Frame;
 use crate::effect::math::{TINY_POWER, approach, max};
-use crate::transform::simd::sum_by;
+use crate::transform::sums::sum_by;
 
 /// Power that spreads to the next band up (−8 dB) and to the next one down (−15 dB).
 const SPREAD: [f32; 2] = [0.16, 0.03];
@@ -36,15 +36,14 @@ impl Default for Masking {
 impl Masking {
     pub fn observe(&mut self, frame: &Frame<'_>, channel: usize, bands: &Bands) {
         let same_grid = std::mem::replace(&mut self.bins, frame.bins()) == frame.bins();
-        let seconds = frame.grid.bands as f32 / frame.grid.sample_rate;
+        let seconds = frame.grid().bands as f32 / frame.grid().sample_rate;
         let kept = if same_grid { 1.0 - approach(seconds, FORWARD_SECONDS) } else { 0.0 };
-        let (re, im) = (frame.spectra.re.row(channel), frame.spectra.im.row(channel));
+        let (re, im) = frame.read(channel);
         let mut from_below = 0.0;
         for (band, bins) in bands.ranges().enumerate() {
             let mean = |part: &[f32]| sum_by(&part[bins.clone()], |x| x * x) / bins.len() as f32;
-            self.energies[band] =
-                if frame.complex { (mean(re) + mean(im)) / 2.0 } else { mean(re) };
-            let power = 2.0 * frame.block.power_scale as f32 * self.energies[band] + TINY_POWER;
+            self.energies[band] = im.map_or_else(|| mean(re), |im| (mean(re) + mean(im)) / 2.0);
+            let power = 2.0 * frame.power_scale() as f32 * self.energies[band] + TINY_POWER;
             self.recent[band] = max(power, kept * self.recent[band]);
             from_below = self.recent[band] + SPREAD[0] * from_below;
             self.masks[band] = from_below;

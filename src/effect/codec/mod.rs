@@ -10,11 +10,14 @@ mod side_info;
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::glide::{Glide, Pace};
+use super::listed::Listed;
 use super::math::{log2, power_to_db};
 use super::report::sample;
-use super::{Context, Effect, Layout, lines};
-use crate::bank::{Demands, Frame};
-use crate::settings::{Settings, params};
+use super::scratch::Lines;
+use super::{Context, Effect, Layout, Role};
+use crate::bank::Frame;
+use crate::settings::{Param, Settings, params};
+use crate::transform::buffer::Rows;
 use bands::Bands;
 use loss::Loss;
 use masking::Masking;
@@ -23,6 +26,12 @@ use side_info::SideInfo;
 
 #[derive(Debug, Default)]
 pub(super) struct Codec {
+    fineness: Rows<f32>,
+    lines: Lines<1>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct State {
     /// Of long frames, and of short ones.
     bands: [Bands; 2],
     masking: Vec<Masking>,
@@ -33,65 +42,87 @@ pub(super) struct Codec {
     frames: u64,
 }
 
+impl Listed for Codec {
+    const SWITCH: Param = params::CODEC_ENABLED;
+
+    fn ignores(settings: &Settings, param: Param) -> Option<&'static str> {
+        use params::*;
+        Some(match param {
+            CODEC_CROSSOVER if !settings.is_on(CODEC_REPLICATION) => "Replication is off.",
+            CODEC_CONCEALMENT if !settings.is_on(CODEC_LOSS) => "No packets are lost.",
+            _ => return None,
+        })
+    }
+}
+
 impl Effect for Codec {
-    fn reset(&mut self, layout: Layout) {
-        self.masking.clear();
-        self.masking.resize(layout.channels, Masking::default());
-        (self.rate, self.edges, self.frames) = Default::default();
-        self.loss.reset(layout);
+    const ROLE: Role = Role::Synthesis;
+    type State = State;
+
+    fn is_on(&self, settings: &Settings) -> bool {
+        settings.is_on(Self::SWITCH)
     }
 
-    fn demands(&self, _: &Settings) -> Demands {
-        Demands::default()
+    fn tail(&self, settings: &Settings) -> Option<f32> {
+        Some(if settings.is_on(params::CODEC_LOSS) { loss::CONCEALMENT_SECONDS } else { 0.0 })
     }
 
-    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        self.frames += 1;
-        let mut rng = context.rng(frame, self.frames);
-        let (settings, scratch, pace) = (context.settings, &mut *context.scratch, Pace::of(frame));
+    fn reset(&mut self, state: &mut State, layout: Layout) {
+        self.lines.reserve(layout);
+        self.fineness.reshape(layout.channels, layout.long.bins());
+        state.masking.clear();
+        state.masking.resize(layout.channels, Masking::default());
+        (state.rate, state.edges, state.frames) = Default::default();
+        state.loss.reset(layout);
+    }
+
+    fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+        state.frames += 1;
+        let mut rng = fastrand::Rng::with_seed(context.seed(frame, state.frames));
+        let (settings, pace) = (context.settings, Pace::of(frame));
         let limits = settings.codec_edges();
         let [top, crossover] = std::array::from_fn(|i| {
-            frame.grid.bins_below(self.edges[i].follow(log2(limits[i]), pace).exp2()).max(1)
+            frame.grid().bins_below(state.edges[i].follow(log2(limits[i]), pace).exp2()).max(1)
         });
         let coded = crossover.min(top);
-        let mid_side = settings.is_on(params::CODEC_MID_SIDE) && frame.channels == 2;
+        let mid_side = settings.is_on(params::CODEC_MID_SIDE) && frame.channels() == 2;
         if mid_side {
             exchange_mid_side(frame);
         }
 
-        let bands = self.bands[usize::from(frame.is_short())].on(frame.grid);
-        scratch.rows.reshape(frame.channels, coded);
-        for (channel, fineness) in scratch.rows.iter_mut().enumerate() {
-            self.masking[channel].observe(frame, channel, bands);
-            self.masking[channel].write_fineness(bands, frame.block.power_scale as f32, fineness);
+        let bands = state.bands[usize::from(frame.is_short())].on(frame.grid());
+        self.fineness.reshape(frame.channels(), coded);
+        for (channel, fineness) in self.fineness.iter_mut().enumerate() {
+            state.masking[channel].observe(frame, channel, bands);
+            state.masking[channel].write_fineness(bands, frame.power_scale() as f32, fineness);
         }
-        let [work, ..] = lines(&mut scratch.lines, coded + rate::CONTEXT);
+        let [work] = self.lines.take(coded + rate::CONTEXT);
         let side_info = settings.is_on(params::CODEC_SIDE_INFO).then(|| {
-            SideInfo::new(frame.grid, bands, coded..top, settings.is_on(params::CODEC_NOISE_FILL))
+            SideInfo::new(frame.grid(), bands, coded..top, settings.is_on(params::CODEC_NOISE_FILL))
         });
-        let gain = self.rate.choose_gain(
+        let gain = state.rate.choose_gain(
             frame,
-            &scratch.rows,
+            &self.fineness,
             1000.0 * settings.get(params::CODEC_BITRATE),
             side_info,
             work,
         );
 
         // Independent noise in the two parts of a complex bank adds in power, not in amplitude.
-        let noise_share = if frame.complex { 2.0 } else { 1.0 };
+        let noise_share = if frame.is_complex() { 2.0 } else { 1.0 };
         let fill = noise_share * settings.get(params::CODEC_NOISE_FILL) / 100.0;
-        for channel in 0..frame.channels {
+        for channel in 0..frame.channels() {
             let (re, im) = frame.coefficients(channel);
             for part in std::iter::once(re).chain(im) {
                 let original = &mut work[..coded];
                 original.copy_from_slice(&part[..coded]);
-                rate::quantise(scratch.rows.row(channel), gain, part);
+                rate::quantise(self.fineness.row(channel), gain, part);
                 if fill > 0.0 {
                     rebuild::fill_holes(bands, original, fill, &mut rng, part);
                 }
                 rebuild::replicate(
                     bands,
-                    self.masking[channel].energies(),
+                    state.masking[channel].energies(),
                     coded,
                     &mut rng,
                     &mut part[..top],
@@ -102,27 +133,24 @@ impl Effect for Codec {
         if mid_side {
             exchange_mid_side(frame);
         }
-        self.loss.process(frame, settings, noise_share, &rng);
+        state.loss.process(frame, settings, noise_share, &rng);
 
         if let Some(report) = &mut context.report {
-            let [shown, ..] = lines(&mut scratch.lines, frame.bins());
-            let tone = (2 * frame.grid.reach + 1) as f32;
-            for (bins, mask) in bands.ranges().zip(self.masking[0].masks()) {
+            let [shown] = self.lines.take(frame.bins());
+            let tone = (2 * frame.grid().reach + 1) as f32;
+            for (bins, mask) in bands.ranges().zip(state.masking[0].masks()) {
                 shown[bins].fill(power_to_db(mask * tone));
             }
-            report.mask = Some(sample(frame.grid, shown));
-            report.bitrate = Some(self.rate.recent_rate() / 1000.0);
+            report.mask = Some(sample(frame.grid(), shown));
+            report.bitrate = Some(state.rate.recent_rate() / 1000.0);
         }
     }
 }
 
 /// Its own inverse.
 fn exchange_mid_side(frame: &mut Frame<'_>) {
-    for part in [&mut frame.spectra.re, &mut frame.spectra.im]
-        .into_iter()
-        .take(1 + usize::from(frame.complex))
-    {
-        let (left, right) = part.pair_mut(0);
+    let parts = 1 + usize::from(frame.is_complex());
+    for (left, right) in frame.pair(0).into_iter().take(parts) {
         for (a, b) in left.iter_mut().zip(right) {
             (*a, *b) = ((*a + *b) * FRAC_1_SQRT_2, (*a - *b) * FRAC_1_SQRT_2);
         }

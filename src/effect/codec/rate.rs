@@ -7,8 +7,9 @@
 use super::side_info::SideInfo;
 use crate::bank::Frame;
 use crate::effect::math::{approach, exp2, log2, min};
+use crate::simd::vectorised;
 use crate::transform::buffer::Rows;
-use crate::transform::simd::{LANES, total, vectorised};
+use crate::transform::sums::{LANES, total};
 
 /// The magnitudes that predict the next.
 pub(super) const CONTEXT: usize = 4;
@@ -42,7 +43,7 @@ impl RateControl {
         work: &mut [f32],
     ) -> f32 {
         let (seconds, channels) =
-            (frame.grid.bands as f32 / frame.grid.sample_rate, frame.channels as f32);
+            (frame.grid().bands as f32 / frame.grid().sample_rate, frame.channels() as f32);
         let (earned, most_spare) = (rate * seconds * channels, rate * RESERVOIR_SECONDS * channels);
         let target =
             (earned + self.spare_bits * (seconds / RESERVOIR_SECONDS).min(1.0)).max(0.25 * earned);
@@ -52,12 +53,12 @@ impl RateControl {
         let (mut trial, mut best) = (self.log2_gain, (f32::MAX, 0.0));
         for _ in 0..SEARCH_STEPS {
             let cost = |channel| {
-                let coefficients = frame.spectra.re.row(channel);
+                let coefficients = frame.read(channel).0;
                 let [bits, live] = estimate(coefficients, fineness.row(channel), exp2(trial), work);
                 [bits + side_info.map_or(0.0, |side| side.bits(&work[CONTEXT..])), live]
             };
             let [bits, live] =
-                (0..frame.channels).map(cost).fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+                (0..frame.channels()).map(cost).fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
             let miss = (bits - target).abs();
             if miss <= best.0 {
                 (best, self.log2_gain) = ((miss, bits), trial);

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::bands::Bands;
-use crate::transform::simd::sum_by;
+use crate::transform::sums::sum_by;
 
 /// Uniform, with unit variance.
 fn noise(rng: &mut Rng) -> f32 {

@@ -11,8 +11,9 @@ use crate::bank::Grid;
 use crate::effect::math::{
     TINY_POWER, approach, clamp, db_to_power, exp2, log2, max, min, power_to_db,
 };
+use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
-use crate::transform::simd::{sum_by, vectorised};
+use crate::transform::sums::sum_by;
 
 /// Noise may stand this far above what vouches for it.
 const LEEWAY: f32 = 2.0;

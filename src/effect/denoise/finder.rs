@@ -2,10 +2,10 @@
 
 use super::profile_bins;
 use super::stretches::Stretches;
-use crate::Error;
-use crate::bank::Bank;
+use crate::bank::Analyser;
 use crate::error::check_length;
 use crate::settings::{NoiseProfile, Settings, Signal};
+use crate::{Cause, Error};
 
 /// Greater samples count as silence, as in the engine.
 const LARGEST_SAMPLE: f32 = 4096.0;
@@ -16,7 +16,7 @@ const LARGEST_SAMPLE: f32 = 4096.0;
 /// recording's length. It allocates, so it is not for an audio thread.
 ///
 /// ```
-/// use lapstrake::{engine::NoiseFinder, settings::Settings};
+/// use lapstrake::{effect::NoiseFinder, settings::Settings};
 ///
 /// let note = |n: u16| if n > 30_000 { (0.1 * f32::from(n)).sin() } else { 0.0 };
 /// let recording: Vec<f32> = (0..48_000).map(|n| note(n) + 0.01 * (fastrand::f32() - 0.5)).collect();
@@ -29,7 +29,7 @@ const LARGEST_SAMPLE: f32 = 4096.0;
 /// ```
 #[derive(Debug)]
 pub struct NoiseFinder {
-    bank: Bank,
+    analyser: Analyser,
     mid_side: bool,
     channels: Vec<Stretches>,
 }
@@ -38,18 +38,18 @@ impl NoiseFinder {
     /// A finder for a recording that is to be cleaned with `settings`, whose size and stereo mode count.
     ///
     /// # Errors
-    /// There are not 1 to 16 channels, or the rate is one that [`Bank::new`] refuses.
+    /// There are not 1 to 16 channels, or the rate is one that [`Analyser::new`] refuses.
     pub fn new(sample_rate: f32, channels: usize, settings: &Settings) -> Result<Self, Error> {
         if !(1..=NoiseProfile::MAX_CHANNELS).contains(&channels) {
             let (what, allowed) = ("the number of channels", "from 1 to 16");
-            return Err(Error::Size { cause: crate::Cause::Channels, what, size: channels, allowed });
+            return Err(Error::Size { cause: Cause::Channels, what, size: channels, allowed });
         }
         let config = Settings::default().bank_config_at(sample_rate).with_switching(false);
         let bands = config.bands().max(settings.bank_config_at(sample_rate).bands());
-        let bank = Bank::new(config.with_bands(bands), sample_rate, channels)?;
-        let channel = Stretches::new(bank.analyser.long_grid());
+        let analyser = Analyser::new(config.with_bands(bands), sample_rate, channels)?;
+        let channel = Stretches::new(analyser.long_grid());
         let mid_side = matches!(Signal::of(settings, 0, channels), Signal::MidOrSide(_));
-        Ok(Self { bank, mid_side, channels: vec![channel; channels] })
+        Ok(Self { analyser, mid_side, channels: vec![channel; channels] })
     }
 
     /// Takes the next block of each channel.
@@ -66,8 +66,8 @@ impl NoiseFinder {
                 (*a, *b) = (0.5 * (*a + *b), 0.5 * (*a - *b));
             }
         }
-        let mut audio: Vec<_> = audio.iter_mut().map(Vec::as_mut_slice).collect();
-        self.bank.process(&mut audio, |frame| {
+        let audio: Vec<_> = audio.iter().map(Vec::as_slice).collect();
+        self.analyser.process(&audio, |frame| {
             for (index, channel) in self.channels.iter_mut().enumerate() {
                 channel.observe(frame.power(index));
             }
@@ -79,7 +79,7 @@ impl NoiseFinder {
     /// `None` unless each channel that holds sound comes to rest, for 0.2 s or so, at least 10 dB
     /// under its loudest. Music without a pause does not, and its quietest stretch is no noise.
     pub fn profile(&self) -> Option<NoiseProfile> {
-        let grid = self.bank.analyser.long_grid();
+        let grid = self.analyser.long_grid();
         if self.channels.iter().all(Stretches::is_empty) {
             return None;
         }

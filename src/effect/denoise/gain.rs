@@ -7,8 +7,8 @@
 
 use crate::bank::{Frame, Grid};
 use crate::effect::math::{TINY_POWER, approach, clamp, db_to_gain, exp2, log2, max, min};
+use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
-use crate::transform::simd::vectorised;
 
 /// Ratios stop here, 100 dB, long after the gain has reached 1.
 pub(super) const MAX_RATIO: f32 = 1e10;
@@ -47,13 +47,13 @@ pub(super) struct Rule {
 impl Rule {
     /// `amount` and `smoothing` are 1 at 100%.
     pub fn new(amount: f32, floor_db: f32, smoothing: f32, frame: &Frame<'_>) -> Self {
-        let hop = frame.grid.bands as f32 / frame.grid.sample_rate;
+        let hop = frame.grid().bands as f32 / frame.grid().sample_rate;
         let fresh = 0.5 * db_to_gain(-28.0 * smoothing) * max(hop / USUAL_HOP_SECONDS, 1.0);
         Self {
             amount,
             floor: log2(db_to_gain(floor_db)),
             memory: 1.0 - min(fresh, 0.5),
-            activity_share: approach(frame.elapsed, ACTIVITY_SECONDS * smoothing),
+            activity_share: approach(frame.elapsed(), ACTIVITY_SECONDS * smoothing),
             context: min(2.0 * smoothing, 1.0),
         }
     }

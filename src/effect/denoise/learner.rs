@@ -13,7 +13,7 @@ const MOST_UNREST: f32 = 4.0;
 
 /// Averages the power of each channel, from when learning starts to when it stops.
 #[derive(Debug, Default)]
-pub(crate) struct Learner {
+pub(super) struct Learner {
     /// The grid, the channels, and whether they are mid and side. A change starts afresh.
     shape: (Grid, usize, bool),
     means: Rows<f32>,
@@ -25,29 +25,33 @@ pub(crate) struct Learner {
 }
 
 impl Learner {
+    /// Leaves alone what is being learned.
     pub fn reserve(&mut self, layout: Layout) {
+        if self.count > 0 {
+            return;
+        }
         self.means.reshape(layout.channels, layout.long.bins());
         self.squares.reshape(layout.channels, layout.long.bins());
     }
 
     pub fn observe(&mut self, frame: &Frame<'_>, mid_side: bool) {
         self.sound_age =
-            if frame.is_silent() { 0 } else { self.sound_age.saturating_add(frame.grid.bands) };
+            if frame.is_silent() { 0 } else { self.sound_age.saturating_add(frame.grid().bands) };
         // A window that silence partly fills would read low.
-        if frame.is_short() || self.sound_age <= frame.block.overlaps[0] {
+        if frame.is_short() || self.sound_age <= frame.shape().overlaps[0] {
             return;
         }
-        let shape = (frame.grid, frame.channels, mid_side);
+        let shape = (frame.grid(), frame.channels(), mid_side);
         if self.count == 0 || self.shape != shape {
             (self.shape, self.count) = (shape, 0);
-            self.means.refill(frame.channels, frame.bins(), 0.0);
-            self.squares.refill(frame.channels, frame.bins(), 0.0);
+            self.means.refill(frame.channels(), frame.bins(), 0.0);
+            self.squares.refill(frame.channels(), frame.bins(), 0.0);
         }
         self.count += 1;
         let share = (self.count as f32).recip();
-        for channel in 0..frame.channels {
+        for channel in 0..frame.channels() {
             let moments = self.means.row_mut(channel).iter_mut().zip(self.squares.row_mut(channel));
-            for ((mean, square), power) in moments.zip(frame.spectra.power.row(channel)) {
+            for ((mean, square), power) in moments.zip(frame.power(channel)) {
                 let power = power + LEAST_POWER;
                 *mean += share * (power - *mean);
                 *square += share * (power * power - *square);

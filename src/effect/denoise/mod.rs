@@ -6,6 +6,7 @@ mod gain;
 mod learner;
 mod mains;
 mod profile_bins;
+mod profiles;
 mod regions;
 mod steadiness;
 mod stretches;
@@ -13,18 +14,21 @@ mod tracker;
 mod trial;
 
 pub use finder::NoiseFinder;
-pub(crate) use learner::Learner;
 
 use super::bin_memory::{BinMemory, bins_under};
 use super::glide::{Glide, Pace};
 use super::levels::{sum_within_reach, to_db};
+use super::listed::Listed;
 use super::math::{TINY_POWER, approach};
 use super::report::sample;
-use super::{Context, Effect, Layout, MAX_SHORT_BINS, lines};
-use crate::bank::{Demands, Frame};
-use crate::settings::{NoiseProfile, Settings, Signal, params};
+use super::scratch::{Lines, MAX_SHORT_BINS};
+use super::{Change, Context, Effect, Layout, Role};
+use crate::bank::Frame;
+use crate::settings::choices::{DenoiseMode, Stereo};
+use crate::settings::{NoiseProfile, Param, Settings, Signal, params};
 use crate::transform::buffer::{Buffer, Rows};
 use gain::{MAX_RATIO, Past, Rule, Surroundings};
+use profiles::Profiles;
 use tracker::Tracker;
 
 /// The noise in use glides to a new estimate or profile with this time constant.
@@ -44,7 +48,13 @@ struct Channel {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Denoise {
+pub(crate) struct Denoise {
+    profiles: Profiles,
+    lines: Lines,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct State {
     layout: Layout,
     /// Amount, floor and smoothing.
     glides: [Glide; 3],
@@ -57,101 +67,137 @@ pub(super) struct Denoise {
     surroundings: Surroundings,
 }
 
+impl Denoise {
+    /// The profile that was last learned, given once.
+    pub fn take_learned(&mut self) -> Option<NoiseProfile> {
+        self.profiles.take_learned()
+    }
+}
+
+impl Listed for Denoise {
+    const SWITCH: Param = params::DENOISE_ENABLED;
+}
+
 impl Effect for Denoise {
-    fn reset(&mut self, layout: Layout) {
-        (self.layout, self.glides) = (layout, Default::default());
+    const ROLE: Role = Role::Gains;
+    type State = State;
+
+    fn is_on(&self, settings: &Settings) -> bool {
+        settings.is_on(Self::SWITCH)
+    }
+
+    fn follow(&mut self, change: &Change<'_>) {
+        self.profiles.follow(change.settings);
+    }
+
+    fn listens(&self, settings: &Settings) -> bool {
+        settings.is_on(params::DENOISE_LEARN)
+    }
+
+    fn listen(&mut self, frame: &Frame<'_>, layout: Layout) {
+        self.profiles.learner.observe(frame, layout.stereo == Stereo::MidSide);
+    }
+
+    fn reset(&mut self, state: &mut State, layout: Layout) {
+        self.lines.reserve(layout);
+        self.profiles.learner.reserve(layout);
+        (state.layout, state.glides) = (layout, Default::default());
         // The first frame finds the noise at its estimate.
-        (self.short_noise_is_stale, self.unfollowed) = (true, 1.0);
-        self.channels.resize_with(layout.channels.max(self.channels.len()), Channel::default);
+        (state.short_noise_is_stale, state.unfollowed) = (true, 1.0);
+        state.channels.resize_with(layout.channels.max(state.channels.len()), Channel::default);
         let bins = layout.long.bins();
-        for channel in &mut self.channels[..layout.channels] {
+        for channel in &mut state.channels[..layout.channels] {
             channel.tracker.reset(layout.long);
             channel.learned.reshape(bins);
             channel.noise.refill(bins, TINY_POWER);
             channel.activity.refill(bins, 0.0);
             (channel.learned_from, channel.depth) = Default::default();
         }
-        self.short_noise.reshape(layout.channels, MAX_SHORT_BINS.min(bins));
-        self.ratios.reset(layout, 0.0, [0.0, MAX_RATIO]);
-        self.surroundings.reserve(bins);
+        state.short_noise.reshape(layout.channels, MAX_SHORT_BINS.min(bins));
+        state.ratios.reset(layout, 0.0, [0.0, MAX_RATIO]);
+        state.surroundings.reserve(bins);
     }
 
-    fn demands(&self, _: &Settings) -> Demands {
-        Demands { power: true, ..Demands::default() }
-    }
-
-    fn process(&mut self, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+    fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
         let (settings, pace) = (context.settings, Pace::of(frame));
         let gliding = [params::DENOISE_AMOUNT, params::DENOISE_FLOOR, params::DENOISE_SMOOTHING];
         let [amount, floor, smoothing] =
-            std::array::from_fn(|i| self.glides[i].follow(settings.get(gliding[i]), pace));
-        let profile =
-            settings.noise_profile().filter(|_| settings.choice(params::DENOISE_MODE) == "learned");
-        self.estimate_noise(frame, profile, context);
-        self.ratios.enter(frame);
+            std::array::from_fn(|i| state.glides[i].follow(settings.get(gliding[i]), pace));
+        let profile = self
+            .profiles
+            .in_use()
+            .filter(|_| settings.is(params::DENOISE_MODE, DenoiseMode::Learned));
+        state.estimate_noise(frame, profile, settings, &mut self.lines);
+        state.ratios.enter(frame);
 
-        for (index, channel) in self.channels[..frame.channels].iter_mut().enumerate() {
+        for (index, channel) in state.channels[..frame.channels()].iter_mut().enumerate() {
             let depth = if profile.is_some() { 1.0 } else { channel.tracker.depth() };
             let floor = floor * channel.depth.follow(depth, pace);
             let rule = Rule::new(amount / 100.0, floor, smoothing / 100.0, frame);
             let (noise, activity) = match frame.is_short() {
-                true => (self.short_noise.row(index), None),
+                true => (state.short_noise.row(index), None),
                 false => (&channel.noise[..], Some(&mut channel.activity[..])),
             };
-            let [gains, first, second] = lines(&mut context.scratch.lines, frame.bins());
+            let [gains, first, second] = self.lines.take(frame.bins());
             gain::write_gains(
                 rule,
-                frame.grid,
-                [frame.spectra.power.row(index), noise],
-                Past { ratios: self.ratios.values(index), activity },
-                &mut self.surroundings,
+                frame.grid(),
+                [frame.power(index), noise],
+                Past { ratios: state.ratios.values(index), activity },
+                &mut state.surroundings,
                 [&mut *gains, first, second],
             );
             frame.scale(index, gains);
         }
         if let Some(report) = &mut context.report {
             let noise =
-                if frame.is_short() { self.short_noise.row(0) } else { &self.channels[0].noise };
-            let [shown, ..] = lines(&mut context.scratch.lines, frame.bins());
-            sum_within_reach(noise, frame.grid.reach, shown);
+                if frame.is_short() { state.short_noise.row(0) } else { &state.channels[0].noise };
+            let [shown, ..] = self.lines.take(frame.bins());
+            sum_within_reach(noise, frame.grid().reach, shown);
             to_db(shown);
-            report.noise = Some(sample(frame.grid, shown));
+            report.noise = Some(sample(frame.grid(), shown));
         }
     }
 }
 
-impl Denoise {
+impl State {
     fn estimate_noise(
         &mut self,
         frame: &Frame<'_>,
-        profile: Option<&NoiseProfile>,
-        context: &mut Context<'_>,
+        profile: Option<(&NoiseProfile, u64)>,
+        settings: &Settings,
+        lines: &mut Lines,
     ) {
         let long = self.layout.long;
         // Short frames that come beside the long ones tell nothing new.
-        if !frame.is_aside() && frame.elapsed > 0.0 {
-            for (index, channel) in self.channels[..frame.channels].iter_mut().enumerate() {
-                let [first, second, third] = lines(&mut context.scratch.lines, long.bins());
-                let (tracker, power) = (&mut channel.tracker, frame.spectra.power.row(index));
+        if !frame.is_aside() && frame.elapsed() > 0.0 {
+            for (index, channel) in self.channels[..frame.channels()].iter_mut().enumerate() {
+                let [first, second, third] = lines.take(long.bins());
+                let (tracker, power) = (&mut channel.tracker, frame.power(index));
                 if frame.is_short() {
-                    tracker.observe_short(frame.grid, power, frame.elapsed, [first, second, third]);
+                    tracker.observe_short(
+                        frame.grid(),
+                        power,
+                        frame.elapsed(),
+                        [first, second, third],
+                    );
                 } else {
-                    tracker.observe(power, frame.elapsed, [first, second]);
+                    tracker.observe(power, frame.elapsed(), [first, second]);
                 }
             }
-            self.unfollowed += frame.elapsed;
+            self.unfollowed += frame.elapsed();
         }
         // Short frames are many, so the noise follows only as often as long ones would come.
         let hop = long.bands as f32 / long.sample_rate;
         if !frame.is_short() || self.unfollowed >= hop.min(1.0) {
             let share = approach(std::mem::take(&mut self.unfollowed), FOLLOWING_SECONDS);
-            for (index, channel) in self.channels[..frame.channels].iter_mut().enumerate() {
-                let Some(profile) = profile else {
+            for (index, channel) in self.channels[..frame.channels()].iter_mut().enumerate() {
+                let Some((profile, version)) = profile else {
                     channel.tracker.follow(share, &mut channel.noise);
                     continue;
                 };
-                let signal = Signal::of(context.settings, index, self.layout.channels);
-                let source = Some((context.profile_version, signal));
+                let signal = Signal::of(settings, index, self.layout.channels);
+                let source = Some((version, signal));
                 if std::mem::replace(&mut channel.learned_from, source) != source {
                     profile_bins::write_powers(profile, signal, long, &mut channel.learned);
                 }
@@ -162,10 +208,10 @@ impl Denoise {
             self.short_noise_is_stale = true;
         }
         if frame.is_short() && std::mem::take(&mut self.short_noise_is_stale) {
-            self.short_noise.reshape(frame.channels, frame.bins());
+            self.short_noise.reshape(frame.channels(), frame.bins());
             for (short, channel) in self.short_noise.iter_mut().zip(&self.channels) {
                 for (bin, sum) in short.iter_mut().enumerate() {
-                    *sum = channel.noise[bins_under(long, frame.grid, bin)].iter().sum();
+                    *sum = channel.noise[bins_under(long, frame.grid(), bin)].iter().sum();
                 }
             }
         }

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use crate::bank::Grid;
 use crate::effect::math::max;
-use crate::transform::simd::{sum_by, vectorised};
+use crate::simd::vectorised;
+use crate::transform::sums::sum_by;
 
 pub(super) const MAX_REGIONS: usize = 24;
 /// A value for each region, and zeros after the last.

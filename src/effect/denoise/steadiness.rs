@@ -3,7 +3,8 @@
 
 use super::regions::{PerRegion, Regions, sum};
 use crate::effect::math::{TINY_POWER, approach, clamp, max, min, power_to_db};
-use crate::transform::simd::{sum_by, vectorised};
+use crate::simd::vectorised;
+use crate::transform::sums::sum_by;
 
 /// The spectrum keeps its shape while its means over these two times agree.
 const SHAPE_SECONDS: [f32; 2] = [0.04, 0.2];

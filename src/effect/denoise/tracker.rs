@@ -10,12 +10,12 @@ use super::regions::{PerRegion, Regions, sum};
 use super::steadiness::{Observation, Steadiness};
 use super::trial::Trial;
 use crate::bank::Grid;
-use crate::effect::MAX_SHORT_BINS;
 use crate::effect::bin_memory::bins_under;
 use crate::effect::levels::sum_within_reach;
 use crate::effect::math::{TINY_POWER, approach, clamp, exp2, log2, max, min};
+use crate::effect::scratch::MAX_SHORT_BINS;
+use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
-use crate::transform::simd::vectorised;
 
 /// Frames are averaged until they last this long, so that all banks are judged alike.
 const BLOCK_SECONDS: f32 = 0.016;

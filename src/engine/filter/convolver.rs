@@ -9,9 +9,9 @@ use rustfft::num_complex::Complex;
 
 use crate::bank::History;
 use crate::effect::ease;
+use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::odd_fft::OddFft;
-use crate::transform::simd::vectorised;
 
 /// Adding and subtracting this rounds what is below 1e-12 to zero, so that filters in a row make no
 /// denormal numbers. Unlike a comparison, it is fast in vector form on every processor.
@@ -37,8 +37,21 @@ pub(super) struct Ports {
     pub channels: usize,
     /// The inputs of each channel, 1 or 2. Each has its own taps, and the output is their sum.
     pub sources: usize,
-    /// Whether the channels always have the same taps.
-    pub always_shared: bool,
+    /// Whether it takes its filters [part by part](Convolver::add_to_spare). Then all channels have
+    /// the same taps, unless there are two.
+    pub is_fixed: bool,
+}
+
+/// Which taps lead from which channel to which.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Routing {
+    /// The first channel's serve all.
+    #[default]
+    Shared,
+    /// Each has its own.
+    Apart,
+    /// Each of two channels has a second source, which is the other one.
+    Crossed,
 }
 
 /// Working space that carries nothing from one block to the next.
@@ -62,8 +75,7 @@ struct Filter {
     flat: Option<f32>,
     /// The partitions that it has in each run.
     used: [usize; 2],
-    /// Whether the first channel's taps serve all.
-    shared: bool,
+    routing: Routing,
     spectra: Rows<Bins>,
 }
 
@@ -122,7 +134,11 @@ impl Convolver {
         self.inputs.reshape(rows, self.runs[1].end());
         for (filter, tails) in self.filters.iter_mut().zip(&mut self.tails) {
             (filter.flat, filter.used) = (Some(1.0), [0; 2]);
-            let rows = if ports.always_shared { ports.sources } else { rows };
+            let rows = match (ports.is_fixed, ports.channels) {
+                (false, _) => rows,
+                (true, 2) => 4,
+                (true, _) => 1,
+            };
             filter.spectra.reshape(rows, self.runs[1].end());
             tails.reshape(ports.channels, tail);
         }
@@ -146,7 +162,7 @@ impl Convolver {
         self.runs.iter_mut().for_each(|run| run.known = 0);
     }
 
-    fn is_fading(&self) -> bool {
+    pub fn is_fading(&self) -> bool {
         self.fade_age < self.fade_length
     }
 
@@ -182,7 +198,7 @@ impl Convolver {
 
     /// Starts a fade to a filter whose taps [`Convolver::load_taps`] gives next.
     pub fn begin_filter(&mut self, shared: bool, fade: usize) {
-        self.begin_fade(None, fade).shared = shared;
+        self.begin_fade(None, fade).routing = if shared { Routing::Shared } else { Routing::Apart };
     }
 
     /// `taps` fills whole short partitions, or whole long ones if it reaches them. Every channel and
@@ -199,6 +215,57 @@ impl Convolver {
                 store(fft.analyse(part, run.size), run.count, &mut spectra[run.offset + index..]);
             }
         }
+    }
+
+    /// Starts on the filter that is not in use. No fade may run until [`Convolver::fade_to_spare`].
+    pub fn clear_spare(&mut self, routing: Routing) {
+        let spare = &mut self.filters[1 - self.current];
+        (spare.flat, spare.used, spare.routing) = (None, [0; 2], routing);
+        let rows = match routing {
+            Routing::Shared => 1,
+            Routing::Apart => 2,
+            Routing::Crossed => 4,
+        };
+        spare.spectra.iter_mut().take(rows).for_each(|row| row.fill(Bins::default()));
+    }
+
+    /// Adds `taps` to the way from channel `source` to each of the first two, times its weight. They
+    /// fill partitions as in [`Convolver::load_taps`].
+    pub fn add_to_spare(
+        &mut self,
+        source: usize,
+        weights: [f32; 2],
+        taps: &[f32],
+        fft: &mut OddFft,
+    ) {
+        let spare = &mut self.filters[1 - self.current];
+        for (run, used) in self.runs.iter().zip(&mut spare.used) {
+            let parts =
+                taps[run.first_tap.min(taps.len())..].chunks_exact(run.size).take(run.count);
+            *used = parts.len().max(*used);
+            for (index, part) in parts.enumerate() {
+                let spectrum = fft.analyse(part, run.size);
+                for (channel, weight) in weights.into_iter().enumerate().filter(|way| way.1 != 0.0)
+                {
+                    let row = if spare.routing == Routing::Crossed {
+                        2 * channel + (channel ^ source)
+                    } else {
+                        channel
+                    };
+                    store_sum(
+                        spectrum,
+                        weight,
+                        run.count,
+                        &mut spare.spectra.row_mut(row)[run.offset + index..],
+                    );
+                }
+            }
+        }
+    }
+
+    /// Starts the fade to it.
+    pub fn fade_to_spare(&mut self, fade: usize) {
+        (self.current, self.fade_age, self.fade_length) = (1 - self.current, 0, fade);
     }
 
     /// Where the next block of a channel's source goes.
@@ -257,13 +324,15 @@ impl Convolver {
         if let Some(gain) = filter.flat {
             return scale(self.delayed(channel), gain, output);
         }
-        let own = if filter.shared { 0 } else { channel };
-        let rows = [0, sources - 1].map(|source| {
-            [
-                self.inputs.row(channel * sources + source),
-                filter.spectra.row(own * sources + source),
-            ]
-        });
+        let (inputs, taps, sources) = match filter.routing {
+            Routing::Shared => ([0, 1].map(|source| channel * sources + source), 0, sources),
+            Routing::Apart => {
+                ([0, 1].map(|source| channel * sources + source), channel * sources, sources)
+            }
+            Routing::Crossed => ([channel, channel ^ 1], 2 * channel, 2),
+        };
+        let rows = [0, sources - 1]
+            .map(|source| [self.inputs.row(inputs[source]), filter.spectra.row(taps + source)]);
         let mut convolve = |which: usize, output: &mut [f32]| {
             let (run, used) = (&self.runs[which], filter.used[which]);
             fft.synthesise(
@@ -304,6 +373,17 @@ vectorised!(
             places[0] = Bins::default();
             for (lane, bin) in rest.iter().enumerate() {
                 (places[0][0][lane], places[0][1][lane]) = (bin.re, bin.im);
+            }
+        }
+    }
+);
+
+vectorised!(
+    /// As [`store`], but it adds the spectrum times `weight`.
+    fn store_sum(spectrum: &[Complex<f32>], weight: f32, stride: usize, places: &mut [Bins]) {
+        for (group, [re, im]) in spectrum.chunks(LANES).zip(places.iter_mut().step_by(stride)) {
+            for (bin, (re, im)) in group.iter().zip(re.iter_mut().zip(im)) {
+                (*re, *im) = (*re + weight * bin.re, *im + weight * bin.im);
             }
         }
     }
@@ -386,7 +466,7 @@ mod tests {
         for (block, tail) in [(4, 32), (16, 32), (32, 32)] {
             let (mut convolver, mut work) = (Convolver::default(), Work::default());
             work.reserve(block, tail);
-            let ports = Ports { channels: 1, sources: 1, always_shared: true };
+            let ports = Ports { channels: 1, sources: 1, is_fixed: false };
             convolver.configure(ports, Partitions { block, tail }, 256, DELAY);
             for start in (0..512 * filters.len()).step_by(block) {
                 let (index, age) = (start / 512, start % 512);

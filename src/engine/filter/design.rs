@@ -6,8 +6,9 @@ use super::convolver::{Convolver, Work};
 use crate::bank::Grid;
 use crate::effect::ease;
 use crate::effect::math::{exp2, log2, max, min};
+use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
-use crate::transform::simd::{LANES, vectorised};
+use crate::transform::sums::LANES;
 
 /// Gains that all lie this close together are one gain.
 const FLATNESS: f32 = 1e-5;

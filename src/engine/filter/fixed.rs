@@ -3,20 +3,24 @@
 //! It is linear-phase as far as its delay allows. What a linear-phase filter of that length would get
 //! wrong, a minimum-phase one puts right, so that the gains are as drawn at any latency.
 //!
+//! Bands that are placed on one channel make it a matrix of filters, which are designed in turn.
+//!
 //! A design is too much work for one callback, so it goes in steps of about one transform each.
 
 use std::f32::consts::LN_2;
 
-use super::convolver::{Convolver, Partitions, Ports, Work, flush};
+use super::convolver::{Convolver, Partitions, Ports, Routing, Work, flush};
 use super::design::{Spread, exponentiate, fold_cepstrum, write_taps};
 use super::plan::FilterPlan;
 use crate::bank::Grid;
+use crate::effect::Notch;
 use crate::effect::math::{clamp, log2, max, min};
-use crate::effect::{Notch, Response};
 use crate::engine::mixer::Weights;
+use crate::engine::response::{MAX_BANDS, Place, Response};
+use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 use crate::transform::odd_fft::spectrum_of_gains;
-use crate::transform::simd::{energy, vectorised};
+use crate::transform::sums::energy;
 
 const FADE_SECONDS: f32 = 0.02;
 /// The linear-phase filter may be off by this factor, 0.2 dB, and by this much more, −60 dB.
@@ -54,6 +58,7 @@ enum Step {
     ToCepstrum,
     ToSpectrum,
     ToTaps,
+    Store,
     Load,
 }
 
@@ -67,7 +72,10 @@ pub(super) struct FixedFilter {
     target: Target,
     is_first: bool,
     step: Step,
-    notches: [Option<Notch>; Response::NODES],
+    routing: Routing,
+    /// Which of the routing's filters is being designed.
+    part: usize,
+    notches: [Option<Notch>; MAX_BANDS],
     /// In the order of a spectrum's bins: the gains wanted, and those of the linear-phase part.
     wanted: Buffer<f32>,
     linear: Buffer<f32>,
@@ -89,7 +97,7 @@ impl FixedFilter {
     }
 
     fn ports(channels: usize) -> Ports {
-        Ports { channels, sources: 1, always_shared: true }
+        Ports { channels, sources: 1, is_fixed: true }
     }
 
     fn reshape(&mut self, bins: usize) {
@@ -121,10 +129,43 @@ impl FixedFilter {
         self.step == Step::Rest && *target == self.target
     }
 
+    fn begin(&mut self, target: &Target) {
+        let acts_on = |place: fn(usize) -> Place| target.response.acts_on([0, 1].map(place));
+        self.routing = match (acts_on(Place::Across), acts_on(Place::Row)) {
+            (true, _) => Routing::Crossed,
+            (false, true) => Routing::Apart,
+            (false, false) => Routing::Shared,
+        };
+        (self.target, self.step, self.part) = (*target, Step::Draw, 0);
+    }
+
+    /// A part goes from one row, through the sum or the difference of the two if it is crossed.
+    fn places(&self) -> [Place; 2] {
+        [Place::Row(self.part % 2), Place::Across(self.part / 2)]
+    }
+
+    /// Adds the part just designed to the convolver's spare filter.
+    fn store(&mut self, work: &mut Work) -> Step {
+        let (source, taps) = (self.part % 2, &mut self.spectrum[..self.taps]);
+        if self.part == 0 {
+            self.convolver.clear_spare(self.routing);
+        }
+        // The difference reaches the second row, and comes from it, with its sign changed.
+        let sign = |row: usize| if self.part / 2 == 1 && row == 1 { -1.0 } else { 1.0 };
+        let (weights, parts) = match self.routing {
+            Routing::Shared => ([1.0, 0.0], 1),
+            Routing::Apart => ([0, 1].map(|row| f32::from(row == source)), 2),
+            Routing::Crossed => ([0, 1].map(|row| 0.5 * sign(row) * sign(source)), 4),
+        };
+        self.convolver.add_to_spare(source, weights, taps, &mut work.fft);
+        self.part += 1;
+        if self.part < parts { Step::Draw } else { Step::Load }
+    }
+
     /// Takes a step towards the filter for `target`.
     pub fn approach(&mut self, target: &Target, work: &mut Work) {
         if self.step == Step::Rest && *target != self.target {
-            (self.target, self.step) = (*target, Step::Draw);
+            self.begin(target);
         }
         self.is_first &= self.step != Step::Rest;
         self.step = self.take_step(work);
@@ -132,15 +173,16 @@ impl FixedFilter {
 
     /// Designs the filter for `target` whole, to be used with no fade. All input so far was silence.
     pub fn jump(&mut self, target: &Target, work: &mut Work) {
-        (self.target, self.step, self.is_first) = (*target, Step::Draw, true);
+        self.convolver.restart_partitions();
+        self.begin(target);
+        self.is_first = true;
         while self.step != Step::Load {
             self.step = self.take_step(work);
         }
-        self.convolver.restart_partitions();
     }
 
     /// Puts a finished filter to use. Call it at the start of a block.
-    pub fn load(&mut self, work: &mut Work) {
+    pub fn load(&mut self) {
         if self.step != Step::Load || !self.convolver.is_ready() {
             return;
         }
@@ -148,8 +190,7 @@ impl FixedFilter {
         if self.target.response.is_flat() {
             self.convolver.load_gain(self.target.weights.apply(1.0), fade);
         } else {
-            self.convolver.begin_filter(true, fade);
-            self.convolver.load_taps([0, 0], &mut self.spectrum[..self.taps], &mut work.fft);
+            self.convolver.fade_to_spare(fade);
         }
         self.step = Step::Rest;
     }
@@ -211,19 +252,21 @@ impl FixedFilter {
                 fft.inverse(&self.spectrum, &mut self.samples);
                 self.finish(self.spread, TAPER)
             }
-            Step::Rest | Step::Load => self.step,
+            Step::Store if !self.convolver.is_fading() => self.store(work),
+            Step::Rest | Step::Store | Step::Load => self.step,
         }
     }
 
     /// Fills `wanted` and `spectrum` with the gains, less the tips of the narrowest notches. Those
     /// fall between the bins, so they are put back later by their formula.
     fn draw(&mut self) {
+        let places = self.places();
         let (Target { response, weights }, gains) = (&self.target, &mut self.linear);
         self.notches = Default::default();
         if *weights == Weights::WET {
-            self.notches = response.notch_tips(NOTCH_BINS * self.grid.spacing());
+            self.notches = response.notch_tips(places, NOTCH_BINS * self.grid.spacing());
         }
-        response.write_gains(self.grid, gains);
+        response.write_gains(places, self.grid, gains);
         gains.iter_mut().for_each(|gain| *gain = weights.apply(*gain));
         for notch in self.notches.iter().flatten() {
             remove_notch(*notch, self.grid, gains);
@@ -240,7 +283,7 @@ impl FixedFilter {
         flush(taps);
         let is_heard = |part: &[f32]| energy(part) > SILENT_TAIL;
         self.taps = (taps.chunks(partition).rposition(is_heard).unwrap_or(0) + 1) * partition;
-        Step::Load
+        Step::Store
     }
 }
 

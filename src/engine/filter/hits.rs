@@ -70,14 +70,16 @@ impl Hits {
         if self.frames == 0 {
             self.origin = frame.centre();
         }
-        self.onsets.observe(frame, frame.keys.end.max(frame.channels));
+        self.onsets.observe(frame, frame.sidechain_rows.end.max(frame.channels));
         let mut greatest = 0f32;
         for channel in 0..if linked { 1 } else { self.channels } {
             let place = self.place(self.head, channel);
             let shares = &mut self.shares[place];
             shares.fill(0.0);
             let own = if linked { 0..self.channels } else { channel..channel + 1 };
-            for rows in [own, frame.keys.clone()].into_iter().filter(|rows| !rows.is_empty()) {
+            for rows in
+                [own, frame.sidechain_rows.clone()].into_iter().filter(|rows| !rows.is_empty())
+            {
                 greatest = greatest.max(self.onsets.raise_shares(rows, shares));
             }
         }

@@ -1,9 +1,9 @@
 //! The effects' ceiling, for a path that has no frames to scale.
 
 use crate::effect::math::{approach, max};
-use crate::effect::{RELEASE_SECONDS, allowed_power};
+use crate::engine::ceiling::{RELEASE_SECONDS, allowed_power};
 use crate::transform::buffer::Rows;
-use crate::transform::simd::energy;
+use crate::transform::sums::energy;
 
 /// Power is averaged for this long, which steadies it over a low note's period.
 const AVERAGE_SECONDS: f32 = 0.02;

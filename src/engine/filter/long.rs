@@ -5,8 +5,8 @@ use super::design::{Designer, Spread, rows_agree};
 use super::plan::FilterPlan;
 use crate::bank::Grid;
 use crate::effect::{bins_under, sum_within_reach};
+use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
-use crate::transform::simd::vectorised;
 
 /// What the short filters need to know of a long one.
 #[derive(Debug, Default)]
@@ -41,11 +41,7 @@ pub(super) struct LongFilter {
 
 impl LongFilter {
     pub fn reserve(&mut self, channels: usize, tail: usize, [long, short]: [usize; 2]) {
-        self.convolver.reserve(
-            Ports { channels, sources: 1, always_shared: false },
-            tail,
-            2 * long,
-        );
+        self.convolver.reserve(Ports { channels, sources: 1, is_fixed: false }, tail, 2 * long);
         self.gains.reshape(channels, long + 1);
         self.summaries.iter_mut().for_each(|summary| summary.means.reshape(channels, short));
         self.powers.reshape(short);
@@ -54,7 +50,7 @@ impl LongFilter {
     pub fn start(&mut self, plan: &FilterPlan, channels: usize, grid: Grid, short: Option<Grid>) {
         let spread = plan.long;
         self.convolver.configure(
-            Ports { channels, sources: 1, always_shared: false },
+            Ports { channels, sources: 1, is_fixed: false },
             plan.partitions,
             spread.taps(),
             spread.before,

@@ -5,12 +5,13 @@
 
 use super::fixed::Target;
 use crate::bank::Grid;
-use crate::effect::Response;
 use crate::engine::mixer::Weights;
+use crate::engine::response::{Place, Response};
+use crate::engine::state::EngineState;
 use crate::engine::structure::{Mixing, Structure};
-use crate::settings::{Settings, params};
+use crate::settings::params;
+use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
-use crate::transform::simd::vectorised;
 
 /// Shares the settings between the equaliser's filter and the gains that follow the signal.
 #[derive(Debug, Default)]
@@ -20,19 +21,23 @@ pub(super) struct GainMixer {
     /// What is still to be mixed into the other gains.
     weights: Weights,
     response: Response,
-    /// The response on the long grid and on the short one; empty until it is needed.
-    curves: [Buffer<f32>; 2],
+    /// The response on the long grid and on the short one, for each row of a pair; empty until it is
+    /// needed.
+    curves: [[Buffer<f32>; 2]; 2],
     /// The weights for what neither filter touches.
     pub untouched: f32,
 }
 
 impl GainMixer {
     pub fn reserve(&mut self, sizes: [usize; 2]) {
-        self.curves.iter_mut().zip(sizes).for_each(|(curve, size)| curve.reshape(size + 1));
+        for (pair, size) in self.curves.iter_mut().zip(sizes) {
+            pair.iter_mut().for_each(|curve| curve.reshape(size + 1));
+        }
     }
 
-    pub fn follow(&mut self, settings: &Settings, structure: &Structure) {
-        let (response, delta) = (Response::of(settings), settings.is_on(params::DELTA));
+    pub fn follow(&mut self, state: &EngineState, structure: &Structure) {
+        let (settings, pair) = (&state.settings, (state.channels == 2).then_some(structure.stereo));
+        let (response, delta) = (state.rack.response.placed(pair), settings.is_on(params::DELTA));
         let weights =
             if structure.mixing == Mixing::Signals { Weights::WET } else { Weights::of(settings) };
         (self.target, self.weights) = match structure.mixing {
@@ -43,17 +48,17 @@ impl GainMixer {
             _ => (Target { response, weights }, weights),
         };
         (self.response, self.untouched) = (response, weights.apply(1.0));
-        self.curves.iter_mut().for_each(|curve| curve.reshape(0));
+        self.curves.iter_mut().flatten().for_each(|curve| curve.reshape(0));
     }
 
-    pub fn mix(&mut self, grid: Grid, is_short: bool, gains: &mut [f32]) {
+    pub fn mix(&mut self, grid: Grid, (is_short, row): (bool, usize), gains: &mut [f32]) {
         if self.weights == Weights::WET {
             return;
         }
-        let curve = &mut self.curves[usize::from(is_short)];
+        let curve = &mut self.curves[usize::from(is_short)][row.min(1)];
         if curve.is_empty() {
             curve.reshape(grid.bins());
-            self.response.write_gains(grid, curve);
+            self.response.write_gains([Place::Row(row); 2], grid, curve);
         }
         mix(self.weights, curve, !self.target.response.is_flat(), gains);
     }

@@ -24,13 +24,14 @@ mod tiling;
 pub(super) use design::Designer;
 pub(super) use plan::FilterPlan;
 
-use super::common::{Common, Reporting};
+use super::chain::{Chain, Part};
 use super::input::Input;
 use super::limits::Limits;
+use super::state::{EngineState, Reporting};
 use super::structure::Structure;
 use crate::bank::{BankKind, Frame, Wiring, Workspace};
+use crate::effect::Layout;
 use crate::effect::math::max;
-use crate::effect::{Chain, Layout, Part};
 use crate::settings::params;
 use crate::transform::buffer::Rows;
 use fixed::FixedFilter;
@@ -46,7 +47,7 @@ pub(super) struct Borrowed<'a> {
     pub structure: &'a Structure,
     pub plan: &'a FilterPlan,
     pub reporting: Reporting,
-    pub common: &'a mut Common,
+    pub state: &'a mut EngineState,
     pub chain: &'a mut Chain,
     pub workspace: &'a mut Workspace<f32>,
     pub designer: &'a mut Designer,
@@ -88,13 +89,13 @@ impl FilterPath {
     /// Preallocates for every bank and size.
     pub fn reserve(
         &mut self,
-        common: &Common,
+        state: &EngineState,
         workspace: &mut Workspace<f32>,
         designer: &mut Designer,
     ) {
-        let (rate, channels) = (common.sample_rate, common.channels);
+        let (rate, channels) = (state.sample_rate, state.channels);
         let (limits, tail) = (Limits::at(rate), FilterPlan::tail(rate));
-        let (sizes, wiring) = ([limits.size, limits.short_size], common.widest_wiring());
+        let (sizes, wiring) = ([limits.size, limits.short_size], state.widest_wiring());
         for config in BankKind::all().iter().map(|&kind| limits.largest(kind)) {
             self.long_frames.start(config.for_long_frames(), wiring, 0, workspace);
         }
@@ -106,7 +107,7 @@ impl FilterPath {
         );
         self.fixed.reserve(channels, rate);
         self.stages.long.reserve(channels, tail, sizes);
-        self.stages.short.reserve([channels, common.keys()], tail, sizes);
+        self.stages.short.reserve([channels, state.sidechain_rows()], tail, sizes);
         self.stages.mixer.reserve(sizes);
         self.block.reshape(channels, tail);
         self.untouched.0.reshape(1, tail);
@@ -117,12 +118,12 @@ impl FilterPath {
     pub fn start(
         &mut self,
         (structure, plan): (&Structure, &FilterPlan),
-        (common, workspace, designer): (&Common, &mut Workspace<f32>, &mut Designer),
+        (state, workspace, designer): (&EngineState, &mut Workspace<f32>, &mut Designer),
         now: i64,
     ) -> Layout {
-        let (rate, block) = (common.sample_rate, plan.partitions.block);
+        let (rate, block) = (state.sample_rate, plan.partitions.block);
         let (channels, wiring) =
-            (structure.stereo.channels(common.channels), common.wiring(structure, now));
+            (structure.stereo.channels(state.channels), state.wiring(structure, now));
         let delay = structure.padding + plan.padding;
         // The first frame comes with the first block, so that no sound passes without its gains.
         let head_start = plan.bank.bands().saturating_sub(block);
@@ -142,23 +143,23 @@ impl FilterPath {
         designer.reserve(2 * plan.bank.bands(), FilterPlan::tail(rate), plan.curve.after);
         self.fixed.start(plan, channels, rate);
         self.limiter = Limiter::new(block as f32 / rate, plan.filter_delay() as f32 / rate);
-        self.block.refill(common.channels, block, 0.0);
+        self.block.refill(state.channels, block, 0.0);
         self.untouched.0.reshape(1, block);
         (self.filled, self.position, self.awaits_sound) = (0, now - delay as i64, false);
-        self.follow(structure, common);
+        self.follow(structure, state);
         self.untouched.1 = self.stages.mixer.untouched;
-        Layout { long: self.long_frames.grid(), channels: common.channels }
+        Layout { long: self.long_frames.grid(), channels: state.channels, stereo: structure.stereo }
     }
 
     /// Takes up new settings.
-    pub fn follow(&mut self, structure: &Structure, common: &Common) {
-        self.stages.mixer.follow(&common.settings, structure);
+    pub fn follow(&mut self, structure: &Structure, state: &EngineState) {
+        self.stages.mixer.follow(state, structure);
         self.designs = !self.awaits_sound;
         self.stages
             .short
             .hits
             .onsets
-            .set_sensitivity(common.settings.get(params::SENSITIVITY) / 100.0);
+            .set_sensitivity(state.settings.get(params::SENSITIVITY) / 100.0);
     }
 
     /// Has the settings apply in full to the first sound, with no fade. All input so far was silence.
@@ -201,7 +202,7 @@ impl FilterPath {
         let (structure, plan) = (borrowed.structure, borrowed.plan);
         let (delay, span) =
             (structure.padding + plan.padding, self.filled..self.filled + input.len());
-        let channels = structure.stereo.channels(borrowed.common.channels);
+        let channels = structure.stereo.channels(borrowed.state.channels);
         for channel in 0..channels {
             input.write(
                 structure.stereo,
@@ -210,7 +211,7 @@ impl FilterPath {
                 &mut self.fixed.convolver.input_mut([channel, 0])[span.clone()],
             );
         }
-        if channels < borrowed.common.channels {
+        if channels < borrowed.state.channels {
             let untouched = &mut self.untouched.0.row_mut(0)[span.clone()];
             input.write(structure.stereo, 1, delay + plan.filter_delay(), untouched);
         }
@@ -229,31 +230,31 @@ impl FilterPath {
     }
 
     fn measure(&mut self, input: Input<'_>, borrowed: &mut Borrowed<'_>) {
-        let Borrowed { structure, plan, reporting, common, chain, workspace, .. } = borrowed;
+        let Borrowed { structure, plan, reporting, state, chain, workspace, .. } = borrowed;
         let (stages, structure, reporting) = (&mut self.stages, *structure, *reporting);
         let has_short = plan.short.is_some();
         let is_due = self.long_frames.is_due(input.len())
             || has_short && self.short_frames.is_due(input.len());
-        let active = is_due && chain.prepare(&common.settings, Part::Following).power;
+        let active = is_due && state.prepare(chain, Part::Following).power;
         // With a bank behind the filters, it is that bank's blocks that are shown.
-        let tiles = common.shows(reporting) && !structure.synthesises;
+        let tiles = state.shows(reporting) && !structure.synthesises;
         if has_short {
             self.short_frames.run((input, structure), active || tiles, workspace, |frame| {
-                stages.take_short_frame(frame, active, (structure, common, chain));
+                stages.take_short_frame(frame, active, (structure, state, chain));
             });
         }
-        let wanted = active || common.learns(reporting) || common.shows(reporting);
+        let wanted = active || state.listens(reporting) || state.shows(reporting);
         self.long_frames.run((input, structure), wanted, workspace, |frame| {
             if tiles {
-                stages.show_hop(frame, plan, common);
+                stages.show_hop(frame, plan, state);
             } else {
                 stages.tiling = Tiling::default();
             }
-            common.adapt_for_gains(frame, structure, false);
-            common.apply(chain, Part::Following, frame, (structure, reporting));
+            state.adapt_for_gains(frame, structure, false);
+            state.apply(chain, Part::Following, frame, (structure, reporting));
             for channel in 0..frame.channels {
                 let (centre, gains) = (frame.centre(), frame.spectra.re.row_mut(channel));
-                stages.mixer.mix(frame.grid, false, gains);
+                stages.mixer.mix(frame.grid, (false, channel), gains);
                 let kept = (has_short && active).then(|| stages.short.premature(channel, centre));
                 stages.long.set_gains(channel, gains, kept.flatten(), centre);
             }
@@ -271,7 +272,7 @@ impl FilterPath {
             self.awaits_sound = false;
             fixed.jump(&mixer.target, &mut designer.work);
         }
-        fixed.load(&mut designer.work);
+        fixed.load();
         fixed.convolver.transform(&mut designer.work);
         for channel in 0..channels {
             fixed.convolver.write(
@@ -296,11 +297,10 @@ impl FilterPath {
 
         let scale = borrowed.structure.stereo.power_gain() as f32;
         self.limiter.limit(input_power, scale, &mut self.block, channels);
-        if channels < borrowed.common.channels {
+        if channels < borrowed.state.channels {
             let (samples, gain) = (self.block.row_mut(1), &mut self.untouched.1);
             samples.copy_from_slice(self.untouched.0.row(0));
-            let step =
-                samples.len() as f32 / (UNTOUCHED_FADE_SECONDS * borrowed.common.sample_rate);
+            let step = samples.len() as f32 / (UNTOUCHED_FADE_SECONDS * borrowed.state.sample_rate);
             let from = std::mem::replace(gain, mixer.untouched.clamp(*gain - step, *gain + step));
             ramp([from, *gain], samples);
         }
@@ -316,7 +316,7 @@ impl Stages {
         &mut self,
         frame: &mut Frame<'_>,
         active: bool,
-        (structure, common, chain): (&Structure, &mut Common, &mut Chain),
+        (structure, state, chain): (&Structure, &mut EngineState, &mut Chain),
     ) {
         if !frame.has_power {
             self.short.hits.forget();
@@ -328,29 +328,29 @@ impl Stages {
         if self.short.hits.newest().is_none() || before != Some(active) {
             self.short.hits.forget();
             self.short.hits.onsets.reset(
-                common.channels + common.keys(),
+                state.channels + state.sidechain_rows(),
                 frame.grid,
                 before.is_some(),
             );
         }
-        common.adapt_for_gains(frame, structure, true);
-        self.short.hits.observe(frame, chain.links_channels(&common.settings));
+        state.adapt_for_gains(frame, structure, true);
+        self.short.hits.observe(frame, chain.links_channels(&state.rack));
         if active {
-            common.apply(chain, Part::Following, frame, (structure, Reporting::Nothing));
+            state.apply(chain, Part::Following, frame, (structure, Reporting::Nothing));
             for channel in 0..frame.channels {
                 let gains = frame.spectra.re.row_mut(channel);
-                self.mixer.mix(frame.grid, true, gains);
+                self.mixer.mix(frame.grid, (true, channel), gains);
                 self.short.hits.set_gains(channel, gains);
             }
         }
     }
 
-    fn show_hop(&mut self, frame: &Frame<'_>, plan: &FilterPlan, common: &Common) {
+    fn show_hop(&mut self, frame: &Frame<'_>, plan: &FilterPlan, state: &EngineState) {
         let span = frame.block.start..frame.block.start + frame.block.length as i64;
         let attack = plan.short.and_then(|_| self.short.hits.attack_in(span));
         let short = plan.short.map_or(0, |short| short.bank.bands());
-        self.tiling.push((frame.block, attack), short, common.sample_rate, |block| {
-            common.tap.send_block(block)
+        self.tiling.push((frame.block, attack), short, state.sample_rate, |block| {
+            state.tap.send_block(block)
         });
     }
 }

@@ -5,8 +5,8 @@
 
 use crate::bank::{Frame, Grid};
 use crate::effect::math::max;
+use crate::simd::vectorised;
 use crate::transform::buffer::Rows;
-use crate::transform::simd::vectorised;
 
 /// The past is remembered as the peaks of three stretches of this length, the newest still open.
 /// That outlasts a period of the lowest notes, each of which would otherwise count as a hit.
@@ -26,7 +26,7 @@ const UNKNOWN: f32 = 1e12;
 
 #[derive(Debug, Default)]
 pub(super) struct Onsets {
-    /// A row for each channel and key, in each of these.
+    /// A row for each channel and sidechain row, in each of these.
     recent: [Rows<f32>; MAX_RISE_FRAMES],
     peaks: [Rows<f32>; STRETCHES],
     levels: Rows<f32>,

@@ -27,10 +27,10 @@ impl Probe {
         delay: usize,
         workspace: &mut Workspace<f32>,
     ) {
-        (self.delay, self.rows) = (delay, wiring.channels + wiring.keys);
-        // Keys are analysed only when their power is wanted, so every row is one.
+        (self.delay, self.rows) = (delay, wiring.channels + wiring.sidechain_rows);
+        // Sidechain rows are analysed only when their power is wanted, so every row is one.
         let start = wiring.start - delay as i64;
-        let wiring = Wiring { channels: 0, keys: self.rows, start, ..wiring };
+        let wiring = Wiring { channels: 0, sidechain_rows: self.rows, start, ..wiring };
         self.bank.borrowing(workspace, |bank| bank.configure(config, wiring));
     }
 

@@ -20,8 +20,8 @@ use super::plan::{FilterPlan, ShortPlan};
 use crate::bank::Grid;
 use crate::effect::ease;
 use crate::effect::math::{clamp, max, min};
+use crate::simd::vectorised;
 use crate::transform::buffer::Rows;
-use crate::transform::simd::vectorised;
 
 /// The frames that are remembered cover this many hops beyond the latency.
 const REMEMBERED_HOPS: usize = 4;
@@ -59,19 +59,19 @@ pub(super) struct ShortFilters {
 }
 
 fn ports(channels: usize) -> Ports {
-    Ports { channels, sources: 2, always_shared: false }
+    Ports { channels, sources: 2, is_fixed: false }
 }
 
 impl ShortFilters {
     /// `long` and `short` are the largest sizes.
     pub fn reserve(
         &mut self,
-        [channels, keys]: [usize; 2],
+        [channels, sidechain_rows]: [usize; 2],
         tail: usize,
         [long, short]: [usize; 2],
     ) {
         self.convolver.reserve(ports(channels), tail, 2 * short);
-        self.hits.onsets.reserve(channels + keys, short);
+        self.hits.onsets.reserve(channels + sidechain_rows, short);
         // A bank that switches has a latency of at most three hops.
         for bands in [4, short] {
             let grid = Grid { bands, ..Grid::default() };

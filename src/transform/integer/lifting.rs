@@ -3,7 +3,7 @@
 //! A step adds a rounded function of one half to the other half. It is undone by subtracting the
 //! very same rounded values, so both directions go through the one function here.
 
-use crate::transform::simd::vectorised;
+use crate::simd::vectorised;
 
 /// How a lifting step rounds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,8 +4,8 @@ use super::*;
 
 #[test]
 fn the_codec_meets_its_bitrate_and_improves_with_it() {
-    let Some(drums) = recording("loop_amen_full") else { return };
-    let guitar = recording("guit_harmonics").unwrap();
+    let drums = recording("loop_amen_full");
+    let guitar = recording("guit_harmonics");
     let music: Vec<Vec<f32>> =
         (0..2).map(|c| sum(&drums[c % drums.len()], &guitar[c % guitar.len()])).collect();
     let mut furthest = 0.0f32;
@@ -142,7 +142,7 @@ fn ac3_halves_its_blocks_for_hits_and_not_for_notes() {
         assert!(on < off - 15.0, "{bank}: pre-echo of {on:.0} dB against {off:.0}");
 
         for name in ["guit_harmonics", "guit_em9", "guit_e_fifths", "loop_tabla"] {
-            let Some(mut music) = mono(name) else { return };
+            let mut music = mono(name);
             music.truncate(3 * SECOND);
             let [on, off] = both(&music).map(|output| {
                 [snr(&music, &output), 2.0 * db(peak(&difference(&music, &output)).into())]

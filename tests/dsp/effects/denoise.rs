@@ -30,7 +30,7 @@ fn noises(rate: f32, seconds: f32) -> [(&'static str, Vec<f32>); 4] {
 
 #[test]
 fn denoise_cleans_speech_in_every_bank() {
-    let Some(clean) = speech() else { return };
+    let clean = speech();
     let noisy = sum(&clean, &noise_under(&clean, 10.0, 1, clean.len()));
     assert_near(snr(&clean, &noisy), 10.0, 0.05, "the input");
     for bank in bank_ids() {
@@ -147,7 +147,7 @@ fn magnitude_snr(rate: f32, wanted: &[f32], got: &[f32]) -> f64 {
 
 #[test]
 fn speech_gains_in_every_path_and_clean_speech_is_left_alone() {
-    let Some(speech) = speech() else { return };
+    let speech = speech();
     let figures = SETUPS.map(|(path, rate)| {
         let clean = resampled(&speech, RATE, rate);
         // The same noise per hertz at every rate.
@@ -174,7 +174,7 @@ fn speech_gains_in_every_path_and_clean_speech_is_left_alone() {
 
 #[test]
 fn hum_goes_from_between_words_and_a_note_of_its_pitch_stays() {
-    let Some(speech) = speech() else { return };
+    let speech = speech();
     let mut faults = Vec::new();
     for (path, rate) in SETUPS {
         let voice = resampled(&speech[..3 * SECOND], RATE, rate);

@@ -34,7 +34,11 @@ fn a_freeze_sustains_in_every_bank_without_buzzing() {
             // The low-delay windows are not orthogonal, so even white noise ripples a little.
             let limit = if bank.starts_with("cldfb") || bank == "ld-mdct" { -20.0 } else { -27.0 };
             assert!(buzz < limit, "{name} in {bank}: {buzz:.1} dB");
+            if (name, bank) == ("a tone", "mclt") {
+                assert_published("a held tone's modulation, dB", &[buzz], &[-76.0], 3.0);
+            }
             if name == "a tone" {
+                assert!(buzz < -48.0, "{bank}: {buzz:.0} dB");
                 assert_near(tone_db(&output, 5123.0), -12.0, 1.5, bank);
             }
         }

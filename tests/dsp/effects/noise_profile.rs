@@ -1,6 +1,6 @@
 //! `denoise` with a profile, learned or found, and both modes on music.
 
-use lapstrake::engine::NoiseFinder;
+use lapstrake::effect::NoiseFinder;
 use lapstrake::settings::NoiseProfile;
 
 use super::*;
@@ -65,7 +65,7 @@ fn a_learned_profile_holds_in_another_bank_size_and_rate() {
 
 #[test]
 fn each_channel_is_cleaned_as_it_would_be_alone() {
-    let Some(speech) = speech() else { return };
+    let speech = speech();
     let clean = &speech[..3 * SECOND];
     let noisy = |seed| sum(clean, &noise(seed, 0.02, clean.len()));
     let room = |seed| noise(seed, 0.02, SECOND);
@@ -124,7 +124,7 @@ fn a_profile_serves_other_channels_with_its_mean() {
 
 #[test]
 fn learned_hum_goes_from_under_speech() {
-    let Some(speech) = speech() else { return };
+    let speech = speech();
     let clean = &speech[..6 * SECOND];
     let preset = "size=8192 switching=off denoise.smoothing=0";
     let cases = [(50.0, ""), (60.0, ""), (50.0, preset), (60.0, preset)];
@@ -149,7 +149,7 @@ fn noise_that_surges_is_learned_as_louder_than_its_mean() {
 
 #[test]
 fn the_finder_passes_over_silence_mutes_and_fades() {
-    let Some(clean) = speech() else { return };
+    let clean = speech();
     let hiss = noise_under(&clean, 15.0, 1, clean.len());
     let noisy = sum(&clean, &hiss);
     let led_in = [&hiss[SECOND..4 * SECOND], &noisy[..]].concat();
@@ -193,7 +193,7 @@ fn music_gains_from_a_profile_and_mostly_without() {
     names.sort();
     let (rate, mut ratios) = (44_100.0, [const { Vec::new() }; 3]);
     for name in &names {
-        let mut clean = mono(name).unwrap();
+        let mut clean = mono(name);
         clean.truncate(6 * 44_100);
         let noisy = [sum(&clean, &noise_under(&clean, 25.0, 1, clean.len()))];
         let learned = learn("", rate, &[noise_under(&clean, 25.0, 2, 44_100)]);

@@ -91,8 +91,10 @@ fn noise_before_a_hit_is_treated_as_it_is_in_long_blocks() {
 
 #[test]
 fn dynamics_follows_its_ratio_on_steady_tones() {
-    let mut worst = 0.0f64;
-    for bank in ["mclt", "mdct"] {
+    let mut figures = [0.0f64; 4];
+    for (worst, bank) in
+        figures.iter_mut().zip(["mclt path=clean", "mclt path=live", "mclt path=bank", "mdct"])
+    {
         for (ratio, level, hz) in [2.0, 4.0, 20.0].into_iter().flat_map(|r| {
             [-30.0, -10.0]
                 .into_iter()
@@ -106,10 +108,10 @@ fn dynamics_follows_its_ratio_on_steady_tones() {
                 -40.0 + (level + 40.0) / ratio,
             );
             assert_near(got, wanted, 1.0, &format!("{words}, {hz} Hz at {level} dBFS"));
-            worst = worst.max((got - wanted).abs());
+            *worst = worst.max((got - wanted).abs());
         }
     }
-    println!("furthest from the ratio: {worst:.2} dB");
+    assert_published("furthest from the ratio, dB", &figures, &[0.75, 0.4, 0.15, 0.15], 0.1);
     for bank in bank_ids() {
         let words =
             format!("bank={bank} dynamics.enabled=true dynamics.threshold=-30 dynamics.ratio=4");

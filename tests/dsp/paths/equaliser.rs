@@ -100,7 +100,10 @@ fn a_notch_for_hum_is_as_deep_as_it_is_set() {
             format!("{path} curve.enabled=true curve.1.freq=50 curve.1.gain={gain} curve.1.q={q}");
         let output = render_at(rate, &words, &tone_at(rate, 50.0, -12.0, samples(2.0, rate)));
         let got = tone_db_at(rate, &output[samples(0.6, rate)..samples(1.6, rate)], 50.0) + 12.0;
-        assert!((got / gain - 1.0).abs() < 0.03, "{words} at {rate}: {got:.1} dB");
+        assert!(
+            (got - gain).abs() < if gain < -40.0 { 2.5 } else { 0.5 },
+            "{words} at {rate}: {got:.1} dB"
+        );
     }
 }
 

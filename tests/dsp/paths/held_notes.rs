@@ -8,7 +8,7 @@ use super::*;
 fn hats(rate: f32) -> Vec<f32> {
     let names = ["drum_cymbal_pedal", "perc_snap", "drum_snare_hard"].repeat(2);
     let high = |name: &&str| {
-        let mut hit = resampled(&mono(name).unwrap(), 44_100.0, rate);
+        let mut hit = resampled(&mono(name), 44_100.0, rate);
         hit.resize(samples(0.25, rate), 0.0);
         let len = hit.len() as f32;
         hit.iter_mut().enumerate().for_each(|(n, x)| *x *= 1.0 - n as f32 / len);

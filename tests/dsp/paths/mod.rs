@@ -5,6 +5,7 @@ mod equaliser;
 mod held_notes;
 mod hits;
 mod mixing;
+mod nodes;
 
 use crate::signals::*;
 use crate::support::*;

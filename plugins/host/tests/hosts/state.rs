@@ -73,6 +73,26 @@ fn version_1_opens_with_its_sound_snapshots_and_view() {
 }
 
 #[test]
+fn version_2_opens_whole() {
+    let stored = include_bytes!("../fixtures/state-v2.json");
+    let added = "path=live size_follows_rate=false codec.side_info=false \
+        curve.16.band=notch curve.16.channel=side gate.4.bypass=true";
+    for format in formats() {
+        let mut host = format.open();
+        host.load(&format.wrap(stored)).unwrap();
+        assert_eq!(shown(&mut *host), settings(&format!("{IN_VERSION_1} {added}")));
+        let saved = format.json(&host.save().unwrap());
+        for key in ["noise_profile", "snapshots"] {
+            assert_eq!(
+                field(&saved, key),
+                field(&serde_json::from_slice(stored).unwrap(), key),
+                "{key}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_state_restores_the_same_sound_in_a_fresh_instance_of_either_format() {
     let input = drums(2, RATE / 2);
     for format in formats() {

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use lapstrake::bank::{self, Analyser};
+use lapstrake::settings::choices::PathChoice;
 use lapstrake::settings::{Settings, params};
 
 use crate::audio::{self, Format, Metadata, Writer};
@@ -41,7 +42,7 @@ pub struct SynthesiseArgs {
 fn bank_settings(args: &SettingsArgs) -> Result<Settings> {
     let mut all = args.preset()?;
     let given = args.apply(&mut all)?;
-    all.set_text(params::PATH.id(), "bank")?;
+    all.choose(params::PATH, PathChoice::Bank);
     let mut own = all.bank_alone();
     own.set_nearest(params::QUALITY, params::QUALITY.default_value());
     own.set_nearest(params::SWITCHING, own.get(params::SWITCHING).min(1.0));

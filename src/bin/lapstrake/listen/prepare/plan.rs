@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
+use lapstrake::settings::choices::DynamicsMode;
 use lapstrake::settings::{Param, Preset, Settings, params};
 use serde::Serialize;
 
@@ -57,7 +58,7 @@ pub fn conditions(args: &Args) -> Result<Vec<Condition>> {
         if let Some(twin) = conditions[..index].iter().find(|other| other.settings == *settings) {
             console::warn(format!("`{id}` has the same settings as `{}`", twin.id));
         }
-        let ducks = settings.choice(params::DYNAMICS_MODE) == "sidechain";
+        let ducks = settings.is(params::DYNAMICS_MODE, DynamicsMode::Sidechain);
         if ducks && settings.is_on(params::DYNAMICS_ENABLED) {
             console::warn(format!("`{id}` follows a sidechain, which is silent here"));
         }

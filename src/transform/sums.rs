@@ -1,7 +1,7 @@
-//! Sums that vectorise, and the macro for other loops.
+//! Sums that vectorise.
 
 use super::Sample;
-pub(crate) use crate::simd::*;
+use crate::simd::vectorised;
 
 /// Sums are kept in this many separate parts, which lets them vectorise.
 pub(crate) const LANES: usize = 8;

@@ -1,6 +1,7 @@
-//! Which settings a bank takes, and why it ignores the others.
+//! From the settings to a bank, and why it ignores those that it does not take.
 
-use super::{Param, Path, RateScale, Settings, params};
+use super::choices::{PathChoice, QmfPrototype, WindowChoice};
+use super::{Param, RateScale, Settings, params};
 use crate::bank::{BankConfig, BankKind, BankOption};
 use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
@@ -34,17 +35,19 @@ impl Settings {
         let short = BankConfig::short_bands_within(named, self.get(params::SHORT_SIZE) as usize);
         let short = BankConfig::short_bands_within(bands, scale.short_size(short));
         let kbd = Window::Kbd { alpha: self.get(params::KBD_ALPHA).into() };
-        let (window, alternate) = match self.choice(params::WINDOW) {
-            "kbd" => (kbd, None),
-            "vorbis" => (Window::Vorbis, None),
-            "low-overlap" => (Window::LowOverlap { overlap: short }, None),
-            "landau" => (Window::Landau { beta: 3.0 }, None),
-            "biorthogonal" if kind != BankKind::IntMdct => {
+        let (window, alternate) = match self.chosen(params::WINDOW) {
+            WindowChoice::Kbd => (kbd, None),
+            WindowChoice::Vorbis => (Window::Vorbis, None),
+            WindowChoice::LowOverlap => (Window::LowOverlap { overlap: short }, None),
+            WindowChoice::Landau => (Window::Landau { beta: 3.0 }, None),
+            WindowChoice::Biorthogonal if kind != BankKind::IntMdct => {
                 (Window::Biorthogonal { alpha: 0.85, beta: 0.0 }, None)
             }
-            "sine-kbd" => (Window::Sine, Some(kbd)),
-            "sine-low" => (Window::Sine, Some(Window::LowOverlap { overlap: bands / 8 * 2 })),
-            _ => (Window::Sine, None),
+            WindowChoice::SineKbd => (Window::Sine, Some(kbd)),
+            WindowChoice::SineLow => {
+                (Window::Sine, Some(Window::LowOverlap { overlap: bands / 8 * 2 }))
+            }
+            WindowChoice::Sine | WindowChoice::Biorthogonal => (Window::Sine, None),
         };
         let mut config = BankConfig::new(kind)
             .with_bands(bands)
@@ -55,10 +58,10 @@ impl Settings {
             } else {
                 Rounding::Nearest
             })
-            .with_prototype(match self.choice(params::QMF_PROTOTYPE) {
-                "sbr" => Prototype::Sbr,
-                "sbr-steep" => Prototype::SbrSteep,
-                _ => Prototype::Deep,
+            .with_prototype(match self.chosen(params::QMF_PROTOTYPE) {
+                QmfPrototype::Sbr => Prototype::Sbr,
+                QmfPrototype::SbrSteep => Prototype::SbrSteep,
+                QmfPrototype::Deep => Prototype::Deep,
             });
         if let Some(alternate) = alternate {
             config = config.with_alternate_window(alternate);
@@ -74,32 +77,23 @@ impl Settings {
     pub fn bank_alone(&self) -> Self {
         use params::*;
         let mut bank = Self::default();
-        bank.set_nearest(PATH, PATH.parse("bank").expect("a choice of the table"));
+        bank.choose(PATH, PathChoice::Bank);
         let sizes = [BANK, SIZE, SIZE_FOLLOWS_RATE, QMF_BANDS, SWITCHING, SHORT_SIZE, SENSITIVITY];
         let shapes = [WINDOW, KBD_ALPHA, QUALITY, ELT_OVERLAP, QMF_PROTOTYPE, INT_SHAPING];
         sizes.into_iter().chain(shapes).for_each(|param| bank.set_nearest(param, self.get(param)));
         bank
     }
 
-    fn has_window(&self, names: &[&str]) -> bool {
-        self.bank_kind().takes(BankOption::Window) && names.contains(&self.choice(params::WINDOW))
+    fn has_window(&self, windows: &[WindowChoice]) -> bool {
+        self.bank_kind().takes(BankOption::Window) && windows.contains(&self.chosen(params::WINDOW))
     }
 
     fn shortens_slopes(&self) -> bool {
-        self.has_window(&["sine-low"])
+        self.has_window(&[WindowChoice::SineLow])
     }
 
-    /// Why a parameter has no effect as the others stand, in one sentence; `None` if it has one.
-    ///
-    /// That its own effect is off is not counted as a reason.
-    pub fn unused_because(&self, param: Param) -> Option<&'static str> {
-        self.bank_ignores(param)
-            .or_else(|| self.path_ignores(param))
-            .or_else(|| self.effect_ignores(param))
-            .or_else(|| self.node_ignores(param))
-    }
-
-    fn bank_ignores(&self, param: Param) -> Option<&'static str> {
+    /// Why the bank has no use for a parameter.
+    pub(crate) fn bank_ignores(&self, param: Param) -> Option<&'static str> {
         use params::*;
         let kind = self.bank_kind();
         let switches = kind.can_switch() && self.is_on(SWITCHING) && !self.shortens_slopes();
@@ -120,14 +114,18 @@ impl Settings {
             SHORT_SIZE if !kind.takes(BankOption::Window) => {
                 "This bank's codec fixes its short size."
             }
-            SHORT_SIZE if !switches && !self.has_window(&["low-overlap"]) => "Switching is off.",
+            SHORT_SIZE if !switches && !self.has_window(&[WindowChoice::LowOverlap]) => {
+                "Switching is off."
+            }
             SENSITIVITY if !switches && !self.shortens_slopes() && kind != BankKind::Eac3 => {
                 "Switching is off."
             }
             WINDOW | KBD_ALPHA if !kind.takes(BankOption::Window) => {
                 "This bank has a window of its own."
             }
-            KBD_ALPHA if !self.has_window(&["kbd", "sine-kbd"]) => "The window is not KBD.",
+            KBD_ALPHA if !self.has_window(&[WindowChoice::Kbd, WindowChoice::SineKbd]) => {
+                "The window is not KBD."
+            }
             QUALITY if kind != BankKind::Mclt => "Only the MCLT has a higher overlap.",
             ELT_OVERLAP if kind != BankKind::Elt => "The bank is not the ELT.",
             QMF_PROTOTYPE if !kind.takes(BankOption::Prototype) => {
@@ -136,48 +134,5 @@ impl Settings {
             INT_SHAPING if kind != BankKind::IntMdct => "Only the integer MDCT rounds.",
             _ => return None,
         })
-    }
-
-    fn path_ignores(&self, param: Param) -> Option<&'static str> {
-        use params::*;
-        let effect = |param: Param| param.id().split_once('.').map(|(effect, _)| effect);
-        let needs_synthesis = || {
-            param == SEED || NEED_SYNTHESIS.iter().any(|&switch| effect(switch) == effect(param))
-        };
-        Some(match param {
-            QUALITY | INT_SHAPING if !self.uses_synthesis() => {
-                "It shapes the bank's synthesis, which this path is not using."
-            }
-            _ if self.path() == Path::Live && needs_synthesis() => {
-                "Freeze, shift and codec need the bank's latency, so the live path cannot run them."
-            }
-            _ => return None,
-        })
-    }
-
-    fn effect_ignores(&self, param: Param) -> Option<&'static str> {
-        use params::*;
-        let adaptive = self.choice(DYNAMICS_MODE) == "adaptive";
-        Some(match param {
-            DYNAMICS_THRESHOLD if adaptive => "In adaptive mode the threshold follows the signal.",
-            DYNAMICS_MARGIN if !adaptive => "Only adaptive mode has a margin.",
-            DYNAMICS_UPWARD_RANGE if self.get(DYNAMICS_UPWARD_RATIO) == 1.0 => {
-                "The upward ratio is 1."
-            }
-            CODEC_CROSSOVER if !self.is_on(CODEC_REPLICATION) => "Replication is off.",
-            CODEC_CONCEALMENT if !self.is_on(CODEC_LOSS) => "No packets are lost.",
-            _ => return None,
-        })
-    }
-
-    fn node_ignores(&self, param: Param) -> Option<&'static str> {
-        let node = params::curve_nodes()
-            .iter()
-            .find(|node| node.gain == param || node.slope == Some(param))?;
-        match (self.choice(node.shape).ends_with("cut"), node.gain == param) {
-            (true, true) => Some("A cut has a slope and no gain."),
-            (false, false) => Some("Only a cut has a slope."),
-            _ => None,
-        }
     }
 }

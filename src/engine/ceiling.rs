@@ -1,17 +1,17 @@
 //! Keeps the effects from making anything far louder than full scale.
 
-use super::math::approach;
 use crate::bank::Frame;
-use crate::transform::simd::energy;
+use crate::effect::math::approach;
+use crate::transform::sums::energy;
 
 /// +12 dB over a full-scale sine.
 const CEILING_POWER: f32 = 16.0;
 /// Input that is over the ceiling already may still gain 6 dB, as real parts alone swing that much.
 const HOT_INPUT_RATIO: f32 = 4.0;
-pub(crate) const RELEASE_SECONDS: f32 = 0.03;
+pub(super) const RELEASE_SECONDS: f32 = 0.03;
 
 /// The most power that the effects may make of this much.
-pub(crate) fn allowed_power(input: f32) -> f32 {
+pub(super) fn allowed_power(input: f32) -> f32 {
     CEILING_POWER.max(HOT_INPUT_RATIO * input)
 }
 

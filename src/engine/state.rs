@@ -1,21 +1,21 @@
 //! What all the banks and filters of an engine use in turn, and how they hand a frame to the effects.
 
-use super::structure::{Stereo, Structure};
+use super::chain::{Chain, ChainScratch, Part, Run};
+use super::rack::Rack;
+use super::structure::Structure;
 use super::tap::Tap;
-use crate::bank::{Frame, Wiring};
-use crate::effect::{Chain, Context, Learner, Oscillator, Part, Scratch};
-use crate::settings::{Settings, params};
+use crate::bank::{Demands, Frame, Wiring};
+use crate::effect::{Change, Context};
+use crate::settings::Settings;
+use crate::settings::choices::Stereo;
 
-#[derive(Debug)]
-pub(super) struct Common {
+pub(super) struct EngineState {
     pub sample_rate: f32,
     pub channels: usize,
     pub settings: Settings,
     pub revision: u64,
-    pub profile_version: u64,
-    pub oscillator: Oscillator,
-    pub scratch: Scratch,
-    pub learner: Learner,
+    pub rack: Rack,
+    pub scratch: ChainScratch,
     pub tap: Tap,
 }
 
@@ -24,13 +24,13 @@ pub(super) struct Common {
 pub(super) enum Reporting {
     Nothing,
     Blocks,
-    /// Its blocks and the effects' curves. It also teaches the noise profile.
+    /// Its blocks and the effects' curves. It is also the one that effects listen to.
     Everything,
 }
 
-impl Common {
+impl EngineState {
     /// The sidechain's rows in the delay line, which follow the channels.
-    pub fn keys(&self) -> usize {
+    pub fn sidechain_rows(&self) -> usize {
         self.channels.min(2)
     }
 
@@ -39,7 +39,7 @@ impl Common {
         Wiring {
             sample_rate: self.sample_rate,
             channels: self.channels,
-            keys: if structure.keyed { self.keys() } else { 0 },
+            sidechain_rows: if structure.has_sidechain { self.sidechain_rows() } else { 0 },
             start,
             power_gain: structure.stereo.power_gain(),
             ..Wiring::default()
@@ -49,11 +49,26 @@ impl Common {
     /// The wiring that takes the most memory.
     pub fn widest_wiring(&self) -> Wiring {
         let Self { sample_rate, channels, .. } = *self;
-        Wiring { sample_rate, channels, keys: self.keys(), ..Wiring::default() }
+        Wiring { sample_rate, channels, sidechain_rows: self.sidechain_rows(), ..Wiring::default() }
     }
 
-    pub fn learns(&self, reporting: Reporting) -> bool {
-        reporting == Reporting::Everything && self.settings.is_on(params::DENOISE_LEARN)
+    /// Tells the effects of a change at `position`.
+    pub fn announce(&mut self, position: i64, jumps: bool) {
+        self.revision += 1;
+        self.rack.follow(&Change {
+            settings: &self.settings,
+            sample_rate: self.sample_rate,
+            position,
+            jumps,
+        });
+    }
+
+    pub fn prepare(&mut self, chain: &mut Chain, part: Part) -> Demands {
+        chain.prepare(&mut self.rack, &self.settings, part)
+    }
+
+    pub fn listens(&self, reporting: Reporting) -> bool {
+        reporting == Reporting::Everything && self.rack.listens()
     }
 
     pub fn shows(&self, reporting: Reporting) -> bool {
@@ -64,15 +79,15 @@ impl Common {
     pub fn narrow(frame: &mut Frame<'_>, stereo: Stereo) {
         if stereo.channels(frame.channels) < frame.channels {
             frame.channels = 1;
-            frame.keys.end = frame.keys.end.min(frame.keys.start + 1);
+            frame.sidechain_rows.end = frame.sidechain_rows.end.min(frame.sidechain_rows.start + 1);
         }
     }
 
-    /// Turns a frame of a bank that only measures, whose rows are all keys, into one that collects
+    /// Turns a frame of a bank that only measures, whose rows all count as sidechain, into one that collects
     /// the effects' gains.
     pub fn adapt_for_gains(&self, frame: &mut Frame<'_>, structure: &Structure, short: bool) {
         (frame.channels, frame.block.short) = (self.channels, short);
-        frame.keys = self.channels..frame.keys.end.max(self.channels);
+        frame.sidechain_rows = self.channels..frame.sidechain_rows.end.max(self.channels);
         Self::narrow(frame, structure.stereo);
         frame.collect_gains();
     }
@@ -87,8 +102,8 @@ impl Common {
     ) {
         // The filters in front of a bank have seen the sound first.
         let leads = part != Part::Synthesis;
-        if leads && self.learns(reporting) {
-            self.learner.observe(frame, structure.stereo == Stereo::MidSide);
+        if leads && self.listens(reporting) {
+            self.rack.listen(frame, chain.layout);
         }
         let report = match reporting == Reporting::Everything && self.tap.is_active() {
             true if leads => self.tap.curves_if_due(frame),
@@ -96,17 +111,21 @@ impl Common {
             false => None,
         };
         let sends = leads && report.is_some();
-        let mut context = Context {
+        let position = frame.now + structure.bank_delay() as i64;
+        let context = Context {
             settings: &self.settings,
             revision: self.revision,
-            profile_version: self.profile_version,
-            adaptive: structure.adaptive,
-            oscillator: &self.oscillator,
-            padding: structure.bank_delay(),
-            scratch: &mut self.scratch,
+            mode: 0,
+            position,
             report,
         };
-        chain.process(part, frame, &mut context);
+        let run = Run {
+            rack: &mut self.rack,
+            modes: &structure.modes,
+            scratch: &mut self.scratch,
+            context,
+        };
+        chain.process(part, frame, run);
         if sends {
             self.tap.send_curves(structure.synthesises && part == Part::Following);
         }

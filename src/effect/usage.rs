@@ -1,0 +1,29 @@
+//! Why a parameter does nothing, by the bank, the path or its own effect.
+
+use super::{Role, built_in};
+use crate::settings::{Param, Path, Settings, params};
+
+impl Settings {
+    /// Why a parameter has no effect as the others stand, in one sentence; `None` if it has one.
+    ///
+    /// That its own effect is off is not counted as a reason.
+    pub fn unused_because(&self, param: Param) -> Option<&'static str> {
+        let owner = built_in().iter().find(|effect| effect.owns(param));
+        let needs_synthesis =
+            param == params::SEED || owner.is_some_and(|effect| effect.role == Role::Synthesis);
+        self.bank_ignores(param).or_else(|| match param {
+            params::QUALITY | params::INT_SHAPING if !self.uses_synthesis() => {
+                Some("It shapes the bank's synthesis, which this path is not using.")
+            }
+            _ if needs_synthesis && self.path() == Path::Live => {
+                Some("Freeze, shift and codec need the bank's latency, so the live path cannot run them.")
+            }
+            _ => (owner?.ignores)(self, param),
+        })
+    }
+
+    fn uses_synthesis(&self) -> bool {
+        let mut needing = built_in().iter().filter(|effect| effect.role == Role::Synthesis);
+        self.path().synthesises(needing.any(|effect| self.is_on(effect.switch)))
+    }
+}

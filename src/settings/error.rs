@@ -1,0 +1,66 @@
+//! What the settings refuse.
+
+use super::{Param, params};
+
+/// Why a setting was refused.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SettingError {
+    /// No parameter has this id.
+    #[error("unknown parameter `{id}`; {}", unknown_id_hint(*suggestion))]
+    #[non_exhaustive]
+    UnknownId {
+        /// The id as given.
+        id: String,
+        /// The nearest id, if one is close.
+        suggestion: Option<Param>,
+    },
+    /// The text is no value of this parameter.
+    #[error("`{text}` is no value for `{}`; allowed: {}", param.id(), param.allowed())]
+    #[non_exhaustive]
+    Unreadable {
+        /// The parameter.
+        param: Param,
+        /// The text as given.
+        text: String,
+    },
+    /// A comma could mark either decimals or thousands.
+    #[error("`{text}` for `{}` could mean two numbers; use a decimal point and no thousands mark", param.id())]
+    #[non_exhaustive]
+    Ambiguous {
+        /// The parameter.
+        param: Param,
+        /// The text as given.
+        text: String,
+    },
+    /// The number lies outside the parameter's range.
+    #[error("{value} is out of range for `{}`; allowed: {}", param.id(), param.allowed())]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The parameter.
+        param: Param,
+        /// The number as given.
+        value: f32,
+    },
+    /// A noise profile has the wrong number of points, or one that is not finite.
+    #[error("a noise profile is {} finite numbers", super::NoiseProfile::POINTS)]
+    NoiseProfile,
+    /// A noise profile's channels are not as they are stored.
+    #[error(
+        "a noise profile has `points`, and either 2 to 16 `channels` or 2 in `mid_side`, each {} whole numbers from -128 to 127",
+        super::NoiseProfile::POINTS
+    )]
+    NoiseChannels,
+}
+
+fn unknown_id_hint(suggestion: Option<Param>) -> String {
+    match suggestion {
+        Some(param) => format!("did you mean `{}`?", param.id()),
+        None => {
+            let plain = Param::all().map(Param::id).filter(|id| !id.contains('.'));
+            let effects = params::EFFECTS.iter().map(|param| param.id().replace("enabled", "*"));
+            let ids: Vec<_> = plain.map(str::to_owned).chain(effects).collect();
+            format!("allowed: {}", ids.join(", "))
+        }
+    }
+}
