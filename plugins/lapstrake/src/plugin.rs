@@ -14,7 +14,7 @@ use crate::{Shared, editor, patched, state};
 pub struct Lapstrake {
     shared: Arc<Shared>,
     /// Kept while inactive, because hosts reactivate after each change of latency.
-    processor: Option<Processor>,
+    processor: Option<Box<Processor>>,
     /// The latency that the host was last told, or asked to restart for.
     announced_latency: u32,
 }

@@ -1,7 +1,8 @@
 //! The audio thread's side of an instance: it feeds the engine from the host's parameters.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
+use std::thread;
 
 use lapstrake::engine::Engine;
 use lapstrake::listening::{ComparisonError, Player};
@@ -10,6 +11,8 @@ use lapstrake::settings::Settings;
 use crate::Shared;
 use crate::params::Follower;
 use crate::profile::Edition;
+
+const BUILDING_STACK: usize = 4 << 20;
 
 /// The nearest rate that the engine takes. To refuse the others would take the plugin out of a
 /// chain that the host oversamples.
@@ -34,13 +37,34 @@ pub(crate) struct Processor {
 }
 
 impl Processor {
-    pub fn new(shared: Arc<Shared>, rate: f32, channels: usize) -> Result<Self, ComparisonError> {
+    /// It is built on a thread of its own, and boxed: Ardour activates a plugin on its audio thread,
+    /// whose 512 KiB of stack are too few.
+    pub fn new(
+        shared: Arc<Shared>,
+        rate: f32,
+        channels: usize,
+    ) -> Result<Box<Self>, ComparisonError> {
+        let build = || Self::build(shared.clone(), rate, channels);
+        thread::scope(|scope| {
+            match thread::Builder::new().stack_size(BUILDING_STACK).spawn_scoped(scope, build) {
+                Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
+                Err(_) => build(),
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn build(
+        shared: Arc<Shared>,
+        rate: f32,
+        channels: usize,
+    ) -> Result<Box<Self>, ComparisonError> {
         let Edition { number, profile } = shared.profile.current();
         let mut settings = shared.settings();
         settings.set_noise_profile(profile);
         let mut engine = Engine::new(rate, channels, &settings)?;
         engine.set_monitor(shared.monitor.clone());
-        Ok(Self {
+        Ok(Box::new(Self {
             is_bouncing: false,
             has_learned: false,
             player: shared.comparison.player(rate, channels)?,
@@ -51,7 +75,7 @@ impl Processor {
             follower: Follower::default(),
             profile_number: number,
             failed: false,
-        })
+        }))
     }
 
     /// Whether it can serve another activation.
@@ -132,7 +156,7 @@ mod tests {
 
     use super::*;
 
-    fn mono() -> (Arc<Shared>, Processor) {
+    fn mono() -> (Arc<Shared>, Box<Processor>) {
         let shared = Arc::<Shared>::default();
         (shared.clone(), Processor::new(shared, 48_000.0, 1).unwrap())
     }
@@ -166,6 +190,18 @@ mod tests {
         shared.comparison.stop();
         assert!((peak(&mut processor) - 1.0).abs() < 1e-3);
         assert_eq!(processor.latency(), own_latency);
+    }
+
+    #[test]
+    fn it_starts_and_runs_on_a_small_stack() {
+        let shared = Arc::<Shared>::default();
+        let work = move || {
+            let mut processor = Processor::new(shared, 48_000.0, 1).unwrap();
+            processor.reset();
+            peak(&mut processor)
+        };
+        let thread = thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap();
+        assert!((thread.join().unwrap() - 1.0).abs() < 1e-3);
     }
 
     #[test]
