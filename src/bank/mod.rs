@@ -22,6 +22,7 @@ mod frame;
 mod grid;
 mod joined;
 mod kind;
+mod outline;
 mod qmf;
 mod shape;
 mod synthesiser;

@@ -26,6 +26,7 @@ pub mod measure;
 mod mixer;
 mod monitor;
 mod offline;
+mod outline;
 mod pipeline;
 mod processor;
 mod rack;

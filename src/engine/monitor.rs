@@ -51,6 +51,8 @@ pub struct BlockReport {
     pub bands: usize,
     /// The length of the window's slope, centred on the left boundary and on the right one.
     pub overlaps: [usize; 2],
+    /// Whether each of those slopes has the bank's alternate window.
+    pub alternate: [bool; 2],
     /// Whether it is a short block.
     pub short: bool,
     /// The position of an attack that the detector has just marked, which may lie ahead of it.

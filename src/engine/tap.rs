@@ -63,6 +63,7 @@ impl Tap {
             length: block.length,
             bands: block.length,
             overlaps: block.overlaps,
+            alternate: block.alternate,
             short: block.short,
             attack: frame.attack,
             span_hz: match focus {

@@ -8,6 +8,7 @@ mod direct;
 mod effects;
 mod engine;
 mod integer;
+mod outlines;
 mod own_effects;
 mod paths;
 mod pre_echo;

@@ -35,6 +35,7 @@ impl Tiling {
                 length,
                 bands: length,
                 overlaps: [overlap(was_short), overlap(next_is_short)],
+                alternate: [false; 2],
                 short: is_short,
                 attack: attack.filter(|_| index == 0),
                 span_hz: [0.0, sample_rate / 2.0],
