@@ -12,6 +12,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod auto_gain;
 mod builder;
 mod ceiling;
 mod chain;
@@ -31,7 +32,10 @@ mod pipeline;
 mod processor;
 mod rack;
 mod response;
+mod smoother;
+mod solo;
 mod state;
+mod state_variable;
 mod structure;
 mod tap;
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use super::auto_gain::AutoGain;
 use super::chain::ChainScratch;
 use super::delay_line::DelayLine;
 use super::input::Input;
@@ -10,6 +11,7 @@ use super::limits::Limits;
 use super::mixer::Mixer;
 use super::pipeline::{Pipeline, Pool};
 use super::rack::{MAX_EFFECTS, Rack};
+use super::solo::Solo;
 use super::state::EngineState;
 use super::structure::{Mixing, Structure};
 use super::tap::Tap;
@@ -18,7 +20,7 @@ use crate::effect::{Denoise, Effect, Hosted, ease};
 use crate::settings::{NoiseProfile, Settings};
 
 pub(super) const RATES: RangeInclusive<f32> = 8_000.0..=384_000.0;
-const MAX_CHANNELS: usize = 16;
+pub(super) const MAX_CHANNELS: usize = 16;
 const CROSSFADE_SECONDS: f32 = 0.03;
 /// A new pipeline runs unheard for this long past its latency, for its envelopes to settle. It is
 /// also restarted no more often than this while a setting keeps moving.
@@ -62,6 +64,8 @@ pub struct Engine {
     handover: Option<Handover>,
     /// For a pipeline that has mixed its gains, and for one that has not.
     mixers: [Mixer; 2],
+    auto_gain: Box<AutoGain>,
+    solo: Box<Solo>,
     /// The input samples since the last reset.
     position: i64,
 }
@@ -132,6 +136,8 @@ impl Engine {
             wanted,
             handover: None,
             mixers: [false, true].map(|blends| Mixer::new(settings, sample_rate, blends)),
+            auto_gain: Box::new(AutoGain::new(settings, sample_rate)),
+            solo: Box::new(Solo::new(settings, sample_rate)),
             position: 0,
             state,
         };
@@ -145,10 +151,14 @@ impl Engine {
     /// Until the first sound after a reset, everything applies at once.
     pub fn set_settings(&mut self, settings: &Settings) {
         let own = &mut self.state.settings;
-        if settings.noise_profile() != own.noise_profile() {
-            own.clone_from(settings);
-        } else if settings.has_same_values(own) {
+        let has_new_profile = settings.noise_profile() != own.noise_profile();
+        if !has_new_profile && settings.has_same_values(own) {
             return;
+        }
+        self.auto_gain.follow([own, settings], self.position, self.wanted.latency);
+        self.solo.follow(settings);
+        if has_new_profile {
+            own.clone_from(settings);
         } else {
             own.copy_values(settings);
         }
@@ -184,6 +194,8 @@ impl Engine {
         let state = &mut self.state;
         self.mixers =
             [false, true].map(|blends| Mixer::new(&state.settings, state.sample_rate, blends));
+        *self.auto_gain = AutoGain::new(&state.settings, state.sample_rate);
+        *self.solo = Solo::new(&state.settings, state.sample_rate);
         self.handover = None;
         if restarts {
             self.pipelines[0].start(self.wanted, state, &mut self.pool, self.position);
@@ -215,7 +227,7 @@ impl Engine {
         Some(
             ringing(&self.wanted)
                 .max(ringing(&self.pipelines[0].structure))
-                .saturating_add(self.samples(seconds)),
+                .saturating_add(self.samples(seconds + Solo::tail(&self.state.settings))),
         )
     }
 
@@ -253,6 +265,7 @@ impl Engine {
                 let len = len.min(samples.len());
                 self.give_output(channel, &mut samples[..len]);
             }
+            self.finish_output(audio, done, len);
             self.show(audio, done, len);
             self.advance(len);
             done += len;
@@ -348,6 +361,14 @@ impl Engine {
                     * (incoming - *output);
             }
         }
+    }
+
+    fn finish_output(&mut self, audio: &mut [&mut [f32]], done: usize, len: usize) {
+        let channels = audio.len().min(self.state.channels);
+        let (audio, latency) = (&mut audio[..channels], self.pipelines[0].structure.latency);
+        let dry = |channel| self.input.read(channel, latency, len);
+        self.auto_gain.process(audio, (done..done + len, self.position), dry);
+        self.solo.process(audio, done..done + len);
     }
 
     fn show(&mut self, audio: &[&mut [f32]], done: usize, len: usize) {

@@ -24,7 +24,7 @@ pub struct Player {
     /// What is heard now; `None` is the live engine.
     side: Option<Side>,
     fade: Fade,
-    bypassed: bool,
+    overruled: bool,
     restart_due: bool,
     /// Whether nothing has been played since the last reset, so that a change needs no fade.
     fresh: bool,
@@ -39,7 +39,7 @@ impl Player {
             order: Order::default(),
             side: None,
             fade: Fade::new(sample_rate),
-            bypassed: false,
+            overruled: false,
             restart_due: false,
             fresh: true,
         }
@@ -49,17 +49,18 @@ impl Player {
     /// every block.
     ///
     /// During a comparison, `engine` is padded to the latency that A and B share, so
-    /// [`Engine::latency`] stays the one to report. Its `bypass` wins over the comparison.
+    /// [`Engine::latency`] stays the one to report. Its `bypass` and its `solo` win over the
+    /// comparison.
     pub fn set_settings(&mut self, engine: &mut Engine, settings: &Settings) {
         let measurement = self.order.measurement;
         if let Some(order) = self.link.order.pop() {
             self.accept(order);
         }
-        let bypassed = settings.is_on(params::BYPASS);
-        if bypassed != self.bypassed && self.order.side.is_some() {
+        let overruled = settings.is_on(params::BYPASS) || settings.is_on(params::SOLO);
+        if overruled != self.overruled && self.order.side.is_some() {
             self.fade.close();
         }
-        self.bypassed = bypassed;
+        self.overruled = overruled;
 
         let live_latency = engine::latency(settings, self.sample_rate);
         self.link.live_latency.store(live_latency, Relaxed);
@@ -135,7 +136,7 @@ impl Player {
 
     /// Changes what is heard, in the silence between two fades.
     fn switch(&mut self) {
-        self.side = self.order.side.filter(|_| !self.bypassed);
+        self.side = self.order.side.filter(|_| !self.overruled);
         if std::mem::take(&mut self.restart_due)
             && let Some(pair) = &mut self.pair
         {

@@ -222,6 +222,14 @@ table! {
         "Count the bits that a stream spends on headers and step sizes.";
     CODEC_AUTO_BANDWIDTH = "codec.auto_bandwidth", "Codec Auto Bandwidth", Toggle, None, 1.0,
         "Code no higher than real encoders do at this bitrate.";
+    AUTO_GAIN = "auto_gain", "Auto Gain", Toggle, None, 0.0,
+        "Keep the output as loud as the input, before the output gain.";
+    SOLO = "solo", "Solo", Toggle, None, 0.0,
+        "Hear only one band of the output.";
+    SOLO_FREQ = "solo_freq", "Solo Frequency", log(10.0, 24000.0), Hertz, 1000.0,
+        "The centre of that band.";
+    SOLO_Q = "solo_q", "Solo Q", log(0.1, 40.0), None, 2.0,
+        "That band's centre over its width.";
 }
 
 /// What version 1 of the stored formats means by the parameters that it did not have, where that is

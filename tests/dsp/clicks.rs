@@ -49,7 +49,11 @@ fn stage_for(bank: &str, param: Param) -> Settings {
     let node = node
         .map(|node| format!("{node}.freq=400 {node}.gain=9 {node}.shape={shape}"))
         .unwrap_or_default();
-    settings(&format!("{bank} {busy} {node}"))
+    let output = match param {
+        params::SOLO_FREQ | params::SOLO_Q => "solo=on solo_freq=400",
+        _ => "",
+    };
+    settings(&format!("{bank} {busy} {node} {output}"))
 }
 
 #[test]
@@ -130,7 +134,20 @@ fn nor_in_the_live_path() {
 
 #[test]
 fn nor_does_jumping_at_random_every_few_milliseconds() {
-    let gains = ["denoise", "gate", "dynamics", "curve", "mix", "output_gain", "delta", "bypass"];
+    let gains = [
+        "denoise",
+        "gate",
+        "dynamics",
+        "curve",
+        "mix",
+        "output_gain",
+        "delta",
+        "bypass",
+        "auto_gain",
+        "solo",
+        "solo_freq",
+        "solo_q",
+    ];
     let is_gain = |param: &Param| {
         gains.contains(&param.id().split('.').next().unwrap()) && is_distinct(param)
     };

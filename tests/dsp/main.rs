@@ -1,5 +1,6 @@
 //! The transforms, banks, effects and engine, tested from outside.
 
+mod auto_gain;
 mod bank_contract;
 mod bank_halves;
 mod bank_options;
@@ -15,6 +16,7 @@ mod pre_echo;
 mod rates;
 mod settings;
 mod signals;
+mod solo;
 mod support;
 mod switching;
 mod transforms;
