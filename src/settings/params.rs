@@ -175,7 +175,7 @@ table! {
     DYNAMICS_MAKEUP = "dynamics.makeup", "Dynamics Makeup", linear(-24.0, 24.0), Decibels, 0.0,
         "Gain after compression.";
 
-    CURVE_ENABLED = "curve.enabled", "Curve", Toggle, None, 0.0,
+    CURVE_ENABLED = "curve.enabled", "EQ", Toggle, None, 0.0,
         "An equaliser of sixteen nodes.";
 
     FREEZE_ENABLED = "freeze.enabled", "Freeze", Toggle, None, 0.0,
@@ -301,7 +301,7 @@ macro_rules! node_rows {
 
 macro_rules! slope_rows {
     ($($n:literal),*) => {
-        &[$(row!(concat!("curve.", $n, ".slope"), concat!("Curve ", $n, " Slope"), log(6.0, 192.0), DecibelsPerOctave,
+        &[$(row!(concat!("curve.", $n, ".slope"), concat!("EQ ", $n, " Slope"), log(6.0, 192.0), DecibelsPerOctave,
             24.0, "The steepness of a cut.")),*]
     };
 }
@@ -316,9 +316,9 @@ macro_rules! bypass_rows {
 macro_rules! filter_rows {
     ($($n:literal),*) => {
         &[$(
-            row!(concat!("curve.", $n, ".band"), concat!("Curve ", $n, " Band"), Choice(Band::IDS), None, 0.0,
+            row!(concat!("curve.", $n, ".band"), concat!("EQ ", $n, " Band"), Choice(Band::IDS), None, 0.0,
                 "A notch or a band-pass, in place of the node's shape."),
-            row!(concat!("curve.", $n, ".channel"), concat!("Curve ", $n, " Channel"), Choice(Placement::IDS), None, 0.0,
+            row!(concat!("curve.", $n, ".channel"), concat!("EQ ", $n, " Channel"), Choice(Placement::IDS), None, 0.0,
                 "The part of a stereo pair that the node acts on."),
         )*]
     };
@@ -327,16 +327,16 @@ macro_rules! filter_rows {
 /// The whole table, in order.
 const PARTS: &[&[Row]] = &[
     SINGLES,
-    node_rows!("curve", "Curve", Shape::IDS,
+    node_rows!("curve", "EQ", Shape::IDS,
         [1: 60.0, 2: 150.0, 3: 350.0, 4: 750.0, 5: 1500.0, 6: 3000.0, 7: 6000.0, 8: 12000.0]),
     slope_rows!(1, 2, 3, 4, 5, 6, 7, 8),
     node_rows!("gate", "Gate", THRESHOLD_SHAPES, [1: 100.0, 2: 500.0, 3: 2500.0, 4: 8000.0]),
     node_rows!("dynamics", "Dynamics", THRESHOLD_SHAPES, [1: 100.0, 2: 500.0, 3: 2500.0, 4: 8000.0]),
-    node_rows!("curve", "Curve", Shape::IDS,
+    node_rows!("curve", "EQ", Shape::IDS,
         [9: 35.0, 10: 95.0, 11: 230.0, 12: 510.0, 13: 1050.0, 14: 2100.0, 15: 4200.0, 16: 8500.0]),
     slope_rows!(9, 10, 11, 12, 13, 14, 15, 16),
     filter_rows!(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16),
-    bypass_rows!("curve", "Curve", [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]),
+    bypass_rows!("curve", "EQ", [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]),
     bypass_rows!("gate", "Gate", [1, 2, 3, 4]),
     bypass_rows!("dynamics", "Dynamics", [1, 2, 3, 4]),
     ADDED,

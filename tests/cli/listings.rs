@@ -78,7 +78,7 @@ fn params_lists_the_table() {
             .all(|param| text.lines().any(|line| line.starts_with(&format!("{} ", param.id()))))
     );
     let expected = json!({
-        "id": "curve.1.q", "name": "Curve 1 Q", "type": "number", "unit": "", "default": 0.707,
+        "id": "curve.1.q", "name": "EQ 1 Q", "type": "number", "unit": "", "default": 0.707,
         "min": 0.1, "max": 40.0, "help": params::curve_nodes()[0].q.help(),
     });
     assert_eq!(*row(&rows, "curve.1.q"), expected);

@@ -7,9 +7,15 @@ use crate::project::{self, Project, cargo};
 /// A CC0 tabla loop from Debian's `sonic-pi-samples`.
 const RECORDING: &str = "/usr/share/sonic-pi/samples/loop_tabla.flac";
 const PICTURE: &str = "docs/editor.png";
-const STEPS: &str = "scale:2 dynamics.enabled=on dynamics.threshold=-54 dynamics.tilt=-2.5 \
-    dynamics.ratio=2.5 dynamics.1.freq=120 dynamics.1.gain=16 dynamics.3.freq=2.4k \
-    dynamics.3.gain=-7 dynamics.3.q=1.2 play:2.1";
+const STEPS: [&str; 7] = [
+    "scale:2",
+    "click:Job: Tame resonances",
+    "drag:Dynamics Depth,0,-26",
+    "drag:Dynamics node 3,-88,-48",
+    "click:Spectrum",
+    "leave",
+    "play:2.1",
+];
 
 pub fn run(recording: Option<&String>) -> Result<()> {
     // Before the working directory becomes the checkout.
@@ -22,7 +28,7 @@ pub fn run(recording: Option<&String>) -> Result<()> {
     Project::open()?;
     let mut command = cargo("run");
     command.args(["--package", "lapstrake-plugin", "--example", "screenshot", "--"]);
-    project::run(command.arg(recording).arg(PICTURE).args(STEPS.split_whitespace()))?;
+    project::run(command.arg(recording).arg(PICTURE).args(STEPS))?;
     println!("Wrote {PICTURE}");
     Ok(())
 }

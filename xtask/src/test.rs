@@ -30,7 +30,14 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
     // The tests provoke thousands of warnings.
     let log = bundled.with_file_name("plugin.log");
     files::remove(&log)?;
-    let paths = [("LAPSTRAKE_BUNDLES", &bundled), ("LAPSTRAKE_CLI", &cli), ("NICE_LOG", &log)];
+    // New instances must not start from the developer's own default preset.
+    let presets = bundled.with_file_name("no-presets");
+    let paths = [
+        ("LAPSTRAKE_BUNDLES", &bundled),
+        ("LAPSTRAKE_CLI", &cli),
+        ("LAPSTRAKE_PRESETS", &presets),
+        ("NICE_LOG", &log),
+    ];
     project::run(cargo("test").args(everything).arg("--no-fail-fast").args(args).envs(paths))?;
     if !args.is_empty() {
         return Ok(());

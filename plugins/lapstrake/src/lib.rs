@@ -7,11 +7,13 @@ mod plugin;
 mod processor;
 mod profile;
 mod shared;
+mod solo;
 mod state;
 
 pub use params::HostParams;
 pub use plugin::Lapstrake;
 pub use shared::Shared;
+pub use solo::Solo;
 
 #[cfg(feature = "export")]
 nice_plug::nice_export_clap!(Lapstrake);

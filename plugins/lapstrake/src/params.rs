@@ -75,6 +75,17 @@ impl Default for HostParams {
 }
 
 impl HostParams {
+    /// Parameters that hold these values. What a host resets each to is still the table's default.
+    pub(crate) fn starting_from(settings: &Settings) -> Self {
+        let this = Self::default();
+        for param in settings.changed() {
+            let fraction = param.normalise(settings.get(param));
+            // SAFETY: the pointer is to a parameter that `this` keeps alive, and no host has it yet.
+            unsafe { this.pointer(param)._internal_set_normalized_value(fraction) };
+        }
+        this
+    }
+
     /// The value that the user set, without the host's modulation.
     pub fn get(&self, param: Param) -> f32 {
         param.denormalise(self.0[param.index()].chosen())

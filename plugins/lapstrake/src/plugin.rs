@@ -4,19 +4,26 @@ use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use lapstrake::settings::Preset;
 use nice_plug::prelude::*;
 
 use crate::processor::{Processor, engine_rate};
 use crate::{Shared, editor, patched, state};
 
 /// The plugin.
-#[derive(Default)]
 pub struct Lapstrake {
     shared: Arc<Shared>,
     /// Kept while inactive, because hosts reactivate after each change of latency.
     processor: Option<Box<Processor>>,
     /// The latency that the host was last told, or asked to restart for.
     announced_latency: u32,
+}
+
+impl Default for Lapstrake {
+    fn default() -> Self {
+        let shared = Arc::new(Shared::new(Preset::user_folder().as_deref()));
+        Self { shared, processor: None, announced_latency: 0 }
+    }
 }
 
 const MONO: &[NonZeroU32] = &[new_nonzero_u32(1)];

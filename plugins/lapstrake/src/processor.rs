@@ -126,17 +126,28 @@ impl Processor {
         }
     }
 
+    fn give_settings(&mut self) {
+        match self.shared.solo.get().filter(|_| !self.is_bouncing) {
+            Some(solo) => {
+                let mut settings = self.settings.clone();
+                solo.apply_to(&mut settings);
+                self.player.set_settings(&mut self.engine, &settings);
+            }
+            None => self.player.set_settings(&mut self.engine, &self.settings),
+        }
+    }
+
     fn follow_host(&mut self) {
         self.follower.update(&self.shared.params, &mut self.settings);
         if let Some(Edition { number, profile }) = self.shared.profile.receive() {
             self.profile_number = number;
             self.settings.set_noise_profile(profile);
         }
-        self.player.set_settings(&mut self.engine, &self.settings);
+        self.give_settings();
         if let profile @ Some(_) = self.engine.take_learned_profile() {
             // Given back at once, or the engine would not notice a return to the old profile.
             self.settings.set_noise_profile(profile);
-            self.player.set_settings(&mut self.engine, &self.settings);
+            self.give_settings();
             self.shared.profile.publish(Edition { number: self.profile_number, profile });
             self.shared.repaint.request_repaint();
             self.has_learned = true;
@@ -190,6 +201,17 @@ mod tests {
         shared.comparison.stop();
         assert!((peak(&mut processor) - 1.0).abs() < 1e-3);
         assert_eq!(processor.latency(), own_latency);
+    }
+
+    #[test]
+    fn the_editors_solo_is_heard_but_neither_stored_nor_bounced() {
+        let (shared, mut processor) = mono();
+        shared.solo.set(Some(crate::Solo { hz: 10_000.0, q: 4.0 }));
+        assert!(peak(&mut processor) < 0.01);
+        assert_eq!(shared.settings(), Settings::default());
+
+        processor.is_bouncing = true;
+        assert!((peak(&mut processor) - 1.0).abs() < 1e-3);
     }
 
     #[test]

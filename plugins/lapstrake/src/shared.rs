@@ -1,5 +1,6 @@
 //! What one instance's host, editor and audio thread have in common.
 
+use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -12,8 +13,10 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::editor;
 use crate::params::HostParams;
 use crate::profile::ProfileExchange;
+use crate::solo::SoloCell;
 
 /// The state of one instance. Its methods may lock, so they are not for the audio thread.
 pub struct Shared {
@@ -27,6 +30,7 @@ pub struct Shared {
     pub repaint: RepaintNotifier,
     pub(crate) profile: ProfileExchange,
     pub(crate) sample_rate: AtomicF32,
+    pub(crate) solo: SoloCell,
     view: Mutex<Value>,
 }
 
@@ -39,12 +43,24 @@ impl Default for Shared {
             repaint: RepaintNotifier::new(),
             profile: ProfileExchange::default(),
             sample_rate: AtomicF32::new(48_000.0),
+            solo: SoloCell::default(),
             view: Mutex::default(),
         }
     }
 }
 
 impl Shared {
+    /// A new instance, which starts from the user's default if this folder of presets holds one.
+    pub fn new(presets: Option<&Path>) -> Self {
+        let mut shared = Self::default();
+        if let Some(preset) = presets.and_then(editor::saved_default) {
+            shared.params = HostParams::starting_from(&preset.settings);
+            shared.set_noise_profile(preset.settings.noise_profile().copied());
+            shared.set_view(&editor::ViewState { preset: preset.name, ..Default::default() });
+        }
+        shared
+    }
+
     /// Every parameter as the user set it, and the noise profile.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();

@@ -2,7 +2,9 @@
 //!
 //! `screenshot IN.flac OUT.png [STEP]...`, where each step is one of
 //! `ID=VALUE` (a parameter), `size:WxH`, `scale:N` (pixels per point), `play:SECONDS`,
-//! `click:LABEL`, `hover:LABEL`, `drag:LABEL,DX,DY`, or `save:FILE.png` for a picture on the way.
+//! `sidechain:FILE.flac`, `click:LABEL`, `right-click:LABEL`, `hover:LABEL`, `drag:LABEL,DX,DY`,
+//! `wheel:LABEL,NOTCHES`, `type:TEXT`, `leave` (the pointer goes away),
+//! or `save:FILE.png` for a picture on the way.
 
 mod canvas;
 #[path = "../../tests/editor/rig.rs"]
@@ -13,7 +15,7 @@ use std::fs::File;
 use std::io::BufWriter;
 
 use canvas::Textures;
-use egui::vec2;
+use egui::{Event, vec2};
 use egui_kittest::Harness;
 use lapstrake_plugin::editor::ViewState;
 use rig::Rig;
@@ -55,7 +57,26 @@ fn main() -> Outcome {
                 played += length;
             }
             (Some(("click", label)), _) => rig.click(label),
-            (Some(("hover", label)), _) => rig.harness.hover_at(rig.centre(label)),
+            (Some(("right-click", label)), _) => rig.right_click(label),
+            (Some(("hover", label)), _) => {
+                rig.harness.hover_at(rig.centre(label));
+                rig.wait(0.1);
+            }
+            (Some(("type", text)), _) => {
+                rig.harness.event(Event::Text(text.to_owned()));
+                rig.wait(0.1);
+            }
+            (Some(("sidechain", path)), _) => {
+                [rig.sidechain, _] = read(path).map_err(|error| format!("{path}: {error}"))?.1;
+            }
+            (Some(("wheel", wheel)), _) => {
+                let (label, notches) = wheel.split_once(',').ok_or("a turn is LABEL,NOTCHES")?;
+                rig.turn_wheel(rig.centre(label), notches.parse()?);
+            }
+            _ if step == "leave" => {
+                rig.harness.event(Event::PointerGone);
+                rig.harness.step();
+            }
             (Some(("drag", drag)), _) => {
                 let [label, x, y] = drag.split(',').collect::<Vec<_>>()[..] else {
                     return Err("a drag is LABEL,DX,DY".into());

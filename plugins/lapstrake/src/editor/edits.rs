@@ -6,9 +6,11 @@
 use std::mem;
 use std::time::Duration;
 
+use lapstrake::settings::choices::Choices;
 use lapstrake::settings::{NoiseProfile, Param, Settings, params};
 
 use super::history::{History, Step};
+use super::page::Page;
 use super::{Host, ViewState};
 
 /// Seconds after the last notch of the wheel, or press of a key, at which its gesture ends.
@@ -16,8 +18,9 @@ const LINGER: f64 = 0.4;
 /// Seconds for which a value is shown although the host has not applied it yet.
 const PATIENCE: f64 = 1.0;
 
-/// Switches that are played rather than set: undo, presets and snapshots leave them alone.
-pub const MOMENTARY: [Param; 2] = [params::BYPASS, params::DENOISE_LEARN];
+/// What is played rather than set: undo, presets and snapshots leave them alone.
+pub const MOMENTARY: [Param; 5] =
+    [params::BYPASS, params::DENOISE_LEARN, params::SOLO, params::SOLO_FREQ, params::SOLO_Q];
 
 struct Gesture {
     param: Param,
@@ -90,8 +93,42 @@ impl<'a> Edits<'a> {
         &mut self.ledger.history
     }
 
-    /// Changes a value, in a gesture that ends with this frame unless it is held.
+    pub fn page(&self) -> Page {
+        Page::from_id(&self.view.page)
+    }
+
+    pub fn open(&mut self, page: Page) {
+        page.id().clone_into(&mut self.view.page);
+    }
+
+    /// Changes a value and switches its effect on: whoever shapes an effect wants to hear it.
     pub fn set(&mut self, param: Param, value: f32) {
+        if let Some(page) = Page::of(param).filter(|page| page.switch() != Some(param)) {
+            self.switch_on(page);
+        }
+        self.put(param, value);
+    }
+
+    /// As [`Edits::set`], for a choice.
+    pub fn choose<C: Choices>(&mut self, param: Param, choice: C) {
+        self.set(
+            param,
+            C::ALL.iter().position(|&other| other == choice).unwrap_or_default() as f32,
+        );
+    }
+
+    pub fn switch_on(&mut self, page: Page) {
+        if let Some(switch) = page.switch() {
+            self.put(switch, 1.0);
+        }
+    }
+
+    pub fn reset(&mut self, param: Param) {
+        self.put(param, param.default_value());
+    }
+
+    /// Changes one value alone, in a gesture that ends with this frame unless it is held.
+    pub fn put(&mut self, param: Param, value: f32) {
         let (before, after) = (self.get(param), param.nearest(value));
         if before != after {
             if !MOMENTARY.contains(&param) {
@@ -101,8 +138,12 @@ impl<'a> Edits<'a> {
         }
     }
 
+    /// Going back to the default is like a reset, and switches no effect on.
     pub fn toggle(&mut self, param: Param) {
-        self.set(param, 1.0 - self.get(param));
+        match self.get(param) == param.default_value() {
+            true => self.set(param, 1.0 - param.default_value()),
+            false => self.reset(param),
+        }
     }
 
     /// Changes a value, and keeps its gesture open into the next frame.
@@ -135,7 +176,7 @@ impl<'a> Edits<'a> {
     pub fn load(&mut self, settings: &Settings) {
         self.settle();
         for param in Param::all().filter(|param| !MOMENTARY.contains(param)) {
-            self.set(param, settings.get(param));
+            self.put(param, settings.get(param));
         }
         self.set_profile(settings.noise_profile().copied());
     }
@@ -235,7 +276,7 @@ impl<'a> Edits<'a> {
 pub fn at_rest(settings: &Settings) -> Settings {
     let mut settings = settings.clone();
     for param in MOMENTARY {
-        settings.set_nearest(param, 0.0);
+        settings.set_nearest(param, param.default_value());
     }
     settings
 }

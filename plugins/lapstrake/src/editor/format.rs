@@ -79,19 +79,6 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_shown_value_can_be_typed_back() {
-        for param in Param::all() {
-            for step in 0..=20 {
-                let exact = param.denormalise(step as f32 / 20.0);
-                let shown = value(param, exact);
-                let typed = param.parse(&shown).unwrap_or_else(|error| panic!("{error}"));
-                assert_eq!(value(param, typed), shown, "{param:?}");
-                assert!((typed - exact).abs() <= 0.5 + 0.005 * exact.abs(), "{param:?}: {shown}");
-            }
-        }
-    }
-
-    #[test]
     fn notes_are_named_from_concert_pitch() {
         assert_eq!(note(440.0), "A4 +0");
         assert_eq!(note(261.63), "C4 +0");

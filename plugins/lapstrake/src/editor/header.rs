@@ -4,8 +4,8 @@ use egui::{Align2, Popup, Rect, Response, Stroke, Ui, pos2, vec2};
 use lapstrake::settings::params;
 
 use super::edits::Edits;
-use super::library::{self, Library};
-use super::widgets::{Button, Cut, Icon, id, line, menu_button, row};
+use super::presets::{Library, is_modified};
+use super::widgets::{Button, Cut, Icon, Menu, line, menu_button};
 use super::{format, paths, theme};
 
 pub const HEIGHT: f32 = 48.0;
@@ -50,7 +50,7 @@ pub fn show(
     ui: &Ui,
     edits: &mut Edits<'_>,
     rect: Rect,
-    library: &Library,
+    library: &mut Library,
     comparing: bool,
 ) -> Option<Request> {
     let mut inside = masthead(ui, rect);
@@ -100,11 +100,11 @@ fn bank(ui: &Ui, edits: &Edits<'_>, rect: Rect) -> Response {
 }
 
 /// Returns whether the browser is wanted.
-fn preset(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, library: &Library) -> bool {
+fn preset(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, library: &mut Library) -> bool {
     ui.painter().rect_filled(rect, theme::RADIUS, theme::RAISED);
     let (previous, next) = (rect.cut_left(28.0), rect.cut_right(28.0));
     let text = match library.current(edits) {
-        Some(preset) if library::is_modified(preset, edits.settings()) => {
+        Some(preset) if is_modified(preset, edits.settings()) => {
             format!("{} *", preset.name)
         }
         Some(preset) => preset.name.clone(),
@@ -126,14 +126,11 @@ fn zoom(ui: &Ui, present: &mut f32, rect: Rect) {
     let text = percent(*present);
     let button = Button::new(&text).name("Zoom").font(theme::label()).flat();
     Popup::menu(&button.tip("Magnify the window.").show(ui, rect)).show(|ui| {
-        ui.spacing_mut().item_spacing.y = 0.0;
+        let mut menu = Menu::new(ui, 70.0);
         for zoom in [1.0, 1.25, 1.5, 1.75, 2.0] {
-            let ((_, cell), text) = (ui.allocate_space(vec2(70.0, 24.0)), percent(zoom));
-            let chosen = *present == zoom;
-            if row(ui, cell, id(("zoom", &text)), &format!("Zoom: {text}"), chosen).clicked() {
+            if menu.item("Zoom", &percent(zoom), None, *present == zoom).clicked() {
                 *present = zoom;
             }
-            line(ui.painter(), cell, Align2::CENTER_CENTER, &text, theme::body(), theme::TEXT);
         }
     });
 }

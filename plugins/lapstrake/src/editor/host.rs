@@ -5,6 +5,7 @@ use lapstrake::listening::Comparison;
 use lapstrake::settings::{NoiseProfile, Param, Settings};
 
 use super::ViewState;
+use crate::Solo;
 
 /// The plugin, as the editor sees it.
 pub trait Host {
@@ -18,6 +19,8 @@ pub trait Host {
     fn end(&self, param: Param);
     /// Replaces or forgets the learned noise profile.
     fn set_noise_profile(&self, profile: Option<NoiseProfile>);
+    /// Plays one band alone, or everything again. No project or bounce keeps it.
+    fn set_solo(&self, solo: Option<Solo>);
     /// The sample rate, in hertz.
     fn sample_rate(&self) -> f32;
     /// The queues from the audio thread.

@@ -1,60 +1,71 @@
-//! The panels: the bank, then each effect in the order that the signal meets them.
+//! The panels: the jobs, the bank, then each effect in the order that the signal meets them.
 
+use lapstrake::effect::{BuiltIn, built_in};
 use lapstrake::settings::params::{self, Node};
 use lapstrake::settings::{Param, Settings};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Page {
+    #[default]
+    Start,
     Bank,
-    Denoise,
-    Gate,
-    Dynamics,
-    Curve,
-    Freeze,
-    Shift,
-    Codec,
+    /// The effect with this switch.
+    Effect(Param),
 }
 
 impl Page {
-    pub const ALL: [Self; 8] = [
-        Self::Bank,
-        Self::Denoise,
-        Self::Gate,
-        Self::Dynamics,
-        Self::Curve,
-        Self::Freeze,
-        Self::Shift,
-        Self::Codec,
-    ];
+    pub const DENOISE: Self = Self::Effect(params::DENOISE_ENABLED);
+    pub const GATE: Self = Self::Effect(params::GATE_ENABLED);
+    pub const DYNAMICS: Self = Self::Effect(params::DYNAMICS_ENABLED);
+    pub const EQ: Self = Self::Effect(params::CURVE_ENABLED);
+    pub const FREEZE: Self = Self::Effect(params::FREEZE_ENABLED);
+    pub const CODEC: Self = Self::Effect(params::CODEC_ENABLED);
+
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        let effects = built_in().iter().map(|effect| Self::Effect(effect.switch));
+        [Self::Start, Self::Bank].into_iter().chain(effects)
+    }
 
     pub fn from_id(id: &str) -> Self {
-        Self::ALL.into_iter().find(|page| page.id() == id).unwrap_or(Self::Bank)
+        Self::all().find(|page| page.id() == id).unwrap_or_default()
+    }
+
+    /// The effect that a parameter belongs to.
+    pub fn of(param: Param) -> Option<Self> {
+        built_in()
+            .iter()
+            .find(|effect| effect.owns(param))
+            .map(|effect| Self::Effect(effect.switch))
     }
 
     pub fn id(self) -> &'static str {
-        self.subject().id().trim_end_matches(".enabled")
+        match self {
+            Self::Start => "start",
+            Self::Bank => "bank",
+            Self::Effect(_) => self.effect().map_or("", BuiltIn::id),
+        }
     }
 
     pub fn name(self) -> &'static str {
-        self.subject().name()
-    }
-
-    pub fn help(self) -> &'static str {
-        self.subject().help()
+        match self {
+            Self::Start => "Start",
+            Self::Bank => "Bank",
+            Self::Effect(switch) => switch.name(),
+        }
     }
 
     /// The parameter that turns the page's effect on.
     pub fn switch(self) -> Option<Param> {
         match self {
-            Self::Bank => None,
-            Self::Denoise => Some(params::DENOISE_ENABLED),
-            Self::Gate => Some(params::GATE_ENABLED),
-            Self::Dynamics => Some(params::DYNAMICS_ENABLED),
-            Self::Curve => Some(params::CURVE_ENABLED),
-            Self::Freeze => Some(params::FREEZE_ENABLED),
-            Self::Shift => Some(params::SHIFT_ENABLED),
-            Self::Codec => Some(params::CODEC_ENABLED),
+            Self::Effect(switch) => Some(switch),
+            Self::Start | Self::Bank => None,
         }
+    }
+
+    /// The parameters of its effect, but for the switch.
+    pub fn params(self) -> impl Iterator<Item = Param> {
+        Param::all()
+            .filter(move |&param| Self::of(param) == Some(self) && self.switch() != Some(param))
     }
 
     /// Whether its effect is on, and the path can run it.
@@ -65,39 +76,10 @@ impl Page {
     }
 
     pub fn nodes(self) -> &'static [Node] {
-        match self {
-            Self::Gate => params::gate_nodes(),
-            Self::Dynamics => params::dynamics_nodes(),
-            Self::Curve => params::curve_nodes(),
-            _ => &[],
-        }
+        self.effect().map_or(&[], |effect| effect.nodes)
     }
 
-    fn subject(self) -> Param {
-        self.switch().unwrap_or(params::BANK)
+    fn effect(self) -> Option<&'static BuiltIn> {
+        built_in().iter().find(|effect| self.switch() == Some(effect.switch))
     }
-}
-
-/// The node that the controls show, for each page.
-#[derive(Default)]
-pub struct Selection([Option<usize>; Page::ALL.len()]);
-
-impl Selection {
-    pub fn get(&self, page: Page) -> Option<usize> {
-        self.0[page as usize]
-    }
-
-    pub fn set(&mut self, page: Page, node: Option<usize>) {
-        self.0[page as usize] = node;
-    }
-}
-
-/// Whether a node has a shape to which gain means nothing.
-pub fn is_cut(settings: &Settings, node: &Node) -> bool {
-    settings.choice(node.shape).ends_with("-cut")
-}
-
-/// Whether a node changes its curve.
-pub fn is_in_use(settings: &Settings, node: &Node) -> bool {
-    is_cut(settings, node) || settings.get(node.gain) != 0.0
 }

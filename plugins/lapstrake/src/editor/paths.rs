@@ -1,6 +1,7 @@
 //! The path chooser: how the effects' gains reach the sound, and the latency of each way.
 
 use egui::{Align2, Popup, Rect, Ui, vec2};
+use lapstrake::settings::choices::PathChoice;
 use lapstrake::settings::params::PATH;
 use lapstrake::settings::{Path, Settings};
 
@@ -9,15 +10,24 @@ use super::widgets::{Cut, id, line, menu_button, row};
 use super::{format, theme};
 
 /// Each choice of the parameter, with its name and what it is for.
-const CHOICES: [(&str, &str, &str); 4] = [
-    ("auto", "Automatic", "Clean with the MCLT, and codec sound with any other bank."),
-    ("clean", "Clean", "For mixing and repair. Exact filters that look ahead for hits."),
-    ("live", "Live", "For playing and tracking. No freeze, shift or codec."),
-    ("bank", "Codec sound", "Gains go through the bank, with its aliasing and its blocks."),
+const CHOICES: [(PathChoice, &str, &str); 4] = [
+    (PathChoice::Auto, "Automatic", "Clean with the MCLT, and codec sound with any other bank."),
+    (PathChoice::Clean, "Clean", "For mixing and repair. Exact filters that look ahead for hits."),
+    (PathChoice::Live, "Live", "For playing and tracking. No freeze, shift or codec."),
+    (
+        PathChoice::Bank,
+        "Codec sound",
+        "Gains go through the bank, with its aliasing and its blocks.",
+    ),
 ];
 
 fn name(path: Path) -> &'static str {
-    CHOICES.iter().find(|choice| choice.0 == path.id()).map_or(path.id(), |choice| choice.1)
+    let choice = match path {
+        Path::Clean => PathChoice::Clean,
+        Path::Live => PathChoice::Live,
+        _ => PathChoice::Bank,
+    };
+    CHOICES.iter().find(|other| other.0 == choice).map_or(path.id(), |choice| choice.1)
 }
 
 fn latency(settings: &Settings, rate: f32) -> String {
@@ -40,13 +50,22 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
     ));
 }
 
-fn entry(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, (choice, name, purpose): (&str, &str, &str)) {
-    let value = PATH.parse(choice).expect("a choice of the table");
+fn entry(
+    ui: &Ui,
+    edits: &mut Edits<'_>,
+    rect: Rect,
+    (choice, name, purpose): (PathChoice, &str, &str),
+) {
     let mut settings = edits.settings().clone();
-    settings.set_nearest(PATH, value);
+    settings.choose(PATH, choice);
     let latency = latency(&settings, edits.host.sample_rate());
-    let response =
-        row(ui, rect, id((PATH, choice)), &format!("Path: {name}"), edits.get(PATH) == value);
+    let response = row(
+        ui,
+        rect,
+        id((PATH, choice)),
+        &format!("Path: {name}"),
+        edits.settings().is(PATH, choice),
+    );
     ui.ctx().accesskit_node_builder(response.id, |node| {
         node.set_description(format!("{purpose} Latency: {latency}."));
     });
@@ -56,6 +75,6 @@ fn entry(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, (choice, name, purpose): (&
     line(painter, title, Align2::RIGHT_CENTER, &latency, theme::label(), theme::TEXT);
     line(painter, inside, Align2::LEFT_CENTER, purpose, theme::label(), theme::MUTED);
     if response.clicked() {
-        edits.set(PATH, value);
+        edits.choose(PATH, choice);
     }
 }

@@ -14,12 +14,11 @@ use super::compare::{self, Sides};
 use super::display::Display;
 use super::edits::{Edits, Ledger};
 use super::header::{self, Request};
-use super::library::Library;
-use super::page::Selection;
-use super::presets::Browser;
+use super::presets::{Browser, Library};
+use super::selection::Selection;
 use super::signal::Signal;
 use super::tiling::Tiling;
-use super::widgets::{self, Cut, id};
+use super::widgets::{self, Button, Cut, id, idle_focus};
 use super::{Host, ViewState, banks, meters, panel, strip, theme};
 
 /// The time between frames while the displays fall back after the sound has stopped.
@@ -49,7 +48,7 @@ impl Default for Folders {
 
 enum Dialog {
     Banks,
-    Presets(Browser),
+    Presets(Box<Browser>),
 }
 
 /// The editor. It outlives its window, so undo still works after reopening.
@@ -109,8 +108,10 @@ impl Screen {
             });
         }
         self.parts.corner(ui, &mut edits, window);
+        widgets::guard(ui);
+        host.set_solo(self.parts.selection.solo(edits.settings()));
         // The host acts on our shortcuts too unless something here has the focus.
-        let keys = ui.interact(Rect::ZERO, id("keys"), Sense::focusable_noninteractive());
+        let keys = ui.interact(Rect::ZERO, idle_focus(), Sense::focusable_noninteractive());
         if ui.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(ui.ctx()) {
             keys.request_focus();
         }
@@ -123,6 +124,8 @@ impl Screen {
     pub fn close(&mut self, host: &dyn Host) {
         self.ledger.close(host);
         host.monitor().set_active(false);
+        host.set_solo(None);
+        self.parts.selection.set_solo(false);
         // A bounce must not be a forgotten comparison. Only trials have something to lose.
         if !matches!(host.comparison().phase(), Phase::Trial { .. }) {
             host.comparison().stop();
@@ -139,6 +142,7 @@ impl Parts {
         edits.host.monitor().set_active(!testing || phase == Phase::Practice);
         let top = rect.cut_top(header::HEIGHT);
         let outcome = if testing {
+            self.selection.set_solo(false);
             let title = header::masthead(ui, top);
             widgets::line(
                 ui.painter(),
@@ -150,12 +154,16 @@ impl Parts {
             );
             self.abx.show(ui, edits, rect)
         } else {
-            if self.signal.update(edits.host.monitor(), now) {
+            if self.signal.update(edits.host.monitor(), edits.view.analyser.within_bounds(), now) {
                 ui.request_repaint_after(FRAME);
             }
             self.edit(ui, edits, top, rect, phase == Phase::Comparing)
         };
         if edits.host.comparison().phase() != phase {
+            // Going in and out of the test puts other buttons under the pointer.
+            if testing || edits.host.comparison().phase().is_blind() {
+                widgets::ignore_second_click(ui);
+            }
             ui.request_repaint();
         }
 
@@ -178,26 +186,30 @@ impl Parts {
         comparing: bool,
     ) -> Result<(), ComparisonError> {
         self.shortcuts(ui, edits, comparing);
-        let request = header::show(ui, edits, top, &self.library, comparing);
+        let request = header::show(ui, edits, top, &mut self.library, comparing);
         let mut outcome = Ok(());
         if comparing {
             outcome = self.sides.show(ui, edits, rect.cut_top(compare::HEIGHT));
         }
 
         let mut controls = rect.cut_bottom(strip::HEIGHT + panel::HEIGHT);
-        let output = controls.cut_right(panel::OUTPUT_WIDTH);
+        let output = controls.cut_right(panel::output::WIDTH);
         let levels = rect.cut_right(meters::WIDTH);
-        let tiling = rect.cut_bottom((0.27 * rect.height()).clamp(96.0, 220.0).round());
-        self.display.show(ui, edits, rect, &self.signal, &mut self.selection);
-        self.tiling.show(ui, tiling, &mut self.signal.tiles);
-        meters::show(ui, levels, &mut self.signal);
+        let tiling = rect.cut_bottom(Tiling::height(&edits.view, rect.height()));
+        // The tabs come first, so that the display and the panel show one page.
         strip::show(ui, edits, controls.cut_top(strip::HEIGHT));
+        self.selection.follow(edits.page());
+        self.display.show(ui, edits, rect, &mut self.signal, &mut self.selection);
+        self.tiling.show(ui, edits, tiling, &mut self.signal.tiles);
+        meters::show(ui, levels, &mut self.signal);
         panel::show(ui, edits, controls, &mut self.selection);
-        panel::show_output(ui, edits, output);
+        panel::output::show(ui, edits, output);
         if edits.is_on(params::BYPASS) {
             banner(ui, rect, "Bypassed");
         } else if let Some(notice) = comparing.then(|| compare::notice(edits)).flatten() {
             banner(ui, rect, &notice);
+        } else if self.selection.is_solo() || edits.is_on(params::SOLO) {
+            self.solo_banner(ui, edits, rect);
         }
 
         let close = match &mut self.dialog {
@@ -212,13 +224,24 @@ impl Parts {
         match request {
             Some(Request::Banks) => self.dialog = Some(Dialog::Banks),
             Some(Request::Presets) => {
-                self.dialog = Some(Dialog::Presets(Browser::open(&mut self.library, edits)))
+                self.dialog = Some(Dialog::Presets(Browser::open(&mut self.library, edits).into()))
             }
             Some(Request::Comparison) if comparing => edits.host.comparison().stop(),
             Some(Request::Comparison) => outcome = compare::start(edits),
             None => {}
         }
         outcome
+    }
+
+    /// Whether the editor or the host turned it on, a solo is in plain view and one click ends it.
+    fn solo_banner(&mut self, ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
+        let place = Rect::from_center_size(rect.center_top() + vec2(0.0, 52.0), vec2(230.0, 26.0));
+        let button = Button::new("Solo: one band alone. Click to end.").name("End the solo");
+        if button.font(theme::strong(11.5)).lit(theme::OUTPUT).on(true).show(ui, place).clicked() {
+            self.selection.set_solo(false);
+            edits.reset(params::SOLO);
+            widgets::ignore_second_click(ui);
+        }
     }
 
     fn shortcuts(&mut self, ui: &Ui, edits: &mut Edits<'_>, comparing: bool) {

@@ -1,4 +1,4 @@
-//! The row of tabs: the bank, then each effect with its switch.
+//! The row of tabs: the jobs, the bank, then each effect with its switch.
 
 use egui::{Align2, CornerRadius, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
@@ -15,14 +15,16 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
     ui.painter().hline(rect.x_range(), rect.top() + 0.5, Stroke::new(1.0, theme::LINE));
     let mut row = rect.shrink2(vec2(8.0, 0.0));
     row.cut_top(6.0);
-    let widths = Page::ALL.map(|page| {
+    let width = |page: Page| {
         let text = ui.painter().layout_no_wrap(title(page).to_owned(), font(), theme::TEXT);
-        text.size().x.ceil() + if page.switch().is_some() { SWITCH } else { 0.0 }
-    });
+        // The middle of even the shortest tab opens it, and does not hit its switch.
+        text.size().x.ceil().max(SWITCH + 10.0) + if page.switch().is_some() { SWITCH } else { 0.0 }
+    };
+    let widths: Vec<_> = Page::all().map(width).collect();
     let spare = (row.width() - widths.iter().sum::<f32>()) / widths.len() as f32;
     let padding = (spare / 2.0).min(26.0).floor();
     row.cut_left(((spare / 2.0 - padding) * widths.len() as f32).floor());
-    for (page, width) in Page::ALL.into_iter().zip(widths) {
+    for (page, width) in Page::all().zip(widths) {
         tab(ui, edits, row.cut_left(width + 2.0 * padding), padding, page);
     }
 }
@@ -38,9 +40,9 @@ fn font() -> egui::FontId {
 fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, padding: f32, page: Page) {
     let response = ui.interact(rect, id(("tab", page)), Sense::click());
     if response.clicked() {
-        edits.view.page = page.id().to_owned();
+        edits.open(page);
     }
-    let open = Page::from_id(&edits.view.page) == page;
+    let open = edits.page() == page;
     let name = format!("{} panel", page.name());
     response.widget_info(|| WidgetInfo::selected(Role::Tab, true, open, &name));
     let painter = ui.painter();
@@ -62,7 +64,7 @@ fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, padding: f32, page: Page) {
         if response.clicked() {
             edits.toggle(switch);
             if edits.is_on(switch) {
-                edits.view.page = page.id().to_owned();
+                edits.open(page);
             }
         }
         let on = edits.is_on(switch);

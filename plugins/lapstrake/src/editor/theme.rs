@@ -10,6 +10,7 @@ use egui::{
     Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Margin, Shadow,
     Stroke, TextStyle, Theme, vec2,
 };
+use lapstrake::settings::choices::Placement;
 
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
@@ -34,6 +35,17 @@ pub const INPUT: Color32 = rgb(0x5d6878);
 pub const OUTPUT: Color32 = rgb(0x56b4f0);
 pub const ACCENT: Color32 = rgb(0xffd166);
 pub const REDUCTION: Color32 = rgb(0xf0603f);
+
+/// The colour of the equaliser's nodes on a channel. They carry its letter too.
+pub fn channel(channel: Placement) -> Color32 {
+    match channel {
+        Placement::Left => rgb(0xf4f1e8),
+        Placement::Right => rgb(0xff9ec4),
+        Placement::Mid => rgb(0x7fdc9a),
+        Placement::Side => rgb(0xbca6ff),
+        _ => ACCENT,
+    }
+}
 
 /// The opacity of a control that the present settings ignore.
 pub const DIMMED: f32 = 0.36;

@@ -1,22 +1,23 @@
 //! The scrolling picture of how the bank divides time and frequency.
 
-use std::f32::consts::FRAC_PI_2;
-
 use egui::emath::GuiRounding;
 use egui::{
     Align2, Color32, Mesh, Painter, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, lerp, pos2,
     remap_clamp, vec2,
 };
+use lapstrake::bank::BankConfig;
 use lapstrake::engine::BlockReport;
 
+use super::edits::Edits;
 use super::signal::{Tile, Tiles};
-use super::widgets::{Cut, id, line, prose, wheel};
-use super::{format, theme};
+use super::widgets::{Button, Cut, id, ignore_second_click, line, prose, wheel};
+use super::{ViewState, format, theme};
 
 const HELP: &str = "Each column is one block of the bank: long blocks resolve pitch, short ones \
     keep attacks sharp. Above are their windows, and a mark at each detected attack. \
     Click to hold; the wheel zooms.";
 
+const CAPTION: f32 = 22.0;
 const QUIETEST_TOP_DB: f32 = -50.0;
 const SHADED_DB: f32 = 60.0;
 
@@ -50,8 +51,27 @@ impl Timeline {
 }
 
 impl Tiling {
-    pub fn show(&mut self, ui: &Ui, rect: Rect, tiles: &mut Tiles) {
-        let response = ui.interact(rect, id("tiling"), Sense::click());
+    /// Its share of the height that it has with the display.
+    pub fn height(view: &ViewState, room: f32) -> f32 {
+        if view.tiling_folded { CAPTION } else { (0.27 * room).clamp(96.0, 220.0).round() }
+    }
+
+    pub fn show(&mut self, ui: &Ui, edits: &mut Edits<'_>, rect: Rect, tiles: &mut Tiles) {
+        let painter = ui.painter_at(rect);
+        painter.rect_filled(rect, 0.0, theme::WELL);
+        painter.hline(rect.x_range(), rect.top() + 0.5, Stroke::new(1.0, theme::LINE));
+        let (mut lanes, is_folded) = (rect, edits.view.tiling_folded);
+        let mut caption = lanes.cut_top(CAPTION).shrink2(vec2(4.0, 2.0));
+        let fold = Button::new(if is_folded { "Show tiling" } else { "Hide tiling" });
+        if fold.font(theme::strong(10.5)).flat().show(ui, caption.cut_left(74.0)).clicked() {
+            edits.view.tiling_folded ^= true;
+            ignore_second_click(ui);
+        }
+        if is_folded {
+            return;
+        }
+
+        let response = ui.interact(lanes, id("tiling"), Sense::click());
         response.widget_info(|| {
             WidgetInfo::selected(Role::Button, true, tiles.held, "Hold the tiling")
         });
@@ -59,11 +79,7 @@ impl Tiling {
         self.seconds = (self.seconds * 0.8f32.powf(wheel(&response))).clamp(0.03, Tiles::SECONDS);
         response.on_hover_text_at_pointer(HELP);
 
-        let painter = ui.painter_at(rect);
-        painter.rect_filled(rect, 0.0, theme::WELL);
-        painter.hline(rect.x_range(), rect.top() + 0.5, Stroke::new(1.0, theme::LINE));
-        let mut lanes = rect;
-        self.caption(&painter, lanes.cut_top(22.0).shrink2(vec2(8.0, 0.0)), tiles.held);
+        self.caption(&painter, caption.shrink2(vec2(8.0, 0.0)), tiles.held);
         if tiles.tiles.is_empty() {
             let hint = "Play some audio to see the blocks";
             prose(ui, lanes, Align2::CENTER_CENTER, hint, theme::label(), theme::FAINT);
@@ -84,8 +100,9 @@ impl Tiling {
         self.brightest_db = loudest.max(self.brightest_db - 0.1);
         paint_cells(&painter, lanes, &time, &visible, self.brightest_db);
         paint_envelope(&painter, windows, &time, tiles);
+        let bank = edits.settings().bank_config_at(tiles.sample_rate);
         for tile in visible {
-            paint_window(&painter, windows, &time, &tile.block);
+            paint_window(&painter, windows, &time, &tile.block, &bank);
         }
         for x in tiles.attacks.iter().map(|&attack| time.x(attack)) {
             let tip = pos2(x, windows.top() + 3.0);
@@ -107,14 +124,6 @@ impl Tiling {
         let (text, ink) =
             if held { (format!("Held  ·  {span}"), theme::ACCENT) } else { (span, theme::FAINT) };
         line(painter, rect, Align2::RIGHT_CENTER, &text, theme::small(), ink);
-        line(
-            painter,
-            rect.cut_left(40.0),
-            Align2::LEFT_CENTER,
-            "Tiling",
-            theme::strong(10.5),
-            theme::MUTED,
-        );
         for (name, colour, size) in [
             ("Long blocks", theme::OUTPUT, Some(vec2(12.0, 4.0))),
             ("Short blocks", theme::ACCENT, Some(vec2(4.0, 10.0))),
@@ -174,29 +183,29 @@ fn paint_envelope(painter: &Painter, rect: Rect, time: &Timeline, tiles: &Tiles)
     painter.add(mesh);
 }
 
-/// A block's window, with each slope at its true place and length.
-fn paint_window(painter: &Painter, rect: Rect, time: &Timeline, block: &BlockReport) {
-    if block.length as f32 * time.points_per_sample < 1.5 {
+fn paint_window(
+    painter: &Painter,
+    rect: Rect,
+    time: &Timeline,
+    block: &BlockReport,
+    bank: &BankConfig,
+) {
+    let width = block.length as f32 * time.points_per_sample;
+    if width < 1.5 {
         return;
     }
-    let centres = [block.start, block.start + block.length as i64].map(|at| time.x(at));
-    let widths = block.overlaps.map(|overlap| (overlap as f32 * time.points_per_sample).max(0.5));
-    let mut xs = Vec::new();
-    for (centre, width) in centres.into_iter().zip(widths) {
-        let steps = (width / 2.0).clamp(2.0, 24.0) as usize;
-        xs.extend((0..=steps).map(|step| centre + (step as f32 / steps as f32 - 0.5) * width));
-    }
-    xs.sort_by(f32::total_cmp);
-    xs.dedup_by(|a, b| *a - *b < 0.1);
-
-    // The slopes of a window longer than two blocks overlap each other, so they are multiplied.
-    let slope = |inwards: f32| (FRAC_PI_2 * (inwards + 0.5).clamp(0.0, 1.0)).sin();
-    let shape = |x: f32| slope((x - centres[0]) / widths[0]) * slope((centres[1] - x) / widths[1]);
-    let peak = xs.iter().map(|&x| shape(x)).fold(f32::MIN_POSITIVE, f32::max);
+    let outline = block.outline(bank, (width as usize).min(32));
+    // Long windows dip below zero, and some windows rise above one.
+    let heights = outline.iter().map(|&[_, height]| height);
+    let span = heights.clone().fold(0.0, f32::min)..=heights.fold(f32::MIN_POSITIVE, f32::max);
     // With split switching, the lane of the lows would otherwise cover that of the highs.
     let is_lows = block.span_hz[0] == 0.0 && block.span_hz[1] < 4000.0;
     let (share, opacity) = if is_lows { (0.45, 0.45) } else { (1.0, 0.8) };
-    let height = (rect.height() - 5.0) * share / peak;
-    let points = xs.into_iter().map(|x| pos2(x, rect.bottom() - height * shape(x))).collect();
-    painter.line(points, Stroke::new(1.0, colour(block).gamma_multiply(opacity)));
+    let lane = rect.bottom()..=rect.bottom() - (rect.height() - 5.0) * share;
+    let point = |[offset, height]: [f32; 2]| {
+        let x = time.x(block.start) + offset * time.points_per_sample;
+        pos2(x, remap_clamp(height, span.clone(), lane.clone()))
+    };
+    let stroke = Stroke::new(1.0, colour(block).gamma_multiply(opacity));
+    painter.line(outline.into_iter().map(point).collect(), stroke);
 }

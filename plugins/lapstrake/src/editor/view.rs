@@ -11,12 +11,51 @@ pub struct ViewState {
     pub size: [f32; 2],
     /// The magnification, on top of the system's.
     pub zoom: f32,
-    /// The open panel: `bank`, or the id of an effect.
+    /// The open panel: `start`, `bank`, or the id of an effect.
     pub page: String,
     /// The name of the preset last loaded or saved.
     pub preset: String,
     /// Whether the controls hold snapshot B, and not A.
     pub editing_b: bool,
+    /// How the spectrum is drawn.
+    pub analyser: AnalyserView,
+    /// The lowest and the highest frequency on the display, in hertz.
+    pub span_hz: [f32; 2],
+    /// Whether the tiling is folded away.
+    pub tiling_folded: bool,
+}
+
+/// How the spectrum is drawn. A missing field takes its default.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct AnalyserView {
+    /// The slope added around 1 kHz, in dB per octave.
+    pub tilt: f32,
+    /// The height of the level axis, in dB.
+    pub range: f32,
+    /// How fast the curves move, where 1 is usual.
+    pub speed: f32,
+    /// Whether the highest levels stay in view.
+    pub peak_hold: bool,
+}
+
+impl AnalyserView {
+    /// These settings, made fit to draw whatever was stored.
+    pub(super) fn within_bounds(self) -> Self {
+        Self {
+            tilt: self.tilt.clamp(0.0, 6.0),
+            range: self.range.clamp(60.0, 120.0),
+            speed: self.speed.clamp(0.1, 10.0),
+            ..self
+        }
+    }
+}
+
+impl Default for AnalyserView {
+    fn default() -> Self {
+        Self { tilt: 4.5, range: 90.0, speed: 1.0, peak_hold: false }
+    }
 }
 
 impl ViewState {
@@ -24,6 +63,8 @@ impl ViewState {
     pub const SMALLEST: Vec2 = vec2(980.0, 600.0);
     /// The size of a new window.
     pub const USUAL: Vec2 = vec2(1120.0, 720.0);
+    /// The frequencies on the display when it is not zoomed, in hertz.
+    pub const WHOLE_SPAN_HZ: [f32; 2] = [10.0, 24_000.0];
 
     /// The stored size, made fit to open whatever was stored.
     pub fn window_size(&self) -> Vec2 {
@@ -42,9 +83,12 @@ impl Default for ViewState {
         Self {
             size: Self::USUAL.into(),
             zoom: 1.0,
-            page: "dynamics".to_owned(),
+            page: "start".to_owned(),
             preset: String::new(),
             editing_b: false,
+            analyser: AnalyserView::default(),
+            span_hz: Self::WHOLE_SPAN_HZ,
+            tiling_folded: false,
         }
     }
 }

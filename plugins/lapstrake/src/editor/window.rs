@@ -20,7 +20,7 @@ use super::handle::{self, Handle};
 use super::release::ReleaseGuard;
 use super::resizing::Resizer;
 use super::{Folders, Host, Screen, ViewState, theme};
-use crate::{Shared, patched};
+use crate::{Shared, Solo, patched};
 
 /// The keys that the editor uses outside text fields. The rest, such as space, stay the host's.
 const KEYS: &str = "a b x y z A B X Y Z 0 1 2 3 4 5 6 7 8 9 + - . , Tab Enter Escape Delete \
@@ -224,6 +224,10 @@ impl Host for Plugin {
     fn set_noise_profile(&self, profile: Option<NoiseProfile>) {
         self.shared.set_noise_profile(profile);
         patched::mark_dirty(&self.context);
+    }
+
+    fn set_solo(&self, solo: Option<Solo>) {
+        self.shared.solo.set(solo);
     }
 
     fn sample_rate(&self) -> f32 {

@@ -100,6 +100,7 @@ fn a_whole_blind_test_is_exported_and_read_back() {
 
     let result = rig.host().comparison.result().unwrap();
     assert!(rig.has(&result.explanation()));
+    assert!(rig.has("A had Codec, Bank MDCT.") && rig.has("B was the dry signal."));
     rig.click("Export CSV and JSON");
     for ending in ["csv", "json"] {
         let path = rig.folder.path().join(format!("results/{}.{ending}", result.file_stem()));
@@ -131,6 +132,38 @@ fn practice_gives_feedback_and_abandoning_asks_first() {
     rig.click("Blind test");
     rig.click("X is A");
     assert!(rig.has("Right: X was A") != rig.has("Wrong: X was B"));
+}
+
+#[test]
+fn a_double_click_neither_abandons_a_test_nor_answers_twice() {
+    let mut rig = Rig::new("");
+    rig.click("Compare");
+    rig.click("Blind test");
+    rig.play_noise(4);
+    let start = rig.rect("Start the test");
+    rig.click_at(start.center(), 2);
+    assert!(!rig.rect("Abandon").expand(100.0).intersects(start));
+    assert!(!rig.has("Discard the answers"));
+
+    rig.click_at(rig.centre("Abandon"), 2);
+    assert!(rig.has("Discard the answers"));
+    rig.click_at(rig.centre("X is A"), 2);
+    assert_eq!(rig.host().comparison.phase(), Phase::Trial { number: 2, of: 16 });
+}
+
+#[test]
+fn a_result_says_how_two_wet_sides_differed() {
+    let mut rig = Rig::new("codec.enabled=on codec.bitrate=32 gate.range=10 mix=90");
+    rig.click("Compare");
+    rig.click("Copy A to B");
+    rig.click("Codec panel");
+    rig.enter(CODEC_BITRATE, "96");
+    rig.click("Compare");
+    begin_trials(&mut rig);
+    assert!(!rig.has("kbit/s"));
+    (0..10).for_each(|_| rig.press(Modifiers::NONE, Key::Num1));
+    assert!(rig.has("A had Codec, Codec Bitrate 96 kbit/s."));
+    assert!(rig.has("B had Codec, Codec Bitrate 32 kbit/s."));
 }
 
 #[test]

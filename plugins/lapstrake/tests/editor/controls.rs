@@ -39,8 +39,8 @@ fn a_double_click_resets() {
 
 #[test]
 fn values_are_typed_with_units() {
-    let mut rig = Rig::new("");
-    rig.click("Curve panel");
+    let mut rig = Rig::new("curve.enabled=on");
+    rig.click("EQ panel");
     let node = curve_nodes()[0];
     for (param, text, value) in
         [(node.freq, "2k", 2000.0), (node.gain, "-6 dB", -6.0), (node.q, "0,5", 0.5)]
@@ -68,10 +68,72 @@ fn typing_starts_with_a_click_on_the_value_or_with_a_digit() {
 }
 
 #[test]
+fn typing_after_a_double_click_on_the_value_replaces_all_of_it() {
+    for (param, text, value) in [(OUTPUT_GAIN, "-3", -3.0), (DYNAMICS_KNEE, "12", 12.0)] {
+        // A window that draws slowly sees the clicks further apart than they were.
+        for (clicks, pause) in [(2, 0.0), (3, 0.0), (2, 0.45)] {
+            let mut rig = Rig::new("");
+            rig.click("Dynamics panel");
+            let control = rig.rect(param.name());
+            let at = match param {
+                OUTPUT_GAIN => control.center_bottom() - vec2(-8.0, 10.0),
+                _ => control.right_center() - vec2(30.0, 0.0),
+            };
+            rig.harness.hover_at(at);
+            for _ in 0..clicks {
+                rig.button(at, true);
+                rig.button(at, false);
+                rig.wait(pause);
+            }
+            rig.write(text);
+            rig.press(Modifiers::NONE, Key::Enter);
+            assert_eq!(rig.get(param), value, "{param:?}, {clicks} clicks {pause} s apart");
+        }
+    }
+}
+
+#[test]
+fn an_error_names_the_control_and_never_an_id() {
+    for text in ["loud", "99", "1,000"] {
+        let mut rig = Rig::new("");
+        rig.enter(OUTPUT_GAIN, text);
+        assert!(rig.has(&format!("\"{text}\"")) && !rig.has("output_gain"), "{text}");
+        rig.write("-2");
+        rig.press(Modifiers::NONE, Key::Enter);
+        assert_eq!(rig.get(OUTPUT_GAIN), -2.0, "the next try replaces {text}");
+    }
+}
+
+#[test]
+fn a_choice_in_a_panel_switches_its_effect_on_and_undo_takes_back_both() {
+    for (page, choice, switch) in [
+        ("EQ", "EQ 1 Shape: Low cut", CURVE_ENABLED),
+        ("Dynamics", "Dynamics Mode: Adaptive", DYNAMICS_ENABLED),
+        ("Denoise", "Denoise Mode: Adaptive", DENOISE_ENABLED),
+    ] {
+        let mut rig = Rig::new("");
+        rig.click(&format!("{page} panel"));
+        rig.click(choice);
+        assert_eq!(rig.get(switch), 1.0, "{choice}");
+        rig.click("Undo");
+        assert_eq!(rig.host().settings(), Settings::default());
+    }
+}
+
+#[test]
+fn taking_something_back_leaves_an_effect_off() {
+    let mut rig = Rig::new("freeze.hold=on freeze.blur=100");
+    rig.click("Freeze panel");
+    rig.click("Freeze Hold");
+    rig.click_at(rig.centre("Freeze Blur"), 2);
+    assert_eq!(rig.host().settings(), Settings::default());
+}
+
+#[test]
 fn a_bad_value_is_explained_and_changes_nothing() {
     let mut rig = Rig::new("");
     rig.enter(MIX, "140");
-    assert!(rig.has("allowed: 0 to 100 %"));
+    assert!(rig.has("Mix takes 0 to 100 %"));
     rig.press(Modifiers::NONE, Key::Escape);
     assert!(!rig.has("Value of Mix"));
     assert_eq!(rig.take_calls(), []);
@@ -102,6 +164,7 @@ fn the_wheel_and_the_arrow_keys_nudge_in_one_gesture() {
 #[test]
 fn tab_reaches_the_controls() {
     let mut rig = Rig::new("");
+    rig.click("Dynamics panel");
     let reached = (0..80).any(|_| {
         rig.press(Modifiers::NONE, Key::Tab);
         rig.harness.get_by_label("Dynamics Ratio").is_focused()
@@ -167,52 +230,68 @@ fn learning_noise_ends_with_the_profile_in_use() {
 }
 
 /// Changes `param` through whichever control is in view for it, if one is.
-fn change(rig: &mut Rig, param: Param) -> bool {
-    let (before, prefix) = (rig.get(param), format!("{}: ", param.name()));
-    let role = rig.harness.query_by_label(param.name()).map(|node| node.accesskit_node().role());
+fn change(rig: &mut Rig, param: Param, name: &str) -> bool {
+    let (before, prefix) = (rig.get(param), format!("{name}: "));
+    let role = rig.harness.query_by_label(name).map(|node| node.accesskit_node().role());
     match role {
         Some(Role::Slider) => {
             let towards = if param.normalise(before) > 0.5 { 1.0 } else { -1.0 };
-            rig.drag(rig.centre(param.name()), vec2(0.0, 40.0 * towards));
+            rig.drag(rig.centre(name), vec2(0.0, 40.0 * towards));
         }
-        Some(_) => rig.click(param.name()),
+        Some(_) => rig.click(name),
         None => {}
     }
     let options = rig.harness.query_all_by_label_contains(&prefix);
-    let mut others = options.filter(|option| {
+    let others = options.filter(|option| {
         let node = option.accesskit_node();
         node.label().is_some_and(|label| label.starts_with(&prefix))
             && node.toggled() == Some(egui::accesskit::Toggled::False)
     });
-    let other = others.next().map(|option| option.rect().center());
-    drop(others);
-    if let Some(other) = other {
-        rig.click_at(other, 1);
+    for other in others.map(|option| option.rect().center()).collect::<Vec<_>>() {
+        if rig.get(param) == before {
+            rig.click_at(other, 1);
+        }
     }
     rig.get(param) != before
 }
 
 #[test]
-fn every_parameter_can_be_changed_with_the_pointer_in_the_smallest_window() {
+fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect_on() {
     let mut rig = Rig::new("");
     let node_lists = [curve_nodes(), gate_nodes(), dynamics_nodes()];
     let mut unreachable = Vec::new();
-    for param in Param::all() {
-        *rig.host().settings.borrow_mut() = Settings::default();
+    // The editor's solo goes past the host, and the nodes in the middle are like those at the ends.
+    let middle: Vec<_> = curve_nodes()[1..15].iter().flat_map(Node::params).collect();
+    let counts =
+        |param: &Param| ![SOLO, SOLO_FREQ, SOLO_Q].contains(param) && !middle.contains(param);
+    for param in Param::all().filter(counts) {
+        let (mut settings, mut name) = (Settings::default(), param.name());
+        if param == DYNAMICS_MARGIN {
+            settings.set_text("dynamics.mode", "adaptive").unwrap();
+            name = "Dynamics Depth";
+        }
+        *rig.host().settings.borrow_mut() = settings;
         let effect = params::EFFECTS
             .iter()
             .find(|switch| param.id().starts_with(switch.id().trim_end_matches("enabled")));
         let page = effect.map_or("Bank", |switch| switch.name());
         rig.click(&format!("{page} panel"));
-        let owns = |node: &Node| {
-            [node.shape, node.freq, node.gain, node.q].contains(&param) || node.slope == Some(param)
-        };
-        if let Some(index) = node_lists.iter().find_map(|nodes| nodes.iter().position(owns)) {
-            rig.click(&format!("{page} node {}", index + 1));
+        let owns = |node: &&Node| param.id().starts_with(node.q.id().trim_end_matches('q'));
+        let mut nodes = node_lists.iter().flat_map(|nodes| nodes.iter().zip(1..));
+        let node = nodes.find(|(node, _)| owns(node));
+        match node {
+            Some((_, number)) if page == "EQ" => rig.click(&format!("Select node {number}")),
+            Some((_, number)) => rig.click(&format!("{page} node {number}")),
+            None => {}
         }
-        if !change(&mut rig, param) {
+        if let Some((node, _)) = node.filter(|(node, _)| node.band == Some(param)) {
+            name = node.shape.name();
+        }
+        if !change(&mut rig, param, name) {
             unreachable.push(param);
         }
+        let is_heard = node.is_none_or(|(node, _)| node.bypass != param);
+        assert!(effect.is_none_or(|&switch| rig.get(switch) == f32::from(is_heard)), "{param:?}");
         rig.harness.check_accessibility();
     }
     assert_eq!(unreachable, []);

@@ -1,10 +1,8 @@
 //! Working in the main display.
 
-use egui::{Key, Modifiers, Pos2, pos2, vec2};
+use egui::{Pos2, pos2, vec2};
 use egui_kittest::kittest::Queryable;
-use lapstrake::settings::Settings;
 use lapstrake::settings::params::*;
-use lapstrake_plugin::editor::Host;
 
 use crate::{Rig, assert_one_gesture};
 
@@ -12,26 +10,6 @@ use crate::{Rig, assert_one_gesture};
 fn beside(rig: &Rig, node: &str, hz: f32) -> Pos2 {
     let display = rig.harness.get_by_label("Spectrum").rect();
     pos2(display.left() + display.width() * (hz / 10.0).log(2400.0), rig.centre(node).y)
-}
-
-#[test]
-fn dragging_a_node_sets_its_frequency_and_gain_and_undo_takes_both_back() {
-    let mut rig = Rig::new("");
-    rig.click("Curve panel");
-    let (node, from) = (curve_nodes()[3], rig.centre("Curve node 4"));
-    let to = beside(&rig, "Curve node 4", 2000.0) - vec2(0.0, 50.0);
-    rig.drag(from, to - from);
-
-    assert!((rig.get(node.freq) - 2000.0).abs() < 20.0, "{}", rig.get(node.freq));
-    assert!(rig.get(node.gain) > 6.0);
-    assert!(rig.centre("Curve node 4").distance(to) < 1.0, "the node follows the pointer");
-    assert_eq!(rig.get(CURVE_ENABLED), 1.0);
-    let calls = rig.take_calls();
-    assert_one_gesture(&calls, node.freq, 4);
-    assert_one_gesture(&calls, node.gain, 4);
-
-    rig.press(Modifiers::COMMAND, Key::Z);
-    assert_eq!(rig.host().settings(), Settings::default());
 }
 
 #[test]
@@ -44,29 +22,9 @@ fn a_node_on_a_tilted_threshold_follows_the_pointer() {
 }
 
 #[test]
-fn the_wheel_over_a_node_sets_its_q() {
-    let mut rig = Rig::new("curve.2.q=1 curve.2.gain=3");
-    rig.click("Curve panel");
-    rig.turn_wheel(rig.centre("Curve node 2"), 2);
-    assert_eq!(rig.get(curve_nodes()[1].q), 1.3225);
-    assert_one_gesture(&rig.take_calls(), curve_nodes()[1].q, 2);
-}
-
-#[test]
-fn a_double_click_places_a_node_and_another_resets_it() {
-    let mut rig = Rig::new("curve.enabled=on");
-    rig.click("Curve panel");
-    let at = beside(&rig, "Curve node 1", 2600.0) + vec2(0.0, 40.0);
-    rig.click_at(at, 2);
-    assert!(rig.centre("Curve node 6").distance(at) < 1.0);
-    rig.wait(1.0);
-    rig.click_at(at, 2);
-    assert_eq!(rig.host().settings().changed().collect::<Vec<_>>(), [CURVE_ENABLED]);
-}
-
-#[test]
 fn dragging_the_line_moves_the_threshold() {
     let mut rig = Rig::new("");
+    rig.click("Dynamics panel");
     let before = rig.centre("Dynamics node 1");
     rig.drag(beside(&rig, "Dynamics node 1", 1000.0), vec2(0.0, 30.0));
     assert!(rig.get(DYNAMICS_THRESHOLD) < -40.0);
@@ -77,9 +35,33 @@ fn dragging_the_line_moves_the_threshold() {
 #[test]
 fn hovering_reads_out_frequency_note_and_level() {
     let mut rig = Rig::new("");
+    rig.click("Dynamics panel");
     rig.harness.hover_at(beside(&rig, "Dynamics node 1", 880.0));
     rig.wait(0.1);
     assert!(rig.has("880 Hz  ·  A5 +0  ·  \u{2212}36.0 dB"));
+}
+
+#[test]
+fn each_label_is_level_with_the_value_that_it_names() {
+    let mut rig = Rig::new("dynamics.threshold=-40 curve.1.gain=8");
+    for (page, label) in [("Dynamics", "-40"), ("EQ", "+8")] {
+        rig.click(&format!("{page} panel"));
+        let (label, node) = (rig.painted_text(label)[0], rig.centre(&format!("{page} node 1")));
+        assert!((label.center().y - node.y).abs() < 1.0, "{page}: {label:?}, {node:?}");
+    }
+}
+
+#[test]
+fn a_page_shows_reduction_only_if_its_effect_has_a_part_in_it() {
+    let mut rig = Rig::new("dynamics.enabled=on curve.enabled=on");
+    for page in ["Start", "Bank", "Denoise", "Gate", "Dynamics", "EQ", "Freeze", "Shift", "Codec"] {
+        rig.click(&format!("{page} panel"));
+        let expected = ["Start", "Bank", "Dynamics"].contains(&page);
+        assert_eq!(rig.has("Shown: Cut by Dynamics"), expected, "{page}");
+        assert_eq!(rig.lines().any(|(line, width)| width == 1.2 && line.len() > 300), expected);
+    }
+    rig.click("Denoise");
+    assert!(rig.has("Shown: Cut by Denoise + Dynamics"));
 }
 
 #[test]

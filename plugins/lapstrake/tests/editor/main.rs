@@ -1,14 +1,19 @@
 //! The editor, driven as a user drives it.
 
+mod analyser;
 mod comparing;
 mod controls;
 mod display;
+mod jobs;
+mod nodes;
 mod paths;
 mod presets;
 mod rig;
+mod sound;
+mod tiling;
 mod window;
 
-use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, TouchPhase, vec2};
+use egui::{Event, Key, Modifiers, Pos2, Rect, Shape, pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use lapstrake::settings::Param;
@@ -53,24 +58,55 @@ impl Rig {
         self.press(Modifiers::NONE, Key::Enter);
     }
 
-    fn turn_wheel(&mut self, at: Pos2, notches: usize) {
-        self.harness.hover_at(at);
-        for _ in 0..notches {
-            self.harness.event(Event::MouseWheel {
-                unit: MouseWheelUnit::Line,
-                delta: vec2(0.0, 1.0),
-                modifiers: Modifiers::NONE,
-                phase: TouchPhase::Move,
-                source: MouseWheelSource::Unknown,
-            });
-        }
-        self.wait(0.6);
+    fn play_noise(&mut self, seconds: usize) {
+        self.hear(&sound::noise(0.1, seconds * RATE));
     }
 
-    fn play_noise(&mut self, seconds: usize) {
-        let mut random = fastrand::Rng::with_seed(1);
-        let noise: Vec<_> = (0..seconds * RATE).map(|_| 0.2 * (random.f32() - 0.5)).collect();
-        self.play([&noise, &noise]);
+    /// Plays both channels alike, and returns the later half of the left one.
+    fn hear(&mut self, input: &[f32]) -> Vec<f32> {
+        let [mut left, _] = self.play([input, input]);
+        left.split_off(input.len() / 2)
+    }
+
+    fn rect(&self, label: &str) -> Rect {
+        self.harness.get_by_label(label).rect()
+    }
+
+    /// The point at a frequency on the unzoomed display, at the height of a gain's label.
+    fn at(&self, hz: f32, gain: &str) -> Pos2 {
+        let display = self.rect("Spectrum");
+        let label = self.painted_text(gain).into_iter().find(|text| text.left() < 20.0).unwrap();
+        pos2(display.left() + display.width() * (hz / 10.0).log(2400.0), label.center().y)
+    }
+
+    fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.harness.output().shapes.iter().map(|clipped| &clipped.shape)
+    }
+
+    /// Everywhere that this text is painted, with plain minus signs.
+    fn painted_text(&self, wanted: &str) -> Vec<Rect> {
+        let place = |shape: &Shape| match shape {
+            Shape::Text(text) if text.galley.text().replace('\u{2212}', "-") == wanted => {
+                Some(text.galley.rect.translate(text.pos.to_vec2()))
+            }
+            _ => None,
+        };
+        self.shapes().filter_map(place).collect()
+    }
+
+    /// The points of every open line that is painted.
+    fn lines(&self) -> impl Iterator<Item = (&[Pos2], f32)> {
+        self.shapes().filter_map(|shape| match shape {
+            Shape::Path(path) if !path.closed => Some((&path.points[..], path.stroke.width)),
+            _ => None,
+        })
+    }
+
+    fn holding(&mut self, modifiers: Modifiers, gesture: impl FnOnce(&mut Self)) {
+        self.harness.event(Event::ModifiersChanged(modifiers));
+        gesture(self);
+        self.harness.event(Event::ModifiersChanged(Modifiers::NONE));
+        self.harness.step();
     }
 
     fn close_window(&mut self) {

@@ -43,7 +43,7 @@ fn a_curve_that_the_bank_cannot_give_is_pointed_out() {
         [("bank=cldfb", true), ("bank=cldfb path=live", false), ("path=bank size=8192", false)]
     {
         let mut rig = Rig::new(&format!("{low_cut} {words}"));
-        rig.click("Curve panel");
+        rig.click("EQ panel");
         assert_eq!(rig.has("This bank misses the curve by 2"), misses, "{words}");
         assert_eq!(rig.has("This bank misses"), misses, "{words}");
     }

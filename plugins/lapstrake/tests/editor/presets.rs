@@ -1,12 +1,14 @@
 //! The preset browser.
 
 use std::fs;
+use std::path::PathBuf;
 
 use egui::{Key, Modifiers};
 use egui_kittest::kittest::Queryable;
 use lapstrake::settings::params::*;
-use lapstrake::settings::{NoiseProfile, Preset};
-use lapstrake_plugin::editor::Host;
+use lapstrake::settings::{NoiseProfile, Preset, Settings};
+use lapstrake_plugin::Shared;
+use lapstrake_plugin::editor::{Host, ViewState};
 
 use crate::{Rig, assert_one_gesture};
 
@@ -28,6 +30,32 @@ fn save_as(rig: &mut Rig, name: &str) {
     rig.press(Modifiers::COMMAND, Key::A);
     rig.write(name);
     rig.click("Save");
+}
+
+/// Writes a file in the user's folder.
+fn put(rig: &Rig, name: &str, text: &str) -> PathBuf {
+    let path = rig.folder.path().join("presets").join(name);
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(&path, text).unwrap();
+    path
+}
+
+/// Clicks one of the buttons that a preset of the user's shows under the pointer.
+fn act_on(rig: &mut Rig, name: &str, action: &str, clicks: usize) {
+    rig.harness.hover_at(rig.centre(&format!("Preset: {name}")));
+    rig.wait(0.1);
+    rig.click_at(rig.centre(&format!("{action}: {name}")), clicks);
+}
+
+fn rename(rig: &mut Rig, old: &str, new: &str, key: Key) {
+    act_on(rig, old, "Rename", 1);
+    rig.write(new);
+    rig.press(Modifiers::NONE, key);
+}
+
+fn open_shelf(rig: &mut Rig, shelf: &str) {
+    rig.click("Presets");
+    rig.click(&format!("Category: {shelf}"));
 }
 
 #[test]
@@ -84,7 +112,10 @@ fn saving_asks_before_it_replaces() {
     let path = rig.folder.path().join("presets/mine.toml");
     Preset::new("Mine", Default::default()).save(&path).unwrap();
     save_as(&mut rig, "mine");
+    rig.click_at(rig.centre("Save"), 2);
+    rig.click("Keep it");
     assert_eq!(Preset::load(&path).unwrap().settings.get(MIX), 100.0);
+    rig.click("Save");
     rig.click("Replace");
     assert_eq!(Preset::load(&path).unwrap().settings.get(MIX), 70.0);
 }
@@ -114,4 +145,132 @@ fn a_broken_file_is_named_and_the_rest_still_load() {
     rig.click("Category: Yours");
     rig.click("Preset: Good");
     assert_eq!(rig.get(MIX), 12.0);
+}
+
+#[test]
+fn the_arrow_keys_load_the_presets_in_view_even_two_of_one_name() {
+    let mut rig = Rig::new("");
+    for (file, name, mix) in [("a", "Twin", 10), ("b", "Twin", 20), ("c", "Wide", 30)] {
+        put(&rig, &format!("{file}.toml"), &format!("name = '{name}'\nmix = {mix}"));
+    }
+    open_shelf(&mut rig, "Yours");
+    let (down, up) = (Key::ArrowDown, Key::ArrowUp);
+    for (key, mix) in [(down, 10.0), (down, 20.0), (down, 30.0), (down, 10.0), (up, 30.0)] {
+        rig.press(Modifiers::NONE, key);
+        assert_eq!(rig.get(MIX), mix);
+    }
+}
+
+#[test]
+fn a_deleted_preset_comes_back_byte_for_byte() {
+    let mut rig = Rig::new("");
+    let text = "# A note.\nname = 'One'\nmix = 10";
+    let (one, two) = (put(&rig, "one.toml", text), put(&rig, "two.toml", "name = 'Two'"));
+    let older = put(&rig, "deleted/one.toml", "deleted before");
+    open_shelf(&mut rig, "Yours");
+    act_on(&mut rig, "One", "Delete", 2);
+    assert!(!one.exists() && two.exists(), "a double click deletes one preset");
+    assert!(!rig.has("Preset: One"));
+
+    rig.click("Close");
+    rig.click("Presets");
+    rig.click("Undo delete");
+    assert_eq!(fs::read_to_string(one).unwrap(), text);
+    assert_eq!(fs::read_to_string(older).unwrap(), "deleted before");
+    assert!(!rig.has("Undo delete"));
+}
+
+#[test]
+fn undoing_a_delete_overwrites_nothing() {
+    let mut rig = Rig::new("");
+    put(&rig, "one.toml", "name = 'One'");
+    open_shelf(&mut rig, "Yours");
+    act_on(&mut rig, "One", "Delete", 1);
+    let newer = put(&rig, "one.toml", "name = 'Newer'");
+    rig.click("Undo delete");
+    assert!(rig.has("exists again"));
+    assert_eq!(Preset::load(&newer).unwrap().name, "Newer");
+    assert_eq!(Preset::load(newer.with_file_name("deleted/one.toml")).unwrap().name, "One");
+}
+
+#[test]
+fn renaming_keeps_the_sound_the_star_and_the_other_presets() {
+    let mut rig = Rig::new("");
+    let one = put(&rig, "one.toml", "name = 'One'\ndescription = 'Soft.'\nmix = 10");
+    let (two, before) = (put(&rig, "two.toml", "name = 'Two'"), Preset::load(&one).unwrap());
+    open_shelf(&mut rig, "Yours");
+    rig.click("Preset: One");
+    rig.click("Favourite: One");
+
+    rename(&mut rig, "One", "two", Key::Enter);
+    assert!(rig.has("Not renamed. You already have"));
+    assert_eq!(fs::read_to_string(two).unwrap(), "name = 'Two'");
+    rename(&mut rig, "One", "Never", Key::Escape);
+    rename(&mut rig, "One", "ONE", Key::Enter);
+    rename(&mut rig, "ONE", "Three", Key::Enter);
+
+    let after = Preset::load(one.with_file_name("three.toml")).unwrap();
+    assert_eq!((after.settings, after.description), (before.settings, before.description));
+    assert!(!one.exists() && !one.with_file_name("never.toml").exists());
+    rig.click("Category: Favourites");
+    assert!(rig.has("Preset: Three") && !rig.has("Preset: Two"));
+    rig.click("Close");
+    assert_eq!(shown_name(&rig), "Three");
+}
+
+#[test]
+fn favourites_of_version_1_open_and_are_written_the_same_way() {
+    let (mut rig, fixture) = (Rig::new(""), include_str!("../fixtures/favourites-v1.json"));
+    let path = put(&rig, "favourites.json", fixture);
+    open_shelf(&mut rig, "Favourites");
+    assert!(rig.has("Preset: De-ess") && rig.has("Preset: Telephone") && !rig.has("Preset: Init"));
+
+    // Another instance has starred one more meanwhile.
+    fs::write(&path, fixture.replace("\"de-ess\"", "\"de-ess\", \"mp3\"")).unwrap();
+    rig.click("Favourite: De-ess");
+    let expected = fixture.replace("de-ess", "mp3");
+    assert!(fs::read_to_string(path).unwrap().lines().eq(expected.lines()));
+}
+
+#[test]
+fn favourites_that_cannot_be_read_are_named_and_left_alone() {
+    for (text, reason) in [(r#"{"version": 2, "stars": {}}"#, "version 2"), ("{", "line 1")] {
+        let mut rig = Rig::new("");
+        let path = put(&rig, "favourites.json", text);
+        rig.click("Presets");
+        rig.click("Favourite: Init");
+        assert!(rig.has("Not saved") && rig.has("favourites.json") && rig.has(reason), "{text}");
+        assert_eq!(fs::read_to_string(path).unwrap(), text);
+    }
+}
+
+#[test]
+fn new_instances_start_from_the_saved_default_until_it_is_deleted() {
+    let mut rig = Rig::new("path=live auto_gain=on curve.1.freq=123.4 bypass=on solo=on");
+    let folder = rig.folder.path().join("presets");
+    let new_instance = || Shared::new(Some(&folder));
+    assert_eq!(new_instance().settings(), Settings::default());
+
+    rig.click("Presets");
+    rig.click("Save as default");
+    let mut expected = rig.host().settings();
+    [BYPASS, SOLO].into_iter().for_each(|switch| expected.set_nearest(switch, 0.0));
+    assert_eq!(new_instance().settings(), expected);
+    assert_eq!(new_instance().view::<ViewState>().preset, "My default");
+
+    rig.host().settings.borrow_mut().set_nearest(MIX, 5.0);
+    rig.click("Save as default");
+    assert!(rig.has("Replace it?") && new_instance().settings() == expected);
+    act_on(&mut rig, "My default", "Delete", 1);
+    assert_eq!(new_instance().settings(), Settings::default());
+}
+
+#[test]
+fn a_stored_default_opens_and_a_broken_one_is_passed_over() {
+    let rig = Rig::new("");
+    let path = put(&rig, "my-default.toml", include_str!("../fixtures/my-default-v2.toml"));
+    let settings = Shared::new(path.parent()).settings();
+    assert_eq!(settings.changed().collect::<Vec<_>>(), [CURVE_ENABLED, PATH, AUTO_GAIN]);
+    fs::write(&path, "mix = = 3").unwrap();
+    assert_eq!(Shared::new(path.parent()).settings(), Settings::default());
 }

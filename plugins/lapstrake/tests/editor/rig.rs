@@ -2,12 +2,15 @@
 
 use std::cell::{Cell, RefCell};
 
-use egui::{Event, Modifiers, PointerButton, Pos2, Vec2};
+use egui::{
+    Event, Modifiers, MouseWheelSource, MouseWheelUnit, PointerButton, Pos2, TouchPhase, Vec2, vec2,
+};
 use egui_kittest::kittest::Queryable;
 use egui_kittest::{Harness, HarnessBuilder};
 use lapstrake::engine::{Engine, Monitor};
 use lapstrake::listening::{Comparison, Player};
 use lapstrake::settings::{NoiseProfile, Param, Settings};
+use lapstrake_plugin::Solo;
 use lapstrake_plugin::editor::{Folders, Host, Screen, ViewState, install_theme};
 use tempfile::TempDir;
 
@@ -29,6 +32,7 @@ pub struct FakeHost {
     pub comparison: Comparison,
     /// While set, values are not applied, as in a host that waits for its next block.
     pub stalled: Cell<bool>,
+    pub solo: Cell<Option<Solo>>,
     open: RefCell<Vec<Param>>,
     sample_rate: f32,
 }
@@ -62,6 +66,10 @@ impl Host for FakeHost {
         self.settings.borrow_mut().set_noise_profile(profile);
     }
 
+    fn set_solo(&self, solo: Option<Solo>) {
+        self.solo.set(solo);
+    }
+
     fn sample_rate(&self) -> f32 {
         self.sample_rate
     }
@@ -91,6 +99,11 @@ pub struct Instance {
 pub struct Rig {
     pub harness: Harness<'static, Instance>,
     pub folder: TempDir,
+    /// What the sidechain hears, over and over.
+    pub sidechain: Vec<f32>,
+    /// How often a button of the pointer has gone down.
+    pub presses: usize,
+    played: usize,
     engine: Engine,
     player: Player,
 }
@@ -119,7 +132,7 @@ impl Rig {
                 |ui, it: &mut Instance| it.screen.show(ui, &it.host),
                 Instance { screen, host },
             );
-        Self { harness, folder, engine, player }
+        Self { harness, folder, sidechain: Vec::new(), presses: 0, played: 0, engine, player }
     }
 
     pub fn host(&self) -> &FakeHost {
@@ -127,18 +140,25 @@ impl Rig {
     }
 
     /// Sends stereo audio through the plugin, with a frame drawn as often as on a screen.
-    pub fn play(&mut self, [left, right]: [&[f32]; 2]) {
+    pub fn play(&mut self, input: [&[f32]; 2]) -> [Vec<f32>; 2] {
         let block = self.host().sample_rate as usize / FRAMES_PER_SECOND;
-        for (left, right) in left.chunks(block).zip(right.chunks(block)) {
-            let (mut left, mut right) = (left.to_vec(), right.to_vec());
-            let settings = self.host().settings();
+        let [mut left, mut right] = input.map(<[f32]>::to_vec);
+        for (left, right) in left.chunks_mut(block).zip(right.chunks_mut(block)) {
+            let mut settings = self.host().settings();
+            if let Some(solo) = self.host().solo.get() {
+                solo.apply_to(&mut settings);
+            }
+            let keys = self.sidechain.iter().cycle().skip(self.played).take(left.len());
+            let keys: Vec<_> = keys.copied().collect();
+            self.played += left.len();
             self.player.set_settings(&mut self.engine, &settings);
-            self.player.process(&mut self.engine, &mut [&mut left, &mut right], &[]);
+            self.player.process(&mut self.engine, &mut [left, right], &[&keys]);
             if let Some(profile) = self.engine.take_learned_profile() {
                 self.host().set_noise_profile(Some(profile));
             }
             self.harness.step();
         }
+        [left, right]
     }
 
     pub fn wait(&mut self, seconds: f32) {
@@ -163,9 +183,40 @@ impl Rig {
         self.wait(0.35);
     }
 
-    pub fn button(&mut self, pos: Pos2, pressed: bool) {
-        let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
-        self.harness.event(Event::PointerButton { pos, button, pressed, modifiers });
+    pub fn right_click(&mut self, label: &str) {
+        let at = self.centre(label);
+        self.harness.hover_at(at);
+        self.any_button(PointerButton::Secondary, at, true);
+        self.any_button(PointerButton::Secondary, at, false);
+        self.wait(0.35);
+    }
+
+    pub fn button(&mut self, at: Pos2, pressed: bool) {
+        self.any_button(PointerButton::Primary, at, pressed);
+    }
+
+    fn any_button(&mut self, button: PointerButton, pos: Pos2, pressed: bool) {
+        self.presses += usize::from(pressed);
+        self.harness.event(Event::PointerButton {
+            pos,
+            button,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+    }
+
+    pub fn turn_wheel(&mut self, at: Pos2, notches: usize) {
+        self.harness.hover_at(at);
+        for _ in 0..notches {
+            self.harness.event(Event::MouseWheel {
+                unit: MouseWheelUnit::Line,
+                delta: vec2(0.0, 1.0),
+                modifiers: Modifiers::NONE,
+                phase: TouchPhase::Move,
+                source: MouseWheelSource::Unknown,
+            });
+        }
+        self.wait(0.6);
     }
 
     pub fn drag(&mut self, from: Pos2, by: Vec2) {

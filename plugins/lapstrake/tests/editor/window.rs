@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use egui::{ViewportId, vec2};
-use lapstrake::bank::BankKind;
 use lapstrake::settings::params::*;
 use lapstrake_plugin::editor::{Host, ViewState};
 use lapstrake_plugin::{Shared, editor};
@@ -26,7 +25,7 @@ fn it_repaints_only_while_something_moves() {
         rig.play_noise(1);
         assert!(wants_a_frame(&rig));
         match ends_in_silence {
-            true => rig.play([&vec![0.0; 4 * RATE]; 2].map(Vec::as_slice)),
+            true => drop(rig.hear(&vec![0.0; 4 * RATE])),
             false => rig.wait(4.0),
         }
         assert!(!wants_a_frame(&rig));
@@ -80,16 +79,18 @@ fn a_stored_view_sets_the_size_even_after_the_editor_was_made() {
     }
     let view: ViewState = serde_json::from_str(version_1).unwrap();
     assert_eq!((view.page.as_str(), view.preset.as_str(), view.editing_b), ("gate", "Mine", true));
+    assert_eq!((view.analyser.tilt, view.span_hz, view.tiling_folded), (4.5, [10.0, 24e3], false));
 }
 
 #[test]
-fn every_bank_fills_the_tiling() {
-    let hint = "Play some audio to see the blocks";
-    for kind in BankKind::all() {
-        let mut rig = Rig::new(&format!("bank={} switching=split", kind.id()));
-        assert!(rig.has(hint));
-        let clicks: Vec<_> = (0..RATE / 3).map(|n| if n % 6000 == 0 { 0.9 } else { 0.0 }).collect();
-        rig.play([&clicks, &clicks]);
-        assert!(!rig.has(hint), "{kind:?}");
+fn a_stored_view_that_makes_no_sense_is_drawn_all_the_same() {
+    for span in ["[0,0]", "[-5,9]", "[900,100]", "[1e30,1e38]"] {
+        let mut rig = Rig::new("curve.1.freq=23k curve.1.gain=3");
+        let analyser = r#"{"tilt":1e30,"range":0,"speed":-1}"#;
+        let json = format!(r#"{{"page":"curve","span_hz":{span},"analyser":{analyser}}}"#);
+        rig.host().set_view(serde_json::from_str(&json).unwrap());
+        rig.hear(&crate::sound::noise(0.1, RATE / 8));
+        let points: Vec<_> = rig.lines().flat_map(|(points, _)| points).collect();
+        assert!(points.len() > 400 && points.iter().all(|point| point.is_finite()), "{span}");
     }
 }

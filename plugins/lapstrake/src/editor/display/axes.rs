@@ -1,14 +1,16 @@
 //! The display's scales: frequency across, level and gain down one shared grid.
 
-use egui::{Align2, Color32, Mesh, Painter, Rect, Stroke, pos2, remap};
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2, remap};
 use lapstrake::engine::CurveReport;
 
+use crate::editor::signal::{Curve, FLOOR_DB};
 use crate::editor::widgets::extend_strip;
 use crate::editor::{format, theme};
 
-const LOWEST_HZ: f32 = 10.0;
-const HIGHEST_HZ: f32 = 24_000.0;
-const ROWS: f32 = 6.0;
+pub const ROWS: f32 = 6.0;
+/// The multiples of a decade that get a label where there is room, the roundest first.
+const ROUNDEST: [f32; 12] = [1.0, 2.0, 5.0, 3.0, 7.0, 4.0, 1.5, 6.0, 8.0, 9.0, 2.5, 1.2];
+const LABEL_SPACING: f32 = 60.0;
 
 /// A scale in dB on the rows of the grid.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,13 +20,11 @@ pub struct Scale {
 }
 
 impl Scale {
-    pub const LEVEL: Self = Self { zero_row: 0.0, db_per_row: 20.0 };
-
-    /// The finest scale with this zero on which all of `gains` fit.
-    pub fn fitting(zero_row: f32, gains: impl Iterator<Item = f32>) -> Self {
+    /// The scale with this zero on which all of `gains` fit, no finer than `finest`.
+    pub fn fitting(zero_row: f32, finest: f32, gains: impl Iterator<Item = f32>) -> Self {
         let per_row = |db: f32| db.abs() / if db > 0.0 { zero_row } else { ROWS - zero_row };
-        let needed = gains.map(per_row).fold(0.0, f32::max);
-        let db_per_row = [6.0, 10.0].into_iter().find(|&step| step >= needed).unwrap_or(20.0);
+        let needed = gains.map(per_row).fold(finest, f32::max);
+        let db_per_row = [4.0, 6.0, 10.0].into_iter().find(|&step| step >= needed).unwrap_or(20.0);
         Self { zero_row, db_per_row }
     }
 }
@@ -33,40 +33,58 @@ impl Scale {
 pub struct Axes {
     /// The whole display.
     pub rect: Rect,
-    /// From the first row of the grid to the last.
-    pub grid: Rect,
+    pub span_hz: [f32; 2],
     pub gain: Scale,
+    pub level: Scale,
+    /// What is added to levels around 1 kHz, in dB per octave.
+    pub tilt: f32,
 }
 
 impl Axes {
-    pub fn new(rect: Rect, gain: Scale) -> Self {
-        let grid = rect.with_min_y(rect.top() + 40.0).with_max_y(rect.bottom() - 26.0);
-        Self { rect, grid, gain }
+    /// From the first row of the grid to the last.
+    pub fn grid(&self) -> Rect {
+        self.rect.with_min_y(self.rect.top() + 40.0).with_max_y(self.rect.bottom() - 26.0)
     }
 
     pub fn x(&self, hz: f32) -> f32 {
-        remap(hz.ln(), LOWEST_HZ.ln()..=HIGHEST_HZ.ln(), self.rect.x_range())
-    }
-
-    pub fn point_x(&self, point: usize) -> f32 {
-        self.rect.left() + self.rect.width() * point as f32 / (CurveReport::POINTS - 1) as f32
+        remap(hz.ln(), self.span_hz[0].ln()..=self.span_hz[1].ln(), self.rect.x_range())
     }
 
     pub fn hz(&self, x: f32) -> f32 {
-        remap(x, self.rect.x_range(), LOWEST_HZ.ln()..=HIGHEST_HZ.ln()).exp()
+        remap(x, self.rect.x_range(), self.span_hz[0].ln()..=self.span_hz[1].ln()).exp()
     }
 
     pub fn y(&self, scale: Scale, db: f32) -> f32 {
-        let y = self.grid.top() + (scale.zero_row - db / scale.db_per_row) * self.row_height();
+        let y = self.grid().top() + (scale.zero_row - db / scale.db_per_row) * self.row_height();
         y.clamp(self.rect.top() - 4.0, self.rect.bottom() + 4.0)
     }
 
     pub fn db(&self, scale: Scale, y: f32) -> f32 {
-        (scale.zero_row - (y - self.grid.top()) / self.row_height()) * scale.db_per_row
+        (scale.zero_row - (y - self.grid().top()) / self.row_height()) * scale.db_per_row
     }
 
     pub fn db_per_point(&self, scale: Scale) -> f32 {
         scale.db_per_row / self.row_height()
+    }
+
+    /// Where a level is drawn.
+    pub fn level_at(&self, hz: f32, db: f32) -> Pos2 {
+        // The tilt must not lift silence into view.
+        let share = ((db - FLOOR_DB) / 20.0).clamp(0.0, 1.0);
+        pos2(self.x(hz), self.y(self.level, db + share * self.lift(hz)))
+    }
+
+    /// The level that is drawn at a point.
+    pub fn level_under(&self, at: Pos2) -> f32 {
+        self.db(self.level, at.y) - self.lift(self.hz(at.x))
+    }
+
+    pub fn levels(&self, curve: &Curve) -> Vec<Pos2> {
+        self.in_view(curve).map(|(hz, db)| self.level_at(hz, db)).collect()
+    }
+
+    pub fn gains(&self, curve: &Curve) -> Vec<Pos2> {
+        self.in_view(curve).map(|(hz, db)| pos2(self.x(hz), self.y(self.gain, db))).collect()
     }
 
     pub fn paint_grid(&self, painter: &Painter) {
@@ -83,57 +101,70 @@ impl Axes {
         }
     }
 
-    pub fn paint_labels(&self, painter: &Painter, gain_colour: Color32) {
+    pub fn paint_labels(&self, painter: &Painter, gain_colour: Option<Color32>) {
         // The curves fade out under the figures at both sides.
         for (edge, inwards) in [(self.rect.left(), 1.0), (self.rect.right(), -1.0)] {
             let mut mesh = Mesh::default();
-            for (reach, opacity) in [(0.0, 0.85), (30.0, 0.6), (64.0, 0.0)] {
+            for (reach, opacity) in [(0.0, 0.95), (32.0, 0.88), (56.0, 0.0)] {
                 let x = edge + inwards * reach;
-                mesh.colored_vertex(
-                    pos2(x, self.rect.top()),
-                    theme::WELL_TOP.gamma_multiply(opacity),
-                );
-                mesh.colored_vertex(
-                    pos2(x, self.rect.bottom()),
-                    theme::WELL.gamma_multiply(opacity),
-                );
+                for (y, colour) in
+                    [(self.rect.top(), theme::WELL_TOP), (self.rect.bottom(), theme::WELL)]
+                {
+                    mesh.colored_vertex(pos2(x, y), colour.gamma_multiply(opacity));
+                }
                 extend_strip(&mut mesh);
             }
             painter.add(mesh);
         }
-        for hz in [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000] {
-            let text = if hz < 1000 { hz.to_string() } else { format!("{}k", hz / 1000) };
-            let at = pos2(self.x(hz as f32), self.rect.bottom() - 5.0);
+        for hz in self.labelled_frequencies() {
+            let text = if hz < 1000.0 { hz.to_string() } else { format!("{}k", hz / 1000.0) };
+            let at = pos2(self.x(hz), self.rect.bottom() - 5.0);
             painter.text(at, Align2::CENTER_BOTTOM, text, theme::small(), theme::MUTED);
         }
         for y in self.rows() {
-            let (gain, level) = (self.db(self.gain, y).round(), self.db(Scale::LEVEL, y).round());
-            let gain =
-                if gain == 0.0 { "0".to_owned() } else { format::minus(&format!("{gain:+}")) };
-            let level = format::minus(&format!("{}", level + 0.0));
-            let (left, right) = (self.rect.left() + 8.0, self.rect.right() - 8.0);
-            painter.text(
-                pos2(left, y - 2.0),
-                Align2::LEFT_BOTTOM,
-                gain,
-                theme::small(),
-                gain_colour,
-            );
-            painter.text(
-                pos2(right, y - 2.0),
-                Align2::RIGHT_BOTTOM,
-                level,
-                theme::small(),
-                theme::MUTED,
-            );
+            let label = |x, align, text: String, colour| {
+                painter.text(pos2(x, y), align, format::minus(&text), theme::small(), colour);
+            };
+            let (gain, level) = (self.db(self.gain, y).round(), self.db(self.level, y).round());
+            if let Some(colour) = gain_colour {
+                let text = if gain == 0.0 { "0".to_owned() } else { format!("{gain:+}") };
+                label(self.rect.left() + 8.0, Align2::LEFT_CENTER, text, colour);
+            }
+            let text = (level + 0.0).to_string();
+            label(self.rect.right() - 8.0, Align2::RIGHT_CENTER, text, theme::MUTED);
         }
     }
 
+    fn labelled_frequencies(&self) -> Vec<f32> {
+        let mut chosen: Vec<f32> = Vec::new();
+        for multiple in ROUNDEST {
+            for hz in [10.0, 100.0, 1000.0, 10_000.0].map(|decade| (decade * multiple).round()) {
+                let is_clear = |&other: &f32| (self.x(other) - self.x(hz)).abs() >= LABEL_SPACING;
+                if (self.rect.left() + 40.0..self.rect.right() - 14.0).contains(&self.x(hz))
+                    && chosen.iter().all(is_clear)
+                {
+                    chosen.push(hz);
+                }
+            }
+        }
+        chosen
+    }
+
+    fn in_view<'a>(&self, curve: &'a Curve) -> impl Iterator<Item = (f32, f32)> + use<'a> {
+        let span = self.span_hz[0] / 1.05..=self.span_hz[1] * 1.05;
+        let points = curve.iter().enumerate().map(|(at, &db)| (CurveReport::frequency(at), db));
+        points.filter(move |(hz, _)| span.contains(hz))
+    }
+
+    fn lift(&self, hz: f32) -> f32 {
+        self.tilt * (hz / 1000.0).log2()
+    }
+
     fn rows(&self) -> impl Iterator<Item = f32> + '_ {
-        (0..=ROWS as usize).map(|row| self.grid.top() + row as f32 * self.row_height())
+        (0..=ROWS as usize).map(|row| self.grid().top() + row as f32 * self.row_height())
     }
 
     fn row_height(&self) -> f32 {
-        self.grid.height() / ROWS
+        self.grid().height() / ROWS
     }
 }

@@ -5,7 +5,7 @@ use lapstrake::engine::measure::{CurveResponse, curve_response};
 use lapstrake::settings::{Param, Settings};
 
 use super::axes::Axes;
-use super::traces::{Legend, Look, points};
+use super::legend::{Legend, Look};
 use crate::editor::widgets::announce;
 use crate::editor::{format, theme};
 
@@ -28,7 +28,7 @@ impl BankResponse {
         let (_, response) = self.0.get_or_insert_with(|| (values, curve_response(settings, rate)));
 
         let (painter, colour) = (ui.painter(), theme::TEXT.gamma_multiply(0.8));
-        let line = points(axes, axes.gain, &response.db);
+        let line = axes.gains(&response.db);
         painter.add(Shape::dashed_line(&line, Stroke::new(1.3, colour), 4.5, 3.0));
         legend.add("What the bank gives", colour, Look::Dashed);
 
@@ -37,7 +37,7 @@ impl BankResponse {
                 "This bank misses the curve by {miss:.0} dB at {}. Clean and Live follow it.",
                 format::hertz(hz)
             );
-            let at = axes.rect.left_top() + egui::vec2(48.0, 34.0);
+            let at = axes.rect.left_top() + egui::vec2(48.0, 52.0);
             let place =
                 painter.text(at, egui::Align2::LEFT_CENTER, &text, theme::label(), theme::ACCENT);
             announce(ui, place, &text);

@@ -1,95 +1,135 @@
-//! The curve that the user shapes: the equaliser's response, a threshold or a margin.
+//! The curve that the user shapes: the equaliser's response, a threshold or the depth.
 
 use egui::{Color32, Painter, Pos2, Stroke, pos2};
 use lapstrake::engine::nodes_db;
+use lapstrake::settings::choices::{Choices, DynamicsMode, Placement};
 use lapstrake::settings::params::{self, Node};
 use lapstrake::settings::{Param, Settings};
 
 use super::axes::{Axes, Scale};
+use super::legend::{Legend, Look};
 use super::traces::fill;
-use crate::editor::page::{Page, is_cut};
+use crate::editor::node::{self, Shape};
+use crate::editor::page::Page;
+use crate::editor::reading::Reading;
+use crate::editor::selection::Selection;
 use crate::editor::theme;
 
 pub struct Contour {
     pub page: Page,
-    pub name: &'static str,
+    name: &'static str,
     /// The parameter that moves the whole curve.
     pub height: Option<Param>,
     tilt: Option<Param>,
     /// Whether it is drawn against the gain axis, and not the level axis.
     pub is_gain: bool,
+    /// −1 if it is drawn upside down, so that up is more.
+    pub direction: f32,
 }
 
 impl Contour {
     pub fn of(page: Page, settings: &Settings) -> Option<Self> {
         let (name, height, tilt, is_gain) = match page {
-            Page::Curve => ("Curve", None, None, true),
-            Page::Gate => {
+            Page::GATE => {
                 ("Threshold", Some(params::GATE_THRESHOLD), Some(params::GATE_TILT), false)
             }
-            Page::Dynamics if settings.choice(params::DYNAMICS_MODE) == "adaptive" => {
-                ("Margin", Some(params::DYNAMICS_MARGIN), Some(params::DYNAMICS_TILT), true)
+            Page::DYNAMICS if settings.is(params::DYNAMICS_MODE, DynamicsMode::Adaptive) => {
+                ("Depth", Some(params::DYNAMICS_MARGIN), Some(params::DYNAMICS_TILT), true)
             }
-            Page::Dynamics => {
+            Page::DYNAMICS => {
                 ("Threshold", Some(params::DYNAMICS_THRESHOLD), Some(params::DYNAMICS_TILT), false)
             }
-            _ => return None,
+            _ if page.nodes().is_empty() => return None,
+            _ => (page.name(), None, None, true),
         };
-        let tilt = tilt.filter(|&tilt| settings.unused_because(tilt).is_none());
-        Some(Self { page, name, height, tilt, is_gain })
+        let direction = height.map_or(1.0, |height| Reading::of(settings, height).direction());
+        Some(Self { page, name, height, tilt, is_gain, direction })
     }
 
     pub fn scale(&self, axes: &Axes) -> Scale {
-        if self.is_gain { axes.gain } else { Scale::LEVEL }
+        if self.is_gain { axes.gain } else { axes.level }
     }
 
-    pub fn colour(&self, settings: &Settings) -> Color32 {
-        if self.page.is_on(settings) { theme::ACCENT } else { theme::FAINT }
+    pub fn colour(&self, settings: &Settings, channel: Placement) -> Color32 {
+        if self.page.is_on(settings) { theme::channel(channel) } else { theme::FAINT }
     }
 
     /// The curve without its nodes.
     pub fn base_db(&self, settings: &Settings, hz: f32) -> f32 {
         let get = |param: Option<Param>| param.map_or(0.0, |param| settings.get(param));
-        get(self.height) + get(self.tilt) * (hz / 1000.0).log2()
+        // On the gain axis, zero is the middle of the height's range.
+        let middle = self.height.filter(|_| self.is_gain).map_or(0.0, |it| it.denormalise(0.5));
+        self.direction * (get(self.height) - middle + get(self.tilt) * (hz / 1000.0).log2())
     }
 
+    /// The height of a node's handle.
     pub fn node_db(&self, settings: &Settings, node: &Node) -> f32 {
-        let gain = if is_cut(settings, node) { 0.0 } else { settings.get(node.gain) };
-        self.base_db(settings, settings.get(node.freq)) + gain
+        let gain = if Shape::of(settings, node).has_gain() { settings.get(node.gain) } else { 0.0 };
+        self.base_db(settings, settings.get(node.freq)) + self.direction * gain
+    }
+
+    /// The gain that puts a node's handle at this height.
+    pub fn gain_for(&self, settings: &Settings, node: &Node, db: f32) -> f32 {
+        self.direction * (db - self.base_db(settings, settings.get(node.freq)))
+    }
+
+    /// The nodes that shape a channel's curve.
+    pub fn nodes_on(&self, settings: &Settings, channel: Placement) -> Vec<Node> {
+        let counts = |node: &Node| {
+            !node::is_flat(settings, node)
+                && [Placement::Both, channel].contains(&node::channel(settings, node))
+        };
+        self.page.nodes().iter().copied().filter(counts).collect()
     }
 
     pub fn y(&self, axes: &Axes, settings: &Settings, nodes: &[Node], x: f32) -> f32 {
         let hz = axes.hz(x);
-        axes.y(self.scale(axes), self.base_db(settings, hz) + nodes_db(settings, nodes, hz))
+        let db = self.base_db(settings, hz) + self.direction * nodes_db(settings, nodes, hz);
+        axes.y(self.scale(axes), db)
     }
 
-    /// Paints the curve, and under it the share of the selected node.
+    /// Paints the curve, one for each channel that has nodes of its own, and the chosen nodes' shares.
     pub fn paint(
         &self,
         painter: &Painter,
         axes: &Axes,
-        settings: &Settings,
-        selected: Option<usize>,
+        (settings, selection): (&Settings, &Selection),
         width: f32,
+        legend: &mut Legend,
     ) {
         let nodes = self.page.nodes();
         let steps = (axes.rect.width() / 2.0) as usize;
         let even = (0..=steps).map(|step| axes.rect.left() + 2.0 * step as f32);
         // With a point on each node, the narrowest bell still reaches its full height.
+        let centres = nodes.iter().map(|node| axes.x(settings.get(node.freq)));
         let mut xs: Vec<_> =
-            even.chain(nodes.iter().map(|node| axes.x(settings.get(node.freq)))).collect();
+            centres.filter(|&x| axes.rect.x_range().contains(x)).chain(even).collect();
         xs.sort_by(f32::total_cmp);
         xs.dedup_by(|a, b| *a - *b < 0.05);
         let trace = |nodes: &[Node]| -> Vec<Pos2> {
             xs.iter().map(|&x| pos2(x, self.y(axes, settings, nodes, x))).collect()
         };
 
-        let (whole, colour) = (trace(nodes), self.colour(settings));
-        if self.page == Page::Curve {
+        let shared = self.nodes_on(settings, Placement::Both);
+        let (whole, colour) = (trace(&shared), self.colour(settings, Placement::Both));
+        legend.add(self.name, colour, Look::Line);
+        if self.height.is_none() {
             let zero = axes.y(axes.gain, 0.0);
             fill(painter, &whole, zero, |_| colour.gamma_multiply(0.07));
-            if let Some(index) = selected {
-                fill(painter, &trace(&nodes[index..=index]), zero, |_| colour.gamma_multiply(0.13));
+            for node in selection.nodes().into_iter().map(|index| nodes[index]) {
+                let colour = self.colour(settings, node::channel(settings, &node));
+                fill(painter, &trace(&[node]), zero, |_| colour.gamma_multiply(0.13));
+            }
+        }
+        for &channel in Placement::ALL {
+            let own = self.nodes_on(settings, channel);
+            if own.len() > shared.len() {
+                painter.line(trace(&own), Stroke::new(1.6, self.colour(settings, channel)));
+                legend.add(
+                    &node::channel_name(channel),
+                    self.colour(settings, channel),
+                    Look::Line,
+                );
             }
         }
         painter.line(whole.clone(), Stroke::new(width + 4.0, colour.gamma_multiply(0.07)));

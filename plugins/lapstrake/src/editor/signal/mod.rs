@@ -11,12 +11,18 @@ pub use recording::Recording;
 use spectrum::Analyser;
 pub use tiles::{Tile, Tiles};
 
+use super::AnalyserView;
+
 /// A value in dB at each [`CurveReport::frequency`].
 pub type Curve = [f32; CurveReport::POINTS];
 
 /// The level that stands for silence: below the bottom of every display.
 pub const FLOOR_DB: f32 = -140.0;
 const FALL_DB_PER_SECOND: f32 = 70.0;
+/// Slow enough that a peak stays to be grabbed.
+const HIGHEST_FALL_DB_PER_SECOND: f32 = 5.0;
+/// A sidechain below this is taken as not connected.
+const SILENT_SIDECHAIN_DB: f32 = -130.0;
 /// Seconds without a report after which the host is taken to have stopped.
 const STALL: f64 = 0.4;
 /// Seconds of silence after which the tiling stops scrolling, so that it can be studied.
@@ -25,6 +31,11 @@ const PAUSE: f32 = 0.15;
 pub struct Signal {
     pub input: Curve,
     pub output: Curve,
+    /// The output's highest levels: of late, or with peak hold, since that went on.
+    pub highest: Curve,
+    /// While set, those three stand still.
+    pub is_frozen: bool,
+    pub has_heard_sidechain: bool,
     /// The level that the effects compare with their thresholds.
     pub level: Curve,
     pub gain: Curve,
@@ -44,6 +55,9 @@ impl Default for Signal {
         Self {
             input: [FLOOR_DB; _],
             output: [FLOOR_DB; _],
+            highest: [FLOOR_DB; _],
+            is_frozen: false,
+            has_heard_sidechain: false,
             level: [FLOOR_DB; _],
             gain: [0.0; _],
             curves: None,
@@ -60,7 +74,7 @@ impl Default for Signal {
 
 impl Signal {
     /// Empties the queues. Returns whether anything is still moving.
-    pub fn update(&mut self, monitor: &Monitor, now: f64) -> bool {
+    pub fn update(&mut self, monitor: &Monitor, view: AnalyserView, now: f64) -> bool {
         let elapsed = (now - self.drawn_at).clamp(0.0, 0.5) as f32;
         self.drawn_at = now;
         self.input_peaks.fall(elapsed);
@@ -77,26 +91,45 @@ impl Signal {
         let latest = std::iter::from_fn(|| monitor.pop_curves()).last();
         self.curves = latest.or(self.curves.take()).filter(|_| sounding);
 
-        let [input, output] = self.analysers.each_mut().map(|analyser| match sounding {
-            true => analyser.spectrum(),
-            false => [FLOOR_DB; _],
-        });
+        let sidechain = self.curves.iter().flat_map(|curves| &curves.sidechain).flatten();
+        self.has_heard_sidechain |= sidechain.copied().any(|db| db > SILENT_SIDECHAIN_DB);
+
+        if !self.is_frozen {
+            self.follow_spectra(sounding, view, elapsed);
+        }
         let level = self.curves.as_ref().map_or([FLOOR_DB; _], |curves| curves.level);
         let gain = self.curves.as_ref().map_or([0.0; _], |curves| curves.gain);
-        follow_level(&mut self.input, &input, elapsed);
-        follow_level(&mut self.output, &output, elapsed);
-        follow_level(&mut self.level, &level, elapsed);
+        follow_level(&mut self.level, &level, elapsed * view.speed);
         let share = 1.0 - (-elapsed / 0.05).exp();
         for (shown, target) in self.gain.iter_mut().zip(gain) {
             *shown += (target.max(FLOOR_DB) - *shown) * share;
         }
 
-        let levels = [&self.input, &self.output, &self.level];
+        let is_in_view = |curve: &Curve| curve.iter().any(|&db| db > FLOOR_DB);
         sounding
-            || levels.into_iter().flatten().any(|&db| db > FLOOR_DB)
+            || is_in_view(&self.level)
+            || (!self.is_frozen && (is_in_view(&self.input) || is_in_view(&self.output)))
             || self.gain.iter().any(|db| db.abs() > 0.01)
             || self.input_peaks.is_moving()
             || self.output_peaks.is_moving()
+    }
+
+    pub fn forget_highest(&mut self) {
+        self.highest = self.output;
+    }
+
+    fn follow_spectra(&mut self, sounding: bool, view: AnalyserView, elapsed: f32) {
+        let [input, output] = self.analysers.each_mut().map(|analyser| match sounding {
+            true => analyser.spectrum(),
+            false => [FLOOR_DB; _],
+        });
+        follow_level(&mut self.input, &input, elapsed * view.speed);
+        follow_level(&mut self.output, &output, elapsed * view.speed);
+        // It outlasts the sound, so that a peak can be grabbed with the transport stopped.
+        let fall = f32::from(sounding && !view.peak_hold) * HIGHEST_FALL_DB_PER_SECOND * elapsed;
+        for (highest, &db) in self.highest.iter_mut().zip(&self.output) {
+            *highest = db.max(*highest - fall);
+        }
     }
 
     fn hear(&mut self, report: &AudioReport) {

@@ -1,6 +1,6 @@
 //! Buttons, and the rows of lists.
 
-use egui::{Align2, Color32, FontId, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
+use egui::{Align2, Color32, FontId, Id, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
 use lapstrake::settings::Param;
 
 use super::{Cut, Icon, focus_ring, id, line};
@@ -10,6 +10,7 @@ use crate::editor::theme;
 pub struct Button<'a> {
     text: &'a str,
     name: &'a str,
+    key: Option<Id>,
     icon: Option<Icon>,
     font: FontId,
     on: Option<bool>,
@@ -25,6 +26,7 @@ impl<'a> Button<'a> {
         Self {
             text,
             name: text,
+            key: None,
             icon: None,
             font: theme::body(),
             on: None,
@@ -43,6 +45,11 @@ impl<'a> Button<'a> {
     /// The name for screen readers, which must be unique in the window.
     pub fn name(self, name: &'a str) -> Self {
         Self { name, ..self }
+    }
+
+    /// Tells it from another of the same name, in a list.
+    pub fn key(self, key: Id) -> Self {
+        Self { key: Some(key), ..self }
     }
 
     pub fn font(self, font: FontId) -> Self {
@@ -81,7 +88,7 @@ impl<'a> Button<'a> {
 
     pub fn show(self, ui: &Ui, rect: Rect) -> Response {
         let sense = if self.enabled { Sense::click() } else { Sense::hover() };
-        let response = ui.interact(rect, id(("button", self.name)), sense);
+        let response = ui.interact(rect, id(("button", self.name, self.key)), sense);
         response.widget_info(|| match self.on {
             Some(on) => WidgetInfo::selected(Role::Button, self.enabled, on, self.name),
             None => WidgetInfo::labeled(Role::Button, self.enabled, self.name),
@@ -89,7 +96,7 @@ impl<'a> Button<'a> {
 
         let hovered = self.enabled && response.hovered();
         let fill = if self.on == Some(true) { self.lit } else { self.fill };
-        let (fill, ink) = match (fill.intensity() > 0.2, hovered) {
+        let (fill, ink) = match (fill.intensity() > 0.4, hovered) {
             (true, true) => (fill.lerp_to_gamma(theme::TEXT, 0.3), theme::WELL),
             (true, false) => (fill, theme::WELL),
             (false, true) => (theme::HOVERED, theme::TEXT),
@@ -100,6 +107,7 @@ impl<'a> Button<'a> {
         painter.multiply_opacity(self.opacity);
         painter.rect_filled(rect, theme::RADIUS, fill);
         match self.icon {
+            Some(icon @ Icon::Star(true)) => icon.paint(&painter, rect.center(), theme::ACCENT),
             Some(icon) => icon.paint(&painter, rect.center(), ink),
             None => {
                 let inside = rect.shrink2(vec2(3.0, 0.0));
@@ -143,7 +151,7 @@ pub fn menu_button(
 }
 
 /// The background of one entry in a list. The chosen one has a mark at its left edge.
-pub fn row(ui: &Ui, rect: Rect, key: egui::Id, name: &str, chosen: bool) -> Response {
+pub fn row(ui: &Ui, rect: Rect, key: Id, name: &str, chosen: bool) -> Response {
     let response = ui.interact(rect, key, Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::RadioButton, true, chosen, name));
     if response.hovered() || chosen {

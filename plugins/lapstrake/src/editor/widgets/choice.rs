@@ -90,22 +90,6 @@ pub fn choice_field(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, la
     explain(&response, edits.settings(), param);
 }
 
-/// A node's shapes side by side, as pictures.
-pub fn shape_picker(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
-    ui.painter().rect_filled(rect, theme::RADIUS + 2.0, theme::BAR);
-    let mut inside = rect.shrink(2.0);
-    let width = inside.width() / names(param).len() as f32;
-    for (index, shape) in names(param).iter().enumerate() {
-        let text = format::choice(shape);
-        let name = format!("{}: {text}", param.name());
-        let button = Button::icon(Icon::Shape(shape), &name).tip(&text).lit(theme::HOVERED);
-        let button = button.on(edits.get(param) as usize == index);
-        if button.show(ui, inside.cut_left(width)).clicked() {
-            edits.set(param, index as f32);
-        }
-    }
-}
-
 /// `button` as the switch of a toggle.
 pub fn toggle_button(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, button: Button<'_>) {
     let unused = edits.settings().unused_because(param).is_some();

@@ -5,6 +5,7 @@ use std::f32::consts::{PI, TAU};
 use egui::{Color32, Painter, Pos2, Stroke, Vec2, vec2};
 
 use super::arc;
+use crate::editor::node::Shape;
 
 #[derive(Clone, Copy)]
 pub enum Icon {
@@ -15,8 +16,10 @@ pub enum Icon {
     Redo,
     Close,
     Power,
-    /// The response of the node shape with this id.
-    Shape(&'static str),
+    /// Filled, or only outlined.
+    Star(bool),
+    /// A node's response.
+    Shape(Shape),
 }
 
 impl Icon {
@@ -45,6 +48,18 @@ impl Icon {
                 painter.line(arc(centre + vec2(0.0, 0.4), 4.6, 0.7, TAU - 0.7), stroke);
                 path(&[(0.0, -5.4), (0.0, 0.0)]);
             }
+            Self::Star(filled) => {
+                let corner = |index: usize| {
+                    let radius = if index.is_multiple_of(2) { 6.0 } else { 2.7 };
+                    centre + radius * super::direction(index as f32 * TAU / 10.0)
+                };
+                for tip in (2..=10).step_by(2).filter(|_| filled) {
+                    let ray = vec![centre, corner(tip - 1), corner(tip), corner(tip + 1)];
+                    painter.add(egui::Shape::convex_polygon(ray, colour, Stroke::new(0.5, colour)));
+                }
+                let outline = (0..10).map(corner).collect();
+                painter.add(egui::Shape::closed_line(outline, Stroke::new(1.0, colour)));
+            }
             Self::Shape(shape) => {
                 let point = |step| {
                     let x = step as f32 / 8.0 - 1.0;
@@ -57,14 +72,16 @@ impl Icon {
 }
 
 /// A sketch of a node's response; both axes run from -1 to 1.
-fn response(shape: &str, x: f32) -> f32 {
+fn response(shape: Shape, x: f32) -> f32 {
     let cut = |x: f32| 0.9 - 2.1 * (x + 0.1).max(0.0).powi(2) / 1.21;
     match shape {
-        "low-shelf" => -0.8 * (5.0 * x).tanh(),
-        "high-shelf" => 0.8 * (5.0 * x).tanh(),
-        "low-cut" => cut(-x),
-        "high-cut" => cut(x),
-        "tilt" => 0.8 * x,
-        _ => 2.0 * (-7.0 * x * x).exp() - 1.0,
+        Shape::LowShelf => -0.8 * (5.0 * x).tanh(),
+        Shape::HighShelf => 0.8 * (5.0 * x).tanh(),
+        Shape::LowCut => cut(-x),
+        Shape::HighCut => cut(x),
+        Shape::Tilt => 0.8 * x,
+        Shape::Notch => 0.9 - 2.1 * (-5.0 * x.abs()).exp(),
+        Shape::BandPass => 1.0 - 2.2 * x * x,
+        Shape::Bell => 2.0 * (-7.0 * x * x).exp() - 1.0,
     }
 }

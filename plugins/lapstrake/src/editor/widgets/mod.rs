@@ -2,7 +2,10 @@
 
 mod button;
 mod choice;
+mod entry;
+mod guard;
 mod icon;
+mod menu;
 mod number;
 mod text_field;
 
@@ -10,17 +13,22 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 pub use button::{Button, menu_button, row};
-pub use choice::{choice_field, choice_list, shape_picker, toggle_button};
+pub use choice::{choice_field, choice_list, toggle_button};
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{
     Align2, Color32, Event, FontId, Frame, Galley, Id, Mesh, Modal, MouseWheelUnit, Painter, Pos2,
     Rect, Response, RichText, Role, Sense, Stroke, StrokeKind, Ui, UiBuilder, Vec2, WidgetInfo,
 };
+pub use entry::select;
+pub use guard::{guard, ignore_second_click};
 pub use icon::Icon;
 use lapstrake::settings::{Param, Range, Settings};
+pub use menu::Menu;
 pub use number::{field, fineness, knob};
 pub use text_field::text_field;
 
+use super::page::Page;
+use super::reading::Reading;
 use super::theme;
 
 /// Slices pieces off the edges of a rectangle.
@@ -156,6 +164,19 @@ pub fn wheel(response: &Response) -> f32 {
     response.ctx.input(|input| input.events.iter().map(notches).sum())
 }
 
+/// How far a drag has gone in this frame, with the stretch before it counted as one.
+pub fn travel(response: &Response) -> Vec2 {
+    match response.drag_started() {
+        true => response.total_drag_delta().unwrap_or_default(),
+        false => response.drag_delta(),
+    }
+}
+
+/// What has the focus while no control does.
+pub fn idle_focus() -> Id {
+    id("keys")
+}
+
 /// Whether the pointer double-clicked, even soon after another click.
 pub fn double_clicked(response: &Response) -> bool {
     response.double_clicked() || response.triple_clicked()
@@ -191,14 +212,15 @@ pub fn painter_for(ui: &Ui, settings: &Settings, param: Param) -> Painter {
 /// Gives a parameter's control its tooltip and its description for screen readers.
 pub fn explain(response: &Response, settings: &Settings, param: Param) {
     let reason = settings.unused_because(param).map(unused_note);
+    let reading = Reading::of(settings, param);
     response.ctx.accesskit_node_builder(response.id, |node| {
-        node.set_description(reason.as_deref().unwrap_or(param.help()));
+        node.set_description(reason.as_deref().unwrap_or(reading.help()));
     });
     response.clone().on_hover_ui(|ui| {
-        ui.label(RichText::new(param.name()).font(theme::strong(12.5)));
-        ui.label(RichText::new(param.help()).color(theme::MUTED));
+        ui.label(RichText::new(reading.name()).font(theme::strong(12.5)));
+        ui.label(RichText::new(reading.help()).color(theme::MUTED));
         if !matches!(param.range(), Range::Toggle | Range::Choice(_)) {
-            let range = format!("Drag, or click the value to type {}.", param.allowed());
+            let range = format!("Drag, or click the value to type {}.", reading.allowed());
             ui.label(RichText::new(range).font(theme::label()).color(theme::FAINT));
         }
         if let Some(reason) = reason {
@@ -213,6 +235,9 @@ pub fn unused_note(reason: &str) -> String {
 
 /// The colour of a control's value: grey while its effect is off.
 fn value_colour(settings: &Settings, param: Param) -> Color32 {
-    let effect = param.id().split_once('.').map(|(effect, _)| super::page::Page::from_id(effect));
-    if effect.is_none_or(|page| page.is_on(settings)) { theme::ACCENT } else { theme::FAINT }
+    if Page::of(param).is_none_or(|page| page.is_on(settings)) {
+        theme::ACCENT
+    } else {
+        theme::FAINT
+    }
 }

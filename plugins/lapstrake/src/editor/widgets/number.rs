@@ -3,34 +3,25 @@
 use std::f32::consts::PI;
 
 use egui::accesskit::{Action, ActionData};
-use egui::text::{CCursor, CCursorRange};
 use egui::{
-    Align2, CursorIcon, Event, EventFilter, Key, PointerButton, Rect, Response, RichText, Sense,
-    Stroke, TextEdit, Tooltip, Ui, WidgetInfo, pos2, vec2,
+    Align2, CursorIcon, Event, EventFilter, Key, PointerButton, Rect, Response, Sense, Stroke, Ui,
+    WidgetInfo, pos2, vec2,
 };
 use lapstrake::settings::{Param, Range};
 
 use super::{
-    Cut, arc, direction, double_clicked, explain, focus_ring, id, line, painter_for, text_field,
+    Cut, arc, direction, double_clicked, entry, explain, focus_ring, id, line, painter_for, travel,
     value_colour, wheel,
 };
 use crate::editor::edits::Edits;
-use crate::editor::{format, theme};
+use crate::editor::reading::Reading;
+use crate::editor::theme;
 
 /// Points of dragging that cover a whole range.
 const TRAVEL: f32 = 220.0;
 /// The share of a range in one notch of the wheel or press of an arrow key.
 const NOTCH: f32 = 0.01;
 const SWEEP: f32 = 0.75 * PI;
-
-/// A value being typed.
-#[derive(Clone, Default)]
-struct Entry {
-    text: String,
-    error: Option<String>,
-    opened: bool,
-    select_all: bool,
-}
 
 /// How much a movement counts: a tenth while shift is down.
 pub fn fineness(ui: &Ui) -> f32 {
@@ -47,7 +38,8 @@ pub fn knob(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label:
 
     let (centre, radius) = (dial.center() + vec2(0.0, 3.0), dial.size().min_elem() / 2.0 - 4.0);
     let angle = |fraction: f32| SWEEP * (2.0 * fraction - 1.0);
-    let (from, to) = (angle(origin(param)), angle(param.normalise(edits.get(param))));
+    let reading = Reading::of(edits.settings(), param);
+    let [from, to] = extent(reading, edits.get(param)).map(angle);
     let colour = value_colour(edits.settings(), param);
     painter.line(arc(centre, radius, -SWEEP, SWEEP), Stroke::new(3.0, theme::WELL));
     if from != to {
@@ -60,17 +52,16 @@ pub fn knob(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label:
     let pointer = [0.35 * cap, cap - 1.5].map(|reach| centre + reach * direction(to));
     painter.line_segment(pointer, Stroke::new(2.0, theme::TEXT));
 
-    let text = format::value(param, edits.get(param));
+    let text = reading.text(edits.get(param));
     line(&painter, title, Align2::CENTER_CENTER, label, theme::label(), theme::MUTED);
     line(&painter, value, Align2::CENTER_CENTER, &text, theme::body(), theme::TEXT);
     focus_ring(ui, &response);
-    type_value(ui, edits, value.expand2(vec2(2.0, 2.0)), &response, param);
+    entry::show(ui, edits, value.expand2(vec2(2.0, 2.0)), &response, param);
 }
 
 /// A label and a value on one line, over a thin bar.
 pub fn field(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label: &str) {
     let mut inside = rect.shrink2(vec2(7.0, 0.0));
-    let entry = rect.with_min_x(rect.right() - 76.0);
     let response = operate(ui, edits, rect, rect.with_min_x(rect.right() - 56.0), param);
     let painter = painter_for(ui, edits.settings(), param);
     if response.hovered() || response.dragged() {
@@ -78,38 +69,40 @@ pub fn field(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label
     }
     let y = inside.cut_bottom(4.0).top() + 1.0;
     let x = |fraction| inside.left() + inside.width() * fraction;
-    let ends = [origin(param), param.normalise(edits.get(param))].map(|end| pos2(x(end), y));
+    let reading = Reading::of(edits.settings(), param);
+    let ends = extent(reading, edits.get(param)).map(|end| pos2(x(end), y));
     painter.hline(inside.x_range(), y, Stroke::new(2.0, theme::WELL));
     let colour = value_colour(edits.settings(), param).gamma_multiply(0.75);
     painter.rect_filled(Rect::from_points(&ends).expand2(vec2(0.5, 1.0)), 0.0, colour);
 
-    let text = format::value(param, edits.get(param));
+    let text = reading.text(edits.get(param));
     let value = line(&painter, inside, Align2::RIGHT_CENTER, &text, theme::body(), theme::TEXT);
     inside.cut_right(value.width() + 4.0);
     line(&painter, inside, Align2::LEFT_CENTER, label, theme::label(), theme::MUTED);
     focus_ring(ui, &response);
-    type_value(ui, edits, entry, &response, param);
+    entry::show(ui, edits, rect.with_min_x(rect.right() - 76.0), &response, param);
 }
 
-/// Where the value's arc or bar starts: at zero if the range runs through it.
-fn origin(param: Param) -> f32 {
-    let (min, max) = param.bounds();
-    if min < 0.0 && max > 0.0 { param.normalise(0.0) } else { 0.0 }
+/// The ends of the value's arc or bar, as fractions. It starts at zero if the range runs through it.
+fn extent(reading: Reading, value: f32) -> [f32; 2] {
+    let [min, max] = reading.bounds();
+    [if min < 0.0 && max > 0.0 { reading.fraction(0.0) } else { 0.0 }, reading.fraction(value)]
 }
 
 fn operate(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, value: Rect, param: Param) -> Response {
     let response = ui.interact(rect, id(param), Sense::click_and_drag());
     if response.dragged_by(PointerButton::Primary) {
+        let reading = Reading::of(edits.settings(), param);
         // The position is kept apart from the value, which would round small movements away.
         let key = response.id.with("position");
         let stored = ui.data(|data| data.get_temp::<f32>(key));
         let position = stored
             .filter(|_| !response.drag_started())
-            .unwrap_or_else(|| param.normalise(edits.get(param)));
-        let delta = response.drag_delta();
+            .unwrap_or_else(|| reading.fraction(edits.get(param)));
+        let delta = travel(&response);
         let position = (position + (delta.x - delta.y) * fineness(ui) / TRAVEL).clamp(0.0, 1.0);
         ui.data_mut(|data| data.insert_temp(key, position));
-        edits.drag(param, param.denormalise(position));
+        edits.drag(param, reading.at_fraction(position));
         ui.set_cursor_icon(CursorIcon::ResizeVertical);
     }
 
@@ -118,9 +111,9 @@ fn operate(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, value: Rect, param: Param
         ui.set_cursor_icon(CursorIcon::Text);
     }
     if response.secondary_clicked() || (response.clicked_by(PointerButton::Primary) && over_value) {
-        open_entry(ui, &response, format::value(param, edits.get(param)), true);
+        entry::edit(ui, edits, &response, param);
     } else if double_clicked(&response) {
-        edits.set(param, param.default_value());
+        edits.reset(param);
     } else if response.clicked() {
         response.request_focus();
     }
@@ -141,6 +134,7 @@ fn keys(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param) -> f3
     let arrows =
         EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
     ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
+    let reading = Reading::of(edits.settings(), param);
     let (mut notches, mut typed) = (0.0, String::new());
     for event in ui.input(|input| input.events.clone()) {
         match event {
@@ -149,12 +143,10 @@ fn keys(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param) -> f3
                 Key::ArrowDown | Key::ArrowLeft => notches -= 1.0,
                 Key::PageUp => notches += 10.0,
                 Key::PageDown => notches -= 10.0,
-                Key::Home => edits.set(param, param.bounds().0),
-                Key::End => edits.set(param, param.bounds().1),
-                Key::Delete | Key::Backspace => edits.set(param, param.default_value()),
-                Key::Enter => {
-                    open_entry(ui, response, format::value(param, edits.get(param)), true)
-                }
+                Key::Home => edits.set(param, reading.at_fraction(0.0)),
+                Key::End => edits.set(param, reading.at_fraction(1.0)),
+                Key::Delete | Key::Backspace => edits.reset(param),
+                Key::Enter => entry::edit(ui, edits, response, param),
                 _ => {}
             },
             Event::Text(text) => typed += &text,
@@ -162,7 +154,7 @@ fn keys(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param) -> f3
         }
     }
     if typed.starts_with(|c: char| c.is_ascii_digit() || "+-.,".contains(c)) {
-        open_entry(ui, response, typed, false);
+        entry::begin_with(ui, response, typed);
     }
     notches
 }
@@ -171,15 +163,15 @@ fn step(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param, notch
     // A touchpad sends fractions of a notch, which must add up even where values are whole.
     let key = response.id.with("notches");
     let notches = notches + ui.data(|data| data.get_temp::<f32>(key)).unwrap_or(0.0);
-    let value = edits.get(param);
+    let (reading, value) = (Reading::of(edits.settings(), param), edits.get(param));
+    let fraction = reading.fraction(value);
     let moved = match param.range() {
         Range::Choice(_) => value + notches.trunc(),
         Range::Integer { .. } if fineness(ui) < 1.0 => value + notches.trunc(),
-        _ => param.denormalise(param.normalise(value) + notches * NOTCH * fineness(ui)),
+        _ => reading.at_fraction(fraction + notches * NOTCH * fineness(ui)),
     };
     ui.data_mut(|data| data.insert_temp(key, if moved == value { notches } else { 0.0 }));
-    let (min, max) = param.bounds();
-    if (value == min && notches < 0.0) || (value == max && notches > 0.0) {
+    if (fraction <= 0.0 && notches < 0.0) || (fraction >= 1.0 && notches > 0.0) {
         ui.data_mut(|data| data.remove::<f32>(key));
     } else {
         edits.nudge(param, moved);
@@ -200,72 +192,22 @@ fn describe(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param) {
             _ => None,
         })
     });
-    if let Some(value) = wanted {
-        edits.set(param, value);
+    let reading = Reading::of(edits.settings(), param);
+    if let Some(shown) = wanted {
+        edits.set(param, reading.stored(shown));
     }
 
     let value = edits.get(param);
     response.widget_info(|| WidgetInfo {
-        current_text_value: Some(format::value(param, value)),
-        ..WidgetInfo::slider(true, value.into(), param.name())
+        current_text_value: Some(reading.text(value)),
+        ..WidgetInfo::slider(true, reading.shown(value).into(), reading.name())
     });
     ui.ctx().accesskit_node_builder(response.id, |node| {
-        node.set_min_numeric_value(param.bounds().0.into());
-        node.set_max_numeric_value(param.bounds().1.into());
+        node.set_min_numeric_value(reading.bounds()[0].into());
+        node.set_max_numeric_value(reading.bounds()[1].into());
         for action in [Action::SetValue, Action::Increment, Action::Decrement] {
             node.add_action(action);
         }
     });
     explain(response, edits.settings(), param);
-}
-
-fn open_entry(ui: &Ui, control: &Response, text: String, select_all: bool) {
-    let entry = Entry { text, select_all, ..Entry::default() };
-    ui.data_mut(|data| data.insert_temp(control.id, entry));
-}
-
-/// Shows the box in which a value is typed, while there is one.
-fn type_value(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, param: Param) {
-    let Some(mut entry) = ui.data_mut(|data| data.remove_temp::<Entry>(control.id)) else { return };
-    let name = format!("Value of {}", param.name());
-    let response = text_field(ui, rect, &name, &mut entry.text);
-    if response.changed() {
-        entry.error = None;
-    }
-    if !entry.opened {
-        // Focus comes last, so that the key which opened the box is not typed into it as well.
-        entry.opened = true;
-        response.request_focus();
-        let end = CCursor::new(entry.text.chars().count());
-        let start = if entry.select_all { CCursor::new(0) } else { end };
-        let mut state = TextEdit::load_state(ui.ctx(), response.id).unwrap_or_default();
-        state.cursor.set_char_range(Some(CCursorRange::two(start, end)));
-        state.store(ui.ctx(), response.id);
-        ui.request_repaint();
-    } else if !ui.memory(|memory| memory.has_focus(response.id)) {
-        let pressed = |key| ui.input(|input| input.key_pressed(key));
-        // The shown value is rounded, so leaving it as it is must not set it.
-        let untouched = entry.select_all && entry.text == format::value(param, edits.get(param));
-        match param.parse(&entry.text) {
-            _ if untouched || pressed(Key::Escape) => {}
-            Ok(value) => edits.set(param, value),
-            Err(error) if pressed(Key::Enter) => {
-                entry.error = Some(error.to_string().replace('`', "\""));
-                response.request_focus();
-            }
-            Err(_) => entry.error = None,
-        }
-        ui.request_repaint();
-        if entry.error.is_none() || !pressed(Key::Enter) {
-            if pressed(Key::Enter) {
-                control.request_focus();
-            }
-            return;
-        }
-    }
-    if let Some(error) = &entry.error {
-        Tooltip::for_widget(&response)
-            .show(|ui| ui.label(RichText::new(error).color(theme::ACCENT)));
-    }
-    ui.data_mut(|data| data.insert_temp(control.id, entry));
 }

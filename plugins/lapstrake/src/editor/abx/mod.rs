@@ -1,15 +1,15 @@
 //! The blind test. It fills the window, so that no display or meter can give X away.
 
-use std::path::{Path, PathBuf};
+mod result;
 
-use egui::{Align2, Event, Key, OpenUrl, Rect, Ui, vec2};
-use lapstrake::listening::{
-    AbxResult, Comparison, ComparisonError, Phase, Side, Stimulus, correct_needed,
-};
+use std::path::Path;
+
+use egui::{Align2, Event, Key, Rect, Ui, vec2};
+use lapstrake::listening::{Comparison, ComparisonError, Phase, Side, Stimulus, correct_needed};
 use lapstrake::settings::params;
 
 use super::edits::Edits;
-use super::widgets::{self, Button, Cut, prose, text_field};
+use super::widgets::{self, Button, Cut, prose};
 use super::{compare, theme};
 
 const LENGTHS: [usize; 5] = [10, 12, 16, 20, 32];
@@ -112,8 +112,11 @@ impl Abx {
         }
         let keys = "Keys: A, X and B play; 1 answers A, 2 answers B.";
         centred(ui, card.cut_top(36.0), keys, theme::label(), theme::FAINT);
-        let bypassed = "Bypass is on in the host, so A, B and X are all the dry signal.";
-        let message = if edits.is_on(params::BYPASS) { bypassed } else { &self.message };
+        let message = match [params::BYPASS, params::SOLO].map(|switch| edits.is_on(switch)) {
+            [true, _] => "Bypass is on in the host, so A, B and X are all the dry signal.",
+            [_, true] => "Solo is on in the host, so A, B and X all sound the same.",
+            _ => &self.message,
+        };
         centred(ui, card.cut_top(30.0), message, theme::strong(13.0), theme::ACCENT);
 
         let footer = card.cut_bottom(112.0);
@@ -157,103 +160,54 @@ impl Abx {
         }
 
         if practising {
-            let label = row.cut_left(44.0);
-            widgets::line(
-                ui.painter(),
-                label,
-                Align2::LEFT_CENTER,
-                "Trials",
-                theme::body(),
-                theme::MUTED,
-            );
-            for length in LENGTHS {
-                let (text, name) = (length.to_string(), format!("{length} trials"));
-                let button =
-                    Button::new(&text).name(&name).on(self.trials == length).lit(theme::MUTED);
-                if button.show(ui, row.cut_left(42.0).cut_left(38.0)).clicked() {
-                    self.trials = length;
-                    ui.request_repaint();
-                }
-            }
-            let start = Button::new("Start the test").primary().enabled(ready);
-            if start.show(ui, row.cut_right(130.0)).clicked() {
-                return comparison.begin_trials(self.trials);
-            }
-            row.cut_right(8.0);
+            return self.practice_buttons(ui, edits, row);
         }
-        let text = match (practising, self.leaving) {
-            (true, _) => "Back",
-            (false, false) => "Abandon",
-            (false, true) => "Discard the answers",
-        };
-        if Button::new(text)
-            .show(ui, row.cut_right(if practising { 80.0 } else { 150.0 }))
-            .clicked()
-        {
-            if practising || self.leaving {
-                return leave(edits);
-            }
-            self.leaving = true;
+        // Far from where "Start the test" was, and a double click does not confirm it.
+        let text = if self.leaving { "Go on" } else { "Abandon" };
+        if Button::new(text).show(ui, row.cut_left(90.0)).clicked() {
+            self.leaving ^= true;
+            widgets::ignore_second_click(ui);
             ui.request_repaint();
+        }
+        row.cut_left(8.0);
+        if self.leaving
+            && Button::new("Discard the answers").show(ui, row.cut_left(150.0)).clicked()
+        {
+            return leave(edits);
         }
         Ok(())
     }
 
-    fn result(
+    fn practice_buttons(
         &mut self,
-        ui: &mut Ui,
-        edits: &mut Edits<'_>,
-        mut card: Rect,
-        result: &AbxResult,
+        ui: &Ui,
+        edits: &Edits<'_>,
+        mut row: Rect,
     ) -> Result<(), ComparisonError> {
-        card.cut_top(44.0);
-        let score = format!("{} of {} right", result.correct(), result.trials().len());
-        centred(ui, card.cut_top(50.0), &score, theme::strong(34.0), theme::TEXT);
-        card.cut_top(14.0);
-        marks(ui, card.cut_top(26.0), result);
-        card.cut_top(18.0);
-        let font = egui::FontId::proportional(14.0);
-        prose(
-            ui,
-            card.cut_top(104.0),
-            Align2::CENTER_TOP,
-            &result.explanation(),
-            font,
-            theme::TEXT,
+        let (comparison, label) = (edits.host.comparison(), row.cut_left(44.0));
+        widgets::line(
+            ui.painter(),
+            label,
+            Align2::LEFT_CENTER,
+            "Trials",
+            theme::body(),
+            theme::MUTED,
         );
-
-        let panel = card.cut_top(128.0);
-        widgets::plate(ui.painter(), panel);
-        let mut panel = panel.shrink(14.0);
-        let text = "Export every trial and both snapshots' settings to this folder:";
-        prose(ui, panel.cut_top(24.0), Align2::LEFT_TOP, text, theme::label(), theme::MUTED);
-        let mut row = panel.cut_top(30.0);
-        let button = row.cut_right(160.0);
+        for length in LENGTHS {
+            let (text, name) = (length.to_string(), format!("{length} trials"));
+            let button = Button::new(&text).name(&name).on(self.trials == length).lit(theme::MUTED);
+            if button.show(ui, row.cut_left(42.0).cut_left(38.0)).clicked() {
+                self.trials = length;
+                ui.request_repaint();
+            }
+        }
+        let start = Button::new("Start the test").primary();
+        if start.enabled(comparison.loudness().is_ready()).show(ui, row.cut_right(130.0)).clicked()
+        {
+            return comparison.begin_trials(self.trials);
+        }
         row.cut_right(8.0);
-        text_field(ui, row, "Export folder", &mut self.folder);
-        if Button::new("Export CSV and JSON").primary().show(ui, button).clicked() {
-            self.message = match export(self.folder.trim(), result) {
-                Ok(()) => format!("Saved {}.csv and .json", result.file_stem()),
-                Err(reason) => format!("Not saved: {reason}"),
-            };
-        }
-        panel.cut_top(8.0);
-        let show = panel.cut_right(160.0).shrink2(vec2(0.0, 5.0));
-        let open =
-            Button::new("Open folder").flat().enabled(Path::new(self.folder.trim()).is_dir());
-        if open.show(ui, show).clicked() {
-            ui.open_url(OpenUrl::new_tab(self.folder.trim()));
-        }
-        prose(ui, panel, Align2::LEFT_CENTER, &self.message, theme::label(), theme::ACCENT);
-
-        card.cut_top(22.0);
-        let mut row = card.cut_top(34.0).shrink2(vec2(170.0, 0.0));
-        if Button::new("Test again").show(ui, row.cut_left(134.0)).clicked() {
-            return edits.host.comparison().begin_practice();
-        }
-        if Button::new("Done").show(ui, row.cut_right(134.0)).clicked() {
-            self.reviewing = false;
-            ui.request_repaint();
+        if Button::new("Back").show(ui, row.cut_right(80.0)).clicked() {
             return leave(edits);
         }
         Ok(())
@@ -263,19 +217,6 @@ impl Abx {
 fn leave(edits: &Edits<'_>) -> Result<(), ComparisonError> {
     edits.host.comparison().end_test();
     compare::start(edits)
-}
-
-fn export(folder: &str, result: &AbxResult) -> Result<(), String> {
-    let folder = PathBuf::from(folder);
-    // A host's working directory is anyone's guess.
-    if !folder.is_absolute() {
-        return Err("give the folder's full path.".to_owned());
-    }
-    std::fs::create_dir_all(&folder).map_err(|error| format!("{}: {error}", folder.display()))?;
-    ["csv", "json"].into_iter().try_for_each(|ending| {
-        let path = folder.join(format!("{}.{ending}", result.file_stem()));
-        result.save(path).map_err(|error| error.to_string())
-    })
 }
 
 /// A key that is held down must not answer trial after trial.
@@ -299,21 +240,5 @@ fn progress(ui: &Ui, mut rect: Rect, number: usize, of: usize) {
     for trial in 1..=of {
         let colour = if trial <= number { theme::MUTED } else { theme::RAISED };
         ui.painter().rect_filled(row.cut_left(width).shrink2(vec2(1.0, 0.0)), 2.0, colour);
-    }
-}
-
-/// A tick or a cross for each trial.
-fn marks(ui: &Ui, rect: Rect, result: &AbxResult) {
-    let count = result.trials().len() as f32;
-    let width = (rect.width() / count).min(28.0);
-    let mut row = Rect::from_center_size(rect.center(), vec2(width * count, rect.height()));
-    for trial in result.trials() {
-        let cell = row.cut_left(width).shrink2(vec2(1.5, 0.0));
-        let (text, fill, ink) = match trial.is_correct() {
-            true => ("\u{2713}", theme::OUTPUT, theme::WELL),
-            false => ("\u{d7}", theme::RAISED, theme::MUTED),
-        };
-        ui.painter().rect_filled(cell, 4.0, fill);
-        ui.painter().text(cell.center(), Align2::CENTER_CENTER, text, theme::strong(13.0), ink);
     }
 }

@@ -1,0 +1,92 @@
+//! The peaks of the spectrum, which can be grabbed to make a node.
+
+use egui::{Pos2, Rect, Stroke, Ui, Vec2};
+use lapstrake::engine::CurveReport;
+
+use super::axes::Axes;
+use crate::editor::signal::Curve;
+use crate::editor::widgets::announce;
+use crate::editor::{format, theme};
+
+const MOST: usize = 8;
+/// A peak is the highest point this near, and stands out within the wider reach. Points are about
+/// a third of a semitone apart.
+const NEAR: usize = 6;
+const WIDE: usize = 17;
+/// The distance from the pointer, in points, within which a peak stands still.
+const HOLD: f32 = 28.0;
+const LEAST_PROMINENCE_DB: f32 = 6.0;
+
+#[derive(Clone, Copy)]
+pub struct Peak {
+    pub hz: f32,
+    db: f32,
+    /// That of a bell which covers it.
+    pub q: f32,
+}
+
+impl Peak {
+    pub fn position(&self, axes: &Axes) -> Pos2 {
+        axes.level_at(self.hz, self.db)
+    }
+
+    pub fn is_at(&self, hz: f32) -> bool {
+        (self.hz / hz - 1.0).abs() < 0.02
+    }
+
+    fn at(curve: &Curve, point: usize) -> Option<Self> {
+        let db = curve[point];
+        let around = |reach: usize| {
+            [
+                &curve[point.saturating_sub(reach)..point],
+                &curve[point + 1..curve.len().min(point + reach)],
+            ]
+        };
+        let [before, after] = around(NEAR);
+        let is_highest = before.iter().all(|&x| x < db) && after.iter().all(|&x| x <= db);
+        let falls = |side: &[f32]| side.iter().any(|&other| other <= db - LEAST_PROMINENCE_DB);
+        if !is_highest || !around(WIDE).into_iter().all(falls) {
+            return None;
+        }
+
+        // The top of the parabola through three points.
+        let (below, above) = (curve[point - 1], curve[point + 1]);
+        let offset = 0.5 * (below - above) / (below - 2.0 * db + above);
+        let step = CurveReport::frequency(1) / CurveReport::frequency(0);
+        let ([before, after], is_high) =
+            (around(WIDE), |&&other: &&f32| other > db - LEAST_PROMINENCE_DB);
+        let width = 1
+            + before.iter().rev().take_while(is_high).count()
+            + after.iter().take_while(is_high).count();
+        let q = (width as f32 * (step - 1.0)).recip().clamp(2.0, 12.0);
+        Some(Self { hz: CurveReport::frequency(point) * step.powf(offset), db, q })
+    }
+}
+
+/// Takes up the latest peaks, unless the pointer is closing in on one of these.
+pub fn update(peaks: &mut Vec<Peak>, curve: &Curve, axes: &Axes, pointer: Option<Pos2>) {
+    let is_near = |peak: &Peak| pointer.is_some_and(|at| at.distance(peak.position(axes)) < HOLD);
+    if !peaks.iter().any(is_near) {
+        *peaks = find(curve, axes);
+    }
+}
+
+/// The highest peaks in view.
+fn find(curve: &Curve, axes: &Axes) -> Vec<Peak> {
+    let mut peaks: Vec<_> = (0..curve.len()).filter_map(|point| Peak::at(curve, point)).collect();
+    peaks.retain(|peak| axes.grid().contains(peak.position(axes)));
+    peaks.sort_by(|a, b| a.position(axes).y.total_cmp(&b.position(axes).y));
+    peaks.truncate(MOST);
+    peaks
+}
+
+pub fn show(ui: &Ui, axes: &Axes, peaks: &[Peak], pointed: Option<Peak>) {
+    for peak in peaks {
+        let (centre, is_pointed) =
+            (peak.position(axes), pointed.is_some_and(|it| it.hz == peak.hz));
+        let (radius, colour) = if is_pointed { (7.0, theme::ACCENT) } else { (4.5, theme::TEXT) };
+        ui.painter().circle_stroke(centre, radius, Stroke::new(1.4, colour));
+        let name = format!("Peak at {}", format::hertz(peak.hz));
+        announce(ui, Rect::from_center_size(centre, Vec2::splat(2.0 * radius)), &name);
+    }
+}

@@ -1,0 +1,134 @@
+//! One node as the user thinks of it, whichever parameters hold it.
+
+use lapstrake::settings::Settings;
+use lapstrake::settings::choices::{self, Band, Choices, Placement};
+use lapstrake::settings::params::Node;
+
+use super::edits::Edits;
+use super::format;
+use crate::Solo;
+
+/// At the default Q a notch would take out octaves.
+const NOTCH_Q: f32 = 8.0;
+const AUDIBLE_HZ: [f32; 2] = [20.0, 20_000.0];
+
+/// The choices of a node's `shape`, then those of its `band`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Bell,
+    LowShelf,
+    HighShelf,
+    LowCut,
+    HighCut,
+    Tilt,
+    Notch,
+    BandPass,
+}
+
+impl Shape {
+    const ALL: [Self; 8] = {
+        use Shape::*;
+        [Bell, LowShelf, HighShelf, LowCut, HighCut, Tilt, Notch, BandPass]
+    };
+
+    pub fn offered(node: &Node) -> &'static [Self] {
+        if node.band.is_some() { &Self::ALL } else { &Self::ALL[..3] }
+    }
+
+    pub fn of(settings: &Settings, node: &Node) -> Self {
+        let band = node.band.map_or(Band::Off, |band| settings.chosen(band));
+        let shape = (band == Band::Off).then(|| settings.chosen(node.shape));
+        Self::ALL.into_iter().find(|it| it.choices() == (shape, band)).unwrap_or(Self::Bell)
+    }
+
+    /// A band leaves the node's `shape` as it is.
+    fn choices(self) -> (Option<choices::Shape>, Band) {
+        let shape = match self {
+            Self::Bell => choices::Shape::Bell,
+            Self::LowShelf => choices::Shape::LowShelf,
+            Self::HighShelf => choices::Shape::HighShelf,
+            Self::LowCut => choices::Shape::LowCut,
+            Self::HighCut => choices::Shape::HighCut,
+            Self::Tilt => choices::Shape::Tilt,
+            Self::Notch => return (None, Band::Notch),
+            Self::BandPass => return (None, Band::BandPass),
+        };
+        (Some(shape), Band::Off)
+    }
+
+    pub fn give_to(self, edits: &mut Edits<'_>, node: &Node) {
+        let (shape, band) = self.choices();
+        if let Some(shape) = shape {
+            edits.choose(node.shape, shape);
+        }
+        if let Some(param) = node.band {
+            edits.choose(param, band);
+        }
+        if self == Self::Notch && edits.get(node.q) == node.q.default_value() {
+            edits.set(node.q, NOTCH_Q);
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bell => "Bell",
+            Self::LowShelf => "Low shelf",
+            Self::HighShelf => "High shelf",
+            Self::LowCut => "Low cut",
+            Self::HighCut => "High cut",
+            Self::Tilt => "Tilt",
+            Self::Notch => "Notch",
+            Self::BandPass => "Band-pass",
+        }
+    }
+
+    pub fn has_slope(self) -> bool {
+        matches!(self, Self::LowCut | Self::HighCut)
+    }
+
+    pub fn has_gain(self) -> bool {
+        matches!(self, Self::Bell | Self::LowShelf | Self::HighShelf | Self::Tilt)
+    }
+}
+
+pub fn channel(settings: &Settings, node: &Node) -> Placement {
+    node.channel.map_or(Placement::Both, |channel| settings.chosen(channel))
+}
+
+pub fn set_channel(edits: &mut Edits<'_>, node: &Node, channel: Placement) {
+    if let Some(param) = node.channel {
+        edits.choose(param, channel);
+    }
+}
+
+pub fn channel_name(channel: Placement) -> String {
+    format::choice(Placement::IDS[channel as usize])
+}
+
+/// Whether the user has put it anywhere, even at no gain.
+pub fn is_placed(settings: &Settings, node: &Node) -> bool {
+    node.params().any(|param| settings.get(param) != param.default_value())
+}
+
+/// Whether it would change nothing, bypassed or not.
+pub fn is_flat(settings: &Settings, node: &Node) -> bool {
+    Shape::of(settings, node).has_gain() && settings.get(node.gain) == 0.0
+}
+
+pub fn remove(edits: &mut Edits<'_>, node: &Node) {
+    node.params().for_each(|param| edits.reset(param));
+}
+
+pub fn set_bypass(edits: &mut Edits<'_>, node: &Node, on: bool) {
+    if on { edits.put(node.bypass, 1.0) } else { edits.set(node.bypass, 0.0) }
+}
+
+/// The band that a node works on.
+pub fn band(settings: &Settings, node: &Node) -> Solo {
+    let (hz, [lowest, highest]) = (settings.get(node.freq), AUDIBLE_HZ);
+    match Shape::of(settings, node) {
+        Shape::LowShelf | Shape::LowCut => Solo::between(lowest.min(hz / 2.0), hz),
+        Shape::HighShelf | Shape::HighCut => Solo::between(hz, highest.max(hz * 1.2)),
+        _ => Solo { hz, q: settings.get(node.q) },
+    }
+}

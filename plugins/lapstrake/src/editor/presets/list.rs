@@ -1,0 +1,150 @@
+//! The browser's list of presets.
+
+use std::path::PathBuf;
+
+use egui::{Align2, FocusDirection, Key, Rect, ScrollArea, Ui, UiBuilder, vec2};
+use lapstrake::settings::Preset;
+
+use super::Library;
+use super::browser::{ROW, shelf};
+use crate::editor::edits::Edits;
+use crate::editor::theme;
+use crate::editor::widgets::{Button, Cut, Icon, id, line, row, select, text_field};
+
+/// What the user asks of a preset.
+pub enum Wish {
+    Load,
+    LoadAndClose,
+    Favour(bool),
+    Rename(PathBuf, String),
+    Delete(PathBuf),
+}
+
+struct Renaming {
+    path: PathBuf,
+    name: String,
+    has_opened: bool,
+}
+
+#[derive(Default)]
+pub struct List {
+    /// The description of the preset under the pointer.
+    pub pointed: Option<String>,
+    renaming: Option<Renaming>,
+    /// Whether the present preset has been scrolled into view.
+    has_revealed: bool,
+}
+
+impl List {
+    pub fn is_renaming(&self) -> bool {
+        self.renaming.is_some()
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        edits: &Edits<'_>,
+        rect: Rect,
+        library: &Library,
+        shown: &[&Preset],
+    ) -> Option<(Preset, Wish)> {
+        let (current, mut wish) = (library.current(edits), None);
+        self.pointed = None;
+        self.renaming
+            .take_if(|it| !shown.iter().any(|preset| preset.path.as_ref() == Some(&it.path)));
+        let mut list = ui.new_child(UiBuilder::new().max_rect(rect));
+        list.spacing_mut().item_spacing.y = 0.0;
+        ScrollArea::vertical().auto_shrink(false).animated(false).show(&mut list, |ui| {
+            for &preset in shown {
+                let (_, cell) = ui.allocate_space(vec2(ui.available_width() - 8.0, ROW));
+                let marks = [current == Some(preset), library.is_favourite(preset)];
+                if let Some(asked) = self.entry(ui, cell, preset, marks) {
+                    wish = Some((preset.clone(), asked));
+                }
+            }
+        });
+        self.has_revealed |= !ui.is_sizing_pass();
+
+        let [up, down] =
+            [Key::ArrowUp, Key::ArrowDown].map(|key| ui.input(|it| it.key_pressed(key)));
+        if up != down && !self.is_renaming() {
+            ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+            self.has_revealed = false;
+            return library.neighbour(edits, shown, down).map(|next| (next, Wish::Load));
+        }
+        wish
+    }
+
+    fn entry(
+        &mut self,
+        ui: &mut Ui,
+        mut cell: Rect,
+        preset: &Preset,
+        [is_current, is_favourite]: [bool; 2],
+    ) -> Option<Wish> {
+        if self.renaming.as_ref().is_some_and(|it| Some(&it.path) == preset.path.as_ref()) {
+            return self.name_field(ui, cell);
+        }
+        let (key, name) = (id(("preset", &preset.name, &preset.path)), &preset.name);
+        let response = row(ui, cell, key, &format!("Preset: {name}"), is_current);
+        if response.gained_focus() || (is_current && !self.has_revealed) {
+            response.scroll_to_me(None);
+        }
+        if response.hovered() {
+            self.pointed = Some(preset.description.clone());
+        }
+        let mut wish = response.clicked().then_some(Wish::Load);
+        if response.double_clicked() {
+            wish = Some(Wish::LoadAndClose);
+        }
+
+        cell.cut_left(7.0);
+        let label = format!("Favourite: {name}");
+        let star = Button::icon(Icon::Star(is_favourite), &label).key(key).tip("");
+        if star.show(ui, cell.cut_left(24.0).shrink2(vec2(0.0, 2.0))).clicked() {
+            wish = Some(Wish::Favour(!is_favourite));
+        }
+        cell = cell.shrink2(vec2(5.0, 2.0));
+        let mut right = cell.cut_right(124.0);
+        line(ui.painter(), cell, Align2::LEFT_CENTER, name, theme::body(), theme::TEXT);
+        let Some(path) = preset.path.as_ref().filter(|_| is_current || response.contains_pointer())
+        else {
+            line(
+                ui.painter(),
+                right,
+                Align2::RIGHT_CENTER,
+                shelf(preset),
+                theme::small(),
+                theme::FAINT,
+            );
+            return wish;
+        };
+        let mut clicked = |text: &str| {
+            let label = format!("{text}: {name}");
+            let button = Button::new(text).name(&label).key(key).font(theme::label()).flat();
+            button.show(ui, right.cut_left(62.0)).clicked()
+        };
+        if clicked("Rename") {
+            let (path, name) = (path.clone(), name.clone());
+            self.renaming = Some(Renaming { path, name, has_opened: false });
+            ui.request_repaint();
+        }
+        clicked("Delete").then(|| Wish::Delete(path.clone())).or(wish)
+    }
+
+    fn name_field(&mut self, ui: &mut Ui, cell: Rect) -> Option<Wish> {
+        let mut renaming = self.renaming.take()?;
+        let field = text_field(ui, cell, "New name", &mut renaming.name);
+        if !std::mem::replace(&mut renaming.has_opened, true) {
+            field.request_focus();
+            select(ui, &field, &renaming.name, true);
+        } else if !ui.memory(|memory| memory.has_focus(field.id)) {
+            ui.request_repaint();
+            // Escape ends the renaming, and must not close the browser too.
+            let cancelled = ui.input_mut(|it| it.consume_key(egui::Modifiers::NONE, Key::Escape));
+            return (!cancelled).then(|| Wish::Rename(renaming.path, renaming.name.trim().into()));
+        }
+        self.renaming = Some(renaming);
+        None
+    }
+}

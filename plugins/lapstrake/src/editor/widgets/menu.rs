@@ -1,0 +1,45 @@
+//! The lines of a menu.
+
+use egui::{Align2, Rect, Response, Stroke, Ui, vec2};
+
+use super::{Cut, Icon, id, line, row};
+use crate::editor::theme;
+
+const ROW: f32 = 24.0;
+
+/// Lays the lines out from the top of a popup.
+pub struct Menu<'a> {
+    ui: &'a mut Ui,
+    width: f32,
+}
+
+impl<'a> Menu<'a> {
+    pub fn new(ui: &'a mut Ui, width: f32) -> Self {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        Self { ui, width }
+    }
+
+    /// Room for a line of the caller's own.
+    pub fn space(&mut self, height: f32) -> (&Ui, Rect) {
+        let (_, rect) = self.ui.allocate_space(vec2(self.width, height));
+        (self.ui, rect)
+    }
+
+    pub fn rule(&mut self) {
+        let (ui, rect) = self.space(9.0);
+        ui.painter().hline(rect.x_range(), rect.center().y, Stroke::new(1.0, theme::LINE));
+    }
+
+    /// A line to click, which a screen reader knows as "`group`: `text`".
+    pub fn item(&mut self, group: &str, text: &str, icon: Option<Icon>, chosen: bool) -> Response {
+        let (ui, rect) = self.space(ROW);
+        let name = format!("{group}: {text}");
+        let response = row(ui, rect, id(("item", &name)), &name, chosen);
+        let mut inside = rect.shrink2(vec2(12.0, 0.0));
+        if let Some(icon) = icon {
+            icon.paint(ui.painter(), inside.cut_right(16.0).center(), theme::MUTED);
+        }
+        line(ui.painter(), inside, Align2::LEFT_CENTER, text, theme::body(), theme::TEXT);
+        response
+    }
+}

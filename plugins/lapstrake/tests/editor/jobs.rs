@@ -1,0 +1,191 @@
+//! Each job from a new instance, in at most three gestures, judged by the sound.
+
+use egui::vec2;
+use egui_kittest::kittest::Queryable;
+use lapstrake::engine::latency;
+use lapstrake::settings::Settings;
+use lapstrake::settings::params::*;
+use lapstrake_plugin::editor::Host;
+
+use crate::sound::*;
+use crate::{RATE, Rig};
+
+const JOBS: [&str; 7] =
+    ["Equalise", "Tame resonances", "De-ess", "Duck", "Denoise", "Freeze", "Codec"];
+
+fn start(job: &str) -> Rig {
+    let mut rig = Rig::new("");
+    rig.click(&format!("Job: {job}"));
+    rig
+}
+
+fn turn_up(rig: &mut Rig, knob: &str, points: f32) {
+    rig.drag(rig.centre(knob), vec2(0.0, -points));
+}
+
+#[track_caller]
+fn finish(rig: Rig) {
+    assert!(rig.presses <= 3, "{} gestures", rig.presses);
+    assert_eq!(latency(&rig.host().settings(), 48e3), latency(&Settings::default(), 48e3));
+}
+
+/// How far the output's noise is from the input, in dB below it.
+fn clarity(rig: &mut Rig) -> f32 {
+    let input = noise(0.3, RATE);
+    let delayed = &input[RATE / 2 - latency(&rig.host().settings(), 48e3)..];
+    let error: Vec<_> = rig.hear(&input).iter().zip(delayed).map(|(a, b)| a - b).collect();
+    level(&input) - level(&error)
+}
+
+#[test]
+fn a_new_instance_passes_the_sound_and_offers_the_jobs() {
+    let mut rig = Rig::new("");
+    assert!(clarity(&mut rig) > 120.0);
+    assert!(rig.has("Choose a job") && JOBS.iter().all(|job| rig.has(&format!("Job: {job}"))));
+    assert!(rig.has("EQ panel") && !rig.has("Curve panel"));
+    rig.harness.check_accessibility();
+}
+
+#[test]
+fn equalise() {
+    let mut rig = start("Equalise");
+    let (from, to) = (rig.at(1000.0, "0"), rig.at(1000.0, "+8"));
+    rig.drag(from, to - from);
+    let output = rig.hear(&tones(&[(60.0, -20.0), (1000.0, -20.0)]));
+    assert_near(level_at(&output, 1000.0), -12.0, 0.2);
+    assert_near(level_at(&output, 60.0), -20.0, 0.2);
+    finish(rig);
+}
+
+/// What becomes of a ring at 2.5 kHz over noise, and of that noise around 6 kHz, in dB.
+fn ring_and_rest(rig: &mut Rig) -> [f32; 2] {
+    let input = sum(&noise(0.1, RATE), &tones(&[(2500.0, -32.0)]));
+    let dry = &input[RATE / 2 - latency(&rig.host().settings(), 48e3)..][..RATE / 2];
+    let output = rig.hear(&input);
+    let change = |hz| level_at(&output, hz) - level_at(dry, hz);
+    [change(2500.0), (0..10).map(|n| change(5500.0 + 100.0 * n as f32)).sum::<f32>() / 10.0]
+}
+
+#[test]
+fn tame_resonances() {
+    let mut rig = start("Tame resonances");
+    let [at_first, _] = ring_and_rest(&mut rig);
+    turn_up(&mut rig, "Dynamics Depth", 22.0);
+    assert_eq!(rig.harness.get_by_label("Dynamics Depth").value().unwrap(), "60 %");
+    let [ring, rest] = ring_and_rest(&mut rig);
+    assert!(at_first < -3.0 && ring < at_first - 2.0 && rest > -2.0, "{at_first} {ring} {rest}");
+    finish(rig);
+}
+
+#[test]
+fn a_node_dragged_up_tames_more() {
+    let mut rig = start("Tame resonances");
+    let [at_first, _] = ring_and_rest(&mut rig);
+    let (from, to) = (rig.centre("Dynamics node 3"), rig.at(2500.0, "+4"));
+    rig.drag(from, to - from);
+    let [ring, rest] = ring_and_rest(&mut rig);
+    // Four decibels more over the threshold, at a ratio of 3.
+    assert_near(ring - at_first, -2.7, 0.5);
+    assert!(rest > -2.0, "{rest}");
+    assert_near(rig.centre("Dynamics node 3").distance(to), 0.0, 1.0);
+    assert_eq!(rig.harness.get_by_label("Dynamics 3 Gain").value().unwrap(), "4.0 dB");
+    finish(rig);
+}
+
+#[test]
+fn de_ess() {
+    let mut rig = start("De-ess");
+    let vowel = [(220.0, -16.0), (660.0, -16.0), (1320.0, -22.0), (2640.0, -32.0)];
+    let hiss: Vec<_> = (0..12).map(|n| (6000.0 + 233.0 * n as f32, -40.0)).collect();
+    let input = sum(&tones(&vowel), &tones(&hiss));
+    let at_first = level_at(&rig.hear(&input), hiss[6].0) + 40.0;
+    turn_up(&mut rig, "Dynamics Threshold", -11.0);
+    let output = rig.hear(&input);
+    let cut = level_at(&output, hiss[6].0) + 40.0;
+    assert!(at_first < -2.0 && cut < at_first - 3.0, "{at_first} {cut}");
+    vowel.into_iter().for_each(|(hz, db)| assert_near(level_at(&output, hz), db, 0.3));
+    finish(rig);
+}
+
+#[test]
+fn duck() {
+    let (mut rig, input) = (start("Duck"), tones(&[(200.0, -20.0), (2000.0, -20.0)]));
+    assert_near(level_at(&rig.hear(&input), 2000.0), -20.0, 0.1);
+    assert!(rig.has("The sidechain is silent"));
+
+    rig.sidechain = tones(&[(2000.0, -20.0)]);
+    turn_up(&mut rig, "Dynamics Range", 11.0);
+    let output = rig.hear(&input);
+    assert_near(level_at(&output, 2000.0), -20.0 - 13.8, 0.3);
+    assert_near(level_at(&output, 200.0), -20.0, 0.3);
+    assert!(!rig.has("The sidechain is silent"));
+    finish(rig);
+}
+
+#[test]
+fn denoise() {
+    let (mut rig, hiss) = (start("Denoise"), noise(0.01, 4 * RATE));
+    turn_up(&mut rig, "Denoise Amount", 22.0);
+    let cut = level(&rig.hear(&hiss)) - level(&hiss);
+    assert!(cut < -12.0, "{cut}");
+    let note = sum(&hiss, &tones(&[(1000.0, -20.0)])[..RATE / 3]);
+    assert_near(level_at(&rig.hear(&note), 1000.0), -20.0, 0.5);
+    finish(rig);
+}
+
+#[test]
+fn freeze() {
+    let mut rig = start("Freeze");
+    let note = tones(&[(440.0, -20.0)]);
+    rig.hear(&note);
+    rig.click("Freeze Hold");
+    rig.hear(&note[..RATE / 4]);
+    assert_near(level(&rig.hear(&vec![0.0; 2 * RATE])), -20.0, 2.0);
+    finish(rig);
+}
+
+#[test]
+fn codec() {
+    let mut rig = start("Codec");
+    let at_first = clarity(&mut rig);
+    turn_up(&mut rig, "Codec Bitrate", -70.0);
+    let starved = clarity(&mut rig);
+    assert!(at_first < 30.0 && starved < at_first - 1.0, "{at_first} {starved}");
+    finish(rig);
+}
+
+#[test]
+fn a_job_is_one_undo_step_and_a_double_click_does_no_more() {
+    for job in JOBS {
+        let (once, mut twice) = (start(job), Rig::new(""));
+        twice.click_at(twice.centre(&format!("Job: {job}")), 2);
+        assert_eq!(twice.take_calls(), once.take_calls(), "{job}");
+        twice.click("Undo");
+        assert_eq!(twice.host().settings(), Settings::default(), "{job}");
+    }
+}
+
+#[test]
+fn a_job_keeps_its_own_settings_and_warns_before_it_takes_anothers() {
+    let mut rig = start("De-ess");
+    rig.enter(DYNAMICS_THRESHOLD, "-31");
+    for job in ["Denoise", "De-ess"] {
+        rig.click("Start panel");
+        rig.click(&format!("Job: {job}"));
+    }
+    assert_eq!([DYNAMICS_THRESHOLD, DENOISE_ENABLED].map(|param| rig.get(param)), [-31.0, 1.0]);
+
+    rig.click("Start panel");
+    rig.harness.hover_at(rig.centre("Job: Duck"));
+    rig.wait(0.1);
+    assert!(rig.has("This replaces your settings of Dynamics"));
+}
+
+#[test]
+fn auto_gain_takes_a_boost_back() {
+    let (mut rig, input) =
+        (Rig::new("curve.enabled=on curve.1.freq=1k curve.1.gain=9"), tones(&[(1000.0, -20.0)]));
+    assert_near(level(&rig.hear(&input)), -11.0, 0.1);
+    rig.click("Auto Gain");
+    assert_near(level(&rig.hear(&input)), -20.0, 0.1);
+}
