@@ -11,7 +11,8 @@ use toolchain::Toolchain;
 
 const ARM: &str = "aarch64-unknown-linux-gnu";
 /// The modules of the library, and of its `dsp` tests, that reach the vector code.
-const ARM_TESTS: [&str; 4] = ["transform", "bank", "direct::", "integer::"];
+const ARM_TESTS: [&str; 5] =
+    ["transform::", "transforms::", "bank_contract::", "bank_options::", "integer::"];
 
 /// The `cross` task.
 pub fn run(project: &Project, platform: &str, args: &[String]) -> Result<()> {
