@@ -7,6 +7,8 @@ mod editing;
 mod embedding;
 mod opening;
 mod sizing;
+#[cfg(target_os = "windows")]
+mod wine;
 
 use std::thread;
 use std::time::Duration;

@@ -4,16 +4,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use lapstrake_host::Sidechain;
 
+use super::desktop::handles;
 use super::*;
 
 /// Where the editor of this number has room.
 fn place(index: usize) -> [u32; 2] {
     [index as u32 % 3 * USUAL_SIZE[0], index as u32 / 3 * USUAL_SIZE[1]]
-}
-
-/// On Linux; elsewhere 0.
-fn open_files() -> usize {
-    std::fs::read_dir("/proc/self/fd").map_or(0, Iterator::count)
 }
 
 #[test]
@@ -56,7 +52,7 @@ fn survives_200_editors_destroyed_at_once(format: Format) {
     on_a_screen(|| {
         let mut plugin = embedding::start(format);
         drop(Shown::plainly(&mut *plugin));
-        let (window, files) = (Window::new([0, 0], USUAL_SIZE), open_files());
+        let (window, before) = (Window::new([0, 0], USUAL_SIZE), handles());
         for _ in 0..200 {
             plugin.create_editor();
             // Only a CLAP on X11 has a window before it has a parent.
@@ -65,7 +61,7 @@ fn survives_200_editors_destroyed_at_once(format: Format) {
             }
             plugin.destroy_editor();
         }
-        assert!(open_files() < files + 10, "{files} open files became {}", open_files());
+        assert!(handles() < before + 10, "{before} handles became {}", handles());
         Shown::plainly(&mut *plugin);
     });
 }
@@ -119,7 +115,7 @@ fn two_instances_survive_fifty_reopenings_while_audio_runs() {
                     }
                 });
             }
-            let mut files = Vec::new();
+            let mut counts = Vec::new();
             for _ in 0..=50 {
                 let open =
                     |(index, plugin)| Shown::open(plugin, place(index), None, Duration::ZERO);
@@ -130,9 +126,9 @@ fn two_instances_survive_fifty_reopenings_while_audio_runs() {
                     assert_eq!(editor.window.size(), USUAL_SIZE);
                 }
                 drop(editors);
-                files.push(open_files());
+                counts.push(handles());
             }
-            assert!(files[50] < files[0] + 10, "open files after each round: {files:?}");
+            assert!(counts[50] < counts[0] + 10, "handles after each round: {counts:?}");
         });
         plugins.iter_mut().zip(audio).for_each(|(plugin, audio)| plugin.join_audio(audio));
     });

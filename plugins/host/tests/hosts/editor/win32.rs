@@ -26,6 +26,13 @@ pub fn on_a_screen(test: impl FnOnce()) {
     alone(&[], test);
 }
 
+/// What an editor could leak: the top-level windows, hidden ones included.
+pub fn handles() -> usize {
+    // SAFETY: null stands for the desktop and for any name, and the system checks the window.
+    let next = |window: &HWND| Some(unsafe { FindWindowExW(null_mut(), *window, null(), null()) });
+    std::iter::successors(next(&null_mut()), next).take_while(|window| !window.is_null()).count()
+}
+
 pub struct Window {
     handle: HWND,
     corner: [i32; 2],
@@ -57,6 +64,9 @@ impl Window {
             )
         };
         assert!(!handle.is_null());
+        // Where the last click left it, the pointer would light up a button.
+        // SAFETY: it takes no pointers.
+        unsafe { SetCursorPos(left, top) };
         Self { handle, corner: [left, top], keys: Vec::new() }
     }
 
@@ -114,6 +124,7 @@ impl Window {
                     let key = KEYS.iter().find(|key| usize::from(key.1) == message.wParam);
                     self.keys.extend(key.map(|key| key.0));
                 }
+                super::wine::aim_at_screen(message.hwnd);
                 TranslateMessage(&message);
                 DispatchMessageW(&message);
             }

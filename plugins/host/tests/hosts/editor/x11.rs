@@ -53,6 +53,11 @@ pub fn set_system_scale(scale: u32) {
     request.unwrap().check().unwrap();
 }
 
+/// What an editor could leak: the process's open files.
+pub fn handles() -> usize {
+    std::fs::read_dir("/proc/self/fd").unwrap().count()
+}
+
 /// It goes with its connection.
 pub struct Window {
     x11: RustConnection,
@@ -70,6 +75,8 @@ impl Window {
         let class = WindowClass::INPUT_OUTPUT;
         let made = x11.create_window(0, id, root, left, top, width, height, 0, class, 0, &options);
         made.unwrap().check().unwrap();
+        // Where the last click left it, the pointer would light up a button.
+        x11.warp_pointer(x11rb::NONE, root, 0, 0, 0, 0, left, top).unwrap().check().unwrap();
         Self { x11, id, keys: Vec::new() }
     }
 
