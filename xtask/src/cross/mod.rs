@@ -30,6 +30,8 @@ fn check_macos(project: &Project, args: &[String]) -> Result<()> {
         apple::for_both(&mut Toolchain::provide(project)?.cargo("check"))
             .args(["--package", "lapstrake", "--package", bundle::PACKAGE])
             .arg(format!("--features={}/export", bundle::PACKAGE))
+            // A check reads no object files, so a dependency's C need not be compiled.
+            .envs([("TARGET_CC", "true"), ("TARGET_AR", "true")])
             .args(patches::cargo_args(project)?)
             .args(args),
     )?;
