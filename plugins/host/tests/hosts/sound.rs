@@ -73,9 +73,7 @@ fn each_path_gives_the_commands_samples_for_a_mix() {
         [("bank", 2655), ("clean", 2655), ("live", RATE * 3 / 1000)].map(|(path, latency)| {
             let words = format!("path={path} {effects} {GATE}");
             let expected = through_the_command(&words, &input);
-            for (format, block) in
-                formats().into_iter().flat_map(|format| [(format, 64), (format, 1001)])
-            {
+            for (format, block) in formats().flat_map(|format| [(format, 64), (format, 1001)]) {
                 let mut host = format.start(&settings(&words), Setup::STEREO);
                 assert_eq!(host.latency(), latency, "{path}");
                 assert_same(&host.bounce(&input, &[], block).unwrap(), &expected, path);
