@@ -208,8 +208,9 @@ impl Parts {
             banner(ui, rect, "Bypassed");
         } else if let Some(notice) = comparing.then(|| compare::notice(edits)).flatten() {
             banner(ui, rect, &notice);
-        } else if self.selection.is_solo() || edits.is_on(params::SOLO) {
-            self.solo_banner(ui, edits, rect);
+        }
+        if self.selection.is_solo() || edits.is_on(params::SOLO) {
+            self.solo_button(ui, edits, rect);
         }
 
         let close = match &mut self.dialog {
@@ -234,9 +235,9 @@ impl Parts {
     }
 
     /// Whether the editor or the host turned it on, a solo is in plain view and one click ends it.
-    fn solo_banner(&mut self, ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
-        let place = Rect::from_center_size(rect.center_top() + vec2(0.0, 52.0), vec2(230.0, 26.0));
-        let button = Button::new("Solo: one band alone. Click to end.").name("End the solo");
+    fn solo_button(&mut self, ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
+        let place = Rect::from_min_size(rect.right_top() + vec2(-336.0, 6.0), vec2(130.0, 20.0));
+        let button = Button::new("Solo  ·  click to end").name("End the solo");
         if button.font(theme::strong(11.5)).lit(theme::OUTPUT).on(true).show(ui, place).clicked() {
             self.selection.set_solo(false);
             edits.reset(params::SOLO);

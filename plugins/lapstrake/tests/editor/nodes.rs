@@ -229,3 +229,15 @@ fn a_solo_from_the_host_is_shown_and_can_be_ended() {
     rig.click("End the solo");
     assert_eq!(rig.host().settings(), Settings::default());
 }
+
+#[test]
+fn a_thresholds_bar_covers_neither_its_node_nor_the_end_of_a_solo() {
+    for gain in [20, -45] {
+        let mut rig = Rig::new(&format!("gate.2.gain={gain} bypass=on"));
+        for label in ["Gate panel", "Gate node 2", "Solo the node"] {
+            rig.click(label);
+        }
+        let bar = rig.rect("Gate 2 Shape: Bell").union(rig.rect("Remove the node")).expand(5.0);
+        assert!(["Gate node 2", "End the solo"].iter().all(|it| !rig.rect(it).intersects(bar)));
+    }
+}

@@ -48,7 +48,7 @@ fn act_on(rig: &mut Rig, name: &str, action: &str, clicks: usize) {
 }
 
 fn rename(rig: &mut Rig, old: &str, new: &str, key: Key) {
-    act_on(rig, old, "Rename", 1);
+    act_on(rig, old, "Rename", 2);
     rig.write(new);
     rig.press(Modifiers::NONE, key);
 }

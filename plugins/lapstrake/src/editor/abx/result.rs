@@ -27,7 +27,14 @@ impl Abx {
         marks(ui, card.cut_top(26.0), result);
         card.cut_top(18.0);
         let font = egui::FontId::proportional(14.0);
-        prose(ui, card.cut_top(84.0), Align2::CENTER_TOP, &result.explanation(), font, theme::TEXT);
+        prose(
+            ui,
+            card.cut_top(104.0),
+            Align2::CENTER_TOP,
+            &result.explanation(),
+            font,
+            theme::TEXT,
+        );
 
         for side in [Side::A, Side::B] {
             let text = describe(side, result.snapshot(side), result.snapshot(side.other()));

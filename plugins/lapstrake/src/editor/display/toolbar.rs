@@ -29,7 +29,7 @@ pub fn show(
         options(&mut menu, "Range, dB", &RANGES, &mut analyser.range, is_true_level);
         options(&mut menu, "Speed", &SPEEDS, &mut analyser.speed, false);
         if is_true_level {
-            let (ui, rect) = menu.space(40.0);
+            let (ui, rect) = menu.space(42.0);
             let note = "This page compares levels, so it shows them all, with no tilt.";
             prose(ui, rect.shrink(4.0), Align2::LEFT_CENTER, note, theme::label(), theme::ACCENT);
         }

@@ -135,7 +135,7 @@ impl List {
     fn name_field(&mut self, ui: &mut Ui, cell: Rect) -> Option<Wish> {
         let mut renaming = self.renaming.take()?;
         let field = text_field(ui, cell, "New name", &mut renaming.name);
-        if !std::mem::replace(&mut renaming.has_opened, true) {
+        if !std::mem::replace(&mut renaming.has_opened, true) || field.double_clicked() {
             field.request_focus();
             select(ui, &field, &renaming.name, true);
         } else if !ui.memory(|memory| memory.has_focus(field.id)) {
