@@ -18,12 +18,13 @@ fn megabytes() -> [f64; 2] {
     })
 }
 
-/// This thread's time on a processor, which other programs' load does not stretch.
+/// This process's time on a processor, which other programs' load does not stretch. The plugin
+/// builds its engine on a thread of its own.
 fn busy_time() -> Duration {
-    // The kernel brings the figure up to date when the thread sleeps.
-    std::thread::sleep(Duration::from_millis(1));
-    let statistics = std::fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
-    Duration::from_nanos(statistics.split(' ').next().unwrap().parse().unwrap_or(0))
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call only writes to `time`, which outlives it.
+    assert_eq!(unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) }, 0);
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
 #[test]
