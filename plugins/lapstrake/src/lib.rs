@@ -8,6 +8,7 @@ mod processor;
 mod profile;
 mod shared;
 mod solo;
+mod stack;
 mod state;
 
 pub use params::HostParams;

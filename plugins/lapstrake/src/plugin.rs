@@ -8,6 +8,7 @@ use lapstrake::settings::Preset;
 use nice_plug::prelude::*;
 
 use crate::processor::{Processor, engine_rate};
+use crate::stack::with_deep_stack;
 use crate::{Shared, editor, patched, state};
 
 /// The plugin.
@@ -21,7 +22,7 @@ pub struct Lapstrake {
 
 impl Default for Lapstrake {
     fn default() -> Self {
-        let shared = Arc::new(Shared::new(Preset::user_folder().as_deref()));
+        let shared = with_deep_stack(|| Arc::new(Shared::new(Preset::user_folder().as_deref())));
         Self { shared, processor: None, announced_latency: 0 }
     }
 }

@@ -1,8 +1,7 @@
 //! The audio thread's side of an instance: it feeds the engine from the host's parameters.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::thread;
 
 use lapstrake::engine::Engine;
 use lapstrake::listening::{ComparisonError, Player};
@@ -11,8 +10,7 @@ use lapstrake::settings::Settings;
 use crate::Shared;
 use crate::params::Follower;
 use crate::profile::Edition;
-
-const BUILDING_STACK: usize = 4 << 20;
+use crate::stack::with_deep_stack;
 
 /// The nearest rate that the engine takes. To refuse the others would take the plugin out of a
 /// chain that the host oversamples.
@@ -37,20 +35,13 @@ pub(crate) struct Processor {
 }
 
 impl Processor {
-    /// It is built on a thread of its own, and boxed: Ardour activates a plugin on its audio thread,
-    /// whose 512 KiB of stack are too few.
+    /// It is boxed, as it is too large to pass through a small stack.
     pub fn new(
         shared: Arc<Shared>,
         rate: f32,
         channels: usize,
     ) -> Result<Box<Self>, ComparisonError> {
-        let build = || Self::build(shared.clone(), rate, channels);
-        thread::scope(|scope| {
-            match thread::Builder::new().stack_size(BUILDING_STACK).spawn_scoped(scope, build) {
-                Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
-                Err(_) => build(),
-            }
-        })
+        with_deep_stack(|| Self::build(shared.clone(), rate, channels))
     }
 
     #[inline(never)]
@@ -222,7 +213,7 @@ mod tests {
             processor.reset();
             peak(&mut processor)
         };
-        let thread = thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap();
+        let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap();
         assert!((thread.join().unwrap() - 1.0).abs() < 1e-3);
     }
 

@@ -14,6 +14,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::processor::engine_rate;
+use crate::stack::with_deep_stack;
 use crate::{Shared, params};
 
 const VERSION: u32 = 2;
@@ -39,6 +40,16 @@ unsafe impl Params for Shared {
     }
 
     fn serialize_fields(&self) -> Fields {
+        with_deep_stack(|| self.fields())
+    }
+
+    fn deserialize_fields(&self, fields: &Fields) {
+        with_deep_stack(|| self.restore(fields));
+    }
+}
+
+impl Shared {
+    fn fields(&self) -> Fields {
         [
             field(FORMAT, &VERSION),
             field(NOISE_PROFILE, &self.noise_profile()),
@@ -50,7 +61,7 @@ unsafe impl Params for Shared {
         .collect()
     }
 
-    fn deserialize_fields(&self, fields: &Fields) {
+    fn restore(&self, fields: &Fields) {
         // A refused state arrives empty.
         let Ok(Some(version)) = read::<u32>(fields, FORMAT) else { return };
         self.set_noise_profile(read(fields, NOISE_PROFILE).unwrap_or_default());
@@ -87,7 +98,7 @@ fn read<T: DeserializeOwned>(fields: &Fields, key: &str) -> Result<Option<T>, St
 
 /// Completes a state so that it replaces every setting, or empties it so that it replaces none.
 pub(crate) fn admit(state: &mut PluginState) {
-    let settings = match check(state) {
+    let settings = match with_deep_stack(|| check(state).map(Box::new)) {
         Ok(settings) => settings,
         Err(cause) => {
             nice_error!("Lapstrake refused a saved state and kept its settings: {cause}");

@@ -3,6 +3,7 @@
 use lapstrake::settings::{Param, Settings, params};
 use lapstrake_host::{Change, Setup};
 
+use crate::alone::alone;
 use crate::support::*;
 
 const BAD: [f32; 6] = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, -1e30, 1e9];
@@ -76,4 +77,31 @@ fn automation_that_is_no_number_or_out_of_range_does_no_harm() {
         }
         assert_eq!(shown(&mut *host), settings("size=8192 mix=100 gate.enabled=on"));
     }
+}
+
+/// Ardour's and macOS's audio threads have 512 kB, and Ardour also activates plugins there.
+#[test]
+fn a_whole_life_fits_on_a_small_stack() {
+    let life = |format: Format| {
+        let effects = params::EFFECTS.iter().map(|switch| format!("{}=on ", switch.id()));
+        let mut host = format.start(&settings(&effects.collect::<String>()), Setup::STEREO);
+        for (param, text) in [
+            (params::DENOISE_LEARN, "on"),
+            (params::DENOISE_LEARN, "off"),
+            (params::PATH, "live"),
+            (params::PATH, "bank"),
+            (params::BANK, "mp3"),
+        ] {
+            process(&mut *host, &mut noise(1, 2, 64), &[change(0, param, text)]);
+            assert!(peak(&host.play(&noise(2, 2, RATE / 3), &[], 512).unwrap()) < 4.0);
+        }
+        let state = host.save().unwrap();
+        host.load(&state).unwrap();
+        host.reset();
+        host.activate(Setup { sample_rate: 96_000.0, ..Setup::STEREO }).unwrap();
+    };
+    alone(&[], || {
+        let small = std::thread::Builder::new().stack_size(448 << 10);
+        small.spawn(move || formats().into_iter().for_each(life)).unwrap().join().unwrap();
+    });
 }
