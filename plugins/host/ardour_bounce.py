@@ -44,7 +44,7 @@ class Case:
 
 # Drums, bass and a held pad, through a low cut and the compressor.
 MIX = ("loop_amen_full", "bass_thick_c", "ambi_choir")
-MIXING = {"Curve": 1, "Curve 1 Shape": 3, "Dynamics": 1}
+MIXING = {"EQ": 1, "EQ 1 Shape": 3, "Dynamics": 1}
 MIXING_SETTINGS = ["curve.enabled=on", "curve.1.shape=low-cut", "dynamics.enabled=on"]
 
 CASES = [
