@@ -20,7 +20,7 @@ fn errors(found: &Value, expected: &Value, path: &str) -> Vec<f64> {
             let (found, expected) = (found.as_f64().expect(path), number.as_f64().unwrap());
             let error =
                 (found - expected).abs() / if expected == 0.0 { 1.0 } else { expected.abs() };
-            assert!(error < 1e-8, "{path}: {found}, not {expected}");
+            assert!(error < 1e-11, "{path}: {found}, not {expected}");
             vec![error]
         }
         _ => {

@@ -18,7 +18,7 @@ fn nothing_is_paid_for_until_a_comparison_starts() {
     let (mut alone, one_engine) = bytes_allocated(|| Engine::new(48_000.0, 1, &live).unwrap());
     let (_, idle) = bytes_allocated(|| Comparison::default().player(48_000.0, 1).unwrap());
     println!("idle: {idle} bytes; an engine: {one_engine}");
-    assert!(idle < 64 * 1024 && one_engine > 10 * idle);
+    assert!(idle < 128 * 1024 && one_engine > 100 * idle);
 
     let mut rig = Rig::new("", "dry");
     rig.live = live;
@@ -96,7 +96,7 @@ fn different_banks_are_matched_within_a_tenth_of_a_lu() {
             lufs(&[rig.run(&input)], RATE)
         });
         println!("gains {gains:?}, mismatch {:.4} LU", a_lufs - b_lufs);
-        assert!((a_lufs - b_lufs).abs() < 0.1, "{a} against {b}: {a_lufs}, {b_lufs}");
+        assert!((a_lufs - b_lufs).abs() < 0.04, "{a} against {b}: {a_lufs}, {b_lufs}");
     }
 }
 

@@ -217,9 +217,6 @@ fn noise_that_dies_away_is_left_to_ring() {
 
 #[test]
 fn hits_hardly_change_what_happens_to_the_notes_under_them() {
-    if recording("guit_em9").is_none() {
-        return;
-    }
     let figures = SETUPS.map(|(path, rate)| {
         let len = samples(3.0, rate);
         let hits = bursts(1, samples(0.4, rate), len);

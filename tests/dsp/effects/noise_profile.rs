@@ -182,9 +182,6 @@ fn the_finder_passes_over_silence_mutes_and_fades() {
 /// The first 6 s of every loop, guitar and ambience that Sonic Pi has.
 #[test]
 fn music_gains_from_a_profile_and_mostly_without() {
-    if recording("loop_amen").is_none() {
-        return;
-    }
     let files = std::fs::read_dir("/usr/share/sonic-pi/samples").unwrap();
     let mut names: Vec<String> = files
         .filter_map(|file| Some(file.ok()?.file_name().to_str()?.strip_suffix(".flac")?.to_owned()))

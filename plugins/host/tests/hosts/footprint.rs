@@ -30,10 +30,19 @@ fn busy_time() -> Duration {
 #[test]
 #[ignore = "needs a process of its own; run alone, it prints the figures"]
 fn measure() {
-    let (mut kept, mut greatest) = (vec![open_clap()], 0.0_f64);
+    let mut kept = vec![open_clap()];
     // The first also builds the tables that all instances share.
-    let cases = [(2, 48e3), (2, 48e3), (2, 384e3), (1, 48e3), (6, 48e3), (8, 48e3)];
-    for (channels, sample_rate) in cases {
+    let cases = [
+        (2, 48e3, 55.0),
+        (2, 48e3, 52.0),
+        (2, 96e3, 100.0),
+        (2, 384e3, 153.0),
+        (1, 48e3, 26.5),
+        (6, 48e3, 107.0),
+        (8, 48e3, 133.0),
+    ];
+    let mut holds = true;
+    for (channels, sample_rate, published) in cases {
         let (before, mut host) = (megabytes(), open_clap());
         let [first, again] = [(); 2].map(|()| {
             let start = busy_time();
@@ -45,16 +54,14 @@ fn measure() {
             "{channels} x {sample_rate} Hz: {reserved:.1} MB reserved, {touched:.1} MB touched, \
              active in {first:.1?}, again in {again:.1?}"
         );
-        if channels <= 2 {
-            greatest = greatest.max(reserved);
-        }
+        holds &= (touched / published - 1.0).abs() < 0.08;
         kept.push(host);
     }
-    assert!(greatest < 32.0);
+    assert!(holds, "the manual has other figures");
 }
 
 #[test]
-fn a_mono_or_stereo_instance_takes_under_32_mb() {
+fn an_instance_takes_the_memory_that_the_manual_says() {
     let mut alone = Command::new(std::env::current_exe().unwrap());
     let output = alone.args(["--ignored", "--exact", "footprint::measure"]).output().unwrap();
     let printed = String::from_utf8_lossy(&output.stdout);

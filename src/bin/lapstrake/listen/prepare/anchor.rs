@@ -104,6 +104,6 @@ mod tests {
             }
         }
         println!("ripple {ripple:.4} dB, stopband {leak:.1} dB");
-        assert!(ripple < 0.01 && leak < -60.0, "ripple {ripple} dB, stopband {leak} dB");
+        assert!(ripple < 0.005 && leak < -67.0, "ripple {ripple} dB, stopband {leak} dB");
     }
 }
