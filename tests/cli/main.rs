@@ -8,6 +8,7 @@ mod factory;
 mod formats;
 mod inspect;
 mod listings;
+mod manual;
 mod metadata;
 mod output;
 mod package;

@@ -34,7 +34,7 @@ Usage: cargo xtask TASK
   cross macos               type-check them for both of Apple's processors
   cross arm [ARGS]          run the transform and bank tests under qemu
   cargo ARGS                run cargo with the patched dependencies, which `export` needs
-  screenshot [FLAC]         play a recording through the engine and redraw docs/editor.png
+  screenshot                redraw the manual's pictures of the editor
   bench [ARGS]              time the transforms and the engine beside their peers";
 
 fn main() -> ExitCode {
@@ -60,7 +60,7 @@ fn run() -> Result<()> {
         ("cross", [platform, args @ ..]) => cross::run(&Project::open()?, platform, args),
         ("cargo", [verb, args @ ..]) => patches::run_cargo(&Project::open()?, verb, args),
         ("bench", _) => bench::run(&Project::open()?, args),
-        ("screenshot", [] | [_]) => screenshot::run(args.first()),
+        ("screenshot", []) => screenshot::run(&Project::open()?),
         ("help" | "--help" | "-h", _) => {
             println!("{USAGE}");
             Ok(())

@@ -1,34 +1,86 @@
-//! Regenerates the picture of the editor in the README.
+//! Redraws the manual's pictures of the editor.
 
-use anyhow::{Result, ensure};
+use std::process::Command;
 
-use crate::project::{self, Project, cargo};
+use anyhow::Result;
 
-/// A CC0 tabla loop from Debian's `sonic-pi-samples`.
-const RECORDING: &str = "/usr/share/sonic-pi/samples/loop_tabla.flac";
-const PICTURE: &str = "docs/editor.png";
-const STEPS: [&str; 7] = [
-    "scale:2",
-    "click:Job: Tame resonances",
-    "drag:Dynamics Depth,0,-26",
-    "drag:Dynamics node 3,-88,-48",
-    "click:Spectrum",
-    "leave",
-    "play:2.1",
+use crate::project::{self, Project};
+use crate::{patches, setup};
+
+/// A CC0 recording from Sonic Pi.
+const TABLA: &str = "/usr/share/sonic-pi/samples/loop_tabla.flac";
+const DRUMS: &str = "/usr/share/sonic-pi/samples/loop_amen_full.flac";
+const SPEECH: &str = "/usr/share/sounds/alsa/Side_Left.wav";
+const SMALL: &str = "size:980x600";
+
+/// Each picture's name, its recording, and the steps of the `screenshot` example.
+const PICTURES: [(&str, &str, &[&str]); 7] = [
+    (
+        "editor",
+        TABLA,
+        &[
+            "scale:2",
+            "click:Job: Tame resonances",
+            "drag:Dynamics Depth,0,-26",
+            "drag:Dynamics node 3,-88,-48",
+            "click:Spectrum",
+            "leave",
+            "play:2.1",
+        ],
+    ),
+    (
+        "job-resonances",
+        TABLA,
+        &[SMALL, "click:Job: Tame resonances", "drag:Dynamics Depth,0,-26", "leave", "play:2.1"],
+    ),
+    (
+        "job-de-ess",
+        SPEECH,
+        &[SMALL, "click:Job: De-ess", "drag:Dynamics Threshold,0,11", "leave", "play:1.63"],
+    ),
+    ("job-denoise", SPEECH, &[SMALL, "hiss:-46", "click:Job: Denoise", "leave", "play:4.6"]),
+    (
+        "job-live",
+        TABLA,
+        &[SMALL, "click:Job: Tame resonances", "play:2.1", "click:Path", "hover:Path: Live"],
+    ),
+    (
+        "job-codec",
+        DRUMS,
+        &[
+            SMALL,
+            "output_gain=-4",
+            "click:Job: Codec",
+            "drag:Codec Bitrate,0,40",
+            "leave",
+            "play:1.5",
+        ],
+    ),
+    (
+        "job-blind",
+        DRUMS,
+        &[
+            SMALL,
+            "click:Job: Codec",
+            "click:Compare",
+            "play:4",
+            "click:Blind test",
+            "leave",
+            "play:4",
+        ],
+    ),
 ];
 
-pub fn run(recording: Option<&String>) -> Result<()> {
-    // Before the working directory becomes the checkout.
-    let recording = std::path::absolute(recording.map_or(RECORDING, String::as_str))?;
-    ensure!(
-        recording.is_file(),
-        "{} is missing; install the package sonic-pi-samples, or name another FLAC file",
-        recording.display()
-    );
-    Project::open()?;
-    let mut command = cargo("run");
-    command.args(["--package", "lapstrake-plugin", "--example", "screenshot", "--"]);
-    project::run(command.arg(recording).arg(PICTURE).args(STEPS))?;
-    println!("Wrote {PICTURE}");
+pub fn run(project: &Project) -> Result<()> {
+    setup::provide(setup::RECORDINGS.iter().chain(setup::AUDIO_DRIVERS))?;
+    // With the features that the tests have, so that nothing is built twice.
+    let example = ["--workspace", "--all-features", "--example=screenshot"];
+    project::run(patches::patched_cargo(project, "build")?.args(example))?;
+    for (name, recording, steps) in PICTURES {
+        let (program, picture) =
+            (project.target().join("debug/examples/screenshot"), format!("docs/{name}.png"));
+        project::run(Command::new(program).args([recording, &picture]).args(steps))?;
+        println!("Wrote {picture}");
+    }
     Ok(())
 }

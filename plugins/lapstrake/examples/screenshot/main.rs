@@ -1,8 +1,8 @@
 //! Plays a recording through the engine and saves the editor as a PNG.
 //!
-//! `screenshot IN.flac OUT.png [STEP]...`, where each step is one of
+//! `screenshot IN.flac|IN.wav OUT.png [STEP]...`, where each step is one of
 //! `ID=VALUE` (a parameter), `size:WxH`, `scale:N` (pixels per point), `play:SECONDS`,
-//! `sidechain:FILE.flac`, `click:LABEL`, `right-click:LABEL`, `hover:LABEL`, `drag:LABEL,DX,DY`,
+//! `hiss:DB` (added to the recording), `sidechain:FILE`, `click:LABEL`, `right-click:LABEL`, `hover:LABEL`, `drag:LABEL,DX,DY`,
 //! `wheel:LABEL,NOTCHES`, `type:TEXT`, `leave` (the pointer goes away),
 //! or `save:FILE.png` for a picture on the way.
 
@@ -25,9 +25,9 @@ type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 fn main() -> Outcome {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let [input, output, steps @ ..] = &arguments[..] else {
-        return Err("usage: screenshot IN.flac OUT.png [STEP]...".into());
+        return Err("usage: screenshot IN.flac|IN.wav OUT.png [STEP]...".into());
     };
-    let (rate, channels) = read(input).map_err(|error| format!("{input}: {error}"))?;
+    let (rate, mut channels) = read(input).map_err(|error| format!("{input}: {error}"))?;
     let textures = Textures::default();
     let builder = Harness::builder().with_size(ViewState::USUAL).renderer(textures.clone());
     let mut rig = Rig::build(builder, rate, "");
@@ -55,6 +55,10 @@ fn main() -> Outcome {
                 let [left, right] = channels.each_ref().map(looped);
                 rig.play([&left, &right]);
                 played += length;
+            }
+            (Some(("hiss", db)), _) => {
+                let (mut rng, size) = (fastrand::Rng::with_seed(1), 10f32.powf(number(db)? / 20.0));
+                channels.iter_mut().flatten().for_each(|x| *x += size * (2.0 * rng.f32() - 1.0));
             }
             (Some(("click", label)), _) => rig.click(label),
             (Some(("right-click", label)), _) => rig.right_click(label),
@@ -92,10 +96,18 @@ fn main() -> Outcome {
 }
 
 fn read(path: &str) -> Outcome<(f32, [Vec<f32>; 2])> {
-    let mut reader = claxon::FlacReader::open(path)?;
-    let info = reader.streaminfo();
-    let samples = reader.samples().collect::<Result<Vec<_>, _>>()?;
-    let (count, scale) = (info.channels as usize, 0.5f32.powi(info.bits_per_sample as i32 - 1));
+    let (rate, count, bits, samples) = if path.ends_with(".wav") {
+        let reader = hound::WavReader::open(path)?;
+        let hound::WavSpec { sample_rate, channels, bits_per_sample, .. } = reader.spec();
+        let samples = reader.into_samples::<i32>().collect::<Result<Vec<_>, _>>()?;
+        (sample_rate, usize::from(channels), i32::from(bits_per_sample), samples)
+    } else {
+        let mut reader = claxon::FlacReader::open(path)?;
+        let info = reader.streaminfo();
+        let samples = reader.samples().collect::<Result<Vec<_>, _>>()?;
+        (info.sample_rate, info.channels as usize, info.bits_per_sample as i32, samples)
+    };
+    let scale = 0.5f32.powi(bits - 1);
     let channel = |index: usize| {
         samples
             .iter()
@@ -104,7 +116,7 @@ fn read(path: &str) -> Outcome<(f32, [Vec<f32>; 2])> {
             .map(|&sample| sample as f32 * scale)
             .collect()
     };
-    Ok((info.sample_rate as f32, [channel(0), channel(1)]))
+    Ok((rate as f32, [channel(0), channel(1)]))
 }
 
 fn save(rig: &Rig, textures: &Textures, path: &str) -> Outcome {
