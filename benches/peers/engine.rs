@@ -113,7 +113,7 @@ pub fn report() {
         ),
         case("`bank` with every effect", &format!("path=bank {EVERY_EFFECT}"), None),
     ];
-    cases.extend(BankKind::all().iter().map(|&kind| {
+    cases.extend(lapstrake::settings::params::banks().iter().map(|&kind| {
         let target = match kind {
             BankKind::Mdct => 0.4,
             BankKind::IntMdct => 2.0,

@@ -61,7 +61,7 @@ impl Limits {
         let mut workspace = Workspace::default();
         let longs = offered(params::SIZE, |size| scale.size(size))
             .chain(offered(params::QMF_BANDS, |bands| scale.qmf_bands(bands)))
-            .chain(BankKind::all().iter().filter_map(|kind| Some(kind.fixed_bands()?.0)));
+            .chain(params::banks().iter().filter_map(|kind| Some(kind.fixed_bands()?.0)));
         for long in longs {
             let shorts =
                 (4..=self.short_size).step_by(4).filter(|&short| long.is_multiple_of(short));

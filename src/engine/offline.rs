@@ -33,7 +33,6 @@ pub fn render(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bank::BankKind;
     use crate::settings::params;
     use crate::simd::on_baseline;
 
@@ -48,7 +47,7 @@ mod tests {
             "switching=split window=sine-kbd gate.link=50 freeze.enabled=false shift.enabled=false",
         ];
         for (kind, options) in
-            BankKind::all().iter().flat_map(|kind| options.map(|options| (kind, options)))
+            params::banks().iter().flat_map(|kind| options.map(|options| (kind, options)))
         {
             let mut settings = Settings::default();
             params::EFFECTS.iter().for_each(|&switch| settings.set_nearest(switch, 1.0));

@@ -74,7 +74,7 @@ impl Pipeline {
         pool: &mut Pool,
         reserves: bool,
     ) -> Self {
-        let all = if reserves { BankKind::all() } else { &[] };
+        let all = if reserves { crate::settings::params::banks() } else { &[] };
         let switching: Vec<_> = all.iter().copied().filter(|kind| kind.can_switch()).collect();
         let lanes = [(0, all), (1, &switching)]
             .map(|(lane, kinds)| Lane::new(2 * index + lane, state, &mut pool.workspace, kinds));

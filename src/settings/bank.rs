@@ -8,7 +8,7 @@ use crate::window::{Prototype, Window};
 
 impl Settings {
     pub(super) fn bank_kind(&self) -> BankKind {
-        BankKind::all()[self.get(params::BANK) as usize]
+        params::banks()[self.get(params::BANK) as usize]
     }
 
     fn number(&self, choice: Param) -> usize {

@@ -5,6 +5,7 @@
 
 use super::choices::*;
 use super::row::{Param, Range, Range::*, Row, Unit};
+use crate::bank::BankKind;
 
 const BANKS: &[&str] = &[
     "mdct",
@@ -253,6 +254,11 @@ pub const EFFECTS: &[Param] = {
     };
     FOUND.0.split_at(FOUND.1).0
 };
+
+/// The banks that `bank` offers, in the order of its values. The library may have more.
+pub fn banks() -> &'static [BankKind] {
+    &BankKind::all()[..BANKS.len()]
+}
 
 /// The parameters of one movable node of a curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

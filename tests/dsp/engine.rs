@@ -2,7 +2,6 @@
 
 use assert_no_alloc::assert_no_alloc;
 use fastrand::Rng;
-use lapstrake::bank::BankKind;
 use lapstrake::engine::{self, Engine, EngineError, Monitor};
 use lapstrake::settings::{Param, Settings, params};
 
@@ -14,7 +13,7 @@ const EVERY_EFFECT: &str = "denoise.enabled=true gate.enabled=true dynamics.enab
 #[test]
 fn a_recording_comes_back_at_exactly_the_reported_latency() {
     let input = recording("loop_tabla");
-    for &kind in BankKind::all() {
+    for &kind in params::banks() {
         let ratios = ["off", "on", "split"].map(|switching| {
             let settings = settings(&format!("path=bank bank={} switching={switching}", kind.id()));
             let (mut engine, mut audio) =

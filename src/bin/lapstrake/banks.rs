@@ -47,7 +47,9 @@ struct Row {
 pub fn run(args: &Args) -> Result<()> {
     let mut settings = args.settings.preset()?;
     args.settings.apply(&mut settings)?;
-    let rows = BankKind::all().par_iter().map(|&kind| row(kind, settings.clone(), args.rate));
+    let rows = lapstrake::settings::params::banks()
+        .par_iter()
+        .map(|&kind| row(kind, settings.clone(), args.rate));
     let rows = rows.collect::<Result<Vec<_>>>()?;
     if args.json { console::print_json(&rows) } else { console::print(&table(&rows, args.rate)) }
 }

@@ -96,7 +96,7 @@ impl FilterPath {
         let (rate, channels) = (state.sample_rate, state.channels);
         let (limits, tail) = (Limits::at(rate), FilterPlan::tail(rate));
         let (sizes, wiring) = ([limits.size, limits.short_size], state.widest_wiring());
-        for config in BankKind::all().iter().map(|&kind| limits.largest(kind)) {
+        for config in params::banks().iter().map(|&kind| limits.largest(kind)) {
             self.long_frames.start(config.for_long_frames(), wiring, 0, workspace);
         }
         self.short_frames.start(

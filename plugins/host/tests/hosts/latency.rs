@@ -1,6 +1,5 @@
 //! Latency, bypass and tail, as a host learns of them with no editor open.
 
-use lapstrake::bank::BankKind;
 use lapstrake::settings::{Settings, params};
 use lapstrake_host::{Host, Setup};
 
@@ -19,7 +18,7 @@ fn null_db(host: &mut dyn Host, delay: usize) -> f64 {
 fn every_bank_reports_its_true_latency_on_activation() {
     for format in formats() {
         let mut host = format.open();
-        for bank in BankKind::all() {
+        for bank in params::banks() {
             host.type_in("Bank", bank.id()).unwrap();
             host.activate(Setup::STEREO).unwrap();
             let reported = host.latency();

@@ -16,7 +16,7 @@ const FIGURES: [(&str, f32); 4] =
 /// Returns whether the chooser should close.
 pub fn show(ui: &Ui, edits: &mut Edits<'_>) -> bool {
     let room = ui.ctx().content_rect().size() - vec2(60.0, 60.0);
-    let banks = BankKind::all().len() as f32;
+    let banks = params::banks().len() as f32;
     let chrome = 26.0 + 26.0 * PURPOSES.len() as f32;
     let height = ((room.y - chrome) / banks).floor().clamp(20.0, 26.0);
     let size = vec2(room.x.min(880.0), chrome + height * banks);
@@ -24,7 +24,7 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>) -> bool {
     let dismissed = dialog(ui, "Filter bank", size, |ui, mut rect| {
         for (index, purpose) in PURPOSES.into_iter().enumerate() {
             heading(ui, rect.cut_top(26.0), purpose, index == 0);
-            let kinds = BankKind::all().iter().enumerate();
+            let kinds = params::banks().iter().enumerate();
             for (choice, &kind) in kinds.filter(|(_, kind)| kind.purpose() == purpose) {
                 chosen |= entry(ui, edits, rect.cut_top(height), kind, choice as f32);
             }

@@ -2,7 +2,6 @@
 
 use egui::{Event, Key, Modifiers, Role, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
-use lapstrake::bank::BankKind;
 use lapstrake::settings::params::{self, *};
 use lapstrake::settings::{Param, Settings};
 use lapstrake_plugin::editor::Host;
@@ -204,7 +203,7 @@ fn a_control_that_does_not_apply_says_why() {
 #[test]
 fn the_chooser_offers_every_bank_with_its_latency() {
     let mut rig = Rig::new("");
-    for kind in BankKind::all() {
+    for kind in params::banks() {
         rig.click("Bank");
         let label = format!("Bank: {}", kind.name());
         let description = rig.harness.get_by_label(&label).accesskit_node().description().unwrap();

@@ -1,7 +1,6 @@
 //! The picture of the bank's blocks.
 
 use egui::Rect;
-use lapstrake::bank::BankKind;
 use lapstrake::window::Window;
 use lapstrake_plugin::editor::Host;
 
@@ -10,7 +9,7 @@ use crate::{RATE, Rig};
 #[test]
 fn every_bank_fills_the_tiling() {
     let hint = "Play some audio to see the blocks";
-    for kind in BankKind::all() {
+    for kind in lapstrake::settings::params::banks() {
         let mut rig = Rig::new(&format!("bank={} switching=split", kind.id()));
         assert!(rig.has(hint));
         let clicks: Vec<_> = (0..RATE / 3).map(|n| if n % 6000 == 0 { 0.9 } else { 0.0 }).collect();
