@@ -231,6 +231,18 @@ table! {
         "The centre of that band.";
     SOLO_Q = "solo_q", "Solo Q", log(0.1, 40.0), None, 2.0,
         "That band's centre over its width.";
+    TIME_WARP = "time_warp", "Time Warp", Toggle, None, 0.0,
+        "Stretch time within each block to follow the pitch, as USAC does.";
+    NONUNIFORM = "nonuniform", "Nonuniform", Toggle, None, 0.0,
+        "Keep fine bands in the bass, and merge the high ones into short, wide bands.";
+    WAVELET = "wavelet", "Wavelet", Toggle, None, 0.0,
+        "Meet attacks with a wavelet tree in place of short blocks, as EPAC does.";
+    ELT_BIORTHOGONAL = "elt_biorthogonal", "ELT Biorthogonal", Toggle, None, 0.0,
+        "Give the ELT different windows for analysis and synthesis.";
+    CODEC_TNS = "codec.tns", "Codec Noise Shaping", Toggle, None, 0.0,
+        "Shape the coding noise in time, so that it stays under an attack.";
+    CODEC_PREDICTION = "codec.prediction", "Codec Stereo Prediction", Toggle, None, 0.0,
+        "Predict the side from the mid, in level and phase, and code only the rest, as USAC does.";
 }
 
 /// What version 1 of the stored formats means by the parameters that it did not have, where that is
