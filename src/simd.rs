@@ -1,10 +1,21 @@
-//! The run-time choice between AVX2 and the baseline (SSE2 on x86-64, NEON on ARM).
+//! The run-time choice between AVX2 and the baseline (SSE2 on x86-64, NEON on ARM), and for the FFT
+//! AVX-512.
 //!
 //! This is a macro of our own, and no crate's, so that tests can force the baseline.
 
 #[cfg(test)]
 thread_local! {
     static BASELINE_ONLY: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+    static NO_AVX512: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Runs `plan` as on a processor without AVX-512.
+#[cfg(test)]
+pub(crate) fn without_avx512<R>(plan: impl FnOnce() -> R) -> R {
+    NO_AVX512.set(true);
+    let result = plan();
+    NO_AVX512.set(false);
+    result
 }
 
 /// Runs `work` with the baseline copy of every [`vectorised`] function.
@@ -31,6 +42,20 @@ pub(crate) fn picks_avx2() -> bool {
         return false;
     }
     has_avx2()
+}
+
+/// The floats in the widest vector that our FFT may use, or 0 if it cannot run. Only for
+/// planning, as reading the environment takes a lock.
+pub(crate) fn widest_vector() -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if has_avx2() {
+        // VBMI2 marks the processors, from Ice Lake and Zen 4 on, whose clocks AVX-512 barely slows.
+        let wide = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vbmi2");
+        #[cfg(test)]
+        let wide = wide && !NO_AVX512.get();
+        return if wide && std::env::var_os("LAPSTRAKE_NO_AVX512").is_none() { 16 } else { 8 };
+    }
+    0
 }
 
 /// Compiles a function of plain loops twice, and picks the AVX2 copy where it can run.

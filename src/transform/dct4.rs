@@ -1,10 +1,8 @@
 //! The DCT-IV and DST-IV, through one complex FFT of half the size.
 
-use std::f64::consts::PI;
 use std::fmt;
 use std::sync::Arc;
 
-use rustfft::Fft;
 use rustfft::num_complex::Complex;
 
 use super::Sample;
@@ -18,76 +16,54 @@ pub(crate) enum Basis {
     Sine,
 }
 
+/// A way to compute one size of DCT-IV, or with `sine` of DST-IV.
+#[doc(hidden)]
+pub trait Dct4Method<T>: Send + Sync {
+    fn scratch_len(&self) -> usize;
+    fn run(&self, sine: bool, input: &[T], output: &mut [T], scratch: &mut [Complex<T>]);
+    fn run_in_place(&self, sine: bool, values: &mut [T], scratch: &mut [Complex<T>]);
+
+    fn run_both(&self, inputs: [&[T]; 2], outputs: [&mut [T]; 2], scratch: &mut [Complex<T>]) {
+        let [cosines, sines] = outputs;
+        self.run(false, inputs[0], cosines, scratch);
+        self.run(true, inputs[1], sines, scratch);
+    }
+}
+
 /// The tables for one size, which any number of threads may share.
 pub(crate) struct Dct4Plan<T> {
-    fft: Arc<dyn Fft<T>>,
-    twiddles: Buffer<Complex<T>>,
-    scratch_len: usize,
+    size: usize,
+    method: Box<dyn Dct4Method<T>>,
 }
 
 impl<T: Sample> Dct4Plan<T> {
     /// `size` is even.
     pub fn new(size: usize) -> Self {
-        let fft = T::plan_fft(size / 2);
-        // The twiddles are applied twice, so each carries the root of the scale.
-        let scale = (2.0 / size as f64).powf(0.25);
-        let mut twiddles = Buffer::zeroed(size / 2);
-        for (n, twiddle) in twiddles.iter_mut().enumerate() {
-            let (sin, cos) = (-PI * (n as f64 + 0.125) / size as f64).sin_cos();
-            *twiddle = Complex::new(T::of(scale * cos), T::of(scale * sin));
-        }
-        let scratch_len = size.next_multiple_of(8) + fft.get_inplace_scratch_len();
-        Self { fft, twiddles, scratch_len }
+        Self { size, method: T::plan_dct4(size) }
     }
 
     pub fn size(&self) -> usize {
-        2 * self.twiddles.len()
+        self.size
     }
 
     pub fn scratch_len(&self) -> usize {
-        self.scratch_len
+        self.method.scratch_len()
     }
 
     #[inline]
     pub fn run(&self, basis: Basis, input: &[T], output: &mut [T], scratch: &mut [Complex<T>]) {
-        let z = self.spectrum(basis, input, scratch);
-        T::twiddle_out(basis == Basis::Sine, z, &self.twiddles, output);
+        self.method.run(basis == Basis::Sine, input, output, scratch);
     }
 
     #[inline]
     pub fn run_in_place(&self, basis: Basis, values: &mut [T], scratch: &mut [Complex<T>]) {
-        let z = self.spectrum(basis, values, scratch);
-        T::twiddle_out(basis == Basis::Sine, z, &self.twiddles, values);
+        self.method.run_in_place(basis == Basis::Sine, values, scratch);
     }
 
-    /// The DCT-IV of the first and the DST-IV of the second. Small transforms are mostly waiting
-    /// for their own last step, so two in step take little longer than one.
+    /// The DCT-IV of the first and the DST-IV of the second.
     #[inline]
     pub fn run_both(&self, inputs: [&[T]; 2], outputs: [&mut [T]; 2], scratch: &mut [Complex<T>]) {
-        let (z, rest) = scratch.split_at_mut(self.size().next_multiple_of(8));
-        let (z, [cosines, sines]) = (&mut z[..self.size()], outputs);
-        let (first, second) = z.split_at_mut(self.twiddles.len());
-        T::twiddle_in(false, inputs[0], &self.twiddles, first);
-        T::twiddle_in(true, inputs[1], &self.twiddles, second);
-        self.fft.process_with_scratch(z, rest);
-        let (first, second) = z.split_at(self.twiddles.len());
-        T::twiddle_out(false, first, &self.twiddles, cosines);
-        T::twiddle_out(true, second, &self.twiddles, sines);
-    }
-
-    #[inline]
-    fn spectrum<'a>(
-        &self,
-        basis: Basis,
-        input: &[T],
-        scratch: &'a mut [Complex<T>],
-    ) -> &'a [Complex<T>] {
-        let half = self.twiddles.len();
-        let (z, rest) = scratch.split_at_mut(half.next_multiple_of(8));
-        let z = &mut z[..half];
-        T::twiddle_in(basis == Basis::Sine, input, &self.twiddles, z);
-        self.fft.process_with_scratch(z, rest);
-        z
+        self.method.run_both(inputs, outputs, scratch);
     }
 }
 

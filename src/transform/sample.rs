@@ -4,9 +4,12 @@ use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 use std::sync::Arc;
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use rustfft::FftNum;
 use rustfft::num_complex::Complex;
-use rustfft::{Fft, FftNum, FftPlanner};
 
+use super::dct4::Dct4Method;
+use super::fft::FusedDct4;
+use super::plain_dct4::PlainDct4;
 use super::twiddle;
 
 /// `f32` or `f64`.
@@ -35,14 +38,14 @@ type RealFfts<T> = (Arc<dyn RealToComplex<T>>, Arc<dyn ComplexToReal<T>>);
 #[doc(hidden)]
 pub trait Kernels: FftNum {
     fn of(value: f64) -> Self;
-    fn plan_fft(size: usize) -> Arc<dyn Fft<Self>>;
+    fn plan_dct4(size: usize) -> Box<dyn Dct4Method<Self>>;
     fn plan_real_ffts(size: usize) -> RealFfts<Self>;
     fn twiddle_in(sine: bool, u: &[Self], twiddles: &[Complex<Self>], z: &mut [Complex<Self>]);
     fn twiddle_out(sine: bool, z: &[Complex<Self>], twiddles: &[Complex<Self>], x: &mut [Self]);
 }
 
 macro_rules! kernels {
-    ($type:ty, $twiddle_in:path, $twiddle_out:path) => {
+    ($type:ty, $plan_dct4:path, $twiddle_in:path, $twiddle_out:path) => {
         impl Kernels for $type {
             #[inline(always)]
             fn of(value: f64) -> Self {
@@ -50,8 +53,8 @@ macro_rules! kernels {
             }
 
             #[inline(never)]
-            fn plan_fft(size: usize) -> Arc<dyn Fft<Self>> {
-                FftPlanner::new().plan_fft_forward(size)
+            fn plan_dct4(size: usize) -> Box<dyn Dct4Method<Self>> {
+                $plan_dct4(size)
             }
 
             #[inline(never)]
@@ -83,5 +86,14 @@ macro_rules! kernels {
     };
 }
 
-kernels!(f32, twiddle::into_fft_f32, twiddle::from_fft_f32);
-kernels!(f64, twiddle::into_fft, twiddle::from_fft);
+fn plain_dct4<T: Sample>(size: usize) -> Box<dyn Dct4Method<T>> {
+    Box::new(PlainDct4::new(size))
+}
+
+fn fastest_dct4(size: usize) -> Box<dyn Dct4Method<f32>> {
+    FusedDct4::new(size).map_or_else(|| plain_dct4(size), |fused| Box::new(fused))
+}
+
+kernels!(f32, fastest_dct4, twiddle::into_fft_f32, twiddle::from_fft_f32);
+// The integer MDCT rounds what this gives, so another method would change its integers.
+kernels!(f64, plain_dct4, twiddle::into_fft, twiddle::from_fft);

@@ -1,0 +1,29 @@
+//! Our own FFT in `f32`: `G[k] = scale · Σ z[n] exp(−2πi (n+α)(k+β)/N)`.
+//!
+//! The offsets `α` and `β` are the twiddles that a DCT-IV or an odd DFT would apply before and after
+//! a plain FFT. Here they are part of the FFT's own.
+//!
+//! With vectors of `W` floats, the points are `W` rows of `C` columns: `n = C·r + c` and
+//! `k = l + W·j`. Leaving out whole turns, the phase is then
+//!
+//! ```text
+//! r(l+β)/W  +  (c+α)(l+β)/N  +  (c+α)j/C
+//! ```
+//!
+//! The first pass does the first two terms and transposes. The third is the same in every lane, so
+//! the later passes need no shuffles and only small tables.
+
+// Only x86-64 has vectors so far. Elsewhere no plan is made, and rustfft serves.
+#![cfg_attr(not(target_arch = "x86_64"), allow(unused))]
+
+mod butterfly;
+mod dct4;
+mod passes;
+mod plan;
+#[cfg(test)]
+mod testing;
+mod vector;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub(super) use dct4::FusedDct4;
