@@ -6,7 +6,7 @@
 //! convolution, in which whatever wraps around changes sign.
 //!
 //! Bin `k` lies at `(2k + ½)·π/M`, so the second half of the bins are the negative frequencies. A
-//! spectrum of plain numbers is `M` real parts and then `M` imaginary parts.
+//! spectrum is `M` real parts and then `M` imaginary parts.
 
 use std::f64::consts::PI;
 use std::sync::{Arc, OnceLock};
@@ -15,9 +15,64 @@ use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftPlanner};
 
 use super::buffer::Buffer;
+use super::fft::{ConjugateFft, Offsets};
 use crate::simd::vectorised;
 
-struct Plan {
+/// Both directions of one size.
+trait Plan: Send + Sync {
+    fn scratch_len(&self) -> usize;
+    fn forward(&self, samples: &[f32], spectrum: &mut [f32], scratch: &mut [Complex<f32>]);
+    fn inverse(&self, spectrum: &[f32], samples: &mut [f32], scratch: &mut [Complex<f32>]);
+}
+
+/// Planned once for the whole process; after that this is one atomic load.
+fn plan(bins: usize) -> &'static dyn Plan {
+    static PLANS: [OnceLock<Box<dyn Plan>>; usize::BITS as usize] =
+        [const { OnceLock::new() }; usize::BITS as usize];
+    let fastest = || -> Box<dyn Plan> {
+        match Fused::new(bins) {
+            Some(fused) => Box::new(fused),
+            None => Box::new(Plain::new(bins)),
+        }
+    };
+    &**PLANS[bins.ilog2() as usize].get_or_init(fastest)
+}
+
+/// Our own FFT, which has the twiddle inside it.
+struct Fused {
+    bins: usize,
+    forward: ConjugateFft,
+    inverse: ConjugateFft,
+}
+
+impl Fused {
+    fn new(bins: usize) -> Option<Self> {
+        let plan =
+            |time, frequency, scale| ConjugateFft::new(bins, Offsets { time, frequency }, scale);
+        Some(Self {
+            bins,
+            forward: plan(0.0, 0.25, 1.0)?,
+            inverse: plan(0.25, 0.0, (bins as f64).recip())?,
+        })
+    }
+}
+
+impl Plan for Fused {
+    fn scratch_len(&self) -> usize {
+        self.bins
+    }
+
+    fn forward(&self, samples: &[f32], spectrum: &mut [f32], scratch: &mut [Complex<f32>]) {
+        self.forward.run(samples, spectrum, scratch);
+    }
+
+    fn inverse(&self, spectrum: &[f32], samples: &mut [f32], scratch: &mut [Complex<f32>]) {
+        self.inverse.run(spectrum, samples, scratch);
+    }
+}
+
+/// rustfft's, for short transforms and other processors.
+struct Plain {
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
     /// Of `π·n/2M`.
@@ -25,99 +80,90 @@ struct Plan {
     sines: Vec<f32>,
 }
 
-impl Plan {
-    /// Planned once for the whole process; after that this is one atomic load.
-    fn of(bins: usize) -> &'static Self {
-        static PLANS: [OnceLock<Plan>; usize::BITS as usize] =
-            [const { OnceLock::new() }; usize::BITS as usize];
-        PLANS[bins.ilog2() as usize].get_or_init(|| {
-            let mut planner = FftPlanner::new();
-            let table = |wave: fn(f64) -> f64| {
-                (0..bins).map(|n| wave(PI * n as f64 / (2 * bins) as f64) as f32).collect()
-            };
-            Self {
-                forward: planner.plan_fft_forward(bins),
-                inverse: planner.plan_fft_inverse(bins),
-                cosines: table(f64::cos),
-                sines: table(f64::sin),
-            }
-        })
+impl Plain {
+    fn new(bins: usize) -> Self {
+        let mut planner = FftPlanner::new();
+        let table = |wave: fn(f64) -> f64| {
+            (0..bins).map(|n| wave(PI * n as f64 / (2 * bins) as f64) as f32).collect()
+        };
+        Self {
+            forward: planner.plan_fft_forward(bins),
+            inverse: planner.plan_fft_inverse(bins),
+            cosines: table(f64::cos),
+            sines: table(f64::sin),
+        }
+    }
+}
+
+impl Plan for Plain {
+    fn scratch_len(&self) -> usize {
+        let ffts =
+            self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len());
+        self.sines.len() + ffts
     }
 
-    fn scratch_len(&self) -> usize {
-        self.forward.get_outofplace_scratch_len().max(self.inverse.get_outofplace_scratch_len())
+    fn forward(&self, samples: &[f32], spectrum: &mut [f32], scratch: &mut [Complex<f32>]) {
+        let (z, rest) = scratch.split_at_mut(self.sines.len());
+        fold(samples, &self.cosines, &self.sines, z);
+        self.forward.process_with_scratch(z, rest);
+        separate(z, spectrum);
+    }
+
+    fn inverse(&self, spectrum: &[f32], samples: &mut [f32], scratch: &mut [Complex<f32>]) {
+        let (z, rest) = scratch.split_at_mut(self.sines.len());
+        interleave(spectrum, z);
+        self.inverse.process_with_scratch(z, rest);
+        unfold(z, &self.cosines, &self.sines, samples);
     }
 }
 
 /// The working space for transforms of any power of two.
 #[derive(Debug, Default)]
 pub(crate) struct OddFft {
-    input: Buffer<Complex<f32>>,
-    output: Buffer<Complex<f32>>,
+    spectrum: Buffer<f32>,
     scratch: Buffer<Complex<f32>>,
 }
 
 impl OddFft {
     /// Must come before any transform of up to `bins` bins. It allocates only for more than before.
     pub fn reserve(&mut self, bins: usize) {
-        if bins > self.input.len() {
-            let plans = (0..=bins.ilog2()).map(|power| Plan::of(1 << power));
+        if 2 * bins > self.spectrum.len() {
+            let plans = (0..=bins.ilog2()).map(|power| plan(1 << power));
             self.scratch.reshape(plans.map(Plan::scratch_len).fold(0, usize::max));
-            self.input.reshape(bins);
-            self.output.reshape(bins);
+            self.spectrum.reshape(2 * bins);
         }
     }
 
-    /// `samples` is twice as long as the spectrum, or as long and then followed by zeros.
+    /// `samples` is as long as the spectrum, or half as long and then followed by zeros.
     #[inline]
-    pub fn analyse(&mut self, samples: &[f32], bins: usize) -> &[Complex<f32>] {
-        let (plan, input, output) =
-            (Plan::of(bins), &mut self.input[..bins], &mut self.output[..bins]);
-        fold(samples, &plan.cosines, &plan.sines, input);
-        plan.forward.process_outofplace_with_scratch(input, output, &mut self.scratch);
-        output
+    pub fn analyse(&mut self, samples: &[f32], bins: usize) -> &[f32] {
+        let spectrum = &mut self.spectrum[..2 * bins];
+        plan(bins).forward(samples, spectrum, &mut self.scratch);
+        spectrum
     }
 
-    /// Inverts the spectrum that `fill` writes. If `samples` is only as long as that, it gets the
-    /// second half.
+    /// Inverts the spectrum that `fill` writes. If `samples` is only half as long as that, it gets
+    /// the second half.
     #[inline]
-    pub fn synthesise(
-        &mut self,
-        bins: usize,
-        fill: impl FnOnce(&mut [Complex<f32>]),
-        samples: &mut [f32],
-    ) {
-        let (plan, input, output) =
-            (Plan::of(bins), &mut self.input[..bins], &mut self.output[..bins]);
-        fill(input);
-        plan.inverse.process_outofplace_with_scratch(input, output, &mut self.scratch);
-        unfold(output, &plan.cosines, &plan.sines, samples);
+    pub fn synthesise(&mut self, bins: usize, fill: impl FnOnce(&mut [f32]), samples: &mut [f32]) {
+        let spectrum = &mut self.spectrum[..2 * bins];
+        fill(spectrum);
+        plan(bins).inverse(spectrum, samples, &mut self.scratch);
     }
 
     pub fn forward(&mut self, samples: &[f32], spectrum: &mut [f32]) {
-        separate(self.analyse(samples, spectrum.len() / 2), spectrum);
+        plan(spectrum.len() / 2).forward(samples, spectrum, &mut self.scratch);
     }
 
     pub fn inverse(&mut self, spectrum: &[f32], samples: &mut [f32]) {
-        self.synthesise(spectrum.len() / 2, |bins| interleave(spectrum, bins), samples);
+        plan(spectrum.len() / 2).inverse(spectrum, samples, &mut self.scratch);
     }
 
     /// The impulse response of a zero-phase filter, from its gains in order of frequency.
     pub fn inverse_of_gains(&mut self, gains: &[f32], samples: &mut [f32]) {
-        self.synthesise(gains.len(), |bins| arrange(gains, bins), samples);
+        self.synthesise(gains.len(), |spectrum| spectrum_of_gains(gains, spectrum), samples);
     }
 }
-
-vectorised!(
-    fn arrange(gains: &[f32], bins: &mut [Complex<f32>]) {
-        let (positive, negative) = bins.split_at_mut(gains.len() / 2);
-        let pairs = gains.as_chunks::<2>().0;
-        positive.iter_mut().zip(pairs).for_each(|(bin, pair)| *bin = Complex::new(pair[0], 0.0));
-        for (bin, pair) in negative.iter_mut().zip(pairs.iter().rev()) {
-            *bin = Complex::new(pair[1], 0.0);
-        }
-    }
-);
 
 vectorised!(
     /// Makes the spectrum of a zero-phase filter from its gains in order of frequency.
@@ -181,12 +227,14 @@ vectorised!(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::on_baseline;
+    use crate::transform::fft::testing::{assert_close, each_width, noise, some_of};
 
     #[test]
     fn it_matches_the_formula_and_inverts() {
         let (mut rng, mut fft) = (fastrand::Rng::with_seed(1), OddFft::default());
         fft.reserve(256);
-        for bins in [2, 4, 16, 256] {
+        for bins in [2, 4, 16, 64, 256] {
             let samples: Vec<f32> = (0..2 * bins).map(|_| rng.f32() - 0.5).collect();
             let (mut spectrum, mut back) = (samples.clone(), samples.clone());
             fft.forward(&samples, &mut spectrum);
@@ -200,6 +248,46 @@ mod tests {
             }
             fft.inverse(&spectrum, &mut back);
             assert!(samples.iter().zip(back).all(|(x, y)| (x - y).abs() < 1e-6));
+        }
+    }
+
+    /// Forward from all the samples and from half, and inverse to all of them and to half.
+    fn each_use(plan: &dyn Plan, input: &[f32]) -> [Vec<f32>; 4] {
+        let (mut scratch, bins) =
+            (vec![Complex::from(f32::NAN); plan.scratch_len()], input.len() / 2);
+        let mut outputs = [2, 2, 2, 1].map(|halves| vec![f32::NAN; halves * bins]);
+        plan.forward(input, &mut outputs[0], &mut scratch);
+        plan.forward(&input[..bins], &mut outputs[1], &mut scratch);
+        plan.inverse(input, &mut outputs[2], &mut scratch);
+        plan.inverse(input, &mut outputs[3], &mut scratch);
+        outputs
+    }
+
+    #[test]
+    fn every_width_matches_the_portable_code_and_the_formula() {
+        for bins in (6..=16).map(|power| 1 << power) {
+            let input = noise(2 * bins);
+            let portable = on_baseline(|| each_use(&Plain::new(bins), &input));
+            let turn = |k: usize, n: usize| {
+                Complex::cis((2.0 * k as f64 + 0.5) * PI * n as f64 / bins as f64)
+            };
+            let forward = |index: usize| {
+                let term = |(n, &x): (usize, &f32)| f64::from(x) * turn(index % bins, n).conj();
+                let sum: Complex<f64> = input.iter().enumerate().map(term).sum();
+                (index, if index < bins { sum.re } else { sum.im })
+            };
+            let inverse = |n: usize| {
+                let bin = |k: usize| Complex::new(f64::from(input[k]), f64::from(input[bins + k]));
+                (n, (0..bins).map(|k| (bin(k) * turn(k, n)).re).sum::<f64>() / bins as f64)
+            };
+            for fused in each_width(|| Fused::new(bins)) {
+                let outputs = each_use(&fused, &input);
+                for (got, wanted) in outputs.iter().zip(&portable) {
+                    assert_close(got, wanted.iter().copied().map(f64::from).enumerate());
+                }
+                assert_close(&outputs[0], some_of(2 * bins).map(forward));
+                assert_close(&outputs[2], some_of(2 * bins).map(inverse));
+            }
         }
     }
 }

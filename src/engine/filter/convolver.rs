@@ -5,8 +5,6 @@
 //!
 //! A new filter is crossfaded in at the output. Fading the inputs would let it act before its time.
 
-use rustfft::num_complex::Complex;
-
 use crate::bank::History;
 use crate::effect::ease;
 use crate::simd::vectorised;
@@ -361,29 +359,26 @@ impl Convolver {
 
 vectorised!(
     /// Puts a spectrum at every `stride`th place.
-    fn store(spectrum: &[Complex<f32>], stride: usize, places: &mut [Bins]) {
-        let (groups, rest) = spectrum.as_chunks::<LANES>();
-        for (index, group) in groups.iter().enumerate() {
-            let [re, im] = &mut places[index * stride];
-            for lane in 0..LANES {
-                (re[lane], im[lane]) = (group[lane].re, group[lane].im);
-            }
+    fn store(spectrum: &[f32], stride: usize, places: &mut [Bins]) {
+        let (re, im) = spectrum.split_at(spectrum.len() / 2);
+        let groups = re.as_chunks::<LANES>().0.iter().zip(im.as_chunks::<LANES>().0);
+        for (index, (&re, &im)) in groups.enumerate() {
+            places[index * stride] = [re, im];
         }
-        if !rest.is_empty() {
+        if re.len() < LANES {
             places[0] = Bins::default();
-            for (lane, bin) in rest.iter().enumerate() {
-                (places[0][0][lane], places[0][1][lane]) = (bin.re, bin.im);
-            }
+            places[0][0][..re.len()].copy_from_slice(re);
+            places[0][1][..im.len()].copy_from_slice(im);
         }
     }
 );
 
 vectorised!(
     /// As [`store`], but it adds the spectrum times `weight`.
-    fn store_sum(spectrum: &[Complex<f32>], weight: f32, stride: usize, places: &mut [Bins]) {
-        for (group, [re, im]) in spectrum.chunks(LANES).zip(places.iter_mut().step_by(stride)) {
-            for (bin, (re, im)) in group.iter().zip(re.iter_mut().zip(im)) {
-                (*re, *im) = (*re + weight * bin.re, *im + weight * bin.im);
+    fn store_sum(spectrum: &[f32], weight: f32, stride: usize, places: &mut [Bins]) {
+        for (part, values) in spectrum.chunks(spectrum.len() / 2).enumerate() {
+            for (group, place) in values.chunks(LANES).zip(places.iter_mut().step_by(stride)) {
+                place[part].iter_mut().zip(group).for_each(|(sum, value)| *sum += weight * value);
             }
         }
     }
@@ -392,7 +387,7 @@ vectorised!(
 vectorised!(
     /// Multiplies the first `used` partitions by the input of their age, and sums. Each source is its
     /// input spectra and its taps' spectra.
-    fn sum_products(run: &Run, used: usize, sources: &[[&[Bins]; 2]], sums: &mut [Complex<f32>]) {
+    fn sum_products(run: &Run, used: usize, sources: &[[&[Bins]; 2]], sums: &mut [f32]) {
         #[inline(always)]
         fn add_products([re, im]: &mut Bins, inputs: &[Bins], taps: &[Bins]) {
             for ([a, b], [c, d]) in inputs.iter().zip(taps) {
@@ -403,17 +398,20 @@ vectorised!(
             }
         }
         let before_wrap = used.min(run.count - run.newest);
-        for (group, sums) in sums.chunks_mut(LANES).enumerate() {
+        let (re, im) = sums.split_at_mut(sums.len() / 2);
+        for (group, (re, im)) in re.chunks_mut(LANES).zip(im.chunks_mut(LANES)).enumerate() {
             let (start, mut sum) = (run.offset + group * run.count, Bins::default());
             for [inputs, taps] in sources {
                 let (inputs, taps) = (&inputs[start..][..run.count], &taps[start..][..used]);
                 add_products(&mut sum, &inputs[run.newest..], taps);
                 add_products(&mut sum, inputs, &taps[before_wrap..]);
             }
-            // Through memory, or the compiler would interleave inside the loops above.
-            let [re, im] = std::hint::black_box(&sum);
-            for (sum, (&re, &im)) in sums.iter_mut().zip(re.iter().zip(im)) {
-                *sum = Complex::new(re, im);
+            for (part, sum) in [(re, sum[0]), (im, sum[1])] {
+                // A whole group is copied from registers, with no call.
+                match part.first_chunk_mut() {
+                    Some(whole) => *whole = sum,
+                    None => part.copy_from_slice(&sum[..part.len()]),
+                }
             }
         }
     }

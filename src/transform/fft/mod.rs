@@ -17,13 +17,16 @@
 #![cfg_attr(not(target_arch = "x86_64"), allow(unused))]
 
 mod butterfly;
+mod conjugate;
 mod dct4;
 mod passes;
 mod plan;
 #[cfg(test)]
-mod testing;
+pub(super) mod testing;
 mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub(super) use conjugate::ConjugateFft;
 pub(super) use dct4::FusedDct4;
+pub(super) use plan::Offsets;

@@ -15,7 +15,7 @@ const MAX_LEN: usize = 1 << 18;
 
 /// `α` and `β`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Offsets {
+pub(in crate::transform) struct Offsets {
     pub time: f64,
     pub frequency: f64,
 }
