@@ -9,8 +9,13 @@ use crate::foreign::{AvTx, Fftw, aligned};
 use crate::timing::{print_header, race, verdict};
 
 const SIZES: [usize; 8] = [128, 256, 480, 512, 960, 1024, 2048, 4096];
-const RIVALS: [(&str, f64); 4] =
-    [("av_tx forward", 2.5), ("av_tx inverse", 1.15), ("FFTW", 4.0), ("rustdct", 4.0)];
+/// Each with the targets for its time over ours: the geometric mean, and the least at any size.
+const RIVALS: [(&str, f64, f64); 4] = [
+    ("av_tx forward", 3.0, 1.0),
+    ("av_tx inverse", 1.5, 1.2),
+    ("FFTW", 4.0, 1.0),
+    ("rustdct", 4.0, 1.0),
+];
 
 /// Stops the run unless two results are the same but for their scale.
 fn assert_same_work<'a>(name: &str, ours: &[f32], theirs: impl Iterator<Item = &'a f32>) {
@@ -21,7 +26,8 @@ fn assert_same_work<'a>(name: &str, ours: &[f32], theirs: impl Iterator<Item = &
     assert!(sums[0] * sums[0] > 0.9999 * sums[1] * sums[2], "{name} computes something else");
 }
 
-/// Nanoseconds for our forward MDCT and our DCT-IV, for each rival, and for the FFT inside ours.
+/// Nanoseconds for our forward MDCT and our DCT-IV, for each rival, and for rustfft's bare FFT
+/// of half the size.
 fn time(bands: usize) -> Result<Vec<f64>, Box<dyn std::error::Error>> {
     let mut rng = fastrand::Rng::with_seed(1);
     let frame = aligned(&(0..2 * bands).map(|_| rng.f32() - 0.5).collect::<Vec<_>>());
@@ -68,7 +74,7 @@ pub fn report() {
         "Bands",
         "Our MDCT, ns",
         "Our DCT-IV, ns",
-        "Its FFT alone, ns",
+        "rustfft's FFT, ns",
         RIVALS[0].0,
         RIVALS[1].0,
         RIVALS[2].0,
@@ -87,11 +93,11 @@ pub fn report() {
         println!();
     }
     println!();
-    for (rival, (name, target)) in RIVALS.into_iter().enumerate() {
+    for (rival, (name, target, floor)) in RIVALS.into_iter().enumerate() {
         let mean = (log_sums[rival] / SIZES.len() as f64).exp();
-        let met = verdict(mean >= target && least[rival] >= 1.0);
+        let met = verdict(mean >= target && least[rival] >= floor);
         println!(
-            "{name}: {mean:.2} times our time (geometric mean), least {:.2}; target {target}: {met}",
+            "{name}: {mean:.2} times our time (geometric mean), least {:.2}; targets {target} and {floor}: {met}",
             least[rival]
         );
     }

@@ -10,7 +10,7 @@ use crate::direct::{mclt, modulated};
 use crate::support::*;
 
 fn sizes() -> impl Iterator<Item = usize> {
-    (2..=40).step_by(2).chain([64, 120, 202, 256, 480, 960, 1024])
+    (2..=40).step_by(2).chain([64, 120, 128, 202, 240, 256, 480, 512, 960, 1024, 2048])
 }
 
 fn check_against_formulas<T: Sample + From<f32>>(least: f64) {
