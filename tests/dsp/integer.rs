@@ -2,11 +2,12 @@
 
 use std::f64::consts::PI;
 
+use assert_no_alloc::assert_no_alloc;
 use fastrand::Rng;
 use lapstrake::bank::{Bank, BankConfig, BankKind};
-use lapstrake::engine;
 use lapstrake::transform::Dct4;
-use lapstrake::transform::integer::{ExpandedDct4, IntDct4, Rotation, Rounding};
+use lapstrake::transform::integer::{ExpandedDct4, IntDct4, IntFft, Rotation, Rounding};
+use lapstrake::{Cause, engine};
 
 use crate::support::*;
 
@@ -73,6 +74,51 @@ fn the_integer_dct_inverts_exactly_in_both_forms() {
     }
     let mut huge = [i64::MAX, 0, 0, 0];
     assert!(IntDct4::new(4).unwrap().forward(&mut huge).is_err() && huge[0] == i64::MAX);
+}
+
+/// Each part's difference from the literal DFT.
+fn dft_errors(block: &[[i64; 2]], transformed: &[[i64; 2]]) -> Vec<f64> {
+    let size = block.len();
+    let turns: Vec<_> = (0..size).map(|n| (2.0 * PI * n as f64 / size as f64).sin_cos()).collect();
+    let bin = |(k, got): (usize, &[i64; 2])| {
+        let exact = block.iter().enumerate().fold([0.0; 2], |[re, im], (n, point)| {
+            let ((sin, cos), [x, y]) = (turns[n * k % size], point.map(|part| part as f64));
+            [re + x * cos + y * sin, im + y * cos - x * sin]
+        });
+        [0, 1].map(|part| got[part] as f64 - exact[part] / (size as f64).sqrt())
+    };
+    transformed.iter().enumerate().flat_map(bin).collect()
+}
+
+#[test]
+fn the_integer_fft_inverts_exactly_in_both_forms() {
+    for (size, bits) in [(2, 16), (4, 1), (6, 24), (62, 8), (480, 24), (2048, 41)] {
+        let original = [1, 2].map(|seed| pcm(seed, bits, 2 * size).as_chunks().0.to_vec());
+        let (mut fft, [mut x, mut y]) = (IntFft::new(size).unwrap(), original.clone());
+        assert_no_alloc(|| fft.forward(&mut x)).unwrap();
+        let alone = dft_errors(&original[0], &x);
+        fft.inverse(&mut x).unwrap();
+        fft.forward_pair([&mut x, &mut y]).unwrap();
+        let paired = [dft_errors(&original[0], &x), dft_errors(&original[1], &y)].concat();
+        fft.inverse_pair([&mut x, &mut y]).unwrap();
+        assert_eq!([&x, &y], original.each_ref(), "{size}");
+        assert!(alone.iter().chain(&paired).all(|error| error.abs() < 2.5), "{size}");
+        if size == 2048 {
+            let rms = [alone, paired].map(|errors| (energy(&errors) / errors.len() as f64).sqrt());
+            assert_published("the integer FFT's error, in steps", &rms, &[0.57, 0.41], 0.02);
+        }
+    }
+}
+
+#[test]
+fn the_integer_fft_refuses_bad_input_and_leaves_it() {
+    assert!([0, 7, 1 << 23].iter().all(|&size| IntFft::new(size).is_err()));
+    let mut fft = IntFft::new(2).unwrap();
+    assert_eq!(fft.inverse(&mut [[0; 2]; 3]).unwrap_err().cause(), Cause::SliceLength);
+    let (mut sound, mut huge) = ([[5, 6], [7, 8]], [[1, 2], [3, (1 << 40) + 1]]);
+    assert_eq!(fft.forward(&mut huge).unwrap_err().cause(), Cause::Value);
+    assert!(fft.forward_pair([&mut sound, &mut huge]).is_err());
+    assert_eq!([sound, huge], [[[5, 6], [7, 8]], [[1, 2], [3, (1 << 40) + 1]]]);
 }
 
 #[test]

@@ -4,11 +4,13 @@
 
 pub(crate) mod dct4;
 mod expansion;
+mod fft;
 pub(crate) mod lifting;
 mod rotation;
 
 pub use dct4::IntDct4;
 pub use expansion::ExpandedDct4;
+pub use fft::IntFft;
 pub use lifting::Rounding;
 pub use rotation::Rotation;
 
@@ -22,12 +24,16 @@ const COEFFICIENT_LIMIT: f64 = (1u64 << 52) as f64;
 /// Copies integers into floats, which hold them exactly.
 fn load(values: &[i64], limit: f64, floats: &mut [f64]) -> Result<(), Error> {
     check_length("the block", values, floats.len())?;
-    let allowed = if limit == LIMIT { "within ±2^40" } else { "within ±2^52" };
-    for (float, &value) in floats.iter_mut().zip(values) {
-        *float = value as f64;
-        check_value((Cause::Value, "a value"), *float, -limit..=limit, allowed)?;
-    }
+    check_range(values, limit)?;
+    floats.iter_mut().zip(values).for_each(|(float, &value)| *float = value as f64);
     Ok(())
+}
+
+fn check_range(values: &[i64], limit: f64) -> Result<(), Error> {
+    let allowed = if limit == LIMIT { "within ±2^40" } else { "within ±2^52" };
+    values.iter().try_for_each(|&value| {
+        check_value((Cause::Value, "a value"), value as f64, -limit..=limit, allowed)
+    })
 }
 
 fn store(floats: &[f64], values: &mut [i64]) {
