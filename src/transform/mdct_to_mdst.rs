@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use super::fir::add_filtered;
 use super::{Mdct, Sample};
 use crate::error::{Cause, Error, check_length};
+use crate::window::Window;
 
 /// Finds the MDST of a frame when only MDCT coefficients are at hand, as in a decoder.
 ///
@@ -129,23 +130,140 @@ impl<T: Sample> MdctToMdst<T> {
             return self.mdct.forward_sine(&self.scratch[bands..3 * bands], mdst);
         };
 
-        let mut add = |taps: &[T], stride: usize, spectrum: &[T], sums: &mut [T]| {
-            // The spectrum is even about its low end and odd about its high end.
-            let extended = spectrum
-                .iter()
-                .rev()
-                .chain(spectrum)
-                .copied()
-                .chain(spectrum.iter().rev().map(|&x| -x));
-            self.scratch.iter_mut().zip(extended).for_each(|(slot, x)| *slot = x);
-            let reach = taps.len().saturating_sub(1) * stride / 2;
-            add_filtered(taps, stride, &self.scratch[bands - reach..], sums);
-        };
+        let scratch = &mut self.scratch;
         mdst.fill(T::default());
-        add(&filters.previous, 1, previous, mdst);
-        add(&filters.next, 1, next, mdst);
-        mdst.iter_mut().skip(1).step_by(2).for_each(|x| *x = -*x);
-        add(&filters.current, 2, current, mdst);
+        add_mirrored(&filters.previous, 1, previous.iter().copied(), scratch, mdst);
+        add_mirrored(&filters.next, 1, next.iter().copied(), scratch, mdst);
+        negate_odd(mdst);
+        add_mirrored(&filters.current, 2, current.iter().copied(), scratch, mdst);
         Ok(())
+    }
+}
+
+/// Adds a filtered spectrum to `sums`. The spectrum is even about its low end and odd about its high end.
+fn add_mirrored<T: Sample>(
+    taps: &[T],
+    stride: usize,
+    spectrum: impl Iterator<Item = T>,
+    scratch: &mut [T],
+    sums: &mut [T],
+) {
+    let start = taps.len().saturating_sub(1) * stride / 2;
+    let end = start + sums.len();
+    scratch[start..end].iter_mut().zip(spectrum).for_each(|(slot, x)| *slot = x);
+    for i in 0..start {
+        (scratch[start - 1 - i], scratch[end + i]) = (scratch[start + i], -scratch[end - 1 - i]);
+    }
+    add_filtered(taps, stride, scratch, sums);
+}
+
+fn negate_odd<T: Sample>(values: &mut [T]) {
+    values.iter_mut().skip(1).step_by(2).for_each(|x| *x = -*x);
+}
+
+/// One side of a frame's window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Slope {
+    pub window: Window,
+    /// Its length over the frame's bands, from 0 to 1.
+    pub share: f64,
+}
+
+/// The bands that [`CausalMdst`] reads on either side.
+const REACH: usize = 7;
+
+/// The conversion for a decoder that cannot wait for the next frame. It never allocates, and takes
+/// any size and any two slopes. It misses the next frame's part: a quarter of the power under the
+/// sine window, and less under a steeper one.
+#[derive(Debug, Default)]
+pub(crate) struct CausalMdst {
+    slopes: Option<[Slope; 2]>,
+    previous: [f32; 2 * REACH + 1],
+    current: [f32; 2 * REACH + 1],
+}
+
+impl CausalMdst {
+    /// The scratch space beyond a spectrum's length.
+    pub const MARGIN: usize = 2 * REACH;
+
+    /// The sums of [`MdctToMdst::with_taps`] hardly depend on the size, so here they are integrals
+    /// over a slope `s(u)`, with `u` in frames from its boundary. At a distance of `p` bands, the last
+    /// frame's tap is `∫ s(u) s(−u) cos πpu`. The current one's is `∫ w² sin πpu` over the whole window,
+    /// which by parts is `∫ (s²)′ cos πpu` on each slope, over `πp`.
+    pub fn design(&mut self, slopes: [Slope; 2]) {
+        const POINTS: usize = 64;
+        if self.slopes.replace(slopes) == Some(slopes) {
+            return;
+        }
+        let [left, right] = slopes.map(|Slope { window, share }| {
+            let mut s = [0.0; POINTS];
+            window.write_synthesis_slope(&mut s);
+            // The divisor is 1, but for the biorthogonal window.
+            let power = |n: usize| s[n].powi(2) / (s[n].powi(2) + s[POINTS - 1 - n].powi(2));
+            let powers: [f64; POINTS] = std::array::from_fn(power);
+            std::array::from_fn::<_, { REACH + 1 }, _>(|p| {
+                let cos = |at: f64| (PI * p as f64 * share * (at / POINTS as f64 - 0.5)).cos();
+                let (mut shared, mut rise, mut below) = (0.0, 0.0, 0.0);
+                for (n, &power) in powers.iter().enumerate() {
+                    shared += (power * (1.0 - power)).sqrt() * cos(n as f64 + 0.5);
+                    rise += (power - std::mem::replace(&mut below, power)) * cos(n as f64);
+                }
+                (shared * share / POINTS as f64, rise + (1.0 - below) * cos(0.0))
+            })
+        });
+        for p in 0..=REACH {
+            let sign = if p.is_multiple_of(2) { 1.0 } else { -1.0 };
+            let tap = if p == 0 { 0.0 } else { (sign * left[p].1 - right[p].1) / (PI * p as f64) };
+            (self.current[REACH - p], self.current[REACH + p]) = (tap as f32, -tap as f32);
+            (self.previous[REACH - p], self.previous[REACH + p]) = [-left[p].0 as f32; 2].into();
+        }
+    }
+
+    /// The three spectra are equally long. `scratch` has [`CausalMdst::MARGIN`] more.
+    pub fn estimate(
+        &self,
+        previous: Option<impl Iterator<Item = f32>>,
+        current: &[f32],
+        scratch: &mut [f32],
+        mdst: &mut [f32],
+    ) {
+        mdst.fill(0.0);
+        if let Some(previous) = previous {
+            add_mirrored(&self.previous, 1, previous, scratch, mdst);
+            negate_odd(mdst);
+        }
+        add_mirrored(&self.current, 1, current.iter().copied(), scratch, mdst);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Against the MDST of what the two frames give back, which is all that a decoder can know.
+    #[test]
+    fn the_causal_conversion_misses_little_but_the_next_frame() {
+        const M: usize = 256;
+        let long = |window| Slope { window, share: 1.0 };
+        let short = Slope { window: Window::LowOverlap { overlap: M / 2 }, share: 0.5 };
+        let (sine, kbd) = (long(Window::Sine), long(Window::Kbd { alpha: 4.0 }));
+        let mut rng = fastrand::Rng::with_seed(1);
+        for slopes in [[sine, sine], [kbd, kbd], [sine, short], [short, kbd]] {
+            let [left, right] = slopes.map(|slope| slope.window.analysis(M).unwrap());
+            let mut last = Mdct::<f32>::with_window(&left).unwrap();
+            let mut this = Mdct::<f32>::with_halves(&left[..M], &right[M..]).unwrap();
+            let [previous, current] = [(); 2].map(|()| [(); M].map(|()| rng.f32() - 0.5));
+            let (mut signal, mut wanted, mut got) = ([0.0; 3 * M], [0.0; M], [0.0; M]);
+            last.inverse_add(&previous, &mut signal[..2 * M]).unwrap();
+            this.inverse_add(&current, &mut signal[M..]).unwrap();
+            this.forward_sine(&signal[M..], &mut wanted).unwrap();
+
+            let (mut mdst, mut scratch) = (CausalMdst::default(), [0.0; M + CausalMdst::MARGIN]);
+            mdst.design(slopes);
+            mdst.estimate(Some(previous.into_iter()), &current, &mut scratch, &mut got);
+            let error: f32 = wanted.iter().zip(got).map(|(a, b)| (a - b).powi(2)).sum();
+            let share = error / wanted.iter().map(|x| x * x).sum::<f32>();
+            assert!(share < 2e-3, "{slopes:?}: {share}");
+        }
     }
 }

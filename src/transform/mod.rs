@@ -14,7 +14,7 @@ pub(crate) mod fir;
 pub(crate) mod fold;
 pub mod integer;
 mod mdct;
-mod mdct_to_mdst;
+pub(crate) mod mdct_to_mdst;
 pub(crate) mod modulation;
 pub(crate) mod odd_fft;
 mod plain_dct4;

@@ -28,6 +28,12 @@ impl Loss {
         self.lost_seconds = 0.0;
     }
 
+    /// A stereo pair's last frame, if it arrived and had this many bins.
+    pub fn previous(&self, bins: usize) -> Option<[&[f32]; 2]> {
+        let rows = [0, 1].map(|channel| self.last.row(channel));
+        (self.lost_seconds == 0.0 && rows[0].len() == bins).then_some(rows)
+    }
+
     /// `noise_share` is the power that random signs need to come out at full level.
     pub fn process(
         &mut self,

@@ -1,11 +1,14 @@
 //! `codec`: what a perceptual transform codec does to the spectrum, without the bit stream.
 
 mod bands;
+mod encoder;
 mod loss;
 mod masking;
+mod prediction;
 mod rate;
 mod rebuild;
 mod side_info;
+mod tns;
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
@@ -13,27 +16,31 @@ use super::glide::{Glide, Pace};
 use super::listed::Listed;
 use super::math::{log2, power_to_db};
 use super::report::sample;
-use super::scratch::Lines;
 use super::{Context, Effect, Layout, Role};
-use crate::bank::Frame;
+use crate::bank::{BankKind, Frame};
+use crate::settings::choices::Stereo;
 use crate::settings::{Param, Settings, params};
 use crate::transform::buffer::Rows;
+use crate::window::Window;
 use bands::Bands;
+use encoder::{Encoder, Job, Pair};
 use loss::Loss;
 use masking::Masking;
+use prediction::Predictor;
 use rate::RateControl;
 use side_info::SideInfo;
 
 #[derive(Debug, Default)]
 pub(super) struct Codec {
     fineness: Rows<f32>,
-    lines: Lines<1>,
+    encoder: Encoder,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct State {
     /// Of long frames, and of short ones.
     bands: [Bands; 2],
+    predictors: [Predictor; 2],
     masking: Vec<Masking>,
     rate: RateControl,
     loss: Loss,
@@ -50,6 +57,12 @@ impl Listed for Codec {
         Some(match param {
             CODEC_CROSSOVER if !settings.is_on(CODEC_REPLICATION) => "Replication is off.",
             CODEC_CONCEALMENT if !settings.is_on(CODEC_LOSS) => "No packets are lost.",
+            CODEC_TNS if !has_blocks(settings) => {
+                "This bank's frames are too short to smear an attack."
+            }
+            CODEC_PREDICTION if matches!(settings.chosen(STEREO), Stereo::Mid | Stereo::Side) => {
+                "The effects get only one of mid and side."
+            }
             _ => return None,
         })
     }
@@ -68,11 +81,11 @@ impl Effect for Codec {
     }
 
     fn reset(&mut self, state: &mut State, layout: Layout) {
-        self.lines.reserve(layout);
+        self.encoder.reserve(layout);
         self.fineness.reshape(layout.channels, layout.long.bins());
         state.masking.clear();
         state.masking.resize(layout.channels, Masking::default());
-        (state.rate, state.edges, state.frames) = Default::default();
+        (state.rate, state.predictors, state.edges, state.frames) = Default::default();
         state.loss.reset(layout);
     }
 
@@ -96,30 +109,32 @@ impl Effect for Codec {
             state.masking[channel].observe(frame, channel, bands);
             state.masking[channel].write_fineness(bands, frame.power_scale() as f32, fineness);
         }
-        let [work] = self.lines.take(coded + rate::CONTEXT);
         let side_info = settings.is_on(params::CODEC_SIDE_INFO).then(|| {
             SideInfo::new(frame.grid(), bands, coded..top, settings.is_on(params::CODEC_NOISE_FILL))
         });
-        let gain = state.rate.choose_gain(
-            frame,
-            &self.fineness,
-            1000.0 * settings.get(params::CODEC_BITRATE),
-            side_info,
-            work,
-        );
-
+        let uses = |tool| settings.is_on(tool) && Self::ignores(settings, tool).is_none();
+        let pair = (uses(params::CODEC_PREDICTION) && frame.channels() == 2).then(|| Pair {
+            predictor: &mut state.predictors[usize::from(frame.is_short())],
+            previous: state.loss.previous(frame.bins()),
+            mid_side,
+            windows: windows(settings),
+        });
         // Independent noise in the two parts of a complex bank adds in power, not in amplitude.
         let noise_share = if frame.is_complex() { 2.0 } else { 1.0 };
-        let fill = noise_share * settings.get(params::CODEC_NOISE_FILL) / 100.0;
+        let job = Job {
+            bands,
+            fineness: &self.fineness,
+            rate: 1000.0 * settings.get(params::CODEC_BITRATE),
+            side_info,
+            fill: noise_share * settings.get(params::CODEC_NOISE_FILL) / 100.0,
+            shapes: uses(params::CODEC_TNS) && !frame.is_short(),
+            pair,
+        };
+        self.encoder.code(frame, job, &mut state.rate, &mut rng);
+
         for channel in 0..frame.channels() {
             let (re, im) = frame.coefficients(channel);
             for part in std::iter::once(re).chain(im) {
-                let original = &mut work[..coded];
-                original.copy_from_slice(&part[..coded]);
-                rate::quantise(self.fineness.row(channel), gain, part);
-                if fill > 0.0 {
-                    rebuild::fill_holes(bands, original, fill, &mut rng, part);
-                }
                 rebuild::replicate(
                     bands,
                     state.masking[channel].energies(),
@@ -136,7 +151,8 @@ impl Effect for Codec {
         state.loss.process(frame, settings, noise_share, &rng);
 
         if let Some(report) = &mut context.report {
-            let [shown] = self.lines.take(frame.bins());
+            self.fineness.reshape(1, frame.bins());
+            let shown = self.fineness.row_mut(0);
             let tone = (2 * frame.grid().reach + 1) as f32;
             for (bins, mask) in bands.ranges().zip(state.masking[0].masks()) {
                 shown[bins].fill(power_to_db(mask * tone));
@@ -145,6 +161,18 @@ impl Effect for Codec {
             report.bitrate = Some(state.rate.recent_rate() / 1000.0);
         }
     }
+}
+
+/// Whether the bank transforms blocks. The others are QMFs, with a few dozen bands.
+fn has_blocks(settings: &Settings) -> bool {
+    let kind = settings.bank_config().kind();
+    !kind.takes_qmf_bands() && kind != BankKind::Pqmf
+}
+
+/// The bank's main window and its alternate one. Sine stands in for one that is built into the bank.
+fn windows(settings: &Settings) -> [Window; 2] {
+    let (main, alternate) = settings.bank_config().windows().unwrap_or((Window::Sine, None));
+    [main, alternate.unwrap_or(main)]
 }
 
 /// Its own inverse.

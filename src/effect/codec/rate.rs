@@ -15,6 +15,8 @@ use crate::transform::sums::{LANES, total};
 pub(super) const CONTEXT: usize = 4;
 /// Below ½, as in MP3 and AAC: rounding towards zero saves more bits than it adds noise.
 const ROUNDING: f32 = 0.4054;
+/// Power well below this share of a quantiser step squared costs no bits, so none can be saved.
+pub(super) const FREE_POWER: f32 = 1.0 / 6.0;
 /// The mean expected after a run of zeros.
 const LEAST_MEAN: f32 = 0.03;
 const ESCAPE_BITS: f32 = 7.0;
@@ -32,19 +34,38 @@ pub(super) struct RateControl {
     recent_rate: Option<f32>,
 }
 
+/// Counts a frame's bits.
+pub(super) struct Meter<'a> {
+    pub fineness: &'a Rows<f32>,
+    pub side_info: Option<SideInfo<'a>>,
+    /// For the shaping filters and the prediction's weights.
+    pub tool_bits: f32,
+    /// [`CONTEXT`] longer than a row of `fineness`.
+    pub work: &'a mut [f32],
+}
+
+impl Meter<'_> {
+    /// The bits at this gain, and how many coefficients are not zero.
+    pub fn read(&mut self, frame: &Frame<'_>, gain: f32) -> [f32; 2] {
+        (0..frame.channels()).fold([self.tool_bits, 0.0], |sums, channel| {
+            let [bits, live] =
+                estimate(frame.read(channel).0, self.fineness.row(channel), gain, self.work);
+            let side_bits = self.side_info.map_or(0.0, |side| side.bits(&self.work[CONTEXT..]));
+            [sums[0] + (bits + side_bits), sums[1] + live]
+        })
+    }
+}
+
+/// A frame's duration, and its number of channels.
+fn extent(frame: &Frame<'_>) -> (f32, f32) {
+    (frame.grid().bands as f32 / frame.grid().sample_rate, frame.channels() as f32)
+}
+
 impl RateControl {
-    /// `rate` is in bits per second and channel. `work` is [`CONTEXT`] longer than a row of `fineness`.
-    pub fn choose_gain(
-        &mut self,
-        frame: &Frame<'_>,
-        fineness: &Rows<f32>,
-        rate: f32,
-        side_info: Option<SideInfo<'_>>,
-        work: &mut [f32],
-    ) -> f32 {
-        let (seconds, channels) =
-            (frame.grid().bands as f32 / frame.grid().sample_rate, frame.channels() as f32);
-        let (earned, most_spare) = (rate * seconds * channels, rate * RESERVOIR_SECONDS * channels);
+    /// The gain that comes nearest to `rate`, in bits per second and channel, and the bits it takes.
+    pub fn search(&mut self, frame: &Frame<'_>, rate: f32, mut meter: Meter<'_>) -> (f32, f32) {
+        let (seconds, channels) = extent(frame);
+        let earned = rate * seconds * channels;
         let target =
             (earned + self.spare_bits * (seconds / RESERVOIR_SECONDS).min(1.0)).max(0.25 * earned);
 
@@ -52,13 +73,7 @@ impl RateControl {
         let [mut low, mut high] = LOG2_GAINS;
         let (mut trial, mut best) = (self.log2_gain, (f32::MAX, 0.0));
         for _ in 0..SEARCH_STEPS {
-            let cost = |channel| {
-                let coefficients = frame.read(channel).0;
-                let [bits, live] = estimate(coefficients, fineness.row(channel), exp2(trial), work);
-                [bits + side_info.map_or(0.0, |side| side.bits(&work[CONTEXT..])), live]
-            };
-            let [bits, live] =
-                (0..frame.channels()).map(cost).fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+            let [bits, live] = meter.read(frame, exp2(trial));
             let miss = (bits - target).abs();
             if miss <= best.0 {
                 (best, self.log2_gain) = ((miss, bits), trial);
@@ -70,12 +85,22 @@ impl RateControl {
             let newton = trial + (target - bits) / (2.0 * live + 0.25 * target);
             trial = if low < newton && newton < high { newton } else { (low + high) / 2.0 };
         }
+        (self.gain(), best.1)
+    }
 
-        self.spare_bits = (self.spare_bits + earned - best.1).clamp(-most_spare, most_spare);
-        let spent = best.1 / (seconds * channels);
+    /// What the last search found.
+    pub fn gain(&self) -> f32 {
+        exp2(self.log2_gain)
+    }
+
+    /// Books a frame's bits.
+    pub fn spend(&mut self, frame: &Frame<'_>, rate: f32, bits: f32) {
+        let (seconds, channels) = extent(frame);
+        let (earned, most_spare) = (rate * seconds * channels, rate * RESERVOIR_SECONDS * channels);
+        self.spare_bits = (self.spare_bits + earned - bits).clamp(-most_spare, most_spare);
+        let spent = bits / (seconds * channels);
         let recent = self.recent_rate.get_or_insert(spent);
         *recent += approach(seconds, 0.3) * (spent - *recent);
-        exp2(self.log2_gain)
     }
 
     /// In bits per second and channel.

@@ -1,6 +1,7 @@
 //! Each effect does what its controls say, in every bank.
 
 mod codec;
+mod codec_tools;
 mod curve;
 mod denoise;
 mod freeze;
