@@ -7,6 +7,7 @@
 //! | Take a signal's coefficients in any of 17 banks, change them, and get it back | [`bank`] |
 //! | Put an effect of your own into the plugin's signal path | [`effect`] |
 //! | Run the plugin's whole signal path | [`engine`], with [`settings`] |
+//! | Code audio losslessly, in a stream that can be cut at any length | `lossless`, with that feature |
 //! | Run the textbook fast algorithms and count their arithmetic | `algorithms`, with that feature |
 //! | Compare two settings blind | `listening`, with that feature |
 //!
@@ -23,6 +24,8 @@ pub mod engine;
 mod error;
 #[cfg(feature = "listening")]
 pub mod listening;
+#[cfg(feature = "lossless")]
+pub mod lossless;
 pub mod settings;
 mod simd;
 mod switching;
@@ -36,6 +39,6 @@ pub use error::{Cause, Error};
 /// Runs the manual's samples.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/library.md")]
+#[cfg_attr(feature = "lossless", doc = include_str!("../docs/library.md"))]
 #[cfg_attr(feature = "algorithms", doc = include_str!("../docs/algorithms.md"))]
 struct Manual;

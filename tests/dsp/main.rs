@@ -9,6 +9,8 @@ mod direct;
 mod effects;
 mod engine;
 mod integer;
+#[cfg(feature = "lossless")]
+mod lossless;
 mod outlines;
 mod own_effects;
 mod paths;

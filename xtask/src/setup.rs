@@ -27,6 +27,7 @@ pub const RECORDINGS: &[Need] = &[
         what: "the speech in /usr/share/sounds/alsa",
         is_met: || Path::new("/usr/share/sounds/alsa/Front_Center.wav").exists(),
     },
+    Need { package: "flac", what: "the FLAC encoder", is_met: || runs("flac") },
 ];
 
 pub const AUDIO_DRIVERS: &[Need] = &[
