@@ -181,8 +181,7 @@ mod tests {
     fn weights_are_found_and_paid_for_once() {
         let mut bands = Bands::default();
         let bands = bands.on(Grid { bands: 256, sample_rate: 48_000.0, ..Grid::default() });
-        let mut rng = fastrand::Rng::with_seed(1);
-        let [a, b] = [(); 2].map(|()| [(); 256].map(|()| rng.f32() - 0.5));
+        let (a, b): (_, [f32; 256]) = ([1.0; 256], std::array::from_fn(|k| [1.0, -1.0][k % 2]));
         let mut target: [f32; 256] = std::array::from_fn(|k| 0.7 * a[k] - 0.2 * b[k]);
         let mut predictor = Predictor::default();
         let bits = [(); 2].map(|()| {
