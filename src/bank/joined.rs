@@ -15,7 +15,7 @@ use crate::transform::Sample;
 #[derive(Clone, Debug)]
 pub struct Bank<T: Sample = f32> {
     pub(crate) analyser: Analyser<T>,
-    synthesis: Synthesis<T>,
+    pub(super) synthesis: Synthesis<T>,
 }
 
 impl<T: Sample> Bank<T> {

@@ -17,7 +17,9 @@
 //! ```
 
 mod analyser;
+mod backlog;
 mod config;
+mod deferred;
 mod frame;
 mod grid;
 mod joined;
@@ -51,6 +53,7 @@ pub use shape::{FrameShape, Kernel};
 pub use synthesiser::Synthesiser;
 pub use whole::{Coefficients, Spectrum, analyse, synthesise};
 
+pub(crate) use backlog::Backlog;
 pub(crate) use frame::{Block, Spectra};
 pub use stage::Demands;
 pub(crate) use stage::{Wiring, Workspace};

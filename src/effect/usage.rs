@@ -15,6 +15,9 @@ impl Settings {
             params::QUALITY | params::INT_SHAPING if !self.uses_synthesis() => {
                 Some("It shapes the bank's synthesis, which this path is not using.")
             }
+            params::SPREAD_LOAD if self.bank_config().bands() < params::LEAST_SPREAD_HOP => {
+                Some("Blocks this short are little work at once.")
+            }
             _ if needs_synthesis && self.path() == Path::Live => {
                 Some("Freeze, shift and codec need the bank's latency, so the live path cannot run them.")
             }

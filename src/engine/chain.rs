@@ -74,6 +74,30 @@ pub(super) struct Run<'a> {
     pub context: Context<'a>,
 }
 
+/// How far a frame has come through a chain.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pass {
+    /// The slot that comes next.
+    next: usize,
+    /// Whether the effects that state gains, and the equaliser, are behind it.
+    has_gains: bool,
+    /// The frame's power ahead of the first effect that ran.
+    power_before: Option<f32>,
+    /// For a frame that has waited: what its analysis provided. It then meets one effect at a time.
+    provided: Option<Demands>,
+    pub has_begun: bool,
+    /// Whether it fills a report for the display.
+    pub reports: bool,
+}
+
+impl Pass {
+    /// For a frame that was analysed for these demands.
+    pub fn in_steps(provided: Demands) -> Self {
+        // Effects must put up with short blocks in any case.
+        Self { provided: Some(provided.with_long_blocks(true)), ..Self::default() }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 struct Switch {
     fade: Fade,
@@ -135,48 +159,71 @@ impl Chain {
         })
     }
 
-    pub fn process(&mut self, part: Part, frame: &mut Frame<'_>, mut run: Run<'_>) {
-        let mut power_before = None;
-        if part.has(Role::Gains) {
-            if let Some(report) = &mut run.context.report {
+    /// The most calls of [`Chain::process`] that a [`Pass::in_steps`] takes, unless more effects wake.
+    pub fn steps(&self, rack: &Rack, part: Part) -> usize {
+        let slots = rack.slots.iter().zip(&self.switches);
+        1 + slots.filter(|(slot, switch)| part.has(slot.role) && switch.running).count()
+    }
+
+    /// Takes a frame further. Returns whether it is through.
+    pub fn process(
+        &mut self,
+        (part, pass): (Part, &mut Pass),
+        frame: &mut Frame<'_>,
+        mut run: Run<'_>,
+    ) -> bool {
+        let is_first = !std::mem::replace(&mut pass.has_begun, true);
+        if !pass.has_gains && part.has(Role::Gains) {
+            if let (Some(report), true) = (&mut run.context.report, is_first) {
                 run.scratch.report_level(frame, report);
             }
-            self.run_role(Role::Gains, frame, &mut run, &mut power_before);
+            if !self.run_role(Role::Gains, frame, &mut run, pass) {
+                return false;
+            }
             if let Some(report) = &mut run.context.report {
                 run.scratch.report_gain(frame, report);
             }
+            let response = (&run.rack.response, run.context.revision);
+            if part == Part::All && self.equaliser.glide(frame, self.layout, response) {
+                pass.power_before.get_or_insert_with(|| Ceiling::power(frame));
+                self.equaliser.apply(frame);
+            }
+            (pass.has_gains, pass.next) = (true, 0);
         }
-        if part == Part::All
-            && self.equaliser.glide(frame, self.layout, (&run.rack.response, run.context.revision))
-        {
-            power_before.get_or_insert_with(|| Ceiling::power(frame));
-            self.equaliser.apply(frame);
+        if part.has(Role::Synthesis) && !self.run_role(Role::Synthesis, frame, &mut run, pass) {
+            return false;
         }
-        if part.has(Role::Synthesis) {
-            self.run_role(Role::Synthesis, frame, &mut run, &mut power_before);
-        }
-        if let Some(power_before) = power_before {
+        if let Some(power_before) = pass.power_before {
             self.ceiling.limit(frame, power_before);
         }
+        true
     }
 
-    /// `power_before` is measured ahead of the first effect that runs.
+    /// Returns whether all the effects of this role have run.
     fn run_role(
         &mut self,
         role: Role,
         frame: &mut Frame<'_>,
         run: &mut Run<'_>,
-        power_before: &mut Option<f32>,
-    ) {
-        let slots = run.rack.slots.iter_mut().zip(&mut self.switches).zip(run.modes);
-        for ((slot, switch), &mode) in slots.filter(|((slot, _), _)| slot.role == role) {
+        pass: &mut Pass,
+    ) -> bool {
+        let slots = run.rack.slots.iter_mut().zip(&mut self.switches).zip(run.modes).enumerate();
+        for (index, ((slot, switch), &mode)) in slots.skip(pass.next) {
+            // Settings may have changed while the frame waited. What it lacks, the next one has.
+            let is_served = |provided: Demands| {
+                let demands = slot.effect.demands(self.id, run.context.settings);
+                if switch.running { provided.and(demands) == provided } else { !slot.standing.on }
+            };
+            if slot.role != role || !pass.provided.is_none_or(is_served) {
+                continue;
+            }
             let amount = switch.fade.follow(slot.standing.on, frame);
             switch.running &= slot.standing.on || amount > 0.0;
             if !switch.running {
                 continue;
             }
             if !frame.gains_only {
-                power_before.get_or_insert_with(|| Ceiling::power(frame));
+                pass.power_before.get_or_insert_with(|| Ceiling::power(frame));
             }
             let untouched = &mut run.scratch.untouched;
             if amount < 1.0 {
@@ -192,7 +239,12 @@ impl Chain {
                         .for_each(|(x, saved)| *x = *saved + amount * (*x - *saved));
                 });
             }
+            if pass.provided.is_some() {
+                pass.next = index + 1;
+                return false;
+            }
         }
+        true
     }
 }
 

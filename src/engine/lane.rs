@@ -1,11 +1,12 @@
 //! One bank with its effects.
 
-use super::chain::{Chain, Part};
+use super::chain::{Chain, Part, Pass};
 use super::input::Input;
 use super::limits::Limits;
+use super::pacer::Pacer;
 use super::state::{EngineState, Reporting};
 use super::structure::Structure;
-use crate::bank::{Bank, BankKind, Demands, Frame, Wiring, Workspace};
+use crate::bank::{Backlog, Bank, BankKind, Demands, Frame, Wiring, Workspace};
 use crate::effect::Layout;
 use crate::settings::{Settings, params};
 use crate::switching::Focus;
@@ -23,6 +24,51 @@ pub(super) struct Lane {
     bank: Bank,
     pub chain: Chain,
     focus: Focus,
+    waiting: Waiting,
+}
+
+/// With `spread_load`, the last hop's frames on their way through the effects.
+#[derive(Default)]
+struct Waiting {
+    backlog: Backlog,
+    /// What they were analysed for.
+    provided: Demands,
+    /// How many of them are through, and how far the next has come.
+    through: usize,
+    pass: Pass,
+    pacer: Pacer,
+}
+
+impl Waiting {
+    /// A frame that is alone in its hop meets one effect in a step. Of several, each takes one step.
+    fn begin(&mut self, chain_steps: usize) {
+        let steps;
+        (self.through, self.pass, steps) = (0, Pass::in_steps(self.provided), self.backlog.len());
+        self.pacer = Pacer::new(if steps == 1 { chain_steps } else { steps });
+    }
+
+    /// Takes the steps that are due. `apply` returns whether a frame is through.
+    fn work(
+        &mut self,
+        bank: &mut Bank,
+        [age, wait]: [usize; 2],
+        mut apply: impl FnMut(&mut Frame<'_>, &mut Pass) -> bool,
+    ) {
+        let frames = self.backlog.len();
+        while self.through < frames && self.pacer.takes_step(age, wait) {
+            let is_through = bank.revisit((&mut self.backlog, self.through), |frame| {
+                loop {
+                    let is_through = apply(frame, &mut self.pass);
+                    if is_through || frames == 1 {
+                        break is_through;
+                    }
+                }
+            });
+            if is_through {
+                (self.through, self.pass) = (self.through + 1, Pass::in_steps(self.provided));
+            }
+        }
+    }
 }
 
 impl Lane {
@@ -34,12 +80,19 @@ impl Lane {
         workspace: &mut Workspace<f32>,
         kinds: &[BankKind],
     ) -> Self {
-        let mut lane =
-            Self { bank: Bank::unconfigured(), chain: Chain::new(chain), focus: Focus::All };
+        let mut lane = Self {
+            bank: Bank::unconfigured(),
+            chain: Chain::new(chain),
+            focus: Focus::All,
+            waiting: Waiting::default(),
+        };
         let wiring = Wiring { focus: Focus::Highs, lead: Some(0), ..state.widest_wiring() };
         let limits = Limits::at(state.sample_rate);
+        let least_short = params::SHORT_SIZE.bounds().0 as usize;
         for &kind in kinds {
             lane.bank.borrowing(workspace, |bank| bank.configure(limits.largest(kind), wiring));
+            let busiest = limits.largest(kind).with_short_bands(least_short);
+            lane.waiting.backlog.start([wiring.channels, wiring.sidechain_rows], &busiest);
         }
         if !kinds.is_empty() {
             lane.chain.reserve(&mut state.rack, limits.layout(state.channels));
@@ -66,6 +119,9 @@ impl Lane {
         }
         self.bank.borrowing(workspace, |bank| bank.configure(structure.bank, wiring));
         self.focus = focus;
+        if structure.wait > 0 {
+            self.waiting.backlog.start([wiring.channels, wiring.sidechain_rows], &structure.bank);
+        }
         self.chain.restart(Layout {
             long: self.bank.analyser.long_grid(),
             channels: state.channels,
@@ -90,34 +146,50 @@ impl Lane {
         let listens = part == Part::All && state.listens(reporting);
         let shows = state.shows(reporting);
         let shows_curves = shows && part == Part::All && reporting == Reporting::Everything;
-        let Self { bank, chain, focus } = self;
+        let (Self { bank, chain, focus, waiting }, wait) = (self, structure.wait);
         bank.borrowing(workspace, |bank| {
             while rest.len() > 0 {
-                let input = rest.take(bank.analyser.room());
-                if input.len() == bank.analyser.room() {
+                let (age, room) = (bank.filled(), bank.analyser.room());
+                let input = rest.take(if age < wait { wait - age } else { room });
+                if input.len() == room {
                     let own = state.prepare(chain, part);
-                    bank.analyser.set_demands(Demands {
+                    waiting.provided = Demands {
                         power: own.power || listens || shows_curves,
                         long_blocks: own.long_blocks || listens,
                         ..own
-                    });
+                    };
+                    bank.analyser.set_demands(waiting.provided);
                 }
+                // A block of the filters is complete only with the last of the input.
+                let is_early = matches!(source, Source::Filtered(_)) && rest.len() > 0;
+                let source = if is_early { Source::Filtered(None) } else { source };
                 feed(bank, (input, source), structure, state);
-                let mut handler = |frame: &mut Frame<'_>| {
-                    EngineState::narrow(frame, structure.stereo);
-                    if shows {
-                        state.tap.show_block(frame, *focus);
-                    }
-                    state.apply(chain, part, frame, (structure, reporting));
-                };
-                bank.advance(input.len(), &mut handler, |channel, offset, samples| {
+                let emit = |channel: usize, offset: usize, samples: &[f32]| {
                     let output = &mut output.row_mut(channel)[input.offset() + offset..];
                     if adds {
                         output.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
                     } else {
                         output[..samples.len()].copy_from_slice(samples);
                     }
-                });
+                };
+                let mut apply = |frame: &mut Frame<'_>, pass: &mut Pass| {
+                    EngineState::narrow(frame, structure.stereo);
+                    if shows && !pass.has_begun {
+                        state.tap.show_block(frame, *focus);
+                    }
+                    state.apply(chain, (part, pass), frame, (structure, reporting))
+                };
+                if wait == 0 {
+                    let mut handler =
+                        |frame: &mut Frame<'_>| _ = apply(frame, &mut Pass::default());
+                    bank.advance(input.len(), &mut handler, emit);
+                    continue;
+                }
+                waiting.work(bank, [age + input.len(), wait], apply);
+                bank.advance_deferred(input.len(), (&mut waiting.backlog, wait), emit);
+                if input.len() == room {
+                    waiting.begin(chain.steps(&state.rack, part));
+                }
             }
         });
     }

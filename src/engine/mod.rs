@@ -28,6 +28,7 @@ mod mixer;
 mod monitor;
 mod offline;
 mod outline;
+mod pacer;
 mod pipeline;
 mod processor;
 mod rack;

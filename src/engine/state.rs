@@ -1,6 +1,6 @@
 //! What all the banks and filters of an engine use in turn, and how they hand a frame to the effects.
 
-use super::chain::{Chain, ChainScratch, Part, Run};
+use super::chain::{Chain, ChainScratch, Part, Pass, Run};
 use super::rack::Rack;
 use super::structure::Structure;
 use super::tap::Tap;
@@ -92,25 +92,31 @@ impl EngineState {
         frame.collect_gains();
     }
 
-    /// Runs a part of the chain on a frame.
+    /// Runs a part of the chain on a frame, as far as its pass goes at once. Returns whether the frame
+    /// is through.
     pub fn apply(
         &mut self,
         chain: &mut Chain,
-        part: Part,
+        (part, pass): (Part, &mut Pass),
         frame: &mut Frame<'_>,
         (structure, reporting): (&Structure, Reporting),
-    ) {
+    ) -> bool {
         // The filters in front of a bank have seen the sound first.
         let leads = part != Part::Synthesis;
-        if leads && self.listens(reporting) {
-            self.rack.listen(frame, chain.layout);
+        let shows = reporting == Reporting::Everything && self.tap.is_active();
+        if !pass.has_begun {
+            if leads && self.listens(reporting) && frame.has_power {
+                self.rack.listen(frame, chain.layout);
+            }
+            pass.reports = shows
+                && if leads {
+                    frame.has_power && self.tap.begin_curves(frame)
+                } else {
+                    self.tap.begin_late_curves()
+                };
         }
-        let report = match reporting == Reporting::Everything && self.tap.is_active() {
-            true if leads => self.tap.curves_if_due(frame),
-            true => self.tap.late_curves_if_due(),
-            false => None,
-        };
-        let sends = leads && report.is_some();
+        pass.reports &= shows;
+        let report = pass.reports.then(|| self.tap.curves(!leads));
         let position = frame.now + structure.bank_delay() as i64;
         let context = Context {
             settings: &self.settings,
@@ -125,9 +131,10 @@ impl EngineState {
             scratch: &mut self.scratch,
             context,
         };
-        chain.process(part, frame, run);
-        if sends {
+        let is_through = chain.process((part, pass), frame, run);
+        if is_through && pass.reports && leads {
             self.tap.send_curves(structure.synthesises && part == Part::Following);
         }
+        is_through
     }
 }

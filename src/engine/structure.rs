@@ -37,6 +37,8 @@ pub(super) struct Structure {
     pub has_sidechain: bool,
     /// The delay in front that brings the latency up to its floor.
     pub padding: usize,
+    /// The samples over which a hop's work is spread; 0 if it is done at once.
+    pub wait: usize,
     pub latency: usize,
 }
 
@@ -71,6 +73,7 @@ impl Structure {
             modes: rack.modes(),
             has_sidechain: rack.wants_sidechain(),
             padding: latency - own,
+            wait: wait(settings, &bank, sample_rate),
             latency,
         }
     }
@@ -93,14 +96,27 @@ fn splits(settings: &Settings, bank: &BankConfig) -> bool {
     bank.short_bands().is_some() && settings.is(params::SWITCHING, Switching::Split)
 }
 
+fn bank_latency(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
+    bank.latency() + if splits(settings, bank) { Crossover::delay(sample_rate) } else { 0 }
+}
+
+fn wait(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
+    let bands = || settings.bank_config().bands();
+    if !settings.is_on(params::SPREAD_LOAD) || bands() < params::LEAST_SPREAD_HOP {
+        return 0;
+    }
+    // `latency_floor` must reach every latency, to align any two settings in a comparison.
+    let most = params::LATENCY_FLOOR.bounds().1 as usize;
+    (bank.bands() / 2).min(most.saturating_sub(bank_latency(settings, bank, sample_rate)))
+}
+
 /// The latency without its floor. No effect has a part in it.
 fn own_latency(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
     match settings.path() {
         Path::Live => FilterPlan::live_latency(sample_rate),
-        Path::Bank | Path::Clean if splits(settings, bank) => {
-            bank.latency() + Crossover::delay(sample_rate)
+        Path::Bank | Path::Clean => {
+            bank_latency(settings, bank, sample_rate) + wait(settings, bank, sample_rate)
         }
-        Path::Bank | Path::Clean => bank.latency(),
     }
 }
 

@@ -80,23 +80,28 @@ impl Tap {
         }
     }
 
-    /// A blank report to fill from this frame and then send, if it is time for one.
-    pub fn curves_if_due(&mut self, frame: &Frame<'_>) -> Option<&mut CurveReport> {
+    /// Blanks the report, to be filled from this frame and then sent, if it is time for one.
+    pub fn begin_curves(&mut self, frame: &Frame<'_>) -> bool {
         self.curve_age += frame.elapsed;
         let due =
             self.curve_age >= if frame.is_short() { SHORT_CURVE_SECONDS } else { CURVE_SECONDS };
-        due.then(|| {
+        if due {
             (self.curve_age, *self.curves) = (0.0, CurveReport::EMPTY);
-            &mut *self.curves
-        })
+        }
+        due
     }
 
-    /// A blank report for the effects behind the filters, which goes out with the next one.
-    pub fn late_curves_if_due(&mut self) -> Option<&mut CurveReport> {
-        std::mem::take(&mut self.late_sent).then(|| {
+    /// The same for the effects behind the filters, whose report goes out with the next one.
+    pub fn begin_late_curves(&mut self) -> bool {
+        let due = std::mem::take(&mut self.late_sent);
+        if due {
             *self.late_curves = CurveReport::EMPTY;
-            &mut *self.late_curves
-        })
+        }
+        due
+    }
+
+    pub fn curves(&mut self, late: bool) -> &mut CurveReport {
+        if late { &mut self.late_curves } else { &mut self.curves }
     }
 
     pub fn send_curves(&mut self, with_late: bool) {

@@ -243,7 +243,12 @@ table! {
         "Shape the coding noise in time, so that it stays under an attack.";
     CODEC_PREDICTION = "codec.prediction", "Codec Stereo Prediction", Toggle, None, 0.0,
         "Predict the side from the mid, in level and phase, and code only the rest, as USAC does.";
+    SPREAD_LOAD = "spread_load", "Spread Load", Toggle, None, 0.0,
+        "Spread each block's work over half a block more of latency, against dropouts with short buffers.";
 }
+
+/// `spread_load` leaves smaller sizes alone, as their blocks are little work.
+pub(crate) const LEAST_SPREAD_HOP: usize = 512;
 
 /// What version 1 of the stored formats means by the parameters that it did not have, where that is
 /// not their default.

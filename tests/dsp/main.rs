@@ -19,6 +19,7 @@ mod rates;
 mod settings;
 mod signals;
 mod solo;
+mod spread_load;
 mod support;
 mod switching;
 mod transforms;

@@ -8,6 +8,7 @@ use crate::effect::ease;
 use crate::effect::math::{exp2, log2, max, min};
 use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
+use crate::transform::odd_fft::OddFft;
 use crate::transform::sums::LANES;
 
 /// Gains that all lie this close together are one gain.
@@ -37,9 +38,39 @@ impl Spread {
         self.before + self.after
     }
 
+    fn tapers(self) -> [f32; 2] {
+        [if self.is_even() { 1.0 } else { 0.5 }; 2]
+    }
+
     /// The bins that it is designed on, for gains on `grid`.
     pub fn bins(self, grid: Grid) -> usize {
         self.after.max(grid.bands).next_power_of_two()
+    }
+}
+
+/// The filters that some gains call for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Sort {
+    /// None, only this gain.
+    Flat(f32),
+    /// One for all channels.
+    Shared,
+    /// One for each.
+    Apart,
+}
+
+impl Sort {
+    pub fn of(sources: &[Rows<f32>], rows: usize) -> Self {
+        if !sources.iter().all(|gains| rows_agree(gains, rows)) {
+            return Self::Apart;
+        }
+        let [gains] = sources else { return Self::Shared };
+        let [least, most] = extremes(gains.row(0));
+        match most - least <= FLATNESS * most {
+            true if (most - 1.0).abs() <= FLATNESS => Self::Flat(1.0),
+            true => Self::Flat(most),
+            false => Self::Shared,
+        }
     }
 }
 
@@ -76,14 +107,10 @@ impl Designer {
         spread: Spread,
         (convolver, fade): (&mut Convolver, usize),
     ) {
-        let shared = sources.iter().all(|gains| rows_agree(gains, rows));
-        if let ([gains], true) = (sources, shared) {
-            let [least, most] = extremes(gains.row(0));
-            if most - least <= FLATNESS * most {
-                let gain = if (most - 1.0).abs() <= FLATNESS { 1.0 } else { most };
-                return convolver.load_gain(gain, fade);
-            }
-        }
+        let shared = match Sort::of(sources, rows) {
+            Sort::Flat(gain) => return convolver.load_gain(gain, fade),
+            sort => sort == Sort::Shared,
+        };
         convolver.begin_filter(shared, fade);
         self.reshape(spread.bins(grid), convolver.padded(spread.taps()));
         for row in 0..if shared { 1 } else { rows } {
@@ -97,19 +124,65 @@ impl Designer {
 
     fn design(&mut self, spread: Spread) {
         let Self { work: Work { fft, .. }, gains, spectrum, samples, taps } = self;
-        if spread.is_even() {
-            fft.inverse_of_gains(gains, samples);
-            return write_taps(samples, spread, [1.0; 2], taps);
+        to_time(gains, spread, fft, samples);
+        if !spread.is_even() {
+            to_minimum_phase(samples, spread, fft, spectrum);
+            fft.inverse(spectrum, samples);
         }
-        let floor = DEPTH * extremes(gains)[1] + 1e-9;
-        to_nepers(floor, gains);
-        fft.inverse_of_gains(gains, samples);
-        fold_cepstrum(spread.before / 2, samples);
-        fft.forward(samples, spectrum);
-        exponentiate(spectrum);
-        fft.inverse(spectrum, samples);
-        write_taps(samples, spread, [0.5; 2], taps);
+        write_taps(samples, spread, spread.tapers(), taps);
     }
+
+    /// The steps that [`Designer::draft`] takes.
+    pub(super) const DRAFT_STEPS: usize = 3;
+
+    /// The same design in steps of one transform each. `draft` carries it from one to the next. It is
+    /// as long as the transform and as the taps, which it ends up starting with.
+    pub(super) fn draft(
+        &mut self,
+        step: usize,
+        (values, grid): (&[f32], Grid),
+        spread: Spread,
+        draft: &mut [f32],
+    ) {
+        self.reshape(spread.bins(grid), 0);
+        let Self { work: Work { fft, .. }, gains, samples, .. } = self;
+        let own = &mut draft[..samples.len()];
+        match (step, spread.is_even()) {
+            (0, _) => {
+                resample(values, grid, gains);
+                to_time(gains, spread, fft, own);
+            }
+            (1, true) => {}
+            (1, false) => {
+                samples.copy_from_slice(own);
+                to_minimum_phase(samples, spread, fft, own);
+            }
+            (_, is_even) => {
+                if is_even {
+                    samples.copy_from_slice(own)
+                } else {
+                    fft.inverse(own, samples)
+                }
+                write_taps(samples, spread, spread.tapers(), draft);
+            }
+        }
+    }
+}
+
+/// Writes the zero-phase response of the gains, or for a minimum-phase filter their cepstrum.
+#[inline]
+fn to_time(gains: &mut [f32], spread: Spread, fft: &mut OddFft, samples: &mut [f32]) {
+    if !spread.is_even() {
+        to_nepers(DEPTH * extremes(gains)[1] + 1e-9, gains);
+    }
+    fft.inverse_of_gains(gains, samples);
+}
+
+#[inline]
+fn to_minimum_phase(cepstrum: &mut [f32], spread: Spread, fft: &mut OddFft, spectrum: &mut [f32]) {
+    fold_cepstrum(spread.before / 2, cepstrum);
+    fft.forward(cepstrum, spectrum);
+    exponentiate(spectrum);
 }
 
 pub(super) fn rows_agree(values: &Rows<f32>, rows: usize) -> bool {

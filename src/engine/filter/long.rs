@@ -1,7 +1,7 @@
 //! The filter that applies the gains of the long frames, at their full resolution.
 
 use super::convolver::{Convolver, Ports};
-use super::design::{Designer, Spread, rows_agree};
+use super::design::{Designer, Sort, Spread, rows_agree};
 use super::plan::FilterPlan;
 use crate::bank::Grid;
 use crate::effect::{bins_under, sum_within_reach};
@@ -37,6 +37,9 @@ pub(super) struct LongFilter {
     /// Whether there was a filter before the one that is waiting, to fade from.
     has_past: bool,
     powers: Buffer<f32>,
+    /// With `spread_load`, each channel's filter while it is designed, and how far that has come.
+    drafts: Rows<f32>,
+    draft: Option<(Sort, usize)>,
 }
 
 impl LongFilter {
@@ -45,6 +48,7 @@ impl LongFilter {
         self.gains.reshape(channels, long + 1);
         self.summaries.iter_mut().for_each(|summary| summary.means.reshape(channels, short));
         self.powers.reshape(short);
+        self.drafts.reshape(channels, 4 * long.next_power_of_two());
     }
 
     pub fn start(&mut self, plan: &FilterPlan, channels: usize, grid: Grid, short: Option<Grid>) {
@@ -57,6 +61,7 @@ impl LongFilter {
         );
         (self.channels, self.grid, self.short_grid) = (channels, grid, short);
         (self.spread, self.fade, self.waiting, self.has_past) = (spread, plan.fade, None, false);
+        self.draft = None;
         self.gains.refill(channels, grid.bins(), 1.0);
         let bins = short.map_or(0, |short| short.bins());
         self.powers.reshape(bins);
@@ -64,6 +69,10 @@ impl LongFilter {
             (summary.centre, summary.last_centre, summary.arrival) = (i64::MIN, i64::MIN, 0);
             summary.means.refill(channels, bins, 1.0);
         }
+    }
+
+    pub fn has_past(&self) -> bool {
+        self.has_past
     }
 
     /// Has the next gains apply with no fade.
@@ -74,7 +83,7 @@ impl LongFilter {
     /// Takes a channel's gains from a frame. Where `kept`, on the short grid, is 1, the last ones stay.
     pub fn set_gains(&mut self, channel: usize, gains: &[f32], kept: Option<&[f32]>, centre: i64) {
         let stored = self.gains.row_mut(channel);
-        self.waiting = Some(centre);
+        (self.waiting, self.draft) = (Some(centre), None);
         let Some((kept, short)) = kept.filter(|_| self.has_past).zip(self.short_grid) else {
             return stored.copy_from_slice(gains);
         };
@@ -89,16 +98,57 @@ impl LongFilter {
         stored[done..].copy_from_slice(&gains[done..]);
     }
 
+    /// The most calls of [`LongFilter::design_on`] that a filter takes.
+    pub fn design_steps(&self) -> usize {
+        self.channels * Designer::DRAFT_STEPS
+    }
+
+    /// Takes a step in the design for the gains that were last set, which are not loaded until it
+    /// has taken the last.
+    pub fn design_on(&mut self, designer: &mut Designer) {
+        let (sort, taken) = self.draft.get_or_insert_with(|| {
+            let padded = self.convolver.padded(self.spread.taps());
+            self.drafts.reshape(self.channels, padded.max(2 * self.spread.bins(self.grid)));
+            (Sort::of(std::slice::from_ref(&self.gains), self.channels), 0)
+        });
+        let (row, step) = (*taken % self.channels, *taken / self.channels);
+        if *sort == Sort::Apart || *sort == Sort::Shared && row == 0 {
+            let gains = (self.gains.row(row), self.grid);
+            designer.draft(step, gains, self.spread, self.drafts.row_mut(row));
+        }
+        *taken += 1;
+    }
+
+    fn load_drafts(&mut self, sort: Sort, fade: usize, designer: &mut Designer) {
+        let rows = match sort {
+            Sort::Flat(gain) => return self.convolver.load_gain(gain, fade),
+            Sort::Shared => 1,
+            Sort::Apart => self.channels,
+        };
+        self.convolver.begin_filter(sort == Sort::Shared, fade);
+        let taps = self.convolver.padded(self.spread.taps());
+        for (row, draft) in self.drafts.iter_mut().take(rows).enumerate() {
+            self.convolver.load_taps([row, 0], &mut draft[..taps], &mut designer.work.fft);
+        }
+    }
+
     /// Starts the fade to the newest gains, if the last fade is over. Call it at the start of a block,
     /// with the `position` in the input that the block's output starts at.
     pub fn load(&mut self, position: i64, designer: &mut Designer) {
-        let Some(centre) = self.waiting.take_if(|_| self.convolver.is_ready()) else { return };
+        let is_designed = self.draft.is_none_or(|(_, taken)| taken == self.design_steps());
+        let Some(centre) = self.waiting.take_if(|_| is_designed && self.convolver.is_ready())
+        else {
+            return;
+        };
         let fade = if std::mem::replace(&mut self.has_past, true) { self.fade } else { 0 };
-        designer.load(
-            (std::slice::from_ref(&self.gains), self.channels, self.grid),
-            self.spread,
-            (&mut self.convolver, fade),
-        );
+        match self.draft {
+            Some((sort, _)) => self.load_drafts(sort, fade, designer),
+            None => designer.load(
+                (std::slice::from_ref(&self.gains), self.channels, self.grid),
+                self.spread,
+                (&mut self.convolver, fade),
+            ),
+        }
         self.summaries.swap(0, 1);
         let [new, old] = &mut self.summaries;
         (new.centre, new.last_centre, new.arrival) = (centre, old.centre, position + fade as i64);

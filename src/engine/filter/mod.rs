@@ -20,11 +20,12 @@ mod plan;
 mod probe;
 mod short;
 mod tiling;
+mod waiting;
 
 pub(super) use design::Designer;
 pub(super) use plan::FilterPlan;
 
-use super::chain::{Chain, Part};
+use super::chain::{Chain, Part, Pass};
 use super::input::Input;
 use super::limits::Limits;
 use super::state::{EngineState, Reporting};
@@ -41,6 +42,7 @@ use mixing::GainMixer;
 use probe::Probe;
 use short::ShortFilters;
 use tiling::Tiling;
+use waiting::Waiting;
 
 /// What a filter path borrows from its pipeline and engine for a run.
 pub(super) struct Borrowed<'a> {
@@ -58,6 +60,7 @@ pub(super) struct FilterPath {
     long_frames: Probe,
     short_frames: Probe,
     stages: Stages,
+    waiting: Waiting,
     fixed: FixedFilter,
     limiter: Limiter,
     /// The last block of output.
@@ -109,6 +112,8 @@ impl FilterPath {
         self.stages.long.reserve(channels, tail, sizes);
         self.stages.short.reserve([channels, state.sidechain_rows()], tail, sizes);
         self.stages.mixer.reserve(sizes);
+        let long = limits.largest(BankKind::Mclt).for_long_frames();
+        self.waiting.backlog.start([channels, state.sidechain_rows()], &long);
         self.block.reshape(channels, tail);
         self.untouched.0.reshape(1, tail);
         designer.reserve(2 * limits.size, tail, FilterPlan::curve_length(rate));
@@ -125,12 +130,14 @@ impl FilterPath {
         let (channels, wiring) =
             (structure.stereo.channels(state.channels), state.wiring(structure, now));
         let delay = structure.padding + plan.padding;
+        self.waiting.start(structure.wait, [state.channels, wiring.sidechain_rows], plan);
         // The first frame comes with the first block, so that no sound passes without its gains.
         let head_start = plan.bank.bands().saturating_sub(block);
         self.long_frames.start(
             plan.bank,
             Wiring { head_start, ..wiring },
-            delay + plan.frame_delay(),
+            // The wait comes out of the time that the frames have to spare, as far as there is any.
+            delay + plan.frame_delay().saturating_sub(self.waiting.wait),
             workspace,
         );
         let short_grid = plan.short.map(|short| {
@@ -172,7 +179,8 @@ impl FilterPath {
     /// The most samples that the next call of [`FilterPath::take`] may be given.
     #[inline]
     pub fn room(&self, plan: &FilterPlan) -> usize {
-        let step = if self.designs { plan.pulse } else { plan.partitions.block };
+        let step =
+            if self.designs || self.waiting.wait > 0 { plan.pulse } else { plan.partitions.block };
         step - (self.filled & (step - 1))
     }
 
@@ -217,6 +225,11 @@ impl FilterPath {
         }
         self.measure(input, borrowed);
         (self.filled, self.position) = (span.end, self.position + input.len() as i64);
+        if self.waiting.wait > 0 && self.filled & (plan.pulse - 1) == 0 {
+            // The first frame comes with the first block, and no sound may pass without its gains.
+            let is_first = !self.stages.long.has_past();
+            self.waiting.work((!is_first).then_some(self.position), &mut self.stages, borrowed);
+        }
         if self.designs && self.filled & (plan.pulse - 1) == 0 {
             self.fixed.approach(&self.stages.mixer.target, &mut borrowed.designer.work);
             self.designs = !self.fixed.rests(&self.stages.mixer.target);
@@ -243,6 +256,7 @@ impl FilterPath {
                 stages.take_short_frame(frame, active, (structure, state, chain));
             });
         }
+        let lateness = self.position - self.long_frames.position();
         let wanted = active || state.listens(reporting) || state.shows(reporting);
         self.long_frames.run((input, structure), wanted, workspace, |frame| {
             if tiles {
@@ -251,13 +265,17 @@ impl FilterPath {
                 stages.tiling = Tiling::default();
             }
             state.adapt_for_gains(frame, structure, false);
-            state.apply(chain, Part::Following, frame, (structure, reporting));
-            for channel in 0..frame.channels {
-                let (centre, gains) = (frame.centre(), frame.spectra.re.row_mut(channel));
-                stages.mixer.mix(frame.grid, (false, channel), gains);
-                let kept = (has_short && active).then(|| stages.short.premature(channel, centre));
-                stages.long.set_gains(channel, gains, kept.flatten(), centre);
+            if self.waiting.wait > 0 {
+                let steps = [chain.steps(&state.rack, Part::Following), stages.long.design_steps()];
+                return self.waiting.begin(frame, active, steps, frame.now + lateness);
             }
+            state.apply(
+                chain,
+                (Part::Following, &mut Pass::default()),
+                frame,
+                (structure, reporting),
+            );
+            stages.take_long_gains(frame, has_short && active);
         });
     }
 
@@ -311,6 +329,16 @@ impl FilterPath {
 const UNTOUCHED_FADE_SECONDS: f32 = 0.02;
 
 impl Stages {
+    /// `has_hits` says whether the short frames have been watched for the effects.
+    fn take_long_gains(&mut self, frame: &mut Frame<'_>, has_hits: bool) {
+        for channel in 0..frame.channels {
+            let (centre, gains) = (frame.centre(), frame.spectra.re.row_mut(channel));
+            self.mixer.mix(frame.grid, (false, channel), gains);
+            let kept = has_hits.then(|| self.short.premature(channel, centre));
+            self.long.set_gains(channel, gains, kept.flatten(), centre);
+        }
+    }
+
     /// `active` says whether any effect wants it.
     fn take_short_frame(
         &mut self,
@@ -336,7 +364,12 @@ impl Stages {
         state.adapt_for_gains(frame, structure, true);
         self.short.hits.observe(frame, chain.links_channels(&state.rack));
         if active {
-            state.apply(chain, Part::Following, frame, (structure, Reporting::Nothing));
+            state.apply(
+                chain,
+                (Part::Following, &mut Pass::default()),
+                frame,
+                (structure, Reporting::Nothing),
+            );
             for channel in 0..frame.channels {
                 let gains = frame.spectra.re.row_mut(channel);
                 self.mixer.mix(frame.grid, (true, channel), gains);

@@ -38,6 +38,11 @@ impl Probe {
         self.bank.long_grid()
     }
 
+    /// The position in the input that its next sample has.
+    pub fn position(&self) -> i64 {
+        self.bank.position()
+    }
+
     /// Whether `len` more samples would complete a frame.
     #[inline]
     pub fn is_due(&self, len: usize) -> bool {

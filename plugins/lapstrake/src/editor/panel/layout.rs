@@ -58,6 +58,7 @@ pub fn groups(settings: &Settings, page: Page, lead: usize) -> Vec<Group> {
                 (STEREO, "Stereo"),
                 (LATENCY_FLOOR, "Latency floor"),
                 (SIZE_FOLLOWS_RATE, "Follow rate"),
+                (SPREAD_LOAD, "Spread load"),
                 (TIME_WARP, "Time warp"),
                 (NONUNIFORM, "Nonuniform"),
                 (WAVELET, "Wavelet"),

@@ -1,0 +1,79 @@
+//! A [`Bank`] whose synthesis comes some time after its analysis, with a [`Backlog`] between them.
+
+use super::backlog::Backlog;
+use super::frame::Frame;
+use super::{Bank, BankKind};
+
+impl Bank {
+    /// The samples so far of the hop being gathered.
+    pub(crate) fn filled(&self) -> usize {
+        self.analyser.filled
+    }
+
+    /// Lets `work` change a frame of the backlog.
+    pub(crate) fn revisit<R>(
+        &mut self,
+        (backlog, index): (&mut Backlog, usize),
+        work: impl FnOnce(&mut Frame<'_>) -> R,
+    ) -> R {
+        let stage = &mut self.analyser.stage;
+        // The spectra are about to lose their shape.
+        stage.grid.bands = 0;
+        backlog.visit(index, &mut stage.spectra, work)
+    }
+
+    /// As [`Bank::advance`], but the output is `wait` samples later, which is less than a hop.
+    ///
+    /// A hop's frames join the backlog, and are synthesised when `wait` samples of the next hop have
+    /// come. `len` must not run past that point.
+    pub(crate) fn advance_deferred(
+        &mut self,
+        len: usize,
+        (backlog, wait): (&mut Backlog, usize),
+        mut emit: impl FnMut(usize, usize, &[f32]),
+    ) {
+        let (config, filled) = (self.config(), self.filled());
+        let (integer, is_due) = (config.kind() == BankKind::IntMdct, filled + len == wait);
+        let (first, old) =
+            ((filled + config.bands() - wait) % config.bands() + 1, len - usize::from(is_due));
+        for channel in 0..self.synthesis.channels {
+            emit(channel, 0, &self.synthesis.overlap.ahead_mut(channel)[first..first + old]);
+        }
+        if is_due {
+            self.synthesise_backlog(backlog, integer);
+            for channel in 0..self.synthesis.channels {
+                emit(channel, old, &self.synthesis.overlap.ahead_mut(channel)[..1]);
+            }
+        }
+        self.analyser.advance_lending(len, &mut |frame, _, integers| {
+            backlog.hold(frame);
+            if integer {
+                backlog.hold_lines(&integers.lines);
+            }
+        });
+    }
+
+    fn synthesise_backlog(&mut self, backlog: &mut Backlog, integer: bool) {
+        let (config, Self { analyser, synthesis }) = (self.config(), self);
+        let stage = &mut analyser.stage;
+        stage.grid.bands = 0;
+        synthesis.overlap.advance();
+        for index in 0..backlog.len() {
+            if integer {
+                backlog.restore_lines(index, &mut stage.integers.lines);
+            }
+            backlog.visit(index, &mut stage.spectra, |frame| {
+                let tools = (&mut stage.plans, &mut stage.integers);
+                synthesis.add(&config, (&frame.shape(), frame.spectra, stage.demands.phase), tools);
+            });
+        }
+        backlog.clear();
+    }
+}
+
+impl super::Analyser {
+    /// The position in the input of its next sample.
+    pub(crate) fn position(&self) -> i64 {
+        self.stage.now
+    }
+}
