@@ -6,7 +6,7 @@ use lapstrake::engine::Engine;
 use lapstrake::settings::{Settings, params};
 
 use crate::engine::{CURVE_AND_DYNAMICS, EVERY_EFFECT, RATE, Stereo, music, settings};
-use crate::timing::{print_header, verdict};
+use crate::timing::print_header;
 
 const BLOCK: usize = 64;
 const CALLBACKS: usize = 18_000;
@@ -15,8 +15,8 @@ const CALLBACKS_PER_BANK: usize = 250;
 /// The work is the same in each pass, so a callback's least time is its own and not the scheduler's.
 const PASSES: usize = 3;
 
-/// The 99.9th percentile, in percent of the deadline.
-fn slowest(music: &Stereo, mut settings: Settings, changes_bank: bool) -> f64 {
+/// The 99.9th percentile: in percent of the deadline, and over the mean.
+fn slowest(music: &Stereo, mut settings: Settings, changes_bank: bool) -> [f64; 2] {
     let (mut engine, mut times) =
         (Engine::new(RATE, 2, &settings).unwrap(), vec![f64::MAX; CALLBACKS]);
     for _ in 0..PASSES {
@@ -26,7 +26,8 @@ fn slowest(music: &Stereo, mut settings: Settings, changes_bank: bool) -> f64 {
                 .each_ref()
                 .map(|channel| <[f32; BLOCK]>::try_from(&channel[at..at + BLOCK]).unwrap());
             if changes_bank {
-                settings.set_nearest(params::BANK, (index / CALLBACKS_PER_BANK % 17) as f32);
+                let bank = index / CALLBACKS_PER_BANK % params::banks().len();
+                settings.set_nearest(params::BANK, bank as f32);
             }
             let start = Instant::now();
             engine.set_settings(&settings);
@@ -36,53 +37,32 @@ fn slowest(music: &Stereo, mut settings: Settings, changes_bank: bool) -> f64 {
         engine.reset();
     }
     times.sort_by(f64::total_cmp);
-    100.0 * times[CALLBACKS - CALLBACKS / 1000] * f64::from(RATE) / BLOCK as f64
+    let (slowest, sum) = (times[CALLBACKS - CALLBACKS / 1000], times.iter().sum::<f64>());
+    [100.0 * slowest * f64::from(RATE) / BLOCK as f64, slowest * CALLBACKS as f64 / sum]
 }
 
 pub fn report() {
-    let music = music();
-    report_filters(&music);
-    println!();
-    report_bank(&music);
-}
-
-fn report_filters(music: &Stereo) {
-    print_header(&["Size", "`clean`", "`live`", "`clean`, every effect", "Under 25%"]);
-    for size in [256, 1024, 2048, 4096, 8192] {
-        let cases =
-            [("clean", CURVE_AND_DYNAMICS), ("live", CURVE_AND_DYNAMICS), ("clean", EVERY_EFFECT)];
-        let shares = cases.map(|(path, effects)| {
-            slowest(music, settings(&format!("size={size} path={path} {effects}")), false)
+    let (music, switching) = (music(), format!("{EVERY_EFFECT} freeze.blur=0"));
+    let cases = [
+        ("`clean`, curve and dynamics", format!("path=clean {CURVE_AND_DYNAMICS}"), false),
+        ("`live`, curve and dynamics", format!("path=live {CURVE_AND_DYNAMICS}"), false),
+        ("`clean`, every effect", format!("path=clean {switching}"), false),
+        ("`bank`, every effect", format!("path=bank {switching}"), false),
+        (
+            "The same, split and high quality",
+            format!("path=bank {switching} switching=split quality=high"),
+            false,
+        ),
+        ("`bank`, every effect, while banks change", format!("path=bank {switching}"), true),
+    ];
+    print_header(&["Settings", "1024", "2048", "2048, spread", "8192", "8192, spread"]);
+    for (name, words, changes_bank) in cases {
+        let shapes = [(1024, false), (2048, false), (2048, true), (8192, false), (8192, true)];
+        let cells = shapes.map(|(size, spreads)| {
+            let settings = settings(&format!("{words} size={size} spread_load={spreads}"));
+            let [share, ratio] = slowest(&music, settings, changes_bank);
+            format!("{share:.0}%, {ratio:.0}×")
         });
-        print_row(size, &shares);
-    }
-}
-
-fn print_row(size: usize, shares: &[f64]) {
-    let met = if size <= 2048 { verdict(shares.iter().all(|&share| share < 25.0)) } else { "" };
-    let cells: Vec<_> = shares.iter().map(|share| format!("{share:.1}%")).collect();
-    println!("| {size} | {} | {met} |", cells.join(" | "));
-}
-
-/// With every effect on, in `path=bank`.
-fn report_bank(music: &Stereo) {
-    print_header(&[
-        "Size",
-        "Blurred, long blocks",
-        "Switching",
-        "While banks change",
-        "Split, high quality",
-        "Under 25%",
-    ]);
-    for size in [256, 1024, 2048, 4096, 8192] {
-        let with = |words: &str| settings(&format!("path=bank size={size} {EVERY_EFFECT} {words}"));
-        let cases = [
-            ("", false),
-            ("freeze.blur=0", false),
-            ("freeze.blur=0", true),
-            ("freeze.blur=0 switching=split quality=high", false),
-        ];
-        let shares = cases.map(|(words, changes_bank)| slowest(music, with(words), changes_bank));
-        print_row(size, &shares);
+        println!("| {name} | {} |", cells.join(" | "));
     }
 }
