@@ -13,6 +13,7 @@ use crate::{apple, setup};
 pub const PACKAGE: &str = "lapstrake-plugin";
 pub const VST3: &str = "Lapstrake.vst3";
 pub const CLAP: &str = "Lapstrake.clap";
+const CLI: &str = "lapstrake";
 const STANDALONE: &str = "lapstrake-standalone";
 
 /// The `bundle` task. There is one plugin, so its name may be left out.
@@ -34,18 +35,23 @@ pub fn build(project: &Project, args: &[String]) -> Result<PathBuf> {
     Ok(bundled)
 }
 
+/// The release bundles' folder, and the command. One build makes both, so that what they share is
+/// compiled once.
+pub fn build_with_cli(project: &Project) -> Result<(PathBuf, PathBuf)> {
+    let args = ["--release", "--package", CLI, "--bin", CLI].map(str::to_owned);
+    Ok((build(project, &args)?, built_program(project, CLI)?))
+}
+
 /// A build of its own, so that the bundles do not link the audio drivers.
 pub fn build_standalone(project: &Project) -> Result<PathBuf> {
     setup::provide(setup::AUDIO_DRIVERS)?;
-    build_program(project, STANDALONE, &["--package", PACKAGE, "--features", "standalone"])
+    let args = ["--release", "--bin", STANDALONE, "--package", PACKAGE, "--features", "standalone"];
+    compile(project, &args)?;
+    built_program(project, STANDALONE)
 }
 
-pub fn build_cli(project: &Project) -> Result<PathBuf> {
-    build_program(project, "lapstrake", &["--package", "lapstrake"])
-}
-
-fn build_program(project: &Project, name: &str, args: &[&str]) -> Result<PathBuf> {
-    if compile(project, &[&["--release", "--bin", name], args].concat())? {
+fn built_program(project: &Project, name: &str) -> Result<PathBuf> {
+    if OS == "macos" {
         return apple::join(project, name);
     }
     Ok(project.target().join("release").join(format!("{name}{EXE_SUFFIX}")))

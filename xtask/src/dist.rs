@@ -17,8 +17,8 @@ const MINGW_NOTICES: &str = "/usr/share/doc/mingw-w64-common/copyright";
 
 pub fn run(project: &Project) -> Result<()> {
     let notices = licences::notices(project)?;
-    let bundled = bundle::build(project, &["--release".to_owned()])?;
-    let programs = [bundle::build_standalone(project)?, bundle::build_cli(project)?];
+    let (bundled, cli) = bundle::build_with_cli(project)?;
+    let programs = [bundle::build_standalone(project)?, cli];
     let platform = format!("{OS}-{}", if OS == "macos" { "universal" } else { ARCH });
     // The tar of macOS and Windows writes zip files too.
     let mut tar = tar();

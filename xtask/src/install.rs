@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use crate::bundle::{self, CLAP, VST3};
-use crate::project::{self, Project, cargo};
+use crate::project::Project;
 use crate::{demo, files};
 
 /// Where hosts look for one user's plugins, by each format's specification.
@@ -40,9 +40,19 @@ impl Folders {
 
 pub fn run(project: &Project) -> Result<()> {
     let folders = Folders::of_user()?;
-    let bundled = bundle::build(project, &["--release".to_owned()])?;
+    let (bundled, cli) = bundle::build_with_cli(project)?;
     install_and_play(&bundled, &folders, project.target())?;
-    project::run(cargo("install").args(["--locked", "--path", "."]))
+    let command = cargo_root()?.join("bin").join(cli.file_name().unwrap_or_default());
+    files::replace(&cli, &command)?;
+    println!("Installed {}", command.display());
+    Ok(())
+}
+
+/// Where `cargo install` puts its `bin` folder, which is on the path of anyone who has Rust.
+fn cargo_root() -> Result<PathBuf> {
+    let named = ["CARGO_INSTALL_ROOT", "CARGO_HOME"].into_iter().find_map(env::var_os);
+    let usual = || Some(env::home_dir()?.join(".cargo"));
+    named.map(PathBuf::from).or_else(usual).context("could not find cargo's folder: set CARGO_HOME")
 }
 
 /// Writes the clip and what the installed CLAP made of it into `clips`.
