@@ -25,6 +25,7 @@ Audio = NDArray[np.float32]
 RECORDINGS = Path("/usr/share/sonic-pi/samples")
 LIBRARIES = Path("/usr/lib/ardour7")
 RATE = 44100
+LONGEST_LEAD_IN = 16384
 
 
 @dataclass
@@ -32,7 +33,6 @@ class Case:
     name: str
     channels: int
     bank: str
-    hop: int
     # Ardour takes a choice by its position.
     controls: dict[str, int]
     settings: list[str]
@@ -48,12 +48,12 @@ MIXING = {"EQ": 1, "EQ 1 Shape": 3, "Dynamics": 1}
 MIXING_SETTINGS = ["curve.enabled=on", "curve.1.shape=low-cut", "dynamics.enabled=on"]
 
 CASES = [
-    Case("stereo", 2, "mclt", 1024, {}, []),
-    Case("mono", 1, "mclt", 1024, {}, []),
-    Case("gate", 2, "mclt", 4096, {"Size": 13, "Gate": 1}, ["size=4096", "gate.enabled=on"]),
-    Case("qmf", 2, "qmf", 64, {"Bank": 11, "Dynamics": 1}, ["dynamics.enabled=on"]),
-    Case("clean", 2, "mclt", 1024, {**MIXING, "Path": 2}, [*MIXING_SETTINGS, "path=clean"], MIX),
-    Case("live", 2, "mclt", 1024, {**MIXING, "Path": 3}, [*MIXING_SETTINGS, "path=live"], MIX),
+    Case("stereo", 2, "mclt", {}, []),
+    Case("mono", 1, "mclt", {}, []),
+    Case("gate", 2, "mclt", {"Size": 13, "Gate": 1}, ["size=4096", "gate.enabled=on"]),
+    Case("qmf", "qmf", {"Bank": 11, "Dynamics": 1}, ["dynamics.enabled=on"]),
+    Case("clean", 2, "mclt", {**MIXING, "Path": 2}, [*MIXING_SETTINGS, "path=clean"], MIX),
+    Case("live", 2, "mclt", {**MIXING, "Path": 3}, [*MIXING_SETTINGS, "path=live"], MIX),
 ]
 
 SCRIPT = """
@@ -164,7 +164,8 @@ def difference_db(audio: Audio, expected: Audio) -> float:
 
 
 def latency(case: Case, command: Path) -> int:
-    banks = json.loads(subprocess.check_output([command, "banks", "--json", *case.options()]))
+    options = ["--json", f"--rate={RATE}", *case.options()]
+    banks = json.loads(subprocess.check_output([command, "banks", *options]))
     return next(int(bank["latency_samples"]) for bank in banks if bank["id"] == case.bank)
 
 
@@ -184,8 +185,9 @@ def check(bundle: Path, command: Path, home: Path) -> bool:
         bounced = bounce(case, source, home)
         late = lag(bounced, source)
         # Ardour first plays silence, some multiple of 256 samples less the latency. That moves the
-        # bank's blocks against the recording, so give the command the same start.
-        lead_ins = range(-latency(case, command) % 256, max(case.hop, 256), 256)
+        # bank's blocks, and the hit detector's stretches, against the recording. So give the command
+        # the same start.
+        lead_ins = range(-latency(case, command) % 256, LONGEST_LEAD_IN, 256)
         renders = (render(case, source, lead_in, command, home) for lead_in in lead_ins)
         error = min(difference_db(bounced, rendered) for rendered in renders)
         print(

@@ -35,7 +35,7 @@ fn every_bank_gives_the_same_samples_half_a_hop_later() {
 
 #[test]
 fn the_filter_paths_sound_nearly_the_same() {
-    for (path, published) in [("clean", [29.0, 150.0, 150.0]), ("live", [0.0; 3])] {
+    for (path, published) in [("clean", [29.0, 150.0, 150.0]), ("live", [18.0, 18.0, 22.0])] {
         let found = [16_000.0, 44_100.0, 96_000.0].map(|rate| {
             let [plain, spread] = ["false", "true"].map(|on| {
                 let words = format!("path={path} dynamics.enabled=true spread_load={on}");

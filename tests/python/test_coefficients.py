@@ -44,7 +44,9 @@ def analyse(folder, *sets):
 def test_the_example_returns_a_recording_through_each_bank(bank, tmp_path):
     def kept(share):
         script = ROOT / "examples/coefficients.py"
-        subprocess.run([sys.executable, script, RECORDING, tmp_path / "o.wav", bank, share], check=True)
+        subprocess.run(
+            [sys.executable, script, RECORDING, tmp_path / "o.wav", bank, share], check=True
+        )
         return snr(read(RECORDING), read(tmp_path / "o.wav"))
 
     assert kept("1") > (300 if bank == "int-mdct" else 90)
