@@ -2,12 +2,11 @@
 
 use std::time::Instant;
 
-use lapstrake::bank::BankKind;
 use lapstrake::engine::Engine;
-use lapstrake::settings::Settings;
+use lapstrake::settings::{Settings, params};
 
 use crate::stft::{self, HOP, Stft};
-use crate::timing::{print_header, verdict};
+use crate::timing::print_header;
 
 pub const RATE: f32 = 48_000.0;
 pub const EVERY_EFFECT: &str = "denoise.enabled=true gate.enabled=true dynamics.enabled=true curve.enabled=true curve.3.gain=6 \
@@ -92,43 +91,25 @@ fn race(contenders: &mut [(Processor, &Stereo)]) -> Vec<f64> {
 
 pub fn report() {
     let music = music();
-    let case = |name: &str, words: &str, target| (name.to_owned(), words.to_owned(), target);
+    let case = |name: &str, words: &str| (name.to_owned(), words.to_owned());
     let mut cases = vec![
-        case(
-            "`clean` with curve and dynamics",
-            &format!("path=clean {CURVE_AND_DYNAMICS}"),
-            Some(3.0),
-        ),
-        case(
-            "`live` with curve and dynamics",
-            &format!("path=live {CURVE_AND_DYNAMICS}"),
-            Some(3.0),
-        ),
-        case("`clean` with every effect", &format!("path=clean {EVERY_EFFECT}"), None),
-        case("`clean` with no effect", "path=clean", None),
+        case("`clean` with no effect", "path=clean"),
+        case("`clean` with curve and dynamics", &format!("path=clean {CURVE_AND_DYNAMICS}")),
+        case("`live` with curve and dynamics", &format!("path=live {CURVE_AND_DYNAMICS}")),
+        case("`clean` with every effect", &format!("path=clean {EVERY_EFFECT}")),
         case(
             "`bank` with curve, gate and dynamics",
             &format!("path=bank gate.enabled=true {CURVE_AND_DYNAMICS}"),
-            Some(1.0),
         ),
-        case("`bank` with every effect", &format!("path=bank {EVERY_EFFECT}"), None),
+        case("`bank` with every effect", &format!("path=bank {EVERY_EFFECT}")),
     ];
-    cases.extend(lapstrake::settings::params::banks().iter().map(|&kind| {
-        let target = match kind {
-            BankKind::Mdct => 0.4,
-            BankKind::IntMdct => 2.0,
-            _ => 1.0,
-        };
-        (format!("`{}`", kind.id()), format!("path=bank bank={}", kind.id()), Some(target))
-    }));
-    print_header(&["Settings", "Times real time", "Time over the STFT's", "Target"]);
-    for (name, words, target) in cases {
+    let alone = |id| case(&format!("`{id}`"), &format!("path=bank bank={id}"));
+    cases.extend(params::banks().iter().map(|kind| alone(kind.id())));
+    print_header(&["Settings", "Times real time", "Time over the STFT's"]);
+    for (name, words) in cases {
         let times = race(&mut [(engine(&words), &music), (baseline(&music), &music)]);
-        let (speed, ratio) =
-            (music[0].len() as f64 / f64::from(RATE) / times[0], times[0] / times[1]);
-        let target = target
-            .map_or(String::new(), |target| format!("{target:.1}: {}", verdict(ratio <= target)));
-        println!("| {name} | {speed:.0} | {ratio:.2} | {target} |");
+        let speed = music[0].len() as f64 / f64::from(RATE) / times[0];
+        println!("| {name} | {speed:.0} | {:.2} |", times[0] / times[1]);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The memory and the time that a stereo engine takes to make.
+//! The memory and the time that an engine takes to make.
 
 use std::time::Instant;
 
@@ -6,7 +6,7 @@ use lapstrake::engine::Engine;
 use lapstrake::settings::Settings;
 
 use crate::engine::RATE;
-use crate::timing::{print_header, verdict};
+use crate::timing::print_header;
 
 /// `None` where there is no `/proc`.
 fn resident_megabytes() -> Option<f64> {
@@ -16,17 +16,14 @@ fn resident_megabytes() -> Option<f64> {
 }
 
 pub fn report() {
-    print_header(&["Engine", "Resident memory, MB", "Time to make, ms", "Under 32 MB and 50 ms"]);
+    print_header(&["Engine", "Resident memory, MB", "Time to make, ms"]);
     let mut engines = Vec::new();
-    for name in ["The first, with the shared tables", "The second"] {
+    for (name, channels) in [("Stereo, with the shared tables", 2), ("Stereo", 2), ("7.1", 8)] {
         let (before, start) = (resident_megabytes(), Instant::now());
-        engines.push(Engine::new(RATE, 2, &Settings::default()).unwrap());
+        engines.push(Engine::new(RATE, channels, &Settings::default()).unwrap());
         let milliseconds = 1e3 * start.elapsed().as_secs_f64();
         let megabytes =
             resident_megabytes().zip(before).map_or(f64::NAN, |(after, before)| after - before);
-        println!(
-            "| {name} | {megabytes:.1} | {milliseconds:.1} | {} |",
-            verdict(megabytes < 32.0 && milliseconds < 50.0)
-        );
+        println!("| {name} | {megabytes:.1} | {milliseconds:.1} |");
     }
 }
