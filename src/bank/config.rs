@@ -2,9 +2,11 @@
 
 use super::kind::{BankKind, BankOption, Family, Lapping, Modulator, Splitting};
 use super::qmf::{QmfDesign, QmfKind};
+use super::stream::Direction;
 use crate::error::{Cause, Error, check_length, check_size, conflict};
 use crate::switching::{Planner, Strategy};
 use crate::transform::integer::Rounding;
+use crate::window::designed::EltWindow;
 use crate::window::{Prototype, Window, conditions, designed};
 
 /// All that shapes a [`Bank`](super::Bank). An option that its kind does not have is ignored;
@@ -25,6 +27,7 @@ pub struct BankConfig {
     pub(super) window: Window,
     pub(super) alternate: Option<Window>,
     pub(super) overlap_factor: usize,
+    biorthogonal: bool,
     pub(super) prototype: Prototype,
     pub(super) rounding: Rounding,
     /// The length of the caller's own ELT window or QMF prototype, where that changes the latency.
@@ -52,6 +55,7 @@ impl BankConfig {
             window: kind.row().window,
             alternate: None,
             overlap_factor: 2,
+            biorthogonal: false,
             prototype: kind.row().prototype,
             rounding: Rounding::Nearest,
             own_length: None,
@@ -98,6 +102,13 @@ impl BankConfig {
     #[must_use]
     pub fn with_overlap_factor(self, overlap_factor: usize) -> Self {
         self.when(BankOption::OverlapFactor, Self { overlap_factor, ..self })
+    }
+
+    /// Whether the ELT takes [different windows](crate::window::biorthogonal_elt) for analysis and
+    /// synthesis.
+    #[must_use]
+    pub fn with_biorthogonal(self, biorthogonal: bool) -> Self {
+        self.when(BankOption::Biorthogonal, Self { biorthogonal, ..self })
     }
 
     /// The prototype of the complex or real QMF: any but [`Prototype::LowDelay`].
@@ -232,6 +243,14 @@ impl BankConfig {
         matches!(self.alternate, Some(Window::LowOverlap { .. }))
     }
 
+    pub(super) fn elt_window(&self, direction: Direction) -> EltWindow {
+        match (self.biorthogonal, direction) {
+            (false, _) => EltWindow::Orthogonal,
+            (true, Direction::Analysis) => EltWindow::Analysis,
+            (true, Direction::Synthesis) => EltWindow::Synthesis,
+        }
+    }
+
     /// The length of the long slope.
     pub(super) fn overlap(&self) -> usize {
         self.window.overlap(self.bands)
@@ -274,6 +293,7 @@ impl BankConfig {
                 check_length("the window", taps, 2 * bands)?;
                 conditions::check_orthogonal(taps, bands).map(own)
             }
+            Family::Modulated(Modulator::Elt) if self.biorthogonal => Err(conflict::OWN_WINDOW),
             Family::Modulated(Modulator::Elt) => conditions::check_orthogonal(taps, bands).map(own),
             Family::Modulated(Modulator::LowDelay) => {
                 conditions::check_low_delay(taps, bands).map(own)

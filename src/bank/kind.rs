@@ -87,6 +87,8 @@ pub enum BankOption {
     Prototype,
     /// The rounding.
     Rounding,
+    /// The ELT's biorthogonal pair of windows.
+    Biorthogonal,
 }
 
 /// The mechanism that runs a bank.
@@ -223,7 +225,9 @@ impl BankKind {
             BankOption::Bands => self.fixed_bands().is_none(),
             BankOption::Switching => !matches!(family, Family::Modulated(_)),
             BankOption::ShortBands | BankOption::Window => matches!(family, Family::Lapped(_)),
-            BankOption::OverlapFactor => family == Family::Modulated(Modulator::Elt),
+            BankOption::OverlapFactor | BankOption::Biorthogonal => {
+                family == Family::Modulated(Modulator::Elt)
+            }
             BankOption::Prototype => {
                 self.takes_qmf_bands() && self.row().prototype != Prototype::LowDelay
             }

@@ -76,11 +76,15 @@ impl<T: Sample> Mechanism<T> for Modulated<T> {
 }
 
 impl<T: Sample> Modulated<T> {
-    fn configure_elt(&mut self, Setup { config, own, plans, .. }: Setup<'_, T>) {
+    fn configure_elt(&mut self, Setup { config, own, direction, plans, .. }: Setup<'_, T>) {
         let (bands, n0) = (config.bands(), (config.bands() + 1) as f64 / 2.0);
         self.modulation.configure(plans, (bands, config.window_span()), n0, |taps| match own {
             Some(own) => taps.iter_mut().zip(own).for_each(|(tap, &own)| *tap = T::of(own)),
-            None => write_elt(bands, config.overlap_factor, |n, tap| taps[n] = T::of(tap)),
+            None => {
+                write_elt(config.elt_window(direction), bands, config.overlap_factor, |n, tap| {
+                    taps[n] = T::of(tap)
+                })
+            }
         });
     }
 

@@ -2,7 +2,8 @@
 
 use super::BankConfig;
 use super::kind::{Family, Modulator};
-use crate::window::{elt, low_delay};
+use super::stream::Direction;
+use crate::window::designed::{elt_taps, low_delay};
 
 impl BankConfig {
     /// The rising slope that is `overlap` samples long in this bank, as `taps` taps.
@@ -23,7 +24,9 @@ impl BankConfig {
     pub(crate) fn long_window(&self, bands: usize) -> Option<Vec<f64>> {
         let Family::Modulated(modulator) = self.kind().family() else { return None };
         match modulator {
-            Modulator::Elt => elt(bands, self.overlap_factor).ok(),
+            Modulator::Elt => {
+                elt_taps(self.elt_window(Direction::Analysis), bands, self.overlap_factor).ok()
+            }
             Modulator::LowDelay => Some(low_delay(bands).ok()?.split_off(bands / 4)),
             Modulator::Qmf(_) => self.prototype.taps(bands).ok(),
         }

@@ -1,10 +1,13 @@
 //! From the settings to a bank, and why it ignores those that it does not take.
 
 use super::choices::{PathChoice, QmfPrototype, WindowChoice};
-use super::{Param, RateScale, Settings, params};
+use super::{Param, Path, RateScale, Settings, params};
 use crate::bank::{BankConfig, BankKind, BankOption};
 use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
+
+/// The toggles that make another bank of the chosen one.
+const VARIANTS: [Param; 1] = [params::ELT_BIORTHOGONAL];
 
 impl Settings {
     pub(super) fn bank_kind(&self) -> BankKind {
@@ -53,6 +56,7 @@ impl Settings {
             .with_bands(bands)
             .with_window(window)
             .with_overlap_factor(self.number(params::ELT_OVERLAP))
+            .with_biorthogonal(self.uses(params::ELT_BIORTHOGONAL))
             .with_rounding(if self.is_on(params::INT_SHAPING) {
                 Rounding::Shaped
             } else {
@@ -80,8 +84,26 @@ impl Settings {
         bank.choose(PATH, PathChoice::Bank);
         let sizes = [BANK, SIZE, SIZE_FOLLOWS_RATE, QMF_BANDS, SWITCHING, SHORT_SIZE, SENSITIVITY];
         let shapes = [WINDOW, KBD_ALPHA, QUALITY, ELT_OVERLAP, QMF_PROTOTYPE, INT_SHAPING];
-        sizes.into_iter().chain(shapes).for_each(|param| bank.set_nearest(param, self.get(param)));
+        for param in sizes.into_iter().chain(shapes).chain(VARIANTS) {
+            bank.set_nearest(param, self.get(param));
+        }
         bank
+    }
+
+    /// Whether one of the [`VARIANTS`] is on, and can be had.
+    fn uses(&self, variant: Param) -> bool {
+        self.is_on(variant) && self.bars(variant).is_none()
+    }
+
+    /// Why one of the [`VARIANTS`] cannot be had.
+    fn bars(&self, variant: Param) -> Option<&'static str> {
+        use params::*;
+        let kind = self.bank_kind();
+        Some(match variant {
+            ELT_BIORTHOGONAL if kind != BankKind::Elt => "The bank is not the ELT.",
+            _ if self.path() != Path::Bank => "Only the bank path has this.",
+            _ => return None,
+        })
     }
 
     fn has_window(&self, windows: &[WindowChoice]) -> bool {
@@ -98,6 +120,7 @@ impl Settings {
         let kind = self.bank_kind();
         let switches = kind.can_switch() && self.is_on(SWITCHING) && !self.shortens_slopes();
         Some(match param {
+            _ if VARIANTS.contains(&param) => return self.bars(param),
             SIZE | QMF_BANDS | SIZE_FOLLOWS_RATE if kind.fixed_bands().is_some() => {
                 "This bank's codec fixes its size."
             }

@@ -17,6 +17,30 @@ const ELT_4: &[[f64; 4]] = &[
     [0.50006, 0.05788, 0.01312, -0.04385],
 ];
 
+/// The same for the biorthogonal pair, and a cubic for the logarithm of the synthesis window's scale.
+const PAIR_2: (&[[f64; 4]], [f64; 4]) = (
+    &[[0.75015, -0.26687, 0.03703, 0.02127], [-0.49992, 0.00065, 0.01798, 0.02276]],
+    [-0.03, -0.00200, 0.19200, -0.13172],
+);
+const PAIR_4: (&[[f64; 4]], [f64; 4]) = (
+    &[
+        [0.26960, 0.68248, -0.60046, 0.17360],
+        [-0.50003, 0.00971, -0.00869, 0.06035],
+        [0.98041, -0.86541, 0.60391, -0.15617],
+        [0.50005, 0.05699, 0.01275, -0.04310],
+    ],
+    [-0.00425, -0.00083, 0.02809, -0.01875],
+);
+
+/// One of the ELT's windows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum EltWindow {
+    Orthogonal,
+    /// Of the biorthogonal pair.
+    Analysis,
+    Synthesis,
+}
+
 /// Chebyshev series: the rise, then the odd terms of three lifting steps.
 const LOW_DELAY_RISE: [f64; 6] = [1.27828, -0.02109, -0.41413, 0.17365, -0.00843, -0.00838];
 const LOW_DELAY_LIFTS: [[f64; 4]; 3] = [
@@ -30,10 +54,28 @@ const LOW_DELAY_LIFTS: [[f64; 4]; 3] = [
 /// # Errors
 /// `bands` is odd, or `overlap_factor` is neither 2 nor 4.
 pub fn elt(bands: usize, overlap_factor: usize) -> Result<Vec<f64>, Error> {
+    elt_taps(EltWindow::Orthogonal, bands, overlap_factor)
+}
+
+/// The biorthogonal ELT's windows (section 3.3.2.5): for analysis, then for synthesis. The second
+/// leaks less than [`elt`] does, and the first more.
+///
+/// # Errors
+/// As [`elt`].
+pub fn biorthogonal_elt(bands: usize, overlap_factor: usize) -> Result<[Vec<f64>; 2], Error> {
+    let taps = |which| elt_taps(which, bands, overlap_factor);
+    Ok([taps(EltWindow::Analysis)?, taps(EltWindow::Synthesis)?])
+}
+
+pub(crate) fn elt_taps(
+    which: EltWindow,
+    bands: usize,
+    overlap_factor: usize,
+) -> Result<Vec<f64>, Error> {
     check_size("the number of bands", bands, 2)?;
     check_overlap_factor(overlap_factor)?;
     let mut window = vec![0.0; 2 * overlap_factor * bands];
-    write_elt(bands, overlap_factor, |n, tap| window[n] = tap);
+    write_elt(which, bands, overlap_factor, |n, tap| window[n] = tap);
     Ok(window)
 }
 
@@ -47,14 +89,27 @@ pub(crate) fn check_overlap_factor(size: usize) -> Result<(), Error> {
     matches!(size, 2 | 4).then_some(()).ok_or(error)
 }
 
-pub(crate) fn write_elt(bands: usize, overlap_factor: usize, mut write: impl FnMut(usize, f64)) {
-    let stages = if overlap_factor == 2 { ELT_2 } else { ELT_4 };
+/// By (3.154), a symmetric window has a dual only if the taps that one lattice makes are orthogonal
+/// to their own shifts. So a pair can differ only in a scale for each lattice, and its inverse.
+pub(crate) fn write_elt(
+    which: EltWindow,
+    bands: usize,
+    overlap_factor: usize,
+    mut write: impl FnMut(usize, f64),
+) {
+    let (orthogonal, pair) = if overlap_factor == 2 { (ELT_2, PAIR_2) } else { (ELT_4, PAIR_4) };
+    let (stages, log_scale) = match which {
+        EltWindow::Orthogonal => (orthogonal, [0.0; 4]),
+        EltWindow::Analysis => (pair.0, pair.1.map(|c| -c)),
+        EltWindow::Synthesis => pair,
+    };
     let last = 2 * stages.len() * bands - 1;
     for j in 0..bands / 2 {
         let u = 1.0 - (2 * j + 1) as f64 / bands as f64;
-        let (mut a, mut b) = ([1.0, 0.0, 0.0, 0.0], [0.0; 4]);
+        let cubic = |c: &[f64; 4]| c[0] + u * (c[1] + u * (c[2] + u * c[3]));
+        let (mut a, mut b) = ([cubic(&log_scale).exp(), 0.0, 0.0, 0.0], [0.0; 4]);
         for c in stages {
-            let (sin, cos) = (PI * (c[0] + u * (c[1] + u * (c[2] + u * c[3])))).sin_cos();
+            let (sin, cos) = (PI * cubic(c)).sin_cos();
             b = [0.0, b[0], b[1], b[2]];
             for (a, b) in a.iter_mut().zip(&mut b) {
                 (*a, *b) = (*a * cos - *b * sin, *a * sin + *b * cos);

@@ -8,6 +8,6 @@ pub(crate) mod designed;
 pub(crate) mod prototype;
 mod slope;
 
-pub use designed::{elt, low_delay};
+pub use designed::{biorthogonal_elt, elt, low_delay};
 pub use prototype::Prototype;
 pub use slope::Window;

@@ -9,15 +9,23 @@ use lapstrake::transform::Sample;
 use crate::direct::{self, Block};
 use crate::support::*;
 
+/// The plain banks, each of which has its formula in `direct`.
+fn plain_configs() -> Vec<BankConfig> {
+    at_every_size(BankKind::all().iter().map(|&kind| BankConfig::new(kind)))
+}
+
 fn every_config() -> Vec<BankConfig> {
+    let variants = [BankConfig::new(BankKind::Elt).with_biorthogonal(true)];
+    [plain_configs(), at_every_size(variants)].concat()
+}
+
+fn at_every_size(banks: impl IntoIterator<Item = BankConfig>) -> Vec<BankConfig> {
     let mut configs = Vec::new();
-    for &kind in BankKind::all() {
-        let by_qmf_bands = BankConfig::new(kind).bands() < 256;
+    for bank in banks {
+        let by_qmf_bands = bank.bands() < 256;
         for size in choices(if by_qmf_bands { params::QMF_BANDS } else { params::SIZE }) {
             for switching in [false, true] {
-                let config = BankConfig::new(kind)
-                    .with_bands(size.parse().unwrap())
-                    .with_switching(switching);
+                let config = bank.with_bands(size.parse().unwrap()).with_switching(switching);
                 if !configs.contains(&config) {
                     configs.push(config);
                 }
@@ -108,7 +116,7 @@ fn worst_match_with_the_formula<T: Sample + From<f32>>(config: BankConfig) -> f6
 #[test]
 fn coefficients_match_the_direct_formula() {
     let mut least = f64::MAX;
-    for config in every_config() {
+    for config in plain_configs() {
         let (single, double) = (
             worst_match_with_the_formula::<f32>(config),
             worst_match_with_the_formula::<f64>(config),

@@ -2,8 +2,10 @@
 
 mod auto_gain;
 mod bank_contract;
+mod bank_elt_pair;
 mod bank_halves;
 mod bank_options;
+mod bank_variants;
 mod clicks;
 mod direct;
 mod effects;
