@@ -114,6 +114,8 @@ pub enum Cause {
     Place,
     /// An [`Error::Unsupported`] that this crate did not make.
     Other,
+    /// A bank's options do not go together.
+    Options,
 }
 
 /// [`Error::Unsupported`] has no room for a cause, so its sentence stands for one.
@@ -125,6 +127,9 @@ pub(crate) mod conflict {
     );
     pub const INTEGER_WINDOW: Error =
         Error::Unsupported("lifting needs an orthogonal window, not the biorthogonal pair");
+    pub const ONE_WINDOW: Error = Error::Unsupported(
+        "a nonuniform or time-warped bank needs one window, which overlaps by a whole block",
+    );
     pub const PROTOTYPE: Error =
         Error::Unsupported("the low-delay prototype and the CLDFB go only with each other");
     pub const IMAGINARY_PARTS: Error =
@@ -148,6 +153,7 @@ impl Error {
             Self::Length { .. } => Cause::SliceLength,
             conflict::OWN_WINDOW => Cause::OwnWindow,
             conflict::INTEGER_WINDOW => Cause::IntegerWindow,
+            conflict::ONE_WINDOW => Cause::Options,
             conflict::PROTOTYPE => Cause::Prototype,
             conflict::IMAGINARY_PARTS => Cause::ImaginaryParts,
             Self::Unsupported(_) => Cause::Other,

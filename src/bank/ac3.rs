@@ -8,13 +8,13 @@
 
 use std::f64::consts::PI;
 
-use super::blocks::{Blocks, COSINE, NEGATED_SINE, Shapes};
+use super::blocks::{Blocks, COSINE, LONG, NEGATED_SINE, Shapes};
 use super::frame::Block;
 use super::mechanism::{Mechanism, Setup, Sink, require};
 use super::shape::{FrameShape, Kernel};
 use super::stage::{Handler, Stage};
 use crate::error::Cause;
-use crate::switching::{Edge, Piece};
+use crate::switching::Edge;
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
 use crate::transform::fir::add_filtered;
@@ -29,7 +29,6 @@ const STEADY_RATIO: f64 = 4.0;
 const NOISE_SHARE: f64 = 0.003;
 /// The halves must cost less than this share of the long block, in one channel at least.
 const SAVING: f64 = 0.9;
-const LONG: Piece = Piece { index: 0, short: false, left: Edge::Long, right: Edge::Long };
 
 /// The overlaps of the two halves.
 const HALVES: [[usize; 2]; 2] = [[BANDS, 0], [0, BANDS]];

@@ -113,6 +113,7 @@ impl<T: Sample> Analyser<T> {
     pub(super) fn swap_workspace(&mut self, workspace: &mut Workspace<T>) {
         std::mem::swap(&mut self.stage.plans, &mut workspace.plans);
         std::mem::swap(&mut self.stage.integers, &mut workspace.integers);
+        std::mem::swap(&mut self.stage.spare, &mut workspace.spare);
         std::mem::swap(&mut self.stage.spectra, &mut workspace.spectra);
         // Another bank may have reshaped the spectra.
         self.stage.grid.bands = 0;
@@ -146,6 +147,7 @@ impl<T: Sample> Analyser<T> {
             lead: wiring.lead.unwrap_or(0),
             plans: &mut stage.plans,
             integers: &mut stage.integers,
+            spare: &mut stage.spare,
         });
         stage.history.configure(rows, span.max(hop + DETECTOR_LEAD), hop);
         self.detector.configure(wiring.sample_rate, wiring.channels, hop, wiring.focus);
@@ -249,7 +251,7 @@ impl<T: Sample> Analyser<T> {
     /// Takes the `len` samples just written.
     #[inline]
     pub(crate) fn advance(&mut self, len: usize, take: &mut dyn FnMut(&mut Frame<'_, T>)) {
-        self.advance_lending(len, &mut |frame, _, _| take(frame));
+        self.advance_lending(len, &mut |frame, _| take(frame));
     }
 
     #[inline]

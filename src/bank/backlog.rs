@@ -106,9 +106,13 @@ impl Backlog {
     /// Empties it, for a bank's frames. It allocates only for a shape larger than any before.
     pub fn start(&mut self, [channels, sidechain_rows]: [usize; 2], config: &BankConfig) {
         self.hop = config.bands();
-        let frames = self.hop / config.short_bands().unwrap_or(self.hop);
-        // Each evenly stacked frame has one bin more than its bands.
-        self.shared_length = self.hop + frames;
+        let switched = self.hop / config.short_bands().unwrap_or(self.hop);
+        let frames;
+        (frames, self.shared_length) = match config.merged_bands() {
+            Some(short) => (1 + self.hop / short, 2 * self.hop),
+            // Each evenly stacked frame has one bin more than its bands.
+            None => (switched, self.hop + switched),
+        };
         self.frames.clear();
         self.frames.reserve_exact(frames);
         self.reshape([channels, channels + sidechain_rows], self.shared_length);
@@ -141,7 +145,7 @@ impl Backlog {
     }
 
     fn is_alone(&self, held: &Held) -> bool {
-        held.grid.bands == self.hop
+        held.grid.bands == self.hop && !held.block.shares_its_time()
     }
 
     /// Lets `work` change a frame. One of several is moved to `spare` meanwhile.

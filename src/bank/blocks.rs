@@ -24,6 +24,20 @@ pub(super) const COSINE: Folding = (Fold::MDCT, Basis::Cosine);
 pub(super) const SINE: Folding = (Fold::MDST, Basis::Sine);
 pub(super) const NEGATED_SINE: Folding = (Fold::MDST.times(-1.0), Basis::Sine);
 
+/// A long block between two others.
+pub(super) const LONG: Piece = Piece { index: 0, short: false, left: Edge::Long, right: Edge::Long };
+
+/// Of the MDCT's real parts, and then of any imaginary ones.
+pub(super) fn foldings(has_im: bool) -> &'static [Folding] {
+    &[COSINE, NEGATED_SINE][..1 + usize::from(has_im)]
+}
+
+/// The same for synthesis. The MCLT takes the mean of two inverses, whose aliasing is opposite (3.160).
+pub(super) fn inverse_foldings(is_complex: bool) -> impl Iterator<Item = Folding> {
+    let gain = if is_complex { 0.5 } else { 1.0 };
+    foldings(is_complex).iter().map(move |&(fold, basis)| (fold.times(gain), basis))
+}
+
 /// The sizes and shapes of a bank's blocks.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Shapes<'a> {
@@ -142,6 +156,7 @@ impl<T: Sample> Blocks<T> {
             origin: -1.5 * length as f64,
             kernel: Kernel::Cosine,
             power_scale: (length as f64 + left.excess + right.excess).recip(),
+            ..Block::default()
         }
     }
 
@@ -195,6 +210,26 @@ impl<T: Sample> Blocks<T> {
     ) {
         self.fold(piece, kind, span, lines);
         plans.dct4_in_place(self.dcts[usize::from(piece.short)], basis, lines);
+    }
+
+    /// Adds the transpose of a long block's analysis to `span`. It destroys `lines`.
+    pub fn transpose(&self, plans: &mut Plans<T>, (kind, basis): Folding, lines: &mut [T], span: &mut [T]) {
+        plans.dct4_in_place(self.dcts[0], basis, lines);
+        self.unfold(LONG, kind, lines, span);
+    }
+
+    /// A short block between two others, whose window starts where `span` does.
+    pub fn analyse_short(&self, plans: &mut Plans<T>, (kind, basis): Folding, span: &[T], lines: &mut [T]) {
+        let slope = self.slope(Edge::Short);
+        fold(kind, &span[..2 * lines.len()], slope, slope, lines);
+        plans.dct4_in_place(self.dcts[1], basis, lines);
+    }
+
+    /// The inverse of [`Blocks::analyse_short`].
+    pub fn synthesise_short(&mut self, plans: &mut Plans<T>, (kind, basis): Folding, lines: &[T], span: &mut [T]) {
+        plans.dct4(self.dcts[1], basis, lines, &mut self.folded[..lines.len()]);
+        let (folded, slope) = (&self.folded[..lines.len()], self.slope(Edge::Short));
+        unfold(kind, folded, slope, slope, &mut span[..2 * lines.len()]);
     }
 
     #[inline]

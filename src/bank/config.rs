@@ -24,6 +24,7 @@ pub struct BankConfig {
     bands: usize,
     switching: bool,
     short: Option<usize>,
+    nonuniform: bool,
     pub(super) window: Window,
     pub(super) alternate: Option<Window>,
     pub(super) overlap_factor: usize,
@@ -52,6 +53,7 @@ impl BankConfig {
             bands: kind.fixed_bands().map_or(usual, |(long, _)| long),
             switching: false,
             short: kind.fixed_bands().map(|(_, short)| short),
+            nonuniform: false,
             window: kind.row().window,
             alternate: None,
             overlap_factor: 2,
@@ -83,6 +85,17 @@ impl BankConfig {
     #[must_use]
     pub fn with_short_bands(self, bands: usize) -> Self {
         self.when(BankOption::ShortBands, Self { short: Some(bands), ..self })
+    }
+
+    /// Whether the MDCT or MCLT merges its bands above 2 kHz into those of a
+    /// [short block](Self::with_short_bands), in place of switching. With [`Window::Biorthogonal`], the MDCT becomes the NMLBT.
+    ///
+    /// Each hop gives a long frame with the lows, then [short ones](super::Frame::is_aside) with the
+    /// highs. Each has a bin and its power for every frequency, but a coefficient of about zero where
+    /// the other holds the sound.
+    #[must_use]
+    pub fn with_nonuniform(self, nonuniform: bool) -> Self {
+        self.when(BankOption::Nonuniform, Self { nonuniform, ..self })
     }
 
     /// The window of the MDCT, MDST, MCLT, evenly stacked or integer bank.
@@ -136,7 +149,14 @@ impl BankConfig {
     /// The bands of a short block, if the bank switches.
     pub fn short_bands(&self) -> Option<usize> {
         let usual = || Self::short_bands_within(self.bands, self.bands / 8);
-        (self.switching && !self.shortens_slopes()).then(|| self.short.unwrap_or_else(usual))
+        let switches = self.switching && !self.shortens_slopes() && !self.nonuniform;
+        switches.then(|| self.short.unwrap_or_else(usual))
+    }
+
+    /// The bands of a short frame, if the bank is [nonuniform](Self::with_nonuniform).
+    pub fn merged_bands(&self) -> Option<usize> {
+        let usual = || Self::short_bands_within(self.bands, self.bands / 8);
+        self.nonuniform.then(|| self.short.unwrap_or_else(usual))
     }
 
     /// The window of a bank that [takes one](BankOption::Window), and its alternate one.
@@ -157,6 +177,7 @@ impl BankConfig {
         // Held in range, so that asking before the sizes are checked cannot overflow.
         let bands = self.bands.clamp(1, 1 << 24);
         match self.kind.family() {
+            Family::Lapped(_) if self.nonuniform => self.window_span() - 1,
             Family::Lapped(_) => bands + self.overlap().min(bands) - 1 + self.lookahead(),
             Family::Ac3 { blocks } => (blocks + 1) * bands - 1,
             Family::Hybrid(splitting) => {
@@ -173,6 +194,7 @@ impl BankConfig {
     pub(crate) fn window_span(&self) -> usize {
         let bands = self.bands.clamp(1, 1 << 24);
         self.own_length.unwrap_or_else(|| match self.kind.family() {
+            Family::Lapped(_) if self.nonuniform => 2 * bands + self.merged_bands().unwrap_or(0).min(bands),
             Family::Lapped(_) => 2 * bands,
             Family::Ac3 { .. } | Family::Hybrid(_) => self.latency() + 1,
             Family::Modulated(Modulator::Elt) => 2 * self.overlap_factor.clamp(1, 4) * bands,
@@ -330,7 +352,10 @@ impl BankConfig {
         if self.kind.takes(BankOption::Prototype) && self.prototype == Prototype::LowDelay {
             return Err(conflict::PROTOTYPE);
         }
-        match self.short_bands() {
+        if self.nonuniform && (self.alternate.is_some() || self.overlap() < self.bands) {
+            return Err(conflict::ONE_WINDOW);
+        }
+        match self.short_bands().or(self.merged_bands()) {
             Some(size)
                 if !size.is_multiple_of(4)
                     || size == 0

@@ -45,7 +45,7 @@ impl Bank {
                 emit(channel, old, &self.synthesis.overlap.ahead_mut(channel)[..1]);
             }
         }
-        self.analyser.advance_lending(len, &mut |frame, _, integers| {
+        self.analyser.advance_lending(len, &mut |frame, (_, integers, _)| {
             backlog.hold(frame);
             if integer {
                 backlog.hold_lines(&integers.lines);
@@ -63,7 +63,7 @@ impl Bank {
                 backlog.restore_lines(index, &mut stage.integers.lines);
             }
             backlog.visit(index, &mut stage.spectra, |frame| {
-                let tools = (&mut stage.plans, &mut stage.integers);
+                let tools = (&mut stage.plans, &mut stage.integers, &mut stage.spare);
                 synthesis.add(&config, (&frame.shape(), frame.spectra, stage.demands.phase), tools);
             });
         }

@@ -1,6 +1,7 @@
 //! The one thing that every bank hands to an effect.
 
 use super::grid::Grid;
+use super::nonuniform::EDGE_HZ;
 use super::shape::{FrameShape, Kernel};
 use crate::simd::vectorised;
 use crate::transform::Sample;
@@ -26,6 +27,15 @@ pub(crate) struct Block {
     pub kernel: Kernel,
     /// From squared magnitude to power.
     pub power_scale: f64,
+    /// It is of a nonuniform bank, whose long frames hold the lows and whose short ones the highs.
+    pub nonuniform: bool,
+}
+
+impl Block {
+    /// Whether frames of another size cover the same samples.
+    pub fn shares_its_time(&self) -> bool {
+        self.nonuniform && self.place[1] > 1
+    }
 }
 
 /// A frame's numbers, with a row for each channel and then for each of the sidechain.
@@ -44,6 +54,15 @@ impl<T: Sample> Spectra<T> {
         for part in [&mut self.re, &mut self.im, &mut self.power] {
             part.reshape(rows, bins);
         }
+    }
+
+    /// A row's real parts for 0, and its imaginary parts for 1.
+    pub fn part(&self, row: usize, part: usize) -> &[T] {
+        [&self.re, &self.im][part].row(row)
+    }
+
+    pub fn part_mut(&mut self, row: usize, part: usize) -> &mut [T] {
+        if part == 0 { self.re.row_mut(row) } else { self.im.row_mut(row) }
     }
 
     pub fn measure(&mut self, row: usize, power_scale: f64) {
@@ -99,7 +118,8 @@ impl<T: Sample> Frame<'_, T> {
 
     /// The seconds from the previous frame's centre to this one's.
     ///
-    /// E-AC-3's hybrid transform gives six frames of the same span, so five of them have 0.
+    /// E-AC-3's hybrid transform gives six frames of the same span, so five of them have 0. Frames
+    /// that come [beside](Frame::is_aside) the long ones count their own time.
     pub fn elapsed(&self) -> f32 {
         self.elapsed
     }
@@ -222,10 +242,32 @@ impl<T: Sample> Frame<'_, T> {
         self.gains_only
     }
 
-    /// Whether it is a short frame of a filter path. Those come in a stream of their own beside the
-    /// long ones, and not in their place.
+    /// Whether it is a short frame of a filter path or of a nonuniform bank. Those come in a stream of
+    /// their own beside the long ones, and not in their place.
     pub fn is_aside(&self) -> bool {
-        self.gains_only && self.block.short
+        self.has_two_streams() && self.block.short
+    }
+
+    /// Whether short frames come [beside](Frame::is_aside) the long ones.
+    pub(crate) fn has_two_streams(&self) -> bool {
+        self.gains_only || self.block.nonuniform
+    }
+
+    /// The seconds of sound that its coefficients account for. The two streams of a nonuniform bank
+    /// have about half of the ear's bands each, and so share the time equally.
+    pub(crate) fn seconds_held(&self) -> f32 {
+        let share = if self.block.shares_its_time() { 0.5 } else { 1.0 };
+        share * self.grid.bands as f32 / self.grid.sample_rate
+    }
+
+    /// The lowest and highest frequency that its coefficients hold.
+    pub(crate) fn span_hz(&self) -> [f32; 2] {
+        let top = self.grid.sample_rate / 2.0;
+        match self.block.shares_its_time() {
+            true if self.block.short => [EDGE_HZ, top],
+            true => [0.0, EDGE_HZ],
+            false => [0.0, top],
+        }
     }
 
     /// From here on, `re` collects the gains in place of the coefficients.

@@ -76,7 +76,7 @@ impl<T: Sample> Bank<T> {
 
     fn configure_synthesis(&mut self) {
         let (config, Analyser { own_window, stage, .. }) = (self.config(), &mut self.analyser);
-        let tools = (&mut stage.plans, &mut stage.integers);
+        let tools = (&mut stage.plans, &mut stage.integers, &mut stage.spare);
         self.synthesis.configure(&config, own_window.as_deref(), stage.wiring.channels, tools);
     }
 
@@ -156,10 +156,10 @@ impl<T: Sample> Bank<T> {
         }
         synthesis.overlap.advance();
         let (config, phased) = (analyser.config(), analyser.stage.demands.phase);
-        analyser.advance_lending(len, &mut |frame, plans, integers| {
+        analyser.advance_lending(len, &mut |frame, tools| {
             let shape = frame.shape();
             effect(frame);
-            synthesis.add(&config, (&shape, frame.spectra, phased), (plans, integers));
+            synthesis.add(&config, (&shape, frame.spectra, phased), tools);
         });
         for channel in 0..synthesis.channels {
             emit(channel, old, &synthesis.overlap.ahead_mut(channel)[..1]);

@@ -89,6 +89,8 @@ pub enum BankOption {
     Rounding,
     /// The ELT's biorthogonal pair of windows.
     Biorthogonal,
+    /// Short, wide bands in the highs.
+    Nonuniform,
 }
 
 /// The mechanism that runs a bank.
@@ -230,6 +232,9 @@ impl BankKind {
             }
             BankOption::Prototype => {
                 self.takes_qmf_bands() && self.row().prototype != Prototype::LowDelay
+            }
+            BankOption::Nonuniform => {
+                matches!(family, Family::Lapped(Lapping::Cosine | Lapping::Complex))
             }
             BankOption::Rounding => family == Family::Lapped(Lapping::Integer),
         }

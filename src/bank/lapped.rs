@@ -1,11 +1,12 @@
 //! The switched banks that work on the input itself: MDCT, MDST, MCLT, evenly stacked and integer.
 
-use super::blocks::{Blocks, COSINE, NEGATED_SINE, SINE, Shapes};
+use super::blocks::{Blocks, COSINE, NEGATED_SINE, SINE, Shapes, inverse_foldings};
 use super::evenly_stacked::EvenlyStacked;
 use super::frame::Block;
 use super::int_mdct::IntMdct;
 use super::kind::{Family, Lapping};
 use super::mechanism::{Mechanism, Setup, Sink, require};
+use super::nonuniform::Nonuniform;
 use super::shape::{FrameShape, Kernel};
 use super::stage::{Handler, Stage};
 use super::stream::Direction;
@@ -30,6 +31,7 @@ pub(super) struct Lapped<T: Sample> {
     last_kernel: Option<Kernel>,
     even: EvenlyStacked<T>,
     integer: IntMdct,
+    nonuniform: Nonuniform<T>,
 }
 
 impl<T: Sample> Mechanism<T> for Lapped<T> {
@@ -38,7 +40,7 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
         if let Family::Lapped(lapping) = config.kind().family() {
             self.lapping = lapping;
         }
-        let (long, short) = (config.bands(), config.short_bands());
+        let (long, short) = (config.bands(), config.short_bands().or(config.merged_bands()));
         let shapes = Shapes {
             long,
             short,
@@ -61,10 +63,14 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
             Lapping::Integer => self.integer.configure(&self.blocks, &mut setup),
             Lapping::Cosine | Lapping::Sine | Lapping::Complex => {}
         }
-        self.blocks.span() + self.lookahead
+        self.nonuniform.configure(&mut setup);
+        self.nonuniform.margin() + self.blocks.span() + self.lookahead
     }
 
     fn analyse(&mut self, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
+        if self.nonuniform.is_on() {
+            return self.nonuniform.analyse(&self.blocks, stage, handler);
+        }
         let reach = self.blocks.span() + self.lookahead;
         let start = stage.now - (reach - self.blocks.slope(Edge::Long).len() / 2) as i64;
         if self.lapping == Lapping::Integer {
@@ -92,10 +98,16 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
             && self.last_kernel.is_none()
             && shape.kernel == Kernel::Sine;
         require(shape.kernel == self.next_kernel() || joins, Cause::Kernel)?;
-        self.blocks.check(shape, 1)
+        match self.nonuniform.is_on() {
+            true => self.nonuniform.check(self.blocks.hop(), shape),
+            false => self.blocks.check(shape, 1),
+        }
     }
 
     fn synthesise(&mut self, shape: &FrameShape, sink: Sink<'_, T>) {
+        if self.nonuniform.is_on() {
+            return self.nonuniform.synthesise(&mut self.blocks, shape, sink);
+        }
         let (piece, blocks) = (self.blocks.piece(shape, 1), &mut self.blocks);
         self.last_kernel = Some(shape.kernel);
         if self.lapping == Lapping::Integer {
@@ -109,10 +121,9 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
                     self.even.synthesise(blocks, plans, (piece, shape.kernel), re, span)
                 }
                 Lapping::Sine => blocks.synthesise(plans, piece, SINE, re, span),
-                // The mean of the two inverses, whose aliasing is opposite (3.160).
                 Lapping::Complex => {
-                    for ((fold, basis), lines) in [(COSINE, re), (NEGATED_SINE, im)] {
-                        blocks.synthesise(plans, piece, (fold.times(0.5), basis), lines, span);
+                    for (folding, lines) in inverse_foldings(true).zip([re, im]) {
+                        blocks.synthesise(plans, piece, folding, lines, span);
                     }
                 }
                 Lapping::Cosine | Lapping::Integer => {

@@ -3,6 +3,7 @@
 use super::BankConfig;
 use super::frame::Spectra;
 use super::shape::FrameShape;
+use super::spare::Spare;
 use super::stage::{Handler, Integers, Stage};
 use super::stream::{Direction, Overlap};
 use crate::error::Cause;
@@ -35,6 +36,7 @@ pub(super) struct Setup<'a, T: Sample> {
     pub lead: usize,
     pub plans: &'a mut Plans<T>,
     pub integers: &'a mut Integers,
+    pub spare: &'a mut Spare<T>,
 }
 
 impl<T: Sample> Setup<'_, T> {
@@ -58,6 +60,7 @@ pub(super) struct Sink<'a, T: Sample> {
     pub overlap: &'a mut Overlap<T>,
     pub plans: &'a mut Plans<T>,
     pub integers: &'a mut Integers,
+    pub spare: &'a mut Spare<T>,
 }
 
 /// `Ok` if `holds`.

@@ -39,6 +39,8 @@ mod int_mdct;
 mod lapped;
 mod mechanism;
 mod modulated;
+mod nonuniform;
+mod spare;
 mod stage;
 mod stream;
 

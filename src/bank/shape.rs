@@ -28,7 +28,8 @@ pub struct FrameShape {
     /// Its transform.
     pub kernel: Kernel,
     /// Its index in its group, and the group's size. A group is the short blocks that replace one
-    /// long one, or six merged frames. Any other frame has `[0, 1]`.
+    /// long one, six merged frames, or a nonuniform bank's long frame and the short ones after it. Any
+    /// other frame has `[0, 1]`.
     pub place: [usize; 2],
 }
 

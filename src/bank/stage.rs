@@ -3,14 +3,18 @@
 use super::frame::{Block, Frame, Spectra};
 use super::grid::Grid;
 use super::shape::Kernel;
+use super::spare::Spare;
 use super::stream::History;
 use crate::switching::Focus;
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
 use crate::transform::plans::Plans;
 
-/// Takes each frame. It is lent the plans, to synthesise with.
-pub(super) type Handler<'a, T> = dyn FnMut(&mut Frame<'_, T>, &mut Plans<T>, &mut Integers) + 'a;
+/// Takes each frame. It is lent the tools, to synthesise with.
+pub(super) type Handler<'a, T> = dyn FnMut(&mut Frame<'_, T>, Tools<'_, T>) + 'a;
+
+/// The [`Workspace`], less the frame.
+pub(super) type Tools<'a, T> = (&'a mut Plans<T>, &'a mut Integers, &'a mut Spare<T>);
 
 /// What the integer MDCT works with.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +30,7 @@ pub(crate) struct Integers {
 pub(crate) struct Workspace<T: Sample> {
     pub plans: Plans<T>,
     pub integers: Integers,
+    pub spare: Spare<T>,
     pub spectra: Spectra<T>,
 }
 
@@ -87,6 +92,7 @@ pub(crate) struct Wiring {
 pub(super) struct Stage<T: Sample> {
     pub plans: Plans<T>,
     pub integers: Integers,
+    pub spare: Spare<T>,
     pub history: History<T>,
     pub spectra: Spectra<T>,
     pub wiring: Wiring,
@@ -153,6 +159,7 @@ impl<T: Sample> Stage<T> {
         let elapsed = self
             .previous_centre
             .replace(centre)
+            .filter(|_| !block.nonuniform)
             .map_or(block.length as f64, |previous| centre - previous);
         let kernel = if self.complex { Kernel::Complex } else { block.kernel };
         let mut frame = Frame {
@@ -173,6 +180,6 @@ impl<T: Sample> Stage<T> {
             attack: self.unreported_attack.take(),
             spectra: &mut self.spectra,
         };
-        handler(&mut frame, &mut self.plans, &mut self.integers);
+        handler(&mut frame, (&mut self.plans, &mut self.integers, &mut self.spare));
     }
 }

@@ -6,11 +6,10 @@ use super::frame::Spectra;
 use super::kind::{Family, Lapping};
 use super::mechanism::{Setup, Sink, require};
 use super::shape::{FrameShape, Kernel};
-use super::stage::{Integers, Workspace};
+use super::stage::{Tools, Workspace};
 use super::stream::{Direction, Overlap};
 use crate::error::{Cause, Error, check_channels};
 use crate::transform::Sample;
-use crate::transform::plans::Plans;
 
 /// The second half of any bank: frames in, samples out. Only the constructors allocate.
 ///
@@ -86,12 +85,12 @@ impl<T: Sample> Synthesiser<T> {
     /// Forgets the frames so far.
     pub fn reset(&mut self) {
         let (channels, bins) = (self.channels(), self.bins(self.config.bands()));
-        let Workspace { plans, integers, spectra } = &mut self.workspace;
+        let Workspace { plans, integers, spare, spectra } = &mut self.workspace;
         self.synthesis.configure(
             &self.config,
             self.own_window.as_deref(),
             channels,
-            (plans, integers),
+            (plans, integers, spare),
         );
         spectra.reshape(channels, bins);
         (self.last, self.frames) = (None, 0);
@@ -115,7 +114,7 @@ impl<T: Sample> Synthesiser<T> {
         self.check(&shape)?;
         (self.last, self.frames) = (Some(shape), self.frames + 1);
         let (channels, bins, hop) = (self.channels(), self.bins(shape.length), self.config.bands());
-        let Workspace { plans, integers, spectra } = &mut self.workspace;
+        let Workspace { plans, integers, spare, spectra } = &mut self.workspace;
         spectra.re.refill(channels, bins, T::default());
         spectra.im.refill(channels, bins, T::default());
         if self.config.kind().family() == Family::Lapped(Lapping::Integer) {
@@ -125,7 +124,7 @@ impl<T: Sample> Synthesiser<T> {
             let im = (shape.kernel == Kernel::Complex).then(|| spectra.im.row_mut(channel));
             fill(channel, spectra.re.row_mut(channel), im);
         }
-        self.synthesis.add(&self.config, (&shape, spectra, false), (plans, integers));
+        self.synthesis.add(&self.config, (&shape, spectra, false), (plans, integers, spare));
         if self.synthesis.done == 0 {
             let overlap = &mut self.synthesis.overlap;
             for _ in 0..self.config.group_length() / hop {
@@ -142,8 +141,9 @@ impl<T: Sample> Synthesiser<T> {
             Some(last) => [last.place[0] + 1, last.place[1]],
             None => [0, shape.place[1]],
         };
+        // A nonuniform bank's frames are in two streams, and each has one overlap.
         let joins = |last: FrameShape| {
-            (last.overlaps[1], last.alternate[1]) == (shape.overlaps[0], shape.alternate[0])
+            self.config.merged_bands().is_some() || (last.overlaps[1], last.alternate[1]) == (shape.overlaps[0], shape.alternate[0])
         };
         let checked = families
             .of(self.config.kind())
@@ -186,11 +186,11 @@ impl<T: Sample> Synthesis<T> {
         config: &BankConfig,
         own: Option<&[f64]>,
         channels: usize,
-        (plans, integers): (&mut Plans<T>, &mut Integers),
+        (plans, integers, spare): Tools<'_, T>,
     ) {
         (self.channels, self.done) = (channels, 0);
         let (direction, rows) = (Direction::Synthesis, channels);
-        let setup = Setup { config, own, direction, channels, rows, lead: 0, plans, integers };
+        let setup = Setup { config, own, direction, channels, rows, lead: 0, plans, integers, spare };
         let span = self.families.of(config.kind()).configure(setup);
         self.overlap.configure(channels, span, config.bands());
     }
@@ -200,13 +200,14 @@ impl<T: Sample> Synthesis<T> {
         &mut self,
         config: &BankConfig,
         (shape, spectra, phased): (&FrameShape, &Spectra<T>, bool),
-        (plans, integers): (&mut Plans<T>, &mut Integers),
+        (plans, integers, spare): Tools<'_, T>,
     ) {
         let Self { channels, done, .. } = *self;
         let sink =
-            Sink { spectra, channels, phased, done, overlap: &mut self.overlap, plans, integers };
+            Sink { spectra, channels, phased, done, overlap: &mut self.overlap, plans, integers, spare };
         self.families.of(config.kind()).synthesise(shape, sink);
-        self.done =
-            Some(done + shape.length).filter(|&done| done < config.group_length()).unwrap_or(0);
+        // A nonuniform bank's frames cover their hop twice.
+        let goes_on = done + shape.length < config.group_length() || !shape.is_last();
+        self.done = if goes_on { done + shape.length } else { 0 };
     }
 }

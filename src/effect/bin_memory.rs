@@ -40,7 +40,7 @@ impl BinMemory {
 
     /// Moves to the frame's grid. Returns whether there was a frame before.
     pub fn enter(&mut self, frame: &Frame<'_>) -> bool {
-        if frame.is_gains_only() {
+        if frame.has_two_streams() {
             return self.enter_own_stream(frame);
         }
         match (self.short_grid, frame.is_short()) {

@@ -90,7 +90,9 @@ impl Lane {
         let limits = Limits::at(state.sample_rate);
         let least_short = params::SHORT_SIZE.bounds().0 as usize;
         for &kind in kinds {
-            lane.bank.borrowing(workspace, |bank| bank.configure(limits.largest(kind), wiring));
+            for config in limits.shapes(kind) {
+                lane.bank.borrowing(workspace, |bank| bank.configure(config, wiring));
+            }
             let busiest = limits.largest(kind).with_short_bands(least_short);
             lane.waiting.backlog.start([wiring.channels, wiring.sidechain_rows], &busiest);
         }

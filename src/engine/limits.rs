@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use crate::bank::{BankConfig, BankKind, Grid, Workspace};
+use crate::bank::{BankConfig, BankKind, BankOption, Grid, Workspace};
 use crate::effect::Layout;
 use crate::settings::{Param, Range, RateScale, params};
 use crate::window::Window;
@@ -42,6 +42,15 @@ impl Limits {
             .with_switching(true)
             .with_short_bands(BankConfig::short_bands_within(bands, self.short_size))
             .with_alternate_window(Window::Sine)
+    }
+
+    /// That shape, and those of its variants that need memory of their own. They have at most half its size.
+    pub fn shapes(&self, kind: BankKind) -> impl Iterator<Item = BankConfig> {
+        let short = BankConfig::short_bands_within(self.size / 2, self.short_size);
+        let half = BankConfig::new(kind).with_bands(self.size / 2).with_short_bands(short);
+        let variants = [half.with_nonuniform(true)];
+        let variants = variants.into_iter().filter(move |_| kind.takes(BankOption::Nonuniform));
+        variants.chain([self.largest(kind)])
     }
 
     pub fn layout(&self, channels: usize) -> Layout {

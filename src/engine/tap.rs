@@ -67,7 +67,7 @@ impl Tap {
             short: block.short,
             attack: frame.attack,
             span_hz: match focus {
-                Focus::All => [0.0, top],
+                Focus::All => frame.span_hz(),
                 Focus::Lows => [0.0, CROSSOVER_HZ],
                 Focus::Highs => [CROSSOVER_HZ, top],
             },
@@ -82,6 +82,10 @@ impl Tap {
 
     /// Blanks the report, to be filled from this frame and then sent, if it is time for one.
     pub fn begin_curves(&mut self, frame: &Frame<'_>) -> bool {
+        // The long frames beside it show the whole spectrum.
+        if frame.is_aside() {
+            return false;
+        }
         self.curve_age += frame.elapsed;
         let due =
             self.curve_age >= if frame.is_short() { SHORT_CURVE_SECONDS } else { CURVE_SECONDS };

@@ -7,7 +7,11 @@ use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
 
 /// The toggles that make another bank of the chosen one.
-const VARIANTS: [Param; 1] = [params::ELT_BIORTHOGONAL];
+const VARIANTS: [Param; 2] = [params::NONUNIFORM, params::ELT_BIORTHOGONAL];
+/// The largest `size` of the MDCT's and MCLT's variants, and their most bands at any rate. Each is half
+/// of the plain banks', whose memory they then fit in.
+const VARIANT_SIZE: usize = 4096;
+const VARIANT_BANDS: usize = 8192;
 
 impl Settings {
     pub(super) fn bank_kind(&self) -> BankKind {
@@ -35,6 +39,8 @@ impl Settings {
         // `latency_floor` must reach the longest bank's latency, to align any two in a comparison.
         let overlap = if kind == BankKind::Elt { self.number(params::ELT_OVERLAP) } else { 1 };
         let bands = bands.min(params::LATENCY_FLOOR.bounds().1 as usize / (2 * overlap));
+        let nonuniform = self.uses(params::NONUNIFORM);
+        let bands = if nonuniform { bands.min(VARIANT_BANDS) } else { bands };
         let short = BankConfig::short_bands_within(named, self.get(params::SHORT_SIZE) as usize);
         let short = BankConfig::short_bands_within(bands, scale.short_size(short));
         let kbd = Window::Kbd { alpha: self.get(params::KBD_ALPHA).into() };
@@ -70,7 +76,9 @@ impl Settings {
         if let Some(alternate) = alternate {
             config = config.with_alternate_window(alternate);
         }
-        if self.is_on(params::SWITCHING) && !self.shortens_slopes() {
+        if nonuniform {
+            config = config.with_nonuniform(true).with_short_bands(short);
+        } else if self.is_on(params::SWITCHING) && !self.shortens_slopes() {
             config = config.with_switching(true).with_short_bands(short);
         }
         config
@@ -98,10 +106,18 @@ impl Settings {
     /// Why one of the [`VARIANTS`] cannot be had.
     fn bars(&self, variant: Param) -> Option<&'static str> {
         use params::*;
+        use WindowChoice::{LowOverlap, SineKbd, SineLow};
         let kind = self.bank_kind();
         Some(match variant {
+            NONUNIFORM if !kind.takes(BankOption::Nonuniform) => {
+                "Only the MDCT and the MCLT have this."
+            }
             ELT_BIORTHOGONAL if kind != BankKind::Elt => "The bank is not the ELT.",
             _ if self.path() != Path::Bank => "Only the bank path has this.",
+            NONUNIFORM if self.number(SIZE) > VARIANT_SIZE => "It needs a size of 4096 or less.",
+            NONUNIFORM if self.has_window(&[LowOverlap, SineKbd, SineLow]) => {
+                "It needs one window, which overlaps by a whole block."
+            }
             _ => return None,
         })
     }
@@ -131,6 +147,10 @@ impl Settings {
             SWITCHING | SHORT_SIZE | SENSITIVITY if !kind.can_switch() => {
                 "This bank has one block size."
             }
+            SWITCHING | SENSITIVITY if self.uses(NONUNIFORM) => {
+                "The nonuniform bank's highs are always short."
+            }
+            SHORT_SIZE if self.uses(NONUNIFORM) => return None,
             SWITCHING | SHORT_SIZE if self.shortens_slopes() => {
                 "The sine-low window meets attacks with a shorter slope instead."
             }

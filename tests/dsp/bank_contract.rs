@@ -5,6 +5,7 @@ use fastrand::Rng;
 use lapstrake::bank::{self, Analyser, Bank, BankConfig, BankKind, BankOption, Synthesiser};
 use lapstrake::settings::params;
 use lapstrake::transform::Sample;
+use lapstrake::window::Window;
 
 use crate::direct::{self, Block};
 use crate::support::*;
@@ -15,7 +16,13 @@ fn plain_configs() -> Vec<BankConfig> {
 }
 
 fn every_config() -> Vec<BankConfig> {
-    let variants = [BankConfig::new(BankKind::Elt).with_biorthogonal(true)];
+    let [mdct, mclt] = [BankKind::Mdct, BankKind::Mclt].map(BankConfig::new);
+    let variants = [
+        BankConfig::new(BankKind::Elt).with_biorthogonal(true),
+        mdct.with_nonuniform(true),
+        mclt.with_nonuniform(true),
+        mdct.with_nonuniform(true).with_window(Window::Biorthogonal { alpha: 0.85, beta: 0.0 }),
+    ];
     [plain_configs(), at_every_size(variants)].concat()
 }
 
@@ -158,7 +165,7 @@ fn stored_coefficients_give_the_signal_back() {
         let input = [6, 7, 8].map(|seed| signal(&config, seed));
         let stored = bank::analyse(config, RATE, &input).unwrap();
         let has_short = stored.frames.iter().any(|frame| frame.shape.length < config.bands());
-        assert_eq!(has_short, config.short_bands().is_some(), "{config:?}");
+        assert_eq!(has_short, config.short_bands().or(config.merged_bands()).is_some(), "{config:?}");
         let output = bank::synthesise::<f32>(&stored).unwrap();
         let ratio = snr(&input.concat(), &output.concat());
         assert!(ratio >= null_target(config.kind()), "{config:?}: {ratio:.1} dB");
@@ -225,15 +232,15 @@ fn a_tone_has_the_same_steady_power_at_its_own_frequency() {
                 readings.push((
                     frame.start(),
                     db(power.iter().sum::<f32>().into()),
-                    frame.frequency(loudest),
+                    (frame.frequency(loudest) - 5123.0) / frame.grid().spacing(),
                 ));
             })
             .unwrap();
-        for (_, level, hz) in
+        for (_, level, bins_off) in
             readings.into_iter().filter(|reading| reading.0 > 10 * config.bands() as i64)
         {
             assert!((level + 6.0).abs() < 1.0, "{config:?}: {level:.2} dB");
-            assert!((hz - 5123.0).abs() <= 0.6 * config.resolution_hz(RATE), "{config:?}: {hz} Hz");
+            assert!(bins_off.abs() <= 0.6, "{config:?}: {bins_off} bins off");
         }
     }
 }

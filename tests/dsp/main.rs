@@ -4,6 +4,7 @@ mod auto_gain;
 mod bank_contract;
 mod bank_elt_pair;
 mod bank_halves;
+mod bank_nonuniform;
 mod bank_options;
 mod bank_variants;
 mod clicks;

@@ -65,3 +65,30 @@ fn split_switching_keeps_a_bass_note_level_under_hats() {
     assert_published("bass swing with split, dB", &[most - least, least], &[0.3, -12.0], 0.3);
     assert_published("and with on", &[plain_most - plain_least], &[6.4], 0.5);
 }
+
+/// As [`pre_echo_db`], of what lies above 4 kHz.
+fn high_pre_echo_db(rate: f32, words: &str, hits: &[Vec<f32>]) -> f64 {
+    let (input, onsets) = signals::scatter(rate, hits);
+    let output = signals::render_at(rate, words, &input);
+    // The filter is causal, and so has no pre-echo of its own.
+    let highs = |signal: &[f32]| high_pass(signal, 4000.0 * f64::from(RATE / rate));
+    let (error, output) = (highs(&difference(&output, &input)), highs(&output));
+    let [early, late, after] = [0.04, 0.002, 0.05].map(|seconds| signals::samples(seconds, rate));
+    db(onsets.iter().map(|&at| energy(&error[at - early..at - late])).sum())
+        - db(onsets.iter().map(|&at| energy(&output[at..at + after])).sum())
+}
+
+#[test]
+fn survey() {
+    for rate in [48_000.0, 16_000.0, 44_100.0, 96_000.0] {
+        let hits = real_hits(rate);
+        for effect in ["dynamics.enabled=true dynamics.ratio=4 dynamics.threshold=-60", "codec.enabled=true codec.bitrate=32", "codec.enabled=true codec.bitrate=64"] {
+            for bank in ["mdct", "mclt"] {
+                let w = |more: &str| format!("path=bank bank={bank} {effect} {more}");
+                let all = ["switching=off", "", "nonuniform=on", "nonuniform=on short_size=64", "nonuniform=on window=biorthogonal", "wavelet=on", "wavelet=on short_size=64"];
+                println!("{rate} {bank} {effect}: {:.1?}", all.map(|more| high_pre_echo_db(rate, &w(more), &hits)));
+                if rate == RATE { println!("   whole {:.1?}", all.map(|more| pre_echo_db(&w(more), &hits))); }
+            }
+        }
+    }
+}

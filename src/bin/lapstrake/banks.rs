@@ -68,7 +68,7 @@ fn row(kind: BankKind, mut settings: Settings, sample_rate: u32) -> Result<Row> 
         oversampled: kind.is_oversampled(),
         sample_rate,
         bands: config.bands(),
-        short_bands: config.short_bands(),
+        short_bands: config.short_bands().or(config.merged_bands()),
         block_ms: round(1000.0 * config.bands() as f32 / rate, 100.0),
         path: settings.path().id(),
         latency_samples: latency,

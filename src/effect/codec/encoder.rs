@@ -109,7 +109,7 @@ impl Encoder {
     fn shape(&mut self, frame: &mut Frame<'_>, job: &Job<'_>, channel: usize, gain: f32) {
         if job.shapes {
             let fineness = job.fineness.row(channel);
-            let budget = job.rate * frame.grid().bands as f32 / frame.grid().sample_rate;
+            let budget = job.rate * frame.seconds_held();
             let lines = self.work.take(fineness.len());
             self.shapers[channel] =
                 Shaper::design(frame.read(channel), (fineness, gain), budget, lines);

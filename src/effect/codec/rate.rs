@@ -58,7 +58,7 @@ impl Meter<'_> {
 
 /// A frame's duration, and its number of channels.
 fn extent(frame: &Frame<'_>) -> (f32, f32) {
-    (frame.grid().bands as f32 / frame.grid().sample_rate, frame.channels() as f32)
+    (frame.seconds_held(), frame.channels() as f32)
 }
 
 impl RateControl {
