@@ -1,8 +1,11 @@
 //! A bank's kind, sizes and window, and the latency that follows from them.
 
+use std::ops::Range;
+
 use super::kind::{BankKind, BankOption, Family, Lapping, Modulator, Splitting};
 use super::qmf::{QmfDesign, QmfKind};
 use super::stream::Direction;
+use super::wavelet;
 use crate::error::{Cause, Error, check_length, check_size, conflict};
 use crate::switching::{Planner, Strategy};
 use crate::transform::integer::Rounding;
@@ -25,6 +28,7 @@ pub struct BankConfig {
     switching: bool,
     short: Option<usize>,
     nonuniform: bool,
+    pub(super) wavelet: bool,
     pub(super) window: Window,
     pub(super) alternate: Option<Window>,
     pub(super) overlap_factor: usize,
@@ -54,6 +58,7 @@ impl BankConfig {
             switching: false,
             short: kind.fixed_bands().map(|(_, short)| short),
             nonuniform: false,
+            wavelet: false,
             window: kind.row().window,
             alternate: None,
             overlap_factor: 2,
@@ -96,6 +101,16 @@ impl BankConfig {
     #[must_use]
     pub fn with_nonuniform(self, nonuniform: bool) -> Self {
         self.when(BankOption::Nonuniform, Self { nonuniform, ..self })
+    }
+
+    /// Whether an MDCT or MCLT that switches meets attacks with a wavelet tree in place of short blocks.
+    ///
+    /// The frames keep the short blocks' shape and power. The bins of each of its
+    /// [bands](Self::wavelet_bands) hold that band's samples in time order, so a frame gives them all one
+    /// gain: the mean of those that it is asked for, weighted by their power.
+    #[must_use]
+    pub fn with_wavelet(self, wavelet: bool) -> Self {
+        self.when(BankOption::Wavelet, Self { wavelet, ..self })
     }
 
     /// The window of the MDCT, MDST, MCLT, evenly stacked or integer bank.
@@ -157,6 +172,12 @@ impl BankConfig {
     pub fn merged_bands(&self) -> Option<usize> {
         let usual = || Self::short_bands_within(self.bands, self.bands / 8);
         self.nonuniform.then(|| self.short.unwrap_or_else(usual))
+    }
+
+    /// The bins of each band in a [wavelet](Self::with_wavelet) frame; none if the bank has no such frames.
+    pub fn wavelet_bands(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let short = self.short_bands().filter(|_| self.wavelet).unwrap_or(0);
+        wavelet::bands(short, self.bands / short.max(1))
     }
 
     /// The window of a bank that [takes one](BankOption::Window), and its alternate one.

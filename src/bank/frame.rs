@@ -3,6 +3,7 @@
 use super::grid::Grid;
 use super::nonuniform::EDGE_HZ;
 use super::shape::{FrameShape, Kernel};
+use super::wavelet;
 use crate::simd::vectorised;
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
@@ -29,6 +30,8 @@ pub(crate) struct Block {
     pub power_scale: f64,
     /// It is of a nonuniform bank, whose long frames hold the lows and whose short ones the highs.
     pub nonuniform: bool,
+    /// Its coefficients are those of a wavelet tree.
+    pub wavelet: bool,
 }
 
 impl Block {
@@ -134,6 +137,21 @@ impl<T: Sample> Frame<'_, T> {
         self.block.short
     }
 
+    /// Whether it is a short block of a [wavelet tree](super::BankConfig::with_wavelet).
+    pub fn is_wavelet(&self) -> bool {
+        self.block.wavelet
+    }
+
+    /// [`Grid::bins_below`], moved to the nearest place at which the coefficients can be cut.
+    pub(crate) fn bins_below(&self, hz: f32) -> usize {
+        let bins = self.grid.bins_below(hz);
+        if !self.block.wavelet {
+            return bins;
+        }
+        let ends = wavelet::bands(self.grid.bands, self.block.place[1]).map(|band| band.end);
+        ends.min_by_key(|end| end.abs_diff(bins)).unwrap_or(bins)
+    }
+
     /// All that a [`Synthesiser`](super::Synthesiser) must know of it, besides its coefficients.
     pub fn shape(&self) -> FrameShape {
         let Block { overlaps, alternate, kernel, place, .. } = self.block;
@@ -211,6 +229,9 @@ impl<T: Sample> Frame<'_, T> {
     /// Multiplies each bin of a channel by `gain(bin, hertz, power)`, and updates its power.
     pub fn apply_gain(&mut self, channel: usize, mut gain: impl FnMut(usize, f32, T) -> T) {
         assert!(channel < self.channels, "channel {channel} of {}", self.channels);
+        if self.block.wavelet {
+            return self.scale_bands(channel, gain);
+        }
         let Spectra { re, im, power } = &mut *self.spectra;
         let bins =
             re.row_mut(channel).iter_mut().zip(im.row_mut(channel)).zip(power.row_mut(channel));
@@ -219,6 +240,27 @@ impl<T: Sample> Frame<'_, T> {
             let gain = gain(bin, self.grid.frequency(bin), known);
             (*re, *im, *power) =
                 (*re * gain, if self.has_im { *im * gain } else { *im }, known * gain * gain);
+        }
+    }
+
+    /// The coefficients of a wavelet band differ in time and not in frequency. So they all get the mean
+    /// of its bins' gains, weighted by their power: a tone then gets its own.
+    fn scale_bands(&mut self, channel: usize, mut gain: impl FnMut(usize, f32, T) -> T) {
+        let Spectra { re, im, power } = &mut *self.spectra;
+        let (re, im, power) = (re.row_mut(channel), im.row_mut(channel), power.row_mut(channel));
+        for band in wavelet::bands(self.grid.bands, self.block.place[1]) {
+            let (mut sum, mut total) = (0.0, 0.0);
+            for bin in band.clone() {
+                let known = if self.has_power { power[bin] } else { T::default() };
+                let weight = power[bin].into() + LEAST_POWER;
+                sum += weight * gain(bin, self.grid.frequency(bin), known).into();
+                total += weight;
+            }
+            let mean = T::of(sum / total);
+            for bin in band {
+                (re[bin], im[bin]) = (scaled(re[bin], mean), scaled(im[bin], mean));
+                power[bin] = scaled_power(power[bin], mean);
+            }
         }
     }
 
@@ -280,6 +322,9 @@ impl<T: Sample> Frame<'_, T> {
     /// [`Frame::apply_gain`].
     pub fn scale(&mut self, channel: usize, gains: &[T]) {
         assert!(channel < self.channels, "channel {channel} of {}", self.channels);
+        if self.block.wavelet {
+            return self.scale_bands(channel, |bin, _, _| gains.get(bin).copied().unwrap_or(T::one()));
+        }
         let Spectra { re, im, power } = &mut *self.spectra;
         multiply(gains, re.row_mut(channel));
         if self.has_im {
@@ -296,6 +341,18 @@ impl<T: Sample> Frame<'_, T> {
 const LEAST_COEFFICIENT: f64 = 1e-12;
 const LEAST_POWER: f64 = 1e-21;
 
+#[inline(always)]
+fn scaled<T: Sample>(value: T, gain: T) -> T {
+    let product = value * gain;
+    if product.abs() > T::of(LEAST_COEFFICIENT) { product } else { T::default() }
+}
+
+#[inline(always)]
+fn scaled_power<T: Sample>(power: T, gain: T) -> T {
+    let kept = if power > T::of(LEAST_POWER) { gain } else { T::default() };
+    power * kept * gain
+}
+
 vectorised!(
     fn measure<T: Sample>(re: &[T], im: &[T], scale: T, power: &mut [T]) {
         for (power, (&re, &im)) in power.iter_mut().zip(re.iter().zip(im)) {
@@ -307,8 +364,7 @@ vectorised!(
 vectorised!(
     fn multiply<T: Sample>(gains: &[T], values: &mut [T]) {
         for (value, &gain) in values.iter_mut().zip(gains) {
-            let product = *value * gain;
-            *value = if product.abs() > T::of(LEAST_COEFFICIENT) { product } else { T::default() };
+            *value = scaled(*value, gain);
         }
     }
 );
@@ -316,8 +372,7 @@ vectorised!(
 vectorised!(
     fn multiply_power<T: Sample>(gains: &[T], powers: &mut [T]) {
         for (power, &gain) in powers.iter_mut().zip(gains) {
-            let kept = if *power > T::of(LEAST_POWER) { gain } else { T::default() };
-            *power = *power * kept * gain;
+            *power = scaled_power(*power, gain);
         }
     }
 );

@@ -91,6 +91,8 @@ pub enum BankOption {
     Biorthogonal,
     /// Short, wide bands in the highs.
     Nonuniform,
+    /// A wavelet tree in place of short blocks.
+    Wavelet,
 }
 
 /// The mechanism that runs a bank.
@@ -233,7 +235,7 @@ impl BankKind {
             BankOption::Prototype => {
                 self.takes_qmf_bands() && self.row().prototype != Prototype::LowDelay
             }
-            BankOption::Nonuniform => {
+            BankOption::Nonuniform | BankOption::Wavelet => {
                 matches!(family, Family::Lapped(Lapping::Cosine | Lapping::Complex))
             }
             BankOption::Rounding => family == Family::Lapped(Lapping::Integer),

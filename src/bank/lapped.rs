@@ -10,6 +10,7 @@ use super::nonuniform::Nonuniform;
 use super::shape::{FrameShape, Kernel};
 use super::stage::{Handler, Stage};
 use super::stream::Direction;
+use super::wavelet::Wavelet;
 use crate::error::Cause;
 use crate::simd::vectorised;
 use crate::switching::{Edge, Piece, Planner, Strategy};
@@ -32,6 +33,7 @@ pub(super) struct Lapped<T: Sample> {
     even: EvenlyStacked<T>,
     integer: IntMdct,
     nonuniform: Nonuniform<T>,
+    wavelet: Option<Wavelet>,
 }
 
 impl<T: Sample> Mechanism<T> for Lapped<T> {
@@ -63,6 +65,7 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
             Lapping::Integer => self.integer.configure(&self.blocks, &mut setup),
             Lapping::Cosine | Lapping::Sine | Lapping::Complex => {}
         }
+        self.wavelet = short.filter(|_| config.wavelet).map(|short| Wavelet::new(&mut setup, short));
         self.nonuniform.configure(&mut setup);
         self.nonuniform.margin() + self.blocks.span() + self.lookahead
     }
@@ -76,9 +79,15 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
         if self.lapping == Lapping::Integer {
             self.integer.take_hop(&stage.history, reach);
         }
-        for piece in
-            self.planner.plan(stage.attack_after(start), self.chosen_slope.unwrap_or_default())
+        let pieces =
+            self.planner.plan(stage.attack_after(start), self.chosen_slope.unwrap_or_default());
+        if let Some(wavelet) = &self.wavelet
+            && !stage.demands.phase
+            && pieces.clone().any(|piece| piece.short)
         {
+            return wavelet.analyse(&self.blocks, stage, (pieces, start, reach), handler);
+        }
+        for piece in pieces {
             let kernel = self.next_kernel();
             self.last_kernel = Some(kernel);
             stage.begin(self.blocks.size(piece));
@@ -110,6 +119,9 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
         }
         let (piece, blocks) = (self.blocks.piece(shape, 1), &mut self.blocks);
         self.last_kernel = Some(shape.kernel);
+        if let Some(wavelet) = self.wavelet.as_mut().filter(|_| piece.short && !sink.phased) {
+            return wavelet.synthesise(blocks, shape, sink);
+        }
         if self.lapping == Lapping::Integer {
             return self.integer.synthesise(piece, shape.is_last(), sink);
         }

@@ -43,6 +43,7 @@ mod nonuniform;
 mod spare;
 mod stage;
 mod stream;
+mod wavelet;
 
 pub use analyser::Analyser;
 pub use config::BankConfig;
@@ -60,3 +61,4 @@ pub(crate) use frame::{Block, Spectra};
 pub use stage::Demands;
 pub(crate) use stage::{Wiring, Workspace};
 pub(crate) use stream::History;
+pub(crate) use wavelet::Wavelet;

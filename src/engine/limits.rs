@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use crate::bank::{BankConfig, BankKind, BankOption, Grid, Workspace};
+use crate::bank::{BankConfig, BankKind, BankOption, Grid, Wavelet, Workspace};
 use crate::effect::Layout;
 use crate::settings::{Param, Range, RateScale, params};
 use crate::window::Window;
@@ -48,7 +48,7 @@ impl Limits {
     pub fn shapes(&self, kind: BankKind) -> impl Iterator<Item = BankConfig> {
         let short = BankConfig::short_bands_within(self.size / 2, self.short_size);
         let half = BankConfig::new(kind).with_bands(self.size / 2).with_short_bands(short);
-        let variants = [half.with_nonuniform(true)];
+        let variants = [half.with_nonuniform(true), half.with_switching(true).with_wavelet(true)];
         let variants = variants.into_iter().filter(move |_| kind.takes(BankOption::Nonuniform));
         variants.chain([self.largest(kind)])
     }
@@ -74,6 +74,9 @@ impl Limits {
         for long in longs {
             let shorts =
                 (4..=self.short_size).step_by(4).filter(|&short| long.is_multiple_of(short));
+            for short in shorts.clone().filter(|&short| short < long && long <= self.size / 2) {
+                Wavelet::planned(&mut workspace.plans, long, short);
+            }
             for size in shorts.chain([long]) {
                 workspace.plans.plan_dct4(size);
                 workspace.plans.plan_dct2(size);

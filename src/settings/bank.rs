@@ -7,7 +7,7 @@ use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
 
 /// The toggles that make another bank of the chosen one.
-const VARIANTS: [Param; 2] = [params::NONUNIFORM, params::ELT_BIORTHOGONAL];
+const VARIANTS: [Param; 3] = [params::NONUNIFORM, params::WAVELET, params::ELT_BIORTHOGONAL];
 /// The largest `size` of the MDCT's and MCLT's variants, and their most bands at any rate. Each is half
 /// of the plain banks', whose memory they then fit in.
 const VARIANT_SIZE: usize = 4096;
@@ -39,8 +39,8 @@ impl Settings {
         // `latency_floor` must reach the longest bank's latency, to align any two in a comparison.
         let overlap = if kind == BankKind::Elt { self.number(params::ELT_OVERLAP) } else { 1 };
         let bands = bands.min(params::LATENCY_FLOOR.bounds().1 as usize / (2 * overlap));
-        let nonuniform = self.uses(params::NONUNIFORM);
-        let bands = if nonuniform { bands.min(VARIANT_BANDS) } else { bands };
+        let [nonuniform, wavelet] = [params::NONUNIFORM, params::WAVELET].map(|on| self.uses(on));
+        let bands = if nonuniform || wavelet { bands.min(VARIANT_BANDS) } else { bands };
         let short = BankConfig::short_bands_within(named, self.get(params::SHORT_SIZE) as usize);
         let short = BankConfig::short_bands_within(bands, scale.short_size(short));
         let kbd = Window::Kbd { alpha: self.get(params::KBD_ALPHA).into() };
@@ -61,6 +61,7 @@ impl Settings {
         let mut config = BankConfig::new(kind)
             .with_bands(bands)
             .with_window(window)
+            .with_wavelet(wavelet)
             .with_overlap_factor(self.number(params::ELT_OVERLAP))
             .with_biorthogonal(self.uses(params::ELT_BIORTHOGONAL))
             .with_rounding(if self.is_on(params::INT_SHAPING) {
@@ -109,14 +110,18 @@ impl Settings {
         use WindowChoice::{LowOverlap, SineKbd, SineLow};
         let kind = self.bank_kind();
         Some(match variant {
-            NONUNIFORM if !kind.takes(BankOption::Nonuniform) => {
+            NONUNIFORM | WAVELET if !kind.takes(BankOption::Nonuniform) => {
                 "Only the MDCT and the MCLT have this."
             }
             ELT_BIORTHOGONAL if kind != BankKind::Elt => "The bank is not the ELT.",
             _ if self.path() != Path::Bank => "Only the bank path has this.",
-            NONUNIFORM if self.number(SIZE) > VARIANT_SIZE => "It needs a size of 4096 or less.",
+            NONUNIFORM | WAVELET if self.number(SIZE) > VARIANT_SIZE => "It needs a size of 4096 or less.",
             NONUNIFORM if self.has_window(&[LowOverlap, SineKbd, SineLow]) => {
                 "It needs one window, which overlaps by a whole block."
+            }
+            WAVELET if self.uses(NONUNIFORM) => "The nonuniform bank does not switch.",
+            WAVELET if !self.is_on(SWITCHING) || self.shortens_slopes() => {
+                "There are no short blocks for it to replace."
             }
             _ => return None,
         })
@@ -136,7 +141,12 @@ impl Settings {
         let kind = self.bank_kind();
         let switches = kind.can_switch() && self.is_on(SWITCHING) && !self.shortens_slopes();
         Some(match param {
-            _ if VARIANTS.contains(&param) => return self.bars(param),
+            _ if VARIANTS.contains(&param) => {
+                let needs_phase = self.is_on(FREEZE_ENABLED) || self.is_on(SHIFT_ENABLED);
+                let gives_way = (param == WAVELET && needs_phase)
+                    .then_some("Freeze and shift need plain blocks.");
+                return self.bars(param).or(gives_way);
+            }
             SIZE | QMF_BANDS | SIZE_FOLLOWS_RATE if kind.fixed_bands().is_some() => {
                 "This bank's codec fixes its size."
             }

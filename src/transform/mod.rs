@@ -15,6 +15,7 @@ pub(crate) mod fold;
 pub mod integer;
 mod mdct;
 pub(crate) mod mdct_to_mdst;
+pub(crate) mod merging;
 pub(crate) mod modulation;
 pub(crate) mod odd_fft;
 mod plain_dct4;

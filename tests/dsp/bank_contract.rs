@@ -21,6 +21,8 @@ fn every_config() -> Vec<BankConfig> {
         BankConfig::new(BankKind::Elt).with_biorthogonal(true),
         mdct.with_nonuniform(true),
         mclt.with_nonuniform(true),
+        mdct.with_wavelet(true),
+        mclt.with_wavelet(true),
         mdct.with_nonuniform(true).with_window(Window::Biorthogonal { alpha: 0.85, beta: 0.0 }),
     ];
     [plain_configs(), at_every_size(variants)].concat()

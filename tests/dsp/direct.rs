@@ -1,6 +1,7 @@
 //! Every bank's literal formula in `f64`, one coefficient at a time.
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
+use std::ops::Range;
 
 use lapstrake::bank::{BankConfig, BankKind};
 use lapstrake::window::{self, Prototype, Window};
@@ -28,6 +29,21 @@ pub fn mclt(x: Signal<'_>, start: i64, w: &[f64], bands: usize, k: usize) -> [f6
 pub fn qmf(x: Signal<'_>, newest: i64, p: &[f64], bands: usize, k: usize, a: f64) -> [f64; 2] {
     let [re, im] = modulated(&|n| x(newest - n), 0, p, bands, k as f64 + 0.5, -a);
     [re, -im]
+}
+
+/// Sample `slot` of the band that `run` of a block's `lines` merge into. `slopes` are the lengths of
+/// the sine slopes on its lower and upper edge.
+pub fn merged(lines: &[f64], run: Range<usize>, slopes: [usize; 2], slot: usize) -> f64 {
+    let size = run.len() as f64;
+    let rise = |inside: f64, slope: usize| {
+        (PI / 2.0 * (inside / slope as f64 + 0.5).clamp(0.0, 1.0)).sin()
+    };
+    let term = |(k, line): (usize, &f64)| {
+        let at = k as f64 + 0.5 - run.start as f64;
+        let window = rise(at, slopes[0]) * rise(size - at, slopes[1]);
+        window * line * (PI / size * (size - slot as f64 - 0.5) * at).cos()
+    };
+    (2.0 / size).sqrt() * lines.iter().enumerate().map(term).sum::<f64>()
 }
 
 /// A block, and whether the slope on each side of it is short.

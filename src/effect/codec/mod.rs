@@ -95,7 +95,7 @@ impl Effect for Codec {
         let (settings, pace) = (context.settings, Pace::of(frame));
         let limits = settings.codec_edges();
         let [top, crossover] = std::array::from_fn(|i| {
-            frame.grid().bins_below(state.edges[i].follow(log2(limits[i]), pace).exp2()).max(1)
+            frame.bins_below(state.edges[i].follow(log2(limits[i]), pace).exp2()).max(1)
         });
         let coded = crossover.min(top);
         let mid_side = settings.is_on(params::CODEC_MID_SIDE) && frame.channels() == 2;
