@@ -116,6 +116,8 @@ pub enum Cause {
     Other,
     /// A bank's options do not go together.
     Options,
+    /// A frame's time warp.
+    Warp,
 }
 
 /// [`Error::Unsupported`] has no room for a cause, so its sentence stands for one.
@@ -130,6 +132,7 @@ pub(crate) mod conflict {
     pub const ONE_WINDOW: Error = Error::Unsupported(
         "a nonuniform or time-warped bank needs one window, which overlaps by a whole block",
     );
+    pub const NONUNIFORM_WARP: Error = Error::Unsupported("a nonuniform bank cannot be time-warped");
     pub const PROTOTYPE: Error =
         Error::Unsupported("the low-delay prototype and the CLDFB go only with each other");
     pub const IMAGINARY_PARTS: Error =
@@ -153,7 +156,7 @@ impl Error {
             Self::Length { .. } => Cause::SliceLength,
             conflict::OWN_WINDOW => Cause::OwnWindow,
             conflict::INTEGER_WINDOW => Cause::IntegerWindow,
-            conflict::ONE_WINDOW => Cause::Options,
+            conflict::ONE_WINDOW | conflict::NONUNIFORM_WARP => Cause::Options,
             conflict::PROTOTYPE => Cause::Prototype,
             conflict::IMAGINARY_PARTS => Cause::ImaginaryParts,
             Self::Unsupported(_) => Cause::Other,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::kind::{BankKind, BankOption, Family, Lapping, Modulator, Splitting};
 use super::qmf::{QmfDesign, QmfKind};
 use super::stream::Direction;
+use super::warp::Warp;
 use super::wavelet;
 use crate::error::{Cause, Error, check_length, check_size, conflict};
 use crate::switching::{Planner, Strategy};
@@ -29,6 +30,7 @@ pub struct BankConfig {
     short: Option<usize>,
     nonuniform: bool,
     pub(super) wavelet: bool,
+    time_warp: bool,
     pub(super) window: Window,
     pub(super) alternate: Option<Window>,
     pub(super) overlap_factor: usize,
@@ -59,6 +61,7 @@ impl BankConfig {
             short: kind.fixed_bands().map(|(_, short)| short),
             nonuniform: false,
             wavelet: false,
+            time_warp: false,
             window: kind.row().window,
             alternate: None,
             overlap_factor: 2,
@@ -111,6 +114,16 @@ impl BankConfig {
     #[must_use]
     pub fn with_wavelet(self, wavelet: bool) -> Self {
         self.when(BankOption::Wavelet, Self { wavelet, ..self })
+    }
+
+    /// Whether the MDCT or MCLT resamples each long block so that its pitch is steady, where that makes
+    /// its spectrum sparser. [`FrameShape::warp`](super::FrameShape::warp) tells by how much.
+    ///
+    /// It looks half a block ahead. A warped block comes back to about 80 dB and not exactly, and only
+    /// below 0.4 of the sample rate.
+    #[must_use]
+    pub fn with_time_warp(self, time_warp: bool) -> Self {
+        self.when(BankOption::TimeWarp, Self { time_warp, ..self })
     }
 
     /// The window of the MDCT, MDST, MCLT, evenly stacked or integer bank.
@@ -178,6 +191,11 @@ impl BankConfig {
     pub fn wavelet_bands(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let short = self.short_bands().filter(|_| self.wavelet).unwrap_or(0);
         wavelet::bands(short, self.bands / short.max(1))
+    }
+
+    /// Whether it has [time warping](Self::with_time_warp).
+    pub fn is_time_warped(&self) -> bool {
+        self.time_warp
     }
 
     /// The window of a bank that [takes one](BankOption::Window), and its alternate one.
@@ -312,8 +330,14 @@ impl BankConfig {
         Planner::new(self.strategy(), self.bands, self.short_bands().unwrap_or(self.bands))
     }
 
-    /// How far the detector runs ahead of a long window's end.
+    /// How far the bank looks past a long window's end.
     pub(super) fn lookahead(&self) -> usize {
+        // The warp is estimated over a block on each side of the right boundary.
+        let warping = (self.bands.min(1 << 24) / 2).max(Warp::MARGIN);
+        self.detector_lookahead().max(if self.time_warp { warping } else { 0 })
+    }
+
+    fn detector_lookahead(&self) -> usize {
         match (self.strategy(), self.short_bands()) {
             (Strategy::ShortNextHop, Some(short)) => {
                 self.bands.min(1 << 24).saturating_sub(self.overlap() / 2) + Planner::margin(short)
@@ -373,7 +397,10 @@ impl BankConfig {
         if self.kind.takes(BankOption::Prototype) && self.prototype == Prototype::LowDelay {
             return Err(conflict::PROTOTYPE);
         }
-        if self.nonuniform && (self.alternate.is_some() || self.overlap() < self.bands) {
+        if self.nonuniform && self.time_warp {
+            return Err(conflict::NONUNIFORM_WARP);
+        }
+        if (self.nonuniform || self.time_warp) && (self.alternate.is_some() || self.overlap() < self.bands) {
             return Err(conflict::ONE_WINDOW);
         }
         match self.short_bands().or(self.merged_bands()) {

@@ -32,6 +32,7 @@ pub(crate) struct Block {
     pub nonuniform: bool,
     /// Its coefficients are those of a wavelet tree.
     pub wavelet: bool,
+    pub warp: [i8; 2],
 }
 
 impl Block {
@@ -154,8 +155,8 @@ impl<T: Sample> Frame<'_, T> {
 
     /// All that a [`Synthesiser`](super::Synthesiser) must know of it, besides its coefficients.
     pub fn shape(&self) -> FrameShape {
-        let Block { overlaps, alternate, kernel, place, .. } = self.block;
-        FrameShape { length: self.grid.bands, overlaps, alternate, kernel, place }
+        let Block { overlaps, alternate, kernel, place, warp, .. } = self.block;
+        FrameShape { length: self.grid.bands, overlaps, alternate, kernel, place, warp }
     }
 
     /// A channel's real parts, and its imaginary parts if the bank is complex.

@@ -93,6 +93,8 @@ pub enum BankOption {
     Nonuniform,
     /// A wavelet tree in place of short blocks.
     Wavelet,
+    /// Long blocks that follow the pitch.
+    TimeWarp,
 }
 
 /// The mechanism that runs a bank.
@@ -235,7 +237,7 @@ impl BankKind {
             BankOption::Prototype => {
                 self.takes_qmf_bands() && self.row().prototype != Prototype::LowDelay
             }
-            BankOption::Nonuniform | BankOption::Wavelet => {
+            BankOption::Nonuniform | BankOption::Wavelet | BankOption::TimeWarp => {
                 matches!(family, Family::Lapped(Lapping::Cosine | Lapping::Complex))
             }
             BankOption::Rounding => family == Family::Lapped(Lapping::Integer),

@@ -10,6 +10,7 @@ use super::nonuniform::Nonuniform;
 use super::shape::{FrameShape, Kernel};
 use super::stage::{Handler, Stage};
 use super::stream::Direction;
+use super::warp::Warp;
 use super::wavelet::Wavelet;
 use crate::error::Cause;
 use crate::simd::vectorised;
@@ -34,6 +35,7 @@ pub(super) struct Lapped<T: Sample> {
     integer: IntMdct,
     nonuniform: Nonuniform<T>,
     wavelet: Option<Wavelet>,
+    warp: Option<Warp>,
 }
 
 impl<T: Sample> Mechanism<T> for Lapped<T> {
@@ -67,7 +69,9 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
         }
         self.wavelet = short.filter(|_| config.wavelet).map(|short| Wavelet::new(&mut setup, short));
         self.nonuniform.configure(&mut setup);
-        self.nonuniform.margin() + self.blocks.span() + self.lookahead
+        self.warp = config.is_time_warped().then(|| Warp::new(&mut setup));
+        let margin = if self.warp.is_some() { Warp::MARGIN } else { self.nonuniform.margin() };
+        margin + self.blocks.span() + self.lookahead
     }
 
     fn analyse(&mut self, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
@@ -91,13 +95,17 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
             let kernel = self.next_kernel();
             self.last_kernel = Some(kernel);
             stage.begin(self.blocks.size(piece));
-            self.transform(stage, (piece, kernel), reach);
+            let warp = self.warp.as_mut().map_or([0; 2], |warp| warp.plan(&self.blocks, stage, piece, reach));
+            match self.warp.filter(|_| warp != [0; 2]) {
+                Some(warping) => warping.analyse(&self.blocks, stage, (piece, warp), reach),
+                None => self.transform(stage, (piece, kernel), reach),
+            }
             if let (Some(slope), false) = (&mut self.chosen_slope, piece.short) {
                 let sparse = density(stage.spectra.re.row(0))
                     < SPARSE[usize::from(*slope == Edge::Alternate)];
                 *slope = if sparse { Edge::Alternate } else { Edge::Long };
             }
-            stage.present(Block { kernel, ..self.blocks.describe(piece, start, 1) }, handler);
+            stage.present(Block { kernel, warp, ..self.blocks.describe(piece, start, 1) }, handler);
         }
     }
 
@@ -119,6 +127,9 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
         }
         let (piece, blocks) = (self.blocks.piece(shape, 1), &mut self.blocks);
         self.last_kernel = Some(shape.kernel);
+        if let Some(warp) = self.warp.filter(|_| shape.warp != [0; 2]) {
+            return warp.synthesise(blocks, shape, sink);
+        }
         if let Some(wavelet) = self.wavelet.as_mut().filter(|_| piece.short && !sink.phased) {
             return wavelet.synthesise(blocks, shape, sink);
         }

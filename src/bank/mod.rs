@@ -43,6 +43,7 @@ mod nonuniform;
 mod spare;
 mod stage;
 mod stream;
+mod warp;
 mod wavelet;
 
 pub use analyser::Analyser;

@@ -31,12 +31,21 @@ pub struct FrameShape {
     /// long one, six merged frames, or a nonuniform bank's long frame and the short ones after it. Any
     /// other frame has `[0, 1]`.
     pub place: [usize; 2],
+    /// The [time warp](super::BankConfig::with_time_warp) around each of its boundaries: the share by
+    /// which the pitch rises in one hop, in units of [`FrameShape::WARP_STEP`]. Neighbours share it, and
+    /// it is 0 where the slope is short.
+    pub warp: [i8; 2],
 }
 
 impl FrameShape {
+    /// The unit of [`FrameShape::warp`].
+    pub const WARP_STEP: f64 = 1.0 / 1024.0;
+    /// The most units each way. Any more would thin the samples until 0.4 of the rate no longer passed.
+    pub const MOST_WARP: i8 = 80;
+
     /// A frame whose slopes are of the bank's main window.
     pub fn new(length: usize, overlaps: [usize; 2], kernel: Kernel, place: [usize; 2]) -> Self {
-        Self { length, overlaps, alternate: [false; 2], kernel, place }
+        Self { length, overlaps, alternate: [false; 2], kernel, place, warp: [0; 2] }
     }
 
     pub(super) fn is_last(&self) -> bool {

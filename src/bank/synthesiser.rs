@@ -145,11 +145,18 @@ impl<T: Sample> Synthesiser<T> {
         let joins = |last: FrameShape| {
             self.config.merged_bands().is_some() || (last.overlaps[1], last.alternate[1]) == (shape.overlaps[0], shape.alternate[0])
         };
+        let may_warp = |side: usize| {
+            let is_long = self.config.is_time_warped() && shape.overlaps[side] == self.config.bands();
+            let most = if is_long { FrameShape::MOST_WARP } else { 0 };
+            (-most..=most).contains(&shape.warp[side])
+        };
+        let warps = may_warp(0) && may_warp(1) && self.last.is_none_or(|last| last.warp[1] == shape.warp[0]);
         let checked = families
             .of(self.config.kind())
             .check(shape, *done)
             .and(require(shape.place == place, Cause::Place))
-            .and(require(self.last.is_none_or(joins), Cause::Overlap));
+            .and(require(self.last.is_none_or(joins), Cause::Overlap))
+.and(require(warps, Cause::Warp));
         checked.map_err(|cause| self.refusal(cause))
     }
 
@@ -161,6 +168,7 @@ impl<T: Sample> Synthesiser<T> {
             Cause::Overlap => {
                 "an overlap that this bank does not have, or that its neighbour does not share"
             }
+            Cause::Warp => "a warp that this bank does not have there, or that its neighbour does not share",
             Cause::SliceLength => {
                 "too few or too many coefficients for its length and the channels"
             }

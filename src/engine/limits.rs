@@ -48,7 +48,7 @@ impl Limits {
     pub fn shapes(&self, kind: BankKind) -> impl Iterator<Item = BankConfig> {
         let short = BankConfig::short_bands_within(self.size / 2, self.short_size);
         let half = BankConfig::new(kind).with_bands(self.size / 2).with_short_bands(short);
-        let variants = [half.with_nonuniform(true), half.with_switching(true).with_wavelet(true)];
+        let variants = [half.with_nonuniform(true), half.with_switching(true).with_wavelet(true).with_time_warp(true)];
         let variants = variants.into_iter().filter(move |_| kind.takes(BankOption::Nonuniform));
         variants.chain([self.largest(kind)])
     }

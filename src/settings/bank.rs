@@ -7,7 +7,7 @@ use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
 
 /// The toggles that make another bank of the chosen one.
-const VARIANTS: [Param; 3] = [params::NONUNIFORM, params::WAVELET, params::ELT_BIORTHOGONAL];
+const VARIANTS: [Param; 4] = [params::TIME_WARP, params::NONUNIFORM, params::WAVELET, params::ELT_BIORTHOGONAL];
 /// The largest `size` of the MDCT's and MCLT's variants, and their most bands at any rate. Each is half
 /// of the plain banks', whose memory they then fit in.
 const VARIANT_SIZE: usize = 4096;
@@ -39,8 +39,8 @@ impl Settings {
         // `latency_floor` must reach the longest bank's latency, to align any two in a comparison.
         let overlap = if kind == BankKind::Elt { self.number(params::ELT_OVERLAP) } else { 1 };
         let bands = bands.min(params::LATENCY_FLOOR.bounds().1 as usize / (2 * overlap));
-        let [nonuniform, wavelet] = [params::NONUNIFORM, params::WAVELET].map(|on| self.uses(on));
-        let bands = if nonuniform || wavelet { bands.min(VARIANT_BANDS) } else { bands };
+        let [time_warp, nonuniform, wavelet, biorthogonal] = VARIANTS.map(|variant| self.uses(variant));
+        let bands = if time_warp || nonuniform || wavelet { bands.min(VARIANT_BANDS) } else { bands };
         let short = BankConfig::short_bands_within(named, self.get(params::SHORT_SIZE) as usize);
         let short = BankConfig::short_bands_within(bands, scale.short_size(short));
         let kbd = Window::Kbd { alpha: self.get(params::KBD_ALPHA).into() };
@@ -62,8 +62,9 @@ impl Settings {
             .with_bands(bands)
             .with_window(window)
             .with_wavelet(wavelet)
+            .with_time_warp(time_warp)
             .with_overlap_factor(self.number(params::ELT_OVERLAP))
-            .with_biorthogonal(self.uses(params::ELT_BIORTHOGONAL))
+            .with_biorthogonal(biorthogonal)
             .with_rounding(if self.is_on(params::INT_SHAPING) {
                 Rounding::Shaped
             } else {
@@ -110,15 +111,16 @@ impl Settings {
         use WindowChoice::{LowOverlap, SineKbd, SineLow};
         let kind = self.bank_kind();
         Some(match variant {
-            NONUNIFORM | WAVELET if !kind.takes(BankOption::Nonuniform) => {
+            TIME_WARP | NONUNIFORM | WAVELET if !kind.takes(BankOption::Nonuniform) => {
                 "Only the MDCT and the MCLT have this."
             }
             ELT_BIORTHOGONAL if kind != BankKind::Elt => "The bank is not the ELT.",
             _ if self.path() != Path::Bank => "Only the bank path has this.",
-            NONUNIFORM | WAVELET if self.number(SIZE) > VARIANT_SIZE => "It needs a size of 4096 or less.",
-            NONUNIFORM if self.has_window(&[LowOverlap, SineKbd, SineLow]) => {
+            TIME_WARP | NONUNIFORM | WAVELET if self.number(SIZE) > VARIANT_SIZE => "It needs a size of 4096 or less.",
+            TIME_WARP | NONUNIFORM if self.has_window(&[LowOverlap, SineKbd, SineLow]) => {
                 "It needs one window, which overlaps by a whole block."
             }
+            TIME_WARP if self.uses(NONUNIFORM) => "The nonuniform bank cannot be warped.",
             WAVELET if self.uses(NONUNIFORM) => "The nonuniform bank does not switch.",
             WAVELET if !self.is_on(SWITCHING) || self.shortens_slopes() => {
                 "There are no short blocks for it to replace."
@@ -143,7 +145,7 @@ impl Settings {
         Some(match param {
             _ if VARIANTS.contains(&param) => {
                 let needs_phase = self.is_on(FREEZE_ENABLED) || self.is_on(SHIFT_ENABLED);
-                let gives_way = (param == WAVELET && needs_phase)
+                let gives_way = (matches!(param, TIME_WARP | WAVELET) && needs_phase)
                     .then_some("Freeze and shift need plain blocks.");
                 return self.bars(param).or(gives_way);
             }

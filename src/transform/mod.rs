@@ -13,6 +13,7 @@ mod fft;
 pub(crate) mod fir;
 pub(crate) mod fold;
 pub mod integer;
+pub(crate) mod interpolator;
 mod mdct;
 pub(crate) mod mdct_to_mdst;
 pub(crate) mod merging;

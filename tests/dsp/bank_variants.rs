@@ -7,7 +7,7 @@ use lapstrake::settings::{Param, params};
 use crate::signals::*;
 use crate::support::*;
 
-const VARIANTS: &[&str] = &["bank=elt elt_biorthogonal=on", "bank=mdct nonuniform=on", "bank=mclt nonuniform=on", "bank=mdct wavelet=on", "bank=mclt wavelet=on"];
+const VARIANTS: &[&str] = &["bank=elt elt_biorthogonal=on", "bank=mdct nonuniform=on", "bank=mclt nonuniform=on", "bank=mdct wavelet=on", "bank=mclt wavelet=on", "bank=mdct time_warp=on", "bank=mclt time_warp=on wavelet=on"];
 const RATES: [f32; 3] = [16_000.0, 44_100.0, 96_000.0];
 
 /// Hits over a note with vibrato, so that every variant has something to do.
@@ -37,7 +37,7 @@ fn the_input_comes_back_at_the_reported_latency() {
         for more in ["", "window=biorthogonal quality=high", "size=960 short_size=192 window=kbd"] {
             let ratio =
                 snr(&input, &render_at(rate, &format!("path=bank {variant} {more}"), &input));
-            assert!(ratio > 120.0, "{variant} {more} at {rate}: {ratio:.1} dB");
+            assert!(ratio > if variant.contains("time_warp") { 80.0 } else { 120.0 }, "{variant} {more} at {rate}: {ratio:.1} dB");
         }
     }
 }
@@ -45,7 +45,7 @@ fn the_input_comes_back_at_the_reported_latency() {
 #[test]
 fn a_toggle_changes_the_sound_unless_it_is_shown_as_ignored() {
     let input = mixed(RATE, 0.5);
-    let toggles = ["elt_biorthogonal", "nonuniform", "wavelet"];
+    let toggles = ["elt_biorthogonal", "nonuniform", "wavelet", "time_warp"];
     let bases = ["bank=elt", "bank=elt path=clean", "bank=mdct", "bank=mdst", "bank=mclt", "path=bank", "bank=mdct path=live", "bank=mdct switching=off", "bank=mdct size=8192", "bank=mdct window=low-overlap", "bank=mdct window=sine-kbd", "bank=mdct window=sine-low", "bank=mdct nonuniform=on"];
     for base in bases {
         let words = format!("{base} dynamics.enabled=true dynamics.threshold=-70");

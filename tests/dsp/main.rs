@@ -7,6 +7,7 @@ mod bank_halves;
 mod bank_nonuniform;
 mod bank_options;
 mod bank_variants;
+mod bank_warp;
 mod bank_wavelet;
 mod clicks;
 mod direct;

@@ -52,6 +52,9 @@ impl Saved {
             shapes.clone().flat_map(|shape| shape.overlaps.map(whole)),
         )?;
         npz.array("alternate", &[count, 2], shapes.clone().flat_map(|shape| shape.alternate))?;
+        if config.is_time_warped() {
+            npz.array("warp", &[count, 2], shapes.clone().flat_map(|shape| shape.warp.map(i64::from)))?;
+        }
         npz.array("place", &[count, 2], shapes.flat_map(|shape| shape.place.map(whole)))?;
 
         let shape = [spec.channels, frames.iter().map(|frame| frame.re[0].len()).sum()];
@@ -89,7 +92,10 @@ impl Saved {
         );
         let config = settings.bank_config_at(rate as f32);
 
-        let plan = read_plan(npz)?;
+        let mut plan = read_plan(npz)?;
+        if config.is_time_warped() {
+            read_warp(npz, &mut plan)?;
+        }
         let values = npz.array("coefficients")?;
         let total: u64 = plan.iter().map(|&(_, bins)| bins as u64).sum();
         let [channels, columns] = values.shape[..] else {
@@ -166,4 +172,18 @@ fn read_plan(npz: &mut NpzReader) -> Result<Vec<(FrameShape, usize)>> {
         Ok((shape, bins))
     };
     bins.iter().enumerate().map(frame).collect()
+}
+
+fn read_warp(npz: &mut NpzReader, plan: &mut [(FrameShape, usize)]) -> Result<()> {
+    let (array, wanted) = (npz.array("warp")?, [plan.len() as u64, 2]);
+    let (shape, most) = (&array.shape, FrameShape::MOST_WARP);
+    ensure!(*shape == wanted, "`warp` has the shape {shape:?}, but by `bins` it must have {wanted:?}");
+    ensure!(
+        array.im.is_empty() && array.re.iter().all(|x| x.fract() == 0.0 && x.abs() <= most.into()),
+        "`warp` must hold whole numbers from -{most} to {most}"
+    );
+    for ((shape, _), pair) in plan.iter_mut().zip(array.re.chunks(2)) {
+        shape.warp = [pair[0] as i8, pair[1] as i8];
+    }
+    Ok(())
 }
