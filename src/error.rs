@@ -132,7 +132,8 @@ pub(crate) mod conflict {
     pub const ONE_WINDOW: Error = Error::Unsupported(
         "a nonuniform or time-warped bank needs one window, which overlaps by a whole block",
     );
-    pub const NONUNIFORM_WARP: Error = Error::Unsupported("a nonuniform bank cannot be time-warped");
+    pub const NONUNIFORM_WARP: Error =
+        Error::Unsupported("a nonuniform bank cannot be time-warped");
     pub const PROTOTYPE: Error =
         Error::Unsupported("the low-delay prototype and the CLDFB go only with each other");
     pub const IMAGINARY_PARTS: Error =

@@ -75,7 +75,9 @@ impl Held {
     fn copy(&self, from: &Spectra<f32>, to: &mut Spectra<f32>, spans: [Range<usize>; 2]) {
         copy_rows(self.channels, &from.re, &mut to.re, &spans);
         copy_rows(if self.has_im { self.channels } else { 0 }, &from.im, &mut to.im, &spans);
-        copy_rows(if self.has_power { self.rows() } else { 0 }, &from.power, &mut to.power, &spans);
+        // A wavelet frame weights its gains by its power.
+        let has_power = self.has_power || self.block.wavelet;
+        copy_rows(if has_power { self.rows() } else { 0 }, &from.power, &mut to.power, &spans);
     }
 }
 

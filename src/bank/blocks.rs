@@ -25,7 +25,8 @@ pub(super) const SINE: Folding = (Fold::MDST, Basis::Sine);
 pub(super) const NEGATED_SINE: Folding = (Fold::MDST.times(-1.0), Basis::Sine);
 
 /// A long block between two others.
-pub(super) const LONG: Piece = Piece { index: 0, short: false, left: Edge::Long, right: Edge::Long };
+pub(super) const LONG: Piece =
+    Piece { index: 0, short: false, left: Edge::Long, right: Edge::Long };
 
 /// Of the MDCT's real parts, and then of any imaginary ones.
 pub(super) fn foldings(has_im: bool) -> &'static [Folding] {
@@ -213,20 +214,38 @@ impl<T: Sample> Blocks<T> {
     }
 
     /// Adds the transpose of a long block's analysis to `span`. It destroys `lines`.
-    pub fn transpose(&self, plans: &mut Plans<T>, (kind, basis): Folding, lines: &mut [T], span: &mut [T]) {
+    pub fn transpose(
+        &self,
+        plans: &mut Plans<T>,
+        (kind, basis): Folding,
+        lines: &mut [T],
+        span: &mut [T],
+    ) {
         plans.dct4_in_place(self.dcts[0], basis, lines);
         self.unfold(LONG, kind, lines, span);
     }
 
     /// A short block between two others, whose window starts where `span` does.
-    pub fn analyse_short(&self, plans: &mut Plans<T>, (kind, basis): Folding, span: &[T], lines: &mut [T]) {
+    pub fn analyse_short(
+        &self,
+        plans: &mut Plans<T>,
+        (kind, basis): Folding,
+        span: &[T],
+        lines: &mut [T],
+    ) {
         let slope = self.slope(Edge::Short);
         fold(kind, &span[..2 * lines.len()], slope, slope, lines);
         plans.dct4_in_place(self.dcts[1], basis, lines);
     }
 
     /// The inverse of [`Blocks::analyse_short`].
-    pub fn synthesise_short(&mut self, plans: &mut Plans<T>, (kind, basis): Folding, lines: &[T], span: &mut [T]) {
+    pub fn synthesise_short(
+        &mut self,
+        plans: &mut Plans<T>,
+        (kind, basis): Folding,
+        lines: &[T],
+        span: &mut [T],
+    ) {
         plans.dct4(self.dcts[1], basis, lines, &mut self.folded[..lines.len()]);
         let (folded, slope) = (&self.folded[..lines.len()], self.slope(Edge::Short));
         unfold(kind, folded, slope, slope, &mut span[..2 * lines.len()]);

@@ -119,8 +119,8 @@ impl BankConfig {
     /// Whether the MDCT or MCLT resamples each long block so that its pitch is steady, where that makes
     /// its spectrum sparser. [`FrameShape::warp`](super::FrameShape::warp) tells by how much.
     ///
-    /// It looks half a block ahead. A warped block comes back to about 80 dB and not exactly, and only
-    /// below 0.4 of the sample rate.
+    /// It looks half a block ahead. A warped block does not come back exactly, but to about 100 dB at 1024
+    /// bands and to less at fewer. Sound near half the sample rate would not, and so is left unwarped.
     #[must_use]
     pub fn with_time_warp(self, time_warp: bool) -> Self {
         self.when(BankOption::TimeWarp, Self { time_warp, ..self })
@@ -189,8 +189,7 @@ impl BankConfig {
 
     /// The bins of each band in a [wavelet](Self::with_wavelet) frame; none if the bank has no such frames.
     pub fn wavelet_bands(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let short = self.short_bands().filter(|_| self.wavelet).unwrap_or(0);
-        wavelet::bands(short, self.bands / short.max(1))
+        wavelet::bands(self.short_bands().filter(|_| self.wavelet).unwrap_or(0))
     }
 
     /// Whether it has [time warping](Self::with_time_warp).
@@ -233,7 +232,9 @@ impl BankConfig {
     pub(crate) fn window_span(&self) -> usize {
         let bands = self.bands.clamp(1, 1 << 24);
         self.own_length.unwrap_or_else(|| match self.kind.family() {
-            Family::Lapped(_) if self.nonuniform => 2 * bands + self.merged_bands().unwrap_or(0).min(bands),
+            Family::Lapped(_) if self.nonuniform => {
+                2 * bands + self.merged_bands().unwrap_or(0).min(bands)
+            }
             Family::Lapped(_) => 2 * bands,
             Family::Ac3 { .. } | Family::Hybrid(_) => self.latency() + 1,
             Family::Modulated(Modulator::Elt) => 2 * self.overlap_factor.clamp(1, 4) * bands,
@@ -400,7 +401,9 @@ impl BankConfig {
         if self.nonuniform && self.time_warp {
             return Err(conflict::NONUNIFORM_WARP);
         }
-        if (self.nonuniform || self.time_warp) && (self.alternate.is_some() || self.overlap() < self.bands) {
+        if (self.nonuniform || self.time_warp)
+            && (self.alternate.is_some() || self.overlap() < self.bands)
+        {
             return Err(conflict::ONE_WINDOW);
         }
         match self.short_bands().or(self.merged_bands()) {

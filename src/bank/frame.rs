@@ -149,7 +149,7 @@ impl<T: Sample> Frame<'_, T> {
         if !self.block.wavelet {
             return bins;
         }
-        let ends = wavelet::bands(self.grid.bands, self.block.place[1]).map(|band| band.end);
+        let ends = wavelet::bands(self.grid.bands).map(|band| band.end);
         ends.min_by_key(|end| end.abs_diff(bins)).unwrap_or(bins)
     }
 
@@ -249,7 +249,7 @@ impl<T: Sample> Frame<'_, T> {
     fn scale_bands(&mut self, channel: usize, mut gain: impl FnMut(usize, f32, T) -> T) {
         let Spectra { re, im, power } = &mut *self.spectra;
         let (re, im, power) = (re.row_mut(channel), im.row_mut(channel), power.row_mut(channel));
-        for band in wavelet::bands(self.grid.bands, self.block.place[1]) {
+        for band in wavelet::bands(self.grid.bands) {
             let (mut sum, mut total) = (0.0, 0.0);
             for bin in band.clone() {
                 let known = if self.has_power { power[bin] } else { T::default() };
@@ -324,7 +324,8 @@ impl<T: Sample> Frame<'_, T> {
     pub fn scale(&mut self, channel: usize, gains: &[T]) {
         assert!(channel < self.channels, "channel {channel} of {}", self.channels);
         if self.block.wavelet {
-            return self.scale_bands(channel, |bin, _, _| gains.get(bin).copied().unwrap_or(T::one()));
+            return self
+                .scale_bands(channel, |bin, _, _| gains.get(bin).copied().unwrap_or(T::one()));
         }
         let Spectra { re, im, power } = &mut *self.spectra;
         multiply(gains, re.row_mut(channel));

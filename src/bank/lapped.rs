@@ -67,7 +67,10 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
             Lapping::Integer => self.integer.configure(&self.blocks, &mut setup),
             Lapping::Cosine | Lapping::Sine | Lapping::Complex => {}
         }
-        self.wavelet = short.filter(|_| config.wavelet).map(|short| Wavelet::new(&mut setup, short));
+        self.wavelet = short.filter(|_| config.wavelet).map(|short| {
+            setup.spare.lines.reshape(short);
+            Wavelet::planned(setup.plans, short)
+        });
         self.nonuniform.configure(&mut setup);
         self.warp = config.is_time_warped().then(|| Warp::new(&mut setup));
         let margin = if self.warp.is_some() { Warp::MARGIN } else { self.nonuniform.margin() };
@@ -85,17 +88,21 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
         }
         let pieces =
             self.planner.plan(stage.attack_after(start), self.chosen_slope.unwrap_or_default());
-        if let Some(wavelet) = &self.wavelet
-            && !stage.demands.phase
-            && pieces.clone().any(|piece| piece.short)
-        {
-            return wavelet.analyse(&self.blocks, stage, (pieces, start, reach), handler);
-        }
         for piece in pieces {
+            if let Some(wavelet) = &self.wavelet
+                && piece.short
+                && !stage.demands.phase
+            {
+                wavelet.analyse(&self.blocks, stage, (piece, start, reach), handler);
+                continue;
+            }
             let kernel = self.next_kernel();
             self.last_kernel = Some(kernel);
             stage.begin(self.blocks.size(piece));
-            let warp = self.warp.as_mut().map_or([0; 2], |warp| warp.plan(&self.blocks, stage, piece, reach));
+            let warp = self
+                .warp
+                .as_mut()
+                .map_or([0; 2], |warp| warp.plan(&self.blocks, stage, piece, reach));
             match self.warp.filter(|_| warp != [0; 2]) {
                 Some(warping) => warping.analyse(&self.blocks, stage, (piece, warp), reach),
                 None => self.transform(stage, (piece, kernel), reach),
@@ -130,7 +137,7 @@ impl<T: Sample> Mechanism<T> for Lapped<T> {
         if let Some(warp) = self.warp.filter(|_| shape.warp != [0; 2]) {
             return warp.synthesise(blocks, shape, sink);
         }
-        if let Some(wavelet) = self.wavelet.as_mut().filter(|_| piece.short && !sink.phased) {
+        if let Some(wavelet) = self.wavelet.as_ref().filter(|_| piece.short && !sink.phased) {
             return wavelet.synthesise(blocks, shape, sink);
         }
         if self.lapping == Lapping::Integer {

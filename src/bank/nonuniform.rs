@@ -60,16 +60,23 @@ impl<T: Sample> Nonuniform<T> {
         self.short
     }
 
-    pub fn analyse(&mut self, blocks: &Blocks<T>, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
+    pub fn analyse(
+        &mut self,
+        blocks: &Blocks<T>,
+        stage: &mut Stage<T>,
+        handler: &mut Handler<'_, T>,
+    ) {
         let (hop, short, merges) = (blocks.hop(), self.short, !stage.demands.long_blocks);
         self.hops_due = if merges { REACHED_HOPS } else { self.hops_due.saturating_sub(1) };
         let count = if self.hops_due > 0 { hop / short } else { 0 };
         let start = stage.now - (3 * hop / 2) as i64;
-        let long = Block { place: [0, 1 + count], nonuniform: true, ..blocks.describe(LONG, start, 1) };
+        let long =
+            Block { place: [0, 1 + count], nonuniform: true, ..blocks.describe(LONG, start, 1) };
         stage.begin(hop);
         for row in stage.rows() {
             for (part, &folding) in foldings(stage.wants_im()).iter().enumerate() {
-                let (span, lines) = (stage.history.latest(row, 2 * hop), stage.spectra.part_mut(row, part));
+                let (span, lines) =
+                    (stage.history.latest(row, 2 * hop), stage.spectra.part_mut(row, part));
                 blocks.analyse(&mut stage.plans, LONG, folding, span, lines);
             }
         }
@@ -111,7 +118,9 @@ impl<T: Sample> Nonuniform<T> {
             }
             // That was with the analysis window. This makes it the synthesis one (3.114).
             let slope = blocks.slope(Edge::Long);
-            for (high, (&own, &mirror)) in highs[short..].iter_mut().zip(slope.iter().zip(slope.iter().rev())) {
+            for (high, (&own, &mirror)) in
+                highs[short..].iter_mut().zip(slope.iter().zip(slope.iter().rev()))
+            {
                 *high = *high / (own * own + mirror * mirror);
             }
             carried.copy_from_slice(&highs[hop..]);
@@ -119,18 +128,32 @@ impl<T: Sample> Nonuniform<T> {
     }
 
     /// The short frame whose window starts `offset` samples into the hop's span.
-    fn analyse_short(&self, blocks: &Blocks<T>, stage: &mut Stage<T>, offset: usize, power_scale: f64) {
+    fn analyse_short(
+        &self,
+        blocks: &Blocks<T>,
+        stage: &mut Stage<T>,
+        offset: usize,
+        power_scale: f64,
+    ) {
         stage.begin(self.short);
         for row in 0..if stage.demands.power { stage.inputs() } else { 0 } {
             let span = &stage.history.latest(row, self.short + blocks.span())[offset..];
             for (part, &folding) in foldings(true).iter().enumerate() {
-                blocks.analyse_short(&mut stage.plans, folding, span, stage.spectra.part_mut(row, part));
+                blocks.analyse_short(
+                    &mut stage.plans,
+                    folding,
+                    span,
+                    stage.spectra.part_mut(row, part),
+                );
             }
         }
         stage.measure(power_scale);
         for channel in 0..stage.wiring.channels {
             for (part, &folding) in foldings(stage.wants_im()).iter().enumerate() {
-                let (span, lines) = (&stage.spare.held.row(channel)[offset..], stage.spectra.part_mut(channel, part));
+                let (span, lines) = (
+                    &stage.spare.held.row(channel)[offset..],
+                    stage.spectra.part_mut(channel, part),
+                );
                 blocks.analyse_short(&mut stage.plans, folding, span, lines);
             }
         }
@@ -141,16 +164,27 @@ impl<T: Sample> Nonuniform<T> {
         require(is_long || shape.length == self.short, Cause::Bands)?;
         let is_whole = shape.place[1] == 1 + hop / self.short || shape.place == [0, 1];
         require(is_whole && is_long == (shape.place[0] == 0), Cause::Place)?;
-        require(shape.overlaps == [shape.length; 2] && shape.alternate == [false; 2], Cause::Overlap)
+        require(
+            shape.overlaps == [shape.length; 2] && shape.alternate == [false; 2],
+            Cause::Overlap,
+        )
     }
 
     pub fn synthesise(&self, blocks: &mut Blocks<T>, shape: &FrameShape, sink: Sink<'_, T>) {
         for channel in 0..sink.channels {
             for (part, folding) in inverse_foldings(shape.kernel == Kernel::Complex).enumerate() {
-                let (lines, span) = (sink.spectra.part(channel, part), sink.overlap.ahead_mut(channel));
+                let (lines, span) =
+                    (sink.spectra.part(channel, part), sink.overlap.ahead_mut(channel));
                 match shape.place[0].checked_sub(1) {
-                    None => blocks.synthesise(sink.plans, LONG, folding, lines, &mut span[self.short..]),
-                    Some(index) => blocks.synthesise_short(sink.plans, folding, lines, &mut span[index * self.short..]),
+                    None => {
+                        blocks.synthesise(sink.plans, LONG, folding, lines, &mut span[self.short..])
+                    }
+                    Some(index) => blocks.synthesise_short(
+                        sink.plans,
+                        folding,
+                        lines,
+                        &mut span[index * self.short..],
+                    ),
                 }
             }
         }
@@ -162,7 +196,8 @@ fn hand_over<T: Sample>(spacing: f64, lines: &mut [T], highs: &mut [T]) {
     let foot = f64::from(EDGE_HZ) - HANDOVER_HZ / 2.0;
     for (k, (line, high)) in lines.iter_mut().zip(highs).enumerate() {
         let t = ((k as f64 + 0.5) * spacing - foot) / HANDOVER_HZ;
-        let share = if (0.0..1.0).contains(&t) { (FRAC_PI_2 * t).sin().powi(2) } else { t.clamp(0.0, 1.0) };
+        let share =
+            if (0.0..1.0).contains(&t) { (FRAC_PI_2 * t).sin().powi(2) } else { t.clamp(0.0, 1.0) };
         *high = *line * T::of(share);
         *line -= *high;
     }

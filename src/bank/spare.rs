@@ -8,8 +8,6 @@ use crate::transform::interpolator::Interpolator;
 pub(crate) struct Spare<T> {
     /// What analysis makes a hop's short frames from, while they are presented.
     pub(super) held: Rows<T>,
-    /// What synthesis has had of a hop's short frames, until all have come.
-    pub(super) gathered: Rows<T>,
     pub(super) lines: Buffer<T>,
     /// A window's samples in warped time.
     pub(super) warped: Buffer<T>,

@@ -143,20 +143,25 @@ impl<T: Sample> Synthesiser<T> {
         };
         // A nonuniform bank's frames are in two streams, and each has one overlap.
         let joins = |last: FrameShape| {
-            self.config.merged_bands().is_some() || (last.overlaps[1], last.alternate[1]) == (shape.overlaps[0], shape.alternate[0])
+            self.config.merged_bands().is_some()
+                || (last.overlaps[1], last.alternate[1]) == (shape.overlaps[0], shape.alternate[0])
         };
         let may_warp = |side: usize| {
-            let is_long = self.config.is_time_warped() && shape.overlaps[side] == self.config.bands();
-            let most = if is_long { FrameShape::MOST_WARP } else { 0 };
+            let is_long =
+                self.config.is_time_warped() && shape.overlaps[side] == self.config.bands();
+            let most =
+                if is_long && !shape.overlaps.contains(&0) { FrameShape::MOST_WARP } else { 0 };
             (-most..=most).contains(&shape.warp[side])
         };
-        let warps = may_warp(0) && may_warp(1) && self.last.is_none_or(|last| last.warp[1] == shape.warp[0]);
+        let warps = may_warp(0)
+            && may_warp(1)
+            && self.last.is_none_or(|last| last.warp[1] == shape.warp[0]);
         let checked = families
             .of(self.config.kind())
             .check(shape, *done)
             .and(require(shape.place == place, Cause::Place))
             .and(require(self.last.is_none_or(joins), Cause::Overlap))
-.and(require(warps, Cause::Warp));
+            .and(require(warps, Cause::Warp));
         checked.map_err(|cause| self.refusal(cause))
     }
 
@@ -168,7 +173,9 @@ impl<T: Sample> Synthesiser<T> {
             Cause::Overlap => {
                 "an overlap that this bank does not have, or that its neighbour does not share"
             }
-            Cause::Warp => "a warp that this bank does not have there, or that its neighbour does not share",
+            Cause::Warp => {
+                "a warp that this bank does not have there, or that its neighbour does not share"
+            }
             Cause::SliceLength => {
                 "too few or too many coefficients for its length and the channels"
             }
@@ -198,7 +205,8 @@ impl<T: Sample> Synthesis<T> {
     ) {
         (self.channels, self.done) = (channels, 0);
         let (direction, rows) = (Direction::Synthesis, channels);
-        let setup = Setup { config, own, direction, channels, rows, lead: 0, plans, integers, spare };
+        let setup =
+            Setup { config, own, direction, channels, rows, lead: 0, plans, integers, spare };
         let span = self.families.of(config.kind()).configure(setup);
         self.overlap.configure(channels, span, config.bands());
     }
@@ -211,8 +219,16 @@ impl<T: Sample> Synthesis<T> {
         (plans, integers, spare): Tools<'_, T>,
     ) {
         let Self { channels, done, .. } = *self;
-        let sink =
-            Sink { spectra, channels, phased, done, overlap: &mut self.overlap, plans, integers, spare };
+        let sink = Sink {
+            spectra,
+            channels,
+            phased,
+            done,
+            overlap: &mut self.overlap,
+            plans,
+            integers,
+            spare,
+        };
         self.families.of(config.kind()).synthesise(shape, sink);
         // A nonuniform bank's frames cover their hop twice.
         let goes_on = done + shape.length < config.group_length() || !shape.is_last();

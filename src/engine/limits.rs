@@ -48,7 +48,7 @@ impl Limits {
     pub fn shapes(&self, kind: BankKind) -> impl Iterator<Item = BankConfig> {
         let short = BankConfig::short_bands_within(self.size / 2, self.short_size);
         let half = BankConfig::new(kind).with_bands(self.size / 2).with_short_bands(short);
-        let variants = [half.with_nonuniform(true), half.with_switching(true).with_wavelet(true).with_time_warp(true)];
+        let variants = [half.with_nonuniform(true), half.with_time_warp(true)];
         let variants = variants.into_iter().filter(move |_| kind.takes(BankOption::Nonuniform));
         variants.chain([self.largest(kind)])
     }
@@ -74,9 +74,6 @@ impl Limits {
         for long in longs {
             let shorts =
                 (4..=self.short_size).step_by(4).filter(|&short| long.is_multiple_of(short));
-            for short in shorts.clone().filter(|&short| short < long && long <= self.size / 2) {
-                Wavelet::planned(&mut workspace.plans, long, short);
-            }
             for size in shorts.chain([long]) {
                 workspace.plans.plan_dct4(size);
                 workspace.plans.plan_dct2(size);
@@ -84,6 +81,7 @@ impl Limits {
                 workspace.integers.plans.plan_dct4(size / 2);
             }
         }
+        Wavelet::planned(&mut workspace.plans, self.short_size);
         planned.push((scale, workspace.clone()));
         workspace
     }

@@ -7,11 +7,14 @@ use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
 
 /// The toggles that make another bank of the chosen one.
-const VARIANTS: [Param; 4] = [params::TIME_WARP, params::NONUNIFORM, params::WAVELET, params::ELT_BIORTHOGONAL];
-/// The largest `size` of the MDCT's and MCLT's variants, and their most bands at any rate. Each is half
+const VARIANTS: [Param; 4] =
+    [params::TIME_WARP, params::NONUNIFORM, params::WAVELET, params::ELT_BIORTHOGONAL];
+/// The largest `size` of a warped or nonuniform bank, and their most bands at any rate. Each is half
 /// of the plain banks', whose memory they then fit in.
 const VARIANT_SIZE: usize = 4096;
 const VARIANT_BANDS: usize = 8192;
+/// A shorter block holds too few periods to warp, and its steep slopes resample badly.
+const LEAST_WARPED_SIZE: usize = 256;
 
 impl Settings {
     pub(super) fn bank_kind(&self) -> BankKind {
@@ -39,8 +42,9 @@ impl Settings {
         // `latency_floor` must reach the longest bank's latency, to align any two in a comparison.
         let overlap = if kind == BankKind::Elt { self.number(params::ELT_OVERLAP) } else { 1 };
         let bands = bands.min(params::LATENCY_FLOOR.bounds().1 as usize / (2 * overlap));
-        let [time_warp, nonuniform, wavelet, biorthogonal] = VARIANTS.map(|variant| self.uses(variant));
-        let bands = if time_warp || nonuniform || wavelet { bands.min(VARIANT_BANDS) } else { bands };
+        let [time_warp, nonuniform, wavelet, biorthogonal] =
+            VARIANTS.map(|variant| self.uses(variant));
+        let bands = if time_warp || nonuniform { bands.min(VARIANT_BANDS) } else { bands };
         let short = BankConfig::short_bands_within(named, self.get(params::SHORT_SIZE) as usize);
         let short = BankConfig::short_bands_within(bands, scale.short_size(short));
         let kbd = Window::Kbd { alpha: self.get(params::KBD_ALPHA).into() };
@@ -107,8 +111,8 @@ impl Settings {
 
     /// Why one of the [`VARIANTS`] cannot be had.
     fn bars(&self, variant: Param) -> Option<&'static str> {
-        use params::*;
         use WindowChoice::{LowOverlap, SineKbd, SineLow};
+        use params::*;
         let kind = self.bank_kind();
         Some(match variant {
             TIME_WARP | NONUNIFORM | WAVELET if !kind.takes(BankOption::Nonuniform) => {
@@ -116,7 +120,10 @@ impl Settings {
             }
             ELT_BIORTHOGONAL if kind != BankKind::Elt => "The bank is not the ELT.",
             _ if self.path() != Path::Bank => "Only the bank path has this.",
-            TIME_WARP | NONUNIFORM | WAVELET if self.number(SIZE) > VARIANT_SIZE => "It needs a size of 4096 or less.",
+            TIME_WARP if !(LEAST_WARPED_SIZE..=VARIANT_SIZE).contains(&self.number(SIZE)) => {
+                "It needs a size from 256 to 4096."
+            }
+            NONUNIFORM if self.number(SIZE) > VARIANT_SIZE => "It needs a size of 4096 or less.",
             TIME_WARP | NONUNIFORM if self.has_window(&[LowOverlap, SineKbd, SineLow]) => {
                 "It needs one window, which overlaps by a whole block."
             }

@@ -58,7 +58,7 @@ impl Planner {
     ///
     /// `attack` is the last one seen, in samples from the hop's start. `calm` is the slope to use
     /// where there is none.
-    pub fn plan(&mut self, attack: Option<i64>, calm: Edge) -> impl Iterator<Item = Piece> + Clone + use<> {
+    pub fn plan(&mut self, attack: Option<i64>, calm: Edge) -> impl Iterator<Item = Piece> + use<> {
         let (long, short) = (self.long as i64, self.short as i64);
         let attack_from = |position: i64| attack.is_some_and(|attack| attack >= position);
         // An attack just before a boundary lies in the slope there, so the hop after goes short too.

@@ -32,7 +32,8 @@ impl<T: Sample> Interpolator<T> {
         };
         let peak = kaiser(0.0);
         for (index, tap) in self.table.iter_mut().enumerate() {
-            let t = (index % TAPS + 1) as f64 - REACH as f64 - (index / TAPS) as f64 / PHASES as f64;
+            let t =
+                (index % TAPS + 1) as f64 - REACH as f64 - (index / TAPS) as f64 / PHASES as f64;
             let sinc = if t == 0.0 { 1.0 } else { (PI * t).sin() / (PI * t) };
             // At whole distances the sine leaves rounding error, which could make denormal products.
             let value = sinc * kaiser(t / REACH as f64) / peak;

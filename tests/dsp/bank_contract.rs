@@ -23,6 +23,8 @@ fn every_config() -> Vec<BankConfig> {
         mclt.with_nonuniform(true),
         mdct.with_wavelet(true),
         mclt.with_wavelet(true),
+        // These signals get no warp, so this tests the lookahead.
+        mdct.with_time_warp(true),
         mdct.with_nonuniform(true).with_window(Window::Biorthogonal { alpha: 0.85, beta: 0.0 }),
     ];
     [plain_configs(), at_every_size(variants)].concat()
@@ -167,7 +169,11 @@ fn stored_coefficients_give_the_signal_back() {
         let input = [6, 7, 8].map(|seed| signal(&config, seed));
         let stored = bank::analyse(config, RATE, &input).unwrap();
         let has_short = stored.frames.iter().any(|frame| frame.shape.length < config.bands());
-        assert_eq!(has_short, config.short_bands().or(config.merged_bands()).is_some(), "{config:?}");
+        assert_eq!(
+            has_short,
+            config.short_bands().or(config.merged_bands()).is_some(),
+            "{config:?}"
+        );
         let output = bank::synthesise::<f32>(&stored).unwrap();
         let ratio = snr(&input.concat(), &output.concat());
         assert!(ratio >= null_target(config.kind()), "{config:?}: {ratio:.1} dB");

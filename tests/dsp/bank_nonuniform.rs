@@ -6,6 +6,7 @@ use lapstrake::Cause;
 use lapstrake::bank::{self, Bank, BankConfig, BankKind};
 use lapstrake::window::Window;
 
+use crate::bank_variants::RATES;
 use crate::direct;
 use crate::signals::*;
 use crate::support::*;
@@ -27,7 +28,8 @@ fn coefficients_match_the_direct_formula() {
         for (kind, parts) in [(BankKind::Mdct, 1), (BankKind::Mclt, 2)] {
             let stored = bank::analyse(config(kind).with_window(window), RATE, &[&input]).unwrap();
             let mut highs = vec![0.0; 1200];
-            for (start, k) in (0..=720).step_by(m).flat_map(|start| (0..m).map(move |k| (start, k))) {
+            for (start, k) in (0..=720).step_by(m).flat_map(|start| (0..m).map(move |k| (start, k)))
+            {
                 let [re, im] = direct::mclt(&x, start as i64, &h, m, k);
                 for (n, tap) in g.iter().enumerate() {
                     let (sin, cos) = (PI / 240.0 * (k as f64 + 0.5) * (n as f64 + 120.5)).sin_cos();
@@ -36,7 +38,8 @@ fn coefficients_match_the_direct_formula() {
                 }
             }
             for frame in &stored.frames[3 * 7..4 * 7] {
-                let (size, start) = (frame.shape.length, frame.start - frame.shape.length as i64 / 2);
+                let (size, start) =
+                    (frame.shape.length, frame.start - frame.shape.length as i64 / 2);
                 let short = window.analysis(s).unwrap();
                 for part in 0..parts {
                     let line = |k| match size == m {
@@ -73,25 +76,32 @@ fn options_and_frames_that_do_not_fit_are_refused() {
 
 #[test]
 fn a_held_bass_note_stays_level_under_hats() {
-    for rate in [16_000.0, 44_100.0, 96_000.0] {
+    for rate in RATES {
         let len = samples(2.0, rate);
-        let hats = filtered(rate, &bursts(1, samples(0.23, rate), len), |hz| {
-            1.0 - low_pass(3000.0)(hz)
-        });
+        let hats =
+            filtered(rate, &bursts(1, samples(0.23, rate), len), |hz| 1.0 - low_pass(3000.0)(hz));
         let input = sum(&hats, &tone_at(rate, 100.0, -14.0, len));
         for effect in [
             "curve.enabled=true curve.1.freq=100 curve.1.gain=-12",
             "dynamics.enabled=true dynamics.threshold=-40",
         ] {
-            let swings = ["bank=mdct nonuniform=on", "bank=mclt nonuniform=on", "bank=mdct"].map(|bank| {
-                let output = render_at(rate, &format!("path=bank size=2048 {bank} {effect}"), &input);
-                let levels = output[len / 4..3 * len / 4]
-                    .windows(samples(0.02, rate))
-                    .step_by(120)
-                    .map(|part| tone_db_at(rate, part, 100.0));
-                levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min)
-            });
-            println!("bass swing at {rate}, {effect}: {swings:.2?}");
+            let swing = |bank: &str, more: &str| {
+                let words = format!("path=bank size=2048 bank={bank} {more} {effect}");
+                let output = render_at(rate, &words, &input);
+                let parts = output[len / 4..3 * len / 4].windows(samples(0.02, rate)).step_by(120);
+                let levels: Vec<_> = parts.map(|part| tone_db_at(rate, part, 100.0)).collect();
+                let [least, most] =
+                    [f64::min, f64::max].map(|pick| levels.iter().copied().reduce(pick));
+                most.unwrap() - least.unwrap()
+            };
+            for bank in ["mdct", "mclt"] {
+                let found = ["switching=off", "", "nonuniform=on"].map(|more| swing(bank, more));
+                let [long, switched, nonuniform] = found;
+                assert!(nonuniform < long + 0.05 && switched > long + 2.0, "{found:?} at {rate}");
+                if rate == 44_100.0 && bank == "mclt" && effect.starts_with("dynamics") {
+                    assert_published("bass swing, dB", &found, &[0.8, 5.9, 0.8], 0.3);
+                }
+            }
         }
     }
 }

@@ -3,18 +3,21 @@
 use std::f64::consts::{PI, TAU};
 
 use lapstrake::Cause;
-use lapstrake::bank::{self, Analyser, Bank, BankConfig, BankKind, Coefficients, FrameShape};
+use lapstrake::bank::{
+    self, Analyser, Bank, BankConfig, BankKind, Coefficients, FrameShape, Kernel, Synthesiser,
+};
 use lapstrake::window::Window;
 
-use crate::bank_variants::vibrato;
+use crate::bank_variants::{RATES, vibrato};
 use crate::signals::*;
 use crate::support::*;
-
-const RATES: [f32; 3] = [16_000.0, 44_100.0, 96_000.0];
 
 fn config(kind: BankKind) -> BankConfig {
     BankConfig::new(kind).with_time_warp(true)
 }
+
+/// At this rate, most of a siren that fills the spectrum is low enough to be warped.
+const SIREN_RATE: f32 = 16_000.0;
 
 /// The percentage of frames that have a warp.
 fn warped_share(stored: &Coefficients) -> f64 {
@@ -26,7 +29,8 @@ fn warped_share(stored: &Coefficients) -> f64 {
 /// each way, once in `period` samples.
 fn siren(top: f64, depth: f64, period: f64) -> impl Fn(f64) -> f64 {
     move |t| {
-        let phase = top / 24.0 / (1.0 + depth) * (TAU * t + depth * period * (TAU * t / period).sin());
+        let phase =
+            top / 24.0 / (1.0 + depth) * (TAU * t + depth * period * (TAU * t / period).sin());
         (1..=24).map(f64::from).map(|k| 0.03 * (k * phase + k * k).sin()).sum()
     }
 }
@@ -38,7 +42,11 @@ fn sampled(signal: impl Fn(f64) -> f64, len: usize) -> Vec<f64> {
 #[test]
 fn coefficients_match_the_direct_formula() {
     let (m, signal) = (512.0, siren(0.38, 0.08, 7000.0));
-    let stored = bank::analyse(config(BankKind::Mclt).with_bands(512), RATE, &[sampled(&signal, 9000)]);
+    let stored = bank::analyse(
+        config(BankKind::Mclt).with_bands(512),
+        SIREN_RATE,
+        &[sampled(&signal, 9000)],
+    );
     for frame in stored.unwrap().frames[5..15].iter().step_by(3) {
         assert_ne!(frame.shape.warp, [0; 2]);
         let [a, b] = frame.shape.warp.map(|steps| f64::from(steps) * FrameShape::WARP_STEP);
@@ -50,7 +58,8 @@ fn coefficients_match_the_direct_formula() {
         let integral = |from: f64, to: f64| (to - from) * density((from + to) / 2.0);
         let scale = m / (integral(0.0, m / 2.0) + integral(m / 2.0, m));
         let warped = |t: f64| scale * (integral(0.0, m / 2.0) + integral(m / 2.0, t));
-        let reach = |at: f64| (warped(at + m / 2.0) - warped(at)).min(warped(at) - warped(at - m / 2.0));
+        let reach =
+            |at: f64| (warped(at + m / 2.0) - warped(at)).min(warped(at) - warped(at - m / 2.0));
         let slope = |inside: f64| (PI / 4.0 * (1.0 + inside.clamp(-1.0, 1.0))).sin();
         let (mut wanted, mut got) = (Vec::new(), Vec::new());
         for k in (0..400).step_by(7) {
@@ -93,45 +102,88 @@ fn steady_sound_gets_the_plain_bank() {
     }
 }
 
+/// The null with harmonics up to 0.4 of the rate at the greatest warps. If the bank switches, it does so
+/// in every sixth hop.
+fn hardest_null_db(config: BankConfig) -> f64 {
+    let (bands, mut warped) = (config.bands(), 0);
+    let input = sampled(siren(0.4, 0.1, 9.0 * bands as f64), 40 * bands);
+    let (mut bank, mut audio) = (Bank::<f64>::new(config, SIREN_RATE, 1).unwrap(), input.clone());
+    for block in audio.chunks_mut(6 * bands) {
+        bank.mark_attack();
+        bank.process(&mut [block], |frame| warped += usize::from(frame.shape().warp != [0; 2]))
+            .unwrap();
+    }
+    assert!(warped > 15, "{config:?} warped {warped} frames");
+    snr(&input[3 * bands..input.len() - bank.latency()], &audio[3 * bands + bank.latency()..])
+}
+
 #[test]
-fn survey() {
-    for bands in [32, 64, 128, 256, 320, 512, 1024, 2048, 4096] {
-        let len = 40 * bands;
-        let input = sampled(siren(0.4, 0.1, 9.0 * bands as f64), len);
-        let mut row = Vec::new();
-        for window in [Window::Sine, Window::Vorbis, Window::Kbd { alpha: 4.0 }, Window::Biorthogonal { alpha: 0.85, beta: 0.0 }] {
-            for switching in [false, true] {
-                let config = config(BankKind::Mdct).with_bands(bands).with_window(window).with_switching(switching);
-                let mut bank = Bank::<f64>::new(config, RATE, 1).unwrap();
-                let mut audio = input.clone();
-                for block in audio.chunks_mut(6 * bands) {
-                    bank.mark_attack();
-                    bank.process(&mut [block], |_| ()).unwrap();
-                }
-                row.push(snr(&input[3 * bands..len - bank.latency()], &audio[3 * bands + bank.latency()..]));
-            }
-        }
-        println!("null {bands}: {row:.1?} {:.0}", warped_share(&bank::analyse(config(BankKind::Mdct).with_bands(bands), RATE, &[&input]).unwrap()));
+fn sound_below_four_tenths_of_the_rate_comes_back() {
+    let kbd = Window::Kbd { alpha: 4.0 };
+    for (window, switching, published) in [
+        (kbd, false, [92.0, 97.0, 99.0]),
+        (kbd, true, [87.0, 94.0, 98.0]),
+        (Window::Sine, false, [80.0, 89.0, 96.0]),
+        (Window::Sine, true, [75.0, 79.0, 85.0]),
+    ] {
+        let config = config(BankKind::Mdct).with_window(window).with_switching(switching);
+        let found = [256, 512, 1024].map(|bands| hardest_null_db(config.with_bands(bands)));
+        assert_published(
+            &format!("null, {window:?}, switching {switching}"),
+            &found,
+            &published,
+            3.0,
+        );
     }
-    for rate in [48_000.0, 16_000.0, 44_100.0, 96_000.0] {
-        let len = samples(3.0, rate);
-        for (name, input) in [
-            ("vibrato", vibrato(rate, 220.0, len)),
-            ("speech", resampled(&speech(), RATE, rate)),
-            ("choir", looped("ambi_choir", rate, 3.0)),
-            ("guitar", looped("guit_harmonics", rate, 3.0)),
-            ("tabla", looped("loop_tabla", rate, 3.0)),
-            ("speech+guitar", sum(&resampled(&speech(), RATE, rate)[..len], &scaled(&looped("guit_harmonics", rate, 3.0), 0.5))),
-            ("noise", noise(1, 0.1, len)),
-        ] {
-            let words = |more: &str| format!("bank=mdct {more}");
-            let stored = bank::analyse(settings(&words("time_warp=on")).bank_config_at(rate), rate, &[&input]).unwrap();
-            let low = filtered(rate, &input, low_pass(f64::from(rate) / 3.0));
-            let nulls = [&input, &low].map(|input| snr(input, &render_at(rate, &words("time_warp=on"), input)));
-            let coded = [16, 32].map(|kb| ["off", "on"].map(|on| snr(&input, &render_at(rate, &words(&format!("time_warp={on} codec.enabled=true codec.bitrate={kb}")), &input))));
-            println!("{rate} {name}: share {:.0} null {nulls:.1?} coded {coded:.1?}", warped_share(&stored));
-        }
+    let biorthogonal = Window::Biorthogonal { alpha: 0.85, beta: 0.0 };
+    for (kind, window) in [(BankKind::Mclt, kbd), (BankKind::Mdct, biorthogonal)] {
+        assert!(hardest_null_db(config(kind).with_window(window).with_switching(true)) > 90.0);
     }
+}
+
+#[test]
+fn real_sound_comes_back_at_every_rate() {
+    let found = RATES.map(|rate| {
+        let voice = &resampled(&speech()[..3 * SECOND], RATE, rate);
+        let input = sum(voice, &scaled(&looped("guit_harmonics", rate, 3.0), 0.2));
+        let [whole, low] = [&input, &filtered(rate, &input, low_pass(f64::from(rate) / 3.0))]
+            .map(|input| snr(input, &render_at(rate, "bank=mdct time_warp=on", input)));
+        assert!((80.0..120.0).contains(&low), "{low:.1} dB at {rate}");
+        whole
+    });
+    assert_published("null of speech over a guitar", &found, &[77.0, 91.0, 105.0], 3.0);
+}
+
+#[test]
+fn what_it_would_spoil_is_not_warped() {
+    let hissing = sum(&vibrato(RATE, (440.0, 0.06), SECOND), &noise(1, 0.01, SECOND));
+    for input in [hissing, tone(9000.0, -20.0, SECOND)] {
+        let stored = bank::analyse(config(BankKind::Mdct), RATE, &[input]).unwrap();
+        assert_eq!(warped_share(&stored), 0.0);
+    }
+}
+
+/// By how much warping raises the codec's signal-to-noise ratio at 32 kbit/s.
+fn coding_gain_db(rate: f32, input: &[f32]) -> f64 {
+    let [off, on] = ["off", "on"].map(|warp| {
+        let words = format!("bank=mdct codec.enabled=true codec.bitrate=32 time_warp={warp}");
+        snr(input, &render_at(rate, &words, input))
+    });
+    on - off
+}
+
+#[test]
+fn vibrato_is_coded_better_and_other_sound_no_worse() {
+    for rate in RATES {
+        let gain = coding_gain_db(rate, &vibrato(rate, (440.0, 0.06), samples(2.0, rate)));
+        assert!(gain > 3.0, "{gain:.1} dB at {rate}");
+    }
+    let tones = [(440.0, 0.06), (440.0, 0.03), (220.0, 0.03)];
+    let found = tones.map(|tone| coding_gain_db(RATE, &vibrato(RATE, tone, 2 * SECOND)));
+    assert_published("gain on vibrato, dB", &found, &[5.5, 2.3, 0.6], 0.6);
+    let [choir, tabla] = ["ambi_choir", "loop_tabla"].map(|name| looped(name, RATE, 3.0));
+    let found = [speech(), choir, tabla].map(|input| coding_gain_db(RATE, &input));
+    assert_published("gain on speech, a choir and a tabla, dB", &found, &[0.0; 3], 0.2);
 }
 
 #[test]
@@ -145,13 +197,22 @@ fn options_and_warps_that_do_not_fit_are_refused() {
         assert_eq!(Analyser::<f32>::new(config, RATE, 1).unwrap_err().cause(), Cause::Options);
     }
     let stored = bank::analyse(good, RATE, &[bursts(1, 9000, 12_000)]).unwrap();
-    let find = |overlap| stored.frames.iter().position(|f| f.start > 0 && f.shape.overlaps == [1024, overlap]);
+    let find = |overlap| {
+        stored.frames.iter().position(|f| f.start > 0 && f.shape.overlaps == [1024, overlap])
+    };
     let with = |config, index: Option<usize>, warp: [i8; 2]| {
-        let (mut changed, index) = (Coefficients::new(config, 12_000, stored.frames.clone()), index.unwrap());
-        (changed.frames[index].shape.warp[1], changed.frames[index + 1].shape.warp[0]) = warp.into();
+        let (mut changed, index) =
+            (Coefficients::new(config, 12_000, stored.frames.clone()), index.unwrap());
+        (changed.frames[index].shape.warp[1], changed.frames[index + 1].shape.warp[0]) =
+            warp.into();
         bank::synthesise::<f32>(&changed).err().map(|error| error.cause())
     };
     assert_eq!(with(good, find(1024), [-80; 2]), None);
+    let mut unlapped = FrameShape::new(1024, [0, 1024], Kernel::Cosine, [0, 1]);
+    unlapped.warp = [0, 5];
+    let mut synthesiser = Synthesiser::<f32>::new(config(BankKind::Mdct), 1).unwrap();
+    let error = synthesiser.process(unlapped, |_, _, _| (), |_, _| ()).unwrap_err();
+    assert_eq!(error.cause(), Cause::Warp);
     assert_eq!(with(good, find(1024), [i8::MIN; 2]), Some(Cause::Warp));
     assert_eq!(with(good, find(1024), [3, 4]), Some(Cause::Warp));
     assert_eq!(with(good, find(128), [3; 2]), Some(Cause::Warp));

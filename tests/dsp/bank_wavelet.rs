@@ -13,41 +13,36 @@ fn config(kind: BankKind, long: usize, short: usize) -> BankConfig {
 
 #[test]
 fn the_tree_has_four_bands_to_an_octave() {
-    let widths = |config: BankConfig| config.wavelet_bands().map(|band| band.len()).collect::<Vec<_>>();
+    let widths =
+        |config: BankConfig| config.wavelet_bands().map(|band| band.len()).collect::<Vec<_>>();
     let usual = config(BankKind::Mdct, 1024, 128);
     assert_eq!(widths(usual), [[1; 4], [1; 4], [2; 4], [4; 4], [8; 4], [16; 4]].concat());
-    assert_eq!(widths(usual.with_switching(false)), []);
+    assert!(widths(usual.with_switching(false)).is_empty());
 }
 
 #[test]
 fn coefficients_match_the_direct_formula() {
     let input = bursts(1, 3001, 5000);
     let x = |n: i64| input.get(n as usize).map_or(0.0, |&sample| sample.into());
-    // An even and an odd number of frames to the hop.
-    for (kind, m, s) in [(BankKind::Mdct, 256, 64), (BankKind::Mclt, 300, 60)] {
-        let (config, count) = (config(kind, m, s), m / s);
+    for (kind, m, s) in [(BankKind::Mdct, 256, 64), (BankKind::Mclt, 480, 120)] {
+        let config = config(kind, m, s);
         let frames = bank::analyse(config, RATE, &[&input]).unwrap().frames;
-        let first = frames.iter().position(|f| f.start > 1000 && f.shape.length == s).unwrap();
-        let slope = Window::Sine.analysis(s).unwrap();
-        let (zeros, ones) = (vec![0.0; (m - s) / 2], vec![1.0; m - s]);
-        let window = [&zeros, &slope[..s], &ones, &slope[s..], &zeros].concat();
+        let frame = frames.iter().find(|f| f.start > 3000 && f.shape.length == s).unwrap();
+        let (window, start) = (Window::Sine.analysis(s).unwrap(), frame.start - s as i64 / 2);
         let bands: Vec<_> = config.wavelet_bands().collect();
         for part in 0..1 + usize::from(kind.is_oversampled()) {
-            let start = frames[first].start - m as i64 / 2;
-            let lines: Vec<_> = (0..m).map(|k| direct::mclt(&x, start, &window, m, k)[part]).collect();
-            for (index, frame) in frames[first..first + count].iter().enumerate() {
-                let mut wanted = Vec::new();
-                for (b, band) in bands.iter().enumerate() {
-                    let slopes = [b.wrapping_sub(1), b + 1].map(|next| {
-                        bands.get(next).map_or(0, |next| count * next.len().min(band.len()))
-                    });
-                    wanted.extend((0..band.len()).map(|j| {
-                        let run = band.start * count..band.end * count;
-                        direct::merged(&lines, run, slopes, index * band.len() + j)
-                    }));
-                }
-                assert!(snr(&wanted, &[&frame.re, &frame.im][part][0]) > 200.0, "{config:?}");
+            let lines: Vec<_> =
+                (0..s).map(|k| direct::mclt(&x, start, &window, s, k)[part]).collect();
+            let mut wanted = lines[..8].to_vec();
+            for (b, band) in bands.iter().enumerate().skip(8) {
+                let slopes = [b - 1, b + 1].map(|next| {
+                    bands.get(next).map_or(0, |next| next.len().min(band.len()) / 2 * 2)
+                });
+                wanted.extend(
+                    (0..band.len()).map(|j| direct::merged(&lines, band.clone(), slopes, j)),
+                );
             }
+            assert!(snr(&wanted, &[&frame.re, &frame.im][part][0]) > 200.0, "{config:?}");
         }
     }
 }
@@ -88,5 +83,5 @@ fn a_click_in_the_highs_is_shorter_than_a_short_block() {
         squares.sort_by(|a, b| b.total_cmp(a));
         100.0 * squares[..8].iter().sum::<f64>() / squares.iter().sum::<f64>()
     });
-    assert_published("a click's top octave in 8 coefficients, %", &shares, &[20.0, 90.0], 20.0);
+    assert_published("a click's top octave in 8 coefficients, %", &shares, &[19.0, 88.0], 3.0);
 }

@@ -79,15 +79,27 @@ fn high_pre_echo_db(rate: f32, words: &str, hits: &[Vec<f32>]) -> f64 {
 }
 
 #[test]
-fn survey() {
-    for rate in [48_000.0, 16_000.0, 44_100.0, 96_000.0] {
+fn nonuniform_banks_and_wavelets_lessen_pre_echo_in_the_highs() {
+    let banks = ["switching=off", "", "nonuniform=on", "wavelet=on"];
+    let dynamics = "dynamics.enabled=true dynamics.ratio=4 dynamics.threshold=-60";
+    let codec = "codec.enabled=true codec.bitrate=32";
+    let cases = [
+        ("mdct", dynamics, [[-20.0, -66.0, -54.0, -67.0], [-18.0, -61.0, -23.0, -59.0]]),
+        ("mdct", codec, [[-22.0, -43.0, -49.0, -64.0], [-26.0, -46.0, -32.0, -50.0]]),
+        ("mclt", dynamics, [[-32.0, -73.0, -60.0, -74.0], [-31.0, -67.0, -36.0, -63.0]]),
+        ("mclt", codec, [[-24.0, -51.0, -51.0, -68.0], [-29.0, -49.0, -35.0, -47.0]]),
+    ];
+    for rate in [RATE, 16_000.0, 44_100.0, 96_000.0] {
         let hits = real_hits(rate);
-        for effect in ["dynamics.enabled=true dynamics.ratio=4 dynamics.threshold=-60", "codec.enabled=true codec.bitrate=32", "codec.enabled=true codec.bitrate=64"] {
-            for bank in ["mdct", "mclt"] {
-                let w = |more: &str| format!("path=bank bank={bank} {effect} {more}");
-                let all = ["switching=off", "", "nonuniform=on", "nonuniform=on short_size=64", "nonuniform=on window=biorthogonal", "wavelet=on", "wavelet=on short_size=64"];
-                println!("{rate} {bank} {effect}: {:.1?}", all.map(|more| high_pre_echo_db(rate, &w(more), &hits)));
-                if rate == RATE { println!("   whole {:.1?}", all.map(|more| pre_echo_db(&w(more), &hits))); }
+        for (bank, effect, published) in &cases {
+            let words = banks.map(|more| format!("path=bank bank={bank} {effect} {more}"));
+            let highs = words.each_ref().map(|words| high_pre_echo_db(rate, words, &hits));
+            let what = format!("pre-echo, {bank}, {effect}, at {rate}");
+            assert!(highs[2].max(highs[3]) < highs[0] - 15.0, "{what}: {highs:.1?}");
+            if rate == RATE {
+                assert_published(&format!("{what}, above 4 kHz"), &highs, &published[0], 3.0);
+                let whole = words.each_ref().map(|words| pre_echo_db(words, &hits));
+                assert_published(&what, &whole, &published[1], 3.0);
             }
         }
     }

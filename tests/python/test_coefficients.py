@@ -65,6 +65,32 @@ def test_the_saved_plan_places_the_literal_mdct(tmp_path):
         assert snr(kernel @ block, frames[index]) > 200
 
 
+@pytest.mark.parametrize(
+    ("bank", "toggle"),
+    [("mdct", "nonuniform"), ("mclt", "nonuniform"), ("mdct", "wavelet"), ("elt", "elt_biorthogonal")],
+)
+def test_a_variant_has_other_coefficients_and_returns_a_recording(bank, toggle, tmp_path):
+    plain, own = (analyse(tmp_path, f"bank={bank}", f"{toggle}={on}") for on in ("off", "on"))
+    assert not np.array_equal(plain["coefficients"], own["coefficients"])
+    assert run("synthesise", tmp_path / "a.npz", tmp_path / "o.wav").returncode == 0
+    assert snr(read(RECORDING), read(tmp_path / "o.wav")) > 120
+
+
+def test_the_time_warp_is_saved_and_checked(tmp_path):
+    speech, saved, out = "/usr/share/sounds/alsa/Front_Left.wav", tmp_path / "a.npz", tmp_path / "o.wav"
+    assert run("analyse", speech, saved, "--set", "bank=mdct", "--set", "time_warp=on").returncode == 0
+    assert run("synthesise", saved, out).returncode == 0
+    assert snr(read(speech), read(out)) > 80
+    with np.load(saved) as file:
+        arrays = dict(file)
+    warp = arrays["warp"]
+    assert warp.any()
+    for wrong, message in [(warp + 200, "-80 to 80"), (warp[1:], "the shape"), (warp[:, ::-1], "a warp")]:
+        np.savez(saved, **{**arrays, "warp": wrong})
+        result = run("synthesise", saved, out)
+        assert result.returncode == 1 and message in result.stderr, result.stderr
+
+
 def test_the_integer_bank_saves_integers(tmp_path):
     assert analyse(tmp_path, "bank=int-mdct")["coefficients"].dtype == np.int64
 

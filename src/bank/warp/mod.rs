@@ -72,7 +72,8 @@ impl Warp {
         let ([before, after], parts) = (map.margins(), 1 + usize::from(stage.wants_im()));
         stage.spare.warped.reshape(before + map.bands + after);
         for row in stage.rows() {
-            let (span, warped) = (stage.history.latest(row, REACH + reach), &mut stage.spare.warped);
+            let (span, warped) =
+                (stage.history.latest(row, REACH + reach), &mut stage.spare.warped);
             warp_and_window(&map, &stage.spare.interpolator, slopes, span, warped);
             for (part, &(basis, sign)) in PARTS[..parts].iter().enumerate() {
                 let lines = stage.spectra.part_mut(row, part);
@@ -91,9 +92,11 @@ impl Warp {
         shape: &FrameShape,
         Sink { spectra, channels, overlap, plans, spare, .. }: Sink<'_, T>,
     ) {
-        let (piece, map) = (blocks.piece(shape, 1), Map::new(shape.length, shape.overlaps, shape.warp));
+        let (piece, map) =
+            (blocks.piece(shape, 1), Map::new(shape.length, shape.overlaps, shape.warp));
         let slopes = [piece.left, piece.right].map(|edge| blocks.slope(edge));
-        let ([before, after], parts) = (map.margins(), 1 + usize::from(shape.kernel == Kernel::Complex));
+        let ([before, after], parts) =
+            (map.margins(), 1 + usize::from(shape.kernel == Kernel::Complex));
         spare.lines.reshape(map.bands);
         for channel in 0..channels {
             spare.warped.refill(before + map.bands + after + 2 * PADDING, T::default());
@@ -129,21 +132,29 @@ vectorised!(
         span: &[T],
         warped: &mut [T],
     ) {
-        let (first, boundary) = (0.5 - map.margins()[0] as f64, (REACH + map.bands / 2) as f64 - 0.5);
+        let (first, boundary) =
+            (0.5 - map.margins()[0] as f64, (REACH + map.bands / 2) as f64 - 0.5);
         for (n, sample) in warped.iter_mut().enumerate() {
             let time = first + f64::from(n as i32);
-            *sample = T::of(map.window(slopes, time)) * interpolator.at(span, boundary + map.linear(time));
+            *sample = T::of(map.window(slopes, time))
+                * interpolator.at(span, boundary + map.linear(time));
         }
     }
 );
 
 vectorised!(
     /// `warped` has its [`PADDING`], and `span` starts half a block before the left boundary.
-    fn add_unwarped<T: Sample>(map: &Map, interpolator: &Interpolator<T>, warped: &[T], span: &mut [T]) {
+    fn add_unwarped<T: Sample>(
+        map: &Map,
+        interpolator: &Interpolator<T>,
+        warped: &[T],
+        span: &mut [T],
+    ) {
         let (half, boundary) = ((map.bands / 2) as f64, (PADDING + map.margins()[0]) as f64 - 0.5);
         let [start, end] = map.ends().map(|time| (half + time).round() as usize);
         for (n, sample) in span.iter_mut().enumerate().take(end).skip(start) {
-            *sample += interpolator.at(warped, boundary + map.warped(f64::from(n as i32) + 0.5 - half));
+            *sample +=
+                interpolator.at(warped, boundary + map.warped(f64::from(n as i32) + 0.5 - half));
         }
     }
 );

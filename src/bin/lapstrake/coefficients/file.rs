@@ -53,7 +53,11 @@ impl Saved {
         )?;
         npz.array("alternate", &[count, 2], shapes.clone().flat_map(|shape| shape.alternate))?;
         if config.is_time_warped() {
-            npz.array("warp", &[count, 2], shapes.clone().flat_map(|shape| shape.warp.map(i64::from)))?;
+            npz.array(
+                "warp",
+                &[count, 2],
+                shapes.clone().flat_map(|shape| shape.warp.map(i64::from)),
+            )?;
         }
         npz.array("place", &[count, 2], shapes.flat_map(|shape| shape.place.map(whole)))?;
 
@@ -177,7 +181,10 @@ fn read_plan(npz: &mut NpzReader) -> Result<Vec<(FrameShape, usize)>> {
 fn read_warp(npz: &mut NpzReader, plan: &mut [(FrameShape, usize)]) -> Result<()> {
     let (array, wanted) = (npz.array("warp")?, [plan.len() as u64, 2]);
     let (shape, most) = (&array.shape, FrameShape::MOST_WARP);
-    ensure!(*shape == wanted, "`warp` has the shape {shape:?}, but by `bins` it must have {wanted:?}");
+    ensure!(
+        *shape == wanted,
+        "`warp` has the shape {shape:?}, but by `bins` it must have {wanted:?}"
+    );
     ensure!(
         array.im.is_empty() && array.re.iter().all(|x| x.fract() == 0.0 && x.abs() <= most.into()),
         "`warp` must hold whole numbers from -{most} to {most}"
