@@ -242,7 +242,7 @@ table! {
     CODEC_TNS = "codec.tns", "Codec Noise Shaping", Toggle, None, 0.0,
         "Shape the coding noise in time, so that it stays under an attack.";
     CODEC_PREDICTION = "codec.prediction", "Codec Stereo Prediction", Toggle, None, 0.0,
-        "Predict the side from the mid, in level and phase, and code only the rest, as USAC does.";
+        "In stereo, predict one channel from the other, in level and phase, and code only the rest, as USAC does.";
     SPREAD_LOAD = "spread_load", "Spread Load", Toggle, None, 0.0,
         "Spread each block's work over half a block more of latency, against dropouts with short buffers.";
 }
