@@ -51,7 +51,7 @@ CASES = [
     Case("stereo", 2, "mclt", {}, []),
     Case("mono", 1, "mclt", {}, []),
     Case("gate", 2, "mclt", {"Size": 13, "Gate": 1}, ["size=4096", "gate.enabled=on"]),
-    Case("qmf", "qmf", {"Bank": 11, "Dynamics": 1}, ["dynamics.enabled=on"]),
+    Case("qmf", 2, "qmf", {"Bank": 11, "Dynamics": 1}, ["dynamics.enabled=on"]),
     Case("clean", 2, "mclt", {**MIXING, "Path": 2}, [*MIXING_SETTINGS, "path=clean"], MIX),
     Case("live", 2, "mclt", {**MIXING, "Path": 3}, [*MIXING_SETTINGS, "path=live"], MIX),
 ]

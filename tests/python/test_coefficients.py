@@ -67,7 +67,12 @@ def test_the_saved_plan_places_the_literal_mdct(tmp_path):
 
 @pytest.mark.parametrize(
     ("bank", "toggle"),
-    [("mdct", "nonuniform"), ("mclt", "nonuniform"), ("mdct", "wavelet"), ("elt", "elt_biorthogonal")],
+    [
+        ("mdct", "nonuniform"),
+        ("mclt", "nonuniform"),
+        ("mdct", "wavelet"),
+        ("elt", "elt_biorthogonal"),
+    ],
 )
 def test_a_variant_has_other_coefficients_and_returns_a_recording(bank, toggle, tmp_path):
     plain, own = (analyse(tmp_path, f"bank={bank}", f"{toggle}={on}") for on in ("off", "on"))
@@ -77,15 +82,25 @@ def test_a_variant_has_other_coefficients_and_returns_a_recording(bank, toggle, 
 
 
 def test_the_time_warp_is_saved_and_checked(tmp_path):
-    speech, saved, out = "/usr/share/sounds/alsa/Front_Left.wav", tmp_path / "a.npz", tmp_path / "o.wav"
-    assert run("analyse", speech, saved, "--set", "bank=mdct", "--set", "time_warp=on").returncode == 0
+    speech, saved, out = (
+        "/usr/share/sounds/alsa/Front_Left.wav",
+        tmp_path / "a.npz",
+        tmp_path / "o.wav",
+    )
+    assert (
+        run("analyse", speech, saved, "--set", "bank=mdct", "--set", "time_warp=on").returncode == 0
+    )
     assert run("synthesise", saved, out).returncode == 0
     assert snr(read(speech), read(out)) > 80
     with np.load(saved) as file:
         arrays = dict(file)
     warp = arrays["warp"]
     assert warp.any()
-    for wrong, message in [(warp + 200, "-80 to 80"), (warp[1:], "the shape"), (warp[:, ::-1], "a warp")]:
+    for wrong, message in [
+        (warp + 200, "-80 to 80"),
+        (warp[1:], "the shape"),
+        (warp[:, ::-1], "a warp"),
+    ]:
         np.savez(saved, **{**arrays, "warp": wrong})
         result = run("synthesise", saved, out)
         assert result.returncode == 1 and message in result.stderr, result.stderr

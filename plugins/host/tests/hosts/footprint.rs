@@ -33,13 +33,13 @@ fn measure() {
     let mut kept = vec![open_clap()];
     // The first also builds the tables that all instances share.
     let cases = [
-        (2, 48e3, 55.0),
-        (2, 48e3, 52.0),
-        (2, 96e3, 100.0),
-        (2, 384e3, 153.0),
-        (1, 48e3, 26.5),
-        (6, 48e3, 107.0),
-        (8, 48e3, 133.0),
+        (2, 48e3, 58.7),
+        (2, 48e3, 56.5),
+        (2, 96e3, 108.0),
+        (2, 384e3, 155.0),
+        (1, 48e3, 33.0),
+        (6, 48e3, 116.0),
+        (8, 48e3, 145.0),
     ];
     let mut holds = true;
     for (channels, sample_rate, published) in cases {

@@ -102,6 +102,6 @@ fn a_whole_life_fits_on_a_small_stack() {
     };
     alone(&[], || {
         let small = std::thread::Builder::new().stack_size(448 << 10);
-        small.spawn(move || formats().into_iter().for_each(life)).unwrap().join().unwrap();
+        small.spawn(move || formats().for_each(life)).unwrap().join().unwrap();
     });
 }
