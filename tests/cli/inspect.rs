@@ -84,6 +84,20 @@ fn short_blocks_are_drawn_at_the_attack_and_nowhere_else() {
 }
 
 #[test]
+fn each_window_is_drawn_with_its_own_slope() {
+    // The picture is ten blocks wide. These are the heights a quarter of the way into one.
+    for (window, quarter_way) in [("sine", 0.924), ("vorbis", 0.974), ("kbd", 0.993)] {
+        let flags = format!("--set bank=mdct --set switching=off --set window={window}");
+        let picture = Picture::of(&[tone(1000.0, 0.1, 10 * 1024)], &flags);
+        let top = |x: usize| PLAN.clone().find(|&y| picture.0[y][x][2] > 150).unwrap();
+        let block = COLUMNS.len() as f64 / 10.0;
+        let row = top(COLUMNS.start + (4.25 * block) as usize);
+        let height = (PLAN.end - 1 - row) as f64 / 77.0;
+        assert!((height - quarter_way).abs() < 0.016, "{window}: {height}");
+    }
+}
+
+#[test]
 fn one_sample_is_enough_and_a_wrong_request_is_refused() {
     let sandbox = Sandbox::new();
     sandbox.put_audio("in.wav", 8000, &[vec![0.5]]);

@@ -39,7 +39,8 @@ pub fn draw(excerpt: &Excerpt) -> Result<Canvas> {
 
     draw_waveforms(&mut canvas, waves, time, input, output);
     spectrogram::draw(&mut canvas, before, time, |at| input.at(at))?;
-    plan::draw(&mut canvas, blocks, time, &excerpt.blocks);
+    let bank = excerpt.settings.bank_config_at(excerpt.rate as f32);
+    plan::draw(&mut canvas, blocks, time, &excerpt.blocks, &bank);
     spectrogram::draw(&mut canvas, after, time, |at| output.at(at))?;
     spectrogram::draw(&mut canvas, change, time, |at| output.at(at) - input.at(at))?;
 

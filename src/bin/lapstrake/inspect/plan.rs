@@ -1,7 +1,6 @@
 //! The block plan: each block's window, in one lane, or in two with `switching=split`.
 
-use std::f64::consts::FRAC_PI_2;
-
+use lapstrake::bank::BankConfig;
 use lapstrake::engine::BlockReport;
 
 use super::axes::{self, TimeAxis};
@@ -11,7 +10,13 @@ use super::canvas::{Align, BLUE, Canvas, Colour, FAINT, INK, ORANGE, PANEL, Rect
 const NARROWEST_OUTLINE: f64 = 3.0;
 const MARKER_HEIGHT: i32 = 9;
 
-pub fn draw(canvas: &mut Canvas, panel: Rect, time: TimeAxis, blocks: &[BlockReport]) {
+pub fn draw(
+    canvas: &mut Canvas,
+    panel: Rect,
+    time: TimeAxis,
+    blocks: &[BlockReport],
+    bank: &BankConfig,
+) {
     let is_shown =
         |position: i64| (0.0..f64::from(panel.width)).contains(&time.column(position as f64));
     let mut spans: Vec<[f32; 2]> = Vec::new();
@@ -32,7 +37,7 @@ pub fn draw(canvas: &mut Canvas, panel: Rect, time: TimeAxis, blocks: &[BlockRep
             Rect { top: lane.top + MARKER_HEIGHT + 2, height: height - MARKER_HEIGHT - 2, ..lane };
         for short in [false, true] {
             for block in blocks.clone().filter(|block| block.short == short) {
-                draw_window(canvas, windows, time, block);
+                draw_window(canvas, windows, time, block, bank);
             }
         }
         let mut marked: Vec<_> = blocks.filter_map(|block| block.attack).collect();
@@ -66,7 +71,13 @@ pub fn draw(canvas: &mut Canvas, panel: Rect, time: TimeAxis, blocks: &[BlockRep
     }
 }
 
-fn draw_window(canvas: &mut Canvas, lane: Rect, time: TimeAxis, block: &BlockReport) {
+fn draw_window(
+    canvas: &mut Canvas,
+    lane: Rect,
+    time: TimeAxis,
+    block: &BlockReport,
+    bank: &BankConfig,
+) {
     let colour = if block.short { ORANGE } else { BLUE };
     let (start, end) = (block.start as f64, block.start as f64 + block.length as f64);
     let columns = |from: f64, to: f64| {
@@ -79,21 +90,28 @@ fn draw_window(canvas: &mut Canvas, lane: Rect, time: TimeAxis, block: &BlockRep
         return;
     }
 
-    // The report gives each slope's length; a sine stands in for its exact shape. One
-    // longer than the block, as in a QMF, would bury its neighbours, so is drawn shortened.
-    let [rise, fall] = block.overlaps.map(|length| length.min(block.length).max(1) as f64);
-    let slope =
-        |inside: f64, length: f64| (FRAC_PI_2 * (inside / length + 0.5).clamp(0.0, 1.0)).sin();
-    let height = |column: i32| {
-        let position = time.position(column.into());
-        let weight = slope(position - start, rise) * slope(end - position, fall);
-        bottom - 1.0 - weight as f32 * (bottom - top - 2.0)
-    };
-    for x in columns(start - rise / 2.0, end + fall / 2.0) {
+    let outline = block.outline(bank, ((end - start) / time.frames_per_column) as usize);
+    let (Some(first), Some(last)) = (outline.first(), outline.last()) else { return };
+    // Long windows dip below zero, and some windows rise above one.
+    let weights = outline.iter().map(|&[_, weight]| weight);
+    let (least, most) = (weights.clone().fold(0.0, f32::min), weights.fold(1e-9, f32::max));
+    let level =
+        |weight: f32| bottom - 1.0 - (weight - least) / (most - least) * (bottom - top - 2.0);
+    let height =
+        |column: i32| level(weight_at(&outline, (time.position(column.into()) - start) as f32));
+    for x in columns(start + f64::from(first[0]), start + f64::from(last[0])) {
         let (left, right) = (height(x), height(x + 1));
-        canvas.column(lane.left + x, (left + right) / 2.0, bottom, colour, 0.16);
+        canvas.column(lane.left + x, (left + right) / 2.0, level(0.0), colour, 0.16);
         canvas.column(lane.left + x, left.min(right) - 0.6, left.max(right) + 0.6, colour, 0.9);
     }
+}
+
+/// The outline's height between its points, and 0 beyond them.
+fn weight_at(outline: &[[f32; 2]], offset: f32) -> f32 {
+    let (before, after) = outline.split_at(outline.partition_point(|point| point[0] <= offset));
+    before.last().zip(after.first()).map_or(0.0, |(&[from, low], &[to, high])| {
+        low + (high - low) * (offset - from) / (to - from)
+    })
 }
 
 fn draw_marker(canvas: &mut Canvas, x: i32, top: i32) {
