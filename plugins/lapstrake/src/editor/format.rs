@@ -14,6 +14,7 @@ pub fn value(param: Param, value: f32) -> String {
         (_, Unit::Percent) => format!("{value:.0} %"),
         (_, Unit::Ratio) => format!("{}:1", digits(value)),
         (_, Unit::None) => digits(value),
+        (_, Unit::DecibelsPerOctave) if value >= 99.95 => format!("{value:.0} dB/oct"),
         (_, Unit::DecibelsPerOctave) => minus(&format!("{value:.1} dB/oct")),
         (_, Unit::KilobitsPerSecond) => format!("{value:.0} kbit/s"),
         (_, unit) => format!("{} {}", digits(value), unit.symbol()),

@@ -1,6 +1,8 @@
 //! Knobs, fields, menus and undo.
 
-use egui::{Event, Key, Modifiers, Role, vec2};
+use std::collections::BTreeSet;
+
+use egui::{Event, Key, Modifiers, Role, Shape, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use lapstrake::settings::params::{self, *};
 use lapstrake::settings::{Param, Settings};
@@ -294,4 +296,29 @@ fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect
         rig.harness.check_accessibility();
     }
     assert_eq!(unreachable, []);
+}
+
+#[test]
+fn no_label_or_value_is_cut_short_in_the_smallest_window() {
+    let (mut rig, mut cut_short) = (Rig::new(""), BTreeSet::new());
+    for page in EFFECTS.iter().map(|switch| switch.name()).chain(["Bank"]) {
+        rig.click(&format!("{page} panel"));
+        let top = rig.rect("Bank panel").top();
+        // Ten steps through every range meet each choice of the fields.
+        for step in 0..=10 {
+            for param in Param::all() {
+                let (least, most) = param.bounds();
+                let value = egui::lerp(least..=most, step as f32 / 10.0);
+                rig.host().settings.borrow_mut().set_nearest(param, value);
+            }
+            rig.wait(0.05);
+            cut_short.extend(rig.shapes().filter_map(|shape| match shape {
+                Shape::Text(text) if text.galley.elided && text.pos.y > top => {
+                    Some(text.galley.text().to_owned())
+                }
+                _ => None,
+            }));
+        }
+    }
+    assert!(cut_short.is_empty(), "{cut_short:?}");
 }

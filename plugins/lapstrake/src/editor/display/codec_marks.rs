@@ -23,7 +23,7 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, signal: &Signal) {
         let (x, top) = (axes.x(coded), axes.grid().top());
         ui.painter().vline(x, top + 40.0..=axes.rect.bottom(), Stroke::new(1.2, theme::FAINT));
         let (at, text) = (pos2(x - 7.0, top + 50.0), "Auto bandwidth");
-        ui.painter().text(at, Align2::RIGHT_CENTER, text, theme::small(), theme::FAINT);
+        ui.painter().text(at, Align2::RIGHT_CENTER, text, theme::small(), theme::TEXT);
     }
     if let Some(rate) = signal.curves.as_ref().and_then(|curves| curves.bitrate) {
         let (at, text) =

@@ -9,13 +9,16 @@ use crate::editor::page::Page;
 
 pub type Labelled = (Param, &'static str);
 
+/// The fields in a column.
+pub const COLUMN: usize = 4;
+
 /// A group of controls. Groups stand side by side, with a rule between them.
 pub enum Group {
     Choices(Labelled),
     /// The knob that does the page's job.
     Main(Labelled),
     Knobs(Vec<Labelled>),
-    /// Columns of four.
+    /// In columns.
     Fields(Vec<Labelled>),
     /// A large switch, and a line under it.
     Switch(Labelled, &'static str),
@@ -29,14 +32,29 @@ impl Group {
     /// The least width, and the most.
     pub fn widths(&self) -> Vec2 {
         match self {
+            Self::Choices((SWITCHING, _)) => vec2(68.0, 108.0),
             Self::Choices(_) => vec2(88.0, 108.0),
             Self::Main(_) => vec2(88.0, 108.0),
             Self::Knobs(knobs) => vec2(64.0, 84.0) * knobs.len() as f32,
-            Self::Fields(fields) => vec2(140.0, 176.0) * fields.len().div_ceil(4) as f32,
+            Self::Fields(fields) => {
+                let least = fields.chunks(COLUMN).map(least_width).sum();
+                vec2(least, 176.0 * fields.len().div_ceil(COLUMN) as f32)
+            }
             Self::Switch(..) => vec2(150.0, 170.0),
             Self::Nodes | Self::Placement => vec2(224.0, 264.0),
         }
     }
+}
+
+/// What a column of fields needs for its labels and their longest values.
+pub fn least_width(column: &[Labelled]) -> f32 {
+    let width = |&(param, _): &Labelled| match param {
+        WINDOW => 158.0,
+        SEED => 106.0,
+        _ if param.range() == Range::Toggle => 108.0,
+        _ => 122.0,
+    };
+    column.iter().map(width).fold(0.0, f32::max)
 }
 
 /// `lead` is the node whose controls are wanted.
@@ -49,14 +67,14 @@ pub fn groups(settings: &Settings, page: Page, lead: usize) -> Vec<Group> {
             Fields(vec![
                 (WINDOW, "Window"),
                 (KBD_ALPHA, "KBD alpha"),
+                (STEREO, "Stereo"),
+                (LATENCY_FLOOR, "Latency floor"),
                 (QUALITY, "Quality"),
                 (ELT_OVERLAP, "ELT overlap"),
                 (QMF_BANDS, "QMF bands"),
                 (QMF_PROTOTYPE, "Filter"),
-                (INT_SHAPING, "Shape rounding"),
+                (INT_SHAPING, "Int shaping"),
                 (SEED, "Seed"),
-                (STEREO, "Stereo"),
-                (LATENCY_FLOOR, "Latency floor"),
                 (SIZE_FOLLOWS_RATE, "Follow rate"),
                 (SPREAD_LOAD, "Spread load"),
                 (TIME_WARP, "Time warp"),

@@ -10,7 +10,7 @@ use egui::{Align2, Rect, Stroke, StrokeKind, Ui, Vec2, vec2};
 use lapstrake::settings::Range;
 use lapstrake::settings::choices::DenoiseMode;
 use lapstrake::settings::params::{DENOISE_LEARN, DENOISE_MODE};
-use layout::Group;
+use layout::{COLUMN, Group};
 
 use super::edits::Edits;
 use super::page::Page;
@@ -80,9 +80,9 @@ fn show_group(
             }
         }
         Group::Fields(fields) => {
-            let width = (rect.width() / fields.len().div_ceil(4) as f32).floor();
-            for fields in fields.chunks(4) {
-                let mut column = rect.cut_left(width);
+            let spare = (rect.width() - group.widths().x) / fields.len().div_ceil(COLUMN) as f32;
+            for fields in fields.chunks(COLUMN) {
+                let mut column = rect.cut_left((layout::least_width(fields) + spare).floor());
                 for &(param, label) in fields {
                     let cell = column.cut_top(25.0);
                     match param.range() {
