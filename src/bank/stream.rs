@@ -13,9 +13,10 @@ pub(super) enum Direction {
     Synthesis,
 }
 
-/// Whole hops that make moving back rare for short spans, without doubling long ones.
+/// Makes moving back rare for short spans, without doubling long ones. It is not rounded to whole
+/// hops, as a smaller bank could then need more than the largest has reserved.
 fn room(span: usize, hop: usize) -> usize {
-    span.clamp(2048, 8192).next_multiple_of(hop)
+    span.clamp(2048, 8192).max(hop)
 }
 
 /// The recent past of some signals, ending with the hop that is being filled.

@@ -88,12 +88,11 @@ impl Lane {
         };
         let wiring = Wiring { focus: Focus::Highs, lead: Some(0), ..state.widest_wiring() };
         let limits = Limits::at(state.sample_rate);
-        let least_short = params::SHORT_SIZE.bounds().0 as usize;
         for &kind in kinds {
             for config in limits.shapes(kind) {
                 lane.bank.borrowing(workspace, |bank| bank.configure(config, wiring));
             }
-            let busiest = limits.largest(kind).with_short_bands(least_short);
+            let busiest = limits.largest(kind).with_short_bands(limits.least_short_size());
             lane.waiting.backlog.start([wiring.channels, wiring.sidechain_rows], &busiest);
         }
         if !kinds.is_empty() {

@@ -33,6 +33,13 @@ impl Limits {
         }
     }
 
+    /// At low rates it is less than the least `short_size`.
+    pub fn least_short_size(&self) -> usize {
+        let named = params::SHORT_SIZE.bounds().0 as usize;
+        let scaled = RateScale::of(self.sample_rate).short_size(named);
+        BankConfig::short_bands_within(self.size, scaled.min(named))
+    }
+
     /// The shape of a bank that takes the most memory.
     pub fn largest(&self, kind: BankKind) -> BankConfig {
         let bands = if kind.takes_qmf_bands() { self.qmf_bands } else { self.size };

@@ -21,6 +21,7 @@ mod own_effects;
 mod paths;
 mod pre_echo;
 mod rates;
+mod reserve;
 mod settings;
 mod signals;
 mod solo;
