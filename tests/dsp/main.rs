@@ -1,5 +1,6 @@
 //! The transforms, banks, effects and engine, tested from outside.
 
+mod any_settings;
 mod auto_gain;
 mod bank_contract;
 mod bank_elt_pair;
@@ -21,7 +22,6 @@ mod own_effects;
 mod paths;
 mod pre_echo;
 mod rates;
-mod reserve;
 mod settings;
 mod signals;
 mod solo;

@@ -181,7 +181,8 @@ impl FilterPath {
     pub fn room(&self, plan: &FilterPlan) -> usize {
         let step =
             if self.designs || self.waiting.wait > 0 { plan.pulse } else { plan.partitions.block };
-        step - (self.filled & (step - 1))
+        // A long frame ends the call, so that it comes before later short ones in blocks of any length.
+        (step - (self.filled & (step - 1))).min(self.long_frames.room())
     }
 
     /// The last block of output.
@@ -246,8 +247,8 @@ impl FilterPath {
         let Borrowed { structure, plan, reporting, state, chain, workspace, .. } = borrowed;
         let (stages, structure, reporting) = (&mut self.stages, *structure, *reporting);
         let has_short = plan.short.is_some();
-        let is_due = self.long_frames.is_due(input.len())
-            || has_short && self.short_frames.is_due(input.len());
+        let is_due = self.long_frames.room() <= input.len()
+            || has_short && self.short_frames.room() <= input.len();
         let active = is_due && state.prepare(chain, Part::Following).power;
         // With a bank behind the filters, it is that bank's blocks that are shown.
         let tiles = state.shows(reporting) && !structure.synthesises;

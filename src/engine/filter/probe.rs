@@ -43,10 +43,10 @@ impl Probe {
         self.bank.position()
     }
 
-    /// Whether `len` more samples would complete a frame.
+    /// The samples that would complete a frame.
     #[inline]
-    pub fn is_due(&self, len: usize) -> bool {
-        self.bank.room() <= len
+    pub fn room(&self) -> usize {
+        self.bank.room()
     }
 
     /// Frames have no power unless it is `wanted`, and then cost next to nothing.

@@ -1,4 +1,4 @@
-//! What `Engine::new` reserves is enough for any settings.
+//! What holds for any settings: nothing allocates, and neither the past nor the blocks matter.
 //!
 //! `LAPSTRAKE_FUZZ=40` tries forty times as many.
 
@@ -11,6 +11,11 @@ use crate::support::*;
 
 /// One of each kind of scale that sizes follow, and the ends.
 const RATES: [f32; 8] = [8e3, 22_050.0, 32e3, 48e3, 64e3, 96e3, 176_400.0, 384e3];
+
+fn seeds_and_rates() -> impl Iterator<Item = (u64, f32)> {
+    let rounds = std::env::var("LAPSTRAKE_FUZZ").map_or(1, |times| times.parse().unwrap());
+    (0..).zip(RATES.repeat(rounds))
+}
 
 fn random_settings(rng: &mut Rng) -> Settings {
     let mut settings = Settings::default();
@@ -54,8 +59,7 @@ fn every_short_size_starts_without_allocating() {
 
 #[test]
 fn random_settings_run_without_allocating() {
-    let rounds = std::env::var("LAPSTRAKE_FUZZ").map_or(1, |times| times.parse().unwrap());
-    for (seed, rate) in (0..).zip(RATES.repeat(rounds)) {
+    for (seed, rate) in seeds_and_rates() {
         let mut rng = Rng::with_seed(seed);
         let (channels, monitor) = ([1, 2, 2, 3][rng.usize(..4)], Monitor::default());
         let mut engine = Engine::new(rate, channels, &settings("")).unwrap();
@@ -76,6 +80,31 @@ fn random_settings_run_without_allocating() {
                 engine.process(&mut slices, &[&input[700..]]);
             });
             assert!(audio.concat().iter().all(|sample| sample.is_finite()), "{seed}, {round}");
+        }
+    }
+}
+
+#[test]
+fn a_used_engine_in_short_blocks_gives_what_a_new_one_gives_at_once() {
+    for (seed, rate) in seeds_and_rates() {
+        let mut rng = Rng::with_seed(1000 + seed);
+        let mut used = Engine::new(rate, 2, &settings("")).unwrap();
+        let input = [0, 1].map(|side| bursts(seed + side, 2500, 120_000));
+        for round in 0..12 {
+            let mut chosen = random_settings(&mut rng);
+            // What is learned outlives a reset.
+            chosen.set_nearest(params::DENOISE_LEARN, 0.0);
+            let mut new = Engine::offline(rate, 2, &chosen).unwrap();
+            used.set_settings(&chosen);
+            used.reset();
+            let len = input[0].len().min(2 * new.latency() + 8000);
+            let [whole, cut] =
+                [(&mut new, len), (&mut used, rng.usize(1..300))].map(|(engine, block)| {
+                    let mut audio = input.each_ref().map(|channel| channel[..len].to_vec());
+                    stream(engine, &mut audio, block, |_, _| ());
+                    audio
+                });
+            assert!(whole == cut, "{seed}, {round}, {rate} Hz: {chosen:?}");
         }
     }
 }
