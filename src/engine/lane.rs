@@ -31,7 +31,7 @@ pub(super) struct Lane {
 #[derive(Default)]
 struct Waiting {
     backlog: Backlog,
-    /// What they were analysed for.
+    /// What the effects had them analysed for.
     provided: Demands,
     /// How many of them are through, and how far the next has come.
     through: usize,
@@ -154,12 +154,12 @@ impl Lane {
                 let input = rest.take(if age < wait { wait - age } else { room });
                 if input.len() == room {
                     let own = state.prepare(chain, part);
-                    waiting.provided = Demands {
+                    waiting.provided = own;
+                    bank.analyser.set_demands(Demands {
                         power: own.power || listens || shows_curves,
                         long_blocks: own.long_blocks || listens,
                         ..own
-                    };
-                    bank.analyser.set_demands(waiting.provided);
+                    });
                 }
                 // A block of the filters is complete only with the last of the input.
                 let is_early = matches!(source, Source::Filtered(_)) && rest.len() > 0;

@@ -122,3 +122,28 @@ fn the_busiest_shapes_start_without_allocating() {
         }
     }
 }
+
+#[test]
+fn a_display_does_not_start_an_effect_sooner() {
+    let input = mix(30_000);
+    for (path, at) in ["bank", "clean", "live"]
+        .into_iter()
+        .flat_map(|path| (10_000..11_024).step_by(128).map(move |at| (path, at)))
+    {
+        let [off, on] = ["off", "on"].map(|on| {
+            settings(&format!("path={path} spread_load=on gate.threshold=0 gate.enabled={on}"))
+        });
+        let [hidden, shown] = [false, true].map(|is_shown| {
+            let (mut engine, monitor) =
+                (Engine::offline(RATE, 2, &off).unwrap(), Monitor::default());
+            engine.set_monitor(monitor.clone());
+            monitor.set_active(is_shown);
+            let mut audio = input.clone();
+            engine.process(&mut audio.each_mut().map(|channel| &mut channel[..at]), &[]);
+            engine.set_settings(&on);
+            engine.process(&mut audio.each_mut().map(|channel| &mut channel[at..]), &[]);
+            audio
+        });
+        assert!(hidden == shown, "{path}, {at}");
+    }
+}

@@ -26,7 +26,8 @@ impl Waiting {
         self.backlog.clear();
         self.backlog.hold(frame);
         // These effects get gains to change whatever they demand, so only the power can be missing.
-        let provided = Demands { power: frame.has_power, ..Demands::PHASE };
+        // Power that only a display asked for does not count, or opening it would change the sound.
+        let provided = Demands { power: active, ..Demands::PHASE };
         (self.pass, self.pacer) = (Pass::in_steps(provided), Pacer::new(steps[0] + steps[1] - 1));
         (self.active, self.design_steps, self.since) = (active, steps[1], since);
     }
