@@ -268,7 +268,9 @@ fn faults_in_the_input_or_sidechain_pass_quickly_and_never_come_out() {
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn a_fade_to_silence_makes_no_denormal_numbers() {
-    const DENORMAL_OR_UNDERFLOW: u32 = 0x12;
+    // Not the flag for a denormal operand: compiled code may compare the stale bytes in a `None`,
+    // and drop the answer.
+    const UNDERFLOW: u32 = 0x10;
     let take_flags = || {
         let mut status = 0u32;
         // SAFETY: this reads the status register into `status`, and clears only its sticky flags.
@@ -276,7 +278,7 @@ fn a_fade_to_silence_makes_no_denormal_numbers() {
             std::arch::asm!("stmxcsr [{}]", in(reg) &raw mut status);
             std::arch::asm!("ldmxcsr [{}]", in(reg) &(status & !0x3f));
         }
-        status & DENORMAL_OR_UNDERFLOW
+        status & UNDERFLOW
     };
     let sound = sum(&tone(1000.0, -10.0, 20 * SECOND), &noise(1, 1e-3, 20 * SECOND));
     let fade: Vec<f32> = sound
