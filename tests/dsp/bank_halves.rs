@@ -130,7 +130,7 @@ fn a_kind_takes_the_options_that_change_its_config() {
             (BankOption::Bands, config.with_bands(40)),
             (BankOption::Switching, config.with_switching(true)),
             (BankOption::ShortBands, config.with_short_bands(8)),
-            (BankOption::Window, config.with_window(Window::Vorbis)),
+            (BankOption::Window, config.with_window(Window::Kbd { alpha: 2.5 })),
             (BankOption::OverlapFactor, config.with_overlap_factor(4)),
             (BankOption::Prototype, config.with_prototype(Prototype::Sbr)),
             (BankOption::Rounding, config.with_rounding(Rounding::Shaped)),
