@@ -248,6 +248,11 @@ impl<T: Sample> Analyser<T> {
         self.stage.wiring.lead.map(|_| &mut self.early.newest_mut(channel)[self.filled..][..len])
     }
 
+    /// The position in the input of its next sample.
+    pub(crate) fn position(&self) -> i64 {
+        self.stage.now
+    }
+
     /// Takes the `len` samples just written.
     #[inline]
     pub(crate) fn advance(&mut self, len: usize, take: &mut dyn FnMut(&mut Frame<'_, T>)) {

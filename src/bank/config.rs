@@ -176,15 +176,17 @@ impl BankConfig {
 
     /// The bands of a short block, if the bank switches.
     pub fn short_bands(&self) -> Option<usize> {
-        let usual = || Self::short_bands_within(self.bands, self.bands / 8);
         let switches = self.switching && !self.shortens_slopes() && !self.nonuniform;
-        switches.then(|| self.short.unwrap_or_else(usual))
+        switches.then(|| self.short_size())
     }
 
     /// The bands of a short frame, if the bank is [nonuniform](Self::with_nonuniform).
     pub fn merged_bands(&self) -> Option<usize> {
-        let usual = || Self::short_bands_within(self.bands, self.bands / 8);
-        self.nonuniform.then(|| self.short.unwrap_or_else(usual))
+        self.nonuniform.then(|| self.short_size())
+    }
+
+    fn short_size(&self) -> usize {
+        self.short.unwrap_or_else(|| Self::short_bands_within(self.bands, self.bands / 8))
     }
 
     /// The bins of each band in a [wavelet](Self::with_wavelet) frame; none if the bank has no such frames.

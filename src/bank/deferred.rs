@@ -70,10 +70,3 @@ impl Bank {
         backlog.clear();
     }
 }
-
-impl super::Analyser {
-    /// The position in the input of its next sample.
-    pub(crate) fn position(&self) -> i64 {
-        self.stage.now
-    }
-}

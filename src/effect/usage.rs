@@ -15,7 +15,7 @@ impl Settings {
             params::QUALITY | params::INT_SHAPING if !self.uses_synthesis() => {
                 Some("It shapes the bank's synthesis, which this path is not using.")
             }
-            params::SPREAD_LOAD if self.bank_config().bands() < params::LEAST_SPREAD_HOP => {
+            params::SPREAD_LOAD if !self.can_spread_load() => {
                 Some("Blocks this short are little work at once.")
             }
             _ if needs_synthesis && self.path() == Path::Live => {

@@ -101,8 +101,7 @@ fn bank_latency(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usi
 }
 
 fn wait(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
-    let bands = || settings.bank_config().bands();
-    if !settings.is_on(params::SPREAD_LOAD) || bands() < params::LEAST_SPREAD_HOP {
+    if !settings.is_on(params::SPREAD_LOAD) || !settings.can_spread_load() {
         return 0;
     }
     // `latency_floor` must reach every latency, to align any two settings in a comparison.

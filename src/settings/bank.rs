@@ -15,9 +15,11 @@ const VARIANT_SIZE: usize = 4096;
 const VARIANT_BANDS: usize = 8192;
 /// A shorter block holds too few periods to warp, and its steep slopes resample badly.
 const LEAST_WARPED_SIZE: usize = 256;
+/// `spread_load` leaves smaller sizes alone, as their blocks are little work.
+const LEAST_SPREAD_HOP: usize = 512;
 
 impl Settings {
-    pub(super) fn bank_kind(&self) -> BankKind {
+    pub(crate) fn bank_kind(&self) -> BankKind {
         params::banks()[self.get(params::BANK) as usize]
     }
 
@@ -102,6 +104,10 @@ impl Settings {
             bank.set_nearest(param, self.get(param));
         }
         bank
+    }
+
+    pub(crate) fn can_spread_load(&self) -> bool {
+        self.bank_config().bands() >= LEAST_SPREAD_HOP
     }
 
     /// Whether one of the [`VARIANTS`] is on, and can be had.

@@ -247,9 +247,6 @@ table! {
         "Spread each block's work over half a block more of latency, against dropouts with short buffers.";
 }
 
-/// `spread_load` leaves smaller sizes alone, as their blocks are little work.
-pub(crate) const LEAST_SPREAD_HOP: usize = 512;
-
 /// What version 1 of the stored formats means by the parameters that it did not have, where that is
 /// not their default.
 pub(super) const IN_VERSION_1: &[(Param, f32)] =

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::Sample;
 use super::buffer::Buffer;
-use super::sums::{LANES, sum_lanes};
+use super::sums::{LANES, total};
 
 /// The samples that are read on each side. With them, the error is 95 dB down up to 0.435 of the rate.
 pub(crate) const REACH: usize = 24;
@@ -57,6 +57,6 @@ impl<T: Sample> Interpolator<T> {
                 *part += samples[n] * (before[n] + between * (after[n] - before[n]));
             }
         }
-        sum_lanes(&std::hint::black_box(parts))
+        total(parts)
     }
 }

@@ -165,7 +165,7 @@ impl Effect for Codec {
 
 /// Whether the bank transforms blocks. The others are QMFs, with a few dozen bands.
 fn has_blocks(settings: &Settings) -> bool {
-    let kind = settings.bank_config().kind();
+    let kind = settings.bank_kind();
     !kind.takes_qmf_bands() && kind != BankKind::Pqmf
 }
 

@@ -156,12 +156,9 @@ fn scalar(npz: &mut NpzReader, name: &str) -> Result<usize> {
 fn read_plan(npz: &mut NpzReader) -> Result<Vec<(FrameShape, usize)>> {
     let bins = counts(npz, "bins")?.1;
     let mut column = |name: &str, more: &[u64]| {
-        let ((shape, values), wanted) = (counts(npz, name)?, [&[bins.len() as u64], more].concat());
-        ensure!(
-            shape == wanted,
-            "`{name}` has the shape {shape:?}, but by `bins` it must have {wanted:?}"
-        );
-        Ok(values)
+        let (shape, values) = counts(npz, name)?;
+        check_shape(name, &shape, &[&[bins.len() as u64], more].concat())?;
+        anyhow::Ok(values)
     };
     let (length, kernel) = (column("length", &[])?, column("kernel", &[])?);
     let (overlaps, alternate, place) =
@@ -179,12 +176,8 @@ fn read_plan(npz: &mut NpzReader) -> Result<Vec<(FrameShape, usize)>> {
 }
 
 fn read_warp(npz: &mut NpzReader, plan: &mut [(FrameShape, usize)]) -> Result<()> {
-    let (array, wanted) = (npz.array("warp")?, [plan.len() as u64, 2]);
-    let (shape, most) = (&array.shape, FrameShape::MOST_WARP);
-    ensure!(
-        *shape == wanted,
-        "`warp` has the shape {shape:?}, but by `bins` it must have {wanted:?}"
-    );
+    let (array, most) = (npz.array("warp")?, FrameShape::MOST_WARP);
+    check_shape("warp", &array.shape, &[plan.len() as u64, 2])?;
     ensure!(
         array.im.is_empty() && array.re.iter().all(|x| x.fract() == 0.0 && x.abs() <= most.into()),
         "`warp` must hold whole numbers from -{most} to {most}"
@@ -192,5 +185,13 @@ fn read_warp(npz: &mut NpzReader, plan: &mut [(FrameShape, usize)]) -> Result<()
     for ((shape, _), pair) in plan.iter_mut().zip(array.re.chunks(2)) {
         shape.warp = [pair[0] as i8, pair[1] as i8];
     }
+    Ok(())
+}
+
+fn check_shape(name: &str, shape: &[u64], wanted: &[u64]) -> Result<()> {
+    ensure!(
+        shape == wanted,
+        "`{name}` has the shape {shape:?}, but by `bins` it must have {wanted:?}"
+    );
     Ok(())
 }
