@@ -43,7 +43,7 @@ impl AtomicFile {
         if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
             return Err(io::Error::new(ErrorKind::PermissionDenied, "the file is read-only"));
         }
-        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        let path = follow_links(path)?;
         let folder = path.parent().unwrap_or(&path);
         if !folder.is_dir() {
             let message = format!("there is no folder {}", folder.display());
@@ -85,6 +85,58 @@ impl AtomicFile {
             }
         }
     }
+
+    /// As [`AtomicFile::commit`], but first moves the file at the path to the first free name of
+    /// `NAME.bak`, `NAME.2.bak` and so on, which it returns.
+    ///
+    /// # Errors
+    /// There is no regular file at the path, or a flush or rename failed. The old file is still there.
+    pub fn commit_with_backup(self) -> io::Result<PathBuf> {
+        let Destination::Regular { temporary, path } = self.0 else {
+            return Err(io::Error::other("a pipe or a device cannot be backed up"));
+        };
+        temporary.as_file().sync_all()?;
+        let backup = reserve_backup_name(&path)?;
+        fs::rename(&path, &backup).inspect_err(|_| drop(fs::remove_file(&backup)))?;
+        temporary.persist(&path).map_err(|failure| match fs::rename(&backup, &path) {
+            Ok(()) => failure.error,
+            Err(_) => io::Error::other(format!("{failure}; the old file is {}", backup.display())),
+        })?;
+        Ok(backup)
+    }
+}
+
+/// The absolute path of the file that `path` leads to, which need not exist yet.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    const MAX_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path.set_file_name(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its links lead in a circle"))
+}
+
+/// Makes an empty file under a free name, so that no other thread or process can take that name.
+/// The ending keeps a backup out of `*.wav` and out of the render of a folder.
+fn reserve_backup_name(path: &Path) -> io::Result<PathBuf> {
+    /// Most disks allow names of 255 bytes, and the ending needs some of them.
+    const MAX_NAME_BYTES: usize = 240;
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let name = &name[..name.floor_char_boundary(MAX_NAME_BYTES)];
+    let mut backup = path.with_file_name(format!("{name}.bak"));
+    for number in 2.. {
+        match File::create_new(&backup) {
+            Ok(_) => break,
+            Err(_) if backup.symlink_metadata().is_ok() => {
+                backup.set_file_name(format!("{name}.{number}.bak"));
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(backup)
 }
 
 /// Writes a whole file through an [`AtomicFile`].

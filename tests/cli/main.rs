@@ -1,6 +1,7 @@
 //! The `lapstrake` command and its files, from outside.
 #![cfg(feature = "cli")]
 
+mod backups;
 mod batch;
 mod damage;
 mod documentation;

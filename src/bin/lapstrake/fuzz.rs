@@ -8,6 +8,7 @@ use lapstrake::settings::{Preset, Settings};
 
 use crate::audio::{Reader, Spec, Writer};
 use crate::console;
+use crate::output::Outputs;
 
 const NUMBERS: [u32; 12] =
     [0, 1, 2, 3, 17, 24, 40, 0xFFFE, 0x7FFF_F000, 0x8000_0000, 0xFFFF_FFFE, u32::MAX];
@@ -106,8 +107,9 @@ fn fuzz_audio(name: &str, inputs: u64, corpus: &[Vec<u8>], our_own: bool) {
                 assert!(!is_ours || reader.frames() == Some(frames as u64));
                 let spec = Spec { rate: 48_000, channels: 2, speakers: 0 };
                 for ending in ["wav", "aiff", "flac"] {
-                    Writer::create(&path.with_extension(ending), spec, None, reader.metadata())
-                        .unwrap();
+                    let outputs = Outputs::default();
+                    let output = outputs.create(&path.with_extension(ending)).unwrap();
+                    Writer::new(output, spec, None, reader.metadata()).unwrap();
                 }
                 true
             }

@@ -47,9 +47,10 @@ impl JobArgs {
         Ok(settings)
     }
 
-    /// The recordings that are read besides the input.
+    /// The files that are read besides the input.
     pub fn sources(&self) -> impl Iterator<Item = &Path> {
-        self.sidechain.iter().chain(&self.noise).map(PathBuf::as_path)
+        let recordings = self.sidechain.iter().chain(&self.noise).map(PathBuf::as_path);
+        recordings.chain(self.settings.preset_path())
     }
 
     fn note_missing_sources(&self, settings: &Settings) {
@@ -125,6 +126,10 @@ impl Job {
         let engine = Engine::offline(rate as f32, channels, &settings)
             .with_context(|| format!("cannot process {}", path.display()))?;
         Ok(Self { settings, engine, tail: 0, input, sidechain })
+    }
+
+    pub fn input_path(&self) -> &Path {
+        self.input.path()
     }
 
     pub fn spec(&self) -> Spec {

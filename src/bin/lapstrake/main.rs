@@ -11,6 +11,7 @@ mod inspect;
 mod job;
 mod listen;
 mod options;
+mod output;
 mod params;
 mod presets;
 mod progress;

@@ -25,6 +25,11 @@ impl SettingsArgs {
         Ok(preset.map(|preset| preset.settings).unwrap_or_default())
     }
 
+    /// What `--preset` names, which may be a file.
+    pub fn preset_path(&self) -> Option<&Path> {
+        self.preset.as_deref()
+    }
+
     /// Applies each `--set` in turn, and returns their parameters.
     pub fn apply(&self, settings: &mut Settings) -> Result<Vec<Param>> {
         let mut given = Vec::new();

@@ -13,6 +13,8 @@ pub use read::{ENDINGS, Reader};
 pub use spec::{Container, Spec};
 pub use write::{Format, Writer, Written};
 
+use crate::output::Outputs;
+
 /// The most samples, over all channels, that are held in memory: 11 minutes of stereo at 48 kHz.
 const MAX_CLIP_SAMPLES: usize = 1 << 26;
 
@@ -37,7 +39,8 @@ pub fn read(path: &Path) -> Result<Clip> {
 /// Writes a whole file from channels of one length. Channels that are all equal stay so.
 pub fn write(path: &Path, spec: Spec, channels: &[Vec<f32>], format: Format) -> Result<Written> {
     let spec = Spec { channels: channels.len(), ..spec };
-    let mut writer = Writer::create(path, spec, Some(format), &Metadata::default())?;
+    let outputs = Outputs::default();
+    let mut writer = Writer::new(outputs.create(path)?, spec, Some(format), &Metadata::default())?;
     if channels.iter().all(|channel| *channel == channels[0]) {
         writer.share_dither();
     }

@@ -1,9 +1,9 @@
 //! The arrays of a file of coefficients. The manual's page on the command line lists them.
 
+use std::fs::File;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use lapstrake::atomic_file::AtomicFile;
 use lapstrake::bank::{BankOption, Coefficients, FrameShape, Kernel, Spectrum};
 use lapstrake::settings::{Preset, Settings};
 use npyz::num_complex::Complex64;
@@ -23,10 +23,9 @@ pub struct Saved {
 }
 
 impl Saved {
-    pub fn write(&self, path: &Path) -> Result<()> {
+    pub fn write(&self, file: &mut File) -> Result<()> {
         let (Coefficients { config, samples, frames, .. }, spec) = (&self.coefficients, self.spec);
-        let mut file = AtomicFile::create(path)?;
-        let mut npz = NpzWriter::new(file.file());
+        let mut npz = NpzWriter::new(file);
         for (name, value) in [
             (VERSION_KEY, VERSION),
             ("sample_rate", spec.rate.into()),
@@ -75,8 +74,7 @@ impl Saved {
         } else {
             npz.array("coefficients", &shape, re.copied())?;
         }
-        npz.finish()?;
-        Ok(file.commit()?)
+        npz.finish()
     }
 
     pub fn read(path: &Path) -> Result<Self> {

@@ -12,6 +12,7 @@ use lapstrake::settings::{Settings, params};
 
 use crate::audio::{self, Format, Metadata, Writer};
 use crate::options::{self, SettingsArgs};
+use crate::output::{OutputArgs, Outputs, cannot_write};
 use crate::{console, render};
 use file::Saved;
 
@@ -24,6 +25,8 @@ pub struct AnalyseArgs {
     output: PathBuf,
     #[command(flatten)]
     settings: SettingsArgs,
+    #[command(flatten)]
+    output_args: OutputArgs,
 }
 
 #[derive(clap::Args)]
@@ -36,6 +39,8 @@ pub struct SynthesiseArgs {
     /// The output's samples [default: f32 where the format has it, or else s24]
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
+    #[command(flatten)]
+    output_args: OutputArgs,
 }
 
 /// The settings that shape one bank. The rest get a note, if they were set.
@@ -76,7 +81,11 @@ pub fn analyse(args: &AnalyseArgs) -> Result<()> {
     };
     let coefficients = run().with_context(|| format!("cannot analyse {}", args.input.display()))?;
     let saved = Saved { settings, spec: clip.spec, coefficients };
-    saved.write(&args.output).with_context(|| format!("cannot write {}", args.output.display()))
+    let inputs = args.settings.preset_path().into_iter().chain([&*args.input]);
+    let outputs = Outputs::new(&args.output_args, inputs);
+    let mut output = outputs.create(&args.output)?;
+    saved.write(output.file()).with_context(|| cannot_write(&args.output))?;
+    output.commit()
 }
 
 pub fn synthesise(args: &SynthesiseArgs) -> Result<()> {
@@ -96,7 +105,9 @@ pub fn synthesise(args: &SynthesiseArgs) -> Result<()> {
     };
     let (spec, channels) =
         run().with_context(|| format!("cannot synthesise {}", args.input.display()))?;
-    let mut writer = Writer::create(&args.output, spec, args.format, &Metadata::default())?;
+    let outputs = Outputs::new(&args.output_args, [&args.input]);
+    let mut writer =
+        Writer::new(outputs.create(&args.output)?, spec, args.format, &Metadata::default())?;
     writer.write(&channels)?;
     render::warn_of_level(&writer.finish()?, "the coefficients");
     Ok(())

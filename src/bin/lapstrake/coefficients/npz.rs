@@ -13,6 +13,8 @@ use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
+use crate::output::MARK;
+
 /// The most values in one array: twice what the longest clip gives.
 const MAX_VALUES: u64 = 1 << 27;
 /// The most bytes of a text, at four to a character.
@@ -56,7 +58,8 @@ impl<'a> NpzWriter<'a> {
         Ok(array.finish()?)
     }
 
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(mut self) -> Result<()> {
+        self.0.set_comment(MARK)?;
         Ok(self.0.finish()?.flush()?)
     }
 }

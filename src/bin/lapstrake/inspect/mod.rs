@@ -6,16 +6,15 @@ mod picture;
 mod plan;
 mod spectrogram;
 
-use std::io::Write;
 use std::ops::{ControlFlow, Range};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-use lapstrake::atomic_file::AtomicFile;
+use anyhow::{Result, ensure};
 use lapstrake::engine::{BlockReport, Monitor};
 use lapstrake::settings::Settings;
 
 use crate::job::{Job, JobArgs, PIECE};
+use crate::output::{OutputArgs, Outputs};
 use crate::progress::Progress;
 use crate::{console, options};
 
@@ -45,6 +44,8 @@ pub struct Args {
     /// Show this channel, counted from 1 [default: the mean of all]
     #[arg(long, value_name = "N")]
     channel: Option<usize>,
+    #[command(flatten)]
+    output: OutputArgs,
 }
 
 /// What a picture shows.
@@ -76,12 +77,11 @@ struct Recorder {
 
 pub fn run(args: &Args) -> Result<()> {
     options::require_ending(&args.out, "png")?;
-    let cannot_write = || format!("cannot write {}", args.out.display());
+    let outputs = Outputs::new(&args.output, args.job.sources().chain([&*args.input]));
     // Tried before the work and made again after it, so that an interrupt leaves nothing behind.
-    AtomicFile::create(&args.out).with_context(cannot_write)?;
+    outputs.create(&args.out)?;
     let png = picture::draw(&record(args)?)?.to_png()?;
-    let mut file = AtomicFile::create(&args.out).with_context(cannot_write)?;
-    file.file().write_all(&png).and_then(|()| file.commit()).with_context(cannot_write)
+    outputs.write(&args.out, &png[..])
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {

@@ -10,12 +10,14 @@ use super::tail::{Ending, Tail};
 use crate::audio::{Format, Writer, Written};
 use crate::console;
 use crate::job::Job;
+use crate::output::Outputs;
 
 /// How every file is rendered.
 pub struct Renderer<'a> {
     pub format: Option<Format>,
     pub block_size: usize,
     pub tail: Tail,
+    pub outputs: &'a Outputs,
     pub interrupted: &'a AtomicBool,
 }
 
@@ -24,13 +26,14 @@ pub struct Render<'a> {
     renderer: &'a Renderer<'a>,
     job: Job,
     path: &'a Path,
-    writer: Writer,
+    writer: Writer<'a>,
 }
 
 impl Renderer<'_> {
     pub fn start<'a>(&'a self, mut job: Job, path: &'a Path) -> Result<Render<'a>> {
         job.tail = self.tail.frames(&job)?;
-        let writer = Writer::create(path, job.spec(), self.format, job.metadata())?;
+        let output = self.outputs.create(path)?.rendered_from(job.input_path());
+        let writer = Writer::new(output, job.spec(), self.format, job.metadata())?;
         Ok(Render { renderer: self, job, path, writer })
     }
 }

@@ -24,6 +24,7 @@ use self::tail::Tail;
 use crate::audio::{Container, Format};
 use crate::job::{Job, JobArgs};
 use crate::options;
+use crate::output::{self, MARK, OutputArgs, Outputs};
 use crate::progress::Progress;
 
 #[derive(clap::Args)]
@@ -60,6 +61,8 @@ pub struct Args {
     /// Also save the settings, with any learned noise, as a preset
     #[arg(long, value_name = "FILE.toml")]
     save_preset: Option<PathBuf>,
+    #[command(flatten)]
+    output: OutputArgs,
     /// Show no progress
     #[arg(long, short)]
     quiet: bool,
@@ -86,9 +89,10 @@ fn render_one(args: &Args, input: &Path, output: &Path) -> Result<()> {
     let job = Job::open(input, &args.job)?;
     let (settings, rate, frames) = (job.settings.clone(), job.spec().rate, job.frames());
     let interrupted = catch_interrupts()?;
-    let renderer = args.renderer(&interrupted);
+    let outputs = Outputs::new(&args.output, args.job.sources().chain([input]));
+    let renderer = args.renderer(&outputs, &interrupted);
     let render = renderer.start(job, output)?;
-    args.save(&settings)?;
+    args.save_preset(&settings, &outputs)?;
     let mut progress = (!args.quiet).then(|| Progress::new(rate, frames));
     render.run(move |frames| progress.iter_mut().for_each(|progress| progress.show(frames)))
 }
@@ -107,28 +111,35 @@ fn render_many(args: &Args, inputs: &[PathBuf], folder: &Path) -> Result<()> {
     let sources: Vec<_> = args.job.sources().collect();
     let plan = Plan::new(inputs, &Destination { folder, container, format }, &sources)?;
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    args.save(&settings)?;
+    let inputs = plan.tasks.iter().map(|task| task.input.as_path());
+    let outputs = Outputs::new(&args.output, inputs.chain(sources));
+    args.save_preset(&settings, &outputs)?;
     let interrupted = catch_interrupts()?;
-    let renderer = args.renderer(&interrupted);
+    let renderer = args.renderer(&outputs, &interrupted);
     Batch { renderer: &renderer, job: &args.job, settings: &settings, quiet }.run(plan)
 }
 
 impl Args {
-    fn renderer<'a>(&self, interrupted: &'a AtomicBool) -> Renderer<'a> {
+    fn renderer<'a>(&self, outputs: &'a Outputs, interrupted: &'a AtomicBool) -> Renderer<'a> {
         let tail = match self.tail {
             None => Tail::Seconds(0.0),
             Some(None) => Tail::UntilSilent,
             Some(Some(seconds)) => Tail::Seconds(seconds),
         };
-        Renderer { format: self.format, block_size: self.block_size as usize, tail, interrupted }
+        let block_size = self.block_size as usize;
+        Renderer { format: self.format, block_size, tail, outputs, interrupted }
     }
 
-    fn save(&self, settings: &Settings) -> Result<()> {
-        if let Some(path) = &self.save_preset {
-            let name = path.file_stem().unwrap_or_default().to_string_lossy();
-            Preset::new(name, settings.clone()).save(path)?;
-        }
-        Ok(())
+    fn save_preset(&self, settings: &Settings, outputs: &Outputs) -> Result<()> {
+        let Some(path) = &self.save_preset else { return Ok(()) };
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let text = format!("{}\n# {MARK}\n", Preset::new(name, settings.clone()).to_toml());
+        // A preset that is too large to be opened again is not written.
+        Preset::from_bytes(text.as_bytes()).with_context(|| output::cannot_write(path))?;
+        path.parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .with_context(|| output::cannot_write(path))?;
+        outputs.write(path, text.as_bytes())
     }
 }
 

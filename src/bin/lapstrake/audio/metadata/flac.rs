@@ -90,7 +90,7 @@ fn read_picture(block: Fields) -> Option<Picture> {
 }
 
 /// The blocks that follow STREAMINFO.
-pub fn write(metadata: &Metadata, speakers: Option<u32>) -> Encoded {
+pub fn write(metadata: &Metadata, speakers: Option<u32>, vendor: &str) -> Encoded {
     let mut dropped = metadata.dropped_by(Container::Flac);
     dropped.extend((!metadata.markers.is_empty()).then(|| "the markers".to_owned()));
     dropped.extend(metadata.sampler.as_ref().map(|_| "the loop points and root note".to_owned()));
@@ -101,7 +101,7 @@ pub fn write(metadata: &Metadata, speakers: Option<u32>) -> Encoded {
     let tags = metadata.tags.iter().map(|(key, value)| format!("{key}={value}"));
     let mask = speakers.map(|mask| format!("{MASK_COMMENT}=0x{mask:04X}"));
     let tags: Vec<_> = mask.into_iter().chain(tags).collect();
-    let mut comments = with_length(b"Lapstrake", u32::to_le_bytes);
+    let mut comments = with_length(vendor.as_bytes(), u32::to_le_bytes);
     comments.extend((tags.len() as u32).to_le_bytes());
     comments.extend(tags.iter().flat_map(|tag| with_length(tag.as_bytes(), u32::to_le_bytes)));
 

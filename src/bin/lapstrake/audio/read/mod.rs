@@ -61,6 +61,10 @@ impl Reader {
         Ok(Self { path, source, found, pending: Vec::new(), taken: 0, ended: false })
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn metadata(&self) -> &Metadata {
         &self.found.metadata
     }

@@ -9,8 +9,14 @@ use crate::audio::spec::{LAYOUT_BY_MASK, Spec};
 
 const AIFC_VERSION: u32 = 0xA280_5140;
 
-/// Its length does not depend on `frames`.
-pub fn header(spec: Spec, format: Format, frames: u64, extra: &Encoded) -> Result<Vec<u8>> {
+/// The header's length does not depend on `frames`. The `note` goes in Apple's filler chunk.
+pub fn header(
+    spec: Spec,
+    format: Format,
+    frames: u64,
+    extra: &Encoded,
+    note: &str,
+) -> Result<Vec<u8>> {
     let mut common = (spec.channels as u16).to_be_bytes().to_vec();
     common.extend((frames as u32).to_be_bytes());
     common.extend((8 * format.bytes() as u16).to_be_bytes());
@@ -29,6 +35,7 @@ pub fn header(spec: Spec, format: Format, frames: u64, extra: &Encoded) -> Resul
         let layout = [LAYOUT_BY_MASK, spec.speakers, 0].map(u32::to_be_bytes);
         chunks.extend(chunk(b"CHAN", &layout.concat()));
     }
+    chunks.extend(chunk(b"FLLR", note.as_bytes()));
     chunks.extend(&extra.before);
     let sound = 8 + frames * format.frame_bytes(spec);
     let form = (chunks.len() + 8 + extra.after.len()) as u64 + sound.next_multiple_of(2);
@@ -45,7 +52,7 @@ mod tests {
     #[test]
     fn a_size_that_does_not_fit_is_refused() {
         let spec = Spec { rate: 48_000, channels: 2, speakers: 0 };
-        let header = |frames| header(spec, Format::S16, frames, &Encoded::default());
+        let header = |frames| header(spec, Format::S16, frames, &Encoded::default(), "");
         let most = (u64::from(u32::MAX) + 8 - header(0).unwrap().len() as u64) / 4;
         assert!(header(most).is_ok());
         assert!(header(most + 1).unwrap_err().to_string().contains("4 GiB"));

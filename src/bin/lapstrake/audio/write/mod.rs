@@ -7,16 +7,15 @@ mod quantiser;
 mod wav;
 
 use std::io::{Seek, Write};
-use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use lapstrake::atomic_file::AtomicFile;
 
 pub use self::format::Format;
 use self::quantiser::Quantiser;
 use super::metadata::{self, Encoded, Metadata};
 use super::read::ENDINGS;
 use super::spec::{Container, Spec, flac_speakers};
+use crate::output::{MARK, Output, cannot_write};
 
 const BUFFER_SAMPLES: usize = 1 << 14;
 
@@ -32,11 +31,10 @@ pub struct Written {
 }
 
 /// A file that replaces its destination in [`Writer::finish`]. Dropped, it leaves no trace.
-pub struct Writer {
-    path: PathBuf,
+pub struct Writer<'a> {
     /// Before `output`, so that it closes the file before that removes it.
     flac: Option<flac::Encoder>,
-    output: AtomicFile,
+    output: Output<'a>,
     container: Container,
     spec: Spec,
     format: Format,
@@ -48,18 +46,25 @@ pub struct Writer {
     peak: f32,
 }
 
-impl Writer {
+impl<'a> Writer<'a> {
     /// The name chooses the kind of file. With no `format`, WAV gets floats and the others 24 bits.
-    pub fn create(
-        path: &Path,
+    pub fn new(
+        output: Output<'a>,
         spec: Spec,
         format: Option<Format>,
         from: &Metadata,
     ) -> Result<Self> {
-        Self::start(path, spec, format, from).with_context(|| cannot_write(path))
+        let context = cannot_write(output.path());
+        Self::start(output, spec, format, from).context(context)
     }
 
-    fn start(path: &Path, spec: Spec, format: Option<Format>, from: &Metadata) -> Result<Self> {
+    fn start(
+        output: Output<'a>,
+        spec: Spec,
+        format: Option<Format>,
+        from: &Metadata,
+    ) -> Result<Self> {
+        let path = output.path();
         ensure!(path.as_os_str() != "-", "name a file, or a pipe such as /dev/stdout");
         let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let container = match Container::named_by(path) {
@@ -80,13 +85,14 @@ impl Writer {
         let metadata = match container {
             Container::Wav => metadata::wav::write(from, spec.rate),
             Container::Aiff => metadata::aiff::write(from),
-            Container::Flac => metadata::flac::write(from, is_unusual.then_some(spec.speakers)),
+            Container::Flac => {
+                metadata::flac::write(from, is_unusual.then_some(spec.speakers), MARK)
+            }
         };
         let bits = 8 * format.bytes().min(3) as u32;
         let mut writer = Self {
-            path: path.to_owned(),
             flac: None,
-            output: AtomicFile::create(path)?,
+            output,
             container,
             spec,
             format,
@@ -124,7 +130,7 @@ impl Writer {
                 });
             }
             if self.buffer.len() >= BUFFER_SAMPLES {
-                self.flush().with_context(|| cannot_write(&self.path))?;
+                self.flush().with_context(|| cannot_write(self.output.path()))?;
             }
         }
         self.frames += frames as u64;
@@ -152,33 +158,42 @@ impl Writer {
     fn write_header(&mut self) -> Result<()> {
         let Self { spec, format, frames, .. } = *self;
         let header = match self.container {
-            Container::Aiff => aiff::header(spec, format, frames, &self.metadata)?,
-            _ => wav::header(spec, format, frames, &self.metadata),
+            Container::Aiff => aiff::header(spec, format, frames, &self.metadata, MARK)?,
+            _ => wav::header(spec, format, frames, &self.metadata, MARK),
         };
         self.output.file().rewind()?;
         Ok(self.output.file().write_all(&header)?)
     }
 
-    pub fn finish(self) -> Result<Written> {
-        let context = cannot_write(&self.path);
-        self.close().context(context)
-    }
-
-    fn close(mut self) -> Result<Written> {
-        self.flush()?;
-        if let Some(flac) = self.flac.take() {
-            flac.finish(self.output.file(), &self.metadata.before)?;
-        } else {
-            let padding = self.frames * self.format.frame_bytes(self.spec) % 2;
-            self.output.file().write_all(&[0][..padding as usize])?;
-            self.output.file().write_all(&self.metadata.after)?;
-            self.write_header()?;
-        }
+    pub fn finish(mut self) -> Result<Written> {
+        self.close().with_context(|| cannot_write(self.output.path()))?;
         self.output.commit()?;
         let clipped = self.quantisers.iter().map(|quantiser| quantiser.clipped).sum();
         let mut dropped = self.metadata.dropped;
         dropped.dedup();
         Ok(Written { format: self.format, peak: self.peak, clipped, dropped })
+    }
+
+    fn close(&mut self) -> Result<()> {
+        self.flush()?;
+        if let Some(flac) = self.flac.take() {
+            flac.finish(self.output.file(), &self.metadata.before)?;
+        } else {
+            if self.container == Container::Wav {
+                wav::move_note_if_rf64(
+                    self.spec,
+                    self.format,
+                    self.frames,
+                    &mut self.metadata,
+                    MARK,
+                );
+            }
+            let padding = self.frames * self.format.frame_bytes(self.spec) % 2;
+            self.output.file().write_all(&[0][..padding as usize])?;
+            self.output.file().write_all(&self.metadata.after)?;
+            self.write_header()?;
+        }
+        Ok(())
     }
 }
 
@@ -186,8 +201,4 @@ impl Writer {
 fn low_bytes<const N: usize>(samples: &[i32]) -> Vec<u8> {
     let bytes = |sample: &i32| std::array::from_fn::<_, N, _>(|at| sample.to_le_bytes()[at]);
     samples.iter().map(bytes).collect::<Vec<_>>().into_flattened()
-}
-
-fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
 }

@@ -9,8 +9,12 @@ use crate::audio::spec::wave_tag::{EXTENSIBLE, FLOAT, PCM};
 /// What follows the format tag in an extensible header's GUID.
 const GUID_TAIL: &[u8] = b"\0\0\0\0\x10\0\x80\0\0\xAA\0\x38\x9B\x71";
 
-/// Its length does not depend on `frames`: a `JUNK` chunk keeps the room for RF64's `ds64`.
-pub fn header(spec: Spec, format: Format, frames: u64, extra: &Encoded) -> Vec<u8> {
+/// The size of the body of RF64's `ds64` chunk.
+const DS64_BYTES: usize = 28;
+
+/// The header's length does not depend on `frames`: a `JUNK` chunk keeps the room for RF64's `ds64`,
+/// and holds the `note` while that room is not needed.
+pub fn header(spec: Spec, format: Format, frames: u64, extra: &Encoded, note: &str) -> Vec<u8> {
     let mut chunks = chunk(b"fmt ", &format_body(spec, format));
     if format == Format::F32 {
         chunks.extend(chunk(b"fact", &u32::try_from(frames).unwrap_or(u32::MAX).to_le_bytes()));
@@ -20,7 +24,7 @@ pub fn header(spec: Spec, format: Format, frames: u64, extra: &Encoded) -> Vec<u
     let riff =
         4 + 36 + chunks.len() as u64 + 8 + data.next_multiple_of(2) + extra.after.len() as u64;
     let (id, riff_size, first, data_size) = match u32::try_from(riff) {
-        Ok(riff) => (b"RIFF", riff, chunk(b"JUNK", &[0; 28]), data as u32),
+        Ok(riff) => (b"RIFF", riff, junk(note), data as u32),
         Err(_) => {
             let mut sizes = [riff, data, frames].map(u64::to_le_bytes).concat();
             sizes.extend([0; 4]);
@@ -29,6 +33,19 @@ pub fn header(spec: Spec, format: Format, frames: u64, extra: &Encoded) -> Vec<u
     };
     let (riff_size, data_size) = (riff_size.to_le_bytes(), data_size.to_le_bytes());
     [id, &riff_size, b"WAVE", &first[..], &chunks, b"data", &data_size].concat()
+}
+
+/// RF64 has no room for the note in its header, so the note goes after the samples.
+pub fn move_note_if_rf64(spec: Spec, format: Format, frames: u64, extra: &mut Encoded, note: &str) {
+    if header(spec, format, frames, extra, note).starts_with(b"RF64") {
+        extra.after.extend(junk(note));
+    }
+}
+
+fn junk(note: &str) -> Vec<u8> {
+    let mut body = note.as_bytes().to_vec();
+    body.resize(DS64_BYTES, 0);
+    chunk(b"JUNK", &body)
 }
 
 /// Mono and stereo get the plain header, which more programs read.
@@ -66,12 +83,12 @@ mod tests {
     #[test]
     fn the_header_turns_into_rf64_when_its_sizes_no_longer_fit() {
         let spec = Spec { rate: 48_000, channels: 2, speakers: 0 };
-        let length = header(spec, Format::S16, 0, &Encoded::default()).len() as u64;
+        let length = header(spec, Format::S16, 0, &Encoded::default(), "").len() as u64;
         let most = (u64::from(u32::MAX) + 8 - length) / 4;
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("sparse.wav");
         for (frames, id) in [(most, b"RIFF"), (most + 1, b"RF64"), (most + 1000, b"RF64")] {
-            let header = header(spec, Format::S16, frames, &Encoded::default());
+            let header = header(spec, Format::S16, frames, &Encoded::default(), "");
             assert!(header.starts_with(id) && header.len() as u64 == length);
             if id == b"RF64" {
                 let sizes = [length - 8 + 4 * frames, 4 * frames, frames];
