@@ -30,6 +30,18 @@ struct Law {
     knee: f32,
 }
 
+/// How a bin's gain moves to its target.
+#[derive(Clone, Copy, Debug)]
+struct Ballistics {
+    /// The share of the way that a falling gain goes in this frame.
+    attack: f32,
+    /// The same share for a rising gain.
+    release: f32,
+    /// Whether upward compression is in use. A lift then falls at once, and only a cut takes the
+    /// attack time. Otherwise the lift would boost the start of the very sound that ends it.
+    lifts: bool,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Dynamics {
     scratch: Scratch,
@@ -119,9 +131,10 @@ impl Effect for Dynamics {
         state.shape.glide(frame, context.revision, nodes, tilt);
         let shape = state.shape.table(frame, |_| ());
         let has_past = state.gains.enter(frame);
-        let speeds = [params::DYNAMICS_ATTACK, params::DYNAMICS_RELEASE].map(|time| {
+        let [attack, release] = [params::DYNAMICS_ATTACK, params::DYNAMICS_RELEASE].map(|time| {
             if has_past { approach(frame.elapsed(), settings.get(time) / 1000.0) } else { 1.0 }
         });
+        let ballistics = Ballistics { attack, release, lifts: up > 0.0 };
 
         let source = if keyed { Source::Sidechain } else { Source::Channels };
         let band = Band { octaves, reaches: 1, averaged: adaptive };
@@ -142,7 +155,7 @@ impl Effect for Dynamics {
                 };
                 write_targets(scratch.levels.of(channel), shape, threshold, law, targets);
             }
-            follow(targets, speeds, makeup, state.gains.values(channel), gains);
+            smooth(targets, ballistics, makeup, state.gains.values(channel), gains);
             frame.scale(channel, gains);
         }
         if let Some(report) = &mut context.report {
@@ -174,17 +187,21 @@ vectorised!(
 );
 
 vectorised!(
-    fn follow(
+    /// Moves each bin's gain towards its target.
+    fn smooth(
         targets: &[f32],
-        speeds: [f32; 2],
+        ballistics: Ballistics,
         makeup: f32,
         decibels: &mut [f32],
         gains: &mut [f32],
     ) {
-        let [attack, release] = speeds;
+        let Ballistics { attack, release, lifts } = ballistics;
+        let attack_starts_at = if lifts { 1e-12 } else { f32::MAX };
         for ((db, gain), &target) in decibels.iter_mut().zip(gains).zip(targets) {
             // The offset stops a release to zero short of the denormal numbers.
-            *db += (target + 1e-12 - *db) * if target < *db { attack } else { release };
+            let aim = target + 1e-12;
+            *db = min(*db, max(aim, attack_starts_at));
+            *db += (aim - *db) * if target < *db { attack } else { release };
             *gain = db_to_gain(*db + makeup);
         }
     }

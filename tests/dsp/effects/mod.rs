@@ -5,6 +5,7 @@ mod codec_tools;
 mod curve;
 mod denoise;
 mod freeze;
+mod lift;
 mod noise_profile;
 mod shift;
 mod thresholds;
