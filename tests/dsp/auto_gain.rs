@@ -4,9 +4,12 @@ use assert_no_alloc::assert_no_alloc;
 use lapstrake::engine::Engine;
 use lapstrake::settings::{Param, params};
 
+use crate::signals::*;
 use crate::support::*;
 
 const BOOST: &str = "curve.enabled=on curve.1.freq=2k curve.1.gain=12 curve.1.q=0.3";
+const LOW_CUT: &str = "curve.enabled=on curve.1.shape=low-cut curve.1.freq=120";
+const COMPRESSOR: &str = "dynamics.enabled=on dynamics.threshold=-50 dynamics.ratio=4";
 
 /// The K-weighted level, with the coefficients that the standard prints for 48 kHz.
 fn loudness(samples: &[f32]) -> f64 {
@@ -146,4 +149,78 @@ fn with_solo_too_it_gives_the_same_samples_offline_and_at_any_block_size() {
     for block in [1, 45, 1000] {
         assert!(play(&words, &input, block, &changes) == whole, "blocks of {block}");
     }
+}
+
+#[test]
+fn an_intro_does_not_make_the_next_sound_leap() {
+    for (rate, gain, drums) in
+        [(16_000.0, 1.0, "loop_amen"), (44_100.0, 0.5, "loop_mika"), (96_000.0, 1.5, "loop_tabla")]
+    {
+        let room = noise(1, 0.002 * gain, samples(3.0, rate));
+        let voice = resampled(&speech()[..SECOND], RATE, rate);
+        let voice = sum(&scaled(&voice, gain), &room);
+        let bass = scaled(&tone_at(rate, 50.0, -12.0, room.len()), gain);
+        let drums = scaled(&looped(drums, rate, 1.5), gain);
+        for (intro, sound, words) in [
+            (&room, &voice, "denoise.enabled=on"),
+            (&room, &voice, "gate.enabled=on gate.threshold=-50"),
+            (&bass, &drums, LOW_CUT),
+        ] {
+            let words = format!("{words} auto_gain=on");
+            let after_intro = peak(&render_at(rate, &words, &[&intro[..], sound].concat()));
+            let settled = peak(&render_at(rate, &words, &sound.repeat(3))[2 * sound.len()..]);
+            let leap = 2.0 * db((after_intro / settled).into());
+            println!("{words} at {rate} Hz: an intro raises the peak by {leap:.1} dB");
+            assert!(leap < 1.5, "{words} at {rate} Hz: {leap:.1} dB");
+        }
+    }
+}
+
+#[test]
+fn it_does_not_bring_back_noise_that_plays_alone() {
+    for words in ["denoise.enabled=on", "gate.enabled=on gate.threshold=-30 gate.range=15"] {
+        for rms in [0.0005, 0.005, 0.03] {
+            let room = noise(2, rms, 4 * SECOND);
+            let [plain, matched] = ["off", "on"].map(|on| {
+                level_db(&render(&format!("{words} auto_gain={on}"), &room)[3 * SECOND..])
+            });
+            assert!(plain < level_db(&room) - 12.0, "{words} did too little");
+            assert!(matched - plain < 1.1, "{words} at {rms}: {:.1} dB", matched - plain);
+        }
+    }
+}
+
+#[test]
+fn with_the_denoiser_on_it_still_makes_up_for_a_compressor() {
+    let input = sum(&speech(), &noise(1, 0.001, 12 * SECOND));
+    let words = format!("denoise.enabled=on {COMPRESSOR} dynamics.range=9 auto_gain=on");
+    let miss = loudness(&render(&words, &input)) - loudness(&input);
+    assert!(miss.abs() < 0.5, "{miss:.2} LU");
+}
+
+#[test]
+fn a_quiet_passage_after_a_loud_one_is_matched_and_so_is_the_loud_one_again() {
+    for (name, gain) in [("loop_amen", 0.05), ("loop_garzul", 0.25), ("loop_compus", 0.03)] {
+        let bar = looped(name, RATE, 1.5);
+        let input = [bar.repeat(3), scaled(&bar.repeat(3), gain), bar.clone()].concat();
+        let output = render(&format!("{COMPRESSOR} dynamics.range=10 auto_gain=on"), &input);
+        let [quiet, loud] = [5, 6].map(|index| {
+            let span = index * bar.len()..(index + 1) * bar.len();
+            loudness(&output[span.clone()]) - loudness(&input[span])
+        });
+        println!("{name}: the quiet passage is at {quiet:+.1} LU, the loud one at {loud:+.1}");
+        assert!(quiet.abs() < 2.0 && loud.abs() < 2.0, "{name}: {quiet:+.1} and {loud:+.1} LU");
+    }
+}
+
+#[test]
+fn the_length_of_a_silence_makes_no_difference_to_what_follows() {
+    let sound = bursts(1, 7001, SECOND);
+    // The silences differ by whole hops, so that the effects see the same frames after each.
+    let [short, long] = [48, 480].map(|hops| {
+        let input = [&sound[..], &vec![0.0; 1024 * hops], &sound].concat();
+        render(&format!("{LOW_CUT} curve.1.freq=6k auto_gain=on"), &input)
+            .split_off(input.len() - sound.len())
+    });
+    assert!(snr(&short, &long) > 100.0, "{:.0} dB", snr(&short, &long));
 }
