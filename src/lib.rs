@@ -36,6 +36,9 @@ pub mod window;
 
 pub use error::{Cause, Error};
 
+/// The most channels that an engine takes.
+const MAX_CHANNELS: usize = 16;
+
 /// Runs the manual's samples.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -6,7 +6,7 @@ use lapstrake::engine::Engine;
 use lapstrake::settings::{Settings, params};
 
 use crate::stft::{self, HOP, Stft};
-use crate::timing::print_header;
+use crate::timing::{print_header, verdict};
 
 pub const RATE: f32 = 48_000.0;
 pub const EVERY_EFFECT: &str = "denoise.enabled=true gate.enabled=true dynamics.enabled=true curve.enabled=true curve.3.gain=6 \
@@ -52,7 +52,7 @@ pub fn music() -> Stereo {
 
 fn engine(words: &str) -> Processor {
     let settings = settings(words);
-    let mut engine = Engine::new(RATE, 2, &settings).unwrap();
+    let mut engine = Engine::offline(RATE, 2, &settings).unwrap();
     Box::new(move |mut audio| {
         engine.set_settings(&settings);
         engine.process(&mut audio, &[]);
@@ -89,13 +89,19 @@ fn race(contenders: &mut [(Processor, &Stereo)]) -> Vec<f64> {
     best.iter().map(|runs| runs.iter().sum()).collect()
 }
 
+/// A target with its verdict, if there is one.
+fn judged(ratio: f64, most: Option<f64>) -> String {
+    most.map_or(String::new(), |most| format!("{most}: {}", verdict(ratio <= most)))
+}
+
 pub fn report() {
     let music = music();
-    let case = |name: &str, words: &str| (name.to_owned(), words.to_owned());
+    let case = |name: &str, words: &str| (name.to_owned(), words.to_owned(), None);
+    let target = |name: &str, words: &str, most| (name.to_owned(), words.to_owned(), Some(most));
     let mut cases = vec![
         case("`clean` with no effect", "path=clean"),
-        case("`clean` with curve and dynamics", &format!("path=clean {CURVE_AND_DYNAMICS}")),
-        case("`live` with curve and dynamics", &format!("path=live {CURVE_AND_DYNAMICS}")),
+        target("`clean` with curve and dynamics", &format!("path=clean {CURVE_AND_DYNAMICS}"), 2.2),
+        target("`live` with curve and dynamics", &format!("path=live {CURVE_AND_DYNAMICS}"), 3.0),
         case("`clean` with every effect", &format!("path=clean {EVERY_EFFECT}")),
         case(
             "`bank` with curve, gate and dynamics",
@@ -105,11 +111,12 @@ pub fn report() {
     ];
     let alone = |id| case(&format!("`{id}`"), &format!("path=bank bank={id}"));
     cases.extend(params::banks().iter().map(|kind| alone(kind.id())));
-    print_header(&["Settings", "Times real time", "Time over the STFT's"]);
-    for (name, words) in cases {
+    print_header(&["Settings", "Times real time", "Time over the STFT's", "At most"]);
+    for (name, words, most) in cases {
         let times = race(&mut [(engine(&words), &music), (baseline(&music), &music)]);
         let speed = music[0].len() as f64 / f64::from(RATE) / times[0];
-        println!("| {name} | {speed:.0} | {:.2} |", times[0] / times[1]);
+        let ratio = times[0] / times[1];
+        println!("| {name} | {speed:.0} | {ratio:.2} | {} |", judged(ratio, most));
     }
 }
 
@@ -127,14 +134,20 @@ pub fn report_silence() {
     // Every round starts with sound, so the envelopes always have something to decay from.
     let silence: Stereo = scaled(&|share| f32::from(share < 0.02));
     let tail: Stereo = scaled(&|share| 10f32.powf(-45.0 * share));
-    print_header(&["Settings", "Silence over music", "A tail down to denormals over music"]);
-    for (name, words) in [
-        ("No effect", ""),
-        ("Every effect", EVERY_EFFECT),
-        ("Every effect, `live`", &format!("path=live {EVERY_EFFECT}")),
-        ("Every effect, `qmf`", &format!("bank=qmf {EVERY_EFFECT}")),
+    print_header(&[
+        "Settings",
+        "Silence over music",
+        "At most",
+        "A tail down to denormals over music",
+    ]);
+    for (name, words, most) in [
+        ("Curve and dynamics", CURVE_AND_DYNAMICS, Some(0.2)),
+        ("The same, `live`", &format!("path=live {CURVE_AND_DYNAMICS}"), Some(0.2)),
+        ("Every effect", EVERY_EFFECT, None),
+        ("Every effect, `qmf`", &format!("bank=qmf {EVERY_EFFECT}"), None),
     ] {
         let times = race(&mut [&music, &silence, &tail].map(|audio| (engine(words), audio)));
-        println!("| {name} | {:.2} | {:.2} |", times[1] / times[0], times[2] / times[0]);
+        let [silence, tail] = [times[1], times[2]].map(|time| time / times[0]);
+        println!("| {name} | {silence:.2} | {} | {tail:.2} |", judged(silence, most));
     }
 }

@@ -1,29 +1,82 @@
-//! The memory and the time that an engine takes to make.
+//! The memory that an engine takes as the plugin uses it, and the time that it takes to make.
 
 use std::time::Instant;
 
-use lapstrake::engine::Engine;
-use lapstrake::settings::Settings;
+use lapstrake::engine::{Engine, Monitor, Worker};
+use lapstrake::listening::{Comparison, Player, Side, Snapshot};
 
-use crate::engine::RATE;
-use crate::timing::print_header;
+use crate::engine::{CURVE_AND_DYNAMICS, RATE, music, settings};
+use crate::timing::{print_header, verdict};
 
-/// `None` where there is no `/proc`.
-fn resident_megabytes() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find(|line| line.starts_with("VmRSS:"))?;
-    Some(line.split_whitespace().nth(1)?.parse::<f64>().ok()? * 1024.0 / 1e6)
+/// The figures are means over this many instances, which are all kept.
+const INSTANCES: usize = 8;
+const MOST_MILLISECONDS: f64 = 10.0;
+
+/// NaN where there is no `/proc`.
+fn resident_megabytes() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("RssAnon:"));
+    let kilobytes = line.and_then(|line| line.split_whitespace().next()?.parse::<f64>().ok());
+    kilobytes.unwrap_or(f64::NAN) * 1024.0 / 1e6
+}
+
+/// What a plugin instance holds of the library.
+struct Instance {
+    engine: Engine,
+    comparison: Comparison,
+    player: Player,
+}
+
+impl Instance {
+    fn new(channels: usize, worker: &Worker) -> Self {
+        let (settings, comparison) = (settings(CURVE_AND_DYNAMICS), Comparison::default());
+        let mut engine = Engine::with_worker(RATE, channels, &settings, worker).unwrap();
+        engine.set_monitor(Monitor::default());
+        let player = comparison.player_with_worker(RATE, channels, worker).unwrap();
+        Self { engine, comparison, player }
+    }
+
+    fn play(&mut self, channels: usize, compares: bool, music: &[f32]) {
+        let settings = settings(CURVE_AND_DYNAMICS);
+        if compares {
+            for side in [Side::A, Side::B] {
+                self.comparison.set_snapshot(side, Snapshot::new(settings.clone())).unwrap();
+            }
+            self.comparison.start().unwrap();
+        }
+        for block in music.chunks(512) {
+            let mut audio = vec![block.to_vec(); channels];
+            let mut audio: Vec<_> = audio.iter_mut().map(Vec::as_mut_slice).collect();
+            self.player.set_settings(&mut self.engine, &settings);
+            self.player.process(&mut self.engine, &mut audio, &[]);
+        }
+    }
 }
 
 pub fn report() {
-    print_header(&["Engine", "Resident memory, MB", "Time to make, ms"]);
-    let mut engines = Vec::new();
-    for (name, channels) in [("Stereo, with the shared tables", 2), ("Stereo", 2), ("7.1", 8)] {
-        let (before, start) = (resident_megabytes(), Instant::now());
-        engines.push(Engine::new(RATE, channels, &Settings::default()).unwrap());
-        let milliseconds = 1e3 * start.elapsed().as_secs_f64();
-        let megabytes =
-            resident_megabytes().zip(before).map_or(f64::NAN, |(after, before)| after - before);
-        println!("| {name} | {megabytes:.1} | {milliseconds:.1} |");
+    print_header(&["Instance", "Resident memory, MB", "At most", "Time to make, ms", "At most"]);
+    let (worker, [music, _], mut kept) = (Worker::spawn(), music(), Vec::new());
+    for (name, channels, compares, most) in
+        [("Stereo", 2, false, 6.0), ("7.1", 8, false, 16.0), ("Stereo, comparing", 2, true, 16.0)]
+    {
+        let (before, mut times) = (resident_megabytes(), Vec::new());
+        for _ in 0..INSTANCES {
+            let start = Instant::now();
+            let mut instance = Instance::new(channels, &worker);
+            times.push(1e3 * start.elapsed().as_secs_f64());
+            instance.play(channels, compares, &music[..RATE as usize]);
+            kept.push(instance);
+        }
+        let megabytes = (resident_megabytes() - before) / INSTANCES as f64;
+        times.sort_by(f64::total_cmp);
+        let median = times[INSTANCES / 2];
+        let [small, quick] = [megabytes <= most, median <= MOST_MILLISECONDS].map(verdict);
+        println!(
+            "| {name} | {megabytes:.1} | {most}: {small} | {median:.1} | {MOST_MILLISECONDS}: {quick} |"
+        );
     }
+    let (before, start) = (resident_megabytes(), Instant::now());
+    let _reserved = Engine::new(RATE, 2, &settings(CURVE_AND_DYNAMICS)).unwrap();
+    let (megabytes, time) = (resident_megabytes() - before, 1e3 * start.elapsed().as_secs_f64());
+    println!("| Stereo, by `Engine::new` | {megabytes:.1} | | {time:.1} | |");
 }

@@ -5,7 +5,7 @@ use super::frame::Frame;
 use super::grid::Grid;
 use super::kind::{Family, Lapping, Modulator};
 use super::mechanism::Setup;
-use super::stage::{Demands, Handler, Stage, Wiring, Workspace};
+use super::stage::{BankPlans, Demands, Handler, Integers, Stage, Wiring};
 use super::stream::{Direction, History};
 use super::{BankConfig, BankKind};
 use crate::error::{Cause, Error, check_channels, check_length, check_value};
@@ -78,7 +78,7 @@ impl<T: Sample> Analyser<T> {
             allowed,
         )?;
         check_channels(channels)?;
-        let mut analyser = Self { own_window, ..Self::unconfigured() };
+        let mut analyser = Self { own_window, ..Self::unconfigured(BankPlans::default()) };
         analyser.set_power(true);
         analyser.configure(
             config,
@@ -88,35 +88,19 @@ impl<T: Sample> Analyser<T> {
     }
 
     /// Useless until [`Analyser::configure`].
-    pub(crate) fn unconfigured() -> Self {
+    pub(crate) fn unconfigured(plans: BankPlans<T>) -> Self {
+        let integers = Integers { plans: plans.integer, ..Integers::default() };
         let mut analyser = Self {
             config: BankConfig::new(BankKind::Mdct),
             own_window: None,
             filled: 0,
-            stage: Stage::default(),
+            stage: Stage { plans: plans.float, integers, ..Stage::default() },
             detector: Detector::default(),
             early: History::default(),
             families: Families::default(),
         };
         analyser.set_sensitivity(Some(DEFAULT_SENSITIVITY));
         analyser
-    }
-
-    /// Runs `work` with `workspace` in place of its own. It must be the same one each time.
-    #[inline]
-    pub(crate) fn borrowing(&mut self, workspace: &mut Workspace<T>, work: impl FnOnce(&mut Self)) {
-        self.swap_workspace(workspace);
-        work(self);
-        self.swap_workspace(workspace);
-    }
-
-    pub(super) fn swap_workspace(&mut self, workspace: &mut Workspace<T>) {
-        std::mem::swap(&mut self.stage.plans, &mut workspace.plans);
-        std::mem::swap(&mut self.stage.integers, &mut workspace.integers);
-        std::mem::swap(&mut self.stage.spare, &mut workspace.spare);
-        std::mem::swap(&mut self.stage.spectra, &mut workspace.spectra);
-        // Another bank may have reshaped the spectra.
-        self.stage.grid.bands = 0;
     }
 
     /// Starts afresh in a new shape, which must be valid. This allocates only for a size that is
@@ -126,6 +110,7 @@ impl<T: Sample> Analyser<T> {
         (self.config, self.filled) = (config, wiring.head_start);
         (stage.wiring, stage.complex, stage.now) = (wiring, kind.is_oversampled(), wiring.start);
         (stage.last_attack, stage.unreported_attack, stage.previous_centre) = (None, None, None);
+        stage.skipped = [0; 2];
         stage.grid = Grid {
             bands: 0,
             evenly_stacked: kind.family() == Family::Lapped(Lapping::Even),
@@ -248,9 +233,14 @@ impl<T: Sample> Analyser<T> {
         self.stage.wiring.lead.map(|_| &mut self.early.newest_mut(channel)[self.filled..][..len])
     }
 
-    /// The position in the input of its next sample.
-    pub(crate) fn position(&self) -> i64 {
-        self.stage.now
+    /// Passes over silence without analysing it. The history must be silent already, and `samples`
+    /// a multiple of [`BankConfig::cycle`]. The next frame's elapsed time includes the gap.
+    pub(crate) fn skip(&mut self, samples: usize) {
+        let stage = &mut self.stage;
+        stage.now += samples as i64;
+        stage.previous_centre = stage.previous_centre.map(|centre| centre + samples as f64);
+        stage.skipped = stage.skipped.map(|skipped| skipped.saturating_add(samples));
+        self.detector.skip(samples);
     }
 
     /// Takes the `len` samples just written.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::frame::{Block, Frame, Spectra};
 use super::grid::Grid;
-use super::{BankConfig, BankKind};
+use super::{BankConfig, BankKind, Wiring};
 use crate::transform::buffer::Rows;
 
 /// A [`Frame`] without its numbers.
@@ -16,6 +16,7 @@ struct Held {
     block: Block,
     channels: usize,
     sidechain_rows: Range<usize>,
+    lfe: Option<usize>,
     complex: bool,
     gains_only: bool,
     has_im: bool,
@@ -28,7 +29,7 @@ struct Held {
 impl Held {
     fn of(frame: &Frame<'_>, offset: usize) -> Self {
         let Frame { grid, block, channels, complex, gains_only, has_im, has_power, .. } = *frame;
-        let Frame { elapsed, now, attack, .. } = *frame;
+        let Frame { elapsed, now, attack, lfe, .. } = *frame;
         let sidechain_rows = frame.sidechain_rows.clone();
         Self {
             offset,
@@ -36,6 +37,7 @@ impl Held {
             block,
             channels,
             sidechain_rows,
+            lfe,
             complex,
             gains_only,
             has_im,
@@ -53,6 +55,7 @@ impl Held {
             block: self.block,
             channels: self.channels,
             sidechain_rows: self.sidechain_rows.clone(),
+            lfe: self.lfe,
             complex: self.complex,
             gains_only: self.gains_only,
             has_im: self.has_im,
@@ -97,6 +100,8 @@ fn copy_rows<T: Copy + Default>(
 pub(crate) struct Backlog {
     frames: Vec<Held>,
     spectra: Spectra<f32>,
+    /// One frame of several, while it is being visited.
+    visited: Spectra<f32>,
     /// The integer MDCT's exact coefficients.
     lines: Rows<f64>,
     hop: usize,
@@ -106,7 +111,8 @@ pub(crate) struct Backlog {
 
 impl Backlog {
     /// Empties it, for a bank's frames. It allocates only for a shape larger than any before.
-    pub fn start(&mut self, [channels, sidechain_rows]: [usize; 2], config: &BankConfig) {
+    pub fn start(&mut self, config: &BankConfig, wiring: &Wiring) {
+        let Wiring { channels, sidechain_rows, .. } = *wiring;
         self.hop = config.bands();
         let switched = self.hop / config.short_bands().unwrap_or(self.hop);
         let frames;
@@ -118,6 +124,7 @@ impl Backlog {
         self.frames.clear();
         self.frames.reserve_exact(frames);
         self.reshape([channels, channels + sidechain_rows], self.shared_length);
+        self.visited.reshape(channels + sidechain_rows, if frames > 1 { self.hop + 1 } else { 0 });
         self.lines.reshape(if config.kind() == BankKind::IntMdct { channels } else { 0 }, self.hop);
     }
 
@@ -150,18 +157,13 @@ impl Backlog {
         held.grid.bands == self.hop && !held.block.shares_its_time()
     }
 
-    /// Lets `work` change a frame. One of several is moved to `spare` meanwhile.
-    pub fn visit<R>(
-        &mut self,
-        index: usize,
-        spare: &mut Spectra<f32>,
-        work: impl FnOnce(&mut Frame<'_>) -> R,
-    ) -> R {
+    /// Lets `work` change a frame.
+    pub fn visit<R>(&mut self, index: usize, work: impl FnOnce(&mut Frame<'_>) -> R) -> R {
         let held = &self.frames[index];
         if self.is_alone(held) {
             return work(&mut held.frame(&mut self.spectra));
         }
-        let own = 0..held.grid.bins();
+        let (own, spare) = (0..held.grid.bins(), &mut self.visited);
         spare.reshape(held.rows(), own.end);
         held.copy(&self.spectra, spare, [held.span(), own.clone()]);
         let result = work(&mut held.frame(spare));

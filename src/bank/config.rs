@@ -253,6 +253,13 @@ impl BankConfig {
         }
     }
 
+    /// The samples after which the pattern of frames repeats in silence.
+    pub(crate) fn cycle(&self) -> usize {
+        // An evenly stacked bank alternates between cosine frames and sine frames.
+        let alternates = self.kind.family() == Family::Lapped(Lapping::Even);
+        self.group_length() * if alternates { 2 } else { 1 }
+    }
+
     pub(super) fn timing(&self, splitting: Splitting) -> Timing {
         let (bands, depth) = (splitting.bands(), self.prototype.span());
         let (stretch, filters) = match splitting {

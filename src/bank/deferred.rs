@@ -1,25 +1,12 @@
 //! A [`Bank`] whose synthesis comes some time after its analysis, with a [`Backlog`] between them.
 
 use super::backlog::Backlog;
-use super::frame::Frame;
 use super::{Bank, BankKind};
 
 impl Bank {
     /// The samples so far of the hop being gathered.
     pub(crate) fn filled(&self) -> usize {
         self.analyser.filled
-    }
-
-    /// Lets `work` change a frame of the backlog.
-    pub(crate) fn revisit<R>(
-        &mut self,
-        (backlog, index): (&mut Backlog, usize),
-        work: impl FnOnce(&mut Frame<'_>) -> R,
-    ) -> R {
-        let stage = &mut self.analyser.stage;
-        // The spectra are about to lose their shape.
-        stage.grid.bands = 0;
-        backlog.visit(index, &mut stage.spectra, work)
     }
 
     /// As [`Bank::advance`], but the output is `wait` samples later, which is less than a hop.
@@ -29,7 +16,8 @@ impl Bank {
     pub(crate) fn advance_deferred(
         &mut self,
         len: usize,
-        (backlog, wait): (&mut Backlog, usize),
+        backlog: &mut Backlog,
+        wait: usize,
         mut emit: impl FnMut(usize, usize, &[f32]),
     ) {
         let (config, filled) = (self.config(), self.filled());
@@ -56,13 +44,12 @@ impl Bank {
     fn synthesise_backlog(&mut self, backlog: &mut Backlog, integer: bool) {
         let (config, Self { analyser, synthesis }) = (self.config(), self);
         let stage = &mut analyser.stage;
-        stage.grid.bands = 0;
         synthesis.overlap.advance();
         for index in 0..backlog.len() {
             if integer {
                 backlog.restore_lines(index, &mut stage.integers.lines);
             }
-            backlog.visit(index, &mut stage.spectra, |frame| {
+            backlog.visit(index, |frame| {
                 let tools = (&mut stage.plans, &mut stage.integers, &mut stage.spare);
                 synthesis.add(&config, (&frame.shape(), frame.spectra, stage.demands.phase), tools);
             });

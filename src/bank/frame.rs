@@ -33,6 +33,8 @@ pub(crate) struct Block {
     /// Its coefficients are those of a wavelet tree.
     pub wavelet: bool,
     pub warp: [i8; 2],
+    /// The silent frames just before it that a sleeping engine left out.
+    pub skipped_frames: usize,
 }
 
 impl Block {
@@ -86,6 +88,8 @@ pub struct Frame<'a, T: Sample = f32> {
     pub(crate) channels: usize,
     /// The rows of the sidechain.
     pub(crate) sidechain_rows: std::ops::Range<usize>,
+    /// The low-frequency effects channel, which must steer no other.
+    pub(crate) lfe: Option<usize>,
     pub(crate) complex: bool,
     /// It is never synthesised, and `re` holds the gains that have been applied to it. Short frames
     /// of this sort come beside the long ones, and not in their place.
@@ -314,7 +318,7 @@ impl<T: Sample> Frame<'_, T> {
     }
 
     /// From here on, `re` collects the gains in place of the coefficients.
-    pub(crate) fn collect_gains(&mut self) {
+    pub(super) fn collect_gains(&mut self) {
         (self.gains_only, self.has_im) = (true, false);
         (0..self.channels).for_each(|channel| self.spectra.re.row_mut(channel).fill(T::one()));
     }

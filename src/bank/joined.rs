@@ -3,7 +3,7 @@
 use super::BankConfig;
 use super::analyser::Analyser;
 use super::frame::Frame;
-use super::stage::{Wiring, Workspace};
+use super::stage::{BankPlans, Wiring};
 use super::synthesiser::Synthesis;
 use crate::error::Error;
 use crate::transform::Sample;
@@ -56,16 +56,8 @@ impl<T: Sample> Bank<T> {
     }
 
     /// Useless until [`Bank::configure`].
-    pub(crate) fn unconfigured() -> Self {
-        Self { analyser: Analyser::unconfigured(), synthesis: Synthesis::default() }
-    }
-
-    /// As [`Analyser::borrowing`].
-    #[inline]
-    pub(crate) fn borrowing(&mut self, workspace: &mut Workspace<T>, work: impl FnOnce(&mut Self)) {
-        self.analyser.swap_workspace(workspace);
-        work(self);
-        self.analyser.swap_workspace(workspace);
+    pub(crate) fn unconfigured(plans: BankPlans<T>) -> Self {
+        Self { analyser: Analyser::unconfigured(plans), synthesis: Synthesis::default() }
     }
 
     /// As [`Analyser::configure`].

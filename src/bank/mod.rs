@@ -60,6 +60,6 @@ pub use whole::{Coefficients, Spectrum, analyse, synthesise};
 pub(crate) use backlog::Backlog;
 pub(crate) use frame::{Block, Spectra};
 pub use stage::Demands;
-pub(crate) use stage::{Wiring, Workspace};
+pub(crate) use stage::{BankPlans, Wiring};
 pub(crate) use stream::History;
 pub(crate) use wavelet::Wavelet;

@@ -3,7 +3,7 @@
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::interpolator::Interpolator;
 
-/// Configuring a bank grows it. Another bank may have had it since, so each hop shapes what it uses.
+/// Configuring a bank grows it, and each hop shapes the part that it uses.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Spare<T> {
     /// What analysis makes a hop's short frames from, while they are presented.

@@ -13,7 +13,7 @@ use crate::transform::plans::Plans;
 /// Takes each frame. It is lent the tools, to synthesise with.
 pub(super) type Handler<'a, T> = dyn FnMut(&mut Frame<'_, T>, Tools<'_, T>) + 'a;
 
-/// The [`Workspace`], less the frame.
+/// The plans and the scratch space that synthesis needs.
 pub(super) type Tools<'a, T> = (&'a mut Plans<T>, &'a mut Integers, &'a mut Spare<T>);
 
 /// What the integer MDCT works with.
@@ -24,14 +24,12 @@ pub(crate) struct Integers {
     pub lines: Rows<f64>,
 }
 
-/// The plans and the frame, which carry nothing from one hop to the next. Banks that run in turn
-/// can pass one among them, and those that must change shape without allocating plan it ahead.
+/// Transforms that are planned ahead. An analyser that starts with them can take any of their sizes
+/// without allocating. Clones share their tables.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Workspace<T: Sample> {
-    pub plans: Plans<T>,
-    pub integers: Integers,
-    pub spare: Spare<T>,
-    pub spectra: Spectra<T>,
+pub(crate) struct BankPlans<T: Sample = f32> {
+    pub float: Plans<T>,
+    pub integer: Plans<f64>,
 }
 
 /// What the reader of the frames needs. The bank skips the work for the rest.
@@ -86,6 +84,11 @@ pub(crate) struct Wiring {
     pub start: i64,
     /// Corrects the power for a gain that the input has been given.
     pub power_gain: f64,
+    /// The frames only [collect gains](Frame::is_gains_only), so nothing is analysed unless its
+    /// power is demanded.
+    pub gains_only: bool,
+    /// The low-frequency effects channel, if there is one.
+    pub lfe: Option<usize>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -106,6 +109,9 @@ pub(super) struct Stage<T: Sample> {
     pub last_attack: Option<i64>,
     pub unreported_attack: Option<i64>,
     pub previous_centre: Option<f64>,
+    /// The skipped samples that no frame has reported yet. The second count is for the short frames
+    /// of a nonuniform bank, which form a stream of their own.
+    pub skipped: [usize; 2],
 }
 
 impl<T: Sample> Stage<T> {
@@ -116,7 +122,8 @@ impl<T: Sample> Stage<T> {
     /// The rows worth analysing.
     #[inline]
     pub fn rows(&self) -> std::ops::Range<usize> {
-        0..if self.demands.power { self.inputs() } else { self.wiring.channels }
+        let synthesised = if self.wiring.gains_only { 0 } else { self.wiring.channels };
+        0..if self.demands.power { self.inputs() } else { synthesised }
     }
 
     #[inline]
@@ -161,25 +168,32 @@ impl<T: Sample> Stage<T> {
             .replace(centre)
             .filter(|_| !block.nonuniform)
             .map_or(block.length as f64, |previous| centre - previous);
+        let skipped =
+            std::mem::take(&mut self.skipped[usize::from(block.nonuniform && block.short)]);
         let kernel = if self.complex { Kernel::Complex } else { block.kernel };
         let mut frame = Frame {
             grid: self.grid,
             block: Block {
                 power_scale: block.power_scale * self.wiring.power_gain,
                 kernel,
+                skipped_frames: if skipped > 0 { skipped / self.grid.bands } else { 0 },
                 ..block
             },
             channels: self.wiring.channels,
-            sidechain_rows: self.wiring.channels..self.rows().end,
+            sidechain_rows: self.wiring.channels..self.rows().end.max(self.wiring.channels),
+            lfe: self.wiring.lfe,
             complex: self.complex,
             has_im,
             gains_only: false,
             has_power: self.demands.power,
-            elapsed: elapsed as f32 / self.grid.sample_rate,
+            elapsed: (elapsed + skipped as f64) as f32 / self.grid.sample_rate,
             now: self.now,
             attack: self.unreported_attack.take(),
             spectra: &mut self.spectra,
         };
+        if self.wiring.gains_only {
+            frame.collect_gains();
+        }
         handler(&mut frame, (&mut self.plans, &mut self.integers, &mut self.spare));
     }
 }

@@ -37,6 +37,10 @@ impl<T: Sample> History<T> {
         self.end = self.keep + hop;
         self.capacity = self.keep + room(span, hop);
         self.rows.reshape(rows, self.capacity);
+        self.clear();
+    }
+
+    pub fn clear(&mut self) {
         self.rows.iter_mut().for_each(|row| row[..self.end].fill(T::default()));
     }
 

@@ -6,10 +6,12 @@ use super::frame::Spectra;
 use super::kind::{Family, Lapping};
 use super::mechanism::{Setup, Sink, require};
 use super::shape::{FrameShape, Kernel};
-use super::stage::{Tools, Workspace};
+use super::spare::Spare;
+use super::stage::{Integers, Tools};
 use super::stream::{Direction, Overlap};
 use crate::error::{Cause, Error, check_channels};
 use crate::transform::Sample;
+use crate::transform::plans::Plans;
 
 /// The second half of any bank: frames in, samples out. Only the constructors allocate.
 ///
@@ -234,4 +236,13 @@ impl<T: Sample> Synthesis<T> {
         let goes_on = done + shape.length < config.group_length() || !shape.is_last();
         self.done = if goes_on { done + shape.length } else { 0 };
     }
+}
+
+/// The plans and the frame, which carry nothing from one hop to the next.
+#[derive(Clone, Debug, Default)]
+struct Workspace<T: Sample> {
+    plans: Plans<T>,
+    integers: Integers,
+    spare: Spare<T>,
+    spectra: Spectra<T>,
 }

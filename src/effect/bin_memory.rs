@@ -9,7 +9,7 @@
 use super::Layout;
 use super::levels::sum_within_reach;
 use super::math::{TINY_POWER, clamp};
-use super::scratch::MAX_SHORT_BINS;
+use super::scratch::{Lines, short_bins};
 use crate::bank::{Frame, Grid};
 use crate::transform::buffer::Rows;
 
@@ -21,6 +21,7 @@ pub(super) struct BinMemory {
     weights: Rows<f32>,
     short: Rows<f32>,
     short_at_first: Rows<f32>,
+    sums: Lines,
     /// The grid of the last frame, if that was short.
     short_grid: Option<Grid>,
     started: bool,
@@ -34,8 +35,9 @@ impl BinMemory {
         self.aside_start = Some(value);
         self.long.refill(layout.channels, layout.long.bins(), value);
         self.weights.refill(layout.channels, layout.long.bins(), 0.0);
-        self.short.reshape(layout.channels, MAX_SHORT_BINS);
-        self.short_at_first.reshape(layout.channels, MAX_SHORT_BINS);
+        self.short.reshape(layout.channels, short_bins(layout));
+        self.short_at_first.reshape(layout.channels, short_bins(layout));
+        self.sums.take(short_bins(layout));
     }
 
     /// Moves to the frame's grid. Returns whether there was a frame before.
@@ -80,7 +82,7 @@ impl BinMemory {
         self.short_at_first.reshape(self.layout.channels, short.bins());
         for channel in 0..self.layout.channels {
             let (values, weights) = (self.long.row(channel), self.weights.row(channel));
-            let [mut sums, mut totals, mut wide_totals] = [[0.0; MAX_SHORT_BINS]; 3];
+            let [sums, totals, wide_totals] = self.sums.take(short.bins());
             for bin in 0..short.bins() {
                 let under = bins_under(self.layout.long, short, bin);
                 let terms = values[under.clone()]
@@ -91,9 +93,9 @@ impl BinMemory {
                     terms.fold((0.0, 0.0), |(sum, total), (v, w)| (sum + v * w, total + w));
             }
             let pooled = self.short.row_mut(channel);
-            sum_within_reach(&sums[..short.bins()], short.reach, pooled);
-            sum_within_reach(&totals[..short.bins()], short.reach, &mut wide_totals);
-            pooled.iter_mut().zip(wide_totals).for_each(|(sum, total)| *sum /= total);
+            sum_within_reach(sums, short.reach, pooled);
+            sum_within_reach(totals, short.reach, wide_totals);
+            pooled.iter_mut().zip(wide_totals).for_each(|(sum, total)| *sum /= *total);
             self.short_at_first.row_mut(channel).copy_from_slice(self.short.row(channel));
         }
     }

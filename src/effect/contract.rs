@@ -44,7 +44,7 @@ pub trait Effect: Send + Sync + 'static {
     }
 
     /// Makes a state forget its past, before frames of this layout. It may allocate for a layout
-    /// larger than any before: a real-time engine gives each state the largest while it is built.
+    /// larger than any before: a real-time engine gives each state its largest while it is built.
     fn reset(&mut self, state: &mut Self::State, layout: Layout) {}
 
     /// Whether it runs. The engine fades it in and out.
@@ -76,7 +76,8 @@ pub trait Effect: Send + Sync + 'static {
     /// takes 16 besides those of `curve`.
     fn bands(&self, settings: &Settings, add: &mut dyn FnMut(EqBand)) {}
 
-    /// Is told of each change to the settings or to itself, and of each reset, whether it is on or not.
+    /// Is told at once of each change to the settings or to itself, and of each reset, whether it is
+    /// on or not.
     fn follow(&mut self, change: &Change<'_>) {}
 
     /// Whether it wants to [listen](Effect::listen), on or not. Blocks stay long meanwhile.
@@ -86,6 +87,20 @@ pub trait Effect: Send + Sync + 'static {
 
     /// Takes each frame of the input once, with its power, before any effect has changed it.
     fn listen(&mut self, frame: &Frame<'_>, layout: Layout) {}
+
+    /// Allocates the memory that the effect needs outside its states. It is called once.
+    #[doc(hidden)]
+    fn reserve(&mut self, largest: Layout) {}
+
+    /// As [`Effect::follow`], but it is called when the change reaches [`Context::settings`].
+    #[doc(hidden)]
+    fn update_params(&mut self, change: &Change<'_>) {}
+
+    /// Writes to `settings` what it has captured since the last call. Returns whether it did.
+    #[doc(hidden)]
+    fn take_capture(&mut self, settings: &mut Settings) -> bool {
+        false
+    }
 }
 
 /// The frames that an effect is going to get.
@@ -98,11 +113,13 @@ pub struct Layout {
     pub channels: usize,
     /// What a frame's channels are.
     pub stereo: Stereo,
+    /// The low-frequency effects channel, if there is one. It should steer no other channel.
+    pub lfe: Option<usize>,
 }
 
 impl Default for Layout {
     fn default() -> Self {
-        Self { long: Grid::default(), channels: 0, stereo: Stereo::LeftRight }
+        Self { long: Grid::default(), channels: 0, stereo: Stereo::LeftRight, lfe: None }
     }
 }
 
@@ -141,7 +158,7 @@ pub struct Change<'a> {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Context<'a> {
-    /// The engine's settings.
+    /// The engine's settings as they stood when the frame's sound came in.
     pub settings: &'a Settings,
     /// Changes whenever the settings or an effect's own controls do.
     pub revision: u64,
@@ -149,6 +166,8 @@ pub struct Context<'a> {
     pub mode: u8,
     /// The [`Change::position`] at which the frame's hop was complete.
     pub(crate) position: i64,
+    /// Whether this is the one stream of frames that an effect should capture from.
+    pub(crate) is_primary: bool,
     /// Curves for a display, now and then while one is open.
     pub report: Option<&'a mut CurveReport>,
 }

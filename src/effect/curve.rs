@@ -1,7 +1,7 @@
 //! `curve`: the equaliser.
 
+use super::built_in_effect::BuiltInEffect;
 use super::eq_band::EqBand;
-use super::listed::Listed;
 use super::{Effect, Role};
 use crate::settings::choices::{Band, Placement, Shape, Stereo};
 use crate::settings::{Param, Settings, params};
@@ -9,7 +9,7 @@ use crate::settings::{Param, Settings, params};
 #[derive(Debug, Default)]
 pub(super) struct Curve;
 
-impl Listed for Curve {
+impl BuiltInEffect for Curve {
     const SWITCH: Param = params::CURVE_ENABLED;
     const NODES: &'static [params::Node] = params::curve_nodes();
 

@@ -1,10 +1,10 @@
 //! `dynamics`: downward and upward compression of each bin.
 
 use super::bin_memory::BinMemory;
+use super::built_in_effect::BuiltInEffect;
 use super::eq_band::{EqBand, NodeResponse};
 use super::glide::{Glide, Pace};
 use super::levels::{Band, Levels, Source};
-use super::listed::Listed;
 use super::math::{approach, clamp, db_to_gain, max, min};
 use super::node_curve::NodeCurve;
 use super::report::{sample, sample_peaks};
@@ -43,10 +43,7 @@ struct Ballistics {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Dynamics {
-    scratch: Scratch,
-    surroundings: Levels,
-}
+pub(super) struct Dynamics;
 
 #[derive(Debug, Default)]
 pub(super) struct State {
@@ -55,9 +52,11 @@ pub(super) struct State {
     /// In dB, before the makeup gain.
     gains: BinMemory,
     scale: ShortScale,
+    scratch: Scratch,
+    surroundings: Levels,
 }
 
-impl Listed for Dynamics {
+impl BuiltInEffect for Dynamics {
     const SWITCH: Param = params::DYNAMICS_ENABLED;
     const NODES: &'static [params::Node] = params::dynamics_nodes();
 
@@ -90,8 +89,8 @@ impl Effect for Dynamics {
     }
 
     fn reset(&mut self, state: &mut State, layout: Layout) {
-        self.scratch.reserve(layout);
-        self.surroundings.reserve(layout.channels, layout.long.bins());
+        state.scratch.reserve(layout);
+        state.surroundings.reserve(layout.channels, layout.long.bins());
         state.shape.reset(layout);
         state.scale.reset(layout);
         state.glides = Default::default();
@@ -104,7 +103,7 @@ impl Effect for Dynamics {
     }
 
     fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        let (settings, scratch, pace) = (context.settings, &mut self.scratch, Pace::of(frame));
+        let (settings, scratch, pace) = (context.settings, &mut state.scratch, Pace::of(frame));
         let [adaptive, keyed] = [DynamicsMode::Adaptive, DynamicsMode::Sidechain]
             .map(|mode| context.mode == mode as u8);
         let slope = |ratio| 1.0 - settings.get(ratio).recip();
@@ -141,7 +140,7 @@ impl Effect for Dynamics {
         if adaptive {
             scratch.levels.measure(frame, source, band, link);
             let band = Band { octaves: SURROUNDINGS.octaves + octaves, ..SURROUNDINGS };
-            self.surroundings.measure(frame, source, band, link);
+            state.surroundings.measure(frame, source, band, link);
         } else {
             state.scale.measure(frame, source, band, link, scratch);
         }
@@ -149,7 +148,7 @@ impl Effect for Dynamics {
         for channel in 0..frame.channels() {
             if scratch.levels.is_new(channel) {
                 let shape = if adaptive {
-                    add(shape, self.surroundings.of(channel), following)
+                    add(shape, state.surroundings.of(channel), following)
                 } else {
                     shape
                 };

@@ -1,10 +1,10 @@
 //! `gate`: turns down each bin whose level is below the threshold.
 
 use super::bin_memory::BinMemory;
+use super::built_in_effect::BuiltInEffect;
 use super::eq_band::{EqBand, NodeResponse};
 use super::glide::{Glide, Pace};
 use super::levels::{Band, Source};
-use super::listed::Listed;
 use super::math::{approach, clamp, db_to_gain};
 use super::node_curve::NodeCurve;
 use super::report::sample;
@@ -20,9 +20,7 @@ const KNEE_DB: f32 = 3.0;
 const LEAST_GAIN: f32 = 1e-6;
 
 #[derive(Debug, Default)]
-pub(super) struct Gate {
-    scratch: Scratch,
-}
+pub(super) struct Gate;
 
 #[derive(Debug, Default)]
 pub(super) struct State {
@@ -31,9 +29,10 @@ pub(super) struct State {
     glides: [Glide; 3],
     gains: BinMemory,
     scale: ShortScale,
+    scratch: Scratch,
 }
 
-impl Listed for Gate {
+impl BuiltInEffect for Gate {
     const SWITCH: Param = params::GATE_ENABLED;
     const NODES: &'static [params::Node] = params::gate_nodes();
 }
@@ -47,7 +46,7 @@ impl Effect for Gate {
     }
 
     fn reset(&mut self, state: &mut State, layout: Layout) {
-        self.scratch.reserve(layout);
+        state.scratch.reserve(layout);
         state.shape.reset(layout);
         state.scale.reset(layout);
         state.glides = Default::default();
@@ -59,7 +58,7 @@ impl Effect for Gate {
     }
 
     fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        let (settings, scratch, pace) = (context.settings, &mut self.scratch, Pace::of(frame));
+        let (settings, scratch, pace) = (context.settings, &mut state.scratch, Pace::of(frame));
         let gliding = [params::GATE_THRESHOLD, params::GATE_RANGE, params::GATE_LINK];
         let [threshold, range, link] =
             std::array::from_fn(|i| state.glides[i].follow(settings.get(gliding[i]), pace));

@@ -22,6 +22,17 @@ impl Source {
         let rows = 0..if keyed { frame.sidechain_channels() } else { frame.channels() };
         rows.map(move |row| if keyed { frame.sidechain_power(row) } else { frame.power(row) })
     }
+
+    /// The row that takes no part in a link: the low-frequency effects channel.
+    fn unlinked(self, frame: &Frame<'_>) -> Option<usize> {
+        frame.lfe.filter(|_| matches!(self, Self::Channels))
+    }
+
+    /// The power in each signal that may steer the others.
+    pub fn steering_powers<'a>(self, frame: &'a Frame<'_>) -> impl Iterator<Item = &'a [f32]> {
+        let rows = self.powers(frame).enumerate();
+        rows.filter(move |&(row, _)| Some(row) != self.unlinked(frame)).map(|(_, power)| power)
+    }
 }
 
 /// The bins that count towards each bin's level.
@@ -54,19 +65,23 @@ impl Levels {
         self.totals.reshape(bins + 1);
     }
 
-    /// `link` moves each signal from its own level, at 0, to the loudest's.
+    /// `link` moves each signal from its own level, at 0, to the loudest's. The low-frequency
+    /// effects channel keeps its own level, and never counts as the loudest.
     pub fn measure(&mut self, frame: &Frame<'_>, source: Source, band: Band, link: f32) {
-        let rows = source.powers(frame).len();
+        let (rows, unlinked) = (source.powers(frame).len(), source.unlinked(frame));
         self.reserve(rows, frame.bins());
-        self.distinct = if link < 1.0 { rows } else { 1 };
+        self.distinct = if link < 1.0 || unlinked.is_some() { rows } else { 1 };
         for (power, sums) in source.powers(frame).zip(self.rows.iter_mut()) {
             sum(power, frame.grid(), band, &mut self.totals, sums);
         }
-        self.loudest.copy_from_slice(self.rows.row(0));
-        (1..rows).for_each(|row| keep_greater(self.rows.row(row), &mut self.loudest));
+        let mut linked = (0..rows).filter(|&row| Some(row) != unlinked);
+        self.loudest.copy_from_slice(self.rows.row(linked.next().unwrap_or(0)));
+        linked.for_each(|row| keep_greater(self.rows.row(row), &mut self.loudest));
         to_db(&mut self.loudest);
         if self.distinct > 1 {
-            self.rows.iter_mut().for_each(|sums| to_linked_db(&self.loudest, link, sums));
+            for (row, sums) in self.rows.iter_mut().enumerate() {
+                to_linked_db(&self.loudest, if Some(row) == unlinked { 0.0 } else { link }, sums);
+            }
         }
     }
 
@@ -151,7 +166,7 @@ fn sum_within_band(power: &[f32], grid: Grid, band: Band, totals: &mut [f64], su
 }
 
 vectorised!(
-    pub(super) fn keep_greater(values: &[f32], greatest: &mut [f32]) {
+    pub(crate) fn keep_greater(values: &[f32], greatest: &mut [f32]) {
         greatest
             .iter_mut()
             .zip(values)
@@ -168,8 +183,7 @@ vectorised!(
 vectorised!(
     fn to_linked_db(loudest: &[f32], link: f32, power: &mut [f32]) {
         for (power, &loudest) in power.iter_mut().zip(loudest) {
-            let own = power_to_db(*power);
-            *power = own + link * (loudest - own);
+            *power = loudest + (1.0 - link) * (power_to_db(*power) - loudest);
         }
     }
 );

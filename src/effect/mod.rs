@@ -36,12 +36,13 @@ mod gate;
 mod shift;
 
 mod bin_memory;
+mod built_in_effect;
+mod capture;
 mod contract;
 mod eq_band;
+mod erased;
 mod glide;
-mod hosted;
 mod levels;
-mod listed;
 pub(crate) mod math;
 mod node_curve;
 mod report;
@@ -50,25 +51,24 @@ mod short_scale;
 mod usage;
 
 pub use crate::bank::Demands;
+pub use built_in_effect::BuiltIn;
 pub use contract::{Change, Context, Effect, Layout, Role, Setup};
 pub use denoise::NoiseFinder;
 pub use eq_band::{EqBand, nodes_db};
-pub use listed::BuiltIn;
 pub use report::CurveReport;
 
 pub(crate) use bin_memory::bins_under;
-pub(crate) use denoise::Denoise;
 pub(crate) use eq_band::{NodeResponse, Notch, add_response};
+pub(crate) use erased::{DynEffect, DynState, EffectStatus};
 pub(crate) use glide::{Fade, ease};
-pub(crate) use hosted::{CHAINS, Hosted, Standing, host};
-pub(crate) use levels::{Band, Levels, Source, sum_within_reach};
+pub(crate) use levels::{Band, Levels, Source, keep_greater, sum_within_reach};
 pub(crate) use node_curve::NodeCurve;
 pub(crate) use report::{sample, sample_peaks};
 
 /// The built-in effects, in the order that the signal meets them.
 pub fn built_in() -> &'static [BuiltIn] {
     const ALL: &[BuiltIn] = &[
-        BuiltIn::of::<Denoise>(),
+        BuiltIn::of::<denoise::Denoise>(),
         BuiltIn::of::<gate::Gate>(),
         BuiltIn::of::<dynamics::Dynamics>(),
         BuiltIn::of::<curve::Curve>(),

@@ -1,4 +1,4 @@
-//! Working space that carries nothing from one frame to the next, so all of an effect's states share it.
+//! An effect's working space, which carries nothing from one frame to the next.
 
 use super::contract::Layout;
 use super::levels::Levels;
@@ -8,6 +8,11 @@ use crate::transform::buffer::Buffer;
 pub(super) const MAX_SHORT_BINS: usize = 2049;
 /// Room beside a line for the taps of a filter along the bins.
 const MARGIN: usize = 32;
+
+/// The most bins that a short frame of this layout can have. It has at most half the bands.
+pub(super) fn short_bins(layout: Layout) -> usize {
+    MAX_SHORT_BINS.min(layout.long.bands / 2 + 1)
+}
 
 #[derive(Debug)]
 pub(super) struct Lines<const N: usize = 3>([Buffer<f32>; N]);
@@ -44,6 +49,6 @@ impl Scratch {
     pub fn reserve(&mut self, layout: Layout) {
         self.levels.reserve(layout.channels, layout.long.bins());
         self.lines.reserve(layout);
-        self.short_lines.take(MAX_SHORT_BINS);
+        self.short_lines.take(short_bins(layout));
     }
 }

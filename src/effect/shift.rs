@@ -6,9 +6,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::listed::Listed;
+use super::built_in_effect::BuiltInEffect;
 use super::scratch::Lines;
-use super::{Change, Context, Effect, Layout, Role};
+use super::{Change, Context, Effect, Layout, Role, Setup};
 use crate::bank::{Demands, Frame};
 use crate::settings::{Param, Path, Settings, params};
 use crate::transform::fir::add_filtered;
@@ -65,22 +65,27 @@ impl Oscillator {
 #[derive(Debug, Default)]
 pub(super) struct Shift {
     oscillator: Oscillator,
-    lines: Lines<2>,
 }
 
-impl Listed for Shift {
+impl BuiltInEffect for Shift {
     const SWITCH: Param = params::SHIFT_ENABLED;
 }
 
 impl Effect for Shift {
     const ROLE: Role = Role::Synthesis;
-    type State = ();
+    type State = Lines<2>;
 
     fn is_on(&self, settings: &Settings) -> bool {
         settings.is_on(Self::SWITCH)
     }
 
-    fn follow(&mut self, &Change { settings, sample_rate, position, jumps }: &Change<'_>) {
+    /// A pipeline that fades out keeps the kernel of its own path.
+    fn setup(&self, settings: &Settings) -> Setup {
+        Setup::new(false, u8::from(settings.path() == Path::Bank))
+    }
+
+    fn update_params(&mut self, change: &Change<'_>) {
+        let Change { settings, sample_rate, position, jumps } = *change;
         let hz = settings.get(params::SHIFT_FREQ);
         if jumps {
             self.oscillator = Oscillator::new(hz, sample_rate, position);
@@ -89,19 +94,19 @@ impl Effect for Shift {
         }
     }
 
-    fn reset(&mut self, (): &mut (), layout: Layout) {
-        self.lines.reserve(layout);
+    fn reset(&mut self, lines: &mut Lines<2>, layout: Layout) {
+        lines.reserve(layout);
     }
 
     /// An exact shift smears no attack, and a short block cannot tell the bass from its mirror image.
-    fn demands(&self, (): &(), settings: &Settings) -> Demands {
+    fn demands(&self, _: &Lines<2>, settings: &Settings) -> Demands {
         let long_blocks = settings.path() != Path::Bank && !settings.is_on(params::CODEC_ENABLED);
         Demands::PHASE.with_long_blocks(long_blocks)
     }
 
-    fn process(&mut self, (): &mut (), frame: &mut Frame<'_>, context: &mut Context<'_>) {
+    fn process(&mut self, lines: &mut Lines<2>, frame: &mut Frame<'_>, context: &mut Context<'_>) {
         let (speed, phase) = self.oscillator.at(context.time(frame));
-        let (taps, taper) = if context.settings.path() == Path::Bank { ROUGH } else { EXACT };
+        let (taps, taper) = if context.mode == 1 { ROUGH } else { EXACT };
         let spacing = PI / frame.grid().bands as f64;
         // Tap `i` moves a coefficient up by `furthest − i` bins.
         let furthest = (speed / spacing).floor() + (taps / 2) as f64;
@@ -120,7 +125,7 @@ impl Effect for Shift {
                 (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin, -ripple);
         }
 
-        let [from_re, from_im] = self.lines.take(frame.bins() + taps);
+        let [from_re, from_im] = lines.take(frame.bins() + taps);
         for channel in 0..frame.channels() {
             let [re, im] = frame.parts(channel);
             move_out(re, furthest as isize, from_re);

@@ -10,7 +10,7 @@ use super::Layout;
 use super::bin_memory::bins_under;
 use super::levels::{Band, Source, keep_greater, sum_within_reach};
 use super::math::{min, power_to_db};
-use super::scratch::{MAX_SHORT_BINS, Scratch};
+use super::scratch::{Scratch, short_bins};
 use crate::bank::{Frame, Grid};
 use crate::transform::buffer::Buffer;
 
@@ -32,7 +32,7 @@ impl ShortScale {
     pub fn reset(&mut self, layout: Layout) {
         self.long = layout.long;
         self.power.refill(layout.long.bins(), 0.0);
-        self.correction.reshape(MAX_SHORT_BINS);
+        self.correction.reshape(short_bins(layout));
         self.correction.reshape(0);
     }
 
@@ -47,7 +47,7 @@ impl ShortScale {
     ) {
         if !frame.is_short() && !frame.is_gains_only() {
             self.power.fill(0.0);
-            source.powers(frame).for_each(|power| keep_greater(power, &mut self.power));
+            source.steering_powers(frame).for_each(|power| keep_greater(power, &mut self.power));
             self.correction.reshape(0);
         } else if frame.is_short()
             && (self.correction.is_empty() || band.octaves != self.octaves && frame.is_gains_only())

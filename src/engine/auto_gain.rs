@@ -13,9 +13,10 @@ mod recent_powers;
 use std::ops::Range;
 
 use super::ceiling::allowed_power;
-use super::processor::MAX_CHANNELS;
+use super::format::Format;
 use super::smoother::Smoother;
 use super::state_variable::{StateVariable, Tuning};
+use crate::MAX_CHANNELS;
 use crate::settings::params::{self, AUTO_GAIN, BYPASS, DELTA, OUTPUT_GAIN};
 use crate::settings::{Param, Settings};
 use peak_guard::PeakGuard;
@@ -34,7 +35,7 @@ const MOST_SECONDS: f64 = 10.0;
 const MOVING_SECONDS: f64 = 0.8;
 /// A change after this long a rest starts the measurement again.
 const REST_SECONDS: f64 = 0.3;
-/// The time that a change takes to reach the output, beyond the latency.
+/// The time that a change takes to act, once it has reached the output.
 const SETTLING_SECONDS: f64 = 0.04;
 /// Samples below −180 dBFS are digital silence, which changes no state.
 const SILENT_SAMPLE: f32 = 1e-9;
@@ -100,7 +101,7 @@ struct Step {
 /// Positions are in samples since the last reset. Powers and peaks are before the output gain.
 #[derive(Debug)]
 pub(super) struct AutoGain {
-    sample_rate: f32,
+    format: Format,
     weighting: Weighting,
     filters: [InOut<[StateVariable; 2]>; MAX_CHANNELS],
     step: Step,
@@ -123,9 +124,10 @@ pub(super) struct AutoGain {
 }
 
 impl AutoGain {
-    pub fn new(settings: &Settings, sample_rate: f32) -> Self {
+    pub fn new(settings: &Settings, format: Format) -> Self {
+        let sample_rate = format.sample_rate;
         Self {
-            sample_rate,
+            format,
             weighting: Weighting::new(sample_rate),
             filters: Default::default(),
             step: Step::default(),
@@ -145,9 +147,10 @@ impl AutoGain {
         }
     }
 
-    pub fn follow(&mut self, [old, new]: [&Settings; 2], position: i64, latency: usize) {
+    /// A change reaches the frames up to one `hop` later than it reaches the output.
+    pub fn update_params(&mut self, old: &Settings, new: &Settings, position: i64, hop: usize) {
         if !old.is_on(AUTO_GAIN) && self.presence.rests_at(0.0) {
-            *self = Self::new(old, self.sample_rate);
+            *self = Self::new(old, self.format);
         }
         self.presence.target = presence(new);
         self.removes_noise = removes_noise(new);
@@ -164,19 +167,21 @@ impl AutoGain {
             self.measured_seconds = self.measured_seconds.min(MOVING_SECONDS);
             self.recent.mark_outdated();
             if last.is_none_or(|last| position - last > self.samples(REST_SECONDS)) {
-                (self.measured_seconds, self.waits_until) = (0.0, settled + latency as i64);
+                (self.measured_seconds, self.waits_until) = (0.0, settled + hop as i64);
             }
         }
     }
 
     /// Scales a `range` of the output, whose first sample is at `position`. `dry(c)` gives the
-    /// input of a channel over that range, at the same latency.
+    /// input of a channel over that range, at the same latency. The LFE channel gets the gain, but
+    /// is not measured.
     ///
     /// Digital silence is skipped, so it makes no difference whether this is called for it.
     pub fn process<'a>(
         &mut self,
         audio: &mut [&mut [f32]],
-        (range, position): (Range<usize>, i64),
+        range: Range<usize>,
+        position: i64,
         dry: impl Fn(usize) -> &'a [f32],
     ) {
         let step_samples = self.samples(STEP_SECONDS);
@@ -185,7 +190,9 @@ impl AutoGain {
                 return;
             }
             let presence = self.presence.next();
-            let samples = audio.iter().enumerate().map(|(channel, wet)| InOut {
+            let lfe = self.format.lfe;
+            let counted = audio.iter().enumerate().filter(|&(channel, _)| Some(channel) != lfe);
+            let samples = counted.map(|(channel, wet)| InOut {
                 input: dry(channel)[offset],
                 output: wet.get(n).copied().unwrap_or_default(),
             });
@@ -295,7 +302,7 @@ impl AutoGain {
     }
 
     fn samples(&self, seconds: f64) -> i64 {
-        (seconds * f64::from(self.sample_rate)) as i64
+        (seconds * f64::from(self.format.sample_rate)) as i64
     }
 }
 

@@ -1,26 +1,25 @@
-//! Runs the effects that are on over one bank's frames, in order, and fades each in and out.
+//! Runs the effects that are on over one stream of frames, in order, and fades each in and out.
 
+use super::automation::Stage;
 use super::ceiling::Ceiling;
 use super::equaliser::Equaliser;
-use super::rack::{MAX_EFFECTS, Rack};
-use crate::bank::{Demands, Frame, Spectra};
-use crate::effect::math::power_to_db;
-use crate::effect::{
-    Band, Context, CurveReport, Fade, Layout, Levels, Role, Source, sample, sample_peaks,
-};
-use crate::settings::Settings;
-use crate::transform::buffer::{Buffer, Rows};
+use super::monitor_feed::{Curves, GainMeter};
+use super::rack::Rack;
+use super::state::EngineState;
+use super::structure::Structure;
+use crate::bank::{Demands, Frame, Grid, Spectra};
+use crate::effect::{Context, DynState, Fade, Layout, Role, keep_greater};
+use crate::settings::choices::Stereo;
+use crate::transform::buffer::Rows;
 
-/// A bin at −180 dB is shown as having no gain.
-const SILENCE: f32 = 1e-18;
-
-/// The effects that one stream of frames goes through.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The effects that a chain runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Part {
+    #[default]
     All,
-    /// Those of [`Role::Gains`]. A filter path takes the equalisers' response whole.
-    Following,
-    /// Those that need the bank's synthesis.
+    /// Those of [`Role::Gains`], for a filter path. It takes the equalisers' response whole.
+    Gains,
+    /// Those that need the synthesis of a bank that follows a filter path.
     Synthesis,
 }
 
@@ -29,49 +28,19 @@ impl Part {
         match role {
             Role::Gains => self != Self::Synthesis,
             Role::Equaliser => false,
-            Role::Synthesis => self != Self::Following,
+            Role::Synthesis => self != Self::Gains,
         }
     }
 }
 
-/// Working space that carries nothing from one frame to the next, so all chains share it.
-#[derive(Debug, Default)]
-pub(super) struct ChainScratch {
-    /// The frame before an effect that is fading in or out.
-    untouched: Spectra<f32>,
-    /// For the report: the level, and the first channel's power before any effect.
-    levels: Levels,
-    original_power: Buffer<f32>,
-}
-
-impl ChainScratch {
-    pub fn reserve(&mut self, Layout { long, channels, .. }: Layout) {
-        self.untouched.reshape(channels, long.bins());
-        self.levels.reserve(channels, long.bins());
-        self.original_power.reshape(long.bins());
-    }
-
-    fn report_level(&mut self, frame: &Frame<'_>, report: &mut CurveReport) {
-        self.levels.measure(frame, Source::Channels, Band::TONE, 1.0);
-        report.level = sample_peaks(frame.grid, self.levels.loudest());
-        self.original_power.reshape(frame.bins());
-        self.original_power.copy_from_slice(frame.spectra.power.row(0));
-    }
-
-    fn report_gain(&mut self, frame: &Frame<'_>, report: &mut CurveReport) {
-        for (before, after) in self.original_power.iter_mut().zip(frame.spectra.power.row(0)) {
-            *before = power_to_db((after + SILENCE) / (*before + SILENCE));
-        }
-        report.gain = sample(frame.grid, &self.original_power);
-    }
-}
-
-/// What a chain borrows for a frame.
-pub(super) struct Run<'a> {
-    pub rack: &'a mut Rack,
-    pub modes: &'a [u8; MAX_EFFECTS],
-    pub scratch: &'a mut ChainScratch,
-    pub context: Context<'a>,
+/// What a chain tells the rest of the engine. Only the active pipeline's chains tell anything.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Reporting {
+    #[default]
+    Nothing,
+    Blocks,
+    /// Its blocks and the effects' curves. Effects also listen to it and capture from it.
+    Everything,
 }
 
 /// How far a frame has come through a chain.
@@ -79,15 +48,15 @@ pub(super) struct Run<'a> {
 pub(super) struct Pass {
     /// The slot that comes next.
     next: usize,
-    /// Whether the effects that state gains, and the equaliser, are behind it.
+    /// Whether the effects that state gains, and the equaliser, have run.
     has_gains: bool,
     /// The frame's power ahead of the first effect that ran.
     power_before: Option<f32>,
-    /// For a frame that has waited: what its analysis provided. It then meets one effect at a time.
+    /// For a frame that runs one effect at a time: what its analysis provided.
     provided: Option<Demands>,
     pub has_begun: bool,
-    /// Whether it fills a report for the display.
-    pub reports: bool,
+    /// The report that it fills for the display, if it fills one.
+    curves: Option<Curves>,
 }
 
 impl Pass {
@@ -98,105 +67,181 @@ impl Pass {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Switch {
+/// One effect's place in a chain.
+struct Instance {
+    state: Box<DynState>,
+    mode: u8,
     fade: Fade,
-    /// Whether its effect has run since it was last reset.
+    /// Whether the effect has run since its state was last reset.
     running: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(super) struct Chain {
-    /// Which of each effect's states is this chain's.
-    id: usize,
-    pub layout: Layout,
-    switches: [Switch; MAX_EFFECTS],
+    pub reporting: Reporting,
+    part: Part,
+    layout: Layout,
+    /// How late the sound reaches the bank.
+    bank_delay: usize,
+    /// Whether a second chain follows this one, and adds to its curves.
+    is_followed: bool,
+    /// One for each slot of the rack.
+    instances: Vec<Instance>,
     equaliser: Equaliser,
     ceiling: Ceiling,
+    meter: GainMeter,
+    /// The frame as it was before an effect that is fading in or out.
+    unprocessed: Spectra<f32>,
 }
 
 impl Chain {
-    pub fn new(id: usize) -> Self {
-        Self { id, ..Self::default() }
-    }
-
-    pub fn reserve(&mut self, rack: &mut Rack, layout: Layout) {
-        rack.slots.iter_mut().for_each(|slot| slot.effect.reset(self.id, layout));
-        self.equaliser.reserve(layout);
-    }
-
-    /// Forgets the past. The next frame finds every parameter at its setting, with no glide.
-    pub fn restart(&mut self, layout: Layout) {
-        self.layout = layout;
+    /// Sizes every state for long frames on `grid`, and forgets the past.
+    pub fn configure(&mut self, structure: &Structure, part: Part, grid: Grid, rack: &mut Rack) {
+        let (channels, lfe) = (structure.format.channels, structure.format.lfe);
+        self.layout = Layout { long: grid, channels, stereo: structure.stereo, lfe };
+        (self.part, self.reporting, self.bank_delay) =
+            (part, Reporting::Nothing, structure.bank_delay());
+        self.is_followed = part == Part::Gains && structure.synthesises;
+        for slot in &rack.slots[self.instances.len()..] {
+            let (state, fade) = (slot.effect.new_state(), Fade::default());
+            self.instances.push(Instance { state, mode: 0, fade, running: false });
+        }
+        let slots = rack.slots.iter_mut().zip(&mut self.instances);
+        for ((slot, instance), mode) in slots.zip(structure.modes) {
+            instance.mode = mode;
+            if part.has(slot.role) {
+                slot.effect.reset(&mut *instance.state, self.layout);
+            }
+        }
+        if part == Part::All {
+            self.equaliser.reserve(self.layout);
+        }
+        self.meter.reserve(self.layout);
+        self.unprocessed.reshape(channels, grid.bins());
         self.forget();
     }
 
-    /// Restarts with the same layout.
+    /// The next frame finds every effect afresh, and every parameter at its setting with no glide.
     pub fn forget(&mut self) {
-        (self.ceiling, self.switches) = Default::default();
+        self.instances.iter_mut().for_each(|it| (it.fade, it.running) = Default::default());
+        self.ceiling = Ceiling::default();
         self.equaliser.forget();
     }
 
-    /// Wakes the effects that have just been turned on, and says what all need of the next frames.
-    pub fn prepare(&mut self, rack: &mut Rack, settings: &Settings, part: Part) -> Demands {
+    /// Starts the effects that have just been turned on, and says what all need of the next frames.
+    pub fn prepare(&mut self, state: &mut EngineState) -> Demands {
         let mut all = Demands::default();
-        for (slot, switch) in rack.slots.iter_mut().zip(&mut self.switches) {
-            if part.has(slot.role) && (switch.running || slot.standing.on) {
-                if !std::mem::replace(&mut switch.running, true) {
-                    slot.effect.reset(self.id, self.layout);
+        for (slot, instance) in state.rack.slots.iter_mut().zip(&mut self.instances) {
+            if self.part.has(slot.role) && (instance.running || slot.applied.on) {
+                if !std::mem::replace(&mut instance.running, true) {
+                    slot.effect.reset(&mut *instance.state, self.layout);
                 }
-                all = all.and(slot.effect.demands(self.id, settings));
+                let settings = state.automation.at(Stage::of(slot.role));
+                all = all.and(slot.effect.demands(&*instance.state, settings));
             }
         }
         all
     }
 
-    /// Whether all the running effects that follow the signal link the channels.
+    /// Whether all the running effects link the channels.
     pub fn links_channels(&self, rack: &Rack) -> bool {
-        let mut slots = rack.slots.iter().zip(&self.switches);
-        slots.all(|(slot, switch)| {
-            slot.role != Role::Gains || !switch.running || slot.standing.links_channels
-        })
+        let mut slots = rack.slots.iter().zip(&self.instances);
+        slots.all(|(slot, instance)| !instance.running || slot.applied.links_channels)
     }
 
-    /// The most calls of [`Chain::process`] that a [`Pass::in_steps`] takes, unless more effects wake.
-    pub fn steps(&self, rack: &Rack, part: Part) -> usize {
-        let slots = rack.slots.iter().zip(&self.switches);
-        1 + slots.filter(|(slot, switch)| part.has(slot.role) && switch.running).count()
+    /// The most calls of [`Chain::process`] that a [`Pass::in_steps`] takes, unless more effects start.
+    pub fn steps(&self) -> usize {
+        1 + self.instances.iter().filter(|instance| instance.running).count()
     }
 
-    /// Takes a frame further. Returns whether it is through.
+    /// Whether its frames are the input itself, as a display and a listening effect want it.
+    fn is_first(&self) -> bool {
+        self.reporting == Reporting::Everything && self.part != Part::Synthesis
+    }
+
+    pub fn is_listened_to(&self, state: &EngineState) -> bool {
+        self.is_first() && state.rack.listens()
+    }
+
+    pub fn shows_levels(&self, state: &EngineState) -> bool {
+        self.is_first() && state.feed.is_active()
+    }
+
+    /// If a bank follows a filter path, it is that bank's blocks that are shown.
+    pub fn shows_blocks(&self, state: &EngineState) -> bool {
+        self.reporting != Reporting::Nothing && !self.is_followed && state.feed.is_active()
+    }
+
+    /// Leaves in a frame only the channels that the effects are to get.
+    pub fn select_channels(&self, frame: &mut Frame<'_>) {
+        if self.layout.stereo.channels(frame.channels) == frame.channels {
+            return;
+        }
+        let key = frame.sidechain_rows.clone();
+        // A mono key has no side, so its mid must count too.
+        if self.layout.stereo == Stereo::Side && key.len() == 2 {
+            let (side, mid) = frame.spectra.power.pair_mut(key.start);
+            keep_greater(mid, side);
+        }
+        (frame.channels, frame.sidechain_rows.end) = (1, key.end.min(key.start + 1));
+    }
+
+    /// Takes a frame as far as its pass goes at once. Returns whether the frame is finished.
     pub fn process(
         &mut self,
-        (part, pass): (Part, &mut Pass),
         frame: &mut Frame<'_>,
-        mut run: Run<'_>,
+        pass: &mut Pass,
+        state: &mut EngineState,
     ) -> bool {
-        let is_first = !std::mem::replace(&mut pass.has_begun, true);
-        if !pass.has_gains && part.has(Role::Gains) {
-            if let (Some(report), true) = (&mut run.context.report, is_first) {
-                run.scratch.report_level(frame, report);
-            }
-            if !self.run_role(Role::Gains, frame, &mut run, pass) {
+        self.select_channels(frame);
+        if !std::mem::replace(&mut pass.has_begun, true) {
+            pass.curves = self.begin(frame, state);
+        }
+        if !pass.has_gains && self.part.has(Role::Gains) {
+            if !self.run_role(Role::Gains, frame, pass, state) {
                 return false;
             }
-            if let Some(report) = &mut run.context.report {
-                run.scratch.report_gain(frame, report);
+            if let Some(curves) = pass.curves {
+                self.meter.report_gain(frame, state.feed.curves(curves));
             }
-            let response = (&run.rack.response, run.context.revision);
-            if part == Part::All && self.equaliser.glide(frame, self.layout, response) {
+            let (response, revision) = (&state.rack.response, state.revision);
+            if self.part == Part::All
+                && self.equaliser.glide(frame, self.layout, response, revision)
+            {
                 pass.power_before.get_or_insert_with(|| Ceiling::power(frame));
                 self.equaliser.apply(frame);
             }
             (pass.has_gains, pass.next) = (true, 0);
         }
-        if part.has(Role::Synthesis) && !self.run_role(Role::Synthesis, frame, &mut run, pass) {
+        if self.part.has(Role::Synthesis) && !self.run_role(Role::Synthesis, frame, pass, state) {
             return false;
         }
         if let Some(power_before) = pass.power_before {
             self.ceiling.limit(frame, power_before);
         }
+        if pass.curves == Some(Curves::Main) {
+            state.feed.send_curves(self.is_followed);
+        }
         true
+    }
+
+    /// Shows a frame to whatever wants it unchanged. Returns the report that it is to fill.
+    fn begin(&mut self, frame: &Frame<'_>, state: &mut EngineState) -> Option<Curves> {
+        if self.part == Part::Synthesis {
+            let shows = self.reporting == Reporting::Everything && state.feed.is_active();
+            return (shows && state.feed.begin_synthesis_curves()).then_some(Curves::Synthesis);
+        }
+        // A filter path's long frames hold all that its short ones do.
+        if !frame.has_power || frame.is_gains_only() && frame.is_short() {
+            return None;
+        }
+        if self.is_listened_to(state) {
+            state.rack.listen(frame, self.layout);
+        }
+        (self.shows_levels(state) && state.feed.begin_curves(frame)).then(|| {
+            self.meter.report_level(frame, state.feed.curves(Curves::Main));
+            Curves::Main
+        })
     }
 
     /// Returns whether all the effects of this role have run.
@@ -204,36 +249,46 @@ impl Chain {
         &mut self,
         role: Role,
         frame: &mut Frame<'_>,
-        run: &mut Run<'_>,
         pass: &mut Pass,
+        state: &mut EngineState,
     ) -> bool {
-        let slots = run.rack.slots.iter_mut().zip(&mut self.switches).zip(run.modes).enumerate();
-        for (index, ((slot, switch), &mode)) in slots.skip(pass.next) {
-            // Settings may have changed while the frame waited. What it lacks, the next one has.
-            let is_served = |provided: Demands| {
-                let demands = slot.effect.demands(self.id, run.context.settings);
-                if switch.running { provided.and(demands) == provided } else { !slot.standing.on }
+        let mut context = Context {
+            settings: state.automation.at(Stage::of(role)),
+            revision: state.revision,
+            mode: 0,
+            position: frame.now + self.bank_delay as i64,
+            is_primary: self.reporting == Reporting::Everything,
+            report: pass.curves.map(|curves| state.feed.curves(curves)),
+        };
+        let slots = state.rack.slots.iter_mut().zip(&mut self.instances).enumerate();
+        for (index, (slot, instance)) in slots.skip(pass.next) {
+            // An effect that was enabled after this frame was analysed starts at the next frame.
+            let is_served = |provided: Demands| match instance.running {
+                true => {
+                    provided.and(slot.effect.demands(&*instance.state, context.settings))
+                        == provided
+                }
+                false => !slot.applied.on,
             };
             if slot.role != role || !pass.provided.is_none_or(is_served) {
                 continue;
             }
-            let amount = switch.fade.follow(slot.standing.on, frame);
-            switch.running &= slot.standing.on || amount > 0.0;
-            if !switch.running {
+            let amount = instance.fade.follow(slot.applied.on, frame);
+            instance.running &= slot.applied.on || amount > 0.0;
+            if !instance.running {
                 continue;
             }
             if !frame.gains_only {
                 pass.power_before.get_or_insert_with(|| Ceiling::power(frame));
             }
-            let untouched = &mut run.scratch.untouched;
             if amount < 1.0 {
-                untouched.reshape(frame.channels, frame.bins());
-                each_row(frame, untouched, |row, saved| saved.copy_from_slice(row));
+                self.unprocessed.reshape(frame.channels, frame.bins());
+                each_row(frame, &mut self.unprocessed, |row, saved| saved.copy_from_slice(row));
             }
-            run.context.mode = mode;
-            slot.effect.process(self.id, frame, &mut run.context);
+            context.mode = instance.mode;
+            slot.effect.process(&mut *instance.state, frame, &mut context);
             if amount < 1.0 {
-                each_row(frame, untouched, |row, saved| {
+                each_row(frame, &mut self.unprocessed, |row, saved| {
                     row.iter_mut()
                         .zip(saved)
                         .for_each(|(x, saved)| *x = *saved + amount * (*x - *saved));

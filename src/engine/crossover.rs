@@ -8,15 +8,15 @@ use std::f32::consts::{PI, TAU};
 
 use super::CHUNK;
 use crate::switching::CROSSOVER_HZ;
-use crate::transform::buffer::Rows;
+use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::fir::add_filtered;
 
 const DELAY_SECONDS: f32 = 0.002;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Crossover {
     /// A linear-phase low-pass filter: a sinc under a Hann window.
-    taps: Vec<f32>,
+    taps: Buffer<f32>,
     /// Each holds its past, then the chunk.
     differences: Rows<f32>,
     highs: Rows<f32>,
@@ -27,7 +27,7 @@ impl Crossover {
         (DELAY_SECONDS * sample_rate).round() as usize
     }
 
-    pub fn new(sample_rate: f32, channels: usize) -> Self {
+    pub fn configure(&mut self, sample_rate: f32, channels: usize) {
         let delay = Self::delay(sample_rate);
         let tap = |n: usize| {
             let t = n.abs_diff(delay) as f32;
@@ -36,15 +36,10 @@ impl Crossover {
                 * if n == delay { 1.0 } else { angle.sin() / angle }
         };
         let sum: f32 = (0..=2 * delay).map(tap).sum();
-        let taps = (0..=2 * delay).map(|n| tap(n) / sum).collect();
-        let mut crossover = Self { taps, differences: Rows::default(), highs: Rows::default() };
-        crossover.differences.refill(channels, 2 * delay + CHUNK, 0.0);
-        crossover.highs.refill(channels, delay + CHUNK, 0.0);
-        crossover
-    }
-
-    pub fn reset(&mut self) {
-        self.differences.iter_mut().chain(self.highs.iter_mut()).for_each(|row| row.fill(0.0));
+        self.taps.reshape(2 * delay + 1);
+        self.taps.iter_mut().enumerate().for_each(|(n, slot)| *slot = tap(n) / sum);
+        self.differences.refill(channels, 2 * delay + CHUNK, 0.0);
+        self.highs.refill(channels, delay + CHUNK, 0.0);
     }
 
     /// The result replaces `highs`.

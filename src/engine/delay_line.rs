@@ -1,7 +1,7 @@
-//! The input, cleaned of faults and kept for as long as the greatest latency.
+//! A pipeline's input, cleaned of faults and kept for as long as its latency.
 
 use super::CHUNK;
-use crate::settings::params;
+use crate::settings::choices::Stereo;
 use crate::simd::vectorised;
 use crate::transform::buffer::Rows;
 
@@ -10,33 +10,26 @@ const LOUDEST: f32 = 4096.0;
 /// −200 dB. Anything quieter becomes silence too, before its squares turn denormal.
 const QUIETEST: f32 = 1e-10;
 
+/// A fault is not silent, so that a sleeping engine wakes to count it.
+#[inline(always)]
+pub(super) fn is_silent(sample: f32) -> bool {
+    sample.abs() < QUIETEST
+}
+
 /// A ring whose first chunk is repeated past its end, so that any chunk reads as one slice.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct DelayLine {
     rows: Rows<f32>,
     length: usize,
     /// Where the current chunk starts.
     head: usize,
-    /// Whether a sample has been other than zero.
-    pub has_sounded: bool,
-    pub rejected: u64,
 }
 
 impl DelayLine {
-    pub fn new(rows: usize) -> Self {
-        // The floor reaches just past the longest bank's latency.
-        let length = (params::LATENCY_FLOOR.bounds().1 as usize + CHUNK).next_multiple_of(CHUNK);
-        let mut line =
-            Self { rows: Rows::default(), length, head: 0, has_sounded: false, rejected: 0 };
-        line.rows.refill(rows, length + CHUNK, 0.0);
-        line
-    }
-
-    pub fn reset(&mut self) {
-        if std::mem::take(&mut self.has_sounded) {
-            self.rows.iter_mut().for_each(|row| row.fill(0.0));
-        }
-        self.head = 0;
+    /// Fills it with silence, for delays of up to `longest` samples.
+    pub fn configure(&mut self, rows: usize, longest: usize) {
+        (self.length, self.head) = ((longest + CHUNK).next_multiple_of(CHUNK), 0);
+        self.rows.refill(rows, self.length + CHUNK, 0.0);
     }
 
     /// The longest that the current chunk may be.
@@ -44,15 +37,15 @@ impl DelayLine {
         CHUNK.min(self.length - self.head)
     }
 
-    /// Makes a row's chunk from `samples`, followed by silence if they are too few.
-    pub fn write(&mut self, row: usize, samples: &[f32], len: usize) {
+    /// Makes a row's chunk from `samples`, followed by silence if they are too few. Returns the
+    /// number of faults among them.
+    pub fn write(&mut self, row: usize, samples: &[f32], len: usize) -> u32 {
         let (given, missing) =
             self.rows.row_mut(row)[self.head..self.head + len].split_at_mut(samples.len().min(len));
-        let (rejected, sounded) = clean(samples, given);
+        let faults = clean(samples, given);
         missing.fill(0.0);
-        self.rejected += u64::from(rejected);
-        self.has_sounded |= sounded;
         self.repeat(row, len);
+        faults
     }
 
     /// Replaces a row's chunk by its mean with the next row's.
@@ -81,22 +74,70 @@ impl DelayLine {
         &self.rows.row(row)[start..start + len]
     }
 
+    /// The current chunk, as the banks and filters of this stereo mode take it.
+    pub fn chunk(&self, stereo: Stereo, len: usize) -> Input<'_> {
+        Input { line: self, stereo, start: 0, end: len }
+    }
+
     pub fn advance(&mut self, len: usize) {
         self.head = (self.head + len) % self.length;
     }
 }
 
-vectorised!(
-    /// Returns the number of faults, and whether any sound is left.
-    fn clean(samples: &[f32], cleaned: &mut [f32]) -> (u32, bool) {
-        let (mut valid, mut bits) = (0u32, 0);
-        for (cleaned, &sample) in cleaned.iter_mut().zip(samples) {
-            // NaN fails both comparisons.
-            let (not_loud, not_quiet) = (sample.abs() <= LOUDEST, sample.abs() >= QUIETEST);
-            *cleaned = if not_loud & not_quiet { sample } else { 0.0 };
-            valid = valid.wrapping_add(u32::from(not_loud));
-            bits |= cleaned.to_bits();
+/// Some consecutive samples of a delay line's current chunk.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Input<'a> {
+    line: &'a DelayLine,
+    stereo: Stereo,
+    start: usize,
+    end: usize,
+}
+
+impl Input<'_> {
+    /// Where it starts in the chunk.
+    pub fn offset(&self) -> usize {
+        self.start
+    }
+
+    pub fn len(&self) -> usize {
+        self.end - self.start
+    }
+
+    /// Splits off the first `most` samples, or all if there are fewer.
+    #[inline]
+    pub fn take(&mut self, most: usize) -> Self {
+        let first = Self { end: self.end.min(self.start + most), ..*self };
+        self.start = first.end;
+        first
+    }
+
+    /// Copies out a row as it was `delay` samples ago. Of mid and side, the part that the effects are
+    /// to get comes first.
+    #[inline]
+    pub fn copy_to(&self, row: usize, delay: usize, samples: &mut [f32]) {
+        let source = |row| &self.line.read(row, delay, self.end)[self.start..];
+        if self.stereo == Stereo::LeftRight {
+            return samples.copy_from_slice(source(row));
         }
-        (cleaned.len() as u32 - valid, bits != 0)
+        let sign = if row.is_multiple_of(2) == (self.stereo == Stereo::Side) { -1.0 } else { 1.0 };
+        for (sample, (left, right)) in
+            samples.iter_mut().zip(source(row & !1).iter().zip(source(row | 1)))
+        {
+            *sample = left + sign * right;
+        }
+    }
+}
+
+vectorised!(
+    /// Returns the number of faults.
+    fn clean(samples: &[f32], cleaned: &mut [f32]) -> u32 {
+        let mut valid = 0u32;
+        for (cleaned, &sample) in cleaned.iter_mut().zip(samples) {
+            // NaN fails this comparison.
+            let is_valid = sample.abs() <= LOUDEST;
+            *cleaned = if is_valid & !is_silent(sample) { sample } else { 0.0 };
+            valid = valid.wrapping_add(u32::from(is_valid));
+        }
+        cleaned.len() as u32 - valid
     }
 );

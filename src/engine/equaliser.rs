@@ -32,7 +32,8 @@ impl Equaliser {
         &mut self,
         frame: &Frame<'_>,
         layout: Layout,
-        (response, revision): (&Response, u64),
+        response: &Response,
+        revision: u64,
     ) -> bool {
         let pair = (layout.channels == 2).then_some(layout.stereo);
         for ((curve, acts), place) in

@@ -1,14 +1,14 @@
 //! One bank with its effects.
 
+use super::automation::Stage;
 use super::chain::{Chain, Part, Pass};
-use super::input::Input;
-use super::limits::Limits;
-use super::pacer::Pacer;
-use super::state::{EngineState, Reporting};
+use super::delay_line::Input;
+use super::rack::Rack;
+use super::spreader::Spreader;
+use super::state::EngineState;
 use super::structure::Structure;
-use crate::bank::{Backlog, Bank, BankKind, Demands, Frame, Wiring, Workspace};
-use crate::effect::Layout;
-use crate::settings::{Settings, params};
+use crate::bank::{Bank, BankPlans, Demands, Frame, Wiring};
+use crate::settings::params;
 use crate::switching::Focus;
 use crate::transform::buffer::Rows;
 
@@ -20,199 +20,123 @@ pub(super) enum Source<'a> {
     Filtered(Option<&'a Rows<f32>>),
 }
 
+/// A lane's place in its pipeline.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct LaneRole {
+    /// Its side of the crossover.
+    pub focus: Focus,
+    /// A twin runs half a hop after its partner, and adds its output to the partner's.
+    pub is_twin: bool,
+}
+
 pub(super) struct Lane {
-    bank: Bank,
+    pub role: LaneRole,
     pub chain: Chain,
-    focus: Focus,
-    waiting: Waiting,
-}
-
-/// With `spread_load`, the last hop's frames on their way through the effects.
-#[derive(Default)]
-struct Waiting {
-    backlog: Backlog,
-    /// What the effects had them analysed for.
-    provided: Demands,
-    /// How many of them are through, and how far the next has come.
-    through: usize,
-    pass: Pass,
-    pacer: Pacer,
-}
-
-impl Waiting {
-    /// A frame that is alone in its hop meets one effect in a step. Of several, each takes one step.
-    fn begin(&mut self, chain_steps: usize) {
-        let steps;
-        (self.through, self.pass, steps) = (0, Pass::in_steps(self.provided), self.backlog.len());
-        self.pacer = Pacer::new(if steps == 1 { chain_steps } else { steps });
-    }
-
-    /// Takes the steps that are due. `apply` returns whether a frame is through.
-    fn work(
-        &mut self,
-        bank: &mut Bank,
-        [age, wait]: [usize; 2],
-        mut apply: impl FnMut(&mut Frame<'_>, &mut Pass) -> bool,
-    ) {
-        let frames = self.backlog.len();
-        while self.through < frames && self.pacer.takes_step(age, wait) {
-            let is_through = bank.revisit((&mut self.backlog, self.through), |frame| {
-                loop {
-                    let is_through = apply(frame, &mut self.pass);
-                    if is_through || frames == 1 {
-                        break is_through;
-                    }
-                }
-            });
-            if is_through {
-                (self.through, self.pass) = (self.through + 1, Pass::in_steps(self.provided));
-            }
-        }
-    }
+    bank: Bank,
+    spreader: Spreader,
 }
 
 impl Lane {
-    /// Takes each of these banks through its largest shape, after which none allocates. `chain` is its
-    /// number among the engine's lanes.
-    pub fn new(
-        chain: usize,
-        state: &mut EngineState,
-        workspace: &mut Workspace<f32>,
-        kinds: &[BankKind],
-    ) -> Self {
-        let mut lane = Self {
-            bank: Bank::unconfigured(),
-            chain: Chain::new(chain),
-            focus: Focus::All,
-            waiting: Waiting::default(),
-        };
-        let wiring = Wiring { focus: Focus::Highs, lead: Some(0), ..state.widest_wiring() };
-        let limits = Limits::at(state.sample_rate);
-        for &kind in kinds {
-            for config in limits.shapes(kind) {
-                lane.bank.borrowing(workspace, |bank| bank.configure(config, wiring));
-            }
-            let busiest = limits.largest(kind).with_short_bands(limits.least_short_size());
-            lane.waiting.backlog.start([wiring.channels, wiring.sidechain_rows], &busiest);
-        }
-        if !kinds.is_empty() {
-            lane.chain.reserve(&mut state.rack, limits.layout(state.channels));
-        }
-        lane
+    pub fn new(plans: BankPlans) -> Self {
+        let (role, chain, spreader) = Default::default();
+        Self { role, chain, bank: Bank::unconfigured(plans), spreader }
     }
 
-    /// `now` is the position of the engine's next input sample. A `twin` starts half a hop in.
-    pub fn start(
-        &mut self,
-        structure: &Structure,
-        (state, workspace): (&EngineState, &mut Workspace<f32>),
-        now: i64,
-        (focus, twin): (Focus, bool),
-    ) {
+    /// `now` is the position of the engine's next input sample.
+    pub fn configure(&mut self, structure: &Structure, role: LaneRole, rack: &mut Rack, now: i64) {
         let mut wiring = Wiring {
-            focus,
-            head_start: if twin { structure.bank.bands() / 2 } else { 0 },
-            ..state.wiring(structure, now - structure.bank_delay() as i64)
+            focus: role.focus,
+            head_start: if role.is_twin { structure.bank.bands() / 2 } else { 0 },
+            ..structure.wiring(now - structure.bank_delay() as i64)
         };
         if let Some(plan) = structure.filter {
             (wiring.sidechain_rows, wiring.lead) =
                 (0, Some(plan.delay()).filter(|&delay| delay > 0));
         }
-        self.bank.borrowing(workspace, |bank| bank.configure(structure.bank, wiring));
-        self.focus = focus;
+        self.role = role;
+        self.bank.configure(structure.bank, wiring);
         if structure.wait > 0 {
-            self.waiting.backlog.start([wiring.channels, wiring.sidechain_rows], &structure.bank);
+            self.spreader.backlog.start(&structure.bank, &wiring);
         }
-        self.chain.restart(Layout {
-            long: self.bank.analyser.long_grid(),
-            channels: state.channels,
-            stereo: structure.stereo,
-        });
-        self.follow(&state.settings);
+        let part = if structure.filter.is_some() { Part::Synthesis } else { Part::All };
+        self.chain.configure(structure, part, self.bank.analyser.long_grid(), rack);
     }
 
-    pub fn follow(&mut self, settings: &Settings) {
-        self.bank.set_sensitivity(Some(settings.get(params::SENSITIVITY) / 100.0));
+    pub fn update_params(&mut self, state: &EngineState) {
+        let percent = state.automation.at(Stage::Synthesis).get(params::SENSITIVITY);
+        self.bank.set_sensitivity(Some(percent / 100.0));
     }
 
-    /// Runs some input. The result is added to `output` if `adds`, and otherwise replaces it.
+    pub fn skip(&mut self, samples: usize) {
+        self.bank.analyser.skip(samples);
+    }
+
+    /// Takes some input, and writes as much output.
     pub fn run(
         &mut self,
-        (structure, reporting): (&Structure, Reporting),
-        (state, workspace): (&mut EngineState, &mut Workspace<f32>),
-        (mut rest, source): (Input<'_>, Source<'_>),
-        (output, adds): (&mut Rows<f32>, bool),
+        mut rest: Input<'_>,
+        source: Source<'_>,
+        output: &mut Rows<f32>,
+        structure: &Structure,
+        state: &mut EngineState,
     ) {
-        let part = if structure.filter.is_some() { Part::Synthesis } else { Part::All };
-        let listens = part == Part::All && state.listens(reporting);
-        let shows = state.shows(reporting);
-        let shows_curves = shows && part == Part::All && reporting == Reporting::Everything;
-        let (Self { bank, chain, focus, waiting }, wait) = (self, structure.wait);
-        bank.borrowing(workspace, |bank| {
-            while rest.len() > 0 {
-                let (age, room) = (bank.filled(), bank.analyser.room());
-                let input = rest.take(if age < wait { wait - age } else { room });
-                if input.len() == room {
-                    let own = state.prepare(chain, part);
-                    waiting.provided = own;
-                    bank.analyser.set_demands(Demands {
-                        power: own.power || listens || shows_curves,
-                        long_blocks: own.long_blocks || listens,
-                        ..own
-                    });
-                }
-                // A block of the filters is complete only with the last of the input.
-                let is_early = matches!(source, Source::Filtered(_)) && rest.len() > 0;
-                let source = if is_early { Source::Filtered(None) } else { source };
-                feed(bank, (input, source), structure, state);
-                let emit = |channel: usize, offset: usize, samples: &[f32]| {
-                    let output = &mut output.row_mut(channel)[input.offset() + offset..];
-                    if adds {
-                        output.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
-                    } else {
-                        output[..samples.len()].copy_from_slice(samples);
-                    }
-                };
-                let mut apply = |frame: &mut Frame<'_>, pass: &mut Pass| {
-                    EngineState::narrow(frame, structure.stereo);
-                    if shows && !pass.has_begun {
-                        state.tap.show_block(frame, *focus);
-                    }
-                    state.apply(chain, (part, pass), frame, (structure, reporting))
-                };
-                if wait == 0 {
-                    let mut handler =
-                        |frame: &mut Frame<'_>| _ = apply(frame, &mut Pass::default());
-                    bank.advance(input.len(), &mut handler, emit);
-                    continue;
-                }
-                waiting.work(bank, [age + input.len(), wait], apply);
-                bank.advance_deferred(input.len(), (&mut waiting.backlog, wait), emit);
-                if input.len() == room {
-                    waiting.begin(chain.steps(&state.rack, part));
-                }
+        let (Self { role, chain, bank, spreader }, wait) = (self, structure.wait);
+        while rest.len() > 0 {
+            let (age, room) = (bank.filled(), bank.analyser.room());
+            let input = rest.take(if age < wait { wait - age } else { room });
+            let demands = (input.len() == room).then(|| chain.prepare(state));
+            if let Some(own) = demands {
+                let listens = chain.is_listened_to(state);
+                bank.analyser.set_demands(Demands {
+                    power: own.power || listens || chain.shows_levels(state),
+                    long_blocks: own.long_blocks || listens,
+                    ..own
+                });
             }
-        });
+            // A block of the filters is complete only with the last of the input.
+            let is_early = matches!(source, Source::Filtered(_)) && rest.len() > 0;
+            feed(bank, input, if is_early { Source::Filtered(None) } else { source }, structure);
+            let emit = |channel: usize, offset: usize, samples: &[f32]| {
+                let output = &mut output.row_mut(channel)[input.offset() + offset..];
+                if role.is_twin {
+                    output.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
+                } else {
+                    output[..samples.len()].copy_from_slice(samples);
+                }
+            };
+            let mut apply = |frame: &mut Frame<'_>, pass: &mut Pass| {
+                if !pass.has_begun && chain.shows_blocks(state) {
+                    state.feed.show_block(frame, role.focus);
+                }
+                chain.process(frame, pass, state)
+            };
+            if wait == 0 {
+                let mut handler = |frame: &mut Frame<'_>| _ = apply(frame, &mut Pass::default());
+                bank.advance(input.len(), &mut handler, emit);
+                continue;
+            }
+            while !spreader.is_finished() && spreader.takes_step(age + input.len(), wait) {
+                spreader.step(&mut apply);
+            }
+            bank.advance_deferred(input.len(), &mut spreader.backlog, wait, emit);
+            if let Some(provided) = demands {
+                let frames = spreader.backlog.len();
+                spreader.begin(provided, if frames == 1 { chain.steps() } else { frames });
+            }
+        }
     }
 }
 
 #[inline]
-fn feed(
-    bank: &mut Bank,
-    (input, source): (Input<'_>, Source<'_>),
-    structure: &Structure,
-    state: &EngineState,
-) {
-    let (stereo, padding, len) = (structure.stereo, structure.padding, input.len());
+fn feed(bank: &mut Bank, input: Input<'_>, source: Source<'_>, structure: &Structure) {
+    let (channels, padding, len) = (structure.format.channels, structure.padding, input.len());
     let Source::Filtered(block) = source else {
-        let rows =
-            state.channels + if structure.has_sidechain { state.sidechain_rows() } else { 0 };
-        return (0..rows)
-            .for_each(|row| input.write(stereo, row, padding, bank.analyser.input_mut(row, len)));
+        return (0..channels + structure.sidechain_rows)
+            .for_each(|row| input.copy_to(row, padding, bank.analyser.input_mut(row, len)));
     };
-    for channel in 0..state.channels {
+    for channel in 0..channels {
         if let Some(early) = bank.analyser.early_input_mut(channel, len) {
-            input.write(stereo, channel, padding, early);
+            input.copy_to(channel, padding, early);
         }
         if let Some(block) = block.map(|block| block.row(channel)) {
             bank.analyser.block_mut(channel, len, block.len()).copy_from_slice(block);

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use realfft::RealFftPlanner;
 
-use super::processor::RATES;
+use super::format::RATES;
 use super::{CurveReport, latency, nodes_db, render};
 use crate::settings::{Settings, params};
 

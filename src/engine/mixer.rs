@@ -1,5 +1,6 @@
 //! Mix, output gain, delta and bypass, which come down to one gain for the wet and one for the dry.
 
+use super::format::Format;
 use crate::effect::ease;
 use crate::settings::{Settings, params};
 use crate::simd::vectorised;
@@ -38,7 +39,7 @@ impl Weights {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Mixer {
     /// Whether `mix` and `delta` are its to apply, or have been applied to the wet signal already.
     blends: bool,
@@ -51,13 +52,13 @@ pub(super) struct Mixer {
 }
 
 impl Mixer {
-    pub fn new(settings: &Settings, sample_rate: f32, blends: bool) -> Self {
-        let (gains, length) = (gains(settings, blends), (RAMP_SECONDS * sample_rate) as usize);
+    pub fn new(settings: &Settings, format: Format, blends: bool) -> Self {
+        let (gains, length) = (gains(settings, blends), format.samples(RAMP_SECONDS));
         Self { blends, from: gains, to: gains, momentum: [0.0; 2], age: length, length }
     }
 
     /// A ramp keeps the slope of the one that it interrupts, so dense automation neither stalls nor kinks.
-    pub fn aim(&mut self, settings: &Settings) {
+    pub fn update_params(&mut self, settings: &Settings) {
         let to = gains(settings, self.blends);
         if to != self.to {
             let t = self.age as f32 / self.length as f32;

@@ -13,39 +13,49 @@
 //! ```
 
 mod auto_gain;
+mod automation;
 mod builder;
 mod ceiling;
 mod chain;
+mod crossfade;
 mod crossover;
 mod delay_line;
 mod equaliser;
 mod filter;
-mod input;
+mod format;
 mod lane;
-mod limits;
 pub mod measure;
 mod mixer;
 mod monitor;
+mod monitor_feed;
 mod offline;
 mod outline;
-mod pacer;
+mod output;
 mod pipeline;
 mod processor;
 mod rack;
 mod response;
+mod sleep;
 mod smoother;
 mod solo;
+mod spreader;
 mod state;
 mod state_variable;
 mod structure;
-mod tap;
+mod supply;
+mod worker;
+mod worst_case;
 
 pub use crate::effect::{CurveReport, nodes_db};
 pub use builder::EngineBuilder;
+pub use format::EngineError;
 pub use monitor::{AudioReport, BlockReport, Monitor};
 pub use offline::render;
-pub use processor::{Engine, EngineError};
+pub use processor::Engine;
 pub use structure::latency;
+#[cfg(feature = "listening")]
+pub(crate) use worker::WorkerLink;
+pub use worker::{Preloader, Worker};
 
 /// The most samples that go through the path at once; short enough to stay in the cache.
 const CHUNK: usize = 512;

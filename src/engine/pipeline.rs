@@ -1,184 +1,226 @@
-//! From the delayed input to the wet signal, through filters, through up to four banks, or both.
+//! The signal path for one [`Structure`], with all the memory that it needs.
+//!
+//! The sound goes through filters, through up to four banks, or through both, and is then mixed with
+//! the dry signal.
 
 use super::CHUNK;
+use super::automation::Stage;
+use super::chain::Reporting;
 use super::crossover::Crossover;
-use super::filter::{Borrowed, Designer, FilterPath};
-use super::input::Input;
-use super::lane::{Lane, Source};
-use super::limits::Limits;
-use super::state::{EngineState, Reporting};
-use super::structure::Structure;
-use crate::bank::{BankKind, Workspace};
-use crate::effect::CHAINS;
+use super::delay_line::DelayLine;
+use super::filter::FilterPath;
+use super::lane::{Lane, LaneRole, Source};
+use super::mixer::Mixer;
+use super::rack::Rack;
+use super::state::EngineState;
+use super::structure::{Mixing, Structure};
+use crate::bank::BankPlans;
 use crate::settings::choices::Stereo;
 use crate::switching::Focus;
 use crate::transform::buffer::Rows;
 
-/// What the two pipelines share, to keep an instance small.
-pub(super) struct Pool {
-    workspace: Workspace<f32>,
-    designer: Designer,
-    /// The staggered partners of a pipeline's lanes. Only one pipeline at a time may be doubled.
-    twins: [Lane; 2],
-}
-
-impl Pool {
-    pub fn new(state: &mut EngineState, reserves: bool) -> Self {
-        let (mut workspace, kinds) = if reserves {
-            (Limits::at(state.sample_rate).planned(), &[BankKind::Mclt][..])
-        } else {
-            Default::default()
-        };
-        let twins =
-            [CHAINS - 2, CHAINS - 1].map(|chain| Lane::new(chain, state, &mut workspace, kinds));
-        Self { twins, workspace, designer: Designer::default() }
-    }
-}
-
+#[derive(Default)]
 pub(super) struct Pipeline {
-    pub structure: Structure,
-    filter: FilterPath,
-    /// For everything or the highs, then for the lows. The filters borrow the first one's effects.
-    lanes: [Lane; 2],
+    structure: Structure,
+    /// The transforms that each of its banks starts with.
+    plans: BankPlans,
+    input: DelayLine,
+    /// These are made when a structure first needs them, and are kept for later ones.
+    filter: Option<Box<FilterPath>>,
+    lanes: Vec<Lane>,
+    lanes_in_use: usize,
     crossover: Crossover,
-    pub wet: Rows<f32>,
+    wet: Rows<f32>,
+    /// The output of the lanes below the crossover.
     lows: Rows<f32>,
+    mixer: Mixer,
 }
 
-/// Calls `work` for each lane in use, with its side of the crossover and whether it is a twin.
-fn each_lane(
-    structure: &Structure,
-    lanes: &mut [Lane; 2],
-    twins: &mut [Lane; 2],
-    mut work: impl FnMut(&mut Lane, Focus, bool),
-) {
+fn lane_roles(structure: &Structure) -> impl Iterator<Item = LaneRole> {
     let sides: &[Focus] = match (structure.synthesises, structure.split) {
         (false, _) => &[],
         (true, false) => &[Focus::All],
         (true, true) => &[Focus::Highs, Focus::Lows],
     };
-    for ((lane, twin), &focus) in lanes.iter_mut().zip(twins).zip(sides) {
-        work(lane, focus, false);
-        if structure.doubled {
-            work(twin, focus, true);
-        }
-    }
+    let twins: &[bool] = if structure.doubled { &[false, true] } else { &[false] };
+    sides.iter().flat_map(|&focus| twins.iter().map(move |&is_twin| LaneRole { focus, is_twin }))
 }
 
 impl Pipeline {
-    /// `index` is 0 or 1.
-    pub fn new(
-        index: usize,
-        structure: Structure,
-        state: &mut EngineState,
-        pool: &mut Pool,
-        reserves: bool,
-    ) -> Self {
-        let all = if reserves { crate::settings::params::banks() } else { &[] };
-        let switching: Vec<_> = all.iter().copied().filter(|kind| kind.can_switch()).collect();
-        let lanes = [(0, all), (1, &switching)]
-            .map(|(lane, kinds)| Lane::new(2 * index + lane, state, &mut pool.workspace, kinds));
-        let crossover = Crossover::new(state.sample_rate, state.channels);
-        let mut filter = FilterPath::default();
-        if reserves {
-            filter.reserve(state, &mut pool.workspace, &mut pool.designer);
-        }
-        let mut pipeline = Self {
-            structure,
-            filter,
-            lanes,
-            crossover,
-            wet: Rows::default(),
-            lows: Rows::default(),
-        };
-        pipeline.wet.reshape(state.channels, CHUNK);
-        pipeline.lows.reshape(state.channels, CHUNK);
-        pipeline
+    pub fn with_plans(plans: BankPlans) -> Self {
+        Self { plans, ..Self::default() }
     }
 
-    pub fn start(&mut self, structure: Structure, state: &EngineState, pool: &mut Pool, now: i64) {
-        self.structure = structure;
-        self.crossover.reset();
+    pub fn structure(&self) -> &Structure {
+        &self.structure
+    }
+
+    /// Starts from silence, with `now` as the position of the next input sample. This is the only
+    /// method that allocates, and it does so only for what no earlier structure needed.
+    pub fn configure(&mut self, structure: &Structure, rack: &mut Rack, now: i64) {
+        let (channels, sample_rate) = (structure.format.channels, structure.format.sample_rate);
+        self.structure = *structure;
+        // A mono engine takes both channels of its sidechain, and mixes them down.
+        let key_rows = if structure.sidechain_rows > 0 { 2 } else { 0 };
+        self.input.configure(channels + key_rows, structure.latency);
         if let Some(plan) = &structure.filter {
-            let layout = self.filter.start(
-                (&structure, plan),
-                (state, &mut pool.workspace, &mut pool.designer),
-                now,
-            );
-            self.lanes[0].chain.restart(layout);
+            let filter = self.filter.get_or_insert_with(|| Box::new(FilterPath::new(&self.plans)));
+            filter.configure(structure, plan, rack, now);
         }
-        each_lane(&structure, &mut self.lanes, &mut pool.twins, |lane, focus, twin| {
-            lane.start(&structure, (state, &mut pool.workspace), now, (focus, twin));
-        });
-    }
-
-    /// Takes up new settings, at once if `jumps` and otherwise by gliding.
-    pub fn follow(&mut self, state: &EngineState, pool: &mut Pool, jumps: bool) {
-        each_lane(&self.structure, &mut self.lanes, &mut pool.twins, |lane, _, _| {
-            lane.follow(&state.settings);
-            if jumps {
-                lane.chain.forget();
-            }
-        });
-        if self.structure.filter.is_some() {
-            self.filter.follow(&self.structure, state);
-            if jumps {
-                self.lanes[0].chain.forget();
-                self.filter.jump();
-            }
+        self.lanes_in_use = lane_roles(structure).count();
+        while self.lanes.len() < self.lanes_in_use {
+            self.lanes.push(Lane::new(self.plans.clone()));
+        }
+        for (lane, role) in self.lanes.iter_mut().zip(lane_roles(structure)) {
+            lane.configure(structure, role, rack, now);
+        }
+        self.wet.reshape(channels, CHUNK);
+        if structure.split {
+            self.crossover.configure(sample_rate, channels);
+            self.lows.reshape(channels, CHUNK);
         }
     }
 
-    /// Fills the start of [`Pipeline::wet`]. Only the pipeline that is `heard` reports, and is listened to.
-    pub fn run(&mut self, state: &mut EngineState, pool: &mut Pool, input: Input<'_>, heard: bool) {
-        let Self { structure, filter, lanes, wet, lows, .. } = self;
-        let (structure, len) = (&*structure, input.len());
-        let Pool { workspace, designer, twins } = pool;
-        let reporting = if heard { Reporting::Everything } else { Reporting::Nothing };
-        let mut rest = input;
+    /// The filters and the lanes that the structure uses.
+    fn parts(&mut self) -> (Option<&mut FilterPath>, &mut [Lane]) {
+        let filter = self.filter.as_deref_mut().filter(|_| self.structure.filter.is_some());
+        (filter, &mut self.lanes[..self.lanes_in_use])
+    }
+
+    /// Has it take over the display, and feed the effects that listen.
+    pub fn set_active(&mut self) {
+        let (filter, lanes) = self.parts();
+        if let Some(filter) = filter {
+            filter.chain().reporting = Reporting::Everything;
+        }
+        for lane in lanes {
+            lane.chain.reporting = match lane.role {
+                LaneRole { is_twin: true, .. } => Reporting::Nothing,
+                LaneRole { focus: Focus::Lows, .. } => Reporting::Blocks,
+                _ => Reporting::Everything,
+            };
+        }
+    }
+
+    /// Takes up the settings after [`Pipeline::configure`], or while there has been no sound.
+    pub fn start(&mut self, state: &EngineState) {
+        let blends = self.structure.mixing == Mixing::Signals;
+        self.mixer = Mixer::new(state.automation.at(Stage::Output), state.format, blends);
+        self.update_params(state);
+        let (filter, lanes) = self.parts();
+        lanes.iter_mut().for_each(|lane| lane.chain.forget());
+        if let Some(filter) = filter {
+            filter.start(state);
+        }
+    }
+
+    /// Glides to the settings that have reached each stage.
+    pub fn update_params(&mut self, state: &EngineState) {
+        self.mixer.update_params(state.automation.at(Stage::Output));
+        let (filter, lanes) = self.parts();
+        lanes.iter_mut().for_each(|lane| lane.update_params(state));
+        if let Some(filter) = filter {
+            filter.update_params(state);
+        }
+    }
+
+    /// The longest that the next chunk may be.
+    pub fn room(&self) -> usize {
+        self.input.room()
+    }
+
+    /// Takes the next chunk. `row` gives each channel's samples and then each of the sidechain's two.
+    /// Returns the number of faults among them.
+    pub fn write_input<'a>(&mut self, len: usize, row: impl Fn(usize) -> &'a [f32]) -> u64 {
+        let (channels, key_rows) = (self.structure.format.channels, self.structure.sidechain_rows);
+        let rows = 0..channels + if key_rows > 0 { 2 } else { 0 };
+        let faults = rows.map(|index| u64::from(self.input.write(index, row(index), len))).sum();
+        if key_rows == 1 {
+            self.input.mix_down(channels, len);
+        }
+        faults
+    }
+
+    /// Makes the wet signal of the chunk that was just written.
+    pub fn run(&mut self, len: usize, state: &mut EngineState) {
+        let Self { structure, wet, lows, .. } = self;
+        let mut filter = self.filter.as_deref_mut().filter(|_| structure.filter.is_some());
+        let mut rest = self.input.chunk(structure.stereo, len);
         while rest.len() > 0 {
-            let input = rest.take(structure.filter.as_ref().map_or(len, |plan| filter.room(plan)));
-            let mut source = Source::Input;
-            if let Some(plan) = &structure.filter {
-                let chain = &mut lanes[0].chain;
-                let mut borrowed =
-                    Borrowed { structure, plan, reporting, state, chain, workspace, designer };
-                if structure.synthesises {
-                    source =
-                        Source::Filtered(filter.take(input, &mut borrowed).then(|| filter.block()));
-                } else {
-                    filter.run(input, &mut borrowed, wet);
+            let input = rest.take(filter.as_ref().map_or(len, |filter| filter.room()));
+            let source = match &mut filter {
+                Some(filter) if structure.synthesises => {
+                    Source::Filtered(filter.take(input, state))
                 }
+                Some(filter) => {
+                    filter.run(input, wet, state);
+                    continue;
+                }
+                None => Source::Input,
+            };
+            for lane in &mut self.lanes[..self.lanes_in_use] {
+                let output = if lane.role.focus == Focus::Lows { &mut *lows } else { &mut *wet };
+                lane.run(input, source, output, structure, state);
             }
-            each_lane(structure, lanes, twins, |lane, focus, twin| {
-                let reporting = match focus {
-                    _ if twin => Reporting::Nothing,
-                    Focus::Lows if heard => Reporting::Blocks,
-                    _ => reporting,
-                };
-                let output = if focus == Focus::Lows { &mut *lows } else { &mut *wet };
-                lane.run(
-                    (structure, reporting),
-                    (state, workspace),
-                    (input, source),
-                    (output, twin),
-                );
-            });
         }
-        for (channel, wet) in self.wet.iter_mut().enumerate() {
+        for (channel, wet) in wet.iter_mut().enumerate() {
             if structure.split {
-                self.crossover.join(channel, self.lows.row(channel), &mut wet[..len]);
+                self.crossover.join(channel, lows.row(channel), &mut wet[..len]);
             }
             if structure.doubled {
                 wet[..len].iter_mut().for_each(|sample| *sample *= 0.5);
             }
         }
         if structure.stereo != Stereo::LeftRight {
-            let ((first, second), sign) =
-                (self.wet.pair_mut(0), if structure.stereo == Stereo::Side { -0.5 } else { 0.5 });
+            let sign = if structure.stereo == Stereo::Side { -0.5 } else { 0.5 };
+            let (first, second) = wet.pair_mut(0);
             for (a, b) in first[..len].iter_mut().zip(second) {
                 (*a, *b) = (0.5 * (*a + *b), sign * (*a - *b));
             }
+        }
+    }
+
+    pub fn wet(&self, channel: usize, len: usize) -> &[f32] {
+        &self.wet.row(channel)[..len]
+    }
+
+    /// The input, at the latency of the wet signal.
+    pub fn dry(&self, channel: usize, len: usize) -> &[f32] {
+        self.input.read(channel, self.structure.latency, len)
+    }
+
+    pub fn write_output(&self, channel: usize, output: &mut [f32]) {
+        self.mixer.mix(self.wet(channel, output.len()), self.dry(channel, output.len()), output);
+    }
+
+    /// Ends the chunk.
+    pub fn advance(&mut self, len: usize) {
+        self.input.advance(len);
+        self.mixer.advance(len);
+    }
+
+    /// Makes up for silence that it has not been given, once its own output has died away.
+    ///
+    /// It skips whole cycles of the bank. The last two hops or more are processed, because a filter
+    /// fades from one frame's gains to the next frame's.
+    pub fn catch_up(&mut self, samples: usize, state: &mut EngineState) {
+        let bank = self.structure.bank;
+        let settling = 2 * bank.bands().max(CHUNK) + self.structure.wait;
+        let skipped = samples.saturating_sub(settling) / bank.cycle() * bank.cycle();
+        if skipped > 0 {
+            let (filter, lanes) = self.parts();
+            lanes.iter_mut().for_each(|lane| lane.skip(skipped));
+            if let Some(filter) = filter {
+                filter.skip(skipped);
+            }
+        }
+        let mut left = samples - skipped;
+        while left > 0 {
+            let len = left.min(self.room());
+            self.write_input(len, |_| &[]);
+            self.run(len, state);
+            self.advance(len);
+            left -= len;
         }
     }
 }

@@ -1,250 +1,232 @@
-//! The [`Engine`]: cuts blocks into chunks, and crossfades between two pipelines.
+//! The [`Engine`]: cuts blocks into chunks, and crossfades from one pipeline to the next.
 
 use std::fmt;
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
-use super::auto_gain::AutoGain;
-use super::chain::ChainScratch;
-use super::delay_line::DelayLine;
-use super::input::Input;
-use super::limits::Limits;
-use super::mixer::Mixer;
-use super::pipeline::{Pipeline, Pool};
-use super::rack::{MAX_EFFECTS, Rack};
+use super::automation::{Automation, Stage};
+use super::crossfade::Crossfade;
+use super::format::Format;
+use super::monitor_feed::MonitorFeed;
+use super::output::OutputStage;
+use super::pipeline::Pipeline;
+use super::rack::Rack;
+use super::sleep::{Sleep, sound_end, sound_start};
 use super::solo::Solo;
 use super::state::EngineState;
-use super::structure::{Mixing, Structure};
-use super::tap::Tap;
+use super::structure::Structure;
+use super::supply::Supply;
+use super::worker::Preloader;
 use super::{CHUNK, Monitor};
-use crate::effect::{Denoise, Effect, Hosted, ease};
+use crate::effect::{Effect, Role};
 use crate::settings::{NoiseProfile, Settings};
 
-pub(super) const RATES: RangeInclusive<f32> = 8_000.0..=384_000.0;
-pub(super) const MAX_CHANNELS: usize = 16;
-const CROSSFADE_SECONDS: f32 = 0.03;
-/// A new pipeline runs unheard for this long past its latency, for its envelopes to settle. It is
-/// also restarted no more often than this while a setting keeps moving.
-const SETTLING_SECONDS: f32 = 0.03;
-
-/// Why an [`Engine`] could not be made.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum EngineError {
-    /// The sample rate is out of range.
-    #[error("the sample rate is {0} Hz, but must be from 8000 to 384000")]
-    SampleRate(f32),
-    /// There are no channels, or too many.
-    #[error("there are {0} channels, but there must be from 1 to 16")]
-    Channels(usize),
-    /// There are too many effects.
-    #[error("there are {0} effects, but there may be at most 32")]
-    Effects(usize),
-}
-
-/// The way from the pipeline that is heard to the other one. All times are in samples.
-#[derive(Clone, Copy, Debug)]
-struct Handover {
-    age: usize,
-    settling: usize,
-    fade_start: usize,
-    fade_end: usize,
-}
+/// The time in which every glide, fade and filter design is over once a change has reached it.
+const GLIDES_SECONDS: f32 = 0.5;
 
 /// A bank, the effects, and the dry path, driven by [`Settings`].
 ///
 /// The output depends on the input and on when the settings change, never on how the input is cut
 /// into blocks.
 pub struct Engine {
-    state: EngineState,
-    input: DelayLine,
-    /// The one that is heard comes first.
-    pipelines: [Box<Pipeline>; 2],
-    pool: Box<Pool>,
+    state: Box<EngineState>,
+    active: Box<Pipeline>,
+    crossfade: Option<Crossfade>,
+    supply: Supply,
+    /// The structure that the latest settings call for.
     wanted: Structure,
-    handover: Option<Handover>,
-    /// For a pipeline that has mixed its gains, and for one that has not.
-    mixers: [Mixer; 2],
-    auto_gain: Box<AutoGain>,
-    solo: Box<Solo>,
-    /// The input samples since the last reset.
-    position: i64,
+    output: Box<OutputStage>,
+    sleep: Sleep,
+    rejected_samples: u64,
 }
 
 impl Engine {
-    /// An engine with memory for every bank and size, so that no method but
-    /// [`Engine::set_monitor`] allocates, locks or panics.
-    ///
-    /// # Errors
-    /// The rate is not from 8 to 384 kHz, or there are not 1 to 16 channels.
-    pub fn new(
-        sample_rate: f32,
-        channels: usize,
+    pub(super) fn assemble(
+        format: Format,
         settings: &Settings,
-    ) -> Result<Self, EngineError> {
-        Self::build((sample_rate, channels), settings, Vec::new(), true)
-    }
-
-    /// An engine that gives the same samples, but takes memory only as its settings need it: for
-    /// files, and not for an audio thread.
-    ///
-    /// # Errors
-    /// As [`Engine::new`].
-    pub fn offline(
-        sample_rate: f32,
-        channels: usize,
-        settings: &Settings,
-    ) -> Result<Self, EngineError> {
-        Self::build((sample_rate, channels), settings, Vec::new(), false)
-    }
-
-    pub(super) fn build(
-        (sample_rate, channels): (f32, usize),
-        settings: &Settings,
-        effects: Vec<Box<dyn Hosted>>,
-        reserves: bool,
-    ) -> Result<Self, EngineError> {
-        if !RATES.contains(&sample_rate) {
-            return Err(EngineError::SampleRate(sample_rate));
-        }
-        if !(1..=MAX_CHANNELS).contains(&channels) {
-            return Err(EngineError::Channels(channels));
-        }
-        let rack = Rack::new(effects);
-        if rack.slots.len() > MAX_EFFECTS {
-            return Err(EngineError::Effects(rack.slots.len()));
-        }
-        let mut state = EngineState {
-            sample_rate,
-            channels,
-            settings: settings.clone(),
+        rack: Rack,
+        mut active: Box<Pipeline>,
+        supply: Supply,
+    ) -> Self {
+        let mut state = Box::new(EngineState {
+            format,
+            automation: Automation::new(settings),
             revision: 0,
             rack,
-            scratch: ChainScratch::default(),
-            tap: Tap::new(None),
-        };
-        if reserves {
-            state.scratch.reserve(Limits::at(sample_rate).layout(channels));
-        }
-        let wanted = Structure::of(settings, &state.rack, sample_rate, channels);
-        let mut pool = Box::new(Pool::new(&mut state, reserves));
-        let mut engine = Self {
-            input: DelayLine::new(channels + 2),
-            pipelines: [0, 1].map(|index| {
-                Box::new(Pipeline::new(index, wanted, &mut state, &mut pool, reserves))
-            }),
-            pool,
-            wanted,
-            handover: None,
-            mixers: [false, true].map(|blends| Mixer::new(settings, sample_rate, blends)),
-            auto_gain: Box::new(AutoGain::new(settings, sample_rate)),
-            solo: Box::new(Solo::new(settings, sample_rate)),
+            feed: MonitorFeed::default(),
             position: 0,
+            has_sounded: false,
+        });
+        let wanted = state.announce();
+        active.configure(&wanted, &mut state.rack, 0);
+        active.set_active();
+        let (output, sleep) = (Box::new(OutputStage::new(settings, format)), Sleep::default());
+        let mut engine = Self {
             state,
+            active,
+            crossfade: None,
+            supply,
+            wanted,
+            output,
+            sleep,
+            rejected_samples: 0,
         };
-        engine.reset();
-        Ok(engine)
+        engine.jump_to_settings();
+        engine
     }
 
     /// Takes up new settings; cheap if nothing has changed.
     ///
+    /// A change acts on the input from the next sample on, so it is heard after the latency.
     /// Continuous parameters glide, and a new bank or size is crossfaded in once it has filled.
     /// Until the first sound after a reset, everything applies at once.
     pub fn set_settings(&mut self, settings: &Settings) {
-        let own = &mut self.state.settings;
-        let has_new_profile = settings.noise_profile() != own.noise_profile();
-        if !has_new_profile && settings.has_same_values(own) {
+        let latest = self.state.automation.latest();
+        if settings.has_same_values(latest) && settings.captures() == latest.captures() {
             return;
         }
-        self.auto_gain.follow([own, settings], self.position, self.wanted.latency);
-        self.solo.follow(settings);
-        if has_new_profile {
-            own.clone_from(settings);
-        } else {
-            own.copy_values(settings);
-        }
-        self.follow(false);
+        self.wake();
+        let latency = self.active.structure().latency;
+        self.state.automation.push(settings, self.state.position, latency);
+        self.take_up_change();
     }
 
     /// Lets `edit` change the effect of type `E` that the engine was [built](Engine::builder) with.
-    /// `None` if it has none. Never allocates.
+    /// `None` if it has none. The effect acts on the change from its next frame. Never allocates.
     pub fn edit_effect<E: Effect, R>(&mut self, edit: impl FnOnce(&mut E) -> R) -> Option<R> {
         let result = edit(self.state.rack.find()?);
-        self.follow(false);
+        self.take_up_change();
+        self.apply(Stage::of(E::ROLE));
         Some(result)
     }
 
-    /// Takes up a change to the settings or to an effect.
-    fn follow(&mut self, restarts: bool) {
-        let state = &mut self.state;
-        state.announce(self.position, !self.input.has_sounded);
-        let settings = &state.settings;
-        self.wanted = Structure::of(settings, &state.rack, state.sample_rate, state.channels);
-        if self.input.has_sounded {
-            self.mixers.iter_mut().for_each(|mixer| mixer.aim(settings));
-            let running = 1 + usize::from(self.handover.is_some());
-            self.pipelines[..running]
-                .iter_mut()
-                .for_each(|pipeline| pipeline.follow(state, &mut self.pool, false));
-        } else {
-            self.jump_to_settings(restarts || self.wanted != self.pipelines[0].structure);
+    fn take_up_change(&mut self) {
+        self.wanted = self.state.announce();
+        if !self.state.has_sounded {
+            self.jump_to_settings();
         }
     }
 
-    fn jump_to_settings(&mut self, restarts: bool) {
-        let state = &mut self.state;
-        self.mixers =
-            [false, true].map(|blends| Mixer::new(&state.settings, state.sample_rate, blends));
-        *self.auto_gain = AutoGain::new(&state.settings, state.sample_rate);
-        *self.solo = Solo::new(&state.settings, state.sample_rate);
-        self.handover = None;
-        if restarts {
-            self.pipelines[0].start(self.wanted, state, &mut self.pool, self.position);
+    /// Has the latest settings apply at once, while there has been no sound.
+    fn jump_to_settings(&mut self) {
+        self.state.automation.flush();
+        Stage::ALL.into_iter().for_each(|stage| self.state.apply(stage));
+        *self.output = OutputStage::new(self.state.automation.latest(), self.state.format);
+        self.active.start(&self.state);
+        self.update_crossfade();
+        self.keep_awake_for(0);
+    }
+
+    /// Has a stage act on the settings that have reached it.
+    fn apply(&mut self, stage: Stage) {
+        self.state.apply(stage);
+        self.active.update_params(&self.state);
+        if let Some(crossfade) = &mut self.crossfade {
+            crossfade.incoming.update_params(&self.state);
         }
-        self.pipelines[0].follow(state, &mut self.pool, true);
+        if stage == Stage::Output {
+            self.output.update_params(&self.state, self.active.structure().bank.bands());
+        }
+        self.keep_awake_for(self.state.format.samples(GLIDES_SECONDS));
     }
 
     /// Forgets the audio so far, but not the noise that is being learned.
     pub fn reset(&mut self) {
-        self.position = 0;
-        self.input.reset();
-        self.state.tap.reset();
-        self.follow(true);
+        (self.state.position, self.state.has_sounded, self.sleep) = (0, false, Sleep::default());
+        self.state.feed.reset();
+        self.end_crossfade();
+        let structure = *self.active.structure();
+        self.active.configure(&structure, &mut self.state.rack, 0);
+        self.active.set_active();
+        self.take_up_change();
     }
 
-    /// The delay from input to output with the settings last given, in samples.
+    /// The delay from input to output with the settings last given, in samples. While an engine
+    /// [with a worker](Engine::with_worker) lacks the pipeline for them, it is the delay of the
+    /// newest pipeline that it has.
     pub fn latency(&self) -> usize {
-        self.wanted.latency
+        if self.supply.may_be_late() { self.newest().latency } else { self.wanted.latency }
     }
 
-    /// How long the output may go on after the input ends, in samples and with the latency;
-    /// `None` while an effect holds a sound for ever, as a freeze does.
+    fn newest(&self) -> &Structure {
+        self.crossfade.as_ref().map_or(&self.active, |it| &it.incoming).structure()
+    }
+
+    /// Whether [`Engine::latency`] and the sound still wait for a pipeline that the worker is to build.
+    pub fn awaits_worker(&self) -> bool {
+        self.supply.is_coming() && *self.newest() != self.wanted
+    }
+
+    /// Whether an engine [with a worker](Engine::with_worker) blocks until each new pipeline has come.
+    /// It then gives the samples of [`Engine::offline`], as a bounce should. At first it does not wait.
+    pub fn set_waits_for_worker(&mut self, waits: bool) {
+        if let Some(worker) = self.supply.worker() {
+            worker.waits = waits;
+        }
+    }
+
+    /// `None` unless the engine has a worker.
+    #[doc(hidden)]
+    pub fn preloader(&mut self) -> Option<Preloader> {
+        Some(self.supply.worker()?.preloader(self.state.format))
+    }
+
+    /// Has the worker free a value, if the engine has one. Otherwise the value stays where it is.
+    #[cfg(feature = "listening")]
+    pub(crate) fn dispose<T: Send + 'static>(&mut self, value: &mut Option<Box<T>>) {
+        if let Some(worker) = self.supply.worker() {
+            worker.dispose(value);
+        }
+    }
+
+    /// How long after the input ends the output may go on and the effects take to come to rest, in
+    /// samples and with the latency; `None` while an effect holds a sound for ever, as a freeze does.
     pub fn tail(&self) -> Option<usize> {
-        let seconds = self.state.rack.tail(self.wanted.synthesises)?;
-        let ringing = |structure: &Structure| {
-            let curve = structure.filter.filter(|_| !self.state.rack.response.is_flat());
-            structure.ringing(self.state.sample_rate) + curve.map_or(0, |plan| plan.curve_ringing())
-        };
-        Some(
-            ringing(&self.wanted)
-                .max(ringing(&self.pipelines[0].structure))
-                .saturating_add(self.samples(seconds + Solo::tail(&self.state.settings))),
-        )
+        let EngineState { rack, format, automation, .. } = &*self.state;
+        let seconds = rack.tail(self.wanted.synthesises)? + Solo::tail(automation.latest());
+        // The newest bands may not have reached the filter yet, so any that are on count.
+        let has_curve = rack.is_on(Role::Equaliser) || !rack.response.is_flat();
+        let ringing = |structure: &Structure| structure.tail(has_curve);
+        let longest = ringing(&self.wanted).max(ringing(self.active.structure()));
+        Some(longest.saturating_add(format.samples(seconds)))
+    }
+
+    /// Whether the engine has stopped working, because its input has been silent for longer than its
+    /// [tail](Engine::tail). The next sound or change wakes it, in the state that it would have had awake.
+    pub fn is_asleep(&self) -> bool {
+        self.sleep.since.is_some()
+    }
+
+    /// Tells a [sleeping](Engine::is_asleep) engine of silence that it was not given, as when a host
+    /// has stopped calling. An engine that is awake ignores this.
+    pub fn skip_silence(&mut self, samples: u32) {
+        if self.is_asleep() {
+            self.state.position += i64::from(samples);
+        }
     }
 
     /// How many input samples were not finite or beyond ±4096, and were taken as silence.
     pub fn rejected_samples(&self) -> u64 {
-        self.input.rejected
+        self.rejected_samples
     }
 
     /// Sends reports to `monitor` while it is active. Not for the audio thread.
     pub fn set_monitor(&mut self, monitor: Monitor) {
-        self.state.tap = Tap::new(Some(monitor));
+        self.state.feed.connect(monitor);
     }
 
-    /// The profile that was learned when `denoise.learn` last went off, given once. The engine
-    /// uses it already; keep it in your [`Settings`] to store it.
+    /// Writes to `settings` what effects have captured since the last call: a learned noise profile
+    /// or a frozen sound. Returns whether there was anything. The engine uses it already; give those
+    /// settings back to it, and store them, to keep it.
+    pub fn take_captures(&mut self, settings: &mut Settings) -> bool {
+        self.state.rack.take_captures(settings)
+    }
+
+    /// The profile that was learned when `denoise.learn` last went off, given once. This is
+    /// [`Engine::take_captures`] for a caller who wants nothing else.
     pub fn take_learned_profile(&mut self) -> Option<NoiseProfile> {
-        self.state.rack.find::<Denoise>()?.take_learned()
+        let mut settings = Settings::default();
+        self.take_captures(&mut settings);
+        settings.noise_profile().copied()
     }
 
     /// Replaces a block of any length by the output.
@@ -252,161 +234,197 @@ impl Engine {
     /// Channels that are missing or short, here or in the sidechain, count as silence, and extra
     /// ones are left alone. The sidechain's first two channels are used.
     pub fn process(&mut self, audio: &mut [&mut [f32]], sidechain: &[&[f32]]) {
-        let total =
-            audio.iter().take(self.state.channels).map(|channel| channel.len()).max().unwrap_or(0);
-        self.state.tap.begin_block();
+        let channels = audio.len().min(self.state.format.channels);
+        let audio = &mut audio[..channels];
+        let total = audio.iter().map(|channel| channel.len()).max().unwrap_or(0);
+        self.state.feed.begin_block();
         let mut done = 0;
         while done < total {
-            let len = self.steer().min(self.input.room()).min(total - done);
-            self.take_input(audio, sidechain, done, len);
-            self.run_chunk(len);
-            for (channel, samples) in audio.iter_mut().take(self.state.channels).enumerate() {
-                let samples = samples.get_mut(done..).unwrap_or_default();
-                let len = len.min(samples.len());
-                self.give_output(channel, &mut samples[..len]);
-            }
-            self.finish_output(audio, done, len);
-            self.show(audio, done, len);
-            self.advance(len);
-            done += len;
-        }
-    }
-
-    fn samples(&self, seconds: f32) -> usize {
-        (seconds * self.state.sample_rate) as usize
-    }
-
-    /// Starts, restarts or drops a handover. Returns the samples until it next changes state.
-    fn steer(&mut self) -> usize {
-        let committed = self.handover.is_some_and(|handover| {
-            handover.age < handover.settling || handover.age > handover.fade_start
-        });
-        if !committed {
-            // The twins serve one pipeline, so from one doubled bank to another takes two steps.
-            let heard = self.pipelines[0].structure;
-            let next = Structure { doubled: self.wanted.doubled && !heard.doubled, ..self.wanted };
-            if self.wanted == heard {
-                self.handover = None;
-            } else if self.handover.is_none() || next != self.pipelines[1].structure {
-                self.pipelines[1].start(next, &self.state, &mut self.pool, self.position);
-                let settling = self.samples(SETTLING_SECONDS);
-                // The abrupt start rings for as long as a window lasts.
-                let fade_start = self.wanted.ringing(self.state.sample_rate) + settling;
-                self.handover = Some(Handover {
-                    age: 0,
-                    settling,
-                    fade_start,
-                    fade_end: fade_start + self.samples(CROSSFADE_SECONDS),
-                });
-            }
-        }
-        self.handover.map_or(CHUNK, |Handover { age, settling, fade_start, fade_end }| {
-            [settling, fade_start].into_iter().find(|&time| time > age).unwrap_or(fade_end) - age
-        })
-    }
-
-    fn take_input(&mut self, audio: &[&mut [f32]], sidechain: &[&[f32]], done: usize, len: usize) {
-        let channels = self.state.channels;
-        for row in 0..channels {
-            self.input.write(
-                row,
-                audio.get(row).and_then(|samples| samples.get(done..)).unwrap_or_default(),
-                len,
-            );
-        }
-        if self.wanted.has_sidechain
-            || self
-                .pipelines
-                .iter()
-                .take(1 + usize::from(self.handover.is_some()))
-                .any(|p| p.structure.has_sidechain)
-        {
-            for row in 0..2 {
-                let samples = sidechain.get(row).or(sidechain.first());
-                self.input.write(
-                    channels + row,
-                    samples.and_then(|samples| samples.get(done..)).unwrap_or_default(),
-                    len,
-                );
-            }
-            if self.state.sidechain_rows() == 1 {
-                self.input.mix_down(channels, len);
-            }
-        }
-    }
-
-    fn run_chunk(&mut self, len: usize) {
-        let input = Input::new(&self.input, len);
-        self.pipelines[0].run(&mut self.state, &mut self.pool, input, true);
-        if self.handover.is_some() {
-            self.pipelines[1].run(&mut self.state, &mut self.pool, input, false);
-        }
-    }
-
-    fn give_output(&self, channel: usize, output: &mut [f32]) {
-        let len = output.len();
-        let mix = |pipeline: &Pipeline, output: &mut [f32]| {
-            let dry = self.input.read(channel, pipeline.structure.latency, len);
-            let mixer = &self.mixers[usize::from(pipeline.structure.mixing == Mixing::Signals)];
-            mixer.mix(&pipeline.wet.row(channel)[..len], dry, output);
-        };
-        mix(&self.pipelines[0], output);
-        if let Some(Handover { age, fade_start, fade_end, .. }) =
-            self.handover.filter(|h| h.age >= h.fade_start)
-        {
-            let mut incoming = [0.0; CHUNK];
-            mix(&self.pipelines[1], &mut incoming[..len]);
-            for (n, (output, incoming)) in output.iter_mut().zip(incoming).enumerate() {
-                *output += ease((age + n - fade_start) as f32 / (fade_end - fade_start) as f32)
-                    * (incoming - *output);
-            }
-        }
-    }
-
-    fn finish_output(&mut self, audio: &mut [&mut [f32]], done: usize, len: usize) {
-        let channels = audio.len().min(self.state.channels);
-        let (audio, latency) = (&mut audio[..channels], self.pipelines[0].structure.latency);
-        let dry = |channel| self.input.read(channel, latency, len);
-        self.auto_gain.process(audio, (done..done + len, self.position), dry);
-        self.solo.process(audio, done..done + len);
-    }
-
-    fn show(&mut self, audio: &[&mut [f32]], done: usize, len: usize) {
-        let (channels, latency) = (self.state.channels, self.pipelines[0].structure.latency);
-        if self.state.tap.is_active()
-            && audio.len() >= channels
-            && audio[..channels].iter().all(|c| c.len() >= done + len)
-        {
-            let start = (self.position - latency as i64, self.state.sample_rate);
-            let channel = |index: usize| {
-                [self.input.read(index, latency, len), &audio[index][done..done + len]]
+            let len = match self.is_asleep() {
+                true => self.pass_silence(audio, sidechain, done..total.min(done + CHUNK)),
+                false => self.run_chunk(audio, sidechain, done..total),
             };
-            self.state.tap.show_audio(start, channels, channel);
+            self.state.position += len as i64;
+            done += len;
+            self.update_sleep();
         }
     }
 
-    fn advance(&mut self, len: usize) {
-        self.input.advance(len);
-        self.mixers.iter_mut().for_each(|mixer| mixer.advance(len));
-        self.position += len as i64;
-        if let Some(handover) = &mut self.handover {
-            handover.age += len;
-            if handover.age == handover.fade_end {
-                self.pipelines.swap(0, 1);
-                self.handover = None;
+    /// Processes the start of `span`, as far as nothing changes within it. Returns its length.
+    fn run_chunk(&mut self, audio: &mut [&mut [f32]], key: &[&[f32]], span: Range<usize>) -> usize {
+        let len = self.begin_chunk().min(span.len());
+        let (span, channels) = (span.start..span.start + len, self.state.format.channels);
+        let row = |index| input_row(audio, key, channels, index, &span);
+        if let Some(end) = (0..self.input_rows()).filter_map(|index| sound_end(row(index))).max() {
+            (self.sleep.input_end, self.state.has_sounded) =
+                (self.state.position + end as i64, true);
+        }
+        self.rejected_samples += self.active.write_input(len, row);
+        self.active.run(len, &mut self.state);
+        if let Some(crossfade) = &mut self.crossfade {
+            crossfade.incoming.write_input(len, row);
+            crossfade.incoming.run(len, &mut self.state);
+        }
+        for (channel, samples) in audio.iter_mut().enumerate() {
+            let output = within_mut(samples, &span);
+            self.active.write_output(channel, output);
+            if let Some(crossfade) = &self.crossfade {
+                crossfade.mix_in(channel, output);
             }
+        }
+        let dry = |channel| self.active.dry(channel, len);
+        self.output.process(audio, span.clone(), self.state.position, dry);
+        self.state.show_audio(self.active.structure().latency, dry, audio, &span);
+        self.end_chunk(len);
+        len
+    }
+
+    /// Takes up whatever is due at this position. Returns the samples until anything else is.
+    fn begin_chunk(&mut self) -> usize {
+        let (position, delays) = (self.state.position, self.active.structure().automation_delays);
+        for stage in Stage::ALL {
+            if self.state.automation.advance(stage, position, &delays) {
+                self.apply(stage);
+            }
+        }
+        self.update_crossfade();
+        let events = [self.state.automation.next_due(&delays), self.sleep_due()];
+        let until_event = events.into_iter().flatten().map(|due| (due - position).max(1) as usize);
+        let room = self.crossfade.as_ref().map_or(CHUNK, Crossfade::room).min(self.active.room());
+        until_event.fold(room, usize::min)
+    }
+
+    fn end_chunk(&mut self, len: usize) {
+        let wet = (0..self.state.format.channels).map(|channel| self.active.wet(channel, len));
+        if let Some(end) = wet.filter_map(sound_end).max() {
+            // A frozen sound that was stored needs no input.
+            self.state.has_sounded = true;
+            // The output counts as over once a whole hop of it has been silent.
+            self.keep_awake_for(end + self.active.structure().bank.bands());
+        }
+        self.active.advance(len);
+        if let Some(finished) = self.crossfade.take_if(|crossfade| crossfade.advance(len)) {
+            self.activate(finished.incoming);
+            self.keep_awake_for(len + self.state.format.samples(GLIDES_SECONDS));
+        }
+    }
+
+    /// Starts, restarts or drops the crossfade to the wanted structure.
+    fn update_crossfade(&mut self) {
+        if self.crossfade.as_ref().is_some_and(Crossfade::is_committed) {
+            return;
+        }
+        if *self.newest() != self.wanted {
+            self.end_crossfade();
+        }
+        if *self.newest() == self.wanted {
+            return self.supply.worker().map_or((), |worker| worker.cancel());
+        }
+        let Some(mut incoming) = self.supply.take(&self.wanted) else { return };
+        incoming.configure(&self.wanted, &mut self.state.rack, self.state.position);
+        incoming.start(&self.state);
+        if self.state.has_sounded {
+            self.crossfade = Some(Crossfade::new(incoming));
+        } else {
+            self.activate(incoming);
+            self.keep_awake_for(0);
+        }
+    }
+
+    fn end_crossfade(&mut self) {
+        if let Some(abandoned) = self.crossfade.take() {
+            self.supply.retire(abandoned.incoming);
+        }
+    }
+
+    fn activate(&mut self, mut pipeline: Box<Pipeline>) {
+        pipeline.set_active();
+        self.supply.retire(std::mem::replace(&mut self.active, pipeline));
+    }
+
+    /// The channels, and the sidechain's two if a pipeline uses them.
+    fn input_rows(&self) -> usize {
+        let is_keyed = self.active.structure().sidechain_rows + self.newest().sidechain_rows > 0;
+        self.state.format.channels + if is_keyed { 2 } else { 0 }
+    }
+
+    fn keep_awake_for(&mut self, samples: usize) {
+        // With no sound so far, the tail counts from the last change.
+        if !self.state.has_sounded {
+            self.sleep.input_end = self.state.position;
+        }
+        self.sleep.stay_awake_until(self.state.position + samples as i64);
+    }
+
+    /// The position at which the engine falls asleep, unless something happens first.
+    fn sleep_due(&self) -> Option<i64> {
+        let structure = self.active.structure();
+        let is_at_rest = self.crossfade.is_none()
+            && *structure == self.wanted
+            && self.state.automation.next_due(&structure.automation_delays).is_none();
+        Some(self.sleep.due(self.tail().filter(|_| is_at_rest && self.state.rack.can_sleep())?))
+    }
+
+    fn update_sleep(&mut self) {
+        if !self.is_asleep() && self.sleep_due().is_some_and(|due| due <= self.state.position) {
+            self.sleep.since = Some(self.state.position);
+        }
+    }
+
+    /// Outputs silence up to the first sound in `span`, and wakes there. Returns the samples passed.
+    fn pass_silence(
+        &mut self,
+        audio: &mut [&mut [f32]],
+        key: &[&[f32]],
+        span: Range<usize>,
+    ) -> usize {
+        let row = |index| input_row(audio, key, self.state.format.channels, index, &span);
+        let start = (0..self.input_rows()).filter_map(|index| sound_start(row(index))).min();
+        if start == Some(0) {
+            self.wake();
+            return self.run_chunk(audio, key, span);
+        }
+        let span = span.start..start.map_or(span.end, |start| span.start + start);
+        audio.iter_mut().for_each(|samples| within_mut(samples, &span).fill(0.0));
+        let dry = |_| &[0.0; CHUNK][..span.len()];
+        self.state.show_audio(self.active.structure().latency, dry, audio, &span);
+        span.len()
+    }
+
+    fn wake(&mut self) {
+        if let Some(since) = self.sleep.since.take() {
+            self.active.catch_up((self.state.position - since) as usize, &mut self.state);
         }
     }
 }
 
+/// The part of `span` that a row has. The rows are the channels, and then the sidechain's two.
+fn input_row<'a>(
+    audio: &'a [&mut [f32]],
+    key: &[&'a [f32]],
+    channels: usize,
+    row: usize,
+    span: &Range<usize>,
+) -> &'a [f32] {
+    let samples = match row.checked_sub(channels) {
+        None => audio.get(row).map(|samples| &**samples),
+        Some(index) => key.get(index).or(key.first()).copied(),
+    };
+    let samples = samples.unwrap_or_default();
+    &samples[span.start.min(samples.len())..span.end.min(samples.len())]
+}
+
+fn within_mut<'a>(samples: &'a mut [f32], span: &Range<usize>) -> &'a mut [f32] {
+    let len = samples.len();
+    &mut samples[span.start.min(len)..span.end.min(len)]
+}
+
 impl fmt::Debug for Engine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let EngineState { sample_rate, channels, settings, .. } = &self.state;
-        let mut engine = f.debug_struct("Engine");
-        engine
-            .field("sample_rate", sample_rate)
-            .field("channels", channels)
-            .field("settings", settings)
+        f.debug_struct("Engine")
+            .field("sample_rate", &self.state.format.sample_rate)
+            .field("channels", &self.state.format.channels)
+            .field("settings", self.state.automation.latest())
             .finish_non_exhaustive()
     }
 }

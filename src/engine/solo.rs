@@ -3,9 +3,9 @@
 use std::f32::consts::PI;
 use std::ops::Range;
 
-use super::processor::MAX_CHANNELS;
 use super::smoother::Smoother;
 use super::state_variable::{StateVariable, Tuning};
+use crate::MAX_CHANNELS;
 use crate::settings::{Settings, params};
 
 const FADE_SECONDS: f64 = 0.004;
@@ -37,7 +37,7 @@ impl Solo {
         }
     }
 
-    pub fn follow(&mut self, settings: &Settings) {
+    pub fn update_params(&mut self, settings: &Settings) {
         if self.presence.rests_at(0.0) {
             *self = Self { presence: self.presence, ..Self::new(settings, self.sample_rate) };
         }

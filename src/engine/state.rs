@@ -1,140 +1,59 @@
-//! What all the banks and filters of an engine use in turn, and how they hand a frame to the effects.
+//! What an engine's pipelines have in common: the settings, the effects and the display.
 
-use super::chain::{Chain, ChainScratch, Part, Pass, Run};
+use std::ops::Range;
+
+use super::automation::{Automation, Stage};
+use super::format::Format;
+use super::monitor_feed::MonitorFeed;
 use super::rack::Rack;
 use super::structure::Structure;
-use super::tap::Tap;
-use crate::bank::{Demands, Frame, Wiring};
-use crate::effect::{Change, Context};
-use crate::settings::Settings;
-use crate::settings::choices::Stereo;
+use crate::effect::Change;
 
 pub(super) struct EngineState {
-    pub sample_rate: f32,
-    pub channels: usize,
-    pub settings: Settings,
+    pub format: Format,
+    pub automation: Automation,
+    /// Counts the changes that have reached any stage.
     pub revision: u64,
     pub rack: Rack,
-    pub scratch: ChainScratch,
-    pub tap: Tap,
-}
-
-/// What a stream of frames tells the rest of the engine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Reporting {
-    Nothing,
-    Blocks,
-    /// Its blocks and the effects' curves. It is also the one that effects listen to.
-    Everything,
+    pub feed: MonitorFeed,
+    /// The input samples since the last reset.
+    pub position: i64,
+    /// Whether any of them was not silent. Until then, changes apply at once.
+    pub has_sounded: bool,
 }
 
 impl EngineState {
-    /// The sidechain's rows in the delay line, which follow the channels.
-    pub fn sidechain_rows(&self) -> usize {
-        self.channels.min(2)
+    /// Tells the effects of the latest settings, and returns the structure that these call for.
+    pub fn announce(&mut self) -> Structure {
+        let (settings, sample_rate) = (self.automation.latest(), self.format.sample_rate);
+        let change =
+            Change { settings, sample_rate, position: self.position, jumps: !self.has_sounded };
+        self.rack.announce(&change, self.format);
+        Structure::new(self.format, settings, &self.rack.needs())
     }
 
-    /// `start` is the position in the input of the bank's first sample.
-    pub fn wiring(&self, structure: &Structure, start: i64) -> Wiring {
-        Wiring {
-            sample_rate: self.sample_rate,
-            channels: self.channels,
-            sidechain_rows: if structure.has_sidechain { self.sidechain_rows() } else { 0 },
-            start,
-            power_gain: structure.stereo.power_gain(),
-            ..Wiring::default()
-        }
-    }
-
-    /// The wiring that takes the most memory.
-    pub fn widest_wiring(&self) -> Wiring {
-        let Self { sample_rate, channels, .. } = *self;
-        Wiring { sample_rate, channels, sidechain_rows: self.sidechain_rows(), ..Wiring::default() }
-    }
-
-    /// Tells the effects of a change at `position`.
-    pub fn announce(&mut self, position: i64, jumps: bool) {
+    /// Has the effects of a stage act on the settings that have reached it.
+    pub fn apply(&mut self, stage: Stage) {
+        let (settings, sample_rate) = (self.automation.at(stage), self.format.sample_rate);
+        let change =
+            Change { settings, sample_rate, position: self.position, jumps: !self.has_sounded };
+        self.rack.apply(stage, &change, self.format);
         self.revision += 1;
-        self.rack.follow(&Change {
-            settings: &self.settings,
-            sample_rate: self.sample_rate,
-            position,
-            jumps,
-        });
     }
 
-    pub fn prepare(&mut self, chain: &mut Chain, part: Part) -> Demands {
-        chain.prepare(&mut self.rack, &self.settings, part)
-    }
-
-    pub fn listens(&self, reporting: Reporting) -> bool {
-        reporting == Reporting::Everything && self.rack.listens()
-    }
-
-    pub fn shows(&self, reporting: Reporting) -> bool {
-        reporting != Reporting::Nothing && self.tap.is_active()
-    }
-
-    /// Leaves in a frame only the rows that the effects are to get.
-    pub fn narrow(frame: &mut Frame<'_>, stereo: Stereo) {
-        if stereo.channels(frame.channels) < frame.channels {
-            frame.channels = 1;
-            frame.sidechain_rows.end = frame.sidechain_rows.end.min(frame.sidechain_rows.start + 1);
-        }
-    }
-
-    /// Turns a frame of a bank that only measures, whose rows all count as sidechain, into one that collects
-    /// the effects' gains.
-    pub fn adapt_for_gains(&self, frame: &mut Frame<'_>, structure: &Structure, short: bool) {
-        (frame.channels, frame.block.short) = (self.channels, short);
-        frame.sidechain_rows = self.channels..frame.sidechain_rows.end.max(self.channels);
-        Self::narrow(frame, structure.stereo);
-        frame.collect_gains();
-    }
-
-    /// Runs a part of the chain on a frame, as far as its pass goes at once. Returns whether the frame
-    /// is through.
-    pub fn apply(
+    /// Shows a `span` of the output beside the `dry` input, both of which are `latency` samples late.
+    pub fn show_audio<'a>(
         &mut self,
-        chain: &mut Chain,
-        (part, pass): (Part, &mut Pass),
-        frame: &mut Frame<'_>,
-        (structure, reporting): (&Structure, Reporting),
-    ) -> bool {
-        // The filters in front of a bank have seen the sound first.
-        let leads = part != Part::Synthesis;
-        let shows = reporting == Reporting::Everything && self.tap.is_active();
-        if !pass.has_begun {
-            if leads && self.listens(reporting) && frame.has_power {
-                self.rack.listen(frame, chain.layout);
-            }
-            pass.reports = shows
-                && if leads {
-                    frame.has_power && self.tap.begin_curves(frame)
-                } else {
-                    self.tap.begin_late_curves()
-                };
+        latency: usize,
+        dry: impl Fn(usize) -> &'a [f32],
+        output: &'a [&mut [f32]],
+        span: &Range<usize>,
+    ) {
+        let is_whole =
+            || output.iter().filter(|it| it.len() >= span.end).count() == self.format.channels;
+        if self.feed.is_active() && is_whole() {
+            let channel = |index: usize| [dry(index), &output[index][span.clone()]];
+            self.feed.show_audio(self.position - latency as i64, self.format, channel);
         }
-        pass.reports &= shows;
-        let report = pass.reports.then(|| self.tap.curves(!leads));
-        let position = frame.now + structure.bank_delay() as i64;
-        let context = Context {
-            settings: &self.settings,
-            revision: self.revision,
-            mode: 0,
-            position,
-            report,
-        };
-        let run = Run {
-            rack: &mut self.rack,
-            modes: &structure.modes,
-            scratch: &mut self.scratch,
-            context,
-        };
-        let is_through = chain.process((part, pass), frame, run);
-        if is_through && pass.reports && leads {
-            self.tap.send_curves(structure.synthesises && part == Part::Following);
-        }
-        is_through
     }
 }

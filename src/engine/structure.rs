@@ -1,12 +1,16 @@
 //! The settings that cannot glide. A change to any of them crossfades to a second pipeline.
 
+use super::automation::Delays;
 use super::crossover::Crossover;
-use super::filter::FilterPlan;
-use super::rack::{MAX_EFFECTS, Rack};
-use crate::bank::{BankConfig, BankKind};
-use crate::effect::Role;
+use super::filter::plan::FilterPlan;
+use super::format::Format;
+use super::rack::{MAX_EFFECTS, Needs};
+use crate::bank::{BankConfig, BankKind, Wiring};
 use crate::settings::choices::{Quality, Stereo, Switching};
 use crate::settings::{Path, Settings, params};
+
+/// The transient detectors forget a peak within this time.
+const DETECTOR_MEMORY_SECONDS: f32 = 0.06;
 
 /// What `mix` and `delta` act on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +25,7 @@ pub(super) enum Mixing {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Structure {
+    pub format: Format,
     pub bank: BankConfig,
     /// Whether the sound goes through the bank, after the filters if there are any.
     pub synthesises: bool,
@@ -33,20 +38,28 @@ pub(super) struct Structure {
     pub stereo: Stereo,
     /// The mode of each effect.
     pub modes: [u8; MAX_EFFECTS],
-    /// Whether the sidechain is analysed.
-    pub has_sidechain: bool,
+    /// The channels of the sidechain that are analysed.
+    pub sidechain_rows: usize,
     /// The delay in front that brings the latency up to its floor.
     pub padding: usize,
     /// The samples over which a hop's work is spread; 0 if it is done at once.
     pub wait: usize,
     pub latency: usize,
+    pub automation_delays: Delays,
+}
+
+impl Default for Structure {
+    fn default() -> Self {
+        Self::new(Format::new(48_000.0, 1), &Settings::default(), &Needs::default())
+    }
 }
 
 impl Structure {
-    pub fn of(settings: &Settings, rack: &Rack, sample_rate: f32, channels: usize) -> Self {
+    pub fn new(format: Format, settings: &Settings, needs: &Needs) -> Self {
+        let Format { sample_rate, channels, .. } = format;
         let (path, bank) = (settings.path(), settings.bank_config_at(sample_rate));
         let (own, split) = (own_latency(settings, &bank, sample_rate), splits(settings, &bank));
-        let synthesises = path.synthesises(rack.is_on(Role::Synthesis));
+        let synthesises = path.synthesises(needs.synthesis);
         let filter = match path {
             Path::Bank => None,
             Path::Clean if synthesises => Some(FilterPlan::before_bank(bank, sample_rate)),
@@ -55,13 +68,15 @@ impl Structure {
         };
         let latency = own.max(settings.get(params::LATENCY_FLOOR) as usize);
         let mixes_gains = !synthesises && filter.is_some_and(|plan| !plan.keeps_phase(sample_rate));
-        let curve_alone = rack.is_on(Role::Equaliser) && !rack.is_on(Role::Gains);
-        Self {
+        let structure = Self {
+            format,
             bank,
             synthesises,
             filter,
             mixing: match mixes_gains {
-                true if curve_alone && settings.is_on(params::DELTA) => Mixing::CurveAlone,
+                true if needs.equaliser_alone && settings.is_on(params::DELTA) => {
+                    Mixing::CurveAlone
+                }
                 true => Mixing::Gains,
                 false => Mixing::Signals,
             },
@@ -70,11 +85,42 @@ impl Structure {
                 && synthesises
                 && bank.kind() == BankKind::Mclt,
             stereo: settings.chosen::<Stereo>(params::STEREO).of_channels(channels),
-            modes: rack.modes(),
-            has_sidechain: rack.wants_sidechain(),
+            modes: needs.modes,
+            sidechain_rows: if needs.sidechain { channels.min(2) } else { 0 },
             padding: latency - own,
             wait: wait(settings, &bank, sample_rate),
             latency,
+            automation_delays: Delays::default(),
+        };
+        Self { automation_delays: structure.delays(), ..structure }
+    }
+
+    /// How long a change must wait at each stage, so that it acts on no earlier sound than its own.
+    fn delays(&self) -> Delays {
+        // A frame takes over from the one before half a hop ahead of its centre. Another eighth of a
+        // hop keeps a change well short of half done there.
+        let centre = (self.bank.latency() - self.bank.spare_lookahead()) / 2;
+        let frames = self.latency.saturating_sub(centre.saturating_sub(5 * self.bank.bands() / 8));
+        let Some(plan) = self.filter else { return [frames, frames, frames, self.latency] };
+        let (gains, equaliser) = (plan.gains_delay(), plan.equaliser_delay());
+        // Where `mix` acts on the gains, it is taken up together with the equaliser's bands.
+        let equaliser =
+            if self.mixing == Mixing::Signals { equaliser } else { equaliser.max(gains) };
+        let [gains, equaliser] =
+            [gains, equaliser].map(|delay| self.latency.min(self.padding + delay));
+        [gains, equaliser, frames, self.latency]
+    }
+
+    /// `start` is the position in the input of a bank's first sample.
+    pub fn wiring(&self, start: i64) -> Wiring {
+        Wiring {
+            sample_rate: self.format.sample_rate,
+            channels: self.format.channels,
+            lfe: self.format.lfe,
+            sidechain_rows: self.sidechain_rows,
+            start,
+            power_gain: self.stereo.power_gain(),
+            ..Wiring::default()
         }
     }
 
@@ -84,11 +130,17 @@ impl Structure {
     }
 
     /// The samples after an input ends over which a frame may still sound, latency included.
-    pub fn ringing(&self, sample_rate: f32) -> usize {
+    pub fn ringing(&self) -> usize {
         // A crossover rings for as long again as it delays.
-        let crossover = if self.split { Crossover::delay(sample_rate) } else { 0 };
+        let crossover = if self.split { Crossover::delay(self.format.sample_rate) } else { 0 };
         let stages = usize::from(self.synthesises) + usize::from(self.filter.is_some());
         self.latency + stages * self.bank.window_span() + crossover
+    }
+
+    /// The samples after an input ends in which the pipeline falls silent and forgets it.
+    pub fn tail(&self, has_curve: bool) -> usize {
+        let curve = self.filter.filter(|_| has_curve).map_or(0, |plan| plan.curve_ringing());
+        (self.ringing() + curve).max(self.latency + self.format.samples(DETECTOR_MEMORY_SECONDS))
     }
 }
 

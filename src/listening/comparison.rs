@@ -4,10 +4,11 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::link::Link;
+use super::pair::PairFormat;
 use super::session::Session;
 use super::state::{Output, State};
 use super::{AbxResult, LoudnessMatch, Player, Side, Snapshot, Stimulus};
-use crate::engine::EngineError;
+use crate::engine::{EngineError, Worker};
 
 /// Where a comparison stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,14 +78,32 @@ impl Comparison {
     /// # Errors
     /// A comparison is running, and its engines refuse the format.
     pub fn player(&self, sample_rate: f32, channels: usize) -> Result<Player, ComparisonError> {
-        let mut state = self.state();
-        let link = Arc::<Link>::default();
-        state.output = Some(Output { link: link.clone(), sample_rate, channels, has_pair: false });
+        self.new_player(PairFormat { sample_rate, channels, worker: None })
+    }
+
+    /// The same for a live engine [with this worker](crate::engine::Engine::with_worker). The two
+    /// engines of a comparison are then as small, and are freed when it stops.
+    ///
+    /// # Errors
+    /// As [`Comparison::player`].
+    pub fn player_with_worker(
+        &self,
+        sample_rate: f32,
+        channels: usize,
+        worker: &Worker,
+    ) -> Result<Player, ComparisonError> {
+        self.new_player(PairFormat { sample_rate, channels, worker: Some(worker.link().clone()) })
+    }
+
+    fn new_player(&self, format: PairFormat) -> Result<Player, ComparisonError> {
+        let (mut state, link) = (self.state(), Arc::<Link>::default());
+        let player = Player::new(link.clone(), &format);
+        state.output = Some(Output { link, format, has_pair: false });
         if state.running {
             state.supply_pair()?;
             state.send();
         }
-        Ok(Player::new(link, sample_rate))
+        Ok(player)
     }
 
     /// Where it stands.
@@ -128,7 +147,7 @@ impl Comparison {
         })
     }
 
-    /// Plays A or B in place of the live engine. The first call builds two engines.
+    /// Plays A or B in place of the live engine. This may build two engines.
     ///
     /// # Errors
     /// There is no player, or the engines refuse its format.
@@ -143,9 +162,7 @@ impl Comparison {
     pub fn stop(&self) {
         let mut state = self.state();
         if state.running {
-            state.end_test();
-            state.order.switches += 1;
-            state.running = false;
+            state.stop();
             state.send();
         }
     }

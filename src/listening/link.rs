@@ -15,8 +15,8 @@ pub(super) struct Reading {
 }
 
 pub(super) struct Link {
-    /// Used once: the player keeps the pair for life, so the audio thread never frees one.
-    pub pair: ArrayQueue<Pair>,
+    /// The player keeps a pair for life, or gives it to a worker, so the audio thread never frees one.
+    pub pair: ArrayQueue<Box<Pair>>,
     pub order: ArrayQueue<Order>,
     pub reading: ArrayQueue<Reading>,
     /// The latency of the live settings.

@@ -3,16 +3,15 @@
 use std::array;
 
 use super::loudness::{HOPS_PER_BLOCK, HOPS_PER_SECOND, Meter};
-use super::order::Order;
 use super::{ComparisonError, LoudnessMatch, Side};
-use crate::engine::Engine;
+use crate::MAX_CHANNELS;
+use crate::engine::{Engine, WorkerLink};
 use crate::settings::{Settings, params};
 
-pub(super) const MAX_CHANNELS: usize = 16;
 const MAX_FRAMES: usize = 512;
 const GAIN_SECONDS: f32 = 0.02;
 /// An engine has crossfaded to a new bank after this many latencies, and this many hops more.
-const HANDOVER_LATENCIES: usize = 3;
+const CROSSFADE_LATENCIES: usize = 3;
 const SETTLING_HOPS: usize = 1;
 
 /// Up to [`MAX_CHANNELS`] slices side by side without allocating; the rest are empty.
@@ -22,9 +21,22 @@ pub(super) fn gather<T: Default>(mut channels: impl Iterator<Item = T>) -> [T; M
 
 /// Gives an engine these settings, padded to `latency`.
 pub(super) fn set_padded(engine: &mut Engine, settings: &Settings, latency: usize) {
+    engine.set_settings(&padded(settings, latency));
+}
+
+fn padded(settings: &Settings, latency: usize) -> Settings {
     let mut padded = settings.clone();
     padded.set_nearest(params::LATENCY_FLOOR, latency as f32);
-    engine.set_settings(&padded);
+    padded
+}
+
+/// What a pair's engines are built for.
+#[derive(Clone)]
+pub(super) struct PairFormat {
+    pub sample_rate: f32,
+    pub channels: usize,
+    /// With no worker, the engines reserve memory for all settings.
+    pub worker: Option<WorkerLink>,
 }
 
 struct Path {
@@ -37,9 +49,14 @@ struct Path {
 }
 
 impl Path {
-    fn new(rate: f32, channels: usize, settings: &Settings) -> Result<Self, ComparisonError> {
+    fn new(format: &PairFormat, settings: &Settings) -> Result<Self, ComparisonError> {
+        let (rate, channels) = (format.sample_rate, format.channels);
+        let builder = format
+            .worker
+            .iter()
+            .fold(Engine::builder(rate, channels), |it, worker| it.worker(worker));
         Ok(Self {
-            engine: Engine::new(rate, channels, settings)?,
+            engine: builder.build(settings)?,
             meter: Meter::new(rate, channels).map_err(|_| ComparisonError::NoMeter)?,
             output: vec![[0.0; MAX_FRAMES]; channels],
             target_gain: 1.0,
@@ -82,8 +99,13 @@ pub(super) struct Pair {
 }
 
 impl Pair {
-    pub fn new(rate: f32, channels: usize, order: &Order) -> Result<Self, ComparisonError> {
-        let paths = order.settings.iter().map(|settings| Path::new(rate, channels, settings));
+    pub fn new(
+        format: &PairFormat,
+        settings: &[Settings; 2],
+        latency: usize,
+    ) -> Result<Self, ComparisonError> {
+        let paths = settings.iter().map(|settings| Path::new(format, &padded(settings, latency)));
+        let rate = format.sample_rate;
         let hop = ((rate / HOPS_PER_SECOND as f32).round() as usize).max(1);
         Ok(Self {
             paths: paths.collect::<Result<_, _>>()?,
@@ -119,12 +141,16 @@ impl Pair {
 
     pub fn forget_loudness(&mut self) {
         self.paths.iter_mut().for_each(|path| path.meter.forget());
-        self.wait_for_new_sound(HANDOVER_LATENCIES * self.latency());
+        self.wait_for_new_sound(CROSSFADE_LATENCIES * self.latency());
     }
 
     fn wait_for_new_sound(&mut self, samples: usize) {
         self.until_hop = self.hop;
         self.hops_to_skip = samples.div_ceil(self.hop) + SETTLING_HOPS + HOPS_PER_BLOCK - 1;
+    }
+
+    pub fn awaits_worker(&self) -> bool {
+        self.paths.iter().any(|path| path.engine.awaits_worker())
     }
 
     pub fn latency(&self) -> usize {

@@ -8,7 +8,8 @@ use super::Side;
 use super::fade::Fade;
 use super::link::{Link, Reading};
 use super::order::Order;
-use super::pair::{MAX_CHANNELS, Pair, gather, set_padded};
+use super::pair::{Pair, PairFormat, gather, set_padded};
+use crate::MAX_CHANNELS;
 use crate::engine::{self, Engine};
 use crate::settings::{Settings, params};
 
@@ -19,8 +20,10 @@ use crate::settings::{Settings, params};
 pub struct Player {
     link: Arc<Link>,
     sample_rate: f32,
-    pair: Option<Pair>,
-    order: Order,
+    pair: Option<Box<Pair>>,
+    /// Whether the pair goes to the live engine's worker after each comparison.
+    has_worker: bool,
+    order: Box<Order>,
     /// What is heard now; `None` is the live engine.
     side: Option<Side>,
     fade: Fade,
@@ -31,12 +34,14 @@ pub struct Player {
 }
 
 impl Player {
-    pub(super) fn new(link: Arc<Link>, sample_rate: f32) -> Self {
+    pub(super) fn new(link: Arc<Link>, format: &PairFormat) -> Self {
+        let sample_rate = format.sample_rate;
         Self {
             link,
             sample_rate,
             pair: None,
-            order: Order::default(),
+            has_worker: format.worker.is_some(),
+            order: Box::default(),
             side: None,
             fade: Fade::new(sample_rate),
             overruled: false,
@@ -74,13 +79,19 @@ impl Player {
                 if self.order.measurement != measurement {
                     pair.forget_loudness();
                 }
+                if self.restart_due && !pair.awaits_worker() && self.fade.is_open() {
+                    self.fade.close();
+                }
             }
             _ => engine.set_settings(settings),
+        }
+        if self.has_worker && self.is_idle() {
+            engine.dispose(&mut self.pair);
         }
     }
 
     fn accept(&mut self, order: Order) {
-        if self.pair.is_none() {
+        if self.pair.is_none() && order.side.is_some() {
             self.pair = self.link.pair.pop();
         }
         if let Some(pair) = &mut self.pair {
@@ -89,7 +100,7 @@ impl Player {
             }
             self.restart_due |= order.restarts != self.order.restarts;
             pair.set_gain_db(order.gain_db);
-            self.order = order;
+            *self.order = order;
         }
     }
 
@@ -121,7 +132,7 @@ impl Player {
             );
             let (run, side_run) = (&mut run[..channels], &side_run[..side_channels]);
 
-            let Order { measurement, follow_loudness, .. } = self.order;
+            let Order { measurement, follow_loudness, .. } = *self.order;
             if let Some(loudness) = pair.process(run, side_run, frames, follow_loudness) {
                 self.link.reading.force_push(Reading { measurement, loudness });
             }
@@ -141,13 +152,16 @@ impl Player {
             && let Some(pair) = &mut self.pair
         {
             pair.reset();
+            // The two sides must not differ in when their pipelines came, so they start again then.
+            self.restart_due = pair.awaits_worker();
             // The fade in waits for the first sound to come through.
             self.fade.pause(if self.side.is_some() { pair.latency() } else { 0 });
         }
         self.fade.open();
     }
 
-    fn is_idle(&self) -> bool {
+    /// Whether the live engine alone is running.
+    pub fn is_idle(&self) -> bool {
         self.order.side.is_none() && self.side.is_none() && self.fade.is_open()
     }
 

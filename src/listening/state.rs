@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::link::Link;
 use super::order::Order;
-use super::pair::Pair;
+use super::pair::{Pair, PairFormat};
 use super::result::new_id;
 use super::session::Session;
 use super::{AbxResult, ComparisonError, LoudnessMatch, Phase, Side, Snapshot, Stimulus};
@@ -14,8 +14,7 @@ use crate::engine;
 /// The way to the present player.
 pub(super) struct Output {
     pub link: Arc<Link>,
-    pub sample_rate: f32,
-    pub channels: usize,
+    pub format: PairFormat,
     pub has_pair: bool,
 }
 
@@ -83,7 +82,7 @@ impl State {
     pub fn latency(&self) -> usize {
         self.output.as_ref().map_or(0, |output| {
             let sides = self.order.settings.iter();
-            let latencies = sides.map(|side| engine::latency(side, output.sample_rate));
+            let latencies = sides.map(|side| engine::latency(side, output.format.sample_rate));
             latencies.fold(output.link.live_latency.load(Relaxed), usize::max)
         })
     }
@@ -118,11 +117,14 @@ impl State {
     }
 
     pub fn supply_pair(&mut self) -> Result<(), ComparisonError> {
+        let latency = self.latency();
         let output = self.output.as_mut().filter(|output| Arc::strong_count(&output.link) > 1);
         let output = output.ok_or(ComparisonError::NoAudio)?;
-        if !output.has_pair {
-            let pair = Pair::new(output.sample_rate, output.channels, &self.order)?;
-            output.has_pair = output.link.pair.push(pair).is_ok();
+        // A player with a worker gives up its pair after each comparison.
+        if !output.has_pair || output.format.worker.is_some() {
+            let pair = Pair::new(&output.format, &self.order.settings, latency)?;
+            output.link.pair.force_push(Box::new(pair));
+            output.has_pair = true;
         }
         Ok(())
     }
@@ -136,6 +138,15 @@ impl State {
             self.remeasure();
         }
         Ok(())
+    }
+
+    pub fn stop(&mut self) {
+        self.end_test();
+        self.order.switches += 1;
+        self.running = false;
+        if let Some(output) = self.output.as_ref().filter(|output| output.format.worker.is_some()) {
+            drop(output.link.pair.pop());
+        }
     }
 
     pub fn switch_to(&mut self, stimulus: Stimulus) {
@@ -159,7 +170,10 @@ impl State {
         self.result = Some(AbxResult {
             id: new_id(),
             attempt: self.attempts,
-            sample_rate: self.output.as_ref().map_or(0, |output| output.sample_rate.round() as u32),
+            sample_rate: self
+                .output
+                .as_ref()
+                .map_or(0, |output| output.format.sample_rate.round() as u32),
             latency: self.latency(),
             gain_db: held.gain_db.map(rounded),
             mismatch_lu: self.loudness.difference_lu().map(|lu| rounded(lu + gain_a - gain_b)),

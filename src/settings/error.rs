@@ -51,6 +51,9 @@ pub enum SettingError {
         super::NoiseProfile::POINTS
     )]
     NoiseChannels,
+    /// The text of a frozen sound is damaged, or is from a newer release.
+    #[error("the frozen sound is damaged, or a newer release wrote it")]
+    FrozenSound,
 }
 
 fn unknown_id_hint(suggestion: Option<Param>) -> String {

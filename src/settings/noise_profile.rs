@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::choices::Stereo;
 use super::{SettingError, Settings, params};
+use crate::MAX_CHANNELS;
 
 /// Noise power per hertz, in dB relative to a full-scale sine, at 48 points per octave from 20 Hz.
 ///
@@ -13,7 +14,7 @@ use super::{SettingError, Settings, params};
 pub struct NoiseProfile {
     points: [f32; Self::POINTS],
     /// In whole decibels, which keeps `Settings` small enough to copy.
-    offsets: [[i8; Self::POINTS]; Self::MAX_CHANNELS],
+    offsets: [[i8; Self::POINTS]; MAX_CHANNELS],
     /// The rows of `offsets` in use.
     channels: u8,
     mid_side: bool,
@@ -44,7 +45,6 @@ impl Signal {
 impl NoiseProfile {
     /// The number of points, which reach past 192 kHz.
     pub const POINTS: usize = 640;
-    pub(crate) const MAX_CHANNELS: usize = 16;
     pub(crate) const LOWEST_HZ: f32 = 20.0;
     pub(crate) const POINTS_PER_OCTAVE: f32 = 48.0;
 
@@ -56,7 +56,7 @@ impl NoiseProfile {
         match <[f32; Self::POINTS]>::try_from(points) {
             Ok(points) if points.iter().all(|point| point.is_finite()) => Ok(Self {
                 points: points.map(|point| point.clamp(-250.0, 100.0)),
-                offsets: [[0; Self::POINTS]; Self::MAX_CHANNELS],
+                offsets: [[0; Self::POINTS]; MAX_CHANNELS],
                 channels: 0,
                 mid_side: false,
             }),
@@ -76,7 +76,7 @@ impl NoiseProfile {
         mid_side: bool,
         offset: impl Fn(usize, usize) -> i8,
     ) -> Result<Self, SettingError> {
-        if !(2..=if mid_side { 2 } else { Self::MAX_CHANNELS }).contains(&channels) {
+        if !(2..=if mid_side { 2 } else { MAX_CHANNELS }).contains(&channels) {
             return Err(SettingError::NoiseChannels);
         }
         (self.channels, self.mid_side) = (channels as u8, mid_side);

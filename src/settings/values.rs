@@ -2,22 +2,36 @@
 
 use std::fmt;
 
-use super::choices::Choices;
-use super::{NoiseProfile, Param, Range, SettingError, params};
+use super::choices::{Choices, Stereo};
+use super::{FrozenSound, NoiseProfile, Param, Range, SettingError, params};
 
-/// A value for every parameter, and the learned noise profile: all that decides the sound.
+/// The parameters' values, in the order of the table.
+pub(crate) type Values = [f32; params::COUNT];
+
+/// What effects have captured from the sound. It is stored with the parameters.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Captures {
+    /// The profile that `denoise.mode=learned` uses.
+    pub noise_profile: Option<NoiseProfile>,
+    /// The sound that `freeze.hold` plays in place of capturing one. It is stored only while
+    /// [it is being held](Settings::frozen_sound).
+    pub frozen_sound: Option<FrozenSound>,
+}
+
+/// A value for every parameter, and what effects have captured: all that decides the sound.
 ///
 /// It owns no heap memory, so the audio thread may clone and drop it.
 #[derive(Clone, PartialEq)]
 pub struct Settings {
-    values: [f32; params::COUNT],
-    noise_profile: Option<NoiseProfile>,
+    values: Values,
+    captures: Captures,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         let values = std::array::from_fn(|index| Param(index as u16).default_value());
-        Self { values, noise_profile: None }
+        Self { values, captures: Captures::default() }
     }
 }
 
@@ -97,6 +111,12 @@ impl Settings {
         params::IN_VERSION_1.iter().for_each(|&(param, value)| self.set_nearest(param, value));
     }
 
+    /// Whether the effects get nothing of audio with this many channels: `stereo=side` selects a
+    /// signal that only a stereo pair has. The engine then leaves the sound as it is.
+    pub fn selects_nothing_of(&self, channels: usize) -> bool {
+        channels != 2 && self.is(params::STEREO, Stereo::Side)
+    }
+
     /// The parameters that differ from their defaults.
     pub fn changed(&self) -> impl Iterator<Item = Param> + '_ {
         Param::all().filter(|&param| self.get(param) != param.default_value())
@@ -107,24 +127,48 @@ impl Settings {
         self.values.iter().zip(&other.values).fold(true, |same, (a, b)| same & (a == b))
     }
 
-    pub(crate) fn copy_values(&mut self, other: &Self) {
-        self.values = other.values;
+    pub(crate) fn values(&self) -> &Values {
+        &self.values
+    }
+
+    pub(crate) fn set_values(&mut self, values: &Values) {
+        self.values = *values;
+    }
+
+    /// What effects have captured from the sound.
+    pub fn captures(&self) -> &Captures {
+        &self.captures
+    }
+
+    /// The same, to change.
+    pub fn captures_mut(&mut self) -> &mut Captures {
+        &mut self.captures
+    }
+
+    /// Whether `freeze` is on and holding.
+    pub(crate) fn holds_frozen_sound(&self) -> bool {
+        self.is_on(params::FREEZE_ENABLED) && self.is_on(params::FREEZE_HOLD)
+    }
+
+    /// The sound that is being held. One that is left over from an earlier hold does not count.
+    pub fn frozen_sound(&self) -> Option<&FrozenSound> {
+        self.captures.frozen_sound.as_ref().filter(|_| self.holds_frozen_sound())
     }
 
     /// The profile that `denoise.mode=learned` uses.
     pub fn noise_profile(&self) -> Option<&NoiseProfile> {
-        self.noise_profile.as_ref()
+        self.captures.noise_profile.as_ref()
     }
 
     /// Replaces or forgets the learned noise profile.
     pub fn set_noise_profile(&mut self, profile: Option<NoiseProfile>) {
-        self.noise_profile = profile;
+        self.captures.noise_profile = profile;
     }
 }
 
 impl fmt::Debug for Settings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let entries = self.changed().map(|param| (param, param.format(self.get(param))));
-        f.debug_map().entries(entries).entry(&"noise_profile", &self.noise_profile).finish()
+        f.debug_map().entries(entries).entry(&"captures", &self.captures).finish()
     }
 }

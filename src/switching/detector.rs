@@ -75,6 +75,11 @@ impl<T: Sample> Detector<T> {
         3 * self.spacing
     }
 
+    /// Passes over whole hops of silence, once the remembered peaks are silent too.
+    pub fn skip(&mut self, samples: usize) {
+        self.memory.bucket_filled = (self.memory.bucket_filled + samples) % self.bucket_length;
+    }
+
     /// Takes each channel's lead and hop, and gives the offset in the hop of its last attack.
     pub fn scan<'a>(&mut self, channels: impl ExactSizeIterator<Item = &'a [T]>) -> Option<usize> {
         let count = channels.len();

@@ -75,6 +75,10 @@ impl<T: Copy + Default> Rows<T> {
 
     pub fn refill(&mut self, rows: usize, len: usize, value: T) {
         self.reshape(rows, len);
+        self.fill(value);
+    }
+
+    pub fn fill(&mut self, value: T) {
         self.values.fill(value);
     }
 

@@ -2,6 +2,7 @@
 
 mod any_settings;
 mod auto_gain;
+mod automation;
 mod bank_contract;
 mod bank_elt_pair;
 mod bank_halves;
@@ -10,6 +11,7 @@ mod bank_options;
 mod bank_variants;
 mod bank_warp;
 mod bank_wavelet;
+mod channels;
 mod clicks;
 mod direct;
 mod effects;
@@ -22,13 +24,16 @@ mod own_effects;
 mod paths;
 mod pre_echo;
 mod rates;
+mod release_2;
 mod settings;
 mod signals;
+mod sleep;
 mod solo;
 mod spread_load;
 mod support;
 mod switching;
 mod transforms;
+mod worker;
 
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

@@ -41,7 +41,8 @@ fn once_it_is_off_or_bypassed_it_leaves_no_trace() {
             |_, _| (),
         );
         assert!(level_db(&audio[0][..SECOND / 2]) < level_db(&plain[0]) - 10.0);
-        assert!(audio[0][6 * SECOND / 10..] == plain[0][6 * SECOND / 10..]);
+        let after = 6 * SECOND / 10 + lapstrake::engine::latency(&soloed, RATE);
+        assert!(audio[0][after..] == plain[0][after..]);
     }
 }
 

@@ -165,6 +165,10 @@ fn require(path: &str, package: &str) {
 pub fn recording(name: &str) -> Vec<Vec<f32>> {
     let path = format!("/usr/share/sonic-pi/samples/{name}.flac");
     require(&path, "sonic-pi-samples");
+    read_flac(&path)
+}
+
+pub fn read_flac(path: &str) -> Vec<Vec<f32>> {
     let mut reader = claxon::FlacReader::open(path).unwrap();
     let (channels, scale) = (
         reader.streaminfo().channels as usize,

@@ -38,7 +38,14 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
         ("LAPSTRAKE_PRESETS", &presets),
         ("NICE_LOG", &log),
     ];
-    project::run(cargo("test").args(everything).arg("--no-fail-fast").args(args).envs(paths))?;
+    project::run(
+        cargo("test")
+            .args(everything)
+            .arg("--no-fail-fast")
+            .args(args)
+            .envs(paths)
+            .env("LAPSTRAKE_WORKER_DELAY_MS", "5"),
+    )?;
     if !args.is_empty() {
         return Ok(());
     }

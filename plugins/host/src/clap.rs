@@ -31,6 +31,9 @@ pub struct ClapHost {
     state: PluginState,
     latency: PluginLatency,
     tail: PluginTail,
+    /// The samples that have passed, whether or not the plugin was called for them.
+    steady_time: u64,
+    may_sleep: bool,
 }
 
 impl ClapHost {
@@ -80,7 +83,25 @@ impl ClapHost {
             latency: plugin.get_extension().context("no latency")?,
             tail: plugin.get_extension().context("no tail")?,
             instance,
+            steady_time: 0,
+            may_sleep: false,
         })
+    }
+
+    /// Whether the plugin said of its last block that it need not be called for silence.
+    pub fn may_sleep(&self) -> bool {
+        self.may_sleep
+    }
+
+    /// Stops processing, lets some samples pass, and starts processing again.
+    pub fn sleep(&mut self, samples: usize) -> Result<()> {
+        let (processor, setup) = self.active.take().context("the plugin is not active")?;
+        self.record().processing.store(true, Relaxed);
+        let restarted = processor.stop_processing().start_processing();
+        self.record().processing.store(false, Relaxed);
+        self.active = Some((restarted.ok().context("the plugin would not start again")?, setup));
+        self.steady_time += samples as u64;
+        Ok(())
     }
 
     /// The id under which projects refer to the plugin.
@@ -186,7 +207,7 @@ pub struct AudioThread(Processor, Setup);
 impl AudioThread {
     /// Processes one block in place.
     pub fn process(&mut self, audio: &mut [&mut [f32]], sidechain: Sidechain) -> Result<()> {
-        process(&mut self.0, audio, sidechain, &EventBuffer::new())
+        process(&mut self.0, audio, sidechain, &EventBuffer::new(), None).map(drop)
     }
 }
 
@@ -195,7 +216,8 @@ fn process(
     audio: &mut [&mut [f32]],
     sidechain: Sidechain,
     events: &EventBuffer,
-) -> Result<()> {
+    steady_time: Option<u64>,
+) -> Result<ProcessStatus> {
     let mut buses = Buses::new(audio, sidechain);
     let bus = |channels: &mut Vec<*mut f32>| clap_audio_buffer {
         data32: channels.as_mut_ptr(),
@@ -214,8 +236,7 @@ fn process(
         )
     };
     let (events, void) = (&events.as_input(), &mut OutputEvents::void());
-    processor.process(&inputs, &mut outputs, events, void, None, None)?;
-    Ok(())
+    Ok(processor.process(&inputs, &mut outputs, events, void, steady_time, None)?)
 }
 
 impl Drop for ClapHost {
@@ -290,9 +311,11 @@ impl Host for ClapHost {
         sidechain: Sidechain,
         changes: &[Change],
     ) -> Result<()> {
-        let events = self.events(changes);
-        self.with_processor(|processor| process(processor, audio, sidechain, &events))
-            .context("the plugin is not active")?
+        let (events, now) = (self.events(changes), Some(self.steady_time));
+        self.steady_time += audio.first().map_or(0, |channel| channel.len() as u64);
+        let status = self.with_processor(|it| process(it, audio, sidechain, &events, now));
+        self.may_sleep = status.context("the plugin is not active")?? == ProcessStatus::Sleep;
+        Ok(())
     }
 
     fn latency(&mut self) -> usize {

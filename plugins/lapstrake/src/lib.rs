@@ -1,15 +1,15 @@
 //! Lapstrake as a VST3 and CLAP plugin and a standalone program: host glue and the editor.
 
+mod captures;
 pub mod editor;
 mod params;
 mod patched;
 mod plugin;
 mod processor;
-mod profile;
 mod shared;
 mod solo;
-mod stack;
 mod state;
+mod worker;
 
 pub use params::HostParams;
 pub use plugin::Lapstrake;

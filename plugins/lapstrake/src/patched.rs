@@ -21,6 +21,14 @@ mod calls {
         context.mark_state_dirty();
     }
 
+    pub fn allow_sleep(context: &impl ProcessContext<Lapstrake>) {
+        context.allow_sleep();
+    }
+
+    pub fn samples_slept(context: &impl ProcessContext<Lapstrake>) -> u32 {
+        context.samples_slept()
+    }
+
     pub fn mark_dirty(context: &GuiContext) {
         context.mark_state_dirty();
     }
@@ -38,6 +46,12 @@ mod calls {
     }
 
     pub fn mark_dirty_from_audio(_: &impl ProcessContext<Lapstrake>) {}
+
+    pub fn allow_sleep(_: &impl ProcessContext<Lapstrake>) {}
+
+    pub fn samples_slept(_: &impl ProcessContext<Lapstrake>) -> u32 {
+        0
+    }
 
     pub fn mark_dirty(_: &GuiContext) {}
 }

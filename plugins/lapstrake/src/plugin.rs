@@ -8,21 +8,20 @@ use lapstrake::settings::Preset;
 use nice_plug::prelude::*;
 
 use crate::processor::{Processor, engine_rate};
-use crate::stack::with_deep_stack;
 use crate::{Shared, editor, patched, state};
 
 /// The plugin.
 pub struct Lapstrake {
     shared: Arc<Shared>,
     /// Kept while inactive, because hosts reactivate after each change of latency.
-    processor: Option<Box<Processor>>,
+    processor: Option<Processor>,
     /// The latency that the host was last told, or asked to restart for.
     announced_latency: u32,
 }
 
 impl Default for Lapstrake {
     fn default() -> Self {
-        let shared = with_deep_stack(|| Arc::new(Shared::new(Preset::user_folder().as_deref())));
+        let shared = Arc::new(Shared::new(Preset::user_folder().as_deref()));
         Self { shared, processor: None, announced_latency: 0 }
     }
 }
@@ -91,8 +90,9 @@ impl Plugin for Lapstrake {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        // A bounce is of the parameters, never of a comparison that was left running.
-        if config.process_mode == ProcessMode::Offline {
+        // An offline export uses the current settings, never a comparison that was left running.
+        let is_bouncing = config.process_mode == ProcessMode::Offline;
+        if is_bouncing {
             self.shared.comparison.stop();
         }
         let channels = layout.main_output_channels.map_or(0, |count| count.get() as usize);
@@ -111,8 +111,9 @@ impl Plugin for Lapstrake {
                 return false;
             }
         };
-        processor.reset();
+        processor.activate(is_bouncing);
         self.shared.sample_rate.store(rate, Relaxed);
+        self.shared.channels.store(channels, Relaxed);
         self.announced_latency = processor.latency();
         context.set_latency_samples(self.announced_latency);
         true
@@ -137,12 +138,16 @@ impl Plugin for Lapstrake {
         if buffer.samples() > 0 {
             let bus = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
             let keys = [0, 1].map(|channel| bus.get(channel).map_or(&[][..], |key| &**key));
-            processor.is_bouncing = patched::is_bouncing(context);
+            processor.set_bouncing(patched::is_bouncing(context));
+            processor.skip_silence(patched::samples_slept(context));
             if !processor.process(buffer.as_slice(), &keys[..bus.len().min(keys.len())]) {
                 return ProcessStatus::Error("the engine has failed");
             }
-            if mem::take(&mut processor.has_learned) {
+            if mem::take(&mut processor.has_captured) {
                 patched::mark_dirty_from_audio(context);
+            }
+            if processor.may_sleep() {
+                patched::allow_sleep(context);
             }
             let latency = processor.latency();
             let is_new = mem::replace(&mut self.announced_latency, latency) != latency;

@@ -3,14 +3,13 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use lapstrake::engine::Engine;
+use lapstrake::engine::{Engine, Worker};
 use lapstrake::listening::{ComparisonError, Player};
 use lapstrake::settings::Settings;
 
 use crate::Shared;
 use crate::params::Follower;
-use crate::profile::Edition;
-use crate::stack::with_deep_stack;
+use crate::worker::shared_worker;
 
 /// The nearest rate that the engine takes. To refuse the others would take the plugin out of a
 /// chain that the host oversamples.
@@ -20,53 +19,43 @@ pub(crate) fn engine_rate(host_rate: f32) -> f32 {
 
 /// Only `new` and dropping it allocate, free or lock.
 pub(crate) struct Processor {
-    /// Set it for the blocks of a bounce, which are of the parameters even during a comparison.
-    pub is_bouncing: bool,
-    /// Set when a noise profile has been learned, which the project does not hold yet.
-    pub has_learned: bool,
+    /// Set when an effect has captured something that the project does not hold yet.
+    pub has_captured: bool,
+    /// An offline export ignores the A/B comparison and the editor's solo, and waits for the worker.
+    is_bouncing: bool,
     shared: Arc<Shared>,
     format: (f32, usize),
     engine: Engine,
     player: Player,
-    settings: Settings,
+    settings: Box<Settings>,
     follower: Follower,
-    profile_number: u64,
+    /// The edition of the captures in `settings`.
+    edition: u64,
     failed: bool,
+    _worker: Arc<Worker>,
 }
 
 impl Processor {
-    /// It is boxed, as it is too large to pass through a small stack.
-    pub fn new(
-        shared: Arc<Shared>,
-        rate: f32,
-        channels: usize,
-    ) -> Result<Box<Self>, ComparisonError> {
-        with_deep_stack(|| Self::build(shared.clone(), rate, channels))
-    }
-
-    #[inline(never)]
-    fn build(
-        shared: Arc<Shared>,
-        rate: f32,
-        channels: usize,
-    ) -> Result<Box<Self>, ComparisonError> {
-        let Edition { number, profile } = shared.profile.current();
-        let mut settings = shared.settings();
-        settings.set_noise_profile(profile);
-        let mut engine = Engine::new(rate, channels, &settings)?;
+    pub fn new(shared: Arc<Shared>, rate: f32, channels: usize) -> Result<Self, ComparisonError> {
+        let (mut settings, mut follower) = (Box::<Settings>::default(), Follower::default());
+        follower.update(&shared.params, &mut settings);
+        let (edition, worker) = (shared.captures.read(settings.captures_mut()), shared_worker());
+        let mut engine = Engine::with_worker(rate, channels, &settings, &worker)?;
         engine.set_monitor(shared.monitor.clone());
-        Ok(Box::new(Self {
+        *shared.preloader() = engine.preloader();
+        Ok(Self {
+            has_captured: false,
             is_bouncing: false,
-            has_learned: false,
-            player: shared.comparison.player(rate, channels)?,
+            player: shared.comparison.player_with_worker(rate, channels, &worker)?,
             shared,
             format: (rate, channels),
             engine,
             settings,
-            follower: Follower::default(),
-            profile_number: number,
+            follower,
+            edition,
             failed: false,
-        }))
+            _worker: worker,
+        })
     }
 
     /// Whether it can serve another activation.
@@ -74,11 +63,32 @@ impl Processor {
         self.format == (rate, channels) && !self.failed
     }
 
+    pub fn set_bouncing(&mut self, is_bouncing: bool) {
+        self.is_bouncing = is_bouncing;
+        self.engine.set_waits_for_worker(is_bouncing);
+    }
+
+    /// Resets it, and waits for the pipeline of the present settings. Not for the audio thread.
+    pub fn activate(&mut self, is_bouncing: bool) {
+        self.engine.set_waits_for_worker(true);
+        self.reset();
+        self.set_bouncing(is_bouncing);
+    }
+
     pub fn reset(&mut self) {
         self.guarded(|this| {
-            this.player.reset(&mut this.engine);
             this.follow_host();
+            this.player.reset(&mut this.engine);
         });
+    }
+
+    /// Whether the host may stop calling. The editor and a comparison need every block.
+    pub fn may_sleep(&self) -> bool {
+        self.engine.is_asleep() && !self.shared.monitor.is_active() && self.player.is_idle()
+    }
+
+    pub fn skip_silence(&mut self, samples: u32) {
+        self.engine.skip_silence(samples);
     }
 
     /// Returns false, with the audio silenced, if the engine has failed.
@@ -92,6 +102,7 @@ impl Processor {
             } else {
                 this.player.process(&mut this.engine, audio, sidechain);
             }
+            this.publish_captures();
             this.shared.repaint.request_repaint_with(had_sound || is_watched && has_sound(audio));
         });
         if self.failed {
@@ -120,7 +131,7 @@ impl Processor {
     fn give_settings(&mut self) {
         match self.shared.solo.get().filter(|_| !self.is_bouncing) {
             Some(solo) => {
-                let mut settings = self.settings.clone();
+                let mut settings = Settings::clone(&self.settings);
                 solo.apply_to(&mut settings);
                 self.player.set_settings(&mut self.engine, &settings);
             }
@@ -130,18 +141,20 @@ impl Processor {
 
     fn follow_host(&mut self) {
         self.follower.update(&self.shared.params, &mut self.settings);
-        if let Some(Edition { number, profile }) = self.shared.profile.receive() {
-            self.profile_number = number;
-            self.settings.set_noise_profile(profile);
+        if let Some(edition) = self.shared.captures.receive(self.settings.captures_mut()) {
+            self.edition = edition;
         }
         self.give_settings();
-        if let profile @ Some(_) = self.engine.take_learned_profile() {
-            // Given back at once, or the engine would not notice a return to the old profile.
-            self.settings.set_noise_profile(profile);
+        self.publish_captures();
+    }
+
+    fn publish_captures(&mut self) {
+        if self.engine.take_captures(&mut self.settings) {
+            // Given back at once, or the engine would not notice a return to the old captures.
             self.give_settings();
-            self.shared.profile.publish(Edition { number: self.profile_number, profile });
+            self.shared.captures.publish(self.edition, self.settings.captures());
             self.shared.repaint.request_repaint();
-            self.has_learned = true;
+            self.has_captured = true;
         }
     }
 }
@@ -158,13 +171,16 @@ mod tests {
 
     use super::*;
 
-    fn mono() -> (Arc<Shared>, Box<Processor>) {
+    fn mono() -> (Arc<Shared>, Processor) {
         let shared = Arc::<Shared>::default();
         (shared.clone(), Processor::new(shared, 48_000.0, 1).unwrap())
     }
 
     /// The peak that a full-scale tone has at the end of half a second.
     fn peak(processor: &mut Processor) -> f32 {
+        while processor.process(&mut [&mut [0.0]], &[]) && processor.engine.awaits_worker() {
+            std::thread::yield_now();
+        }
         let mut tone: Vec<f32> = (0..24_000).map(|n| (n as f32 * 0.1).sin()).collect();
         for block in tone.chunks_mut(500) {
             assert!(assert_no_alloc(|| processor.process(&mut [block], &[])));
@@ -201,7 +217,7 @@ mod tests {
         assert!(peak(&mut processor) < 0.01);
         assert_eq!(shared.settings(), Settings::default());
 
-        processor.is_bouncing = true;
+        processor.set_bouncing(true);
         assert!((peak(&mut processor) - 1.0).abs() < 1e-3);
     }
 
@@ -210,7 +226,7 @@ mod tests {
         let shared = Arc::<Shared>::default();
         let work = move || {
             let mut processor = Processor::new(shared, 48_000.0, 1).unwrap();
-            processor.reset();
+            processor.activate(false);
             peak(&mut processor)
         };
         let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap();

@@ -1,21 +1,21 @@
 //! What one instance's host, editor and audio thread have in common.
 
 use std::path::Path;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use lapstrake::engine::Monitor;
+use lapstrake::engine::{Monitor, Preloader};
 use lapstrake::listening::Comparison;
-use lapstrake::settings::{NoiseProfile, Param, Settings};
+use lapstrake::settings::{Captures, Param, Settings};
 use nice_plug::prelude::AtomicF32;
 use nice_plug_egui::RepaintNotifier;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use crate::captures::CaptureExchange;
 use crate::editor;
 use crate::params::HostParams;
-use crate::profile::ProfileExchange;
 use crate::solo::SoloCell;
 
 /// The state of one instance. Its methods may lock, so they are not for the audio thread.
@@ -24,13 +24,15 @@ pub struct Shared {
     pub params: HostParams,
     /// The engine's reports, which flow only while it is set active.
     pub monitor: Monitor,
-    /// The A/B snapshots and the blind test. It takes engines of its own only once it is started.
+    /// The A/B snapshots and the blind test. It has engines of its own only while it runs.
     pub comparison: Comparison,
-    /// Poked when a monitored block holds sound, a profile is learned or a state is loaded.
+    /// Poked when a monitored block holds sound, an effect has captured something or a state is loaded.
     pub repaint: RepaintNotifier,
-    pub(crate) profile: ProfileExchange,
+    pub(crate) captures: CaptureExchange,
     pub(crate) sample_rate: AtomicF32,
+    pub(crate) channels: AtomicUsize,
     pub(crate) solo: SoloCell,
+    preloader: Mutex<Option<Preloader>>,
     view: Mutex<Value>,
 }
 
@@ -41,9 +43,11 @@ impl Default for Shared {
             monitor: Monitor::default(),
             comparison: Comparison::default(),
             repaint: RepaintNotifier::new(),
-            profile: ProfileExchange::default(),
+            captures: CaptureExchange::default(),
             sample_rate: AtomicF32::new(48_000.0),
+            channels: AtomicUsize::new(2),
             solo: SoloCell::default(),
+            preloader: Mutex::default(),
             view: Mutex::default(),
         }
     }
@@ -55,30 +59,30 @@ impl Shared {
         let mut shared = Self::default();
         if let Some(preset) = presets.and_then(editor::saved_default) {
             shared.params = HostParams::starting_from(&preset.settings);
-            shared.set_noise_profile(preset.settings.noise_profile().copied());
+            shared.set_captures(preset.settings.captures());
             shared.set_view(&editor::ViewState { preset: preset.name, ..Default::default() });
         }
         shared
     }
 
-    /// Every parameter as the user set it, and the noise profile.
+    /// Every parameter as the user set it, and what effects have captured.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         for param in Param::all() {
             settings.set_nearest(param, self.params.get(param));
         }
-        settings.set_noise_profile(self.noise_profile());
+        self.captures.read(settings.captures_mut());
         settings
     }
 
-    /// The profile last learned or set.
-    pub fn noise_profile(&self) -> Option<NoiseProfile> {
-        self.profile.current().profile
+    /// Replaces the noise profile and the frozen sound.
+    pub fn set_captures(&self, captures: &Captures) {
+        self.captures.set(captures);
     }
 
-    /// Replaces or forgets the noise profile.
-    pub fn set_noise_profile(&self, profile: Option<NoiseProfile>) {
-        self.profile.set(profile);
+    /// The channels of the last activation; two before the first.
+    pub fn channels(&self) -> usize {
+        self.channels.load(Relaxed)
     }
 
     /// The rate of the last activation, in hertz; 48 kHz before the first.
@@ -96,6 +100,11 @@ impl Shared {
         if let Ok(view) = serde_json::to_value(view) {
             *self.stored_view() = view;
         }
+    }
+
+    /// The way to the engine of the last activation.
+    pub(crate) fn preloader(&self) -> MutexGuard<'_, Option<Preloader>> {
+        self.preloader.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn stored_view(&self) -> MutexGuard<'_, Value> {

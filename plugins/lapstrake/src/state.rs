@@ -7,20 +7,20 @@ use std::collections::BTreeMap;
 
 use lapstrake::engine;
 use lapstrake::listening::{Side, Snapshot};
-use lapstrake::settings::{NoiseProfile, Param, Settings};
+use lapstrake::settings::{Captures, Param, Settings};
 use nice_plug::prelude::{ParamPtr, Params, PluginState, nice_error};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::processor::engine_rate;
-use crate::stack::with_deep_stack;
 use crate::{Shared, params};
 
 const VERSION: u32 = 2;
 
 const FORMAT: &str = "lapstrake_state";
 const NOISE_PROFILE: &str = "noise_profile";
+const FROZEN_SOUND: &str = "frozen_sound";
 const SNAPSHOTS: &str = "snapshots";
 const VIEW: &str = "view";
 
@@ -40,20 +40,13 @@ unsafe impl Params for Shared {
     }
 
     fn serialize_fields(&self) -> Fields {
-        with_deep_stack(|| self.fields())
-    }
-
-    fn deserialize_fields(&self, fields: &Fields) {
-        with_deep_stack(|| self.restore(fields));
-    }
-}
-
-impl Shared {
-    fn fields(&self) -> Fields {
+        let settings = self.settings();
+        let snapshots: Vec<_> = SIDES.iter().map(|&side| self.comparison.snapshot(side)).collect();
         [
             field(FORMAT, &VERSION),
-            field(NOISE_PROFILE, &self.noise_profile()),
-            field(SNAPSHOTS, &SIDES.map(|side| self.comparison.snapshot(side))),
+            field(NOISE_PROFILE, &settings.noise_profile()),
+            field(FROZEN_SOUND, &settings.frozen_sound()),
+            field(SNAPSHOTS, &snapshots),
             field(VIEW, &self.view::<Value>()),
         ]
         .into_iter()
@@ -61,29 +54,37 @@ impl Shared {
         .collect()
     }
 
-    fn restore(&self, fields: &Fields) {
+    fn deserialize_fields(&self, fields: &Fields) {
         // A refused state arrives empty.
         let Ok(Some(version)) = read::<u32>(fields, FORMAT) else { return };
-        self.set_noise_profile(read(fields, NOISE_PROFILE).unwrap_or_default());
+        self.set_captures(&read_captures(fields).unwrap_or_default());
+        // Some hosts load a state while the plugin is active, and expect it of the next block.
+        if let Some(preloader) = &*self.preloader() {
+            preloader.preload(&self.settings());
+        }
         // A comparison would play its snapshots in place of the sound that was loaded.
         self.comparison.stop();
         // Neither the snapshots nor the view decide the sound, so a state is good without them.
-        let snapshots = read::<[Snapshot; 2]>(fields, SNAPSHOTS).unwrap_or_else(|cause| {
+        if let Err(cause) = self.restore_snapshots(fields, version) {
             nice_error!("Lapstrake loaded a state without its A and B: {cause}");
-            None
-        });
-        for (side, mut snapshot) in SIDES.into_iter().zip(snapshots.into_iter().flatten()) {
-            if version == 1 {
-                snapshot.settings.migrate_from_version_1();
-            }
-            if let Err(error) = self.comparison.set_snapshot(side, snapshot) {
-                nice_error!("Lapstrake could not restore snapshot {side}: {error}");
-            }
         }
         if let Ok(Some(view)) = read::<Value>(fields, VIEW) {
             self.set_view(&view);
         }
         self.repaint.request_repaint();
+    }
+}
+
+impl Shared {
+    fn restore_snapshots(&self, fields: &Fields, version: u32) -> Result<(), String> {
+        let snapshots = read::<Vec<Box<Snapshot>>>(fields, SNAPSHOTS)?.unwrap_or_default();
+        for (side, mut snapshot) in SIDES.into_iter().zip(snapshots) {
+            if version == 1 {
+                snapshot.settings.migrate_from_version_1();
+            }
+            self.comparison.set_snapshot(side, *snapshot).map_err(|error| error.to_string())?;
+        }
+        Ok(())
     }
 }
 
@@ -96,9 +97,16 @@ fn read<T: DeserializeOwned>(fields: &Fields, key: &str) -> Result<Option<T>, St
     serde_json::from_str(text).map_err(|error| format!("its `{key}` is damaged: {error}"))
 }
 
+fn read_captures(fields: &Fields) -> Result<Box<Captures>, String> {
+    let mut captures = Box::<Captures>::default();
+    captures.noise_profile = read(fields, NOISE_PROFILE)?;
+    captures.frozen_sound = read(fields, FROZEN_SOUND)?;
+    Ok(captures)
+}
+
 /// Completes a state so that it replaces every setting, or empties it so that it replaces none.
 pub(crate) fn admit(state: &mut PluginState) {
-    let settings = match with_deep_stack(|| check(state).map(Box::new)) {
+    let settings = match check(state) {
         Ok(settings) => settings,
         Err(cause) => {
             nice_error!("Lapstrake refused a saved state and kept its settings: {cause}");
@@ -118,8 +126,8 @@ pub(crate) fn admit(state: &mut PluginState) {
 }
 
 /// The parameters of a state that is sound.
-fn check(state: &PluginState) -> Result<Settings, String> {
-    let mut settings = Settings::default();
+fn check(state: &PluginState) -> Result<Box<Settings>, String> {
+    let mut settings = Box::<Settings>::default();
     match read::<u32>(&state.fields, FORMAT)? {
         Some(1) => settings.migrate_from_version_1(),
         Some(VERSION) => {}
@@ -128,7 +136,7 @@ fn check(state: &PluginState) -> Result<Settings, String> {
         }
         None => return Err("it belongs to another plugin".to_owned()),
     }
-    read::<NoiseProfile>(&state.fields, NOISE_PROFILE)?;
+    read_captures(&state.fields)?;
     for param in Param::all() {
         if let Some(stored) = state.params.get(param.id()) {
             let invalid = || format!("{stored:?} is no value for `{}`", param.id());

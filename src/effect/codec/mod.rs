@@ -12,8 +12,8 @@ mod tns;
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
+use super::built_in_effect::BuiltInEffect;
 use super::glide::{Glide, Pace};
-use super::listed::Listed;
 use super::math::{log2, power_to_db};
 use super::report::sample;
 use super::{Context, Effect, Layout, Role};
@@ -31,10 +31,7 @@ use rate::RateControl;
 use side_info::SideInfo;
 
 #[derive(Debug, Default)]
-pub(super) struct Codec {
-    fineness: Rows<f32>,
-    encoder: Encoder,
-}
+pub(super) struct Codec;
 
 #[derive(Debug, Default)]
 pub(super) struct State {
@@ -47,10 +44,14 @@ pub(super) struct State {
     /// The logarithms of the bandwidth and of the crossover.
     edges: [Glide; 2],
     frames: u64,
+    fineness: Rows<f32>,
+    encoder: Encoder,
 }
 
-impl Listed for Codec {
+impl BuiltInEffect for Codec {
     const SWITCH: Param = params::CODEC_ENABLED;
+    /// The bit reservoir fills and the masks decay by a step for each frame.
+    const SETTLING_SECONDS: f32 = 0.5;
 
     fn ignores(settings: &Settings, param: Param) -> Option<&'static str> {
         use params::*;
@@ -81,8 +82,8 @@ impl Effect for Codec {
     }
 
     fn reset(&mut self, state: &mut State, layout: Layout) {
-        self.encoder.reserve(layout);
-        self.fineness.reshape(layout.channels, layout.long.bins());
+        state.encoder.reserve(layout);
+        state.fineness.reshape(layout.channels, layout.long.bins());
         state.masking.clear();
         state.masking.resize(layout.channels, Masking::default());
         (state.rate, state.predictors, state.edges, state.frames) = Default::default();
@@ -90,7 +91,7 @@ impl Effect for Codec {
     }
 
     fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        state.frames += 1;
+        state.frames += 1 + frame.block.skipped_frames as u64;
         let mut rng = fastrand::Rng::with_seed(context.seed(frame, state.frames));
         let (settings, pace) = (context.settings, Pace::of(frame));
         let limits = settings.codec_edges();
@@ -104,8 +105,8 @@ impl Effect for Codec {
         }
 
         let bands = state.bands[usize::from(frame.is_short())].on(frame.grid());
-        self.fineness.reshape(frame.channels(), coded);
-        for (channel, fineness) in self.fineness.iter_mut().enumerate() {
+        state.fineness.reshape(frame.channels(), coded);
+        for (channel, fineness) in state.fineness.iter_mut().enumerate() {
             state.masking[channel].observe(frame, channel, bands);
             state.masking[channel].write_fineness(bands, frame.power_scale() as f32, fineness);
         }
@@ -123,14 +124,14 @@ impl Effect for Codec {
         let noise_share = if frame.is_complex() { 2.0 } else { 1.0 };
         let job = Job {
             bands,
-            fineness: &self.fineness,
+            fineness: &state.fineness,
             rate: 1000.0 * settings.get(params::CODEC_BITRATE),
             side_info,
             fill: noise_share * settings.get(params::CODEC_NOISE_FILL) / 100.0,
             shapes: uses(params::CODEC_TNS) && !frame.is_short(),
             pair,
         };
-        self.encoder.code(frame, job, &mut state.rate, &mut rng);
+        state.encoder.code(frame, job, &mut state.rate, &mut rng);
 
         for channel in 0..frame.channels() {
             let (re, im) = frame.coefficients(channel);
@@ -151,8 +152,8 @@ impl Effect for Codec {
         state.loss.process(frame, settings, noise_share, &rng);
 
         if let Some(report) = &mut context.report {
-            self.fineness.reshape(1, frame.bins());
-            let shown = self.fineness.row_mut(0);
+            state.fineness.reshape(1, frame.bins());
+            let shown = state.fineness.row_mut(0);
             let tone = (2 * frame.grid().reach + 1) as f32;
             for (bins, mask) in bands.ranges().zip(state.masking[0].masks()) {
                 shown[bins].fill(power_to_db(mask * tone));

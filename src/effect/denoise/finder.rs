@@ -40,7 +40,7 @@ impl NoiseFinder {
     /// # Errors
     /// There are not 1 to 16 channels, or the rate is one that [`Analyser::new`] refuses.
     pub fn new(sample_rate: f32, channels: usize, settings: &Settings) -> Result<Self, Error> {
-        if !(1..=NoiseProfile::MAX_CHANNELS).contains(&channels) {
+        if !(1..=crate::MAX_CHANNELS).contains(&channels) {
             let (what, allowed) = ("the number of channels", "from 1 to 16");
             return Err(Error::Size { cause: Cause::Channels, what, size: channels, allowed });
         }

@@ -25,11 +25,7 @@ pub(super) struct Learner {
 }
 
 impl Learner {
-    /// Leaves alone what is being learned.
     pub fn reserve(&mut self, layout: Layout) {
-        if self.count > 0 {
-            return;
-        }
         self.means.reshape(layout.channels, layout.long.bins());
         self.squares.reshape(layout.channels, layout.long.bins());
     }

@@ -6,7 +6,6 @@ mod gain;
 mod learner;
 mod mains;
 mod profile_bins;
-mod profiles;
 mod regions;
 mod steadiness;
 mod stretches;
@@ -16,9 +15,10 @@ mod trial;
 pub use finder::NoiseFinder;
 
 use super::bin_memory::{BinMemory, bins_under};
+use super::built_in_effect::BuiltInEffect;
+use super::capture::Capture;
 use super::glide::{Glide, Pace};
 use super::levels::{sum_within_reach, to_db};
-use super::listed::Listed;
 use super::math::{TINY_POWER, approach};
 use super::report::sample;
 use super::scratch::{Lines, MAX_SHORT_BINS};
@@ -28,7 +28,7 @@ use crate::settings::choices::{DenoiseMode, Stereo};
 use crate::settings::{NoiseProfile, Param, Settings, Signal, params};
 use crate::transform::buffer::{Buffer, Rows};
 use gain::{MAX_RATIO, Past, Rule, Surroundings};
-use profiles::Profiles;
+use learner::Learner;
 use tracker::Tracker;
 
 /// The noise in use glides to a new estimate or profile with this time constant.
@@ -48,13 +48,14 @@ struct Channel {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Denoise {
-    profiles: Profiles,
-    lines: Lines,
+pub(super) struct Denoise {
+    learner: Learner,
+    was_learning: bool,
+    profile: Capture<NoiseProfile>,
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct State {
+pub(super) struct State {
     layout: Layout,
     /// Amount, floor and smoothing.
     glides: [Glide; 3],
@@ -65,17 +66,13 @@ pub(crate) struct State {
     unfollowed: f32,
     ratios: BinMemory,
     surroundings: Surroundings,
+    lines: Lines,
 }
 
-impl Denoise {
-    /// The profile that was last learned, given once.
-    pub fn take_learned(&mut self) -> Option<NoiseProfile> {
-        self.profiles.take_learned()
-    }
-}
-
-impl Listed for Denoise {
+impl BuiltInEffect for Denoise {
     const SWITCH: Param = params::DENOISE_ENABLED;
+    /// The share of the floor in use glides through two poles.
+    const SETTLING_SECONDS: f32 = 0.3;
 }
 
 impl Effect for Denoise {
@@ -87,7 +84,23 @@ impl Effect for Denoise {
     }
 
     fn follow(&mut self, change: &Change<'_>) {
-        self.profiles.follow(change.settings);
+        self.profile.update(change.settings.noise_profile());
+        let learns = change.settings.is_on(params::DENOISE_LEARN);
+        if std::mem::replace(&mut self.was_learning, learns)
+            && !learns
+            && let learned @ Some(_) = self.learner.finish()
+        {
+            self.profile.store(learned);
+        }
+    }
+
+    fn take_capture(&mut self, settings: &mut Settings) -> bool {
+        self.profile.take_new(|profile| settings.set_noise_profile(profile))
+    }
+
+    /// Learning goes on across a reset and a change of pipeline, so the learner is in no state.
+    fn reserve(&mut self, largest: Layout) {
+        self.learner.reserve(largest);
     }
 
     fn listens(&self, settings: &Settings) -> bool {
@@ -95,12 +108,11 @@ impl Effect for Denoise {
     }
 
     fn listen(&mut self, frame: &Frame<'_>, layout: Layout) {
-        self.profiles.learner.observe(frame, layout.stereo == Stereo::MidSide);
+        self.learner.observe(frame, layout.stereo == Stereo::MidSide);
     }
 
     fn reset(&mut self, state: &mut State, layout: Layout) {
-        self.lines.reserve(layout);
-        self.profiles.learner.reserve(layout);
+        state.lines.reserve(layout);
         (state.layout, state.glides) = (layout, Default::default());
         // The first frame finds the noise at its estimate.
         (state.short_noise_is_stale, state.unfollowed) = (true, 1.0);
@@ -123,11 +135,10 @@ impl Effect for Denoise {
         let gliding = [params::DENOISE_AMOUNT, params::DENOISE_FLOOR, params::DENOISE_SMOOTHING];
         let [amount, floor, smoothing] =
             std::array::from_fn(|i| state.glides[i].follow(settings.get(gliding[i]), pace));
-        let profile = self
-            .profiles
-            .in_use()
-            .filter(|_| settings.is(params::DENOISE_MODE, DenoiseMode::Learned));
-        state.estimate_noise(frame, profile, settings, &mut self.lines);
+        let is_learned = settings.is(params::DENOISE_MODE, DenoiseMode::Learned);
+        let profile = self.profile.current().filter(|_| is_learned);
+        let profile = profile.map(|profile| (profile, self.profile.version()));
+        state.estimate_noise(frame, profile, context.settings);
         state.ratios.enter(frame);
 
         for (index, channel) in state.channels[..frame.channels()].iter_mut().enumerate() {
@@ -138,7 +149,7 @@ impl Effect for Denoise {
                 true => (state.short_noise.row(index), None),
                 false => (&channel.noise[..], Some(&mut channel.activity[..])),
             };
-            let [gains, first, second] = self.lines.take(frame.bins());
+            let [gains, first, second] = state.lines.take(frame.bins());
             gain::write_gains(
                 rule,
                 frame.grid(),
@@ -152,7 +163,7 @@ impl Effect for Denoise {
         if let Some(report) = &mut context.report {
             let noise =
                 if frame.is_short() { state.short_noise.row(0) } else { &state.channels[0].noise };
-            let [shown, ..] = self.lines.take(frame.bins());
+            let [shown, ..] = state.lines.take(frame.bins());
             sum_within_reach(noise, frame.grid().reach, shown);
             to_db(shown);
             report.noise = Some(sample(frame.grid(), shown));
@@ -166,13 +177,12 @@ impl State {
         frame: &Frame<'_>,
         profile: Option<(&NoiseProfile, u64)>,
         settings: &Settings,
-        lines: &mut Lines,
     ) {
         let long = self.layout.long;
         // Short frames that come beside the long ones tell nothing new.
         if !frame.is_aside() && frame.elapsed() > 0.0 {
             for (index, channel) in self.channels[..frame.channels()].iter_mut().enumerate() {
-                let [first, second, third] = lines.take(long.bins());
+                let [first, second, third] = self.lines.take(long.bins());
                 let (tracker, power) = (&mut channel.tracker, frame.power(index));
                 if frame.is_short() {
                     tracker.observe_short(
@@ -181,6 +191,8 @@ impl State {
                         frame.elapsed(),
                         [first, second, third],
                     );
+                } else if frame.block.skipped_frames > 0 {
+                    tracker.skip(frame.block.skipped_frames + 1);
                 } else {
                     tracker.observe(power, frame.elapsed(), [first, second]);
                 }

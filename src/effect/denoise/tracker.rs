@@ -105,6 +105,17 @@ impl Tracker {
         }
     }
 
+    /// Passes over silent frames, which only move the boundary of the next block.
+    pub fn skip(&mut self, frames: usize) {
+        let hop = self.grid.bands as f32 / self.grid.sample_rate;
+        // The times are summed as `observe` sums them, because rounding can decide where a block ends.
+        let times = std::iter::successors(Some(0.0), |time| Some(time + hop));
+        let mut times = times.take_while(|&time| time < BLOCK_SECONDS);
+        let gathered = (self.clocks.block / hop).round() as usize + frames;
+        let per_block = times.clone().count();
+        self.clocks.block = times.nth(gathered % per_block).unwrap_or(0.0);
+    }
+
     /// Takes a short frame that came in place of a long one. A run of them stands for a long frame
     /// with their levels and the recent fine structure.
     pub fn observe_short(

@@ -142,13 +142,6 @@ impl Convolver {
         }
     }
 
-    /// After this, no shorter partitions or filters allocate.
-    pub fn reserve(&mut self, ports: Ports, tail: usize, taps: usize) {
-        // The shortest blocks leave most of each group of bins empty.
-        self.configure(ports, Partitions { block: tail, tail }, taps + 2 * tail, 0);
-        self.configure(ports, Partitions { block: SHORTEST_BLOCK, tail }, taps + 2 * tail, 0);
-    }
-
     /// A number of taps, rounded up to whole long partitions.
     pub fn padded(&self, taps: usize) -> usize {
         taps.next_multiple_of(self.partitions.tail)
@@ -347,6 +340,13 @@ impl Convolver {
             }
             add(&tail[self.phase..], output);
         }
+    }
+
+    /// Passes over blocks of silence, once the output has died away.
+    pub fn skip(&mut self, blocks: usize) {
+        // Older sound is still there if the filter is short, and a longer filter would find it.
+        self.history.clear();
+        self.phase = (self.phase + blocks * self.partitions.block) & (self.partitions.tail - 1);
     }
 
     /// Ends the block.

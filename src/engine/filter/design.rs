@@ -76,7 +76,7 @@ impl Sort {
 
 /// Working space that carries nothing from one design to the next.
 #[derive(Debug, Default)]
-pub(in crate::engine) struct Designer {
+pub(super) struct Designer {
     pub(super) work: Work,
     gains: Buffer<f32>,
     spectrum: Buffer<f32>,

@@ -86,28 +86,7 @@ pub(super) struct FixedFilter {
 }
 
 impl FixedFilter {
-    pub fn reserve(&mut self, channels: usize, sample_rate: f32) {
-        let length = FilterPlan::curve_length(sample_rate);
-        self.convolver.reserve(
-            Self::ports(channels),
-            FilterPlan::curve_tail(sample_rate),
-            length + length / 2,
-        );
-        self.reshape(length);
-    }
-
-    fn ports(channels: usize) -> Ports {
-        Ports { channels, sources: 1, is_fixed: true }
-    }
-
-    fn reshape(&mut self, bins: usize) {
-        self.wanted.reshape(bins);
-        self.linear.reshape(bins);
-        self.spectrum.reshape(2 * bins);
-        self.samples.reshape(2 * bins);
-    }
-
-    pub fn start(&mut self, plan: &FilterPlan, channels: usize, sample_rate: f32) {
+    pub fn configure(&mut self, plan: &FilterPlan, channels: usize, sample_rate: f32) {
         let (spread, block, bins) = (plan.curve, plan.partitions.block, plan.curve.after);
         // Where blocks are long already, a second size of partition would cost more than it saves.
         let tail = if block < FilterPlan::tail(sample_rate) {
@@ -116,8 +95,12 @@ impl FixedFilter {
             block
         };
         let partitions = Partitions { block, tail };
-        self.convolver.configure(Self::ports(channels), partitions, spread.taps(), spread.before);
-        self.reshape(bins);
+        let ports = Ports { channels, sources: 1, is_fixed: true };
+        self.convolver.configure(ports, partitions, spread.taps(), spread.before);
+        self.wanted.reshape(bins);
+        self.linear.reshape(bins);
+        self.spectrum.reshape(2 * bins);
+        self.samples.reshape(2 * bins);
         self.spread = spread;
         self.grid = Grid { bands: bins, evenly_stacked: false, sample_rate, reach: 1 };
         self.fade = ((FADE_SECONDS * sample_rate) as usize).next_multiple_of(tail);

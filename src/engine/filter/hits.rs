@@ -37,7 +37,7 @@ pub(super) struct Hits {
 
 impl Hits {
     /// Remembers frames on `grid` for `samples`.
-    pub fn start(&mut self, channels: usize, grid: Grid, samples: usize) {
+    pub fn configure(&mut self, channels: usize, grid: Grid, samples: usize) {
         let count = samples / grid.bands + 2;
         (self.channels, self.bands) = (channels, grid.bands);
         self.rises.reshape(count);
@@ -48,6 +48,12 @@ impl Hits {
 
     pub fn forget(&mut self) {
         (self.frames, self.head) = (0, 0);
+    }
+
+    /// Passes over whole frames of silence.
+    pub fn skip(&mut self, samples: usize) {
+        self.origin += samples as i64;
+        self.onsets.skip(samples / self.bands);
     }
 
     pub fn newest(&self) -> Option<usize> {
@@ -65,25 +71,25 @@ impl Hits {
     }
 
     /// Finds what has risen in the next frame, before any effect changes it. If the effects have the
-    /// channels `linked`, they count as one here too.
+    /// channels `linked`, they count as one here too, apart from the LFE channel.
     pub fn observe(&mut self, frame: &Frame<'_>, linked: bool) {
         if self.frames == 0 {
             self.origin = frame.centre();
         }
         self.onsets.observe(frame, frame.sidechain_rows.end.max(frame.channels));
         let mut greatest = 0f32;
-        for channel in 0..if linked { 1 } else { self.channels } {
+        let is_shared = linked && frame.lfe.is_none();
+        for channel in 0..if is_shared { 1 } else { self.channels } {
             let place = self.place(self.head, channel);
             let shares = &mut self.shares[place];
             shares.fill(0.0);
-            let own = if linked { 0..self.channels } else { channel..channel + 1 };
-            for rows in
-                [own, frame.sidechain_rows.clone()].into_iter().filter(|rows| !rows.is_empty())
-            {
-                greatest = greatest.max(self.onsets.raise_shares(rows, shares));
-            }
+            let joins = |row: usize| linked && Some(row) != frame.lfe;
+            let own =
+                (0..self.channels).filter(|&row| row == channel || joins(row) && joins(channel));
+            greatest = greatest.max(self.onsets.raise_shares(own, shares));
+            greatest = greatest.max(self.onsets.raise_shares(frame.sidechain_rows.clone(), shares));
         }
-        self.rises[self.head] = Rise { greatest, linked };
+        self.rises[self.head] = Rise { greatest, linked: is_shared };
         self.frames += 1;
         self.head = if self.head + 1 < self.rises.len() { self.head + 1 } else { 0 };
     }

@@ -41,6 +41,11 @@ impl Limiter {
         }
     }
 
+    /// Passes over blocks of silence.
+    pub fn skip(&mut self, blocks: usize) {
+        self.input *= (-self.forgetting * blocks as f32).max(-20.0).exp();
+    }
+
     /// `scale` corrects the power of both for a gain that they have been given.
     pub fn limit(&mut self, input_power: f32, scale: f32, block: &mut Rows<f32>, channels: usize) {
         let input_power = scale * input_power;

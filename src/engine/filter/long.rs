@@ -43,15 +43,13 @@ pub(super) struct LongFilter {
 }
 
 impl LongFilter {
-    pub fn reserve(&mut self, channels: usize, tail: usize, [long, short]: [usize; 2]) {
-        self.convolver.reserve(Ports { channels, sources: 1, is_fixed: false }, tail, 2 * long);
-        self.gains.reshape(channels, long + 1);
-        self.summaries.iter_mut().for_each(|summary| summary.means.reshape(channels, short));
-        self.powers.reshape(short);
-        self.drafts.reshape(channels, 4 * long.next_power_of_two());
-    }
-
-    pub fn start(&mut self, plan: &FilterPlan, channels: usize, grid: Grid, short: Option<Grid>) {
+    pub fn configure(
+        &mut self,
+        plan: &FilterPlan,
+        channels: usize,
+        grid: Grid,
+        short: Option<Grid>,
+    ) {
         let spread = plan.long;
         self.convolver.configure(
             Ports { channels, sources: 1, is_fixed: false },
@@ -62,6 +60,8 @@ impl LongFilter {
         (self.channels, self.grid, self.short_grid) = (channels, grid, short);
         (self.spread, self.fade, self.waiting, self.has_past) = (spread, plan.fade, None, false);
         self.draft = None;
+        let taps = self.convolver.padded(spread.taps());
+        self.drafts.reshape(channels, taps.max(2 * spread.bins(grid)));
         self.gains.refill(channels, grid.bins(), 1.0);
         let bins = short.map_or(0, |short| short.bins());
         self.powers.reshape(bins);
@@ -98,19 +98,17 @@ impl LongFilter {
         stored[done..].copy_from_slice(&gains[done..]);
     }
 
-    /// The most calls of [`LongFilter::design_on`] that a filter takes.
+    /// The most calls of [`LongFilter::take_design_step`] that a filter takes.
     pub fn design_steps(&self) -> usize {
         self.channels * Designer::DRAFT_STEPS
     }
 
     /// Takes a step in the design for the gains that were last set, which are not loaded until it
     /// has taken the last.
-    pub fn design_on(&mut self, designer: &mut Designer) {
-        let (sort, taken) = self.draft.get_or_insert_with(|| {
-            let padded = self.convolver.padded(self.spread.taps());
-            self.drafts.reshape(self.channels, padded.max(2 * self.spread.bins(self.grid)));
-            (Sort::of(std::slice::from_ref(&self.gains), self.channels), 0)
-        });
+    pub fn take_design_step(&mut self, designer: &mut Designer) {
+        let (sort, taken) = self
+            .draft
+            .get_or_insert_with(|| (Sort::of(std::slice::from_ref(&self.gains), self.channels), 0));
         let (row, step) = (*taken % self.channels, *taken / self.channels);
         if *sort == Sort::Apart || *sort == Sort::Shared && row == 0 {
             let gains = (self.gains.row(row), self.grid);

@@ -4,7 +4,8 @@
 //! the two filters together get the gain `|dry + wet · curve · gains|`.
 
 use super::fixed::Target;
-use crate::bank::Grid;
+use crate::bank::Frame;
+use crate::engine::automation::Stage;
 use crate::engine::mixer::Weights;
 use crate::engine::response::{Place, Response};
 use crate::engine::state::EngineState;
@@ -29,14 +30,13 @@ pub(super) struct GainMixer {
 }
 
 impl GainMixer {
-    pub fn reserve(&mut self, sizes: [usize; 2]) {
-        for (pair, size) in self.curves.iter_mut().zip(sizes) {
-            pair.iter_mut().for_each(|curve| curve.reshape(size + 1));
-        }
+    pub fn reserve(&mut self, bins: usize) {
+        self.curves.iter_mut().flatten().for_each(|curve| curve.reshape(bins));
     }
 
-    pub fn follow(&mut self, state: &EngineState, structure: &Structure) {
-        let (settings, pair) = (&state.settings, (state.channels == 2).then_some(structure.stereo));
+    pub fn update_params(&mut self, state: &EngineState, structure: &Structure) {
+        let settings = state.automation.at(Stage::Equaliser);
+        let pair = (state.format.channels == 2).then_some(structure.stereo);
         let (response, delta) = (state.rack.response.placed(pair), settings.is_on(params::DELTA));
         let weights =
             if structure.mixing == Mixing::Signals { Weights::WET } else { Weights::of(settings) };
@@ -51,16 +51,17 @@ impl GainMixer {
         self.curves.iter_mut().flatten().for_each(|curve| curve.reshape(0));
     }
 
-    pub fn mix(&mut self, grid: Grid, (is_short, row): (bool, usize), gains: &mut [f32]) {
+    /// Mixes the gains that a frame has collected for one channel.
+    pub fn mix(&mut self, frame: &mut Frame<'_>, row: usize) {
         if self.weights == Weights::WET {
             return;
         }
-        let curve = &mut self.curves[usize::from(is_short)][row.min(1)];
+        let curve = &mut self.curves[usize::from(frame.is_short())][row.min(1)];
         if curve.is_empty() {
-            curve.reshape(grid.bins());
-            self.response.write_gains([Place::Row(row); 2], grid, curve);
+            curve.reshape(frame.bins());
+            self.response.write_gains([Place::Row(row); 2], frame.grid(), curve);
         }
-        mix(self.weights, curve, !self.target.response.is_flat(), gains);
+        mix(self.weights, curve, !self.target.response.is_flat(), frame.spectra.re.row_mut(row));
     }
 }
 

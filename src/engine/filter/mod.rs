@@ -10,280 +10,235 @@
 
 mod convolver;
 mod design;
+mod dynamic;
 mod fixed;
 mod hits;
 mod limiter;
 mod long;
 mod mixing;
 mod onsets;
-mod plan;
+pub(super) mod plan;
 mod probe;
 mod short;
 mod tiling;
-mod waiting;
 
-pub(super) use design::Designer;
-pub(super) use plan::FilterPlan;
-
-use super::chain::{Chain, Part, Pass};
-use super::input::Input;
-use super::limits::Limits;
-use super::state::{EngineState, Reporting};
+use super::automation::Stage;
+use super::chain::Chain;
+use super::delay_line::Input;
+use super::rack::Rack;
+use super::state::EngineState;
 use super::structure::Structure;
-use crate::bank::{BankKind, Frame, Wiring, Workspace};
-use crate::effect::Layout;
+use crate::bank::{BankPlans, Demands, Frame, Wiring};
 use crate::effect::math::max;
 use crate::settings::params;
 use crate::transform::buffer::Rows;
+use design::Designer;
+use dynamic::{DynamicFilters, Watch};
 use fixed::FixedFilter;
 use limiter::{Limiter, power, ramp};
-use long::LongFilter;
-use mixing::GainMixer;
+use plan::FilterPlan;
 use probe::Probe;
-use short::ShortFilters;
-use tiling::Tiling;
-use waiting::Waiting;
 
-/// What a filter path borrows from its pipeline and engine for a run.
-pub(super) struct Borrowed<'a> {
-    pub structure: &'a Structure,
-    pub plan: &'a FilterPlan,
-    pub reporting: Reporting,
-    pub state: &'a mut EngineState,
-    pub chain: &'a mut Chain,
-    pub workspace: &'a mut Workspace<f32>,
-    pub designer: &'a mut Designer,
-}
+/// The time in which `delta` fades out a channel that the effects leave alone.
+const UNTOUCHED_FADE_SECONDS: f32 = 0.02;
 
-#[derive(Debug, Default)]
 pub(super) struct FilterPath {
+    structure: Structure,
+    plan: FilterPlan,
     long_frames: Probe,
     short_frames: Probe,
-    stages: Stages,
-    waiting: Waiting,
     fixed: FixedFilter,
+    dynamic: DynamicFilters,
+    designer: Designer,
     limiter: Limiter,
     /// The last block of output.
     block: Rows<f32>,
-    /// The block so far of a channel that the effects leave alone, already delayed, and its gain.
-    untouched: (Rows<f32>, f32),
+    /// The block so far of a channel that the effects leave alone, already delayed.
+    untouched: Rows<f32>,
+    untouched_gain: f32,
     /// The samples so far of the block being gathered.
     filled: usize,
     /// The position in the input just past them.
     position: i64,
     /// Whether the equaliser is to be designed when the first sound comes, all at once.
     awaits_sound: bool,
-    /// Whether a design of it is under way or due.
+    /// Whether a design of the equaliser is under way or due.
     designs: bool,
 }
 
-/// All that the frames go to.
-#[derive(Debug, Default)]
-struct Stages {
-    long: LongFilter,
-    short: ShortFilters,
-    mixer: GainMixer,
-    tiling: Tiling,
-    /// Whether the short frames were last watched for the effects, or only for a display.
-    watching: Option<bool>,
-}
-
 impl FilterPath {
-    /// Preallocates for every bank and size.
-    pub fn reserve(
-        &mut self,
-        state: &EngineState,
-        workspace: &mut Workspace<f32>,
-        designer: &mut Designer,
-    ) {
-        let (rate, channels) = (state.sample_rate, state.channels);
-        let (limits, tail) = (Limits::at(rate), FilterPlan::tail(rate));
-        let (sizes, wiring) = ([limits.size, limits.short_size], state.widest_wiring());
-        for config in params::banks().iter().map(|&kind| limits.largest(kind)) {
-            self.long_frames.start(config.for_long_frames(), wiring, 0, workspace);
+    pub fn new(plans: &BankPlans) -> Self {
+        let (structure, plan, fixed, dynamic, designer, limiter) = Default::default();
+        Self {
+            structure,
+            plan,
+            long_frames: Probe::new(plans),
+            short_frames: Probe::new(plans),
+            fixed,
+            dynamic,
+            designer,
+            limiter,
+            block: Rows::default(),
+            untouched: Rows::default(),
+            untouched_gain: 1.0,
+            filled: 0,
+            position: 0,
+            awaits_sound: false,
+            designs: false,
         }
-        self.short_frames.start(
-            limits.largest(BankKind::Mclt).for_short_frames(sizes[1]),
-            wiring,
-            0,
-            workspace,
-        );
-        self.fixed.reserve(channels, rate);
-        self.stages.long.reserve(channels, tail, sizes);
-        self.stages.short.reserve([channels, state.sidechain_rows()], tail, sizes);
-        self.stages.mixer.reserve(sizes);
-        let long = limits.largest(BankKind::Mclt).for_long_frames();
-        self.waiting.backlog.start([channels, state.sidechain_rows()], &long);
-        self.block.reshape(channels, tail);
-        self.untouched.0.reshape(1, tail);
-        designer.reserve(2 * limits.size, tail, FilterPlan::curve_length(rate));
     }
 
-    /// `now` is the position of the engine's next input sample. Returns the frames that the effects get.
-    pub fn start(
+    /// `now` is the position of the engine's next input sample.
+    pub fn configure(
         &mut self,
-        (structure, plan): (&Structure, &FilterPlan),
-        (state, workspace, designer): (&EngineState, &mut Workspace<f32>, &mut Designer),
+        structure: &Structure,
+        plan: &FilterPlan,
+        rack: &mut Rack,
         now: i64,
-    ) -> Layout {
-        let (rate, block) = (state.sample_rate, plan.partitions.block);
-        let (channels, wiring) =
-            (structure.stereo.channels(state.channels), state.wiring(structure, now));
-        let delay = structure.padding + plan.padding;
-        self.waiting.start(structure.wait, [state.channels, wiring.sidechain_rows], plan);
+    ) {
+        (self.structure, self.plan) = (*structure, *plan);
+        let (rate, block) = (structure.format.sample_rate, plan.partitions.block);
+        let (wiring, delay) = (structure.wiring(now), self.input_delay());
         // The first frame comes with the first block, so that no sound passes without its gains.
         let head_start = plan.bank.bands().saturating_sub(block);
-        self.long_frames.start(
-            plan.bank,
-            Wiring { head_start, ..wiring },
-            // The wait comes out of the time that the frames have to spare, as far as there is any.
-            delay + plan.frame_delay().saturating_sub(self.waiting.wait),
-            workspace,
-        );
+        // The wait comes out of the time that the frames have to spare, as far as there is any.
+        let frame_delay = delay + plan.frame_delay().saturating_sub(plan.wait(structure.wait));
+        self.long_frames.configure(plan.bank, Wiring { head_start, ..wiring }, frame_delay);
         let short_grid = plan.short.map(|short| {
-            self.short_frames.start(short.bank, wiring, delay + plan.short_delay(), workspace);
-            self.stages.short.start((plan, short), channels, self.short_frames.grid());
-            self.short_frames.grid()
+            self.short_frames.configure(short.bank, wiring, delay + plan.short_delay());
+            self.short_frames.analyser.long_grid()
         });
-        self.stages.long.start(plan, channels, self.long_frames.grid(), short_grid);
-        (self.stages.tiling, self.stages.watching) = (Tiling::default(), None);
-        designer.reserve(2 * plan.bank.bands(), FilterPlan::tail(rate), plan.curve.after);
-        self.fixed.start(plan, channels, rate);
+        let grids = (self.long_frames.analyser.long_grid(), short_grid);
+        self.dynamic.configure(structure, plan, grids, rack);
+        self.designer.reserve(2 * plan.bank.bands(), FilterPlan::tail(rate), plan.curve.after);
+        self.fixed.configure(plan, self.channels(), rate);
         self.limiter = Limiter::new(block as f32 / rate, plan.filter_delay() as f32 / rate);
-        self.block.refill(state.channels, block, 0.0);
-        self.untouched.0.reshape(1, block);
+        self.block.refill(wiring.channels, block, 0.0);
+        self.untouched.reshape(1, block);
         (self.filled, self.position, self.awaits_sound) = (0, now - delay as i64, false);
-        self.follow(structure, state);
-        self.untouched.1 = self.stages.mixer.untouched;
-        Layout { long: self.long_frames.grid(), channels: state.channels, stereo: structure.stereo }
     }
 
-    /// Takes up new settings.
-    pub fn follow(&mut self, structure: &Structure, state: &EngineState) {
-        self.stages.mixer.follow(state, structure);
+    /// The channels that the effects get.
+    fn channels(&self) -> usize {
+        self.structure.stereo.channels(self.structure.format.channels)
+    }
+
+    /// How far behind the engine's input the first filter runs.
+    fn input_delay(&self) -> usize {
+        self.structure.padding + self.plan.padding
+    }
+
+    pub fn chain(&mut self) -> &mut Chain {
+        &mut self.dynamic.chain
+    }
+
+    pub fn update_params(&mut self, state: &EngineState) {
+        self.dynamic.mixer.update_params(state, &self.structure);
         self.designs = !self.awaits_sound;
-        self.stages
-            .short
-            .hits
-            .onsets
-            .set_sensitivity(state.settings.get(params::SENSITIVITY) / 100.0);
+        let percent = state.automation.at(Stage::Gains).get(params::SENSITIVITY);
+        self.dynamic.short.hits.onsets.set_sensitivity(percent / 100.0);
     }
 
-    /// Has the settings apply in full to the first sound, with no fade. All input so far was silence.
-    pub fn jump(&mut self) {
-        (self.awaits_sound, self.designs) = (true, false);
-        self.stages.long.jump();
-        self.untouched.1 = self.stages.mixer.untouched;
+    /// Has the next gains apply with no fade. If the engine has had no sound yet, the equaliser too
+    /// applies in full to the first one.
+    pub fn start(&mut self, state: &EngineState) {
+        (self.awaits_sound, self.designs) = (!state.has_sounded, state.has_sounded);
+        self.dynamic.chain.forget();
+        self.dynamic.long.jump();
+        self.untouched_gain = self.dynamic.mixer.untouched;
+    }
+
+    /// Passes over silence, once the output has died away. `samples` is a whole number of hops.
+    pub fn skip(&mut self, samples: usize) {
+        let block = self.plan.partitions.block;
+        let blocks = (self.filled + samples) / block;
+        (self.filled, self.position) =
+            ((self.filled + samples) % block, self.position + samples as i64);
+        self.long_frames.analyser.skip(samples);
+        self.fixed.convolver.skip(blocks);
+        self.dynamic.long.convolver.skip(blocks);
+        if self.plan.short.is_some() {
+            self.short_frames.analyser.skip(samples);
+            self.dynamic.short.skip(samples, blocks * block);
+        }
+        self.limiter.skip(blocks);
     }
 
     /// The most samples that the next call of [`FilterPath::take`] may be given.
     #[inline]
-    pub fn room(&self, plan: &FilterPlan) -> usize {
-        let step =
-            if self.designs || self.waiting.wait > 0 { plan.pulse } else { plan.partitions.block };
+    pub fn room(&self) -> usize {
+        let is_stepping = self.designs || self.dynamic.wait > 0;
+        let step = if is_stepping { self.plan.pulse } else { self.plan.partitions.block };
         // A long frame ends the call, so that it comes before later short ones in blocks of any length.
-        (step - (self.filled & (step - 1))).min(self.long_frames.room())
-    }
-
-    /// The last block of output.
-    pub fn block(&self) -> &Rows<f32> {
-        &self.block
+        (step - (self.filled & (step - 1))).min(self.long_frames.analyser.room())
     }
 
     /// Takes some input, and writes as much output, a block less one sample late.
-    pub fn run(&mut self, input: Input<'_>, borrowed: &mut Borrowed<'_>, output: &mut Rows<f32>) {
+    pub fn run(&mut self, input: Input<'_>, output: &mut Rows<f32>, state: &mut EngineState) {
         let (first, offset, len) = (self.filled + 1, input.offset(), input.len());
         // A block's output starts at the very sample that completes its input.
-        let old = len.min(borrowed.plan.partitions.block - first);
+        let old = len.min(self.plan.partitions.block - first);
         for (channel, output) in output.iter_mut().enumerate() {
             output[offset..offset + old]
                 .copy_from_slice(&self.block.row(channel)[first..first + old]);
         }
-        if self.take(input, borrowed) {
+        if let Some(block) = self.take(input, state) {
             for (channel, output) in output.iter_mut().enumerate() {
-                output[offset + old] = self.block.row(channel)[0];
+                output[offset + old] = block.row(channel)[0];
             }
         }
     }
 
-    /// Takes some input. Returns whether that has completed a [block](FilterPath::block).
-    pub fn take(&mut self, input: Input<'_>, borrowed: &mut Borrowed<'_>) -> bool {
-        let (structure, plan) = (borrowed.structure, borrowed.plan);
-        let (delay, span) =
-            (structure.padding + plan.padding, self.filled..self.filled + input.len());
-        let channels = structure.stereo.channels(borrowed.state.channels);
-        for channel in 0..channels {
-            input.write(
-                structure.stereo,
-                channel,
-                delay,
-                &mut self.fixed.convolver.input_mut([channel, 0])[span.clone()],
-            );
+    /// Takes some input. Returns the block of output that this completes, if it does.
+    pub fn take(&mut self, input: Input<'_>, state: &mut EngineState) -> Option<&Rows<f32>> {
+        let (delay, span) = (self.input_delay(), self.filled..self.filled + input.len());
+        for channel in 0..self.channels() {
+            let samples = &mut self.fixed.convolver.input_mut([channel, 0])[span.clone()];
+            input.copy_to(channel, delay, samples);
         }
-        if channels < borrowed.state.channels {
-            let untouched = &mut self.untouched.0.row_mut(0)[span.clone()];
-            input.write(structure.stereo, 1, delay + plan.filter_delay(), untouched);
+        if self.channels() < self.structure.format.channels {
+            let samples = &mut self.untouched.row_mut(0)[span.clone()];
+            input.copy_to(1, delay + self.plan.filter_delay(), samples);
         }
-        self.measure(input, borrowed);
+        self.analyse(input, state);
         (self.filled, self.position) = (span.end, self.position + input.len() as i64);
-        if self.waiting.wait > 0 && self.filled & (plan.pulse - 1) == 0 {
-            // The first frame comes with the first block, and no sound may pass without its gains.
-            let is_first = !self.stages.long.has_past();
-            self.waiting.work((!is_first).then_some(self.position), &mut self.stages, borrowed);
+        if self.filled & (self.plan.pulse - 1) == 0 {
+            self.dynamic.work(self.position, &mut self.designer, state);
+            if self.designs {
+                self.fixed.approach(&self.dynamic.mixer.target, &mut self.designer.work);
+                self.designs = !self.fixed.rests(&self.dynamic.mixer.target);
+            }
         }
-        if self.designs && self.filled & (plan.pulse - 1) == 0 {
-            self.fixed.approach(&self.stages.mixer.target, &mut borrowed.designer.work);
-            self.designs = !self.fixed.rests(&self.stages.mixer.target);
-        }
-        if self.filled < plan.partitions.block {
-            return false;
-        }
-        self.filled = 0;
-        self.filter_block(channels, borrowed);
-        true
+        (self.filled == self.plan.partitions.block).then(|| {
+            self.filled = 0;
+            self.filter_block();
+            &self.block
+        })
     }
 
-    fn measure(&mut self, input: Input<'_>, borrowed: &mut Borrowed<'_>) {
-        let Borrowed { structure, plan, reporting, state, chain, workspace, .. } = borrowed;
-        let (stages, structure, reporting) = (&mut self.stages, *structure, *reporting);
-        let has_short = plan.short.is_some();
-        let is_due = self.long_frames.room() <= input.len()
-            || has_short && self.short_frames.room() <= input.len();
-        let active = is_due && state.prepare(chain, Part::Following).power;
-        // With a bank behind the filters, it is that bank's blocks that are shown.
-        let tiles = state.shows(reporting) && !structure.synthesises;
+    fn analyse(&mut self, input: Input<'_>, state: &mut EngineState) {
+        let (dynamic, has_short) = (&mut self.dynamic, self.plan.short.is_some());
+        let is_due = self.long_frames.analyser.room() <= input.len()
+            || has_short && self.short_frames.analyser.room() <= input.len();
+        dynamic.is_active = is_due && dynamic.chain.prepare(state).power;
+        let demands = |power| Demands { power, ..Demands::default() };
         if has_short {
-            self.short_frames.run((input, structure), active || tiles, workspace, |frame| {
-                stages.take_short_frame(frame, active, (structure, state, chain));
-            });
+            let power = dynamic.is_active || dynamic.chain.shows_blocks(state);
+            let handler = |frame: &mut Frame<'_>| dynamic.take_short_frame(frame, state);
+            self.short_frames.run(input, demands(power), handler);
         }
-        let lateness = self.position - self.long_frames.position();
-        let wanted = active || state.listens(reporting) || state.shows(reporting);
-        self.long_frames.run((input, structure), wanted, workspace, |frame| {
-            if tiles {
-                stages.show_hop(frame, plan, state);
-            } else {
-                stages.tiling = Tiling::default();
-            }
-            state.adapt_for_gains(frame, structure, false);
-            if self.waiting.wait > 0 {
-                let steps = [chain.steps(&state.rack, Part::Following), stages.long.design_steps()];
-                return self.waiting.begin(frame, active, steps, frame.now + lateness);
-            }
-            state.apply(
-                chain,
-                (Part::Following, &mut Pass::default()),
-                frame,
-                (structure, reporting),
-            );
-            stages.take_long_gains(frame, has_short && active);
-        });
+        let chain = &dynamic.chain;
+        let power = dynamic.is_active || chain.is_listened_to(state) || chain.shows_levels(state);
+        // A long frame can only come with the last sample of the input.
+        let position = self.position + input.len() as i64;
+        self.long_frames
+            .run(input, demands(power), |it| dynamic.take_long_frame(it, position, state));
     }
 
-    fn filter_block(&mut self, channels: usize, borrowed: &mut Borrowed<'_>) {
-        let (plan, designer) = (borrowed.plan, &mut *borrowed.designer);
-        let Stages { long, short, mixer, watching, .. } = &mut self.stages;
-        let fixed = &mut self.fixed;
+    fn filter_block(&mut self) {
+        let (channels, format) = (self.channels(), self.structure.format);
+        let Self { plan, fixed, designer, block, .. } = self;
+        let DynamicFilters { long, short, mixer, watch, .. } = &mut self.dynamic;
         let input_power = (0..channels)
             .map(|channel| power(fixed.convolver.input_mut([channel, 0])))
             .fold(0.0, max);
@@ -294,11 +249,8 @@ impl FilterPath {
         fixed.load();
         fixed.convolver.transform(&mut designer.work);
         for channel in 0..channels {
-            fixed.convolver.write(
-                channel,
-                long.convolver.input_mut([channel, 0]),
-                &mut designer.work,
-            );
+            let filtered = long.convolver.input_mut([channel, 0]);
+            fixed.convolver.write(channel, filtered, &mut designer.work);
         }
         fixed.convolver.advance();
 
@@ -306,85 +258,21 @@ impl FilterPath {
         long.load(end - plan.partitions.block as i64, designer);
         long.convolver.transform(&mut designer.work);
         for channel in 0..channels {
-            long.convolver.write(channel, self.block.row_mut(channel), &mut designer.work);
+            long.convolver.write(channel, block.row_mut(channel), &mut designer.work);
         }
         if plan.short.is_some() {
-            let end = (*watching == Some(true)).then_some(end);
-            short.run(long, end, &mut self.block, designer);
+            short.run(long, (*watch == Watch::ForEffects).then_some(end), block, designer);
         }
         long.convolver.advance();
 
-        let scale = borrowed.structure.stereo.power_gain() as f32;
-        self.limiter.limit(input_power, scale, &mut self.block, channels);
-        if channels < borrowed.state.channels {
-            let (samples, gain) = (self.block.row_mut(1), &mut self.untouched.1);
-            samples.copy_from_slice(self.untouched.0.row(0));
-            let step = samples.len() as f32 / (UNTOUCHED_FADE_SECONDS * borrowed.state.sample_rate);
+        let scale = self.structure.stereo.power_gain() as f32;
+        self.limiter.limit(input_power, scale, block, channels);
+        if channels < format.channels {
+            let (samples, gain) = (block.row_mut(1), &mut self.untouched_gain);
+            samples.copy_from_slice(self.untouched.row(0));
+            let step = samples.len() as f32 / (UNTOUCHED_FADE_SECONDS * format.sample_rate);
             let from = std::mem::replace(gain, mixer.untouched.clamp(*gain - step, *gain + step));
             ramp([from, *gain], samples);
         }
-    }
-}
-
-/// The time in which `delta` fades out a channel that the effects leave alone.
-const UNTOUCHED_FADE_SECONDS: f32 = 0.02;
-
-impl Stages {
-    /// `has_hits` says whether the short frames have been watched for the effects.
-    fn take_long_gains(&mut self, frame: &mut Frame<'_>, has_hits: bool) {
-        for channel in 0..frame.channels {
-            let (centre, gains) = (frame.centre(), frame.spectra.re.row_mut(channel));
-            self.mixer.mix(frame.grid, (false, channel), gains);
-            let kept = has_hits.then(|| self.short.premature(channel, centre));
-            self.long.set_gains(channel, gains, kept.flatten(), centre);
-        }
-    }
-
-    /// `active` says whether any effect wants it.
-    fn take_short_frame(
-        &mut self,
-        frame: &mut Frame<'_>,
-        active: bool,
-        (structure, state, chain): (&Structure, &mut EngineState, &mut Chain),
-    ) {
-        if !frame.has_power {
-            self.short.hits.forget();
-            self.watching = Some(false);
-            return;
-        }
-        // Starting afresh for the effects keeps their output the same with and without a display.
-        let before = self.watching.replace(active);
-        if self.short.hits.newest().is_none() || before != Some(active) {
-            self.short.hits.forget();
-            self.short.hits.onsets.reset(
-                state.channels + state.sidechain_rows(),
-                frame.grid,
-                before.is_some(),
-            );
-        }
-        state.adapt_for_gains(frame, structure, true);
-        self.short.hits.observe(frame, chain.links_channels(&state.rack));
-        if active {
-            state.apply(
-                chain,
-                (Part::Following, &mut Pass::default()),
-                frame,
-                (structure, Reporting::Nothing),
-            );
-            for channel in 0..frame.channels {
-                let gains = frame.spectra.re.row_mut(channel);
-                self.mixer.mix(frame.grid, (true, channel), gains);
-                self.short.hits.set_gains(channel, gains);
-            }
-        }
-    }
-
-    fn show_hop(&mut self, frame: &Frame<'_>, plan: &FilterPlan, state: &EngineState) {
-        let span = frame.block.start..frame.block.start + frame.block.length as i64;
-        let attack = plan.short.and_then(|_| self.short.hits.attack_in(span));
-        let short = plan.short.map_or(0, |short| short.bank.bands());
-        self.tiling.push((frame.block, attack), short, state.sample_rate, |block| {
-            state.tap.send_block(block)
-        });
     }
 }

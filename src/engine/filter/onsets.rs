@@ -43,25 +43,28 @@ pub(super) struct Onsets {
 }
 
 impl Onsets {
-    pub fn reserve(&mut self, rows: usize, bins: usize) {
+    pub fn configure(&mut self, rows: usize, grid: Grid) {
+        let frames =
+            |seconds: f32| (seconds * grid.sample_rate / grid.bands as f32).round() as usize;
+        self.rise_frames = frames(RISE_SECONDS).clamp(2, MAX_RISE_FRAMES);
+        self.stretch_frames = frames(STRETCH_SECONDS).max(1);
         let all = self.recent.iter_mut().chain(&mut self.peaks);
-        all.chain([&mut self.levels, &mut self.risen]).for_each(|each| each.reshape(rows, bins));
-        self.sums.reshape(2, bins);
+        all.chain([&mut self.levels, &mut self.risen]).for_each(|it| it.reshape(rows, grid.bins()));
+        self.sums.reshape(2, grid.bins());
     }
 
     /// The past is silence, unless the stream is `under_way`.
-    pub fn reset(&mut self, rows: usize, grid: Grid, under_way: bool) {
-        let frames =
-            |seconds: f32| (seconds * grid.sample_rate / grid.bands as f32).round() as usize;
-        self.reserve(rows, grid.bins());
-        self.rise_frames = frames(RISE_SECONDS).clamp(2, MAX_RISE_FRAMES);
-        self.stretch_frames = frames(STRETCH_SECONDS).max(1);
+    pub fn reset(&mut self, under_way: bool) {
         (self.oldest, self.open, self.stretch_age) = (0, 0, 0);
-        self.recent.iter_mut().for_each(|recent| recent.refill(rows, grid.bins(), FLOOR));
-        self.peaks.iter_mut().for_each(|peaks| peaks.refill(rows, grid.bins(), FLOOR));
+        self.recent.iter_mut().chain(&mut self.peaks).for_each(|past| past.fill(FLOOR));
         if under_way {
-            self.peaks[1].refill(rows, grid.bins(), UNKNOWN);
+            self.peaks[1].fill(UNKNOWN);
         }
+    }
+
+    /// Passes over frames of silence, once the remembered past is silent too.
+    pub fn skip(&mut self, frames: usize) {
+        self.stretch_age = (self.stretch_age + frames) % self.stretch_frames;
     }
 
     /// `sensitivity` runs from 0 to 1.
@@ -93,20 +96,22 @@ impl Onsets {
         self.stretch_age += 1;
         if self.stretch_age == self.stretch_frames {
             (self.stretch_age, self.open) = (0, (self.open + 1) % STRETCHES);
-            self.peaks[self.open].iter_mut().for_each(|peaks| peaks.fill(FLOOR));
+            self.peaks[self.open].fill(FLOOR);
         }
     }
 
     /// Raises `shares` to the share of each band's power in these rows that is new. Returns the
     /// greatest of those.
-    pub fn raise_shares(&mut self, rows: std::ops::Range<usize>, shares: &mut [f32]) -> f32 {
-        if rows.len() == 1 {
-            return raise(self.risen.row(rows.start), self.levels.row(rows.start), shares);
+    pub fn raise_shares(&mut self, rows: impl Iterator<Item = usize>, shares: &mut [f32]) -> f32 {
+        let mut rows = rows.peekable();
+        let Some(first) = rows.next() else { return 0.0 };
+        if rows.peek().is_none() {
+            return raise(self.risen.row(first), self.levels.row(first), shares);
         }
         let (risen, levels) = self.sums.pair_mut(0);
-        risen.copy_from_slice(self.risen.row(rows.start));
-        levels.copy_from_slice(self.levels.row(rows.start));
-        for row in rows.skip(1) {
+        risen.copy_from_slice(self.risen.row(first));
+        levels.copy_from_slice(self.levels.row(first));
+        for row in rows {
             super::convolver::add(self.risen.row(row), risen);
             super::convolver::add(self.levels.row(row), levels);
         }

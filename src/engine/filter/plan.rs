@@ -40,6 +40,12 @@ pub(in crate::engine) struct FilterPlan {
     pub(super) padding: usize,
 }
 
+impl Default for FilterPlan {
+    fn default() -> Self {
+        Self::live(BankConfig::new(BankKind::Mclt), 48_000.0)
+    }
+}
+
 impl FilterPlan {
     /// The block of the live path, of 1 to 1.5 ms at the usual rates.
     pub(super) fn live_block(sample_rate: f32) -> usize {
@@ -140,6 +146,23 @@ impl FilterPlan {
     pub(super) fn short_delay(&self) -> usize {
         let bands = self.short.map_or(1, |short| short.bank.bands());
         if self.filter_delay() >= 3 * bands { self.filter_delay() % bands } else { 0 }
+    }
+
+    /// The part of a structure's `wait` that is used. Steps are taken a pulse apart, and must be
+    /// over before the next frame.
+    pub(super) fn wait(&self, wait: usize) -> usize {
+        if wait >= self.pulse { wait } else { 0 }
+    }
+
+    /// How long after a sample has come in the equaliser's filter gives it out.
+    pub fn equaliser_delay(&self) -> usize {
+        self.padding + self.partitions.block + self.curve.before
+    }
+
+    /// The same for the long filter, less the part of its fade that leaves a change well short of half done.
+    pub fn gains_delay(&self) -> usize {
+        let filters = self.partitions.block + self.curve.before + self.long.before;
+        self.padding + filters.saturating_sub(3 * self.fade / 8)
     }
 
     /// The delay of the three filters together.

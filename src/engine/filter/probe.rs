@@ -1,75 +1,43 @@
-//! An analyser on the engine's input, for its power alone.
+//! An analyser on the engine's input, whose frames only collect the effects' gains.
 
-use crate::bank::{Analyser, BankConfig, Demands, Frame, Grid, Wiring, Workspace};
-use crate::engine::input::Input;
-use crate::engine::structure::Structure;
+use crate::bank::{Analyser, BankConfig, BankPlans, Demands, Frame, Wiring};
+use crate::engine::delay_line::Input;
 
 #[derive(Debug)]
 pub(super) struct Probe {
-    bank: Analyser,
+    pub analyser: Analyser,
     /// How far behind the engine's input it runs, in samples.
-    delay: usize,
+    pub delay: usize,
     rows: usize,
 }
 
-impl Default for Probe {
-    fn default() -> Self {
-        Self { bank: Analyser::unconfigured(), delay: 0, rows: 0 }
-    }
-}
-
 impl Probe {
+    pub fn new(plans: &BankPlans) -> Self {
+        Self { analyser: Analyser::unconfigured(plans.clone()), delay: 0, rows: 0 }
+    }
+
     /// `wiring.start` is the position of the engine's next input sample.
-    pub fn start(
-        &mut self,
-        config: BankConfig,
-        wiring: Wiring,
-        delay: usize,
-        workspace: &mut Workspace<f32>,
-    ) {
+    pub fn configure(&mut self, config: BankConfig, wiring: Wiring, delay: usize) {
         (self.delay, self.rows) = (delay, wiring.channels + wiring.sidechain_rows);
-        // Sidechain rows are analysed only when their power is wanted, so every row is one.
         let start = wiring.start - delay as i64;
-        let wiring = Wiring { channels: 0, sidechain_rows: self.rows, start, ..wiring };
-        self.bank.borrowing(workspace, |bank| bank.configure(config, wiring));
+        self.analyser.configure(config, Wiring { gains_only: true, start, ..wiring });
     }
 
-    pub fn grid(&self) -> Grid {
-        self.bank.long_grid()
-    }
-
-    /// The position in the input that its next sample has.
-    pub fn position(&self) -> i64 {
-        self.bank.position()
-    }
-
-    /// The samples that would complete a frame.
-    #[inline]
-    pub fn room(&self) -> usize {
-        self.bank.room()
-    }
-
-    /// Frames have no power unless it is `wanted`, and then cost next to nothing.
+    /// Frames that are analysed for no `demands` cost next to nothing.
     #[inline]
     pub fn run(
         &mut self,
-        (input, structure): (Input<'_>, &Structure),
-        wanted: bool,
-        workspace: &mut Workspace<f32>,
+        mut rest: Input<'_>,
+        demands: Demands,
         mut handler: impl FnMut(&mut Frame<'_>),
     ) {
-        let (bank, mut rest) = (&mut self.bank, input);
+        self.analyser.set_demands(demands);
         while rest.len() > 0 {
-            let part = rest.take(bank.room());
+            let input = rest.take(self.analyser.room());
             for row in 0..self.rows {
-                part.write(structure.stereo, row, self.delay, bank.input_mut(row, part.len()));
+                input.copy_to(row, self.delay, self.analyser.input_mut(row, input.len()));
             }
-            if part.len() < bank.room() {
-                bank.advance(part.len(), &mut |_| ());
-            } else {
-                bank.set_demands(Demands { power: wanted, ..Demands::default() });
-                bank.borrowing(workspace, |bank| bank.advance(part.len(), &mut handler));
-            }
+            self.analyser.advance(input.len(), &mut handler);
         }
     }
 }

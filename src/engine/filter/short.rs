@@ -58,35 +58,15 @@ pub(super) struct ShortFilters {
     held: ([Rows<f32>; 2], usize),
 }
 
-fn ports(channels: usize) -> Ports {
-    Ports { channels, sources: 2, is_fixed: false }
-}
-
 impl ShortFilters {
-    /// `long` and `short` are the largest sizes.
-    pub fn reserve(
-        &mut self,
-        [channels, sidechain_rows]: [usize; 2],
-        tail: usize,
-        [long, short]: [usize; 2],
-    ) {
-        self.convolver.reserve(ports(channels), tail, 2 * short);
-        self.hits.onsets.reserve(channels + sidechain_rows, short);
-        // A bank that switches has a latency of at most three hops.
-        for bands in [4, short] {
-            let grid = Grid { bands, ..Grid::default() };
-            self.hits.start(channels, grid, (3 + REMEMBERED_HOPS) * long);
-        }
-        self.masks
-            .iter_mut()
-            .chain(&mut self.held.0)
-            .for_each(|mask| mask.reshape(channels, short));
-    }
-
-    pub fn start(&mut self, (plan, own): (&FilterPlan, ShortPlan), channels: usize, grid: Grid) {
-        let (ShortPlan { tick, spread, .. }, hop) = (own, plan.bank.bands());
+    /// `rows` counts all that a frame has, the sidechain's included.
+    pub fn configure(&mut self, plan: &FilterPlan, channels: usize, rows: usize, grid: Grid) {
+        let (Some(ShortPlan { tick, spread, .. }), hop) = (plan.short, plan.bank.bands()) else {
+            return;
+        };
+        let ports = Ports { channels, sources: 2, is_fixed: false };
         let partitions = Partitions { block: tick, tail: tick };
-        self.convolver.configure(ports(channels), partitions, spread.taps(), spread.before);
+        self.convolver.configure(ports, partitions, spread.taps(), spread.before);
         (self.channels, self.grid, self.spread) = (channels, grid, spread);
         (self.tick, self.is_odd_tick) = (tick, false);
         (self.long_reach, self.settling) = if plan.long.is_even() {
@@ -96,7 +76,8 @@ impl ShortFilters {
         };
         self.release = plan.fade as f32 / 2.0;
         let latency = plan.filter_delay() + plan.partitions.block;
-        self.hits.start(channels, grid, latency + REMEMBERED_HOPS * hop);
+        self.hits.configure(channels, grid, latency + REMEMBERED_HOPS * hop);
+        self.hits.onsets.configure(rows, grid);
         self.masks
             .iter_mut()
             .chain(&mut self.held.0)
@@ -104,9 +85,15 @@ impl ShortFilters {
         self.held.1 = 0;
     }
 
+    /// Passes over silence: some `samples` of frames, in which some are `filtered`.
+    pub fn skip(&mut self, samples: usize, filtered: usize) {
+        self.hits.skip(samples);
+        self.is_odd_tick ^= filtered / self.tick % 2 == 1;
+    }
+
     /// The shares of the hits that a long frame has seen but must not act on yet, if there are any:
     /// its filter would fade in before they come.
-    pub fn premature(&mut self, channel: usize, centre: i64) -> Option<&[f32]> {
+    pub fn coming_hits(&mut self, channel: usize, centre: i64) -> Option<&[f32]> {
         let risen = self.hits.risen_in(centre - self.settling + 1..centre + self.settling);
         risen.clone().next().filter(|_| self.long_reach > 0)?;
         let mask = self.masks[0].row_mut(0);

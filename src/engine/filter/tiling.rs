@@ -1,8 +1,9 @@
 //! What a filter path shows as its blocks: a long one for each hop, or short ones where a hit makes
 //! the short frames count.
 
-use crate::bank::Block;
+use crate::bank::{Block, Frame};
 use crate::engine::BlockReport;
+use crate::engine::monitor_feed::MonitorFeed;
 
 /// A hop is shown when the next one is known, as the two share a slope.
 #[derive(Debug, Default)]
@@ -14,23 +15,18 @@ pub(super) struct Tiling {
 }
 
 impl Tiling {
-    /// Takes the next hop, and gives the blocks of the one before.
-    pub fn push(
-        &mut self,
-        (hop, attack): (Block, Option<i64>),
-        short: usize,
-        sample_rate: f32,
-        mut show: impl FnMut(BlockReport),
-    ) {
+    /// Takes the next hop, and shows the blocks of the one before.
+    pub fn push(&mut self, hop: &Frame<'_>, attack: Option<i64>, short: usize, feed: &MonitorFeed) {
+        let sample_rate = hop.grid.sample_rate;
         let next_is_short = attack.is_some();
-        let Some((hop, attack)) = self.waiting.replace((hop, attack)) else { return };
+        let Some((hop, attack)) = self.waiting.replace((hop.block, attack)) else { return };
         let is_short = attack.is_some();
         let was_short = std::mem::replace(&mut self.was_short, is_short);
         let length = if is_short { short } else { hop.length };
         let overlap =
             |beside_short: bool| if is_short || beside_short { short } else { hop.overlaps[0] };
         for index in 0..hop.length / length {
-            show(BlockReport {
+            feed.send_block(BlockReport {
                 start: hop.start + (index * length) as i64,
                 length,
                 bands: length,

@@ -20,6 +20,8 @@ use crate::atomic_file;
 const VERSION: u32 = 2;
 /// The key of the learned noise profile, beside the parameter ids.
 const NOISE_PROFILE: &str = "noise_profile";
+/// The key of the sound that a freeze holds.
+const FROZEN_SOUND: &str = "frozen_sound";
 
 /// Settings with a name.
 ///

@@ -5,13 +5,14 @@ use std::fmt::Display;
 
 use toml::de::{DeTable, DeValue};
 
-use super::{NOISE_PROFILE, Preset, PresetError, VERSION};
+use super::{FROZEN_SOUND, NOISE_PROFILE, Preset, PresetError, VERSION};
 use crate::settings::{Param, SettingError, Settings};
 use crate::text;
 
 const MAX_DEPTH: usize = 8;
 const MAX_KEY_BYTES: usize = 64;
-const OTHER_KEYS: [&str; 5] = ["version", "name", "description", "category", NOISE_PROFILE];
+const OTHER_KEYS: [&str; 6] =
+    ["version", "name", "description", "category", NOISE_PROFILE, FROZEN_SOUND];
 
 /// A value, and its whole dotted key in lower case.
 struct Entry<'a> {
@@ -161,6 +162,10 @@ fn apply(preset: &mut Preset, entry: &Entry<'_>) -> Result<(), String> {
         NOISE_PROFILE => {
             let profile = super::profile::read(value).map_err(|error| error.to_string())?;
             preset.settings.set_noise_profile(Some(profile));
+        }
+        FROZEN_SOUND => {
+            let sound = text()?.parse().map_err(|error: SettingError| error.to_string())?;
+            preset.settings.captures_mut().frozen_sound = Some(sound);
         }
         _ => {
             Param::find(key).map_err(|error| unknown_key(key, &error))?;

@@ -1,8 +1,8 @@
 //! `Settings` as a map from id to value.
 //!
 //! The map holds what differs from the defaults: a toggle as a boolean, a choice by name, any other
-//! value as a number in the parameter's unit, and the profile under `noise_profile`. Whatever
-//! stores one must carry a format version of its own.
+//! value as a number in the parameter's unit, and captures under `noise_profile` and `frozen_sound`.
+//! Whatever stores one must carry a format version of its own.
 
 use std::fmt;
 
@@ -10,8 +10,8 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::NOISE_PROFILE;
-use crate::settings::{Range, Settings};
+use super::{FROZEN_SOUND, NOISE_PROFILE};
+use crate::settings::{FrozenSound, Range, Settings};
 
 impl Serialize for Settings {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -26,6 +26,9 @@ impl Serialize for Settings {
         if let Some(profile) = self.noise_profile() {
             map.serialize_entry(NOISE_PROFILE, profile)?;
         }
+        if let Some(sound) = self.frozen_sound() {
+            map.serialize_entry(FROZEN_SOUND, sound)?;
+        }
         map.end()
     }
 }
@@ -33,6 +36,18 @@ impl Serialize for Settings {
 impl<'de> Deserialize<'de> for Settings {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_map(SettingsVisitor)
+    }
+}
+
+impl Serialize for FrozenSound {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for FrozenSound {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(D::Error::custom)
     }
 }
 
@@ -58,6 +73,10 @@ impl<'de> Visitor<'de> for SettingsVisitor {
         while let Some(id) = map.next_key::<String>()? {
             if id == NOISE_PROFILE {
                 settings.set_noise_profile(map.next_value()?);
+                continue;
+            }
+            if id == FROZEN_SOUND {
+                settings.captures_mut().frozen_sound = map.next_value()?;
                 continue;
             }
             let text = match map.next_value()? {

@@ -1,6 +1,6 @@
 //! Writes a preset for people to read.
 
-use super::{Preset, VERSION};
+use super::{FROZEN_SOUND, Preset, VERSION};
 use crate::settings::{Param, Range};
 
 pub(super) fn preset(preset: &Preset) -> String {
@@ -24,6 +24,9 @@ pub(super) fn preset(preset: &Preset) -> String {
         }
     }
 
+    if let Some(sound) = settings.frozen_sound() {
+        text += &format!("\n{FROZEN_SOUND} = \"{sound}\"\n");
+    }
     if let Some(profile) = settings.noise_profile() {
         text += &super::profile::write(profile);
     }

@@ -33,10 +33,17 @@ fn a_new_size_is_announced_and_plays_whether_or_not_the_host_reactivates() {
     let expected = latency(&settings("size=4096"));
     for format in formats() {
         let mut host = format.start(&Settings::default(), Setup::STEREO);
+        host.play(&noise(1, 2, 64), &[], 64).unwrap();
         host.take_notices();
         automate(&mut *host, &[change(10, params::SIZE, "4096")]);
+        let mut restarts = 0;
+        wait_until("the worker has built the new size", || {
+            automate(&mut *host, &[]);
+            restarts += host.take_notices().restarts;
+            restarts > 0
+        });
         assert!(null_db(&mut *host, expected) < -120.0);
-        assert_eq!(host.take_notices().restarts, 1);
+        assert_eq!(restarts + host.take_notices().restarts, 1);
         if format == Format::Vst3 {
             assert_eq!(host.latency(), expected);
         }
@@ -50,7 +57,7 @@ fn a_new_size_is_announced_and_plays_whether_or_not_the_host_reactivates() {
 #[test]
 fn a_latency_floor_spares_the_host_a_restart() {
     for format in formats() {
-        let mut host = format.start(&settings("latency_floor=8000"), Setup::STEREO);
+        let mut host = format.start(&settings("latency_floor=8000"), OFFLINE);
         host.take_notices();
         automate(&mut *host, &[change(0, params::BANK, "mdct"), change(9, params::SIZE, "256")]);
         assert!(null_db(&mut *host, 8000) < -120.0);
@@ -107,4 +114,26 @@ fn a_held_freeze_has_an_endless_tail() {
         assert_eq!(host.tail(), None);
         assert_eq!(host.take_notices().tail_changes, usize::from(format == Format::Clap));
     }
+}
+
+#[test]
+fn a_clap_host_may_stop_calling_after_the_tail_and_gets_the_same_samples() {
+    let slow = settings("dynamics.enabled=on dynamics.threshold=-50 dynamics.release=3000");
+    let (phrase, gap) = (drums(2, RATE / 2), 50_001);
+    let [awake, asleep] = [false, true].map(|sleeps| {
+        let mut host = open_clap();
+        type_in(&mut host, &slow);
+        host.activate(Setup::STEREO).unwrap();
+        host.play(&phrase, &[], 512).unwrap();
+        assert!(!host.may_sleep());
+        let tail = host.tail().unwrap();
+        host.play(&silence(2, tail + 1024), &[], 512).unwrap();
+        assert!(host.may_sleep());
+        match sleeps {
+            true => host.sleep(gap).unwrap(),
+            false => drop(host.play(&silence(2, gap), &[], 512).unwrap()),
+        }
+        host.play(&phrase, &[], 512).unwrap()
+    });
+    assert_same(&asleep, &awake, "after a sleep");
 }

@@ -88,6 +88,7 @@ fn a_whole_life_fits_on_a_small_stack() {
         for (param, text) in [
             (params::DENOISE_LEARN, "on"),
             (params::DENOISE_LEARN, "off"),
+            (params::FREEZE_HOLD, "on"),
             (params::PATH, "live"),
             (params::PATH, "bank"),
             (params::BANK, "mp3"),

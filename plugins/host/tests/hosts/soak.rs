@@ -1,12 +1,13 @@
 //! A host that does everything at random.
 //!
 //! `LAPSTRAKE_SOAK_SECONDS` sets the audio for each format, and `LAPSTRAKE_SOAK_SEED` the seed.
+//! `cargo xtask test` also has the plugin's worker delayed at random.
 
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use lapstrake::engine;
-use lapstrake::settings::{NoiseProfile, Param, Preset, Settings, params};
+use lapstrake::settings::{Param, Preset, Settings, params};
 use lapstrake_host::{Change, Host, Setup, Sidechain};
 
 use crate::support::*;
@@ -186,8 +187,10 @@ impl Soak {
 
         let mut settings = shown(&mut *self.host);
         let state = self.format.json(&self.host.save().unwrap());
-        let profile = state["fields"]["noise_profile"].as_str().unwrap();
-        settings.set_noise_profile(serde_json::from_str::<Option<NoiseProfile>>(profile).unwrap());
+        let (field, captures) =
+            (|key| state["fields"][key].as_str().unwrap(), settings.captures_mut());
+        captures.noise_profile = serde_json::from_str(field("noise_profile")).unwrap();
+        captures.frozen_sound = serde_json::from_str(field("frozen_sound")).unwrap();
         let (input, key) = (noise(1, setup.channels, 6000), noise(2, setup.sidechain, 6000));
         let output = self.host.bounce(&input, &key, 512).unwrap();
         let mut expected =

@@ -122,19 +122,21 @@ fn the_sidechain_ducks_in_every_layout() {
 }
 
 #[test]
-fn automation_lands_on_its_sample_however_the_blocks_vary() {
+fn a_bounce_that_automates_bank_size_and_path_is_the_offline_engines_in_any_blocks() {
     let input = drums(2, RATE);
-    let moves: [(usize, Param, &str); 7] = [
+    let moves: [(usize, Param, &str); 9] = [
+        (0, params::SIZE, "512"),
         (3001, params::GATE_THRESHOLD, "-30"),
         (7777, params::OUTPUT_GAIN, "-6.25"),
         (7777, params::MIX, "70"),
         (15_013, params::BANK, "mdct"),
+        (17_000, params::SIZE, "256"),
         (25_500, params::PATH, "live"),
         (26_000, params::BYPASS, "on"),
         (33_333, params::BYPASS, "off"),
     ];
     let mut now = settings(GATE);
-    let mut engine = Engine::new(RATE as f32, 2, &now).unwrap();
+    let mut engine = Engine::offline(RATE as f32, 2, &now).unwrap();
     let mut expected = input.clone();
     let mut start = 0;
     for (end, param, text) in moves.into_iter().chain([(RATE, params::MIX, "0")]) {
@@ -146,7 +148,7 @@ fn automation_lands_on_its_sample_however_the_blocks_vary() {
     }
 
     for format in formats() {
-        let mut host = format.start(&settings(GATE), Setup::STEREO);
+        let mut host = format.start(&settings(GATE), OFFLINE);
         let (mut output, mut random, mut start) = (input.clone(), fastrand::Rng::with_seed(3), 0);
         while start < RATE {
             let longest = 1 << random.usize(0..=13);

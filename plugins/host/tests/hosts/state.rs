@@ -200,6 +200,7 @@ fn a_truncated_foreign_newer_or_damaged_state_is_refused_whole() {
             bad.push(altered(format, |state| state["params"][id] = value));
         }
         bad.push(altered(format, |state| state["fields"]["noise_profile"] = json!("[1,2,3]")));
+        bad.push(altered(format, |state| state["fields"]["frozen_sound"] = json!("\"0102\"")));
 
         for (n, state) in bad.iter().enumerate() {
             assert!(host.load(state).is_err(), "state {n} was accepted");
@@ -248,4 +249,26 @@ fn states_may_load_while_another_thread_processes() {
     let mut expected = migrated(IN_VERSION_1);
     expected.set_noise_profile(profile(&version_1()));
     assert_same(&host.bounce(&input, &[], 512).unwrap(), &render(&expected, &input, &[]), "last");
+}
+
+#[test]
+fn a_frozen_sound_outlasts_a_reset_and_a_reopened_project() {
+    let level = |host: &mut dyn Host| {
+        energy_db(&cut(&host.play(&silence(2, RATE), &[], 512).unwrap(), RATE / 2..RATE))
+    };
+    for format in formats() {
+        let mut host = format.start(&settings("freeze.enabled=on freeze.hold=on"), Setup::STEREO);
+        host.play(&noise(1, 2, RATE / 2), &[], 512).unwrap();
+        let held = level(&mut *host);
+        host.reset();
+        let mut reopened = format.open();
+        reopened.load(&host.save().unwrap()).unwrap();
+        reopened.activate(Setup { sample_rate: 48_000.0, ..Setup::STEREO }).unwrap();
+        for again in [level(&mut *host), level(&mut *reopened)] {
+            assert!((again - held).abs() < 1.0, "{again:.1} dB, not {held:.1}");
+        }
+
+        host.type_in(params::FREEZE_HOLD.name(), "off").unwrap();
+        assert_eq!(field(&format.json(&host.save().unwrap()), "frozen_sound"), Value::Null);
+    }
 }

@@ -15,6 +15,9 @@ pub type Audio = Vec<Vec<f32>>;
 /// The rate of the recordings, and of [`Setup::STEREO`].
 pub const RATE: usize = 44_100;
 
+/// A bounce, in which the plugin waits for its worker.
+pub const OFFLINE: Setup = Setup { offline: true, ..Setup::STEREO };
+
 pub const DUCKING: &str = "dynamics.enabled=on dynamics.mode=sidechain dynamics.threshold=-70";
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -146,8 +146,7 @@ impl Sides {
         for param in Param::all().filter(|&param| old.get(param) != new.get(param)) {
             step.record(param, old.get(param), new.get(param));
         }
-        let profiles = [old.noise_profile().copied(), new.noise_profile().copied()];
-        step.profile = (profiles[0] != profiles[1]).then(|| Box::new(profiles));
+        step.record_captures(old.captures(), new.captures());
         let old_name = std::mem::replace(&mut self.preset, edits.view.preset.clone());
         step.preset = Some([old_name, self.preset.clone()]);
         self.history.push(step);

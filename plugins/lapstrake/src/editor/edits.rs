@@ -7,7 +7,7 @@ use std::mem;
 use std::time::Duration;
 
 use lapstrake::settings::choices::Choices;
-use lapstrake::settings::{NoiseProfile, Param, Settings, params};
+use lapstrake::settings::{Captures, Param, Settings, params};
 
 use super::history::{History, Step};
 use super::page::Page;
@@ -158,11 +158,10 @@ impl<'a> Edits<'a> {
         self.set(param, value);
     }
 
-    pub fn set_profile(&mut self, profile: Option<NoiseProfile>) {
-        let before = self.settings.noise_profile().copied();
-        if before != profile {
-            self.ledger.step.profile = Some(Box::new([before, profile]));
-            self.send_profile(profile);
+    fn set_captures(&mut self, captures: &Captures) {
+        if self.settings.captures() != captures {
+            self.ledger.step.record_captures(self.settings.captures(), captures);
+            self.send_captures(captures);
         }
     }
 
@@ -178,7 +177,7 @@ impl<'a> Edits<'a> {
         for param in Param::all().filter(|param| !MOMENTARY.contains(param)) {
             self.put(param, settings.get(param));
         }
-        self.set_profile(settings.noise_profile().copied());
+        self.set_captures(settings.captures());
     }
 
     /// Takes over settings that come with their own history, and leaves the present history there.
@@ -238,8 +237,8 @@ impl<'a> Edits<'a> {
                 self.send(param, pair[side]);
             }
         }
-        if let Some(pair) = step.profile {
-            self.send_profile(pair[side]);
+        if let Some(pair) = step.captures {
+            self.send_captures(&pair[side]);
         }
         if let Some(pair) = step.preset {
             self.view.preset.clone_from(&pair[side]);
@@ -255,9 +254,9 @@ impl<'a> Edits<'a> {
         self.changed = true;
     }
 
-    fn send_profile(&mut self, profile: Option<NoiseProfile>) {
-        self.host.set_noise_profile(profile);
-        self.settings.set_noise_profile(profile);
+    fn send_captures(&mut self, captures: &Captures) {
+        self.host.set_captures(captures);
+        self.settings.captures_mut().clone_from(captures);
         self.changed = true;
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lapstrake::settings::{NoiseProfile, Param};
+use lapstrake::settings::{Captures, Param};
 
 const DEPTH: usize = 200;
 
@@ -10,7 +10,7 @@ const DEPTH: usize = 200;
 #[derive(Clone, Default)]
 pub struct Step {
     pub values: Vec<(Param, [f32; 2])>,
-    pub profile: Option<Box<[Option<NoiseProfile>; 2]>>,
+    pub captures: Option<[Box<Captures>; 2]>,
     pub preset: Option<[String; 2]>,
 }
 
@@ -22,9 +22,15 @@ impl Step {
         }
     }
 
+    pub fn record_captures(&mut self, before: &Captures, after: &Captures) {
+        if before != after {
+            self.captures = Some([before, after].map(|captures| Box::new(captures.clone())));
+        }
+    }
+
     fn changes_nothing(&self) -> bool {
         self.values.iter().all(|(_, [before, after])| before == after)
-            && self.profile.is_none()
+            && self.captures.is_none()
             && self.preset.as_ref().is_none_or(|[before, after]| before == after)
     }
 }

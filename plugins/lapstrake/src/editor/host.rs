@@ -2,7 +2,7 @@
 
 use lapstrake::engine::Monitor;
 use lapstrake::listening::Comparison;
-use lapstrake::settings::{NoiseProfile, Param, Settings};
+use lapstrake::settings::{Captures, Param, Settings};
 
 use super::ViewState;
 use crate::Solo;
@@ -17,12 +17,14 @@ pub trait Host {
     fn set(&self, param: Param, value: f32);
     /// Ends an automation gesture.
     fn end(&self, param: Param);
-    /// Replaces or forgets the learned noise profile.
-    fn set_noise_profile(&self, profile: Option<NoiseProfile>);
+    /// Replaces the noise profile and the frozen sound.
+    fn set_captures(&self, captures: &Captures);
     /// Plays one band alone, or everything again. No project or bounce keeps it.
     fn set_solo(&self, solo: Option<Solo>);
     /// The sample rate, in hertz.
     fn sample_rate(&self) -> f32;
+    /// The number of channels on the track.
+    fn channels(&self) -> usize;
     /// The queues from the audio thread.
     fn monitor(&self) -> &Monitor;
     /// The A and B snapshots and the listening test.

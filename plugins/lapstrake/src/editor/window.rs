@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use lapstrake::engine::Monitor;
 use lapstrake::listening::{Comparison, Phase, Side};
-use lapstrake::settings::{NoiseProfile, Param, Settings};
+use lapstrake::settings::{Captures, Param, Settings};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
@@ -221,8 +221,8 @@ impl Host for Plugin {
         self.shared.params.end(&self.context.param_setter(), param);
     }
 
-    fn set_noise_profile(&self, profile: Option<NoiseProfile>) {
-        self.shared.set_noise_profile(profile);
+    fn set_captures(&self, captures: &Captures) {
+        self.shared.set_captures(captures);
         patched::mark_dirty(&self.context);
     }
 
@@ -232,6 +232,10 @@ impl Host for Plugin {
 
     fn sample_rate(&self) -> f32 {
         self.shared.sample_rate()
+    }
+
+    fn channels(&self) -> usize {
+        self.shared.channels()
     }
 
     fn monitor(&self) -> &Monitor {

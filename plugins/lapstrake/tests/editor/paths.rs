@@ -65,3 +65,13 @@ fn the_bank_panel_gives_the_real_size_at_the_hosts_rate() {
         assert!(rig.has(size), "{words}");
     }
 }
+
+#[test]
+fn the_side_of_a_mono_track_is_said_to_be_missing() {
+    let note = "Stereo is set to Side, but only a stereo track has a side, so nothing is done.";
+    let mut rig = Rig::new("stereo=side");
+    assert!(!rig.has(note));
+    rig.host().is_mono.set(true);
+    rig.harness.step();
+    assert!(rig.has(note));
+}

@@ -91,7 +91,7 @@ fn the_arrows_step_through_the_presets() {
 fn a_preset_keeps_bypass_the_latency_floor_and_the_learned_noise() {
     let mut rig = Rig::new("bypass=on latency_floor=5000");
     let profile = NoiseProfile::from_points(&[-90.0; NoiseProfile::POINTS]).unwrap();
-    rig.host().set_noise_profile(Some(profile));
+    rig.host().settings.borrow_mut().set_noise_profile(Some(profile));
     rig.click("Next preset");
     assert_eq!([BYPASS, LATENCY_FLOOR].map(|param| rig.get(param)), [1.0, 5000.0]);
     assert_eq!(rig.host().settings().noise_profile(), Some(&profile));
@@ -273,4 +273,18 @@ fn a_stored_default_opens_and_a_broken_one_is_passed_over() {
     assert_eq!(settings.changed().collect::<Vec<_>>(), [CURVE_ENABLED, PATH, AUTO_GAIN]);
     fs::write(&path, "mix = = 3").unwrap();
     assert_eq!(Shared::new(path.parent()).settings(), Settings::default());
+}
+
+#[test]
+fn no_factory_preset_or_saved_default_starts_with_hold_on() {
+    assert!(Preset::factory().iter().all(|preset| !preset.settings.is_on(FREEZE_HOLD)));
+    let rig = Rig::new("");
+    let path = put(
+        &rig,
+        "my-default.toml",
+        include_str!("../../../../tests/fixtures/presets/frozen.toml"),
+    );
+    let settings = Shared::new(path.parent()).settings();
+    assert_eq!(settings.changed().collect::<Vec<_>>(), [FREEZE_ENABLED]);
+    assert_eq!(settings.captures().frozen_sound, None);
 }

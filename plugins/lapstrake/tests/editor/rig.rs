@@ -9,7 +9,7 @@ use egui_kittest::kittest::Queryable;
 use egui_kittest::{Harness, HarnessBuilder};
 use lapstrake::engine::{Engine, Monitor};
 use lapstrake::listening::{Comparison, Player};
-use lapstrake::settings::{NoiseProfile, Param, Settings};
+use lapstrake::settings::{Captures, Param, Settings};
 use lapstrake_plugin::Solo;
 use lapstrake_plugin::editor::{Folders, Host, Screen, ViewState, install_theme};
 use tempfile::TempDir;
@@ -32,6 +32,7 @@ pub struct FakeHost {
     pub comparison: Comparison,
     /// While set, values are not applied, as in a host that waits for its next block.
     pub stalled: Cell<bool>,
+    pub is_mono: Cell<bool>,
     pub solo: Cell<Option<Solo>>,
     open: RefCell<Vec<Param>>,
     sample_rate: f32,
@@ -62,8 +63,8 @@ impl Host for FakeHost {
         self.calls.borrow_mut().push(Call::End(param));
     }
 
-    fn set_noise_profile(&self, profile: Option<NoiseProfile>) {
-        self.settings.borrow_mut().set_noise_profile(profile);
+    fn set_captures(&self, captures: &Captures) {
+        self.settings.borrow_mut().captures_mut().clone_from(captures);
     }
 
     fn set_solo(&self, solo: Option<Solo>) {
@@ -72,6 +73,10 @@ impl Host for FakeHost {
 
     fn sample_rate(&self) -> f32 {
         self.sample_rate
+    }
+
+    fn channels(&self) -> usize {
+        if self.is_mono.get() { 1 } else { 2 }
     }
 
     fn monitor(&self) -> &Monitor {
@@ -153,8 +158,8 @@ impl Rig {
             self.played += left.len();
             self.player.set_settings(&mut self.engine, &settings);
             self.player.process(&mut self.engine, &mut [left, right], &[&keys]);
-            if let Some(profile) = self.engine.take_learned_profile() {
-                self.host().set_noise_profile(Some(profile));
+            if self.engine.take_captures(&mut settings) {
+                self.host().set_captures(settings.captures());
             }
             self.harness.step();
         }

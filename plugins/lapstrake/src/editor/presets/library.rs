@@ -183,6 +183,9 @@ pub fn saved_default(folder: &Path) -> Option<Preset> {
     let report = |error| nice_error!("Lapstrake starts from its own defaults: {error}");
     let mut preset = Preset::load(path).map_err(report).ok()?;
     preset.settings = at_rest(&preset.settings);
+    // A new track must not start with a drone, nor freeze its first sound.
+    preset.settings.set_nearest(params::FREEZE_HOLD, 0.0);
+    preset.settings.captures_mut().frozen_sound = None;
     Some(preset)
 }
 

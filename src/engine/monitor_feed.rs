@@ -1,15 +1,29 @@
 //! The audio thread's end of a [`Monitor`].
 
+use super::format::Format;
 use super::{AudioReport, BlockReport, CurveReport, Monitor};
 use crate::bank::Frame;
+use crate::effect::math::power_to_db;
+use crate::effect::{Band, Layout, Levels, Source, sample, sample_peaks};
 use crate::switching::{CROSSOVER_HZ, Focus};
+use crate::transform::buffer::Buffer;
 
 const CURVE_SECONDS: f32 = 1.0 / 60.0;
 /// Curves come from long frames, unless there has been none for this long.
 const SHORT_CURVE_SECONDS: f32 = 0.15;
+/// A bin at −180 dB is shown as having no gain.
+const SILENCE: f32 = 1e-18;
+
+/// One of the two reports that are being filled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Curves {
+    Main,
+    /// That of the effects in a bank behind the filters, which goes out with the next main one.
+    Synthesis,
+}
 
 #[derive(Debug)]
-pub(super) struct Tap {
+pub(super) struct MonitorFeed {
     monitor: Option<Monitor>,
     /// Read once per block, so that a block is reported whole or not at all.
     active: bool,
@@ -18,23 +32,28 @@ pub(super) struct Tap {
     curves: Box<CurveReport>,
     curve_age: f32,
     /// What the effects in a bank behind the filters last showed, and whether that has been sent.
-    late_curves: Box<CurveReport>,
-    late_sent: bool,
+    synthesis_curves: Box<CurveReport>,
+    synthesis_sent: bool,
 }
 
-impl Tap {
-    pub fn new(monitor: Option<Monitor>) -> Self {
-        let curves = Box::new(CurveReport::EMPTY);
+impl Default for MonitorFeed {
+    fn default() -> Self {
         Self {
-            monitor,
+            monitor: None,
             active: false,
             audio: AudioReport::EMPTY,
             gathered: 0,
-            late_curves: curves.clone(),
-            late_sent: true,
-            curves,
+            curves: Box::new(CurveReport::EMPTY),
             curve_age: 0.0,
+            synthesis_curves: Box::new(CurveReport::EMPTY),
+            synthesis_sent: true,
         }
+    }
+}
+
+impl MonitorFeed {
+    pub fn connect(&mut self, monitor: Monitor) {
+        *self = Self { monitor: Some(monitor), ..Self::default() };
     }
 
     pub fn reset(&mut self) {
@@ -95,23 +114,23 @@ impl Tap {
         due
     }
 
-    /// The same for the effects behind the filters, whose report goes out with the next one.
-    pub fn begin_late_curves(&mut self) -> bool {
-        let due = std::mem::take(&mut self.late_sent);
+    /// The same for [`Curves::Synthesis`].
+    pub fn begin_synthesis_curves(&mut self) -> bool {
+        let due = std::mem::take(&mut self.synthesis_sent);
         if due {
-            *self.late_curves = CurveReport::EMPTY;
+            *self.synthesis_curves = CurveReport::EMPTY;
         }
         due
     }
 
-    pub fn curves(&mut self, late: bool) -> &mut CurveReport {
-        if late { &mut self.late_curves } else { &mut self.curves }
+    pub fn curves(&mut self, which: Curves) -> &mut CurveReport {
+        if which == Curves::Synthesis { &mut self.synthesis_curves } else { &mut self.curves }
     }
 
-    pub fn send_curves(&mut self, with_late: bool) {
-        if with_late {
-            self.curves.complete(&self.late_curves);
-            self.late_sent = true;
+    pub fn send_curves(&mut self, with_synthesis: bool) {
+        if with_synthesis {
+            self.curves.complete(&self.synthesis_curves);
+            self.synthesis_sent = true;
         }
         if let Some(monitor) = &self.monitor {
             monitor.0.curves.force_push(CurveReport::clone(&self.curves));
@@ -121,8 +140,8 @@ impl Tap {
     /// `channel(c)` gives one channel's input and output, aligned and starting at `position`.
     pub fn show_audio<'a>(
         &mut self,
-        (position, sample_rate): (i64, f32),
-        channels: usize,
+        position: i64,
+        Format { sample_rate, channels, .. }: Format,
         channel: impl Fn(usize) -> [&'a [f32]; 2],
     ) {
         let Some(monitor) = &self.monitor else { return };
@@ -158,5 +177,34 @@ impl Tap {
                 monitor.0.audio.force_push(self.audio.clone());
             }
         }
+    }
+}
+
+/// Measures a frame before and after the effects that state gains.
+#[derive(Debug, Default)]
+pub(super) struct GainMeter {
+    levels: Levels,
+    /// The first channel's power before any effect.
+    original_power: Buffer<f32>,
+}
+
+impl GainMeter {
+    pub fn reserve(&mut self, Layout { long, channels, .. }: Layout) {
+        self.levels.reserve(channels, long.bins());
+        self.original_power.reshape(long.bins());
+    }
+
+    pub fn report_level(&mut self, frame: &Frame<'_>, report: &mut CurveReport) {
+        self.levels.measure(frame, Source::Channels, Band::TONE, 1.0);
+        report.level = sample_peaks(frame.grid, self.levels.loudest());
+        self.original_power.reshape(frame.bins());
+        self.original_power.copy_from_slice(frame.spectra.power.row(0));
+    }
+
+    pub fn report_gain(&mut self, frame: &Frame<'_>, report: &mut CurveReport) {
+        for (before, after) in self.original_power.iter_mut().zip(frame.spectra.power.row(0)) {
+            *before = power_to_db((after + SILENCE) / (*before + SILENCE));
+        }
+        report.gain = sample(frame.grid, &self.original_power);
     }
 }

@@ -1,13 +1,19 @@
 //! What a built-in effect has besides an [`Effect`]: its place in the parameter table.
 
 use super::contract::{Effect, Role};
-use super::hosted::{Hosted, host};
+use super::erased::DynEffect;
 use crate::settings::params::Node;
 use crate::settings::{Param, Settings};
 
-pub(super) trait Listed: Effect + Default {
+/// A built-in effect keeps all memory whose size depends on the layout in its state, scratch space
+/// included. A worker thread can then size a state with a copy of the effect.
+pub(super) trait BuiltInEffect: Effect + Default {
     const SWITCH: Param;
     const NODES: &'static [Node] = &[];
+    /// The engine sleeps in silence, and on waking gives one silent frame whose elapsed time spans
+    /// the gap. That is enough for a state that moves by [`approach`](super::math::approach) or
+    /// holds still. Any other state must come to rest within this many seconds of silence.
+    const SETTLING_SECONDS: f32 = 0.0;
 
     /// Why one of its parameters does nothing as the others stand, in one sentence.
     fn ignores(_: &Settings, _: Param) -> Option<&'static str> {
@@ -25,17 +31,19 @@ pub struct BuiltIn {
     pub nodes: &'static [Node],
     /// How it changes the sound.
     pub role: Role,
-    pub(crate) make: fn() -> Box<dyn Hosted>,
+    pub(crate) make: fn() -> Box<dyn DynEffect>,
+    pub(crate) settling_seconds: f32,
     pub(super) ignores: fn(&Settings, Param) -> Option<&'static str>,
 }
 
 impl BuiltIn {
-    pub(super) const fn of<E: Listed>() -> Self {
+    pub(super) const fn of<E: BuiltInEffect>() -> Self {
         Self {
             switch: E::SWITCH,
             nodes: E::NODES,
             role: E::ROLE,
-            make: || host(E::default()),
+            make: || Box::<E>::default(),
+            settling_seconds: E::SETTLING_SECONDS,
             ignores: E::ignores,
         }
     }

@@ -1,0 +1,46 @@
+//! Where an engine gets its next pipeline, and where an old one goes.
+
+use super::pipeline::Pipeline;
+use super::structure::Structure;
+use super::worker::WorkerClient;
+
+pub(super) enum Supply {
+    /// Pipelines are allocated and freed by the caller's thread.
+    OnTheSpot,
+    /// Two pipelines that fit every structure take turns. This is the one that is not in use.
+    Reserved(Option<Box<Pipeline>>),
+    Worker(WorkerClient),
+}
+
+impl Supply {
+    /// A pipeline to configure for `structure`, or `None` if the worker has not built it yet.
+    pub fn take(&mut self, structure: &Structure) -> Option<Box<Pipeline>> {
+        match self {
+            Self::OnTheSpot => Some(Box::default()),
+            Self::Reserved(spare) => spare.take(),
+            Self::Worker(client) => client.take(structure),
+        }
+    }
+
+    pub fn retire(&mut self, pipeline: Box<Pipeline>) {
+        match self {
+            Self::OnTheSpot => drop(pipeline),
+            Self::Reserved(spare) => *spare = Some(pipeline),
+            Self::Worker(client) => client.retire(pipeline),
+        }
+    }
+
+    pub fn worker(&mut self) -> Option<&mut WorkerClient> {
+        if let Self::Worker(client) = self { Some(client) } else { None }
+    }
+
+    /// Whether [`Supply::take`] may have nothing to give.
+    pub fn may_be_late(&self) -> bool {
+        matches!(self, Self::Worker(client) if !client.waits)
+    }
+
+    /// Whether a pipeline that is late is still to come.
+    pub fn is_coming(&self) -> bool {
+        matches!(self, Self::Worker(client) if !client.waits && !client.worker.is_gone())
+    }
+}
