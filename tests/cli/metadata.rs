@@ -44,7 +44,8 @@ fn a_wav_keeps_every_chunk_even_in_place() {
     let sandbox = with_recording(&[]);
     // 31 samples of three bytes need padding before the next chunk.
     for flags in ["--format s24", "--preset telephone"] {
-        assert_eq!(sandbox.ok(&format!("render in.wav in.wav {flags}")).1, "");
+        let said = sandbox.ok(&format!("render in.wav in.wav {flags}")).1;
+        assert!(!said.contains("dropped"), "{said}");
         let file = sandbox.bytes("in.wav");
         assert!(holds(&file, &recorder_chunks()[0]));
         assert!(file.ends_with(&recorder_chunks()[1..].concat()));

@@ -101,9 +101,7 @@ fn speaker_positions_are_kept() {
     for names in ["decoded.wav 1.flac", "1.flac 2.aiff", "2.aiff out.wav"] {
         assert_eq!(sandbox.ok(&format!("render {names}")).1, "");
     }
-    let file = sandbox.bytes("out.wav");
-    let format = file.windows(4).position(|id| id == b"fmt ").unwrap() + 8;
-    assert_eq!(file[format + 20..][..4], 0x37u32.to_le_bytes());
+    assert_eq!(speakers(&sandbox.bytes("out.wav")), 0x37);
 }
 
 #[test]

@@ -26,7 +26,7 @@ fn the_package_has_every_source_and_preset_and_no_plugin() {
     for file in [files("src"), files("presets"), top.to_vec()].concat() {
         assert!(packaged.contains(&Path::new(&file)), "{file} is not packaged");
     }
-    for folder in ["plugins", "xtask", ".ci", ".github"] {
+    for folder in ["crates", "plugins", "xtask", ".ci", ".github"] {
         assert!(!packaged.iter().any(|file| file.starts_with(folder)), "{folder} is packaged");
     }
 }

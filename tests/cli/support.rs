@@ -136,6 +136,12 @@ pub fn read_wav(path: &Path) -> Audio {
         .collect()
 }
 
+/// The mask of speakers in a WAV file of more than two channels.
+pub fn speakers(file: &[u8]) -> u32 {
+    let format = file.windows(4).position(|id| id == b"fmt ").unwrap() + 8;
+    u32::from_le_bytes(*file[format + 20..].first_chunk().unwrap())
+}
+
 pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
 }

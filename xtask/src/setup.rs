@@ -28,6 +28,11 @@ pub const RECORDINGS: &[Need] = &[
         is_met: || Path::new("/usr/share/sounds/alsa/Front_Center.wav").exists(),
     },
     Need { package: "flac", what: "the FLAC encoder", is_met: || runs("flac") },
+    Need {
+        package: "ffmpeg",
+        what: "FFmpeg",
+        is_met: || succeeds(Command::new("ffmpeg").arg("-version")),
+    },
 ];
 
 pub const AUDIO_DRIVERS: &[Need] = &[

@@ -83,7 +83,7 @@ fn wav() {
 fn other_audio() {
     let fixtures = |endings| fixtures("tests/fixtures/audio", endings);
     fuzz_audio("AIFF, Wave64", 5000, &fixtures(&["aiff", "w64"]), true);
-    let endings = ["aac", "caf", "flac", "m4a", "mp3", "ogg", "opus", "webm"];
+    let endings = ["aac", "caf", "flac", "m4a", "mov", "mp3", "ogg", "opus", "webm"];
     fuzz_audio("compressed audio", 1500, &fixtures(&endings), false);
 }
 

@@ -85,6 +85,8 @@ pub struct Job {
     pub tail: usize,
     input: Reader,
     sidechain: Option<Reader>,
+    /// The frames after which the input and the sidechain start again, if they do.
+    period: Option<u64>,
 }
 
 /// The next run of the input, and the next run of the output, which lags behind it until the end.
@@ -112,6 +114,7 @@ impl Job {
                 "the sidechain is at {theirs} Hz and the input at {ours} Hz; resample one of them"
             );
         }
+        options::note_missing_side(&settings, input.spec().channels);
         options::note_coarse_curve(&settings, input.spec().rate as f32);
         Self::new(path, input, sidechain, settings)
     }
@@ -125,7 +128,7 @@ impl Job {
         let Spec { rate, channels, .. } = input.spec();
         let engine = Engine::offline(rate as f32, channels, &settings)
             .with_context(|| format!("cannot process {}", path.display()))?;
-        Ok(Self { settings, engine, tail: 0, input, sidechain })
+        Ok(Self { settings, engine, tail: 0, input, sidechain, period: None })
     }
 
     pub fn input_path(&self) -> &Path {
@@ -144,6 +147,21 @@ impl Job {
         self.input.frames()
     }
 
+    /// Reads the input to its end and rewinds it, as the length in a header may be wrong or missing.
+    pub fn count_frames(&mut self) -> Result<u64> {
+        let (mut block, mut frames) = (Vec::new(), 0);
+        while let read @ 1.. = self.input.read(&mut block, PIECE)? {
+            frames += read as u64;
+        }
+        self.input.rewind()?;
+        Ok(frames)
+    }
+
+    /// Makes the input and the sidechain start again after so many frames, until `run` is stopped.
+    pub fn repeat_every(&mut self, frames: u64) {
+        self.period = Some(frames);
+    }
+
     /// Feeds the engine blocks of `block_size`, until the output is as long as the input and the
     /// tail, or `sink` has had enough.
     pub fn run(
@@ -155,9 +173,18 @@ impl Job {
         let (mut to_skip, mut to_flush) =
             (self.engine.latency(), self.engine.latency() + self.tail);
         let (mut input, mut audio, mut side) = (Vec::new(), Vec::new(), Vec::new());
+        let mut left_in_period = self.period.unwrap_or(u64::MAX);
         loop {
-            let read = self.input.read(&mut input, piece)?;
-            let silence = to_flush.min(piece - read);
+            if let (0, Some(period)) = (left_in_period, self.period) {
+                self.input.rewind()?;
+                self.sidechain.iter_mut().try_for_each(Reader::rewind)?;
+                left_in_period = period;
+            }
+            let wanted = left_in_period.min(piece as u64) as usize;
+            let read = self.input.read(&mut input, wanted)?;
+            left_in_period -= read as u64;
+            ensure!(self.period.is_none() || read == wanted, "the input changed while it was read");
+            let silence = to_flush.min(wanted - read);
             to_flush -= silence;
             let length = read + silence;
             if let Some(sidechain) = &mut self.sidechain {

@@ -10,6 +10,7 @@ mod fuzz;
 mod inspect;
 mod job;
 mod listen;
+mod memory;
 mod options;
 mod output;
 mod params;

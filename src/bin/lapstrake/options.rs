@@ -84,6 +84,16 @@ pub fn note_coarse_curve(settings: &Settings, sample_rate: f32) {
     }
 }
 
+/// Says so if `stereo=side` meets audio that is not stereo, which the engine passes unchanged.
+pub fn note_missing_side(settings: &Settings, channels: usize) {
+    if settings.choice(params::STEREO) == "side" && channels != 2 {
+        let channels = console::count(channels as u64, "channel");
+        console::warn(format!(
+            "`stereo=side` needs stereo, and the input has {channels}: there is no side, so nothing is done"
+        ));
+    }
+}
+
 /// Keeps a slip among the arguments from replacing a recording with a picture or a preset.
 pub fn require_ending(path: &Path, ending: &str) -> Result<()> {
     ensure!(

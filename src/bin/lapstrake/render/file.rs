@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Result, ensure};
 
+use super::seamless::SeamlessLoop;
 use super::tail::{Ending, Tail};
 use crate::audio::{Format, Writer, Written};
 use crate::console;
@@ -43,9 +44,20 @@ impl Render<'_> {
     pub fn run(self, mut progress: impl FnMut(u64)) -> Result<()> {
         let Self { renderer, mut job, path, mut writer } = self;
         let (mut ending, mut frames) = (Ending::new(renderer.tail), 0);
+        let mut seamless = SeamlessLoop::of(&mut job, renderer.tail)?;
         job.run(renderer.block_size, |piece| {
             let path = path.display();
             ensure!(!renderer.interrupted.load(Relaxed), "interrupted; {path} is untouched");
+            if let Some(seamless) = &mut seamless {
+                seamless.write(&piece.output, &mut writer)?;
+                progress(seamless.progress());
+                let is_complete = seamless.is_complete();
+                return Ok(if is_complete {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                });
+            }
             frames += piece.input[0].len() as u64;
             ending.write(&piece.output, frames, &mut writer)?;
             progress(frames);

@@ -3,6 +3,7 @@
 mod batch;
 mod file;
 mod plan;
+mod seamless;
 mod tail;
 
 pub use file::warn_of_level;

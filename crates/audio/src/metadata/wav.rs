@@ -1,0 +1,162 @@
+//! WAV's chunks of tags, timecode, markers and loops.
+
+use std::collections::HashMap;
+
+use super::contents::{
+    Encoded, Loop, MAX_ENTRIES, Marker, Metadata, RawChunk, Sampler, chunk_name,
+};
+use super::fields::{self, Fields, text};
+use super::id3_tag;
+use super::keys::Scheme;
+use crate::spec::Container;
+
+const ENTRY_BYTES: usize = 24;
+/// A sampler chunk's unit of pitch is a semitone over 2³².
+const CENT: f64 = 4_294_967_296.0 / 100.0;
+
+pub fn read(metadata: &mut Metadata, chunks: Vec<RawChunk>, big_endian: bool) {
+    // The numbers in a big-endian file's chunks would be misread in the output.
+    metadata.native = (!big_endian).then_some(Container::Wav);
+    let mut labels = HashMap::new();
+    for RawChunk { id, mut body, follows_samples, .. } in chunks {
+        let fields = Fields { bytes: &body, big_endian };
+        let translated = match &id {
+            b"LIST" => read_list(metadata, fields, &mut labels),
+            b"cue " => read_cues(metadata, fields),
+            b"smpl" => read_sampler(metadata, fields),
+            b"bext" => {
+                read_broadcast(metadata, fields);
+                None
+            }
+            b"id3 " | b"ID3 " => {
+                body = id3_tag::read(metadata, body);
+                Some(())
+            }
+            _ => None,
+        };
+        let untranslated = translated.is_none().then(|| match &id {
+            b"LIST" if body.starts_with(b"adtl") => "the markers' lengths and notes".to_owned(),
+            _ => chunk_name(&id),
+        });
+        metadata.chunks.push(RawChunk { id, body, follows_samples, untranslated });
+    }
+    for marker in &mut metadata.markers {
+        marker.label = labels.remove(&marker.id).unwrap_or_default();
+    }
+}
+
+// Each of these returns `None` if it left something out.
+
+fn read_list(
+    metadata: &mut Metadata,
+    list: Fields,
+    labels: &mut HashMap<u32, String>,
+) -> Option<()> {
+    let (kind, mut at, mut is_complete) = (list.slice(0, 4)?, 4, true);
+    while let Some(size) = list.u32(at + 4) {
+        let (id, bytes) = (list.slice(at, 4)?, list.slice(at + 8, size as usize)?);
+        match (kind, id) {
+            (b"INFO", _) => {
+                metadata.add_tag(Scheme::Info.key(id).unwrap_or(&text(id)), &text(bytes))
+            }
+            (b"adtl", b"labl") => {
+                labels.insert(Fields { bytes, ..list }.u32(0)?, text(&bytes[4..]));
+            }
+            _ => is_complete = false,
+        }
+        at += 8 + bytes.len();
+        // Some writers forget the padding.
+        at += usize::from(list.bytes.get(at) == Some(&0));
+    }
+    is_complete.then_some(())
+}
+
+fn read_cues(metadata: &mut Metadata, cues: Fields) -> Option<()> {
+    for at in (0..cues.u32(0)? as usize).map(|index| 4 + index * ENTRY_BYTES) {
+        let marker = Marker { id: cues.u32(at)?, frame: cues.u32(at + 20)?, label: String::new() };
+        (metadata.markers.len() < MAX_ENTRIES).then(|| metadata.markers.push(marker))?;
+    }
+    Some(())
+}
+
+fn read_sampler(metadata: &mut Metadata, chunk: Fields) -> Option<()> {
+    let fraction = (f64::from(chunk.u32(16)?) / CENT).round() as i32;
+    let cents = 100 * chunk.u32(12)?.min(127) as i32 + fraction;
+    let loops = &mut metadata.sampler.insert(Sampler { cents, loops: Vec::new() }).loops;
+    for at in (0..chunk.u32(28)? as usize).map(|index| 36 + index * ENTRY_BYTES) {
+        // The end is the last frame that plays. Other kinds of file have no backward loops.
+        let frames = chunk.u32(at + 8)?..chunk.u32(at + 12)?.saturating_add(1);
+        let kind = chunk.u32(at + 4)?;
+        let list = if kind <= 1 { &mut *loops } else { &mut metadata.backward_loops };
+        (list.len() < MAX_ENTRIES).then(|| list.push(Loop { frames, alternates: kind == 1 }))?;
+    }
+    metadata.backward_loops.is_empty().then_some(())
+}
+
+/// Other kinds of file get the main fields as tags, under FFmpeg's names for them.
+fn read_broadcast(metadata: &mut Metadata, chunk: Fields) {
+    for (key, at, length) in [
+        ("COMMENT", 0, 256),
+        ("ENCODED_BY", 256, 32),
+        ("ORIGINATOR_REFERENCE", 288, 32),
+        ("DATE", 320, 10),
+        ("CREATION_TIME", 330, 8),
+    ] {
+        metadata.add_tag(key, &text(chunk.slice(at, length).unwrap_or_default()));
+    }
+    if let Some(frames) = chunk.u64(338) {
+        metadata.add_tag("TIME_REFERENCE", &frames.to_string());
+    }
+}
+
+pub fn write(metadata: &Metadata, rate: u32) -> Encoded {
+    let mut encoded =
+        Encoded { dropped: metadata.dropped_by(Container::Wav), ..Encoded::default() };
+    if let Some(chunks) = metadata.chunks_for(Container::Wav) {
+        encoded.copy(chunks, u32::to_le_bytes);
+        return encoded;
+    }
+    let tags = Scheme::Info.gather(&metadata.tags);
+    let tags = tags.iter().map(|(id, value)| chunk(id, &[value.as_bytes(), b"\0"].concat()));
+    encoded.before = list(b"INFO", tags);
+    if !metadata.markers.is_empty() {
+        let cue = |marker: &Marker| {
+            words(&[marker.id, marker.frame, u32::from_le_bytes(*b"data"), 0, 0, marker.frame])
+        };
+        let mut cues = words(&[metadata.markers.len() as u32]);
+        cues.extend(metadata.markers.iter().flat_map(cue));
+        encoded.after.extend(chunk(b"cue ", &cues));
+        let named = metadata.markers.iter().filter(|marker| !marker.label.is_empty());
+        let label = |Marker { id, label, .. }: &Marker| {
+            chunk(b"labl", &[&id.to_le_bytes(), label.as_bytes(), b"\0"].concat())
+        };
+        encoded.after.extend(list(b"adtl", named.map(label)));
+    }
+    if let Some(Sampler { cents, loops }) = &metadata.sampler {
+        let cents = cents.max(&0).unsigned_abs();
+        let fraction = (f64::from(cents % 100) * CENT) as u32;
+        let period = 1_000_000_000 / rate;
+        let mut body = words(&[0, 0, period, cents / 100, fraction, 0, 0, loops.len() as u32, 0]);
+        for (Loop { frames, alternates }, id) in loops.iter().zip(0..) {
+            let last = frames.end.saturating_sub(1);
+            body.extend(words(&[id, u32::from(*alternates), frames.start, last, 0, 0]));
+        }
+        encoded.after.extend(chunk(b"smpl", &body));
+    }
+    id3_tag::write(metadata, Scheme::Info, b"id3 ", u32::to_le_bytes, &mut encoded);
+    encoded
+}
+
+pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    fields::chunk(id, body, u32::to_le_bytes)
+}
+
+fn words(words: &[u32]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_le_bytes()).collect()
+}
+
+/// Nothing, if there are no entries.
+fn list(kind: &[u8; 4], entries: impl Iterator<Item = Vec<u8>>) -> Vec<u8> {
+    let body: Vec<_> = kind.iter().copied().chain(entries.flatten()).collect();
+    if body == kind { Vec::new() } else { chunk(b"LIST", &body) }
+}

@@ -1,0 +1,77 @@
+//! Channels reach the speakers that their file names.
+
+use crate::support::*;
+
+/// An AIFF and a CAF file of one frame, in which channel n, counted from 1, holds n / 128.
+fn files(channels: u8, layout: &[u32]) -> [Vec<u8>; 2] {
+    let words =
+        |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<_>>();
+    let frame: Vec<_> = (1..=channels).flat_map(|channel| [channel, 0]).collect();
+    let short = |id: &[u8], body: &[u8]| [id, &(body.len() as u32).to_be_bytes(), body].concat();
+    let long = |id: &[u8], body: &[u8]| [id, &(body.len() as u64).to_be_bytes(), body].concat();
+    let common = [0, channels, 0, 0, 0, 1, 0, 16, 0x40, 0x0E, 0xBB, 0x80, 0, 0, 0, 0, 0, 0];
+    let aiff = [
+        b"AIFF".to_vec(),
+        short(b"COMM", &common),
+        short(b"CHAN", &words(layout)),
+        short(b"SSND", &[&[0; 8], &frame[..]].concat()),
+    ];
+    let shape = words(&[0, 2 * u32::from(channels), 1, channels.into(), 16]);
+    let caf = [
+        b"caff\0\x01\0\0".to_vec(),
+        long(b"desc", &[&f64::from(RATE).to_be_bytes()[..], b"lpcm", &shape].concat()),
+        long(b"chan", &words(layout)),
+        long(b"data", &[&[0; 4], &frame[..]].concat()),
+    ];
+    [short(b"FORM", &aiff.concat()), caf.concat()]
+}
+
+fn tagged(tag: u32, channels: u32) -> Vec<u32> {
+    vec![tag << 16 | channels, 0, 0]
+}
+
+fn labelled(labels: &[u32]) -> Vec<u32> {
+    let descriptions = labels.iter().flat_map(|&label| [label, 0, 0, 0, 0]);
+    [0, 0, labels.len() as u32].into_iter().chain(descriptions).collect()
+}
+
+#[test]
+fn apples_layouts_come_out_in_wavs_order_or_with_a_warning() {
+    let sandbox = Sandbox::new();
+    for (layout, order, mask, warning) in [
+        // Film order: L C R Ls Rs LFE.
+        (tagged(123, 6), &[1, 3, 2, 6, 4, 5][..], 0x3F, ""),
+        (labelled(&[1, 3, 2, 5, 6, 4]), &[1, 3, 2, 6, 4, 5], 0x3F, ""),
+        // C L R Ls Rs Rls Rrs LFE, where Ls and Rs are at the sides.
+        (tagged(183, 8), &[2, 3, 1, 8, 6, 7, 4, 5], 0x63F, ""),
+        (tagged(128, 8), &[1, 2, 3, 4, 5, 6, 7, 8], 0x63F, "disagree"),
+        // Discrete channels, Ambisonics, a speaker that is named twice, and a tag of another width.
+        (tagged(147, 3), &[1, 2, 3], 0, ""),
+        (tagged(107, 4), &[1, 2, 3, 4], 0, "the layout"),
+        (labelled(&[2, 1, 1]), &[1, 2, 3], 0, "the layout"),
+        (tagged(123, 6), &[1, 2, 3, 4], 0, "the layout"),
+    ] {
+        for file in files(order.len() as u8, &layout) {
+            sandbox.put("in", file);
+            let said = sandbox.ok("render in out.wav --set bypass=true").1;
+            assert!(said.contains(warning) && said.is_empty() == warning.is_empty(), "{said}");
+            let found: Vec<_> =
+                sandbox.audio("out.wav").iter().map(|channel| (128.0 * channel[0]) as u8).collect();
+            assert_eq!(
+                (&found[..], speakers(&sandbox.bytes("out.wav"))),
+                (order, mask),
+                "{layout:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_file_with_no_side_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    for channels in [1, 2, 6] {
+        sandbox.put_audio("in.wav", RATE, &vec![noise(1, 0.1, 1000); channels]);
+        let said = sandbox.ok("render in.wav out.wav --preset mono-bass").1;
+        assert_eq!(said.contains("there is no side, so nothing is done"), channels != 2, "{said}");
+    }
+}
