@@ -103,6 +103,15 @@ fn a_script_of_two_steps_may_run_again_on_any_take() {
 }
 
 #[test]
+fn a_folder_may_be_rendered_again_in_place_and_elsewhere() {
+    let sandbox = with_takes(&["in/a.wav", "in/b.wav"]);
+    for folder in ["out", "in", "out", "in"] {
+        let said = sandbox.ok(&format!("render in --out-dir {folder} --preset telephone -q")).1;
+        assert_eq!((&*said, fs::read_dir(sandbox.path(folder)).unwrap().count()), ("", 2));
+    }
+}
+
+#[test]
 fn the_render_of_an_mp3_keeps_its_master() {
     let sandbox = with_takes(&["song.wav"]);
     sandbox.put("song.mp3", fixture("audio/gapless.mp3"));

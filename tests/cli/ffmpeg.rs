@@ -65,11 +65,13 @@ fn assert_decoded_alike(sandbox: &Sandbox, names: &[String]) {
         let lengths = FRAMES..=expected[0].len() + 1152;
         assert!(lengths.contains(&found[0].len()), "{name}: {} frames", found[0].len());
         if found.len() > 2 {
-            assert_eq!(
-                speakers(&sandbox.bytes(&ours)),
-                speakers(&sandbox.bytes(&theirs)),
-                "{name}"
-            );
+            // Programs differ on whether the only surround pair is at the sides or at the back.
+            let [found, expected] =
+                [&ours, &theirs].map(|name| match speakers(&sandbox.bytes(name)) {
+                    mask if mask & 0x630 == 0x600 => mask ^ 0x630,
+                    mask => mask,
+                });
+            assert_eq!(found, expected, "{name}");
         }
         let tolerance = match name {
             // FFmpeg carries the predictor's low bits from block to block, and Symphonia does not.

@@ -75,3 +75,29 @@ fn a_file_with_no_side_is_pointed_out() {
         assert_eq!(said.contains("there is no side, so nothing is done"), channels != 2, "{said}");
     }
 }
+
+#[test]
+fn the_layout_says_which_channel_is_kept_out_of_linked_dynamics() {
+    let sandbox = Sandbox::new();
+    let flags = "--set dynamics.enabled=true --set dynamics.threshold=-40";
+    // Six channels, with the LFE third, fourth, and absent.
+    for (mask, boom, is_lfe) in
+        [(0x13Bu32, 2, true), (0x13B, 3, false), (0, 3, true), (0x137, 3, false)]
+    {
+        let levels = [0.0, 0.9].map(|amplitude| {
+            let mut audio = vec![vec![0.0; 24_000]; 6];
+            (audio[0], audio[boom]) = (tone(80.0, 0.02, 24_000), tone(80.0, amplitude, 24_000));
+            sandbox.put_audio("in.wav", RATE, &audio);
+            let mut file = sandbox.bytes("in.wav");
+            file[40..44].copy_from_slice(&mask.to_le_bytes());
+            sandbox.put("in.wav", file);
+            sandbox.ok(&format!("render in.wav out.wav {flags}"));
+            level_db(&sandbox.audio("out.wav")[0][12_000..20_000])
+        });
+        let ducked_db = levels[0] - levels[1];
+        assert!(
+            if is_lfe { ducked_db.abs() < 0.1 } else { ducked_db > 6.0 },
+            "{mask:#x}, {boom}: {ducked_db}"
+        );
+    }
+}

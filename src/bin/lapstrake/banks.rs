@@ -54,7 +54,7 @@ pub fn run(args: &Args) -> Result<()> {
     if args.json { console::print_json(&rows) } else { console::print(&table(&rows, args.rate)) }
 }
 
-fn row(kind: BankKind, mut settings: Settings, sample_rate: u32) -> Result<Row> {
+fn row(kind: BankKind, mut settings: Box<Settings>, sample_rate: u32) -> Result<Row> {
     let rate = sample_rate as f32;
     settings.set_text("bank", kind.id())?;
     let config = settings.bank_config_at(rate);

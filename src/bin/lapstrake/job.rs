@@ -32,7 +32,7 @@ pub struct JobArgs {
 
 impl JobArgs {
     /// The settings that the flags ask for, which hold for any input.
-    pub fn settings(&self) -> Result<Settings> {
+    pub fn settings(&self) -> Result<Box<Settings>> {
         let mut settings = self.settings.preset()?;
         if self.noise.is_some() || self.find_noise {
             settings.set(params::DENOISE_ENABLED, 1.0)?;
@@ -79,7 +79,7 @@ impl JobArgs {
 }
 
 pub struct Job {
-    pub settings: Settings,
+    pub settings: Box<Settings>,
     pub engine: Engine,
     /// The frames by which the output is longer than the input.
     pub tail: usize,
@@ -101,7 +101,7 @@ impl Job {
     }
 
     /// For many inputs, with the one result of [`JobArgs::settings`].
-    pub fn with_settings(path: &Path, args: &JobArgs, mut settings: Settings) -> Result<Self> {
+    pub fn with_settings(path: &Path, args: &JobArgs, mut settings: Box<Settings>) -> Result<Self> {
         if args.find_noise {
             find_noise::in_file(path, &mut settings)?;
         }
@@ -123,10 +123,9 @@ impl Job {
         path: &Path,
         input: Reader,
         sidechain: Option<Reader>,
-        settings: Settings,
+        settings: Box<Settings>,
     ) -> Result<Self> {
-        let Spec { rate, channels, .. } = input.spec();
-        let engine = Engine::offline(rate as f32, channels, &settings)
+        let engine = offline_engine(input.spec(), &settings)
             .with_context(|| format!("cannot process {}", path.display()))?;
         Ok(Self { settings, engine, tail: 0, input, sidechain, period: None })
     }
@@ -222,10 +221,17 @@ impl Job {
     }
 }
 
+/// An engine that knows the file's low-frequency channel. With no layout, it assumes the usual one.
+pub fn offline_engine(spec: Spec, settings: &Settings) -> Result<Engine> {
+    let builder = Engine::builder(spec.rate as f32, spec.channels).offline();
+    let builder = if spec.speakers == 0 { builder } else { builder.lfe(spec.lfe_channel()) };
+    Ok(builder.build(settings)?)
+}
+
 /// A profile holds for every bank and rate, so the default bank learns it, with at least the
 /// bands of the one that will use it, and in mid and side if that works in either.
 fn learn_noise(path: &Path, user: &Settings) -> Result<NoiseProfile> {
-    let (mut settings, bands) = (Settings::default(), user.bank_config().bands());
+    let (mut settings, bands) = (Box::<Settings>::default(), user.bank_config().bands());
     if user.choice(params::STEREO) != "left-right" {
         settings.set_text("stereo", "mid-side")?;
     }

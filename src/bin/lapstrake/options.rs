@@ -20,9 +20,12 @@ pub struct SettingsArgs {
 }
 
 impl SettingsArgs {
-    pub fn preset(&self) -> Result<Settings> {
-        let preset = self.preset.as_ref().map(Preset::find).transpose()?;
-        Ok(preset.map(|preset| preset.settings).unwrap_or_default())
+    /// Settings hold a noise profile of 20 KB, so the command passes them around on the heap.
+    pub fn preset(&self) -> Result<Box<Settings>> {
+        match &self.preset {
+            Some(name) => Ok(Box::new(Preset::find(name)?.settings)),
+            None => Ok(Box::default()),
+        }
     }
 
     /// What `--preset` names, which may be a file.
@@ -86,7 +89,7 @@ pub fn note_coarse_curve(settings: &Settings, sample_rate: f32) {
 
 /// Says so if `stereo=side` meets audio that is not stereo, which the engine passes unchanged.
 pub fn note_missing_side(settings: &Settings, channels: usize) {
-    if settings.choice(params::STEREO) == "side" && channels != 2 {
+    if settings.selects_nothing_of(channels) {
         let channels = console::count(channels as u64, "channel");
         console::warn(format!(
             "`stereo=side` needs stereo, and the input has {channels}: there is no side, so nothing is done"

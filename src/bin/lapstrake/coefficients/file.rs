@@ -17,7 +17,7 @@ const VERSION: i64 = 1;
 const KERNELS: [Kernel; 4] = [Kernel::Cosine, Kernel::Sine, Kernel::Complex, Kernel::Merged];
 
 pub struct Saved {
-    pub settings: Settings,
+    pub settings: Box<Settings>,
     pub spec: Spec,
     pub coefficients: Coefficients,
 }
@@ -34,7 +34,10 @@ impl Saved {
         ] {
             npz.array(name, &[], [value])?;
         }
-        npz.text("preset", &Preset::new(config.kind().name(), self.settings.clone()).to_toml())?;
+        npz.text(
+            "preset",
+            &Preset::new(config.kind().name(), Settings::clone(&self.settings)).to_toml(),
+        )?;
 
         let (count, shapes) = (frames.len(), frames.iter().map(|frame| frame.shape));
         let whole = |number: usize| number as i64;
@@ -126,7 +129,7 @@ impl Saved {
         };
         let frames = plan.into_iter().map(frame).collect();
         Ok(Self {
-            settings,
+            settings: Box::new(settings),
             spec,
             coefficients: Coefficients::new(config, scalar(npz, "samples")?, frames),
         })

@@ -44,11 +44,11 @@ pub struct SynthesiseArgs {
 }
 
 /// The settings that shape one bank. The rest get a note, if they were set.
-fn bank_settings(args: &SettingsArgs) -> Result<Settings> {
+fn bank_settings(args: &SettingsArgs) -> Result<Box<Settings>> {
     let mut all = args.preset()?;
     let given = args.apply(&mut all)?;
     all.choose(params::PATH, PathChoice::Bank);
-    let mut own = all.bank_alone();
+    let mut own = Box::new(all.bank_alone());
     own.set_nearest(params::QUALITY, params::QUALITY.default_value());
     own.set_nearest(params::SWITCHING, own.get(params::SWITCHING).min(1.0));
     let left_out = |param: &_| own.get(*param) != all.get(*param);

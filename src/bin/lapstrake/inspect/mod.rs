@@ -51,7 +51,7 @@ pub struct Args {
 /// What a picture shows.
 struct Excerpt {
     title: String,
-    settings: Settings,
+    settings: Box<Settings>,
     rate: u32,
     latency: usize,
     /// Positions in the file.

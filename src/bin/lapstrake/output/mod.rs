@@ -35,6 +35,7 @@ pub struct OutputArgs {
 #[derive(Default)]
 pub struct Outputs {
     skips_backups: bool,
+    may_be_glob: bool,
     /// The files that this run reads, and those that it has written so far.
     in_use: Mutex<HashSet<FileId>>,
 }
@@ -43,7 +44,13 @@ impl Outputs {
     /// `inputs` are all the files that the run reads.
     pub fn new(args: &OutputArgs, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         let in_use = inputs.into_iter().filter_map(|path| FileId::of(path.as_ref())).collect();
-        Self { skips_backups: args.force, in_use: Mutex::new(in_use) }
+        Self { skips_backups: args.force, may_be_glob: false, in_use: Mutex::new(in_use) }
+    }
+
+    /// For `render IN OUT`, which is also what `render *.wav` becomes in a folder of two files. If
+    /// both are earlier outputs, OUT is replaced only if it is from a later step of a chain than IN.
+    pub fn guarding_against_globs(self) -> Self {
+        Self { may_be_glob: true, ..self }
     }
 
     /// Starts a file, which should hold [`MARK`]. A later run will back up one that does not.
@@ -150,9 +157,9 @@ impl Output<'_> {
             _ if is_in_use => Some("this run uses it too"),
             None => Some("it does not bear Lapstrake's mark"),
             Some(_) if was_in_place => Some("it was rendered in place and may be the only copy"),
-            // `render *.wav` among two earlier outputs. A script that renders one output into
-            // another finds an old file of the same generation as the new one.
-            Some(mark) if mark.generation < generation => Some("it is no render of this input"),
+            Some(mark) if self.outputs.may_be_glob && mark.generation < generation => {
+                Some("it is no render of this input")
+            }
             Some(mark) if !mark.matches(&old)? => Some("it has changed since Lapstrake wrote it"),
             Some(_) => None,
         })

@@ -94,7 +94,7 @@ impl Batch<'_> {
 
     /// `advance` is told the share of the file that is done.
     fn render(&self, task: &Task, advance: &mut impl FnMut(f64)) -> Result<()> {
-        let job = Job::with_settings(&task.input, self.job, self.settings.clone())?;
+        let job = Job::with_settings(&task.input, self.job, Box::new(self.settings.clone()))?;
         if let Some(folder) = task.output.parent() {
             fs::create_dir_all(folder)
                 .with_context(|| format!("cannot make {}", folder.display()))?;

@@ -90,7 +90,8 @@ fn render_one(args: &Args, input: &Path, output: &Path) -> Result<()> {
     let job = Job::open(input, &args.job)?;
     let (settings, rate, frames) = (job.settings.clone(), job.spec().rate, job.frames());
     let interrupted = catch_interrupts()?;
-    let outputs = Outputs::new(&args.output, args.job.sources().chain([input]));
+    let outputs =
+        Outputs::new(&args.output, args.job.sources().chain([input])).guarding_against_globs();
     let renderer = args.renderer(&outputs, &interrupted);
     let render = renderer.start(job, output)?;
     args.save_preset(&settings, &outputs)?;
