@@ -10,17 +10,15 @@ const PLACES: [Place; 5] =
 /// A curve for each place, so that a band which changes its channel fades from one to another.
 #[derive(Debug, Default)]
 pub(super) struct Equaliser {
-    curves: [NodeCurve<MAX_BANDS>; PLACES.len()],
+    curves: Vec<NodeCurve<MAX_BANDS>>,
     acts: [bool; PLACES.len()],
-}
-
-fn places(layout: Layout) -> usize {
-    if layout.channels == 2 { PLACES.len() } else { 1 }
 }
 
 impl Equaliser {
     pub fn reserve(&mut self, layout: Layout) {
-        self.curves[..places(layout)].iter_mut().for_each(|curve| curve.reset(layout));
+        self.curves
+            .resize_with(if layout.channels == 2 { PLACES.len() } else { 1 }, Default::default);
+        self.curves.iter_mut().for_each(|curve| curve.reset(layout));
     }
 
     pub fn forget(&mut self) {
@@ -36,9 +34,7 @@ impl Equaliser {
         revision: u64,
     ) -> bool {
         let pair = (layout.channels == 2).then_some(layout.stereo);
-        for ((curve, acts), place) in
-            self.curves[..places(layout)].iter_mut().zip(&mut self.acts).zip(PLACES)
-        {
+        for ((curve, acts), place) in self.curves.iter_mut().zip(&mut self.acts).zip(PLACES) {
             let target = |&(band, placement): &(NodeResponse, _)| {
                 if Place::of(placement, pair) == place { band } else { NodeResponse::default() }
             };

@@ -233,6 +233,7 @@ impl WorkerClient {
     }
 
     /// Has the worker free what `value` holds. It stays there if the worker is behind.
+    #[cfg(feature = "listening")]
     pub fn dispose<T: Send + 'static>(&mut self, value: &mut Option<Box<T>>) {
         if !self.mailbox.garbage.is_full()
             && let Some(value) = value.take()

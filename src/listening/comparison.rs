@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::link::Link;
 use super::pair::PairFormat;
+use super::queues::Queues;
 use super::session::Session;
 use super::state::{Output, State};
 use super::{AbxResult, LoudnessMatch, Player, Side, Snapshot, Stimulus};
@@ -96,9 +96,9 @@ impl Comparison {
     }
 
     fn new_player(&self, format: PairFormat) -> Result<Player, ComparisonError> {
-        let (mut state, link) = (self.state(), Arc::<Link>::default());
-        let player = Player::new(link.clone(), &format);
-        state.output = Some(Output { link, format, has_pair: false });
+        let (mut state, queues) = (self.state(), Arc::<Queues>::default());
+        let player = Player::new(queues.clone(), &format);
+        state.output = Some(Output { queues, format, has_pair: false });
         if state.running {
             state.supply_pair()?;
             state.send();
@@ -289,7 +289,7 @@ impl Comparison {
 
     /// The last finished test, until the next trials begin.
     pub fn result(&self) -> Option<AbxResult> {
-        self.state().result.clone()
+        self.state().result.as_deref().cloned()
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

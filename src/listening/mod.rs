@@ -31,14 +31,16 @@
 //! ```
 
 mod binomial;
+mod command;
 mod comparison;
 mod export;
 mod fade;
-mod link;
 mod loudness;
-mod order;
+#[doc(hidden)]
+pub mod mailslot;
 mod pair;
 mod player;
+mod queues;
 mod result;
 mod session;
 mod snapshot;

@@ -89,7 +89,7 @@ impl Path {
     }
 }
 
-pub(super) struct Pair {
+pub(super) struct EnginePair {
     paths: Vec<Path>,
     gain_decay: f32,
     hop: usize,
@@ -98,7 +98,7 @@ pub(super) struct Pair {
     hops_to_skip: usize,
 }
 
-impl Pair {
+impl EnginePair {
     pub fn new(
         format: &PairFormat,
         settings: &[Settings; 2],
@@ -161,7 +161,7 @@ impl Pair {
         self.paths.iter().try_fold(0, |longest, path| Some(path.engine.tail()?.max(longest)))
     }
 
-    /// The longest run that [`Pair::process`] takes next.
+    /// The longest run that [`EnginePair::process`] takes next.
     pub fn room(&self) -> usize {
         self.until_hop.min(MAX_FRAMES)
     }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Side;
+use super::command::Command;
 use super::fade::Fade;
-use super::link::{Link, Reading};
-use super::order::Order;
-use super::pair::{Pair, PairFormat, gather, set_padded};
+use super::pair::{EnginePair, PairFormat, gather, set_padded};
+use super::queues::{Queues, Reading};
 use crate::MAX_CHANNELS;
 use crate::engine::{self, Engine};
 use crate::settings::{Settings, params};
@@ -18,12 +18,12 @@ use crate::settings::{Settings, params};
 /// Call its methods in place of the engine's own. None allocates, frees or locks. Until a
 /// comparison starts, it holds no engine and adds nothing to the work.
 pub struct Player {
-    link: Arc<Link>,
+    queues: Arc<Queues>,
     sample_rate: f32,
-    pair: Option<Box<Pair>>,
+    pair: Option<Box<EnginePair>>,
     /// Whether the pair goes to the live engine's worker after each comparison.
     has_worker: bool,
-    order: Box<Order>,
+    command: Box<Command>,
     /// What is heard now; `None` is the live engine.
     side: Option<Side>,
     fade: Fade,
@@ -34,14 +34,14 @@ pub struct Player {
 }
 
 impl Player {
-    pub(super) fn new(link: Arc<Link>, format: &PairFormat) -> Self {
+    pub(super) fn new(queues: Arc<Queues>, format: &PairFormat) -> Self {
         let sample_rate = format.sample_rate;
         Self {
-            link,
+            queues,
             sample_rate,
             pair: None,
             has_worker: format.worker.is_some(),
-            order: Box::default(),
+            command: Box::default(),
             side: None,
             fade: Fade::new(sample_rate),
             overruled: false,
@@ -57,26 +57,24 @@ impl Player {
     /// [`Engine::latency`] stays the one to report. Its `bypass` and its `solo` win over the
     /// comparison.
     pub fn set_settings(&mut self, engine: &mut Engine, settings: &Settings) {
-        let measurement = self.order.measurement;
-        if let Some(order) = self.link.order.pop() {
-            self.accept(order);
-        }
+        let measurement = self.command.measurement;
+        self.queues.clone().command.receive(|command| self.accept(command));
         let overruled = settings.is_on(params::BYPASS) || settings.is_on(params::SOLO);
-        if overruled != self.overruled && self.order.side.is_some() {
+        if overruled != self.overruled && self.command.side.is_some() {
             self.fade.close();
         }
         self.overruled = overruled;
 
         let live_latency = engine::latency(settings, self.sample_rate);
-        self.link.live_latency.store(live_latency, Relaxed);
+        self.queues.live_latency.store(live_latency, Relaxed);
         match &mut self.pair {
-            Some(pair) if self.order.side.is_some() => {
-                let sides = self.order.settings.iter();
+            Some(pair) if self.command.side.is_some() => {
+                let sides = self.command.settings.iter();
                 let latencies = sides.map(|side| engine::latency(side, self.sample_rate));
                 let latency = latencies.fold(live_latency, usize::max);
                 set_padded(engine, settings, latency);
-                pair.set_settings(&self.order.settings, latency);
-                if self.order.measurement != measurement {
+                pair.set_settings(&self.command.settings, latency);
+                if self.command.measurement != measurement {
                     pair.forget_loudness();
                 }
                 if self.restart_due && !pair.awaits_worker() && self.fade.is_open() {
@@ -90,17 +88,17 @@ impl Player {
         }
     }
 
-    fn accept(&mut self, order: Order) {
-        if self.pair.is_none() && order.side.is_some() {
-            self.pair = self.link.pair.pop();
+    fn accept(&mut self, command: &Command) {
+        if self.pair.is_none() && command.side.is_some() {
+            self.pair = self.queues.pair.pop();
         }
         if let Some(pair) = &mut self.pair {
-            if order.switches != self.order.switches {
+            if command.switches != self.command.switches {
                 self.fade.close();
             }
-            self.restart_due |= order.restarts != self.order.restarts;
-            pair.set_gain_db(order.gain_db);
-            *self.order = order;
+            self.restart_due |= command.restarts != self.command.restarts;
+            pair.set_gain_db(command.gain_db);
+            self.command.copy_from(command);
         }
     }
 
@@ -132,9 +130,9 @@ impl Player {
             );
             let (run, side_run) = (&mut run[..channels], &side_run[..side_channels]);
 
-            let Order { measurement, follow_loudness, .. } = *self.order;
+            let Command { measurement, follow_loudness, .. } = *self.command;
             if let Some(loudness) = pair.process(run, side_run, frames, follow_loudness) {
-                self.link.reading.force_push(Reading { measurement, loudness });
+                self.queues.reading.force_push(Reading { measurement, loudness });
             }
             engine.process(run, side_run);
             if let Some(side) = self.side {
@@ -147,13 +145,13 @@ impl Player {
 
     /// Changes what is heard, in the silence between two fades.
     fn switch(&mut self) {
-        self.side = self.order.side.filter(|_| !self.overruled);
+        self.side = self.command.side.filter(|_| !self.overruled);
         if std::mem::take(&mut self.restart_due)
             && let Some(pair) = &mut self.pair
         {
             pair.reset();
-            // The two sides must not differ in when their pipelines came, so they start again then.
-            self.restart_due = pair.awaits_worker();
+            // When each side's pipeline came must not give X away, so both start again once they have.
+            self.restart_due = self.command.is_blind && pair.awaits_worker();
             // The fade in waits for the first sound to come through.
             self.fade.pause(if self.side.is_some() { pair.latency() } else { 0 });
         }
@@ -162,13 +160,13 @@ impl Player {
 
     /// Whether the live engine alone is running.
     pub fn is_idle(&self) -> bool {
-        self.order.side.is_none() && self.side.is_none() && self.fade.is_open()
+        self.command.side.is_none() && self.side.is_none() && self.fade.is_open()
     }
 
     /// As [`Engine::reset`]. The loudness match and a test in progress stay.
     pub fn reset(&mut self, engine: &mut Engine) {
         engine.reset();
-        self.restart_due |= self.order.side.is_some();
+        self.restart_due |= self.command.side.is_some();
         self.fresh = true;
     }
 

@@ -1,11 +1,11 @@
-//! What a comparison remembers, and the orders to its player that follow from it.
+//! What a comparison remembers, and the commands to its player that follow from it.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::link::Link;
-use super::order::Order;
-use super::pair::{Pair, PairFormat};
+use super::command::Command;
+use super::pair::{EnginePair, PairFormat};
+use super::queues::Queues;
 use super::result::new_id;
 use super::session::Session;
 use super::{AbxResult, ComparisonError, LoudnessMatch, Phase, Side, Snapshot, Stimulus};
@@ -13,15 +13,16 @@ use crate::engine;
 
 /// The way to the present player.
 pub(super) struct Output {
-    pub link: Arc<Link>,
+    pub queues: Arc<Queues>,
     pub format: PairFormat,
     pub has_pair: bool,
 }
 
 pub(super) struct State {
-    pub snapshots: [Snapshot; 2],
+    /// A and B.
+    pub snapshots: Vec<Snapshot>,
     pub output: Option<Output>,
-    pub order: Order,
+    pub command: Box<Command>,
     pub running: bool,
     pub matching: bool,
     pub playing: Stimulus,
@@ -32,17 +33,18 @@ pub(super) struct State {
     pub session: Option<Session>,
     /// The tests begun since the snapshots last changed.
     pub attempts: u32,
-    pub result: Option<AbxResult>,
+    pub result: Option<Box<AbxResult>>,
 }
 
 impl Default for State {
     fn default() -> Self {
-        let snapshots = [Snapshot::default(), Snapshot::dry()];
-        let settings = snapshots.each_ref().map(Snapshot::engine_settings);
-        Self {
-            snapshots,
+        let mut state = Self {
+            snapshots: [Snapshot::default as fn() -> _, Snapshot::dry]
+                .iter()
+                .map(|new| new())
+                .collect(),
             output: None,
-            order: Order { settings, ..Order::default() },
+            command: Box::default(),
             running: false,
             matching: true,
             playing: Stimulus::A,
@@ -51,7 +53,9 @@ impl Default for State {
             session: None,
             attempts: 0,
             result: None,
-        }
+        };
+        state.update_settings();
+        state
     }
 }
 
@@ -70,7 +74,7 @@ impl State {
 
     /// Equal sides keep gains of exactly 0 dB, even if their different pasts measure apart.
     fn needs_gain(&self) -> bool {
-        self.is_matching() && self.order.settings[0] != self.order.settings[1]
+        self.is_matching() && self.command.settings[0] != self.command.settings[1]
     }
 
     /// The match as it is applied.
@@ -81,15 +85,15 @@ impl State {
 
     pub fn latency(&self) -> usize {
         self.output.as_ref().map_or(0, |output| {
-            let sides = self.order.settings.iter();
+            let sides = self.command.settings.iter();
             let latencies = sides.map(|side| engine::latency(side, output.format.sample_rate));
-            latencies.fold(output.link.live_latency.load(Relaxed), usize::max)
+            latencies.fold(output.queues.live_latency.load(Relaxed), usize::max)
         })
     }
 
     pub fn take_reading(&mut self) {
-        let reading = self.output.as_ref().and_then(|output| output.link.reading.pop());
-        if let Some(reading) = reading.filter(|new| new.measurement == self.order.measurement) {
+        let reading = self.output.as_ref().and_then(|output| output.queues.reading.pop());
+        if let Some(reading) = reading.filter(|new| new.measurement == self.command.measurement) {
             let gain_db = reading.loudness.matching_gain_db().unwrap_or(self.loudness.gain_db);
             self.loudness = LoudnessMatch { gain_db, ..reading.loudness };
         }
@@ -97,8 +101,14 @@ impl State {
 
     /// The gains stay until there is something new to go by.
     pub fn remeasure(&mut self) {
-        self.order.measurement += 1;
+        self.command.measurement += 1;
         self.loudness = LoudnessMatch { gain_db: self.loudness.gain_db, ..Default::default() };
+    }
+
+    fn update_settings(&mut self) {
+        for (settings, snapshot) in self.command.settings.iter_mut().zip(&self.snapshots) {
+            *settings = snapshot.engine_settings();
+        }
     }
 
     pub fn change_snapshots(
@@ -109,7 +119,7 @@ impl State {
             return Err(ComparisonError::InTest);
         }
         change(self);
-        self.order.settings = self.snapshots.each_ref().map(Snapshot::engine_settings);
+        self.update_settings();
         self.attempts = 0;
         self.remeasure();
         self.send();
@@ -118,12 +128,12 @@ impl State {
 
     pub fn supply_pair(&mut self) -> Result<(), ComparisonError> {
         let latency = self.latency();
-        let output = self.output.as_mut().filter(|output| Arc::strong_count(&output.link) > 1);
+        let output = self.output.as_mut().filter(|output| Arc::strong_count(&output.queues) > 1);
         let output = output.ok_or(ComparisonError::NoAudio)?;
         // A player with a worker gives up its pair after each comparison.
         if !output.has_pair || output.format.worker.is_some() {
-            let pair = Pair::new(&output.format, &self.order.settings, latency)?;
-            output.link.pair.force_push(Box::new(pair));
+            let pair = EnginePair::new(&output.format, &self.command.settings, latency)?;
+            output.queues.pair.force_push(Box::new(pair));
             output.has_pair = true;
         }
         Ok(())
@@ -133,7 +143,7 @@ impl State {
         if !self.running {
             self.supply_pair()?;
             self.running = true;
-            self.order.restarts += 1;
+            self.command.restarts += 1;
             self.switch_to(self.playing);
             self.remeasure();
         }
@@ -142,22 +152,22 @@ impl State {
 
     pub fn stop(&mut self) {
         self.end_test();
-        self.order.switches += 1;
+        self.command.switches += 1;
         self.running = false;
         if let Some(output) = self.output.as_ref().filter(|output| output.format.worker.is_some()) {
-            drop(output.link.pair.pop());
+            drop(output.queues.pair.pop());
         }
     }
 
     pub fn switch_to(&mut self, stimulus: Stimulus) {
         self.playing = stimulus;
-        self.order.switches += u64::from(self.running);
+        self.command.switches += u64::from(self.running);
     }
 
     pub fn begin(&mut self, session: Session) {
         // What the sides were before they were locked must leave no trace to tell them apart by.
         if !self.phase().is_blind() {
-            self.order.restarts += 1;
+            self.command.restarts += 1;
         }
         self.session = Some(session);
         self.switch_to(Stimulus::X);
@@ -167,7 +177,7 @@ impl State {
         let (Some(session), Some(held)) = (&self.session, self.held.take()) else { return };
         let rounded = |value: f32| (value * 1000.0).round() / 1000.0 + 0.0;
         let [gain_a, gain_b] = held.gain_db;
-        self.result = Some(AbxResult {
+        self.result = Some(Box::new(AbxResult {
             id: new_id(),
             attempt: self.attempts,
             sample_rate: self
@@ -177,9 +187,9 @@ impl State {
             latency: self.latency(),
             gain_db: held.gain_db.map(rounded),
             mismatch_lu: self.loudness.difference_lu().map(|lu| rounded(lu + gain_a - gain_b)),
-            snapshots: self.snapshots.clone(),
+            snapshots: [self.snapshots[0].clone(), self.snapshots[1].clone()],
             trials: session.trials().to_vec(),
-        });
+        }));
         self.switch_to(Stimulus::A);
     }
 
@@ -198,11 +208,12 @@ impl State {
             (Stimulus::B, _) => Side::B,
             _ => Side::A,
         };
-        self.order.side = self.running.then_some(side);
-        self.order.gain_db = self.applied_match().gain_db;
-        self.order.follow_loudness = self.held.is_none() && self.needs_gain();
+        self.command.side = self.running.then_some(side);
+        self.command.gain_db = self.applied_match().gain_db;
+        self.command.is_blind = self.phase().is_blind();
+        self.command.follow_loudness = self.held.is_none() && self.needs_gain();
         if let Some(output) = self.output.as_ref().filter(|output| output.has_pair) {
-            output.link.order.force_push(self.order.clone());
+            output.queues.command.send(|command| command.copy_from(&self.command));
         }
     }
 }

@@ -2,30 +2,33 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crossbeam_queue::ArrayQueue;
+use lapstrake::listening::mailslot::Mailslot;
 use lapstrake::settings::Captures;
 
 /// Captures, with the number of times that they had been set from outside the audio thread.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Edition {
     number: u64,
     captures: Captures,
 }
 
-/// The audio thread touches only the two queues, each of which holds the newest edition.
+/// The audio thread touches only the two mailslots, each of which holds the newest edition.
+#[derive(Default)]
 pub(crate) struct CaptureExchange {
     stored: Mutex<Box<Edition>>,
-    to_audio: ArrayQueue<Edition>,
-    from_audio: ArrayQueue<Edition>,
+    to_audio: Mailslot<Edition>,
+    from_audio: Mailslot<Edition>,
 }
 
-impl Default for CaptureExchange {
-    fn default() -> Self {
-        Self {
-            stored: Mutex::default(),
-            to_audio: ArrayQueue::new(1),
-            from_audio: ArrayQueue::new(1),
-        }
+impl Edition {
+    fn set(&mut self, number: u64, captures: &Captures) {
+        self.number = number;
+        self.captures.clone_from(captures);
+    }
+
+    fn get(&self, captures: &mut Captures) -> u64 {
+        captures.clone_from(&self.captures);
+        self.number
     }
 }
 
@@ -37,37 +40,31 @@ impl CaptureExchange {
     /// Not for the audio thread. Copies out the newest captures, and returns their edition's number.
     pub fn read(&self, captures: &mut Captures) -> u64 {
         let mut stored = self.lock();
-        // Captures under an older number are about to be replaced on the audio thread too.
-        if let Some(captured) = self.from_audio.pop()
-            && captured.number == stored.number
-        {
-            **stored = captured;
-        }
-        captures.clone_from(&stored.captures);
-        stored.number
+        self.from_audio.receive(|captured| {
+            // Captures under an older number are about to be replaced on the audio thread too.
+            if captured.number == stored.number {
+                captured.get(&mut stored.captures);
+            }
+        });
+        stored.get(captures)
     }
 
     /// Not for the audio thread.
     pub fn set(&self, captures: &Captures) {
         let mut stored = self.lock();
-        stored.number += 1;
-        stored.captures.clone_from(captures);
-        self.to_audio.force_push(Edition::clone(&stored));
+        let number = stored.number + 1;
+        stored.set(number, captures);
+        self.to_audio.send(|edition| edition.set(number, captures));
     }
 
     /// For the audio thread: copies out what was set since the last call, and returns its number.
     pub fn receive(&self, captures: &mut Captures) -> Option<u64> {
-        if self.to_audio.is_empty() {
-            return None;
-        }
-        let edition = self.to_audio.pop()?;
-        *captures = edition.captures;
-        Some(edition.number)
+        self.to_audio.receive(|edition| edition.get(captures))
     }
 
     /// For the audio thread: new captures, with the number that was last received.
     pub fn publish(&self, number: u64, captures: &Captures) {
-        self.from_audio.force_push(Edition { number, captures: captures.clone() });
+        self.from_audio.send(|edition| edition.set(number, captures));
     }
 }
 

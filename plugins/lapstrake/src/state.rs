@@ -6,11 +6,11 @@
 use std::collections::BTreeMap;
 
 use lapstrake::engine;
-use lapstrake::listening::{Side, Snapshot};
+use lapstrake::listening::{Comparison, ComparisonError, Side, Snapshot};
 use lapstrake::settings::{Captures, Param, Settings};
 use nice_plug::prelude::{ParamPtr, Params, PluginState, nice_error};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::processor::engine_rate;
@@ -75,14 +75,29 @@ unsafe impl Params for Shared {
     }
 }
 
+/// A [`Snapshot`] with its settings on the heap, so that reading one needs little stack.
+#[derive(Deserialize)]
+struct StoredSnapshot {
+    dry: bool,
+    settings: Box<Settings>,
+}
+
+impl StoredSnapshot {
+    fn restore(self, comparison: &Comparison, side: Side) -> Result<(), ComparisonError> {
+        let mut snapshot = Snapshot::new(*self.settings);
+        snapshot.dry = self.dry;
+        comparison.set_snapshot(side, snapshot)
+    }
+}
+
 impl Shared {
     fn restore_snapshots(&self, fields: &Fields, version: u32) -> Result<(), String> {
-        let snapshots = read::<Vec<Box<Snapshot>>>(fields, SNAPSHOTS)?.unwrap_or_default();
-        for (side, mut snapshot) in SIDES.into_iter().zip(snapshots) {
+        let snapshots = read::<Vec<StoredSnapshot>>(fields, SNAPSHOTS)?.unwrap_or_default();
+        for (side, mut stored) in SIDES.into_iter().zip(snapshots) {
             if version == 1 {
-                snapshot.settings.migrate_from_version_1();
+                stored.settings.migrate_from_version_1();
             }
-            self.comparison.set_snapshot(side, *snapshot).map_err(|error| error.to_string())?;
+            stored.restore(&self.comparison, side).map_err(|error| error.to_string())?;
         }
         Ok(())
     }
@@ -99,8 +114,8 @@ fn read<T: DeserializeOwned>(fields: &Fields, key: &str) -> Result<Option<T>, St
 
 fn read_captures(fields: &Fields) -> Result<Box<Captures>, String> {
     let mut captures = Box::<Captures>::default();
-    captures.noise_profile = read(fields, NOISE_PROFILE)?;
-    captures.frozen_sound = read(fields, FROZEN_SOUND)?;
+    captures.noise_profile = read::<Box<_>>(fields, NOISE_PROFILE)?.as_deref().copied();
+    captures.frozen_sound = read::<Box<_>>(fields, FROZEN_SOUND)?.as_deref().copied();
     Ok(captures)
 }
 

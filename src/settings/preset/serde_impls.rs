@@ -35,7 +35,7 @@ impl Serialize for Settings {
 
 impl<'de> Deserialize<'de> for Settings {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(SettingsVisitor)
+        deserializer.deserialize_map(SettingsVisitor).map(|settings| *settings)
     }
 }
 
@@ -62,21 +62,23 @@ enum Value {
 struct SettingsVisitor;
 
 impl<'de> Visitor<'de> for SettingsVisitor {
-    type Value = Settings;
+    /// Settings are large, and each layer of a deserialiser would keep copies of them on the stack.
+    type Value = Box<Settings>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a map from parameter ids to values")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Settings, A::Error> {
-        let mut settings = Settings::default();
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Box<Settings>, A::Error> {
+        let mut settings = Box::<Settings>::default();
         while let Some(id) = map.next_key::<String>()? {
             if id == NOISE_PROFILE {
-                settings.set_noise_profile(map.next_value()?);
+                settings.set_noise_profile(map.next_value::<Option<Box<_>>>()?.as_deref().copied());
                 continue;
             }
             if id == FROZEN_SOUND {
-                settings.captures_mut().frozen_sound = map.next_value()?;
+                settings.captures_mut().frozen_sound =
+                    map.next_value::<Option<Box<_>>>()?.as_deref().copied();
                 continue;
             }
             let text = match map.next_value()? {

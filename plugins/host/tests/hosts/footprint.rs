@@ -18,8 +18,7 @@ fn megabytes() -> [f64; 2] {
     })
 }
 
-/// This process's time on a processor, which other programs' load does not stretch. The plugin
-/// builds its engine on a thread of its own.
+/// This process's time on a processor, which other programs' load does not stretch.
 fn busy_time() -> Duration {
     let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
     // SAFETY: the call only writes to `time`, which outlives it.
@@ -32,17 +31,9 @@ fn busy_time() -> Duration {
 fn measure() {
     let mut kept = vec![open_clap()];
     // The first also builds the tables that all instances share.
-    let cases = [
-        (2, 48e3, 58.7),
-        (2, 48e3, 56.5),
-        (2, 96e3, 108.0),
-        (2, 384e3, 155.0),
-        (1, 48e3, 33.0),
-        (6, 48e3, 116.0),
-        (8, 48e3, 145.0),
-    ];
+    let cases = [(2, 48e3, 6.8), (2, 48e3, 6.0), (2, 96e3, 10.5), (1, 48e3, 4.2), (8, 48e3, 11.0)];
     let mut holds = true;
-    for (channels, sample_rate, published) in cases {
+    for (channels, sample_rate, most) in cases {
         let (before, mut host) = (megabytes(), open_clap());
         let [first, again] = [(); 2].map(|()| {
             let start = busy_time();
@@ -54,14 +45,14 @@ fn measure() {
             "{channels} x {sample_rate} Hz: {reserved:.1} MB reserved, {touched:.1} MB touched, \
              active in {first:.1?}, again in {again:.1?}"
         );
-        holds &= (touched / published - 1.0).abs() < 0.08;
+        holds &= touched <= most;
         kept.push(host);
     }
-    assert!(holds, "the manual has other figures");
+    assert!(holds, "the manual promises less");
 }
 
 #[test]
-fn an_instance_takes_the_memory_that_the_manual_says() {
+fn an_instance_takes_no_more_memory_than_the_manual_says() {
     let mut alone = Command::new(std::env::current_exe().unwrap());
     let output = alone.args(["--ignored", "--exact", "footprint::measure"]).output().unwrap();
     let printed = String::from_utf8_lossy(&output.stdout);

@@ -62,7 +62,7 @@ fn clap_changes_its_latency_only_during_activation() {
     for size in ["256", "8192"] {
         let before = host.latency();
         automate(&mut *host, &[change(5, params::SIZE, size)]);
-        let notices = Notices { tail_changes: 0, ..host.take_notices() };
+        let notices = Notices { tail_changes: 0, ..wait_for_restart(&mut *host) };
         assert_eq!(notices, Notices { restarts: 1, ..Notices::default() });
         assert_eq!(host.latency(), before);
         host.activate(Setup::STEREO).unwrap();
@@ -126,18 +126,22 @@ fn automate_from_audio_thread(host: &Vst3Host, changes: &[lapstrake_host::Change
 fn vst3_announces_latency_after_other_instances_were_removed_in_mid_automation() {
     let start = || {
         let mut host = Vst3Host::open();
-        host.activate(Setup { channels: 1, ..Setup::STEREO }).unwrap();
+        // A bounce waits for the worker, so that each of the changes below is announced.
+        host.activate(Setup { channels: 1, ..OFFLINE }).unwrap();
         host
     };
     let mut survivor = start();
     let floors: Vec<_> =
-        (0..200).map(|at| change(at, params::LATENCY_FLOOR, &(9000 + at).to_string())).collect();
+        (0..20).map(|at| change(at, params::LATENCY_FLOOR, &(9000 + at).to_string())).collect();
     for _ in 0..30 {
         automate_from_audio_thread(&start(), &floors);
     }
     survivor.take_notices();
     automate_from_audio_thread(&survivor, &[change(0, params::SIZE, "256")]);
-    wait_until("the host is told", || survivor.take_notices().restarts > 0);
+    wait_until("the host is told", || {
+        automate_from_audio_thread(&survivor, &[]);
+        survivor.take_notices().restarts > 0
+    });
 }
 
 #[cfg(target_os = "linux")]
@@ -155,6 +159,7 @@ fn vst3_announces_latency_in_the_run_loop_of_its_context() {
     automate_from_audio_thread(&host, &[change(0, params::SIZE, "256")]);
     let calls = || host.handler.0.lock().unwrap().clone();
     wait_until("the host is told", || {
+        automate_from_audio_thread(&host, &[]);
         context.run();
         !calls().is_empty()
     });

@@ -36,14 +36,9 @@ fn a_new_size_is_announced_and_plays_whether_or_not_the_host_reactivates() {
         host.play(&noise(1, 2, 64), &[], 64).unwrap();
         host.take_notices();
         automate(&mut *host, &[change(10, params::SIZE, "4096")]);
-        let mut restarts = 0;
-        wait_until("the worker has built the new size", || {
-            automate(&mut *host, &[]);
-            restarts += host.take_notices().restarts;
-            restarts > 0
-        });
+        assert_eq!(wait_for_restart(&mut *host).restarts, 1);
         assert!(null_db(&mut *host, expected) < -120.0);
-        assert_eq!(restarts + host.take_notices().restarts, 1);
+        assert_eq!(host.take_notices().restarts, 0);
         if format == Format::Vst3 {
             assert_eq!(host.latency(), expected);
         }

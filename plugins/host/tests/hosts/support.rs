@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use lapstrake::engine;
 use lapstrake::settings::{Param, Settings};
-use lapstrake_host::{Change, ClapHost, Host, Setup, Sidechain};
+use lapstrake_host::{Change, ClapHost, Host, Notices, Setup, Sidechain};
 use serde_json::Value;
 
 use crate::vst3_host::Vst3Host;
@@ -123,6 +123,19 @@ pub fn process(host: &mut dyn Host, block: &mut Audio, changes: &[Change]) {
 pub fn automate(host: &mut dyn Host, changes: &[Change]) {
     let channels = host.setup().unwrap().channels;
     process(host, &mut silence(channels, 64), changes);
+}
+
+/// Plays silence until the plugin asks to be restarted, which it does once its worker has built the
+/// pipeline of a new latency. Returns the last notices.
+pub fn wait_for_restart(host: &mut dyn Host) -> Notices {
+    let mut notices = Notices::default();
+    wait_until("the plugin asks for a restart", || {
+        automate(host, &[]);
+        notices = host.take_notices();
+        assert_eq!(notices.illegal_latency_changes, 0);
+        notices.restarts > 0
+    });
+    notices
 }
 
 /// What the library makes of the audio, latency removed.

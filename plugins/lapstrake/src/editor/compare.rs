@@ -1,8 +1,8 @@
 //! The A/B bar. The controls always hold one snapshot, and the comparison keeps the other.
 
 use egui::{Align2, Rect, Stroke, Ui, vec2};
-use lapstrake::listening::{ComparisonError, Side, Snapshot, Stimulus};
-use lapstrake::settings::Param;
+use lapstrake::listening::{Comparison, ComparisonError, Side, Snapshot, Stimulus};
+use lapstrake::settings::{Param, Settings};
 
 use super::edits::{Edits, at_rest};
 use super::history::{History, Step};
@@ -29,8 +29,27 @@ fn playing(edits: &Edits<'_>) -> Side {
 /// Copies the controls into their snapshot.
 pub fn store(edits: &Edits<'_>) -> Result<(), ComparisonError> {
     let (comparison, side) = (edits.host.comparison(), edited(edits));
-    let mut snapshot = Snapshot::new(at_rest(edits.settings()));
-    snapshot.dry = comparison.snapshot(side).dry;
+    replace(comparison, side, at_rest(edits.settings()), is_dry(comparison, side))
+}
+
+// Snapshots are large, so only these three small functions have one on the stack.
+
+fn is_dry(comparison: &Comparison, side: Side) -> bool {
+    comparison.snapshot(side).dry
+}
+
+fn settings_of(comparison: &Comparison, side: Side) -> Box<Settings> {
+    Box::new(comparison.snapshot(side).settings)
+}
+
+fn replace(
+    comparison: &Comparison,
+    side: Side,
+    settings: Box<Settings>,
+    is_dry: bool,
+) -> Result<(), ComparisonError> {
+    let mut snapshot = Snapshot::new(*settings);
+    snapshot.dry = is_dry;
     comparison.set_snapshot(side, snapshot)
 }
 
@@ -45,7 +64,7 @@ pub fn start(edits: &Edits<'_>) -> Result<(), ComparisonError> {
 pub fn notice(edits: &Edits<'_>) -> Option<String> {
     let (heard, edited) = (playing(edits), edited(edits));
     let note = format!("You hear {heard}, the dry signal. The display and controls show {edited}.");
-    edits.host.comparison().snapshot(heard).dry.then_some(note)
+    is_dry(edits.host.comparison(), heard).then_some(note)
 }
 
 /// The loudness match, in a few words.
@@ -82,14 +101,13 @@ impl Sides {
             if button.on(playing(edits) == side).show(ui, slot(44.0, 2.0)).clicked() {
                 self.select(edits, side);
             }
-            let (mut snapshot, name) = (comparison.snapshot(side), format!("{side} is dry"));
+            let (was_dry, name) = (is_dry(comparison, side), format!("{side} is dry"));
             let button =
                 Button::new("Dry").name(&name).font(theme::label()).lit(theme::MUTED).flat();
             let button =
-                button.on(snapshot.dry).tip("Use the unprocessed input. The settings are kept.");
+                button.on(was_dry).tip("Use the unprocessed input. The settings are kept.");
             if button.show(ui, slot(36.0, 12.0)).clicked() {
-                snapshot.dry ^= true;
-                outcome = comparison.set_snapshot(side, snapshot);
+                outcome = replace(comparison, side, settings_of(comparison, side), !was_dry);
                 self.select(edits, playing(edits));
             }
         }
@@ -128,10 +146,10 @@ impl Sides {
 
     /// Plays a side. A dry one leaves the controls as they are, since it has no use for them.
     pub fn select(&mut self, edits: &mut Edits<'_>, side: Side) {
-        let snapshot = edits.host.comparison().snapshot(side);
-        edits.host.comparison().play(side.into());
-        if side != edited(edits) && !snapshot.dry {
-            edits.exchange(&snapshot.settings, &mut self.history);
+        let comparison = edits.host.comparison();
+        comparison.play(side.into());
+        if side != edited(edits) && !is_dry(comparison, side) {
+            edits.exchange(&settings_of(comparison, side), &mut self.history);
             std::mem::swap(&mut edits.view.preset, &mut self.preset);
             edits.view.editing_b = side == Side::B;
         }
@@ -140,8 +158,8 @@ impl Sides {
     /// Overwrites the other side, where undo can bring its old settings back.
     fn copy(&mut self, edits: &mut Edits<'_>) -> Result<(), ComparisonError> {
         let (comparison, to) = (edits.host.comparison(), edited(edits).other());
-        let (old, new) = (comparison.snapshot(to).settings, at_rest(edits.settings()));
-        comparison.set_snapshot(to, Snapshot::new(new.clone()))?;
+        let (old, new) = (settings_of(comparison, to), at_rest(edits.settings()));
+        replace(comparison, to, new.clone(), false)?;
         let mut step = Step::default();
         for param in Param::all().filter(|&param| old.get(param) != new.get(param)) {
             step.record(param, old.get(param), new.get(param));

@@ -272,8 +272,8 @@ impl<'a> Edits<'a> {
 }
 
 /// `settings` as a preset or a snapshot keeps them.
-pub fn at_rest(settings: &Settings) -> Settings {
-    let mut settings = settings.clone();
+pub fn at_rest(settings: &Settings) -> Box<Settings> {
+    let mut settings = Box::new(settings.clone());
     for param in MOMENTARY {
         settings.set_nearest(param, param.default_value());
     }

@@ -208,6 +208,12 @@ impl Parts {
             banner(ui, rect, "Bypassed");
         } else if let Some(notice) = comparing.then(|| compare::notice(edits)).flatten() {
             banner(ui, rect, &notice);
+        } else if edits.settings().selects_nothing_of(edits.host.channels()) {
+            banner(
+                ui,
+                rect,
+                "Stereo is set to Side, but this track has no side, so nothing is done.",
+            );
         }
         if self.selection.is_solo() || edits.is_on(params::SOLO) {
             self.solo_button(ui, edits, rect);

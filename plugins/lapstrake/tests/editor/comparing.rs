@@ -178,3 +178,24 @@ fn closing_the_window_ends_a_comparison_but_not_trials() {
     rig.close_window();
     assert_eq!(rig.host().comparison.phase(), Phase::Trial { number: 1, of: 10 });
 }
+
+/// That is half of a Windows host's default, and what macOS gives any thread but the main one.
+#[test]
+fn the_editor_and_a_comparison_run_on_a_stack_of_512_kb() {
+    let work = || {
+        let mut rig = Box::new(Rig::new("denoise.enabled=on freeze.enabled=on freeze.hold=on"));
+        rig.play_noise(1);
+        for label in
+            ["Presets", "Save as default", "Compare", "Copy A to B", "Listen to B", "Compare"]
+        {
+            rig.click(label);
+        }
+        begin_trials(&mut rig);
+        for _ in 0..10 {
+            rig.click("X is A");
+            rig.wait(0.5);
+        }
+        assert_eq!(rig.host().comparison.phase(), Phase::Finished);
+    };
+    std::thread::Builder::new().stack_size(512 << 10).spawn(work).unwrap().join().unwrap();
+}

@@ -68,7 +68,7 @@ fn the_bank_panel_gives_the_real_size_at_the_hosts_rate() {
 
 #[test]
 fn the_side_of_a_mono_track_is_said_to_be_missing() {
-    let note = "Stereo is set to Side, but only a stereo track has a side, so nothing is done.";
+    let note = "this track has no side";
     let mut rig = Rig::new("stereo=side");
     assert!(!rig.has(note));
     rig.host().is_mono.set(true);

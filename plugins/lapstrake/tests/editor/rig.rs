@@ -102,7 +102,7 @@ pub struct Instance {
 }
 
 pub struct Rig {
-    pub harness: Harness<'static, Instance>,
+    pub harness: Harness<'static, Box<Instance>>,
     pub folder: TempDir,
     /// What the sidechain hears, over and over.
     pub sidechain: Vec<f32>,
@@ -115,7 +115,11 @@ pub struct Rig {
 
 impl Rig {
     /// An editor whose settings are the defaults but for these `ID=VALUE` words.
-    pub fn build(builder: HarnessBuilder<Instance>, sample_rate: f32, assignments: &str) -> Self {
+    pub fn build(
+        builder: HarnessBuilder<Box<Instance>>,
+        sample_rate: f32,
+        assignments: &str,
+    ) -> Self {
         let mut settings = Settings::default();
         for (id, value) in assignments.split_whitespace().map(|word| word.split_once('=').unwrap())
         {
@@ -134,8 +138,8 @@ impl Rig {
             .with_step_dt(1.0 / FRAMES_PER_SECOND as f32)
             .with_context_setup(install_theme)
             .build_ui_state(
-                |ui, it: &mut Instance| it.screen.show(ui, &it.host),
-                Instance { screen, host },
+                |ui, it: &mut Box<Instance>| it.screen.show(ui, &it.host),
+                Box::new(Instance { screen, host }),
             );
         Self { harness, folder, sidechain: Vec::new(), presses: 0, played: 0, engine, player }
     }

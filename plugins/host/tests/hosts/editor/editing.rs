@@ -124,6 +124,7 @@ fn offline_blocks_are_of_the_parameters_during_a_comparison() {
         let gain = gain_db(plugin.host());
         assert!((gain + 20.0).abs() < 0.01, "{gain} dB");
         plugin.set_offline(false);
-        assert!(gain_db(plugin.host()) > -1.0, "the comparison goes on");
+        let gain = gain_db(plugin.host());
+        assert!(gain > -1.0, "the comparison should go on, but the gain is {gain:.1} dB");
     });
 }

@@ -9,9 +9,6 @@ use crate::editor::reading::Reading;
 use crate::editor::widgets::{announce, id, line, unused_note};
 use crate::editor::{format, theme};
 
-const NO_SIDE: &str =
-    "Stereo is set to Side, but only a stereo track has a side, so nothing is done.";
-
 /// What the control under the pointer does or why it is dimmed; otherwise, what to do on the page.
 pub fn show(ui: &Ui, edits: &Edits<'_>, rect: Rect) {
     let hovered = ui.ctx().interaction_snapshot(|snapshot| snapshot.hovered.clone());
@@ -19,9 +16,6 @@ pub fn show(ui: &Ui, edits: &Edits<'_>, rect: Rect) {
     let settings = edits.settings();
     let reason = pointed.or(edits.page().switch()).and_then(|param| settings.unused_because(param));
     let (text, ink) = match (reason, pointed) {
-        (_, None) if settings.selects_nothing_of(edits.host.channels()) => {
-            (NO_SIDE.to_owned(), theme::ACCENT)
-        }
         (Some(reason), _) => (unused_note(reason), theme::ACCENT),
         (None, Some(param)) => (Reading::of(settings, param).help().to_owned(), theme::MUTED),
         (None, None) => (advice(edits), theme::MUTED),

@@ -120,7 +120,7 @@ impl Library {
 
     pub fn save(&mut self, edits: &mut Edits<'_>, name: &str) -> Result<PathBuf, String> {
         let path = self.path_for(name)?;
-        let mut preset = Preset::new(name, at_rest(edits.settings()));
+        let mut preset = Preset::new(name, *at_rest(edits.settings()));
         if let Some(old) = self.user.iter().find(|old| old.path.as_ref() == Some(&path)) {
             preset.description.clone_from(&old.description);
             preset.category.clone_from(&old.category);
@@ -178,11 +178,11 @@ impl Library {
 }
 
 /// The preset that the user wants new instances to start from.
-pub fn saved_default(folder: &Path) -> Option<Preset> {
+pub fn saved_default(folder: &Path) -> Option<Box<Preset>> {
     let path = Some(folder.join(DEFAULT_FILE)).filter(|path| path.is_file())?;
     let report = |error| nice_error!("Lapstrake starts from its own defaults: {error}");
-    let mut preset = Preset::load(path).map_err(report).ok()?;
-    preset.settings = at_rest(&preset.settings);
+    let mut preset = Preset::load(path).map(Box::new).map_err(report).ok()?;
+    preset.settings = *at_rest(&preset.settings);
     // A new track must not start with a drone, nor freeze its first sound.
     preset.settings.set_nearest(params::FREEZE_HOLD, 0.0);
     preset.settings.captures_mut().frozen_sound = None;

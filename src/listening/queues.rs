@@ -5,29 +5,30 @@ use std::sync::atomic::AtomicUsize;
 use crossbeam_queue::ArrayQueue;
 
 use super::LoudnessMatch;
-use super::order::Order;
-use super::pair::Pair;
+use super::command::Command;
+use super::mailslot::Mailslot;
+use super::pair::EnginePair;
 
 pub(super) struct Reading {
-    /// The [`Order::measurement`] that this answers.
+    /// The [`Command::measurement`] that this answers.
     pub measurement: u64,
     pub loudness: LoudnessMatch,
 }
 
-pub(super) struct Link {
+pub(super) struct Queues {
     /// The player keeps a pair for life, or gives it to a worker, so the audio thread never frees one.
-    pub pair: ArrayQueue<Box<Pair>>,
-    pub order: ArrayQueue<Order>,
+    pub pair: ArrayQueue<Box<EnginePair>>,
+    pub command: Mailslot<Command>,
     pub reading: ArrayQueue<Reading>,
     /// The latency of the live settings.
     pub live_latency: AtomicUsize,
 }
 
-impl Default for Link {
+impl Default for Queues {
     fn default() -> Self {
         Self {
             pair: ArrayQueue::new(1),
-            order: ArrayQueue::new(1),
+            command: Mailslot::default(),
             reading: ArrayQueue::new(1),
             live_latency: AtomicUsize::new(0),
         }
