@@ -1,7 +1,11 @@
-//! The run-time choice between AVX2 and the baseline (SSE2 on x86-64, NEON on ARM), and for the FFT
-//! AVX-512.
+//! The run-time choice between AVX-512, AVX2 and the baseline (SSE2 on x86-64, NEON on ARM).
 //!
 //! This is a macro of our own, and no crate's, so that tests can force the baseline.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// The last result of [`widest_vector`], for the loops on the audio thread.
+static WIDEST_VECTOR: AtomicUsize = AtomicUsize::new(0);
 
 #[cfg(test)]
 thread_local! {
@@ -44,23 +48,39 @@ pub(crate) fn picks_avx2() -> bool {
     has_avx2()
 }
 
+/// Loops use AVX-512 once a transform has been planned for it.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn picks_avx512() -> bool {
+    #[cfg(test)]
+    if BASELINE_ONLY.get() || NO_AVX512.get() {
+        return false;
+    }
+    WIDEST_VECTOR.load(Relaxed) == 16
+}
+
 /// The floats in the widest vector that our FFT may use, or 0 if it cannot run. Only for
 /// planning, as reading the environment takes a lock.
 pub(crate) fn widest_vector() -> usize {
     #[cfg(target_arch = "x86_64")]
     if has_avx2() {
         // VBMI2 marks the processors, from Ice Lake and Zen 4 on, whose clocks AVX-512 barely slows.
-        let wide = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512vbmi2");
-        #[cfg(test)]
-        let wide = wide && !NO_AVX512.get();
-        return if wide && std::env::var_os("LAPSTRAKE_NO_AVX512").is_none() { 16 } else { 8 };
+        let wide = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && std::env::var_os("LAPSTRAKE_NO_AVX512").is_none();
+        WIDEST_VECTOR.store(if wide { 16 } else { 8 }, Relaxed);
     }
-    0
+    let widest = WIDEST_VECTOR.load(Relaxed);
+    #[cfg(test)]
+    let widest = widest.min(if NO_AVX512.get() { 8 } else { 16 });
+    widest
 }
 
-/// Compiles a function of plain loops twice, and picks the AVX2 copy where it can run.
+/// Compiles a function of plain loops for each instruction set, and picks the widest that can run.
 ///
-/// Whatever it calls must be `#[inline(always)]` to gain. Both copies give the same bits, as Rust
+/// Whatever it calls must be `#[inline(always)]` to gain. All copies give the same bits, as Rust
 /// neither fuses nor reorders floating-point operations.
 macro_rules! vectorised {
     ($(#[$meta:meta])* $vis:vis fn $name:ident $(<$t:ident: $bound:path>)?
@@ -76,6 +96,15 @@ macro_rules! vectorised {
                 body($($arg),*)
             }
 
+            #[cfg(target_arch = "x86_64")]
+            if $crate::simd::picks_avx512() {
+                #[target_feature(enable = "avx2,fma,avx512f,avx512vl,avx512dq")]
+                fn avx512 $(<$t: $bound>)? ($($arg: $ty),*) $(-> $ret)? {
+                    body($($arg),*)
+                }
+                // SAFETY: `widest_vector` has found all these features.
+                return unsafe { avx512($($arg),*) };
+            }
             #[cfg(target_arch = "x86_64")]
             if $crate::simd::picks_avx2() {
                 #[target_feature(enable = "avx2,fma")]

@@ -69,12 +69,21 @@ impl BinMemory {
         false
     }
 
+    fn rows(&mut self) -> &mut Rows<f32> {
+        if self.short_grid.is_some() { &mut self.short } else { &mut self.long }
+    }
+
     pub fn values(&mut self, channel: usize) -> &mut [f32] {
-        if self.short_grid.is_some() {
-            self.short.row_mut(channel)
-        } else {
-            self.long.row_mut(channel)
-        }
+        self.rows().row_mut(channel)
+    }
+
+    /// Whether this many channels all have the first one's values.
+    pub fn is_shared(&mut self, channels: usize) -> bool {
+        self.rows().agree(channels)
+    }
+
+    pub fn copy_from_first(&mut self, channel: usize) {
+        self.rows().copy_row(0, channel);
     }
 
     fn pool(&mut self, short: Grid) {

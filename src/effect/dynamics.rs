@@ -145,6 +145,7 @@ impl Effect for Dynamics {
             state.scale.measure(frame, source, band, link, scratch);
         }
         let [following, targets, gains] = scratch.lines.take(frame.bins());
+        let is_shared = state.gains.is_shared(frame.channels());
         for channel in 0..frame.channels() {
             if scratch.levels.is_new(channel) {
                 let shape = if adaptive {
@@ -154,7 +155,12 @@ impl Effect for Dynamics {
                 };
                 write_targets(scratch.levels.of(channel), shape, threshold, law, targets);
             }
-            smooth(targets, ballistics, makeup, state.gains.values(channel), gains);
+            // Linked channels usually have the same past as well, and then need no second pass.
+            if scratch.levels.is_new(channel) || !is_shared {
+                smooth(targets, ballistics, makeup, state.gains.values(channel), gains);
+            } else {
+                state.gains.copy_from_first(channel);
+            }
             frame.scale(channel, gains);
         }
         if let Some(report) = &mut context.report {

@@ -122,23 +122,34 @@ fn sum(power: &[f32], grid: Grid, band: Band, totals: &mut Buffer<f64>, sums: &m
 vectorised!(
     /// `reach` is 1 or 2, and there are at least four bins.
     pub(crate) fn sum_within_reach(power: &[f32], reach: usize, sums: &mut [f32]) {
-        let (bins, inner) = (power.len(), power.len() - 2 * reach);
-        let from = |offset: usize| &power[offset..][..inner];
-        let middle = &mut sums[reach..][..inner];
-        if reach == 1 {
-            let [a, b, c] = [from(0), from(1), from(2)];
-            for k in 0..inner {
-                middle[k] = a[k] + b[k] + c[k];
-            }
-        } else {
-            let [a, b, c, d, e] = [from(0), from(1), from(2), from(3), from(4)];
-            for k in 0..inner {
-                middle[k] = (a[k] + b[k]) + (c[k] + d[k]) + e[k];
+        /// Sums `N` bins from `first` on, none of which is near an end.
+        #[inline(always)]
+        fn sum_run<const N: usize>(power: &[f32], reach: usize, first: usize, sums: &mut [f32]) {
+            let (around, sums) =
+                (&power[first - reach..][..N + 2 * reach], &mut sums[first..][..N]);
+            if reach == 1 {
+                (0..N).for_each(|k| sums[k] = around[k] + around[k + 1] + around[k + 2]);
+            } else {
+                let (pair, around) = (|k: usize| around[k] + around[k + 1], &around[..N + 4]);
+                (0..N).for_each(|k| sums[k] = pair(k) + pair(k + 2) + around[k + 4]);
             }
         }
-        for k in 0..reach {
-            sums[k] = power[..=k + reach].iter().sum();
-            sums[bins - 1 - k] = power[bins - 1 - k - reach..].iter().sum();
+        const RUN: usize = 16;
+        let (bins, end) = (power.len(), power.len() - reach);
+        if end - reach >= RUN {
+            // The last run overlaps the one before, as a scalar remainder would cost more than all the rest.
+            let firsts = (reach..end - RUN).step_by(RUN);
+            firsts.for_each(|first| sum_run::<RUN>(power, reach, first, sums));
+            sum_run::<RUN>(power, reach, end - RUN, sums);
+        } else {
+            (reach..end).for_each(|first| sum_run::<1>(power, reach, first, sums));
+        }
+        let (low, high) = (&power[..4], &power[bins - 4..]);
+        if reach == 1 {
+            (sums[0], sums[bins - 1]) = (low[0] + low[1], high[2] + high[3]);
+        } else {
+            (sums[0], sums[bins - 1]) = (low[0] + low[1] + low[2], high[1] + high[2] + high[3]);
+            (sums[1], sums[bins - 2]) = (sums[0] + low[3], high[0] + high[1] + high[2] + high[3]);
         }
     }
 );

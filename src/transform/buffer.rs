@@ -7,6 +7,8 @@ use std::ops::{Deref, DerefMut};
 
 use aligned_vec::{AVec, ConstAlign};
 
+use crate::simd::vectorised;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Buffer<T> {
     storage: AVec<T, ConstAlign<64>>,
@@ -113,3 +115,17 @@ impl<T: Copy + Default> Rows<T> {
         self.values.chunks_exact_mut(self.stride.max(1)).map(move |row| &mut row[..len])
     }
 }
+
+impl Rows<f32> {
+    /// Whether the first `rows` rows are all the same.
+    pub fn agree(&self, rows: usize) -> bool {
+        (1..rows).all(|row| same(self.row(0), self.row(row)))
+    }
+}
+
+vectorised!(
+    pub(crate) fn same(a: &[f32], b: &[f32]) -> bool {
+        // With no early exit, the comparison vectorises.
+        a.iter().zip(b).fold(true, |same, (a, b)| same & (a == b))
+    }
+);

@@ -5,6 +5,8 @@
 //!
 //! A new filter is crossfaded in at the output. Fading the inputs would let it act before its time.
 
+use std::ops::Range;
+
 use crate::bank::History;
 use crate::effect::ease;
 use crate::simd::vectorised;
@@ -57,12 +59,34 @@ pub(super) enum Routing {
 pub(super) struct Work {
     pub fft: OddFft,
     faded: Buffer<f32>,
+    /// The output spectra, with two rows for each channel: one for each filter.
+    sums: Rows<f32>,
+}
+
+/// Where a block of output goes.
+pub(super) enum Output<'a> {
+    /// To this span of each row.
+    Rows(&'a mut Rows<f32>, Range<usize>),
+    /// To the input of another convolver.
+    Next(&'a mut Convolver),
+}
+
+impl Output<'_> {
+    #[inline]
+    fn channel(&mut self, channel: usize) -> &mut [f32] {
+        match self {
+            Self::Rows(rows, span) => &mut rows.row_mut(channel)[span.clone()],
+            Self::Next(convolver) => convolver.input_mut([channel, 0]),
+        }
+    }
 }
 
 impl Work {
-    pub fn reserve(&mut self, block: usize, bins: usize) {
+    /// For partitions of up to `partition` samples, and for other transforms of up to `bins`.
+    pub fn reserve(&mut self, channels: usize, partition: usize, bins: usize) {
         self.fft.reserve(bins);
-        self.faded.reshape(block.max(self.faded.len()));
+        self.faded.reshape(partition);
+        self.sums.reshape(2 * channels, 2 * partition);
     }
 }
 
@@ -272,8 +296,8 @@ impl Convolver {
         &self.history.latest(channel * self.ports.sources, block + self.delay)[..block]
     }
 
-    /// Brings the input spectra up to date. Call it once a block, before [`Convolver::write`].
-    pub fn transform(&mut self, work: &mut Work) {
+    /// Brings the input spectra up to date.
+    fn transform(&mut self, work: &mut Work) {
         let (fading, due) = (self.is_fading(), if self.phase == 0 { 2 } else { 1 });
         let [new, old] = [self.current, 1 - self.current].map(|which| self.filters[which].used);
         for (which, run) in self.runs.iter_mut().enumerate().take(due) {
@@ -298,48 +322,59 @@ impl Convolver {
         }
     }
 
-    /// Writes a channel's block of output.
-    pub fn write(&mut self, channel: usize, output: &mut [f32], work: &mut Work) {
-        self.write_one(self.current, channel, output, &mut work.fft);
-        if self.is_fading() {
-            let old = &mut work.faded[..output.len()];
-            self.write_one(1 - self.current, channel, old, &mut work.fft);
-            crossfade(old, self.fade_age, self.fade_length, output);
-        } else if self.filters[self.current].flat != Some(1.0) {
-            flush(output);
+    /// Filters the block whose input has just been written. `output` gives each channel's place.
+    pub fn run(&mut self, output: &mut Output<'_>, work: &mut Work) {
+        self.transform(work);
+        let Work { fft, faded, sums } = work;
+        let in_use = [self.current, 1 - self.current];
+        let in_use = &in_use[..1 + usize::from(self.is_fading())];
+        let (channels, block) = (self.ports.channels, self.partitions.block);
+        if self.phase == 0 && in_use.iter().any(|&which| self.filters[which].used[1] > 0) {
+            self.multiply(1, in_use, sums);
+            for (&which, channel) in pairs(in_use, channels) {
+                if self.filters[which].used[1] > 0 {
+                    fft.inverse(sums.row(2 * channel + which), self.tails[which].row_mut(channel));
+                }
+            }
+        }
+        self.multiply(0, in_use, sums);
+        for channel in 0..channels {
+            let mut write = |which: usize, output: &mut [f32]| {
+                let filter = &self.filters[which];
+                if let Some(gain) = filter.flat {
+                    return scale(self.delayed(channel), gain, output);
+                }
+                fft.inverse(sums.row(2 * channel + which), output);
+                if filter.used[1] > 0 {
+                    add(&self.tails[which].row(channel)[self.phase..], output);
+                }
+            };
+            let output = output.channel(channel);
+            write(self.current, output);
+            if self.is_fading() {
+                write(1 - self.current, &mut faded[..block]);
+                crossfade(&faded[..block], self.fade_age, self.fade_length, output);
+            } else if self.filters[self.current].flat != Some(1.0) {
+                flush(output);
+            }
         }
     }
 
-    fn write_one(&mut self, which: usize, channel: usize, output: &mut [f32], fft: &mut OddFft) {
-        let (filter, sources) = (&self.filters[which], self.ports.sources);
-        if let Some(gain) = filter.flat {
-            return scale(self.delayed(channel), gain, output);
-        }
-        let (inputs, taps, sources) = match filter.routing {
-            Routing::Shared => ([0, 1].map(|source| channel * sources + source), 0, sources),
-            Routing::Apart => {
-                ([0, 1].map(|source| channel * sources + source), channel * sources, sources)
-            }
-            Routing::Crossed => ([channel, channel ^ 1], 2 * channel, 2),
-        };
-        let rows = [0, sources - 1]
-            .map(|source| [self.inputs.row(inputs[source]), filter.spectra.row(taps + source)]);
-        let mut convolve = |which: usize, output: &mut [f32]| {
-            let (run, used) = (&self.runs[which], filter.used[which]);
-            fft.synthesise(
-                run.size,
-                |sums| sum_products(run, used, &rows[..sources], sums),
-                output,
-            );
-        };
-        convolve(0, output);
-        if filter.used[1] > 0 {
-            let tail = self.tails[which].row_mut(channel);
-            if self.phase == 0 {
-                convolve(1, tail);
-            }
-            add(&tail[self.phase..], output);
-        }
+    /// Writes the output spectrum of one run, for each channel and each of the filters `in_use`.
+    fn multiply(&self, run: usize, in_use: &[usize], sums: &mut Rows<f32>) {
+        sums.reshape(2 * self.ports.channels, 2 * self.runs[run].size);
+        sum_products(self, run, in_use, sums);
+    }
+
+    /// The rows of input spectra and of a filter's spectra that a channel's sources multiply.
+    #[inline(always)]
+    fn terms(&self, routing: Routing, channel: usize) -> impl Iterator<Item = [usize; 2]> {
+        let sources = if routing == Routing::Crossed { 2 } else { self.ports.sources };
+        (0..sources).map(move |source| match routing {
+            Routing::Shared => [channel * sources + source, source],
+            Routing::Apart => [channel * sources + source; 2],
+            Routing::Crossed => [channel ^ source, 2 * channel + source],
+        })
     }
 
     /// Passes over blocks of silence, once the output has died away.
@@ -384,10 +419,14 @@ vectorised!(
     }
 );
 
+fn pairs(filters: &[usize], channels: usize) -> impl Iterator<Item = (&usize, usize)> {
+    filters.iter().flat_map(move |which| (0..channels).map(move |channel| (which, channel)))
+}
+
 vectorised!(
-    /// Multiplies the first `used` partitions by the input of their age, and sums. Each source is its
-    /// input spectra and its taps' spectra.
-    fn sum_products(run: &Run, used: usize, sources: &[[&[Bins]; 2]], sums: &mut [f32]) {
+    /// Multiplies the partitions of a run by the input of their age, and sums. One group of bins is
+    /// done for all channels and filters at a time, because they share spectra while those are cached.
+    fn sum_products(convolver: &Convolver, run: usize, in_use: &[usize], sums: &mut Rows<f32>) {
         #[inline(always)]
         fn add_products([re, im]: &mut Bins, inputs: &[Bins], taps: &[Bins]) {
             for ([a, b], [c, d]) in inputs.iter().zip(taps) {
@@ -397,20 +436,28 @@ vectorised!(
                 }
             }
         }
-        let before_wrap = used.min(run.count - run.newest);
-        let (re, im) = sums.split_at_mut(sums.len() / 2);
-        for (group, (re, im)) in re.chunks_mut(LANES).zip(im.chunks_mut(LANES)).enumerate() {
-            let (start, mut sum) = (run.offset + group * run.count, Bins::default());
-            for [inputs, taps] in sources {
-                let (inputs, taps) = (&inputs[start..][..run.count], &taps[start..][..used]);
-                add_products(&mut sum, &inputs[run.newest..], taps);
-                add_products(&mut sum, inputs, &taps[before_wrap..]);
-            }
-            for (part, sum) in [(re, sum[0]), (im, sum[1])] {
-                // A whole group is copied from registers, with no call.
-                match part.first_chunk_mut() {
-                    Some(whole) => *whole = sum,
-                    None => part.copy_from_slice(&sum[..part.len()]),
+        let Run { size, count, offset, newest, .. } = convolver.runs[run];
+        for group in 0..size.div_ceil(LANES) {
+            let start = offset + group * count;
+            for &which in in_use {
+                let filter = &convolver.filters[which];
+                let used = filter.used[run];
+                for channel in (0..convolver.ports.channels).filter(|_| used > 0) {
+                    let mut sum = Bins::default();
+                    for [input_row, taps_row] in convolver.terms(filter.routing, channel) {
+                        let inputs = &convolver.inputs.row(input_row)[start..][..count];
+                        let taps = &filter.spectra.row(taps_row)[start..][..used];
+                        add_products(&mut sum, &inputs[newest..], taps);
+                        add_products(&mut sum, inputs, &taps[used.min(count - newest)..]);
+                    }
+                    let (re, im) = sums.row_mut(2 * channel + which).split_at_mut(size);
+                    for (part, sum) in [(re, sum[0]), (im, sum[1])] {
+                        // A whole group is copied from registers, with no call.
+                        match part[group * LANES..].first_chunk_mut() {
+                            Some(whole) => *whole = sum,
+                            None => part.copy_from_slice(&sum[..size]),
+                        }
+                    }
                 }
             }
         }
@@ -463,7 +510,7 @@ mod tests {
         };
         for (block, tail) in [(4, 32), (16, 32), (32, 32)] {
             let (mut convolver, mut work) = (Convolver::default(), Work::default());
-            work.reserve(block, tail);
+            work.reserve(1, tail, tail);
             let ports = Ports { channels: 1, sources: 1, is_fixed: false };
             convolver.configure(ports, Partitions { block, tail }, 256, DELAY);
             for start in (0..512 * filters.len()).step_by(block) {
@@ -476,12 +523,12 @@ mod tests {
                     convolver.begin_filter(true, fade);
                     convolver.load_taps([0, 0], &mut filters[index].clone(), &mut work.fft);
                 }
-                let mut output = vec![0.0; block];
+                let mut output = Rows::default();
+                output.reshape(1, block);
                 convolver.input_mut([0, 0]).copy_from_slice(&input[start..start + block]);
-                convolver.transform(&mut work);
-                convolver.write(0, &mut output, &mut work);
+                convolver.run(&mut Output::Rows(&mut output, 0..block), &mut work);
                 convolver.advance();
-                for (n, output) in output.into_iter().enumerate() {
+                for (n, &output) in output.row(0).iter().enumerate() {
                     let share = f64::from(ease(((age + n + 1) as f32 / fade as f32).min(1.0)));
                     let old = direct(&filters[index.saturating_sub(1)], start + n);
                     let wanted = old + share * (direct(&filters[index], start + n) - old);

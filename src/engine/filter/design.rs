@@ -9,7 +9,6 @@ use crate::effect::math::{exp2, log2, max, min};
 use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::odd_fft::OddFft;
-use crate::transform::sums::LANES;
 
 /// Gains that all lie this close together are one gain.
 const FLATNESS: f32 = 1e-5;
@@ -61,7 +60,7 @@ pub(super) enum Sort {
 
 impl Sort {
     pub fn of(sources: &[Rows<f32>], rows: usize) -> Self {
-        if !sources.iter().all(|gains| rows_agree(gains, rows)) {
+        if !sources.iter().all(|gains| gains.agree(rows)) {
             return Self::Apart;
         }
         let [gains] = sources else { return Self::Shared };
@@ -85,11 +84,9 @@ pub(super) struct Designer {
 }
 
 impl Designer {
-    /// For filters of up to `taps`, and for transforms of up to `bins`.
-    pub(super) fn reserve(&mut self, taps: usize, partition: usize, bins: usize) {
-        let own = taps.next_power_of_two();
-        self.reshape(own, taps + partition);
-        self.work.reserve(partition, own.max(bins));
+    /// For filters of up to `taps`, in partitions of up to `partition` samples.
+    pub(super) fn reserve(&mut self, taps: usize, partition: usize) {
+        self.reshape(taps.next_power_of_two(), taps + partition);
     }
 
     fn reshape(&mut self, bins: usize, taps: usize) {
@@ -185,31 +182,14 @@ fn to_minimum_phase(cepstrum: &mut [f32], spread: Spread, fft: &mut OddFft, spec
     exponentiate(spectrum);
 }
 
-pub(super) fn rows_agree(values: &Rows<f32>, rows: usize) -> bool {
-    (1..rows).all(|row| same(values.row(0), values.row(row)))
-}
-
-vectorised!(
-    pub(super) fn same(a: &[f32], b: &[f32]) -> bool {
-        // With no early exit, the comparison vectorises.
-        a.iter().zip(b).fold(true, |same, (a, b)| same & (a == b))
-    }
-);
-
 vectorised!(
     /// The least and the greatest of values that are not negative.
     pub(super) fn extremes(values: &[f32]) -> [f32; 2] {
-        let (chunks, rest) = values.as_chunks::<LANES>();
-        let (mut least, mut most) = ([f32::MAX; LANES], [0.0; LANES]);
-        for chunk in chunks {
-            for lane in 0..LANES {
-                (least[lane], most[lane]) =
-                    (min(least[lane], chunk[lane]), max(most[lane], chunk[lane]));
-            }
-        }
-        let (least, most) = std::hint::black_box((least, most));
-        let least = least.iter().chain(rest).copied().fold(f32::MAX, min);
-        [least, most.iter().chain(rest).copied().fold(0.0, max)]
+        // The bits of such numbers sort as they do, and integer minima and maxima vectorise.
+        let bits = values.iter().map(|value| value.abs().to_bits());
+        let (least, most) =
+            bits.fold((u32::MAX, 0), |(least, most), it| (least.min(it), most.max(it)));
+        [f32::from_bits(least), f32::from_bits(most)]
     }
 );
 

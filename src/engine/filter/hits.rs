@@ -1,5 +1,6 @@
 //! The recent short frames: what rose in each, and the gains that the effects gave it.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::onsets::Onsets;
@@ -9,9 +10,12 @@ use crate::transform::buffer::Buffer;
 /// A share of this in any band is shown as an attack.
 const SHOWN_SHARE: f32 = 0.8;
 
-/// What holds for a frame as a whole.
+/// A frame in which something rose.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Rise {
+    pub frame: usize,
+    /// The position of its centre in the input.
+    pub centre: i64,
     /// The greatest share in any band.
     pub greatest: f32,
     /// Whether the first channel's shares serve all.
@@ -24,7 +28,10 @@ pub(super) struct Hits {
     pub onsets: Onsets,
     channels: usize,
     bands: usize,
-    rises: Buffer<Rise>,
+    /// The frames that the ring holds.
+    capacity: usize,
+    /// Those of them in which something rose, the oldest first.
+    rises: VecDeque<Rise>,
     /// The share of each band's power that is new.
     shares: Buffer<f32>,
     gains: Buffer<f32>,
@@ -40,7 +47,9 @@ impl Hits {
     pub fn configure(&mut self, channels: usize, grid: Grid, samples: usize) {
         let count = samples / grid.bands + 2;
         (self.channels, self.bands) = (channels, grid.bands);
-        self.rises.reshape(count);
+        self.capacity = count;
+        self.rises.clear();
+        self.rises.reserve(count);
         self.shares.reshape(count * channels * grid.bands);
         self.gains.reshape(count * channels * grid.bands);
         self.forget();
@@ -48,6 +57,7 @@ impl Hits {
 
     pub fn forget(&mut self) {
         (self.frames, self.head) = (0, 0);
+        self.rises.clear();
     }
 
     /// Passes over whole frames of silence.
@@ -62,7 +72,7 @@ impl Hits {
 
     fn slot(&self, frame: usize) -> usize {
         let age = self.frames - frame;
-        if age <= self.head { self.head - age } else { self.head + self.rises.len() - age }
+        if age <= self.head { self.head - age } else { self.head + self.capacity - age }
     }
 
     fn place(&self, slot: usize, channel: usize) -> Range<usize> {
@@ -89,9 +99,15 @@ impl Hits {
             greatest = greatest.max(self.onsets.raise_shares(own, shares));
             greatest = greatest.max(self.onsets.raise_shares(frame.sidechain_rows.clone(), shares));
         }
-        self.rises[self.head] = Rise { greatest, linked: is_shared };
+        if self.rises.front().is_some_and(|oldest| oldest.frame + self.capacity <= self.frames) {
+            self.rises.pop_front();
+        }
+        if greatest > 0.0 {
+            let (frame, centre) = (self.frames, self.centre(self.frames));
+            self.rises.push_back(Rise { frame, centre, greatest, linked: is_shared });
+        }
         self.frames += 1;
-        self.head = if self.head + 1 < self.rises.len() { self.head + 1 } else { 0 };
+        self.head = if self.head + 1 < self.capacity { self.head + 1 } else { 0 };
     }
 
     /// Takes a channel's gains for the frame last observed.
@@ -104,9 +120,8 @@ impl Hits {
         &self.gains[self.place(self.slot(frame), channel)]
     }
 
-    pub fn shares(&self, frame: usize, channel: usize) -> &[f32] {
-        let slot = self.slot(frame);
-        &self.shares[self.place(slot, if self.rises[slot].linked { 0 } else { channel })]
+    pub fn shares(&self, rise: &Rise, channel: usize) -> &[f32] {
+        &self.shares[self.place(self.slot(rise.frame), if rise.linked { 0 } else { channel })]
     }
 
     pub fn centre(&self, frame: usize) -> i64 {
@@ -116,15 +131,13 @@ impl Hits {
     /// The first frame whose centre is at or after `position`, of those that are remembered or next.
     pub fn frame_at(&self, position: i64) -> usize {
         let offset = position.saturating_sub(self.origin).max(0) as usize;
-        offset.div_ceil(self.bands).clamp(self.frames.saturating_sub(self.rises.len()), self.frames)
+        offset.div_ceil(self.bands).clamp(self.frames.saturating_sub(self.capacity), self.frames)
     }
 
     /// The frames with their centres in `span` in which something rose.
-    pub fn risen_in(&self, span: Range<i64>) -> impl Iterator<Item = (usize, Rise)> + Clone + '_ {
-        let frames = self.frame_at(span.start)..self.frame_at(span.end);
-        frames
-            .map(|frame| (frame, self.rises[self.slot(frame)]))
-            .filter(|(_, rise)| rise.greatest > 0.0)
+    pub fn risen_in(&self, span: Range<i64>) -> impl Iterator<Item = &Rise> + Clone {
+        let first = self.rises.partition_point(|rise| rise.centre < span.start);
+        self.rises.range(first..).take_while(move |rise| rise.centre < span.end)
     }
 
     /// The position of the first clear attack that starts in `span`.
@@ -132,9 +145,9 @@ impl Hits {
         // A hit first shows in the second half of a window.
         let (hop, lead) = (self.bands as i64, self.bands as i64 / 2);
         let risen = self.risen_in(span.start - lead - hop..span.end - lead);
-        let clear = risen.filter(|(_, rise)| rise.greatest > SHOWN_SHARE);
+        let clear = risen.filter(|rise| rise.greatest > SHOWN_SHARE);
         let mut last = None;
-        clear.map(|(frame, _)| self.centre(frame) + lead).find(|&position| {
+        clear.map(|rise| rise.centre + lead).find(|&position| {
             last.replace(position) != Some(position - hop) && position >= span.start
         })
     }

@@ -1,7 +1,7 @@
 //! The filter that applies the gains of the long frames, at their full resolution.
 
 use super::convolver::{Convolver, Ports};
-use super::design::{Designer, Sort, Spread, rows_agree};
+use super::design::{Designer, Sort, Spread};
 use super::plan::FilterPlan;
 use crate::bank::Grid;
 use crate::effect::{bins_under, sum_within_reach};
@@ -151,8 +151,7 @@ impl LongFilter {
         let [new, old] = &mut self.summaries;
         (new.centre, new.last_centre, new.arrival) = (centre, old.centre, position + fade as i64);
         let Some(short) = self.short_grid else { return };
-        let (means, shared) =
-            (&mut self.summaries[0].means, rows_agree(&self.gains, self.channels));
+        let (means, shared) = (&mut self.summaries[0].means, self.gains.agree(self.channels));
         for channel in 0..self.channels {
             if channel == 0 || !shared {
                 pool_squares(self.gains.row(channel), self.grid, short, &mut self.powers);

@@ -32,6 +32,7 @@ use crate::bank::{BankPlans, Demands, Frame, Wiring};
 use crate::effect::math::max;
 use crate::settings::params;
 use crate::transform::buffer::Rows;
+use convolver::Output;
 use design::Designer;
 use dynamic::{DynamicFilters, Watch};
 use fixed::FixedFilter;
@@ -110,7 +111,10 @@ impl FilterPath {
         });
         let grids = (self.long_frames.analyser.long_grid(), short_grid);
         self.dynamic.configure(structure, plan, grids, rack);
-        self.designer.reserve(2 * plan.bank.bands(), FilterPlan::tail(rate), plan.curve.after);
+        let (taps, partition) = (2 * plan.bank.bands(), FilterPlan::curve_tail(rate));
+        self.designer.reserve(taps, partition);
+        let bins = taps.next_power_of_two().max(plan.curve.after);
+        self.designer.work.reserve(wiring.channels, partition, bins);
         self.fixed.configure(plan, self.channels(), rate);
         self.limiter = Limiter::new(block as f32 / rate, plan.filter_delay() as f32 / rate);
         self.block.refill(wiring.channels, block, 0.0);
@@ -247,19 +251,12 @@ impl FilterPath {
             fixed.jump(&mixer.target, &mut designer.work);
         }
         fixed.load();
-        fixed.convolver.transform(&mut designer.work);
-        for channel in 0..channels {
-            let filtered = long.convolver.input_mut([channel, 0]);
-            fixed.convolver.write(channel, filtered, &mut designer.work);
-        }
+        fixed.convolver.run(&mut Output::Next(&mut long.convolver), &mut designer.work);
         fixed.convolver.advance();
 
         let end = self.position - (plan.curve.before + plan.long.before) as i64;
         long.load(end - plan.partitions.block as i64, designer);
-        long.convolver.transform(&mut designer.work);
-        for channel in 0..channels {
-            long.convolver.write(channel, block.row_mut(channel), &mut designer.work);
-        }
+        long.convolver.run(&mut Output::Rows(block, 0..plan.partitions.block), &mut designer.work);
         if plan.short.is_some() {
             short.run(long, (*watch == Watch::ForEffects).then_some(end), block, designer);
         }

@@ -12,16 +12,16 @@
 
 use std::ops::Range;
 
-use super::convolver::{Convolver, Partitions, Ports};
+use super::convolver::{Convolver, Output, Partitions, Ports};
 use super::design::{Designer, Spread, extremes};
-use super::hits::Hits;
+use super::hits::{Hits, Rise};
 use super::long::LongFilter;
 use super::plan::{FilterPlan, ShortPlan};
 use crate::bank::Grid;
 use crate::effect::ease;
 use crate::effect::math::{clamp, max, min};
 use crate::simd::vectorised;
-use crate::transform::buffer::Rows;
+use crate::transform::buffer::{Rows, same};
 
 /// The frames that are remembered cover this many hops beyond the latency.
 const REMEMBERED_HOPS: usize = 4;
@@ -98,7 +98,7 @@ impl ShortFilters {
         risen.clone().next().filter(|_| self.long_reach > 0)?;
         let mask = self.masks[0].row_mut(0);
         mask.fill(0.0);
-        risen.for_each(|(frame, _)| raise(self.hits.shares(frame, channel), [1.0, 0.0], mask));
+        risen.for_each(|rise| raise(self.hits.shares(rise, channel), [1.0, 0.0], mask));
         Some(mask)
     }
 
@@ -139,14 +139,7 @@ impl ShortFilters {
                         .copy_from_slice(&input[span.clone()]);
                 }
             }
-            self.convolver.transform(&mut designer.work);
-            for channel in 0..self.channels {
-                self.convolver.write(
-                    channel,
-                    &mut block.row_mut(channel)[span.clone()],
-                    &mut designer.work,
-                );
-            }
+            self.convolver.run(&mut Output::Rows(block, span), &mut designer.work);
             self.convolver.advance();
             self.is_odd_tick ^= true;
         }
@@ -164,7 +157,7 @@ impl ShortFilters {
         let (now, busy) = (self.hits.centre(present), BUSY_FRAMES * self.grid.bands as i64);
         let busy = now - busy..now + 1;
         if self.is_odd_tick
-            && !self.hits.risen_in(busy.clone()).any(|(_, rise)| rise.greatest > BUSY_SHARE)
+            && !self.hits.risen_in(busy.clone()).any(|rise| rise.greatest > BUSY_SHARE)
         {
             return;
         }
@@ -191,7 +184,7 @@ impl ShortFilters {
     /// a hit elsewhere does not change when they move. Takes and returns the rows of gains.
     fn hold_calm_bands(&mut self, rows: usize, busy: Range<i64>) -> usize {
         let risen = self.hits.risen_in(busy);
-        let linked = risen.clone().all(|(_, rise)| rise.linked);
+        let linked = risen.clone().all(|rise| rise.linked);
         let needed = if linked { rows.max(self.held.1) } else { self.channels };
         if rows == 0 && self.held.1 == 0 {
             return 0;
@@ -205,13 +198,9 @@ impl ShortFilters {
             }
         }
         for row in 0..needed {
-            for (frame, _) in risen.clone() {
+            for rise in risen.clone() {
                 for (gains, held) in self.masks.iter().zip(&mut self.held.0) {
-                    take_where_busy(
-                        self.hits.shares(frame, row),
-                        gains.row(row),
-                        held.row_mut(row),
-                    );
+                    take_where_busy(self.hits.shares(rise, row), gains.row(row), held.row_mut(row));
                 }
             }
         }
@@ -232,8 +221,7 @@ impl ShortFilters {
         let inputs = |channel| {
             [self.hits.gains(present, channel), old.means.row(channel), new.means.row(channel)]
         };
-        let is_same =
-            |channel| inputs(channel).iter().zip(inputs(0)).all(|(a, b)| super::design::same(a, b));
+        let is_same = |channel| inputs(channel).iter().zip(inputs(0)).all(|(a, b)| same(a, b));
         let rows = if masks == 1 && (1..self.channels).all(is_same) { 1 } else { self.channels };
         let mut matters = false;
         // Backwards, as the first row's masks may be everyone's.
@@ -271,10 +259,12 @@ impl ShortFilters {
         let first = known.saturating_sub(self.settling - 1).min(first_ringing);
         let risen = self.hits.risen_in(first..now + reach + 1);
         risen.clone().next()?;
-        let rows = if risen.clone().all(|(_, rise)| rise.linked) { 1 } else { self.channels };
-        self.masks.iter_mut().for_each(|mask| mask.refill(self.channels, self.grid.bands, 0.0));
-        for (frame, rise) in risen {
-            let centre = self.hits.centre(frame);
+        let rows = if risen.clone().all(|rise| rise.linked) { 1 } else { self.channels };
+        self.masks
+            .iter_mut()
+            .for_each(|mask| mask.iter_mut().take(rows).for_each(|row| row.fill(0.0)));
+        for rise in risen {
+            let Rise { frame, centre, .. } = *rise;
             let past = match centre + self.settling {
                 _ if frame > present => 0.0,
                 ripe if ripe > new.centre => 1.0,
@@ -286,7 +276,7 @@ impl ShortFilters {
                 && centre >= first_ringing
                 && RINGING_MARGIN * (1.0 - rise.greatest) < 1.0;
             for row in 0..rows {
-                let shares = self.hits.shares(frame, row);
+                let shares = self.hits.shares(rise, row);
                 if past > 0.0 {
                     raise(shares, [past, 0.0], self.masks[0].row_mut(row));
                 }
