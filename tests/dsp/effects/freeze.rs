@@ -182,13 +182,6 @@ fn a_damaged_sound_is_refused() {
 fn a_preset_with_a_frozen_sound_opens_and_is_written_back_whole() {
     use lapstrake::settings::Preset;
 
-    if let Ok(path) = std::env::var("MAKE_FIXTURE") {
-        let left = sum(&tone(997.0, -12.0, SECOND), &noise(1, 0.01, SECOND));
-        let mut held = settings("freeze.enabled=true freeze.hold=true");
-        held.captures_mut().frozen_sound =
-            Some(captured("", vec![left.clone(), scaled(&left, 0.5)]));
-        Preset::new("Frozen", held).save(path).unwrap();
-    }
     let text = include_str!("../../fixtures/presets/frozen.toml");
     let preset = Preset::from_bytes(text.as_bytes()).unwrap();
     assert_eq!(Preset::from_bytes(preset.to_toml().as_bytes()).unwrap(), preset);

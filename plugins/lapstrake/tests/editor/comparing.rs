@@ -185,9 +185,10 @@ fn the_editor_and_a_comparison_run_on_a_stack_of_512_kb() {
     let work = || {
         let mut rig = Box::new(Rig::new("denoise.enabled=on freeze.enabled=on freeze.hold=on"));
         rig.play_noise(1);
-        for label in
-            ["Presets", "Save as default", "Compare", "Copy A to B", "Listen to B", "Compare"]
-        {
+        rig.click("Presets");
+        rig.click("Save as default");
+        rig.press(Modifiers::NONE, Key::Escape);
+        for label in ["Compare", "Copy A to B", "Listen to B", "Compare"] {
             rig.click(label);
         }
         begin_trials(&mut rig);
