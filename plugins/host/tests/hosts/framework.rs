@@ -30,6 +30,19 @@ fn an_inactive_or_omitted_sidechain_is_silence() {
 }
 
 #[test]
+fn a_deactivated_vst3_sidechain_is_silence_whatever_its_buffers_hold() {
+    let (ducking, input, key) = (settings(DUCKING), drums(2, 8192), noise(1, 2, 8192));
+    let mut host = Vst3Host::open();
+    type_in(&mut host, &ducking);
+    for (is_active, heard) in [(false, &[][..]), (true, &key)] {
+        host.activate_sidechain(is_active);
+        host.activate(Setup::STEREO).unwrap();
+        let output = host.bounce(&input, &key, 512).unwrap();
+        assert_same(&output, &render(&ducking, &input, heard), &format!("active: {is_active}"));
+    }
+}
+
+#[test]
 fn channels_beyond_the_agreed_layout_are_left_alone() {
     let input = drums(2, 8192);
     for format in formats() {
@@ -50,6 +63,11 @@ fn vst3_takes_the_layout_that_the_host_asks_for() {
         }
         host.activate(Setup { channels, sidechain: 0, ..Setup::STEREO }).unwrap();
         assert_eq!(host.input_channels()[0], channels);
+    }
+    // A surround sidechain is refused, but the main bus is taken.
+    for channels in [6, 8] {
+        assert!(host.activate(Setup { channels, sidechain: channels, ..Setup::STEREO }).is_err());
+        assert_eq!(host.input_channels(), [channels, 2]);
     }
     assert!(host.activate(Setup { channels: 3, ..Setup::STEREO }).is_err());
 }
@@ -175,7 +193,11 @@ fn learning_a_noise_profile_marks_the_project_as_changed() {
         let mut host = format.start(&learning, Setup::STEREO);
         assert_eq!(host.take_notices().dirty_marks, 0);
         host.play(&noise(1, 2, RATE), &[], 512).unwrap();
-        automate(&mut *host, &[change(0, params::DENOISE_LEARN, "off")]);
+        // The notice must get through more automation than the queue of tasks holds.
+        let mut changes: Vec<_> =
+            (0..5000).map(|at| change(at, params::MIX, ["10", "90"][at % 2])).collect();
+        changes.push(change(5000, params::DENOISE_LEARN, "off"));
+        process(&mut *host, &mut noise(1, 2, 5001), &changes);
         assert_eq!(host.take_notices().dirty_marks, 1);
 
         let state = host.save().unwrap();

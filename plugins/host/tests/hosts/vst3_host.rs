@@ -108,6 +108,13 @@ impl Vst3Host {
         })
     }
 
+    pub fn activate_sidechain(&self, is_active: bool) {
+        let (audio, input) = (MediaTypes_::kAudio as i32, BusDirections_::kInput as i32);
+        // SAFETY: the instance is alive.
+        let result = unsafe { self.component.activateBus(audio, input, 1, is_active.into()) };
+        assert_eq!(result, kResultOk);
+    }
+
     /// [`Host::load`], which VST3 allows while another thread processes.
     pub fn load_shared(&self, state: &[u8]) -> Result<()> {
         let stream = Stream::new(state);
@@ -136,7 +143,8 @@ impl Vst3Host {
             __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() },
         };
         let mut inputs = [bus(&mut buses.main), bus(&mut buses.sidechain)];
-        let mut output = inputs[0];
+        // A host may pass flags that are left over from another block.
+        let mut output = AudioBusBuffers { silenceFlags: u64::MAX, ..inputs[0] };
         let mut data = ProcessData {
             processMode: mode(self.setup.unwrap()),
             symbolicSampleSize: SymbolicSampleSizes_::kSample32 as i32,
@@ -153,6 +161,7 @@ impl Vst3Host {
         };
         // SAFETY: all that `data` points to outlives the call, and the channels have its length.
         ensure!(unsafe { self.processor.process(&mut data) } == kResultOk, "process failed");
+        ensure!(buses.length == 0 || output.silenceFlags == 0, "the output is flagged as silent");
         Ok(())
     }
 
