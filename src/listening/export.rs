@@ -79,8 +79,8 @@ struct Document {
     mismatch_lu: Option<f32>,
     a_gain_db: f32,
     b_gain_db: f32,
-    a_snapshot: Snapshot,
-    b_snapshot: Snapshot,
+    a_snapshot: Box<Snapshot>,
+    b_snapshot: Box<Snapshot>,
     trials: Vec<Trial>,
 }
 
@@ -229,7 +229,7 @@ impl Document {
 fn read_table(table: &Table) -> Result<Document, TableError> {
     let number = |row: &Row, column| Ok(row.number(column)? as f32);
     let snapshot = |row: &Row, column| {
-        serde_json::from_str::<Snapshot>(row.text(column)?)
+        serde_json::from_str::<Box<Snapshot>>(row.text(column)?)
             .map_err(|error| row.refuse(column, &format!("which is no snapshot: {error}")))
     };
     let mismatch = table.column("mismatch_lu")?;

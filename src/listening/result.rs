@@ -38,7 +38,8 @@ pub struct AbxResult {
     pub(super) latency: usize,
     pub(super) gain_db: [f32; 2],
     pub(super) mismatch_lu: Option<f32>,
-    pub(super) snapshots: [Snapshot; 2],
+    /// Each is over 20 KB, which is too much to copy on a small stack.
+    pub(super) snapshots: [Box<Snapshot>; 2],
     pub(super) trials: Vec<Trial>,
 }
 

@@ -187,7 +187,7 @@ impl State {
             latency: self.latency(),
             gain_db: held.gain_db.map(rounded),
             mismatch_lu: self.loudness.difference_lu().map(|lu| rounded(lu + gain_a - gain_b)),
-            snapshots: [self.snapshots[0].clone(), self.snapshots[1].clone()],
+            snapshots: [0, 1].map(|side| Box::new(self.snapshots[side].clone())),
             trials: session.trials().to_vec(),
         }));
         self.switch_to(Stimulus::A);
