@@ -16,6 +16,8 @@ const RIVALS: [(&str, f64, f64); 4] = [
     ("FFTW", 4.0, 1.0),
     ("rustdct", 4.0, 1.0),
 ];
+/// The target for our MDCT's time over our DCT-IV's, as a geometric mean.
+const MDCT_OVER_DCT4: f64 = 1.15;
 
 /// Stops the run unless two results are the same but for their scale.
 fn assert_same_work<'a>(name: &str, ours: &[f32], theirs: impl Iterator<Item = &'a f32>) {
@@ -32,7 +34,7 @@ fn time(bands: usize) -> Result<Vec<f64>, Box<dyn std::error::Error>> {
     let mut rng = fastrand::Rng::with_seed(1);
     let frame = aligned(&(0..2 * bands).map(|_| rng.f32() - 0.5).collect::<Vec<_>>());
     let block = &frame[..bands];
-    // A flat window costs us what any other does, and gives FFmpeg's unwindowed result.
+    // A flat window costs us what any symmetric one does, and gives FFmpeg's unwindowed result.
     let (mut mdct, mut dct) =
         (Mdct::<f32>::with_window(&vec![FRAC_1_SQRT_2; 2 * bands])?, Dct4::<f32>::new(bands)?);
     let (mut forward, mut inverse, mut fftw) =
@@ -81,9 +83,11 @@ pub fn report() {
         RIVALS[3].0,
     ]);
     let (mut log_sums, mut least) = ([0.0; 4], [f64::MAX; 4]);
+    let mut own_log_sum = 0.0;
     for bands in SIZES {
         let times = time(bands).unwrap_or_else(|error| panic!("{error}"));
         print!("| {bands} | {:.0} | {:.0} | {:.0} |", times[0], times[1], times[6]);
+        own_log_sum += (times[0] / times[1]).ln();
         for rival in 0..RIVALS.len() {
             let ratio = times[2 + rival] / times[rival.min(1)];
             (log_sums[rival], least[rival]) =
@@ -101,4 +105,9 @@ pub fn report() {
             least[rival]
         );
     }
+    let mean = (own_log_sum / SIZES.len() as f64).exp();
+    let met = verdict(mean <= MDCT_OVER_DCT4);
+    println!(
+        "Our MDCT: {mean:.2} times our DCT-IV's time (geometric mean); target {MDCT_OVER_DCT4}: {met}"
+    );
 }

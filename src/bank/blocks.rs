@@ -13,30 +13,44 @@ use crate::switching::{Edge, Piece};
 use crate::transform::Sample;
 use crate::transform::buffer::Buffer;
 use crate::transform::dct4::Basis;
-use crate::transform::fold::{Fold, fold, unfold};
+use crate::transform::fold::{Fold, Lapped, fold, unfold};
 use crate::transform::plans::{Dct4Id, Plans};
+use crate::transform::slope::Slope;
 use crate::window::Window;
 
-/// A fold, and the transform that follows it.
-pub(super) type Folding = (Fold, Basis);
+pub(super) const COSINE: Lapped = Lapped::Cosine;
+pub(super) const SINE: Lapped = Lapped::Sine;
+pub(super) const NEGATED_SINE: Lapped = Lapped::NegatedSine;
 
-pub(super) const COSINE: Folding = (Fold::MDCT, Basis::Cosine);
-pub(super) const SINE: Folding = (Fold::MDST, Basis::Sine);
-pub(super) const NEGATED_SINE: Folding = (Fold::MDST.times(-1.0), Basis::Sine);
+/// The inverse of a lapped transform: a DCT-IV or DST-IV, and an unfolding that may have a gain.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Inverse {
+    basis: Basis,
+    fold: Fold,
+}
+
+impl From<Lapped> for Inverse {
+    #[inline]
+    fn from(lapped: Lapped) -> Self {
+        Self { basis: lapped.basis(), fold: lapped.fold() }
+    }
+}
 
 /// A long block between two others.
 pub(super) const LONG: Piece =
     Piece { index: 0, short: false, left: Edge::Long, right: Edge::Long };
 
 /// Of the MDCT's real parts, and then of any imaginary ones.
-pub(super) fn foldings(has_im: bool) -> &'static [Folding] {
+pub(super) fn foldings(has_im: bool) -> &'static [Lapped] {
     &[COSINE, NEGATED_SINE][..1 + usize::from(has_im)]
 }
 
 /// The same for synthesis. The MCLT takes the mean of two inverses, whose aliasing is opposite (3.160).
-pub(super) fn inverse_foldings(is_complex: bool) -> impl Iterator<Item = Folding> {
+pub(super) fn inverse_foldings(is_complex: bool) -> impl Iterator<Item = Inverse> {
     let gain = if is_complex { 0.5 } else { 1.0 };
-    foldings(is_complex).iter().map(move |&(fold, basis)| (fold.times(gain), basis))
+    foldings(is_complex)
+        .iter()
+        .map(move |lapped| Inverse { basis: lapped.basis(), fold: lapped.fold().times(gain) })
 }
 
 /// The sizes and shapes of a bank's blocks.
@@ -52,8 +66,8 @@ pub(super) struct Shapes<'a> {
 }
 
 #[derive(Clone, Debug, Default)]
-struct Slope<T> {
-    taps: Buffer<T>,
+struct EdgeSlope<T> {
+    slope: Slope<T>,
     /// What it adds to a window's energy beyond that of an orthogonal slope.
     excess: f64,
 }
@@ -65,7 +79,7 @@ pub(super) struct Blocks<T: Sample> {
     sizes: [usize; 2],
     dcts: [Dct4Id; 2],
     /// In the order of [`Edge`].
-    slopes: [Slope<T>; 3],
+    slopes: [EdgeSlope<T>; 3],
     design: Buffer<f64>,
     folded: Buffer<T>,
 }
@@ -88,7 +102,8 @@ impl<T: Sample> Blocks<T> {
     }
 
     fn design(&mut self, edge: Edge, window: Window, length: usize, own: Option<&[f64]>) {
-        let (slope, taps) = (&mut self.slopes[edge as usize], &mut self.design);
+        let (EdgeSlope { slope, excess }, taps) =
+            (&mut self.slopes[edge as usize], &mut self.design);
         taps.reshape(length);
         match own {
             Some(own) => taps.copy_from_slice(&own[(own.len() / 2 - length) / 2..][..length]),
@@ -97,13 +112,12 @@ impl<T: Sample> Blocks<T> {
         if self.direction == Direction::Analysis {
             window.make_analysis_slope(taps);
         }
-        slope.taps.reshape(length);
-        slope.taps.iter_mut().zip(taps.iter()).for_each(|(stored, &tap)| *stored = T::of(tap));
-        slope.excess = taps.iter().map(|tap| tap * tap).sum::<f64>() - length as f64 / 2.0;
+        slope.set(taps);
+        *excess = taps.iter().map(|tap| tap * tap).sum::<f64>() - length as f64 / 2.0;
     }
 
     pub fn slope(&self, edge: Edge) -> &[T] {
-        &self.slopes[edge as usize].taps
+        self.slopes[edge as usize].slope.taps()
     }
 
     pub fn hop(&self) -> usize {
@@ -148,7 +162,7 @@ impl<T: Sample> Blocks<T> {
         Block {
             start: start + (piece.index * length) as i64,
             length,
-            overlaps: [left, right].map(|slope| slope.taps.len() * stretch),
+            overlaps: [left, right].map(|edge| edge.slope.taps().len() * stretch),
             alternate: [piece.left, piece.right].map(|edge| edge == Edge::Alternate),
             place: [piece.index, self.hop() / self.size(piece)],
             short: piece.short,
@@ -205,19 +219,25 @@ impl<T: Sample> Blocks<T> {
         &self,
         plans: &mut Plans<T>,
         piece: Piece,
-        (kind, basis): Folding,
+        lapped: Lapped,
         span: &[T],
         lines: &mut [T],
     ) {
-        self.fold(piece, kind, span, lines);
-        plans.dct4_in_place(self.dcts[usize::from(piece.short)], basis, lines);
+        let slopes = [piece.left, piece.right].map(|edge| &self.slopes[edge as usize].slope);
+        plans.lapped(
+            self.dcts[usize::from(piece.short)],
+            lapped,
+            &span[self.cover(piece)],
+            slopes,
+            lines,
+        );
     }
 
     /// Adds the transpose of a long block's analysis to `span`. It destroys `lines`.
     pub fn transpose(
         &self,
         plans: &mut Plans<T>,
-        (kind, basis): Folding,
+        Inverse { basis, fold: kind }: Inverse,
         lines: &mut [T],
         span: &mut [T],
     ) {
@@ -226,23 +246,16 @@ impl<T: Sample> Blocks<T> {
     }
 
     /// A short block between two others, whose window starts where `span` does.
-    pub fn analyse_short(
-        &self,
-        plans: &mut Plans<T>,
-        (kind, basis): Folding,
-        span: &[T],
-        lines: &mut [T],
-    ) {
-        let slope = self.slope(Edge::Short);
-        fold(kind, &span[..2 * lines.len()], slope, slope, lines);
-        plans.dct4_in_place(self.dcts[1], basis, lines);
+    pub fn analyse_short(&self, plans: &mut Plans<T>, lapped: Lapped, span: &[T], lines: &mut [T]) {
+        let slope = &self.slopes[Edge::Short as usize].slope;
+        plans.lapped(self.dcts[1], lapped, &span[..2 * lines.len()], [slope; 2], lines);
     }
 
     /// The inverse of [`Blocks::analyse_short`].
     pub fn synthesise_short(
         &mut self,
         plans: &mut Plans<T>,
-        (kind, basis): Folding,
+        Inverse { basis, fold: kind }: Inverse,
         lines: &[T],
         span: &mut [T],
     ) {
@@ -256,10 +269,11 @@ impl<T: Sample> Blocks<T> {
         &mut self,
         plans: &mut Plans<T>,
         piece: Piece,
-        (kind, basis): Folding,
+        inverse: impl Into<Inverse>,
         lines: &[T],
         span: &mut [T],
     ) {
+        let Inverse { basis, fold: kind } = inverse.into();
         plans.dct4(
             self.dcts[usize::from(piece.short)],
             basis,

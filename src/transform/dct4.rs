@@ -7,6 +7,8 @@ use rustfft::num_complex::Complex;
 
 use super::Sample;
 use super::buffer::Buffer;
+use super::fold::{Lapped, fold};
+use super::slope::Slope;
 use crate::error::{Error, check_length, check_size};
 
 /// The kernel of a transform.
@@ -27,6 +29,19 @@ pub trait Dct4Method<T>: Send + Sync {
         let [cosines, sines] = outputs;
         self.run(false, inputs[0], cosines, scratch);
         self.run(true, inputs[1], sines, scratch);
+    }
+
+    /// Does what [`Dct4Plan::run_lapped`] does.
+    /// Returns false, having done nothing, if the method cannot fold with these slopes.
+    fn run_lapped(
+        &self,
+        _lapped: Lapped,
+        _span: &[T],
+        _slopes: [&Slope<T>; 2],
+        _output: &mut [T],
+        _scratch: &mut [Complex<T>],
+    ) -> bool {
+        false
     }
 }
 
@@ -58,6 +73,34 @@ impl<T: Sample> Dct4Plan<T> {
     #[inline]
     pub fn run_in_place(&self, basis: Basis, values: &mut [T], scratch: &mut [Complex<T>]) {
         self.method.run_in_place(basis == Basis::Sine, values, scratch);
+    }
+
+    /// The lapped transform of a block. `span` is the block with half of each slope beside it.
+    #[inline]
+    pub fn run_lapped(
+        &self,
+        lapped: Lapped,
+        span: &[T],
+        slopes: [&Slope<T>; 2],
+        output: &mut [T],
+        scratch: &mut [Complex<T>],
+    ) {
+        if !self.method.run_lapped(lapped, span, slopes, output, scratch) {
+            self.fold_then_run(lapped, span, slopes, output, scratch);
+        }
+    }
+
+    #[inline(never)]
+    fn fold_then_run(
+        &self,
+        lapped: Lapped,
+        span: &[T],
+        [left, right]: [&Slope<T>; 2],
+        output: &mut [T],
+        scratch: &mut [Complex<T>],
+    ) {
+        fold(lapped.fold(), span, left.taps(), right.taps(), output);
+        self.run_in_place(lapped.basis(), output, scratch);
     }
 
     /// The DCT-IV of the first and the DST-IV of the second.
@@ -140,6 +183,17 @@ impl<T: Sample> Dct4<T> {
 
     pub(super) fn run(&mut self, basis: Basis, input: &[T], output: &mut [T]) {
         self.plan.run(basis, input, output, &mut self.scratch);
+    }
+
+    #[inline]
+    pub(super) fn run_lapped(
+        &mut self,
+        lapped: Lapped,
+        span: &[T],
+        slopes: [&Slope<T>; 2],
+        output: &mut [T],
+    ) {
+        self.plan.run_lapped(lapped, span, slopes, output, &mut self.scratch);
     }
 
     pub(super) fn run_in_place(&mut self, basis: Basis, values: &mut [T]) {

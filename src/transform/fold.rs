@@ -5,6 +5,7 @@
 //! `ᴿ` for reversed, every fold is `(±cᴿ ± d, a ± bᴿ)`. Zero and unit taps are never multiplied.
 
 use super::Sample;
+use super::dct4::Basis;
 use crate::simd::vectorised;
 
 /// The signs of `cᴿ`, `d` and `bᴿ`, and a gain for the whole.
@@ -39,6 +40,37 @@ impl Fold {
     fn factors<T: Sample>(self) -> [T; 4] {
         let [c, d, b] = self.signs;
         [1.0, b, c, d].map(|sign| T::of(f64::from(sign * self.gain)))
+    }
+}
+
+/// The oddly stacked lapped transforms, each a fold and then a DCT-IV or DST-IV.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub enum Lapped {
+    /// The MDCT.
+    Cosine,
+    /// The MDST.
+    Sine,
+    /// Minus the MDST, which is the MCLT's imaginary part.
+    NegatedSine,
+}
+
+impl Lapped {
+    #[inline]
+    pub(crate) const fn fold(self) -> Fold {
+        match self {
+            Self::Cosine => Fold::MDCT,
+            Self::Sine => Fold::MDST,
+            Self::NegatedSine => Fold::MDST.times(-1.0),
+        }
+    }
+
+    #[inline]
+    pub(crate) const fn basis(self) -> Basis {
+        match self {
+            Self::Cosine => Basis::Cosine,
+            Self::Sine | Self::NegatedSine => Basis::Sine,
+        }
     }
 }
 

@@ -1,8 +1,8 @@
 //! The windowed MDCT and MDST of one frame.
 
 use super::buffer::Buffer;
-use super::dct4::Basis;
-use super::fold::{Fold, fold, unfold};
+use super::fold::{Lapped, unfold};
+use super::slope::Slope;
 use super::{Dct4, Sample};
 use crate::error::{Error, check_length, check_size};
 use crate::window::{Window, conditions};
@@ -28,10 +28,31 @@ use crate::window::{Window, conditions};
 #[derive(Clone, Debug)]
 pub struct Mdct<T: Sample> {
     dct: Dct4<T>,
-    /// The left slope and the right one, both rising.
-    analysis: [Buffer<T>; 2],
-    synthesis: [Buffer<T>; 2],
+    analysis: Slopes<T>,
+    synthesis: Slopes<T>,
     folded: Buffer<T>,
+}
+
+/// The two halves of a window, both as rising slopes.
+#[derive(Clone, Debug)]
+struct Slopes<T> {
+    left: Slope<T>,
+    /// `None` if the window is symmetric, which makes the transform quicker.
+    right: Option<Slope<T>>,
+}
+
+impl<T: Sample> Slopes<T> {
+    fn new(window: &[f64]) -> Self {
+        let (left, falling) = window.split_at(window.len() / 2);
+        let right: Vec<f64> = falling.iter().rev().copied().collect();
+        let (left, right) = (Slope::new(left), Slope::new(&right));
+        Self { right: (right.taps() != left.taps()).then_some(right), left }
+    }
+
+    #[inline]
+    fn both(&self) -> [&Slope<T>; 2] {
+        [&self.left, self.right.as_ref().unwrap_or(&self.left)]
+    }
 }
 
 impl<T: Sample> Mdct<T> {
@@ -80,13 +101,7 @@ impl<T: Sample> Mdct<T> {
 
     fn with_pair(analysis: &[f64], synthesis: &[f64]) -> Result<Self, Error> {
         let bands = analysis.len() / 2;
-        let slopes = |window: &[f64]| {
-            let [mut left, mut right] = [(); 2].map(|()| Buffer::zeroed(bands));
-            left.iter_mut().zip(window).for_each(|(tap, &w)| *tap = T::of(w));
-            right.iter_mut().zip(window.iter().rev()).for_each(|(tap, &w)| *tap = T::of(w));
-            [left, right]
-        };
-        let (analysis, synthesis) = (slopes(analysis), slopes(synthesis));
+        let (analysis, synthesis) = (Slopes::new(analysis), Slopes::new(synthesis));
         Ok(Self { dct: Dct4::new(bands)?, analysis, synthesis, folded: Buffer::zeroed(bands) })
     }
 
@@ -100,7 +115,7 @@ impl<T: Sample> Mdct<T> {
     /// # Errors
     /// `frame` is not `2M` long, or `coefficients` not `M`. So too for the other three.
     pub fn forward(&mut self, frame: &[T], coefficients: &mut [T]) -> Result<(), Error> {
-        self.analyse(Fold::MDCT, Basis::Cosine, frame, coefficients)
+        self.analyse(Lapped::Cosine, frame, coefficients)
     }
 
     /// The MDST of `frame`.
@@ -108,7 +123,7 @@ impl<T: Sample> Mdct<T> {
     /// # Errors
     /// As [`Mdct::forward`].
     pub fn forward_sine(&mut self, frame: &[T], coefficients: &mut [T]) -> Result<(), Error> {
-        self.analyse(Fold::MDST, Basis::Sine, frame, coefficients)
+        self.analyse(Lapped::Sine, frame, coefficients)
     }
 
     /// Adds the windowed inverse MDCT to `frame`.
@@ -116,7 +131,7 @@ impl<T: Sample> Mdct<T> {
     /// # Errors
     /// As [`Mdct::forward`].
     pub fn inverse_add(&mut self, coefficients: &[T], frame: &mut [T]) -> Result<(), Error> {
-        self.synthesise(Fold::MDCT, Basis::Cosine, coefficients, frame)
+        self.synthesise(Lapped::Cosine, coefficients, frame)
     }
 
     /// Adds the windowed inverse MDST to `frame`.
@@ -124,34 +139,32 @@ impl<T: Sample> Mdct<T> {
     /// # Errors
     /// As [`Mdct::forward`].
     pub fn inverse_sine_add(&mut self, coefficients: &[T], frame: &mut [T]) -> Result<(), Error> {
-        self.synthesise(Fold::MDST, Basis::Sine, coefficients, frame)
+        self.synthesise(Lapped::Sine, coefficients, frame)
     }
 
     #[inline]
     fn analyse(
         &mut self,
-        kind: Fold,
-        basis: Basis,
+        lapped: Lapped,
         frame: &[T],
         coefficients: &mut [T],
     ) -> Result<(), Error> {
         self.check(frame, coefficients)?;
-        fold(kind, frame, &self.analysis[0], &self.analysis[1], coefficients);
-        self.dct.run_in_place(basis, coefficients);
+        self.dct.run_lapped(lapped, frame, self.analysis.both(), coefficients);
         Ok(())
     }
 
     #[inline]
     fn synthesise(
         &mut self,
-        kind: Fold,
-        basis: Basis,
+        lapped: Lapped,
         coefficients: &[T],
         frame: &mut [T],
     ) -> Result<(), Error> {
         self.check(frame, coefficients)?;
-        self.dct.run(basis, coefficients, &mut self.folded);
-        unfold(kind, &self.folded, &self.synthesis[0], &self.synthesis[1], frame);
+        self.dct.run(lapped.basis(), coefficients, &mut self.folded);
+        let [left, right] = self.synthesis.both().map(Slope::taps);
+        unfold(lapped.fold(), &self.folded, left, right, frame);
         Ok(())
     }
 

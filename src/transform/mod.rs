@@ -23,6 +23,7 @@ mod plain_dct4;
 pub(crate) mod plans;
 mod sample;
 pub(crate) mod short_dct4;
+pub(crate) mod slope;
 mod twiddle;
 
 pub use ac3_conversion::Ac3Conversion;

@@ -8,6 +8,8 @@ use super::Sample;
 use super::buffer::Buffer;
 use super::dct2::Dct2Plan;
 use super::dct4::{Basis, Dct4Plan};
+use super::fold::Lapped;
+use super::slope::Slope;
 
 /// Clones share their tables. Asking for a size that is already planned does not allocate.
 #[derive(Clone, Debug, Default)]
@@ -46,6 +48,19 @@ impl<T: Sample> Plans<T> {
     #[inline]
     pub fn dct4_in_place(&mut self, id: Dct4Id, basis: Basis, values: &mut [T]) {
         self.dct4[id.0].run_in_place(basis, values, &mut self.scratch);
+    }
+
+    /// As [`Dct4Plan::run_lapped`].
+    #[inline]
+    pub fn lapped(
+        &mut self,
+        id: Dct4Id,
+        lapped: Lapped,
+        span: &[T],
+        slopes: [&Slope<T>; 2],
+        output: &mut [T],
+    ) {
+        self.dct4[id.0].run_lapped(lapped, span, slopes, output, &mut self.scratch);
     }
 
     #[inline]

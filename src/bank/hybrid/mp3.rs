@@ -92,7 +92,7 @@ impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
         let ((window, start), sign) = (self.window(piece), odd_band_sign(stage.demands.phase));
         let lines = &mut self.lines[..self.blocks.size(piece)];
         let span = &self.history.latest(row, self.reach).as_chunks().0[start..];
-        fold_across(if sine { NEGATED_SINE.0 } else { COSINE.0 }, &window, span, lines);
+        fold_across(if sine { NEGATED_SINE.fold() } else { COSINE.fold() }, &window, span, lines);
         // The DST-IV is the DCT-IV with odd inputs negated and the output reversed.
         if sine {
             lines.iter_mut().skip(1).step_by(2).for_each(|line| *line = line.map(|value| -value));
@@ -167,7 +167,7 @@ vectorised!(
 vectorised!(
     fn unfold_across<T: Sample>(window: &[T], lines: &[Across<T>], span: &mut [Across<T>]) {
         for (index, line) in lines.iter().enumerate() {
-            for (n, factor) in COSINE.0.terms::<T>(lines.len(), index) {
+            for (n, factor) in COSINE.fold().terms::<T>(lines.len(), index) {
                 let (factor, sums) = (factor * window[n], &mut span[n]);
                 for band in 0..BANDS {
                     sums[band] += factor * line[band];

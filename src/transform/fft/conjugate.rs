@@ -2,7 +2,7 @@
 
 use rustfft::num_complex::Complex;
 
-use super::passes::{Sink, Source};
+use super::passes::{Place, Sink, Source};
 use super::plan::{Fft, Offsets};
 use super::vector::{Split, Vector};
 
@@ -39,7 +39,7 @@ struct Parts {
 
 impl Source for Parts {
     #[inline(always)]
-    unsafe fn read<V: Vector<W>, const W: usize>(self, n: usize, _: usize) -> Split<V, W> {
+    unsafe fn read<V: Vector<W>, const W: usize>(self, Place { n, .. }: Place) -> Split<V, W> {
         // SAFETY: passed on to the caller.
         unsafe {
             Split { re: V::load(self.re.add(n)), im: V::load(self.im.add(n)) * V::splat(self.sign) }

@@ -5,44 +5,52 @@
 
 use rustfft::num_complex::Complex;
 
-use super::passes::{Sink, Source};
+use super::mdct::FoldPlan;
+use super::passes::{Place, Sink, Source};
 use super::plan::{Fft, Offsets};
 use super::vector::{Split, Vector};
-use crate::transform::dct4::Dct4Method;
+use crate::transform::dct4::{Basis, Dct4Method};
+use crate::transform::fold::Lapped;
+use crate::transform::slope::Slope;
 
-pub(in crate::transform) struct FusedDct4(Fft);
+pub(in crate::transform) struct FusedDct4 {
+    fft: Fft,
+    /// `None` for the few sizes at which the MDCT's fold must be a pass of its own.
+    fold: Option<FoldPlan>,
+}
 
 impl FusedDct4 {
     /// `size` is even. `None` where rustfft must serve.
     pub fn new(size: usize) -> Option<Self> {
         let offsets = Offsets { time: 0.25, frequency: 0.25 };
-        Fft::new(size / 2, offsets, (2.0 / size as f64).sqrt()).map(Self)
+        Fft::new(size / 2, offsets, (2.0 / size as f64).sqrt())
+            .map(|fft| Self { fold: FoldPlan::new(&fft), fft })
     }
 
     #[inline]
     fn begin(&self, sine: bool, input: &[f32], work: &mut [Complex<f32>]) {
-        let values = input[..2 * self.0.len()].as_ptr();
+        let values = input[..2 * self.fft.len()].as_ptr();
         // SAFETY: the source has two floats for each point.
         unsafe {
             if sine {
-                self.0.begin(Unwoven::<true>(values), work);
+                self.fft.begin(Unwoven::<true>(values), work);
             } else {
-                self.0.begin(Unwoven::<false>(values), work);
+                self.fft.begin(Unwoven::<false>(values), work);
             }
         }
     }
 
     #[inline]
     fn finish(&self, sine: bool, work: &[Complex<f32>], output: &mut [f32]) {
-        let values = output[..2 * self.0.len()].as_mut_ptr();
+        let values = output[..2 * self.fft.len()].as_mut_ptr();
         // SAFETY: the sink has two floats for each bin.
-        unsafe { self.0.finish(work, Woven { values, sign: if sine { 1.0 } else { -1.0 } }) }
+        unsafe { self.fft.finish(work, Woven { values, sign: if sine { 1.0 } else { -1.0 } }) }
     }
 }
 
 impl Dct4Method<f32> for FusedDct4 {
     fn scratch_len(&self) -> usize {
-        self.0.len()
+        self.fold.as_ref().map_or(self.fft.len(), FoldPlan::scratch_len)
     }
 
     fn run(&self, sine: bool, input: &[f32], output: &mut [f32], scratch: &mut [Complex<f32>]) {
@@ -54,6 +62,29 @@ impl Dct4Method<f32> for FusedDct4 {
         self.begin(sine, values, scratch);
         self.finish(sine, scratch, values);
     }
+
+    fn run_lapped(
+        &self,
+        lapped: Lapped,
+        frame: &[f32],
+        slopes: [&Slope<f32>; 2],
+        output: &mut [f32],
+        scratch: &mut [Complex<f32>],
+    ) -> bool {
+        let taps = slopes.map(Slope::outward_taps);
+        let has_full_slopes = taps.iter().all(|taps| taps.len() == 2 * self.fft.len());
+        let Some(fold) = self.fold.as_ref().filter(|_| has_full_slopes) else { return false };
+        // SAFETY: the fold was planned for this FFT.
+        unsafe {
+            match lapped {
+                Lapped::Cosine => fold.begin::<false, false>(&self.fft, frame, taps, scratch),
+                Lapped::Sine => fold.begin::<true, false>(&self.fft, frame, taps, scratch),
+                Lapped::NegatedSine => fold.begin::<true, true>(&self.fft, frame, taps, scratch),
+            }
+        }
+        self.finish(lapped.basis() == Basis::Sine, scratch, output);
+        true
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +92,8 @@ struct Unwoven<const SWAPPED: bool>(*const f32);
 
 impl<const SWAPPED: bool> Source for Unwoven<SWAPPED> {
     #[inline(always)]
-    unsafe fn read<V: Vector<W>, const W: usize>(self, n: usize, len: usize) -> Split<V, W> {
+    unsafe fn read<V: Vector<W>, const W: usize>(self, place: Place) -> Split<V, W> {
+        let Place { n, len, .. } = place;
         // SAFETY: `n + W` is at most `len`, so both runs of `2W` floats lie within `2·len`.
         let (front, back) =
             unsafe { (Split::load(self.0.add(2 * n)), Split::load(self.0.add(2 * (len - W - n)))) };
@@ -99,6 +131,7 @@ mod tests {
     use super::*;
     use crate::simd::on_baseline;
     use crate::transform::fft::testing::{assert_close, each_width, noise, some_of};
+    use crate::transform::fold::fold;
     use crate::transform::plain_dct4::PlainDct4;
 
     fn run(method: &dyn Dct4Method<f32>, sine: bool, input: &[f32]) -> Vec<f32> {
@@ -138,9 +171,38 @@ mod tests {
     }
 
     #[test]
+    fn gathering_the_points_matches_a_separate_fold() {
+        let mut gathered = 0;
+        for size in (128..=2048).step_by(16).chain([8192, 15_360]) {
+            let (frame, taps) = (noise(2 * size), noise(2 * size + 1));
+            let taps: Vec<f64> = taps.into_iter().map(f64::from).collect();
+            let [first, second] = [&taps[..size], &taps[size..2 * size]].map(Slope::new);
+            for fused in each_width(|| FusedDct4::new(size)) {
+                let mut scratch = vec![Complex::from(f32::NAN); fused.scratch_len()];
+                for lapped in [Lapped::Cosine, Lapped::Sine, Lapped::NegatedSine] {
+                    for [left, right] in [[&first, &first], [&first, &second]] {
+                        let (mut got, mut folded) = (vec![f32::NAN; size], vec![0.0; size]);
+                        if fused.run_lapped(lapped, &frame, [left, right], &mut got, &mut scratch) {
+                            fold(lapped.fold(), &frame, left.taps(), right.taps(), &mut folded);
+                            let wanted = run(&fused, lapped.basis() == Basis::Sine, &folded);
+                            assert_close(&got, wanted.into_iter().map(f64::from).enumerate());
+                            gathered += 1;
+                        }
+                    }
+                }
+            }
+        }
+        assert_eq!(gathered > 0, crate::simd::widest_vector() > 0);
+    }
+
+    #[test]
     fn it_serves_the_usual_sizes_wherever_there_is_avx2() {
         for size in [128, 240, 256, 320, 480, 512, 640, 960, 1024, 2048, 4096, 8192] {
-            assert_eq!(FusedDct4::new(size).is_some(), crate::simd::widest_vector() > 0, "{size}");
+            assert_eq!(
+                FusedDct4::new(size).is_some_and(|fused| fused.fold.is_some()),
+                crate::simd::widest_vector() > 0,
+                "{size}"
+            );
         }
     }
 }

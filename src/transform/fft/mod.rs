@@ -19,6 +19,7 @@
 mod butterfly;
 mod conjugate;
 mod dct4;
+mod mdct;
 mod passes;
 mod plan;
 #[cfg(test)]

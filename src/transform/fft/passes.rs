@@ -3,16 +3,27 @@
 //! Every job here needs the `W` that its plan was made for, and `work` with room for `2N` floats.
 
 use super::butterfly::dft;
-use super::plan::{Fft, first_column};
+use super::plan::Fft;
 use super::vector::{Job, Split, Vector, unrolled};
+
+/// Where one vector's points lie among all of a transform.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// The index of the first, which is at most `len − W`.
+    pub n: usize,
+    /// `N`.
+    pub len: usize,
+    /// How many vectors the first pass reads before this one.
+    pub turn: usize,
+}
 
 /// Where the first pass gets its points.
 pub(super) trait Source: Copy {
-    /// Points `n` to `n + W` of `len`.
+    /// The `W` points at `place`.
     ///
     /// # Safety
-    /// The processor must have `V`'s instructions, and the source `len` points, at least `n + W`.
-    unsafe fn read<V: Vector<W>, const W: usize>(self, n: usize, len: usize) -> Split<V, W>;
+    /// The processor must have `V`'s instructions, and the source all of the plan's points.
+    unsafe fn read<V: Vector<W>, const W: usize>(self, place: Place) -> Split<V, W>;
 }
 
 /// Where the last pass puts its bins.
@@ -42,14 +53,17 @@ impl<S: Source> Job for Columns<'_, S> {
     unsafe fn work<V: Vector<W>, const W: usize>(self) {
         let Self { fft, source, work } = self;
         let columns = fft.columns;
-        for (group, twiddles) in fft.grid.chunks_exact(2 * W * W).enumerate() {
-            let first = first_column(group, W, columns);
+        for (group, (&first, twiddles)) in
+            fft.groups.iter().zip(fft.grid.chunks_exact(2 * W * W)).enumerate()
+        {
             // SAFETY: `first + W` is at most `columns`, which keeps the reads within `W` rows of
             // that length, and the stores within the work. `twiddles` holds `W` vectors.
             unsafe {
-                let mut x = [source.read::<V, W>(first, W * columns); W];
+                let top = Place { n: first, len: W * columns, turn: W * group };
+                let mut x = [source.read::<V, W>(top); W];
                 unrolled!(row < W => if row > 0 {
-                    x[row] = source.read(row * columns + first, W * columns).times(fft.rows[row]);
+                    let place = Place { n: top.n + row * columns, turn: top.turn + row, ..top };
+                    x[row] = source.read(place).times(fft.rows[row]);
                 });
                 dft(&mut x);
                 let (mut re, mut im) = ([x[0].re; W], [x[0].im; W]);

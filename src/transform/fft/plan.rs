@@ -1,5 +1,6 @@
 //! The tables for one size, and the order of the passes.
 
+use std::cmp::Ordering;
 use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex;
@@ -33,6 +34,8 @@ pub(super) struct Fft {
     lanes: usize,
     /// `C`, at least `W`.
     pub columns: usize,
+    /// The first column of each group of `W`.
+    pub groups: Box<[usize]>,
     /// The factor of each row.
     pub rows: [[f32; 2]; 16],
     /// The middle term and the scale, as `W` vectors for each group of columns.
@@ -62,9 +65,10 @@ impl Fft {
             [(scale * cos) as f32, (scale * sin) as f32]
         };
 
+        let groups = column_groups(lanes, columns);
         let mut grid = Buffer::zeroed(2 * lanes * columns.next_multiple_of(lanes));
         for (index, vector) in grid.chunks_exact_mut(2 * lanes).enumerate() {
-            let first = first_column(index / lanes, lanes, columns);
+            let first = groups[index / lanes];
             let step = ((index % lanes) as f64 + frequency) / len as f64;
             for lane in 0..lanes {
                 [vector[lane], vector[lanes + lane]] =
@@ -85,7 +89,7 @@ impl Fft {
         let last = stages.pop()?;
         places.truncate(columns / last.radix);
         let rows = std::array::from_fn(|row| turn(row as f64 * frequency / lanes as f64, 1.0));
-        Some(Self { lanes, columns, rows, grid, stages, last, places: places.into() })
+        Some(Self { lanes, columns, groups, rows, grid, stages, last, places: places.into() })
     }
 
     /// `N`, which is also the length of the work.
@@ -120,7 +124,7 @@ impl Fft {
     /// # Safety
     /// The job's own conditions must hold.
     #[inline(always)]
-    unsafe fn run(&self, job: impl Job) {
+    pub unsafe fn run(&self, job: impl Job) {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: no plan is made for a vector that the processor lacks.
         unsafe {
@@ -129,10 +133,16 @@ impl Fft {
     }
 }
 
-/// The last group overlaps the one before it, where `lanes` does not divide `columns`.
-#[inline(always)]
-pub(super) fn first_column(group: usize, lanes: usize, columns: usize) -> usize {
-    (group * lanes).min(columns - lanes)
+/// The groups are counted off from both ends, so they overlap in the middle where `lanes` does not
+/// divide `columns`.
+fn column_groups(lanes: usize, columns: usize) -> Box<[usize]> {
+    let (count, last) = (columns.div_ceil(lanes), columns - lanes);
+    let first_column = |group: usize| match (2 * group + 1).cmp(&count) {
+        Ordering::Less => group * lanes,
+        Ordering::Equal => last / 2,
+        Ordering::Greater => last - (count - 1 - group) * lanes,
+    };
+    (0..count).map(first_column).collect()
 }
 
 /// The stages along a row, of which the last has radix 2, 3 or 4.

@@ -49,6 +49,21 @@ pub(super) trait Vector<const W: usize>:
     /// `self − a·b`, rounded once.
     fn minus_product(self, a: Self, b: Self) -> Self;
 
+    /// Lane `i` gets the float whose index is the bits of `order`'s lane `i`.
+    fn permuted(self, order: Self) -> Self;
+
+    /// The order that reverses a vector. It is hidden from the compiler, which would otherwise
+    /// replace the one permutation by two shuffles.
+    ///
+    /// # Safety
+    /// As [`Vector::splat`].
+    #[inline(always)]
+    unsafe fn reversal() -> Self {
+        static DESCENDING: [u32; 16] = [15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0];
+        // SAFETY: the slice has `W` values of a float's size, and the rest is the caller's promise.
+        unsafe { Self::load(std::hint::black_box(DESCENDING[16 - W..].as_ptr().cast())) }
+    }
+
     /// Floats 0, 2, 4… of the two end to end.
     fn evens(pair: [Self; 2]) -> Self;
 

@@ -106,6 +106,9 @@ vector!(
     [_mm256_set1_ps, _mm256_loadu_ps, _mm256_storeu_ps],
     [_mm256_add_ps, _mm256_sub_ps, _mm256_mul_ps, _mm256_fmadd_ps, _mm256_fnmadd_ps],
     [_mm256_unpacklo_ps, _mm256_unpackhi_ps, _mm256_shuffle_ps],
+    fn permuted(self, order: Self) -> Self {
+        Self(proven!(_mm256_permutevar8x32_ps(self.0, _mm256_castps_si256(order.0))))
+    },
     fn evens([a, b]: [Self; 2]) -> Self {
         proven! {
             let pairs = _mm256_castps_pd(_mm256_shuffle_ps::<0x88>(a.0, b.0));
@@ -143,6 +146,9 @@ vector!(
     [_mm512_set1_ps, _mm512_loadu_ps, _mm512_storeu_ps],
     [_mm512_add_ps, _mm512_sub_ps, _mm512_mul_ps, _mm512_fmadd_ps, _mm512_fnmadd_ps],
     [_mm512_unpacklo_ps, _mm512_unpackhi_ps, _mm512_shuffle_ps],
+    fn permuted(self, order: Self) -> Self {
+        Self(proven!(_mm512_permutexvar_ps(_mm512_castps_si512(order.0), self.0)))
+    },
     fn evens(pair: [Self; 2]) -> Self {
         Self::pick(pair, [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30])
     },
