@@ -7,6 +7,7 @@ use super::math::power_to_db;
 use crate::bank::{Frame, Grid};
 use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
+use crate::transform::sums::add;
 
 /// The signals of a frame that are measured.
 #[derive(Clone, Copy, Debug)]
@@ -91,8 +92,9 @@ impl Levels {
     }
 
     pub fn raise(&mut self, decibels: &[f32]) {
-        for levels in self.rows.iter_mut().chain([&mut self.loudest[..]]) {
-            levels.iter_mut().zip(decibels).for_each(|(level, db)| *level += db);
+        add(decibels, &mut self.loudest);
+        if self.distinct > 1 {
+            self.rows.iter_mut().for_each(|levels| add(decibels, levels));
         }
     }
 
@@ -127,22 +129,33 @@ vectorised!(
         fn sum_run<const N: usize>(power: &[f32], reach: usize, first: usize, sums: &mut [f32]) {
             let (around, sums) =
                 (&power[first - reach..][..N + 2 * reach], &mut sums[first..][..N]);
+            let mut run = [0.0; N];
             if reach == 1 {
-                (0..N).for_each(|k| sums[k] = around[k] + around[k + 1] + around[k + 2]);
+                for k in 0..N {
+                    run[k] = around[k] + around[k + 1] + around[k + 2];
+                }
             } else {
-                let (pair, around) = (|k: usize| around[k] + around[k + 1], &around[..N + 4]);
-                (0..N).for_each(|k| sums[k] = pair(k) + pair(k + 2) + around[k + 4]);
+                let around = &around[..N + 4];
+                for k in 0..N {
+                    run[k] = (around[k] + around[k + 1])
+                        + (around[k + 2] + around[k + 3])
+                        + around[k + 4];
+                }
             }
+            sums.copy_from_slice(&run);
         }
         const RUN: usize = 16;
         let (bins, end) = (power.len(), power.len() - reach);
         if end - reach >= RUN {
             // The last run overlaps the one before, as a scalar remainder would cost more than all the rest.
-            let firsts = (reach..end - RUN).step_by(RUN);
-            firsts.for_each(|first| sum_run::<RUN>(power, reach, first, sums));
+            for run in 0..(end - reach - 1) / RUN {
+                sum_run::<RUN>(power, reach, reach + run * RUN, sums);
+            }
             sum_run::<RUN>(power, reach, end - RUN, sums);
         } else {
-            (reach..end).for_each(|first| sum_run::<1>(power, reach, first, sums));
+            for first in reach..end {
+                sum_run::<1>(power, reach, first, sums);
+            }
         }
         let (low, high) = (&power[..4], &power[bins - 4..]);
         if reach == 1 {

@@ -37,3 +37,9 @@ vectorised!(
         sum_by(values, |value| value * value)
     }
 );
+
+vectorised!(
+    pub(crate) fn add(values: &[f32], sums: &mut [f32]) {
+        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+    }
+);

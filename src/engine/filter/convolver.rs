@@ -12,6 +12,7 @@ use crate::effect::ease;
 use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::odd_fft::OddFft;
+use crate::transform::sums::add;
 
 /// Adding and subtracting this rounds what is below 1e-12 to zero, so that filters in a row make no
 /// denormal numbers. Unlike a comparison, it is fast in vector form on every processor.
@@ -477,12 +478,6 @@ vectorised!(
 vectorised!(
     fn scale(input: &[f32], gain: f32, output: &mut [f32]) {
         output.iter_mut().zip(input).for_each(|(output, input)| *output = gain * input);
-    }
-);
-
-vectorised!(
-    pub(super) fn add(values: &[f32], sums: &mut [f32]) {
-        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
     }
 );
 

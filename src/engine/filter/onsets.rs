@@ -7,6 +7,7 @@ use crate::bank::{Frame, Grid};
 use crate::effect::math::max;
 use crate::simd::vectorised;
 use crate::transform::buffer::Rows;
+use crate::transform::sums::add;
 
 /// The past is remembered as the peaks of three stretches of this length, the newest still open.
 /// That outlasts a period of the lowest notes, each of which would otherwise count as a hit.
@@ -112,8 +113,8 @@ impl Onsets {
         risen.copy_from_slice(self.risen.row(first));
         levels.copy_from_slice(self.levels.row(first));
         for row in rows {
-            super::convolver::add(self.risen.row(row), risen);
-            super::convolver::add(self.levels.row(row), levels);
+            add(self.risen.row(row), risen);
+            add(self.levels.row(row), levels);
         }
         raise(risen, levels, shares)
     }

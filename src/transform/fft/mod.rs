@@ -19,6 +19,8 @@
 mod butterfly;
 mod conjugate;
 mod dct4;
+#[cfg(target_arch = "x86_64")]
+mod in_registers;
 mod mdct;
 mod passes;
 mod plan;

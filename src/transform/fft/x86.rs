@@ -43,7 +43,7 @@ macro_rules! vector {
         impl $name {
             /// Transposes each square of four floats by four rows.
             #[inline(always)]
-            fn transpose_squares(rows: &mut [Self; $lanes]) {
+            pub fn transpose_squares<const N: usize>(rows: &mut [Self; N]) {
                 for [a, b, c, d] in rows.as_chunks_mut().0 {
                     proven! {
                         let (ab, cd) = ($low(a.0, b.0), $low(c.0, d.0));
@@ -165,19 +165,26 @@ vector!(
     fn transpose(rows: &mut [Self; 16]) {
         Self::transpose_squares(rows);
         unrolled!(row < 4 => {
-            let [ab, ba] = Self::unzip_squares(rows[row], rows[row + 4]);
-            let [cd, dc] = Self::unzip_squares(rows[row + 8], rows[row + 12]);
-            [rows[row], rows[row + 8]] = Self::unzip_squares(ab, cd);
-            [rows[row + 4], rows[row + 12]] = Self::unzip_squares(ba, dc);
+            [rows[row], rows[row + 4], rows[row + 8], rows[row + 12]] =
+                Self::transpose_groups([rows[row], rows[row + 4], rows[row + 8], rows[row + 12]]);
         });
     }
 );
 
 impl Sixteen {
     #[inline(always)]
-    fn pick([a, b]: [Self; 2], places: [i32; 16]) -> Self {
+    pub fn pick([a, b]: [Self; 2], places: [i32; 16]) -> Self {
         // SAFETY: `a` exists, so the processor has AVX-512; and `places` is one register long.
         Self(unsafe { _mm512_permutex2var_ps(a.0, _mm512_loadu_epi32(places.as_ptr()), b.0) })
+    }
+
+    /// Transposes the square that the groups of four floats form in four vectors.
+    #[inline(always)]
+    pub fn transpose_groups([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let ([ab, ba], [cd, dc]) = (Self::unzip_squares(a, b), Self::unzip_squares(c, d));
+        let ([first, third], [second, fourth]) =
+            (Self::unzip_squares(ab, cd), Self::unzip_squares(ba, dc));
+        [first, second, third, fourth]
     }
 
     /// The even groups of four floats, and the odd ones.
