@@ -6,6 +6,7 @@ mod analyse;
 mod command;
 mod comparison;
 mod export;
+mod page;
 mod panels;
 mod prepare;
 mod rig;

@@ -1,7 +1,10 @@
 //! `lapstrake listen prepare`, read back with a YAML parser and a WAV reader that are not ours.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
+use std::path::Path;
 
+use serde_json::Value;
 use yaml_rust2::{Yaml, YamlLoader};
 
 use crate::command::Folder;
@@ -251,6 +254,85 @@ fn users_text_stays_text() {
     assert!(warnings.contains("would garble"));
     let audio = folder.path("out/configs/resources/audio/test-one-two-three");
     assert_eq!(fs::read_dir(audio).unwrap().count(), names.len() + 3 + 1);
+}
+
+#[test]
+fn names_keep_their_accents() {
+    let folder = with_clip();
+    fs::rename(folder.path("clip.wav"), folder.path("Flu\u{302}te 日本.wav")).unwrap();
+    let name = format!("Écoute {}", "é".repeat(40));
+    let args = ["--name", &name, "--condition", "Süß=init", "Flu\u{302}te 日本.wav"];
+    let page = &prepare(&folder, &format!("écoute-{}", "é".repeat(26)), &args).trials[0];
+    assert!(page["stimuli"]["Süß"].as_str().unwrap().ends_with("/flûte-日本_süß.wav"));
+    assert_eq!(stimulus(&folder, &page["stimuli"]["Süß"]).len(), 2);
+}
+
+/// The name and the bytes of each file in a folder.
+fn files_in(folder: &Folder, path: &str) -> BTreeMap<String, Vec<u8>> {
+    let paths = fs::read_dir(folder.path(path)).unwrap().map(|entry| entry.unwrap().path());
+    let name = |path: &Path| path.file_name().unwrap().to_str().unwrap().to_owned();
+    paths.filter(|path| path.is_file()).map(|path| (name(&path), fs::read(path).unwrap())).collect()
+}
+
+#[test]
+fn nothing_in_the_public_folder_tells_the_conditions_apart() {
+    let folder = with_clip();
+    for (method, sounds) in [("mushra", 10), ("bs1116", 15), ("abx", 15)] {
+        let conditions: String = (0..6).map(|n| format!(" --condition secret{n}=init")).collect();
+        prepare(&folder, "out", &words(&format!("--force --method {method} clip.wav{conditions}")));
+        let audio = files_in(&folder, "out/out-public/audio");
+        assert_eq!(audio.len(), sounds, "the sounds of the test before are gone");
+        assert_eq!(audio.values().map(Vec::len).collect::<BTreeSet<_>>().len(), 1);
+        // Most of these stimuli are the same sound, and yet no two files share a stretch.
+        let stretches: BTreeSet<_> = audio.values().map(|file| &file[9000..9016]).collect();
+        assert_eq!(stretches.len(), sounds);
+        let date = |name| fs::metadata(folder.path("out/out-public/audio").join(name))?.modified();
+        assert!(audio.keys().map(|name| date(name).unwrap()).is_sorted());
+        let code = files_in(&folder, "out/out-public");
+        for (name, bytes) in code.iter().chain(&audio) {
+            let text = format!("{name} {}", String::from_utf8_lossy(bytes));
+            assert!(!text.contains("secret") && !text.contains("anchor"), "{name}");
+        }
+
+        let script = String::from_utf8_lossy(&code["test.js"]);
+        let test = &script[script.find('{').unwrap()..=script.rfind('}').unwrap()];
+        let test: Value = serde_json::from_str(test).unwrap();
+        let key: Value = serde_json::from_str(&folder.read("out/out-private-key.json")).unwrap();
+        let mut first_sounds = Vec::new();
+        for (number, trial) in test["trials"].as_array().unwrap().iter().enumerate() {
+            let ids: Vec<String> = serde_json::from_value(trial["sounds"].clone()).unwrap();
+            // The ids are random, so their alphabetical order is no clue.
+            assert!(ids.is_sorted() && ids.iter().all(|id| script.matches(id).count() == 1));
+            let is_reference = |id: &String| key["trials"][number]["sounds"][id] == "reference";
+            assert_eq!(ids.iter().filter(|id| is_reference(id)).count(), 1);
+            first_sounds.push(ids[0].clone());
+        }
+        assert!(first_sounds.is_sorted());
+    }
+}
+
+#[test]
+fn a_second_prepare_keeps_every_key_and_every_edit() {
+    let folder = with_clip();
+    let args = words("prepare --out out --condition init clip.wav");
+    let (said, _) = folder.succeed(&args);
+    assert!(said.contains("Publish or send only the folder out/out-public"), "{said}");
+    let first_key = folder.read("out/out-private-key.json");
+    fs::remove_dir_all(folder.path("out/configs")).unwrap();
+    folder.refuse(&args, "out-public exists");
+
+    let edited = folder.read("out/out-public/index.html").replace("Welcome", "Bienvenue");
+    fs::write(folder.path("out/out-public/index.html"), &edited).unwrap();
+    fs::write(folder.path("out/out-public/audio/notes.js"), "These are my own notes.").unwrap();
+    let forced = [&args[..], &["--force"]].concat();
+    assert!(folder.succeed(&forced).1.contains("out-private-key.1.json"));
+    let second_key = folder.read("out/out-private-key.json");
+    assert!(!folder.succeed(&forced).1.contains(".bak"), "unedited files need no backup");
+    assert_eq!(folder.read("out/out-private-key.1.json"), first_key);
+    assert_eq!(folder.read("out/out-private-key.2.json"), second_key);
+    assert_ne!(first_key, second_key);
+    assert_eq!(folder.read("out/out-public/index.html.bak"), edited);
+    assert!(folder.path("out/out-public/audio/notes.js").exists());
 }
 
 #[test]

@@ -69,6 +69,16 @@ pub const DISPLAY: &[Need] = &[
     },
 ];
 
+/// For the listening-test page.
+pub const BROWSER: &[Need] = &[
+    Need {
+        package: "chromium",
+        what: "Chromium, on the path or in LAPSTRAKE_CHROMIUM",
+        is_met: || std::env::var_os("LAPSTRAKE_CHROMIUM").is_some() || runs("chromium"),
+    },
+    Need { package: "npm", what: "Node.js 18 or later, with npm", is_met: || runs("npm") },
+];
+
 pub const FFTW: &[Need] = &[Need {
     package: "libfftw3-single3",
     what: "FFTW in single precision",

@@ -16,7 +16,7 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
     let needs = [setup::RECORDINGS, setup::AUDIO_DRIVERS, setup::PEDALBOARD];
     setup::provide(needs.into_iter().flatten())?;
     if OS == "linux" {
-        setup::provide(setup::DISPLAY)?;
+        setup::provide(setup::DISPLAY.iter().chain(setup::BROWSER))?;
     }
 
     // Both commands see the same features, so nothing is built twice: naming a test brings in those
@@ -57,6 +57,11 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
             .args(["-m", "pytest", "--quiet", PYTHON_TESTS, "tests/python"])
             .envs(paths),
     )?;
+
+    if OS == "linux" {
+        project::run(Command::new("npm").args(["ci", "--no-audit", "--no-fund"]))?;
+        project::run(Command::new("npm").arg("test").envs(paths))?;
+    }
 
     let home = bundled.with_file_name("home");
     install::install_and_play(&bundled, &Folders::under(&home, OS), &home)?;

@@ -1,12 +1,13 @@
-//! `lapstrake listen`: listening tests for a panel, run in webMUSHRA.
+//! `lapstrake listen`: listening tests for a panel, run in a page of our own or in webMUSHRA.
 
 mod analyse;
 mod html;
+mod key;
 mod prepare;
 
 use anyhow::Result;
 use clap::Subcommand;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// webMUSHRA's names for the hidden reference and the two anchors.
 const REFERENCE: &str = "reference";
@@ -25,14 +26,14 @@ pub struct Args {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Render recordings under presets, and write a test for webMUSHRA
+    /// Render recordings under presets, and write a blind test that runs in a browser
     Prepare(prepare::Args),
-    /// Screen and summarise webMUSHRA's results or the plugin's ABX exports
+    /// Screen and summarise a panel's answers, or the plugin's ABX exports
     #[command(alias = "analyze")]
     Analyse(analyse::Args),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 enum Method {
     /// Rate all conditions side by side: for clear impairments (ITU-R BS.1534)

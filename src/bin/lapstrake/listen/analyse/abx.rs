@@ -1,4 +1,4 @@
-//! The analysis of ABX trials, from webMUSHRA or from the plugin.
+//! The analysis of ABX trials, from a panel or from the plugin.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::plot::{Axis, Mark, plot};
 use super::report::{Report, interval, p_text};
-use super::response::{Response, group};
+use super::response::{Response, group, listener_label};
 use super::statistics::{Estimate, holm, is_significant};
 
 const AXIS: Axis = Axis {
@@ -98,6 +98,8 @@ pub struct Abx {
     conditions: BTreeMap<String, Score>,
     items: Breakdown,
     by_listener: Breakdown,
+    /// The names that listeners gave, by their ids.
+    names: BTreeMap<String, String>,
     tests: Vec<Test>,
 }
 
@@ -120,7 +122,9 @@ impl Abx {
         correct_for_many(conditions.values_mut());
         let items = breakdown(responses, |trial| &trial.item);
         let by_listener = breakdown(responses, |trial| &trial.listener);
-        Self { excluded: Vec::new(), conditions, items, by_listener, tests }
+        let named = responses.iter().filter(|trial| !trial.nickname.is_empty());
+        let names = named.map(|trial| (trial.listener.clone(), trial.nickname.clone())).collect();
+        Self { excluded: Vec::new(), conditions, items, by_listener, names, tests }
     }
 
     pub fn describe(&self, report: &mut Report) {
@@ -152,17 +156,27 @@ impl Abx {
                     .paragraph(&format!("{side}, at {gain_db:.2} dB: {}", settings_text(snapshot)));
             }
         }
-        for (name, scores) in [("Item", &self.items), ("Listener", &self.by_listener)] {
-            if scores.len() > 1 {
-                report.heading(&format!("{name}s"));
-                let rows = scores.iter().flat_map(|(name, scores)| {
-                    scores.iter().map(|(condition, score)| {
-                        [&[name.clone(), condition.clone()][..], &score.cells()].concat()
-                    })
-                });
-                report.table(2, &[&[name, "Condition"][..], &Score::HEADER].concat(), rows);
-            }
-        }
+        describe_breakdown(report, "Item", &self.items, str::to_owned);
+        describe_breakdown(report, "Listener", &self.by_listener, |id| {
+            listener_label(id, self.names.get(id).map_or("", String::as_str))
+        });
+    }
+}
+
+fn describe_breakdown(
+    report: &mut Report,
+    column: &str,
+    breakdown: &Breakdown,
+    label: impl Fn(&str) -> String,
+) {
+    if breakdown.len() > 1 {
+        report.heading(&format!("{column}s"));
+        let rows = breakdown.iter().flat_map(|(name, scores)| {
+            scores.iter().map(|(condition, score)| {
+                [&[label(name), condition.clone()][..], &score.cells()].concat()
+            })
+        });
+        report.table(2, &[&[column, "Condition"][..], &Score::HEADER].concat(), rows);
     }
 }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::grades::Grades;
 use super::plot::Axis;
 use super::report::{Report, p_text};
-use super::response::{Response, group, values};
+use super::response::{Response, group, listener_label, values};
 use super::statistics::{TTest, holm, is_significant, mean};
 use crate::console::count;
 
@@ -24,6 +24,8 @@ struct Impairment {
 #[derive(Serialize)]
 struct Listener {
     id: String,
+    /// May be empty.
+    name: String,
     n: usize,
     mean: f64,
     p: Option<f64>,
@@ -54,8 +56,9 @@ impl Bs1116 {
             tests.map(|(p, p_holm)| Impairment { p, p_holm, significant: is_significant(p_holm) });
         let impairments = grades.conditions.keys().cloned().zip(tests).collect();
         let listener = |(id, own): (&str, Vec<&Response>)| {
+            let (id, name) = (id.to_owned(), own[0].nickname.clone());
             let own = values(&own);
-            Listener { id: id.to_owned(), n: own.len(), mean: mean(&own), p: p_below_zero(&own) }
+            Listener { id, name, n: own.len(), mean: mean(&own), p: p_below_zero(&own) }
         };
         let listeners =
             group(responses, |grade| &grade.listener).into_iter().map(listener).collect();
@@ -90,8 +93,8 @@ impl Bs1116 {
         );
         self.grades.describe_comparisons(report, &axis);
         report.heading("Listeners");
-        let rows = self.listeners.iter().map(|Listener { id, n, mean, p }| {
-            vec![id.clone(), n.to_string(), format!("{mean:.2}"), p_text(*p)]
+        let rows = self.listeners.iter().map(|Listener { id, name, n, mean, p }| {
+            vec![listener_label(id, name), n.to_string(), format!("{mean:.2}"), p_text(*p)]
         });
         report.table(1, &["Listener", "n", "Mean", "p"], rows);
         report.aside(

@@ -8,8 +8,11 @@ use fastrand::Rng;
 use lapstrake::listening::AbxResult;
 
 use super::{Analysis, MID_ANCHOR, Pool};
+use crate::listen::key::Key;
 
-const SEEDS: [&str; 5] = [
+const KEY: &str = include_str!("../../../../../tests/listening/fixtures/page-v1/mushra-key.json");
+const SEEDS: [&str; 6] = [
+    "page-v1/mushra-results.json",
     "mushra-synthetic.csv",
     "bs1116-synthetic.csv",
     "paired-synthetic.csv",
@@ -67,8 +70,8 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
 
 /// Whether the file was accepted. Panics on a fault.
 fn exercise(bytes: &[u8]) -> bool {
-    let mut pool = Pool::new(false);
-    let read = pool.add_file(bytes).and_then(|()| pool.finish(None));
+    let mut pool = Pool::new(Some(Key::parse(KEY).unwrap()), false);
+    let read = pool.add_file("mutated", bytes).and_then(|()| pool.finish(None));
     let Ok(analysis) = read.and_then(|()| Analysis::of(&pool, MID_ANCHOR, false)) else {
         return false;
     };
@@ -93,7 +96,7 @@ fn mutated_results_are_analysed_or_refused() {
     let seeds = SEEDS.map(|name| {
         let path = format!("{}/tests/listening/fixtures/{name}", env!("CARGO_MANIFEST_DIR"));
         let text = std::fs::read_to_string(path).unwrap();
-        let lines = if name.starts_with("abx") { usize::MAX } else { 40 };
+        let lines = if name.contains("synthetic") { 40 } else { usize::MAX };
         text.split_inclusive('\n').take(lines).collect::<String>().into_bytes()
     });
     assert!(seeds.iter().all(|seed| exercise(seed)));

@@ -3,14 +3,16 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use lapstrake::listening::AbxResult;
 use lapstrake::listening::table::{self, Column, MAX_ROWS, Row, Table, TableError};
 
+use super::panel::Panel;
 use super::response::{Entry, Response, UNNAMED, is_own};
 use super::spelling::{self, Spellings};
-use super::{repeats, resent, sessions};
+use super::{repeats, resent, results, sessions};
 use crate::console::count;
+use crate::listen::key::Key;
 use crate::listen::{LISTENER, Method, is_training};
 
 const EXPORT_MARKER: &str = "abx_version";
@@ -23,6 +25,8 @@ pub struct Pool {
     pub responses: Vec<Response>,
     /// The plugin's exports.
     pub exports: Vec<AbxResult>,
+    /// The listeners of a test page, if there is a key.
+    panel: Option<Panel>,
     include_training: bool,
     training_rows: u64,
     repeated_rows: u64,
@@ -32,7 +36,7 @@ pub struct Pool {
     rows: usize,
     /// The rows that no session id assigns to a listener, until [`Pool::finish`].
     unassigned: Vec<Entry>,
-    /// How the listeners were told apart.
+    /// How the listeners were told apart, and what else is known about them.
     listener_notes: Vec<String>,
     /// Listeners, items and conditions.
     spellings: [Spellings; 3],
@@ -46,16 +50,19 @@ struct FirstGrade {
 }
 
 impl Pool {
-    pub fn new(include_training: bool) -> Self {
-        Self { include_training, ..Self::default() }
+    pub fn new(key: Option<Key>, include_training: bool) -> Self {
+        Self { panel: key.map(Panel::new), include_training, ..Self::default() }
     }
 
-    pub fn add_file(&mut self, bytes: &[u8]) -> Result<()> {
+    pub fn add_file(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
         self.files += 1;
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
             bail!("this is a workbook or an archive; save the sheet as CSV");
         }
         let text = table::decode(bytes)?;
+        if text.contains(results::MARKER) {
+            return self.add_page_results(name, &text);
+        }
         if text.trim_start().starts_with('{') {
             return self.add_export(bytes);
         }
@@ -87,6 +94,16 @@ impl Pool {
             "these are {this} results, which do not mix with {that} results"
         );
         Ok(())
+    }
+
+    fn add_page_results(&mut self, file: &str, text: &str) -> Result<()> {
+        let panel = self.panel.as_mut().context(
+            "answers from a test page cannot be read without the test's key; give it as --key",
+        )?;
+        results::parse(text)?.into_iter().try_for_each(|results| panel.add(file, results))?;
+        let (method, title) = (panel.key.method, panel.key.title.clone());
+        self.test_ids.insert(title);
+        self.set_method(method)
     }
 
     fn add_export(&mut self, bytes: &[u8]) -> Result<()> {
@@ -197,6 +214,17 @@ impl Pool {
         }
         self.undecided_rows = entries.iter().filter(|entry| entry.is_undecided).count() as u64;
         self.responses.extend(entries.into_iter().map(|entry| entry.response));
+        match &self.panel {
+            Some(panel) if panel.is_empty() => {
+                let note = "The key is ignored: it is for answers from a test page.";
+                self.listener_notes.push(note.to_owned());
+            }
+            Some(panel) => {
+                self.responses.extend(panel.responses(self.include_training));
+                self.listener_notes.extend(panel.notes());
+            }
+            None => {}
+        }
         Ok(())
     }
 

@@ -2,36 +2,40 @@
 
 mod abx;
 mod bs1116;
+mod files;
 #[cfg(test)]
 mod fuzz;
 mod grades;
 mod input;
 mod mushra;
+mod panel;
 mod plot;
 mod repeats;
 mod report;
 mod resent;
 mod response;
+mod results;
 mod screening;
 mod sessions;
+mod sheet;
 mod spelling;
 mod statistics;
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use lapstrake::atomic_file;
 use lapstrake::listening::table;
 use serde::Serialize;
 
 use self::abx::Abx;
 use self::bs1116::Bs1116;
+use self::files::Files;
 use self::input::Pool;
 use self::mushra::Mushra;
 use self::report::Report;
 use self::response::{Response, group};
 use super::{MID_ANCHOR, Method};
+use crate::output::{OutputArgs, Outputs};
 use crate::{console, options};
 
 /// Every pair of conditions is compared, and more than this many are a wrong column.
@@ -39,22 +43,28 @@ const MAX_CONDITIONS: usize = 200;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  lapstrake listen analyse results/codecs/mushra.csv --report codecs.html")]
+  lapstrake listen analyse answers --key codecs/codecs-private-key.json --report codecs.html")]
 pub struct Args {
-    /// webMUSHRA's mushra.csv, bs1116.csv or paired_comparison.csv, or ABX exports from the
-    /// plugin; several files are pooled
+    /// The test page's results files, or folders of them; webMUSHRA's mushra.csv, bs1116.csv or
+    /// paired_comparison.csv; or ABX exports from the plugin. Several are pooled
     #[arg(required = true, value_name = "RESULTS")]
     files: Vec<PathBuf>,
+    /// The key that `listen prepare` wrote, for the test page's results
+    #[arg(long, value_name = "FILE.json")]
+    key: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
     /// Also write one self-contained page with plots
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Also write each answer of a panel as a row for a spreadsheet
+    #[arg(long, value_name = "FILE.csv")]
+    csv: Option<PathBuf>,
     /// Exclude no listener from a MUSHRA test
     #[arg(long)]
     keep_all: bool,
-    /// Count the pages whose id begins with the word "training"
+    /// Count training too; in webMUSHRA, that is the pages whose id begins with that word
     #[arg(long)]
     include_training: bool,
     /// The name of the 7 kHz anchor in a MUSHRA test
@@ -63,6 +73,8 @@ pub struct Args {
     /// How many items each listener rated, without training, where the rows do not show it
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     pages_per_listener: Option<u16>,
+    #[command(flatten)]
+    output: OutputArgs,
 }
 
 #[derive(Serialize)]
@@ -89,19 +101,29 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(report) = &args.report {
         options::require_ending(report, "html")?;
     }
-    let mut pool = Pool::new(args.include_training);
-    for (index, path) in args.files.iter().enumerate() {
-        let name = path.display();
-        ensure!(!args.files[..index].iter().any(|p| same_file(p, path)), "{name} is given twice");
-        let bytes = table::read_file(path).with_context(|| format!("cannot read {name}"))?;
-        pool.add_file(&bytes).with_context(|| name.to_string())?;
+    if let Some(sheet) = &args.csv {
+        options::require_ending(sheet, "csv")?;
+    }
+    let files = Files::find(&args.files)?;
+    let mut pool = Pool::new(files.key(args.key.as_deref())?, args.include_training);
+    for path in &files.results {
+        let name = path.display().to_string();
+        let bytes = table::read_file(path).with_context(|| files::cannot_read(path))?;
+        pool.add_file(&name, &bytes).context(name)?;
     }
     pool.finish(args.pages_per_listener.map(usize::from))?;
-    let analysis = Analysis::of(&pool, &args.mid_anchor, args.keep_all)?;
+    let mut analysis = Analysis::of(&pool, &args.mid_anchor, args.keep_all)?;
+    analysis.notes.extend(files.note(&[&args.csv, &args.report].map(Option::as_deref)));
     let report = analysis.to_report();
+    let outputs = Outputs::new(&args.output, files.results.iter().chain(&args.key));
+    if let Some(path) = &args.csv {
+        ensure!(pool.exports.is_empty(), "--csv is for a panel; the plugin exports its own CSV");
+        ensure!(!files.holds(path), "--csv would write over the results in {}", path.display());
+        let sheet = sheet::to_csv(analysis.method, &pool.responses, analysis.excluded())?;
+        outputs.write(path, &sheet[..])?;
+    }
     if let Some(path) = &args.report {
-        atomic_file::write(path, report.to_html().as_bytes())
-            .with_context(|| format!("cannot write {}", path.display()))?;
+        outputs.write(path, report.to_html().as_bytes())?;
     }
     if args.json {
         analysis.notes.iter().for_each(|note| console::note(report::printable(note)));
@@ -109,10 +131,6 @@ pub fn run(args: &Args) -> Result<()> {
     } else {
         console::print(&report.to_text())
     }
-}
-
-fn same_file(a: &Path, b: &Path) -> bool {
-    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
 }
 
 impl<'a> Analysis<'a> {
@@ -141,6 +159,13 @@ impl<'a> Analysis<'a> {
         Ok(Self { version: 1, method, test_ids, notes, findings, commented })
     }
 
+    fn excluded(&self) -> &[String] {
+        match &self.findings {
+            Findings::Mushra(findings) => findings.excluded(),
+            Findings::Bs1116(_) | Findings::Abx(_) => &[],
+        }
+    }
+
     fn to_report(&self) -> Report {
         let mut title = format!("{} results", self.method.name());
         if !self.test_ids.is_empty() {
@@ -157,7 +182,9 @@ impl<'a> Analysis<'a> {
             report.begin_appendix();
             report.heading("Comments");
             let rows = self.commented.iter().map(|row| {
-                [&row.listener, &row.item, &row.condition, &row.comment].map(String::clone).to_vec()
+                [&row.listener_label(), &row.item, &row.condition, &row.comment]
+                    .map(String::clone)
+                    .to_vec()
             });
             report.table(4, &["Listener", "Item", "Condition", "Comment"], rows);
         }

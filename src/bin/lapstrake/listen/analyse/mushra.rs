@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::grades::Grades;
 use super::plot::Axis;
 use super::report::Report;
-use super::response::{Response, group};
+use super::response::{Response, group, listener_label};
 use super::screening::{Listener, Screening, screen};
 use crate::console::count;
 use crate::listen::REFERENCE;
@@ -31,6 +31,10 @@ pub struct Mushra {
 }
 
 impl Mushra {
+    pub fn excluded(&self) -> &[String] {
+        &self.excluded
+    }
+
     pub fn of(
         ratings: &[&Response],
         mid_anchor: &str,
@@ -88,10 +92,10 @@ impl Mushra {
                 (true, false) => "fails, but kept",
                 (false, false) => "kept",
             };
-            let who = format!("{} {}", listener.id, listener.name);
+            let who = listener_label(&listener.id, &listener.name);
             let counts = [listener.items, listener.reference_below_90, listener.anchor_above_90];
             let counts = counts.map(|number| number.to_string());
-            [who.trim().to_owned()].into_iter().chain(counts).chain([verdict.to_owned()]).collect()
+            [who].into_iter().chain(counts).chain([verdict.to_owned()]).collect()
         });
         report.table(
             1,

@@ -4,6 +4,7 @@
 
 use crate::console;
 use crate::listen::html::escape;
+use crate::output::MARK;
 
 enum Block {
     Heading(String),
@@ -94,7 +95,8 @@ impl Report {
             "<!doctype html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n\
              <meta name='viewport' content='width=device-width, initial-scale=1'>\n\
              <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
-             {body}<footer>Analysed by Lapstrake {version}.</footer>\n</body>\n</html>\n",
+             {body}<footer>Analysed by Lapstrake {version}.</footer>\n</body>\n</html>\n\
+             <!-- {MARK} -->\n",
             title = escape(&self.title),
             style = include_str!("report.css"),
             body = blocks.collect::<String>(),

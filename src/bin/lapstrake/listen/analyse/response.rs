@@ -22,6 +22,17 @@ pub struct Response {
     pub nickname: String,
 }
 
+impl Response {
+    pub fn listener_label(&self) -> String {
+        listener_label(&self.listener, &self.nickname)
+    }
+}
+
+/// How a report names a listener: by the id, and by the name if they gave one.
+pub fn listener_label(id: &str, nickname: &str) -> String {
+    format!("{id} {nickname}").trim().to_owned()
+}
+
 /// A response, with the clues to the submission that it was part of.
 #[derive(Debug, Default)]
 pub struct Entry {

@@ -2,6 +2,7 @@
 
 use super::item::{Item, Stimulus};
 use crate::listen::{LISTENER, LOW_ANCHOR, MID_ANCHOR, Method, TRAINING, html};
+use crate::output::MARK;
 
 pub struct Config<'a> {
     pub id: &'a str,
@@ -22,6 +23,7 @@ type Page = Vec<String>;
 impl Config<'_> {
     pub fn to_yaml(&self) -> String {
         let mut lines = vec![
+            format!("# {MARK}"),
             field("testname", self.title),
             field("testId", self.id),
             "bufferSize: 2048".to_owned(),

@@ -21,6 +21,9 @@ const MAX_SAMPLE: f32 = 4096.0;
 
 #[derive(Serialize)]
 pub struct Item {
+    /// As it was given. `id` is the same name, made safe for webMUSHRA.
+    #[serde(skip)]
+    pub name: String,
     pub id: String,
     pub sample_rate: u32,
     pub channels: usize,
@@ -33,6 +36,9 @@ pub struct Item {
 
 #[derive(Serialize)]
 pub struct Stimulus {
+    /// As it was given. `id` is the same name, made safe for webMUSHRA.
+    #[serde(skip)]
+    pub name: String,
     pub id: String,
     pub file: String,
     pub gain_db: f64,
@@ -54,12 +60,22 @@ pub struct Recipe<'a> {
 enum Source<'a> {
     Reference,
     Condition(&'a Condition),
-    Anchor(Anchor),
+    Anchor(&'static str, Anchor),
+}
+
+impl Source<'_> {
+    /// The name that `of_condition` picks. The reference and the anchors have only one.
+    fn name(&self, of_condition: fn(&Condition) -> &str) -> &str {
+        match self {
+            Self::Reference => REFERENCE,
+            Self::Condition(condition) => of_condition(condition),
+            Self::Anchor(name, _) => name,
+        }
+    }
 }
 
 struct Made<'a> {
-    id: &'a str,
-    slug: &'a str,
+    source: &'a Source<'a>,
     channels: Vec<Vec<f32>>,
     gain_db: f64,
     true_peak_db: f64,
@@ -80,16 +96,16 @@ impl Recipe<'_> {
         let reference_db = levels::normalise(&mut reference, spec, self.lufs)?
             .context("it is silent (below -70 LUFS), so its loudness cannot be matched")?;
 
-        let mut sources = vec![(REFERENCE, REFERENCE, Source::Reference)];
-        sources.extend(self.conditions.iter().map(|c| (&*c.id, &*c.slug, Source::Condition(c))));
-        sources.push((MID_ANCHOR, MID_ANCHOR, Source::Anchor(Anchor::MID)));
-        sources.push((LOW_ANCHOR, LOW_ANCHOR, Source::Anchor(Anchor::LOW)));
-        let made = sources.par_iter().map(|&(id, slug, ref source)| {
+        let mut sources = vec![Source::Reference];
+        sources.extend(self.conditions.iter().map(Source::Condition));
+        sources.push(Source::Anchor(MID_ANCHOR, Anchor::MID));
+        sources.push(Source::Anchor(LOW_ANCHOR, Anchor::LOW));
+        let made = sources.par_iter().map(|source| {
             let (channels, gain_db) = match source {
                 Source::Reference => (reference.clone(), reference_db),
                 Source::Condition(condition) => self.render(clip, condition)?,
                 // An anchor is the reference, filtered: matching it would lift its passband.
-                Source::Anchor(anchor) => {
+                Source::Anchor(_, anchor) => {
                     let filtered =
                         reference.iter().map(|channel| anchor.apply(clip.spec.rate, channel));
                     (filtered.collect::<Result<_>>()?, reference_db)
@@ -97,19 +113,20 @@ impl Recipe<'_> {
             };
             let true_peak_db = levels::true_peak(&channels, spec)?;
             self.step()?;
-            Ok(Made { id, slug, channels, gain_db, true_peak_db })
+            Ok(Made { source, channels, gain_db, true_peak_db })
         });
         let made: Vec<_> = made.collect::<Result<_>>()?;
 
         let excess = made.iter().map(|made| made.true_peak_db - CEILING_DBTP);
         let lowered_db = excess.fold(0.0, f64::max);
         let stimuli = made.into_par_iter().map(|mut made| {
-            let file = format!("{}_{}.wav", recording.slug, made.slug);
+            let file = format!("{}_{}.wav", recording.slug, made.source.name(|c| &c.slug));
             levels::amplify(&mut made.channels, -lowered_db);
             audio::write(&self.folder.join(&file), spec, &made.channels, self.format)?;
             self.step()?;
             Ok(Stimulus {
-                id: made.id.to_owned(),
+                name: made.source.name(|c| &c.name).to_owned(),
+                id: made.source.name(|c| &c.id).to_owned(),
                 file,
                 gain_db: hundredths(made.gain_db - lowered_db),
                 lufs: hundredths(levels::loudness(&made.channels, spec)?),
@@ -117,6 +134,7 @@ impl Recipe<'_> {
             })
         });
         Ok(Item {
+            name: recording.name.clone(),
             id: recording.id.clone(),
             sample_rate: clip.spec.rate,
             channels: reference.len(),

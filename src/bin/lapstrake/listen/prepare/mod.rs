@@ -1,10 +1,13 @@
 //! `lapstrake listen prepare`.
 
 mod anchor;
+mod blind;
 mod config;
 mod item;
+mod layout;
 mod levels;
 mod names;
+mod page;
 mod plan;
 
 use std::fs;
@@ -12,17 +15,21 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lapstrake::atomic_file;
 use rayon::prelude::*;
 use serde::Serialize;
+use tempfile::TempDir;
 
 use self::anchor::Anchor;
+use self::blind::BlindTest;
 use self::config::Config;
 use self::item::{Item, Recipe};
+use self::layout::Layout;
+use self::page::Page;
 use self::plan::Condition;
 use super::{Method, STANDARD_STIMULI};
 use crate::audio::Format;
 use crate::console::{self, count};
+use crate::output::{MARK, OutputArgs, Outputs};
 use crate::render::catch_interrupts;
 
 /// BS.1534's limits for one page.
@@ -38,7 +45,7 @@ pub struct Args {
     /// The recordings, each best about 10 seconds long
     #[arg(required = true, value_name = "AUDIO")]
     audio: Vec<PathBuf>,
-    /// The folder to write; copy its contents into webMUSHRA's, or name webMUSHRA's own
+    /// The folder for the test page, its key, and the same test for webMUSHRA
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// A condition to test: its name in the results, and a preset's name or file (repeatable)
@@ -62,7 +69,7 @@ pub struct Args {
     /// The samples of the written files
     #[arg(long, value_enum, ignore_case = true, default_value_t = Format::S24)]
     format: Format,
-    /// Write over a test of the same name
+    /// Write over a test of the same name; its key and any edited file are kept
     #[arg(long)]
     force: bool,
 }
@@ -72,6 +79,7 @@ pub struct Args {
 struct Manifest<'a> {
     version: u32,
     lapstrake: &'a str,
+    mark: &'a str,
     method: Method,
     lufs: f64,
     conditions: &'a [Condition],
@@ -85,61 +93,83 @@ pub fn run(args: &Args) -> Result<()> {
     let folder_name = args.out.file_name().map(|name| name.to_string_lossy().into_owned());
     let title = args.name.clone().or(folder_name).unwrap_or_else(|| "Listening test".to_owned());
     let id = names::slug(&title, "test");
-    let audio_folder = format!("configs/resources/audio/{id}");
-    let config_path = args.out.join(format!("configs/{id}.yaml"));
-    for path in [&config_path, &args.out.join(&audio_folder)] {
-        let free = args.force || !path.exists();
-        ensure!(
-            free,
-            "{} exists; give another --name, or --force to write over it",
-            path.display()
-        );
+    let layout = Layout::new(&args.out, &id);
+    if !args.force {
+        layout.ensure_free()?;
     }
 
     // Nothing is put in place until every stimulus has been made.
     let cannot_write = || format!("cannot write to {}", args.out.display());
-    let absolute = std::path::absolute(&args.out).with_context(cannot_write)?;
-    let nearest = absolute.ancestors().find(|path| path.exists()).unwrap_or(&absolute);
-    ensure!(nearest.is_dir(), "{}: {} is not a folder", cannot_write(), nearest.display());
-    let staging = tempfile::Builder::new().prefix(".lapstrake-").tempdir_in(nearest);
-    let staging = staging.with_context(cannot_write)?;
+    let staging = staging_folder(&args.out).with_context(cannot_write)?;
     let items = make_items(args, &conditions, staging.path())?;
+    let method = args.method;
     let manifest = Manifest {
         version: 1,
         lapstrake: env!("CARGO_PKG_VERSION"),
-        method: args.method,
+        mark: MARK,
+        method,
         lufs: args.loudness,
         conditions: &conditions,
         items: &items,
     };
-    let manifest = serde_json::to_string_pretty(&manifest)? + "\n";
-    fs::write(staging.path().join(MANIFEST), manifest).with_context(cannot_write)?;
-
     let strict = check_limits(args, &items);
-    let repeats = match args.method {
+    let repeats = match method {
         Method::Abx => args.trials.map_or(ABX_TRIALS.div_ceil(items.len()), usize::from),
         Method::Mushra | Method::Bs1116 => 1,
     };
-    let (method, audio_folder) = (args.method, &*audio_folder);
+    let audio_folder = &*layout.stimuli_url;
     let config =
         Config { id: &id, title: &title, method, items: &items, audio_folder, repeats, strict };
-    move_files(staging.path(), &args.out.join(audio_folder)).with_context(cannot_write)?;
-    atomic_file::write(&config_path, config.to_yaml().as_bytes()).with_context(cannot_write)?;
-
-    let next = if args.out.join("service/write.php").exists() {
-        "Open".to_owned()
-    } else {
-        format!("Copy {} into webMUSHRA's folder, and open", args.out.join("configs").display())
+    let test = BlindTest::new(&title, method, &items, repeats)?;
+    // `--force` only allows a second test of this name, so an edited file still gets its backup.
+    let outputs = &Outputs::new(&OutputArgs::default(), &args.audio);
+    let page = Page { test: &test, slug: &id, folder: &layout.public, outputs };
+    let write = || -> Result<()> {
+        fs::write(staging.path().join(MANIFEST), serde_json::to_string_pretty(&manifest)? + "\n")?;
+        layout.place_stimuli(staging.path(), outputs)?;
+        outputs.write(&layout.config, config.to_yaml().as_bytes())?;
+        page.write_sounds(staging.path())?;
+        // The key comes before the page, so that there is never a page whose answers cannot be read.
+        layout.place_key(&test.key.to_json()?, outputs)?;
+        page.write_code()
     };
-    let results = method.page_type();
+    write().with_context(cannot_write)?;
+    print_next_steps(args, &layout, &id)
+}
+
+/// A temporary folder on `out`'s disk, as the system's own may be too small for the stimuli.
+fn staging_folder(out: &Path) -> Result<TempDir> {
+    let absolute = std::path::absolute(out)?;
+    let nearest = absolute.ancestors().find(|path| path.exists()).unwrap_or(&absolute);
+    ensure!(nearest.is_dir(), "{} is not a folder", nearest.display());
+    Ok(tempfile::Builder::new().prefix(".lapstrake-").tempdir_in(nearest)?)
+}
+
+fn print_next_steps(args: &Args, layout: &Layout, id: &str) -> Result<()> {
+    let configs = args.out.join("configs");
+    let webmushra = if args.out.join("service/write.php").exists() {
+        console::note("the key lies in webMUSHRA's folder, which a server shows to listeners");
+        "open it".to_owned()
+    } else {
+        format!("copy {} into its folder, and open it", configs.display())
+    };
     console::print(&format!(
-        "Wrote {}: {}, {}, {}.\n\
-         {next} webMUSHRA with ?config={id}.yaml\n\
-         Then run: lapstrake listen analyse results/{id}/{results}.csv --report report.html",
-        config_path.display(),
-        method.name(),
-        count(items.len() as u64, "recording"),
-        count(conditions.len() as u64, "condition"),
+        "Wrote the {method} test: {recordings}, {conditions}.\n\n\
+         1. Try it: open {page} in a browser.\n\
+         2. Publish or send only the folder {public}\n   \
+            Keep {key} and {configs} to yourself: they name the conditions.\n\
+         3. Put the files that come back in a folder, and run:\n   \
+            lapstrake listen analyse FOLDER --key {key} --report report.html\n\n\
+         To use webMUSHRA instead, {webmushra} with ?config={id}.yaml\n\
+         It writes its answers to results/{id}/{results}.csv",
+        method = args.method.name(),
+        recordings = count(args.audio.len() as u64, "recording"),
+        conditions = count(args.conditions.len() as u64, "condition"),
+        page = layout.public.join("index.html").display(),
+        public = layout.public.display(),
+        key = layout.key.display(),
+        configs = configs.display(),
+        results = args.method.page_type(),
     ))
 }
 
@@ -185,15 +215,4 @@ fn check_limits(args: &Args, items: &[Item]) -> bool {
         }
     }
     !too_many && items.iter().all(|item| item.seconds <= MAX_SECONDS)
-}
-
-fn move_files(from: &Path, to: &Path) -> std::io::Result<()> {
-    fs::create_dir_all(to)?;
-    for entry in fs::read_dir(from)? {
-        let entry = entry?;
-        let (source, target) = (entry.path(), to.join(entry.file_name()));
-        // A rename cannot cross into a folder that is mounted from elsewhere.
-        fs::rename(&source, &target).or_else(|_| fs::copy(&source, &target).map(drop))?;
-    }
-    Ok(())
 }

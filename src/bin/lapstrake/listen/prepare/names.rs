@@ -2,20 +2,25 @@
 
 use std::collections::HashSet;
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
 /// webMUSHRA puts ids into its markup and its request unescaped, where these do harm.
 const UNSAFE_IN_IDS: &str = "&+%'<>\\";
-const MAX_SLUG: usize = 60;
+const MAX_SLUG_BYTES: usize = 60;
 
 /// `name` with each character that webMUSHRA would garble replaced by `_`.
 pub fn id(name: &str) -> String {
     name.trim().replace(|c: char| c.is_control() || UNSAFE_IN_IDS.contains(c), "_")
 }
 
-/// Lower-case ASCII letters and digits joined by hyphens, or `fallback` if there are none.
+/// Lower-case letters and digits of any script joined by hyphens, or `fallback` if there are none.
 pub fn slug(name: &str, fallback: &str) -> String {
-    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let mut slug = words.collect::<Vec<_>>().join("-").to_ascii_lowercase();
-    slug.truncate(MAX_SLUG);
+    // macOS spells an accent as a mark of its own, and a URL would then not match the file's name.
+    let name: String = name.to_lowercase().nfc().collect();
+    let words = name.split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c));
+    let mut slug = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-");
+    slug.truncate(slug.floor_char_boundary(MAX_SLUG_BYTES));
     if slug.is_empty() { fallback.to_owned() } else { slug }
 }
 

@@ -14,7 +14,10 @@ use crate::{console, options};
 
 #[derive(Serialize)]
 pub struct Condition {
-    /// Its name in the results.
+    /// Its name as it was given, which the test page's results use.
+    #[serde(skip)]
+    pub name: String,
+    /// Its name in webMUSHRA's results.
     pub id: String,
     #[serde(skip)]
     pub slug: String,
@@ -25,7 +28,9 @@ pub struct Condition {
 }
 
 pub struct Recording {
-    /// Its name in the results.
+    /// Its name on the test page and in that page's results.
+    pub name: String,
+    /// Its name in webMUSHRA's results.
     pub id: String,
     pub slug: String,
     pub path: PathBuf,
@@ -45,10 +50,13 @@ pub fn conditions(args: &Args) -> Result<Vec<Condition>> {
         }
         ensure!(ids.take(&id), "--condition {text}: another condition is also called `{id}`");
         if id != name {
-            console::warn(format!("webMUSHRA would garble the name `{name}`, so it is `{id}`"));
+            console::warn(format!(
+                "webMUSHRA would garble the name `{name}`, so there it is `{id}`"
+            ));
         }
         let slug = slugs.take_numbered(&names::slug(&id, "condition"));
-        conditions.push(Condition { id, slug, settings: preset.settings, given: Vec::new() });
+        let name = name.to_owned();
+        conditions.push(Condition { name, id, slug, settings: preset.settings, given: Vec::new() });
     }
     for change in &args.changes {
         apply(change, &mut conditions).with_context(|| format!("--set {change}"))?;
@@ -84,15 +92,20 @@ fn apply(change: &str, conditions: &mut [Condition]) -> Result<()> {
 }
 
 pub fn recordings(paths: &[PathBuf]) -> Vec<Recording> {
-    let (mut ids, mut slugs) = (Taken::default(), Taken::default());
+    let [mut given_names, mut ids, mut slugs] = std::array::from_fn(|_| Taken::default());
     let recording = |path: &PathBuf| {
-        let mut id = names::id(&path.file_stem().unwrap_or_default().to_string_lossy());
+        let mut name = path.file_stem().unwrap_or_default().to_string_lossy().trim().to_owned();
         // The analysis would take it for a training page.
-        if id.is_empty() || is_training(&id) {
-            id.insert_str(0, "item_");
+        if name.is_empty() || is_training(&name) {
+            name.insert_str(0, "item_");
         }
-        let slug = slugs.take_numbered(&names::slug(&id, "item"));
-        Recording { id: ids.take_numbered(&id), slug, path: path.clone() }
+        let id = names::id(&name);
+        Recording {
+            name: given_names.take_numbered(&name),
+            id: ids.take_numbered(&id),
+            slug: slugs.take_numbered(&names::slug(&id, "item")),
+            path: path.clone(),
+        }
     };
     paths.iter().map(recording).collect()
 }
