@@ -7,6 +7,7 @@
 //! | Take a signal's coefficients in any of 17 banks, change them, and get it back | [`bank`] |
 //! | Put an effect of your own into the plugin's signal path | [`effect`] |
 //! | Run the plugin's whole signal path | [`engine`], with [`settings`] |
+//! | Fit the equaliser to a reference recording | [`matching`] |
 //! | Code audio losslessly, in a stream that can be cut at any length | `lossless`, with that feature |
 //! | Run the textbook fast algorithms and count their arithmetic | `algorithms`, with that feature |
 //! | Compare two settings blind | `listening`, with that feature |
@@ -26,6 +27,7 @@ mod error;
 pub mod listening;
 #[cfg(feature = "lossless")]
 pub mod lossless;
+pub mod matching;
 pub mod settings;
 mod simd;
 mod switching;

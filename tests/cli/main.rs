@@ -14,6 +14,7 @@ mod limits;
 mod listings;
 mod loops;
 mod manual;
+mod matching;
 mod metadata;
 mod output;
 mod package;

@@ -19,6 +19,7 @@ mod engine;
 mod integer;
 #[cfg(feature = "lossless")]
 mod lossless;
+mod matching;
 mod outlines;
 mod own_effects;
 mod paths;

@@ -2,23 +2,17 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use lapstrake::effect::NoiseFinder;
 use lapstrake::settings::{NoiseProfile, Settings};
 
 use crate::audio::Reader;
 use crate::console;
-use crate::job::PIECE;
+use crate::job::{PIECE, require_file};
 
 /// Gives `settings` the profile, or turns them to adaptive mode if the file has no pause.
 pub fn in_file(path: &Path, settings: &mut Settings) -> Result<()> {
-    // A path that cannot be opened at all is left for the reader to explain.
-    let is_pipe = path == Path::new("-")
-        || path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
-    ensure!(
-        !is_pipe,
-        "`--find-noise` reads the input twice, so that must be a file and not a pipe"
-    );
+    require_file(path, "--find-noise")?;
     // The second pass tells of any damage.
     let (found, _) = console::hold(|| search(path, settings));
     match found? {

@@ -9,6 +9,7 @@ use lapstrake::settings::choices::{DenoiseMode, DynamicsMode};
 use lapstrake::settings::{NoiseProfile, Settings, params};
 
 use crate::audio::{Metadata, Reader, Spec};
+use crate::match_eq::MatchArgs;
 use crate::options::{self, SettingsArgs};
 use crate::{console, find_noise};
 
@@ -28,6 +29,8 @@ pub struct JobArgs {
     /// Learn the noise from the input's quietest stretches, and turn `denoise` on
     #[arg(long, conflicts_with = "noise")]
     find_noise: bool,
+    #[command(flatten)]
+    pub matching: MatchArgs,
 }
 
 impl JobArgs {
@@ -38,6 +41,7 @@ impl JobArgs {
             settings.set(params::DENOISE_ENABLED, 1.0)?;
             settings.choose(params::DENOISE_MODE, DenoiseMode::Learned);
         }
+        self.matching.prepare(&mut settings)?;
         let given = self.settings.apply(&mut settings)?;
         if let Some(noise) = &self.noise {
             settings.set_noise_profile(Some(learn_noise(noise, &settings)?));
@@ -49,8 +53,8 @@ impl JobArgs {
 
     /// The files that are read besides the input.
     pub fn sources(&self) -> impl Iterator<Item = &Path> {
-        let recordings = self.sidechain.iter().chain(&self.noise).map(PathBuf::as_path);
-        recordings.chain(self.settings.preset_path())
+        let recordings = [&self.sidechain, &self.noise, &self.matching.reference];
+        recordings.into_iter().filter_map(Option::as_deref).chain(self.settings.preset_path())
     }
 
     fn note_missing_sources(&self, settings: &Settings) {
@@ -105,6 +109,7 @@ impl Job {
         if args.find_noise {
             find_noise::in_file(path, &mut settings)?;
         }
+        args.matching.fit(path, &mut settings)?;
         let input = Reader::open(path)?;
         let sidechain = args.sidechain.as_deref().map(Reader::open).transpose()?;
         if let Some(sidechain) = &sidechain {
@@ -226,6 +231,15 @@ pub fn offline_engine(spec: Spec, settings: &Settings) -> Result<Engine> {
     let builder = Engine::builder(spec.rate as f32, spec.channels).offline();
     let builder = if spec.speakers == 0 { builder } else { builder.lfe(spec.lfe_channel()) };
     Ok(builder.build(settings)?)
+}
+
+/// Refuses a pipe, for a `flag` that reads the input twice. A path that cannot be opened at all is left
+/// for the reader to explain.
+pub fn require_file(path: &Path, flag: &str) -> Result<()> {
+    let is_pipe = path == Path::new("-")
+        || path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
+    ensure!(!is_pipe, "`{flag}` reads the input twice, so that must be a file and not a pipe");
+    Ok(())
 }
 
 /// A profile holds for every bank and rate, so the default bank learns it, with at least the

@@ -10,6 +10,7 @@ mod fuzz;
 mod inspect;
 mod job;
 mod listen;
+mod match_eq;
 mod memory;
 mod options;
 mod output;

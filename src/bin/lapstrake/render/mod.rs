@@ -105,6 +105,10 @@ fn render_many(args: &Args, inputs: &[PathBuf], folder: &Path) -> Result<()> {
         (container, format) != (Some(Container::Flac), Some(Format::F32)),
         "FLAC holds no floats; use `--format s24`"
     );
+    ensure!(
+        args.save_preset.is_none() || args.job.matching.reference.is_none(),
+        "`--match` fits a curve to each input, so `--save-preset` needs one input and no `--out-dir`"
+    );
     let settings = args.job.settings()?;
     if let Some(sidechain) = &args.job.sidechain {
         let name = sidechain.display();
