@@ -5,7 +5,9 @@ use std::time::Instant;
 use lapstrake::engine::Engine;
 use lapstrake::settings::{Settings, params};
 
-use crate::engine::{CURVE_AND_DYNAMICS, EVERY_EFFECT, RATE, Stereo, music, settings};
+use crate::engine::{
+    CURVE_AND_DYNAMICS, EVERY_EFFECT, PITCH, RATE, Stereo, TRANSIENT, music, settings,
+};
 use crate::timing::print_header;
 
 const BLOCK: usize = 64;
@@ -46,6 +48,7 @@ pub fn report() {
     let cases = [
         ("`clean`, curve and dynamics", format!("path=clean {CURVE_AND_DYNAMICS}"), false),
         ("`live`, curve and dynamics", format!("path=live {CURVE_AND_DYNAMICS}"), false),
+        ("`transient` and `pitch`", format!("{TRANSIENT} {PITCH}"), false),
         ("`clean`, every effect", format!("path=clean {switching}"), false),
         ("`bank`, every effect", format!("path=bank {switching}"), false),
         (

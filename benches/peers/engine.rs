@@ -13,6 +13,8 @@ pub const EVERY_EFFECT: &str = "denoise.enabled=true gate.enabled=true dynamics.
     freeze.enabled=true freeze.blur=20 shift.enabled=true shift.freq=30 codec.enabled=true";
 pub const CURVE_AND_DYNAMICS: &str =
     "curve.enabled=true curve.3.gain=6 curve.6.gain=-4 dynamics.enabled=true";
+pub const TRANSIENT: &str = "transient.enabled=true transient.attack=6 transient.sustain=-6";
+pub const PITCH: &str = "pitch.enabled=true pitch.semitones=7 pitch.keep_formants=true";
 const ROUNDS: usize = 15;
 /// Blocks are timed in runs, each short enough to escape the scheduler in some round.
 const RUN: usize = 24 * HOP;
@@ -102,6 +104,8 @@ pub fn report() {
         case("`clean` with no effect", "path=clean"),
         target("`clean` with curve and dynamics", &format!("path=clean {CURVE_AND_DYNAMICS}"), 2.2),
         target("`live` with curve and dynamics", &format!("path=live {CURVE_AND_DYNAMICS}"), 3.0),
+        target("`transient`", TRANSIENT, 4.0),
+        target("`pitch`, with the formants kept", PITCH, 12.0),
         case("`clean` with every effect", &format!("path=clean {EVERY_EFFECT}")),
         case(
             "`bank` with curve, gate and dynamics",

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Compare the denoiser and the codec presets with real peers, and print the manual's tables.
+"""Compare the denoiser, the codec presets and the pitch shifter with real peers, for the manual.
 
-Needs requirements.txt, and Debian's ffmpeg, alsa-utils, pocketsphinx-testdata and
+Needs requirements.txt, and Debian's ffmpeg, rubberband-cli, alsa-utils, pocketsphinx-testdata and
 sonic-pi-samples. The exit status is 1 if a claim of the manual fails.
 """
 
@@ -13,9 +13,10 @@ from pathlib import Path
 
 import denoisers
 import encoders
+import shifters
 from programs import Programs
 
-PARTS = {"denoise": denoisers.compare, "codec": encoders.compare}
+PARTS = {"denoise": denoisers.compare, "codec": encoders.compare, "pitch": shifters.compare}
 
 
 def main() -> int:
@@ -23,7 +24,7 @@ def main() -> int:
     parser.add_argument("lapstrake", help="the command to measure")
     parser.add_argument("--only", choices=PARTS, help="run one comparison")
     arguments = parser.parse_args()
-    for program in (arguments.lapstrake, "ffmpeg"):
+    for program in (arguments.lapstrake, "rubberband" if arguments.only == "pitch" else "ffmpeg"):
         if shutil.which(program) is None:
             parser.error(f"cannot run {program}")
     failures = []

@@ -1,4 +1,4 @@
-"""Recordings and measures that both comparisons use."""
+"""Recordings and measures that the comparisons use."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path

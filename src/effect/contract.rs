@@ -17,6 +17,9 @@ pub enum Role {
     Equaliser,
     /// It moves or replaces coefficients, so it needs the bank's synthesis. The live path skips it.
     Synthesis,
+    /// The role of the built-in `pitch` alone, which is a stage after the bank and gets no frames. The
+    /// live path skips it.
+    Pitch,
 }
 
 /// An effect in the engine. See the [module](super) for an example.
@@ -64,6 +67,13 @@ pub trait Effect: Send + Sync + 'static {
 
     /// Whether all channels get the same gains, which saves a filter path some work.
     fn links_channels(&self, settings: &Settings) -> bool {
+        false
+    }
+
+    /// Whether the output must be linear in its gains, so that gains which add up to 1 give sounds that
+    /// add up to the input. A filter path then keeps less of the long frames' detail during a hit.
+    #[doc(hidden)]
+    fn needs_linear_gains(&self) -> bool {
         false
     }
 

@@ -16,6 +16,7 @@ pub(crate) struct EffectStatus {
     pub on: bool,
     pub setup: Setup,
     pub links_channels: bool,
+    pub needs_linear_gains: bool,
     pub listens: bool,
     pub tail: Option<f32>,
 }
@@ -67,6 +68,7 @@ impl<E: Effect> DynEffect for E {
             on: self.is_on(settings),
             setup: self.setup(settings),
             links_channels: self.links_channels(settings),
+            needs_linear_gains: self.needs_linear_gains(),
             listens: self.listens(settings),
             tail: self.tail(settings),
         }

@@ -33,7 +33,9 @@ mod denoise;
 mod dynamics;
 mod freeze;
 mod gate;
+mod pitch;
 mod shift;
+mod transient;
 
 mod bin_memory;
 mod built_in_effect;
@@ -63,6 +65,7 @@ pub(crate) use erased::{DynEffect, DynState, EffectStatus};
 pub(crate) use glide::{Fade, ease};
 pub(crate) use levels::{Band, Levels, Source, keep_greater, sum_within_reach};
 pub(crate) use node_curve::NodeCurve;
+pub(crate) use pitch::PitchStage;
 pub(crate) use report::{sample, sample_peaks};
 
 /// The built-in effects, in the order that the signal meets them.
@@ -71,10 +74,12 @@ pub fn built_in() -> &'static [BuiltIn] {
         BuiltIn::of::<denoise::Denoise>(),
         BuiltIn::of::<gate::Gate>(),
         BuiltIn::of::<dynamics::Dynamics>(),
+        BuiltIn::of::<transient::Transient>(),
         BuiltIn::of::<curve::Curve>(),
         BuiltIn::of::<freeze::Freeze>(),
         BuiltIn::of::<shift::Shift>(),
         BuiltIn::of::<codec::Codec>(),
+        BuiltIn::of::<pitch::Pitch>(),
     ];
     ALL
 }

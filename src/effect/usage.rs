@@ -21,6 +21,9 @@ impl Settings {
             _ if needs_synthesis && self.path() == Path::Live => {
                 Some("Freeze, shift and codec need the bank's latency, so the live path cannot run them.")
             }
+            _ if owner?.role == Role::Pitch && self.path() == Path::Live => {
+                Some("Pitch needs 80 ms of latency, so the live path cannot run it.")
+            }
             _ => (owner?.ignores)(self, param),
         })
     }

@@ -17,7 +17,7 @@ pub(super) enum Stage {
     Gains,
     Equaliser,
     Synthesis,
-    /// The mixer, auto gain and solo.
+    /// The pitch shifter, the mixer, auto gain and solo.
     Output,
 }
 
@@ -29,6 +29,7 @@ impl Stage {
             Role::Gains => Self::Gains,
             Role::Equaliser => Self::Equaliser,
             Role::Synthesis => Self::Synthesis,
+            Role::Pitch => Self::Output,
         }
     }
 }

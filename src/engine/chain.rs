@@ -27,7 +27,7 @@ impl Part {
     fn has(self, role: Role) -> bool {
         match role {
             Role::Gains => self != Self::Synthesis,
-            Role::Equaliser => false,
+            Role::Equaliser | Role::Pitch => false,
             Role::Synthesis => self != Self::Gains,
         }
     }
@@ -147,6 +147,11 @@ impl Chain {
     pub fn links_channels(&self, rack: &Rack) -> bool {
         let mut slots = rack.slots.iter().zip(&self.instances);
         slots.all(|(slot, instance)| !instance.running || slot.applied.links_channels)
+    }
+
+    pub fn needs_linear_gains(&self, rack: &Rack) -> bool {
+        let mut slots = rack.slots.iter().zip(&self.instances);
+        slots.any(|(slot, instance)| instance.running && slot.applied.needs_linear_gains)
     }
 
     /// The most calls of [`Chain::process`] that a [`Pass::in_steps`] takes, unless more effects start.

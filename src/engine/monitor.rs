@@ -19,6 +19,8 @@ pub struct AudioReport {
     pub input: [f32; Self::SAMPLES],
     /// The output.
     pub output: [f32; Self::SAMPLES],
+    /// The sidechain, whether or not an effect uses it. It is ahead of the others by the latency.
+    pub sidechain: [f32; Self::SAMPLES],
     /// The greatest input magnitude in the even channels and in the odd ones; mono fills both.
     pub input_peak: [f32; 2],
     /// The same for the output.
@@ -34,6 +36,7 @@ impl AudioReport {
         sample_rate: 0.0,
         input: [0.0; Self::SAMPLES],
         output: [0.0; Self::SAMPLES],
+        sidechain: [0.0; Self::SAMPLES],
         input_peak: [0.0; 2],
         output_peak: [0.0; 2],
     };

@@ -138,11 +138,13 @@ impl MonitorFeed {
     }
 
     /// `channel(c)` gives one channel's input and output, aligned and starting at `position`.
+    /// `sidechain` has its two channels, which may end early.
     pub fn show_audio<'a>(
         &mut self,
         position: i64,
         Format { sample_rate, channels, .. }: Format,
         channel: impl Fn(usize) -> [&'a [f32]; 2],
+        sidechain: [&[f32]; 2],
     ) {
         let Some(monitor) = &self.monitor else { return };
         let (len, share, mut done) = (channel(0)[0].len(), (channels as f32).recip(), 0);
@@ -171,6 +173,11 @@ impl MonitorFeed {
                 if channels == 1 {
                     peaks[1] = peaks[0];
                 }
+            }
+            for samples in sidechain {
+                let means = &mut self.audio.sidechain[self.gathered..][..step];
+                let samples = samples.get(done..).unwrap_or_default();
+                means.iter_mut().zip(samples).for_each(|(mean, sample)| *mean += 0.5 * sample);
             }
             (done, self.gathered) = (done + step, (self.gathered + step) % AudioReport::SAMPLES);
             if self.gathered == 0 {

@@ -1,7 +1,7 @@
 //! The signal path for one [`Structure`], with all the memory that it needs.
 //!
-//! The sound goes through filters, through up to four banks, or through both, and is then mixed with
-//! the dry signal.
+//! The sound goes through filters, through up to four banks, or through both. It may then be shifted
+//! in pitch, and is mixed with the dry signal.
 
 use super::CHUNK;
 use super::automation::Stage;
@@ -15,6 +15,7 @@ use super::rack::Rack;
 use super::state::EngineState;
 use super::structure::{Mixing, Structure};
 use crate::bank::BankPlans;
+use crate::effect::PitchStage;
 use crate::settings::choices::Stereo;
 use crate::switching::Focus;
 use crate::transform::buffer::Rows;
@@ -27,6 +28,7 @@ pub(super) struct Pipeline {
     input: DelayLine,
     /// These are made when a structure first needs them, and are kept for later ones.
     filter: Option<Box<FilterPath>>,
+    pitch: Option<Box<PitchStage>>,
     lanes: Vec<Lane>,
     lanes_in_use: usize,
     crossover: Crossover,
@@ -74,6 +76,10 @@ impl Pipeline {
         for (lane, role) in self.lanes.iter_mut().zip(lane_roles(structure)) {
             lane.configure(structure, role, rack, now);
         }
+        if structure.pitch_latency > 0 {
+            let pitch = self.pitch.get_or_insert_default();
+            pitch.configure(sample_rate, channels, structure.format.lfe, structure.stereo);
+        }
         self.wet.reshape(channels, CHUNK);
         if structure.split {
             self.crossover.configure(sample_rate, channels);
@@ -117,6 +123,9 @@ impl Pipeline {
     /// Glides to the settings that have reached each stage.
     pub fn update_params(&mut self, state: &EngineState) {
         self.mixer.update_params(state.automation.at(Stage::Output));
+        if let Some(pitch) = &mut self.pitch {
+            pitch.update_params(state.automation.at(Stage::Output));
+        }
         let (filter, lanes) = self.parts();
         lanes.iter_mut().for_each(|lane| lane.update_params(state));
         if let Some(filter) = filter {
@@ -170,6 +179,9 @@ impl Pipeline {
             if structure.doubled {
                 wet[..len].iter_mut().for_each(|sample| *sample *= 0.5);
             }
+        }
+        if let Some(pitch) = self.pitch.as_mut().filter(|_| structure.pitch_latency > 0) {
+            pitch.process(wet, len);
         }
         if structure.stereo != Stereo::LeftRight {
             let sign = if structure.stereo == Stereo::Side { -0.5 } else { 0.5 };

@@ -274,7 +274,13 @@ impl Engine {
         }
         let dry = |channel| self.active.dry(channel, len);
         self.output.process(audio, span.clone(), self.state.position, dry);
-        self.state.show_audio(self.active.structure().latency, dry, audio, &span);
+        self.state.show_audio(
+            self.active.structure().latency,
+            dry,
+            audio,
+            key_rows(key, &span),
+            &span,
+        );
         self.end_chunk(len);
         len
     }
@@ -387,7 +393,13 @@ impl Engine {
         let span = span.start..start.map_or(span.end, |start| span.start + start);
         audio.iter_mut().for_each(|samples| within_mut(samples, &span).fill(0.0));
         let dry = |_| &[0.0; CHUNK][..span.len()];
-        self.state.show_audio(self.active.structure().latency, dry, audio, &span);
+        self.state.show_audio(
+            self.active.structure().latency,
+            dry,
+            audio,
+            key_rows(key, &span),
+            &span,
+        );
         span.len()
     }
 
@@ -412,6 +424,10 @@ fn input_row<'a>(
     };
     let samples = samples.unwrap_or_default();
     &samples[span.start.min(samples.len())..span.end.min(samples.len())]
+}
+
+fn key_rows<'a>(key: &[&'a [f32]], span: &Range<usize>) -> [&'a [f32]; 2] {
+    [0, 1].map(|row| input_row(&[], key, 0, row, span))
 }
 
 fn within_mut<'a>(samples: &'a mut [f32], span: &Range<usize>) -> &'a mut [f32] {

@@ -47,13 +47,14 @@ impl EngineState {
         latency: usize,
         dry: impl Fn(usize) -> &'a [f32],
         output: &'a [&mut [f32]],
+        sidechain: [&[f32]; 2],
         span: &Range<usize>,
     ) {
         let is_whole =
             || output.iter().filter(|it| it.len() >= span.end).count() == self.format.channels;
         if self.feed.is_active() && is_whole() {
             let channel = |index: usize| [dry(index), &output[index][span.clone()]];
-            self.feed.show_audio(self.position - latency as i64, self.format, channel);
+            self.feed.show_audio(self.position - latency as i64, self.format, channel, sidechain);
         }
     }
 }

@@ -6,6 +6,7 @@ use super::filter::plan::FilterPlan;
 use super::format::Format;
 use super::rack::{MAX_EFFECTS, Needs};
 use crate::bank::{BankConfig, BankKind, Wiring};
+use crate::effect::PitchStage;
 use crate::settings::choices::{Quality, Stereo, Switching};
 use crate::settings::{Path, Settings, params};
 
@@ -44,6 +45,8 @@ pub(super) struct Structure {
     pub padding: usize,
     /// The samples over which a hop's work is spread; 0 if it is done at once.
     pub wait: usize,
+    /// The part of the latency that the pitch shifter takes; 0 if there is none.
+    pub pitch_latency: usize,
     pub latency: usize,
     pub automation_delays: Delays,
 }
@@ -66,8 +69,10 @@ impl Structure {
             Path::Clean => Some(FilterPlan::clean(bank, sample_rate, own)),
             Path::Live => Some(FilterPlan::live(bank, sample_rate)),
         };
-        let latency = own.max(settings.get(params::LATENCY_FLOOR) as usize);
-        let mixes_gains = !synthesises && filter.is_some_and(|plan| !plan.keeps_phase(sample_rate));
+        let (latency, pitch_latency) =
+            (latency(settings, sample_rate), PitchStage::latency(settings, sample_rate));
+        let filters_only = !synthesises && pitch_latency == 0;
+        let mixes_gains = filters_only && filter.is_some_and(|plan| !plan.keeps_phase(sample_rate));
         let structure = Self {
             format,
             bank,
@@ -87,8 +92,9 @@ impl Structure {
             stereo: settings.chosen::<Stereo>(params::STEREO).of_channels(channels),
             modes: needs.modes,
             sidechain_rows: if needs.sidechain { channels.min(2) } else { 0 },
-            padding: latency - own,
+            padding: latency - own - pitch_latency,
             wait: wait(settings, &bank, sample_rate),
+            pitch_latency,
             latency,
             automation_delays: Delays::default(),
         };
@@ -100,14 +106,16 @@ impl Structure {
         // A frame takes over from the one before half a hop ahead of its centre. Another eighth of a
         // hop keeps a change well short of half done there.
         let centre = (self.bank.latency() - self.bank.spare_lookahead()) / 2;
-        let frames = self.latency.saturating_sub(centre.saturating_sub(5 * self.bank.bands() / 8));
+        let ahead_of_pitch = self.latency - self.pitch_latency;
+        let frames =
+            ahead_of_pitch.saturating_sub(centre.saturating_sub(5 * self.bank.bands() / 8));
         let Some(plan) = self.filter else { return [frames, frames, frames, self.latency] };
         let (gains, equaliser) = (plan.gains_delay(), plan.equaliser_delay());
         // Where `mix` acts on the gains, it is taken up together with the equaliser's bands.
         let equaliser =
             if self.mixing == Mixing::Signals { equaliser } else { equaliser.max(gains) };
         let [gains, equaliser] =
-            [gains, equaliser].map(|delay| self.latency.min(self.padding + delay));
+            [gains, equaliser].map(|delay| ahead_of_pitch.min(self.padding + delay));
         [gains, equaliser, frames, self.latency]
     }
 
@@ -131,10 +139,10 @@ impl Structure {
 
     /// The samples after an input ends over which a frame may still sound, latency included.
     pub fn ringing(&self) -> usize {
-        // A crossover rings for as long again as it delays.
+        // A crossover rings for as long again as it delays, and so does the pitch shifter.
         let crossover = if self.split { Crossover::delay(self.format.sample_rate) } else { 0 };
         let stages = usize::from(self.synthesises) + usize::from(self.filter.is_some());
-        self.latency + stages * self.bank.window_span() + crossover
+        self.latency + stages * self.bank.window_span() + crossover + self.pitch_latency
     }
 
     /// The samples after an input ends in which the pipeline falls silent and forgets it.
@@ -161,7 +169,7 @@ fn wait(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
     (bank.bands() / 2).min(most.saturating_sub(bank_latency(settings, bank, sample_rate)))
 }
 
-/// The latency without its floor. No effect has a part in it.
+/// The latency of the banks and filters. No effect has a part in it.
 fn own_latency(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
     match settings.path() {
         Path::Live => FilterPlan::live_latency(sample_rate),
@@ -174,5 +182,6 @@ fn own_latency(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usiz
 /// The latency in samples of an [`Engine`](super::Engine) with these settings.
 pub fn latency(settings: &Settings, sample_rate: f32) -> usize {
     let own = own_latency(settings, &settings.bank_config_at(sample_rate), sample_rate);
-    own.max(settings.get(params::LATENCY_FLOOR) as usize)
+    let needed = own + PitchStage::latency(settings, sample_rate);
+    needed.max(settings.get(params::LATENCY_FLOOR) as usize)
 }

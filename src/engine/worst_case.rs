@@ -19,8 +19,9 @@ const LARGEST: &str = "size=8192 qmf_bands=128 short_size=256 elt_overlap=4 wind
 /// What is tried on top of those in every bank.
 const PATHS: [&str; 2] = ["path=bank", "path=clean"];
 /// And in the banks that have variants: the most short frames, the variants, and the filters with
-/// the longest taps and with the shortest blocks.
-const EXTREMES: [&str; 8] = [
+/// the longest taps and with the shortest blocks. Then the pitch shifter, alone and with a
+/// channel that it keeps apart.
+const EXTREMES: [&str; 10] = [
     "path=bank short_size=16",
     "path=bank size=4096 window=sine nonuniform=on",
     "path=bank size=4096 window=sine nonuniform=on short_size=16",
@@ -29,6 +30,8 @@ const EXTREMES: [&str; 8] = [
     "path=clean size=120",
     "path=live",
     "path=live short_size=16",
+    "path=bank pitch.enabled=on",
+    "path=bank pitch.enabled=on stereo=mid",
 ];
 
 pub(super) fn pipeline(format: Format, rack: &mut Rack) -> Box<Pipeline> {

@@ -18,6 +18,11 @@ const LEAST_WARPED_SIZE: usize = 256;
 /// `spread_load` leaves smaller sizes alone, as their blocks are little work.
 const LEAST_SPREAD_HOP: usize = 512;
 
+/// The most samples that `pitch` may add to the latency: 80 ms, up to the engine's highest rate.
+pub(crate) fn most_pitch_latency(sample_rate: f32) -> usize {
+    (sample_rate as usize).min(384_000) * 80 / 1000
+}
+
 impl Settings {
     pub(crate) fn bank_kind(&self) -> BankKind {
         params::banks()[self.get(params::BANK) as usize]
@@ -25,6 +30,14 @@ impl Settings {
 
     fn number(&self, choice: Param) -> usize {
         self.choice(choice).parse().unwrap_or_default()
+    }
+
+    /// `latency_floor` must also reach a bank's latency together with that of `pitch`. Block switching
+    /// and `spread_load` add less than two blocks to the bank's.
+    fn most_bands_beside_pitch(&self, sample_rate: f32, overlap: usize) -> usize {
+        let left = params::LATENCY_FLOOR.bounds().1 as usize - most_pitch_latency(sample_rate);
+        let most = 1 << (left / (2 * overlap + 2)).ilog2();
+        if self.is_on(params::PITCH_ENABLED) { most } else { usize::MAX }
     }
 
     /// The bank that these settings describe at 44.1 and 48 kHz.
@@ -44,6 +57,7 @@ impl Settings {
         // `latency_floor` must reach the longest bank's latency, to align any two in a comparison.
         let overlap = if kind == BankKind::Elt { self.number(params::ELT_OVERLAP) } else { 1 };
         let bands = bands.min(params::LATENCY_FLOOR.bounds().1 as usize / (2 * overlap));
+        let bands = bands.min(self.most_bands_beside_pitch(sample_rate, overlap));
         let [time_warp, nonuniform, wavelet, biorthogonal] =
             VARIANTS.map(|variant| self.uses(variant));
         let bands = if time_warp || nonuniform { bands.min(VARIANT_BANDS) } else { bands };

@@ -30,6 +30,7 @@ mod row;
 mod text;
 mod values;
 
+pub(crate) use bank::most_pitch_latency;
 pub use error::SettingError;
 pub use frozen_sound::FrozenSound;
 pub(crate) use frozen_sound::{Level, Tone};

@@ -245,6 +245,28 @@ table! {
         "In stereo, predict one channel from the other, in level and phase, and code only the rest, as USAC does.";
     SPREAD_LOAD = "spread_load", "Spread Load", Toggle, None, 0.0,
         "Spread each block's work over half a block more of latency, against dropouts with short buffers.";
+
+    TRANSIENT_ENABLED = "transient.enabled", "Transient", Toggle, None, 0.0,
+        "Split hits from held sound, and set the level of each.";
+    TRANSIENT_ATTACK = "transient.attack", "Transient Attack", linear(-60.0, 18.0), Decibels, 0.0,
+        "The gain of the hits.";
+    TRANSIENT_SUSTAIN = "transient.sustain", "Transient Sustain", linear(-60.0, 18.0), Decibels, 0.0,
+        "The gain of all else: held notes, ringing and the room.";
+    TRANSIENT_LENGTH = "transient.length", "Transient Length", log(5.0, 500.0), Milliseconds, 250.0,
+        "For how long after its start a hit may count as attack.";
+    TRANSIENT_LOW_FREQ = "transient.low_freq", "Transient Low Limit", log(10.0, 24000.0), Hertz, 10.0,
+        "Sound below this is left as it is.";
+    TRANSIENT_HIGH_FREQ = "transient.high_freq", "Transient High Limit", log(10.0, 24000.0), Hertz, 24000.0,
+        "Sound above this is left as it is.";
+
+    PITCH_ENABLED = "pitch.enabled", "Pitch", Toggle, None, 0.0,
+        "Transpose the sound, chords included. This adds up to 80 ms of latency.";
+    PITCH_SEMITONES = "pitch.semitones", "Pitch Semitones", linear(-24.0, 24.0), Semitones, 0.0,
+        "The interval to transpose by, up or down.";
+    PITCH_FORMANT = "pitch.formant", "Pitch Formant", linear(-24.0, 24.0), Semitones, 0.0,
+        "Move the formants by this much more: lower sounds larger, and higher sounds smaller.";
+    PITCH_KEEP_FORMANTS = "pitch.keep_formants", "Pitch Keep Formants", Toggle, None, 0.0,
+        "Leave the formants where they were, so that a voice keeps its vowels and its size.";
 }
 
 /// What version 1 of the stored formats means by the parameters that it did not have, where that is

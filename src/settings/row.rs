@@ -64,6 +64,8 @@ pub enum Unit {
     KilobitsPerSecond,
     /// Samples.
     Samples,
+    /// Semitones.
+    Semitones,
 }
 
 impl Unit {
@@ -81,6 +83,7 @@ impl Unit {
             Self::Octaves => "oct",
             Self::KilobitsPerSecond => "kbit/s",
             Self::Samples => "samples",
+            Self::Semitones => "st",
         }
     }
 }

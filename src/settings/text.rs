@@ -92,6 +92,7 @@ fn suffix_factor(unit: Unit, suffix: &str) -> Option<f64> {
         (_, "")
         | (Unit::DecibelsFullScale | Unit::DecibelsPerOctave, "db")
         | (Unit::DecibelsPerOctave, "db/octave")
+        | (Unit::Semitones, "semitone" | "semitones")
         | (Unit::Octaves, "octave" | "octaves")
         | (Unit::KilobitsPerSecond, "k" | "kbps" | "kb/s" | "kbit") => Some(1.0),
         _ => suffix.eq_ignore_ascii_case(unit.symbol()).then_some(1.0),

@@ -269,3 +269,35 @@ fn the_sound_design_presets_move_and_smear() {
     engine.process(&mut [silent], &[]);
     assert_within("held", level_db(&note[80_000..]), -16.0..-10.0);
 }
+
+#[test]
+fn the_transient_presets_change_a_hit_and_the_held_note_as_they_say() {
+    let mut input = tones(&[(220.0, -30.0)]);
+    let hit = 48_000..48_600;
+    input[hit.clone()].iter_mut().zip(noise(1, 0.5, 600)).for_each(|(x, noise)| *x += noise);
+    for (name, of_hit, of_note) in [
+        ("add-punch", 4.0..5.5, -0.1..0.1),
+        ("soften-hits", -9.5..-7.0, -0.1..0.1),
+        ("hits-alone", -1.0..0.5, -61.0..-50.0),
+    ] {
+        let output = through(name, &input, &[]);
+        let gain = |part: Range<usize>| level_db(&output[part.clone()]) - level_db(&input[part]);
+        assert_within(name, gain(hit.clone()), of_hit);
+        assert_within(name, gain(70_000..80_000), of_note);
+    }
+}
+
+#[test]
+fn the_pitch_presets_give_their_intervals() {
+    let input = tones(&[(440.0, -20.0)]);
+    for (name, semitones, wet) in [
+        ("octave-below", -12.0, 0.4),
+        ("harmony-a-fifth-up", 7.0, 0.4),
+        ("deeper-voice", -3.0, 1.0),
+    ] {
+        let output = through(name, &input, &[]);
+        let amplitude = |hz: f64| 10f64.powf((tone_db(&output[STEADY], hz) + 20.0) / 20.0);
+        assert_within(name, amplitude(440.0 * (semitones / 12f64).exp2()) - wet, -0.02..0.02);
+        assert_within(name, amplitude(440.0) - (1.0 - wet), -0.02..0.02);
+    }
+}

@@ -12,7 +12,7 @@ const PATHS: [&str; 3] = ["path=bank", "path=clean", "path=live"];
 fn the_side_of_anything_but_a_pair_is_left_alone() {
     let switches = effect::built_in().iter().map(|effect| format!(" {}=on", effect.switch.id()));
     let busy = format!(
-        "stereo=side curve.1.shape=low-cut curve.1.freq=5k shift.freq=99{}",
+        "stereo=side curve.1.shape=low-cut curve.1.freq=5k shift.freq=99 pitch.semitones=5{}",
         String::from_iter(switches)
     );
     for (path, channels) in PATHS.into_iter().flat_map(|path| [(path, 1), (path, 6)]) {
@@ -57,7 +57,8 @@ fn fronts(words: &str, boom_channel: usize, lfe: Option<Option<usize>>) -> [Vec<
 #[test]
 fn the_lfe_channel_steers_no_other() {
     let gains = effect::built_in().iter().filter(|it| it.role == effect::Role::Gains);
-    let switches = gains.map(|effect| format!("{}=on gate.threshold=-20", effect.switch.id()));
+    let switches = gains
+        .map(|effect| format!("{}=on gate.threshold=-20 transient.attack=9", effect.switch.id()));
     let auto_gain = "auto_gain=on curve.enabled=on curve.1.shape=low-cut curve.1.freq=300";
     for effect in switches.chain([auto_gain.to_owned()]) {
         // A bank's channels all switch blocks together, so that is set aside here.

@@ -42,6 +42,8 @@ fn stage_for(bank: &str, param: Param) -> Settings {
         "gate" => "gate.enabled=true gate.threshold=-22 gate.range=20".to_owned(),
         "dynamics" => "dynamics.enabled=true dynamics.upward_ratio=1.2".to_owned(),
         "shift" => "shift.enabled=true shift.freq=40".to_owned(),
+        "transient" => "transient.enabled=true transient.attack=6 transient.sustain=-9".to_owned(),
+        "pitch" => "pitch.enabled=true pitch.semitones=3".to_owned(),
         "codec" => "codec.enabled=true codec.bitrate=256".to_owned(),
         effect => format!("{effect}.enabled=true"),
     };

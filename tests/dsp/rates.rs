@@ -38,7 +38,13 @@ fn the_latency_floor_can_match_any_latency() {
         let longest = settings(&format!(
             "bank={bank} size=8192 short_size=256 elt_overlap=4 switching=split"
         ));
-        assert!(engine::latency(&longest, 384_000.0) as f32 <= params::LATENCY_FLOOR.bounds().1);
+        let mut shifted = longest.clone();
+        shifted.set_nearest(params::PITCH_ENABLED, 1.0);
+        for (settings, rate) in
+            [(&longest, 384e3), (&shifted, 384e3), (&shifted, 192e3), (&shifted, 48e3)]
+        {
+            assert!(engine::latency(settings, rate) as f32 <= params::LATENCY_FLOOR.bounds().1);
+        }
     }
 }
 

@@ -17,7 +17,8 @@ impl Effect for Insomnia {
 
 /// Slow releases, so that the gains are still moving when the sound comes back.
 const BUSY: &str = "curve.2.gain=6 curve.6.gain=-4 gate.threshold=-50 gate.release=2000 \
-    dynamics.threshold=-50 dynamics.release=2000 shift.freq=30 freeze.blur=5 codec.noise_fill=50 codec.loss=20";
+    dynamics.threshold=-50 dynamics.release=2000 shift.freq=30 freeze.blur=5 codec.noise_fill=50 codec.loss=20 \
+    transient.attack=9 transient.length=500 pitch.semitones=3";
 
 /// The same drums twice over noise, in stereo, with digital silence between.
 fn phrases(gap: usize) -> Vec<Vec<f32>> {

@@ -83,6 +83,7 @@ impl DynamicFilters {
         frame.block.short = true;
         self.chain.select_channels(frame);
         hits.observe(frame, self.chain.links_channels(&state.rack));
+        self.short.is_linear = self.chain.needs_linear_gains(&state.rack);
         if self.is_active {
             self.chain.process(frame, &mut Pass::default(), state);
             for channel in 0..frame.channels {

@@ -38,6 +38,8 @@ const NEGLIGIBLE: f32 = 1e-3;
 #[derive(Debug, Default)]
 pub(super) struct ShortFilters {
     pub hits: Hits,
+    /// Whether the output must be linear in the effects' gains.
+    pub is_linear: bool,
     /// Its sources are the long filter's output and input.
     convolver: Convolver,
     channels: usize,
@@ -230,8 +232,13 @@ impl ShortFilters {
                 self.masks.iter_mut().for_each(|mask| mask.copy_row(0, channel));
             }
             let [past, coming] = self.masks.each_mut().map(|mask| mask.row_mut(channel));
-            blend(inputs(channel), faded_in, past, coming);
-            let is_like_long = long.convolver.plain_gain().is_some_and(|plain| {
+            if self.is_linear {
+                blend_linearly(inputs(channel)[0], past, coming);
+            } else {
+                blend(inputs(channel), faded_in, past, coming);
+            }
+            let plain_gain = long.convolver.plain_gain().filter(|_| !self.is_linear);
+            let is_like_long = plain_gain.is_some_and(|plain| {
                 extremes(inputs(channel)[0])
                     .iter()
                     .all(|gain| (gain - plain).abs() <= NEGLIGIBLE * plain)
@@ -332,6 +339,18 @@ vectorised!(
             let (filtered, direct) =
                 (1.0 + share * (detail - 1.0), share * max(gain - detail * mean, 0.0));
             (*past, *coming) = (filtered * (1.0 - *coming), direct + *coming * (gain - direct));
+        }
+    }
+);
+
+vectorised!(
+    /// As [`blend`], but the share that the short `gains` get does not depend on any gain. It is the
+    /// greater of the two that `blend` may give, so that a hit is taken over whole.
+    fn blend_linearly(gains: &[f32], past: &mut [f32], coming: &mut [f32]) {
+        for ((past, coming), &gain) in past.iter_mut().zip(coming).zip(gains) {
+            let rest = max(1.0 - *past, 1e-3);
+            let filtered = (rest * rest) * (rest * rest) * (1.0 - *coming);
+            (*past, *coming) = (filtered, (1.0 - filtered) * gain);
         }
     }
 );

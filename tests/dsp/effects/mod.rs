@@ -7,8 +7,10 @@ mod denoise;
 mod freeze;
 mod lift;
 mod noise_profile;
+mod pitch;
 mod shift;
 mod thresholds;
+mod transient;
 
 use lapstrake::engine::{self, CurveReport, Engine, Monitor, nodes_db};
 use lapstrake::settings::{Settings, params};

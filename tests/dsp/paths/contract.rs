@@ -17,14 +17,16 @@ fn auto_is_clean_in_the_mclt_alone() {
 }
 
 #[test]
-fn clean_has_the_banks_latency_and_live_3_ms_whatever_is_on() {
+fn only_pitch_adds_to_the_banks_latency_and_live_has_3_ms_whatever_is_on() {
     let sizes = choices(params::SIZE).iter().map(|size| format!("size={size} switching=split"));
     for bank in bank_ids().map(|bank| format!("bank={bank}")).chain(sizes) {
         for rate in [8_000.0, 11_025.0, 44_100.0, 48_000.0, 176_400.0, 384_000.0] {
             let latency =
                 |words: &str| engine::latency(&settings(&format!("{bank} {words}")), rate);
             for effect in params::EFFECTS.iter().map(|switch| format!("{}=true", switch.id())) {
-                assert_eq!(latency(&format!("path=clean {effect}")), latency("path=bank"));
+                let clean = latency(&format!("path=clean {effect}"));
+                assert_eq!(clean, latency(&format!("path=bank {effect}")));
+                assert_eq!(clean == latency("path=bank"), effect != "pitch.enabled=true");
                 assert_eq!(latency(&format!("path=live {effect}")), rate as usize * 3 / 1000);
             }
         }

@@ -183,7 +183,10 @@ fn a_bounce_is_processed_and_playback_after_it_is_on_time() {
 
 #[test]
 fn every_effect_works_at_every_sample_rate() {
-    let mut busy = settings("curve.8.gain=6 curve.8.freq=20k shift.freq=40 freeze.blur=30");
+    let mut busy = settings(
+        "curve.8.gain=6 curve.8.freq=20k shift.freq=40 freeze.blur=30 \
+        transient.attack=3 pitch.semitones=-5",
+    );
     params::EFFECTS.iter().for_each(|&switch| busy.set(switch, 1.0).unwrap());
     let input = drums(2, 16_000);
     for format in formats() {
