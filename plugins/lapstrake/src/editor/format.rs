@@ -11,6 +11,7 @@ pub fn value(param: Param, value: f32) -> String {
         (_, Unit::Hertz) => hertz(value),
         (_, Unit::Milliseconds) => milliseconds(value),
         (_, Unit::Decibels | Unit::DecibelsFullScale) => decibels(value),
+        (_, Unit::Semitones) => minus(&format!("{value:.2} st")),
         (_, Unit::Percent) => format!("{value:.0} %"),
         (_, Unit::Ratio) => format!("{}:1", digits(value)),
         (_, Unit::None) => digits(value),

@@ -13,7 +13,7 @@ use super::{format, theme};
 const CHOICES: [(PathChoice, &str, &str); 4] = [
     (PathChoice::Auto, "Automatic", "Clean with the MCLT, and codec sound with any other bank."),
     (PathChoice::Clean, "Clean", "For mixing and repair. Exact filters that look ahead for hits."),
-    (PathChoice::Live, "Live", "For playing and tracking. No freeze, shift or codec."),
+    (PathChoice::Live, "Live", "For playing and tracking. No freeze, shift, codec or pitch."),
     (
         PathChoice::Bank,
         "Codec sound",

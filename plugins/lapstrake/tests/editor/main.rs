@@ -5,6 +5,7 @@ mod comparing;
 mod controls;
 mod display;
 mod jobs;
+mod matching;
 mod nodes;
 mod paths;
 mod presets;

@@ -7,6 +7,7 @@ mod contour;
 mod ground;
 mod handles;
 mod legend;
+mod match_menu;
 mod node_bar;
 mod node_menu;
 mod notes;
@@ -147,6 +148,9 @@ impl Display {
         notes::guidance(ui, &axes, page, edits.settings(), signal);
         legend.show(ui, rect.left_top() + vec2(48.0, 16.0));
         toolbar::show(ui, &mut edits.view, rect, signal, is_true_level);
+        if page == Page::EQ {
+            match_menu::show(ui, edits, rect, &mut signal.matcher);
+        }
         if let Some((at, text)) = readout {
             notes::readout(ui, rect, at, &text);
         }

@@ -54,7 +54,7 @@ pub fn show(
     }
 }
 
-fn options(
+pub fn options(
     menu: &mut Menu<'_>,
     title: &str,
     all: &[(f32, &str)],

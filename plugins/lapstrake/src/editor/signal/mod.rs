@@ -1,11 +1,13 @@
 //! What the displays show, worked out from the monitor's reports.
 
+mod matcher;
 mod peaks;
 mod recording;
 mod spectrum;
 mod tiles;
 
 use lapstrake::engine::{AudioReport, CurveReport, Monitor};
+pub use matcher::Matcher;
 pub use peaks::Peaks;
 pub use recording::Recording;
 use spectrum::Analyser;
@@ -44,6 +46,7 @@ pub struct Signal {
     pub input_peaks: Peaks,
     pub output_peaks: Peaks,
     pub tiles: Tiles,
+    pub matcher: Box<Matcher>,
     analysers: [Analyser; 2],
     silent_for: f32,
     heard_at: f64,
@@ -64,6 +67,7 @@ impl Default for Signal {
             input_peaks: Peaks::default(),
             output_peaks: Peaks::default(),
             tiles: Tiles::default(),
+            matcher: Box::default(),
             analysers: Default::default(),
             silent_for: f32::INFINITY,
             heard_at: 0.0,
@@ -107,6 +111,7 @@ impl Signal {
 
         let is_in_view = |curve: &Curve| curve.iter().any(|&db| db > FLOOR_DB);
         sounding
+            || self.matcher.is_listening()
             || is_in_view(&self.level)
             || (!self.is_frozen && (is_in_view(&self.input) || is_in_view(&self.output)))
             || self.gain.iter().any(|db| db.abs() > 0.01)
@@ -133,6 +138,7 @@ impl Signal {
     }
 
     fn hear(&mut self, report: &AudioReport) {
+        self.matcher.hear(report);
         self.input_peaks.hear(report.input_peak);
         self.output_peaks.hear(report.output_peak);
         self.analysers[0].hear(&report.input, report.sample_rate);

@@ -1,0 +1,41 @@
+//! The equaliser's Match button.
+
+use lapstrake::effect::nodes_db;
+use lapstrake::settings::{Settings, params};
+
+use crate::sound::{assert_near, noise};
+use crate::{RATE, Rig};
+
+/// The curve at 12 kHz over the curve at 500 Hz.
+fn tilt(rig: &Rig) -> f32 {
+    let db = |hz| nodes_db(&rig.host().settings.borrow(), params::curve_nodes(), hz);
+    db(12_000.0) - db(500.0)
+}
+
+fn listen_and_fit(rig: &mut Rig, input: &[f32]) {
+    ["EQ panel", "Match", "Listen"].into_iter().for_each(|label| rig.click(label));
+    rig.play([input, input]);
+    rig.click("Fit");
+}
+
+#[test]
+fn a_match_takes_the_sidechains_balance_and_can_be_scaled_and_undone() {
+    let (mut rig, white) = (Rig::new(""), noise(0.3, 2 * RATE));
+    // This filter is 5.1 dB lower at 12 kHz than at 500 Hz.
+    rig.sidechain = white.windows(3).map(|x| x[0] + 0.6 * x[1] + 0.2 * x[2]).collect();
+    listen_and_fit(&mut rig, &white);
+    assert_near(tilt(&rig), -5.1, 0.5);
+    rig.click("Amount, %: 50");
+    assert_near(tilt(&rig), -2.55, 0.5);
+    rig.click("Match");
+    (0..2).for_each(|_| rig.click("Undo"));
+    assert_eq!(*rig.host().settings.borrow(), Settings::default());
+}
+
+#[test]
+fn a_silent_sidechain_is_explained_and_changes_nothing() {
+    let mut rig = Rig::new("");
+    listen_and_fit(&mut rig, &noise(0.3, 2 * RATE));
+    assert!(rig.has("the sidechain was silent"));
+    assert!(rig.host().calls.borrow().is_empty());
+}
