@@ -69,7 +69,7 @@ fn a_known_curve_is_found_at_any_rate_and_level_and_through_pauses() {
 }
 
 #[test]
-fn one_song_takes_on_the_balance_of_another_and_keeps_its_level() {
+fn one_song_takes_on_the_balance_of_another_and_keeps_its_loudness() {
     let rate = 44_100.0;
     let [song, other] = ["loop_breakbeat", "loop_weirdo"].map(|name| looped(name, rate, 4.0));
     let (input, reference) = (heard(rate, &song), heard(rate, &scaled(&other, 0.1)));
@@ -79,7 +79,13 @@ fn one_song_takes_on_the_balance_of_another_and_keeps_its_level() {
         [&song, &output].map(|it| distance(levels(rate, it), levels(rate, &other)));
     println!("match: two songs are {before:.1} dB apart, and then {after:.1} dB");
     assert!(after < 3.0 && before > 15.0, "{before:.1}, {after:.1}");
-    assert!((level_db(&output) - level_db(&song)).abs() < 3.0);
+    // This is the magnitude of the K weighting of ITU-R BS.1770.
+    let weighting = |hz: f64| {
+        let shelf = (hz / 1682.0).powi(4);
+        hz * hz / (hz * hz + 38.0 * 38.0) * ((1.0 + 2.512 * shelf) / (1.0 + shelf)).sqrt()
+    };
+    let [loudness, was] = [&output, &song].map(|it| level_db(&filtered(rate, it, weighting)));
+    assert!((loudness - was).abs() < 1.5, "{loudness:.1} dB, from {was:.1}");
     let halved = thirds().map(|hz| 0.5 * curve(&whole, hz));
     assert!(distance(halved, thirds().map(|hz| curve(&half, hz))) < 0.5);
 }

@@ -49,7 +49,7 @@ fn a_close_chord_and_a_low_bass_become_the_notes_of_the_new_pitch() {
             }
         }
         println!("pitch at {rate} Hz: the error of a chord and of a bass is {worst:.0?} dB");
-        assert!(worst.iter().all(|&error| error < -28.0), "{rate} Hz: {worst:.1?}");
+        assert!(worst.iter().all(|&error| error < -30.0), "{rate} Hz: {worst:.1?}");
     }
 }
 
@@ -126,7 +126,7 @@ fn the_formants_stay_or_move_as_they_are_told() {
             let mean = errors.iter().sum::<f64>() / errors.len() as f64;
             let spread = (energy(&errors) / errors.len() as f64 - mean * mean).sqrt();
             println!("pitch at {rate} Hz: a vowel is off by {spread:.1} dB");
-            assert!(spread < 2.0, "{rate} Hz, {semitones} with {more}: {spread:.1} dB");
+            assert!(spread < 1.0, "{rate} Hz, {semitones} with {more}: {spread:.1} dB");
         }
     }
 }

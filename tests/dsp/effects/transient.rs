@@ -52,7 +52,7 @@ fn the_attack_has_the_start_of_each_hit_and_nothing_before_it() {
             let leak = level_db(&alone[samples(0.6, rate)..alone.len() - after]) - level_db(&bed);
             let figures = format!("pre-echo {pre_echo:.0}, error {lost:.0}, held sound {leak:.0}");
             println!("transient at {rate} Hz: {figures}");
-            assert!(pre_echo < -32.0 && lost < -14.0 && leak < -30.0, "{rate} Hz: {figures}");
+            assert!(pre_echo < -44.0 && lost < -16.0 && leak < -30.0, "{rate} Hz: {figures}");
         }
     }
 }
