@@ -15,6 +15,8 @@ pub const CURVE_AND_DYNAMICS: &str =
     "curve.enabled=true curve.3.gain=6 curve.6.gain=-4 dynamics.enabled=true";
 pub const TRANSIENT: &str = "transient.enabled=true transient.attack=6 transient.sustain=-6";
 pub const PITCH: &str = "pitch.enabled=true pitch.semitones=7 pitch.keep_formants=true";
+const VOCAL_CHAIN: &str = "path=clean denoise.enabled=true deess.enabled=true resonance.enabled=true \
+    curve.enabled=true curve.3.gain=6 curve.6.gain=-4";
 const ROUNDS: usize = 15;
 /// Blocks are timed in runs, each short enough to escape the scheduler in some round.
 const RUN: usize = 24 * HOP;
@@ -106,6 +108,7 @@ pub fn report() {
         target("`live` with curve and dynamics", &format!("path=live {CURVE_AND_DYNAMICS}"), 3.0),
         target("`transient`", TRANSIENT, 4.0),
         target("`pitch`, with the formants kept", PITCH, 12.0),
+        target("`clean` with denoise, deess, resonance and curve", VOCAL_CHAIN, 7.0),
         case("`clean` with every effect", &format!("path=clean {EVERY_EFFECT}")),
         case(
             "`bank` with curve, gate and dynamics",

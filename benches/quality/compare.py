@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compare the denoiser, the codec presets and the pitch shifter with real peers, for the manual.
+"""Compare the denoiser, de-esser, codec presets and pitch shifter with peers, for the manual.
 
 Needs requirements.txt, and Debian's ffmpeg, rubberband-cli, alsa-utils, pocketsphinx-testdata and
 sonic-pi-samples. The exit status is 1 if a claim of the manual fails.
@@ -11,12 +11,18 @@ import sys
 import tempfile
 from pathlib import Path
 
+import deessers
 import denoisers
 import encoders
 import shifters
 from programs import Programs
 
-PARTS = {"denoise": denoisers.compare, "codec": encoders.compare, "pitch": shifters.compare}
+PARTS = {
+    "denoise": denoisers.compare,
+    "deess": deessers.compare,
+    "codec": encoders.compare,
+    "pitch": shifters.compare,
+}
 
 
 def main() -> int:

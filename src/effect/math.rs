@@ -61,6 +61,12 @@ pub(crate) fn clamp(x: f32, low: f32, high: f32) -> f32 {
     min(max(x, low), high)
 }
 
+/// A straight line from 0 at `from` to 1 at `to`, which is level beyond them. Either may be greater.
+#[inline(always)]
+pub(crate) fn ramp(x: f32, from: f32, to: f32) -> f32 {
+    clamp((x - from) * (to - from).recip(), 0.0, 1.0)
+}
+
 /// The share of the way that a one-pole filter moves in `seconds`.
 pub(crate) fn approach(seconds: f32, time_constant: f32) -> f32 {
     if time_constant > 0.0 { 1.0 - exp2(-seconds / time_constant * LOG2_E) } else { 1.0 }

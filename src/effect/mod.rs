@@ -29,11 +29,13 @@
 
 mod codec;
 mod curve;
+mod deess;
 mod denoise;
 mod dynamics;
 mod freeze;
 mod gate;
 mod pitch;
+mod resonance;
 mod shift;
 mod transient;
 
@@ -45,6 +47,7 @@ mod eq_band;
 mod erased;
 mod glide;
 mod levels;
+mod linked_power;
 pub(crate) mod math;
 mod node_curve;
 mod report;
@@ -73,6 +76,8 @@ pub fn built_in() -> &'static [BuiltIn] {
     const ALL: &[BuiltIn] = &[
         BuiltIn::of::<denoise::Denoise>(),
         BuiltIn::of::<gate::Gate>(),
+        BuiltIn::of::<deess::Deess>(),
+        BuiltIn::of::<resonance::Resonance>(),
         BuiltIn::of::<dynamics::Dynamics>(),
         BuiltIn::of::<transient::Transient>(),
         BuiltIn::of::<curve::Curve>(),

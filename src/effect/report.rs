@@ -11,12 +11,16 @@ use crate::bank::Grid;
 pub struct CurveReport {
     /// The level of the loudest channel, before any effect.
     pub level: [f32; Self::POINTS],
-    /// The gain that `denoise`, `gate` and `dynamics` apply together.
+    /// The gain that the effects which follow the signal apply together.
     pub gain: [f32; Self::POINTS],
     /// The noise that `denoise` assumes.
     pub noise: Option<[f32; Self::POINTS]>,
     /// The gate's threshold.
     pub gate_threshold: Option<[f32; Self::POINTS]>,
+    /// The gain that `deess` alone applies.
+    pub deess_gain: Option<[f32; Self::POINTS]>,
+    /// The gain that `resonance` alone applies.
+    pub resonance_gain: Option<[f32; Self::POINTS]>,
     /// The threshold of `dynamics`, as it follows the signal in adaptive mode.
     pub dynamics_threshold: Option<[f32; Self::POINTS]>,
     /// The sidechain's level, while `dynamics` follows it.
@@ -40,6 +44,8 @@ impl CurveReport {
     pub(crate) fn complete(&mut self, other: &Self) {
         self.noise = self.noise.or(other.noise);
         self.gate_threshold = self.gate_threshold.or(other.gate_threshold);
+        self.deess_gain = self.deess_gain.or(other.deess_gain);
+        self.resonance_gain = self.resonance_gain.or(other.resonance_gain);
         self.dynamics_threshold = self.dynamics_threshold.or(other.dynamics_threshold);
         self.sidechain = self.sidechain.or(other.sidechain);
         self.mask = self.mask.or(other.mask);
@@ -51,6 +57,8 @@ impl CurveReport {
         gain: [0.0; Self::POINTS],
         noise: None,
         gate_threshold: None,
+        deess_gain: None,
+        resonance_gain: None,
         dynamics_threshold: None,
         sidechain: None,
         mask: None,

@@ -211,10 +211,9 @@ table! {
         "What stands in for a lost packet.";
 }
 
-// New rows go at the end of this table, which follows the nodes: some hosts store automation by a
-// parameter's position.
 table! {
-    ADDED, Added, COUNT - ADDED.len();
+    LATER_SINGLES, LaterSingle,
+        COUNT - ADDED.len() - RESONANCE_BYPASSES.len() - RESONANCE_NODES.len() - LATER_SINGLES.len();
     PATH = "path", "Path", Choice(PathChoice::IDS), None, 0.0,
         "How gains reach the sound: in the bank, as in a codec; by an exact filter; or by one with at most 3 ms of latency.";
     SIZE_FOLLOWS_RATE = "size_follows_rate", "Size Follows Rate", Toggle, None, 1.0,
@@ -267,6 +266,33 @@ table! {
         "Move the formants by this much more: lower sounds larger, and higher sounds smaller.";
     PITCH_KEEP_FORMANTS = "pitch.keep_formants", "Pitch Keep Formants", Toggle, None, 0.0,
         "Leave the formants where they were, so that a voice keeps its vowels and its size.";
+}
+
+// New rows go at the end of this table, which follows the nodes: some hosts store automation by a
+// parameter's position.
+table! {
+    ADDED, Added, COUNT - ADDED.len();
+    DEESS_ENABLED = "deess.enabled", "De-ess", Toggle, None, 0.0,
+        "Turn down sibilants that are harsh beside the voice around them.";
+    DEESS_AMOUNT = "deess.amount", "De-ess Amount", linear(0.0, 200.0), Percent, 100.0,
+        "More cuts deeper, and reaches softer sibilants.";
+    DEESS_RANGE = "deess.range", "De-ess Range", linear(0.0, 36.0), Decibels, 12.0,
+        "The deepest cut of a sibilant.";
+    DEESS_LOW_FREQ = "deess.low_freq", "De-ess Low Frequency", log(1500.0, 12000.0), Hertz, 3500.0,
+        "Nothing below this is touched.";
+    DEESS_HIGH_FREQ = "deess.high_freq", "De-ess High Frequency", log(4000.0, 24000.0), Hertz, 18000.0,
+        "Nothing above this is touched. It stays at least half an octave above the low frequency.";
+
+    RESONANCE_ENABLED = "resonance.enabled", "Resonance", Toggle, None, 0.0,
+        "Turn down ringing that stays at one frequency while the notes move.";
+    RESONANCE_DEPTH = "resonance.depth", "Resonance Depth", linear(0.0, 200.0), Percent, 100.0,
+        "More cuts deeper, and reaches slighter resonances.";
+    RESONANCE_DETAIL = "resonance.detail", "Resonance Detail", PERCENT, Percent, 50.0,
+        "More cuts only narrow peaks, and narrowly; less also takes in broad ones.";
+    RESONANCE_SPEED = "resonance.speed", "Resonance Speed", PERCENT, Percent, 50.0,
+        "More learns and forgets sooner; less is surer to spare the notes.";
+    RESONANCE_RANGE = "resonance.range", "Resonance Range", linear(0.0, 36.0), Decibels, 12.0,
+        "The deepest cut at any frequency.";
 }
 
 /// What version 1 of the stored formats means by the parameters that it did not have, where that is
@@ -366,6 +392,9 @@ macro_rules! filter_rows {
     };
 }
 
+const RESONANCE_NODES: &[Row] = node_rows!("resonance", "Resonance", THRESHOLD_SHAPES, [1: 250.0, 2: 800.0, 3: 2500.0, 4: 8000.0]);
+const RESONANCE_BYPASSES: &[Row] = bypass_rows!("resonance", "Resonance", [1, 2, 3, 4]);
+
 /// The whole table, in order.
 const PARTS: &[&[Row]] = &[
     SINGLES,
@@ -381,6 +410,9 @@ const PARTS: &[&[Row]] = &[
     bypass_rows!("curve", "EQ", [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]),
     bypass_rows!("gate", "Gate", [1, 2, 3, 4]),
     bypass_rows!("dynamics", "Dynamics", [1, 2, 3, 4]),
+    LATER_SINGLES,
+    RESONANCE_NODES,
+    RESONANCE_BYPASSES,
     ADDED,
 ];
 
@@ -448,4 +480,9 @@ pub const fn gate_nodes() -> &'static [Node] {
 /// The four nodes of the threshold of `dynamics`.
 pub const fn dynamics_nodes() -> &'static [Node] {
     nodes!("dynamics", [1, 2, 3, 4])
+}
+
+/// The four nodes that say where `resonance` works harder, and where less.
+pub const fn resonance_nodes() -> &'static [Node] {
+    nodes!("resonance", [1, 2, 3, 4])
 }

@@ -141,11 +141,46 @@ fn learned_hum_is_parted_from_a_note_between_its_harmonics() {
 
 #[test]
 fn the_live_presets_take_3_ms_and_the_others_for_mixing_are_clean() {
-    for preset in Preset::factory().iter().filter(|p| ["Repair", "Mix"].contains(&&*p.category)) {
+    let categories = ["Voice", "Instruments", "Repair", "Mix", "Compressor recipes"];
+    for preset in Preset::factory().iter().filter(|p| categories.contains(&&*p.category)) {
         let is_live = preset.description.contains("3 ms of latency");
         assert!(is_live || !preset.name.contains("live"), "{}", preset.name);
         assert_eq!(preset.settings.path(), if is_live { Path::Live } else { Path::Clean });
         assert_eq!(engine::latency(&preset.settings, RATE as f32) == 144, is_live);
+    }
+}
+
+#[test]
+fn the_presets_for_voices_and_instruments_cut_what_they_say_in_either_form() {
+    // Noise with a ring at 3 kHz.
+    let (radius, turn) = (0.99, (std::f32::consts::TAU * 3000.0 / RATE as f32).cos());
+    let mut past = [0.0; 2];
+    let ring = |x: &f32| {
+        past = [0.03 * x + 2.0 * radius * turn * past[0] - radius * radius * past[1], past[0]];
+        x + past[0]
+    };
+    let ringing: Vec<f32> = noise(1, 0.1, FRAMES).iter().map(ring).collect();
+    let mut word = tones(&[(220.0, -20.0)]);
+    word[48_000..].copy_from_slice(&tones(&[(7000.0, -20.0)])[48_000..]);
+
+    for (name, ring_db, sibilant_db) in [
+        ("lead-vocal", -8.5..-5.0, -9.1..-8.0),
+        ("podcast-voice", -13.0..-5.0, -13.0..-8.0),
+        ("acoustic-guitar", -8.5..-4.0, -1.0..0.1),
+        ("overheads", -10.5..-8.0, -3.0..0.1),
+    ] {
+        let mut live = settings(name);
+        live.set_text("path", "live").unwrap();
+        assert_eq!(live, settings(&format!("{name}-live")));
+        // The denoiser would take the noise for a background.
+        let mut clean = settings(name);
+        clean.set(params::DENOISE_ENABLED, 0.0).unwrap();
+        let gain = |input: &[f32], part: Range<usize>, hz| {
+            let output = engine::render(&clean, RATE as f32, &[input.to_vec()], &[]).unwrap();
+            tone_db(&output[0][part.clone()], hz) - tone_db(&input[part], hz)
+        };
+        assert_within(name, gain(&ringing, 85_000..95_000, 3000.0), ring_db);
+        assert_within(name, gain(&word, 52_000..56_000, 7000.0), sibilant_db);
     }
 }
 

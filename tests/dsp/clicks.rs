@@ -139,6 +139,8 @@ fn nor_does_jumping_at_random_every_few_milliseconds() {
     let gains = [
         "denoise",
         "gate",
+        "deess",
+        "resonance",
         "dynamics",
         "curve",
         "mix",

@@ -84,6 +84,23 @@ pub fn low_pass(hz: f64) -> impl Fn(f64) -> f64 {
     move |at| 0.5 + 0.5 * (0.5 * TAU * (5.0 * (at / hz - 1.0)).clamp(0.0, 1.0)).cos()
 }
 
+/// Adds a resonance of 12 dB at each of these frequencies, by a peaking filter with a Q of 10.
+pub fn ringing(rate: f32, signal: &[f32], frequencies: &[f64]) -> Vec<f32> {
+    let mut signal = signal.to_vec();
+    for hz in frequencies {
+        let (sin, cos) = (TAU * hz / f64::from(rate)).sin_cos();
+        let (boosted, damped) = (sin / 20.0 * 2.0, sin / 20.0 / 2.0);
+        let mut past = [0.0; 2];
+        for x in &mut signal {
+            let inner =
+                (f64::from(*x) + 2.0 * cos * past[0] - (1.0 - damped) * past[1]) / (1.0 + damped);
+            *x = ((1.0 + boosted) * inner - 2.0 * cos * past[0] + (1.0 - boosted) * past[1]) as f32;
+            past = [inner, past[0]];
+        }
+    }
+    signal
+}
+
 /// Both rates are multiples of 100 Hz.
 pub fn resampled(signal: &[f32], from: f32, to: f32) -> Vec<f32> {
     let steps = (signal.len() / (from as usize / 100) + 8).next_power_of_two();

@@ -8,7 +8,7 @@ use crate::project::{self, Project};
 use crate::{patches, setup};
 
 /// A CC0 recording from Sonic Pi.
-const TABLA: &str = "/usr/share/sonic-pi/samples/loop_tabla.flac";
+const PERCUSSION: &str = "/usr/share/sonic-pi/samples/loop_safari.flac";
 const DRUMS: &str = "/usr/share/sonic-pi/samples/loop_amen_full.flac";
 const SPEECH: &str = "/usr/share/sounds/alsa/Side_Left.wav";
 const SMALL: &str = "size:980x600";
@@ -17,32 +17,28 @@ const SMALL: &str = "size:980x600";
 const PICTURES: [(&str, &str, &[&str]); 7] = [
     (
         "editor",
-        TABLA,
+        PERCUSSION,
         &[
             "scale:2",
             "click:Job: Tame resonances",
-            "drag:Dynamics Depth,0,-26",
-            "drag:Dynamics node 3,-88,-48",
+            "drag:Resonance Depth,0,-33",
+            "drag:Resonance node 3,0,-40",
             "click:Spectrum",
             "leave",
-            "play:2.1",
+            "play:5",
         ],
     ),
     (
         "job-resonances",
-        TABLA,
-        &[SMALL, "click:Job: Tame resonances", "drag:Dynamics Depth,0,-26", "leave", "play:2.1"],
+        PERCUSSION,
+        &[SMALL, "click:Job: Tame resonances", "drag:Resonance Depth,0,-33", "leave", "play:5"],
     ),
-    (
-        "job-de-ess",
-        SPEECH,
-        &[SMALL, "click:Job: De-ess", "drag:Dynamics Threshold,0,11", "leave", "play:1.63"],
-    ),
+    ("job-de-ess", SPEECH, &[SMALL, "click:Job: De-ess", "leave", "play:1.63"]),
     ("job-denoise", SPEECH, &[SMALL, "hiss:-46", "click:Job: Denoise", "leave", "play:4.6"]),
     (
         "job-live",
-        TABLA,
-        &[SMALL, "click:Job: Tame resonances", "play:2.1", "click:Path", "hover:Path: Live"],
+        PERCUSSION,
+        &[SMALL, "click:Job: Tame resonances", "play:5", "click:Path", "hover:Path: Live"],
     ),
     (
         "job-codec",

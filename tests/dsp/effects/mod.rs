@@ -3,11 +3,13 @@
 mod codec;
 mod codec_tools;
 mod curve;
+mod deess;
 mod denoise;
 mod freeze;
 mod lift;
 mod noise_profile;
 mod pitch;
+mod resonance;
 mod shift;
 mod thresholds;
 mod transient;

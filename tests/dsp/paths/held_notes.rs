@@ -71,11 +71,11 @@ fn a_loud_partial_is_compressed_and_its_quiet_neighbour_is_left() {
 
 /// How far the hats change what becomes of the sound below 3 kHz: the worst moment, in dB relative to
 /// that sound's mean.
-fn disturbance(rate: f32, path: &str) -> f64 {
+pub fn disturbance(rate: f32, path: &str, effects: &[&str]) -> f64 {
     let (hits, mut worst) = (hats(rate), f64::MIN);
     for name in ["guit_e_fifths", "ambi_piano"] {
         let pad = filtered(rate, &looped(name, rate, hits.len() as f32 / rate), low_pass(2500.0));
-        for effect in ["dynamics.threshold=-45", "dynamics.mode=adaptive", "gate.threshold=-45"] {
+        for effect in effects {
             let words =
                 format!("{path} {}.enabled=true {effect}", effect.split('.').next().unwrap());
             let [alone, under] = [&pad, &sum(&pad, &hits)]
@@ -89,7 +89,9 @@ fn disturbance(rate: f32, path: &str) -> f64 {
 
 #[test]
 fn hats_do_not_change_what_happens_to_a_guitar_or_a_piano() {
-    let [clean, live] = worst_by_path(cases().map(|(path, rate)| disturbance(rate, path)));
-    let figures = [clean, live, disturbance(44_100.0, "path=bank")];
+    let effects = ["dynamics.threshold=-45", "dynamics.mode=adaptive", "gate.threshold=-45"];
+    let [clean, live] =
+        worst_by_path(cases().map(|(path, rate)| disturbance(rate, path, &effects)));
+    let figures = [clean, live, disturbance(44_100.0, "path=bank", &effects)];
     assert_published("disturbance by hats, dB", &figures, &[-55.0, -46.0, -4.0], 3.0);
 }

@@ -6,6 +6,7 @@ mod held_notes;
 mod hits;
 mod mixing;
 mod nodes;
+mod vocal_chain;
 
 use crate::signals::*;
 use crate::support::*;

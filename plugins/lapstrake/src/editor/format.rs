@@ -1,6 +1,6 @@
 //! Values, short enough for a control.
 
-use lapstrake::settings::{Param, Range, Unit};
+use lapstrake::settings::{Param, Range, SettingError, Unit};
 
 /// A parameter's value to about three digits, which [`Param::parse`] can read.
 pub fn value(param: Param, value: f32) -> String {
@@ -20,6 +20,20 @@ pub fn value(param: Param, value: f32) -> String {
         (_, Unit::KilobitsPerSecond) => format!("{value:.0} kbit/s"),
         (_, unit) => format!("{} {}", digits(value), unit.symbol()),
     }
+}
+
+/// Reads a value that the user has typed.
+///
+/// # Errors
+/// A sentence on what to type instead.
+pub fn parse(param: Param, text: &str) -> Result<f32, String> {
+    let text = text.trim();
+    param.parse(text).map_err(|error| match error {
+        SettingError::Ambiguous { .. } => {
+            format!("\"{text}\" could mean two numbers. Use a decimal point and no thousands mark.")
+        }
+        _ => format!("\"{text}\" does not fit. {} takes {}.", param.name(), param.allowed()),
+    })
 }
 
 /// The id of a choice as a label.
@@ -79,6 +93,19 @@ fn digits(number: f32) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_shown_value_can_be_typed_back() {
+        for param in Param::all() {
+            for step in 0..=20 {
+                let exact = param.denormalise(step as f32 / 20.0);
+                let shown = value(param, exact);
+                let typed = parse(param, &shown).unwrap();
+                assert_eq!(value(param, typed), shown, "{param:?}");
+                assert!((typed - exact).abs() <= 0.5 + 0.005 * exact.abs(), "{param:?}: {shown}");
+            }
+        }
+    }
 
     #[test]
     fn notes_are_named_from_concert_pitch() {

@@ -23,7 +23,6 @@ mod page;
 mod panel;
 mod paths;
 mod presets;
-mod reading;
 mod release;
 mod resizing;
 mod screen;

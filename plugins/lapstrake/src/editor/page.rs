@@ -16,6 +16,8 @@ pub enum Page {
 impl Page {
     pub const DENOISE: Self = Self::Effect(params::DENOISE_ENABLED);
     pub const GATE: Self = Self::Effect(params::GATE_ENABLED);
+    pub const DEESS: Self = Self::Effect(params::DEESS_ENABLED);
+    pub const RESONANCE: Self = Self::Effect(params::RESONANCE_ENABLED);
     pub const DYNAMICS: Self = Self::Effect(params::DYNAMICS_ENABLED);
     pub const EQ: Self = Self::Effect(params::CURVE_ENABLED);
     pub const FREEZE: Self = Self::Effect(params::FREEZE_ENABLED);

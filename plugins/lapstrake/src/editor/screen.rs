@@ -154,7 +154,8 @@ impl Parts {
             );
             self.abx.show(ui, edits, rect)
         } else {
-            if self.signal.update(edits.host.monitor(), edits.view.analyser.within_bounds(), now) {
+            let analyser = edits.view.analyser.within_bounds();
+            if self.signal.update(edits.host.monitor(), analyser, edits.page(), now) {
                 ui.request_repaint_after(FRAME);
             }
             self.edit(ui, edits, top, rect, phase == Phase::Comparing)
@@ -193,11 +194,12 @@ impl Parts {
         }
 
         let mut controls = rect.cut_bottom(strip::HEIGHT + panel::HEIGHT);
+        let tabs = controls.cut_top(strip::HEIGHT);
         let output = controls.cut_right(panel::output::WIDTH);
         let levels = rect.cut_right(meters::WIDTH);
         let tiling = rect.cut_bottom(Tiling::height(&edits.view, rect.height()));
         // The tabs come first, so that the display and the panel show one page.
-        strip::show(ui, edits, controls.cut_top(strip::HEIGHT));
+        strip::show(ui, edits, tabs);
         self.selection.follow(edits.page());
         self.display.show(ui, edits, rect, &mut self.signal, &mut self.selection);
         self.tiling.show(ui, edits, tiling, &mut self.signal.tiles);

@@ -8,7 +8,9 @@ use super::theme;
 use super::widgets::{Cut, Icon, explain, focus_ring, id, line, painter_for};
 
 pub const HEIGHT: f32 = 38.0;
-const SWITCH: f32 = 26.0;
+/// The room that a switch takes in its tab, and the size of the area that takes its clicks.
+const SWITCH: f32 = 23.0;
+const SWITCH_AREA: f32 = 26.0;
 
 pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
     ui.painter().rect_filled(rect, 0.0, theme::BAR);
@@ -18,7 +20,7 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
     let width = |page: Page| {
         let text = ui.painter().layout_no_wrap(title(page).to_owned(), font(), theme::TEXT);
         // The middle of even the shortest tab opens it, and does not hit its switch.
-        text.size().x.ceil().max(SWITCH + 10.0) + if page.switch().is_some() { SWITCH } else { 0.0 }
+        text.size().x.ceil().max(SWITCH + 6.0) + if page.switch().is_some() { SWITCH } else { 0.0 }
     };
     let widths: Vec<_> = Page::all().map(width).collect();
     let spare = (row.width() - widths.iter().sum::<f32>()) / widths.len() as f32;
@@ -58,8 +60,8 @@ fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, padding: f32, page: Page) {
 
     let mut inside = rect.with_min_x(rect.left() + padding);
     if let Some(switch) = page.switch() {
-        let centre = inside.cut_left(SWITCH).center() - vec2(3.5, 0.0);
-        let area = Rect::from_center_size(centre, Vec2::splat(SWITCH));
+        let centre = inside.cut_left(SWITCH).center() - vec2(2.0, 0.0);
+        let area = Rect::from_center_size(centre, Vec2::splat(SWITCH_AREA));
         let response = ui.interact(area, id(switch), Sense::click());
         if response.clicked() {
             edits.toggle(switch);

@@ -259,7 +259,7 @@ fn change(rig: &mut Rig, param: Param, name: &str) -> bool {
 #[test]
 fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect_on() {
     let mut rig = Rig::new("");
-    let node_lists = [curve_nodes(), gate_nodes(), dynamics_nodes()];
+    let node_lists = [curve_nodes(), gate_nodes(), dynamics_nodes(), resonance_nodes()];
     let mut unreachable = Vec::new();
     // The editor's solo goes past the host, and the nodes in the middle are like those at the ends.
     let middle: Vec<_> = curve_nodes()[1..15].iter().flat_map(Node::params).collect();
@@ -269,7 +269,6 @@ fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect
         let (mut settings, mut name) = (Settings::default(), param.name());
         if param == DYNAMICS_MARGIN {
             settings.set_text("dynamics.mode", "adaptive").unwrap();
-            name = "Dynamics Depth";
         }
         *rig.host().settings.borrow_mut() = settings;
         let effect = params::EFFECTS
@@ -301,7 +300,7 @@ fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect
 #[test]
 fn no_label_or_value_is_cut_short_in_the_smallest_window() {
     let (mut rig, mut cut_short) = (Rig::new(""), BTreeSet::new());
-    for page in EFFECTS.iter().map(|switch| switch.name()).chain(["Bank"]) {
+    for page in EFFECTS.iter().map(|switch| switch.name()).chain(["Bank", "Start"]) {
         rig.click(&format!("{page} panel"));
         let top = rig.rect("Bank panel").top();
         // Ten steps through every range meet each choice of the fields.

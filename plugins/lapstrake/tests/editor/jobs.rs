@@ -57,38 +57,40 @@ fn equalise() {
     finish(rig);
 }
 
-/// What becomes of a ring at 2.5 kHz over noise, and of that noise around 6 kHz, in dB.
+/// What becomes of a ring at 2.5 kHz in noise, and of that noise around 6 kHz, in dB.
 fn ring_and_rest(rig: &mut Rig) -> [f32; 2] {
-    let input = sum(&noise(0.1, RATE), &tones(&[(2500.0, -32.0)]));
-    let dry = &input[RATE / 2 - latency(&rig.host().settings(), 48e3)..][..RATE / 2];
+    let (radius, turn) = (0.99, (std::f32::consts::TAU * 2500.0 / RATE as f32).cos());
+    let mut past = [0.0; 2];
+    let ring = |x: &f32| {
+        past = [0.015 * x + 2.0 * radius * turn * past[0] - radius * radius * past[1], past[0]];
+        x + past[0]
+    };
+    let input: Vec<f32> = noise(0.1, 4 * RATE).iter().map(ring).collect();
+    let dry = &input[2 * RATE - latency(&rig.host().settings(), 48e3)..][..2 * RATE];
     let output = rig.hear(&input);
     let change = |hz| level_at(&output, hz) - level_at(dry, hz);
-    [change(2500.0), (0..10).map(|n| change(5500.0 + 100.0 * n as f32)).sum::<f32>() / 10.0]
+    [2500.0, 6000.0].map(|hz| (-2..=2).map(|n| change(hz + 10.0 * n as f32)).sum::<f32>() / 5.0)
 }
 
 #[test]
 fn tame_resonances() {
     let mut rig = start("Tame resonances");
     let [at_first, _] = ring_and_rest(&mut rig);
-    turn_up(&mut rig, "Dynamics Depth", 22.0);
-    assert_eq!(rig.harness.get_by_label("Dynamics Depth").value().unwrap(), "60 %");
+    turn_up(&mut rig, "Resonance Depth", 55.0);
+    assert_eq!(rig.harness.get_by_label("Resonance Depth").value().unwrap(), "150 %");
     let [ring, rest] = ring_and_rest(&mut rig);
-    assert!(at_first < -3.0 && ring < at_first - 2.0 && rest > -2.0, "{at_first} {ring} {rest}");
+    assert!(at_first < -3.0 && ring < at_first - 2.0 && rest > -0.5, "{at_first} {ring} {rest}");
     finish(rig);
 }
 
 #[test]
-fn a_node_dragged_up_tames_more() {
+fn a_node_dragged_down_spares_its_range() {
     let mut rig = start("Tame resonances");
-    let [at_first, _] = ring_and_rest(&mut rig);
-    let (from, to) = (rig.centre("Dynamics node 3"), rig.at(2500.0, "+4"));
+    let (from, to) = (rig.centre("Resonance node 3"), rig.at(2500.0, "-12"));
     rig.drag(from, to - from);
-    let [ring, rest] = ring_and_rest(&mut rig);
-    // Four decibels more over the threshold, at a ratio of 3.
-    assert_near(ring - at_first, -2.7, 0.5);
-    assert!(rest > -2.0, "{rest}");
-    assert_near(rig.centre("Dynamics node 3").distance(to), 0.0, 1.0);
-    assert_eq!(rig.harness.get_by_label("Dynamics 3 Gain").value().unwrap(), "4.0 dB");
+    assert_near(rig.centre("Resonance node 3").distance(to), 0.0, 1.0);
+    assert_near(rig.get(resonance_nodes()[2].gain), -12.0, 0.1);
+    assert_near(ring_and_rest(&mut rig)[0], 0.0, 0.5);
     finish(rig);
 }
 
@@ -96,14 +98,16 @@ fn a_node_dragged_up_tames_more() {
 fn de_ess() {
     let mut rig = start("De-ess");
     let vowel = [(220.0, -16.0), (660.0, -16.0), (1320.0, -22.0), (2640.0, -32.0)];
-    let hiss: Vec<_> = (0..12).map(|n| (6000.0 + 233.0 * n as f32, -40.0)).collect();
-    let input = sum(&tones(&vowel), &tones(&hiss));
-    let at_first = level_at(&rig.hear(&input), hiss[6].0) + 40.0;
-    turn_up(&mut rig, "Dynamics Threshold", -11.0);
-    let output = rig.hear(&input);
-    let cut = level_at(&output, hiss[6].0) + 40.0;
-    assert!(at_first < -2.0 && cut < at_first - 3.0, "{at_first} {cut}");
-    vowel.into_iter().for_each(|(hz, db)| assert_near(level_at(&output, hz), db, 0.3));
+    let hiss: Vec<_> = (0..12).map(|n| (6000.0 + 233.0 * n as f32, -32.0)).collect();
+    let cut = |rig: &mut Rig| {
+        let output = rig.hear(&tones(&vowel));
+        vowel.into_iter().for_each(|(hz, db)| assert_near(level_at(&output, hz), db, 0.1));
+        level_at(&rig.hear(&tones(&hiss)), hiss[6].0) + 32.0
+    };
+    let at_first = cut(&mut rig);
+    turn_up(&mut rig, "De-ess Amount", 66.0);
+    let then = cut(&mut rig);
+    assert!(at_first < -2.0 && then < at_first - 3.0, "{at_first} {then}");
     finish(rig);
 }
 
@@ -166,19 +170,23 @@ fn a_job_is_one_undo_step_and_a_double_click_does_no_more() {
 }
 
 #[test]
-fn a_job_keeps_its_own_settings_and_warns_before_it_takes_anothers() {
+fn the_jobs_run_side_by_side_and_keep_what_the_user_has_set() {
     let mut rig = start("De-ess");
+    rig.enter(DEESS_AMOUNT, "130");
+    rig.click("Dynamics panel");
     rig.enter(DYNAMICS_THRESHOLD, "-31");
-    for job in ["Denoise", "De-ess"] {
-        rig.click("Start panel");
-        rig.click(&format!("Job: {job}"));
-    }
-    assert_eq!([DYNAMICS_THRESHOLD, DENOISE_ENABLED].map(|param| rig.get(param)), [-31.0, 1.0]);
-
     rig.click("Start panel");
     rig.harness.hover_at(rig.centre("Job: Duck"));
     rig.wait(0.1);
-    assert!(rig.has("This replaces your settings of Dynamics"));
+    assert!(rig.has("This changes the mode of Dynamics"));
+    for job in ["Tame resonances", "Denoise", "Duck", "De-ess"] {
+        rig.click("Start panel");
+        rig.click(&format!("Job: {job}"));
+    }
+    let switches = [DENOISE_ENABLED, DEESS_ENABLED, RESONANCE_ENABLED, DYNAMICS_ENABLED];
+    assert_eq!(switches.map(|switch| rig.get(switch)), [1.0; 4]);
+    assert_eq!([DEESS_AMOUNT, DYNAMICS_THRESHOLD].map(|param| rig.get(param)), [130.0, -31.0]);
+    assert!(rig.has("Shown: Cut by De-ess") && !rig.has("Shown: Cut by Denoise"));
 }
 
 #[test]

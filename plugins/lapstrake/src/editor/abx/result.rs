@@ -9,9 +9,8 @@ use lapstrake::settings::{Param, Settings, params};
 use super::{Abx, centred, leave};
 use crate::editor::edits::Edits;
 use crate::editor::page::Page;
-use crate::editor::reading::Reading;
-use crate::editor::theme;
 use crate::editor::widgets::{self, Button, Cut, prose, text_field};
+use crate::editor::{format, theme};
 
 impl Abx {
     pub(super) fn result(
@@ -96,13 +95,12 @@ fn describe(side: Side, own: &Snapshot, other: &Snapshot) -> String {
         Page::of(param).is_none_or(|page| page.is_on(settings) && page.switch() != Some(param))
             && settings.get(param) != against.get(param)
     };
-    let value = |param| {
-        let reading = Reading::of(settings, param);
+    let value = |param: Param| {
         let text = match param {
             params::BANK => settings.bank_config().kind().name().to_owned(),
-            _ => reading.text(settings.get(param)),
+            _ => format::value(param, settings.get(param)),
         };
-        format!(", {} {text}", reading.name())
+        format!(", {} {text}", param.name())
     };
     let values: String = Param::all().filter(counts).map(value).collect();
     format!("{side} had {effects}{values}.")

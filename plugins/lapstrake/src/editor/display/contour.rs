@@ -1,4 +1,4 @@
-//! The curve that the user shapes: the equaliser's response, a threshold or the depth.
+//! The curve that the user shapes: the equaliser's response, a threshold, a margin or a depth.
 
 use egui::{Color32, Painter, Pos2, Stroke, pos2};
 use lapstrake::engine::nodes_db;
@@ -11,7 +11,6 @@ use super::legend::{Legend, Look};
 use super::traces::fill;
 use crate::editor::node::{self, Shape};
 use crate::editor::page::Page;
-use crate::editor::reading::Reading;
 use crate::editor::selection::Selection;
 use crate::editor::theme;
 
@@ -23,8 +22,6 @@ pub struct Contour {
     tilt: Option<Param>,
     /// Whether it is drawn against the gain axis, and not the level axis.
     pub is_gain: bool,
-    /// −1 if it is drawn upside down, so that up is more.
-    pub direction: f32,
 }
 
 impl Contour {
@@ -34,16 +31,22 @@ impl Contour {
                 ("Threshold", Some(params::GATE_THRESHOLD), Some(params::GATE_TILT), false)
             }
             Page::DYNAMICS if settings.is(params::DYNAMICS_MODE, DynamicsMode::Adaptive) => {
-                ("Depth", Some(params::DYNAMICS_MARGIN), Some(params::DYNAMICS_TILT), true)
+                ("Margin", Some(params::DYNAMICS_MARGIN), Some(params::DYNAMICS_TILT), true)
             }
             Page::DYNAMICS => {
                 ("Threshold", Some(params::DYNAMICS_THRESHOLD), Some(params::DYNAMICS_TILT), false)
             }
+            Page::RESONANCE => ("Depth", None, None, true),
             _ if page.nodes().is_empty() => return None,
             _ => (page.name(), None, None, true),
         };
-        let direction = height.map_or(1.0, |height| Reading::of(settings, height).direction());
-        Some(Self { page, name, height, tilt, is_gain, direction })
+        Some(Self { page, name, height, tilt, is_gain })
+    }
+
+    /// Whether it is the equaliser's, whose nodes come into view as they are placed and may be cuts.
+    /// Any other curve has a few nodes that are always in view.
+    pub fn is_equaliser(&self) -> bool {
+        self.page == Page::EQ
     }
 
     pub fn scale(&self, axes: &Axes) -> Scale {
@@ -57,20 +60,18 @@ impl Contour {
     /// The curve without its nodes.
     pub fn base_db(&self, settings: &Settings, hz: f32) -> f32 {
         let get = |param: Option<Param>| param.map_or(0.0, |param| settings.get(param));
-        // On the gain axis, zero is the middle of the height's range.
-        let middle = self.height.filter(|_| self.is_gain).map_or(0.0, |it| it.denormalise(0.5));
-        self.direction * (get(self.height) - middle + get(self.tilt) * (hz / 1000.0).log2())
+        get(self.height) + get(self.tilt) * (hz / 1000.0).log2()
     }
 
     /// The height of a node's handle.
     pub fn node_db(&self, settings: &Settings, node: &Node) -> f32 {
         let gain = if Shape::of(settings, node).has_gain() { settings.get(node.gain) } else { 0.0 };
-        self.base_db(settings, settings.get(node.freq)) + self.direction * gain
+        self.base_db(settings, settings.get(node.freq)) + gain
     }
 
     /// The gain that puts a node's handle at this height.
     pub fn gain_for(&self, settings: &Settings, node: &Node, db: f32) -> f32 {
-        self.direction * (db - self.base_db(settings, settings.get(node.freq)))
+        db - self.base_db(settings, settings.get(node.freq))
     }
 
     /// The nodes that shape a channel's curve.
@@ -84,7 +85,7 @@ impl Contour {
 
     pub fn y(&self, axes: &Axes, settings: &Settings, nodes: &[Node], x: f32) -> f32 {
         let hz = axes.hz(x);
-        let db = self.base_db(settings, hz) + self.direction * nodes_db(settings, nodes, hz);
+        let db = self.base_db(settings, hz) + nodes_db(settings, nodes, hz);
         axes.y(self.scale(axes), db)
     }
 
@@ -113,7 +114,7 @@ impl Contour {
         let shared = self.nodes_on(settings, Placement::Both);
         let (whole, colour) = (trace(&shared), self.colour(settings, Placement::Both));
         legend.add(self.name, colour, Look::Line);
-        if self.height.is_none() {
+        if self.is_equaliser() {
             let zero = axes.y(axes.gain, 0.0);
             fill(painter, &whole, zero, |_| colour.gamma_multiply(0.07));
             for node in selection.nodes().into_iter().map(|index| nodes[index]) {

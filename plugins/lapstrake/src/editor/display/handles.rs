@@ -10,7 +10,6 @@ use lapstrake::settings::params::Node;
 
 use super::shaper::{Shaper, handle_id};
 use crate::editor::node::{self, Shape};
-use crate::editor::reading::Reading;
 use crate::editor::widgets::{double_clicked, travel};
 use crate::editor::{format, theme};
 
@@ -92,7 +91,7 @@ impl Shaper<'_, '_> {
 }
 
 fn summary(settings: &Settings, node: &Node) -> String {
-    let text = |param| Reading::of(settings, param).text(settings.get(param));
+    let text = |param| format::value(param, settings.get(param));
     let (shape, channel) = (Shape::of(settings, node), node::channel(settings, node));
     let amount = match node.slope {
         Some(slope) if shape.has_slope() => text(slope),

@@ -135,7 +135,7 @@ impl Display {
                 Shaper { ui, edits, axes: &axes, contour, selection, drag: &mut self.drag };
             readout = shape(&mut shaper, &response, &self.peaks, &mut legend).or(readout);
             let lead = shaper.position(shaper.selection.lead());
-            if contour.height.is_some() && !selection.is_empty() {
+            if !contour.is_equaliser() && !selection.is_empty() {
                 self.node_bar.show(ui, edits, &axes, selection, lead);
             }
         } else {
@@ -203,12 +203,13 @@ fn gain_scale(page: Page, contour: Option<&Contour>, settings: &Settings) -> Sca
     match (page, contour.filter(|contour| contour.is_gain)) {
         (_, Some(contour)) => {
             let gains = page.nodes().iter().map(|node| contour.node_db(settings, node));
-            Scale::fitting(if contour.height.is_some() { 2.0 } else { 3.0 }, 4.0, gains)
+            Scale::fitting(if page == Page::RESONANCE { 2.0 } else { 3.0 }, 4.0, gains)
         }
         (Page::DYNAMICS, _) if lift > 0.0 => {
             Scale::fitting((lift / 6.0).ceil().min(2.0), 6.0, [lift].into_iter())
         }
         (Page::GATE, _) => Scale { zero_row: 0.0, db_per_row: 20.0 },
+        (Page::DEESS, _) => Scale { zero_row: 0.0, db_per_row: 4.0 },
         (Page::DYNAMICS, _) => Scale { zero_row: 0.0, db_per_row: 6.0 },
         _ => Scale { zero_row: 0.0, db_per_row: 10.0 },
     }

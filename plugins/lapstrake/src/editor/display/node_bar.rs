@@ -1,10 +1,9 @@
-//! The controls of a threshold's node, floating over the display.
+//! The controls of a node on any curve but the equaliser's, floating over the display.
 
 use egui::{Align2, Pos2, Rect, Sense, Ui, Vec2, vec2};
 
 use super::axes::Axes;
 use crate::editor::edits::Edits;
-use crate::editor::reading::Reading;
 use crate::editor::selection::Selection;
 use crate::editor::widgets::{Cut, field, id, line, plate};
 use crate::editor::{node_controls, theme};
@@ -45,15 +44,8 @@ impl NodeBar {
         inside.cut_left(6.0);
 
         let (node, _) = node_controls::targets(edits, selection);
-        let is_depth = Reading::of(edits.settings(), node.gain).direction() < 0.0;
         field(ui, edits, inside.cut_left(124.0), node.freq, "Freq");
-        field(
-            ui,
-            edits,
-            inside.cut_left(124.0),
-            node.gain,
-            if is_depth { "Depth" } else { "Gain" },
-        );
+        field(ui, edits, inside.cut_left(124.0), node.gain, "Gain");
         field(ui, edits, inside.cut_left(96.0), node.q, "Q");
         inside.cut_left(6.0);
         node_controls::actions(ui, edits, inside, selection);

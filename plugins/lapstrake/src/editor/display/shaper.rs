@@ -57,7 +57,7 @@ impl Shaper<'_, '_> {
             || nodes_db(settings, self.nodes(), settings.get(node.freq)).abs() < 2.0;
         let exists = is_chosen
             || node::is_placed(settings, node)
-            || (self.contour.height.is_some() && is_on_the_line());
+            || (!self.contour.is_equaliser() && is_on_the_line());
         let is_in_view =
             self.axes.rect.expand(1.0).x_range().contains(x) || (is_chosen && self.drag.is_some());
         (exists && is_in_view).then(|| self.axes.rect.shrink(9.0).clamp(pos2(x, y)))
@@ -65,9 +65,9 @@ impl Shaper<'_, '_> {
 
     /// The shape of a node that is placed at this frequency.
     pub fn shape_at(&self, hz: f32) -> Shape {
-        match self.contour.height {
-            None if hz < BELLS_HZ[0] => Shape::LowCut,
-            None if hz > BELLS_HZ[1] => Shape::HighCut,
+        match self.contour.is_equaliser() {
+            true if hz < BELLS_HZ[0] => Shape::LowCut,
+            true if hz > BELLS_HZ[1] => Shape::HighCut,
             _ => Shape::Bell,
         }
     }
@@ -75,10 +75,10 @@ impl Shaper<'_, '_> {
     /// The node that would be placed next, if one is left.
     pub fn spare(&self, hz: f32) -> Option<usize> {
         let (settings, nodes) = (self.edits.settings(), self.nodes());
-        let cost = |index: usize| match self.contour.height {
+        let cost = |index: usize| match self.contour.is_equaliser() {
             // A threshold's spare nodes may be in view, so the nearest comes.
-            Some(_) => (settings.get(nodes[index].freq) / hz).ln().abs(),
-            None => f32::from(node::is_placed(settings, &nodes[index])),
+            false => (settings.get(nodes[index].freq) / hz).ln().abs(),
+            true => f32::from(node::is_placed(settings, &nodes[index])),
         };
         let flat = (0..nodes.len()).filter(|&index| node::is_flat(settings, &nodes[index]));
         flat.min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
@@ -113,7 +113,7 @@ impl Shaper<'_, '_> {
         let by = fineness(self.ui) * by * vec2(1.0, -db_per_point);
         match (&mut *self.drag, self.contour.height) {
             (Some(Drag::Line(value)), Some(height)) => {
-                *value += self.contour.direction * by.y;
+                *value += by.y;
                 self.edits.drag(height, *value);
             }
             (Some(Drag::Nodes { grips, is_upright }), _) => {
@@ -176,7 +176,7 @@ impl Shaper<'_, '_> {
                 self.edits.nudge(node.freq, self.edits.get(node.freq) * (semitones / 12.0).exp2());
             }
             if rise != 0.0 && Shape::of(self.edits.settings(), &node).has_gain() {
-                let gain = self.edits.get(node.gain) + 0.5 * rise * self.contour.direction;
+                let gain = self.edits.get(node.gain) + 0.5 * rise;
                 self.edits.nudge(node.gain, gain);
             }
         }

@@ -12,7 +12,10 @@ use crate::editor::theme;
 use crate::editor::widgets::extend_strip;
 
 /// The effects whose gains the engine reports, as one curve.
-const REDUCERS: [Page; 3] = [Page::DENOISE, Page::GATE, Page::DYNAMICS];
+const REDUCERS: [Page; 5] =
+    [Page::DENOISE, Page::GATE, Page::DEESS, Page::RESONANCE, Page::DYNAMICS];
+/// Those that also report their own gain, which their pages show in place of that curve.
+const SHOWN_ALONE: [Page; 2] = [Page::DEESS, Page::RESONANCE];
 
 pub fn paint(
     painter: &Painter,
@@ -56,7 +59,7 @@ pub fn paint(
         Page::DYNAMICS if mode == DynamicsMode::Sidechain => {
             (Some(("Sidechain", curves.and_then(|curves| curves.sidechain))), None)
         }
-        // With the depth there are curves enough, so what it comes to waits for a drag.
+        // With the margin there are curves enough, so what it comes to waits for a drag.
         Page::DYNAMICS if mode == DynamicsMode::Adaptive => {
             let threshold = curves.and_then(|curves| curves.dynamics_threshold);
             (None, painter.ctx().dragged_id().map(|_| ("Cut above", threshold)))
@@ -84,7 +87,9 @@ pub fn paint(
 
 /// What the red curve is on a page, or `None` if that page's effect has no part in it.
 pub fn reduction_name(page: Page, settings: &Settings) -> Option<String> {
-    let working: Vec<_> = REDUCERS.into_iter().filter(|page| page.is_on(settings)).collect();
+    let counts =
+        |other: &Page| other.is_on(settings) && (*other == page || !SHOWN_ALONE.contains(&page));
+    let working: Vec<_> = REDUCERS.into_iter().filter(counts).collect();
     let names: Vec<_> = working.iter().map(|page| page.name()).collect();
     let is_overview = page.switch().is_none() && !working.is_empty();
     (is_overview || working.contains(&page)).then(|| format!("Cut by {}", names.join(" + ")))

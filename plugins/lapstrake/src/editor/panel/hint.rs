@@ -5,7 +5,6 @@ use lapstrake::settings::Param;
 
 use crate::editor::edits::Edits;
 use crate::editor::jobs::Job;
-use crate::editor::reading::Reading;
 use crate::editor::widgets::{announce, id, line, unused_note};
 use crate::editor::{format, theme};
 
@@ -17,7 +16,7 @@ pub fn show(ui: &Ui, edits: &Edits<'_>, rect: Rect) {
     let reason = pointed.or(edits.page().switch()).and_then(|param| settings.unused_because(param));
     let (text, ink) = match (reason, pointed) {
         (Some(reason), _) => (unused_note(reason), theme::ACCENT),
-        (None, Some(param)) => (Reading::of(settings, param).help().to_owned(), theme::MUTED),
+        (None, Some(param)) => (param.help().to_owned(), theme::MUTED),
         (None, None) => (advice(edits), theme::MUTED),
     };
     let place = paint(ui, rect, &text, ink);
@@ -44,7 +43,7 @@ fn advice(edits: &Edits<'_>) -> String {
         _ if !page.is_on(settings) => {
             format!("{} is off, until you move any of its controls. {help}", page.name())
         }
-        Some(job) => job.advice().to_owned(),
+        Some(job) => job.advice.to_owned(),
         None if page.nodes().is_empty() => help.to_owned(),
         None => format!("{help} Drag the line or a node; the wheel sets a node's Q."),
     }

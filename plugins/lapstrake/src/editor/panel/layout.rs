@@ -95,10 +95,23 @@ pub fn groups(settings: &Settings, page: Page, lead: usize) -> Vec<Group> {
             Knobs(vec![(GATE_ATTACK, "Attack"), (GATE_RELEASE, "Release")]),
             Knobs(vec![(GATE_LINK, "Stereo link")]),
         ],
+        Page::DEESS => vec![
+            Main((DEESS_AMOUNT, "Amount")),
+            Knobs(vec![(DEESS_RANGE, "Range")]),
+            Knobs(vec![(DEESS_LOW_FREQ, "Low limit"), (DEESS_HIGH_FREQ, "High limit")]),
+        ],
+        Page::RESONANCE => vec![
+            Main((RESONANCE_DEPTH, "Depth")),
+            Knobs(vec![
+                (RESONANCE_DETAIL, "Detail"),
+                (RESONANCE_SPEED, "Speed"),
+                (RESONANCE_RANGE, "Range"),
+            ]),
+        ],
         Page::DYNAMICS => {
             let (threshold, range) = ((DYNAMICS_THRESHOLD, "Threshold"), (DYNAMICS_RANGE, "Range"));
             let (main, second) = match settings.chosen(DYNAMICS_MODE) {
-                DynamicsMode::Adaptive => ((DYNAMICS_MARGIN, "Depth"), range),
+                DynamicsMode::Adaptive => ((DYNAMICS_MARGIN, "Margin"), range),
                 DynamicsMode::Sidechain => (range, threshold),
                 _ => (threshold, range),
             };

@@ -14,6 +14,7 @@ use spectrum::Analyser;
 pub use tiles::{Tile, Tiles};
 
 use super::AnalyserView;
+use super::page::Page;
 
 /// A value in dB at each [`CurveReport::frequency`].
 pub type Curve = [f32; CurveReport::POINTS];
@@ -40,6 +41,7 @@ pub struct Signal {
     pub has_heard_sidechain: bool,
     /// The level that the effects compare with their thresholds.
     pub level: Curve,
+    /// The gain of the open page's effect if that reports its own, or else of all together.
     pub gain: Curve,
     /// The latest curves, while sound is passing.
     pub curves: Option<CurveReport>,
@@ -78,7 +80,7 @@ impl Default for Signal {
 
 impl Signal {
     /// Empties the queues. Returns whether anything is still moving.
-    pub fn update(&mut self, monitor: &Monitor, view: AnalyserView, now: f64) -> bool {
+    pub fn update(&mut self, monitor: &Monitor, view: AnalyserView, page: Page, now: f64) -> bool {
         let elapsed = (now - self.drawn_at).clamp(0.0, 0.5) as f32;
         self.drawn_at = now;
         self.input_peaks.fall(elapsed);
@@ -102,10 +104,14 @@ impl Signal {
             self.follow_spectra(sounding, view, elapsed);
         }
         let level = self.curves.as_ref().map_or([FLOOR_DB; _], |curves| curves.level);
-        let gain = self.curves.as_ref().map_or([0.0; _], |curves| curves.gain);
+        let gain = self.curves.as_ref().and_then(|curves| match page {
+            Page::DEESS => curves.deess_gain,
+            Page::RESONANCE => curves.resonance_gain,
+            _ => Some(curves.gain),
+        });
         follow_level(&mut self.level, &level, elapsed * view.speed);
         let share = 1.0 - (-elapsed / 0.05).exp();
-        for (shown, target) in self.gain.iter_mut().zip(gain) {
+        for (shown, target) in self.gain.iter_mut().zip(gain.unwrap_or([0.0; _])) {
             *shown += (target.max(FLOOR_DB) - *shown) * share;
         }
 

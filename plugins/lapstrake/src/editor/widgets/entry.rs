@@ -6,8 +6,7 @@ use lapstrake::settings::Param;
 
 use super::text_field;
 use crate::editor::edits::Edits;
-use crate::editor::reading::Reading;
-use crate::editor::theme;
+use crate::editor::{format, theme};
 
 /// Seconds after a box opens in which a click is taken as the rest of a double click.
 const SECOND_CLICK: f64 = 0.7;
@@ -23,7 +22,7 @@ struct Entry {
 
 /// Opens the box with the control's present value.
 pub fn edit(ui: &Ui, edits: &Edits<'_>, control: &Response, param: Param) {
-    let text = Reading::of(edits.settings(), param).text(edits.get(param));
+    let text = format::value(param, edits.get(param));
     let entry = Entry { text, is_untouched: true, ..Entry::default() };
     ui.data_mut(|data| data.insert_temp(control.id, entry));
 }
@@ -36,8 +35,8 @@ pub fn begin_with(ui: &Ui, control: &Response, text: String) {
 /// Shows the box, while there is one.
 pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, param: Param) {
     let Some(mut entry) = ui.data_mut(|data| data.remove_temp::<Entry>(control.id)) else { return };
-    let (reading, now) = (Reading::of(edits.settings(), param), ui.input(|input| input.time));
-    let response = text_field(ui, rect, &format!("Value of {}", reading.name()), &mut entry.text);
+    let now = ui.input(|input| input.time);
+    let response = text_field(ui, rect, &format!("Value of {}", param.name()), &mut entry.text);
     if response.changed() {
         (entry.error, entry.is_untouched) = (None, false);
     }
@@ -59,7 +58,7 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, 
         }
         Some(_) => {
             entry.error = None;
-            match reading.parse(&entry.text) {
+            match format::parse(param, &entry.text) {
                 // The shown value is rounded, so leaving it as it is must not set it.
                 _ if entry.is_untouched || pressed(Key::Escape) => {}
                 Ok(value) => edits.set(param, value),

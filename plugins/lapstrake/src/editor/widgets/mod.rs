@@ -28,7 +28,6 @@ pub use number::{field, fineness, knob};
 pub use text_field::text_field;
 
 use super::page::Page;
-use super::reading::Reading;
 use super::theme;
 
 /// Slices pieces off the edges of a rectangle.
@@ -212,15 +211,14 @@ pub fn painter_for(ui: &Ui, settings: &Settings, param: Param) -> Painter {
 /// Gives a parameter's control its tooltip and its description for screen readers.
 pub fn explain(response: &Response, settings: &Settings, param: Param) {
     let reason = settings.unused_because(param).map(unused_note);
-    let reading = Reading::of(settings, param);
     response.ctx.accesskit_node_builder(response.id, |node| {
-        node.set_description(reason.as_deref().unwrap_or(reading.help()));
+        node.set_description(reason.as_deref().unwrap_or(param.help()));
     });
     response.clone().on_hover_ui(|ui| {
-        ui.label(RichText::new(reading.name()).font(theme::strong(12.5)));
-        ui.label(RichText::new(reading.help()).color(theme::MUTED));
+        ui.label(RichText::new(param.name()).font(theme::strong(12.5)));
+        ui.label(RichText::new(param.help()).color(theme::MUTED));
         if !matches!(param.range(), Range::Toggle | Range::Choice(_)) {
-            let range = format!("Drag, or click the value to type {}.", reading.allowed());
+            let range = format!("Drag, or click the value to type {}.", param.allowed());
             ui.label(RichText::new(range).font(theme::label()).color(theme::FAINT));
         }
         if let Some(reason) = reason {

@@ -14,8 +14,7 @@ use super::{
     value_colour, wheel,
 };
 use crate::editor::edits::Edits;
-use crate::editor::reading::Reading;
-use crate::editor::theme;
+use crate::editor::{format, theme};
 
 /// Points of dragging that cover a whole range.
 const TRAVEL: f32 = 220.0;
@@ -38,8 +37,7 @@ pub fn knob(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label:
 
     let (centre, radius) = (dial.center() + vec2(0.0, 3.0), dial.size().min_elem() / 2.0 - 4.0);
     let angle = |fraction: f32| SWEEP * (2.0 * fraction - 1.0);
-    let reading = Reading::of(edits.settings(), param);
-    let [from, to] = extent(reading, edits.get(param)).map(angle);
+    let [from, to] = extent(param, edits.get(param)).map(angle);
     let colour = value_colour(edits.settings(), param);
     painter.line(arc(centre, radius, -SWEEP, SWEEP), Stroke::new(3.0, theme::WELL));
     if from != to {
@@ -52,7 +50,7 @@ pub fn knob(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label:
     let pointer = [0.35 * cap, cap - 1.5].map(|reach| centre + reach * direction(to));
     painter.line_segment(pointer, Stroke::new(2.0, theme::TEXT));
 
-    let text = reading.text(edits.get(param));
+    let text = format::value(param, edits.get(param));
     line(&painter, title, Align2::CENTER_CENTER, label, theme::label(), theme::MUTED);
     line(&painter, value, Align2::CENTER_CENTER, &text, theme::body(), theme::TEXT);
     focus_ring(ui, &response);
@@ -69,13 +67,12 @@ pub fn field(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label
     }
     let y = inside.cut_bottom(4.0).top() + 1.0;
     let x = |fraction| inside.left() + inside.width() * fraction;
-    let reading = Reading::of(edits.settings(), param);
-    let ends = extent(reading, edits.get(param)).map(|end| pos2(x(end), y));
+    let ends = extent(param, edits.get(param)).map(|end| pos2(x(end), y));
     painter.hline(inside.x_range(), y, Stroke::new(2.0, theme::WELL));
     let colour = value_colour(edits.settings(), param).gamma_multiply(0.75);
     painter.rect_filled(Rect::from_points(&ends).expand2(vec2(0.5, 1.0)), 0.0, colour);
 
-    let text = reading.text(edits.get(param));
+    let text = format::value(param, edits.get(param));
     let value = line(&painter, inside, Align2::RIGHT_CENTER, &text, theme::body(), theme::TEXT);
     inside.cut_right(value.width() + 4.0);
     line(&painter, inside, Align2::LEFT_CENTER, label, theme::label(), theme::MUTED);
@@ -84,25 +81,24 @@ pub fn field(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label
 }
 
 /// The ends of the value's arc or bar, as fractions. It starts at zero if the range runs through it.
-fn extent(reading: Reading, value: f32) -> [f32; 2] {
-    let [min, max] = reading.bounds();
-    [if min < 0.0 && max > 0.0 { reading.fraction(0.0) } else { 0.0 }, reading.fraction(value)]
+fn extent(param: Param, value: f32) -> [f32; 2] {
+    let (min, max) = param.bounds();
+    [if min < 0.0 && max > 0.0 { param.normalise(0.0) } else { 0.0 }, param.normalise(value)]
 }
 
 fn operate(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, value: Rect, param: Param) -> Response {
     let response = ui.interact(rect, id(param), Sense::click_and_drag());
     if response.dragged_by(PointerButton::Primary) {
-        let reading = Reading::of(edits.settings(), param);
         // The position is kept apart from the value, which would round small movements away.
         let key = response.id.with("position");
         let stored = ui.data(|data| data.get_temp::<f32>(key));
         let position = stored
             .filter(|_| !response.drag_started())
-            .unwrap_or_else(|| reading.fraction(edits.get(param)));
+            .unwrap_or_else(|| param.normalise(edits.get(param)));
         let delta = travel(&response);
         let position = (position + (delta.x - delta.y) * fineness(ui) / TRAVEL).clamp(0.0, 1.0);
         ui.data_mut(|data| data.insert_temp(key, position));
-        edits.drag(param, reading.at_fraction(position));
+        edits.drag(param, param.denormalise(position));
         ui.set_cursor_icon(CursorIcon::ResizeVertical);
     }
 
@@ -134,7 +130,6 @@ fn keys(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param) -> f3
     let arrows =
         EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
     ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
-    let reading = Reading::of(edits.settings(), param);
     let (mut notches, mut typed) = (0.0, String::new());
     for event in ui.input(|input| input.events.clone()) {
         match event {
@@ -143,8 +138,8 @@ fn keys(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param) -> f3
                 Key::ArrowDown | Key::ArrowLeft => notches -= 1.0,
                 Key::PageUp => notches += 10.0,
                 Key::PageDown => notches -= 10.0,
-                Key::Home => edits.set(param, reading.at_fraction(0.0)),
-                Key::End => edits.set(param, reading.at_fraction(1.0)),
+                Key::Home => edits.set(param, param.denormalise(0.0)),
+                Key::End => edits.set(param, param.denormalise(1.0)),
                 Key::Delete | Key::Backspace => edits.reset(param),
                 Key::Enter => entry::edit(ui, edits, response, param),
                 _ => {}
@@ -163,12 +158,12 @@ fn step(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param, notch
     // A touchpad sends fractions of a notch, which must add up even where values are whole.
     let key = response.id.with("notches");
     let notches = notches + ui.data(|data| data.get_temp::<f32>(key)).unwrap_or(0.0);
-    let (reading, value) = (Reading::of(edits.settings(), param), edits.get(param));
-    let fraction = reading.fraction(value);
+    let value = edits.get(param);
+    let fraction = param.normalise(value);
     let moved = match param.range() {
         Range::Choice(_) => value + notches.trunc(),
         Range::Integer { .. } if fineness(ui) < 1.0 => value + notches.trunc(),
-        _ => reading.at_fraction(fraction + notches * NOTCH * fineness(ui)),
+        _ => param.denormalise(fraction + notches * NOTCH * fineness(ui)),
     };
     ui.data_mut(|data| data.insert_temp(key, if moved == value { notches } else { 0.0 }));
     if (fraction <= 0.0 && notches < 0.0) || (fraction >= 1.0 && notches > 0.0) {
@@ -192,19 +187,18 @@ fn describe(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param) {
             _ => None,
         })
     });
-    let reading = Reading::of(edits.settings(), param);
-    if let Some(shown) = wanted {
-        edits.set(param, reading.stored(shown));
+    if let Some(value) = wanted {
+        edits.set(param, value);
     }
 
     let value = edits.get(param);
     response.widget_info(|| WidgetInfo {
-        current_text_value: Some(reading.text(value)),
-        ..WidgetInfo::slider(true, reading.shown(value).into(), reading.name())
+        current_text_value: Some(format::value(param, value)),
+        ..WidgetInfo::slider(true, value.into(), param.name())
     });
     ui.ctx().accesskit_node_builder(response.id, |node| {
-        node.set_min_numeric_value(reading.bounds()[0].into());
-        node.set_max_numeric_value(reading.bounds()[1].into());
+        node.set_min_numeric_value(param.bounds().0.into());
+        node.set_max_numeric_value(param.bounds().1.into());
         for action in [Action::SetValue, Action::Increment, Action::Decrement] {
             node.add_action(action);
         }

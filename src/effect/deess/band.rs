@@ -1,0 +1,126 @@
+//! Finds the band that a sibilant lies in, and writes the gains that cut it.
+
+use std::f32::consts::SQRT_2;
+
+use crate::bank::Grid;
+use crate::effect::math::{TINY_POWER, db_to_gain, min, ramp};
+use crate::simd::vectorised;
+use crate::transform::sums::{LANES, sum_by, total};
+
+/// The band of the vowels. Rumble and the thump of a plosive lie below it.
+const VOWEL_HZ: [f32; 2] = [90.0, 3000.0];
+/// Power counts as sibilant in full from this multiple of the lower limit on. The upper formants
+/// of the vowels reach into the frequencies below that.
+const FULL_WEIGHT_RATIO: f32 = 1.4;
+/// The cut is whole within this many standard deviations of the sibilant's centroid.
+const DEVIATIONS: f32 = 1.5;
+/// It fades out over this ratio of frequencies beyond that.
+const SKIRT_RATIO: f32 = 1.5;
+/// It also fades out over this ratio of frequencies inside each limit.
+const LIMIT_RATIO: f32 = 1.15;
+
+/// The frequencies outside which nothing is changed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limits {
+    low_hz: f32,
+    high_hz: f32,
+}
+
+impl Limits {
+    pub fn new(low_hz: f32, high_hz: f32) -> Self {
+        Self { low_hz, high_hz: high_hz.max(SQRT_2 * low_hz) }
+    }
+
+    /// The power in the band of the vowels, as far as that lies below the limits.
+    pub fn vowel_power(self, power: &[f32], grid: Grid) -> f32 {
+        // A wide bin that begins at 0 Hz holds the voice's fundamental, so it counts.
+        let first = (VOWEL_HZ[0] / grid.spacing()) as usize;
+        let end = grid.bins_below(VOWEL_HZ[1].min(self.low_hz)).max(first + 1);
+        sum_by(power.get(first..end).unwrap_or_default(), |power| power) + TINY_POWER
+    }
+
+    fn bins(self, grid: Grid) -> std::ops::Range<usize> {
+        grid.bins_below(self.low_hz)..grid.bins_below(self.high_hz)
+    }
+}
+
+/// The power within the limits, and its first two moments over frequency.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Moments {
+    pub power: f32,
+    /// The sums of the power times the frequency in hertz, and times the square of that.
+    first: f32,
+    second: f32,
+}
+
+impl Moments {
+    pub fn of(power: &[f32], grid: Grid, limits: Limits) -> Self {
+        let [power, first, second] = sum_moments(power, grid, limits).map(|sum| sum + TINY_POWER);
+        Self { power, first, second }
+    }
+
+    /// Moves this share of the way to `target`.
+    pub fn approach(&mut self, target: Self, share: f32) {
+        self.power += share * (target.power - self.power);
+        self.first += share * (target.first - self.first);
+        self.second += share * (target.second - self.second);
+    }
+
+    /// The lowest and the highest frequency of the sibilant's body.
+    fn edges_hz(self) -> [f32; 2] {
+        let power = self.power.max(TINY_POWER);
+        let centroid = self.first / power;
+        let deviation = (self.second / power - centroid * centroid).max(0.0).sqrt();
+        [-DEVIATIONS, DEVIATIONS].map(|side| (centroid + side * deviation).max(1.0))
+    }
+}
+
+vectorised!(
+    fn sum_moments(power: &[f32], grid: Grid, limits: Limits) -> [f32; 3] {
+        let mut sums = [[0.0; LANES]; 3];
+        let mut add = |first: usize, power: &[f32; LANES]| {
+            for (lane, power) in power.iter().enumerate() {
+                let hz = grid.frequency(first + lane);
+                let weight = ramp(hz, limits.low_hz, FULL_WEIGHT_RATIO * limits.low_hz);
+                let power = power * weight * weight;
+                sums[0][lane] += power;
+                sums[1][lane] += power * hz;
+                sums[2][lane] += power * hz * hz;
+            }
+        };
+        let bins = limits.bins(grid);
+        let (chunks, rest) = power[bins.clone()].as_chunks::<LANES>();
+        for (index, chunk) in chunks.iter().enumerate() {
+            add(bins.start + index * LANES, chunk);
+        }
+        let mut last = [0.0; LANES];
+        last[..rest.len()].copy_from_slice(rest);
+        add(bins.end - rest.len(), &last);
+        sums.map(total)
+    }
+);
+
+vectorised!(
+    /// Writes the gain of each bin for a cut of `cut_db` in the sibilant's band.
+    pub(super) fn write_gains(
+        sibilant: Moments,
+        cut_db: f32,
+        limits: Limits,
+        grid: Grid,
+        gains: &mut [f32],
+    ) {
+        let ([lower, upper], Limits { low_hz, high_hz }) = (sibilant.edges_hz(), limits);
+        let bins = limits.bins(grid);
+        gains.fill(1.0);
+        for (index, gain) in gains[bins.clone()].iter_mut().enumerate() {
+            let hz = grid.frequency(bins.start + index);
+            let in_band =
+                min(ramp(hz, lower / SKIRT_RATIO, lower), ramp(hz, upper * SKIRT_RATIO, upper));
+            let in_limits = min(
+                ramp(hz, low_hz, low_hz * LIMIT_RATIO),
+                ramp(hz, high_hz, high_hz / LIMIT_RATIO),
+            );
+            *gain = db_to_gain(-cut_db * min(in_band, in_limits));
+        }
+    }
+);

@@ -1,0 +1,204 @@
+//! `resonance`: turns down what rings at one frequency while the notes move.
+//!
+//! ```text
+//! long frame → spectrum → evidence → memory → a cut for each cell → a gain for each bin
+//! ```
+//!
+//! The constants of `evidence` and `memory` were fitted together by an evolution strategy. It ran on
+//! 19 sounds (voices, instruments, drums and noise), each with three pairs of added resonances
+//! and with none. Its aim was the spectral distance to the clean recording, which the tests measure
+//! on other recordings.
+
+mod cells;
+mod evidence;
+mod memory;
+mod spectrum;
+
+use self::cells::{CELLS, Cells, each};
+use self::evidence::Observer;
+use self::memory::{Memory, Rule};
+use super::bin_memory::bins_under;
+use super::built_in_effect::BuiltInEffect;
+use super::eq_band::{EqBand, NodeResponse};
+use super::levels::sum_within_reach;
+use super::linked_power::write_linked_power;
+use super::math::{TINY_POWER, approach, clamp, db_to_gain, exp2, min, ramp};
+use super::node_curve::NodeCurve;
+use super::report::sample;
+use super::scratch::Lines;
+use super::{Context, Effect, Layout, Role};
+use crate::bank::{Frame, Grid};
+use crate::settings::{Param, Settings, params};
+use crate::simd::vectorised;
+use crate::transform::buffer::Buffer;
+
+/// Frames that come sooner than this after the last one that was observed tell nothing new.
+const LEAST_INTERVAL_SECONDS: f32 = 0.015;
+/// One frame stands for at most this long, however much time has passed.
+const MOST_INTERVAL_SECONDS: f32 = 0.1;
+/// The time constant with which the gains follow the cut, and so the controls.
+const SMOOTHING_SECONDS: f32 = 0.03;
+/// The cut fades in between these frequencies. Below them a peak is nearly always a note.
+const LOWEST_HZ: [f32; 2] = [100.0, 200.0];
+/// The octaves by which each end of `detail` changes the widths, and each end of `speed` the times.
+const DETAIL_OCTAVES: f32 = 1.5;
+const SPEED_OCTAVES: f32 = 2.0;
+
+#[derive(Debug, Default)]
+pub(super) struct Resonance;
+
+#[derive(Debug, Default)]
+pub(super) struct State {
+    long: Grid,
+    shape: NodeCurve<4>,
+    observer: Observer,
+    memory: Memory,
+    /// The seconds since a frame was last observed.
+    interval: f32,
+    /// For each long bin: the last long frame's power, the gain in dB that the memory calls for, the
+    /// smoothed gain in dB, and that as a factor.
+    power: Buffer<f32>,
+    targets_db: Buffer<f32>,
+    gains_db: Buffer<f32>,
+    gains: Buffer<f32>,
+    /// The gains for short frames. They are empty until such a frame needs them.
+    short_gains: Buffer<f32>,
+    lines: Lines,
+}
+
+impl BuiltInEffect for Resonance {
+    const SWITCH: Param = params::RESONANCE_ENABLED;
+    const NODES: &'static [params::Node] = params::resonance_nodes();
+}
+
+impl Effect for Resonance {
+    const ROLE: Role = Role::Gains;
+    type State = State;
+
+    fn is_on(&self, settings: &Settings) -> bool {
+        settings.is_on(Self::SWITCH)
+    }
+
+    fn links_channels(&self, _: &Settings) -> bool {
+        true
+    }
+
+    fn reset(&mut self, state: &mut State, layout: Layout) {
+        let bins = layout.long.bins();
+        (state.long, state.interval) = (layout.long, 0.0);
+        state.shape.reset(layout);
+        state.observer.reset(layout.long);
+        state.memory.reset();
+        for values in [&mut state.power, &mut state.targets_db, &mut state.gains_db] {
+            values.refill(bins, 0.0);
+        }
+        state.gains.refill(bins, 1.0);
+        state.short_gains.reshape(bins);
+        state.short_gains.reshape(0);
+        state.lines.reserve(layout);
+    }
+
+    fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
+        let settings = context.settings;
+        let nodes = Self::NODES.iter().map(|node| NodeResponse::from(EqBand::of(settings, node)));
+        state.shape.glide(frame, context.revision, nodes, 0.0);
+        if !frame.is_short() {
+            state.update_gains(frame, settings);
+        } else if state.short_gains.len() != frame.bins() {
+            state.pool_gains(frame);
+        }
+        let gains = if frame.is_short() { &state.short_gains } else { &state.gains };
+        (0..frame.channels()).for_each(|channel| frame.scale(channel, gains));
+        if let Some(report) = &mut context.report {
+            report.resonance_gain = Some(sample(state.long, &state.gains_db));
+        }
+    }
+}
+
+impl State {
+    /// Learns from a long frame, and moves the gains towards the cut.
+    fn update_gains(&mut self, frame: &Frame<'_>, settings: &Settings) {
+        let has_sound = write_linked_power(frame, &mut self.power);
+        self.interval = (self.interval + frame.elapsed()).min(MOST_INTERVAL_SECONDS);
+        if !has_sound || self.interval >= LEAST_INTERVAL_SECONDS {
+            let seconds = std::mem::take(&mut self.interval);
+            if has_sound {
+                let speed = factor(settings, params::RESONANCE_SPEED, SPEED_OCTAVES);
+                self.memory.learn(&self.observer.observe(&self.power, seconds), speed * seconds);
+            }
+            let cuts_db = self.cuts_db(frame, settings);
+            write_targets(&cuts_db, self.long, &mut self.targets_db);
+        }
+        // In digital silence the gains arrive at once, so that the state comes to rest.
+        let share = if has_sound { approach(frame.elapsed(), SMOOTHING_SECONDS) } else { 1.0 };
+        smooth(&self.targets_db, share, &mut self.gains_db, &mut self.gains);
+        self.short_gains.reshape(0);
+    }
+
+    fn cuts_db(&mut self, frame: &Frame<'_>, settings: &Settings) -> Cells {
+        let (shape_db, long) = (self.shape.table(frame, |_| ()), self.long);
+        let shape_db = each(|_, hz| {
+            shape_db[((long.position(hz) + 0.5) as i32 as usize).min(shape_db.len() - 1)]
+        });
+        let depth = settings.get(params::RESONANCE_DEPTH) / 100.0;
+        let rule = Rule {
+            depth: each(|cell, _| depth * db_to_gain(shape_db[cell])),
+            breadth: factor(settings, params::RESONANCE_DETAIL, -DETAIL_OCTAVES),
+        };
+        let (cuts_db, range_db) =
+            (self.memory.cuts_db(&rule), settings.get(params::RESONANCE_RANGE));
+        each(|cell, hz| min(cuts_db[cell], range_db) * ramp(hz, LOWEST_HZ[0], LOWEST_HZ[1]))
+    }
+
+    /// Gives each short bin the root mean square of the long gains around it.
+    ///
+    /// A filter path keeps the long gains' detail through a hit if it gets just that. In the bank
+    /// the mean is weighted by the power, so that a held partial keeps its gain.
+    fn pool_gains(&mut self, frame: &Frame<'_>) {
+        let short = frame.grid();
+        let [squares, weights, wide_weights] = self.lines.take(short.bins());
+        for (bin, (square, total)) in squares.iter_mut().zip(weights.iter_mut()).enumerate() {
+            let under = bins_under(self.long, short, bin);
+            (*square, *total) = (0.0, 0.0);
+            for (gain, power) in self.gains[under.clone()].iter().zip(&self.power[under]) {
+                let weight = if frame.is_gains_only() { 1.0 } else { power + TINY_POWER };
+                (*square, *total) = (*square + weight * gain * gain, *total + weight);
+            }
+        }
+        self.short_gains.reshape(short.bins());
+        sum_within_reach(squares, 1, &mut self.short_gains);
+        sum_within_reach(weights, 1, wide_weights);
+        for (gain, weight) in self.short_gains.iter_mut().zip(wide_weights) {
+            *gain = (*gain / *weight).sqrt();
+        }
+    }
+}
+
+/// The factor that a percentage stands for: 1 at 50%, and this many octaves more at 100%.
+fn factor(settings: &Settings, param: Param, octaves: f32) -> f32 {
+    exp2(octaves * (settings.get(param) / 50.0 - 1.0))
+}
+
+vectorised!(
+    /// Interpolates the cells' cuts at the bins, as gains in dB. Above the last cell they are 0.
+    fn write_targets(cuts_db: &Cells, grid: Grid, targets_db: &mut [f32]) {
+        for (bin, place) in targets_db.iter_mut().enumerate() {
+            *place = clamp(cells::position(grid.frequency(bin)) - 0.5, 0.0, CELLS as f32);
+        }
+        let cut = |cell: i32| cuts_db.get(cell as usize).copied().unwrap_or(0.0);
+        for target in targets_db {
+            let cell = *target as i32;
+            *target = (*target - cell as f32) * (cut(cell) - cut(cell + 1)) - cut(cell);
+        }
+    }
+);
+
+vectorised!(
+    fn smooth(targets_db: &[f32], share: f32, gains_db: &mut [f32], gains: &mut [f32]) {
+        for ((db, gain), &target) in gains_db.iter_mut().zip(gains).zip(targets_db) {
+            // The offset stops a release to zero short of the denormal numbers.
+            *db = (1.0 - share) * *db + share * (target + 1e-12);
+            *gain = db_to_gain(*db);
+        }
+    }
+);
