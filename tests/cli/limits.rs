@@ -40,10 +40,9 @@ fn every_command_runs_on_a_small_stack() {
     let sandbox = Sandbox::new();
     sandbox.put_audio("in.wav", RATE, &[hits(1, 24_000), hits(2, 24_000)]);
     sandbox.put_audio("room.wav", RATE, &[noise(3, 0.01, 24_000)]);
-    sandbox.put(
-        "results.csv",
-        fs::read(repository("tests/listening/fixtures/mushra-synthetic.csv")).unwrap(),
-    );
+    for name in ["abx-v2.json", "abx-v1.csv", "mushra-synthetic.csv"] {
+        sandbox.put(name, fs::read(repository("tests/listening/fixtures").join(name)).unwrap());
+    }
     let mut commands = [
         "render in.wav out.flac --noise room.wav --save-preset room.toml",
         "render in.wav out.aiff --find-noise --set path=live",
@@ -57,7 +56,9 @@ fn every_command_runs_on_a_small_stack() {
         "presets",
         "completions bash",
         "listen prepare --out test --condition MP3=mp3 in.wav",
-        "listen analyse results.csv --report report.html",
+        "listen analyse abx-v2.json",
+        "listen analyse abx-v1.csv",
+        "listen analyse mushra-synthetic.csv --report report.html",
     ]
     .map(str::to_owned)
     .to_vec();

@@ -86,8 +86,8 @@ struct Test {
     n: usize,
     p: f64,
     explanation: String,
-    a: Snapshot,
-    b: Snapshot,
+    a: Box<Snapshot>,
+    b: Box<Snapshot>,
     gain_db: [f32; 2],
 }
 
@@ -184,8 +184,11 @@ fn describe_breakdown(
 fn name_tests(exports: &[AbxResult]) -> Vec<Test> {
     let mut pairs: Vec<[Option<_>; 2]> = Vec::new();
     let test = |export: &AbxResult| {
-        let [a, b] = [Side::A, Side::B].map(|side| export.snapshot(side).clone());
-        let sounds = [&a, &b].map(|snapshot| (!snapshot.dry).then(|| snapshot.settings.clone()));
+        let [a, b] = [Side::A, Side::B].map(|side| Box::new(export.snapshot(side).clone()));
+        let sounds = [Side::A, Side::B].map(|side| {
+            let snapshot = export.snapshot(side);
+            (!snapshot.dry).then(|| Box::new(snapshot.settings.clone()))
+        });
         let same =
             |pair: &[_; 2]| *pair == sounds || (pair[0] == sounds[1] && pair[1] == sounds[0]);
         let index = pairs.iter().position(same).unwrap_or(pairs.len());
