@@ -274,7 +274,7 @@ describe("the test page", { concurrency: 3, timeout: 900_000 }, () => {
 
     fs.rmSync(path.join(publicFolder("again"), "audio"), { recursive: true });
     await page.reload();
-    assert.match(await page.innerText("main .cause"), /The file audio\/\w+\.js is missing/);
+    assert.match(await page.innerText("main .cause"), /The file audio\/\w+\.css is missing/);
     assert.deepEqual(await listener.save("#rescue", path.join(root, "rescued")), rescued);
 
     await prepare("again", "abx", "--force");
@@ -289,13 +289,13 @@ describe("the test page", { concurrency: 3, timeout: 900_000 }, () => {
     await prepare("broken", "mushra");
     const key = JSON.parse(fs.readFileSync(path.join(root, "broken", `${SLUG}-private-key.json`)));
     const [lost] = Object.keys(key.trials[1].sounds);
-    fs.rmSync(path.join(publicFolder("broken"), "audio", `${lost}.js`));
+    fs.rmSync(path.join(publicFolder("broken"), "audio", `${lost}.css`));
     const deny = () => Object.defineProperty(window, "localStorage", { get: () => window.denied() });
     const profile = await newProfile(t);
     for (const [url, sabotage, cause] of [
       [fromDisk("abx"), deny, "does not let the page store"],
       [fromDisk("abx"), () => delete window.AudioContext, "has no Web Audio"],
-      [fromServer("broken"), () => {}, `${lost}.js is missing`],
+      [fromServer("broken"), () => {}, `${lost}.css is missing`],
       [fromServer("abx"), fillStorage, "storage is full"],
     ]) {
       const page = await profile.newPage();

@@ -16,8 +16,8 @@ use super::blind::BlindTest;
 use crate::output::{MARK, Outputs};
 
 const AUDIO_FOLDER: &str = "audio";
-/// How each sound's script begins.
-const SOUND_OPENING: &str = "soundArrived(";
+/// How each sound's file begins. `page/sounds.js` says why it is a style sheet.
+const SOUND_OPENING: &str = "#sound-";
 
 macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("page/", $name)))),*] };
@@ -51,8 +51,8 @@ impl Page<'_> {
         fs::create_dir_all(self.folder.join(AUDIO_FOLDER))?;
         // One after another in the order of their ids, so that their dates give nothing away.
         for (id, stimulus) in &self.test.sounds {
-            let script = sound_script(fs::read(stimuli.join(&stimulus.file))?, getrandom::u32()?);
-            self.write(&format!("{AUDIO_FOLDER}/{id}.js"), &script)?;
+            let sheet = sound_file(id, fs::read(stimuli.join(&stimulus.file))?, getrandom::u32()?);
+            self.write(&format!("{AUDIO_FOLDER}/{id}.css"), &sheet)?;
         }
         Ok(())
     }
@@ -109,10 +109,10 @@ fn description(BlindTest { key, .. }: &BlindTest, slug: &str) -> String {
     format!("\u{feff}const TEST = {test:#};\n")
 }
 
-fn sound_script(mut wav: Vec<u8>, seed: u32) -> String {
+fn sound_file(id: &str, mut wav: Vec<u8>, seed: u32) -> String {
     scramble(&mut wav, seed);
     let base64 = base64::engine::general_purpose::STANDARD.encode(wav);
-    format!("{SOUND_OPENING}0x{seed:08x}, \"{base64}\");\n")
+    format!("{SOUND_OPENING}{id} {{ content: \"{seed:08x}{base64}\"; --end: 1 }}\n")
 }
 
 /// Exclusive or with the top byte of a linear congruential generator. `page/sounds.js` undoes it.

@@ -1,16 +1,15 @@
 // Loads the sounds, and keeps only those of the present page and the next.
 //
-// A page that was opened from disk may not fetch files, but it may run scripts. So each sound is a
-// script that calls `soundArrived` with a WAV file, which `prepare/page.rs` has scrambled.
-/* exported audioContext, checkSoundsExist, keepSounds, loadSounds, soundArrived */
+// A page that was opened from disk may not fetch files, but it may use scripts and style sheets. So
+// each sound is a style sheet that gives its own <link> a `content`, which is a WAV file that
+// `prepare/page.rs` has scrambled. A script would stay in memory, in the browser's code cache.
+/* exported audioContext, checkSoundsExist, keepSounds, loadSounds */
 "use strict";
 
 /** @type {Map<number, AudioContext>} By the sample rate that was asked for. */
 const contexts = new Map();
 /** @type {Map<string, Promise<AudioBuffer>>} */
 const loadedSounds = new Map();
-/** @type {WeakMap<Element, ArrayBuffer>} The file that each script has delivered. */
-const arrivedFiles = new WeakMap();
 
 /**
  * A context at the recording's rate, or at the browser's own if it refuses that one.
@@ -36,22 +35,22 @@ function audioContext(sampleRate) {
 
 /** @param {string} id */
 function soundPath(id) {
-  return `audio/${id}.js`;
+  return `audio/${id}.css`;
 }
 
 /**
  * Undoes `scramble` in `prepare/page.rs`.
- * @param {number} seed
- * @param {string} base64
+ * @param {string} text In quotation marks: eight hexadecimal digits of the seed, and then Base64.
+ * @returns {ArrayBuffer}
  */
-function soundArrived(seed, base64) {
-  const scrambled = atob(base64);
+function unscramble(text) {
+  const scrambled = atob(text.slice(9, -1));
   const bytes = new Uint8Array(scrambled.length);
-  for (let n = 0, state = seed | 0; n < bytes.length; n++) {
+  for (let n = 0, state = parseInt(text.slice(1, 9), 16) | 0; n < bytes.length; n++) {
     state = (Math.imul(state, 1664525) + 1013904223) | 0;
     bytes[n] = scrambled.charCodeAt(n) ^ (state >>> 24);
   }
-  if (document.currentScript) arrivedFiles.set(document.currentScript, bytes.buffer);
+  return bytes.buffer;
 }
 
 /**
@@ -60,21 +59,23 @@ function soundArrived(seed, base64) {
  * @returns {Promise<AudioBuffer>}
  */
 async function readSound(id, context) {
-  const script = document.createElement("script");
-  script.src = soundPath(id);
+  const link = document.createElement("link");
+  Object.assign(link, { id: `sound-${id}`, rel: "stylesheet", href: soundPath(id) });
   /** @type {Event} */
   const outcome = await new Promise((resolve) => {
-    script.addEventListener("load", resolve);
-    script.addEventListener("error", resolve);
-    document.head.append(script);
+    link.addEventListener("load", resolve);
+    link.addEventListener("error", resolve);
+    document.head.append(link);
   });
-  script.remove();
+  const style = getComputedStyle(link);
+  const [text, end] = ["content", "--end"].map((name) => style.getPropertyValue(name).trim());
+  link.remove();
   if (outcome.type === "error") {
     throw new Error(`The file ${soundPath(id)} is missing, or the connection was lost.`);
   }
-  const file = arrivedFiles.get(script);
-  if (!file) throw new Error(`The file ${soundPath(id)} is damaged or incomplete.`);
-  return context.decodeAudioData(file).catch(() => {
+  // A browser accepts a style sheet that is cut short, so the file ends with a second property.
+  if (!end) throw new Error(`The file ${soundPath(id)} is damaged or incomplete.`);
+  return context.decodeAudioData(unscramble(text)).catch(() => {
     throw new Error(`This browser cannot decode the sound in ${soundPath(id)}.`);
   });
 }
