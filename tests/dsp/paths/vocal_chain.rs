@@ -13,7 +13,7 @@ fn hats_do_not_change_what_they_do_to_a_guitar_or_a_piano() {
     let worst =
         worst_by_path(cases().map(|(path, rate)| held_notes::disturbance(rate, path, &effects)));
     println!("disturbance by hats, dB: {worst:.0?}");
-    assert!(worst[0] < -55.0 && worst[1] < -46.0, "{worst:.0?}");
+    assert!(worst[0] < -55.0 && worst[1] < -50.0, "{worst:.0?}");
 }
 
 #[test]

@@ -19,6 +19,8 @@ impl Page {
     pub const DEESS: Self = Self::Effect(params::DEESS_ENABLED);
     pub const RESONANCE: Self = Self::Effect(params::RESONANCE_ENABLED);
     pub const DYNAMICS: Self = Self::Effect(params::DYNAMICS_ENABLED);
+    pub const TRANSIENT: Self = Self::Effect(params::TRANSIENT_ENABLED);
+    pub const PITCH: Self = Self::Effect(params::PITCH_ENABLED);
     pub const EQ: Self = Self::Effect(params::CURVE_ENABLED);
     pub const FREEZE: Self = Self::Effect(params::FREEZE_ENABLED);
     pub const CODEC: Self = Self::Effect(params::CODEC_ENABLED);

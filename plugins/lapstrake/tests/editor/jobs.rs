@@ -10,8 +10,17 @@ use lapstrake_plugin::editor::Host;
 use crate::sound::*;
 use crate::{RATE, Rig};
 
-const JOBS: [&str; 7] =
-    ["Equalise", "Tame resonances", "De-ess", "Duck", "Denoise", "Freeze", "Codec"];
+const JOBS: [&str; 9] = [
+    "Equalise",
+    "Tame resonances",
+    "De-ess",
+    "Duck",
+    "Denoise",
+    "Shape hits",
+    "Transpose",
+    "Freeze",
+    "Codec",
+];
 
 fn start(job: &str) -> Rig {
     let mut rig = Rig::new("");

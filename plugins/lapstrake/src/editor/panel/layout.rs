@@ -135,6 +135,16 @@ pub fn groups(settings: &Settings, page: Page, lead: usize) -> Vec<Group> {
                 ]),
             ]
         }
+        Page::TRANSIENT => vec![
+            Main((TRANSIENT_ATTACK, "Attack")),
+            Knobs(vec![(TRANSIENT_SUSTAIN, "Sustain"), (TRANSIENT_LENGTH, "Length")]),
+            Knobs(vec![(TRANSIENT_LOW_FREQ, "Low limit"), (TRANSIENT_HIGH_FREQ, "High limit")]),
+        ],
+        Page::PITCH => vec![
+            Main((PITCH_SEMITONES, "Pitch")),
+            Knobs(vec![(PITCH_FORMANT, "Formant")]),
+            Switch((PITCH_KEEP_FORMANTS, "Keep formants"), "A voice keeps its vowels."),
+        ],
         Page::EQ => {
             let node = page.nodes()[lead];
             let knobs = [(node.freq, "Frequency"), (node.gain, "Gain"), (node.q, "Q")];
