@@ -98,6 +98,12 @@ pub trait Effect: Send + Sync + 'static {
     /// Takes each frame of the input once, with its power, before any effect has changed it.
     fn listen(&mut self, frame: &Frame<'_>, layout: Layout) {}
 
+    /// What it needs of the filter paths where a sound begins.
+    #[doc(hidden)]
+    fn onset_needs(&self, settings: &Settings) -> OnsetNeeds {
+        OnsetNeeds::default()
+    }
+
     /// Allocates the memory that the effect needs outside its states. It is called once.
     #[doc(hidden)]
     fn reserve(&mut self, largest: Layout) {}
@@ -148,6 +154,16 @@ impl Setup {
     pub fn new(sidechain: bool, mode: u8) -> Self {
         Self { sidechain, mode }
     }
+}
+
+/// What an effect needs of the filter paths where a sound begins.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OnsetNeeds {
+    /// Its gains shut out all but the present sound, so they must open for a gentle rise as for a hit.
+    pub(crate) opens_for_any_rise: bool,
+    /// Its gains lift quiet sound, so no lift may be held into a hit.
+    pub(crate) drops_lift: bool,
 }
 
 /// New settings, and when they came.

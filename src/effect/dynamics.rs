@@ -10,7 +10,7 @@ use super::node_curve::NodeCurve;
 use super::report::{sample, sample_peaks};
 use super::scratch::Scratch;
 use super::short_scale::ShortScale;
-use super::{Context, Effect, Layout, Role, Setup};
+use super::{Context, Effect, Layout, OnsetNeeds, Role, Setup};
 use crate::bank::Frame;
 use crate::settings::choices::DynamicsMode;
 use crate::settings::{Param, Settings, params};
@@ -96,6 +96,11 @@ impl Effect for Dynamics {
         state.glides = Default::default();
         let bounds = [-params::DYNAMICS_RANGE.bounds().1, params::DYNAMICS_UPWARD_RANGE.bounds().1];
         state.gains.reset(layout, 0.0, bounds);
+    }
+
+    fn onset_needs(&self, settings: &Settings) -> OnsetNeeds {
+        let drops_lift = settings.get(params::DYNAMICS_UPWARD_RATIO) > 1.0;
+        OnsetNeeds { drops_lift, ..OnsetNeeds::default() }
     }
 
     fn links_channels(&self, settings: &Settings) -> bool {

@@ -57,6 +57,8 @@ mod usage;
 
 pub use crate::bank::Demands;
 pub use built_in_effect::BuiltIn;
+#[doc(hidden)]
+pub use contract::OnsetNeeds;
 pub use contract::{Change, Context, Effect, Layout, Role, Setup};
 pub use denoise::NoiseFinder;
 pub use eq_band::{EqBand, nodes_db};

@@ -8,7 +8,7 @@ use super::rack::Rack;
 use super::state::EngineState;
 use super::structure::Structure;
 use crate::bank::{Demands, Frame, Grid, Spectra};
-use crate::effect::{Context, DynState, Fade, Layout, Role, keep_greater};
+use crate::effect::{Context, DynState, Fade, Layout, OnsetNeeds, Role, keep_greater};
 use crate::settings::choices::Stereo;
 use crate::transform::buffer::Rows;
 
@@ -152,6 +152,16 @@ impl Chain {
     pub fn needs_linear_gains(&self, rack: &Rack) -> bool {
         let mut slots = rack.slots.iter().zip(&self.instances);
         slots.any(|(slot, instance)| instance.running && slot.applied.needs_linear_gains)
+    }
+
+    /// What any of the running effects needs where a sound begins.
+    pub fn onset_needs(&self, rack: &Rack) -> OnsetNeeds {
+        let running = rack.slots.iter().zip(&self.instances).filter(|(_, it)| it.running);
+        let mut needs = running.map(|(slot, _)| slot.applied.onset_needs);
+        OnsetNeeds {
+            opens_for_any_rise: needs.clone().any(|needs| needs.opens_for_any_rise),
+            drops_lift: needs.any(|needs| needs.drops_lift),
+        }
     }
 
     /// The most calls of [`Chain::process`] that a [`Pass::in_steps`] takes, unless more effects start.

@@ -22,7 +22,7 @@ use super::levels::{sum_within_reach, to_db};
 use super::math::{TINY_POWER, approach};
 use super::report::sample;
 use super::scratch::{Lines, MAX_SHORT_BINS};
-use super::{Change, Context, Effect, Layout, Role};
+use super::{Change, Context, Effect, Layout, OnsetNeeds, Role};
 use crate::bank::Frame;
 use crate::settings::choices::{DenoiseMode, Stereo};
 use crate::settings::{NoiseProfile, Param, Settings, Signal, params};
@@ -101,6 +101,10 @@ impl Effect for Denoise {
     /// Learning goes on across a reset and a change of pipeline, so the learner is in no state.
     fn reserve(&mut self, largest: Layout) {
         self.learner.reserve(largest);
+    }
+
+    fn onset_needs(&self, _: &Settings) -> OnsetNeeds {
+        OnsetNeeds { opens_for_any_rise: true, ..OnsetNeeds::default() }
     }
 
     fn listens(&self, settings: &Settings) -> bool {

@@ -40,6 +40,8 @@ pub(super) struct DynamicFilters {
     /// The steps that are left of the filter's design, which follows the effects.
     design_steps: usize,
     short_bands: Option<usize>,
+    /// Whether this is the live path, whose long filter comes up to two hops after its sound.
+    is_live: bool,
     tiling: Tiling,
 }
 
@@ -65,6 +67,7 @@ impl DynamicFilters {
         }
         self.mixer.reserve(long.bins());
         self.short_bands = short.map(|grid| grid.bands);
+        self.is_live = !plan.long.is_even() && !structure.synthesises;
         (self.tiling, self.watch) = Default::default();
     }
 
@@ -82,6 +85,8 @@ impl DynamicFilters {
         }
         frame.block.short = true;
         self.chain.select_channels(frame);
+        let needs = self.chain.onset_needs(&state.rack);
+        hits.onsets.counts_any_rise = self.is_live && needs.opens_for_any_rise;
         hits.observe(frame, self.chain.links_channels(&state.rack));
         self.short.is_linear = self.chain.needs_linear_gains(&state.rack);
         if self.is_active {
@@ -107,6 +112,7 @@ impl DynamicFilters {
         } else {
             self.tiling = Tiling::default();
         }
+        self.long.drops_lift = self.chain.onset_needs(&state.rack).drops_lift;
         let has_hits = self.is_active && self.short_bands.is_some();
         if self.wait == 0 {
             self.chain.process(frame, &mut Pass::default(), state);

@@ -26,6 +26,8 @@ pub(super) struct LongFilter {
     pub convolver: Convolver,
     /// Of the newest filter, and of the one before.
     pub summaries: [Summary; 2],
+    /// Whether gains above 1 fall even where a coming hit keeps the others as they were.
+    pub drops_lift: bool,
     channels: usize,
     grid: Grid,
     short_grid: Option<Grid>,
@@ -87,12 +89,12 @@ impl LongFilter {
         let Some((kept, short)) = kept.filter(|_| self.has_past).zip(self.short_grid) else {
             return stored.copy_from_slice(gains);
         };
-        let mut done = 0;
+        let (mut done, most_kept) = (0, if self.drops_lift { 1.0 } else { f32::MAX });
         for (bin, &kept) in kept.iter().enumerate() {
             let under = bins_under(self.grid, short, bin);
             done = under.end;
             for (stored, gain) in stored[under.clone()].iter_mut().zip(&gains[under]) {
-                *stored = gain + kept * (*stored - gain);
+                *stored = gain + kept * (stored.min(gain.max(most_kept)) - gain);
             }
         }
         stored[done..].copy_from_slice(&gains[done..]);

@@ -41,6 +41,9 @@ pub(super) struct Onsets {
     stretch_frames: usize,
     stretch_age: usize,
     margin: f32,
+    /// Whether `gentle_margin` is used in place of `margin`.
+    pub counts_any_rise: bool,
+    gentle_margin: f32,
 }
 
 impl Onsets {
@@ -72,10 +75,13 @@ impl Onsets {
     pub fn set_sensitivity(&mut self, sensitivity: f32) {
         let decibels = MARGIN_DB[0] * (MARGIN_DB[1] / MARGIN_DB[0]).powf(sensitivity);
         self.margin = 10f32.powf(decibels / 10.0);
+        // This is 0 dB at the default sensitivity, and has a quarter of the usual margin's range.
+        self.gentle_margin = 10f32.powf((decibels / 4.0 - 1.0) / 10.0);
     }
 
     /// Takes the next short frame, before any effect has changed it.
     pub fn observe(&mut self, frame: &Frame<'_>, rows: usize) {
+        let margin = if self.counts_any_rise { self.gentle_margin } else { self.margin };
         for row in 0..rows {
             let levels = self.levels.row_mut(row);
             crate::effect::sum_within_reach(frame.spectra.power.row(row), 1, levels);
@@ -85,7 +91,7 @@ impl Onsets {
                 .expect("three places");
             let recent = self.recent[self.oldest].row_mut(row);
             compare(
-                self.margin,
+                margin,
                 levels,
                 recent,
                 a.row_mut(row),

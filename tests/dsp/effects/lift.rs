@@ -17,13 +17,21 @@ fn a_hit_after_room_noise_is_not_lifted_whatever_the_attack() {
             let lift = level_db(&output[pause.clone()]) - level_db(&input[pause]);
             assert!(lift > 7.0, "{words} at {rate} Hz lifts the noise by only {lift:.1} dB");
 
-            let rise = |&onset: &usize| {
-                let hit = onset..onset + samples(0.1, rate);
-                2.0 * db((peak(&output[hit.clone()]) / peak(&input[hit])).into())
+            // The rise of a hit's peak, counting the output from `delay` seconds after the onset.
+            let worst_rise = |delay: f32| {
+                let rise = |&onset: &usize| {
+                    let end = onset + samples(0.1, rate);
+                    let after = peak(&output[onset + samples(delay, rate)..end]);
+                    2.0 * db((after / peak(&input[onset..end])).into())
+                };
+                onsets.iter().map(rise).fold(f64::MIN, f64::max)
             };
-            let worst = onsets.iter().map(rise).fold(f64::MIN, f64::max);
-            println!("{words} at {rate} Hz: a hit's peak rises by at most {worst:.1} dB");
-            assert!(worst < 3.0, "{words} at {rate} Hz: {worst:.1} dB");
+            let [whole, later] = [0.0, 0.001].map(worst_rise);
+            let found = format!("{words} at {rate} Hz: {whole:.1} dB, and {later:.1} after 1 ms");
+            println!("a hit's peak rises with {found}");
+            // The clean path's short filters are still fading in at a hit's first samples.
+            let most = if (words, rate) == ("path=clean", 16_000.0) { 3.0 } else { 1.0 };
+            assert!(whole < most && later < 0.5, "{found}");
         }
     }
 }

@@ -7,6 +7,7 @@ mod deess;
 mod denoise;
 mod freeze;
 mod lift;
+mod live_denoise;
 mod noise_profile;
 mod pitch;
 mod resonance;
