@@ -1,7 +1,7 @@
 //! Finds the noise of a whole recording in its quietest stretches.
 
+use super::histogram::LevelHistogram;
 use super::profile_bins;
-use super::stretches::Stretches;
 use crate::bank::Analyser;
 use crate::error::check_length;
 use crate::settings::{NoiseProfile, Settings, Signal};
@@ -31,7 +31,7 @@ const LARGEST_SAMPLE: f32 = 4096.0;
 pub struct NoiseFinder {
     analyser: Analyser,
     mid_side: bool,
-    channels: Vec<Stretches>,
+    channels: Vec<LevelHistogram>,
 }
 
 impl NoiseFinder {
@@ -47,7 +47,7 @@ impl NoiseFinder {
         let config = Settings::default().bank_config_at(sample_rate).with_switching(false);
         let bands = config.bands().max(settings.bank_config_at(sample_rate).bands());
         let analyser = Analyser::new(config.with_bands(bands), sample_rate, channels)?;
-        let channel = Stretches::new(analyser.long_grid());
+        let channel = LevelHistogram::new(analyser.long_grid());
         let mid_side = matches!(Signal::of(settings, 0, channels), Signal::MidOrSide(_));
         Ok(Self { analyser, mid_side, channels: vec![channel; channels] })
     }
@@ -80,10 +80,10 @@ impl NoiseFinder {
     /// under its loudest. Music without a pause does not, and its quietest stretch is no noise.
     pub fn profile(&self) -> Option<NoiseProfile> {
         let grid = self.analyser.long_grid();
-        if self.channels.iter().all(Stretches::is_empty) {
+        if self.channels.iter().all(LevelHistogram::is_empty) {
             return None;
         }
-        let noise = |channel: &Stretches| {
+        let noise = |channel: &LevelHistogram| {
             if channel.is_empty() { Some(vec![0.0; grid.bins()]) } else { channel.noise() }
         };
         let noises = self.channels.iter().map(noise).collect::<Option<Vec<_>>>()?;

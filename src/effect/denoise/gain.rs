@@ -1,9 +1,11 @@
 //! From each bin's power and noise to its gain.
 //!
-//! The ratio of signal to noise is mostly that of the previous frame's cleaned output (the
-//! decision-directed rule), so chance peaks of the noise, which is what musical noise is, do not
-//! open a bin. The gain is then drawn to the floor where the bins around it show no sound, as in
-//! Cohen's OM-LSA, and evened out where it is uncertain.
+//! The a priori signal-to-noise ratio comes mostly from the previous frame's cleaned output (the
+//! decision-directed rule of Ephraim and Malah, 1984), so chance peaks of the noise do not open a bin
+//! and make musical noise. The gain approximates their log-spectral amplitude estimator (1985), with
+//! half of the second step of two-step noise reduction (Plapous et al., 2006). It is then drawn to
+//! the floor where the bins around show no sound, as in Cohen's OM-LSA, and smoothed over frequency
+//! where it is uncertain.
 
 use crate::bank::{Frame, Grid};
 use crate::effect::math::{TINY_POWER, approach, clamp, db_to_gain, exp2, log2, max, min};
@@ -25,7 +27,9 @@ const LONE_RATIO: f32 = 8.0;
 const NEAR: (f32, usize) = (140.0, 6);
 const FAR: (f32, usize) = (1170.0, 50);
 const EVENING: (f32, usize) = (330.0, 14);
+/// The weight of the far mean. More silences lone peaks of noise better, and loses faint narrow sounds.
 const FAR_WEIGHT: f32 = 0.4;
+/// How far an uncertain gain moves to the mean. More calms musical noise, and blurs weak harmonics.
 const EVENING_SHARE: f32 = 0.3;
 /// Frames that come more slowly than this remember less, so that long blocks do not smear.
 const USUAL_HOP_SECONDS: f32 = 0.024;
@@ -69,11 +73,11 @@ pub(super) struct Past<'a> {
 
 /// Means over the bins around each bin, by differences of a running total.
 #[derive(Debug, Default)]
-pub(super) struct Surroundings {
+pub(super) struct MovingAverage {
     totals: Buffer<f32>,
 }
 
-impl Surroundings {
+impl MovingAverage {
     const MARGIN: usize = FAR.1;
 
     pub fn reserve(&mut self, bins: usize) {
@@ -108,27 +112,27 @@ pub(super) fn write_gains(
     grid: Grid,
     rows: [&[f32]; 2],
     past: Past<'_>,
-    surroundings: &mut Surroundings,
+    average: &mut MovingAverage,
     lines: [&mut [f32]; 3],
 ) {
     let [gains, lone, activity] = lines;
     let [near, far, evening] = [NEAR, FAR, EVENING]
         .map(|(hz, most)| ((hz / grid.spacing()).round() as usize).min(most).min(gains.len()));
     estimate(rule, rows, past.ratios, gains, lone, activity);
-    surroundings.total(activity, far);
+    average.total(activity, far);
     match past.activity {
         Some(kept) => {
-            follow_activity(surroundings, [near, far], rule.activity_share, kept);
+            smooth_activity(average, [near, far], rule.activity_share, kept);
             apply_presence(rule, kept, lone, gains);
         }
         None => {
-            follow_activity(surroundings, [near, far], 1.0, activity);
+            smooth_activity(average, [near, far], 1.0, activity);
             apply_presence(rule, activity, lone, gains);
         }
     }
     if evening > 0 {
-        surroundings.total(gains, evening);
-        even_out(surroundings, evening, rule, gains);
+        average.total(gains, evening);
+        even_out(average, evening, rule, gains);
     }
 }
 
@@ -163,8 +167,8 @@ vectorised!(
 );
 
 vectorised!(
-    fn follow_activity(
-        around: &Surroundings,
+    fn smooth_activity(
+        around: &MovingAverage,
         reaches: [usize; 2],
         share: f32,
         activity: &mut [f32],
@@ -189,12 +193,43 @@ vectorised!(
 
 vectorised!(
     /// A gain near 1 is certain, and stays: so a tone is not drawn down by the noise beside it.
-    fn even_out(around: &Surroundings, reach: usize, rule: Rule, gains: &mut [f32]) {
+    fn even_out(around: &MovingAverage, reach: usize, rule: Rule, gains: &mut [f32]) {
         let floor = exp2(rule.floor);
         for (gain, mean) in gains.iter_mut().zip(around.means(reach)) {
             let squared = *gain * *gain;
-            let doubt = 1.0 - (squared * squared) * (squared * squared);
-            *gain = max(*gain + EVENING_SHARE * rule.context * doubt * (mean - *gain), floor);
+            let uncertainty = 1.0 - (squared * squared) * (squared * squared);
+            *gain = max(*gain + EVENING_SHARE * rule.context * uncertainty * (mean - *gain), floor);
         }
     }
 );
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::denoise::testing::*;
+
+    #[test]
+    fn noise_falls_to_the_floor_and_a_tone_20_db_above_it_stays() {
+        let rule =
+            Rule { amount: 1.0, floor: -3.0, memory: 0.93, activity_share: 0.7, context: 1.0 };
+        let (mut rng, mut average) = (fastrand::Rng::with_seed(1), MovingAverage::default());
+        let noise = vec![1e-8; GRID.bins()];
+        let [mut ratios, mut activity, mut gains, mut first, mut second] =
+            [(); 5].map(|()| vec![0.0; GRID.bins()]);
+        for _ in 0..20 {
+            let mut power = noise_frame(&mut rng, 1e-8);
+            power[100] = 1e-6;
+            let past = Past { ratios: &mut ratios, activity: Some(&mut activity) };
+            write_gains(
+                rule,
+                GRID,
+                [&power, &noise],
+                past,
+                &mut average,
+                [&mut gains, &mut first, &mut second],
+            );
+        }
+        assert!(gains[100] > 0.95, "{}", gains[100]);
+        assert!(db_over(&gains[200..], 0.125) < 0.3);
+    }
+}

@@ -1,4 +1,4 @@
-//! From frames of noise alone to a [`NoiseProfile`].
+//! From frames of noise alone to a [`NoiseProfile`], by averaging their periodograms (Welch's method).
 
 use super::profile_bins;
 use crate::bank::{Frame, Grid};
@@ -9,7 +9,7 @@ use crate::transform::buffer::Rows;
 /// Powers stop here, so that their squares are normal numbers.
 const LEAST_POWER: f32 = 1e-18;
 /// Noise that surges is taken as louder than its mean, by up to this much, so that the surges go too.
-const MOST_UNREST: f32 = 4.0;
+const MOST_SURGE: f32 = 4.0;
 
 /// Averages the power of each channel, from when learning starts to when it stops.
 #[derive(Debug, Default)]
@@ -65,7 +65,7 @@ impl Learner {
         for (means, squares) in self.means.iter_mut().zip(self.squares.iter_mut()) {
             for (mean, square) in means.iter_mut().zip(squares) {
                 // This ratio is 1 in steady noise.
-                *mean *= (*square / (2.0 * *mean * *mean)).clamp(1.0, MOST_UNREST);
+                *mean *= (*square / (2.0 * *mean * *mean)).clamp(1.0, MOST_SURGE);
             }
         }
         profile_bins::profile(grid, channels, mid_side, |channel| self.means.row(channel))

@@ -46,3 +46,29 @@ impl Mains {
 fn power_at(grid: Grid, power: &[f32], hz: f32) -> f32 {
     power.iter().skip(grid.position(hz) as usize).take(2).sum::<f32>() + TINY_POWER
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::denoise::testing::*;
+
+    /// Faint noise, and a tone whose power is shared between the two bins around it.
+    fn tone(hz: f32, power: f32) -> Vec<f32> {
+        let (mut powers, position) = (vec![1e-12; GRID.bins()], GRID.position(hz));
+        powers[position as usize] += power * (1.0 - position.fract());
+        powers[position as usize + 1] += power * position.fract();
+        powers
+    }
+
+    #[test]
+    fn hum_has_a_mains_pitch_and_was_always_there() {
+        for (hz, earlier_power, is_hum) in
+            [(50.0, 1e-4, true), (120.0, 1e-4, true), (110.0, 1e-4, false), (100.0, 0.0, false)]
+        {
+            let mut mains = Mains::default();
+            mains.observe(GRID, &tone(hz, earlier_power), HOP);
+            mains.observe(GRID, &tone(hz, 1e-4), HOP);
+            assert_eq!(mains.hums(GRID, &tone(hz, 1e-4)), is_hum, "{hz} Hz");
+        }
+    }
+}

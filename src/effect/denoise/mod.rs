@@ -1,16 +1,26 @@
 //! `denoise`: estimates the noise in each bin, or takes it from a profile, and turns it down.
+//!
+//! ```text
+//! power → tracker (noise floor) → confidence (how much of it is noise) ─┬→ noise → gain
+//!         learner or finder ────→ profile ──────────────────────────────┘
+//! ```
+//!
+//! The tracker finds pauses with `stationarity`, `mains` and `decay_check`. The constants were tuned
+//! on the speech and noises of `benches/quality` and on the music of the denoiser's tests.
 
-mod belief;
+mod confidence;
+mod decay_check;
 mod finder;
 mod gain;
+mod histogram;
 mod learner;
 mod mains;
 mod profile_bins;
 mod regions;
-mod steadiness;
-mod stretches;
+mod stationarity;
+#[cfg(test)]
+mod testing;
 mod tracker;
-mod trial;
 
 pub use finder::NoiseFinder;
 
@@ -27,12 +37,12 @@ use crate::bank::Frame;
 use crate::settings::choices::{DenoiseMode, Stereo};
 use crate::settings::{NoiseProfile, Param, Settings, Signal, params};
 use crate::transform::buffer::{Buffer, Rows};
-use gain::{MAX_RATIO, Past, Rule, Surroundings};
+use gain::{MAX_RATIO, MovingAverage, Past, Rule};
 use learner::Learner;
 use tracker::Tracker;
 
 /// The noise in use glides to a new estimate or profile with this time constant.
-const FOLLOWING_SECONDS: f32 = 0.02;
+const NOISE_GLIDE_SECONDS: f32 = 0.02;
 
 #[derive(Debug, Default)]
 struct Channel {
@@ -62,10 +72,10 @@ pub(super) struct State {
     channels: Vec<Channel>,
     short_noise: Rows<f32>,
     short_noise_is_stale: bool,
-    /// The seconds since the noise last followed its estimate.
-    unfollowed: f32,
+    /// The seconds since the noise in use last moved towards its estimate.
+    since_noise_update: f32,
     ratios: BinMemory,
-    surroundings: Surroundings,
+    average: MovingAverage,
     lines: Lines,
 }
 
@@ -119,7 +129,7 @@ impl Effect for Denoise {
         state.lines.reserve(layout);
         (state.layout, state.glides) = (layout, Default::default());
         // The first frame finds the noise at its estimate.
-        (state.short_noise_is_stale, state.unfollowed) = (true, 1.0);
+        (state.short_noise_is_stale, state.since_noise_update) = (true, 1.0);
         state.channels.resize_with(layout.channels.max(state.channels.len()), Channel::default);
         let bins = layout.long.bins();
         for channel in &mut state.channels[..layout.channels] {
@@ -131,7 +141,7 @@ impl Effect for Denoise {
         }
         state.short_noise.reshape(layout.channels, MAX_SHORT_BINS.min(bins));
         state.ratios.reset(layout, 0.0, [0.0, MAX_RATIO]);
-        state.surroundings.reserve(bins);
+        state.average.reserve(bins);
     }
 
     fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
@@ -159,7 +169,7 @@ impl Effect for Denoise {
                 frame.grid(),
                 [frame.power(index), noise],
                 Past { ratios: state.ratios.values(index), activity },
-                &mut state.surroundings,
+                &mut state.average,
                 [&mut *gains, first, second],
             );
             frame.scale(index, gains);
@@ -183,7 +193,7 @@ impl State {
         settings: &Settings,
     ) {
         let long = self.layout.long;
-        // Short frames that come beside the long ones tell nothing new.
+        // Short frames that come beside the long ones cover the same samples, so they are skipped.
         if !frame.is_aside() && frame.elapsed() > 0.0 {
             for (index, channel) in self.channels[..frame.channels()].iter_mut().enumerate() {
                 let [first, second, third] = self.lines.take(long.bins());
@@ -201,15 +211,15 @@ impl State {
                     tracker.observe(power, frame.elapsed(), [first, second]);
                 }
             }
-            self.unfollowed += frame.elapsed();
+            self.since_noise_update += frame.elapsed();
         }
-        // Short frames are many, so the noise follows only as often as long ones would come.
+        // Short frames are many, so the noise is updated only as often as long ones would come.
         let hop = long.bands as f32 / long.sample_rate;
-        if !frame.is_short() || self.unfollowed >= hop.min(1.0) {
-            let share = approach(std::mem::take(&mut self.unfollowed), FOLLOWING_SECONDS);
+        if !frame.is_short() || self.since_noise_update >= hop.min(1.0) {
+            let share = approach(std::mem::take(&mut self.since_noise_update), NOISE_GLIDE_SECONDS);
             for (index, channel) in self.channels[..frame.channels()].iter_mut().enumerate() {
                 let Some((profile, version)) = profile else {
-                    channel.tracker.follow(share, &mut channel.noise);
+                    channel.tracker.glide_noise(share, &mut channel.noise);
                     continue;
                 };
                 let signal = Signal::of(settings, index, self.layout.channels);

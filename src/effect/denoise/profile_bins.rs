@@ -44,3 +44,18 @@ pub(super) fn write_powers(profile: &NoiseProfile, signal: Signal, grid: Grid, p
         from = to;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::denoise::testing::*;
+
+    #[test]
+    fn a_profile_keeps_the_power_per_hertz_on_another_grid() {
+        let learned = vec![1e-8; GRID.bins()];
+        let profile = profile(GRID, 1, false, |_| &learned).unwrap();
+        let (coarse, mut powers) = (Grid { bands: 256, ..GRID }, [0.0; 256]);
+        write_powers(&profile, Signal::of(&Default::default(), 0, 1), coarse, &mut powers);
+        assert!(powers.iter().all(|&power| db_over(&[power], 4e-8).abs() < 0.05));
+    }
+}

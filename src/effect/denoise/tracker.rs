@@ -1,14 +1,15 @@
-//! Follows the floor of one channel, and finds its pauses.
+//! Estimates the noise floor of one channel, and finds its pauses.
 //!
-//! Each bin's floor is a mean of its power, weighted by the chance that nothing else is there
-//! (Gerkmann and Hendriks, 2012), and is kept near the least that the bin has held in the last two
-//! to three seconds. [`Belief`] decides how much of it is noise.
+//! Each bin's floor is a recursive mean of its power, weighted by the probability that no speech is
+//! present (Gerkmann and Hendriks, 2012). Minimum statistics (Martin, 2001) bound it: it stays near
+//! the bin's least smoothed power of the last two to three seconds. [`NoiseConfidence`] decides how
+//! much of the floor is noise.
 
-use super::belief::{Belief, Evidence, Pause};
+use super::confidence::{Evidence, NoiseConfidence, Pause};
+use super::decay_check::DecayCheck;
 use super::mains::Mains;
 use super::regions::{PerRegion, Regions, sum};
-use super::steadiness::{Observation, Steadiness};
-use super::trial::Trial;
+use super::stationarity::{Observation, Stationarity};
 use crate::bank::Grid;
 use crate::effect::bin_memory::bins_under;
 use crate::effect::levels::sum_within_reach;
@@ -21,29 +22,34 @@ use crate::transform::buffer::Buffer;
 const BLOCK_SECONDS: f32 = 0.016;
 /// A block with less power than this, −180 dB, is digital silence.
 const SILENCE: f32 = 1e-18;
+/// The smoothing of the power whose minimum is taken. More misses short gaps between words; less
+/// biases the minimum further below the noise.
 const RECENT_SECONDS: f32 = 0.07;
+/// The floor's time constant. More gives a steadier estimate, which follows a change later.
 const FLOOR_SECONDS: f32 = 0.2;
-/// The least is over a whole stretch and the one under way.
+/// The minimum is taken over one whole stretch of this length and the one under way. A longer
+/// stretch takes less speech for noise, and follows rising noise later.
 const STRETCH_SECONDS: f32 = 1.7;
-const UNSEEN: f32 = 1e20;
+const NO_MINIMUM: f32 = 1e20;
+/// The floor may exceed the minimum by this factor, which covers the minimum's bias.
 const MOST_OVER_LEAST: f32 = 2.5;
-/// At this many times the floor, a bin is as likely to hold something else as not.
-const EVEN_ODDS: f32 = 3.0;
+/// At this many times the floor, a bin's speech-presence probability is one half.
+const EVEN_ODDS_RATIO: f32 = 3.0;
 
-/// A pause has been steady for some seconds, and lies within a distance of the floor: the mean
-/// square of the regions' ratios' binary logarithms. The nearer, the sooner it counts.
+/// Each pair is the seconds for which a pause must be stationary, and its greatest [`distance`] from
+/// the floor. A pause that is nearer the floor counts sooner.
 const PAUSES: [(f32, f32); 2] = [(0.1, 0.6), (0.2, 1.5)];
-/// After a pause that has proved to be none, the next must last this long.
-const WARY_SECONDS: f32 = 0.5;
-/// Flicker takes this long to judge after short frames.
+/// After a supposed pause has proved to be a decay, the next pause must last this long.
+const PAUSE_AFTER_DECAY_SECONDS: f32 = 0.5;
+/// After short frames, the spectral flux needs this many seconds of long frames to be valid.
 const FINE_SECONDS: f32 = 0.1;
 /// Noise has risen if it has been steady for this long, with this share of the regions this far up.
 const RISE_SECONDS: f32 = 0.3;
 const RISEN_SHARE: f32 = 0.75;
 const RISEN_RATIO: f32 = 1.4;
-/// Under this share of the known noise the channel is muted, and the noise is expected back.
+/// Below this share of the known noise the channel counts as muted, and the estimate is held.
 const MUTED_SHARE: f32 = 0.1;
-/// It is not, once other sound has gone on down there for this long.
+/// The seconds of quiet but non-stationary signal after which the muted state ends.
 const MUTED_SOUND_SECONDS: f32 = 1.0;
 
 #[derive(Debug, Default)]
@@ -54,7 +60,7 @@ pub(super) struct Tracker {
     block: Buffer<f32>,
     /// The same for a run of short frames, on their grid.
     short_block: Buffer<f32>,
-    /// Whether some of `block` came from short frames, which cannot show how bins flicker.
+    /// Whether some of `block` came from short frames, which cannot show the spectral flux.
     is_coarse: bool,
     last_block: Buffer<f32>,
     recent: Buffer<f32>,
@@ -62,10 +68,10 @@ pub(super) struct Tracker {
     minima: [Buffer<f32>; 2],
     floor: Buffer<f32>,
     clocks: Clocks,
-    steadiness: Steadiness,
+    stationarity: Stationarity,
     mains: Mains,
-    trial: Trial,
-    belief: Belief,
+    decay_check: DecayCheck,
+    confidence: NoiseConfidence,
 }
 
 /// In seconds.
@@ -84,14 +90,14 @@ struct Clocks {
 impl Tracker {
     pub fn reset(&mut self, grid: Grid) {
         (self.grid, self.regions) = (grid, Regions::on(grid));
-        (self.clocks, self.steadiness, self.is_coarse) = Default::default();
-        (self.mains, self.trial) = Default::default();
+        (self.clocks, self.stationarity, self.is_coarse) = Default::default();
+        (self.mains, self.decay_check) = Default::default();
         self.short_block.refill(MAX_SHORT_BINS.min(grid.bins()), 0.0);
         for row in [&mut self.block, &mut self.last_block, &mut self.recent, &mut self.floor] {
             row.refill(grid.bins(), 0.0);
         }
-        self.minima.iter_mut().for_each(|row| row.refill(grid.bins(), UNSEEN));
-        self.belief.reset(grid);
+        self.minima.iter_mut().for_each(|row| row.refill(grid.bins(), NO_MINIMUM));
+        self.confidence.reset(grid);
     }
 
     /// Takes a long frame that stands for `seconds`. The lines of `work` are as long as it.
@@ -150,13 +156,13 @@ impl Tracker {
     }
 
     /// Moves `noise` by `share` of the way to the estimate.
-    pub fn follow(&self, share: f32, noise: &mut [f32]) {
-        self.belief.follow(&self.regions, &self.floor, share, noise);
+    pub fn glide_noise(&self, share: f32, noise: &mut [f32]) {
+        self.confidence.glide_noise(&self.regions, &self.floor, share, noise);
     }
 
-    /// As [`Belief::depth`].
+    /// As [`NoiseConfidence::depth`].
     pub fn depth(&self) -> f32 {
-        self.belief.depth()
+        self.confidence.depth()
     }
 
     fn take_block(&mut self, seconds: f32, [wide, near]: [&mut [f32]; 2]) {
@@ -168,11 +174,11 @@ impl Tracker {
         let ratios = regions.map(|region| levels[region] / (floors[region] + TINY_POWER));
         let (power, recent, frames) = (&self.block, &self.recent, max(seconds / hop, 1.0));
         let observation = Observation { regions: &regions, power, levels, recent, seconds, frames };
-        self.steadiness.observe_shape(&observation);
+        self.stationarity.observe_shape(&observation);
         self.clocks.fine = if self.is_coarse { 0.0 } else { self.clocks.fine + seconds };
 
         let share_of_floor = regions.mean(&floors, |region| min(ratios[region], 2.0));
-        if self.belief.knows_noise() && share_of_floor < MUTED_SHARE {
+        if self.confidence.knows_noise() && share_of_floor < MUTED_SHARE {
             self.clocks.muted_sound +=
                 if self.has_been_steady(PAUSES[0].0, seconds) { 0.0 } else { seconds };
             if self.clocks.muted_sound < MUTED_SOUND_SECONDS {
@@ -187,7 +193,7 @@ impl Tracker {
         let age = self.clocks.sound - hop;
         let share = |time: f32| approach(seconds, time).max(seconds / max(age, seconds));
         if age > 1.5 * seconds && !self.is_coarse {
-            self.steadiness.observe_flicker(&observation, &self.last_block, wide);
+            self.stationarity.observe_flux(&observation, &self.last_block, wide);
         }
         self.last_block.copy_from_slice(&self.block);
         let smoothing = max(RECENT_SECONDS, 2.0 * hop);
@@ -199,34 +205,34 @@ impl Tracker {
 
         let risen = regions.mean(&levels, |region| f32::from(ratios[region] > RISEN_RATIO));
         let has_risen =
-            self.flickers() && risen > RISEN_SHARE && self.has_been_steady(RISE_SECONDS, seconds);
+            self.is_noisy() && risen > RISEN_SHARE && self.has_been_steady(RISE_SECONDS, seconds);
         if has_risen {
             self.floor.copy_from_slice(wide);
-            self.minima.iter_mut().for_each(|row| row.fill(UNSEEN));
+            self.minima.iter_mut().for_each(|row| row.fill(NO_MINIMUM));
         }
         self.clocks.stretch += seconds;
         if self.clocks.stretch >= max(STRETCH_SECONDS, 8.0 * hop) {
             self.clocks.stretch = 0.0;
             self.minima.swap(0, 1);
-            self.minima[0].fill(UNSEEN);
+            self.minima[0].fill(NO_MINIMUM);
         }
         write_means(&self.block, 1, near);
         let [newer, older] = &mut self.minima;
         let floor_share = share(max(FLOOR_SECONDS, 4.0 * hop));
-        follow_floor(floor_share, [near, wide, older], newer, &mut self.floor);
+        update_floor(floor_share, [near, wide, older], newer, &mut self.floor);
 
         self.mains.observe(self.grid, &self.recent, seconds);
-        if self.trial.fails(&regions, &levels, seconds) {
-            self.belief.forget_pause();
+        if self.decay_check.finds_decay(&regions, &levels, seconds) {
+            self.confidence.forget_pause();
         }
         let rests = self.rests(distance(&regions, &floors, &ratios), seconds) || has_risen;
         let pause = rests.then(|| self.pause(seconds)).flatten();
         if pause.is_some() {
-            self.trial.start(|| regions.sums(&self.recent));
+            self.decay_check.start(|| regions.sums(&self.recent));
         }
-        self.belief.weigh(&Evidence {
+        self.confidence.update(&Evidence {
             regions: &regions,
-            steadiness: &self.steadiness,
+            stationarity: &self.stationarity,
             floor: &self.floor,
             ratios: &ratios,
             level: sum(&self.recent),
@@ -236,12 +242,12 @@ impl Tracker {
     }
 
     fn has_been_steady(&self, time: f32, seconds: f32) -> bool {
-        self.steadiness.steady_seconds() >= max(time, 3.0 * seconds)
+        self.stationarity.steady_seconds() >= max(time, 3.0 * seconds)
     }
 
-    /// Whether the last blocks have been fine enough to show flicker, and have shown it.
-    fn flickers(&self) -> bool {
-        self.clocks.fine >= FINE_SECONDS && !self.steadiness.is_tonal()
+    /// Whether the last blocks came from long frames, and have the spectral flux of noise.
+    fn is_noisy(&self) -> bool {
+        self.clocks.fine >= FINE_SECONDS && !self.stationarity.is_tonal()
     }
 
     /// Whether a block at this `distance` from the floor is part of a steady time at the floor.
@@ -257,16 +263,19 @@ impl Tracker {
             || self.has_been_steady(long, seconds) && distance < furthest
     }
 
-    /// What a rest holds, if that may be noise.
+    /// Describes a stationary time at the floor as a pause, if it holds noise or hum.
     fn pause(&self, seconds: f32) -> Option<Pause> {
-        if self.trial.has_failed() && !self.has_been_steady(WARY_SECONDS, seconds) {
+        if self.decay_check.found_decay()
+            && !self.has_been_steady(PAUSE_AFTER_DECAY_SECONDS, seconds)
+        {
             return None;
         }
-        let (flickers, hums) = (self.flickers(), self.mains.hums(self.grid, &self.recent));
-        (flickers || hums).then_some(Pause { flickers, hums })
+        let (is_noisy, hums) = (self.is_noisy(), self.mains.hums(self.grid, &self.recent));
+        (is_noisy || hums).then_some(Pause { is_noisy, hums })
     }
 }
 
+/// The mean square, over the regions, of the binary logarithm of the power over the floor.
 fn distance(regions: &Regions, floors: &PerRegion, ratios: &PerRegion) -> f32 {
     regions.mean(floors, |region| log2(clamp(ratios[region], 0.125, 8.0)).powi(2))
 }
@@ -288,16 +297,42 @@ vectorised!(
 
 vectorised!(
     /// `rows` are the block's power, the recent power and the older stretch's minima.
-    fn follow_floor(share: f32, rows: [&[f32]; 3], newer: &mut [f32], floor: &mut [f32]) {
+    fn update_floor(share: f32, rows: [&[f32]; 3], newer: &mut [f32], floor: &mut [f32]) {
         let [power, recent, older] = rows;
         for (((floor, newer), &older), (&power, &recent)) in
             floor.iter_mut().zip(newer).zip(older).zip(power.iter().zip(recent))
         {
             *newer = min(*newer, recent);
             let least = min(*newer, older);
-            let odds = exp2(2.0 * (min(power / (*floor + TINY_POWER), 12.0) - EVEN_ODDS));
+            let odds = exp2(2.0 * (min(power / (*floor + TINY_POWER), 12.0) - EVEN_ODDS_RATIO));
             let moved = *floor + share / (1.0 + odds) * (power - *floor);
             *floor = clamp(moved, least, MOST_OVER_LEAST * least);
         }
     }
 );
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::denoise::testing::*;
+
+    #[test]
+    fn the_floor_stays_at_the_noise_under_bursts_20_db_louder() {
+        let (mut tracker, mut rng) = (Tracker::default(), fastrand::Rng::with_seed(1));
+        tracker.reset(GRID);
+        let [mut first, mut second, mut noise] = [(); 3].map(|()| vec![0.0; GRID.bins()]);
+        for frame in 0..200 {
+            let mut power = noise_frame(&mut rng, 1e-8);
+            // The gaps last 0.6 s. The smoothed power needs most of that to fall to the noise.
+            if frame % 40 >= 30 {
+                power[..300].iter_mut().for_each(|power| *power *= 100.0);
+            }
+            tracker.observe(&power, HOP, [&mut first, &mut second]);
+        }
+        tracker.glide_noise(1.0, &mut noise);
+        for bins in [0..300, 300..1024] {
+            let miss = db_over(&noise[bins], 1e-8);
+            assert!(miss.abs() < 1.5, "{miss:.1} dB");
+        }
+    }
+}

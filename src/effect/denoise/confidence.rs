@@ -1,12 +1,12 @@
-//! How much of a channel's floor is taken for noise.
+//! Decides how much of a channel's floor is noise. These rules are our own.
 //!
-//! Under speech the floor is the noise, but under music it is mostly music. So it counts only
-//! - as far as it has been heard alone, in a pause;
-//! - up to the level of hiss that lies still in the highs;
+//! Under speech the floor is the noise, but under music it is mostly music. So the floor counts only
+//! - up to its level in the last pause;
+//! - up to the level of stationary hiss in the high frequencies;
 //! - or while it is so far below the programme that a mistake does little harm.
 
 use super::regions::{PerRegion, Regions, sum};
-use super::steadiness::Steadiness;
+use super::stationarity::Stationarity;
 use crate::bank::Grid;
 use crate::effect::math::{
     TINY_POWER, approach, clamp, db_to_power, exp2, log2, max, min, power_to_db,
@@ -15,7 +15,8 @@ use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 use crate::transform::sums::sum_by;
 
-/// Noise may stand this far above what vouches for it.
+/// The estimate may exceed the confirmed noise level by this factor. More removes noise that has
+/// risen since the pause, and more of any music that has begun.
 const LEEWAY: f32 = 2.0;
 /// How far to each side of a bin a peak is compared, in a tone's reaches.
 const PEAK_REACHES: usize = 4;
@@ -23,37 +24,40 @@ const PEAK_REACHES: usize = 4;
 const PROGRAMME_SECONDS: f32 = 4.0;
 /// A pause this far below the programme, 10 dB, is its background whatever its spectrum.
 const BACKGROUND_RATIO: f32 = 10.0;
-/// Hum must lie 6 dB below it, as a note may have its pitch.
+/// Hum must lie 6 dB below the programme, as a note may have its pitch.
 const HUM_RATIO: f32 = 4.0;
 /// Noise this far below the programme, 33 dB, needs no evidence.
 const HARMLESS_SHARE: f32 = 5e-4;
-/// Music has most of its power below this, where calm alone proves nothing.
+/// Music has most of its power below this, so a steady level there is no evidence of hiss.
 const HIGHS_HZ: f32 = 3000.0;
 /// Lows that rise this far above a slope of 6 dB per octave may be a drone.
 const STEEP_RATIO: f32 = 5.0;
 /// A region holds hiss if it has been calm, and near its floor, for between these shares of the time.
 const HISS_SHARES: [f32; 2] = [0.33, 0.48];
+/// The time constant of those shares. More is harder for a cymbal to fool, and finds hiss later.
 const HISS_SECONDS: f32 = 1.5;
 /// The shares start as if this long had passed with no hiss.
-const DOUBT_SECONDS: f32 = 0.3;
+const HISS_PRIOR_SECONDS: f32 = 0.3;
+/// A region is near its floor while its power is less than this many times the floor.
 const NEAR_FLOOR: f32 = 1.5;
-/// A region of tones vouches for this much less.
+/// The hiss level that a tonal region confirms is lowered by this much.
 const TONES_DB: f32 = -20.0;
-/// Between these distances below the programme, a floor never heard alone comes to be cut half as deep.
+/// With no pause to confirm it, noise at the first of these distances below the programme is cut
+/// fully, and noise at the second only half as deep.
 const FAINT_DB: [f32; 2] = [26.0, 34.0];
 
 /// A time in which a channel holds its floor and nothing else.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pause {
     /// Whether it is mostly noise, and not tones.
-    pub flickers: bool,
+    pub is_noisy: bool,
     pub hums: bool,
 }
 
 /// What the tracker knows after an observation.
 pub(super) struct Evidence<'a> {
     pub regions: &'a Regions,
-    pub steadiness: &'a Steadiness,
+    pub stationarity: &'a Stationarity,
     pub floor: &'a [f32],
     /// Each region's power over its floor's.
     pub ratios: &'a PerRegion,
@@ -64,10 +68,10 @@ pub(super) struct Evidence<'a> {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Belief {
+pub(super) struct NoiseConfidence {
     reach: usize,
     /// The floor in the last pause, without its peaks unless they are hum.
-    heard_alone: Buffer<f32>,
+    pause_floor: Buffer<f32>,
     state: State,
 }
 
@@ -85,13 +89,13 @@ struct State {
     faintness: f32,
 }
 
-impl Belief {
+impl NoiseConfidence {
     pub fn reset(&mut self, grid: Grid) {
         (self.reach, self.state) = (grid.reach, State::default());
-        self.heard_alone.refill(grid.bins(), 0.0);
+        self.pause_floor.refill(grid.bins(), 0.0);
     }
 
-    /// Whether the noise has been heard alone.
+    /// Whether a pause has confirmed the noise.
     pub fn knows_noise(&self) -> bool {
         self.state.knows_noise
     }
@@ -105,7 +109,7 @@ impl Belief {
         if self.state.knows_noise { 1.0 } else { 1.0 - 0.5 * self.state.faintness }
     }
 
-    pub fn weigh(&mut self, evidence: &Evidence<'_>) {
+    pub fn update(&mut self, evidence: &Evidence<'_>) {
         let (&Evidence { regions, floor, level, seconds, .. }, state) = (evidence, &mut self.state);
         state.age += seconds;
         state.programme =
@@ -113,47 +117,47 @@ impl Belief {
         let typical = regions.map(|region| geometric_mean(&floor[regions.bins(region)]));
         if let Some(pause) = evidence.pause {
             let needed = match pause {
-                Pause { flickers: true, .. } if !is_steep(regions, &typical) => 0.0,
+                Pause { is_noisy: true, .. } if !is_steep(regions, &typical) => 0.0,
                 Pause { hums: true, .. } => HUM_RATIO * level,
                 _ => BACKGROUND_RATIO * level,
             };
             if state.programme >= needed || !state.knows_noise {
                 state.needed_programme = Some(needed);
-                self.heard_alone.copy_from_slice(floor);
+                self.pause_floor.copy_from_slice(floor);
                 if !pause.hums {
-                    remove_peaks(floor, PEAK_REACHES * self.reach, &mut self.heard_alone);
+                    remove_peaks(floor, PEAK_REACHES * self.reach, &mut self.pause_floor);
                 }
             }
         }
         state.knows_noise |= state.needed_programme.is_some_and(|needed| state.programme >= needed);
-        lower_to_floor(floor, &mut self.heard_alone);
-        state.allow(evidence, &typical);
+        lower_to_floor(floor, &mut self.pause_floor);
+        state.update_allowed(evidence, &typical);
     }
 
-    /// Moves `noise` by `share` of the way to the part of `floor` that is believed.
-    pub fn follow(&self, regions: &Regions, floor: &[f32], share: f32, noise: &mut [f32]) {
+    /// Moves `noise` by `share` of the way to the part of `floor` that counts as noise.
+    pub fn glide_noise(&self, regions: &Regions, floor: &[f32], share: f32, noise: &mut [f32]) {
         let trust = if self.state.knows_noise { LEEWAY } else { 0.0 };
         for region in 0..regions.count() {
             let bins = regions.bins(region);
-            let rows = [&floor[bins.clone()], &self.heard_alone[bins.clone()]];
-            follow(rows, trust, self.state.allowed[region], share, &mut noise[bins]);
+            let rows = [&floor[bins.clone()], &self.pause_floor[bins.clone()]];
+            glide(rows, trust, self.state.allowed[region], share, &mut noise[bins]);
         }
     }
 }
 
 impl State {
-    fn allow(&mut self, evidence: &Evidence<'_>, typical: &PerRegion) {
-        let &Evidence { regions, steadiness, floor, ratios, seconds, .. } = evidence;
-        let share = max(approach(seconds, HISS_SECONDS), seconds / (self.age + DOUBT_SECONDS));
+    fn update_allowed(&mut self, evidence: &Evidence<'_>, typical: &PerRegion) {
+        let &Evidence { regions, stationarity, floor, ratios, seconds, .. } = evidence;
+        let share = max(approach(seconds, HISS_SECONDS), seconds / (self.age + HISS_PRIOR_SECONDS));
         let mut hiss = 0.0;
         for region in (0..regions.count()).rev() {
-            let lies_still = steadiness.is_calm(region) && ratios[region] < NEAR_FLOOR;
+            let lies_still = stationarity.is_calm(region) && ratios[region] < NEAR_FLOOR;
             let still = &mut self.hiss_shares[region];
             *still += share * (f32::from(lies_still) + 1e-6 - *still);
             if regions.centre(region) >= HIGHS_HZ {
                 let trust =
                     clamp((*still - HISS_SHARES[0]) / (HISS_SHARES[1] - HISS_SHARES[0]), 0.0, 1.0);
-                let noisy = db_to_power(TONES_DB * steadiness.tonality(region));
+                let noisy = db_to_power(TONES_DB * stationarity.tonality(region));
                 hiss = max(hiss, trust * noisy * typical[region]);
             }
             hiss = min(hiss, typical[region]);
@@ -169,6 +173,7 @@ impl State {
     }
 }
 
+/// Whether the spectrum rises towards the bass so steeply that it may be a drone.
 fn is_steep(regions: &Regions, typical: &PerRegion) -> bool {
     let mut slope = f32::MAX;
     (0..regions.count()).rev().any(|region| {
@@ -201,19 +206,52 @@ fn remove_peaks(floor: &[f32], distance: usize, limited: &mut [f32]) {
 }
 
 vectorised!(
-    /// What has since been missing from the floor was no noise.
-    fn lower_to_floor(floor: &[f32], heard_alone: &mut [f32]) {
-        for (heard, &floor) in heard_alone.iter_mut().zip(floor) {
-            *heard = min(*heard, LEEWAY * floor);
+    /// Sound that was in the pause but has since left the floor was no noise.
+    fn lower_to_floor(floor: &[f32], pause_floor: &mut [f32]) {
+        for (pause, &floor) in pause_floor.iter_mut().zip(floor) {
+            *pause = min(*pause, LEEWAY * floor);
         }
     }
 );
 
 vectorised!(
-    /// `rows` are the floor, and the floor as heard alone.
-    fn follow(rows: [&[f32]; 2], trust: f32, allowed: f32, share: f32, noise: &mut [f32]) {
-        for (noise, (&floor, &heard)) in noise.iter_mut().zip(rows[0].iter().zip(rows[1])) {
-            *noise += share * (min(floor, max(trust * heard, allowed)) + TINY_POWER - *noise);
+    /// `rows` are the floor, and the floor in the last pause.
+    fn glide(rows: [&[f32]; 2], trust: f32, allowed: f32, share: f32, noise: &mut [f32]) {
+        for (noise, (&floor, &pause)) in noise.iter_mut().zip(rows[0].iter().zip(rows[1])) {
+            *noise += share * (min(floor, max(trust * pause, allowed)) + TINY_POWER - *noise);
         }
     }
 );
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::denoise::testing::*;
+
+    /// The noise that is believed of a flat floor with one tone in it.
+    fn noise_after(pause: Option<Pause>) -> Vec<f32> {
+        let (regions, mut confidence) = (Regions::on(GRID), NoiseConfidence::default());
+        let (mut floor, mut noise) = (vec![1e-8; GRID.bins()], vec![0.0; GRID.bins()]);
+        floor[200] = 1e-6;
+        confidence.reset(GRID);
+        confidence.update(&Evidence {
+            regions: &regions,
+            stationarity: &Stationarity::default(),
+            floor: &floor,
+            ratios: &regions.map(|_| 1.0),
+            level: sum(&floor),
+            pause,
+            seconds: HOP,
+        });
+        confidence.glide_noise(&regions, &floor, 1.0, &mut noise);
+        noise
+    }
+
+    #[test]
+    fn a_pause_confirms_the_floor_but_not_a_tone_in_it() {
+        assert!(db_over(&noise_after(None)[300..], 1e-8) < -25.0);
+        let noise = noise_after(Some(Pause { is_noisy: true, hums: false }));
+        assert!(db_over(&noise[300..], 1e-8).abs() < 0.1);
+        assert!(db_over(&noise[200..201], 1e-6) < -13.0);
+    }
+}

@@ -1,4 +1,6 @@
-//! Sorts one channel's stretches by level, and picks the level at which it rests.
+//! Finds one channel's noise in a whole file, by a histogram of levels (after Hirsch and Ehrlicher,
+//! 1995). Short stretches are sorted into classes by level, and the noise is the lowest class that
+//! holds enough steady ones.
 
 use std::collections::BTreeMap;
 
@@ -30,7 +32,7 @@ const LEEWAY: f32 = 1.3;
 const LASTING_SHARE: f32 = 0.7;
 
 #[derive(Clone, Debug)]
-pub(super) struct Stretches {
+pub(super) struct LevelHistogram {
     reach: usize,
     regions: Regions,
     stretch_frames: usize,
@@ -54,7 +56,7 @@ struct Class {
     least: Vec<f32>,
 }
 
-impl Stretches {
+impl LevelHistogram {
     pub fn new(grid: Grid) -> Self {
         let frames = (STRETCH_SECONDS * grid.sample_rate / grid.bands as f32).round() as usize;
         Self {
@@ -173,8 +175,8 @@ impl Stretches {
         let [low, high] = [level, top].map(|level| self.regions.sums(&self.power_around(level)));
         let rise = |region: usize| power_to_db(high[region]) - power_to_db(low[region]);
         let mean = self.regions.mean(&high, rise);
-        let reshaping = self.regions.mean(&high, |region| (rise(region) - mean).powi(2));
-        (top > level && reshaping < SAME_SHAPE_DB.powi(2)).then_some(top)
+        let shape_change = self.regions.mean(&high, |region| (rise(region) - mean).powi(2));
+        (top > level && shape_change < SAME_SHAPE_DB.powi(2)).then_some(top)
     }
 
     fn noise_at(&self, level: i32) -> Option<Vec<f32>> {
@@ -192,5 +194,26 @@ impl Stretches {
         let is_noise =
             sum(&noise) >= LASTING_SHARE * total && self.loudest >= BACKGROUND_RATIO * total;
         is_noise.then_some(noise)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::denoise::testing::*;
+
+    fn noise_in(levels: &[f32]) -> Option<Vec<f32>> {
+        let (mut histogram, mut rng) = (LevelHistogram::new(GRID), fastrand::Rng::with_seed(1));
+        for &level in levels {
+            (0..30).for_each(|_| histogram.observe(&noise_frame(&mut rng, level)));
+        }
+        histogram.noise()
+    }
+
+    #[test]
+    fn the_noise_is_the_quietest_steady_level_under_something_louder() {
+        let miss = db_over(&noise_in(&[1e-6, 1e-8, 0.0, 1e-5]).unwrap(), 1e-8);
+        assert!(miss.abs() < 0.5, "{miss:.1} dB");
+        assert!(noise_in(&[1e-8, 1e-8]).is_none());
     }
 }

@@ -1,5 +1,7 @@
-//! Tells noise from other sound by how it behaves: its spectrum keeps its shape, while each bin
-//! flickers. Speech and drums change their shape, and notes do not flicker.
+//! A stationarity test and a spectral flux measure, which together tell noise from other sound.
+//!
+//! The spectrum of noise keeps its shape, while the power in each bin varies from frame to frame.
+//! Speech and drums change their shape, and held notes have little flux.
 
 use super::regions::{PerRegion, Regions, sum};
 use crate::effect::math::{TINY_POWER, approach, clamp, max, min, power_to_db};
@@ -12,10 +14,11 @@ const SHAPE_SECONDS: [f32; 2] = [0.04, 0.2];
 /// number of values in the region, plus the second.
 const CHANCE_VARIANCE: [f32; 2] = [6.0, 0.3];
 /// The limit on the mean squared difference, and on one region's part in it, in those variances.
-const MOST_RESHAPING: [f32; 2] = [1.8, 30.0];
+const MOST_SHAPE_CHANGE: [f32; 2] = [1.8, 30.0];
 /// A sound whose brief level lies this far below its longer one is dying away.
 const DECAY_DB: f32 = 0.7;
-/// Those levels need time to part. Until then, so is a sound whose fitted line has fallen this far.
+/// Those two levels need time to part. In the first [`TREND_SECONDS`], a sound is also dying away if
+/// a line fitted to its level has fallen this far.
 const TREND_DB: f32 = 0.5;
 const TREND_SECONDS: f32 = 0.5;
 /// A region is calm while it stays within this many variances of its level over this time.
@@ -23,12 +26,13 @@ const CALM_VARIANCES: f32 = 2.0;
 const CALM_SECONDS: f32 = 0.1;
 
 /// How far the power of a bin of noise lies from its recent mean, on average and as a share of it.
-const NOISE_FLICKER: f32 = 0.8;
-const FLICKER_SECONDS: f32 = 0.15;
-/// As shares of the flicker of noise: below these a whole spectrum is tonal, by its two measures,
+const NOISE_FLUX: f32 = 0.8;
+/// The time constant of the flux. More is more certain, and finds a pause later.
+const FLUX_SECONDS: f32 = 0.15;
+/// As shares of the flux of noise: below these a whole spectrum is tonal, by its two measures,
 /// and between the others a region turns from tones into noise.
-const TONAL_FLICKER: [f32; 2] = [0.65, 0.4];
-const REGION_FLICKER: [f32; 2] = [0.35, 0.75];
+const TONAL_FLUX: [f32; 2] = [0.65, 0.4];
+const REGION_FLUX: [f32; 2] = [0.35, 0.75];
 
 /// The mean of a few frames of one channel.
 pub(super) struct Observation<'a> {
@@ -44,7 +48,7 @@ pub(super) struct Observation<'a> {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Steadiness {
+pub(super) struct Stationarity {
     /// Each region's level in dB when the shape last changed, and over the two [`SHAPE_SECONDS`] since.
     shape: Option<[PerRegion; 3]>,
     steady_seconds: f32,
@@ -52,13 +56,14 @@ pub(super) struct Steadiness {
     /// The same over [`CALM_SECONDS`], whatever the shape does.
     calm_levels: Option<PerRegion>,
     /// Each region's squared distance from that, in variances of chance.
-    unrest: PerRegion,
-    flicker: PerRegion,
-    /// Weighted by power.
-    overall_flicker: f32,
+    deviations: PerRegion,
+    /// Each region's spectral flux, as a share of that of noise.
+    flux: PerRegion,
+    /// The flux of the whole spectrum, weighted by power.
+    overall_flux: f32,
     /// The same from one observation to the next, since the shape last changed.
-    steady_flicker: f32,
-    flicker_seconds: f32,
+    steady_flux: f32,
+    flux_seconds: f32,
 }
 
 /// A line fitted to a level over time, by least squares.
@@ -88,7 +93,7 @@ impl Trend {
     }
 }
 
-impl Steadiness {
+impl Stationarity {
     pub fn observe_shape(&mut self, observation: &Observation<'_>) {
         let &Observation { regions, ref levels, seconds, .. } = observation;
         let now = levels.map(power_to_db);
@@ -106,53 +111,48 @@ impl Steadiness {
         for region in 0..regions.count() {
             brief[region] += shares[0] * (now[region] - brief[region]);
             long[region] += shares[1] * (now[region] - long[region]);
-            self.unrest[region] = (now[region] - calm[region]).powi(2) / variances[region];
+            self.deviations[region] = (now[region] - calm[region]).powi(2) / variances[region];
             calm[region] += calm_share * (now[region] - calm[region]);
         }
         // A fade-in changes every region alike, and is steady.
         let rise = regions.mean(levels, |region| brief[region] - long[region]);
-        let reshaping = regions.mean(levels, |region| {
+        let shape_change = regions.mean(levels, |region| {
             min(
                 (brief[region] - long[region] - rise).powi(2) / variances[region],
-                MOST_RESHAPING[1],
+                MOST_SHAPE_CHANGE[1],
             )
         });
         let change = regions.mean(levels, |region| now[region] - first[region]);
         let trend = self.trend.push(self.steady_seconds, change);
-        if reshaping > MOST_RESHAPING[0] || rise < -DECAY_DB || trend < -TREND_DB {
+        if shape_change > MOST_SHAPE_CHANGE[0] || rise < -DECAY_DB || trend < -TREND_DB {
             (self.steady_seconds, self.shape) = (0.0, Some([now; 3]));
             self.trend = Trend { count: 1.0, ..Trend::default() };
         }
     }
 
     /// `last` is the observation before. `work` is as long as the spectrum.
-    pub fn observe_flicker(
-        &mut self,
-        observation: &Observation<'_>,
-        last: &[f32],
-        work: &mut [f32],
-    ) {
+    pub fn observe_flux(&mut self, observation: &Observation<'_>, last: &[f32], work: &mut [f32]) {
         let &Observation { regions, power, ref levels, recent, seconds, frames } = observation;
         let departures = regions.map(|region| {
             let bins = regions.bins(region);
             departure(&power[bins.clone()], levels[region], &recent[bins.clone()], &mut work[bins])
         });
-        self.flicker_seconds += seconds;
-        let share = approach(seconds, FLICKER_SECONDS).max(seconds / self.flicker_seconds);
-        let expected = NOISE_FLICKER / frames.sqrt();
-        let follow = |flicker: &mut f32, departure: f32, level: f32| {
-            *flicker += share * (clamp(departure / (expected * level), 1e-3, 1.3) - *flicker);
+        self.flux_seconds += seconds;
+        let share = approach(seconds, FLUX_SECONDS).max(seconds / self.flux_seconds);
+        let expected = NOISE_FLUX / frames.sqrt();
+        let smooth = |flux: &mut f32, departure: f32, level: f32| {
+            *flux += share * (clamp(departure / (expected * level), 1e-3, 1.3) - *flux);
         };
         for region in 0..regions.count() {
-            follow(&mut self.flicker[region], departures[region], levels[region]);
+            smooth(&mut self.flux[region], departures[region], levels[region]);
         }
-        follow(&mut self.overall_flicker, sum(&departures), sum(levels));
+        smooth(&mut self.overall_flux, sum(&departures), sum(levels));
 
         // The recent power remembers a louder sound for a while, and the last observation does not.
         let step = departure(power, sum(levels), last, work) * frames.sqrt() / sum(levels);
         let share =
-            max(approach(seconds, FLICKER_SECONDS), seconds / max(self.steady_seconds, seconds));
-        self.steady_flicker += share * (clamp(step, 1e-3, 1.3) - self.steady_flicker);
+            max(approach(seconds, FLUX_SECONDS), seconds / max(self.steady_seconds, seconds));
+        self.steady_flux += share * (clamp(step, 1e-3, 1.3) - self.steady_flux);
     }
 
     /// How long the spectrum has kept its shape without dying away.
@@ -161,17 +161,17 @@ impl Steadiness {
     }
 
     pub fn is_calm(&self, region: usize) -> bool {
-        self.unrest[region] < CALM_VARIANCES
+        self.deviations[region] < CALM_VARIANCES
     }
 
     pub fn is_tonal(&self) -> bool {
-        self.overall_flicker < TONAL_FLICKER[0] || self.steady_flicker < TONAL_FLICKER[1]
+        self.overall_flux < TONAL_FLUX[0] || self.steady_flux < TONAL_FLUX[1]
     }
 
-    /// From 0 where a region flickers like noise to 1 where it holds tones.
+    /// From 0 where a region has the flux of noise to 1 where it holds tones.
     pub fn tonality(&self, region: usize) -> f32 {
-        let [tones, noise] = REGION_FLICKER;
-        clamp((noise - self.flicker[region]) / (noise - tones), 0.0, 1.0)
+        let [tones, noise] = REGION_FLUX;
+        clamp((noise - self.flux[region]) / (noise - tones), 0.0, 1.0)
     }
 }
 
@@ -193,3 +193,42 @@ vectorised!(
         sum_by(work, f32::abs)
     }
 );
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::denoise::testing::*;
+
+    /// The state after a second of these frames.
+    fn after(mut frame: impl FnMut(usize) -> Vec<f32>) -> Stationarity {
+        let (regions, mut state) = (Regions::on(GRID), Stationarity::default());
+        let [mut recent, mut last, mut work] = [(); 3].map(|()| frame(0));
+        for power in (0..47).map(frame) {
+            let levels = regions.sums(&power);
+            let observation = Observation {
+                regions: &regions,
+                power: &power,
+                levels,
+                recent: &recent,
+                seconds: HOP,
+                frames: 1.0,
+            };
+            state.observe_shape(&observation);
+            state.observe_flux(&observation, &last, &mut work);
+            recent.iter_mut().zip(&power).for_each(|(mean, power)| *mean += 0.25 * (power - *mean));
+            last = power;
+        }
+        state
+    }
+
+    #[test]
+    fn only_noise_is_both_stationary_and_not_tonal() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let noise = after(|_| noise_frame(&mut rng, 1e-8));
+        assert!(noise.steady_seconds() > 0.5 && !noise.is_tonal());
+        let decay = after(|frame| noise_frame(&mut rng, 1e-8 * 0.9f32.powi(frame as i32)));
+        assert!(decay.steady_seconds() < 0.1);
+        let chord = noise_frame(&mut rng, 1e-8);
+        assert!(after(|_| chord.clone()).is_tonal());
+    }
+}
