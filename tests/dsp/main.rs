@@ -20,6 +20,8 @@ mod integer;
 #[cfg(feature = "lossless")]
 mod lossless;
 mod matching;
+#[cfg(feature = "presets")]
+mod no_leaps;
 mod outlines;
 mod own_effects;
 mod paths;

@@ -1,0 +1,77 @@
+//! No factory preset lets what came before make the next sound leap in level.
+
+use lapstrake::engine;
+use lapstrake::settings::{Preset, Settings, params};
+
+use crate::signals::*;
+use crate::support::*;
+
+/// A low rate keeps the sweep cheap.
+const LOW_RATE: f32 = 16_000.0;
+/// The fourth channel of 5.1.
+const LFE: usize = 3;
+
+const MOST_LEAP_DB: f64 = 2.0;
+
+fn peak_db(samples: &[f32]) -> f64 {
+    2.0 * db(peak(samples).into())
+}
+
+/// Plays `intro` and then `sound` some times. Gives each time's peak in the channels but LFE, in dBFS.
+fn peaks(
+    settings: &Settings,
+    channels: usize,
+    intro: &[f32],
+    sound: &[f32],
+    times: usize,
+) -> Vec<f64> {
+    let whole = [intro, &sound.repeat(times)].concat();
+    let audio = Vec::from_iter((0..channels).map(|index| scaled(&whole, 1.0 - 0.1 * index as f32)));
+    let output = engine::render(settings, LOW_RATE, &audio, &[]).unwrap();
+    let peak_of = |time: usize| {
+        let others = output.iter().enumerate().filter(|&(index, _)| index != LFE);
+        let start = intro.len() + time * sound.len();
+        others
+            .map(|(_, channel)| peak_db(&channel[start..][..sound.len()]))
+            .fold(f64::MIN, f64::max)
+    };
+    (0..times).map(peak_of).collect()
+}
+
+#[test]
+fn no_preset_leaps_after_silence_room_noise_or_a_loud_passage() {
+    let room = noise(1, 0.002, samples(1.0, LOW_RATE));
+    let word = resampled(&speech()[..SECOND / 2], RATE, LOW_RATE);
+    let sound = sum(&scaled(&sum(&word, &looped("loop_amen", LOW_RATE, 0.5)), 0.3), &room);
+    let loud = scaled(&looped("loop_garzul", LOW_RATE, 0.75), 1.8);
+
+    let mut faults = Vec::new();
+    for preset in Preset::factory() {
+        for (auto_gain, channels) in
+            [0.0, 1.0].into_iter().flat_map(|on| [1, 2, 6].map(|n| (on, n)))
+        {
+            let mut settings = preset.settings.clone();
+            settings.set_nearest(params::AUTO_GAIN, auto_gain);
+            let after = |intro: &[f32], times| peaks(&settings, channels, intro, &sound, times);
+            let (after_silence, after_loud) = (after(&[0.0; 4000], 3), after(&loud, 5));
+            // A sound may be as loud as it is when it has gone on, or as it came in.
+            let usual = after_silence[2].max(peak_db(&sound));
+            let mut leaps = vec![
+                ("after silence", after_silence[0] - usual),
+                ("after room noise", after(&room, 1)[0] - usual),
+                ("over the loud passage before it", after_loud[0] - usual.max(peak_db(&loud))),
+            ];
+            // A freeze is meant to keep the loud passage sounding.
+            if !settings.is_on(params::FREEZE_ENABLED) {
+                leaps.push(("2 s after a loud passage", after_loud[4] - usual));
+            }
+            for (when, leap) in leaps.into_iter().filter(|&(_, leap)| leap > MOST_LEAP_DB) {
+                let id = preset.id();
+                faults.push(format!(
+                    "{id}, auto gain {auto_gain}, {channels} channels: {leap:.1} dB {when}"
+                ));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
