@@ -29,7 +29,7 @@ type Bins = [[f32; LANES]; 2];
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Partitions {
     pub block: usize,
-    pub tail: usize,
+    pub long_partition: usize,
 }
 
 /// The signals that a convolver takes and gives.
@@ -50,14 +50,14 @@ pub(super) enum Routing {
     #[default]
     Shared,
     /// Each has its own.
-    Apart,
+    PerChannel,
     /// Each of two channels has a second source, which is the other one.
     Crossed,
 }
 
 /// Working space that carries nothing from one block to the next.
 #[derive(Debug, Default)]
-pub(super) struct Work {
+pub(super) struct ConvolverScratch {
     pub fft: OddFft,
     faded: Buffer<f32>,
     /// The output spectra, with two rows for each channel: one for each filter.
@@ -82,7 +82,7 @@ impl Output<'_> {
     }
 }
 
-impl Work {
+impl ConvolverScratch {
     /// For partitions of up to `partition` samples, and for other transforms of up to `bins`.
     pub fn reserve(&mut self, channels: usize, partition: usize, bins: usize) {
         self.fft.reserve(bins);
@@ -135,7 +135,7 @@ pub(super) struct Convolver {
     /// The filter in use; the other is fading out, or spare.
     current: usize,
     /// What each filter's long partitions add to the blocks ahead.
-    tails: [Rows<f32>; 2],
+    long_outputs: [Rows<f32>; 2],
     /// The samples since the long partitions last ran.
     phase: usize,
     fade_age: usize,
@@ -145,17 +145,20 @@ pub(super) struct Convolver {
 impl Convolver {
     /// Starts from silence, passing the input on after `delay`, which is less than `taps`.
     pub fn configure(&mut self, ports: Ports, partitions: Partitions, taps: usize, delay: usize) {
-        let Partitions { block, tail } = partitions;
-        let (taps, rows) = (taps.next_multiple_of(tail), ports.channels * ports.sources);
+        let Partitions { block, long_partition } = partitions;
+        let (taps, rows) = (taps.next_multiple_of(long_partition), ports.channels * ports.sources);
         (self.ports, self.partitions, self.delay) = (ports, partitions, delay);
         (self.phase, self.fade_age, self.fade_length) = (0, 0, 0);
-        let split = if block == tail { taps } else { tail };
+        let split = if block == long_partition { taps } else { long_partition };
         let head = Run { size: block, count: split / block, ..Run::default() };
-        let count = (taps - split) / tail;
-        self.runs = [head, Run { size: tail, count, first_tap: split, offset: head.end(), ..head }];
-        self.history.configure(rows, taps + 2 * tail, block);
+        let count = (taps - split) / long_partition;
+        self.runs = [
+            head,
+            Run { size: long_partition, count, first_tap: split, offset: head.end(), ..head },
+        ];
+        self.history.configure(rows, taps + 2 * long_partition, block);
         self.inputs.reshape(rows, self.runs[1].end());
-        for (filter, tails) in self.filters.iter_mut().zip(&mut self.tails) {
+        for (filter, long_outputs) in self.filters.iter_mut().zip(&mut self.long_outputs) {
             (filter.flat, filter.used) = (Some(1.0), [0; 2]);
             let rows = match (ports.is_fixed, ports.channels) {
                 (false, _) => rows,
@@ -163,13 +166,13 @@ impl Convolver {
                 (true, _) => 1,
             };
             filter.spectra.reshape(rows, self.runs[1].end());
-            tails.reshape(ports.channels, tail);
+            long_outputs.reshape(ports.channels, long_partition);
         }
     }
 
     /// A number of taps, rounded up to whole long partitions.
     pub fn padded(&self, taps: usize) -> usize {
-        taps.next_multiple_of(self.partitions.tail)
+        taps.next_multiple_of(self.partitions.long_partition)
     }
 
     /// Makes it ready for a new filter now. Every block before this one must have been silent.
@@ -214,7 +217,8 @@ impl Convolver {
 
     /// Starts a fade to a filter whose taps [`Convolver::load_taps`] gives next.
     pub fn begin_filter(&mut self, shared: bool, fade: usize) {
-        self.begin_fade(None, fade).routing = if shared { Routing::Shared } else { Routing::Apart };
+        self.begin_fade(None, fade).routing =
+            if shared { Routing::Shared } else { Routing::PerChannel };
     }
 
     /// `taps` fills whole short partitions, or whole long ones if it reaches them. Every channel and
@@ -239,7 +243,7 @@ impl Convolver {
         (spare.flat, spare.used, spare.routing) = (None, [0; 2], routing);
         let rows = match routing {
             Routing::Shared => 1,
-            Routing::Apart => 2,
+            Routing::PerChannel => 2,
             Routing::Crossed => 4,
         };
         spare.spectra.iter_mut().take(rows).for_each(|row| row.fill(Bins::default()));
@@ -298,7 +302,7 @@ impl Convolver {
     }
 
     /// Brings the input spectra up to date.
-    fn transform(&mut self, work: &mut Work) {
+    fn transform(&mut self, scratch: &mut ConvolverScratch) {
         let (fading, due) = (self.is_fading(), if self.phase == 0 { 2 } else { 1 });
         let [new, old] = [self.current, 1 - self.current].map(|which| self.filters[which].used);
         for (which, run) in self.runs.iter_mut().enumerate().take(due) {
@@ -316,7 +320,7 @@ impl Convolver {
                 for row in 0..self.ports.channels * self.ports.sources {
                     let past = self.history.latest(row, skipped + (age + 2) * run.size);
                     let spectra = &mut self.inputs.row_mut(row)[run.offset + index..];
-                    store(work.fft.analyse(&past[..2 * run.size], run.size), run.count, spectra);
+                    store(scratch.fft.analyse(&past[..2 * run.size], run.size), run.count, spectra);
                 }
             }
             run.known = needed.max(run.count.min(run.known + 1));
@@ -324,9 +328,9 @@ impl Convolver {
     }
 
     /// Filters the block whose input has just been written. `output` gives each channel's place.
-    pub fn run(&mut self, output: &mut Output<'_>, work: &mut Work) {
-        self.transform(work);
-        let Work { fft, faded, sums } = work;
+    pub fn run(&mut self, output: &mut Output<'_>, scratch: &mut ConvolverScratch) {
+        self.transform(scratch);
+        let ConvolverScratch { fft, faded, sums } = scratch;
         let in_use = [self.current, 1 - self.current];
         let in_use = &in_use[..1 + usize::from(self.is_fading())];
         let (channels, block) = (self.ports.channels, self.partitions.block);
@@ -334,7 +338,10 @@ impl Convolver {
             self.multiply(1, in_use, sums);
             for (&which, channel) in pairs(in_use, channels) {
                 if self.filters[which].used[1] > 0 {
-                    fft.inverse(sums.row(2 * channel + which), self.tails[which].row_mut(channel));
+                    fft.inverse(
+                        sums.row(2 * channel + which),
+                        self.long_outputs[which].row_mut(channel),
+                    );
                 }
             }
         }
@@ -347,7 +354,7 @@ impl Convolver {
                 }
                 fft.inverse(sums.row(2 * channel + which), output);
                 if filter.used[1] > 0 {
-                    add(&self.tails[which].row(channel)[self.phase..], output);
+                    add(&self.long_outputs[which].row(channel)[self.phase..], output);
                 }
             };
             let output = output.channel(channel);
@@ -373,7 +380,7 @@ impl Convolver {
         let sources = if routing == Routing::Crossed { 2 } else { self.ports.sources };
         (0..sources).map(move |source| match routing {
             Routing::Shared => [channel * sources + source, source],
-            Routing::Apart => [channel * sources + source; 2],
+            Routing::PerChannel => [channel * sources + source; 2],
             Routing::Crossed => [channel ^ source, 2 * channel + source],
         })
     }
@@ -382,13 +389,14 @@ impl Convolver {
     pub fn skip(&mut self, blocks: usize) {
         // Older sound is still there if the filter is short, and a longer filter would find it.
         self.history.clear();
-        self.phase = (self.phase + blocks * self.partitions.block) & (self.partitions.tail - 1);
+        self.phase =
+            (self.phase + blocks * self.partitions.block) & (self.partitions.long_partition - 1);
     }
 
     /// Ends the block.
     pub fn advance(&mut self) {
         self.history.advance();
-        self.phase = (self.phase + self.partitions.block) & (self.partitions.tail - 1);
+        self.phase = (self.phase + self.partitions.block) & (self.partitions.long_partition - 1);
         self.fade_age = self.fade_length.min(self.fade_age + self.partitions.block);
     }
 }
@@ -503,11 +511,11 @@ mod tests {
         let direct = |taps: &[f32], n: usize| -> f64 {
             taps.iter().zip(input[..=n].iter().rev()).map(|(&h, &x)| f64::from(h * x)).sum()
         };
-        for (block, tail) in [(4, 32), (16, 32), (32, 32)] {
-            let (mut convolver, mut work) = (Convolver::default(), Work::default());
-            work.reserve(1, tail, tail);
+        for (block, long_partition) in [(4, 32), (16, 32), (32, 32)] {
+            let (mut convolver, mut scratch) = (Convolver::default(), ConvolverScratch::default());
+            scratch.reserve(1, long_partition, long_partition);
             let ports = Ports { channels: 1, sources: 1, is_fixed: false };
-            convolver.configure(ports, Partitions { block, tail }, 256, DELAY);
+            convolver.configure(ports, Partitions { block, long_partition }, 256, DELAY);
             for start in (0..512 * filters.len()).step_by(block) {
                 let (index, age) = (start / 512, start % 512);
                 let fade = if index == 0 { 0 } else { 64 };
@@ -516,12 +524,12 @@ mod tests {
                 } else if age == 0 {
                     assert!(convolver.is_ready());
                     convolver.begin_filter(true, fade);
-                    convolver.load_taps([0, 0], &mut filters[index].clone(), &mut work.fft);
+                    convolver.load_taps([0, 0], &mut filters[index].clone(), &mut scratch.fft);
                 }
                 let mut output = Rows::default();
                 output.reshape(1, block);
                 convolver.input_mut([0, 0]).copy_from_slice(&input[start..start + block]);
-                convolver.run(&mut Output::Rows(&mut output, 0..block), &mut work);
+                convolver.run(&mut Output::Rows(&mut output, 0..block), &mut scratch);
                 convolver.advance();
                 for (n, &output) in output.row(0).iter().enumerate() {
                     let share = f64::from(ease(((age + n + 1) as f32 / fade as f32).min(1.0)));

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{LN_2, LOG2_E, TAU};
 
-use super::convolver::{Convolver, Work};
+use super::convolver::{Convolver, ConvolverScratch};
 use crate::bank::Grid;
 use crate::effect::ease;
 use crate::effect::math::{exp2, log2, max, min};
@@ -15,21 +15,21 @@ const FLATNESS: f32 = 1e-5;
 /// A minimum-phase filter's gains stop 80 dB under its greatest, as deeper ones only lengthen it.
 const DEPTH: f32 = 1e-4;
 
-/// How a filter spreads a sample over time.
+/// The taps of a filter on each side of its main tap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Spread {
+pub(super) struct TapSpan {
     /// The taps before the main one, and so the filter's delay.
     pub before: usize,
     /// The taps from the main one on. With no more than `before`, the filter has zero phase.
     pub after: usize,
 }
 
-impl Spread {
-    pub fn even(reach: usize) -> Self {
+impl TapSpan {
+    pub fn linear_phase(reach: usize) -> Self {
         Self { before: reach, after: reach }
     }
 
-    pub fn is_even(self) -> bool {
+    pub fn is_linear_phase(self) -> bool {
         self.after <= self.before
     }
 
@@ -38,10 +38,10 @@ impl Spread {
     }
 
     fn tapers(self) -> [f32; 2] {
-        [if self.is_even() { 1.0 } else { 0.5 }; 2]
+        [if self.is_linear_phase() { 1.0 } else { 0.5 }; 2]
     }
 
-    /// The bins that it is designed on, for gains on `grid`.
+    /// The number of bins that the filter is designed on, for gains on `grid`.
     pub fn bins(self, grid: Grid) -> usize {
         self.after.max(grid.bands).next_power_of_two()
     }
@@ -49,19 +49,19 @@ impl Spread {
 
 /// The filters that some gains call for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Sort {
-    /// None, only this gain.
+pub(super) enum FilterKind {
+    /// No filter, only this gain.
     Flat(f32),
-    /// One for all channels.
+    /// One filter for all channels.
     Shared,
-    /// One for each.
-    Apart,
+    /// One filter for each channel.
+    PerChannel,
 }
 
-impl Sort {
+impl FilterKind {
     pub fn of(sources: &[Rows<f32>], rows: usize) -> Self {
         if !sources.iter().all(|gains| gains.agree(rows)) {
-            return Self::Apart;
+            return Self::PerChannel;
         }
         let [gains] = sources else { return Self::Shared };
         let [least, most] = extremes(gains.row(0));
@@ -76,7 +76,7 @@ impl Sort {
 /// Working space that carries nothing from one design to the next.
 #[derive(Debug, Default)]
 pub(super) struct Designer {
-    pub(super) work: Work,
+    pub(super) scratch: ConvolverScratch,
     gains: Buffer<f32>,
     spectrum: Buffer<f32>,
     samples: Buffer<f32>,
@@ -101,66 +101,66 @@ impl Designer {
     pub(super) fn load(
         &mut self,
         (sources, rows, grid): (&[Rows<f32>], usize, Grid),
-        spread: Spread,
+        span: TapSpan,
         (convolver, fade): (&mut Convolver, usize),
     ) {
-        let shared = match Sort::of(sources, rows) {
-            Sort::Flat(gain) => return convolver.load_gain(gain, fade),
-            sort => sort == Sort::Shared,
+        let shared = match FilterKind::of(sources, rows) {
+            FilterKind::Flat(gain) => return convolver.load_gain(gain, fade),
+            kind => kind == FilterKind::Shared,
         };
         convolver.begin_filter(shared, fade);
-        self.reshape(spread.bins(grid), convolver.padded(spread.taps()));
+        self.reshape(span.bins(grid), convolver.padded(span.taps()));
         for row in 0..if shared { 1 } else { rows } {
             for (source, gains) in sources.iter().enumerate() {
                 resample(gains.row(row), grid, &mut self.gains);
-                self.design(spread);
-                convolver.load_taps([row, source], &mut self.taps, &mut self.work.fft);
+                self.design(span);
+                convolver.load_taps([row, source], &mut self.taps, &mut self.scratch.fft);
             }
         }
     }
 
-    fn design(&mut self, spread: Spread) {
-        let Self { work: Work { fft, .. }, gains, spectrum, samples, taps } = self;
-        to_time(gains, spread, fft, samples);
-        if !spread.is_even() {
-            to_minimum_phase(samples, spread, fft, spectrum);
+    fn design(&mut self, span: TapSpan) {
+        let Self { scratch: ConvolverScratch { fft, .. }, gains, spectrum, samples, taps } = self;
+        to_time(gains, span, fft, samples);
+        if !span.is_linear_phase() {
+            to_minimum_phase(samples, span, fft, spectrum);
             fft.inverse(spectrum, samples);
         }
-        write_taps(samples, spread, spread.tapers(), taps);
+        write_taps(samples, span, span.tapers(), taps);
     }
 
-    /// The steps that [`Designer::draft`] takes.
-    pub(super) const DRAFT_STEPS: usize = 3;
+    /// The steps that [`Designer::pending`] takes.
+    pub(super) const STEPS: usize = 3;
 
-    /// The same design in steps of one transform each. `draft` carries it from one to the next. It is
-    /// as long as the transform and as the taps, which it ends up starting with.
-    pub(super) fn draft(
+    /// Designs a filter in steps of one transform each. `pending` carries the work from one step to the
+    /// next, and starts with the taps after the last step. It must hold both the transform and the taps.
+    pub(super) fn design_step(
         &mut self,
         step: usize,
         (values, grid): (&[f32], Grid),
-        spread: Spread,
-        draft: &mut [f32],
+        span: TapSpan,
+        pending: &mut [f32],
     ) {
-        self.reshape(spread.bins(grid), 0);
-        let Self { work: Work { fft, .. }, gains, samples, .. } = self;
-        let own = &mut draft[..samples.len()];
-        match (step, spread.is_even()) {
+        self.reshape(span.bins(grid), 0);
+        let Self { scratch: ConvolverScratch { fft, .. }, gains, samples, .. } = self;
+        let own = &mut pending[..samples.len()];
+        match (step, span.is_linear_phase()) {
             (0, _) => {
                 resample(values, grid, gains);
-                to_time(gains, spread, fft, own);
+                to_time(gains, span, fft, own);
             }
             (1, true) => {}
             (1, false) => {
                 samples.copy_from_slice(own);
-                to_minimum_phase(samples, spread, fft, own);
+                to_minimum_phase(samples, span, fft, own);
             }
-            (_, is_even) => {
-                if is_even {
+            (_, is_linear_phase) => {
+                if is_linear_phase {
                     samples.copy_from_slice(own)
                 } else {
                     fft.inverse(own, samples)
                 }
-                write_taps(samples, spread, spread.tapers(), draft);
+                write_taps(samples, span, span.tapers(), pending);
             }
         }
     }
@@ -168,16 +168,16 @@ impl Designer {
 
 /// Writes the zero-phase response of the gains, or for a minimum-phase filter their cepstrum.
 #[inline]
-fn to_time(gains: &mut [f32], spread: Spread, fft: &mut OddFft, samples: &mut [f32]) {
-    if !spread.is_even() {
+fn to_time(gains: &mut [f32], span: TapSpan, fft: &mut OddFft, samples: &mut [f32]) {
+    if !span.is_linear_phase() {
         to_nepers(DEPTH * extremes(gains)[1] + 1e-9, gains);
     }
     fft.inverse_of_gains(gains, samples);
 }
 
 #[inline]
-fn to_minimum_phase(cepstrum: &mut [f32], spread: Spread, fft: &mut OddFft, spectrum: &mut [f32]) {
-    fold_cepstrum(spread.before / 2, cepstrum);
+fn to_minimum_phase(cepstrum: &mut [f32], span: TapSpan, fft: &mut OddFft, spectrum: &mut [f32]) {
+    fold_cepstrum(span.before / 2, cepstrum);
     fft.forward(cepstrum, spectrum);
     exponentiate(spectrum);
 }
@@ -269,9 +269,9 @@ vectorised!(
 vectorised!(
     /// Cuts a filter out of an inverse transform, in which the taps before the main one come last.
     /// `tapers` are the shares of the two sides that fade out. Spare taps become zero.
-    pub(super) fn write_taps(response: &[f32], spread: Spread, tapers: [f32; 2], taps: &mut [f32]) {
-        let (before, rest) = taps.split_at_mut(spread.before);
-        let (after, spare) = rest.split_at_mut(spread.after);
+    pub(super) fn write_taps(response: &[f32], span: TapSpan, tapers: [f32; 2], taps: &mut [f32]) {
+        let (before, rest) = taps.split_at_mut(span.before);
+        let (after, spare) = rest.split_at_mut(span.after);
         let slope = |side: usize, len: usize| (tapers[side] * len.max(1) as f32).recip();
         let (rising, falling) = (slope(0, before.len()), slope(1, after.len()));
         let early = &response[response.len() - before.len()..];
@@ -279,7 +279,7 @@ vectorised!(
             *tap = -value * ease(min(n as i32 as f32 * rising, 1.0));
         }
         for (n, (tap, &value)) in after.iter_mut().zip(response).enumerate() {
-            *tap = value * ease(min((spread.after as i32 - n as i32) as f32 * falling, 1.0));
+            *tap = value * ease(min((span.after as i32 - n as i32) as f32 * falling, 1.0));
         }
         spare.fill(0.0);
     }

@@ -9,8 +9,8 @@
 
 use std::f32::consts::LN_2;
 
-use super::convolver::{Convolver, Partitions, Ports, Routing, Work, flush};
-use super::design::{Spread, exponentiate, fold_cepstrum, write_taps};
+use super::convolver::{Convolver, ConvolverScratch, Partitions, Ports, Routing, flush};
+use super::design::{TapSpan, exponentiate, fold_cepstrum, write_taps};
 use super::plan::FilterPlan;
 use crate::bank::Grid;
 use crate::effect::Notch;
@@ -63,9 +63,9 @@ enum Step {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct FixedFilter {
+pub(super) struct EqFilter {
     pub convolver: Convolver,
-    spread: Spread,
+    span: TapSpan,
     grid: Grid,
     fade: usize,
     /// What the filter in use, or the one being designed, is for.
@@ -85,25 +85,25 @@ pub(super) struct FixedFilter {
     taps: usize,
 }
 
-impl FixedFilter {
+impl EqFilter {
     pub fn configure(&mut self, plan: &FilterPlan, channels: usize, sample_rate: f32) {
-        let (spread, block, bins) = (plan.curve, plan.partitions.block, plan.curve.after);
+        let (span, block, bins) = (plan.curve, plan.partitions.block, plan.curve.after);
         // Where blocks are long already, a second size of partition would cost more than it saves.
-        let tail = if block < FilterPlan::tail(sample_rate) {
-            FilterPlan::curve_tail(sample_rate)
+        let long_partition = if block < FilterPlan::long_partition(sample_rate) {
+            FilterPlan::eq_long_partition(sample_rate)
         } else {
             block
         };
-        let partitions = Partitions { block, tail };
+        let partitions = Partitions { block, long_partition };
         let ports = Ports { channels, sources: 1, is_fixed: true };
-        self.convolver.configure(ports, partitions, spread.taps(), spread.before);
+        self.convolver.configure(ports, partitions, span.taps(), span.before);
         self.wanted.reshape(bins);
         self.linear.reshape(bins);
         self.spectrum.reshape(2 * bins);
         self.samples.reshape(2 * bins);
-        self.spread = spread;
+        self.span = span;
         self.grid = Grid { bands: bins, evenly_stacked: false, sample_rate, reach: 1 };
-        self.fade = ((FADE_SECONDS * sample_rate) as usize).next_multiple_of(tail);
+        self.fade = ((FADE_SECONDS * sample_rate) as usize).next_multiple_of(long_partition);
         (self.target, self.is_first, self.step) = (Target::default(), true, Step::Rest);
     }
 
@@ -116,7 +116,7 @@ impl FixedFilter {
         let acts_on = |place: fn(usize) -> Place| target.response.acts_on([0, 1].map(place));
         self.routing = match (acts_on(Place::Across), acts_on(Place::Row)) {
             (true, _) => Routing::Crossed,
-            (false, true) => Routing::Apart,
+            (false, true) => Routing::PerChannel,
             (false, false) => Routing::Shared,
         };
         (self.target, self.step, self.part) = (*target, Step::Draw, 0);
@@ -128,7 +128,7 @@ impl FixedFilter {
     }
 
     /// Adds the part just designed to the convolver's spare filter.
-    fn store(&mut self, work: &mut Work) -> Step {
+    fn store(&mut self, scratch: &mut ConvolverScratch) -> Step {
         let (source, taps) = (self.part % 2, &mut self.spectrum[..self.taps]);
         if self.part == 0 {
             self.convolver.clear_spare(self.routing);
@@ -137,30 +137,30 @@ impl FixedFilter {
         let sign = |row: usize| if self.part / 2 == 1 && row == 1 { -1.0 } else { 1.0 };
         let (weights, parts) = match self.routing {
             Routing::Shared => ([1.0, 0.0], 1),
-            Routing::Apart => ([0, 1].map(|row| f32::from(row == source)), 2),
+            Routing::PerChannel => ([0, 1].map(|row| f32::from(row == source)), 2),
             Routing::Crossed => ([0, 1].map(|row| 0.5 * sign(row) * sign(source)), 4),
         };
-        self.convolver.add_to_spare(source, weights, taps, &mut work.fft);
+        self.convolver.add_to_spare(source, weights, taps, &mut scratch.fft);
         self.part += 1;
         if self.part < parts { Step::Draw } else { Step::Load }
     }
 
     /// Takes a step towards the filter for `target`.
-    pub fn approach(&mut self, target: &Target, work: &mut Work) {
+    pub fn approach(&mut self, target: &Target, scratch: &mut ConvolverScratch) {
         if self.step == Step::Rest && *target != self.target {
             self.begin(target);
         }
         self.is_first &= self.step != Step::Rest;
-        self.step = self.take_step(work);
+        self.step = self.take_step(scratch);
     }
 
     /// Designs the filter for `target` whole, to be used with no fade. All input so far was silence.
-    pub fn jump(&mut self, target: &Target, work: &mut Work) {
+    pub fn jump(&mut self, target: &Target, scratch: &mut ConvolverScratch) {
         self.convolver.restart_partitions();
         self.begin(target);
         self.is_first = true;
         while self.step != Step::Load {
-            self.step = self.take_step(work);
+            self.step = self.take_step(scratch);
         }
     }
 
@@ -178,8 +178,8 @@ impl FixedFilter {
         self.step = Step::Rest;
     }
 
-    fn take_step(&mut self, work: &mut Work) -> Step {
-        let (bins, fft, reach) = (self.grid.bands, &mut work.fft, self.spread.before);
+    fn take_step(&mut self, scratch: &mut ConvolverScratch) -> Step {
+        let (bins, fft, reach) = (self.grid.bands, &mut scratch.fft, self.span.before);
         let is_partly_linear = reach >= LEAST_REACH;
         match self.step {
             Step::Draw if self.target.response.is_flat() => Step::Load,
@@ -197,7 +197,11 @@ impl FixedFilter {
                 self.linear.copy_from_slice(&self.spectrum[..bins]);
                 let fits = self.notches.iter().all(Option::is_none)
                     && is_within_tolerance(&self.linear, &self.wanted);
-                if fits { self.finish(Spread::even(reach), f32::EPSILON) } else { Step::CutGently }
+                if fits {
+                    self.finish(TapSpan::linear_phase(reach), f32::EPSILON)
+                } else {
+                    Step::CutGently
+                }
             }
             Step::CutGently => {
                 apply_parzen_window(reach, &mut self.samples);
@@ -233,9 +237,9 @@ impl FixedFilter {
                     apply_notch(*notch, self.grid, &mut self.spectrum);
                 }
                 fft.inverse(&self.spectrum, &mut self.samples);
-                self.finish(self.spread, TAPER)
+                self.finish(self.span, TAPER)
             }
-            Step::Store if !self.convolver.is_fading() => self.store(work),
+            Step::Store if !self.convolver.is_fading() => self.store(scratch),
             Step::Rest | Step::Store | Step::Load => self.step,
         }
     }
@@ -259,10 +263,10 @@ impl FixedFilter {
     }
 
     /// Cuts the taps out of `samples`.
-    fn finish(&mut self, spread: Spread, taper: f32) -> Step {
+    fn finish(&mut self, span: TapSpan, taper: f32) -> Step {
         let partition = self.convolver.padded(1);
-        let taps = &mut self.spectrum[..self.convolver.padded(spread.taps())];
-        write_taps(&self.samples, spread, [f32::EPSILON, taper], taps);
+        let taps = &mut self.spectrum[..self.convolver.padded(span.taps())];
+        write_taps(&self.samples, span, [f32::EPSILON, taper], taps);
         flush(taps);
         let is_heard = |part: &[f32]| energy(part) > SILENT_TAIL;
         self.taps = (taps.chunks(partition).rposition(is_heard).unwrap_or(0) + 1) * partition;

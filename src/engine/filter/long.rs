@@ -1,7 +1,7 @@
 //! The filter that applies the gains of the long frames, at their full resolution.
 
 use super::convolver::{Convolver, Ports};
-use super::design::{Designer, Sort, Spread};
+use super::design::{Designer, FilterKind, TapSpan};
 use super::plan::FilterPlan;
 use crate::bank::Grid;
 use crate::effect::{bins_under, sum_within_reach};
@@ -13,7 +13,7 @@ use crate::transform::buffer::{Buffer, Rows};
 pub(super) struct Summary {
     /// The position of its frame's centre in the input.
     pub centre: i64,
-    /// The same of the filter before.
+    /// The position of the previous filter's frame centre.
     pub last_centre: i64,
     /// The position at which it has faded in.
     pub arrival: i64,
@@ -24,14 +24,14 @@ pub(super) struct Summary {
 #[derive(Debug, Default)]
 pub(super) struct LongFilter {
     pub convolver: Convolver,
-    /// Of the newest filter, and of the one before.
+    /// The summaries of the newest filter and of the one before.
     pub summaries: [Summary; 2],
     /// Whether gains above 1 fall even where a coming hit keeps the others as they were.
     pub drops_lift: bool,
     channels: usize,
     grid: Grid,
     short_grid: Option<Grid>,
-    spread: Spread,
+    span: TapSpan,
     fade: usize,
     gains: Rows<f32>,
     /// The centre of the frame that `gains` came from, until they are loaded.
@@ -40,8 +40,8 @@ pub(super) struct LongFilter {
     has_past: bool,
     powers: Buffer<f32>,
     /// With `spread_load`, each channel's filter while it is designed, and how far that has come.
-    drafts: Rows<f32>,
-    draft: Option<(Sort, usize)>,
+    pending_taps: Rows<f32>,
+    pending: Option<(FilterKind, usize)>,
 }
 
 impl LongFilter {
@@ -52,18 +52,18 @@ impl LongFilter {
         grid: Grid,
         short: Option<Grid>,
     ) {
-        let spread = plan.long;
+        let span = plan.long;
         self.convolver.configure(
             Ports { channels, sources: 1, is_fixed: false },
             plan.partitions,
-            spread.taps(),
-            spread.before,
+            span.taps(),
+            span.before,
         );
         (self.channels, self.grid, self.short_grid) = (channels, grid, short);
-        (self.spread, self.fade, self.waiting, self.has_past) = (spread, plan.fade, None, false);
-        self.draft = None;
-        let taps = self.convolver.padded(spread.taps());
-        self.drafts.reshape(channels, taps.max(2 * spread.bins(grid)));
+        (self.span, self.fade, self.waiting, self.has_past) = (span, plan.fade, None, false);
+        self.pending = None;
+        let taps = self.convolver.padded(span.taps());
+        self.pending_taps.reshape(channels, taps.max(2 * span.bins(grid)));
         self.gains.refill(channels, grid.bins(), 1.0);
         let bins = short.map_or(0, |short| short.bins());
         self.powers.reshape(bins);
@@ -85,7 +85,7 @@ impl LongFilter {
     /// Takes a channel's gains from a frame. Where `kept`, on the short grid, is 1, the last ones stay.
     pub fn set_gains(&mut self, channel: usize, gains: &[f32], kept: Option<&[f32]>, centre: i64) {
         let stored = self.gains.row_mut(channel);
-        (self.waiting, self.draft) = (Some(centre), None);
+        (self.waiting, self.pending) = (Some(centre), None);
         let Some((kept, short)) = kept.filter(|_| self.has_past).zip(self.short_grid) else {
             return stored.copy_from_slice(gains);
         };
@@ -102,50 +102,50 @@ impl LongFilter {
 
     /// The most calls of [`LongFilter::take_design_step`] that a filter takes.
     pub fn design_steps(&self) -> usize {
-        self.channels * Designer::DRAFT_STEPS
+        self.channels * Designer::STEPS
     }
 
     /// Takes a step in the design for the gains that were last set, which are not loaded until it
     /// has taken the last.
     pub fn take_design_step(&mut self, designer: &mut Designer) {
-        let (sort, taken) = self
-            .draft
-            .get_or_insert_with(|| (Sort::of(std::slice::from_ref(&self.gains), self.channels), 0));
+        let (kind, taken) = self.pending.get_or_insert_with(|| {
+            (FilterKind::of(std::slice::from_ref(&self.gains), self.channels), 0)
+        });
         let (row, step) = (*taken % self.channels, *taken / self.channels);
-        if *sort == Sort::Apart || *sort == Sort::Shared && row == 0 {
+        if *kind == FilterKind::PerChannel || *kind == FilterKind::Shared && row == 0 {
             let gains = (self.gains.row(row), self.grid);
-            designer.draft(step, gains, self.spread, self.drafts.row_mut(row));
+            designer.design_step(step, gains, self.span, self.pending_taps.row_mut(row));
         }
         *taken += 1;
     }
 
-    fn load_drafts(&mut self, sort: Sort, fade: usize, designer: &mut Designer) {
-        let rows = match sort {
-            Sort::Flat(gain) => return self.convolver.load_gain(gain, fade),
-            Sort::Shared => 1,
-            Sort::Apart => self.channels,
+    fn load_pending(&mut self, kind: FilterKind, fade: usize, designer: &mut Designer) {
+        let rows = match kind {
+            FilterKind::Flat(gain) => return self.convolver.load_gain(gain, fade),
+            FilterKind::Shared => 1,
+            FilterKind::PerChannel => self.channels,
         };
-        self.convolver.begin_filter(sort == Sort::Shared, fade);
-        let taps = self.convolver.padded(self.spread.taps());
-        for (row, draft) in self.drafts.iter_mut().take(rows).enumerate() {
-            self.convolver.load_taps([row, 0], &mut draft[..taps], &mut designer.work.fft);
+        self.convolver.begin_filter(kind == FilterKind::Shared, fade);
+        let taps = self.convolver.padded(self.span.taps());
+        for (row, pending) in self.pending_taps.iter_mut().take(rows).enumerate() {
+            self.convolver.load_taps([row, 0], &mut pending[..taps], &mut designer.scratch.fft);
         }
     }
 
     /// Starts the fade to the newest gains, if the last fade is over. Call it at the start of a block,
     /// with the `position` in the input that the block's output starts at.
     pub fn load(&mut self, position: i64, designer: &mut Designer) {
-        let is_designed = self.draft.is_none_or(|(_, taken)| taken == self.design_steps());
+        let is_designed = self.pending.is_none_or(|(_, taken)| taken == self.design_steps());
         let Some(centre) = self.waiting.take_if(|_| is_designed && self.convolver.is_ready())
         else {
             return;
         };
         let fade = if std::mem::replace(&mut self.has_past, true) { self.fade } else { 0 };
-        match self.draft {
-            Some((sort, _)) => self.load_drafts(sort, fade, designer),
+        match self.pending {
+            Some((kind, _)) => self.load_pending(kind, fade, designer),
             None => designer.load(
                 (std::slice::from_ref(&self.gains), self.channels, self.grid),
-                self.spread,
+                self.span,
                 (&mut self.convolver, fade),
             ),
         }

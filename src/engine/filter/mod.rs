@@ -35,7 +35,7 @@ use crate::transform::buffer::Rows;
 use convolver::Output;
 use design::Designer;
 use dynamic::{DynamicFilters, Watch};
-use fixed::FixedFilter;
+use fixed::EqFilter;
 use limiter::{Limiter, power, ramp};
 use plan::FilterPlan;
 use probe::Probe;
@@ -48,7 +48,7 @@ pub(super) struct FilterPath {
     plan: FilterPlan,
     long_frames: Probe,
     short_frames: Probe,
-    fixed: FixedFilter,
+    fixed: EqFilter,
     dynamic: DynamicFilters,
     designer: Designer,
     limiter: Limiter,
@@ -111,10 +111,10 @@ impl FilterPath {
         });
         let grids = (self.long_frames.analyser.long_grid(), short_grid);
         self.dynamic.configure(structure, plan, grids, rack);
-        let (taps, partition) = (2 * plan.bank.bands(), FilterPlan::curve_tail(rate));
+        let (taps, partition) = (2 * plan.bank.bands(), FilterPlan::eq_long_partition(rate));
         self.designer.reserve(taps, partition);
         let bins = taps.next_power_of_two().max(plan.curve.after);
-        self.designer.work.reserve(wiring.channels, partition, bins);
+        self.designer.scratch.reserve(wiring.channels, partition, bins);
         self.fixed.configure(plan, self.channels(), rate);
         self.limiter = Limiter::new(block as f32 / rate, plan.filter_delay() as f32 / rate);
         self.block.refill(wiring.channels, block, 0.0);
@@ -172,7 +172,7 @@ impl FilterPath {
     #[inline]
     pub fn room(&self) -> usize {
         let is_stepping = self.designs || self.dynamic.wait > 0;
-        let step = if is_stepping { self.plan.pulse } else { self.plan.partitions.block };
+        let step = if is_stepping { self.plan.design_interval } else { self.plan.partitions.block };
         // A long frame ends the call, so that it comes before later short ones in blocks of any length.
         (step - (self.filled & (step - 1))).min(self.long_frames.analyser.room())
     }
@@ -206,10 +206,10 @@ impl FilterPath {
         }
         self.analyse(input, state);
         (self.filled, self.position) = (span.end, self.position + input.len() as i64);
-        if self.filled & (self.plan.pulse - 1) == 0 {
+        if self.filled & (self.plan.design_interval - 1) == 0 {
             self.dynamic.work(self.position, &mut self.designer, state);
             if self.designs {
-                self.fixed.approach(&self.dynamic.mixer.target, &mut self.designer.work);
+                self.fixed.approach(&self.dynamic.mixer.target, &mut self.designer.scratch);
                 self.designs = !self.fixed.rests(&self.dynamic.mixer.target);
             }
         }
@@ -248,15 +248,16 @@ impl FilterPath {
             .fold(0.0, max);
         if self.awaits_sound && input_power > 0.0 {
             self.awaits_sound = false;
-            fixed.jump(&mixer.target, &mut designer.work);
+            fixed.jump(&mixer.target, &mut designer.scratch);
         }
         fixed.load();
-        fixed.convolver.run(&mut Output::Next(&mut long.convolver), &mut designer.work);
+        fixed.convolver.run(&mut Output::Next(&mut long.convolver), &mut designer.scratch);
         fixed.convolver.advance();
 
         let end = self.position - (plan.curve.before + plan.long.before) as i64;
         long.load(end - plan.partitions.block as i64, designer);
-        long.convolver.run(&mut Output::Rows(block, 0..plan.partitions.block), &mut designer.work);
+        long.convolver
+            .run(&mut Output::Rows(block, 0..plan.partitions.block), &mut designer.scratch);
         if plan.short.is_some() {
             short.run(long, (*watch == Watch::ForEffects).then_some(end), block, designer);
         }

@@ -1,7 +1,7 @@
 //! How a filter path spends its latency.
 
 use super::convolver::{Partitions, SHORTEST_BLOCK};
-use super::design::Spread;
+use super::design::TapSpan;
 use crate::bank::{BankConfig, BankKind};
 
 /// The most that `live` may take, in microseconds.
@@ -18,9 +18,9 @@ fn power_of_two_within(most: usize) -> usize {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct ShortPlan {
     pub bank: BankConfig,
-    /// The samples between two of its filters.
-    pub tick: usize,
-    pub spread: Spread,
+    /// The samples between two updates of the short filters.
+    pub update_interval: usize,
+    pub span: TapSpan,
 }
 
 /// All lengths are in samples. The three filters' delays and a block less one make the latency.
@@ -28,11 +28,11 @@ pub(super) struct ShortPlan {
 pub(in crate::engine) struct FilterPlan {
     pub(super) partitions: Partitions,
     /// The equaliser's design takes a step this often.
-    pub(super) pulse: usize,
-    pub(super) curve: Spread,
+    pub(super) design_interval: usize,
+    pub(super) curve: TapSpan,
     /// The bank that measures the long frames.
     pub(super) bank: BankConfig,
-    pub(super) long: Spread,
+    pub(super) long: TapSpan,
     /// The crossfade from one long filter to the next.
     pub(super) fade: usize,
     pub(super) short: Option<ShortPlan>,
@@ -53,13 +53,13 @@ impl FilterPlan {
     }
 
     /// The longest partition.
-    pub(super) fn tail(sample_rate: f32) -> usize {
+    pub(super) fn long_partition(sample_rate: f32) -> usize {
         4 * Self::live_block(sample_rate)
     }
 
-    /// The equaliser's, whose filter is much longer.
-    pub(super) fn curve_tail(sample_rate: f32) -> usize {
-        2 * Self::tail(sample_rate)
+    /// The longest partition of the equaliser, whose filter is much longer than the others.
+    pub(super) fn eq_long_partition(sample_rate: f32) -> usize {
+        2 * Self::long_partition(sample_rate)
     }
 
     /// The taps of the equaliser from its main one on.
@@ -80,7 +80,7 @@ impl FilterPlan {
 
     /// Zero-phase filters, each timed to the frame that it came from.
     pub fn clean(bank: BankConfig, sample_rate: f32, latency: usize) -> Self {
-        let block = power_of_two_within(latency / 8).min(Self::tail(sample_rate));
+        let block = power_of_two_within(latency / 8).min(Self::long_partition(sample_rate));
         Self::new(bank, sample_rate, block, latency + 1 - block, true)
     }
 
@@ -94,42 +94,49 @@ impl FilterPlan {
         Self::new(bank, sample_rate, block, bank.spare_lookahead(), false)
     }
 
-    fn new(bank: BankConfig, rate: f32, block: usize, lookahead: usize, even: bool) -> Self {
+    fn new(
+        bank: BankConfig,
+        rate: f32,
+        block: usize,
+        lookahead: usize,
+        is_linear_phase: bool,
+    ) -> Self {
         let hop = bank.bands();
-        let tail = power_of_two_within(hop / 4).min(Self::tail(rate)).max(block);
+        let long_partition =
+            power_of_two_within(hop / 4).min(Self::long_partition(rate)).max(block);
         let short = bank.attack_bands().map(|mut bands| {
-            if !even {
+            if !is_linear_phase {
                 // A longer window would see a hit too late.
                 let most = (Self::live_latency(rate) / 2).max(lookahead / 4);
                 bands = BankConfig::short_bands_within(hop, bands.min(most));
             }
             // Half a short block, so that nothing rings for longer than that before a hit.
             let reach = (bands / 2).min(lookahead / 2);
-            let spread = if 4 * reach >= bands {
-                Spread::even(reach)
+            let span = if 4 * reach >= bands {
+                TapSpan::linear_phase(reach)
             } else {
-                Spread { before: reach, after: bands }
+                TapSpan { before: reach, after: bands }
             };
-            let tick = power_of_two_within(bands).min(block);
-            ShortPlan { bank: bank.for_short_frames(bands), tick, spread }
+            let update_interval = power_of_two_within(bands).min(block);
+            ShortPlan { bank: bank.for_short_frames(bands), update_interval, span }
         });
-        let left = lookahead - short.map_or(0, |short| short.spread.before);
-        let (long, fade) = if even {
-            (Spread::even(hop.min(left * 4 / 5)), hop)
+        let left = lookahead - short.map_or(0, |short| short.span.before);
+        let (long, fade) = if is_linear_phase {
+            (TapSpan::linear_phase(hop.min(left * 4 / 5)), hop)
         } else {
             let before = left.min(Self::live_latency(rate)).min(hop / 4);
-            (Spread { before, after: 2 * hop - before }, hop / 2)
+            (TapSpan { before, after: 2 * hop - before }, hop / 2)
         };
         let after = Self::curve_length(rate);
         let before = (left - long.before).min(after / 2);
         Self {
             padding: left - long.before - before,
-            partitions: Partitions { block, tail },
-            pulse: block.min(Self::live_block(rate)),
-            curve: Spread { before, after },
+            partitions: Partitions { block, long_partition },
+            design_interval: block.min(Self::live_block(rate)),
+            curve: TapSpan { before, after },
             bank: bank.for_long_frames(),
             long,
-            fade: (fade / tail).max(1) * tail,
+            fade: (fade / long_partition).max(1) * long_partition,
             short,
         }
     }
@@ -141,17 +148,17 @@ impl FilterPlan {
         due.saturating_sub(self.fade + self.bank.latency().div_ceil(2))
     }
 
-    /// The same for the short frames, so that their centres fall where their filters have faded in.
-    /// With little lookahead they are wanted as early as they can be had.
+    /// How far behind the input the short frames are measured, so that their centres fall where their
+    /// filters have faded in. With little lookahead they are wanted as early as they can be had.
     pub(super) fn short_delay(&self) -> usize {
         let bands = self.short.map_or(1, |short| short.bank.bands());
         if self.filter_delay() >= 3 * bands { self.filter_delay() % bands } else { 0 }
     }
 
-    /// The part of a structure's `wait` that is used. Steps are taken a pulse apart, and must be
-    /// over before the next frame.
+    /// The part of a structure's `wait` that is used. Steps are a design interval apart, and must
+    /// be over before the next frame.
     pub(super) fn wait(&self, wait: usize) -> usize {
-        if wait >= self.pulse { wait } else { 0 }
+        if wait >= self.design_interval { wait } else { 0 }
     }
 
     /// How long after a sample has come in the equaliser's filter gives it out.
@@ -159,7 +166,8 @@ impl FilterPlan {
         self.padding + self.partitions.block + self.curve.before
     }
 
-    /// The same for the long filter, less the part of its fade that leaves a change well short of half done.
+    /// How long after a sample has come in the long filter gives it out, less the part of the fade that
+    /// leaves a change well short of half done.
     pub fn gains_delay(&self) -> usize {
         let filters = self.partitions.block + self.curve.before + self.long.before;
         self.padding + filters.saturating_sub(3 * self.fade / 8)
@@ -167,7 +175,7 @@ impl FilterPlan {
 
     /// The delay of the three filters together.
     pub(super) fn filter_delay(&self) -> usize {
-        self.curve.before + self.long.before + self.short.map_or(0, |short| short.spread.before)
+        self.curve.before + self.long.before + self.short.map_or(0, |short| short.span.before)
     }
 
     /// The latency, apart from the wait for a block to fill.
@@ -182,6 +190,6 @@ impl FilterPlan {
 
     /// Whether the output stays in phase with the input closely enough to be mixed with it.
     pub fn keeps_phase(&self, sample_rate: f32) -> bool {
-        self.long.is_even() && self.curve.before as f32 >= 0.01 * sample_rate
+        self.long.is_linear_phase() && self.curve.before as f32 >= 0.01 * sample_rate
     }
 }

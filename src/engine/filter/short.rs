@@ -13,7 +13,7 @@
 use std::ops::Range;
 
 use super::convolver::{Convolver, Output, Partitions, Ports};
-use super::design::{Designer, Spread, extremes};
+use super::design::{Designer, TapSpan, extremes};
 use super::hits::{Hits, Rise};
 use super::long::LongFilter;
 use super::plan::{FilterPlan, ShortPlan};
@@ -28,8 +28,8 @@ const REMEMBERED_HOPS: usize = 4;
 /// A zero-phase filter rings ahead of a hit. That is left to be masked by the sound that is there
 /// already, unless the hit is this many times as strong again as one that would just count: 15 dB.
 const RINGING_MARGIN: f32 = 32.0;
-/// To save work, a band's gains change at every other tick, unless it has had this share within this
-/// many frames.
+/// To save work, a band's gains change at every other update, unless the band has had this share
+/// of new power within this many frames.
 const BUSY_SHARE: f32 = 0.3;
 const BUSY_FRAMES: i64 = 2;
 /// A change of less than this is not worth a filter.
@@ -44,9 +44,9 @@ pub(super) struct ShortFilters {
     convolver: Convolver,
     channels: usize,
     grid: Grid,
-    spread: Spread,
-    tick: usize,
-    is_odd_tick: bool,
+    span: TapSpan,
+    update_interval: usize,
+    is_odd_update: bool,
     /// How far ahead of a hit the long filter rings.
     long_reach: i64,
     /// A long frame knows a hit if its centre is this far past it.
@@ -55,23 +55,24 @@ pub(super) struct ShortFilters {
     release: f32,
     /// The shares of past hits and of coming ones, and then the gains for the two sources.
     masks: [Rows<f32>; 2],
-    /// The gains for the two sources at the last even tick, and their number of rows; 0 if they
-    /// did nothing.
+    /// The gains for the two sources at the last even update, and their number of rows, which is 0
+    /// if the gains changed nothing.
     held: ([Rows<f32>; 2], usize),
 }
 
 impl ShortFilters {
     /// `rows` counts all that a frame has, the sidechain's included.
     pub fn configure(&mut self, plan: &FilterPlan, channels: usize, rows: usize, grid: Grid) {
-        let (Some(ShortPlan { tick, spread, .. }), hop) = (plan.short, plan.bank.bands()) else {
+        let (Some(ShortPlan { update_interval, span, .. }), hop) = (plan.short, plan.bank.bands())
+        else {
             return;
         };
         let ports = Ports { channels, sources: 2, is_fixed: false };
-        let partitions = Partitions { block: tick, tail: tick };
-        self.convolver.configure(ports, partitions, spread.taps(), spread.before);
-        (self.channels, self.grid, self.spread) = (channels, grid, spread);
-        (self.tick, self.is_odd_tick) = (tick, false);
-        (self.long_reach, self.settling) = if plan.long.is_even() {
+        let partitions = Partitions { block: update_interval, long_partition: update_interval };
+        self.convolver.configure(ports, partitions, span.taps(), span.before);
+        (self.channels, self.grid, self.span) = (channels, grid, span);
+        (self.update_interval, self.is_odd_update) = (update_interval, false);
+        (self.long_reach, self.settling) = if plan.long.is_linear_phase() {
             (plan.long.before as i64, hop as i64)
         } else {
             (0, hop as i64 / 4)
@@ -90,7 +91,7 @@ impl ShortFilters {
     /// Passes over silence: some `samples` of frames, in which some are `filtered`.
     pub fn skip(&mut self, samples: usize, filtered: usize) {
         self.hits.skip(samples);
-        self.is_odd_tick ^= filtered / self.tick % 2 == 1;
+        self.is_odd_update ^= filtered / self.update_interval % 2 == 1;
     }
 
     /// The shares of the hits that a long frame has seen but must not act on yet, if there are any:
@@ -114,22 +115,22 @@ impl ShortFilters {
         designer: &mut Designer,
     ) {
         let len = block.row(0).len();
-        for start in (0..len).step_by(self.tick) {
-            let span = start..start + self.tick;
+        for start in (0..len).step_by(self.update_interval) {
+            let range = start..start + self.update_interval;
             match end.zip(self.hits.newest()) {
                 Some((end, newest)) => {
-                    let position = end - (len - span.end + self.spread.before) as i64;
+                    let position = end - (len - range.end + self.span.before) as i64;
                     let present =
                         self.hits.frame_at(position - self.grid.bands as i64 / 2).min(newest);
                     self.update(
                         long,
                         (position, present),
-                        long.convolver.faded_in(span.end),
+                        long.convolver.faded_in(range.end),
                         designer,
                     );
                 }
                 None => {
-                    self.convolver.load_gain(1.0, self.tick);
+                    self.convolver.load_gain(1.0, self.update_interval);
                     self.held.1 = 0;
                 }
             }
@@ -138,12 +139,12 @@ impl ShortFilters {
                 for (source, input) in inputs.into_iter().enumerate() {
                     self.convolver
                         .input_mut([channel, source])
-                        .copy_from_slice(&input[span.clone()]);
+                        .copy_from_slice(&input[range.clone()]);
                 }
             }
-            self.convolver.run(&mut Output::Rows(block, span), &mut designer.work);
+            self.convolver.run(&mut Output::Rows(block, range), &mut designer.scratch);
             self.convolver.advance();
-            self.is_odd_tick ^= true;
+            self.is_odd_update ^= true;
         }
     }
 
@@ -158,31 +159,31 @@ impl ShortFilters {
     ) {
         let (now, busy) = (self.hits.centre(present), BUSY_FRAMES * self.grid.bands as i64);
         let busy = now - busy..now + 1;
-        if self.is_odd_tick
+        if self.is_odd_update
             && !self.hits.risen_in(busy.clone()).any(|rise| rise.greatest > BUSY_SHARE)
         {
             return;
         }
         let mut rows = self.write_gains(long, (position, present), faded_in);
-        if self.is_odd_tick {
+        if self.is_odd_update {
             rows = self.hold_calm_bands(rows, busy);
         }
         if rows == 0 {
-            self.convolver.load_gain(1.0, self.tick);
+            self.convolver.load_gain(1.0, self.update_interval);
         } else {
             designer.load(
                 (&self.masks, rows, self.grid),
-                self.spread,
-                (&mut self.convolver, self.tick),
+                self.span,
+                (&mut self.convolver, self.update_interval),
             );
         }
-        if !self.is_odd_tick {
+        if !self.is_odd_update {
             std::mem::swap(&mut self.masks, &mut self.held.0);
             self.held.1 = rows;
         }
     }
 
-    /// Puts back the gains of the last tick in the bands in which nothing rose within `busy`, so that
+    /// Puts back the gains of the last update in the bands in which nothing rose within `busy`, so that
     /// a hit elsewhere does not change when they move. Takes and returns the rows of gains.
     fn hold_calm_bands(&mut self, rows: usize, busy: Range<i64>) -> usize {
         let risen = self.hits.risen_in(busy);
@@ -274,9 +275,9 @@ impl ShortFilters {
             let Rise { frame, centre, .. } = *rise;
             let past = match centre + self.settling {
                 _ if frame > present => 0.0,
-                ripe if ripe > new.centre => 1.0,
-                ripe if ripe > old.centre => under_new,
-                ripe if ripe > old.last_centre => under_old,
+                settled_at if settled_at > new.centre => 1.0,
+                settled_at if settled_at > old.centre => under_new,
+                settled_at if settled_at > old.last_centre => under_old,
                 _ => 0.0,
             };
             let rings = reach > 0
@@ -322,7 +323,20 @@ vectorised!(
     /// coming hits by the gains for its input. `inputs` are the short gains, and the means of the old
     /// and the new long ones.
     ///
-    /// After a hit, the nearer the short gain is to that mean, the more of the long gains' detail stays.
+    /// Take a band whose long gains `G(f)` have the mean `m`, whose short gain is `g`, and in which
+    /// the share `s` of the power belongs to a past hit. The held sound should keep `G(f)`. The hit
+    /// should get `g` on average, and may keep a part `d` of the long gains' detail:
+    ///
+    /// ```text
+    /// (1 − s)·G(f) + s·(d·G(f) + g − d·m)  =  (1 + s·(d − 1))·G(f)  +  s·(g − d·m)
+    /// ```
+    ///
+    /// The two factors on the right are `filtered` and `direct`. Their mean gain is `(1 − s)·m + s·g`
+    /// for any `d`, so `d` only decides how much detail survives. The detail should survive where the
+    /// two analyses agree, and `direct` must not be negative. With the likeness `l = min(g, m) / max(g, m)`,
+    /// both hold for `d·m = l⁴·min(g, m)`, which makes `d` equal `l⁴` above the mean and `l⁵` below it.
+    /// The power of 4 is a choice: it keeps 63% of the detail at a difference of 1 dB, and 6% at 6 dB.
+    /// A higher power would disturb held notes under a hit, and a lower one would colour the hit.
     fn blend(inputs: [&[f32]; 3], faded_in: f32, past: &mut [f32], coming: &mut [f32]) {
         let [gains, old, new] = inputs;
         for ((past, coming), (&gain, (&old, &new))) in
@@ -333,7 +347,8 @@ vectorised!(
             let detail = (likeness * likeness)
                 * (likeness * likeness)
                 * if gain < mean { likeness } else { 1.0 };
-            // Raising a band's gain harms only what was being cut, so a smaller share is enough.
+            // Raising a band's gain harms only what was being cut, so a hit takes the band over
+            // sooner: a share of 16% counts as a half.
             let rest = max(1.0 - *past, 1e-6);
             let share = 1.0 - if gain > mean { (rest * rest) * (rest * rest) } else { rest };
             let (filtered, direct) =
