@@ -1,11 +1,11 @@
 //! The bank chooser: every bank by purpose, with what it would cost at the present settings.
 
-use egui::{Align2, Rect, Stroke, Ui, vec2};
+use egui::{Align2, FocusDirection, Key, Rect, Stroke, Ui, vec2};
 use lapstrake::bank::{BankKind, Purpose};
 use lapstrake::settings::params;
 
 use super::edits::Edits;
-use super::widgets::{Cut, dialog, id, line, row};
+use super::widgets::{Cut, dialog, double_clicked, id, line, row};
 use super::{format, theme};
 
 const PURPOSES: [Purpose; 4] =
@@ -13,7 +13,8 @@ const PURPOSES: [Purpose; 4] =
 const FIGURES: [(&str, f32); 4] =
     [("Aliasing", 62.0), ("Resolution", 74.0), ("Latency", 66.0), ("Samples", 60.0)];
 
-/// Returns whether the chooser should close.
+/// Returns whether the chooser should close. It stays open after a single click, so that banks can be
+/// heard one after another.
 pub fn show(ui: &Ui, edits: &mut Edits<'_>) -> bool {
     let room = ui.ctx().content_rect().size() - vec2(60.0, 60.0);
     let banks = params::banks().len() as f32;
@@ -30,7 +31,27 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>) -> bool {
             }
         }
     });
+    step_with_arrow_keys(ui, edits);
     chosen || dismissed
+}
+
+/// Up and Down choose the bank in the row above or below the present one.
+fn step_with_arrow_keys(ui: &Ui, edits: &mut Edits<'_>) {
+    let [up, down] = [Key::ArrowUp, Key::ArrowDown].map(|key| ui.input(|it| it.key_pressed(key)));
+    if up == down {
+        return;
+    }
+    ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+    let banks = params::banks();
+    let mut rows: Vec<usize> = (0..banks.len()).collect();
+    rows.sort_by_key(|&choice| PURPOSES.iter().position(|&it| it == banks[choice].purpose()));
+    if up {
+        rows.reverse();
+    }
+    let present = edits.get(params::BANK) as usize;
+    if let Some(&next) = rows.iter().skip_while(|&&choice| choice != present).nth(1) {
+        edits.set(params::BANK, next as f32);
+    }
 }
 
 fn heading(ui: &Ui, rect: Rect, purpose: Purpose, with_columns: bool) {
@@ -98,5 +119,5 @@ fn entry(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, kind: BankKind, choice: f32
     if response.clicked() {
         edits.set(params::BANK, choice);
     }
-    response.on_hover_text_at_pointer(kind.summary()).clicked()
+    double_clicked(&response.on_hover_text_at_pointer(kind.summary()))
 }

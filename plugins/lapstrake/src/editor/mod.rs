@@ -23,6 +23,7 @@ mod page;
 mod panel;
 mod paths;
 mod presets;
+mod press;
 mod release;
 mod resizing;
 mod screen;

@@ -15,6 +15,7 @@ use super::display::Display;
 use super::edits::{Edits, Ledger};
 use super::header::{self, Request};
 use super::presets::{Browser, Library};
+use super::press::PressGuard;
 use super::selection::Selection;
 use super::signal::Signal;
 use super::tiling::Tiling;
@@ -92,6 +93,8 @@ impl Screen {
 
     /// Draws one frame over the whole window.
     pub fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
+        // egui ignores this call once the context has the plugin.
+        ui.ctx().add_plugin(PressGuard::default());
         let (window, now) = (ui.ctx().content_rect(), ui.input(|input| input.time));
         let mut edits = Edits::begin(host, &mut self.ledger, now);
 

@@ -6,7 +6,7 @@ use egui::{Event, Key, Modifiers, Role, Shape, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use lapstrake::settings::params::{self, *};
 use lapstrake::settings::{Param, Settings};
-use lapstrake_plugin::editor::Host;
+use lapstrake_plugin::editor::{Host, ViewState};
 
 use crate::{Call, Rig, assert_one_gesture};
 
@@ -21,6 +21,32 @@ fn dragging_a_knob_is_one_gesture_and_one_undo_step() {
     assert_eq!(rig.take_calls(), [Call::Begin(MIX), Call::Set(MIX, 100.0), Call::End(MIX)]);
     rig.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
     assert_eq!(rig.get(MIX), 50.0);
+}
+
+#[test]
+fn a_drag_that_moves_in_the_frame_of_its_press_does_what_a_slow_one_does() {
+    let words = "curve.enabled=on curve.1.freq=1k curve.1.gain=4 dynamics.enabled=on mix=50";
+    for (page, control, by) in [
+        ("Dynamics panel", Some("Mix"), vec2(0.0, -70.0)),
+        ("Dynamics panel", Some(DYNAMICS_RANGE.name()), vec2(-70.0, 30.0)),
+        ("EQ panel", Some("EQ node 1"), vec2(0.0, 25.0)),
+        ("EQ panel", None, vec2(-30.0, -60.0)),
+    ] {
+        let [slow, quick] = [Rig::drag, Rig::flick].map(|gesture| {
+            let mut rig = Rig::new(words);
+            rig.click(page);
+            let corner = (ViewState::SMALLEST - vec2(6.0, 6.0)).to_pos2();
+            let (from, before) =
+                (control.map_or(corner, |it| rig.centre(it)), rig.host().settings());
+            gesture(&mut rig, from, by);
+            assert_eq!(rig.host().settings() != before, control.is_some(), "{control:?}");
+            rig.host().settings()
+        });
+        for param in Param::all() {
+            let (id, slow, quick) = (param.id(), slow.get(param), quick.get(param));
+            assert!((slow - quick).abs() <= 0.01 * slow.abs(), "{id} is {quick}, and not {slow}");
+        }
+    }
 }
 
 #[test]
@@ -205,8 +231,8 @@ fn a_control_that_does_not_apply_says_why() {
 #[test]
 fn the_chooser_offers_every_bank_with_its_latency() {
     let mut rig = Rig::new("");
+    rig.click("Bank");
     for kind in params::banks() {
-        rig.click("Bank");
         let label = format!("Bank: {}", kind.name());
         let description = rig.harness.get_by_label(&label).accesskit_node().description().unwrap();
         rig.click(&label);
@@ -215,6 +241,23 @@ fn the_chooser_offers_every_bank_with_its_latency() {
         let latency = lapstrake::engine::latency(&settings, 48_000.0);
         assert!(description.contains(&format!(" {latency} samples")), "{description}");
     }
+}
+
+#[test]
+fn the_arrow_keys_walk_through_the_banks_and_a_double_click_closes_the_chooser() {
+    let mut rig = Rig::new("");
+    rig.click("Bank");
+    let mut rows = params::banks().to_vec();
+    rows.sort_by_key(|kind| rig.rect(&format!("Bank: {}", kind.name())).top() as i32);
+    rows.iter().for_each(|_| rig.press(Modifiers::NONE, Key::ArrowUp));
+    for kind in &rows {
+        assert_eq!(rig.host().settings().choice(BANK), kind.id());
+        rig.press(Modifiers::NONE, Key::ArrowDown);
+    }
+    let first = format!("Bank: {}", rows[0].name());
+    rig.click_at(rig.centre(&first), 2);
+    assert_eq!(rig.host().settings().choice(BANK), rows[0].id());
+    assert!(!rig.has(&first));
 }
 
 #[test]

@@ -18,7 +18,6 @@ fn shown_name(rig: &Rig) -> String {
 
 fn load(rig: &mut Rig, name: &str) {
     rig.click("Presets");
-    rig.click("Search presets");
     rig.write(name);
     rig.click(&format!("Preset: {name}"));
     rig.click("Close");

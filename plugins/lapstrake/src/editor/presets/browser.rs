@@ -19,6 +19,8 @@ pub const ROW: f32 = 26.0;
 pub struct Browser {
     shelf: String,
     search: String,
+    /// Whether no frame has been drawn yet. The search then takes the focus, or typing would reach the host.
+    is_new: bool,
     name: String,
     list: List,
     /// The outcome of the last thing done to a file.
@@ -34,6 +36,7 @@ impl Browser {
         Self {
             shelf: ALL.to_owned(),
             search: String::new(),
+            is_new: true,
             name: own.map(|preset| preset.name.clone()).unwrap_or_default(),
             list: List::default(),
             message: None,
@@ -49,7 +52,11 @@ impl Browser {
             let (footer, note) = (rect.cut_bottom(28.0), rect.cut_bottom(54.0));
             self.shelves(ui, rect.cut_left(170.0), library);
             rect.cut_left(12.0);
-            text_field(ui, rect.cut_top(28.0), "Search presets", &mut self.search);
+            let search = text_field(ui, rect.cut_top(28.0), "Search presets", &mut self.search);
+            // egui first lays a dialog out unseen, and gives no focus then.
+            if !ui.is_sizing_pass() && std::mem::take(&mut self.is_new) {
+                search.request_focus();
+            }
             rect.cut_top(6.0);
 
             let shown: Vec<_> = library.all().filter(|it| self.shows(it, library)).collect();
