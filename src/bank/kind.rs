@@ -396,7 +396,7 @@ impl BankKind {
             Self::Cldfb => &Row {
                 id: "cldfb",
                 name: "CLDFB",
-                summary: "A few milliseconds of latency, for live use; wide, leaky bands.",
+                summary: "A few milliseconds of latency in the bank itself; wide, leaky bands.",
                 purpose: Purpose::LowLatency,
                 family: Family::Modulated(Modulator::Qmf(QmfKind::LowDelay)),
                 sizing: Sizing::Qmf,
