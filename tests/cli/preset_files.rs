@@ -107,8 +107,9 @@ fn a_profile_keeps_its_channels_in_toml_and_in_json() {
     ] {
         assert_says(&settings(key, rows).unwrap_err().to_string(), &["2 to 16", "640"]);
     }
-    // Hosts keep settings on their stacks.
-    assert!(size_of::<Settings>() < 14 * 1024);
+    // Callers keep settings on their stacks, so neither kind of capture may grow unnoticed.
+    let frozen_sound = size_of::<lapstrake::settings::FrozenSound>();
+    assert!(frozen_sound < 8 * 1024 && size_of::<Settings>() - frozen_sound < 14 * 1024);
 }
 
 #[test]

@@ -73,7 +73,7 @@ fn speed_peak_hold_and_freeze_decide_what_is_left_of_a_tone() {
         .map(|speed| left_after(&|rig| set(rig, &format!("Speed: {speed}")), OUTPUT_WIDTH));
     assert!(slow < -13.0 && medium < slow - 10.0 && fast < medium - 10.0, "{slow} {medium} {fast}");
     assert_near(left_after(&|rig| rig.click("Peak hold"), PEAKS_WIDTH), -10.0, 1.0);
-    assert_near(left_after(&|rig| rig.click("Freeze the analyser"), OUTPUT_WIDTH), -10.0, 1.0);
+    assert_near(left_after(&|rig| rig.click("Pause the analyser"), OUTPUT_WIDTH), -10.0, 1.0);
 }
 
 #[test]

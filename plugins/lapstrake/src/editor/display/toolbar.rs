@@ -39,8 +39,8 @@ pub fn show(
         view.analyser.peak_hold ^= true;
         signal.forget_highest();
     }
-    let freeze = button("Freeze").name("Freeze the analyser").on(signal.is_frozen);
-    if freeze.tip("Stop the picture. The sound goes on.").show(ui, slot(50.0)).clicked() {
+    let pause = button("Pause").name("Pause the analyser").on(signal.is_frozen);
+    if pause.tip("Stop the picture. The sound goes on.").show(ui, slot(50.0)).clicked() {
         signal.is_frozen ^= true;
         ui.request_repaint();
     }
