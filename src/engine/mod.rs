@@ -35,7 +35,6 @@ mod pipeline;
 mod processor;
 mod rack;
 mod response;
-mod sleep;
 mod smoother;
 mod solo;
 mod spreader;

@@ -1,5 +1,7 @@
 //! The [`Engine`]: cuts blocks into chunks, and crossfades from one pipeline to the next.
 
+mod sleep;
+
 use std::fmt;
 use std::ops::Range;
 
@@ -10,7 +12,6 @@ use super::monitor_feed::MonitorFeed;
 use super::output::OutputStage;
 use super::pipeline::Pipeline;
 use super::rack::Rack;
-use super::sleep::{Sleep, sound_end, sound_start};
 use super::solo::Solo;
 use super::state::EngineState;
 use super::structure::Structure;
@@ -19,6 +20,7 @@ use super::worker::Preloader;
 use super::{CHUNK, Monitor};
 use crate::effect::{Effect, Role};
 use crate::settings::{NoiseProfile, Settings};
+use sleep::{Sleep, sound_end};
 
 /// The time in which every glide, fade and filter design is over once a change has reached it.
 const GLIDES_SECONDS: f32 = 0.5;
@@ -190,20 +192,6 @@ impl Engine {
         Some(longest.saturating_add(format.samples(seconds)))
     }
 
-    /// Whether the engine has stopped working, because its input has been silent for longer than its
-    /// [tail](Engine::tail). The next sound or change wakes it, in the state that it would have had awake.
-    pub fn is_asleep(&self) -> bool {
-        self.sleep.since.is_some()
-    }
-
-    /// Tells a [sleeping](Engine::is_asleep) engine of silence that it was not given, as when a host
-    /// has stopped calling. An engine that is awake ignores this.
-    pub fn skip_silence(&mut self, samples: u32) {
-        if self.is_asleep() {
-            self.state.position += i64::from(samples);
-        }
-    }
-
     /// How many input samples were not finite or beyond ±4096, and were taken as silence.
     pub fn rejected_samples(&self) -> u64 {
         self.rejected_samples
@@ -352,61 +340,6 @@ impl Engine {
     fn input_rows(&self) -> usize {
         let is_keyed = self.active.structure().sidechain_rows + self.newest().sidechain_rows > 0;
         self.state.format.channels + if is_keyed { 2 } else { 0 }
-    }
-
-    fn keep_awake_for(&mut self, samples: usize) {
-        // With no sound so far, the tail counts from the last change.
-        if !self.state.has_sounded {
-            self.sleep.input_end = self.state.position;
-        }
-        self.sleep.stay_awake_until(self.state.position + samples as i64);
-    }
-
-    /// The position at which the engine falls asleep, unless something happens first.
-    fn sleep_due(&self) -> Option<i64> {
-        let structure = self.active.structure();
-        let is_at_rest = self.crossfade.is_none()
-            && *structure == self.wanted
-            && self.state.automation.next_due(&structure.automation_delays).is_none();
-        Some(self.sleep.due(self.tail().filter(|_| is_at_rest && self.state.rack.can_sleep())?))
-    }
-
-    fn update_sleep(&mut self) {
-        if !self.is_asleep() && self.sleep_due().is_some_and(|due| due <= self.state.position) {
-            self.sleep.since = Some(self.state.position);
-        }
-    }
-
-    /// Outputs silence up to the first sound in `span`, and wakes there. Returns the samples passed.
-    fn pass_silence(
-        &mut self,
-        audio: &mut [&mut [f32]],
-        key: &[&[f32]],
-        span: Range<usize>,
-    ) -> usize {
-        let row = |index| input_row(audio, key, self.state.format.channels, index, &span);
-        let start = (0..self.input_rows()).filter_map(|index| sound_start(row(index))).min();
-        if start == Some(0) {
-            self.wake();
-            return self.run_chunk(audio, key, span);
-        }
-        let span = span.start..start.map_or(span.end, |start| span.start + start);
-        audio.iter_mut().for_each(|samples| within_mut(samples, &span).fill(0.0));
-        let dry = |_| &[0.0; CHUNK][..span.len()];
-        self.state.show_audio(
-            self.active.structure().latency,
-            dry,
-            audio,
-            key_rows(key, &span),
-            &span,
-        );
-        span.len()
-    }
-
-    fn wake(&mut self) {
-        if let Some(since) = self.sleep.since.take() {
-            self.active.catch_up((self.state.position - since) as usize, &mut self.state);
-        }
     }
 }
 

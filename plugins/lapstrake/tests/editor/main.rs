@@ -14,7 +14,7 @@ mod sound;
 mod tiling;
 mod window;
 
-use egui::{Event, Key, Modifiers, Pos2, Rect, Shape, pos2};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape, Vec2, pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use lapstrake::settings::Param;
@@ -101,6 +101,18 @@ impl Rig {
             Shape::Path(path) if !path.closed => Some((&path.points[..], path.stroke.width)),
             _ => None,
         })
+    }
+
+    /// Presses and moves within one frame, as a quick hand does, and lets go in a later one.
+    fn flick(&mut self, from: Pos2, by: Vec2) {
+        self.harness.hover_at(from);
+        self.wait(0.1);
+        let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
+        let press = Event::PointerButton { pos: from, button, pressed: true, modifiers };
+        self.harness.input_mut().events.extend([press, Event::PointerMoved(from + by)]);
+        self.wait(0.1);
+        self.button(from + by, false);
+        self.wait(0.1);
     }
 
     fn holding(&mut self, modifiers: Modifiers, gesture: impl FnOnce(&mut Self)) {

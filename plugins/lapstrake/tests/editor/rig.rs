@@ -228,18 +228,6 @@ impl Rig {
         self.wait(0.6);
     }
 
-    /// Presses and moves within one frame, as a quick hand does, and lets go in a later one.
-    pub fn flick(&mut self, from: Pos2, by: Vec2) {
-        self.harness.hover_at(from);
-        self.wait(0.1);
-        let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
-        let press = Event::PointerButton { pos: from, button, pressed: true, modifiers };
-        self.harness.input_mut().events.extend([press, Event::PointerMoved(from + by)]);
-        self.wait(0.1);
-        self.button(from + by, false);
-        self.wait(0.1);
-    }
-
     pub fn drag(&mut self, from: Pos2, by: Vec2) {
         self.harness.hover_at(from);
         self.button(from, true);
