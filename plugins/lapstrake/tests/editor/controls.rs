@@ -333,6 +333,9 @@ fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect
         if !change(&mut rig, param, name) {
             unreachable.push(param);
         }
+        if param == BANK {
+            rig.click("Close");
+        }
         let is_heard = node.is_none_or(|(node, _)| node.bypass != param);
         assert!(effect.is_none_or(|&switch| rig.get(switch) == f32::from(is_heard)), "{param:?}");
         rig.harness.check_accessibility();

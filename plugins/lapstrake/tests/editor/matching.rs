@@ -13,7 +13,7 @@ fn tilt(rig: &Rig) -> f32 {
 }
 
 fn listen_and_fit(rig: &mut Rig, input: &[f32]) {
-    ["EQ panel", "Match", "Listen"].into_iter().for_each(|label| rig.click(label));
+    ["EQ panel", "Match the sidechain", "Listen"].into_iter().for_each(|label| rig.click(label));
     rig.play([input, input]);
     rig.click("Fit");
 }
@@ -27,7 +27,7 @@ fn a_match_takes_the_sidechains_balance_and_can_be_scaled_and_undone() {
     assert_near(tilt(&rig), -5.1, 0.5);
     rig.click("Amount, %: 50");
     assert_near(tilt(&rig), -2.55, 0.5);
-    rig.click("Match");
+    rig.click("Match the sidechain");
     (0..2).for_each(|_| rig.click("Undo"));
     assert_eq!(*rig.host().settings.borrow(), Settings::default());
 }

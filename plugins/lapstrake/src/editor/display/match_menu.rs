@@ -13,7 +13,8 @@ const AMOUNTS: [(f32, &str); 4] = [(0.25, "25"), (0.5, "50"), (0.75, "75"), (1.0
 pub fn show(ui: &Ui, edits: &mut Edits<'_>, display: Rect, matcher: &mut Matcher) {
     // It stands to the left of the analyser's buttons.
     let place = Rect::from_min_size(display.right_top() + vec2(-258.0, 6.0), vec2(56.0, 20.0));
-    let button = Button::new("Match").font(theme::strong(11.5)).on(matcher.is_listening());
+    let button = Button::new("Match").name("Match the sidechain").font(theme::strong(11.5));
+    let button = button.on(matcher.is_listening());
     let button = button.tip("Give this track the tonal balance of the sidechain.").show(ui, place);
     Popup::menu(&button).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
         let (mut menu, status) = (Menu::new(ui, 290.0), matcher.status());
