@@ -10,7 +10,8 @@ use crate::timing::{print_header, verdict};
 
 pub const RATE: f32 = 48_000.0;
 pub const EVERY_EFFECT: &str = "denoise.enabled=true gate.enabled=true dynamics.enabled=true curve.enabled=true curve.3.gain=6 \
-    freeze.enabled=true freeze.blur=20 shift.enabled=true shift.freq=30 codec.enabled=true";
+    freeze.enabled=true freeze.blur=20 shift.enabled=true shift.freq=30 codec.enabled=true deess.enabled=true \
+    resonance.enabled=true transient.enabled=true transient.attack=6 pitch.enabled=true pitch.semitones=7";
 pub const CURVE_AND_DYNAMICS: &str =
     "curve.enabled=true curve.3.gain=6 curve.6.gain=-4 dynamics.enabled=true";
 pub const TRANSIENT: &str = "transient.enabled=true transient.attack=6 transient.sustain=-6";

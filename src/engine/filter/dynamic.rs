@@ -67,7 +67,7 @@ impl DynamicFilters {
         }
         self.mixer.reserve(long.bins());
         self.short_bands = short.map(|grid| grid.bands);
-        self.is_live = !plan.long.is_even() && !structure.synthesises;
+        self.is_live = !plan.long.is_linear_phase() && !structure.synthesises;
         (self.tiling, self.watch) = Default::default();
     }
 
