@@ -215,7 +215,7 @@ fn a_wrong_flag_names_what_is_allowed() {
     fails("--set mix=nan", &["0 to 100 %"]);
     fails("--set mix", &["no `=`"]);
     fails("--preset tame-harshnes", &["did you mean `tame-harshness`"]);
-    fails("--preset zzzzzzzz", &["init, clean-a-voice"]);
+    fails("--preset zzzzzzzz", &["init, lead-vocal", "clean-a-voice"]);
     fails("--preset missing.toml", &["missing.toml"]);
     fails("--block-size 0", &["1..=1048576"]);
     fails("--format s8", &["f32, s24, s16"]);
