@@ -3,12 +3,11 @@
 use super::Side;
 use crate::settings::Settings;
 
-/// The whole of what the player should do, so that only the newest command matters.
+/// What the player should do with the two sides.
 ///
 /// Events are counters: the player acts when one differs from the value it last saw.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Command {
-    pub settings: [Settings; 2],
     /// The side to play, or `None` when nothing is compared.
     pub side: Option<Side>,
     /// The gains to hold, or to start from if `follow_loudness` is set.
@@ -23,22 +22,10 @@ pub(super) struct Command {
     pub measurement: u64,
 }
 
-impl Command {
-    /// As `clone_from`, but with only one side's settings on the stack at a time.
-    pub fn copy_from(&mut self, other: &Self) {
-        let Self {
-            ref settings,
-            side,
-            gain_db,
-            follow_loudness,
-            is_blind,
-            switches,
-            restarts,
-            measurement,
-        } = *other;
-        self.settings.clone_from_slice(settings);
-        (self.side, self.gain_db, self.follow_loudness) = (side, gain_db, follow_loudness);
-        self.is_blind = is_blind;
-        (self.switches, self.restarts, self.measurement) = (switches, restarts, measurement);
-    }
+/// The whole of what the player needs to know, so that only the newest message matters.
+#[derive(Default)]
+pub(super) struct Message {
+    /// The settings of A and of B.
+    pub settings: [Settings; 2],
+    pub command: Command,
 }

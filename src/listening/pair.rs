@@ -91,6 +91,8 @@ impl Path {
 
 pub(super) struct EnginePair {
     paths: Vec<Path>,
+    /// The settings of A and of B, before they are padded to one latency.
+    pub settings: Vec<Settings>,
     gain_decay: f32,
     hop: usize,
     until_hop: usize,
@@ -109,6 +111,7 @@ impl EnginePair {
         let hop = ((rate / HOPS_PER_SECOND as f32).round() as usize).max(1);
         Ok(Self {
             paths: paths.collect::<Result<_, _>>()?,
+            settings: settings.to_vec(),
             gain_decay: (-1.0 / (GAIN_SECONDS * rate)).exp(),
             hop,
             until_hop: hop,
@@ -116,8 +119,9 @@ impl EnginePair {
         })
     }
 
-    pub fn set_settings(&mut self, settings: &[Settings; 2], latency: usize) {
-        for (path, settings) in self.paths.iter_mut().zip(settings) {
+    /// Gives each engine its settings, padded to this latency.
+    pub fn apply_settings(&mut self, latency: usize) {
+        for (path, settings) in self.paths.iter_mut().zip(&self.settings) {
             set_padded(&mut path.engine, settings, latency);
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Side;
-use super::command::Command;
+use super::command::{Command, Message};
 use super::fade::Fade;
 use super::pair::{EnginePair, PairFormat, gather, set_padded};
 use super::queues::{Queues, Reading};
@@ -23,7 +23,7 @@ pub struct Player {
     pair: Option<Box<EnginePair>>,
     /// Whether the pair goes to the live engine's worker after each comparison.
     has_worker: bool,
-    command: Box<Command>,
+    command: Command,
     /// What is heard now; `None` is the live engine.
     side: Option<Side>,
     fade: Fade,
@@ -41,7 +41,7 @@ impl Player {
             sample_rate,
             pair: None,
             has_worker: format.worker.is_some(),
-            command: Box::default(),
+            command: Command::default(),
             side: None,
             fade: Fade::new(sample_rate),
             overruled: false,
@@ -58,7 +58,9 @@ impl Player {
     /// comparison.
     pub fn set_settings(&mut self, engine: &mut Engine, settings: &Settings) {
         let measurement = self.command.measurement;
-        self.queues.clone().command.receive(|command| self.accept(command));
+        if let Some(messages) = self.queues.clone().messages.get() {
+            messages.receive(|message| self.accept(message));
+        }
         let overruled = settings.is_on(params::BYPASS) || settings.is_on(params::SOLO);
         if overruled != self.overruled && self.command.side.is_some() {
             self.fade.close();
@@ -69,11 +71,11 @@ impl Player {
         self.queues.live_latency.store(live_latency, Relaxed);
         match &mut self.pair {
             Some(pair) if self.command.side.is_some() => {
-                let sides = self.command.settings.iter();
+                let sides = pair.settings.iter();
                 let latencies = sides.map(|side| engine::latency(side, self.sample_rate));
                 let latency = latencies.fold(live_latency, usize::max);
                 set_padded(engine, settings, latency);
-                pair.set_settings(&self.command.settings, latency);
+                pair.apply_settings(latency);
                 if self.command.measurement != measurement {
                     pair.forget_loudness();
                 }
@@ -88,7 +90,7 @@ impl Player {
         }
     }
 
-    fn accept(&mut self, command: &Command) {
+    fn accept(&mut self, Message { settings, command }: &Message) {
         if self.pair.is_none() && command.side.is_some() {
             self.pair = self.queues.pair.pop();
         }
@@ -98,7 +100,8 @@ impl Player {
             }
             self.restart_due |= command.restarts != self.command.restarts;
             pair.set_gain_db(command.gain_db);
-            self.command.copy_from(command);
+            pair.settings.clone_from_slice(settings);
+            self.command = *command;
         }
     }
 
@@ -130,7 +133,7 @@ impl Player {
             );
             let (run, side_run) = (&mut run[..channels], &side_run[..side_channels]);
 
-            let Command { measurement, follow_loudness, .. } = *self.command;
+            let Command { measurement, follow_loudness, .. } = self.command;
             if let Some(loudness) = pair.process(run, side_run, frames, follow_loudness) {
                 self.queues.reading.force_push(Reading { measurement, loudness });
             }

@@ -10,6 +10,7 @@ use super::result::new_id;
 use super::session::Session;
 use super::{AbxResult, ComparisonError, LoudnessMatch, Phase, Side, Snapshot, Stimulus};
 use crate::engine;
+use crate::settings::Settings;
 
 /// The way to the present player.
 pub(super) struct Output {
@@ -22,7 +23,9 @@ pub(super) struct State {
     /// A and B.
     pub snapshots: Vec<Snapshot>,
     pub output: Option<Output>,
-    pub command: Box<Command>,
+    /// The settings that the engines get for A and B.
+    settings: Box<[Settings; 2]>,
+    pub command: Command,
     pub running: bool,
     pub matching: bool,
     pub playing: Stimulus,
@@ -44,7 +47,8 @@ impl Default for State {
                 .map(|new| new())
                 .collect(),
             output: None,
-            command: Box::default(),
+            settings: Box::default(),
+            command: Command::default(),
             running: false,
             matching: true,
             playing: Stimulus::A,
@@ -74,7 +78,7 @@ impl State {
 
     /// Equal sides keep gains of exactly 0 dB, even if their different pasts measure apart.
     fn needs_gain(&self) -> bool {
-        self.is_matching() && self.command.settings[0] != self.command.settings[1]
+        self.is_matching() && self.settings[0] != self.settings[1]
     }
 
     /// The match as it is applied.
@@ -85,7 +89,7 @@ impl State {
 
     pub fn latency(&self) -> usize {
         self.output.as_ref().map_or(0, |output| {
-            let sides = self.command.settings.iter();
+            let sides = self.settings.iter();
             let latencies = sides.map(|side| engine::latency(side, output.format.sample_rate));
             latencies.fold(output.queues.live_latency.load(Relaxed), usize::max)
         })
@@ -106,7 +110,7 @@ impl State {
     }
 
     fn update_settings(&mut self) {
-        for (settings, snapshot) in self.command.settings.iter_mut().zip(&self.snapshots) {
+        for (settings, snapshot) in self.settings.iter_mut().zip(&self.snapshots) {
             *settings = snapshot.engine_settings();
         }
     }
@@ -132,7 +136,7 @@ impl State {
         let output = output.ok_or(ComparisonError::NoAudio)?;
         // A player with a worker gives up its pair after each comparison.
         if !output.has_pair || output.format.worker.is_some() {
-            let pair = EnginePair::new(&output.format, &self.command.settings, latency)?;
+            let pair = EnginePair::new(&output.format, &self.settings, latency)?;
             output.queues.pair.force_push(Box::new(pair));
             output.has_pair = true;
         }
@@ -213,7 +217,10 @@ impl State {
         self.command.is_blind = self.phase().is_blind();
         self.command.follow_loudness = self.held.is_none() && self.needs_gain();
         if let Some(output) = self.output.as_ref().filter(|output| output.has_pair) {
-            output.queues.command.send(|command| command.copy_from(&self.command));
+            output.queues.messages.get_or_init(Default::default).send(|message| {
+                message.settings.clone_from_slice(&*self.settings);
+                message.command = self.command;
+            });
         }
     }
 }
