@@ -68,8 +68,9 @@ pub enum MatchError {
 /// of `reference`. Returns those nodes. `amount` scales the change, from 0 to 1.
 ///
 /// A node is free if all its parameters are at their defaults. The others stay, and the new ones make
-/// up what they leave. The two sounds may differ in level, sample rate and channels. The input keeps
-/// its loudness, and a band that holds only hiss, or that a cut or a notch removes, is not lifted.
+/// up what they leave. The two sounds may differ in level, sample rate and channels. At the full
+/// amount the input keeps its loudness. A band that holds only hiss, or that a cut or a notch removes,
+/// is not lifted.
 ///
 /// # Errors
 /// A sound is silent or too short, or no node is free. The settings are then unchanged.

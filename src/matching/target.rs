@@ -59,14 +59,16 @@ impl Target {
             cut.max(hiss[band.min(input.usable_bands() - 1)])
         }));
         let curve = |offset: f32| -> Bands {
-            from_fn(|band| amount * (difference[band] + offset).clamp(-RANGE_DB, ceiling[band]))
+            from_fn(|band| (difference[band] + offset).clamp(-RANGE_DB, ceiling[band]))
         };
         let weights = from_fn(|band| {
             let is_main = band <= last && MAIN_HZ.contains(&bands::frequency(band as f32));
             if is_main { 1.0 } else { OUTER_WEIGHT }
         });
         let loudness = Loudness::of(&have, input.usable_bands());
-        Self { db: curve(solve(|offset| loudness.change(&curve(offset)))), ceiling, weights }
+        // The amount scales the finished curve, so that it keeps its shape where it meets its limits.
+        let whole = curve(solve(|offset| loudness.change(&curve(offset))));
+        Self { db: whole.map(|db| amount * db), ceiling, weights }
     }
 }
 
