@@ -17,25 +17,33 @@ fn peak_db(samples: &[f32]) -> f64 {
     2.0 * db(peak(samples).into())
 }
 
-/// Plays `intro` and then `sound` some times. Gives each time's peak in the channels but LFE, in dBFS.
-fn peaks(
+/// The greatest peak and RMS level among the channels but LFE, in dBFS.
+#[derive(Clone, Copy)]
+struct Levels {
+    peak: f64,
+    rms: f64,
+}
+
+/// Plays `intro` and then `sound` some times, and measures each time.
+fn levels(
     settings: &Settings,
     channels: usize,
     intro: &[f32],
     sound: &[f32],
     times: usize,
-) -> Vec<f64> {
+) -> Vec<Levels> {
     let whole = [intro, &sound.repeat(times)].concat();
     let audio = Vec::from_iter((0..channels).map(|index| scaled(&whole, 1.0 - 0.1 * index as f32)));
     let output = engine::render(settings, LOW_RATE, &audio, &[]).unwrap();
-    let peak_of = |time: usize| {
+    let greatest = |time: usize, measure: fn(&[f32]) -> f64| {
         let others = output.iter().enumerate().filter(|&(index, _)| index != LFE);
         let start = intro.len() + time * sound.len();
         others
-            .map(|(_, channel)| peak_db(&channel[start..][..sound.len()]))
+            .map(|(_, channel)| measure(&channel[start..][..sound.len()]))
             .fold(f64::MIN, f64::max)
     };
-    (0..times).map(peak_of).collect()
+    let of_time = |time| Levels { peak: greatest(time, peak_db), rms: greatest(time, level_db) };
+    (0..times).map(of_time).collect()
 }
 
 #[test]
@@ -52,18 +60,21 @@ fn no_preset_leaps_after_silence_room_noise_or_a_loud_passage() {
         {
             let mut settings = preset.settings.clone();
             settings.set_nearest(params::AUTO_GAIN, auto_gain);
-            let after = |intro: &[f32], times| peaks(&settings, channels, intro, &sound, times);
+            let after = |intro: &[f32], times| levels(&settings, channels, intro, &sound, times);
             let (after_silence, after_loud) = (after(&[0.0; 4000], 3), after(&loud, 5));
             // A sound may be as loud as it is when it has gone on, or as it came in.
-            let usual = after_silence[2].max(peak_db(&sound));
+            let usual = after_silence[2].peak.max(peak_db(&sound));
             let mut leaps = vec![
-                ("after silence", after_silence[0] - usual),
-                ("after room noise", after(&room, 1)[0] - usual),
-                ("over the loud passage before it", after_loud[0] - usual.max(peak_db(&loud))),
+                ("after silence", after_silence[0].peak - usual),
+                ("after room noise", after(&room, 1)[0].peak - usual),
+                ("over the loud passage before it", after_loud[0].peak - usual.max(peak_db(&loud))),
             ];
             // A freeze is meant to keep the loud passage sounding.
             if !settings.is_on(params::FREEZE_ENABLED) {
-                leaps.push(("2 s after a loud passage", after_loud[4] - usual));
+                // A boost that lingers shows in the RMS level. Peaks would not do here, because the
+                // phases of `pitch` alone move them by 3 dB from one time to the next.
+                let usual_rms = after_silence[2].rms.max(level_db(&sound));
+                leaps.push(("2 s after a loud passage", after_loud[4].rms - usual_rms));
             }
             for (when, leap) in leaps.into_iter().filter(|&(_, leap)| leap > MOST_LEAP_DB) {
                 let id = preset.id();

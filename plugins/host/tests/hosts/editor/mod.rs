@@ -24,7 +24,7 @@ const USUAL_SIZE: [u32; 2] = [1120, 720];
 const COMPARE: [u32; 2] = [1000, 14];
 const A_IS_DRY: [u32; 2] = [78, 70];
 const SIDE_B: [u32; 2] = [116, 60];
-const DELTA: [u32; 2] = [1002, 565];
+const DELTA: [u32; 2] = [1002, 594];
 
 /// The theme's colours.
 const BUTTON: [u8; 3] = [0x24, 0x2e, 0x3c];
