@@ -20,14 +20,8 @@ fn run_under(sandbox: &Sandbox, limit: &str, arguments: &str) -> Output {
 #[test]
 fn a_file_that_does_not_fit_in_memory_is_refused_clearly() {
     let sandbox = Sandbox::new();
-    sandbox.put("in.wav", wav(&[&format_chunk(1, RATE, 2, 16), &chunk(b"data", &[])]));
-    // A sparse file of silence, whose samples alone need 200 MB as floats.
-    fs::File::options()
-        .write(true)
-        .open(sandbox.path("in.wav"))
-        .unwrap()
-        .set_len(100 << 20)
-        .unwrap();
+    // These samples alone need 200 MB as floats.
+    sandbox.put_long_silence("in.wav", 100 << 20);
     sandbox.put("out.npz", "old");
     let output = run_under(&sandbox, "-v 150000", "analyse in.wav out.npz");
     assert_says(&String::from_utf8_lossy(&output.stderr), &["error: there is not enough memory"]);

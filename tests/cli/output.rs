@@ -220,14 +220,8 @@ mod unix {
     #[test]
     fn an_interrupt_leaves_no_trace() {
         let sandbox = Sandbox::new();
-        sandbox.put("in.wav", wav(&[&format_chunk(1, RATE, 2, 16), &chunk(b"data", &[])]));
-        // A sparse file: three hours of silence that take no room.
-        fs::File::options()
-            .write(true)
-            .open(sandbox.path("in.wav"))
-            .unwrap()
-            .set_len(1 << 30)
-            .unwrap();
+        // This is three hours of audio.
+        sandbox.put_long_silence("in.wav", 1 << 30);
         let mut child =
             sandbox.command("render in.wav out.wav").stderr(Stdio::piped()).spawn().unwrap();
         while sandbox.names().len() < 2 && child.try_wait().unwrap().is_none() {

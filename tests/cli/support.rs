@@ -36,6 +36,13 @@ impl Sandbox {
         fs::write(self.path(name), bytes).unwrap();
     }
 
+    /// Writes a silent 16-bit mono WAV of this many bytes. The file is sparse, so it takes no room.
+    #[cfg(unix)]
+    pub fn put_long_silence(&self, name: &str, bytes: u64) {
+        self.put(name, wav(&[&format_chunk(1, RATE, 2, 16), &chunk(b"data", &[])]));
+        fs::File::options().write(true).open(self.path(name)).unwrap().set_len(bytes).unwrap();
+    }
+
     pub fn bytes(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
     }
