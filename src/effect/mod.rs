@@ -62,7 +62,7 @@ pub use contract::OnsetNeeds;
 pub use contract::{Change, Context, Effect, Layout, Role, Setup};
 pub use denoise::NoiseFinder;
 pub use eq_band::{EqBand, nodes_db};
-pub use report::CurveReport;
+pub use report::{CurveReport, EffectReport};
 
 pub(crate) use bin_memory::bins_under;
 pub(crate) use eq_band::{NodeResponse, Notch, add_response};

@@ -2,6 +2,7 @@
 
 use super::math::{clamp, exp2, log2, max, mean_between};
 use crate::bank::Grid;
+use crate::settings::{Param, params};
 
 /// What the effects see and do, in dB at each [`CurveReport::frequency`].
 ///
@@ -17,10 +18,6 @@ pub struct CurveReport {
     pub noise: Option<[f32; Self::POINTS]>,
     /// The gate's threshold.
     pub gate_threshold: Option<[f32; Self::POINTS]>,
-    /// The gain that `deess` alone applies.
-    pub deess_gain: Option<[f32; Self::POINTS]>,
-    /// The gain that `resonance` alone applies.
-    pub resonance_gain: Option<[f32; Self::POINTS]>,
     /// The threshold of `dynamics`, as it follows the signal in adaptive mode.
     pub dynamics_threshold: Option<[f32; Self::POINTS]>,
     /// The sidechain's level, while `dynamics` follows it.
@@ -29,6 +26,33 @@ pub struct CurveReport {
     pub mask: Option<[f32; Self::POINTS]>,
     /// The codec's estimate of its recent rate, in kbit/s per channel.
     pub bitrate: Option<f32>,
+    /// What each built-in effect did, in the order of [`params::EFFECTS`].
+    effects: [Option<EffectReport>; params::EFFECTS.len()],
+}
+
+/// What one effect did to the frame that a [`CurveReport`] describes.
+#[derive(Clone, Copy, Debug)]
+pub struct EffectReport {
+    /// The gain at each point, in hundredths of a decibel, which keeps a report small to copy.
+    gain: Option<[i16; CurveReport::POINTS]>,
+    removed_db: f32,
+}
+
+impl EffectReport {
+    pub(crate) fn new(gain_db: Option<[f32; CurveReport::POINTS]>, removed_db: f32) -> Self {
+        Self { gain: gain_db.map(|curve| curve.map(|db| (100.0 * db).round() as i16)), removed_db }
+    }
+
+    /// The effect's gain in dB at each [`CurveReport::frequency`]. Only an effect of
+    /// [`Role::Gains`](super::Role::Gains) has one.
+    pub fn gain(&self) -> Option<[f32; CurveReport::POINTS]> {
+        self.gain.map(|curve| curve.map(|hundredths| f32::from(hundredths) / 100.0))
+    }
+
+    /// The level of what the effect removed or added, in dB relative to the sound that reached it.
+    pub fn removed_db(&self) -> f32 {
+        self.removed_db
+    }
 }
 
 impl CurveReport {
@@ -40,16 +64,27 @@ impl CurveReport {
         frequency(point as f32)
     }
 
-    /// Takes the curves that it lacks from another report.
+    /// What the built-in effect with this switch did. It is `None` for an effect that is off, and
+    /// for `curve` and `pitch`, which get no frames.
+    pub fn effect(&self, switch: Param) -> Option<&EffectReport> {
+        self.effects[effect_index(switch)?].as_ref()
+    }
+
+    pub(crate) fn set_effect(&mut self, switch: Param, report: EffectReport) {
+        if let Some(index) = effect_index(switch) {
+            self.effects[index] = Some(report);
+        }
+    }
+
+    /// Copies from `other` each curve that this report lacks.
     pub(crate) fn complete(&mut self, other: &Self) {
         self.noise = self.noise.or(other.noise);
         self.gate_threshold = self.gate_threshold.or(other.gate_threshold);
-        self.deess_gain = self.deess_gain.or(other.deess_gain);
-        self.resonance_gain = self.resonance_gain.or(other.resonance_gain);
         self.dynamics_threshold = self.dynamics_threshold.or(other.dynamics_threshold);
         self.sidechain = self.sidechain.or(other.sidechain);
         self.mask = self.mask.or(other.mask);
         self.bitrate = self.bitrate.or(other.bitrate);
+        self.effects.iter_mut().zip(&other.effects).for_each(|(own, other)| *own = own.or(*other));
     }
 
     pub(crate) const EMPTY: Self = Self {
@@ -57,13 +92,16 @@ impl CurveReport {
         gain: [0.0; Self::POINTS],
         noise: None,
         gate_threshold: None,
-        deess_gain: None,
-        resonance_gain: None,
         dynamics_threshold: None,
         sidechain: None,
         mask: None,
         bitrate: None,
+        effects: [None; params::EFFECTS.len()],
     };
+}
+
+fn effect_index(switch: Param) -> Option<usize> {
+    params::EFFECTS.iter().position(|&other| other == switch)
 }
 
 fn frequency(point: f32) -> f32 {

@@ -3,14 +3,15 @@
 use super::automation::Stage;
 use super::ceiling::Ceiling;
 use super::equaliser::Equaliser;
-use super::monitor_feed::{Curves, GainMeter};
+use super::frame_copy::FrameCopy;
+use super::gain_meter::GainMeter;
+use super::monitor_feed::Curves;
 use super::rack::Rack;
 use super::state::EngineState;
 use super::structure::Structure;
-use crate::bank::{Demands, Frame, Grid, Spectra};
+use crate::bank::{Demands, Frame, Grid};
 use crate::effect::{Context, DynState, Fade, Layout, OnsetNeeds, Role, keep_greater};
 use crate::settings::choices::Stereo;
-use crate::transform::buffer::Rows;
 
 /// The effects that a chain runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,7 +72,10 @@ impl Pass {
 struct Instance {
     state: Box<DynState>,
     mode: u8,
+    /// The fade of the effect's switch.
     fade: Fade,
+    /// This fade closes while another effect is auditioned.
+    audition_fade: Fade,
     /// Whether the effect has run since its state was last reset.
     running: bool,
 }
@@ -90,8 +94,8 @@ pub(super) struct Chain {
     equaliser: Equaliser,
     ceiling: Ceiling,
     meter: GainMeter,
-    /// The frame as it was before an effect that is fading in or out.
-    unprocessed: Spectra<f32>,
+    /// The frame as it was before an effect that is fading, muted or being measured.
+    unprocessed: FrameCopy,
 }
 
 impl Chain {
@@ -104,7 +108,13 @@ impl Chain {
         self.is_followed = part == Part::Gains && structure.synthesises;
         for slot in &rack.slots[self.instances.len()..] {
             let (state, fade) = (slot.effect.new_state(), Fade::default());
-            self.instances.push(Instance { state, mode: 0, fade, running: false });
+            self.instances.push(Instance {
+                state,
+                mode: 0,
+                fade,
+                audition_fade: fade,
+                running: false,
+            });
         }
         let slots = rack.slots.iter_mut().zip(&mut self.instances);
         for ((slot, instance), mode) in slots.zip(structure.modes) {
@@ -117,13 +127,15 @@ impl Chain {
             self.equaliser.reserve(self.layout);
         }
         self.meter.reserve(self.layout);
-        self.unprocessed.reshape(channels, grid.bins());
+        self.unprocessed.reserve(self.layout);
         self.forget();
     }
 
     /// The next frame finds every effect afresh, and every parameter at its setting with no glide.
     pub fn forget(&mut self) {
-        self.instances.iter_mut().for_each(|it| (it.fade, it.running) = Default::default());
+        for instance in &mut self.instances {
+            (instance.fade, instance.audition_fade, instance.running) = Default::default();
+        }
         self.ceiling = Ceiling::default();
         self.equaliser.forget();
     }
@@ -289,6 +301,7 @@ impl Chain {
                 continue;
             }
             let amount = instance.fade.follow(slot.applied.on, frame);
+            let heard = instance.audition_fade.follow(!context.settings.mutes(slot.switch), frame);
             instance.running &= slot.applied.on || amount > 0.0;
             if !instance.running {
                 continue;
@@ -296,18 +309,21 @@ impl Chain {
             if !frame.gains_only {
                 pass.power_before.get_or_insert_with(|| Ceiling::power(frame));
             }
-            if amount < 1.0 {
-                self.unprocessed.reshape(frame.channels, frame.bins());
-                each_row(frame, &mut self.unprocessed, |row, saved| saved.copy_from_slice(row));
+            if amount < 1.0 || heard < 1.0 || context.report.is_some() {
+                self.unprocessed.save(frame);
             }
             context.mode = instance.mode;
             slot.effect.process(&mut *instance.state, frame, &mut context);
-            if amount < 1.0 {
-                each_row(frame, &mut self.unprocessed, |row, saved| {
-                    row.iter_mut()
-                        .zip(saved)
-                        .for_each(|(x, saved)| *x = *saved + amount * (*x - *saved));
-                });
+            self.unprocessed.blend_coefficients(frame, amount);
+            self.unprocessed.blend_power(frame, amount);
+            if let (Some(report), Some(switch)) = (&mut context.report, slot.switch) {
+                report
+                    .set_effect(switch, self.meter.measure_effect(role, &self.unprocessed, frame));
+            }
+            self.unprocessed.blend_coefficients(frame, heard);
+            // Gains depend on the power alone, so later effects still respond to a muted effect's gains.
+            if role != Role::Gains {
+                self.unprocessed.blend_power(frame, heard);
             }
             if pass.provided.is_some() {
                 pass.next = index + 1;
@@ -315,23 +331,5 @@ impl Chain {
             }
         }
         true
-    }
-}
-
-/// Pairs each row of the frame that is in use with its place in `saved`.
-fn each_row(
-    frame: &mut Frame<'_>,
-    saved: &mut Spectra<f32>,
-    work: impl Fn(&mut [f32], &mut [f32]),
-) {
-    let part = |rows: &mut Rows<f32>, saved: &mut Rows<f32>| {
-        rows.iter_mut().zip(saved.iter_mut()).for_each(|(row, saved)| work(row, saved));
-    };
-    part(&mut frame.spectra.re, &mut saved.re);
-    if frame.has_im {
-        part(&mut frame.spectra.im, &mut saved.im);
-    }
-    if frame.has_power {
-        part(&mut frame.spectra.power, &mut saved.power);
     }
 }

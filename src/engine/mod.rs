@@ -23,6 +23,8 @@ mod delay_line;
 mod equaliser;
 mod filter;
 mod format;
+mod frame_copy;
+mod gain_meter;
 mod lane;
 pub mod measure;
 mod mixer;

@@ -3,16 +3,11 @@
 use super::format::Format;
 use super::{AudioReport, BlockReport, CurveReport, Monitor};
 use crate::bank::Frame;
-use crate::effect::math::power_to_db;
-use crate::effect::{Band, Layout, Levels, Source, sample, sample_peaks};
 use crate::switching::{CROSSOVER_HZ, Focus};
-use crate::transform::buffer::Buffer;
 
 const CURVE_SECONDS: f32 = 1.0 / 60.0;
 /// Curves come from long frames, unless there has been none for this long.
 const SHORT_CURVE_SECONDS: f32 = 0.15;
-/// A bin at −180 dB is shown as having no gain.
-const SILENCE: f32 = 1e-18;
 
 /// One of the two reports that are being filled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,34 +179,5 @@ impl MonitorFeed {
                 monitor.0.audio.force_push(self.audio.clone());
             }
         }
-    }
-}
-
-/// Measures a frame before and after the effects that state gains.
-#[derive(Debug, Default)]
-pub(super) struct GainMeter {
-    levels: Levels,
-    /// The first channel's power before any effect.
-    original_power: Buffer<f32>,
-}
-
-impl GainMeter {
-    pub fn reserve(&mut self, Layout { long, channels, .. }: Layout) {
-        self.levels.reserve(channels, long.bins());
-        self.original_power.reshape(long.bins());
-    }
-
-    pub fn report_level(&mut self, frame: &Frame<'_>, report: &mut CurveReport) {
-        self.levels.measure(frame, Source::Channels, Band::TONE, 1.0);
-        report.level = sample_peaks(frame.grid, self.levels.loudest());
-        self.original_power.reshape(frame.bins());
-        self.original_power.copy_from_slice(frame.spectra.power.row(0));
-    }
-
-    pub fn report_gain(&mut self, frame: &Frame<'_>, report: &mut CurveReport) {
-        for (before, after) in self.original_power.iter_mut().zip(frame.spectra.power.row(0)) {
-            *before = power_to_db((after + SILENCE) / (*before + SILENCE));
-        }
-        report.gain = sample(frame.grid, &self.original_power);
     }
 }

@@ -6,8 +6,10 @@ use super::automation::Stage;
 use super::format::Format;
 use super::response::Response;
 use crate::bank::Frame;
-use crate::effect::{Change, DynEffect, Effect, EffectStatus, EqBand, Layout, Role, built_in};
-use crate::settings::Settings;
+use crate::effect::{
+    BuiltIn, Change, DynEffect, Effect, EffectStatus, EqBand, Layout, Role, built_in,
+};
+use crate::settings::{Param, Settings};
 
 /// The most effects in one engine.
 pub(super) const MAX_EFFECTS: usize = 32;
@@ -25,6 +27,8 @@ pub(super) struct Needs {
 pub(super) struct Slot {
     pub effect: Box<dyn DynEffect>,
     pub role: Role,
+    /// The parameter that turns a built-in effect on. A caller's effect has none.
+    pub switch: Option<Param>,
     /// The seconds of silence after which its state may be left alone. A caller's effect has made no
     /// such promise.
     settling_seconds: Option<f32>,
@@ -35,9 +39,15 @@ pub(super) struct Slot {
 }
 
 impl Slot {
-    fn new(effect: Box<dyn DynEffect>, settling_seconds: Option<f32>) -> Self {
-        let (requested, applied) = Default::default();
-        Self { role: effect.role(), effect, settling_seconds, requested, applied }
+    fn new(effect: Box<dyn DynEffect>, built_in: Option<&BuiltIn>) -> Self {
+        Self {
+            role: effect.role(),
+            effect,
+            switch: built_in.map(|entry| entry.switch),
+            settling_seconds: built_in.map(|entry| entry.settling_seconds),
+            requested: EffectStatus::default(),
+            applied: EffectStatus::default(),
+        }
     }
 
     fn status(&self, settings: &Settings, format: Format) -> EffectStatus {
@@ -56,7 +66,7 @@ pub(super) struct Rack {
 impl Rack {
     /// Within each role, the caller's effects follow the built-in ones.
     pub fn new(callers: Vec<Box<dyn DynEffect>>) -> Self {
-        let own = built_in().iter().map(|it| Slot::new((it.make)(), Some(it.settling_seconds)));
+        let own = built_in().iter().map(|it| Slot::new((it.make)(), Some(it)));
         let mut slots: Vec<_> =
             own.chain(callers.into_iter().map(|it| Slot::new(it, None))).collect();
         slots.sort_by_key(|slot| slot.role);
@@ -82,8 +92,9 @@ impl Rack {
             slot.effect.update_params(change);
             slot.applied = slot.status(change.settings, format);
             if stage == Stage::Equaliser {
+                let is_heard = slot.applied.on && !change.settings.mutes(slot.switch);
                 slot.effect.bands(change.settings, &mut |band| {
-                    let band = EqBand { bypassed: band.bypassed || !slot.applied.on, ..band };
+                    let band = EqBand { bypassed: band.bypassed || !is_heard, ..band };
                     if let Some(place) = bands.next() {
                         *place = (band.into(), band.placement);
                     }

@@ -61,7 +61,8 @@ impl Player {
         if let Some(messages) = self.queues.clone().messages.get() {
             messages.receive(|message| self.accept(message));
         }
-        let overruled = settings.is_on(params::BYPASS) || settings.is_on(params::SOLO);
+        let is_solo = settings.is_on(params::SOLO) || settings.auditioned().is_some();
+        let overruled = settings.is_on(params::BYPASS) || is_solo;
         if overruled != self.overruled && self.command.side.is_some() {
             self.fade.close();
         }

@@ -5,8 +5,14 @@ use std::fmt;
 use super::choices::{Choices, Stereo};
 use super::{FrozenSound, NoiseProfile, Param, Range, SettingError, params};
 
-/// The parameters' values, in the order of the table.
-pub(crate) type Values = [f32; params::COUNT];
+/// The part of the settings that the engine delays to keep in step with the sound.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Values {
+    /// The parameters' values, in the order of the table.
+    params: [f32; params::COUNT],
+    /// The switch of the effect that is [auditioned](Settings::audition).
+    auditioned: Option<Param>,
+}
 
 /// What effects have captured from the sound. It is stored with the parameters.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -30,15 +36,15 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        let values = std::array::from_fn(|index| Param(index as u16).default_value());
-        Self { values, captures: Captures::default() }
+        let params = std::array::from_fn(|index| Param(index as u16).default_value());
+        Self { values: Values { params, auditioned: None }, captures: Captures::default() }
     }
 }
 
 impl Settings {
     /// The value in the parameter's unit: 0 or 1 for a toggle, and the index for a choice.
     pub fn get(&self, param: Param) -> f32 {
-        self.values[param.index()]
+        self.values.params[param.index()]
     }
 
     /// Whether a toggle is on.
@@ -85,14 +91,14 @@ impl Settings {
     /// # Errors
     /// The value is out of range; the old one stays.
     pub fn set(&mut self, param: Param, value: f32) -> Result<(), SettingError> {
-        self.values[param.index()] = param.check(value)?;
+        self.values.params[param.index()] = param.check(value)?;
         Ok(())
     }
 
     /// Sets the allowed value nearest to `value`. Never allocates.
     pub fn set_nearest(&mut self, param: Param, value: f32) {
         if self.get(param) != value {
-            self.values[param.index()] = param.nearest(value);
+            self.values.params[param.index()] = param.nearest(value);
         }
     }
 
@@ -117,6 +123,27 @@ impl Settings {
         channels != 2 && self.is(params::STEREO, Stereo::Side)
     }
 
+    /// Makes an engine play only what one effect removes or adds. `switch` is the parameter that
+    /// turns that effect on. Never allocates.
+    ///
+    /// This turns `delta` on and mutes the other effects. They keep running unheard, so they lose
+    /// nothing that they have learned, and each gain is the one that the whole chain would give.
+    /// Call it on a copy of the settings: no format stores an audition.
+    pub fn audition(&mut self, switch: Param) {
+        self.set_nearest(params::DELTA, 1.0);
+        self.values.auditioned = Some(switch);
+    }
+
+    /// The switch of the effect that is [auditioned](Settings::audition), if one is.
+    pub fn auditioned(&self) -> Option<Param> {
+        self.values.auditioned
+    }
+
+    /// Whether an audition mutes the effect with this switch. A caller's effect has no switch.
+    pub(crate) fn mutes(&self, switch: Option<Param>) -> bool {
+        self.auditioned().is_some() && self.auditioned() != switch
+    }
+
     /// The parameters that differ from their defaults.
     pub fn changed(&self) -> impl Iterator<Item = Param> + '_ {
         Param::all().filter(|&param| self.get(param) != param.default_value())
@@ -124,7 +151,8 @@ impl Settings {
 
     pub(crate) fn has_same_values(&self, other: &Self) -> bool {
         // With no early exit, the comparison vectorises.
-        self.values.iter().zip(&other.values).fold(true, |same, (a, b)| same & (a == b))
+        let pairs = self.values.params.iter().zip(&other.values.params);
+        pairs.fold(self.auditioned() == other.auditioned(), |same, (a, b)| same & (a == b))
     }
 
     pub(crate) fn values(&self) -> &Values {

@@ -1,6 +1,7 @@
 //! The transforms, banks, effects and engine, tested from outside.
 
 mod any_settings;
+mod audition;
 mod auto_gain;
 mod automation;
 mod bank_contract;

@@ -12,7 +12,6 @@ use super::built_in_effect::BuiltInEffect;
 use super::glide::{Glide, Pace};
 use super::linked_power::write_linked_power;
 use super::math::{approach, clamp, power_to_db, ramp};
-use super::report::{CurveReport, sample};
 use super::{Context, Effect, Layout, Role};
 use crate::bank::Frame;
 use crate::settings::{Param, Settings, params};
@@ -97,12 +96,6 @@ impl Effect for Deess {
         if cut_db > 0.0 {
             band::write_gains(highs, cut_db, controls.limits, frame.grid(), &mut state.bins);
             (0..frame.channels()).for_each(|channel| frame.scale(channel, &state.bins));
-        }
-        if let Some(report) = &mut context.report {
-            report.deess_gain = Some(match cut_db > 0.0 {
-                true => sample(frame.grid(), &state.bins).map(|gain| power_to_db(gain * gain)),
-                false => [0.0; CurveReport::POINTS],
-            });
         }
     }
 }

@@ -96,8 +96,9 @@ impl PitchStage {
     }
 
     pub fn update_params(&mut self, settings: &Settings) {
-        let is_selected = !settings.selects_nothing_of(self.channels);
-        self.main.ratios = if is_selected { Ratios::of(settings) } else { Ratios::NONE };
+        let is_muted = settings.mutes(Some(params::PITCH_ENABLED));
+        let is_heard = !is_muted && !settings.selects_nothing_of(self.channels);
+        self.main.ratios = if is_heard { Ratios::of(settings) } else { Ratios::NONE };
         self.apart.ratios = if self.shifts_apart { self.main.ratios } else { Ratios::NONE };
     }
 

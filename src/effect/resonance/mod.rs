@@ -24,7 +24,6 @@ use super::levels::sum_within_reach;
 use super::linked_power::write_linked_power;
 use super::math::{TINY_POWER, approach, clamp, db_to_gain, exp2, min, ramp};
 use super::node_curve::NodeCurve;
-use super::report::sample;
 use super::scratch::Lines;
 use super::{Context, Effect, Layout, Role};
 use crate::bank::{Frame, Grid};
@@ -109,9 +108,6 @@ impl Effect for Resonance {
         }
         let gains = if frame.is_short() { &state.short_gains } else { &state.gains };
         (0..frame.channels()).for_each(|channel| frame.scale(channel, gains));
-        if let Some(report) = &mut context.report {
-            report.resonance_gain = Some(sample(state.long, &state.gains_db));
-        }
     }
 }
 

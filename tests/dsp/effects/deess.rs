@@ -188,6 +188,7 @@ fn a_sibilant_in_one_channel_gives_all_the_same_gains_and_the_monitor_shows_them
         let [before, after] = [input, &output].map(|it| level_db(middle(&it[SECOND / 2..])));
         assert_near(before - after, 5.0, 0.3, "a channel's cut");
     }
-    let shown = reports(&now, &input).pop().unwrap().deess_gain.unwrap();
+    let shown = reports(&now, &input).pop().unwrap();
+    let shown = shown.effect(params::DEESS_ENABLED).unwrap().gain().unwrap();
     assert_near(shown.into_iter().fold(0.0, f32::min).into(), -5.0, 0.1, "the deepest cut");
 }

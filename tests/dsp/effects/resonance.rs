@@ -187,7 +187,8 @@ fn the_monitor_shows_its_cut_alone() {
     let input = [ringing(RATE, &noise(1, 0.05, 3 * SECOND), &[1000.0, 4000.0])];
     let words = format!("{ON} resonance.range=5 dynamics.enabled=on dynamics.threshold=-80");
     let report = reports(&settings(&words), &input).pop().unwrap();
-    let deepest = report.resonance_gain.unwrap().into_iter().fold(0.0, f32::min);
+    let gain = report.effect(params::RESONANCE_ENABLED).unwrap().gain().unwrap();
+    let deepest = gain.into_iter().fold(0.0, f32::min);
     assert_near(deepest.into(), -5.0, 0.1, "the deepest cut");
-    assert!(report.deess_gain.is_none());
+    assert!(report.effect(params::DEESS_ENABLED).is_none());
 }

@@ -105,8 +105,7 @@ impl Signal {
         }
         let level = self.curves.as_ref().map_or([FLOOR_DB; _], |curves| curves.level);
         let gain = self.curves.as_ref().and_then(|curves| match page {
-            Page::DEESS => curves.deess_gain,
-            Page::RESONANCE => curves.resonance_gain,
+            Page::DEESS | Page::RESONANCE => curves.effect(page.switch()?)?.gain(),
             _ => Some(curves.gain),
         });
         follow_level(&mut self.level, &level, elapsed * view.speed);
