@@ -1,4 +1,4 @@
-//! Redraws docs/bank-responses.svg and docs/pre-echo.svg from the running code.
+//! Redraws bank-responses.svg and pre-echo.svg in docs/images from the running code.
 
 use std::error::Error;
 use std::path::Path;
@@ -17,9 +17,9 @@ type Drawn = Result<(), Box<dyn Error>>;
 type Trace = (RGBColor, Vec<(f32, f32)>);
 
 fn main() -> Drawn {
-    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
-    draw_responses(&docs.join("bank-responses.svg"))?;
-    draw_pre_echo(&docs.join("pre-echo.svg"))
+    let images = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/images");
+    draw_responses(&images.join("bank-responses.svg"))?;
+    draw_pre_echo(&images.join("pre-echo.svg"))
 }
 
 fn settings(words: &str) -> Result<Settings, Box<dyn Error>> {

@@ -45,5 +45,5 @@ const MAX_CHANNELS: usize = 16;
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[cfg_attr(feature = "lossless", doc = include_str!("../docs/library.md"))]
-#[cfg_attr(feature = "algorithms", doc = include_str!("../docs/algorithms.md"))]
+#[cfg_attr(feature = "algorithms", doc = include_str!("../docs/reference/algorithms.md"))]
 struct Manual;

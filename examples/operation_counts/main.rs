@@ -1,5 +1,5 @@
 //! Prints each fast algorithm's measured arithmetic beside the published counts, or with `--speed`
-//! its accuracy and time beside the production kernel's. See docs/algorithms.md.
+//! its accuracy and time beside the production kernel's. See docs/reference/algorithms.md.
 
 mod book;
 mod direct;
@@ -94,7 +94,7 @@ fn print_counts(out: &mut impl Write, rows: &[(Subject, usize)]) -> Result<(), B
         out,
         "Multiplications/additions/shifts for one block of M bands; - is not published."
     )?;
-    writeln!(out, "docs/algorithms.md explains each difference.\n")?;
+    writeln!(out, "docs/reference/algorithms.md explains each difference.\n")?;
     let mut line = |[name, section, size, way, measured, book, source, verdict]: [&str; 8]| {
         write!(out, "{name:<25}{section:<8}{size:>4} {way:<9}")?;
         writeln!(out, "{measured:>18} {book:>18}  {source:<19}{verdict}")

@@ -1,4 +1,4 @@
-//! The start of a stream. `docs/compatibility.md` lays it out.
+//! The start of a stream. `docs/reference/formats.md` lays it out.
 
 use std::ops::RangeInclusive;
 

@@ -6,7 +6,7 @@ use crate::book::published;
 use crate::subject::{DIRECTIONS, Direction, Subject};
 use crate::usual_cases;
 
-/// Measured less published, each for a reason that docs/algorithms.md gives.
+/// Measured less published, each for a reason that docs/reference/algorithms.md gives.
 fn excess(subject: Subject, size: usize, direction: Direction) -> [u64; 3] {
     use Algorithm::*;
     let Subject::Block(algorithm) = subject else { return [0; 3] };

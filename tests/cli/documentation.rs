@@ -1,8 +1,10 @@
 //! The reference pages say what the code does. `LAPSTRAKE_BLESS=1` rewrites their generated parts.
 
+use std::sync::LazyLock;
 use std::{env, fs};
 
 use lapstrake::settings::{Param, Preset, params};
+use serde_json::Value;
 
 use crate::support::*;
 
@@ -58,7 +60,7 @@ fn the_parameter_reference_is_current() {
             }
         }
     }
-    assert_current("docs/parameters.md", &text);
+    assert_current("docs/reference/parameters.md", &text);
 }
 
 #[test]
@@ -70,12 +72,12 @@ fn the_list_of_presets_is_current() {
             group.iter().map(|preset| format!("| `{}` | {} |\n", preset.id(), preset.description)),
         );
     }
-    assert_current("docs/presets.md", &text);
+    assert_current("docs/reference/presets.md", &text);
 }
 
 #[test]
 fn every_flag_is_documented() {
-    let (sandbox, page) = (Sandbox::new(), page("docs/cli.md"));
+    let (sandbox, page) = (Sandbox::new(), page("docs/reference/cli.md"));
     for command in ["render", "inspect", "analyse", "synthesise", "banks", "params", "presets"] {
         let help = sandbox.ok(&format!("{command} --help")).0;
         let words = help.split(|c: char| !c.is_alphanumeric() && c != '-');
@@ -83,26 +85,47 @@ fn every_flag_is_documented() {
     }
 }
 
+/// The rows that `lapstrake banks --json` prints. Both tests of the banks share one measurement.
+static BANKS: LazyLock<Vec<Value>> =
+    LazyLock::new(|| serde_json::from_str(&Sandbox::new().ok("banks --json").0).unwrap());
+
 #[test]
-fn the_table_of_banks_is_what_the_command_measures() {
-    let rows: Vec<serde_json::Value> =
-        serde_json::from_str(&Sandbox::new().ok("banks --json").0).unwrap();
-    let page = page("docs/banks.md").replace('−', "-").replace("| exact |", "| 200 |");
-    for row in rows {
-        let start = format!("| `{}` |", row["id"].as_str().unwrap());
-        let cells: Vec<_> =
-            page.lines().find(|line| line.starts_with(&start)).unwrap().split(" | ").collect();
-        let columns = [
-            ("bands", 0.0),
-            ("latency_samples", 0.0),
-            ("resolution_hz", 0.06),
-            ("reconstruction_db", 2.0),
-            ("aliasing_db", 1.0),
-        ];
-        for (cell, (key, tolerance)) in cells[1..].iter().zip(columns) {
-            let published: f64 = cell.split([' ', '/']).next().unwrap().parse().unwrap();
-            assert!((published - row[key].as_f64().unwrap()).abs() <= tolerance, "{key} of {row}");
-        }
-        assert_says(cells[6], &[row["summary"].as_str().unwrap()]);
+fn the_table_of_banks_is_current() {
+    let mut text = String::from(
+        "\n| Bank | Bands, long/short | Band width, Hz | Latency, samples | Latency, ms | Character |\n\
+         |---|---|--:|--:|--:|---|\n",
+    );
+    for bank in BANKS.iter() {
+        let word = |key: &str| bank[key].as_str().unwrap();
+        let number = |key: &str| bank[key].as_f64().unwrap();
+        let short_bands = bank["short_bands"].as_u64().map(|bands| format!("/{bands}"));
+        text += &format!(
+            "| `{}` | {}{} | {:.1} | {} | {:.1} | {} |\n",
+            word("id"),
+            bank["bands"],
+            short_bands.unwrap_or_default(),
+            number("resolution_hz"),
+            bank["latency_samples"],
+            number("latency_ms"),
+            word("summary"),
+        );
+    }
+    assert_current("docs/reference/bank-options.md", &text);
+}
+
+#[test]
+fn every_bank_reconstructs_and_aliases_no_worse_than_the_manual_says() {
+    // The command reports an exact reconstruction as 200 dB.
+    let page = page("docs/measurements.md").replace('−', "-").replace("| exact |", "| 200 |");
+    let (_, table) = page.split_once("| Bank | Reconstruction, dB | Aliasing, dB |").unwrap();
+    for bank in BANKS.iter() {
+        let id = format!("`{}`", bank["id"].as_str().unwrap());
+        let mut rows = table.lines().skip(1).take_while(|line| line.starts_with('|'));
+        let row = rows.find(|row| row.contains(&id)).unwrap_or_else(|| panic!("{id} has no row"));
+        let published = |column| row.split('|').nth(column).unwrap().trim().parse::<f64>().unwrap();
+        let measured = |key: &str| bank[key].as_f64().unwrap();
+        // The reconstruction error is rounding error, which differs a little between processors.
+        assert!(measured("reconstruction_db") >= published(2) - 2.0, "{row}: {bank}");
+        assert!(measured("aliasing_db") <= published(3) + 1.0, "{row}: {bank}");
     }
 }

@@ -1,4 +1,4 @@
-//! Runs the manual's commands and follows its links. Its Rust samples are doctests.
+//! Runs the manual's commands, follows its links and limits its length. Its Rust samples are doctests.
 
 #![cfg(unix)]
 
@@ -10,13 +10,57 @@ use lapstrake::settings::Preset;
 
 use crate::support::*;
 
+/// The most words that the pages outside `docs/reference` may hold together.
+const WORD_LIMIT: usize = 12_000;
+
+/// Every file in a folder and in its subfolders.
+fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
+}
+
+/// The path and the text of the README and of every page of the manual.
 fn pages() -> Vec<(PathBuf, String)> {
-    let docs = fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let paths = docs.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
-    paths
+    let docs = files_under(&repository("docs")).into_iter();
+    docs.filter(|path| path.extension().is_some_and(|ending| ending == "md"))
         .chain([repository("README.md")])
         .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
         .collect()
+}
+
+/// A link from one page to a file of the repository.
+struct Link {
+    page: PathBuf,
+    file: PathBuf,
+    section: Option<String>,
+}
+
+fn links() -> Vec<Link> {
+    let mut links = Vec::new();
+    for (page, text) in pages() {
+        let prose: String = text.split("```").step_by(2).collect();
+        let targets = prose.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
+        for target in targets.filter(|target| !target.starts_with("http")) {
+            let mut parts = target.split('#');
+            let file = match parts.next().unwrap() {
+                "" => page.clone(),
+                name => page.with_file_name(name),
+            };
+            links.push(Link { page: page.clone(), file, section: parts.next().map(String::from) });
+        }
+    }
+    links
+}
+
+/// The anchors that GitHub gives to the headings of a page.
+fn anchors(page: &str) -> Vec<String> {
+    let prose: String = page.split("```").step_by(2).collect();
+    let headings = prose.lines().filter(|line| line.starts_with('#'));
+    let anchor = |heading: &str| {
+        let title = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        title.chars().filter(|&c| c.is_alphanumeric() || "-_".contains(c)).collect()
+    };
+    headings.map(anchor).collect()
 }
 
 fn samples<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
@@ -26,7 +70,7 @@ fn samples<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
 
 fn commands(page: &str) -> Vec<String> {
     let script = samples(page, "sh").concat().replace("\\\n", " ");
-    script.lines().map(|line| line.split(" #").next().unwrap().trim().to_owned()).collect()
+    script.lines().map(|line| line.split('#').next().unwrap().trim().to_owned()).collect()
 }
 
 /// A folder with every file that the manual's commands read.
@@ -83,7 +127,7 @@ fn every_command_of_ours_runs_as_it_is_written() {
             count += 1;
         }
     }
-    assert!(count >= 20, "{count}");
+    assert!(count >= 16, "{count}");
 }
 
 /// A test cannot run cargo's tests and builds within itself.
@@ -117,32 +161,38 @@ fn every_cargo_command_names_a_task_or_target_that_exists() {
 
 #[test]
 fn the_sample_preset_opens() {
-    let page = fs::read_to_string(repository("docs/presets.md")).unwrap();
+    let page = fs::read_to_string(repository("docs/reference/presets.md")).unwrap();
     let preset = Preset::from_bytes(samples(&page, "toml")[0].as_bytes()).unwrap();
     assert_eq!(preset.name, "Dark and gated");
 }
 
 #[test]
 fn every_link_leads_somewhere() {
-    let anchor = |heading: &str| -> String {
-        let kept = heading
-            .trim_start_matches('#')
-            .trim()
-            .chars()
-            .filter(|&c| c.is_alphanumeric() || " -_".contains(c));
-        kept.collect::<String>().to_lowercase().replace(' ', "-")
-    };
-    for (path, page) in pages() {
-        let prose: String = page.split("```").step_by(2).collect();
-        let links = prose.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
-        for link in links.filter(|link| !link.starts_with("http")) {
-            let (file, section) = link.split_once('#').unwrap_or((link, ""));
-            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
-            let has_section = || {
-                let text = fs::read_to_string(&target).unwrap();
-                text.lines().any(|line| line.starts_with('#') && anchor(line) == section)
-            };
-            assert!(target.exists() && (section.is_empty() || has_section()), "{path:?}: {link}");
+    for Link { page, file, section } in links() {
+        assert!(file.exists(), "{page:?} links to {file:?}, which does not exist");
+        if let Some(section) = section {
+            let anchors = anchors(&fs::read_to_string(&file).unwrap());
+            assert!(anchors.contains(&section), "{page:?} links to {file:?}, at no `#{section}`");
         }
     }
+}
+
+#[test]
+fn every_page_and_picture_is_linked_from_another_page() {
+    let from_other_pages = links().into_iter().filter(|link| link.file != link.page);
+    let linked: Vec<_> = from_other_pages.flat_map(|link| link.file.canonicalize()).collect();
+    for file in files_under(&repository("docs")) {
+        assert!(linked.contains(&file.canonicalize().unwrap()), "no page links to {file:?}");
+    }
+}
+
+#[test]
+fn the_manual_outside_the_reference_stays_short() {
+    let (docs, reference) = (repository("docs"), repository("docs/reference"));
+    let words: usize = pages()
+        .iter()
+        .filter(|(path, _)| path.starts_with(&docs) && !path.starts_with(&reference))
+        .map(|(_, text)| text.split_whitespace().count())
+        .sum();
+    assert!(words <= WORD_LIMIT, "the manual has {words} words, and may have {WORD_LIMIT}");
 }

@@ -73,6 +73,6 @@ mod tests {
         ] {
             assert!(description.contains(entry), "{description}");
         }
-        assert!(include_str!("../../docs/hosts.md").contains("macOS 11 or later"));
+        assert!(include_str!("../../docs/reference/hosts.md").contains("macOS 11 or later"));
     }
 }

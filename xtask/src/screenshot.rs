@@ -74,7 +74,7 @@ pub fn run(project: &Project) -> Result<()> {
     project::run(patches::patched_cargo(project, "build")?.args(example))?;
     for (name, recording, steps) in PICTURES {
         let (program, picture) =
-            (project.target().join("debug/examples/screenshot"), format!("docs/{name}.png"));
+            (project.target().join("debug/examples/screenshot"), format!("docs/images/{name}.png"));
         project::run(Command::new(program).args([recording, &picture]).args(steps))?;
         println!("Wrote {picture}");
     }

@@ -1,4 +1,4 @@
-//! The arrays of a file of coefficients. The manual's page on the command line lists them.
+//! The arrays of a file of coefficients. `docs/reference/formats.md` lists them.
 
 use std::fs::File;
 use std::path::Path;
