@@ -1,7 +1,7 @@
 //! What a CLAP plugin may call on its host.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 use std::thread::{self, ThreadId};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
@@ -9,9 +9,12 @@ use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
+use clack_extensions::timer::{HostTimer, HostTimerImpl, TimerId};
 use clack_host::prelude::*;
 
-use crate::Notices;
+use crate::{Notices, Quirk};
+
+pub const TIMER: TimerId = TimerId(7);
 
 pub struct Handlers;
 
@@ -24,7 +27,7 @@ impl HostHandlers for Handlers {
         builder.register::<HostLatency>().register::<HostTail>().register::<HostThreadCheck>();
         builder.register::<HostState>();
         if record.has_windows {
-            builder.register::<HostGui>();
+            builder.register::<HostGui>().register::<HostTimer>();
         }
     }
 }
@@ -39,6 +42,9 @@ pub struct Record {
     pub processing: AtomicBool,
     pub wants_callback: AtomicBool,
     pub wanted_size: Mutex<Option<GuiSize>>,
+    pub quirk: OnceLock<Quirk>,
+    /// Whether the plugin has registered a timer. This host offers only [`TIMER`].
+    pub has_timer: AtomicBool,
     dirty_marks: AtomicUsize,
     restarts: AtomicUsize,
     latency_changes: AtomicUsize,
@@ -49,6 +55,10 @@ pub struct Record {
 impl Record {
     pub fn new(has_windows: bool) -> Self {
         Self { has_windows, main_thread: Some(thread::current().id()), ..Self::default() }
+    }
+
+    fn is_on_main_os_thread(&self) -> bool {
+        self.main_thread == Some(thread::current().id())
     }
 
     pub fn take_notices(&self) -> Notices {
@@ -81,7 +91,11 @@ impl HostThreadCheckImpl for Record {
     }
 
     fn is_audio_thread(&self) -> bool {
-        self.processing.load(Relaxed) || self.main_thread != Some(thread::current().id())
+        let is_lax = self.quirk.get() == Some(&Quirk::LaxThreadCheck);
+        if is_lax && !self.is_on_main_os_thread() {
+            return false;
+        }
+        self.processing.load(Relaxed) || !self.is_on_main_os_thread()
     }
 }
 
@@ -120,7 +134,20 @@ impl HostLatencyImpl for Listener<'_> {
 
 impl HostStateImpl for Listener<'_> {
     fn mark_dirty(&self) {
-        self.0.dirty_marks.fetch_add(usize::from(self.0.is_main_thread()), Relaxed);
+        let is_legal = self.0.is_main_thread() && self.0.is_on_main_os_thread();
+        self.0.dirty_marks.fetch_add(usize::from(is_legal), Relaxed);
+    }
+}
+
+impl HostTimerImpl for Listener<'_> {
+    fn register_timer(&self, _: u32) -> Result<TimerId, HostError> {
+        let was_free = !self.0.has_timer.swap(true, Relaxed);
+        was_free.then_some(TIMER).ok_or(HostError::Message("the timer is in use"))
+    }
+
+    fn unregister_timer(&self, id: TimerId) -> Result<(), HostError> {
+        let was_in_use = id == TIMER && self.0.has_timer.swap(false, Relaxed);
+        was_in_use.then_some(()).ok_or(HostError::Message("no such timer"))
     }
 }
 

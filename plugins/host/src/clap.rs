@@ -13,12 +13,13 @@ use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::PluginTail;
+use clack_extensions::timer::PluginTimer;
 use clack_host::events::event_types::ParamValueEvent;
 use clack_host::prelude::*;
 use clap_sys::audio_buffer::clap_audio_buffer;
 
-use crate::callbacks::{Handlers, Listener, Record};
-use crate::{Buses, Change, Host, Notices, ParamInfo, Setup, Sidechain};
+use crate::callbacks::{Handlers, Listener, Record, TIMER};
+use crate::{Buses, Change, Host, Notices, ParamInfo, Quirk, Setup, Sidechain};
 
 type Processor = StartedPluginAudioProcessor<Handlers>;
 
@@ -117,9 +118,34 @@ impl ClapHost {
 
     /// Runs whatever the plugin has left for the main thread.
     pub fn run_callbacks(&mut self) {
-        if self.record().wants_callback.swap(false, Relaxed) {
+        if self.has_quirk(Quirk::IgnoresCallbackRequests) {
+            self.run_timer();
+        } else if self.record().wants_callback.swap(false, Relaxed) {
             self.instance.call_on_main_thread_callback();
         }
+    }
+
+    fn run_timer(&mut self) {
+        if self.has_timer() {
+            let plugin = self.instance.plugin_handle();
+            plugin.get_extension::<PluginTimer>().inspect(|timer| timer.on_timer(&plugin, TIMER));
+        }
+    }
+
+    /// Whether the plugin has a timer registered with this host.
+    pub fn has_timer(&self) -> bool {
+        self.record().has_timer.load(Relaxed)
+    }
+
+    /// Makes this host behave like a less helpful one. A host can have one quirk.
+    pub fn with_quirk(self, quirk: Quirk) -> Self {
+        assert!(self.record().quirk.set(quirk).is_ok(), "the host already has a quirk");
+        self
+    }
+
+    /// Whether [`Self::with_quirk`] gave this host that quirk.
+    pub fn has_quirk(&self, quirk: Quirk) -> bool {
+        self.record().quirk.get() == Some(&quirk)
     }
 
     /// The width and height that the editor has asked for since the last call.

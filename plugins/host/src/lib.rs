@@ -3,6 +3,8 @@
 mod callbacks;
 mod clap;
 mod host;
+mod quirk;
 
 pub use clap::{AudioThread, ClapHost};
 pub use host::{Buses, Change, Host, Notices, ParamInfo, Setup, Sidechain};
+pub use quirk::Quirk;
