@@ -47,7 +47,7 @@ pub fn test(project: &Project, args: &[String]) -> Result<()> {
     files::remove(&log)?;
 
     let mut test = cargo(project, &toolchain, "test")?;
-    let runner = "['xvfb-run', '--auto-servernum', '-s', '-screen 0 3360x1440x24', 'wine']";
+    let runner = "['xvfb-run', '--auto-servernum', '-s', '-screen 0 3360x1800x24', 'wine']";
     test.args(["--config", &format!("target.{TARGET}.runner = {runner}"), "--"]).args(args);
     test.envs([("LAPSTRAKE_BUNDLES", bundled), ("LAPSTRAKE_CLI", cli), ("NICE_LOG", log)]);
     let outcome = project::run(in_prefix(&mut test, &prefix));

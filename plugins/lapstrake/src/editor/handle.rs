@@ -1,4 +1,4 @@
-//! What a host holds of an open editor, or of the notice that stands in for one.
+//! The host's handle to an open editor, or to the notice that explains why no editor could open.
 
 use std::cell::RefCell;
 use std::fmt::Display;
@@ -9,39 +9,39 @@ use nice_plug::prelude::nice_error;
 use nice_plug_egui::{EguiEditorHandle, baseview};
 
 use super::notice::Notice;
-use super::resizing::HostEnd;
+use super::resizing::ResizeReceiver;
 
-type Outcome = Result<(), baseview::Error>;
+type WindowResult = Result<(), baseview::Error>;
 
-/// The part that may be shared between threads. It has no editor if none could be made.
+/// The part of an open editor that any thread may use. The handle is empty if no editor opened.
 pub struct Handle(Option<EguiEditorHandle>);
 
-/// The part that stays on the host's main thread.
+/// The part of an open editor that stays on the host's main thread.
 pub struct Window {
     editor: Option<baseview::Window>,
-    resizing: Option<HostEnd>,
+    resize_receiver: Option<ResizeReceiver>,
     size: NativeSize<u32>,
-    /// Why there is no editor. On Windows that may come out only once there is a parent.
+    /// The reason why no editor opened. On Windows, opening can fail as late as `set_parent`.
     failure: RefCell<Option<String>>,
     notice: RefCell<Option<Notice>>,
 }
 
-/// A window of this size with the editor in it, or else with the reason why not.
+/// Wraps a spawned editor. If spawning failed, the window shows the cause at this `size` instead.
 pub fn wrap(
     spawned: Result<SpawnedEditor<EguiEditorHandle>, impl Display>,
     parent: Option<ParentWindowHandle>,
     size: NativeSize<u32>,
-    resizing: Option<HostEnd>,
+    resize_receiver: Option<ResizeReceiver>,
 ) -> SpawnedEditor<Handle> {
     let (failure, notice) = Default::default();
-    let mut window = Window { editor: None, resizing, size, failure, notice };
+    let mut window = Window { editor: None, resize_receiver, size, failure, notice };
     match spawned {
         Ok(spawned) => {
             window.editor = Some(spawned.window);
             SpawnedEditor { handle: Handle(Some(spawned.handle)), window }
         }
         Err(cause) => {
-            window.fail(cause);
+            window.record_failure(cause);
             if let Some(parent) = parent {
                 window.show_failure(parent);
             }
@@ -51,7 +51,7 @@ pub fn wrap(
 }
 
 impl Window {
-    fn fail(&self, cause: impl Display) {
+    fn record_failure(&self, cause: impl Display) {
         let text = format!(
             "Lapstrake could not open its editor, which needs a graphics driver with OpenGL 3.2.\n\
              The sound is not affected, and your host's own panel has every parameter.\n\n\
@@ -69,7 +69,7 @@ impl Window {
 }
 
 impl Handle {
-    /// `None` if the window holds a notice.
+    /// Runs `work` on the editor, or returns `None` if the window holds a notice instead.
     fn with_editor<T>(
         &self,
         window: &Window,
@@ -87,34 +87,34 @@ impl EditorHandle for Handle {
     fn host_main_thread_callback(&self, window: &Window) {
         self.with_editor(window, |handle, editor| {
             handle.host_main_thread_callback(editor);
-            if let Some(resizing) = &window.resizing {
-                resizing.pass_on(editor.size().scale_factor);
+            if let Some(receiver) = &window.resize_receiver {
+                receiver.forward_request(editor);
             }
         });
     }
 
-    fn run_until_closed(window: Window) -> Outcome {
+    fn run_until_closed(window: Window) -> WindowResult {
         window.editor.map_or(Ok(()), EguiEditorHandle::run_until_closed)
     }
 
-    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Outcome {
-        let outcome = self.with_editor(window, |handle, editor| handle.set_parent(parent, editor));
-        if let Some(Err(cause)) = outcome {
-            window.fail(cause);
+    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> WindowResult {
+        let result = self.with_editor(window, |handle, editor| handle.set_parent(parent, editor));
+        if let Some(Err(cause)) = result {
+            window.record_failure(cause);
         }
         window.show_failure(parent);
         Ok(())
     }
 
-    fn show(&self, window: &Window) -> Outcome {
+    fn show(&self, window: &Window) -> WindowResult {
         self.with_editor(window, EguiEditorHandle::show).unwrap_or(Ok(()))
     }
 
-    fn hide(&self, window: &Window) -> Outcome {
+    fn hide(&self, window: &Window) -> WindowResult {
         self.with_editor(window, EguiEditorHandle::hide).unwrap_or(Ok(()))
     }
 
-    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Outcome {
+    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> WindowResult {
         self.with_editor(window, |handle, editor| handle.set_size(size, editor)).unwrap_or(Ok(()))
     }
 
@@ -122,9 +122,11 @@ impl EditorHandle for Handle {
         self.with_editor(window, |handle, editor| handle.adjust_size(size, editor))?
     }
 
-    fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Outcome {
-        self.with_editor(window, |handle, editor| handle.set_fallback_scale_factor(scale, editor))
-            .unwrap_or(Ok(()))
+    fn set_fallback_scale_factor(&self, scale_factor: f64, window: &Window) -> WindowResult {
+        self.with_editor(window, |handle, editor| {
+            handle.set_fallback_scale_factor(scale_factor, editor)
+        })
+        .unwrap_or(Ok(()))
     }
 
     fn state_changed(&self) {

@@ -1,13 +1,14 @@
 //! What the user does in the editor reaches the host.
 
 use lapstrake::settings::params;
-use lapstrake_host::{Host, Setup};
+use lapstrake_host::{Host, Quirk, Setup};
 
+use super::embedding::Mode;
 use super::*;
 use crate::vst3_objects::Call;
 
 impl Shown<'_> {
-    /// Sends blocks meanwhile, as a running host does.
+    /// Waits until Delta has this value, and sends blocks meanwhile, as a running host does.
     #[track_caller]
     fn wait_for_delta(&mut self, value: f64) {
         self.wait_until(&format!("delta is {value}"), |shown| {
@@ -67,10 +68,11 @@ fn a_vst3_edit_is_saved_though_the_host_sends_no_blocks() {
 }
 
 #[test]
-fn a_new_snapshot_marks_the_project_as_changed() {
+fn a_new_snapshot_marks_the_project_as_changed_on_the_main_thread() {
     on_a_screen(|| {
-        for format in formats() {
-            let mut plugin = embedding::start(format);
+        let mut plugins = Vec::from_iter(formats().map(embedding::start));
+        plugins.push(Box::new(embedding::start_clap().with_quirk(Quirk::LaxThreadCheck)));
+        for mut plugin in plugins {
             plugin.host().type_in(params::MIX.name(), "50").unwrap();
             let mut shown = Shown::plainly(&mut *plugin);
             assert_eq!(shown.plugin.host().take_notices().dirty_marks, 0);
@@ -82,24 +84,13 @@ fn a_new_snapshot_marks_the_project_as_changed() {
     });
 }
 
-/// How much the plugin changes the level of noise, in decibels.
-fn gain_db(host: &mut dyn Host) -> f64 {
-    let input = noise(1, 2, RATE / 4);
-    let output = host.bounce(&input, &[], 512).unwrap();
-    energy_db(&output) - energy_db(&input)
-}
-
 /// Runs `test` while a comparison plays the dry signal, and the parameters say 20 dB less.
 fn while_comparing_with_dry(test: impl Fn(&mut dyn Embedding)) {
     on_a_screen(|| {
         for format in formats() {
-            let mut plugin = embedding::start(format);
-            plugin.host().type_in(params::OUTPUT_GAIN.name(), "-20").unwrap();
+            let mut plugin = start_20_db_down(format);
             let mut shown = Shown::plainly(&mut *plugin);
-            shown.window.click(COMPARE);
-            shown.wait_until("the bar is there", |shown| shown.count(BUTTON, SIDE_B, [2, 2]) > 0);
-            shown.window.click(A_IS_DRY);
-            shown.wait_until("the dry signal plays", |shown| gain_db(shown.plugin.host()) > -1.0);
+            shown.compare_with_dry();
             test(shown.plugin);
         }
     });
@@ -109,8 +100,8 @@ fn while_comparing_with_dry(test: impl Fn(&mut dyn Embedding)) {
 fn an_offline_activation_ends_a_comparison() {
     while_comparing_with_dry(|plugin| {
         plugin.host().activate(Setup { offline: true, ..Setup::STEREO }).unwrap();
-        for offline in [true, false] {
-            plugin.set_offline(offline);
+        for mode in [Mode::Offline, Mode::RealTime] {
+            plugin.set_mode(mode);
             let gain = gain_db(plugin.host());
             assert!((gain + 20.0).abs() < 0.01, "{gain} dB");
         }
@@ -118,12 +109,12 @@ fn an_offline_activation_ends_a_comparison() {
 }
 
 #[test]
-fn offline_blocks_are_of_the_parameters_during_a_comparison() {
+fn offline_blocks_ignore_a_comparison() {
     while_comparing_with_dry(|plugin| {
-        plugin.set_offline(true);
+        plugin.set_mode(Mode::Offline);
         let gain = gain_db(plugin.host());
         assert!((gain + 20.0).abs() < 0.01, "{gain} dB");
-        plugin.set_offline(false);
+        plugin.set_mode(Mode::RealTime);
         let gain = gain_db(plugin.host());
         assert!(gain > -1.0, "the comparison should go on, but the gain is {gain:.1} dB");
     });

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 use std::ptr;
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
-use lapstrake_host::{ClapHost, Host, Setup};
+use lapstrake_host::{ClapHost, Host, Quirk, Setup};
 use vst3::Steinberg::Vst::{IEditControllerTrait, ViewType};
 use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper};
@@ -14,21 +14,28 @@ use crate::vst3_frame::{Frame, size_of_rect};
 use crate::vst3_host::Vst3Host;
 use crate::vst3_objects::pointer;
 
+/// Whether the host is playing or exporting.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    RealTime,
+    Offline,
+}
+
 pub trait Embedding {
     fn host(&mut self) -> &mut dyn Host;
-    /// Marks the next blocks as a bounce, with no new activation.
-    fn set_offline(&mut self, offline: bool);
+    /// Sets the mode of the next blocks, with no new activation.
+    fn set_mode(&mut self, mode: Mode);
     fn create_editor(&mut self);
     fn set_scale(&mut self, scale: f64);
     fn editor_size(&mut self) -> [u32; 2];
-    /// `parent` must outlive the editor.
+    /// The window `parent` must outlive the editor.
     fn attach_editor(&mut self, parent: *mut c_void);
-    /// Runs what the plugin has left for the main thread, and grants any size that it asks for.
+    /// Runs what the plugin has left for the main thread, and grants any size that was requested.
     fn idle(&mut self) -> Option<[u32; 2]>;
     fn destroy_editor(&mut self);
 }
 
-/// An active stereo instance.
+/// Returns an active stereo instance.
 pub fn start(format: Format) -> Box<dyn Embedding> {
     match format {
         Format::Clap => Box::new(start_clap()),
@@ -42,7 +49,7 @@ pub fn start_clap() -> ClapHost {
     host
 }
 
-fn gui(host: &mut ClapHost) -> PluginGui {
+pub fn gui(host: &mut ClapHost) -> PluginGui {
     host.main_thread_handle().get_extension().unwrap()
 }
 
@@ -55,8 +62,8 @@ impl Embedding for ClapHost {
         self
     }
 
-    fn set_offline(&mut self, offline: bool) {
-        ClapHost::set_offline(self, offline).unwrap();
+    fn set_mode(&mut self, mode: Mode) {
+        self.set_offline(mode == Mode::Offline).unwrap();
     }
 
     fn create_editor(&mut self) {
@@ -83,7 +90,9 @@ impl Embedding for ClapHost {
     fn idle(&mut self) -> Option<[u32; 2]> {
         self.run_callbacks();
         let [width, height] = self.take_wanted_size()?;
-        gui(self).set_size(&self.main_thread_handle(), GuiSize { width, height }).unwrap();
+        if !self.has_quirk(Quirk::OmitsSetSize) {
+            gui(self).set_size(&self.main_thread_handle(), GuiSize { width, height }).unwrap();
+        }
         Some([width, height])
     }
 
@@ -115,8 +124,8 @@ impl Embedding for Vst3 {
         &mut self.host
     }
 
-    fn set_offline(&mut self, offline: bool) {
-        self.host.setup.as_mut().unwrap().offline = offline;
+    fn set_mode(&mut self, mode: Mode) {
+        self.host.setup.as_mut().unwrap().offline = mode == Mode::Offline;
     }
 
     fn create_editor(&mut self) {

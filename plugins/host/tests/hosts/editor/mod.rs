@@ -5,6 +5,7 @@
 mod desktop;
 mod editing;
 mod embedding;
+mod hiding;
 mod opening;
 mod sizing;
 #[cfg(target_os = "windows")]
@@ -15,10 +16,12 @@ use std::time::Duration;
 
 use desktop::{Window, on_a_screen};
 use embedding::Embedding;
+use lapstrake::settings::params;
+use lapstrake_host::Host;
 
 use crate::support::*;
 
-/// In points.
+/// The size of a new editor, in points.
 const USUAL_SIZE: [u32; 2] = [1120, 720];
 /// Places in an editor of the usual size.
 const COMPARE: [u32; 2] = [1000, 14];
@@ -26,7 +29,7 @@ const A_IS_DRY: [u32; 2] = [78, 70];
 const SIDE_B: [u32; 2] = [116, 60];
 const DELTA: [u32; 2] = [1002, 594];
 
-/// The theme's colours.
+/// These colours come from the editor's theme.
 const BUTTON: [u8; 3] = [0x24, 0x2e, 0x3c];
 const ACCENT: [u8; 3] = [0xff, 0xd1, 0x66];
 const OUTPUT: [u8; 3] = [0x56, 0xb4, 0xf0];
@@ -47,14 +50,14 @@ struct Shown<'a> {
 }
 
 impl<'a> Shown<'a> {
-    /// At the screen's corner, at once, and with no scale factor from the host.
+    /// Shows the editor in the screen's corner, with no pause and no scale factor from the host.
     fn plainly(plugin: &'a mut dyn Embedding) -> Self {
         let mut shown = Self::open(plugin, [0, 0], None, Duration::ZERO);
         shown.wait_until_drawn(1.0);
         shown
     }
 
-    /// The host pauses before it gives the editor its window, and again before it shows that.
+    /// The host waits for `pause` before it attaches the editor, and again before it shows the window.
     fn open(
         plugin: &'a mut dyn Embedding,
         corner: [u32; 2],
@@ -73,7 +76,7 @@ impl<'a> Shown<'a> {
         Self { plugin, window }
     }
 
-    /// One turn of the host's event loop.
+    /// Runs one turn of the host's event loop.
     fn idle(&mut self) {
         self.window.run_events();
         if let Some(size) = self.plugin.idle() {
@@ -89,13 +92,13 @@ impl<'a> Shown<'a> {
         });
     }
 
-    /// Until the window has the usual size at this scale, and the editor fills it exactly.
+    /// Waits until the window has the usual size at this scale, and the editor fills it exactly.
     #[track_caller]
     fn wait_until_drawn(&mut self, scale: f64) {
         let scaled = |pair: [u32; 2]| pair.map(|length| (f64::from(length) * scale).round() as u32);
         self.wait_until(&format!("the editor is drawn at a scale of {scale}"), |this| {
             let has = |colour, corner, size| this.count(colour, scaled(corner), scaled(size)) > 0;
-            // The logo's yellow arch on the left, and a button on the right.
+            // The logo's yellow arch must be on the left, and a button on the right.
             this.window.size() == scaled(USUAL_SIZE)
                 && has(ACCENT, [32, 14], [12, 20])
                 && has(BUTTON, COMPARE, [2, 2])
@@ -103,13 +106,21 @@ impl<'a> Shown<'a> {
         assert_eq!(self.plugin.editor_size(), scaled(USUAL_SIZE));
     }
 
-    /// The pixels of about this colour in a rectangle.
+    /// Counts the pixels of about this colour in a rectangle.
     fn count(&self, colour: [u8; 3], corner: [u32; 2], size: [u32; 2]) -> usize {
         let slack = if colour == BUTTON { 3 } else { 40 };
         let is_near = |pixel: &&[u8]| {
             pixel.iter().zip(colour.iter().rev()).all(|(a, b)| a.abs_diff(*b) <= slack)
         };
         self.window.pixels(corner, size).chunks(4).filter(is_near).count()
+    }
+
+    /// Starts a comparison that plays the dry signal, in a plugin from [`start_20_db_down`].
+    fn compare_with_dry(&mut self) {
+        self.window.click(COMPARE);
+        self.wait_until("the bar is there", |shown| shown.count(BUTTON, SIDE_B, [2, 2]) > 0);
+        self.window.click(A_IS_DRY);
+        self.wait_until("the dry signal plays", |shown| gain_db(shown.plugin.host()) > -1.0);
     }
 
     fn shows_a_spectrum(&self) -> bool {
@@ -121,4 +132,18 @@ impl Drop for Shown<'_> {
     fn drop(&mut self) {
         self.plugin.destroy_editor();
     }
+}
+
+/// Returns an active instance whose output is set 20 dB down, to tell its sound from the dry signal.
+fn start_20_db_down(format: Format) -> Box<dyn Embedding> {
+    let mut plugin = embedding::start(format);
+    plugin.host().type_in(params::OUTPUT_GAIN.name(), "-20").unwrap();
+    plugin
+}
+
+/// Measures how much the plugin changes the level of noise, in decibels.
+fn gain_db(host: &mut dyn Host) -> f64 {
+    let input = noise(1, 2, RATE / 4);
+    let output = host.bounce(&input, &[], 512).unwrap();
+    energy_db(&output) - energy_db(&input)
 }

@@ -7,18 +7,18 @@ use lapstrake_host::Sidechain;
 use super::desktop::handles;
 use super::*;
 
-/// Where the editor of this number has room.
+/// Returns the corner at which the editor with this index overlaps no other editor.
 fn place(index: usize) -> [u32; 2] {
     [index as u32 % 3 * USUAL_SIZE[0], index as u32 / 3 * USUAL_SIZE[1]]
 }
 
 #[test]
-fn it_is_drawn_however_long_the_host_takes_to_show_it() {
+fn the_editor_is_drawn_however_long_the_host_takes_to_show_it() {
     on_a_screen(|| {
         for format in formats() {
             for pause in [0, 30, 100, 1000].map(Duration::from_millis) {
                 println!("{pause:?}");
-                // A new instance, which wants its first frame before it is shown.
+                // Only a new instance asks for its first frame before its window is shown.
                 let mut plugin = embedding::start(format);
                 Shown::open(&mut *plugin, [0, 0], None, pause).wait_until_drawn(1.0);
             }

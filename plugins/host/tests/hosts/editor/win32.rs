@@ -19,14 +19,14 @@ const KEYS: [(Key, VIRTUAL_KEY); 4] =
 /// `SS_NOTIFY`, without which a static control lets clicks fall through.
 const TAKES_CLICKS: u32 = 0x100;
 
-/// Runs a test alone. There is one desktop, so they take turns.
+/// Runs a test alone. There is one desktop, so the tests take turns.
 pub fn on_a_screen(test: impl FnOnce()) {
     static DESKTOP: Mutex<()> = Mutex::new(());
     let _turn = DESKTOP.lock().unwrap_or_else(PoisonError::into_inner);
     alone(&[], test);
 }
 
-/// What an editor could leak: the top-level windows, hidden ones included.
+/// Counts what an editor could leak, which on Windows is top-level windows, hidden ones included.
 pub fn handles() -> usize {
     // SAFETY: null stands for the desktop and for any name, and the system checks the window.
     let next = |window: &HWND| Some(unsafe { FindWindowExW(null_mut(), *window, null(), null()) });
@@ -64,8 +64,8 @@ impl Window {
             )
         };
         assert!(!handle.is_null());
-        // Where the last click left it, the pointer would light up a button.
-        // SAFETY: it takes no pointers.
+        // The pointer would light up a button if it stayed where the last click was.
+        // SAFETY: the call takes no pointers.
         unsafe { SetCursorPos(left, top) };
         Self { handle, corner: [left, top], keys: Vec::new() }
     }
@@ -77,6 +77,11 @@ impl Window {
     pub fn show(&self) {
         // SAFETY: the window is alive.
         unsafe { ShowWindow(self.handle, SW_SHOW) };
+    }
+
+    pub fn hide(&self) {
+        // SAFETY: the window is alive.
+        unsafe { ShowWindow(self.handle, SW_HIDE) };
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -92,7 +97,7 @@ impl Window {
         unsafe { MoveWindow(self.handle, left, top, width as i32, height as i32, 1) };
     }
 
-    /// What the screen shows, as blue, green, red and a spare byte.
+    /// Returns what the screen shows, as blue, green, red and a spare byte.
     pub fn pixels(&self, corner: [u32; 2], size: [u32; 2]) -> Vec<u8> {
         let (POINT { x, y }, [width, height]) = (self.on_screen(corner), size.map(|n| n as i32));
         let mut bytes = vec![0; (4 * width * height) as usize];
@@ -111,7 +116,7 @@ impl Window {
         bytes
     }
 
-    /// Takes a bounded number, since an editor that animates never leaves the queue empty.
+    /// Handles at most 20 messages, because an editor that animates never leaves the queue empty.
     pub fn run_events(&mut self) {
         for _ in 0..20 {
             // SAFETY: zero is a valid message, and the pointer outlives each call.
@@ -133,7 +138,7 @@ impl Window {
 
     pub fn click(&self, at: [u32; 2]) {
         let POINT { x, y } = self.on_screen(at);
-        // SAFETY: these take no pointers.
+        // SAFETY: these calls take no pointers.
         unsafe {
             SetCursorPos(x, y);
             for event in [MOUSEEVENTF_MOVE, MOUSEEVENTF_LEFTDOWN, MOUSEEVENTF_LEFTUP] {
@@ -142,12 +147,12 @@ impl Window {
         }
     }
 
-    /// Presses these keys together, and lets go.
+    /// Presses these keys together, and releases them.
     pub fn press(&self, keys: &[Key]) {
         let codes = KEYS.iter().filter(|key| keys.contains(&key.0)).map(|key| key.1);
         let ups = codes.clone().rev().map(|code| (code, KEYEVENTF_KEYUP));
         for (code, flags) in codes.map(|code| (code, 0)).chain(ups) {
-            // SAFETY: these take no pointers.
+            // SAFETY: these calls take no pointers.
             unsafe {
                 let scan = MapVirtualKeyW(code.into(), MAPVK_VK_TO_VSC);
                 keybd_event(code as u8, scan as u8, flags, 0);

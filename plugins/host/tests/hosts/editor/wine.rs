@@ -27,8 +27,9 @@ unsafe extern "system" {
     -> i32;
 }
 
-/// Gives a child at its parent's corner the parent's X window. Wine forgets that whenever either
-/// changes, so call it before each message. It asks for no frame, and does nothing on Windows.
+/// Gives a child at its parent's corner the parent's X window. Wine forgets the link whenever
+/// either window changes, so call this before each message. The call asks for no frame, and does
+/// nothing on Windows.
 pub fn aim_at_screen(child: HWND) {
     // SAFETY: the system checks the windows, and the request has the layout that Wine reads.
     unsafe {

@@ -1,11 +1,13 @@
 //! A host's window on an X server of the test's own.
 
-use std::ffi::c_void;
+use std::collections::HashMap;
+use std::ffi::{OsString, c_void};
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
+use x11rb::protocol::randr::{ConnectionExt as _, MonitorInfo};
 use x11rb::protocol::xproto::*;
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
@@ -35,7 +37,7 @@ fn with_server(options: &[&str], variables: &[(&str, &str)], test: impl FnOnce()
         return test();
     }
     let mut xvfb = Command::new("Xvfb");
-    xvfb.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "3360x1440x24"]);
+    xvfb.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "3360x2640x24"]);
     let server = xvfb.args(options).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
     let mut server = Process(server.expect("Xvfb is installed; run `cargo xtask test`"));
     let mut number = String::new();
@@ -53,12 +55,45 @@ pub fn set_system_scale(scale: u32) {
     request.unwrap().check().unwrap();
 }
 
-/// What an editor could leak: the process's open files.
+/// Declares a monitor on a part of the screen.
+pub fn add_monitor(name: &str, [left, top]: [u32; 2], [width, height]: [u32; 2]) {
+    let (x11, _) = x11rb::connect(None).unwrap();
+    let root = x11.setup().roots[0].root;
+    let resources = x11.randr_get_screen_resources(root).unwrap().reply().unwrap();
+    let monitor = MonitorInfo {
+        name: x11.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom,
+        x: left as i16,
+        y: top as i16,
+        width: width as u16,
+        height: height as u16,
+        // A monitor that claims the output replaces the one that spans the whole screen.
+        outputs: if left == 0 { resources.outputs } else { Vec::new() },
+        ..Default::default()
+    };
+    x11.randr_set_monitor(root, monitor).unwrap().check().unwrap();
+}
+
+pub fn move_pointer([x, y]: [u32; 2]) {
+    xdotool(&format!("mousemove {x} {y}"));
+}
+
+/// Counts how often each thread of this process has gone to sleep, and so how often it has woken.
+pub fn wake_ups_by_thread() -> HashMap<OsString, u64> {
+    let count = |thread: std::fs::DirEntry| {
+        // A thread may end while the list is being read.
+        let status = std::fs::read_to_string(thread.path().join("status")).ok()?;
+        let line = status.lines().find_map(|line| line.strip_prefix("voluntary_ctxt_switches:"));
+        Some((thread.file_name(), line.unwrap().trim().parse().unwrap()))
+    };
+    std::fs::read_dir("/proc/self/task").unwrap().flatten().filter_map(count).collect()
+}
+
+/// Counts what an editor could leak, which on Linux is the process's open files.
 pub fn handles() -> usize {
     std::fs::read_dir("/proc/self/fd").unwrap().count()
 }
 
-/// It goes with its connection.
+/// The server destroys the window when its connection closes.
 pub struct Window {
     x11: RustConnection,
     id: u32,
@@ -75,7 +110,7 @@ impl Window {
         let class = WindowClass::INPUT_OUTPUT;
         let made = x11.create_window(0, id, root, left, top, width, height, 0, class, 0, &options);
         made.unwrap().check().unwrap();
-        // Where the last click left it, the pointer would light up a button.
+        // The pointer would light up a button if it stayed where the last click was.
         x11.warp_pointer(x11rb::NONE, root, 0, 0, 0, 0, left, top).unwrap().check().unwrap();
         Self { x11, id, keys: Vec::new() }
     }
@@ -86,6 +121,10 @@ impl Window {
 
     pub fn show(&self) {
         self.x11.map_window(self.id).unwrap().check().unwrap();
+    }
+
+    pub fn hide(&self) {
+        self.x11.unmap_window(self.id).unwrap().check().unwrap();
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -105,7 +144,7 @@ impl Window {
         self.x11.configure_window(child, &size).unwrap().check().unwrap();
     }
 
-    /// What the screen shows, as blue, green, red and a spare byte.
+    /// Returns what the screen shows, as blue, green, red and a spare byte.
     pub fn pixels(&self, [left, top]: [u32; 2], [width, height]: [u32; 2]) -> Vec<u8> {
         let (left, top, width, height) = (left as i16, top as i16, width as u16, height as u16);
         let image =
@@ -125,16 +164,16 @@ impl Window {
         xdotool(&format!("mousemove --window {} {x} {y} click 1", self.id));
     }
 
-    /// Moves there with the button down, which it first presses if it is up.
+    /// Moves the pointer, and then presses the button unless the button is already down.
     pub fn drag_to(&self, [x, y]: [u32; 2]) {
         xdotool(&format!("mousemove --window {} {x} {y} mousedown 1", self.id));
     }
 
-    pub fn let_go(&self) {
+    pub fn release_button(&self) {
         xdotool("mouseup 1");
     }
 
-    /// Presses these keys together, and lets go.
+    /// Presses these keys together, and releases them.
     pub fn press(&self, keys: &[Key]) {
         let names = KEYS.iter().filter(|key| keys.contains(&key.0)).map(|key| key.1);
         xdotool(&format!("key {}", Vec::from_iter(names).join("+")));

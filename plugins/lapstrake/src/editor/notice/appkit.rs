@@ -1,4 +1,4 @@
-//! A wrapping label.
+//! On macOS, the notice is a label that wraps its text.
 
 use nice_plug::editor::ParentWindowHandle;
 use nice_plug::editor::dpi::NativeSize;

@@ -1,6 +1,6 @@
-//! Text in a host's window, drawn by the system itself, for when there is no OpenGL.
+//! Shows a message in the host's window with the system's own drawing, which needs no OpenGL.
 //!
-//! `Notice::show(parent, size, text)` puts it there, and dropping the notice takes it away.
+//! `Notice::show(parent, size, text)` adds the message, and dropping the notice removes it.
 
 #[cfg_attr(target_os = "macos", path = "appkit.rs")]
 #[cfg_attr(target_os = "windows", path = "win32.rs")]

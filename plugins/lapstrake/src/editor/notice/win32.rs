@@ -1,4 +1,4 @@
-//! A static text control.
+//! On Windows, the notice is a static text control.
 
 use std::ptr::{null, null_mut};
 
@@ -38,7 +38,8 @@ impl Notice {
 
 impl Drop for Notice {
     fn drop(&mut self) {
-        // SAFETY: this thread made the window. If it went with its parent, the call only fails.
+        // SAFETY: this thread made the window. If the window was destroyed along with its parent,
+        // the call fails harmlessly.
         unsafe { DestroyWindow(self.0) };
     }
 }

@@ -1,4 +1,5 @@
-//! The text is the window's background, so the server redraws it and no event loop is needed.
+//! On X11, the notice is a window whose background holds the text. The server redraws a background
+//! by itself, so the notice needs no event loop.
 
 use std::error::Error;
 
@@ -26,39 +27,34 @@ impl Notice {
             ParentWindowHandle::XcbWindow(window) => window.get(),
             _ => return None,
         };
-        let (width, height) = (size.width.try_into().ok()?, size.height.try_into().ok()?);
-        draw(parent, width, height, text).ok().map(|_connection| Self { _connection })
+        draw(parent, size, text).ok().map(|_connection| Self { _connection })
     }
 }
 
-fn draw(
-    parent: u32,
-    width: u16,
-    height: u16,
-    text: &str,
-) -> Result<RustConnection, Box<dyn Error>> {
+fn draw(parent: u32, size: NativeSize<u32>, text: &str) -> Result<RustConnection, Box<dyn Error>> {
+    let (width, height) = (size.width.try_into()?, size.height.try_into()?);
     let (x11, _) = x11rb::connect(None)?;
     let id = || x11.generate_id();
-    let (picture, font, paper, ink, window) = (id()?, id()?, id()?, id()?, id()?);
+    let (pixmap, font, background, foreground, window) = (id()?, id()?, id()?, id()?, id()?);
     let depth = x11.get_geometry(parent)?.reply()?.depth;
-    x11.create_pixmap(depth, picture, parent, width, height)?;
+    x11.create_pixmap(depth, pixmap, parent, width, height)?;
     // Every server has this font built in.
     x11.open_font(font, b"fixed")?;
     let (black, white) = (0xff00_0000, u32::MAX);
-    x11.create_gc(paper, picture, &CreateGCAux::new().foreground(black))?;
+    x11.create_gc(background, pixmap, &CreateGCAux::new().foreground(black))?;
     x11.create_gc(
-        ink,
-        picture,
+        foreground,
+        pixmap,
         &CreateGCAux::new().foreground(white).background(black).font(font),
     )?;
-    x11.poly_fill_rectangle(picture, paper, &[Rectangle { x: 0, y: 0, width, height }])?;
+    x11.poly_fill_rectangle(pixmap, background, &[Rectangle { x: 0, y: 0, width, height }])?;
     let rows = text.split_inclusive('\n').flat_map(|line| line.as_bytes().chunks(COLUMNS));
     for (row, y) in rows.zip((2 * MARGIN..i16::MAX).step_by(LINE_HEIGHT)) {
-        x11.image_text8(picture, ink, MARGIN, y, row.trim_ascii_end())?;
+        x11.image_text8(pixmap, foreground, MARGIN, y, row.trim_ascii_end())?;
     }
-    let (class, look) =
-        (WindowClass::INPUT_OUTPUT, CreateWindowAux::new().background_pixmap(picture));
-    x11.create_window(depth, window, parent, 0, 0, width, height, 0, class, 0, &look)?;
+    let (class, attributes) =
+        (WindowClass::INPUT_OUTPUT, CreateWindowAux::new().background_pixmap(pixmap));
+    x11.create_window(depth, window, parent, 0, 0, width, height, 0, class, 0, &attributes)?;
     x11.map_window(window)?.check()?;
     Ok(x11)
 }
