@@ -1,6 +1,7 @@
-//! The bank chooser: every bank by purpose, with what it would cost at the present settings.
+//! The dialog for choosing a filter bank. It groups the banks by purpose, and shows the aliasing,
+//! resolution and latency that each would have with the current settings.
 
-use egui::{Align2, FocusDirection, Key, Rect, Stroke, Ui, vec2};
+use egui::{Align2, FocusDirection, Key, Painter, Rect, Stroke, Ui, vec2};
 use lapstrake::bank::{BankKind, Purpose};
 use lapstrake::settings::params;
 
@@ -10,24 +11,30 @@ use super::{format, theme};
 
 const PURPOSES: [Purpose; 4] =
     [Purpose::Clean, Purpose::LowLatency, Purpose::CodecCharacter, Purpose::Lossless];
-const FIGURES: [(&str, f32); 4] =
+/// The heading of each column of figures, and its width in points.
+const COLUMNS: [(&str, f32); 4] =
     [("Aliasing", 62.0), ("Resolution", 74.0), ("Latency", 66.0), ("Samples", 60.0)];
 
-/// Returns whether the chooser should close. It stays open after a single click, so that banks can be
-/// heard one after another.
+/// Shows the dialog, and returns whether it should close. A double click on a bank closes it. A
+/// single click leaves it open, so that banks can be auditioned one after another.
 pub fn show(ui: &Ui, edits: &mut Edits<'_>) -> bool {
     let room = ui.ctx().content_rect().size() - vec2(60.0, 60.0);
     let banks = params::banks().len() as f32;
-    let chrome = 26.0 + 26.0 * PURPOSES.len() as f32;
-    let height = ((room.y - chrome) / banks).floor().clamp(20.0, 26.0);
-    let size = vec2(room.x.min(880.0), chrome + height * banks);
+    let headings_height = 26.0 + 26.0 * PURPOSES.len() as f32;
+    let height = ((room.y - headings_height) / banks).floor().clamp(20.0, 26.0);
+    let size = vec2(room.x.min(880.0), headings_height + height * banks);
     let mut chosen = false;
     let dismissed = dialog(ui, "Filter bank", size, |ui, mut rect| {
         for (index, purpose) in PURPOSES.into_iter().enumerate() {
-            heading(ui, rect.cut_top(26.0), purpose, index == 0);
+            let mut heading = rect.cut_top(26.0).shrink2(vec2(12.0, 0.0));
+            heading.cut_top(6.0);
+            if index == 0 {
+                paint_column_headings(ui.painter(), &mut heading);
+            }
+            paint_group_heading(ui.painter(), heading, purpose);
             let kinds = params::banks().iter().enumerate();
             for (choice, &kind) in kinds.filter(|(_, kind)| kind.purpose() == purpose) {
-                chosen |= entry(ui, edits, rect.cut_top(height), kind, choice as f32);
+                chosen |= show_row(ui, edits, rect.cut_top(height), kind, choice as f32);
             }
         }
     });
@@ -35,7 +42,7 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>) -> bool {
     chosen || dismissed
 }
 
-/// Up and Down choose the bank in the row above or below the present one.
+/// Lets the Up and Down keys select the bank in the row above or below the current bank.
 fn step_with_arrow_keys(ui: &Ui, edits: &mut Edits<'_>) {
     let [up, down] = [Key::ArrowUp, Key::ArrowDown].map(|key| ui.input(|it| it.key_pressed(key)));
     if up == down {
@@ -48,16 +55,15 @@ fn step_with_arrow_keys(ui: &Ui, edits: &mut Edits<'_>) {
     if up {
         rows.reverse();
     }
-    let present = edits.get(params::BANK) as usize;
-    if let Some(&next) = rows.iter().skip_while(|&&choice| choice != present).nth(1) {
+    let current = edits.get(params::BANK) as usize;
+    if let Some(&next) = rows.iter().skip_while(|&&choice| choice != current).nth(1) {
         edits.set(params::BANK, next as f32);
     }
 }
 
-fn heading(ui: &Ui, rect: Rect, purpose: Purpose, with_columns: bool) {
-    let (painter, mut rect) = (ui.painter(), rect.shrink2(vec2(12.0, 0.0)));
-    rect.cut_top(6.0);
-    for (name, width) in FIGURES.into_iter().rev().filter(|_| with_columns) {
+/// Paints the columns' headings at the right of `rect`, and cuts their space off it.
+fn paint_column_headings(painter: &Painter, rect: &mut Rect) {
+    for (name, width) in COLUMNS.into_iter().rev() {
         line(
             painter,
             rect.cut_right(width),
@@ -67,6 +73,9 @@ fn heading(ui: &Ui, rect: Rect, purpose: Purpose, with_columns: bool) {
             theme::MUTED,
         );
     }
+}
+
+fn paint_group_heading(painter: &Painter, rect: Rect, purpose: Purpose) {
     let name = purpose.name().to_uppercase();
     let text = line(painter, rect, Align2::LEFT_CENTER, &name, theme::strong(10.0), theme::OUTPUT);
     painter.hline(
@@ -76,7 +85,9 @@ fn heading(ui: &Ui, rect: Rect, purpose: Purpose, with_columns: bool) {
     );
 }
 
-fn entry(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, kind: BankKind, choice: f32) -> bool {
+/// Shows one bank's row, and returns whether it was double-clicked. `choice` is the value of the
+/// `bank` parameter that selects this bank.
+fn show_row(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, kind: BankKind, choice: f32) -> bool {
     let mut settings = edits.settings().clone();
     settings.set_nearest(params::BANK, choice);
     let rate = edits.host.sample_rate();
@@ -97,7 +108,7 @@ fn entry(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, kind: BankKind, choice: f32
         node.set_description(format!("{summary} {resolution} bands; {delay}, {samples} samples."));
     });
     let (painter, mut rect) = (ui.painter(), rect.shrink2(vec2(12.0, 0.0)));
-    for (text, (_, width)) in figures.iter().zip(FIGURES).rev() {
+    for (text, (_, width)) in figures.iter().zip(COLUMNS).rev() {
         line(
             painter,
             rect.cut_right(width),

@@ -1,38 +1,50 @@
-//! The A/B bar. The controls always hold one snapshot, and the comparison keeps the other.
+//! The A/B comparison bar.
+//!
+//! The plugin's parameters always hold the settings of one side, called the edited side. The other
+//! side's settings wait in the [`Comparison`] as a snapshot.
 
 use egui::{Align2, Rect, Stroke, Ui, vec2};
 use lapstrake::listening::{Comparison, ComparisonError, Side, Snapshot, Stimulus};
 use lapstrake::settings::{Param, Settings};
 
 use super::edits::{Edits, at_rest};
-use super::history::{History, Step};
+use super::history::{Change, History, Step};
 use super::widgets::{Button, Cut, announce, line};
 use super::{format, theme};
 
 pub const HEIGHT: f32 = 42.0;
 
-/// What belongs to the snapshot that the controls do not hold.
+/// The undo history and the preset name of the side that is not being edited. They trade places
+/// with the editor's own when the user changes sides.
 #[derive(Default)]
 pub struct Sides {
     history: History,
     preset: String,
 }
 
-fn edited(edits: &Edits<'_>) -> Side {
+/// The contents of a [`Snapshot`], with the settings on the heap.
+struct BoxedSnapshot {
+    settings: Box<Settings>,
+    dry: bool,
+}
+
+fn edited_side(edits: &Edits<'_>) -> Side {
     if edits.view.editing_b { Side::B } else { Side::A }
 }
 
-fn playing(edits: &Edits<'_>) -> Side {
+fn playing_side(edits: &Edits<'_>) -> Side {
     if edits.host.comparison().playing() == Stimulus::B { Side::B } else { Side::A }
 }
 
-/// Copies the controls into their snapshot.
+/// Copies the current settings into the edited side's snapshot.
 pub fn store(edits: &Edits<'_>) -> Result<(), ComparisonError> {
-    let (comparison, side) = (edits.host.comparison(), edited(edits));
-    replace(comparison, side, at_rest(edits.settings()), is_dry(comparison, side))
+    let (comparison, side) = (edits.host.comparison(), edited_side(edits));
+    let (settings, dry) = (at_rest(edits.settings()), is_dry(comparison, side));
+    set_snapshot(comparison, side, BoxedSnapshot { settings, dry })
 }
 
-// Snapshots are large, so only these three small functions have one on the stack.
+// A `Snapshot` is over 20 KB and the host's thread may have a small stack, so only the three short
+// functions below hold one by value.
 
 fn is_dry(comparison: &Comparison, side: Side) -> bool {
     comparison.snapshot(side).dry
@@ -42,32 +54,34 @@ fn settings_of(comparison: &Comparison, side: Side) -> Box<Settings> {
     Box::new(comparison.snapshot(side).settings)
 }
 
-fn replace(
+fn set_snapshot(
     comparison: &Comparison,
     side: Side,
-    settings: Box<Settings>,
-    is_dry: bool,
+    boxed: BoxedSnapshot,
 ) -> Result<(), ComparisonError> {
-    let mut snapshot = Snapshot::new(*settings);
-    snapshot.dry = is_dry;
+    let mut snapshot = Snapshot::new(*boxed.settings);
+    snapshot.dry = boxed.dry;
     comparison.set_snapshot(side, snapshot)
 }
 
-/// Starts comparing, or comes back from a test, with the controls being what is heard.
+/// Starts the comparison, or resumes it after a blind test. The edited side plays first, so that
+/// the controls match the sound.
 pub fn start(edits: &Edits<'_>) -> Result<(), ComparisonError> {
     store(edits)?;
-    edits.host.comparison().play(edited(edits).into());
+    edits.host.comparison().play(edited_side(edits).into());
     edits.host.comparison().start()
 }
 
-/// A note for the display, when what it shows is not what is heard.
+/// Returns a warning while a dry side is playing, because the display and the controls then show
+/// settings that are not being heard.
 pub fn notice(edits: &Edits<'_>) -> Option<String> {
-    let (heard, edited) = (playing(edits), edited(edits));
+    let (heard, edited) = (playing_side(edits), edited_side(edits));
     let note = format!("You hear {heard}, the dry signal. The display and controls show {edited}.");
     is_dry(edits.host.comparison(), heard).then_some(note)
 }
 
-/// The loudness match, in a few words.
+/// Describes the loudness match: each side's level in LUFS, and how far the louder side is turned
+/// down.
 pub fn match_text(edits: &Edits<'_>) -> String {
     let (comparison, loudness) = (edits.host.comparison(), edits.host.comparison().loudness());
     let (Some(a), Some(b)) = (loudness.lufs(Side::A), loudness.lufs(Side::B)) else {
@@ -98,7 +112,7 @@ impl Sides {
         for side in [Side::A, Side::B] {
             let (text, name) = (side.to_string(), format!("Listen to {side}"));
             let button = Button::new(&text).name(&name).font(theme::strong(13.0));
-            if button.on(playing(edits) == side).show(ui, slot(44.0, 2.0)).clicked() {
+            if button.on(playing_side(edits) == side).show(ui, slot(44.0, 2.0)).clicked() {
                 self.select(edits, side);
             }
             let (was_dry, name) = (is_dry(comparison, side), format!("{side} is dry"));
@@ -107,17 +121,18 @@ impl Sides {
             let button =
                 button.on(was_dry).tip("Use the unprocessed input. The settings are kept.");
             if button.show(ui, slot(36.0, 12.0)).clicked() {
-                outcome = replace(comparison, side, settings_of(comparison, side), !was_dry);
-                self.select(edits, playing(edits));
+                let settings = settings_of(comparison, side);
+                outcome = set_snapshot(comparison, side, BoxedSnapshot { settings, dry: !was_dry });
+                self.select(edits, playing_side(edits));
             }
         }
-        let text = format!("Copy {} to {}", edited(edits), edited(edits).other());
+        let text = format!("Copy {} to {}", edited_side(edits), edited_side(edits).other());
         if Button::new(&text).show(ui, slot(92.0, 4.0)).clicked() {
             outcome = self.copy(edits);
         }
         if Button::new("Swap").show(ui, slot(54.0, 18.0)).clicked() {
             outcome = comparison.swap().map(|()| edits.view.editing_b ^= true);
-            self.select(edits, playing(edits));
+            self.select(edits, playing_side(edits));
         }
         let tip = "Turn the louder side down to the other's loudness (BS.1770).";
         let button = Button::new("Match").on(comparison.is_matching()).lit(theme::OUTPUT).tip(tip);
@@ -144,31 +159,33 @@ impl Sides {
         outcome
     }
 
-    /// Plays a side. A dry one leaves the controls as they are, since it has no use for them.
+    /// Plays a side and loads its settings into the controls. A dry side uses no settings, so
+    /// selecting it leaves the controls as they are.
     pub fn select(&mut self, edits: &mut Edits<'_>, side: Side) {
         let comparison = edits.host.comparison();
         comparison.play(side.into());
-        if side != edited(edits) && !is_dry(comparison, side) {
+        if side != edited_side(edits) && !is_dry(comparison, side) {
             edits.exchange(&settings_of(comparison, side), &mut self.history);
             std::mem::swap(&mut edits.view.preset, &mut self.preset);
             edits.view.editing_b = side == Side::B;
         }
     }
 
-    /// Overwrites the other side, where undo can bring its old settings back.
+    /// Copies the edited side over the other side. The copy is a step in the other side's undo
+    /// history, so its old settings can be brought back.
     fn copy(&mut self, edits: &mut Edits<'_>) -> Result<(), ComparisonError> {
-        let (comparison, to) = (edits.host.comparison(), edited(edits).other());
+        let (comparison, to) = (edits.host.comparison(), edited_side(edits).other());
         let (old, new) = (settings_of(comparison, to), at_rest(edits.settings()));
-        replace(comparison, to, new.clone(), false)?;
+        set_snapshot(comparison, to, BoxedSnapshot { settings: new.clone(), dry: false })?;
         let mut step = Step::default();
         for param in Param::all().filter(|&param| old.get(param) != new.get(param)) {
             step.record(param, old.get(param), new.get(param));
         }
         step.record_captures(old.captures(), new.captures());
         let old_name = std::mem::replace(&mut self.preset, edits.view.preset.clone());
-        step.preset = Some([old_name, self.preset.clone()]);
+        step.preset = Some(Change { before: old_name, after: self.preset.clone() });
         self.history.push(step);
-        self.select(edits, playing(edits));
+        self.select(edits, playing_side(edits));
         Ok(())
     }
 }

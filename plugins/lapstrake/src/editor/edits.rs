@@ -1,7 +1,8 @@
-//! Every change that the editor makes, as balanced host gestures and undo steps.
+//! Every change that the editor makes to the settings goes through [`Edits`], which records it for
+//! undo and sends it to the host inside an automation gesture (a matching begin and end).
 //!
-//! A control holds a gesture open by asking again each frame, so one that vanishes in mid-drag
-//! cannot leave the host's automation latched.
+//! A control keeps a gesture open by renewing it in every frame. If the control vanishes in
+//! mid-drag, the gesture therefore ends, and the host does not go on writing automation.
 
 use std::mem;
 use std::time::Duration;
@@ -9,55 +10,73 @@ use std::time::Duration;
 use lapstrake::settings::choices::Choices;
 use lapstrake::settings::{Captures, Param, Settings, params};
 
-use super::history::{History, Step};
+use super::history::{Change, History, Step};
 use super::page::Page;
 use super::{Host, ViewState};
 
-/// Seconds after the last notch of the wheel, or press of a key, at which its gesture ends.
-const LINGER: f64 = 0.4;
-/// Seconds for which a value is shown although the host has not applied it yet.
-const PATIENCE: f64 = 1.0;
+/// A gesture made with the wheel or the arrow keys ends this long after the last notch or key
+/// press.
+const NUDGE_GESTURE_SECONDS: f64 = 0.4;
+/// A host may apply a new value late. Until it does, the editor shows the value that it sent, but
+/// for no longer than this.
+const CONFIRMATION_TIMEOUT_SECONDS: f64 = 1.0;
 
-/// What is played rather than set: undo, presets and snapshots leave them alone.
+/// Parameters that are performed live and are not part of a sound. Undo, presets and A/B snapshots
+/// leave them alone.
 pub const MOMENTARY: [Param; 5] =
     [params::BYPASS, params::DENOISE_LEARN, params::SOLO, params::SOLO_FREQ, params::SOLO_Q];
 
+/// An automation gesture that has begun and not yet ended.
 struct Gesture {
     param: Param,
-    held: bool,
-    until: f64,
+    /// Whether a drag has renewed the gesture in this frame.
+    is_dragged: bool,
+    /// The time, in seconds on egui's clock, until which the gesture waits for another nudge.
+    open_until: f64,
 }
 
-/// What lasts from one frame to the next.
+/// A value that has been sent to the host, but that the host has not applied yet.
+struct SentValue {
+    param: Param,
+    value: f32,
+    /// The time of sending, in seconds on egui's clock.
+    sent_at: f64,
+}
+
+/// The editing state that lasts from one frame to the next: the open gestures, the values that the
+/// host has yet to apply, and the undo history.
 #[derive(Default)]
 pub struct Ledger {
     gestures: Vec<Gesture>,
-    /// Values sent to the host, and when.
-    unconfirmed: Vec<(Param, f32, f64)>,
+    unconfirmed: Vec<SentValue>,
+    /// The undo step that is being recorded. It joins the history when the last gesture ends.
     step: Step,
     pub history: History,
 }
 
 impl Ledger {
-    /// Ends every gesture and the undo step that they belong to.
+    /// Ends every open gesture, and adds the undo step that they made to the history.
     pub fn settle(&mut self, host: &dyn Host) {
         self.gestures.drain(..).for_each(|gesture| host.end(gesture.param));
         self.history.push(mem::take(&mut self.step));
     }
 
-    /// Settles, and forgets the times of a window whose clock is about to stop.
+    /// Ends every gesture as the window closes. The unconfirmed values are dropped too, because
+    /// their times mean nothing on the next window's clock.
     pub fn close(&mut self, host: &dyn Host) {
         self.settle(host);
         self.unconfirmed.clear();
     }
 }
 
-/// The settings during one frame, and the only way to change them.
+/// The editor's copy of the settings for one frame, and the only way for a control to change them.
 pub struct Edits<'a> {
     pub host: &'a dyn Host,
     pub view: ViewState,
     ledger: &'a mut Ledger,
     settings: Settings,
+    /// The view as it was when the frame began. The project's copy is rewritten only if `view`
+    /// differs.
     stored_view: ViewState,
     now: f64,
     changed: bool,
@@ -66,8 +85,9 @@ pub struct Edits<'a> {
 impl<'a> Edits<'a> {
     pub fn begin(host: &'a dyn Host, ledger: &'a mut Ledger, now: f64) -> Self {
         let mut settings = host.settings();
-        ledger.unconfirmed.retain(|&(param, value, sent)| {
-            let waiting = settings.get(param) != value && now - sent < PATIENCE;
+        ledger.unconfirmed.retain(|&SentValue { param, value, sent_at }| {
+            let waiting =
+                settings.get(param) != value && now - sent_at < CONFIRMATION_TIMEOUT_SECONDS;
             if waiting {
                 settings.set_nearest(param, value);
             }
@@ -101,7 +121,8 @@ impl<'a> Edits<'a> {
         page.id().clone_into(&mut self.view.page);
     }
 
-    /// Changes a value and switches its effect on: whoever shapes an effect wants to hear it.
+    /// Changes a parameter and switches its effect on, since a user who adjusts an effect expects
+    /// to hear it.
     pub fn set(&mut self, param: Param, value: f32) {
         if let Some(page) = Page::of(param).filter(|page| page.switch() != Some(param)) {
             self.switch_on(page);
@@ -109,7 +130,7 @@ impl<'a> Edits<'a> {
         self.put(param, value);
     }
 
-    /// As [`Edits::set`], for a choice.
+    /// Selects one of a parameter's choices and, like [`Edits::set`], switches its effect on.
     pub fn choose<C: Choices>(&mut self, param: Param, choice: C) {
         self.set(
             param,
@@ -127,7 +148,8 @@ impl<'a> Edits<'a> {
         self.put(param, param.default_value());
     }
 
-    /// Changes one value alone, in a gesture that ends with this frame unless it is held.
+    /// Changes a parameter without switching its effect on. The gesture ends with this frame,
+    /// unless a drag or a nudge keeps it open.
     pub fn put(&mut self, param: Param, value: f32) {
         let (before, after) = (self.get(param), param.nearest(value));
         if before != after {
@@ -138,7 +160,8 @@ impl<'a> Edits<'a> {
         }
     }
 
-    /// Going back to the default is like a reset, and switches no effect on.
+    /// Flips a switch. Flipping it away from its default also turns its effect on, but flipping it
+    /// back does not.
     pub fn toggle(&mut self, param: Param) {
         match self.get(param) == param.default_value() {
             true => self.set(param, 1.0 - param.default_value()),
@@ -146,15 +169,16 @@ impl<'a> Edits<'a> {
         }
     }
 
-    /// Changes a value, and keeps its gesture open into the next frame.
+    /// Changes a parameter during a drag, and keeps its gesture open into the next frame.
     pub fn drag(&mut self, param: Param, value: f32) {
-        self.gesture(param).held = true;
+        self.open_gesture(param).is_dragged = true;
         self.set(param, value);
     }
 
-    /// Changes a value, and keeps its gesture open in case another nudge follows.
+    /// Changes a parameter by a wheel notch or a key press. The gesture stays open for a moment, so
+    /// that a run of nudges makes one gesture and one undo step.
     pub fn nudge(&mut self, param: Param, value: f32) {
-        self.gesture(param).until = self.now + LINGER;
+        self.open_gesture(param).open_until = self.now + NUDGE_GESTURE_SECONDS;
         self.set(param, value);
     }
 
@@ -167,11 +191,12 @@ impl<'a> Edits<'a> {
 
     pub fn set_preset_name(&mut self, name: &str) {
         let before = mem::replace(&mut self.view.preset, name.to_owned());
-        self.ledger.step.preset = Some([before, name.to_owned()]);
+        self.ledger.step.preset = Some(Change { before, after: name.to_owned() });
         self.changed = true;
     }
 
-    /// Takes over all of `settings`, as one undo step.
+    /// Replaces the current settings with `settings` as one undo step. The [`MOMENTARY`] parameters
+    /// keep their values.
     pub fn load(&mut self, settings: &Settings) {
         self.settle();
         for param in Param::all().filter(|param| !MOMENTARY.contains(param)) {
@@ -180,13 +205,15 @@ impl<'a> Edits<'a> {
         self.set_captures(settings.captures());
     }
 
-    /// Takes over settings that come with their own history, and leaves the present history there.
+    /// Loads the other side of an A/B comparison. The load is not recorded for undo; instead the
+    /// current undo history is swapped with that side's `history`.
     pub fn exchange(&mut self, settings: &Settings, history: &mut History) {
         self.load(settings);
         self.ledger.step = Step::default();
         mem::swap(&mut self.ledger.history, history);
     }
 
+    /// Ends every open gesture, so that the next change starts a new undo step.
     pub fn settle(&mut self) {
         self.ledger.settle(self.host);
     }
@@ -194,22 +221,23 @@ impl<'a> Edits<'a> {
     pub fn undo(&mut self) {
         self.settle();
         if let Some(step) = self.ledger.history.undo() {
-            self.restore(step, 0);
+            self.apply(step);
         }
     }
 
     pub fn redo(&mut self) {
         self.settle();
         if let Some(step) = self.ledger.history.redo() {
-            self.restore(step, 1);
+            self.apply(step);
         }
     }
 
-    /// Ends the gestures that nothing holds, and says how soon another frame is needed.
+    /// Finishes the frame: ends the gestures that were not renewed, and stores the view if it
+    /// changed. Returns how soon another frame is needed, if one is.
     pub fn end(self) -> Option<Duration> {
         let Self { host, ledger, now, .. } = self;
         ledger.gestures.retain_mut(|gesture| {
-            let open = mem::take(&mut gesture.held) || now < gesture.until;
+            let open = mem::take(&mut gesture.is_dragged) || now < gesture.open_until;
             if !open {
                 host.end(gesture.param);
             }
@@ -218,39 +246,41 @@ impl<'a> Edits<'a> {
         if ledger.gestures.is_empty() {
             ledger.settle(host);
         }
-        let moved = self.view != self.stored_view;
-        if moved {
+        let has_view_changed = self.view != self.stored_view;
+        if has_view_changed {
             host.set_view(self.view);
         }
-        if self.changed || moved {
+        if self.changed || has_view_changed {
             return Some(Duration::ZERO);
         }
-        let lingering = ledger.gestures.iter().map(|gesture| gesture.until);
-        let waiting = ledger.unconfirmed.iter().map(|&(_, _, sent)| sent + PATIENCE);
-        let next = lingering.chain(waiting).filter(|&time| time > now).reduce(f64::min)?;
+        let gesture_ends = ledger.gestures.iter().map(|gesture| gesture.open_until);
+        let timeouts =
+            ledger.unconfirmed.iter().map(|sent| sent.sent_at + CONFIRMATION_TIMEOUT_SECONDS);
+        let next = gesture_ends.chain(timeouts).filter(|&time| time > now).reduce(f64::min)?;
         Some(Duration::from_secs_f64(next - now))
     }
 
-    fn restore(&mut self, step: Step, side: usize) {
-        for (param, pair) in step.values {
-            if self.get(param) != pair[side] {
-                self.send(param, pair[side]);
+    /// Applies a step from the history, without recording it as a new step.
+    fn apply(&mut self, step: Step) {
+        for (param, change) in step.values {
+            if self.get(param) != change.after {
+                self.send(param, change.after);
             }
         }
-        if let Some(pair) = step.captures {
-            self.send_captures(&pair[side]);
+        if let Some(change) = step.captures {
+            self.send_captures(&change.after);
         }
-        if let Some(pair) = step.preset {
-            self.view.preset.clone_from(&pair[side]);
+        if let Some(change) = step.preset {
+            self.view.preset = change.after;
         }
     }
 
     fn send(&mut self, param: Param, value: f32) {
-        self.gesture(param);
+        self.open_gesture(param);
         self.host.set(param, value);
         self.settings.set_nearest(param, value);
-        self.ledger.unconfirmed.retain(|&(other, ..)| other != param);
-        self.ledger.unconfirmed.push((param, value, self.now));
+        self.ledger.unconfirmed.retain(|sent| sent.param != param);
+        self.ledger.unconfirmed.push(SentValue { param, value, sent_at: self.now });
         self.changed = true;
     }
 
@@ -260,18 +290,20 @@ impl<'a> Edits<'a> {
         self.changed = true;
     }
 
-    fn gesture(&mut self, param: Param) -> &mut Gesture {
+    /// Returns the parameter's open gesture, and begins one in the host if there is none.
+    fn open_gesture(&mut self, param: Param) -> &mut Gesture {
         let gestures = &mut self.ledger.gestures;
         let index = gestures.iter().position(|open| open.param == param).unwrap_or_else(|| {
             self.host.begin(param);
-            gestures.push(Gesture { param, held: false, until: 0.0 });
+            gestures.push(Gesture { param, is_dragged: false, open_until: 0.0 });
             gestures.len() - 1
         });
         &mut gestures[index]
     }
 }
 
-/// `settings` as a preset or a snapshot keeps them.
+/// Returns a copy of `settings` with the [`MOMENTARY`] parameters at their defaults, which is how
+/// presets and A/B snapshots store them.
 pub fn at_rest(settings: &Settings) -> Box<Settings> {
     let mut settings = Box::new(settings.clone());
     for param in MOMENTARY {

@@ -1,8 +1,9 @@
-//! Values, short enough for a control.
+//! Formats values as text that is short enough for a control, and parses what the user types.
 
 use lapstrake::settings::{Param, Range, SettingError, Unit};
 
-/// A parameter's value to about three digits, which [`Param::parse`] can read.
+/// Formats a parameter's value to about three significant digits, with its unit. [`Param::parse`]
+/// can read the text back.
 pub fn value(param: Param, value: f32) -> String {
     match (param.range(), param.unit()) {
         (Range::Toggle, _) => if value == 0.0 { "Off" } else { "On" }.to_owned(),
@@ -13,19 +14,19 @@ pub fn value(param: Param, value: f32) -> String {
         (_, Unit::Decibels | Unit::DecibelsFullScale) => decibels(value),
         (_, Unit::Semitones) => minus(&format!("{value:.2} st")),
         (_, Unit::Percent) => format!("{value:.0} %"),
-        (_, Unit::Ratio) => format!("{}:1", digits(value)),
-        (_, Unit::None) => digits(value),
+        (_, Unit::Ratio) => format!("{}:1", three_digits(value)),
+        (_, Unit::None) => three_digits(value),
         (_, Unit::DecibelsPerOctave) if value >= 99.95 => format!("{value:.0} dB/oct"),
         (_, Unit::DecibelsPerOctave) => minus(&format!("{value:.1} dB/oct")),
         (_, Unit::KilobitsPerSecond) => format!("{value:.0} kbit/s"),
-        (_, unit) => format!("{} {}", digits(value), unit.symbol()),
+        (_, unit) => format!("{} {}", three_digits(value), unit.symbol()),
     }
 }
 
-/// Reads a value that the user has typed.
+/// Parses a value that the user has typed.
 ///
 /// # Errors
-/// A sentence on what to type instead.
+/// If the text is not a valid value, returns a message that tells the user what to type instead.
 pub fn parse(param: Param, text: &str) -> Result<f32, String> {
     let text = text.trim();
     param.parse(text).map_err(|error| match error {
@@ -36,7 +37,7 @@ pub fn parse(param: Param, text: &str) -> Result<f32, String> {
     })
 }
 
-/// The id of a choice as a label.
+/// Turns the id of a choice into a label, by capitalising its first letter and its acronyms.
 pub fn choice(id: &str) -> String {
     let mut label = id.replace("kbd", "KBD").replace("sbr", "SBR");
     if let Some(first) = label.get_mut(..1) {
@@ -47,26 +48,32 @@ pub fn choice(id: &str) -> String {
 
 pub fn hertz(hz: f32) -> String {
     if hz.abs() >= 999.5 {
-        format!("{} kHz", digits(hz / 1000.0))
+        format!("{} kHz", three_digits(hz / 1000.0))
     } else {
-        format!("{} Hz", digits(hz))
+        format!("{} Hz", three_digits(hz))
     }
 }
 
 pub fn milliseconds(ms: f32) -> String {
-    if ms >= 999.5 { format!("{} s", digits(ms / 1000.0)) } else { format!("{} ms", digits(ms)) }
+    if ms >= 999.5 {
+        format!("{} s", three_digits(ms / 1000.0))
+    } else {
+        format!("{} ms", three_digits(ms))
+    }
 }
 
 pub fn decibels(db: f32) -> String {
+    // Adding zero turns a negative zero into a positive one, so that "-0.0 dB" is never shown.
     minus(&format!("{:.1} dB", (db * 10.0).round() / 10.0 + 0.0))
 }
 
-/// A delay in milliseconds.
+/// Formats a delay of `samples` as a time.
 pub fn delay(samples: usize, sample_rate: f32) -> String {
     milliseconds(samples as f32 * 1000.0 / sample_rate)
 }
 
-/// The nearest note, with middle C as C4, and the cents above it.
+/// Names the note nearest to a frequency and the offset from it in cents, such as "B5 +21". Middle
+/// C is C4.
 pub fn note(hz: f32) -> String {
     const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
     let pitch = 69.0 + 12.0 * (hz / 440.0).log2();
@@ -76,12 +83,12 @@ pub fn note(hz: f32) -> String {
     minus(&format!("{name}{octave} {cents:+}"))
 }
 
-/// Text with true minus signs.
+/// Replaces each hyphen with a typographic minus sign.
 pub fn minus(text: &str) -> String {
     text.replace('-', "\u{2212}")
 }
 
-fn digits(number: f32) -> String {
+fn three_digits(number: f32) -> String {
     let decimals = match number.abs() {
         0.0 | 99.95.. => 0,
         9.995.. => 1,

@@ -1,29 +1,31 @@
-//! The top row: bank, path, preset, undo, comparison and zoom.
+//! The top row of the window: the bank, the path, the preset, undo and redo, the A/B comparison and
+//! the zoom.
 
 use egui::{Align2, Popup, Rect, Response, Stroke, Ui, pos2, vec2};
 use lapstrake::settings::params;
 
 use super::edits::Edits;
-use super::presets::{Library, is_modified};
+use super::presets::{Direction, Library, is_modified};
 use super::widgets::{Button, Cut, Icon, Menu, line, menu_button};
 use super::{format, paths, theme};
 
 pub const HEIGHT: f32 = 48.0;
 
-/// What a click in the header asks to be opened or closed.
+/// The dialog or bar that a click in the header asks to open or close.
 pub enum Request {
     Banks,
     Presets,
     Comparison,
 }
 
-/// Paints the bar and the name, and returns the room beside the name.
+/// Paints the header's background, the logo and the product's name. Returns the space to the right
+/// of the name.
 pub fn masthead(ui: &Ui, rect: Rect) -> Rect {
     let painter = ui.painter();
     painter.rect_filled(rect, 0.0, theme::BAR);
     painter.hline(rect.x_range(), rect.bottom() - 0.5, Stroke::new(1.0, theme::LINE));
     let mut inside = rect.shrink2(vec2(14.0, 9.0));
-    // Three lapped windows, the last one short.
+    // The logo is three overlapping sine windows: two long ones and a short one.
     let mark = inside.cut_left(36.0);
     for (left, width, colour) in
         [(0.0, 16.0, theme::OUTPUT), (8.0, 16.0, theme::OUTPUT), (20.0, 8.0, theme::ACCENT)]
@@ -55,7 +57,7 @@ pub fn show(
 ) -> Option<Request> {
     let mut inside = masthead(ui, rect);
     let mut request = None;
-    if bank(ui, edits, inside.cut_left(190.0)).clicked() {
+    if bank_button(ui, edits, inside.cut_left(190.0)).clicked() {
         request = Some(Request::Banks);
     }
     inside.cut_left(6.0);
@@ -66,7 +68,7 @@ pub fn show(
     let spare = (inside.width() - 380.0).max(0.0);
     inside = inside.shrink2(vec2(spare / 2.0, 0.0));
     let mut history = inside.cut_right(76.0);
-    if preset(ui, edits, inside, library) {
+    if preset_selector(ui, edits, inside, library) {
         request = Some(Request::Presets);
     }
     history.cut_left(8.0);
@@ -84,11 +86,11 @@ pub fn show(
         request = Some(Request::Comparison);
     }
     right.cut_left(8.0);
-    zoom(ui, &mut edits.view.zoom, right);
+    zoom_menu(ui, &mut edits.view.zoom, right);
     request
 }
 
-fn bank(ui: &Ui, edits: &Edits<'_>, rect: Rect) -> Response {
+fn bank_button(ui: &Ui, edits: &Edits<'_>, rect: Rect) -> Response {
     let rate = edits.host.sample_rate();
     let config = edits.settings().bank_config_at(rate);
     let (bands, resolution) = (config.bands(), format::hertz(config.resolution_hz(rate)));
@@ -99,8 +101,9 @@ fn bank(ui: &Ui, edits: &Edits<'_>, rect: Rect) -> Response {
     ))
 }
 
-/// Returns whether the browser is wanted.
-fn preset(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, library: &mut Library) -> bool {
+/// Shows the current preset's name between the previous and next buttons. Returns whether the name
+/// was clicked, which opens the preset browser.
+fn preset_selector(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, library: &mut Library) -> bool {
     ui.painter().rect_filled(rect, theme::RADIUS, theme::RAISED);
     let (previous, next) = (rect.cut_left(28.0), rect.cut_right(28.0));
     let text = match library.current(edits) {
@@ -111,25 +114,25 @@ fn preset(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, library: &mut Library)
         None => edits.view.preset.clone(),
     };
     if Button::icon(Icon::Left, "Previous preset").show(ui, previous).clicked() {
-        library.step(edits, false);
+        library.load_neighbour(edits, Direction::Previous);
     }
     let response = Button::new(&text).name("Presets").tip("Load or save a preset.").show(ui, rect);
     ui.ctx().accesskit_node_builder(response.id, |node| node.set_value(text.as_str()));
     if Button::icon(Icon::Right, "Next preset").show(ui, next).clicked() {
-        library.step(edits, true);
+        library.load_neighbour(edits, Direction::Next);
     }
     response.clicked()
 }
 
-fn zoom(ui: &Ui, present: &mut f32, rect: Rect) {
+fn zoom_menu(ui: &Ui, current: &mut f32, rect: Rect) {
     let percent = |zoom: f32| format!("{:.0} %", zoom * 100.0);
-    let text = percent(*present);
+    let text = percent(*current);
     let button = Button::new(&text).name("Zoom").font(theme::label()).flat();
     Popup::menu(&button.tip("Magnify the window.").show(ui, rect)).show(|ui| {
         let mut menu = Menu::new(ui, 70.0);
         for zoom in [1.0, 1.25, 1.5, 1.75, 2.0] {
-            if menu.item("Zoom", &percent(zoom), None, *present == zoom).clicked() {
-                *present = zoom;
+            if menu.item("Zoom", &percent(zoom), None, *current == zoom).clicked() {
+                *current = zoom;
             }
         }
     });

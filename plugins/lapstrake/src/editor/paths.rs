@@ -1,4 +1,5 @@
-//! The path chooser: how the effects' gains reach the sound, and the latency of each way.
+//! The menu of signal paths. A path decides how the effects' gains are applied to the sound, and
+//! each entry shows the latency that it would give.
 
 use egui::{Align2, Popup, Rect, Ui, vec2};
 use lapstrake::settings::choices::PathChoice;
@@ -9,16 +10,33 @@ use super::edits::Edits;
 use super::widgets::{Cut, id, line, menu_button, row};
 use super::{format, theme};
 
-/// Each choice of the parameter, with its name and what it is for.
-const CHOICES: [(PathChoice, &str, &str); 4] = [
-    (PathChoice::Auto, "Automatic", "Clean with the MCLT, and codec sound with any other bank."),
-    (PathChoice::Clean, "Clean", "For mixing and repair. Exact filters that look ahead for hits."),
-    (PathChoice::Live, "Live", "For playing and tracking. No freeze, shift, codec or pitch."),
-    (
-        PathChoice::Bank,
-        "Codec sound",
-        "Gains go through the bank, with its aliasing and its blocks.",
-    ),
+struct MenuEntry {
+    choice: PathChoice,
+    name: &'static str,
+    purpose: &'static str,
+}
+
+const ENTRIES: [MenuEntry; 4] = [
+    MenuEntry {
+        choice: PathChoice::Auto,
+        name: "Automatic",
+        purpose: "Clean with the MCLT, and codec sound with any other bank.",
+    },
+    MenuEntry {
+        choice: PathChoice::Clean,
+        name: "Clean",
+        purpose: "For mixing and repair. Exact filters that look ahead for hits.",
+    },
+    MenuEntry {
+        choice: PathChoice::Live,
+        name: "Live",
+        purpose: "For playing and tracking. No freeze, shift, codec or pitch.",
+    },
+    MenuEntry {
+        choice: PathChoice::Bank,
+        name: "Codec sound",
+        purpose: "Gains go through the bank, with its aliasing and its blocks.",
+    },
 ];
 
 fn name(path: Path) -> &'static str {
@@ -27,7 +45,7 @@ fn name(path: Path) -> &'static str {
         Path::Live => PathChoice::Live,
         _ => PathChoice::Bank,
     };
-    CHOICES.iter().find(|other| other.0 == choice).map_or(path.id(), |choice| choice.1)
+    ENTRIES.iter().find(|entry| entry.choice == choice).map_or(path.id(), |entry| entry.name)
 }
 
 fn latency(settings: &Settings, rate: f32) -> String {
@@ -39,9 +57,9 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
     let response = menu_button(ui, rect, PATH, name(settings.path()), &[latency(settings, rate)]);
     Popup::menu(&response).show(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        for choice in CHOICES {
+        for entry in ENTRIES {
             let (_, cell) = ui.allocate_space(vec2(380.0, 44.0));
-            entry(ui, edits, cell, choice);
+            show_entry(ui, edits, cell, entry);
         }
     });
     let samples = lapstrake::engine::latency(edits.settings(), rate);
@@ -50,12 +68,8 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
     ));
 }
 
-fn entry(
-    ui: &Ui,
-    edits: &mut Edits<'_>,
-    rect: Rect,
-    (choice, name, purpose): (PathChoice, &str, &str),
-) {
+fn show_entry(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, entry: MenuEntry) {
+    let MenuEntry { choice, name, purpose } = entry;
     let mut settings = edits.settings().clone();
     settings.choose(PATH, choice);
     let latency = latency(&settings, edits.host.sample_rate());

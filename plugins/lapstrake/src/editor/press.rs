@@ -1,7 +1,7 @@
-//! Gives each press of a mouse button a frame in which the pointer stays where it was pressed.
+//! Delays the first pointer movement after a mouse button press until the next frame.
 //!
-//! egui picks the control under a press by the pointer's last position in the frame. If the first
-//! move of a quick drag came in the same frame, the drag would take hold of another control.
+//! egui picks the control under a press from the pointer's last position in the frame. If the first
+//! movement of a quick drag came in the same frame, the drag would grab a different control.
 
 use egui::{Context, Event, RawInput, Ui};
 

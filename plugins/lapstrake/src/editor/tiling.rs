@@ -17,24 +17,29 @@ const HELP: &str = "Each column is one block of the bank: long blocks resolve pi
     keep attacks sharp. Above are their windows, and a mark at each detected attack. \
     Click to hold; the wheel zooms.";
 
-const CAPTION: f32 = 22.0;
-const QUIETEST_TOP_DB: f32 = -50.0;
-const SHADED_DB: f32 = 60.0;
+const CAPTION_HEIGHT: f32 = 22.0;
+/// The brightest shade never stands for a level below this, so that near-silence stays dark.
+const MIN_BRIGHTEST_DB: f32 = -50.0;
+/// A cell that is this far below the loudest cell gets the darkest shade.
+const SHADING_RANGE_DB: f32 = 60.0;
 
 pub struct Tiling {
+    /// The span of time that the picture's width covers.
     seconds: f32,
-    /// The level that gets the brightest shade. It follows the loudest cell in view.
+    /// The level that gets the brightest shade. It jumps up to the loudest cell in view, and falls
+    /// back by 0.1 dB in each frame that is drawn.
     brightest_db: f32,
 }
 
 impl Default for Tiling {
     fn default() -> Self {
-        Self { seconds: 1.0, brightest_db: QUIETEST_TOP_DB }
+        Self { seconds: 1.0, brightest_db: MIN_BRIGHTEST_DB }
     }
 }
 
-/// Places positions in the input on the picture.
+/// Converts between sample positions in the input and x coordinates in the picture.
 struct Timeline {
+    /// The sample position that is drawn at the x coordinate `right`.
     end: i64,
     right: f32,
     points_per_sample: f32,
@@ -51,9 +56,10 @@ impl Timeline {
 }
 
 impl Tiling {
-    /// Its share of the height that it has with the display.
+    /// Returns the tiling's height in points, given the `room` that it shares with the spectrum
+    /// display.
     pub fn height(view: &ViewState, room: f32) -> f32 {
-        if view.tiling_folded { CAPTION } else { (0.27 * room).clamp(96.0, 220.0).round() }
+        if view.tiling_folded { CAPTION_HEIGHT } else { (0.27 * room).clamp(96.0, 220.0).round() }
     }
 
     pub fn show(&mut self, ui: &Ui, edits: &mut Edits<'_>, rect: Rect, tiles: &mut Tiles) {
@@ -61,7 +67,7 @@ impl Tiling {
         painter.rect_filled(rect, 0.0, theme::WELL);
         painter.hline(rect.x_range(), rect.top() + 0.5, Stroke::new(1.0, theme::LINE));
         let (mut lanes, is_folded) = (rect, edits.view.tiling_folded);
-        let mut caption = lanes.cut_top(CAPTION).shrink2(vec2(4.0, 2.0));
+        let mut caption = lanes.cut_top(CAPTION_HEIGHT).shrink2(vec2(4.0, 2.0));
         let fold = Button::new(if is_folded { "Show tiling" } else { "Hide tiling" });
         if fold.font(theme::strong(10.5)).flat().show(ui, caption.cut_left(74.0)).clicked() {
             edits.view.tiling_folded ^= true;
@@ -79,7 +85,7 @@ impl Tiling {
         self.seconds = (self.seconds * 0.8f32.powf(wheel(&response))).clamp(0.03, Tiles::SECONDS);
         response.on_hover_text_at_pointer(HELP);
 
-        self.caption(&painter, caption.shrink2(vec2(8.0, 0.0)), tiles.held);
+        self.paint_caption(&painter, caption.shrink2(vec2(8.0, 0.0)), tiles.held);
         if tiles.tiles.is_empty() {
             let hint = "Play some audio to see the blocks";
             prose(ui, lanes, Align2::CENTER_CENTER, hint, theme::label(), theme::FAINT);
@@ -96,7 +102,7 @@ impl Tiling {
         };
         let visible: Vec<_> = tiles.tiles.iter().filter(in_view).collect();
         let levels = visible.iter().flat_map(|tile| &tile.cells).map(|cell| cell.db);
-        let loudest = levels.fold(QUIETEST_TOP_DB, f32::max);
+        let loudest = levels.fold(MIN_BRIGHTEST_DB, f32::max);
         self.brightest_db = loudest.max(self.brightest_db - 0.1);
         paint_cells(&painter, lanes, &time, &visible, self.brightest_db);
         paint_envelope(&painter, windows, &time, tiles);
@@ -110,8 +116,10 @@ impl Tiling {
             painter.add(Shape::convex_polygon(corners, theme::TEXT, Stroke::NONE));
         }
         for (hz, text) in [(200.0, "200"), (1000.0, "1k"), (10_000.0, "10k")] {
-            let at =
-                pos2(lanes.left() + 8.0, lerp(lanes.bottom()..=lanes.top(), Tiles::height(hz)));
+            let at = pos2(
+                lanes.left() + 8.0,
+                lerp(lanes.bottom()..=lanes.top(), Tiles::axis_fraction(hz)),
+            );
             let galley = painter.layout_no_wrap(text.to_owned(), theme::small(), theme::TEXT);
             let label = Align2::LEFT_CENTER.anchor_size(at, galley.size());
             painter.rect_filled(label.expand2(vec2(3.0, 0.0)), 3.0, theme::SHADE);
@@ -119,7 +127,7 @@ impl Tiling {
         }
     }
 
-    fn caption(&self, painter: &Painter, mut rect: Rect, held: bool) {
+    fn paint_caption(&self, painter: &Painter, mut rect: Rect, held: bool) {
         let span = format::milliseconds(self.seconds * 1000.0);
         let (text, ink) =
             if held { (format!("Held  ·  {span}"), theme::ACCENT) } else { (span, theme::FAINT) };
@@ -160,7 +168,8 @@ fn paint_cells(painter: &Painter, rect: Rect, time: &Timeline, tiles: &[&Tile], 
         for cell in cells.iter().filter(|_| right > left) {
             let [bottom, top] = cell.span.map(|edge| snap(lerp(rect.bottom()..=rect.top(), edge)));
             let top = if bottom - top > 3.5 { top + pixel } else { top };
-            let strength = remap_clamp(cell.db - brightest_db, -SHADED_DB..=0.0, 0.0..=1.0).powi(2);
+            let strength =
+                remap_clamp(cell.db - brightest_db, -SHADING_RANGE_DB..=0.0, 0.0..=1.0).powi(2);
             let shade = theme::WELL.lerp_to_gamma(colour(block), 0.13 + 0.87 * strength);
             mesh.add_colored_rect(Rect::from_x_y_ranges(left..=right - gap, top..=bottom), shade);
         }
@@ -168,8 +177,10 @@ fn paint_cells(painter: &Painter, rect: Rect, time: &Timeline, tiles: &[&Tile], 
     painter.add(mesh);
 }
 
+/// Paints the input's peak envelope behind the windows.
 fn paint_envelope(painter: &Painter, rect: Rect, time: &Timeline, tiles: &Tiles) {
-    // Columns are tied to positions in the input, or the outline would shimmer as it scrolls.
+    // Each column starts at a fixed multiple of `step` in the input. Columns that were fixed to the
+    // screen would make the outline shimmer as it scrolls.
     let step = (1.5 / time.points_per_sample).ceil() as i64;
     let first = time.position(rect.left()).div_euclid(step);
     let mut mesh = Mesh::default();
@@ -195,12 +206,14 @@ fn paint_window(
         return;
     }
     let outline = block.outline(bank, (width as usize).min(32));
-    // Long windows dip below zero, and some windows rise above one.
+    // The outline is scaled to its own range, because extended windows such as the ELT's dip below
+    // zero, and some windows rise above one.
     let heights = outline.iter().map(|&[_, height]| height);
     let span = heights.clone().fold(0.0, f32::min)..=heights.fold(f32::MIN_POSITIVE, f32::max);
-    // With split switching, the lane of the lows would otherwise cover that of the highs.
-    let is_lows = block.span_hz[0] == 0.0 && block.span_hz[1] < 4000.0;
-    let (share, opacity) = if is_lows { (0.45, 0.45) } else { (1.0, 0.8) };
+    // With `switching=split`, the low and high bands have separate blocks. The low band's windows
+    // are drawn lower and fainter, so that they do not hide the high band's.
+    let is_low_band = block.span_hz[0] == 0.0 && block.span_hz[1] < 4000.0;
+    let (share, opacity) = if is_low_band { (0.45, 0.45) } else { (1.0, 0.8) };
     let lane = rect.bottom()..=rect.bottom() - (rect.height() - 5.0) * share;
     let point = |[offset, height]: [f32; 2]| {
         let x = time.x(block.start) + offset * time.points_per_sample;

@@ -1,4 +1,5 @@
-//! The blind test. It fills the window, so that no display or meter can give X away.
+//! The blind ABX test. It fills the window, so that no display or meter can reveal whether X is A
+//! or B.
 
 mod result;
 
@@ -12,27 +13,36 @@ use super::edits::Edits;
 use super::widgets::{self, Button, Cut, prose};
 use super::{compare, theme};
 
-const LENGTHS: [usize; 5] = [10, 12, 16, 20, 32];
+/// The numbers of trials that the user can choose between.
+const TRIAL_COUNTS: [usize; 5] = [10, 12, 16, 20, 32];
 
 pub struct Abx {
     trials: usize,
+    /// The folder that results are exported to, as typed in its text field.
     folder: String,
     /// Feedback on a practice answer, or the outcome of an export.
     message: String,
-    /// Whether the user has asked once to abandon the test.
-    leaving: bool,
-    /// Whether a result is on show. It stays until dismissed, even if the window closes.
-    reviewing: bool,
+    /// Whether the user has clicked "Abandon" and has yet to confirm it.
+    is_confirming_abandon: bool,
+    /// Whether the result page is open. It stays open until the user dismisses it, even if the
+    /// window is closed in between.
+    is_showing_result: bool,
 }
 
 impl Abx {
     pub fn new(folder: Option<&Path>) -> Self {
         let folder = folder.map(|folder| folder.display().to_string()).unwrap_or_default();
-        Self { trials: 16, folder, message: String::new(), leaving: false, reviewing: false }
+        Self {
+            trials: 16,
+            folder,
+            message: String::new(),
+            is_confirming_abandon: false,
+            is_showing_result: false,
+        }
     }
 
     pub fn is_open(&self, phase: Phase) -> bool {
-        phase.is_blind() || phase == Phase::Finished || self.reviewing
+        phase.is_blind() || phase == Phase::Finished || self.is_showing_result
     }
 
     pub fn show(
@@ -46,20 +56,21 @@ impl Abx {
         let card = Rect::from_center_size(rect.center(), vec2(620.0, 490.0));
         let before = comparison.phase();
         let result = comparison.result().filter(|_| !before.is_blind());
-        self.reviewing = result.is_some();
+        self.is_showing_result = result.is_some();
         let outcome = match result {
-            Some(result) => self.result(ui, edits, card, &result),
-            None => self.listen(ui, edits, card),
+            Some(result) => self.show_result(ui, edits, card, &result),
+            None => self.show_trial(ui, edits, card),
         };
         if comparison.phase() != before {
             self.message.clear();
-            self.leaving = false;
+            self.is_confirming_abandon = false;
             ui.request_repaint();
         }
         outcome
     }
 
-    fn listen(
+    /// Shows the page on which the user listens and answers, in practice and in scored trials.
+    fn show_trial(
         &mut self,
         ui: &Ui,
         edits: &mut Edits<'_>,
@@ -68,7 +79,7 @@ impl Abx {
         let comparison = edits.host.comparison();
         let (title, subtitle) = match comparison.phase() {
             Phase::Trial { number, of } => {
-                progress(ui, card.translate(vec2(0.0, 74.0)), number, of);
+                paint_progress(ui, card.translate(vec2(0.0, 74.0)), number, of);
                 (
                     format!("Trial {number} of {of}"),
                     "X is drawn afresh each time. The score comes at the end.",
@@ -91,7 +102,7 @@ impl Abx {
                 Button::new(&text).name(&name).font(theme::strong(44.0)).lit(theme::OUTPUT);
             let pad = pads.cut_left(160.0).shrink2(vec2(8.0, 0.0));
             if button.on(comparison.playing() == stimulus).show(ui, pad).clicked()
-                || pressed(ui, key)
+                || is_newly_pressed(ui, key)
             {
                 comparison.play(stimulus);
                 ui.request_repaint();
@@ -104,7 +115,7 @@ impl Abx {
             let (text, cell) =
                 (format!("X is {side}"), answers.cut_left(240.0).shrink2(vec2(8.0, 0.0)));
             if Button::new(&text).font(theme::strong(15.0)).show(ui, cell).clicked()
-                || pressed(ui, key)
+                || is_newly_pressed(ui, key)
             {
                 outcome = self.answer(comparison, side);
                 ui.request_repaint();
@@ -121,7 +132,7 @@ impl Abx {
 
         let footer = card.cut_bottom(112.0);
         widgets::plate(ui.painter(), footer);
-        outcome.and(self.footer(ui, edits, footer.shrink(14.0)))
+        outcome.and(self.show_footer(ui, edits, footer.shrink(14.0)))
     }
 
     fn answer(&mut self, comparison: &Comparison, side: Side) -> Result<(), ComparisonError> {
@@ -133,7 +144,7 @@ impl Abx {
         Ok(())
     }
 
-    fn footer(
+    fn show_footer(
         &mut self,
         ui: &Ui,
         edits: &mut Edits<'_>,
@@ -160,25 +171,26 @@ impl Abx {
         }
 
         if practising {
-            return self.practice_buttons(ui, edits, row);
+            return self.show_practice_buttons(ui, edits, row);
         }
-        // Far from where "Start the test" was, and a double click does not confirm it.
-        let text = if self.leaving { "Go on" } else { "Abandon" };
+        // This button is far from where "Start the test" was, so that a double click there cannot
+        // hit it. Discarding the answers takes a click on a second button.
+        let text = if self.is_confirming_abandon { "Go on" } else { "Abandon" };
         if Button::new(text).show(ui, row.cut_left(90.0)).clicked() {
-            self.leaving ^= true;
+            self.is_confirming_abandon ^= true;
             widgets::ignore_second_click(ui);
             ui.request_repaint();
         }
         row.cut_left(8.0);
-        if self.leaving
+        if self.is_confirming_abandon
             && Button::new("Discard the answers").show(ui, row.cut_left(150.0)).clicked()
         {
-            return leave(edits);
+            return return_to_comparison(edits);
         }
         Ok(())
     }
 
-    fn practice_buttons(
+    fn show_practice_buttons(
         &mut self,
         ui: &Ui,
         edits: &Edits<'_>,
@@ -193,11 +205,11 @@ impl Abx {
             theme::body(),
             theme::MUTED,
         );
-        for length in LENGTHS {
-            let (text, name) = (length.to_string(), format!("{length} trials"));
-            let button = Button::new(&text).name(&name).on(self.trials == length).lit(theme::MUTED);
+        for count in TRIAL_COUNTS {
+            let (text, name) = (count.to_string(), format!("{count} trials"));
+            let button = Button::new(&text).name(&name).on(self.trials == count).lit(theme::MUTED);
             if button.show(ui, row.cut_left(42.0).cut_left(38.0)).clicked() {
-                self.trials = length;
+                self.trials = count;
                 ui.request_repaint();
             }
         }
@@ -208,19 +220,21 @@ impl Abx {
         }
         row.cut_right(8.0);
         if Button::new("Back").show(ui, row.cut_right(80.0)).clicked() {
-            return leave(edits);
+            return return_to_comparison(edits);
         }
         Ok(())
     }
 }
 
-fn leave(edits: &Edits<'_>) -> Result<(), ComparisonError> {
+/// Ends the blind test and goes back to the sighted A/B comparison.
+fn return_to_comparison(edits: &Edits<'_>) -> Result<(), ComparisonError> {
     edits.host.comparison().end_test();
     compare::start(edits)
 }
 
-/// A key that is held down must not answer trial after trial.
-fn pressed(ui: &Ui, wanted: Key) -> bool {
+/// Returns whether a key went down in this frame. Auto-repeat is ignored, so that a key that is
+/// held down cannot answer several trials.
+fn is_newly_pressed(ui: &Ui, wanted: Key) -> bool {
     let is_wanted = |event: &Event| match event {
         Event::Key { key, pressed, repeat, modifiers, .. } => {
             *key == wanted && *pressed && !repeat && !modifiers.command
@@ -234,7 +248,7 @@ fn centred(ui: &Ui, rect: Rect, text: &str, font: egui::FontId, colour: egui::Co
     prose(ui, rect, Align2::CENTER_CENTER, text, font, colour);
 }
 
-fn progress(ui: &Ui, mut rect: Rect, number: usize, of: usize) {
+fn paint_progress(ui: &Ui, mut rect: Rect, number: usize, of: usize) {
     let mut row = rect.cut_top(4.0).shrink2(vec2(77.0, 0.0));
     let width = row.width() / of as f32;
     for trial in 1..=of {

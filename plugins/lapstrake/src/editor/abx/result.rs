@@ -6,14 +6,14 @@ use egui::{Align2, OpenUrl, Rect, Ui, vec2};
 use lapstrake::listening::{AbxResult, ComparisonError, Side, Snapshot};
 use lapstrake::settings::{Param, Settings, params};
 
-use super::{Abx, centred, leave};
+use super::{Abx, centred, return_to_comparison};
 use crate::editor::edits::Edits;
 use crate::editor::page::Page;
 use crate::editor::widgets::{self, Button, Cut, prose, text_field};
 use crate::editor::{format, theme};
 
 impl Abx {
-    pub(super) fn result(
+    pub(super) fn show_result(
         &mut self,
         ui: &mut Ui,
         edits: &mut Edits<'_>,
@@ -23,7 +23,7 @@ impl Abx {
         let score = format!("{} of {} right", result.correct(), result.trials().len());
         centred(ui, card.cut_top(50.0), &score, theme::strong(34.0), theme::TEXT);
         card.cut_top(14.0);
-        marks(ui, card.cut_top(26.0), result);
+        paint_trial_marks(ui, card.cut_top(26.0), result);
         card.cut_top(18.0);
         let font = egui::FontId::proportional(14.0);
         prose(
@@ -71,29 +71,30 @@ impl Abx {
             return edits.host.comparison().begin_practice();
         }
         if Button::new("Done").show(ui, row.cut_right(134.0)).clicked() {
-            self.reviewing = false;
+            self.is_showing_result = false;
             ui.request_repaint();
-            return leave(edits);
+            return return_to_comparison(edits);
         }
         Ok(())
     }
 }
 
-/// A side in words: its effects, and where it differs from the other side.
+/// Describes one side of the test in a sentence: the effects that were on, and each setting that
+/// differs from the other side. If the other side was dry, the defaults stand in for it.
 fn describe(side: Side, own: &Snapshot, other: &Snapshot) -> String {
     if own.dry {
         return format!("{side} was the dry signal.");
     }
     let (settings, defaults) = (&own.settings, Settings::default());
-    let against = if other.dry { &defaults } else { &other.settings };
+    let baseline = if other.dry { &defaults } else { &other.settings };
     let effects = Page::all().filter(|page| page.switch().is_some() && page.is_on(settings));
     let effects = match effects.map(Page::name).collect::<Vec<_>>().join(" + ") {
         none if none.is_empty() => "no effect".to_owned(),
         names => names,
     };
-    let counts = |&param: &Param| {
+    let is_worth_naming = |&param: &Param| {
         Page::of(param).is_none_or(|page| page.is_on(settings) && page.switch() != Some(param))
-            && settings.get(param) != against.get(param)
+            && settings.get(param) != baseline.get(param)
     };
     let value = |param: Param| {
         let text = match param {
@@ -102,13 +103,13 @@ fn describe(side: Side, own: &Snapshot, other: &Snapshot) -> String {
         };
         format!(", {} {text}", param.name())
     };
-    let values: String = Param::all().filter(counts).map(value).collect();
+    let values: String = Param::all().filter(is_worth_naming).map(value).collect();
     format!("{side} had {effects}{values}.")
 }
 
 fn export(folder: &str, result: &AbxResult) -> Result<(), String> {
     let folder = PathBuf::from(folder);
-    // A host's working directory is anyone's guess.
+    // A relative path would depend on the host's working directory, which the user cannot see.
     if !folder.is_absolute() {
         return Err("give the folder's full path.".to_owned());
     }
@@ -119,8 +120,8 @@ fn export(folder: &str, result: &AbxResult) -> Result<(), String> {
     })
 }
 
-/// A tick or a cross for each trial.
-fn marks(ui: &Ui, rect: Rect, result: &AbxResult) {
+/// Paints a row with a tick for each right answer and a cross for each wrong one.
+fn paint_trial_marks(ui: &Ui, rect: Rect, result: &AbxResult) {
     let count = result.trials().len() as f32;
     let width = (rect.width() / count).min(28.0);
     let mut row = Rect::from_center_size(rect.center(), vec2(width * count, rect.height()));

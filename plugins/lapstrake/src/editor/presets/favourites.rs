@@ -1,4 +1,4 @@
-//! The starred presets, in a file beside the user's own.
+//! The list of the user's favourite presets, stored as JSON in the preset folder.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -11,9 +11,11 @@ use serde::{Deserialize, Serialize};
 const FILE: &str = "favourites.json";
 const VERSION: u32 = 1;
 
-/// Presets by their ids.
+/// The ids of the favourite presets.
 pub type Favourites = BTreeSet<String>;
 
+/// The file's version alone. It is read first, so that a newer format is reported as too new and
+/// not as damaged.
 #[derive(Deserialize)]
 struct Header {
     version: u32,
@@ -25,8 +27,10 @@ struct Stored {
     favourites: Favourites,
 }
 
+/// Reads the favourites. A missing file counts as an empty list.
+///
 /// # Errors
-/// The file's path, and what is wrong with it. A missing file is empty.
+/// If the file is unreadable, damaged or too new, returns a message with its path and the reason.
 pub fn read(folder: &Path) -> Result<Favourites, String> {
     let path = folder.join(FILE);
     let read = || -> Result<_, Box<dyn std::error::Error>> {
@@ -34,6 +38,7 @@ pub fn read(folder: &Path) -> Result<Favourites, String> {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Favourites::new()),
             text => text?,
         };
+        // Some Windows editors start a UTF-8 file with a byte order mark.
         let text = text.trim_start_matches('\u{feff}');
         match serde_json::from_str::<Header>(text)?.version {
             ..=VERSION => Ok(serde_json::from_str::<Stored>(text)?.favourites),
@@ -45,10 +50,12 @@ pub fn read(folder: &Path) -> Result<Favourites, String> {
     read().map_err(|error| format!("{}: {error}", path.display()))
 }
 
-/// Changes the file as it is now, since another instance may have written it.
+/// Reads the favourites afresh, applies `change` and writes them back. Reading first keeps any
+/// change that another instance of the plugin has made.
 ///
 /// # Errors
-/// As [`read`], which leaves a file that cannot be read as it is, or the writing failed.
+/// Returns a message with the file's path if reading or writing fails. A file that cannot be read
+/// is never overwritten.
 pub fn change(folder: &Path, change: impl FnOnce(&mut Favourites)) -> Result<(), String> {
     let mut stored = Stored { version: VERSION, favourites: read(folder)? };
     change(&mut stored.favourites);

@@ -1,31 +1,46 @@
-//! The presets on offer, and everything that is done to their files.
+//! The factory presets and the user's own, with the operations that load, save, rename and delete
+//! them.
 //!
-//! Each error is a sentence for the user.
+//! Every error here is a message that can be shown to the user.
 
 use std::path::{Path, PathBuf};
 
 use lapstrake::settings::{Param, Preset, Settings, params};
 use nice_plug::prelude::nice_error;
 
-use super::bin::Binned;
 use super::favourites::{self, Favourites};
+use super::trash::TrashedFile;
 use crate::editor::edits::{Edits, MOMENTARY, at_rest};
 
-/// The user's preset of this name is what a new instance starts from.
+/// If the user has a preset of this name, every new instance of the plugin starts from it.
 pub const DEFAULT_NAME: &str = "My default";
 const DEFAULT_FILE: &str = "my-default.toml";
 const NO_FOLDER: &str = "This system names no folder for your presets.";
 
+/// The way to move through a list of presets.
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Previous,
+    Next,
+}
+
+struct DeletedPreset {
+    name: String,
+    file: TrashedFile,
+}
+
 #[derive(Default)]
 pub struct Library {
     pub folder: Option<PathBuf>,
-    /// Why some files in the folder could not be read.
-    pub problems: Vec<String>,
+    /// One message for each file in the preset folder that could not be read.
+    pub read_errors: Vec<String>,
     user: Vec<Preset>,
     favourites: Favourites,
-    /// The file last loaded, which tells presets of one name apart.
-    loaded: Option<PathBuf>,
-    deleted: Vec<(String, Binned)>,
+    /// The file of the preset that was last loaded or saved. It tells apart presets that share a
+    /// name.
+    loaded_path: Option<PathBuf>,
+    /// The deletions that can be undone, with the latest last.
+    deleted: Vec<DeletedPreset>,
 }
 
 impl Library {
@@ -38,9 +53,9 @@ impl Library {
     pub fn refresh(&mut self) {
         let Some(folder) = &self.folder else { return };
         let (user, errors) = Preset::in_folder(folder);
-        (self.user, self.problems) = (user, errors.iter().map(ToString::to_string).collect());
+        (self.user, self.read_errors) = (user, errors.iter().map(ToString::to_string).collect());
         self.favourites = favourites::read(folder).unwrap_or_else(|problem| {
-            self.problems.push(problem);
+            self.read_errors.push(problem);
             Favourites::new()
         });
     }
@@ -49,40 +64,42 @@ impl Library {
         Preset::factory().iter().chain(&self.user)
     }
 
-    /// The preset that the settings came from; for a new instance, the one with the defaults.
+    /// Returns the preset that the current settings came from. A new instance has no preset name
+    /// yet, and gets the first factory preset, which holds the default settings.
     pub fn current(&self, edits: &Edits<'_>) -> Option<&Preset> {
         let name = &edits.view.preset;
         let named = self.all().filter(|preset| name.is_empty() || preset.name == *name);
-        named.min_by_key(|preset| !name.is_empty() && preset.path != self.loaded)
+        named.min_by_key(|preset| !name.is_empty() && preset.path != self.loaded_path)
     }
 
     pub fn load(&mut self, edits: &mut Edits<'_>, preset: &Preset) {
-        edits.load(&applied(preset, edits.settings()));
+        edits.load(&settings_after_loading(preset, edits.settings()));
         edits.set_preset_name(&preset.name);
-        self.loaded.clone_from(&preset.path);
+        self.loaded_path.clone_from(&preset.path);
     }
 
-    /// The one of `among` that comes before or after the present preset.
+    /// Returns the preset in `among` that comes before or after the current preset, wrapping round
+    /// at the ends. If the current preset is not in `among`, returns the last or the first.
     pub fn neighbour(
         &self,
         edits: &Edits<'_>,
         among: &[&Preset],
-        forwards: bool,
+        direction: Direction,
     ) -> Option<Preset> {
         let current = self.current(edits).and_then(|one| among.iter().position(|it| *it == one));
         let last = among.len().checked_sub(1)?;
-        let next = match (current, forwards) {
-            (Some(at), true) => at + 1,
-            (Some(at), false) => at + last,
-            (None, true) => 0,
-            (None, false) => last,
+        let next = match (current, direction) {
+            (Some(at), Direction::Next) => at + 1,
+            (Some(at), Direction::Previous) => at + last,
+            (None, Direction::Next) => 0,
+            (None, Direction::Previous) => last,
         };
         Some(among[next % among.len()].clone())
     }
 
-    /// Loads the preset before or after the present one.
-    pub fn step(&mut self, edits: &mut Edits<'_>, forwards: bool) {
-        if let Some(next) = self.neighbour(edits, &self.all().collect::<Vec<_>>(), forwards) {
+    /// Loads the preset that comes before or after the current one in the whole library.
+    pub fn load_neighbour(&mut self, edits: &mut Edits<'_>, direction: Direction) {
+        if let Some(next) = self.neighbour(edits, &self.all().collect::<Vec<_>>(), direction) {
             self.load(edits, &next);
         }
     }
@@ -103,7 +120,8 @@ impl Library {
         outcome
     }
 
-    /// Where a preset of this name is saved.
+    /// Returns the file that a preset of this name would be saved to. That is the existing preset's
+    /// file if there is one, except that the default preset always has the same file name.
     pub fn path_for(&self, name: &str) -> Result<PathBuf, &'static str> {
         let id = Preset::new(name, Settings::default()).id();
         let folder = self.folder.as_ref().ok_or(NO_FOLDER)?;
@@ -126,12 +144,13 @@ impl Library {
             preset.category.clone_from(&old.category);
         }
         preset.save(&path).map_err(|error| error.to_string())?;
-        (edits.view.preset, self.loaded) = (preset.name, Some(path.clone()));
+        (edits.view.preset, self.loaded_path) = (preset.name, Some(path.clone()));
         self.refresh();
         Ok(path)
     }
 
-    /// The old file goes to the bin, as it may hold comments that the new one lacks.
+    /// Renames a preset by saving a copy under the new name. The old file is moved to the `deleted`
+    /// folder, because it may hold comments that the copy lacks.
     pub fn rename(&mut self, edits: &mut Edits<'_>, from: &Path, name: &str) -> Result<(), String> {
         self.refresh();
         let old = Preset::load(from).map_err(|error| error.to_string())?;
@@ -141,13 +160,13 @@ impl Library {
         }
         let mut new = old.clone();
         name.clone_into(&mut new.name);
-        let binned = Binned::new(from)?;
+        let file = TrashedFile::move_to_trash(from)?;
         if let Err(error) = new.save(&to) {
-            binned.restore()?;
+            file.restore()?;
             return Err(error.to_string());
         }
         if self.current(edits) == Some(&old) {
-            (edits.view.preset, self.loaded) = (new.name.clone(), Some(to));
+            (edits.view.preset, self.loaded_path) = (new.name.clone(), Some(to));
         }
         self.refresh();
         if self.is_favourite(&old) {
@@ -158,9 +177,9 @@ impl Library {
     }
 
     pub fn delete(&mut self, name: &str, path: &Path) -> Result<(), String> {
-        let binned = Binned::new(path);
+        let file = TrashedFile::move_to_trash(path);
         self.refresh();
-        self.deleted.push((name.to_owned(), binned?));
+        self.deleted.push(DeletedPreset { name: name.to_owned(), file: file? });
         Ok(())
     }
 
@@ -168,41 +187,43 @@ impl Library {
         !self.deleted.is_empty()
     }
 
-    /// Brings back the preset last deleted, and returns its name.
+    /// Restores the most recently deleted preset, and returns its name.
     pub fn restore(&mut self) -> Result<String, String> {
-        let (name, binned) = self.deleted.pop().ok_or("Nothing was deleted.")?;
-        binned.restore()?;
+        let DeletedPreset { name, file } = self.deleted.pop().ok_or("Nothing was deleted.")?;
+        file.restore()?;
         self.refresh();
         Ok(name)
     }
 }
 
-/// The preset that the user wants new instances to start from.
+/// Loads the preset that the user has saved as the default for new instances, if there is one.
 pub fn saved_default(folder: &Path) -> Option<Box<Preset>> {
     let path = Some(folder.join(DEFAULT_FILE)).filter(|path| path.is_file())?;
     let report = |error| nice_error!("Lapstrake starts from its own defaults: {error}");
     let mut preset = Preset::load(path).map(Box::new).map_err(report).ok()?;
     preset.settings = *at_rest(&preset.settings);
-    // A new track must not start with a drone, nor freeze its first sound.
+    // With Hold on, a new track would play the stored frozen sound, or freeze its first input.
     preset.settings.set_nearest(params::FREEZE_HOLD, 0.0);
     preset.settings.captures_mut().frozen_sound = None;
     Some(preset)
 }
 
+/// Returns whether loading `preset` again would change any parameter.
 pub fn is_modified(preset: &Preset, settings: &Settings) -> bool {
-    let applied = applied(preset, settings);
+    let loaded = settings_after_loading(preset, settings);
     Param::all()
-        .any(|param| !MOMENTARY.contains(&param) && applied.get(param) != settings.get(param))
+        .any(|param| !MOMENTARY.contains(&param) && loaded.get(param) != settings.get(param))
 }
 
-/// The preset's settings, keeping the latency floor and the learned noise unless it has its own.
-fn applied(preset: &Preset, present: &Settings) -> Settings {
+/// Returns the settings that loading `preset` gives. The current latency floor and noise profile
+/// are kept, unless the preset has its own.
+fn settings_after_loading(preset: &Preset, current: &Settings) -> Settings {
     let mut settings = preset.settings.clone();
     if settings.get(params::LATENCY_FLOOR) == 0.0 {
-        settings.set_nearest(params::LATENCY_FLOOR, present.get(params::LATENCY_FLOOR));
+        settings.set_nearest(params::LATENCY_FLOOR, current.get(params::LATENCY_FLOOR));
     }
     if settings.noise_profile().is_none() {
-        settings.set_noise_profile(present.noise_profile().copied());
+        settings.set_noise_profile(current.noise_profile().copied());
     }
     settings
 }

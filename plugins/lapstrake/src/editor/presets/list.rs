@@ -5,34 +5,43 @@ use std::path::PathBuf;
 use egui::{Align2, FocusDirection, Key, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use lapstrake::settings::Preset;
 
-use super::Library;
-use super::browser::{ROW, shelf};
+use super::category;
+use super::library::{Direction, Library};
 use crate::editor::edits::Edits;
 use crate::editor::theme;
 use crate::editor::widgets::{Button, Cut, Icon, id, line, row, select, text_field};
 
-/// What the user asks of a preset.
-pub enum Wish {
+/// The height of a row, in points.
+pub const ROW: f32 = 26.0;
+
+/// An action that the user has requested for one preset in the list.
+pub enum Action {
     Load,
     LoadAndClose,
-    Favour(bool),
+    SetFavourite(bool),
     Rename(PathBuf, String),
     Delete(PathBuf),
 }
 
+struct RowState {
+    is_current: bool,
+    is_favourite: bool,
+}
+
+/// The state of the text field in which a preset is being renamed.
 struct Renaming {
     path: PathBuf,
     name: String,
-    has_opened: bool,
+    has_requested_focus: bool,
 }
 
 #[derive(Default)]
 pub struct List {
     /// The description of the preset under the pointer.
-    pub pointed: Option<String>,
+    pub hovered_description: Option<String>,
     renaming: Option<Renaming>,
-    /// Whether the present preset has been scrolled into view.
-    has_revealed: bool,
+    /// Whether the list has already scrolled the current preset into view.
+    has_scrolled_to_current: bool,
 }
 
 impl List {
@@ -47,9 +56,9 @@ impl List {
         rect: Rect,
         library: &Library,
         shown: &[&Preset],
-    ) -> Option<(Preset, Wish)> {
-        let (current, mut wish) = (library.current(edits), None);
-        self.pointed = None;
+    ) -> Option<(Preset, Action)> {
+        let (current, mut action) = (library.current(edits), None);
+        self.hovered_description = None;
         self.renaming
             .take_if(|it| !shown.iter().any(|preset| preset.path.as_ref() == Some(&it.path)));
         let mut list = ui.new_child(UiBuilder::new().max_rect(rect));
@@ -57,52 +66,57 @@ impl List {
         ScrollArea::vertical().auto_shrink(false).animated(false).show(&mut list, |ui| {
             for &preset in shown {
                 let (_, cell) = ui.allocate_space(vec2(ui.available_width() - 8.0, ROW));
-                let marks = [current == Some(preset), library.is_favourite(preset)];
-                if let Some(asked) = self.entry(ui, cell, preset, marks) {
-                    wish = Some((preset.clone(), asked));
+                let state = RowState {
+                    is_current: current == Some(preset),
+                    is_favourite: library.is_favourite(preset),
+                };
+                if let Some(asked) = self.show_row(ui, cell, preset, state) {
+                    action = Some((preset.clone(), asked));
                 }
             }
         });
-        self.has_revealed |= !ui.is_sizing_pass();
+        self.has_scrolled_to_current |= !ui.is_sizing_pass();
 
         let [up, down] =
             [Key::ArrowUp, Key::ArrowDown].map(|key| ui.input(|it| it.key_pressed(key)));
         if up != down && !self.is_renaming() {
             ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
-            self.has_revealed = false;
-            return library.neighbour(edits, shown, down).map(|next| (next, Wish::Load));
+            self.has_scrolled_to_current = false;
+            let direction = if down { Direction::Next } else { Direction::Previous };
+            return library.neighbour(edits, shown, direction).map(|next| (next, Action::Load));
         }
-        wish
+        action
     }
 
-    fn entry(
+    fn show_row(
         &mut self,
         ui: &mut Ui,
         mut cell: Rect,
         preset: &Preset,
-        [is_current, is_favourite]: [bool; 2],
-    ) -> Option<Wish> {
+        state: RowState,
+    ) -> Option<Action> {
+        let RowState { is_current, is_favourite } = state;
         if self.renaming.as_ref().is_some_and(|it| Some(&it.path) == preset.path.as_ref()) {
-            return self.name_field(ui, cell);
+            return self.show_rename_field(ui, cell);
         }
         let (key, name) = (id(("preset", &preset.name, &preset.path)), &preset.name);
         let response = row(ui, cell, key, &format!("Preset: {name}"), is_current);
-        if response.gained_focus() || (is_current && !self.has_revealed) {
+        if response.gained_focus() || (is_current && !self.has_scrolled_to_current) {
             response.scroll_to_me(None);
         }
         if response.hovered() {
-            self.pointed = Some(preset.description.clone());
+            self.hovered_description = Some(preset.description.clone());
         }
-        let mut wish = response.clicked().then_some(Wish::Load);
+        let mut action = response.clicked().then_some(Action::Load);
         if response.double_clicked() {
-            wish = Some(Wish::LoadAndClose);
+            action = Some(Action::LoadAndClose);
         }
 
         cell.cut_left(7.0);
         let label = format!("Favourite: {name}");
         let star = Button::icon(Icon::Star(is_favourite), &label).key(key).tip("");
         if star.show(ui, cell.cut_left(24.0).shrink2(vec2(0.0, 2.0))).clicked() {
-            wish = Some(Wish::Favour(!is_favourite));
+            action = Some(Action::SetFavourite(!is_favourite));
         }
         cell = cell.shrink2(vec2(5.0, 2.0));
         let mut right = cell.cut_right(124.0);
@@ -113,11 +127,11 @@ impl List {
                 ui.painter(),
                 right,
                 Align2::RIGHT_CENTER,
-                shelf(preset),
+                category::of(preset),
                 theme::small(),
                 theme::FAINT,
             );
-            return wish;
+            return action;
         };
         let mut clicked = |text: &str| {
             let label = format!("{text}: {name}");
@@ -126,23 +140,25 @@ impl List {
         };
         if clicked("Rename") {
             let (path, name) = (path.clone(), name.clone());
-            self.renaming = Some(Renaming { path, name, has_opened: false });
+            self.renaming = Some(Renaming { path, name, has_requested_focus: false });
             ui.request_repaint();
         }
-        clicked("Delete").then(|| Wish::Delete(path.clone())).or(wish)
+        clicked("Delete").then(|| Action::Delete(path.clone())).or(action)
     }
 
-    fn name_field(&mut self, ui: &mut Ui, cell: Rect) -> Option<Wish> {
+    fn show_rename_field(&mut self, ui: &mut Ui, cell: Rect) -> Option<Action> {
         let mut renaming = self.renaming.take()?;
         let field = text_field(ui, cell, "New name", &mut renaming.name);
-        if !std::mem::replace(&mut renaming.has_opened, true) || field.double_clicked() {
+        if !std::mem::replace(&mut renaming.has_requested_focus, true) || field.double_clicked() {
             field.request_focus();
             select(ui, &field, &renaming.name, true);
         } else if !ui.memory(|memory| memory.has_focus(field.id)) {
             ui.request_repaint();
-            // Escape ends the renaming, and must not close the browser too.
+            // Escape cancels the renaming. The key is consumed here, or it would close the browser
+            // too.
             let cancelled = ui.input_mut(|it| it.consume_key(egui::Modifiers::NONE, Key::Escape));
-            return (!cancelled).then(|| Wish::Rename(renaming.path, renaming.name.trim().into()));
+            return (!cancelled)
+                .then(|| Action::Rename(renaming.path, renaming.name.trim().into()));
         }
         self.renaming = Some(renaming);
         None

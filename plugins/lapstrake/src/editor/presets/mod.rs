@@ -1,10 +1,11 @@
-//! Browsing presets, and keeping the user's own.
+//! The preset browser, and the files of the user's own presets.
 
-mod bin;
 mod browser;
+mod category;
 mod favourites;
 mod library;
 mod list;
+mod trash;
 
 pub use browser::Browser;
-pub use library::{Library, is_modified, saved_default};
+pub use library::{Direction, Library, is_modified, saved_default};

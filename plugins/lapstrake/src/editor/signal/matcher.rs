@@ -1,30 +1,38 @@
-//! EQ match in the editor: listens to the input and to the sidechain, and then fits the nodes.
+//! The editor's EQ match. It averages the spectra of the input and the sidechain, and then fits the
+//! equaliser's nodes so that the input takes on the sidechain's tonal balance.
 
 use lapstrake::engine::AudioReport;
 use lapstrake::matching::{AverageSpectrum, MatchError, Side, match_eq};
 use lapstrake::settings::Settings;
 use lapstrake::settings::params::Node;
 
-/// What has been heard since listening began.
-struct Heard {
+/// The long-term spectra of the input and the sidechain since listening began.
+struct Spectra {
     sample_rate: f32,
     input: AverageSpectrum,
     sidechain: AverageSpectrum,
 }
 
+/// The outcome of the last successful match.
+struct LastMatch {
+    /// The equaliser nodes that the match placed.
+    nodes: Vec<Node>,
+    /// The settings just after the match. A node that differs from them has been edited since.
+    settings: Box<Settings>,
+}
+
 pub struct Matcher {
-    /// From 0 to 1.
+    /// The fraction of the matching curve to apply, from 0 to 1.
     pub amount: f32,
     is_listening: bool,
-    heard: Option<Heard>,
-    /// The nodes that the last match placed, and the settings as it left them.
-    placed: Option<(Vec<Node>, Box<Settings>)>,
+    spectra: Option<Spectra>,
+    last_match: Option<LastMatch>,
     error: Option<MatchError>,
 }
 
 impl Default for Matcher {
     fn default() -> Self {
-        Self { amount: 1.0, is_listening: false, heard: None, placed: None, error: None }
+        Self { amount: 1.0, is_listening: false, spectra: None, last_match: None, error: None }
     }
 }
 
@@ -33,13 +41,13 @@ impl Matcher {
         self.is_listening
     }
 
-    /// Whether there is a match that a new amount would change.
+    /// Returns whether a finished match exists, which a change of `amount` would refit.
     pub fn has_matched(&self) -> bool {
-        !self.is_listening && self.error.is_none() && self.placed.is_some()
+        !self.is_listening && self.error.is_none() && self.last_match.is_some()
     }
 
     pub fn listen(&mut self) {
-        (self.is_listening, self.heard, self.error) = (true, None, None);
+        (self.is_listening, self.spectra, self.error) = (true, None, None);
     }
 
     pub fn hear(&mut self, report: &AudioReport) {
@@ -47,44 +55,49 @@ impl Matcher {
             return;
         }
         let sample_rate = report.sample_rate;
-        if self.heard.as_ref().is_none_or(|heard| heard.sample_rate != sample_rate) {
+        if self.spectra.as_ref().is_none_or(|spectra| spectra.sample_rate != sample_rate) {
             let fresh = AverageSpectrum::new(sample_rate, 1).ok();
-            self.heard = fresh.map(|input| Heard { sample_rate, sidechain: input.clone(), input });
+            self.spectra =
+                fresh.map(|input| Spectra { sample_rate, sidechain: input.clone(), input });
         }
-        if let Some(Heard { input, sidechain, .. }) = &mut self.heard {
+        if let Some(Spectra { input, sidechain, .. }) = &mut self.spectra {
             for (spectrum, samples) in [(input, &report.input), (sidechain, &report.sidechain)] {
-                // Only a wrong number of channels is refused, and a report has one.
+                // `push` fails only on a wrong number of channels, and a report is always mono.
                 let _ = spectrum.push(&[samples]);
             }
         }
     }
 
-    /// Stops listening, and returns the settings with the match in them. The nodes of the last match
-    /// make way for it, unless the user has edited them.
-    pub fn fit(&mut self, present: &Settings) -> Option<Settings> {
+    /// Stops listening, and returns the settings with the matching nodes added, or `None` if the
+    /// match failed. The previous match's nodes are removed first, except for those that the user
+    /// has edited.
+    pub fn fit(&mut self, current: &Settings) -> Option<Settings> {
         self.is_listening = false;
-        let mut settings = present.clone();
-        if let Some((nodes, left)) = &self.placed {
+        let mut settings = current.clone();
+        if let Some(LastMatch { nodes, settings: matched }) = &self.last_match {
             let is_unedited =
-                |node: &&Node| node.params().all(|it| present.get(it) == left.get(it));
+                |node: &&Node| node.params().all(|it| current.get(it) == matched.get(it));
             for param in nodes.iter().filter(is_unedited).flat_map(Node::params) {
                 settings.set_nearest(param, param.default_value());
             }
         }
-        let outcome = match &self.heard {
-            Some(heard) => match_eq(&heard.input, &heard.sidechain, self.amount, &mut settings),
+        let outcome = match &self.spectra {
+            Some(spectra) => {
+                match_eq(&spectra.input, &spectra.sidechain, self.amount, &mut settings)
+            }
             None => Err(MatchError::Silent(Side::Input)),
         };
         self.error = outcome.as_ref().err().copied();
-        self.placed = Some((outcome.ok()?, Box::new(settings.clone())));
+        self.last_match =
+            Some(LastMatch { nodes: outcome.ok()?, settings: Box::new(settings.clone()) });
         Some(settings)
     }
 
-    /// What to do next, or what went wrong.
+    /// Returns a message that tells the user what to do next, or why the match failed.
     pub fn status(&self) -> String {
-        let seconds = |heard: &Heard| [heard.input.seconds(), heard.sidechain.seconds()];
-        let [input, sidechain] = self.heard.as_ref().map_or([0.0; 2], seconds);
-        match (self.error, &self.placed) {
+        let seconds = |spectra: &Spectra| [spectra.input.seconds(), spectra.sidechain.seconds()];
+        let [input, sidechain] = self.spectra.as_ref().map_or([0.0; 2], seconds);
+        match (self.error, &self.last_match) {
             _ if self.is_listening => format!(
                 "Heard {input:.0} s of input and {sidechain:.0} s of sidechain. Play a typical passage of each, then click Fit."
             ),
@@ -93,7 +106,7 @@ impl Matcher {
                     .to_owned()
             }
             (Some(error), _) => format!("No match: {error}."),
-            (None, Some((nodes, _))) if nodes.is_empty() => {
+            (None, Some(LastMatch { nodes, .. })) if nodes.is_empty() => {
                 "The two have the same balance already.".to_owned()
             }
             (None, Some(_)) => {

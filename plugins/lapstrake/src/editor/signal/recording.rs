@@ -1,4 +1,4 @@
-//! The last few seconds of input, by position.
+//! A buffer of the last few seconds of input, indexed by sample position in the stream.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -10,7 +10,9 @@ pub struct Recording {
 }
 
 impl Recording {
-    /// Makes these the newest samples, and keeps the last `capacity`. A gap becomes silence.
+    /// Writes `samples` at `position`, and keeps only the last `capacity` samples. Anything
+    /// recorded from `position` onwards is discarded first, and a gap before `position` is filled
+    /// with silence.
     pub fn push(&mut self, position: i64, samples: &[f32], capacity: usize) {
         let overlap = (self.end - position).max(0) as usize;
         self.samples.truncate(self.samples.len().saturating_sub(overlap));
@@ -21,18 +23,18 @@ impl Recording {
         self.end = position + samples.len() as i64;
     }
 
-    /// The position after the last sample.
+    /// Returns the position just after the newest sample.
     pub fn end(&self) -> i64 {
         self.end
     }
 
-    /// The sample at a position, or silence if it is not kept.
+    /// Returns the sample at a position, or zero if the position is outside the buffer.
     pub fn at(&self, position: i64) -> f32 {
         let index = usize::try_from(position - self.start()).ok();
         index.and_then(|index| self.samples.get(index)).copied().unwrap_or(0.0)
     }
 
-    /// The greatest magnitude within a range of positions.
+    /// Returns the largest absolute sample value within a range of positions.
     pub fn peak(&self, range: Range<i64>) -> f32 {
         let index = |at: i64| (at - self.start()).clamp(0, self.samples.len() as i64) as usize;
         let samples = self.samples.range(index(range.start)..index(range.end));

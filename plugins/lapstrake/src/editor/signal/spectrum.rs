@@ -1,4 +1,4 @@
-//! The spectrum of recent audio, on the scale where a full-scale sine reads 0 dB.
+//! The spectrum analyser. It is calibrated so that a full-scale sine reads 0 dB.
 
 use std::collections::VecDeque;
 use std::f32::consts::PI;
@@ -9,18 +9,19 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use super::{Curve, FLOOR_DB, decibels};
 
-/// The power in each bin of a stretch of audio under a Hann window.
+/// Computes the power in each FFT bin of a Hann-windowed stretch of audio.
 pub struct Periodogram {
     fft: Arc<dyn RealToComplex<f32>>,
     window: Vec<f32>,
 }
 
 impl Periodogram {
-    /// For `length` samples, which are padded with silence to `size`.
-    pub fn new(length: usize, size: usize) -> Self {
+    /// Plans a periodogram of `length` samples, zero-padded to an FFT of `fft_size` points.
+    pub fn new(length: usize, fft_size: usize) -> Self {
+        // The factor 4 / length gives a full-scale sine a power of 1 in its bin.
         let hann = |n| (PI * (n as f32 + 0.5) / length as f32).sin().powi(2) * 4.0 / length as f32;
         Self {
-            fft: RealFftPlanner::new().plan_fft_forward(size),
+            fft: RealFftPlanner::new().plan_fft_forward(fft_size),
             window: (0..length).map(hann).collect(),
         }
     }
@@ -45,7 +46,9 @@ pub struct Analyser {
 impl Analyser {
     pub fn hear(&mut self, samples: &[f32], sample_rate: f32) {
         if self.sample_rate != sample_rate {
-            // About 85 ms. The padding draws the lows as curves rather than as straight pieces.
+            // The window is the first power of two above 83 ms (4096 samples at 48 kHz).
+            // Zero-padding to four times that length makes the low frequencies a smooth curve
+            // instead of straight segments.
             let length = ((sample_rate / 12.0) as usize).next_power_of_two();
             self.sample_rate = sample_rate;
             self.samples = vec![0.0; length].into();
@@ -55,24 +58,29 @@ impl Analyser {
         self.samples.drain(..samples.len());
     }
 
+    /// Returns the level of the latest audio, in dB, at each of the display's frequencies.
     pub fn spectrum(&mut self) -> Curve {
         let Some(periodogram) = &self.periodogram else { return [FLOOR_DB; _] };
         let powers = periodogram.powers(self.samples.iter().copied());
         let last = powers.len() - 1;
         let bins_per_hz = 2.0 * last as f32 / self.sample_rate;
-        let reach = 3.0 * (CurveReport::frequency(1) / CurveReport::frequency(0) - 1.0);
+        let relative_half_width =
+            3.0 * (CurveReport::frequency(1) / CurveReport::frequency(0) - 1.0);
         std::array::from_fn(|point| {
             let centre = CurveReport::frequency(point) * bins_per_hz;
             let below = centre as usize;
             if below >= last {
                 return FLOOR_DB;
             }
-            let between = egui::lerp(powers[below]..=powers[below + 1], centre.fract());
-            // The strongest bin under a rounded hood, so that a high tone keeps its height.
-            let half = centre * reach;
+            let interpolated = egui::lerp(powers[below]..=powers[below + 1], centre.fract());
+            // At high frequencies many bins lie between two display points, and interpolation would
+            // miss a tone. So also take the strongest bin within three points, weighted by its
+            // distance.
+            let half = centre * relative_half_width;
             let near = (centre - half).ceil() as usize..=((centre + half) as usize).min(last);
-            let hooded = |bin| powers[bin] * (1.0 - ((bin as f32 - centre) / half).powi(2)).powi(4);
-            decibels(near.map(hooded).fold(between, f32::max))
+            let weighted =
+                |bin| powers[bin] * (1.0 - ((bin as f32 - centre) / half).powi(2)).powi(4);
+            decibels(near.map(weighted).fold(interpolated, f32::max))
         })
     }
 }

@@ -1,4 +1,4 @@
-//! The box in which a control's value is typed.
+//! The text box that opens over a control so that its value can be typed.
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Key, Rect, Response, RichText, TextEdit, Tooltip, Ui};
@@ -8,31 +8,33 @@ use super::text_field;
 use crate::editor::edits::Edits;
 use crate::editor::{format, theme};
 
-/// Seconds after a box opens in which a click is taken as the rest of a double click.
-const SECOND_CLICK: f64 = 0.7;
+/// A click this soon after the text box opens counts as the second half of a double click.
+const DOUBLE_CLICK_SECONDS: f64 = 0.7;
 
 #[derive(Clone, Default)]
 struct Entry {
     text: String,
     error: Option<String>,
+    /// The time at which the box was first drawn, in seconds on egui's clock.
     opened_at: Option<f64>,
-    /// Whether it still holds the value as shown, which typing replaces.
+    /// Whether the text is still the control's displayed value, which the first keystroke replaces.
     is_untouched: bool,
 }
 
-/// Opens the box with the control's present value.
+/// Opens the text box with the control's current value in it, all selected.
 pub fn edit(ui: &Ui, edits: &Edits<'_>, control: &Response, param: Param) {
     let text = format::value(param, edits.get(param));
     let entry = Entry { text, is_untouched: true, ..Entry::default() };
     ui.data_mut(|data| data.insert_temp(control.id, entry));
 }
 
-/// Opens the box with the start of a new value.
+/// Opens the text box with the characters that the user has just typed over the control.
 pub fn begin_with(ui: &Ui, control: &Response, text: String) {
     ui.data_mut(|data| data.insert_temp(control.id, Entry { text, ..Entry::default() }));
 }
 
-/// Shows the box, while there is one.
+/// Shows the control's text box if it is open, and applies the typed value when the box loses the
+/// keyboard focus.
 pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, param: Param) {
     let Some(mut entry) = ui.data_mut(|data| data.remove_temp::<Entry>(control.id)) else { return };
     let now = ui.input(|input| input.time);
@@ -43,14 +45,16 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, 
     let pressed = |key| ui.input(|input| input.key_pressed(key));
     match entry.opened_at {
         None => {
-            // Focus comes last, so that the key which opened the box is not typed into it as well.
+            // The box takes the focus only after it has been drawn once, so that the key which
+            // opened it is not typed into it as well.
             entry.opened_at = Some(now);
             response.request_focus();
             select(ui, &response, &entry.text, entry.is_untouched);
         }
         Some(opened_at) if ui.memory(|memory| memory.has_focus(response.id)) => {
-            // A text box would select one word, and what is typed would be mixed with the rest.
-            let is_second = now - opened_at < SECOND_CLICK && entry.is_untouched;
+            // On a double click egui selects one word, such as the number without its unit. Select
+            // everything, so that typing replaces the whole value.
+            let is_second = now - opened_at < DOUBLE_CLICK_SECONDS && entry.is_untouched;
             let released = response.clicked() || response.drag_stopped();
             if released && (is_second || response.double_clicked()) {
                 select(ui, &response, &entry.text, true);
@@ -59,7 +63,8 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, 
         Some(_) => {
             entry.error = None;
             match format::parse(param, &entry.text) {
-                // The shown value is rounded, so leaving it as it is must not set it.
+                // The displayed value is rounded, so applying untouched text would change the
+                // parameter slightly.
                 _ if entry.is_untouched || pressed(Key::Escape) => {}
                 Ok(value) => edits.set(param, value),
                 Err(error) => entry.error = pressed(Key::Enter).then_some(error),
@@ -82,7 +87,7 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, 
     ui.data_mut(|data| data.insert_temp(control.id, entry));
 }
 
-/// Puts the cursor at the end of a box's text, with all of it selected or none.
+/// Moves a text field's cursor to the end of `text`, and selects the whole text if `all` is set.
 pub fn select(ui: &Ui, field: &Response, text: &str, all: bool) {
     let end = CCursor::new(text.chars().count());
     let start = if all { CCursor::new(0) } else { end };

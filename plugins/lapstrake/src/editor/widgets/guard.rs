@@ -1,4 +1,5 @@
-//! Keeps the second half of a double click from whatever the first half put under the pointer.
+//! Swallows the second click of a double click when the first click has put a different control
+//! under the pointer.
 
 use std::time::Duration;
 
@@ -6,27 +7,32 @@ use egui::{LayerId, Order, Pos2, Rect, Sense, Ui, UiBuilder, Vec2};
 
 use super::id;
 
-const SECONDS: f64 = 0.3;
+const DOUBLE_CLICK_SECONDS: f64 = 0.3;
 
+/// A place in the window that ignores clicks until a given time, in seconds on egui's clock.
 #[derive(Clone, Copy)]
-struct Guard {
+struct BlockedSpot {
     at: Pos2,
     until: f64,
 }
 
-/// Call it when a click has replaced the control that was clicked.
+/// Ignores further clicks at the pointer's position for a moment. Call this when a click has
+/// replaced the control that was clicked.
 pub fn ignore_second_click(ui: &Ui) {
     let (pointer, now) = ui.input(|input| (input.pointer.interact_pos(), input.time));
     if let Some(at) = pointer.filter(|_| ui.input(|input| input.pointer.any_click())) {
-        ui.data_mut(|data| data.insert_temp(id("guard"), Guard { at, until: now + SECONDS }));
+        ui.data_mut(|data| {
+            data.insert_temp(id("guard"), BlockedSpot { at, until: now + DOUBLE_CLICK_SECONDS })
+        });
     }
 }
 
-/// Covers the place of such a click for a moment. Call it once in every frame.
+/// Lays an invisible widget over the place that [`ignore_second_click`] has blocked, to absorb
+/// clicks there. Call this once in every frame.
 pub fn guard(ui: &Ui) {
     let now = ui.input(|input| input.time);
-    let guard = ui.data(|data| data.get_temp::<Guard>(id("guard")));
-    if let Some(Guard { at, until }) = guard.filter(|guard| now < guard.until) {
+    let guard = ui.data(|data| data.get_temp::<BlockedSpot>(id("guard")));
+    if let Some(BlockedSpot { at, until }) = guard.filter(|guard| now < guard.until) {
         let rect = Rect::from_center_size(at, Vec2::splat(16.0));
         let layer = UiBuilder::new().layer_id(LayerId::new(Order::Tooltip, id("guard")));
         let cover = Ui::new(ui.ctx().clone(), id("guard"), layer.max_rect(rect));

@@ -1,4 +1,4 @@
-//! The lines of a menu.
+//! The rows of a popup menu.
 
 use egui::{Align2, Rect, Response, Stroke, Ui, vec2};
 
@@ -7,7 +7,7 @@ use crate::editor::theme;
 
 const ROW: f32 = 24.0;
 
-/// Lays the lines out from the top of a popup.
+/// Lays out a popup menu's rows from top to bottom.
 pub struct Menu<'a> {
     ui: &'a mut Ui,
     width: f32,
@@ -19,18 +19,19 @@ impl<'a> Menu<'a> {
         Self { ui, width }
     }
 
-    /// Room for a line of the caller's own.
+    /// Reserves a row of `height` points for the caller to draw in.
     pub fn space(&mut self, height: f32) -> (&Ui, Rect) {
         let (_, rect) = self.ui.allocate_space(vec2(self.width, height));
         (self.ui, rect)
     }
 
+    /// Adds a horizontal separator.
     pub fn rule(&mut self) {
         let (ui, rect) = self.space(9.0);
         ui.painter().hline(rect.x_range(), rect.center().y, Stroke::new(1.0, theme::LINE));
     }
 
-    /// A line to click, which a screen reader knows as "`group`: `text`".
+    /// Adds a clickable row, which a screen reader announces as "`group`: `text`".
     pub fn item(&mut self, group: &str, text: &str, icon: Option<Icon>, chosen: bool) -> Response {
         let (ui, rect) = self.space(ROW);
         let name = format!("{group}: {text}");

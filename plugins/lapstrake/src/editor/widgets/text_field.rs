@@ -1,11 +1,12 @@
-//! A box to type in.
+//! A single-line text field in the editor's style.
 
 use egui::{Align2, Frame, Rect, Response, Stroke, StrokeKind, TextEdit, Ui, UiBuilder, vec2};
 
 use super::id;
 use crate::editor::theme;
 
-/// One line of editable text. `name` shows while it is empty, and must be unique in the window.
+/// Shows one line of editable text. `name` is the placeholder while the field is empty, and is also
+/// its id, so it must be unique in the window.
 pub fn text_field(ui: &mut Ui, rect: Rect, name: &str, text: &mut String) -> Response {
     let key = id(("text field", name));
     let focused = ui.memory(|memory| memory.has_focus(key));

@@ -1,20 +1,23 @@
-//! The editor deletes no file. It moves it to a folder beside the presets.
+//! The editor never deletes a preset's file. It moves the file into a subfolder called `deleted`,
+//! from which it can be restored.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 const FOLDER: &str = "deleted";
 
-/// A file that can be put back.
-pub struct Binned {
+/// A file that has been moved to the `deleted` folder, and the place that it came from.
+pub struct TrashedFile {
     from: PathBuf,
     to: PathBuf,
 }
 
-impl Binned {
+impl TrashedFile {
+    /// Moves a file to the `deleted` folder. If its name is taken there, a number is added.
+    ///
     /// # Errors
-    /// A sentence on why the file is still in its place.
-    pub fn new(path: &Path) -> Result<Self, String> {
+    /// If the file could not be moved, returns the reason as a message for the user.
+    pub fn move_to_trash(path: &Path) -> Result<Self, String> {
         let folder = path.with_file_name(FOLDER);
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let mut to = folder.join(format!("{stem}.toml"));
@@ -29,8 +32,11 @@ impl Binned {
         Ok(Self { from: path.to_owned(), to })
     }
 
+    /// Moves the file back to where it came from.
+    ///
     /// # Errors
-    /// A sentence on why the file is not back, and where it is.
+    /// If another file has taken its place or the move fails, returns a message for the user that
+    /// says where the file still is.
     pub fn restore(&self) -> Result<(), String> {
         let (from, to) = (self.from.display(), self.to.display());
         if self.from.exists() {
