@@ -21,7 +21,8 @@ def keep_largest(source: Path, result: Path, bank: str, share: float) -> None:
         with np.load(saved) as file:
             arrays = dict(file)
 
-        # Each piece is a view of one frame, with a row for each channel.
+        # np.split returns a view of each frame, with a row for each channel, so zeroing values in a
+        # view changes the array that is saved.
         for frame in np.split(arrays["coefficients"], np.cumsum(arrays["bins"])[:-1], axis=1):
             frame[abs(frame) < np.quantile(abs(frame), 1 - share)] = 0
 

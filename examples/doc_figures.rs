@@ -30,7 +30,7 @@ fn settings(words: &str) -> Result<Settings, Box<dyn Error>> {
     Ok(settings)
 }
 
-/// Draws decibels from −120 to 0.
+/// Draws one chart of levels from −120 to 0 dB. `unit` labels the horizontal axis.
 fn panel(
     area: &DrawingArea<SVGBackend<'_>, Shift>,
     title: &str,
@@ -63,7 +63,8 @@ fn panel(
     Ok(())
 }
 
-/// The spectrum of the output when one coefficient near 5 kHz is set, in kHz and dB.
+/// Returns the frequency response of the band nearest 5 kHz, as points in kHz and dB. It is the
+/// spectrum of what the bank synthesises from a single coefficient in that band.
 fn response(kind: BankKind) -> Result<Vec<(f32, f32)>, Box<dyn Error>> {
     const LENGTH: usize = 65_536;
     let config = settings(&format!("bank={} switching=off", kind.id()))?.bank_config();
@@ -76,7 +77,8 @@ fn response(kind: BankKind) -> Result<Vec<(f32, f32)>, Box<dyn Error>> {
     let fft = realfft::RealFftPlanner::new().plan_fft_forward(LENGTH);
     let mut spectrum = fft.make_output_vec();
     fft.process(&mut output, &mut spectrum)?;
-    // The peak of each 47 Hz, so that the envelope shows and the nulls do not.
+    // Keep the peak of every 64 bins (47 Hz), so that the plot shows the envelope of the side lobes
+    // and not the nulls between them.
     let peaks: Vec<f64> = spectrum[..LENGTH / 4]
         .chunks(64)
         .map(|bins| bins.iter().map(|z| z.norm()).fold(0.0, f64::max))

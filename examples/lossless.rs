@@ -1,4 +1,5 @@
-//! The integer DCT-IV of a stereo block: smaller numbers, and the very same samples back.
+//! Runs the integer DCT-IV on a stereo block. The coefficients need fewer bits than the samples,
+//! and the inverse restores every sample exactly.
 
 use lapstrake::transform::integer::{IntDct4, Rounding};
 

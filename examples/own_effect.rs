@@ -1,5 +1,7 @@
-//! An effect of your own in the plugin's engine: it cuts each band's ringing, and keeps its attacks.
-//! It runs in all three paths, under an allocator that aborts if the audio thread allocates.
+//! Runs an effect of your own in the plugin's engine. The effect shortens the decay in each band
+//! and leaves the attacks alone.
+//!
+//! It runs in all three signal paths, under an allocator that aborts if the audio code allocates.
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc};
 use lapstrake::bank::Frame;
@@ -13,11 +15,13 @@ static ALLOCATOR: AllocDisabler = AllocDisabler;
 const RATE: usize = 48_000;
 
 struct Tighten {
-    /// At 1, a band falls twice as fast, in decibels, as it did.
+    /// The strength of the effect. At 0 it does nothing, and at 1 a fast decay falls about twice as
+    /// many decibels below its peak.
     amount: f32,
 }
 
-/// Each bin's recent peak power: of long frames and of short ones, for each channel.
+/// The recent peak power of each bin in each channel. Long frames use the first vector and short
+/// frames the second, because their bins differ.
 #[derive(Default)]
 struct Peaks([Vec<f32>; 2]);
 
@@ -27,25 +31,27 @@ impl Effect for Tighten {
 
     fn reset(&mut self, peaks: &mut Peaks, layout: Layout) {
         for peaks in &mut peaks.0 {
-            // A vector keeps its memory when it is cleared.
+            // Clearing a vector keeps its capacity, so this allocates only when the layout grows.
             peaks.clear();
             peaks.resize(layout.channels * layout.long.bins(), 0.0);
         }
     }
 
     fn process(&mut self, peaks: &mut Peaks, frame: &mut Frame<'_>, _: &mut Context<'_>) {
-        let kept = (-frame.elapsed() / 0.2).exp();
+        // The peaks decay with a time constant of 0.2 seconds.
+        let decay = (-frame.elapsed() / 0.2).exp();
         let rows = peaks.0[usize::from(frame.is_short())].chunks_mut(frame.bins());
         for (channel, peaks) in rows.take(frame.channels()).enumerate() {
             frame.apply_gain(channel, |bin, _hz, power| {
-                peaks[bin] = (kept * peaks[bin]).max(power + 1e-12);
+                peaks[bin] = (decay * peaks[bin]).max(power + 1e-12);
                 (power / peaks[bin]).powf(self.amount / 2.0)
             });
         }
     }
 }
 
-/// The gains in dB that a ringing note's start and its end get.
+/// Plays a decaying note through one path, and returns the gain in dB at its attack and in its
+/// tail.
 fn run(path: &str) -> Result<[f32; 2], Box<dyn std::error::Error>> {
     let mut settings = Settings::default();
     settings.set_text("path", path)?;

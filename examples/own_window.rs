@@ -1,4 +1,5 @@
-//! An ELT with a window of your own, in `f64`, and the error for one that cannot reconstruct.
+//! Runs an extended lapped transform (ELT) in `f64` with a window of your own, and then shows the
+//! error for a window that cannot reconstruct its input.
 
 use std::f64::consts::PI;
 

@@ -1,4 +1,5 @@
-//! An effect of your own, written once and run in every bank: it keeps only the loud bins.
+//! A spectral gate that keeps only the loud bins. It is written once, and runs in every filter
+//! bank.
 
 use lapstrake::bank::{Bank, BankConfig, BankKind};
 

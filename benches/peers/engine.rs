@@ -1,4 +1,5 @@
-//! The whole engine against a plain STFT, and on silence against music.
+//! Times the whole engine against a plain STFT, and compares its time on silence with its time on
+//! music.
 
 use std::time::Instant;
 
@@ -19,12 +20,14 @@ pub const PITCH: &str = "pitch.enabled=true pitch.semitones=7 pitch.keep_formant
 const VOCAL_CHAIN: &str = "path=clean denoise.enabled=true deess.enabled=true resonance.enabled=true \
     curve.enabled=true curve.3.gain=6 curve.6.gain=-4";
 const ROUNDS: usize = 15;
-/// Blocks are timed in runs, each short enough to escape the scheduler in some round.
+/// The number of samples that are timed together. A run is short, so that in at least one round the
+/// scheduler does not interrupt it.
 const RUN: usize = 24 * HOP;
 
 pub type Stereo = [Vec<f32>; 2];
 type Processor = Box<dyn FnMut([&mut [f32]; 2])>;
 
+/// Parses settings from `id=value` pairs that are separated by spaces.
 pub fn settings(words: &str) -> Settings {
     let mut settings = Settings::default();
     for (id, value) in words.split_whitespace().filter_map(|word| word.split_once('=')) {
@@ -33,7 +36,8 @@ pub fn settings(words: &str) -> Settings {
     settings
 }
 
-/// A drum break under a guitar: two CC0 recordings from Debian's sonic-pi-samples.
+/// Mixes a drum break with a guitar. Both are CC0 recordings from Debian's sonic-pi-samples
+/// package.
 pub fn music() -> Stereo {
     let mut music = [vec![0.0; 24 * RUN], vec![0.0; 24 * RUN]];
     for name in ["loop_amen_full", "guit_em9"] {
@@ -75,7 +79,8 @@ fn baseline(music: &Stereo) -> Processor {
     Box::new(move |audio| channels.iter_mut().zip(audio).for_each(|(stft, hop)| stft.process(hop)))
 }
 
-/// The seconds that each takes for its audio in blocks of 512: the sum of each run's best time.
+/// Returns the seconds that each processor takes for its audio, in blocks of 512 samples. Each run
+/// of samples counts with its best time over all the rounds.
 fn race(contenders: &mut [(Processor, &Stereo)]) -> Vec<f64> {
     let mut best = vec![vec![f64::MAX; contenders[0].1[0].len() / RUN]; contenders.len()];
     for _ in 0..ROUNDS {
@@ -94,15 +99,16 @@ fn race(contenders: &mut [(Processor, &Stereo)]) -> Vec<f64> {
     best.iter().map(|runs| runs.iter().sum()).collect()
 }
 
-/// A target with its verdict, if there is one.
-fn judged(ratio: f64, most: Option<f64>) -> String {
-    most.map_or(String::new(), |most| format!("{most}: {}", verdict(ratio <= most)))
+/// Formats an upper limit and whether `ratio` meets it, or gives an empty cell if there is no
+/// limit.
+fn target_cell(ratio: f64, limit: Option<f64>) -> String {
+    limit.map_or(String::new(), |limit| format!("{limit}: {}", verdict(ratio <= limit)))
 }
 
 pub fn report() {
     let music = music();
     let case = |name: &str, words: &str| (name.to_owned(), words.to_owned(), None);
-    let target = |name: &str, words: &str, most| (name.to_owned(), words.to_owned(), Some(most));
+    let target = |name: &str, words: &str, limit| (name.to_owned(), words.to_owned(), Some(limit));
     let mut cases = vec![
         case("`clean` with no effect", "path=clean"),
         target("`clean` with curve and dynamics", &format!("path=clean {CURVE_AND_DYNAMICS}"), 2.2),
@@ -120,11 +126,11 @@ pub fn report() {
     let alone = |id| case(&format!("`{id}`"), &format!("path=bank bank={id}"));
     cases.extend(params::banks().iter().map(|kind| alone(kind.id())));
     print_header(&["Settings", "Times real time", "Time over the STFT's", "At most"]);
-    for (name, words, most) in cases {
+    for (name, words, limit) in cases {
         let times = race(&mut [(engine(&words), &music), (baseline(&music), &music)]);
         let speed = music[0].len() as f64 / f64::from(RATE) / times[0];
         let ratio = times[0] / times[1];
-        println!("| {name} | {speed:.0} | {ratio:.2} | {} |", judged(ratio, most));
+        println!("| {name} | {speed:.0} | {ratio:.2} | {} |", target_cell(ratio, limit));
     }
 }
 
@@ -148,7 +154,7 @@ pub fn report_silence() {
         "At most",
         "A tail down to denormals over music",
     ]);
-    for (name, words, most) in [
+    for (name, words, limit) in [
         ("Curve and dynamics", CURVE_AND_DYNAMICS, Some(0.2)),
         ("The same, `live`", &format!("path=live {CURVE_AND_DYNAMICS}"), Some(0.2)),
         ("Every effect", EVERY_EFFECT, None),
@@ -156,6 +162,6 @@ pub fn report_silence() {
     ] {
         let times = race(&mut [&music, &silence, &tail].map(|audio| (engine(words), audio)));
         let [silence, tail] = [times[1], times[2]].map(|time| time / times[0]);
-        println!("| {name} | {silence:.2} | {} | {tail:.2} |", judged(silence, most));
+        println!("| {name} | {silence:.2} | {} | {tail:.2} |", target_cell(silence, limit));
     }
 }

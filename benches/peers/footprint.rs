@@ -1,4 +1,5 @@
-//! The memory that an engine takes as the plugin uses it, and the time that it takes to make.
+//! Measures the memory that an engine takes when it is used as the plugin uses it, and the time
+//! that it takes to construct.
 
 use std::time::Instant;
 
@@ -8,11 +9,12 @@ use lapstrake::listening::{Comparison, Player, Side, Snapshot};
 use crate::engine::{CURVE_AND_DYNAMICS, RATE, music, settings};
 use crate::timing::{print_header, verdict};
 
-/// The figures are means over this many instances, which are all kept.
+/// Each figure is taken over this many instances. All are kept alive, so that none can reuse the
+/// memory of another.
 const INSTANCES: usize = 8;
-const MOST_MILLISECONDS: f64 = 10.0;
+const TARGET_MILLISECONDS: f64 = 10.0;
 
-/// NaN where there is no `/proc`.
+/// Returns the process's resident anonymous memory in MB, or NaN on a system without `/proc`.
 fn resident_megabytes() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let line = status.lines().find_map(|line| line.strip_prefix("RssAnon:"));
@@ -20,7 +22,7 @@ fn resident_megabytes() -> f64 {
     kilobytes.unwrap_or(f64::NAN) * 1024.0 / 1e6
 }
 
-/// What a plugin instance holds of the library.
+/// The library's objects that one instance of the plugin owns.
 struct Instance {
     engine: Engine,
     comparison: Comparison,
@@ -36,14 +38,17 @@ impl Instance {
         Self { engine, comparison, player }
     }
 
-    fn play(&mut self, channels: usize, compares: bool, music: &[f32]) {
-        let settings = settings(CURVE_AND_DYNAMICS);
-        if compares {
-            for side in [Side::A, Side::B] {
-                self.comparison.set_snapshot(side, Snapshot::new(settings.clone())).unwrap();
-            }
-            self.comparison.start().unwrap();
+    fn start_comparison(&self) {
+        for side in [Side::A, Side::B] {
+            self.comparison
+                .set_snapshot(side, Snapshot::new(settings(CURVE_AND_DYNAMICS)))
+                .unwrap();
         }
+        self.comparison.start().unwrap();
+    }
+
+    fn play(&mut self, channels: usize, music: &[f32]) {
+        let settings = settings(CURVE_AND_DYNAMICS);
         for block in music.chunks(512) {
             let mut audio = vec![block.to_vec(); channels];
             let mut audio: Vec<_> = audio.iter_mut().map(Vec::as_mut_slice).collect();
@@ -56,7 +61,7 @@ impl Instance {
 pub fn report() {
     print_header(&["Instance", "Resident memory, MB", "At most", "Time to make, ms", "At most"]);
     let (worker, [music, _], mut kept) = (Worker::spawn(), music(), Vec::new());
-    for (name, channels, compares, most) in
+    for (name, channels, compares, target_mb) in
         [("Stereo", 2, false, 6.0), ("7.1", 8, false, 16.0), ("Stereo, comparing", 2, true, 16.0)]
     {
         let (before, mut times) = (resident_megabytes(), Vec::new());
@@ -64,15 +69,18 @@ pub fn report() {
             let start = Instant::now();
             let mut instance = Instance::new(channels, &worker);
             times.push(1e3 * start.elapsed().as_secs_f64());
-            instance.play(channels, compares, &music[..RATE as usize]);
+            if compares {
+                instance.start_comparison();
+            }
+            instance.play(channels, &music[..RATE as usize]);
             kept.push(instance);
         }
         let megabytes = (resident_megabytes() - before) / INSTANCES as f64;
         times.sort_by(f64::total_cmp);
         let median = times[INSTANCES / 2];
-        let [small, quick] = [megabytes <= most, median <= MOST_MILLISECONDS].map(verdict);
+        let [small, quick] = [megabytes <= target_mb, median <= TARGET_MILLISECONDS].map(verdict);
         println!(
-            "| {name} | {megabytes:.1} | {most}: {small} | {median:.1} | {MOST_MILLISECONDS}: {quick} |"
+            "| {name} | {megabytes:.1} | {target_mb}: {small} | {median:.1} | {TARGET_MILLISECONDS}: {quick} |"
         );
     }
     let (before, start) = (resident_megabytes(), Instant::now());

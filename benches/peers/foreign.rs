@@ -11,7 +11,7 @@ pub fn aligned(values: &[f32]) -> AVec<f32> {
     AVec::from_slice(64, values)
 }
 
-/// A library that stays loaded until the process ends, so that its functions never dangle.
+/// Loads a shared library and never unloads it, so that pointers to its functions stay valid.
 fn load(path: &std::ffi::OsStr) -> Result<&'static Library, String> {
     // SAFETY: both libraries are plain C, whose initialisers only set up their own state.
     let library = unsafe { Library::new(path) };
@@ -32,7 +32,14 @@ type TxInit = unsafe extern "C" fn(
 ) -> c_int;
 const AV_TX_FLOAT_MDCT: c_int = 1;
 
-/// FFmpeg's MDCT: forward from `2M` samples with no window, or inverse to half the output.
+/// The direction of an FFmpeg transform, with the values that `av_tx_init` takes for it.
+pub enum Direction {
+    Forward = 0,
+    Inverse = 1,
+}
+
+/// FFmpeg's MDCT of `M` bands. The forward transform takes `2M` samples and applies no window. The
+/// inverse gives only `M` samples, which is the half of its output that is not redundant.
 pub struct AvTx {
     context: *mut c_void,
     transform: TxFn,
@@ -41,8 +48,8 @@ pub struct AvTx {
 }
 
 impl AvTx {
-    /// `input` holds `2M` values, of which the inverse reads half.
-    pub fn new(input: &[f32], inverse: bool) -> Result<Self, String> {
+    /// Plans a transform of `input`, which holds `2M` values. The inverse reads only the first `M`.
+    pub fn new(input: &[f32], direction: Direction) -> Result<Self, String> {
         let folder = std::env::var_os("LAPSTRAKE_AV_LIBS")
             .ok_or("LAPSTRAKE_AV_LIBS is not set: run `cargo xtask bench`")?;
         let files =
@@ -64,7 +71,7 @@ impl AvTx {
                 &raw mut context,
                 &raw mut transform,
                 AV_TX_FLOAT_MDCT,
-                inverse.into(),
+                direction as c_int,
                 bands as c_int,
                 &raw const scale,
                 0,
@@ -125,7 +132,7 @@ impl Fftw {
                 *execute,
             )
         };
-        // Planning overwrites the input.
+        // FFTW overwrites the input buffer while it plans, so the values are copied in again.
         input.copy_from_slice(values);
         (!plan.is_null())
             .then_some(Self { plan, execute, _input: input, output })

@@ -1,4 +1,5 @@
-//! Lapstrake beside its peers, in one run. `cargo xtask bench [SECTION]...` finds the peers and starts it.
+//! Benchmarks Lapstrake and other libraries in the same run. Start it with `cargo xtask bench
+//! [SECTION]...`, which also finds those libraries.
 
 mod callbacks;
 mod engine;
@@ -9,7 +10,8 @@ mod timing;
 mod transforms;
 
 fn main() {
-    // First, while no table has been made yet.
+    // `footprint` runs first, so that its figures include the shared tables that the first engine
+    // builds.
     let sections: [(&str, fn()); 5] = [
         ("footprint", footprint::report),
         ("transforms", transforms::report),

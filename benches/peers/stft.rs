@@ -1,4 +1,5 @@
-//! The baseline: a plain STFT round trip with no effect, as a spectral plugin has at its heart.
+//! The baseline for the engine's speed: a plain STFT analysis and resynthesis with no effect, which
+//! is the least work that a typical spectral plugin does.
 
 use std::f32::consts::PI;
 use std::sync::Arc;
@@ -26,7 +27,8 @@ impl Stft {
         let mut planner = RealFftPlanner::new();
         let (forward, inverse) =
             (planner.plan_fft_forward(WINDOW), planner.plan_fft_inverse(WINDOW));
-        // Applied twice, it also undoes the FFTs' gain and the overlap's.
+        // The window is applied before and after the FFTs. The square of this scale cancels the
+        // gain of the unnormalised FFT pair and of the fourfold overlap.
         let scale = (2.0 * HOP as f32).sqrt() / WINDOW as f32;
         Self {
             window: (0..WINDOW).map(|n| scale * (PI * n as f32 / WINDOW as f32).sin()).collect(),
@@ -40,7 +42,8 @@ impl Stft {
         }
     }
 
-    /// Takes exactly one hop, which spares it the buffering that a plugin needs.
+    /// Processes exactly one hop in place. The baseline therefore skips the input buffering that a
+    /// real plugin needs.
     pub fn process(&mut self, hop: &mut [f32]) {
         self.input.copy_within(HOP.., 0);
         self.input[WINDOW - HOP..].copy_from_slice(hop);

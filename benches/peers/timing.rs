@@ -1,9 +1,9 @@
-//! Best-of-many timing, and the tables that show it.
+//! Times code by its best result over many rounds, and prints Markdown tables.
 
 use std::time::Instant;
 
-/// Each contender's least time for one call, in nanoseconds. They take turns, so that a change of
-/// clock speed or load meets them all.
+/// Returns each contender's best time for one call, in nanoseconds. The contenders take turns in
+/// every round, so that a change of clock speed or load affects them all alike.
 pub fn race(rounds: usize, calls: usize, contenders: &mut [Box<dyn FnMut() + '_>]) -> Vec<f64> {
     let mut best = vec![f64::MAX; contenders.len()];
     for _ in 0..rounds {

@@ -1,4 +1,6 @@
-//! The counts that Britanak and Rao publish, from their formulas. The tests share this file.
+//! The operation counts that Britanak and Rao publish in "Cosine-/Sine-Modulated Filter Banks"
+//! (2018). Equation, table and section numbers refer to that book. `tests/algorithms` includes this
+//! file too.
 
 use lapstrake::algorithms::Algorithm;
 
@@ -7,17 +9,19 @@ use crate::subject::{Direction, Subject};
 pub struct Published {
     pub multiplications: u64,
     pub additions: u64,
-    /// Most of the formulas leave shifts out.
+    /// The number of shifts, or `None` where the book's formula leaves them out, as most do.
     pub shifts: Option<u64>,
+    /// The equation, table or section of the book that gives these counts.
     pub source: &'static str,
 }
 
-/// The counts for `size` bands, if the book has any.
+/// Returns the book's counts for one block of `size` bands, if it gives any.
 pub fn published(subject: Subject, size: usize, direction: Direction) -> Option<Published> {
     use Algorithm::*;
     let (n, log) = (size as u64, u64::from(size.trailing_zeros()));
     let (forward, power_of_two) = (direction == Direction::Forward, size.is_power_of_two());
-    // Unfolding is free, so a backward MDCT saves this many additions.
+    // The forward MDCT spends `n` additions on folding its input. The backward MDCT unfolds by
+    // copying, which costs nothing.
     let fold = if forward { n } else { 0 };
     let ((multiplications, additions), shifts, source) = match subject {
         Subject::Block(algorithm) => match (algorithm, size) {
@@ -64,7 +68,8 @@ pub fn published(subject: Subject, size: usize, direction: Direction) -> Option<
             (Mclt, _) if forward => (plus(2, dct2(n)?, 0, 6 * n - 2), None, "4.5.4"),
             _ => return None,
         },
-        // As printed, the additions have log₂M where the DCT-IV alone needs three times that.
+        // Equation (4.212) prints log₂M in the additions, but the ELT's DCT-IV alone needs 3 log₂M,
+        // so the corrected formula is used.
         Subject::Elt if power_of_two => {
             ((n * (log + 7) / 2, n * (3 * log + 5) / 2), None, "(4.212), corrected")
         }
@@ -78,14 +83,15 @@ pub fn published(subject: Subject, size: usize, direction: Direction) -> Option<
     Some(Published { multiplications, additions, shifts, source })
 }
 
-/// Multiplications and additions.
+/// A number of multiplications and a number of additions, in that order.
 type Cost = (u64, u64);
 
+/// Returns the cost of `copies` smaller transforms, plus the operations that combine them.
 fn plus(copies: u64, each: Cost, multiplications: u64, additions: u64) -> Cost {
     (copies * each.0 + multiplications, copies * each.1 + additions)
 }
 
-/// The DCT-II module for the odd part of `n`.
+/// Returns the cost of the short DCT-II whose length is the largest odd factor of `n`.
 fn module(n: u64) -> Option<Cost> {
     match n >> n.trailing_zeros() {
         1 => Some((0, 0)),
@@ -97,19 +103,20 @@ fn module(n: u64) -> Option<Cost> {
     }
 }
 
-/// (C.8).
+/// Returns the cost of a DCT-II of length `n`, by the book's equation (C.8).
 fn dct2(n: u64) -> Option<Cost> {
     let log = u64::from(n.trailing_zeros());
     Some(plus(1 << log, module(n)?, n * log / 2, 3 * n * log / 2 + 1 - (1 << log)))
 }
 
-/// (C.32).
+/// Returns the cost of a DCT-IV of length `n`, by the book's equation (C.32).
 fn dct4(n: u64) -> Option<Cost> {
     let log = u64::from(n.trailing_zeros());
     Some(plus(1 << log, module(n)?, n * (log + 2) / 2, n * (3 * log + 2) / 2 - (1 << log)))
 }
 
-/// (4.176), down to appendix E.
+/// Returns the cost of the radix-2 MDCT of `n` bands, by the book's recursion (4.176). The
+/// recursion ends at the short MDCTs of appendix E.
 fn radix2(n: u64) -> Option<Cost> {
     match n {
         2 => Some((3, 5)),
@@ -120,7 +127,8 @@ fn radix2(n: u64) -> Option<Cost> {
     }
 }
 
-/// (4.143), down to E.1.
+/// Returns the cost of the radix-3 MDCT of `n` bands, by the book's recursion (4.143). The
+/// recursion ends at the two-band MDCT of appendix E.1.
 fn radix3(n: u64) -> Option<Cost> {
     match n {
         2 => Some((3, 5)),

@@ -1,18 +1,21 @@
-//! The transforms as literal sums in `f64`. The tests share this file.
+//! Each transform computed directly from its defining sum in `f64`, as a reference for the fast
+//! algorithms. `tests/algorithms` includes this file too.
 
 use std::f64::consts::{PI, SQRT_2};
 
 use lapstrake::Error;
 use lapstrake::algorithms::{Algorithm, Scalar};
 
-use crate::subject::{Direction, Runner, Subject};
+use crate::subject::{Direction, Lengths, Runner, Subject};
 
-/// The matrix of a transform. A stream's has the samples of four hops.
+/// The matrix that defines a transform. For the ELT and the low-delay MDCT, one frame spans four
+/// hops of samples.
 pub struct Formula {
     subject: Subject,
     size: usize,
     window: Vec<f64>,
-    /// `cos(πi/4M)` over one turn, so that large phases are reduced exactly.
+    /// A table of `cos(πi/4M)` over one period. Phases index it as integers modulo the period, so
+    /// that large phases lose no precision.
     cosines: Vec<f64>,
 }
 
@@ -22,6 +25,7 @@ impl Formula {
         Ok(Self { subject, size, window: subject.window(size)?, cosines })
     }
 
+    /// Returns the weight that links coefficient `k` with sample `n`.
     fn entry(&self, direction: Direction, k: usize, n: usize) -> f64 {
         use Algorithm::*;
         let m = self.size;
@@ -40,7 +44,9 @@ impl Formula {
             }
             Subject::Block(_) => cos((2 * k + 1) * lapped),
             Subject::Elt => self.window[n] * cos((2 * k + 1) * lapped),
-            // The frame is M/4 later than the hops that go in, and earlier than those that come out.
+            // The low-delay window has M/4 zeros at one end, which the streaming code skips. So the
+            // frame starts M/4 samples after the first input hop, and M/4 before the first output
+            // hop.
             Subject::LowDelay if direction == Direction::Forward => {
                 n.checked_sub(m / 4).map_or(0.0, |n| self.window[4 * m - 1 - n] * low_delay(n))
             }
@@ -50,7 +56,7 @@ impl Formula {
         }
     }
 
-    /// One output.
+    /// Computes the output at index `row` as a sum over the whole input.
     pub fn sum(&self, direction: Direction, input: &[f64], row: usize) -> f64 {
         let entry = |column| match direction {
             Direction::Forward => self.entry(direction, row, column),
@@ -60,14 +66,14 @@ impl Formula {
     }
 }
 
-/// Uniform in ±1, and exact in `f32`.
+/// Returns uniform noise between -1 and 1. Every sample is exactly representable in `f32`.
 pub fn noise(length: usize, seed: u64) -> Vec<f64> {
     let mut random = fastrand::Rng::with_seed(seed);
     (0..length).map(|_| f64::from(2.0 * random.f32() - 1.0)).collect()
 }
 
-/// The algorithm's output for one frame of noise, and the formula's.
-pub fn both_ways<T: Scalar + Into<f64>>(
+/// Transforms one frame of noise, and returns the fast algorithm's output and then the formula's.
+pub fn fast_and_exact<T: Scalar + Into<f64>>(
     subject: Subject,
     size: usize,
     direction: Direction,
@@ -80,7 +86,7 @@ pub fn both_ways<T: Scalar + Into<f64>>(
     Ok((output, exact))
 }
 
-/// One frame of noise, and what the algorithm makes of it.
+/// Returns one frame of noise, and the fast algorithm's output for it.
 pub fn transform_noise<T: Scalar + Into<f64>>(
     subject: Subject,
     size: usize,
@@ -89,7 +95,7 @@ pub fn transform_noise<T: Scalar + Into<f64>>(
     convert: impl Fn(f64) -> T,
 ) -> Result<(Vec<f64>, Vec<f64>), Error> {
     let mut runner = Runner::<T>::new(subject, size)?;
-    let (inputs, outputs) = runner.lengths(direction);
+    let Lengths { inputs, outputs } = runner.lengths(direction);
     let hops = if matches!(subject, Subject::Block(_)) { 1 } else { 4 };
     let (frame_in, frame_out) = match direction {
         Direction::Forward => (hops * inputs, outputs),
@@ -98,7 +104,7 @@ pub fn transform_noise<T: Scalar + Into<f64>>(
     let input = noise(frame_in, seed);
     let mut padded: Vec<T> = input.iter().copied().map(&convert).collect();
     padded.resize(hops * inputs, T::default());
-    // Not a number, so that an output which is skipped or added to shows.
+    // The output starts as NaN, which exposes an algorithm that skips an element or adds to it.
     let mut output = vec![convert(f64::NAN); hops * outputs];
     for (from, to) in padded.chunks(inputs).zip(output.chunks_mut(outputs)) {
         runner.run(direction, from, to)?;
@@ -112,12 +118,12 @@ pub fn rms(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     (values.map(|value| value * value).sum::<f64>() / length as f64).sqrt()
 }
 
-/// The error's RMS over the signal's.
+/// Returns the RMS of the error, divided by the RMS of the exact result.
 pub fn rms_error(found: &[f64], exact: &[f64]) -> f64 {
     rms(found.iter().zip(exact).map(|(a, b)| a - b)) / rms(exact.iter().copied())
 }
 
-/// The largest error over the signal's RMS. Not a number if any value is not.
+/// Returns the largest error divided by the RMS of the exact result, or NaN if any value is NaN.
 pub fn peak_error(found: &[f64], exact: &[f64]) -> f64 {
     let errors = found.iter().zip(exact).map(|(a, b)| (a - b).abs());
     errors.max_by(f64::total_cmp).unwrap_or(f64::NAN) / rms(exact.iter().copied())

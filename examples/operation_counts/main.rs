@@ -37,7 +37,7 @@ fn run(out: &mut impl Write) -> Result<(), Box<dyn Error>> {
             "-h" | "--help" => return Ok(writeln!(out, "{USAGE}")?),
             text => {
                 let size = text.parse().map_err(|_| format!("{text:?} is no size\n{USAGE}"))?;
-                if !Subject::all().any(|subject| takes(subject, size)) {
+                if !Subject::all().any(|subject| accepts_size(subject, size)) {
                     let hint = "try an even number from 2 to 4096";
                     return Err(format!("no algorithm takes {size} bands: {hint}").into());
                 }
@@ -50,13 +50,13 @@ fn run(out: &mut impl Write) -> Result<(), Box<dyn Error>> {
         let defaults = if timed { speed::usual_sizes(subject) } else { usual_sizes(subject) };
         let sizes = if sizes.is_empty() { defaults } else { &sizes };
         rows.extend(
-            sizes.iter().filter(|&&size| takes(subject, size)).map(|&size| (subject, size)),
+            sizes.iter().filter(|&&size| accepts_size(subject, size)).map(|&size| (subject, size)),
         );
     }
     if timed { speed::print(out, &rows) } else { print_counts(out, &rows) }
 }
 
-fn takes(subject: Subject, size: usize) -> bool {
+fn accepts_size(subject: Subject, size: usize) -> bool {
     Runner::<f32>::new(subject, size).is_ok()
 }
 
@@ -112,8 +112,8 @@ fn print_counts(out: &mut impl Write, rows: &[(Subject, usize)]) -> Result<(), B
                 section(subject),
                 &size.to_string(),
                 if direction == Direction::Forward { "forward" } else { "backward" },
-                &slashed(measured.map(Some)),
-                &slashed(book),
+                &join_with_slashes(measured.map(Some)),
+                &join_with_slashes(book),
                 published.map_or("-", |book| book.source),
                 &difference(measured, book),
             ])?;
@@ -122,7 +122,7 @@ fn print_counts(out: &mut impl Write, rows: &[(Subject, usize)]) -> Result<(), B
     Ok(())
 }
 
-fn slashed(counts: [Option<u64>; 3]) -> String {
+fn join_with_slashes(counts: [Option<u64>; 3]) -> String {
     counts.map(|count| count.map_or("-".into(), |count| count.to_string())).join("/")
 }
 

@@ -1,4 +1,5 @@
-//! Accuracy and time, beside the production kernel's.
+//! Measures each textbook algorithm's accuracy and speed, and those of the nearest production
+//! kernel in `lapstrake::transform`.
 
 use std::error::Error;
 use std::hint::black_box;
@@ -9,14 +10,16 @@ use lapstrake::algorithms::Algorithm;
 use lapstrake::transform::{Dct2, Dct4, Mdct, Sample};
 use lapstrake::window::Window;
 
-use crate::direct::{both_ways, noise, peak_error, rms, rms_error, transform_noise};
-use crate::subject::{DIRECTIONS, Runner, Subject};
+use crate::direct::{fast_and_exact, noise, peak_error, rms, rms_error, transform_noise};
+use crate::subject::{DIRECTIONS, Lengths, Runner, Subject};
 
 const SEEDS: u64 = 8;
-/// The best of many short runs is the one that nothing interrupted.
+/// The number of timed runs. The fastest is reported, as the one least disturbed by other
+/// processes.
 const RUNS: usize = 500;
 const RUN_TIME: Duration = Duration::from_micros(50);
-/// Ends the runs early for the quadratic algorithm.
+/// The timing of one algorithm stops after this long, which matters only for the O(M²) recursive
+/// filter.
 const TOTAL_TIME: Duration = Duration::from_secs(1);
 
 pub fn usual_sizes(subject: Subject) -> &'static [usize] {
@@ -29,7 +32,7 @@ pub fn usual_sizes(subject: Subject) -> &'static [usize] {
     }
 }
 
-/// Prints a Markdown table.
+/// Prints a Markdown table with a row for each algorithm and size in `rows`.
 pub fn print(out: &mut impl Write, rows: &[(Subject, usize)]) -> Result<(), Box<dyn Error>> {
     if cfg!(debug_assertions) {
         eprintln!("warning: these times mean little without --release");
@@ -42,7 +45,7 @@ pub fn print(out: &mut impl Write, rows: &[(Subject, usize)]) -> Result<(), Box<
         for direction in DIRECTIONS {
             let mut errors = Vec::new();
             for seed in 0..SEEDS {
-                let (found, exact) = both_ways(subject, size, direction, seed, |x| x)?;
+                let (found, exact) = fast_and_exact(subject, size, direction, seed, |x| x)?;
                 peak = peak.max(peak_error(&found, &exact));
                 let (_, found) = transform_noise(subject, size, direction, seed, |x| x as f32)?;
                 errors.push(rms_error(&found, &exact));
@@ -50,7 +53,7 @@ pub fn print(out: &mut impl Write, rows: &[(Subject, usize)]) -> Result<(), Box<
             single = single.max(rms(errors.into_iter()));
             let mut runner = Runner::<f32>::new(subject, size)?;
             let lengths = runner.lengths(direction);
-            times.push(nanoseconds(lengths, |from, to| runner.run(direction, from, to))?);
+            times.push(time_one_call(lengths, |from, to| runner.run(direction, from, to))?);
         }
         let (name, single) = (crate::name(subject), 20.0 * single.log10());
         let (forward, backward) = (times[0], times[1]);
@@ -59,8 +62,8 @@ pub fn print(out: &mut impl Write, rows: &[(Subject, usize)]) -> Result<(), Box<
             "| `{name}` | {size} | {peak:.0e} | {single:.0} | {forward:.0} | {backward:.0} "
         )?;
         if size.is_multiple_of(2) {
-            let (name, decibels, time) = measure_production(subject, size)?;
-            writeln!(out, "| {name} | {decibels:.0} | {time:.0} |")?;
+            let Measurement { name, error_db, nanoseconds } = measure_production(subject, size)?;
+            writeln!(out, "| {name} | {error_db:.0} | {nanoseconds:.0} |")?;
         } else {
             writeln!(out, "| none | | |")?;
         }
@@ -70,10 +73,10 @@ pub fn print(out: &mut impl Write, rows: &[(Subject, usize)]) -> Result<(), Box<
 
 type Outcome = Result<(), lapstrake::Error>;
 
-/// The nearest thing to a subject that `lapstrake::transform` has, going forward.
+/// The forward transform in `lapstrake::transform` that is closest to a textbook algorithm.
 struct Production<T> {
     name: &'static str,
-    lengths: (usize, usize),
+    lengths: Lengths,
     run: Box<Run<T>>,
 }
 
@@ -81,7 +84,7 @@ type Run<T> = dyn FnMut(&[T], &mut [T]) -> Outcome;
 
 fn production<T: Sample>(subject: Subject, size: usize) -> Result<Production<T>, lapstrake::Error> {
     use Algorithm::*;
-    let (name, lengths, run): (_, _, Box<Run<T>>) = match subject {
+    let (name, (inputs, outputs), run): (_, _, Box<Run<T>>) = match subject {
         Subject::Block(Dct2Recursive | Dct2ViaDct4 | EvenlyStackedMdct | EvenlyStackedMdst) => {
             let mut dct = Dct2::new(size)?;
             let run = move |from: &[T], to: &mut [T]| {
@@ -111,37 +114,42 @@ fn production<T: Sample>(subject: Subject, size: usize) -> Result<Production<T>,
             ("`Mdct`", (2 * size, size), Box::new(move |from, to| mdct.forward(from, to)))
         }
     };
-    Ok(Production { name, lengths, run })
+    Ok(Production { name, lengths: Lengths { inputs, outputs }, run })
 }
 
-/// Its name, error in dB against itself in `f64`, and time.
-fn measure_production(
-    subject: Subject,
-    size: usize,
-) -> Result<(&'static str, f64, f64), lapstrake::Error> {
+struct Measurement {
+    name: &'static str,
+    /// The RMS error of the kernel in `f32`, relative to the same kernel in `f64`.
+    error_db: f64,
+    nanoseconds: f64,
+}
+
+fn measure_production(subject: Subject, size: usize) -> Result<Measurement, lapstrake::Error> {
     let (mut single, mut double) = (production::<f32>(subject, size)?, production(subject, size)?);
-    let (inputs, outputs) = single.lengths;
+    let Lengths { inputs, outputs } = single.lengths;
     let mut errors = Vec::new();
     for seed in 0..SEEDS {
         let (input, mut found, mut exact) =
             (noise(inputs, seed), vec![0.0; outputs], vec![0.0; outputs]);
-        (single.run)(&narrowed(&input), &mut found)?;
+        (single.run)(&to_f32(&input), &mut found)?;
         (double.run)(&input, &mut exact)?;
         errors.push(rms_error(&found.into_iter().map(f64::from).collect::<Vec<_>>(), &exact));
     }
-    let decibels = 20.0 * rms(errors.into_iter()).log10();
-    Ok((single.name, decibels, nanoseconds(single.lengths, single.run)?))
+    let error_db = 20.0 * rms(errors.into_iter()).log10();
+    let nanoseconds = time_one_call(single.lengths, single.run)?;
+    Ok(Measurement { name: single.name, error_db, nanoseconds })
 }
 
-fn narrowed(values: &[f64]) -> Vec<f32> {
+fn to_f32(values: &[f64]) -> Vec<f32> {
     values.iter().map(|&value| value as f32).collect()
 }
 
-fn nanoseconds(
-    (inputs, outputs): (usize, usize),
+/// Returns the best time for one call of `work`, in nanoseconds.
+fn time_one_call(
+    lengths: Lengths,
     mut work: impl FnMut(&[f32], &mut [f32]) -> Outcome,
 ) -> Result<f64, lapstrake::Error> {
-    let (input, mut output) = (narrowed(&noise(inputs, 0)), vec![0.0; outputs]);
+    let (input, mut output) = (to_f32(&noise(lengths.inputs, 0)), vec![0.0; lengths.outputs]);
     let mut time = |calls: u32| {
         let start = Instant::now();
         for _ in 0..calls {

@@ -1,8 +1,10 @@
-//! One interface over the block and the streaming algorithms. The tests share this file.
+//! One interface to the block transforms and the streaming filter banks, so that the same code can
+//! measure both. `tests/algorithms` includes this file too.
 
 use lapstrake::algorithms::{Algorithm, Counted, Elt, LowDelayMdct, Plan, Scalar, count};
 use lapstrake::{Error, window};
 
+/// An algorithm to be measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Subject {
     Block(Algorithm),
@@ -23,7 +25,8 @@ impl Subject {
         Algorithm::all().iter().copied().map(Self::Block).chain([Self::Elt, Self::LowDelay])
     }
 
-    /// Empty for a block transform.
+    /// Returns the window of a streaming filter bank. A block transform has none, and gets an empty
+    /// one.
     pub fn window(self, size: usize) -> Result<Vec<f64>, Error> {
         match self {
             Self::Block(_) => Ok(Vec::new()),
@@ -32,16 +35,26 @@ impl Subject {
         }
     }
 
-    /// The multiplications, additions and shifts of one block.
+    /// Runs one block, and returns its numbers of multiplications, additions and shifts, in that
+    /// order.
     pub fn measure(self, size: usize, direction: Direction) -> Result<[u64; 3], Error> {
         let mut runner = Runner::<Counted>::new(self, size)?;
-        let (inputs, outputs) = runner.lengths(direction);
+        let Lengths { inputs, outputs } = runner.lengths(direction);
         let (input, mut output) = (vec![1.0.into(); inputs], vec![0.0.into(); outputs]);
         let (result, counts) = count(|| runner.run(direction, &input, &mut output));
         result.map(|()| [counts.multiplications, counts.additions, counts.shifts])
     }
 }
 
+/// The numbers of values that one call of [`Runner::run`] takes and gives.
+#[derive(Clone, Copy)]
+pub struct Lengths {
+    pub inputs: usize,
+    pub outputs: usize,
+}
+
+/// An algorithm that is planned for one size. The streaming variants also hold their number of
+/// bands.
 pub enum Runner<T: Scalar> {
     Block(Plan<T>),
     Elt(Elt<T>, usize),
@@ -58,16 +71,16 @@ impl<T: Scalar> Runner<T> {
         })
     }
 
-    /// Of the input and the output of [`Runner::run`].
-    pub fn lengths(&self, direction: Direction) -> (usize, usize) {
-        match (self, direction) {
+    pub fn lengths(&self, direction: Direction) -> Lengths {
+        let (inputs, outputs) = match (self, direction) {
             (Self::Block(plan), Direction::Forward) => (plan.samples(), plan.coefficients()),
             (Self::Block(plan), Direction::Backward) => (plan.coefficients(), plan.samples()),
             (&Self::Elt(_, size) | &Self::LowDelay(_, size), _) => (size, size),
-        }
+        };
+        Lengths { inputs, outputs }
     }
 
-    /// One block, or one hop of a stream.
+    /// Transforms one block, or one hop of a streaming filter bank.
     pub fn run(&mut self, direction: Direction, from: &[T], to: &mut [T]) -> Result<(), Error> {
         match (self, direction) {
             (Self::Block(plan), Direction::Forward) => plan.forward(from, to),

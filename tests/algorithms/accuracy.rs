@@ -1,14 +1,16 @@
-//! From known values, to the literal formula, to the production kernels.
+//! Checks the defining formulas against SciPy's values, and the fast algorithms against those
+//! formulas and against the production kernels.
 
 use lapstrake::algorithms::{Algorithm, Counted, Plan};
 use lapstrake::transform::Mdct;
 use lapstrake::window::Window;
 
-use crate::direct::{Formula, both_ways, noise, peak_error, rms_error, transform_noise};
+use crate::direct::{Formula, fast_and_exact, noise, peak_error, rms_error, transform_noise};
 use crate::subject::{DIRECTIONS, Direction, Subject};
 use crate::{cases, usual_cases};
 
-/// Half of what `scipy.fft.dct([1, 2, 3], type)` gives, since SciPy's sums carry a factor of 2.
+/// The expected values are half of `scipy.fft.dct([1, 2, 3], type)`, because SciPy's definition has
+/// a factor of 2.
 #[test]
 fn the_formulas_give_scipys_values() {
     for (algorithm, expected) in [
@@ -25,14 +27,16 @@ fn the_formulas_give_scipys_values() {
 fn each_matches_its_formula_in_f64() {
     for (subject, size) in usual_cases() {
         for direction in DIRECTIONS {
-            let (found, exact) = both_ways(subject, size, direction, size as u64, |x| x).unwrap();
+            let (found, exact) =
+                fast_and_exact(subject, size, direction, size as u64, |x| x).unwrap();
             let error = peak_error(&found, &exact);
             assert!(error < 1e-11, "{subject:?} {size} {direction:?}: {error:e}");
         }
     }
 }
 
-/// Sums only a spread of the outputs, and those near the edges and folds, where errors peak.
+/// The direct sums are slow at 4096 bands. So this checks only every 61st output, and the outputs
+/// near the block's edges and folding points, where the errors are largest.
 #[test]
 fn each_matches_its_formula_at_its_largest_size() {
     for (subject, size) in cases(&[18, 4096]) {
@@ -53,12 +57,12 @@ fn each_matches_its_formula_at_its_largest_size() {
 fn single_precision_keeps_its_accuracy() {
     for (subject, size) in cases(&[6, 18, 480, 1024]) {
         let limit = match subject {
-            Subject::Block(Algorithm::MdctRecursiveFilter) => -65.0,
+            Subject::Block(Algorithm::MdctRecursiveFilter) => -90.0,
             _ if size > 18 => -100.0,
             _ => -125.0,
         };
         for direction in DIRECTIONS {
-            let (found, exact) = both_ways(subject, size, direction, 1, |x| x as f32).unwrap();
+            let (found, exact) = fast_and_exact(subject, size, direction, 1, |x| x as f32).unwrap();
             let decibels = 20.0 * rms_error(&found, &exact).log10();
             assert!(decibels < limit, "{subject:?} {size} {direction:?}: {decibels:.1} dB");
         }
@@ -69,8 +73,8 @@ fn single_precision_keeps_its_accuracy() {
 fn counting_computes_the_same_bits() {
     for (subject, size) in cases(&[18, 60, 64]) {
         for direction in DIRECTIONS {
-            let plain = both_ways(subject, size, direction, 2, |x| x).unwrap();
-            let counted = both_ways(subject, size, direction, 2, Counted::from).unwrap();
+            let plain = fast_and_exact(subject, size, direction, 2, |x| x).unwrap();
+            let counted = fast_and_exact(subject, size, direction, 2, Counted::from).unwrap();
             assert_eq!(plain.0, counted.0, "{subject:?} {size} {direction:?}");
         }
     }
@@ -88,7 +92,7 @@ fn the_mclt_is_the_production_mdct_and_mdst() {
     assert!(peak_error(&found, &expected) < 1e-11);
 }
 
-/// The scales are those that the documentation of `Plan` gives.
+/// The round trip is scaled by the factors that the documentation of `Plan` gives.
 #[test]
 fn backward_undoes_forward_through_a_window_and_overlap() {
     const M: usize = 24;

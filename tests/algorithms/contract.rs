@@ -1,4 +1,4 @@
-//! What every algorithm promises, whatever it computes.
+//! The rules that hold for every algorithm: the sizes it accepts, its errors, and no allocation.
 
 use assert_no_alloc::assert_no_alloc;
 use lapstrake::Error;
@@ -6,7 +6,7 @@ use lapstrake::algorithms::{Algorithm, Counted, Elt, LowDelayMdct, Plan};
 
 use crate::cases;
 use crate::direct::noise;
-use crate::subject::{DIRECTIONS, Runner};
+use crate::subject::{DIRECTIONS, Lengths, Runner};
 
 #[test]
 fn each_takes_the_sizes_that_it_documents() {
@@ -47,7 +47,7 @@ fn wrong_lengths_are_refused_and_change_nothing() {
     for (subject, size) in cases(&[6, 8]) {
         for direction in DIRECTIONS {
             let [mut tried, mut fresh] = [(); 2].map(|()| Runner::new(subject, size).unwrap());
-            let (inputs, outputs) = tried.lengths(direction);
+            let Lengths { inputs, outputs } = tried.lengths(direction);
             for (from, to) in [(0, 0), (inputs - 1, outputs), (inputs, outputs + 1)] {
                 let mut output = vec![7.0; to];
                 let result = tried.run(direction, &noise(from, 7), &mut output);
@@ -72,7 +72,7 @@ fn a_plan_remembers_nothing_of_earlier_blocks() {
         for (input, direction) in
             [f64::NAN, 0.0, 0.0].repeat(2).into_iter().zip(DIRECTIONS.repeat(3))
         {
-            let (inputs, outputs) = runner.lengths(direction);
+            let Lengths { inputs, outputs } = runner.lengths(direction);
             let mut output = vec![1.0; outputs];
             runner.run(direction, &vec![input; inputs], &mut output).unwrap();
             assert!(input.is_nan() || output == vec![0.0; outputs], "{subject:?} {direction:?}");
@@ -85,13 +85,14 @@ fn running_does_not_allocate() {
     for (subject, size) in cases(&[18, 60, 64]) {
         let mut runner = Runner::<f32>::new(subject, size).unwrap();
         for direction in DIRECTIONS {
-            let (inputs, outputs) = runner.lengths(direction);
+            let Lengths { inputs, outputs } = runner.lengths(direction);
             let (input, mut output) = (vec![0.5; inputs], vec![0.0; outputs]);
             assert_no_alloc(|| runner.run(direction, &input, &mut output)).unwrap();
         }
     }
 }
 
+// This fails to compile if the plans cannot be sent or shared between threads.
 const _: () = {
     const fn crosses_threads<T: Send + Sync>() {}
     crosses_threads::<(Plan<Counted>, Elt<f32>, LowDelayMdct<f64>)>();

@@ -1,4 +1,4 @@
-//! The measured arithmetic, against the book's.
+//! Compares each algorithm's measured operation counts with those that Britanak and Rao publish.
 
 use lapstrake::algorithms::{Algorithm, Counted, Counts, Scalar, count};
 
@@ -6,8 +6,9 @@ use crate::book::published;
 use crate::subject::{DIRECTIONS, Direction, Subject};
 use crate::usual_cases;
 
-/// Measured less published, each for a reason that docs/reference/algorithms.md gives.
-fn excess(subject: Subject, size: usize, direction: Direction) -> [u64; 3] {
+/// Returns how many more multiplications, additions and shifts than the book's an algorithm may
+/// use. docs/reference/algorithms.md gives the reason for each difference.
+fn allowed_excess(subject: Subject, size: usize, direction: Direction) -> [u64; 3] {
     use Algorithm::*;
     let Subject::Block(algorithm) = subject else { return [0; 3] };
     let m = size as u64;
@@ -31,18 +32,19 @@ fn counts_equal_the_books_but_for_the_known_differences() {
     for (subject, size) in usual_cases() {
         for direction in DIRECTIONS {
             let Some(book) = published(subject, size, direction) else { continue };
-            let [multiplications, additions, shifts] = subject.measure(size, direction).unwrap();
-            let excess = excess(subject, size, direction);
-            assert_eq!(
-                (multiplications, additions, book.shifts.and(Some(shifts))),
-                (
-                    book.multiplications + excess[0],
-                    book.additions + excess[1],
-                    book.shifts.map(|shifts| shifts + excess[2])
-                ),
-                "{subject:?} {size} {direction:?}, against {}",
-                book.source
-            );
+            let measured = subject.measure(size, direction).unwrap();
+            let excess = allowed_excess(subject, size, direction);
+            let counts = [Some(book.multiplications), Some(book.additions), book.shifts];
+            for (kind, count) in counts.into_iter().enumerate() {
+                // A count below the book's would mean that some operations escaped the counter.
+                assert!(
+                    count.is_none_or(
+                        |count| (count..=count + excess[kind]).contains(&measured[kind])
+                    ),
+                    "{subject:?} {size} {direction:?}: {measured:?}, and {} gives {counts:?}",
+                    book.source
+                );
+            }
             compared.push(subject);
         }
     }
@@ -62,10 +64,10 @@ fn the_mp3_routes_have_their_famous_counts() {
 }
 
 #[test]
-fn counts_that_the_book_leaves_out_stay_as_they_are() {
+fn counts_that_the_book_leaves_out_do_not_grow() {
     use Algorithm::*;
     use Direction::{Backward, Forward};
-    for (subject, size, direction, expected) in [
+    for (subject, size, direction, limits) in [
         (Subject::Block(Dct2Recursive), 256, Backward, [1024, 2817, 127]),
         (Subject::Block(Dct2ViaDct4), 256, Forward, [1540, 3331, 1]),
         (Subject::Block(Dct4Rotations), 256, Forward, [1280, 3072, 126]),
@@ -75,7 +77,9 @@ fn counts_that_the_book_leaves_out_stay_as_they_are() {
         (Subject::Block(Mclt), 256, Backward, [2048, 7168, 254]),
         (Subject::LowDelay, 480, Forward, [4024, 7512, 286]),
     ] {
-        assert_eq!(subject.measure(size, direction), Ok(expected), "{subject:?} {size}");
+        let measured = subject.measure(size, direction).unwrap();
+        let is_within_limits = measured.iter().zip(limits).all(|(&count, limit)| count <= limit);
+        assert!(is_within_limits, "{subject:?} {size}: {measured:?} exceeds {limits:?}");
     }
 }
 

@@ -1,4 +1,5 @@
-//! The fast algorithms, against the literal formulas and the published counts.
+//! Tests the textbook fast algorithms against their defining formulas and their published operation
+//! counts.
 
 #[path = "../../examples/operation_counts/book.rs"]
 mod book;
@@ -17,7 +18,8 @@ use subject::{Runner, Subject};
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
 
-/// Every algorithm with each of `sizes` that it takes, which must be at least one.
+/// Pairs every algorithm with each of `sizes` that it accepts. Panics if an algorithm accepts none,
+/// because that algorithm would then go untested.
 fn cases(sizes: &[usize]) -> Vec<(Subject, usize)> {
     let mut cases = Vec::new();
     for subject in Subject::all() {
@@ -29,7 +31,8 @@ fn cases(sizes: &[usize]) -> Vec<(Subject, usize)> {
     cases
 }
 
-/// All the small sizes, and those of codecs.
+/// Pairs every algorithm with the sizes that it accepts among 1 to 128 and the larger sizes that
+/// codecs use.
 fn usual_cases() -> Vec<(Subject, usize)> {
     cases(&(1..=128).chain([162, 256, 480, 512, 576, 960, 1024]).collect::<Vec<_>>())
 }

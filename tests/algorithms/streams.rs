@@ -1,4 +1,4 @@
-//! The ELT and the LD-MDCT over a whole signal.
+//! Tests the two streaming filter banks, the ELT and the low-delay MDCT, over signals of many hops.
 
 use std::f64::consts::{PI, SQRT_2};
 
@@ -35,7 +35,8 @@ fn the_low_delay_bank_lags_by_half_a_hop() {
 fn the_elt_factors_any_window_that_reconstructs() {
     let closed_form =
         |n: usize| 0.5 * (PI * (n as f64 + 0.5) / (2 * M) as f64).cos() - SQRT_2 / 4.0;
-    // An MDCT's window is one too, with whole rows of the lattice's matrix at zero.
+    // A zero-padded MDCT window is also a valid ELT window. It is a hard case for the
+    // factorisation, because whole rows of the lattice's matrix are zero.
     let short = Window::LowOverlap { overlap: 8 }.analysis(M).unwrap();
     let middle = [&[0.0; M], &short[..], &[0.0; M]].concat();
     let ends = [&short[..M], &[0.0; 2 * M], &short[M..]].concat();

@@ -1,5 +1,5 @@
-// A scripted listener, who works the page by keyboard or by touch. Every wait is for a state of the
-// page and never for a time, so a slow machine only makes it slower.
+// A scripted listener, who operates the test page by keyboard or by touch. It always waits for a
+// state of the page and never for a fixed time, so a slow machine cannot make a test fail.
 
 import assert from "node:assert/strict";
 import fs from "node:fs";
@@ -11,7 +11,9 @@ export class Listener {
     this.byTouch = byTouch;
   }
 
-  /** Unlike `waitForSelector`, this takes no handle, which would keep an old screen in memory. */
+  /**
+   * Waits for an element. `waitForSelector` would return a handle that keeps old screens in memory.
+   */
   until(selector) {
     return this.page.locator(selector).waitFor();
   }
@@ -32,16 +34,16 @@ export class Listener {
     await this.page.keyboard.press("Enter");
   }
 
-  /** Touches an element at a share of its width. */
-  async tap(selector, share = 0.5) {
+  /** Taps an element at a fraction of its width, from 0 at the left to 1 at the right. */
+  async tap(selector, fraction = 0.5) {
     const locate = (element) => {
       element.scrollIntoView({ block: "nearest" });
       return element.getBoundingClientRect().toJSON();
     };
     const { x, y, width, height } = await this.page.locator(selector).evaluate(locate);
-    // The middle of a slider's thumb stays this far from each end.
+    // The centre of a slider's thumb never comes closer than this many pixels to either end.
     const margin = 12;
-    await this.page.touchscreen.tap(x + margin + share * (width - 2 * margin), y + height / 2);
+    await this.page.touchscreen.tap(x + margin + fraction * (width - 2 * margin), y + height / 2);
   }
 
   async begin(name) {
@@ -53,7 +55,7 @@ export class Listener {
     await this.onScreen("trial");
   }
 
-  /** Plays the sound with this key until it counts as heard. */
+  /** Plays the sound whose shortcut is `key`, and waits until the page marks it as heard. */
   async hear(key) {
     const button = `.play[data-key="${key}"]`;
     await this.until(`${button}:enabled`);
@@ -97,10 +99,11 @@ export class Listener {
 }
 
 /**
- * Runs in the page before its scripts, as the listener's ears: `whatPlays()` gives the first samples
- * of the sound whose gain was last faded in. It watches Web Audio, and none of the page's own state.
+ * Runs in the page before the page's own scripts, and defines `window.whatPlays()`. That returns
+ * samples 4000 to 4031 of the sound that was last faded in. It finds them by wrapping Web Audio
+ * calls, so the tests need not trust the page's own state.
  */
-export function installEars() {
+export function installAudioProbe() {
   const [sources, connect] = [new WeakMap(), AudioNode.prototype.connect];
   AudioBufferSourceNode.prototype.connect = function (target) {
     sources.set(target.gain ?? target, Array.from(this.buffer.getChannelData(0).subarray(4000, 4032)));
@@ -113,7 +116,9 @@ export function installEars() {
   };
 }
 
-/** The same samples of a stereo WAV file of 24 bits. */
+/**
+ * Returns samples 4000 to 4031 of a 24-bit stereo WAV file's left channel, as `whatPlays()` does.
+ */
 export function samplesOf(file) {
   const wav = fs.readFileSync(file);
   const start = wav.indexOf("data") + 8;

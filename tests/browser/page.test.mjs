@@ -1,4 +1,5 @@
-// The listening-test page in Chromium, from `listen prepare` to `listen analyse`.
+// End-to-end tests of the listening-test page in Chromium, from `listen prepare` to `listen
+// analyse`.
 /* global Player */
 
 import assert from "node:assert/strict";
@@ -8,7 +9,7 @@ import path from "node:path";
 import { after, before, describe, test } from "node:test";
 import { pathToFileURL } from "node:url";
 
-import { Listener, installEars, samplesOf } from "./listener.mjs";
+import { Listener, installAudioProbe, samplesOf } from "./listener.mjs";
 import { heldAudio, launchBrowser, listen, serve, writeNoise } from "./support.mjs";
 
 const TITLE = "Écoute <b>&</b> “1”";
@@ -17,7 +18,10 @@ const CONDITION = "l'été <i>";
 const COMMENT = '=1+1 <img src=x> "très" sourd 😀';
 /** The recordings, and their sample rates. */
 const ITEMS = { "flûte & cor": 44100, drums: 32000 };
-/** By the ending of each stimulus's file: its name in the results, and the scores to give it. */
+/**
+ * Maps the suffix of each stimulus's file name to its name in the results and the scores to give
+ * it.
+ */
 const STIMULI = {
   reference: { name: "reference", mushra: 100, bs1116: 5 },
   "l-été-i": { name: CONDITION, mushra: 78, bs1116: 3.7 },
@@ -44,13 +48,13 @@ async function analyse(out, folder, ...more) {
   return JSON.parse(await listen(root, "analyse", folder, "--key", key, "--json", ...more));
 }
 
-/** A browser profile of its own. The test fails if a script in it throws. */
+/** Opens a fresh browser profile for one test, which fails if any script in the profile throws. */
 async function newProfile(t, options = {}) {
   const profile = await browser.newContext({ viewport: { width: 800, height: 600 }, ...options });
   const errors = [];
   profile.setDefaultTimeout(120_000);
   profile.on("weberror", (failure) => errors.push(failure.error()));
-  await profile.addInitScript(installEars);
+  await profile.addInitScript(installAudioProbe);
   t.after(async () => {
     await profile.close();
     assert.deepEqual(errors, []);
@@ -64,7 +68,7 @@ async function open(profile, url, options) {
   return new Listener(page, options);
 }
 
-/** Which of the experimenter's WAV files is playing, to the sample. */
+/** Finds the stimulus that is playing, by comparing its samples with the prepared WAV files. */
 async function recognise({ page }, out) {
   const playing = await page.evaluate(() => window.whatPlays());
   const item = (await page.textContent("#item")).replace(" & ", "-");
@@ -77,8 +81,9 @@ async function recognise({ page }, out) {
 }
 
 /**
- * Answers the present page without leaving it, and returns the value to expect for each condition.
- * In ABX it is right on the drums and wrong on the flute. `halfWay` runs after the first rating.
+ * Answers the current page without leaving it, and returns the score to expect for each condition.
+ * In an ABX test the listener answers correctly for the drums and wrongly for the flute. The
+ * callback `halfWay` runs after the first sound has been heard and rated.
  */
 async function answer(listener, { out, method, halfWay }) {
   const { page } = listener;
@@ -108,7 +113,9 @@ async function answer(listener, { out, method, halfWay }) {
   return { [CONDITION]: Number(isDrums) };
 }
 
-/** From the first page of training to the first page that counts. */
+/**
+ * Answers the first training page, skips the rest of the training, and opens the first scored page.
+ */
 async function train(listener, options) {
   await answer(listener, options);
   await listener.next();
@@ -245,7 +252,7 @@ describe("the test page", { concurrency: 3, timeout: 900_000 }, () => {
     await answer(second, options);
     await second.next();
     await first.onScreen("elsewhere");
-    // Storage reaches another tab a moment later.
+    // A write to localStorage reaches other tabs after a delay, so wait until this tab sees it.
     const hasMovedOn = () => Object.values(localStorage).every((e) => JSON.parse(e).position === 2);
     while (!(await first.page.evaluate(hasMovedOn)));
     await first.press("#next");
@@ -332,7 +339,7 @@ describe("the test page", { concurrency: 3, timeout: 900_000 }, () => {
   });
 });
 
-/** Runs in the page, and leaves no room for another character. */
+/** Runs in the page, and fills localStorage until not one more character fits. */
 function fillStorage() {
   let filler = "";
   for (let size = 1 << 23; size >= 1; size >>= 1) {
@@ -340,15 +347,15 @@ function fillStorage() {
       localStorage.setItem("filler", filler + "x".repeat(size));
       filler += "x".repeat(size);
     } catch {
-      // Half as much may still fit.
+      // The write exceeded the quota, so the next round tries half as much.
     }
   }
 }
 
 /**
- * Runs in the page, and renders the player offline. In each version the left channel is constant,
- * +1 or -1, and so shows the gain and the version. The right channel counts the samples, and so
- * shows the position.
+ * Runs in the page, and renders the player offline while it switches between two test sounds. The
+ * left channel of each sound is a constant +1 or -1, so the output shows which sound plays and at
+ * what gain. The right channel is a ramp, so the output also shows the playback position.
  */
 async function renderSwitches(rate) {
   const [frames, fade] = [rate, Math.round(0.005 * rate)];
@@ -363,7 +370,7 @@ async function renderSwitches(rate) {
   const at = (seconds, action) => context.suspend(seconds).then(action).then(() => context.resume());
   player.play(0);
   at(0.2, () => player.play(1));
-  // The second of these comes while the first still fades.
+  // Switch twice at once, so that the second switch arrives during the first one's fade.
   at(0.4, () => [0, 1].forEach((version) => player.play(version)));
   at(0.6, () => player.setLoop({ start: 0.25, end: 0.75 }));
   at(1.6, () => player.stop());

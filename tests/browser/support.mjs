@@ -1,4 +1,5 @@
-// What the browser tests and the page's benchmark share: the command, a browser and a static server.
+// Helpers for the browser tests and the page's benchmark: they run the `lapstrake` command, launch
+// Chromium and serve static files.
 
 import { execFile } from "node:child_process";
 import fs from "node:fs";
@@ -12,7 +13,10 @@ import { chromium } from "playwright-core";
 const COMMAND =
   process.env.LAPSTRAKE_CLI ?? fileURLToPath(new URL("../../target/debug/lapstrake", import.meta.url));
 const TYPES = { ".html": "text/html", ".css": "text/css", ".js": "text/javascript" };
-/** Without these, a new window starts one process instead of four. The list replaces Playwright's own. */
+/**
+ * Chromium features to turn off, so that a new window starts one process instead of four. This list
+ * replaces the one that Playwright passes.
+ */
 const UNUSED_FEATURES = [
   "DestroyProfileOnBrowserClose",
   "GlobalMediaControls",
@@ -58,7 +62,7 @@ export function launchBrowser() {
     // Chromium refuses to start as root with its sandbox.
     chromiumSandbox: process.getuid?.() !== 0,
     args: [
-      // Long buffers spare the processor, and are what a phone has.
+      // A long audio buffer lowers the CPU load, and is typical of a phone.
       "--audio-buffer-size=2048",
       "--disable-gpu",
       "--disable-quic",
@@ -68,7 +72,7 @@ export function launchBrowser() {
   });
 }
 
-/** Serves a folder on loopback, and notes every path that is asked for. */
+/** Serves a folder on loopback, and records the path of every request. */
 export async function serve(root) {
   const requests = [];
   const server = http.createServer((request, response) => {
@@ -88,7 +92,10 @@ export async function serve(root) {
   return { origin: `http://127.0.0.1:${server.address().port}`, requests, close };
 }
 
-/** The audio that a page holds after garbage collection, by whoever holds it. */
+/**
+ * Counts the sounds and bytes in all the AudioBuffers that survive a garbage collection in the
+ * page.
+ */
 export async function heldAudio(page) {
   const devtools = await page.context().newCDPSession(page);
   const evaluated = await devtools.send("Runtime.evaluate", { expression: "AudioBuffer.prototype" });
@@ -97,7 +104,7 @@ export async function heldAudio(page) {
   const { objects } = await devtools.send("Runtime.queryObjects", { prototypeObjectId });
   const { result } = await devtools.send("Runtime.callFunctionOn", {
     objectId: objects.objectId,
-    // The player's envelope is the only buffer with one channel.
+    // The only mono buffer is the player's gain envelope, which is not a sound.
     functionDeclaration: `function () {
       const sounds = this.filter((buffer) => buffer.numberOfChannels > 1);
       const bytes = this.reduce((sum, one) => sum + 4 * one.length * one.numberOfChannels, 0);

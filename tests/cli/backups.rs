@@ -1,11 +1,12 @@
-//! No command destroys a file that Lapstrake did not write, or one that cannot be made again.
+//! Tests the backups. No command may destroy a file that Lapstrake did not write, or one that
+//! cannot be made again.
 
 use std::fs;
 use std::process::Command;
 
 use crate::support::*;
 
-/// Each take holds other audio.
+/// Creates WAV files with these names, each holding different noise.
 fn with_takes(names: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
     for (name, seed) in names.iter().zip(1..) {
@@ -15,7 +16,8 @@ fn with_takes(names: &[&str]) -> Sandbox {
     sandbox
 }
 
-/// The command must replace `name`, move its old bytes to `backup`, and say so.
+/// Checks that the command replaces the file `name`, keeps its old contents as `backup`, and warns
+/// of that.
 #[track_caller]
 fn assert_backs_up(sandbox: &Sandbox, command: &str, name: &str, backup: &str) {
     let old = sandbox.bytes(name);
@@ -24,7 +26,7 @@ fn assert_backs_up(sandbox: &Sandbox, command: &str, name: &str, backup: &str) {
     assert_says(&said, &["warning: ", "the old ", backup]);
 }
 
-/// The command must replace `name` and make no other file.
+/// Checks that the command replaces the file `name` without making a backup or any other file.
 #[track_caller]
 fn assert_replaces(sandbox: &Sandbox, command: &str, name: &str) {
     let (old, names) = (sandbox.bytes(name), sandbox.names());
@@ -33,7 +35,8 @@ fn assert_replaces(sandbox: &Sandbox, command: &str, name: &str) {
     assert_eq!(sandbox.names(), names, "`{command}`");
 }
 
-/// A command for each kind of file that can be written, and that file. Each takes `bank`.
+/// Returns a command for each kind of file that Lapstrake writes, with the name of the file that it
+/// writes. A different `bank` gives every file different contents.
 fn writers(bank: &str) -> Vec<(String, &'static str)> {
     [
         ("render in.wav out.wav", "out.wav"),
@@ -94,7 +97,7 @@ fn a_glob_of_two_earlier_outputs_loses_neither() {
 #[test]
 fn a_script_of_two_steps_may_run_again_on_any_take() {
     let sandbox = with_takes(&["1.wav", "2.wav"]);
-    // As `mktemp` leaves it.
+    // The intermediate file starts empty, as `mktemp` would create it.
     sandbox.put("step.wav", "");
     assert_replaces(&sandbox, "render 1.wav step.wav", "step.wav");
     sandbox.ok("render step.wav out.wav");
@@ -145,7 +148,8 @@ fn an_output_whose_tags_another_program_edited_is_kept() {
 #[test]
 fn a_file_with_the_first_version_of_the_mark_is_known() {
     let sandbox = with_takes(&["in.wav"]);
-    // The checksum is Python's `zlib.crc32` of all but its own eight digits.
+    // The mark's checksum was computed with Python's `zlib.crc32`, over the whole file except the
+    // checksum's own eight digits.
     sandbox.put("out.toml", "mix = 10\n# Lapstrake mark1 001 359d5a74\n");
     sandbox.put("out.wav", "");
     assert_replaces(&sandbox, "render in.wav out.wav --save-preset out.toml", "out.toml");

@@ -1,10 +1,11 @@
-//! `render --out-dir`.
+//! Tests the rendering of many files at once, with `render --out-dir`.
 
 use std::fs;
 
 use crate::support::*;
 
-/// Each file holds one sample, by which its output is known.
+/// Creates WAV files of one sample each. The nth file's sample is n / 128, so that every output can
+/// be traced to its input.
 fn with_files(names: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
     for (name, number) in names.iter().zip(1..) {
@@ -13,11 +14,12 @@ fn with_files(names: &[&str]) -> Sandbox {
     sandbox
 }
 
-fn number(sandbox: &Sandbox, name: &str) -> f32 {
+/// Returns the number of the input that a file was rendered from, times any gain.
+fn input_number(sandbox: &Sandbox, name: &str) -> f32 {
     128.0 * sandbox.decode(&sandbox.bytes(name))[0][0]
 }
 
-fn count(sandbox: &Sandbox, folder: &str) -> usize {
+fn count_files(sandbox: &Sandbox, folder: &str) -> usize {
     fs::read_dir(sandbox.path(folder)).unwrap().count()
 }
 
@@ -33,7 +35,7 @@ fn each_output_is_that_of_a_render_on_its_own() {
     let said = sandbox.ok(&format!("render in a.wav ./a.wav --out-dir out {flags}")).1;
     assert_says(&said, &["passed over 1 file", "rendered 3 of 3 files"]);
     assert_eq!(said.matches("is ignored").count(), 1, "{said}");
-    assert_eq!(count(&sandbox, "out"), 3);
+    assert_eq!(count_files(&sandbox, "out"), 3);
     for (input, output) in
         [("a.wav", "a.wav"), ("in/deep/b.flac", "deep/b.flac"), ("in/c.M4A", "c.wav")]
     {
@@ -54,7 +56,10 @@ fn bad_files_do_not_stop_the_rest() {
     assert_says(&said, &["error: cannot read in/cut.flac: ", "warning: in/nan.wav: replaced 1"]);
     let summary = "error: rendered 3 of 5 files; 2 failed: in/cut.flac, missing.wav\n";
     assert!(said.ends_with(summary), "{said}");
-    assert_eq!((count(&sandbox, "out"), number(&sandbox, "out/z.wav").round()), (3, 2.0));
+    assert_eq!(
+        (count_files(&sandbox, "out"), input_number(&sandbox, "out/z.wav").round()),
+        (3, 2.0)
+    );
 }
 
 #[test]
@@ -64,14 +69,15 @@ fn no_two_inputs_share_an_output() {
     let said = sandbox.ok("render x y --out-dir side --sidechain side/b.wav --set bypass=true").1;
     assert_says(&said, &["becomes", "is taken"]);
     let names = ["a-4", "a", "A-3", "a-2", "b", "b-2"].map(|name| format!("side/{name}.wav"));
-    assert_eq!(names.map(|name| number(&sandbox, &name)), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+    assert_eq!(names.map(|name| input_number(&sandbox, &name)), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
 }
 
 #[test]
 fn in_place_an_output_replaces_only_its_own_input() {
     let sandbox = with_files(&["in/a.mp3", "in/a.wav"]);
     sandbox.ok("render in --out-dir in --set output_gain=6.0206");
-    let numbers = ["in/a.mp3", "in/a-2.wav", "in/a.wav"].map(|name| number(&sandbox, name).round());
+    let numbers =
+        ["in/a.mp3", "in/a-2.wav", "in/a.wav"].map(|name| input_number(&sandbox, name).round());
     assert_eq!(numbers, [1.0, 2.0, 4.0]);
 }
 

@@ -1,9 +1,11 @@
-//! A file that cannot be read whole is refused, with the cause.
+//! Tests that a file which cannot be read in full is refused, with an error that names the cause.
 
 use crate::support::*;
 
+/// Checks that rendering these bytes fails with every string in `cause`, and leaves an existing
+/// output file untouched.
 #[track_caller]
-fn refused(bytes: &[u8], cause: &[&str]) {
+fn assert_refused(bytes: &[u8], cause: &[&str]) {
     let sandbox = Sandbox::new();
     sandbox.put("in.wav", bytes);
     sandbox.put("out.wav", "yesterday's work");
@@ -33,7 +35,7 @@ fn a_file_that_was_cut_short_says_so() {
             [if name.ends_with("m4a") { 8 } else { 6 }, 30, file.len() * 3 / 4, near_the_end]
         {
             eprintln!("{name}, cut to {length}");
-            refused(&file[..length], &["cut short"]);
+            assert_refused(&file[..length], &["cut short"]);
         }
     }
 }
@@ -52,7 +54,7 @@ fn damage_among_the_samples_is_not_skipped() {
         let mut file = fixture(&format!("audio/{name}"));
         let at = file.len() * 3 / 4;
         file[at..at + 700].fill(0);
-        refused(&file, &["damaged"]);
+        assert_refused(&file, &["damaged"]);
     }
 }
 
@@ -62,46 +64,49 @@ fn one_wrong_bit_fails_a_checksum() {
         let mut file = fixture(&format!("audio/{name}"));
         let at = file.len() - 100;
         file[at] ^= 1;
-        refused(&file, &["damaged"]);
+        assert_refused(&file, &["damaged"]);
     }
 }
 
 #[test]
-fn a_header_past_a_limit_is_refused() {
+fn a_header_past_a_limit_is_assert_refused() {
     let chunks = [format_chunk(1, RATE, 2, 16), chunk(b"note", &[]).repeat(10_000)];
-    refused(&wav(&[&chunks.concat()]), &["more than 10000 chunks"]);
-    refused(&[&b"fLaC"[..], &[1, 0, 0, 0].repeat(10_001)].concat(), &["10000 metadata blocks"]);
+    assert_refused(&wav(&[&chunks.concat()]), &["more than 10000 chunks"]);
+    assert_refused(
+        &[&b"fLaC"[..], &[1, 0, 0, 0].repeat(10_001)].concat(),
+        &["10000 metadata blocks"],
+    );
 }
 
 #[test]
 fn a_wrong_wav_header_is_named() {
     let data = chunk(b"data", &[0; 68]);
-    refused(&wav(&[&data]), &["no `fmt` chunk"]);
-    refused(&wav(&[&format_chunk(1, RATE, 2, 16)]), &["no `data` chunk"]);
-    refused(&wav(&[&chunk(b"fmt ", &[1, 0, 1, 0]), &data]), &["only 4 bytes"]);
-    refused(&wav(&[&format_chunk(0, RATE, 2, 16), &data]), &["0 channels", "1 to 16"]);
-    refused(&wav(&[&format_chunk(17, RATE, 2, 16), &data]), &["17 channels", "1 to 16"]);
-    refused(&wav(&[&format_chunk(1, 0, 2, 16), &data]), &["sample rate is 0"]);
-    refused(&wav(&[&format_chunk(1, 4000, 2, 16), &data]), &["4000", "384"]);
-    refused(&wav(&[&format_chunk(1, RATE, 2, 24), &data]), &["24 bits", "2 bytes"]);
-    refused(&wav(&[&format_chunk(1, RATE, 8, 64), &data]), &["64 bits", "allowed"]);
+    assert_refused(&wav(&[&data]), &["no `fmt` chunk"]);
+    assert_refused(&wav(&[&format_chunk(1, RATE, 2, 16)]), &["no `data` chunk"]);
+    assert_refused(&wav(&[&chunk(b"fmt ", &[1, 0, 1, 0]), &data]), &["only 4 bytes"]);
+    assert_refused(&wav(&[&format_chunk(0, RATE, 2, 16), &data]), &["0 channels", "1 to 16"]);
+    assert_refused(&wav(&[&format_chunk(17, RATE, 2, 16), &data]), &["17 channels", "1 to 16"]);
+    assert_refused(&wav(&[&format_chunk(1, 0, 2, 16), &data]), &["sample rate is 0"]);
+    assert_refused(&wav(&[&format_chunk(1, 4000, 2, 16), &data]), &["4000", "384"]);
+    assert_refused(&wav(&[&format_chunk(1, RATE, 2, 24), &data]), &["24 bits", "2 bytes"]);
+    assert_refused(&wav(&[&format_chunk(1, RATE, 8, 64), &data]), &["64 bits", "allowed"]);
 }
 
 #[test]
 fn another_kind_of_file_is_named() {
-    refused(b"", &["empty"]);
-    refused(b"These are my notes on the mix.", &["no audio file", "FLAC"]);
-    refused(b"RIFF\x04\0\0\0AVI ", &["`AVI `"]);
-    refused(b"wvpk\0\0\0\0", &["WavPack", "FLAC"]);
-    refused(&fixture("audio/quad.aac"), &["layout of speakers", "M4A"]);
-    refused(&fixture("audio/ima4.aiff"), &["`ima4`", "allowed"]);
-    refused(&fixture("audio/s16.flac").repeat(2), &["another FLAC file follows"]);
-    refused(
+    assert_refused(b"", &["empty"]);
+    assert_refused(b"These are my notes on the mix.", &["no audio file", "FLAC"]);
+    assert_refused(b"RIFF\x04\0\0\0AVI ", &["`AVI `"]);
+    assert_refused(b"wvpk\0\0\0\0", &["WavPack", "FLAC"]);
+    assert_refused(&fixture("audio/quad.aac"), &["layout of speakers", "M4A"]);
+    assert_refused(&fixture("audio/ima4.aiff"), &["`ima4`", "allowed"]);
+    assert_refused(&fixture("audio/s16.flac").repeat(2), &["another FLAC file follows"]);
+    assert_refused(
         &[fixture("audio/stereo.ogg"), fixture("audio/opus.ogg")].concat(),
         &["rate", "change"],
     );
     let mut random = fastrand::Rng::with_seed(1);
-    refused(&(0..200_000).map(|_| random.u8(..)).collect::<Vec<_>>(), &["no audio file"]);
+    assert_refused(&(0..200_000).map(|_| random.u8(..)).collect::<Vec<_>>(), &["no audio file"]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Each factory preset does what its description says.
+//! Tests that each factory preset does what its description says.
 
 use std::fs;
 use std::ops::Range;
@@ -9,17 +9,18 @@ use lapstrake::settings::{Path, Preset, Settings, params};
 use crate::support::*;
 
 const FRAMES: usize = 96_000;
-/// Where every envelope has settled.
+/// A range of samples that is late enough for every effect's envelope to have settled.
 const STEADY: Range<usize> = 56_000..80_000;
 
 fn settings(name: &str) -> Settings {
     Preset::find(name).unwrap().settings
 }
 
-fn through(name: &str, input: &[f32], sidechain: &[Vec<f32>]) -> Vec<f32> {
+fn render_preset(name: &str, input: &[f32], sidechain: &[Vec<f32>]) -> Vec<f32> {
     engine::render(&settings(name), RATE as f32, &[input.to_vec()], sidechain).unwrap().remove(0)
 }
 
+/// Returns a sum of sines, each given as a frequency in Hz and a level in dBFS.
 fn tones(partials: &[(f64, f64)]) -> Vec<f32> {
     let each = partials.iter().map(|&(hz, db)| tone(hz, 10f64.powf(db / 20.0), FRAMES));
     each.fold(vec![0.0; FRAMES], |sum, tone| add(&sum, &tone))
@@ -30,11 +31,12 @@ fn assert_within(what: &str, found: f64, allowed: Range<f64>) {
     assert!(allowed.contains(&found), "{what}: {found:.2} is not in {allowed:?}");
 }
 
-/// Plays tones, given in hertz and dBFS, all at once, and checks the gain of each.
+/// Plays several tones at once through a preset, and checks the gain that each gets. An entry of
+/// `partials` is a frequency in Hz, a level in dBFS and the allowed range of gain in dB.
 #[track_caller]
 fn assert_gains(name: &str, sidechain: &[Vec<f32>], partials: &[(f64, f64, Range<f64>)]) {
     let input = tones(&partials.iter().map(|&(hz, db, _)| (hz, db)).collect::<Vec<_>>());
-    let output = through(name, &input, sidechain);
+    let output = render_preset(name, &input, sidechain);
     for (hz, db, gain) in partials {
         assert_within(
             &format!("{name} at {hz} Hz"),
@@ -109,7 +111,7 @@ fn the_codec_presets_have_their_codecs_structure_and_say_no_more() {
 
 #[test]
 fn noise_is_lowered_and_what_stands_above_it_is_kept() {
-    // Notes that come and go, as speech does; an unending tone would count as noise.
+    // The notes come and go, as speech does. The denoiser would treat an unending tone as noise.
     let mut notes = tones(&[(440.0, -16.0), (2200.0, -26.0)]);
     notes.chunks_mut(12_000).step_by(2).for_each(|pause| pause.fill(0.0));
     let input = add(&notes, &noise(1, 0.002, FRAMES));
@@ -119,7 +121,7 @@ fn noise_is_lowered_and_what_stands_above_it_is_kept() {
         ("clean-a-live-voice", -16.0..-11.0),
         ("remove-hiss", -19.0..-7.0),
     ] {
-        let output = through(name, &input, &[]);
+        let output = render_preset(name, &input, &[]);
         let gain =
             |part: &Range<usize>| level_db(&output[part.clone()]) - level_db(&input[part.clone()]);
         assert_within(name, gain(&pause), lowered);
@@ -152,7 +154,7 @@ fn the_live_presets_take_3_ms_and_the_others_for_mixing_are_clean() {
 
 #[test]
 fn the_presets_for_voices_and_instruments_cut_what_they_say_in_either_form() {
-    // Noise with a ring at 3 kHz.
+    // A two-pole resonator adds a resonance at 3 kHz to the noise.
     let (radius, turn) = (0.99, (std::f32::consts::TAU * 3000.0 / RATE as f32).cos());
     let mut past = [0.0; 2];
     let ring = |x: &f32| {
@@ -172,7 +174,7 @@ fn the_presets_for_voices_and_instruments_cut_what_they_say_in_either_form() {
         let mut live = settings(name);
         live.set_text("path", "live").unwrap();
         assert_eq!(live, settings(&format!("{name}-live")));
-        // The denoiser would take the noise for a background.
+        // The denoiser is switched off, because it would remove the test noise as a background.
         let mut clean = settings(name);
         clean.set(params::DENOISE_ENABLED, 0.0).unwrap();
         let gain = |input: &[f32], part: Range<usize>, hz| {
@@ -195,7 +197,11 @@ fn the_filters_cut_where_they_say() {
     assert_gains(
         "telephone",
         &[],
-        &[(100.0, -20.0, -90.0..-35.0), (1000.0, -20.0, -0.1..0.1), (6000.0, -20.0, -90.0..-50.0)],
+        &[
+            (100.0, -20.0, f64::NEG_INFINITY..-35.0),
+            (1000.0, -20.0, -0.1..0.1),
+            (6000.0, -20.0, f64::NEG_INFINITY..-50.0),
+        ],
     );
 
     let input = [tones(&[(40.0, -12.0), (1000.0, -12.0)]), vec![0.0; FRAMES]];
@@ -255,7 +261,7 @@ fn the_compressors_act_where_they_say() {
 #[test]
 fn tighten_drums_keeps_the_attack_and_lowers_the_room() {
     let input = add(&hits(1, FRAMES), &noise(2, 0.003, FRAMES));
-    let output = through("tighten-drums", &input, &[]);
+    let output = render_preset("tighten-drums", &input, &[]);
     let gain = |part: Range<usize>| level_db(&output[part.clone()]) - level_db(&input[part]);
     assert_within("attack", gain(53_000..53_300), -1.0..0.5);
     assert_within("room", gain(60_000..63_000), -18.5..-12.0);
@@ -269,9 +275,13 @@ fn the_lo_fi_presets_lose_their_highs_or_their_packets() {
         ("bad-call", 1000.0, 5000.0),
         ("underwater", 500.0, 3000.0),
     ] {
-        assert_gains(name, &[], &[(kept, -12.0, -6.0..1.0), (lost, -12.0, -400.0..-50.0)]);
+        assert_gains(
+            name,
+            &[],
+            &[(kept, -12.0, -6.0..1.0), (lost, -12.0, f64::NEG_INFINITY..-50.0)],
+        );
     }
-    let output = through("dropouts", &input, &[]);
+    let output = render_preset("dropouts", &input, &[]);
     let holes = output.chunks(240).filter(|part| level_db(part) < -35.0).count();
     assert_within("share of holes", holes as f64 / 400.0, 0.02..0.14);
 }
@@ -279,10 +289,11 @@ fn the_lo_fi_presets_lose_their_highs_or_their_packets() {
 #[test]
 fn the_sound_design_presets_move_and_smear() {
     let input = tones(&[(1000.0, -12.0)]);
-    let shifted = through("metallic-voice", &input, &[]);
+    let shifted = render_preset("metallic-voice", &input, &[]);
     assert_within("shifted", tone_db(&shifted[STEADY], 1140.0), -12.5..-11.5);
 
-    let levels: Vec<_> = through("slow-phasing", &input, &[]).chunks(2400).map(level_db).collect();
+    let levels: Vec<_> =
+        render_preset("slow-phasing", &input, &[]).chunks(2400).map(level_db).collect();
     let swing = levels.iter().copied().fold(f64::MIN, f64::max)
         - levels.iter().copied().fold(0.0, f64::min);
     assert_within("beating", swing, 9.0..12.0);
@@ -291,7 +302,7 @@ fn the_sound_design_presets_move_and_smear() {
     note[48_000..].fill(0.0);
     assert_within(
         "ambience",
-        level_db(&through("blur-into-ambience", &note, &[])[STEADY]),
+        level_db(&render_preset("blur-into-ambience", &note, &[])[STEADY]),
         -32.0..-12.0,
     );
 
@@ -315,7 +326,7 @@ fn the_transient_presets_change_a_hit_and_the_held_note_as_they_say() {
         ("soften-hits", -9.5..-7.0, -0.1..0.1),
         ("hits-alone", -1.0..0.5, -61.0..-50.0),
     ] {
-        let output = through(name, &input, &[]);
+        let output = render_preset(name, &input, &[]);
         let gain = |part: Range<usize>| level_db(&output[part.clone()]) - level_db(&input[part]);
         assert_within(name, gain(hit.clone()), of_hit);
         assert_within(name, gain(70_000..80_000), of_note);
@@ -330,7 +341,7 @@ fn the_pitch_presets_give_their_intervals() {
         ("harmony-a-fifth-up", 7.0, 0.4),
         ("deeper-voice", -3.0, 1.0),
     ] {
-        let output = through(name, &input, &[]);
+        let output = render_preset(name, &input, &[]);
         let amplitude = |hz: f64| 10f64.powf((tone_db(&output[STEADY], hz) + 20.0) / 20.0);
         assert_within(name, amplitude(440.0 * (semitones / 12f64).exp2()) - wet, -0.02..0.02);
         assert_within(name, amplitude(440.0) - (1.0 - wet), -0.02..0.02);

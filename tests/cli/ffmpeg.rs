@@ -1,4 +1,5 @@
-//! Every pair of container and codec that the manual promises, against the FFmpeg on this machine.
+//! Tests every combination of container and codec that the manual lists, against the installed
+//! FFmpeg.
 
 use std::process::Command;
 
@@ -16,8 +17,8 @@ fn ffmpeg(sandbox: &Sandbox, arguments: &str) {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
 
-/// Encodes a sweep, with other frequencies in each channel, and returns the files' names. Each of
-/// `kinds` is an ending and its codecs.
+/// Encodes a sweep with FFmpeg, at different frequencies in each channel, and returns the files'
+/// names. Each entry of `kinds` is a file extension and the codecs to put in that container.
 fn encode(sandbox: &Sandbox, layout: &str, rate: u32, kinds: &[(&str, &[&str])]) -> Vec<String> {
     let sweep = |channel| format!("0.3*sin(2*PI*t*({}+900*t))", 60 + 130 * ((channel + 5) % 8));
     let channels = match layout {
@@ -44,11 +45,13 @@ fn encode(sandbox: &Sandbox, layout: &str, rate: u32, kinds: &[(&str, &[&str])])
     names
 }
 
-/// Both programs decode all the files in one run each, as starting FFmpeg is most of the work.
+/// Checks that Lapstrake and FFmpeg decode the files to the same audio. Each program gets all the
+/// files in one run, because starting FFmpeg takes longer than the decoding.
 fn assert_decoded_alike(sandbox: &Sandbox, names: &[String]) {
     let (mut inputs, mut outputs) = (String::new(), String::new());
     for (index, name) in names.iter().enumerate() {
-        // FFmpeg's own Opus decoder is further from the reference decoder than ours is.
+        // Opus is decoded with libopus, the reference decoder. FFmpeg's native decoder differs from
+        // libopus by more than ours does.
         let decoder = if name.contains("opus") { "-c:a libopus" } else { "" };
         inputs += &format!(" {decoder} -i {name}");
         outputs += &format!(" -map {index}:a:0 -c:a pcm_f32le {name}.wav");
@@ -61,11 +64,13 @@ fn assert_decoded_alike(sandbox: &Sandbox, names: &[String]) {
             (format!("ours/{}.wav", name.rsplit_once('.').unwrap().0), format!("{name}.wav"));
         let (found, expected) = (sandbox.audio(&ours), sandbox.audio(&theirs));
         assert_eq!(sandbox.spec(&ours), sandbox.spec(&theirs), "{name}");
-        // The two remove different amounts of an encoder's padding.
+        // Lapstrake and FFmpeg trim different amounts of an encoder's padding, so the lengths may
+        // differ.
         let lengths = FRAMES..=expected[0].len() + 1152;
         assert!(lengths.contains(&found[0].len()), "{name}: {} frames", found[0].len());
         if found.len() > 2 {
-            // Programs differ on whether the only surround pair is at the sides or at the back.
+            // Programs disagree on whether a single surround pair is at the sides or at the back,
+            // so both count as the back pair.
             let [found, expected] =
                 [&ours, &theirs].map(|name| match speakers(&sandbox.bytes(name)) {
                     mask if mask & 0x630 == 0x600 => mask ^ 0x630,
@@ -74,11 +79,14 @@ fn assert_decoded_alike(sandbox: &Sandbox, names: &[String]) {
             assert_eq!(found, expected, "{name}");
         }
         let tolerance = match name {
-            // FFmpeg carries the predictor's low bits from block to block, and Symphonia does not.
+            // In IMA ADPCM, FFmpeg carries the predictor's low bits from block to block, and
+            // Symphonia does not.
             _ if name.contains("ima_qt") => 2f32.powi(-7),
-            // The engine flushes the tiniest floats to zero.
+            // Lossless codecs must match exactly, except that the engine flushes tiny values to
+            // zero.
             _ if name.contains("pcm_") || name.contains("lac") => 1e-12,
-            // FFmpeg gives MP2 and libopus as 16-bit samples.
+            // FFmpeg decodes MP2 and libopus to 16-bit samples, so lossy codecs may differ by two
+            // 16-bit steps.
             _ => 2f32.powi(-14),
         };
         let pairs = found.iter().zip(&expected).flat_map(|(a, b)| a.iter().zip(b));
@@ -110,7 +118,7 @@ fn every_codec_in_every_container_gives_ffmpegs_samples() {
 }
 
 #[test]
-fn so_do_mono_surround_and_high_rates() {
+fn mono_surround_and_high_rates_give_ffmpegs_samples() {
     let sandbox = Sandbox::new();
     let mut names = Vec::new();
     for layout in ["mono", "quad", "5.1", "7.1"] {
@@ -125,7 +133,7 @@ fn so_do_mono_surround_and_high_rates() {
         ];
         names.extend(encode(&sandbox, layout, RATE, kinds));
     }
-    // Past 65535 Hz, MOV has another kind of sample description.
+    // Above 65535 Hz, a MOV file uses a different version of the sample description.
     for layout in ["stereo", "5.1"] {
         names.extend(encode(&sandbox, layout, 96_000, &[("mov", &[PCM_BIG, PCM_LITTLE, "alac"])]));
     }
@@ -142,7 +150,7 @@ fn patch(sandbox: &Sandbox, name: &str, after: &[u8], new: &[u8], copy: &str) ->
 }
 
 #[test]
-fn so_does_pcm_as_cameras_and_quicktime_store_it() {
+fn pcm_from_cameras_and_quicktime_gives_ffmpegs_samples() {
     let sandbox = Sandbox::new();
     let sound = encode(&sandbox, "5.1", RATE, &[("mov", &["pcm_s24be"])]).remove(0);
     let video = "-f lavfi -i testsrc=s=32x32:d=0.125";
@@ -157,15 +165,17 @@ fn so_does_pcm_as_cameras_and_quicktime_store_it() {
 }
 
 #[test]
-fn so_does_the_standard_7_1_of_aac() {
+fn the_standard_7_1_of_aac_gives_ffmpegs_samples() {
     let sandbox = Sandbox::new();
-    // FFmpeg encodes 7.1 as configuration 7, whose elements are those of configuration 12.
+    // FFmpeg encodes 7.1 as AAC channel configuration 7. Configuration 12 has the same sequence of
+    // elements, so patching the number gives a valid file.
     let seven = encode(&sandbox, "7.1", RATE, &[("m4a", &["aac"])]).remove(0);
     let twelve = patch(&sandbox, &seven, b"\x05\x80\x80\x80\x05\x11", &[0x80 | 12 << 3], "12.m4a");
     assert_decoded_alike(&sandbox, &[twelve]);
     assert_eq!(speakers(&sandbox.bytes("ours/12.wav")), 0x63F);
 
-    // In configuration 14, the second pair is the back pair, and the third is above the front.
+    // In AAC channel configuration 14, the second channel pair is at the back, and the third is
+    // above the front pair.
     patch(&sandbox, &seven, b"\x05\x80\x80\x80\x05\x11", &[0x80 | 14 << 3], "14.m4a");
     let (found, mut expected) =
         (sandbox.decode(&sandbox.bytes("14.m4a")), sandbox.audio("ours/12.wav"));
@@ -174,9 +184,10 @@ fn so_does_the_standard_7_1_of_aac() {
     assert_eq!(speakers(&sandbox.bytes("decoded.wav")), 0x503F);
 }
 
-/// FFmpeg reads AAC in CAF and does not write it, so this test packs FFmpeg's raw stream.
+/// FFmpeg can read AAC in CAF but cannot write it, so this test builds the CAF file from FFmpeg's
+/// ADTS stream.
 #[test]
-fn so_does_aac_in_caf() {
+fn aac_in_caf_gives_ffmpegs_samples() {
     let sandbox = Sandbox::new();
     let stream = sandbox.bytes(&encode(&sandbox, "stereo", RATE, &[("aac", &["aac"])])[0]);
     let (mut rest, mut sizes, mut data) = (&stream[..], Vec::new(), vec![0; 4]);
@@ -192,7 +203,7 @@ fn so_does_aac_in_caf() {
     };
     let shape = [2, 0, 1024, 2, 0].map(u32::to_be_bytes).concat();
     let counts = [packets, 1024 * packets, 0].map(u64::to_be_bytes).concat();
-    // An elementary stream descriptor, around the configuration of AAC-LC in stereo at 48 kHz.
+    // The magic cookie is an MPEG-4 elementary stream descriptor for stereo AAC-LC at 48 kHz.
     let cookie = [
         &b"\x03\x80\x80\x80\x19\0\0\0\x04\x11\x40\x15"[..],
         &[0; 11],

@@ -1,4 +1,5 @@
-//! What `render` reads. `tests/fixtures/audio/make.sh` made the files, with other encoders.
+//! Tests the audio formats that `render` reads. `tests/fixtures/audio/make.sh` made the files with
+//! other programs' encoders.
 
 use std::f64::consts::TAU;
 use std::fs;
@@ -19,7 +20,7 @@ fn pcm16(samples: &[i16]) -> Vec<u8> {
 #[test]
 fn every_format_gives_its_sweep_whatever_the_file_is_called() {
     let sandbox = Sandbox::new();
-    for (name, channels, frames, least_db) in [
+    for (name, channels, frames, min_snr_db) in [
         ("u8.wav", 2, 201, 36.0),
         ("s16le.wav", 2, 201, 90.0),
         ("s24le.wav", 2, 201, 130.0),
@@ -64,7 +65,7 @@ fn every_format_gives_its_sweep_whatever_the_file_is_called() {
         assert_eq!(sandbox.spec("decoded.wav").sample_rate, 44_100, "{name}");
         for (index, channel) in audio.iter().enumerate() {
             let db = snr_db(&sweep(index, frames), channel);
-            assert!(db >= least_db, "{name}, channel {index}: {db:.1} dB");
+            assert!(db >= min_snr_db, "{name}, channel {index}: {db:.1} dB");
         }
     }
 }
@@ -72,8 +73,9 @@ fn every_format_gives_its_sweep_whatever_the_file_is_called() {
 #[test]
 fn lossy_and_cut_files_give_ffmpegs_samples() {
     let sandbox = Sandbox::new();
-    // FFmpeg leaves an MP4 file's padding on and trims an Ogg file of one page too far, where the
-    // sweep's own length is right. Lapstrake leaves Matroska's padding on.
+    // `surplus` is our length minus FFmpeg's, in frames. FFmpeg keeps an MP4 file's padding, and
+    // trims too much from an Ogg file of one page; in both cases our length is that of the original
+    // sweep.
     for (name, decoded, surplus) in [
         ("adpcm.wav", "", 0),
         ("adts.aac", "", 0),
@@ -97,7 +99,10 @@ fn lossy_and_cut_files_give_ffmpegs_samples() {
             read_wav(&repository(&format!("tests/fixtures/audio/decoded/{decoded}.wav")));
         let audio = sandbox.decode(&fixture(&format!("audio/{name}")));
         let lengths = [&audio, &expected].map(|audio| audio[0].len() as isize);
-        assert_eq!((audio.len(), lengths[0] - lengths[1]), (expected.len(), surplus), "{name}");
+        // Lapstrake keeps the padding in a WebM file, so there a smaller surplus is better.
+        let allowed = if name.ends_with("webm") { 0..=surplus } else { surplus..=surplus };
+        assert!(allowed.contains(&(lengths[0] - lengths[1])), "{name}: {lengths:?} frames");
+        assert_eq!(audio.len(), expected.len(), "{name}");
         for (found, expected) in audio.iter().zip(&expected) {
             let worst = found.iter().zip(expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
             assert!(worst <= 1.0 / 32_768.0, "{name}: {worst}");
@@ -116,7 +121,8 @@ fn an_itunes_tag_gives_the_delay_and_the_length() {
         atom(b"data", note),
     ];
     let tag = atom(b"----", &parts.concat());
-    // The list of tags ends the file, and so do the boxes around it.
+    // The tag list is the last thing in the file. So the new tag is appended, and each MP4 box that
+    // encloses it is lengthened to reach the new end.
     let mut file = [&fixture("audio/aac.m4a")[..], &tag].concat();
     let find = |file: &[u8], name: &[u8]| file.windows(4).rposition(|found| found == name).unwrap();
     for name in [b"moov", b"udta", b"meta", b"ilst"] {
@@ -124,6 +130,7 @@ fn an_itunes_tag_gives_the_delay_and_the_length() {
         let size = (file.len() - start) as u32;
         file[start..][..4].copy_from_slice(&size.to_be_bytes());
     }
+    // Disable the edit list, so that only the iTunes tag gives the delay and the length.
     let edits = find(&file, b"edts");
     file[edits..][..4].copy_from_slice(b"free");
     let sandbox = Sandbox::new();
@@ -145,7 +152,8 @@ fn an_aac_header_may_lack_its_last_fields() {
     let (sandbox, mut file) = (Sandbox::new(), fixture("audio/aac.m4a"));
     let whole = sandbox.decode(&file);
     let config = file.windows(5).position(|it| it == b"\x12\x10\x56\xE5\0").unwrap();
-    // Two bytes, which promise a field of 14 bits. The descriptor after them takes up the slack.
+    // Shorten the AudioSpecificConfig to two bytes, whose last flags announce a 14-bit field that
+    // is then missing. The next descriptor grows by three bytes, so the file keeps its length.
     file[config - 19] -= 3;
     file[config - 1..][..12].copy_from_slice(b"\x02\x12\x12\x06\x80\x80\x80\x04\x02\0\0\0");
     assert!(sandbox.decode(&file) == whole);
@@ -156,7 +164,8 @@ fn he_aac_has_its_full_rate_and_both_channels_whatever_its_header_says() {
     let sandbox = Sandbox::new();
     let mut random = fastrand::Rng::with_seed(1);
     let noise: Vec<_> = (0..30_000).map(|_| 0.5 * (random.f32() - 0.5)).collect();
-    // Around 12.5 kHz. The stream's AAC-LC core ends at 11 kHz, and in version 2 is mono.
+    // Measures the power around 12.5 kHz. The stream's AAC-LC core ends at 11 kHz, and in HE-AAC v2
+    // it is mono, so only a full decoder gives this band in the second channel.
     let power = |all: &[f32]| {
         let tap = |n: f64| (TAU * n / 200.0).sin().powi(2) * (TAU * n * 12.5 / 44.1).cos();
         let taps: Vec<_> = (0..100).map(|n| tap(f64::from(n)) as f32).collect();
@@ -310,7 +319,8 @@ fn the_other_formats_may_be_as_short() {
         for frames in [0, 1] {
             let audio = sandbox.decode(&fixture(&format!("audio/{frames}-samples.{ending}")));
             let found = (audio.len(), audio[0].len(), sandbox.spec("decoded.wav").sample_rate);
-            // FFmpeg's encoder cannot state so short a length, and its decoder gives 47 too.
+            // FFmpeg's MP3 encoder cannot record a length of one sample. Its own decoder also gives
+            // 47 samples for this file.
             let frames = if (ending, frames) == ("mp3", 1) { 47 } else { frames };
             assert_eq!(found, (2, frames, 44_100), "{ending}");
         }

@@ -1,10 +1,11 @@
-//! `inspect`, by the pixels of its picture.
+//! Tests the `inspect` command by reading the pixels of the picture that it draws.
 
 use std::io::Cursor;
 use std::ops::Range;
 
 use crate::support::*;
 
+// The pixel columns of the time axis, and the pixel rows of each of the picture's four panels.
 const COLUMNS: Range<usize> = 92..1512;
 const INPUT: Range<usize> = 258..508;
 const PLAN: Range<usize> = 542..632;
@@ -25,7 +26,8 @@ impl Picture {
         Self(bytes.as_chunks().0.chunks(width).map(<[_]>::to_vec).collect())
     }
 
-    /// The frequency and level of the loudest pixel half way along a spectrogram.
+    /// Returns the frequency in Hz and the level in dB of the loudest pixel in the middle column of
+    /// the spectrogram that occupies `rows`.
     fn peak(&self, rows: Range<usize>) -> (f64, i32) {
         let level = |row: usize| {
             let distance = |db: &i32| {
@@ -46,7 +48,7 @@ impl Picture {
         (500.0 * (49f64.powf(height) - 1.0), top)
     }
 
-    /// Where short blocks are drawn, as fractions of the time axis.
+    /// Returns the columns in which short blocks are drawn, as fractions of the time axis.
     fn short_blocks(&self) -> Vec<f64> {
         let is_orange = |[red, _, blue]: [u8; 3]| red > 200 && blue < 100;
         let columns = COLUMNS.filter(|&x| PLAN.clone().any(|y| is_orange(self.0[y][x])));
@@ -85,7 +87,8 @@ fn short_blocks_are_drawn_at_the_attack_and_nowhere_else() {
 
 #[test]
 fn each_window_is_drawn_with_its_own_slope() {
-    // The picture is ten blocks wide. These are the heights a quarter of the way into one.
+    // The picture is ten blocks wide. Each number is that window's height a quarter of the way into
+    // a block.
     for (window, quarter_way) in [("sine", 0.924), ("vorbis", 0.974), ("kbd", 0.993)] {
         let flags = format!("--set bank=mdct --set switching=off --set window={window}");
         let picture = Picture::of(&[tone(1000.0, 0.1, 10 * 1024)], &flags);

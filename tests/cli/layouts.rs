@@ -1,8 +1,10 @@
-//! Channels reach the speakers that their file names.
+//! Tests that each channel of a surround file reaches the speaker that the file's layout assigns to
+//! it.
 
 use crate::support::*;
 
-/// An AIFF and a CAF file of one frame, in which channel n, counted from 1, holds n / 128.
+/// Builds an AIFF file and a CAF file of one frame, with the given Core Audio channel layout.
+/// Channel n, counted from 1, holds the value n / 128.
 fn files(channels: u8, layout: &[u32]) -> [Vec<u8>; 2] {
     let words =
         |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<_>>();
@@ -26,10 +28,12 @@ fn files(channels: u8, layout: &[u32]) -> [Vec<u8>; 2] {
     [short(b"FORM", &aiff.concat()), caf.concat()]
 }
 
+/// Builds a Core Audio channel layout that is given by one of Apple's layout tags.
 fn tagged(tag: u32, channels: u32) -> Vec<u32> {
     vec![tag << 16 | channels, 0, 0]
 }
 
+/// Builds a Core Audio channel layout that labels each channel's speaker.
 fn labelled(labels: &[u32]) -> Vec<u32> {
     let descriptions = labels.iter().flat_map(|&label| [label, 0, 0, 0, 0]);
     [0, 0, labels.len() as u32].into_iter().chain(descriptions).collect()
@@ -39,13 +43,14 @@ fn labelled(labels: &[u32]) -> Vec<u32> {
 fn apples_layouts_come_out_in_wavs_order_or_with_a_warning() {
     let sandbox = Sandbox::new();
     for (layout, order, mask, warning) in [
-        // Film order: L C R Ls Rs LFE.
+        // The next two layouts are in film order: L C R Ls Rs LFE.
         (tagged(123, 6), &[1, 3, 2, 6, 4, 5][..], 0x3F, ""),
         (labelled(&[1, 3, 2, 5, 6, 4]), &[1, 3, 2, 6, 4, 5], 0x3F, ""),
-        // C L R Ls Rs Rls Rrs LFE, where Ls and Rs are at the sides.
+        // Layout tag 183 is C L R Ls Rs Rls Rrs LFE, where Ls and Rs are the side speakers.
         (tagged(183, 8), &[2, 3, 1, 8, 6, 7, 4, 5], 0x63F, ""),
         (tagged(128, 8), &[1, 2, 3, 4, 5, 6, 7, 8], 0x63F, "disagree"),
-        // Discrete channels, Ambisonics, a speaker that is named twice, and a tag of another width.
+        // These layouts map to no speakers, so the order is kept: discrete channels, Ambisonics, a
+        // speaker that is named twice, and a tag for a different number of channels.
         (tagged(147, 3), &[1, 2, 3], 0, ""),
         (tagged(107, 4), &[1, 2, 3, 4], 0, "the layout"),
         (labelled(&[2, 1, 1]), &[1, 2, 3], 0, "the layout"),
@@ -80,13 +85,14 @@ fn a_file_with_no_side_is_pointed_out() {
 fn the_layout_says_which_channel_is_kept_out_of_linked_dynamics() {
     let sandbox = Sandbox::new();
     let flags = "--set dynamics.enabled=true --set dynamics.threshold=-40";
-    // Six channels, with the LFE third, fourth, and absent.
-    for (mask, boom, is_lfe) in
+    // The masks put the LFE third (0x13B), fourth (0, which means the usual 5.1) or nowhere
+    // (0x137). A loud tone in channel `loud` must duck the first channel, unless `loud` is the LFE.
+    for (mask, loud, is_lfe) in
         [(0x13Bu32, 2, true), (0x13B, 3, false), (0, 3, true), (0x137, 3, false)]
     {
         let levels = [0.0, 0.9].map(|amplitude| {
             let mut audio = vec![vec![0.0; 24_000]; 6];
-            (audio[0], audio[boom]) = (tone(80.0, 0.02, 24_000), tone(80.0, amplitude, 24_000));
+            (audio[0], audio[loud]) = (tone(80.0, 0.02, 24_000), tone(80.0, amplitude, 24_000));
             sandbox.put_audio("in.wav", RATE, &audio);
             let mut file = sandbox.bytes("in.wav");
             file[40..44].copy_from_slice(&mask.to_le_bytes());
@@ -97,7 +103,7 @@ fn the_layout_says_which_channel_is_kept_out_of_linked_dynamics() {
         let ducked_db = levels[0] - levels[1];
         assert!(
             if is_lfe { ducked_db.abs() < 0.1 } else { ducked_db > 6.0 },
-            "{mask:#x}, {boom}: {ducked_db}"
+            "{mask:#x}, {loud}: {ducked_db}"
         );
     }
 }

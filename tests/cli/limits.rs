@@ -1,4 +1,4 @@
-//! The commands under a shell's limits on memory.
+//! Tests the commands under `ulimit` limits on memory and on stack size.
 #![cfg(target_os = "linux")]
 
 use std::fs;
@@ -12,7 +12,8 @@ fn run_under(sandbox: &Sandbox, limit: &str, arguments: &str) -> Output {
     let script = format!("ulimit {limit} && exec \"$0\" {arguments}");
     let mut shell = Command::new("sh");
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_lapstrake")]).current_dir(sandbox.path(""));
-    // `ulimit -s` holds for the main thread, and this for the others.
+    // `ulimit -s` limits only the main thread's stack. `RUST_MIN_STACK` sets the size for other
+    // threads.
     shell.env("RUST_MIN_STACK", (STACK_KB * 1024).to_string());
     shell.env("LAPSTRAKE_PRESETS", sandbox.path("user")).output().unwrap()
 }
@@ -20,7 +21,7 @@ fn run_under(sandbox: &Sandbox, limit: &str, arguments: &str) -> Output {
 #[test]
 fn a_file_that_does_not_fit_in_memory_is_refused_clearly() {
     let sandbox = Sandbox::new();
-    // These samples alone need 200 MB as floats.
+    // As 32-bit floats these samples need 200 MB, which exceeds the limit of 150 MB.
     sandbox.put_long_silence("in.wav", 100 << 20);
     sandbox.put("out.npz", "old");
     let output = run_under(&sandbox, "-v 150000", "analyse in.wav out.npz");
@@ -56,7 +57,8 @@ fn every_command_runs_on_a_small_stack() {
     ]
     .map(str::to_owned)
     .to_vec();
-    // Each decoder runs on the main thread, and in the batch above on a worker.
+    // Each of these files is decoded twice: alone on the main thread, and on a worker thread when
+    // the `takes` folder is rendered.
     for name in ["5.1-aac.m4a", "5.1.opus", "5.1.ogg", "alac.mov", "gapless.mp3", "s16.flac"] {
         sandbox.put(&format!("takes/{name}"), fixture(&format!("audio/{name}")));
         commands.push(format!("render takes/{name} out.wav"));

@@ -1,4 +1,4 @@
-//! `banks`, `params` and `presets`.
+//! Tests the listing commands `banks`, `params` and `presets`.
 
 use std::io;
 use std::process::Stdio;
@@ -59,7 +59,8 @@ fn banks_gives_the_real_sizes_at_a_rate_and_the_latency_of_the_path() {
     for row in &rows {
         assert_eq!([&row["path"], &row["latency_samples"]], [&json!("live"), &json!(288)]);
     }
-    // The filters would neither alias nor lose anything.
+    // The figures must describe the bank itself even with `path=live`. The live path's filters
+    // would show no aliasing and a perfect reconstruction.
     let mp3 = row(&rows, "mp3");
     assert!(
         mp3["aliasing_db"].as_f64() > Some(-60.0)

@@ -1,4 +1,4 @@
-//! The `lapstrake` command and its files, from outside.
+//! End-to-end tests of the `lapstrake` command and of the files that it reads and writes.
 #![cfg(feature = "cli")]
 
 mod backups;

@@ -1,9 +1,10 @@
-//! `--match`.
+//! Tests `render --match`, which fits the equaliser to a reference recording.
 
 use crate::support::*;
 
-/// Noise as `in.wav`, and the same through a known bell, 12 dB quieter, as `reference.wav`.
-fn desk() -> Sandbox {
+/// Writes noise to `in.wav`, and the same noise with an 8 dB bell and 12 dB less gain to
+/// `reference.wav`.
+fn with_input_and_reference() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.put_audio("in.wav", RATE, &[noise(1, 0.1, 72_000), noise(2, 0.1, 72_000)]);
     let bell = "--set curve.enabled=on --set curve.5.gain=8 --set output_gain=-12";
@@ -11,8 +12,8 @@ fn desk() -> Sandbox {
     sandbox
 }
 
-/// How far a file is from the reference, with their levels made equal.
-fn likeness_db(sandbox: &Sandbox, name: &str) -> f64 {
+/// Returns a file's SNR in dB against the reference, after matching their levels. Higher is closer.
+fn snr_against_reference(sandbox: &Sandbox, name: &str) -> f64 {
     let [wanted, got] = ["reference.wav", name].map(|name| sandbox.audio(name).remove(0));
     let gain = 10f64.powf((level_db(&wanted) - level_db(&got)) / 20.0) as f32;
     snr_db(&wanted, &got.iter().map(|x| gain * x).collect::<Vec<_>>())
@@ -20,11 +21,12 @@ fn likeness_db(sandbox: &Sandbox, name: &str) -> f64 {
 
 #[test]
 fn the_match_is_an_ordinary_curve_that_a_preset_or_a_batch_repeats() {
-    let sandbox = desk();
+    let sandbox = with_input_and_reference();
     let (_, notes) = sandbox.ok("render in.wav out.wav --match reference.wav --save-preset m.toml");
     assert_eq!(notes, "");
     sandbox.ok("render in.wav half.wav --match reference.wav --match-amount 50");
-    let [none, half, whole] = ["in.wav", "half.wav", "out.wav"].map(|it| likeness_db(&sandbox, it));
+    let [none, half, whole] =
+        ["in.wav", "half.wav", "out.wav"].map(|it| snr_against_reference(&sandbox, it));
     assert!(whole > 30.0 && (4.0..8.0).contains(&(half - none)), "{none}, {half}, {whole}");
     sandbox.ok("render in.wav again.wav --preset m.toml");
     sandbox.ok("render in.wav --out-dir many --match reference.wav");
@@ -34,7 +36,7 @@ fn the_match_is_an_ordinary_curve_that_a_preset_or_a_batch_repeats() {
 
 #[test]
 fn the_reference_is_never_lost() {
-    let sandbox = desk();
+    let sandbox = with_input_and_reference();
     let before = sandbox.bytes("reference.wav");
     sandbox.ok("render in.wav reference.wav --match reference.wav");
     assert!(sandbox.bytes("reference.wav.bak") == before);
@@ -42,7 +44,7 @@ fn the_reference_is_never_lost() {
 
 #[test]
 fn what_cannot_be_matched_is_explained() {
-    let sandbox = desk();
+    let sandbox = with_input_and_reference();
     sandbox.put_audio("short.wav", RATE, &[noise(1, 0.1, 20_000)]);
     sandbox.put_audio("silent.wav", RATE, &[vec![0.0; 96_000]]);
     for (arguments, expected) in [

@@ -13,11 +13,12 @@ fn words(words: &[u32]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_le_bytes()).collect()
 }
 
-fn holds(file: &[u8], part: &[u8]) -> bool {
+fn contains(file: &[u8], part: &[u8]) -> bool {
     file.windows(part.len()).any(|found| found == part)
 }
 
-/// A recorder's chunks. The marker is at frame 7, and the loop plays frames 10 to 19 at middle D.
+/// Returns the metadata chunks that a field recorder or a sampler might write. They hold a marker
+/// at frame 7, and a loop over frames 10 to 19 with the root note D4.
 fn recorder_chunks() -> [Vec<u8>; 7] {
     let mut broadcast = vec![0; 602];
     broadcast[338..346].copy_from_slice(&TIMECODE.to_le_bytes());
@@ -42,12 +43,12 @@ fn with_recording(more: &[u8]) -> Sandbox {
 #[test]
 fn a_wav_keeps_every_chunk_even_in_place() {
     let sandbox = with_recording(&[]);
-    // 31 samples of three bytes need padding before the next chunk.
+    // At 24 bits the 31 samples take an odd number of bytes, so the writer must pad the data chunk.
     for flags in ["--format s24", "--preset telephone"] {
         let said = sandbox.ok(&format!("render in.wav in.wav {flags}")).1;
         assert!(!said.contains("dropped"), "{said}");
         let file = sandbox.bytes("in.wav");
-        assert!(holds(&file, &recorder_chunks()[0]));
+        assert!(contains(&file, &recorder_chunks()[0]));
         assert!(file.ends_with(&recorder_chunks()[1..].concat()));
         assert_eq!(file[4..8], (file.len() as u32 - 8).to_le_bytes());
         assert_eq!(sandbox.audio("in.wav")[0].len(), 31);
@@ -61,14 +62,16 @@ fn markers_and_loops_pass_through_aiff() {
     assert_says(&said, &["warning: dropped from out.aiff", "timecode", "iXML", "`Xyz1`"]);
     assert!(!said.contains("markers") && !said.contains("loop"), "{said}");
     let file = sandbox.bytes("out.aiff");
-    assert!(holds(&file, b"\0\x03\0\x01\0\0\0\x07\x04Clap\0\0\x02\0\0\0\x0A"));
-    assert!(holds(&file, b"\0\x03\0\0\0\x14\x08loop end"));
-    assert!(holds(&file, b"INST\0\0\0\x14\x3E\0\0\x7F\x01\x7F\0\0\0\x01\0\x02\0\x03\0\0"));
+    assert!(contains(&file, b"\0\x03\0\x01\0\0\0\x07\x04Clap\0\0\x02\0\0\0\x0A"));
+    assert!(contains(&file, b"\0\x03\0\0\0\x14\x08loop end"));
+    assert!(contains(&file, b"INST\0\0\0\x14\x3E\0\0\x7F\x01\x7F\0\0\0\x01\0\x02\0\x03\0\0"));
 
     assert_eq!(sandbox.ok("render out.aiff again.aiff").1, "");
     assert_eq!(sandbox.ok("render again.aiff back.wav").1, "");
     let (file, [_, _, cue, labels, sampler, ..]) = (sandbox.bytes("back.wav"), recorder_chunks());
-    assert!(holds(&file, &cue[12..]) && holds(&file, &labels[8..]) && holds(&file, &sampler));
+    assert!(
+        contains(&file, &cue[12..]) && contains(&file, &labels[8..]) && contains(&file, &sampler)
+    );
 }
 
 fn comments(sandbox: &Sandbox, name: &str) -> Vec<String> {
@@ -86,7 +89,7 @@ fn flac_takes_the_tags_and_the_rest_is_named() {
     let expected = [format!("TIME_REFERENCE={TIMECODE}"), "TITLE=Take 1".to_owned()];
     assert_eq!(comments(&sandbox, "out.flac"), expected);
     assert_says(&sandbox.ok("render in.wav out.wav").1, &["the peaks, which no longer hold"]);
-    assert!(!holds(&sandbox.bytes("out.wav"), b"PEAK"));
+    assert!(!contains(&sandbox.bytes("out.wav"), b"PEAK"));
 }
 
 #[test]

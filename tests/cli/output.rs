@@ -1,4 +1,4 @@
-//! What `render` writes, and what it leaves alone.
+//! Tests the files that `render` writes, and that a failed render leaves existing files untouched.
 
 use std::fs;
 
@@ -9,7 +9,7 @@ use symphonia::default::{get_codecs, get_probe};
 
 use crate::support::*;
 
-fn on_grid(samples: &[f32], bits: i32) -> Vec<f32> {
+fn quantise(samples: &[f32], bits: i32) -> Vec<f32> {
     let steps = 2f32.powi(bits - 1);
     samples.iter().map(|sample| (sample * steps).round() / steps).collect()
 }
@@ -26,7 +26,7 @@ fn each_format_keeps_rate_channels_and_length() {
     for channels in [1, 2, 3, 16] {
         let audio: Audio = (0..channels).map(|seed| noise(seed, 0.5, 1001)).collect();
         sandbox.put_audio("in.wav", 96_000, &audio);
-        for (flag, kind, bits, least_db) in [
+        for (flag, kind, bits, min_snr_db) in [
             ("", SampleFormat::Float, 32, 120.0),
             ("--format s24", SampleFormat::Int, 24, 118.0),
             ("--format S16", SampleFormat::Int, 16, 80.0),
@@ -41,7 +41,7 @@ fn each_format_keeps_rate_channels_and_length() {
             assert_eq!(file.len() % 2, 0);
             let output = sandbox.audio("out.wav");
             assert_eq!(output.len(), audio.len());
-            assert!(audio.iter().zip(&output).all(|(a, b)| snr_db(a, b) > least_db));
+            assert!(audio.iter().zip(&output).all(|(a, b)| snr_db(a, b) > min_snr_db));
         }
     }
 }
@@ -52,7 +52,7 @@ fn flac_and_aiff_are_written_as_other_decoders_read_them() {
     for (channels, frames) in [(1, 1), (2, 4096), (2, 20_001), (6, 1001)] {
         for (flag, bits) in [("", 24), ("--format s16", 16)] {
             let audio: Audio =
-                (0..channels).map(|seed| on_grid(&hits(seed, frames), bits)).collect();
+                (0..channels).map(|seed| quantise(&hits(seed, frames), bits)).collect();
             sandbox.put_audio("in.wav", 88_200, &audio);
             let interleaved: Vec<_> =
                 (0..frames).flat_map(|n| audio.iter().map(move |own| own[n])).collect();
@@ -76,7 +76,9 @@ fn flac_and_aiff_are_written_as_other_decoders_read_them() {
     }
 }
 
-/// The rate, the bits and the interleaved samples. Lapstrake reads neither format with Symphonia.
+/// Decodes a FLAC or AIFF file with Symphonia, and returns its sample rate, bit depth and
+/// interleaved samples. Lapstrake uses Symphonia for neither format, so this is an independent
+/// check.
 fn symphonia_reads(sandbox: &Sandbox, name: &str) -> (u32, u32, Vec<f32>) {
     let file = Box::new(fs::File::open(sandbox.path(name)).unwrap());
     let (file, hint) = (MediaSourceStream::new(file, Default::default()), Default::default());
@@ -111,7 +113,7 @@ fn unchanged_integer_audio_is_not_dithered() {
         (16, "--format s16 --set bank=mdct"),
         (24, "--format s24 --set bank=int-mdct"),
     ] {
-        let audio = [on_grid(&add(&hits(1, 30_000), &tone(440.0, 0.3, 30_000)), bits)];
+        let audio = [quantise(&add(&hits(1, 30_000), &tone(440.0, 0.3, 30_000)), bits)];
         let sandbox = with_input(&audio);
         assert_eq!(sandbox.ok(&format!("render in.wav out.wav {flags}")).1, "");
         assert!(sandbox.audio("out.wav") == audio, "{flags}");
@@ -127,7 +129,8 @@ fn dither_carries_a_tone_below_one_step_without_distortion() {
     let output = sandbox.audio("out.wav");
     assert!((tone_db(&output[0], 1000.0) - tone_db(&quiet, 1000.0)).abs() < 0.3);
     assert!(tone_db(&output[0], 3000.0) < -128.0);
-    // Triangular dither and rounding together leave a quarter of a step squared.
+    // Triangular dither and rounding together add noise whose power is a quarter of the squared
+    // step size.
     let noise_db = level_db(&quiet) - snr_db(&quiet, &output[0]);
     assert!((noise_db - 10.0 * (2.0 * step * step / 4.0).log10()).abs() < 0.2, "{noise_db}");
     assert!(snr_db(&output[0], &output[1]) < 0.0, "the channels share their dither");
@@ -220,7 +223,8 @@ mod unix {
     #[test]
     fn an_interrupt_leaves_no_trace() {
         let sandbox = Sandbox::new();
-        // This is three hours of audio.
+        // The file holds three hours of audio, so the render is still running when the signal
+        // arrives.
         sandbox.put_long_silence("in.wav", 1 << 30);
         let mut child =
             sandbox.command("render in.wav out.wav").stderr(Stdio::piped()).spawn().unwrap();

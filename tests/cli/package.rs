@@ -1,4 +1,4 @@
-//! The published crate holds all that its build needs.
+//! Tests that the published crate contains every file that its build needs.
 
 use std::fs;
 use std::path::Path;

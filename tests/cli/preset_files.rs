@@ -1,4 +1,5 @@
-//! Presets as people edit them, and as earlier and later releases write them.
+//! Tests the reading of preset files: those edited by hand, and those that earlier or later
+//! releases wrote.
 
 use lapstrake::settings::{NoiseProfile, Param, Preset, PresetError, Settings, params};
 
@@ -11,7 +12,7 @@ fn settings(pairs: &[(&str, &str)]) -> Settings {
 }
 
 #[track_caller]
-fn refused(bytes: impl AsRef<[u8]>, cause: &[&str]) {
+fn assert_refused(bytes: impl AsRef<[u8]>, cause: &[&str]) {
     assert_says(&Preset::from_bytes(bytes.as_ref()).unwrap_err().to_string(), cause);
 }
 
@@ -107,7 +108,8 @@ fn a_profile_keeps_its_channels_in_toml_and_in_json() {
     ] {
         assert_says(&settings(key, rows).unwrap_err().to_string(), &["2 to 16", "640"]);
     }
-    // Callers keep settings on their stacks, so neither kind of capture may grow unnoticed.
+    // Callers keep `Settings` on the stack, so its size is bounded: the frozen sound, and all the
+    // rest with the noise profile.
     let frozen_sound = size_of::<lapstrake::settings::FrozenSound>();
     assert!(frozen_sound < 8 * 1024 && size_of::<Settings>() - frozen_sound < 14 * 1024);
 }
@@ -178,30 +180,36 @@ fn quoting_bare_values_leaves_a_long_description_alone() {
 
 #[test]
 fn a_mistake_names_its_line_and_the_cure() {
-    refused("mix = 5\n\n[gate]\ntreshold = -3", &["line 4", "did you mean `gate.threshold`"]);
-    refused("nmae = 'x'", &["line 1", "did you mean `name`"]);
-    refused("[gaet]", &["line 1", "`gaet`"]);
-    refused("[gate]\nenabled = true\nmix = 5", &["line 3", "`mix`", "above the first [table]"]);
-    refused("mix = 5\nMIX = 6", &["line 2", "already set on line 1"]);
-    refused("mix = 5\nmix = 6", &["line 2", "duplicate"]);
-    refused("\nmix = 500", &["line 2", "0 to 100 %"]);
-    refused("mix = nan", &["0 to 100 %"]);
-    refused("mix = 5 Hz", &["`5 Hz`", "0 to 100 %"]);
-    refused("mix = [5]", &["single value"]);
-    refused("mix =", &["line 1"]);
-    refused("shift.freq = 1,000", &["two numbers"]);
-    refused("noise_profile = [1, 2]", &["640"]);
-    refused(b"mix = 5\nname = 'caf\xE9'", &["line 2", "UTF-8"]);
+    assert_refused(
+        "mix = 5\n\n[gate]\ntreshold = -3",
+        &["line 4", "did you mean `gate.threshold`"],
+    );
+    assert_refused("nmae = 'x'", &["line 1", "did you mean `name`"]);
+    assert_refused("[gaet]", &["line 1", "`gaet`"]);
+    assert_refused(
+        "[gate]\nenabled = true\nmix = 5",
+        &["line 3", "`mix`", "above the first [table]"],
+    );
+    assert_refused("mix = 5\nMIX = 6", &["line 2", "already set on line 1"]);
+    assert_refused("mix = 5\nmix = 6", &["line 2", "duplicate"]);
+    assert_refused("\nmix = 500", &["line 2", "0 to 100 %"]);
+    assert_refused("mix = nan", &["0 to 100 %"]);
+    assert_refused("mix = 5 Hz", &["`5 Hz`", "0 to 100 %"]);
+    assert_refused("mix = [5]", &["single value"]);
+    assert_refused("mix =", &["line 1"]);
+    assert_refused("shift.freq = 1,000", &["two numbers"]);
+    assert_refused("noise_profile = [1, 2]", &["640"]);
+    assert_refused(b"mix = 5\nname = 'caf\xE9'", &["line 2", "UTF-8"]);
 }
 
 #[test]
 fn foreign_and_newer_files_are_refused() {
-    refused("", &["empty"]);
-    refused("# only a comment", &["empty"]);
-    refused("[package]\nedition = '2024'", &["package.edition"]);
-    refused("{\"mix\": 5}", &["not valid TOML"]);
-    refused(fixture("audio/s16le.wav"), &["binary"]);
-    refused("version = 0", &["`version` must be 1"]);
+    assert_refused("", &["empty"]);
+    assert_refused("# only a comment", &["empty"]);
+    assert_refused("[package]\nedition = '2024'", &["package.edition"]);
+    assert_refused("{\"mix\": 5}", &["not valid TOML"]);
+    assert_refused(fixture("audio/s16le.wav"), &["binary"]);
+    assert_refused("version = 0", &["`version` must be 1"]);
     let newer = Preset::from_bytes(b"a.new.thing = 1\nversion = 3").unwrap_err();
     assert!(matches!(newer, PresetError::Newer { version: 3, .. }), "{newer}");
 }
@@ -225,13 +233,13 @@ fn a_file_cut_within_a_line_never_gives_a_wrong_value() {
 fn the_limits_are_as_documented() {
     let padded = |length: usize| format!("mix = 5\n#{}", "x".repeat(length - 9));
     assert!(Preset::from_bytes(padded(128 * 1024).as_bytes()).is_ok());
-    refused(padded(128 * 1024 + 1), &["128 KiB"]);
-    refused(format!("{} = 1", "k".repeat(100_000)), &["64 bytes"]);
+    assert_refused(padded(128 * 1024 + 1), &["128 KiB"]);
+    assert_refused(format!("{} = 1", "k".repeat(100_000)), &["64 bytes"]);
     for depth in [9, 100, 20_000] {
-        refused(format!("{}a = 1", "a.".repeat(depth)), &["8 levels"]);
-        refused(format!("a = {}1{}", "{a=".repeat(depth), "}".repeat(depth)), &["8 levels"]);
+        assert_refused(format!("{}a = 1", "a.".repeat(depth)), &["8 levels"]);
+        assert_refused(format!("a = {}1{}", "{a=".repeat(depth), "}".repeat(depth)), &["8 levels"]);
     }
-    refused(format!("mix = {}", "[".repeat(100_000)), &["8 levels"]);
+    assert_refused(format!("mix = {}", "[".repeat(100_000)), &["8 levels"]);
 }
 
 #[test]

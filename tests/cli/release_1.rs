@@ -1,4 +1,5 @@
-//! Version 1 presets sound as they did. `tests/fixtures/release-1/make.sh` stored how that was.
+//! Tests that version 1 presets still sound as they did in the first release.
+//! `tests/fixtures/release-1/make.sh` recorded that release's output.
 
 use lapstrake::engine;
 use lapstrake::settings::Preset;
@@ -16,16 +17,17 @@ fn first_channel(reader: impl std::io::Read) -> (f32, Vec<f32>) {
 #[test]
 fn version_1_presets_give_the_output_of_the_first_release() {
     let (_, input) = first_channel(&fixture("release-1/input.flac")[..]);
-    // The stored output has 24 bits. A codec's quantiser turns a last bit, which may differ between
-    // processors, into a whole step.
+    // The limit of -135 dBFS allows for the stored output's 24 bits. The codec effect needs a
+    // looser one, because its quantiser can turn a rounding difference between processors into a
+    // whole step.
     for name in ["gains", "split", "no-version", "shift", "codec"] {
-        let most = if name == "codec" { -70.0 } else { -135.0 };
+        let limit_db = if name == "codec" { -70.0 } else { -135.0 };
         let preset = Preset::from_bytes(&fixture(&format!("release-1/{name}.toml"))).unwrap();
         let (rate, stored) = first_channel(&fixture(&format!("release-1/{name}.flac"))[..]);
         let output =
             engine::render(&preset.settings, rate, std::slice::from_ref(&input), &[]).unwrap();
         assert!(snr_db(&stored, &input) < 25.0, "{name} does nothing");
         let error = level_db(&stored) - snr_db(&stored, &output[0]);
-        assert!(error < most, "{name}: {error:.0} dBFS");
+        assert!(error < limit_db, "{name}: {error:.0} dBFS");
     }
 }

@@ -1,4 +1,4 @@
-//! `render` as a front end of the engine.
+//! Tests the flags of `render`, and that its output equals the library's.
 
 use lapstrake::engine;
 use lapstrake::settings::{Preset, params};
@@ -125,7 +125,8 @@ fn learned_noise_is_removed_and_saved_with_the_preset() {
     sandbox.ok("render in.wav again.wav --preset room.toml");
     assert!(sandbox.bytes("again.wav") == sandbox.bytes("out.wav"));
 
-    // A quieter room must remove less, or the profile played no part.
+    // A profile of a much quieter room must remove almost nothing, which shows that the profile is
+    // used.
     sandbox.put_audio("room.wav", RATE, &[noise(2, 0.0003, 24_000)]);
     sandbox.ok("render in.wav out.wav --noise room.wav");
     assert!(snr_db(&noisy[0], &sandbox.audio("out.wav")[0]) > 40.0);

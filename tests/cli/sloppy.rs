@@ -1,11 +1,12 @@
-//! Whole audio under a header that disagrees with it is rendered, with a warning.
+//! Tests files whose audio is intact but whose header disagrees with it. They must be rendered in
+//! full, with a warning.
 
 use std::process::Command;
 use std::{env, fs};
 
 use crate::support::*;
 
-/// The samples, and what was said of them.
+/// Decodes a file with the command, and returns the samples and the command's warnings.
 fn read(bytes: &[u8]) -> (Audio, String) {
     let sandbox = Sandbox::new();
     sandbox.put("in.txt", bytes);
@@ -33,7 +34,8 @@ fn a_flac_file_may_end_with_tags() {
 fn flac_frames_count_for_more_than_the_header() {
     let file = fixture("audio/s16.flac");
     let whole = read(&file).0;
-    // The fields of STREAMINFO start at byte 8.
+    // Each case overwrites a part of the FLAC header. The STREAMINFO block's fields start at byte
+    // 8.
     for (at, bytes, warning) in [
         (8, &[0, 0, 0, 0][..], ""),
         (8, &[0, 16, 0, 16], ""),

@@ -1,4 +1,6 @@
-//! Runs the command in a folder of its own, and reads what it wrote with hound.
+//! Helpers that run the command in a temporary folder, make test signals and measure the output.
+//! WAV files are read with the `hound` crate, so that Lapstrake's reader does not check its own
+//! writer.
 
 use std::f64::consts::TAU;
 use std::fs;
@@ -12,6 +14,7 @@ pub type Audio = Vec<Vec<f32>>;
 
 pub const RATE: u32 = 48_000;
 
+/// A temporary folder in which the command runs, and which is removed when the test ends.
 pub struct Sandbox(TempDir);
 
 impl Sandbox {
@@ -23,6 +26,7 @@ impl Sandbox {
         self.0.path().join(name)
     }
 
+    /// Returns the sorted names of the files and folders at the top of the sandbox.
     pub fn names(&self) -> Vec<String> {
         let entries = fs::read_dir(self.0.path()).unwrap();
         let mut names: Vec<_> =
@@ -36,7 +40,8 @@ impl Sandbox {
         fs::write(self.path(name), bytes).unwrap();
     }
 
-    /// Writes a silent 16-bit mono WAV of this many bytes. The file is sparse, so it takes no room.
+    /// Writes a silent 16-bit mono WAV file of `bytes` bytes. The file is sparse, so it takes
+    /// almost no disk space.
     #[cfg(unix)]
     pub fn put_long_silence(&self, name: &str, bytes: u64) {
         self.put(name, wav(&[&format_chunk(1, RATE, 2, 16), &chunk(b"data", &[])]));
@@ -70,7 +75,8 @@ impl Sandbox {
         WavReader::open(self.path(name)).unwrap().spec()
     }
 
-    /// `arguments` are split at spaces.
+    /// Prepares the command to run in the sandbox. `arguments` is split at whitespace, with no
+    /// quoting.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lapstrake"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
@@ -78,7 +84,8 @@ impl Sandbox {
         command
     }
 
-    /// Standard output, and standard error less any progress, of a command that must succeed.
+    /// Runs a command that must succeed. Returns its standard output, and its standard error
+    /// without the progress notes.
     pub fn ok(&self, arguments: &str) -> (String, String) {
         let Output { status, stdout, stderr } = self.command(arguments).output().unwrap();
         let stderr = String::from_utf8(stderr).unwrap();
@@ -88,7 +95,8 @@ impl Sandbox {
         (String::from_utf8(stdout).unwrap(), messages.collect())
     }
 
-    /// The command must fail without a panic, say all of `expected`, and leave no file.
+    /// Runs a command that must fail without a panic, print every string in `expected`, and create
+    /// no file.
     #[track_caller]
     pub fn fails(&self, arguments: &str, expected: &[&str]) {
         let before = self.names();
@@ -104,7 +112,8 @@ impl Sandbox {
         assert_eq!(self.names(), before, "`{arguments}` left a file");
     }
 
-    /// What the reader makes of these bytes, whose file name gives no hint.
+    /// Decodes a file's bytes with the command. The file is named `input.txt`, so the format must
+    /// be recognised from its contents.
     pub fn decode(&self, bytes: &[u8]) -> Audio {
         self.put("input.txt", bytes);
         self.ok("render input.txt decoded.wav --set bypass=true");
@@ -143,16 +152,19 @@ pub fn read_wav(path: &Path) -> Audio {
         .collect()
 }
 
-/// The mask of speakers in a WAV file of more than two channels.
+/// Returns the channel mask of a WAV file with more than two channels, in which each bit is a
+/// speaker position.
 pub fn speakers(file: &[u8]) -> u32 {
     let format = file.windows(4).position(|id| id == b"fmt ").unwrap() + 8;
     u32::from_le_bytes(*file[format + 20..].first_chunk().unwrap())
 }
 
+/// Builds a RIFF chunk, padded to an even length.
 pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
 }
 
+/// Builds the `fmt ` chunk for integer PCM, with samples of `bits` bits stored in `bytes` bytes.
 pub fn format_chunk(channels: u16, rate: u32, bytes: u16, bits: u16) -> Vec<u8> {
     let frame = channels * bytes;
     let head = [1, channels].map(u16::to_le_bytes).concat();
@@ -175,7 +187,7 @@ pub fn noise(seed: u64, amplitude: f32, frames: usize) -> Vec<f32> {
     (0..frames).map(|_| amplitude * (random.f32() - random.f32())).collect()
 }
 
-/// A burst of noise every quarter of a second, the first at 5000 samples.
+/// Returns decaying bursts of noise, one every quarter of a second, with the first at sample 5000.
 pub fn hits(seed: u64, frames: usize) -> Vec<f32> {
     let envelope = |n: usize| (-(((n + 7000) % 12_000) as f32) / 300.0).exp() + 1e-4;
     noise(seed, 0.6, frames).iter().enumerate().map(|(n, sample)| sample * envelope(n)).collect()
@@ -185,6 +197,7 @@ pub fn add(a: &[f32], b: &[f32]) -> Vec<f32> {
     a.iter().zip(b).map(|(a, b)| a + b).collect()
 }
 
+/// Returns the RMS level in dB, on the scale where a full-scale sine reads 0 dB.
 pub fn level_db(samples: &[f32]) -> f64 {
     let energy: f64 = samples.iter().map(|&sample| f64::from(sample).powi(2)).sum();
     10.0 * (2.0 * energy / samples.len() as f64 + 1e-40).log10()
@@ -197,7 +210,7 @@ pub fn snr_db(expected: &[f32], found: &[f32]) -> f64 {
     level_db(expected) - level_db(&error)
 }
 
-/// The level of one frequency, through a Hann window.
+/// Returns the level of the sinusoid at `hz` in dBFS, measured through a Hann window.
 pub fn tone_db(samples: &[f32], hz: f64) -> f64 {
     let length = samples.len() as f64;
     let (mut real, mut imaginary) = (0.0, 0.0);

@@ -22,7 +22,7 @@ def run(*words):
 
 def read(path):
     with AudioFile(str(path)) as file:
-        # pedalboard scales 16-bit integers by 1/32767.
+        # pedalboard divides 16-bit samples by 32767, where Lapstrake divides by 32768.
         scale = 32767 / 32768 if file.file_dtype == "int16" else 1
         samples = file.read(file.frames).astype(float) * scale
     return samples if scale == 1 else np.round(samples * 32768) / 32768
@@ -42,15 +42,16 @@ def analyse(folder, *sets):
 
 @pytest.mark.parametrize("bank", BANKS)
 def test_the_example_returns_a_recording_through_each_bank(bank, tmp_path):
-    def kept(share):
+    def snr_when_keeping(share):
         script = ROOT / "examples/coefficients.py"
         subprocess.run(
             [sys.executable, script, RECORDING, tmp_path / "o.wav", bank, share], check=True
         )
         return snr(read(RECORDING), read(tmp_path / "o.wav"))
 
-    assert kept("1") > (300 if bank == "int-mdct" else 90)
-    assert 8 < kept("0.2") < 40
+    assert snr_when_keeping("1") > (300 if bank == "int-mdct" else 90)
+    # Dropping four fifths of the coefficients must do some harm, or the edit had no effect.
+    assert 8 < snr_when_keeping("0.2") < 40
 
 
 def test_the_saved_plan_places_the_literal_mdct(tmp_path):
