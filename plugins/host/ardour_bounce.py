@@ -3,7 +3,7 @@
     target/venv/bin/python plugins/host/ardour_bounce.py BUNDLE.vst3 LAPSTRAKE [FOLDER]
 
 Needs Debian's `ardour` (7) and `sonic-pi-samples`. FOLDER keeps the projects, and the home folder
-that Ardour ran with.
+that Ardour ran with. The script also checks that Ardour shows the values of "My default".
 """
 
 import json
@@ -42,7 +42,7 @@ class Case:
         return [f"--set={setting}" for setting in [f"bank={self.bank}", *self.settings]]
 
 
-# Drums, bass and a held pad, through a low cut and the compressor.
+# Drums, bass and a held pad go through a low cut and the compressor.
 MIX = ("loop_amen_full", "bass_thick_c", "ambi_choir")
 MIXING = {"EQ": 1, "EQ 1 Shape": 3, "Dynamics": 1}
 MIXING_SETTINGS = ["curve.enabled=on", "curve.1.shape=low-cut", "dynamics.enabled=on"]
@@ -74,6 +74,32 @@ session:save_state("", false, false, false, false, false)
 close_session()
 """
 
+MY_DEFAULT = """
+version = 2
+name = "My default"
+mix = "25 %"
+gate.enabled = true
+"""
+
+# This script writes down the values that Ardour's own controls have for a new instance.
+DEFAULT_SCRIPT = """
+AudioEngine:set_backend("None (Dummy)", "", "")
+local session = create_session("{folder}", "default", 48000)
+local track = session:new_audio_track(2, 2, nil, 1, "drums",
+    ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal, true):front()
+local insert = ARDOUR.LuaAPI.new_plugin(session, "Lapstrake", ARDOUR.PluginType.VST3, "")
+track:add_processor_by_index(insert, 0, nil, true)
+sleep(1)
+local plugin, shown = insert:to_insert():plugin(0), {{}}
+for index = 0, plugin:parameter_count() - 1 do
+    shown[plugin:parameter_label(index)] = ARDOUR.LuaAPI.get_processor_param(insert, index)
+end
+local result = io.open("{result}", "w")
+result:write(string.format('{{"Gate": %f, "Mix": %f}}', shown["Gate"], shown["Mix"]))
+result:close()
+close_session()
+"""
+
 
 def read(path: Path | str) -> Audio:
     with AudioFile(str(path)) as file:
@@ -81,7 +107,7 @@ def read(path: Path | str) -> Audio:
 
 
 def mixed(names: tuple[str, ...]) -> Audio:
-    """The mean of some recordings, each looped to the length of the first."""
+    """Return the mean of some recordings, each looped to the length of the first."""
     parts = [read(RECORDINGS / f"{name}.flac") for name in names]
     frames = np.arange(parts[0].shape[1])
     total = sum(part.take(frames, axis=1, mode="wrap") for part in parts)
@@ -95,6 +121,7 @@ def write(path: Path, audio: Audio) -> None:
 
 def run(home: Path, *command: Path | str) -> None:
     environment = {**os.environ, "HOME": str(home), "LD_LIBRARY_PATH": str(LIBRARIES)}
+    environment["LAPSTRAKE_PRESETS"] = str(home / "presets")
     # Ardour 7.3's exporter aborts about one run in six, with or without any plugin.
     for _ in range(5 if command[0] == "ardour7-export" else 1):
         done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
@@ -151,7 +178,7 @@ def bounce(case: Case, audio: Audio, home: Path) -> Audio:
 
 
 def lag(audio: Audio, source: Audio) -> int:
-    """The delay at which the two correlate best, in samples, with every frequency weighted alike."""
+    """Return the delay in samples at which the signals correlate best, after whitening."""
     size = 2 * source.shape[1]
     spectrum = np.fft.rfft(audio[0], size) * np.fft.rfft(source[0], size).conj()
     spectrum /= abs(spectrum) + 1e-30
@@ -175,11 +202,28 @@ def render(case: Case, source: Audio, lead_in: int, command: Path, home: Path) -
     return read(home / "out.wav")[:, lead_in:]
 
 
+def shows_my_default(home: Path) -> bool:
+    """Return whether Ardour's controls show the preset that a new instance starts from."""
+    folder, script, result = (home / f"default{end}" for end in ("", ".lua", ".json"))
+    shutil.rmtree(folder, ignore_errors=True)
+    script.write_text(DEFAULT_SCRIPT.format(folder=folder, result=result))
+    preset = home / "presets" / "my-default.toml"
+    preset.parent.mkdir(exist_ok=True)
+    preset.write_text(MY_DEFAULT)
+    try:
+        run(home, "ardour7-lua", script)
+    finally:
+        preset.unlink()
+    shown = json.loads(result.read_text())
+    print(f"default: Ardour shows {shown}")
+    return bool(shown == {"Gate": 1, "Mix": 0.25})
+
+
 def check(bundle: Path, command: Path, home: Path) -> bool:
     installed = home / ".vst3" / bundle.name
     shutil.copytree(bundle, installed, dirs_exist_ok=True)
     run(home, LIBRARIES / "ardour-vst3-scanner", "-f", installed)
-    good = True
+    good = shows_my_default(home)
     for case in CASES:
         source = mixed(case.recordings)[: case.channels]
         bounced = bounce(case, source, home)

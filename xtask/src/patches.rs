@@ -11,13 +11,13 @@ use diffy::patch_set::{FileOperation, ParseOptions, PatchSet};
 use crate::files;
 use crate::project::{self, Project, cargo, source_of};
 
-/// It holds a folder for each crate, whose patches apply in the order of their names.
+/// This folder holds one folder for each crate. A crate's patches apply in the order of their names.
 const FOLDER: &str = "patches";
 
-/// A crate's files, by their paths within it.
+/// The contents of a crate's files, keyed by their paths within the crate.
 type Source = BTreeMap<PathBuf, Vec<u8>>;
 
-/// The `cargo` task.
+/// Runs the `cargo` task, which is cargo with the patched crates.
 pub fn run_cargo(project: &Project, subcommand: &str, args: &[String]) -> Result<()> {
     project::run(patched_cargo(project, subcommand)?.args(args))
 }
@@ -41,7 +41,7 @@ pub fn cargo_args(project: &Project) -> Result<[String; 4]> {
                 format!("{} does not apply to {name} {}", patch.display(), package.version)
             })?;
         }
-        // Cargo shows the warnings of a package that it builds from a path.
+        // Cargo would show the warnings of a package that it builds from a path.
         let manifest = source.entry("Cargo.toml".into()).or_default();
         manifest.extend(b"\n[lints.rust]\nwarnings = \"allow\"\n");
 
@@ -51,11 +51,11 @@ pub fn cargo_args(project: &Project) -> Result<[String; 4]> {
         copies.push(format!("\"{quoted}\""));
     }
     let paths = format!("paths = [{}]", copies.join(", "));
-    // The plugin's entry points refuse to compile without this.
+    // The plugin's entry points refuse to compile without this variable.
     Ok(["--config", &paths, "--config", "env.LAPSTRAKE_PATCHED = \"1\""].map(str::to_owned))
 }
 
-/// The patch files of each crate that has any.
+/// Lists the patch files of each patched crate.
 pub fn by_crate() -> Result<BTreeMap<String, Vec<PathBuf>>> {
     let mut patches = BTreeMap::<_, Vec<_>>::new();
     for file in files::list(Path::new(FOLDER))? {
@@ -72,7 +72,7 @@ fn read(folder: &Path) -> Result<Source> {
     files::list(folder)?.into_iter().map(read).collect()
 }
 
-/// An untouched file keeps its date, so cargo does not build it again.
+/// Writes only the files that differ, so that cargo does not rebuild a crate that has not changed.
 fn write(source: &Source, folder: &Path) -> Result<()> {
     for (file, bytes) in source {
         let path = folder.join(file);
@@ -88,7 +88,7 @@ fn write(source: &Source, folder: &Path) -> Result<()> {
 fn apply(patch: &str, source: &mut Source) -> Result<()> {
     let changes: Vec<_> =
         PatchSet::parse(patch, ParseOptions::unidiff()).collect::<Result<_, _>>()?;
-    ensure!(!changes.is_empty(), "it changes nothing");
+    ensure!(!changes.is_empty(), "the patch changes nothing");
     for change in changes {
         let operation = change.operation().strip_prefix(1);
         let (FileOperation::Modify { original: file, .. }, Some(hunks)) =
@@ -114,6 +114,47 @@ mod tests {
         let mut source = Source::from([(file.into(), text.into())]);
         apply(patch, &mut source)?;
         Ok(String::from_utf8(source.pop_first().unwrap().1)?)
+    }
+
+    /// Checks that a patch can be sent to the crate's maintainers as it is.
+    fn check_header(patch: &str, package: &str) -> Result<()> {
+        let (header, _) = patch.split_once("\n--- a/").context("the patch has no diff")?;
+        ensure!(!header.to_lowercase().contains("lapstrake"), "the header names this project");
+        let mut paragraphs = header.trim_end().split("\n\n");
+        let mut lines = paragraphs.next().unwrap_or_default().lines();
+        ensure!(lines.next().is_some_and(|line| line.starts_with("Subject: ")), "no subject");
+        let applies_to = format!("Applies-to: {package}");
+        ensure!(lines.eq([applies_to.as_str()]), "the subject needs `{applies_to}` below it");
+        for label in ["Problem: ", "To reproduce: ", "Fix: "] {
+            let text = paragraphs.find_map(|paragraph| paragraph.strip_prefix(label));
+            ensure!(text.is_some_and(|text| text.ends_with('.')), "no sentence follows `{label}`");
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn every_patch_has_a_header_for_the_maintainers_of_its_crate() {
+        let project = Project::open().unwrap();
+        let patches = by_crate().unwrap();
+        assert!(patches.contains_key("nice-plug"));
+        for (name, files) in patches {
+            let package = format!("{name} {}", project.package(&name).unwrap().version);
+            for file in files {
+                check_header(&fs::read_to_string(&file).unwrap(), &package)
+                    .unwrap_or_else(|error| panic!("{}: {error}", file.display()));
+            }
+        }
+    }
+
+    #[test]
+    fn a_header_that_lacks_a_part_or_names_another_version_is_refused() {
+        let whole = "Subject: Call a\nApplies-to: lib 1.0.0\n\nProblem: B fails.\n\n\
+            To reproduce: Call b.\n\nFix: A comes first.\n\n--- a/lib.rs\n";
+        check_header(whole, "lib 1.0.0").unwrap();
+        assert!(check_header(whole, "lib 1.0.1").is_err());
+        for part in ["Subject: ", "Applies-to: ", "Problem: ", "To reproduce: ", "Fix: "] {
+            assert!(check_header(&whole.replace(part, ""), "lib 1.0.0").is_err(), "{part}");
+        }
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! What a CLAP plugin may call on its host.
+//! The callbacks that a CLAP plugin may make to its host.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
@@ -19,24 +19,32 @@ pub const TIMER: TimerId = TimerId(7);
 pub struct Handlers;
 
 impl HostHandlers for Handlers {
-    type Shared<'a> = Record;
-    type MainThread<'a> = Listener<'a>;
-    type AudioProcessor<'a> = Listener<'a>;
+    type Shared<'a> = CallbackLog;
+    type MainThread<'a> = ThreadHandler<'a>;
+    type AudioProcessor<'a> = ThreadHandler<'a>;
 
-    fn declare_extensions(builder: &mut HostExtensions<Self>, record: &Record) {
+    fn declare_extensions(builder: &mut HostExtensions<Self>, log: &CallbackLog) {
         builder.register::<HostLatency>().register::<HostTail>().register::<HostThreadCheck>();
         builder.register::<HostState>();
-        if record.has_windows {
+        if log.gui == GuiSupport::Offered {
             builder.register::<HostGui>().register::<HostTimer>();
         }
     }
 }
 
-/// What the host is doing, and what the plugin has asked of it.
+/// Whether the host offers the `gui` extension.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum GuiSupport {
+    #[default]
+    Absent,
+    Offered,
+}
+
+/// The log records what the host is doing, and what the plugin has asked of the host.
 #[derive(Default)]
-pub struct Record {
+pub struct CallbackLog {
     pub activating: AtomicBool,
-    has_windows: bool,
+    gui: GuiSupport,
     main_thread: Option<ThreadId>,
     /// Whether the main thread is playing the audio thread's role, which CLAP allows.
     pub processing: AtomicBool,
@@ -52,9 +60,9 @@ pub struct Record {
     tail_changes: AtomicUsize,
 }
 
-impl Record {
-    pub fn new(has_windows: bool) -> Self {
-        Self { has_windows, main_thread: Some(thread::current().id()), ..Self::default() }
+impl CallbackLog {
+    pub fn new(gui: GuiSupport) -> Self {
+        Self { gui, main_thread: Some(thread::current().id()), ..Self::default() }
     }
 
     fn is_on_main_os_thread(&self) -> bool {
@@ -72,12 +80,12 @@ impl Record {
     }
 }
 
-impl SharedHandler<'_> for Record {
+impl SharedHandler<'_> for CallbackLog {
     fn request_restart(&self) {
         self.restarts.fetch_add(1, Relaxed);
     }
 
-    // This host never puts a plugin to sleep.
+    // The caller decides when blocks are sent, so this host ignores the request.
     fn request_process(&self) {}
 
     fn request_callback(&self) {
@@ -85,7 +93,7 @@ impl SharedHandler<'_> for Record {
     }
 }
 
-impl HostThreadCheckImpl for Record {
+impl HostThreadCheckImpl for CallbackLog {
     fn is_main_thread(&self) -> bool {
         !self.is_audio_thread()
     }
@@ -99,7 +107,7 @@ impl HostThreadCheckImpl for Record {
     }
 }
 
-impl HostGuiImpl for Record {
+impl HostGuiImpl for CallbackLog {
     fn resize_hints_changed(&self) {}
     fn closed(&self, _: bool) {}
 
@@ -117,29 +125,30 @@ impl HostGuiImpl for Record {
     }
 }
 
-pub struct Listener<'a>(pub &'a Record);
+/// The handler of the callbacks that belong to the main thread or to the audio thread.
+pub struct ThreadHandler<'a>(pub &'a CallbackLog);
 
-impl<'a> MainThreadHandler<'a> for Listener<'a> {}
+impl<'a> MainThreadHandler<'a> for ThreadHandler<'a> {}
 
-impl<'a> AudioProcessorHandler<'a> for Listener<'a> {}
+impl<'a> AudioProcessorHandler<'a> for ThreadHandler<'a> {}
 
-impl HostLatencyImpl for Listener<'_> {
+impl HostLatencyImpl for ThreadHandler<'_> {
     fn changed(&self) {
-        let Record { activating, latency_changes, illegal_latency_changes, .. } = self.0;
+        let CallbackLog { activating, latency_changes, illegal_latency_changes, .. } = self.0;
         let count =
             if activating.load(Relaxed) { latency_changes } else { illegal_latency_changes };
         count.fetch_add(1, Relaxed);
     }
 }
 
-impl HostStateImpl for Listener<'_> {
+impl HostStateImpl for ThreadHandler<'_> {
     fn mark_dirty(&self) {
         let is_legal = self.0.is_main_thread() && self.0.is_on_main_os_thread();
         self.0.dirty_marks.fetch_add(usize::from(is_legal), Relaxed);
     }
 }
 
-impl HostTimerImpl for Listener<'_> {
+impl HostTimerImpl for ThreadHandler<'_> {
     fn register_timer(&self, _: u32) -> Result<TimerId, HostError> {
         let was_free = !self.0.has_timer.swap(true, Relaxed);
         was_free.then_some(TIMER).ok_or(HostError::Message("the timer is in use"))
@@ -151,7 +160,7 @@ impl HostTimerImpl for Listener<'_> {
     }
 }
 
-impl HostTailImpl for Listener<'_> {
+impl HostTailImpl for ThreadHandler<'_> {
     fn changed(&mut self) {
         self.0.tail_changes.fetch_add(1, Relaxed);
     }

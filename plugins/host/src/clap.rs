@@ -1,4 +1,4 @@
-//! A CLAP host, on clack-host.
+//! A CLAP host that is built on clack-host.
 
 use std::ffi::CString;
 use std::path::Path;
@@ -18,14 +18,14 @@ use clack_host::events::event_types::ParamValueEvent;
 use clack_host::prelude::*;
 use clap_sys::audio_buffer::clap_audio_buffer;
 
-use crate::callbacks::{Handlers, Listener, Record, TIMER};
+use crate::callbacks::{CallbackLog, GuiSupport, Handlers, TIMER, ThreadHandler};
 use crate::{Buses, Change, Host, Notices, ParamInfo, Quirk, Setup, Sidechain};
 
 type Processor = StartedPluginAudioProcessor<Handlers>;
 
-/// The first plugin of a CLAP bundle, instantiated.
+/// A host that holds one instance of the first plugin in a CLAP bundle.
 pub struct ClapHost {
-    active: Option<(Processor, Setup)>,
+    active: Option<AudioThread>,
     instance: PluginInstance<Handlers>,
     infos: Vec<ParamInfo>,
     params: PluginParams,
@@ -40,23 +40,23 @@ pub struct ClapHost {
 impl ClapHost {
     /// Loads a bundle, whose code then runs in this process.
     pub fn open(bundle: &Path) -> Result<Self> {
-        Self::load_bundle(bundle, false)
+        Self::load_bundle(bundle, GuiSupport::Absent)
     }
 
-    /// As [`Self::open`], in a host that offers the `gui` extension.
+    /// Loads a bundle into a host that also offers the `gui` extension.
     pub fn open_with_windows(bundle: &Path) -> Result<Self> {
-        Self::load_bundle(bundle, true)
+        Self::load_bundle(bundle, GuiSupport::Offered)
     }
 
-    fn load_bundle(bundle: &Path, has_windows: bool) -> Result<Self> {
-        // SAFETY: it is one of our own bundles, which keep to the CLAP ABI.
+    fn load_bundle(bundle: &Path, gui: GuiSupport) -> Result<Self> {
+        // SAFETY: the caller names a bundle of this project, and those keep to the CLAP ABI.
         let entry = unsafe { PluginEntry::load(bundle) }
             .with_context(|| format!("could not load {}", bundle.display()))?;
         let factory = entry.get_plugin_factory().context("no plugin factory")?;
         let id = factory.plugin_descriptors().next().and_then(|plugin| plugin.id());
         let mut instance = PluginInstance::<Handlers>::new(
-            |()| Record::new(has_windows),
-            |record| Listener(record),
+            |()| CallbackLog::new(gui),
+            |log| ThreadHandler(log),
             &entry,
             id.context("the bundle holds no plugin")?,
             &HostInfo::new("lapstrake-host", "Lapstrake", "", env!("CARGO_PKG_VERSION"))?,
@@ -65,7 +65,7 @@ impl ClapHost {
         let plugin = instance.plugin_handle();
         let params: PluginParams = plugin.get_extension().context("no parameters")?;
         let mut buffer = ParamInfoBuffer::new();
-        // As some hosts do, ask until refused.
+        // Some hosts ask for parameters until the plugin refuses an index, and so does this one.
         let infos = (0..).map_while(|index| {
             let info = params.get_info(&plugin, index, &mut buffer)?;
             let is_stepped = info.flags.contains(ParamInfoFlags::IS_STEPPED);
@@ -74,6 +74,7 @@ impl ClapHost {
                 name: String::from_utf8_lossy(info.name).into_owned(),
                 steps: if is_stepped { info.max_value as u32 } else { 0 },
                 is_bypass: info.flags.contains(ParamInfoFlags::IS_BYPASS),
+                is_list: info.flags.contains(ParamInfoFlags::IS_ENUM),
             })
         });
         Ok(Self {
@@ -89,18 +90,20 @@ impl ClapHost {
         })
     }
 
-    /// Whether the plugin said of its last block that it need not be called for silence.
+    /// Whether the plugin allowed the host to stop calling after the last block.
     pub fn may_sleep(&self) -> bool {
         self.may_sleep
     }
 
     /// Stops processing, lets some samples pass, and starts processing again.
     pub fn sleep(&mut self, samples: usize) -> Result<()> {
-        let (processor, setup) = self.active.take().context("the plugin is not active")?;
-        self.record().processing.store(true, Relaxed);
+        let AudioThread { processor, setup } =
+            self.active.take().context("the plugin is not active")?;
+        self.log().processing.store(true, Relaxed);
         let restarted = processor.stop_processing().start_processing();
-        self.record().processing.store(false, Relaxed);
-        self.active = Some((restarted.ok().context("the plugin would not start again")?, setup));
+        self.log().processing.store(false, Relaxed);
+        let processor = restarted.ok().context("the plugin would not start again")?;
+        self.active = Some(AudioThread { processor, setup });
         self.steady_time += samples as u64;
         Ok(())
     }
@@ -111,7 +114,7 @@ impl ClapHost {
         Some(plugin.id()?.to_string_lossy().into_owned())
     }
 
-    /// The plugin, for extensions that this host does not use itself.
+    /// The plugin's handle, through which a test reaches extensions that this host does not use.
     pub fn main_thread_handle(&mut self) -> PluginMainThreadHandle<'_> {
         self.instance.plugin_handle()
     }
@@ -120,7 +123,7 @@ impl ClapHost {
     pub fn run_callbacks(&mut self) {
         if self.has_quirk(Quirk::IgnoresCallbackRequests) {
             self.run_timer();
-        } else if self.record().wants_callback.swap(false, Relaxed) {
+        } else if self.log().wants_callback.swap(false, Relaxed) {
             self.instance.call_on_main_thread_callback();
         }
     }
@@ -134,23 +137,23 @@ impl ClapHost {
 
     /// Whether the plugin has a timer registered with this host.
     pub fn has_timer(&self) -> bool {
-        self.record().has_timer.load(Relaxed)
+        self.log().has_timer.load(Relaxed)
     }
 
     /// Makes this host behave like a less helpful one. A host can have one quirk.
     pub fn with_quirk(self, quirk: Quirk) -> Self {
-        assert!(self.record().quirk.set(quirk).is_ok(), "the host already has a quirk");
+        assert!(self.log().quirk.set(quirk).is_ok(), "the host already has a quirk");
         self
     }
 
     /// Whether [`Self::with_quirk`] gave this host that quirk.
     pub fn has_quirk(&self, quirk: Quirk) -> bool {
-        self.record().quirk.get() == Some(&quirk)
+        self.log().quirk.get() == Some(&quirk)
     }
 
     /// The width and height that the editor has asked for since the last call.
     pub fn take_wanted_size(&self) -> Option<[u32; 2]> {
-        self.record().wanted_size.lock().ok()?.take().map(|size| [size.width, size.height])
+        self.log().wanted_size.lock().ok()?.take().map(|size| [size.width, size.height])
     }
 
     /// Says whether the next blocks are a bounce, and does not restart the plugin.
@@ -160,18 +163,18 @@ impl ClapHost {
         Ok(render.set(&plugin, if offline { RenderMode::Offline } else { RenderMode::Realtime })?)
     }
 
-    /// Takes away the audio side, until [`Self::join_audio`]. `None` if the plugin is not active.
+    /// Hands out the plugin's audio side for another thread, or `None` if the plugin is not active.
     pub fn split_audio(&mut self) -> Option<AudioThread> {
-        self.active.take().map(|(processor, setup)| AudioThread(processor, setup))
+        self.active.take()
     }
 
-    /// Takes back what [`Self::split_audio`] gave.
-    pub fn join_audio(&mut self, AudioThread(processor, setup): AudioThread) {
-        self.active = Some((processor, setup));
+    /// Takes back the audio side that [`Self::split_audio`] handed out.
+    pub fn join_audio(&mut self, audio: AudioThread) {
+        self.active = Some(audio);
     }
 
-    /// A parameter's id, and its greatest value.
-    fn scale(&self, param: usize) -> (ClapId, f64) {
+    /// Returns a parameter's id and its greatest value.
+    fn id_and_max(&self, param: usize) -> (ClapId, f64) {
         let info = &self.infos[param];
         (ClapId::new(info.id), f64::from(info.steps.max(1)))
     }
@@ -179,61 +182,66 @@ impl ClapHost {
     fn events(&self, changes: &[Change]) -> EventBuffer {
         let mut events = EventBuffer::new();
         for change in changes {
-            let (id, max) = self.scale(change.param);
+            let (id, max) = self.id_and_max(change.param);
             let value = change.fraction * max;
             events.push(&ParamValueEvent::new(change.at as u32, id, Pckn::match_all(), value));
         }
         events
     }
 
-    /// Runs `work` in the audio thread's role, then whatever the plugin left for the main thread.
+    /// Runs `work` in the audio thread's role, and then the tasks that are left for the main thread.
     fn as_audio_thread<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.record().processing.store(true, Relaxed);
+        self.log().processing.store(true, Relaxed);
         let result = work(self);
-        self.record().processing.store(false, Relaxed);
+        self.log().processing.store(false, Relaxed);
         self.run_callbacks();
         result
     }
 
     fn with_processor<T>(&mut self, work: impl FnOnce(&mut Processor) -> T) -> Option<T> {
-        self.as_audio_thread(|host| host.active.as_mut().map(|(processor, _)| work(processor)))
+        self.as_audio_thread(|host| host.active.as_mut().map(|audio| work(&mut audio.processor)))
     }
 
-    fn record(&self) -> &Record {
-        self.instance.access_shared_handler(|record| record)
-    }
-
-    fn deactivate(&mut self) {
-        if let Some((processor, _)) = self.active.take() {
-            let stopped = self.as_audio_thread(|_| processor.stop_processing());
-            self.instance.deactivate(stopped);
-        }
+    fn log(&self) -> &CallbackLog {
+        self.instance.access_shared_handler(|log| log)
     }
 
     fn select_layout(&mut self, setup: Setup) -> Option<()> {
         let plugin = self.instance.plugin_handle();
         let layouts: PluginAudioPortsConfig = plugin.get_extension()?;
         let ports: PluginAudioPorts = plugin.get_extension()?;
-        let channels = |port, is_input| {
+        let channels = |port: Port| {
+            let (index, is_input) = (u32::from(port == Port::Sidechain), port != Port::Output);
             let mut buffer = AudioPortInfoBuffer::new();
-            Some(ports.get(&plugin, port, is_input, &mut buffer)?.channel_count as usize)
+            Some(ports.get(&plugin, index, is_input, &mut buffer)?.channel_count as usize)
         };
         (0..layouts.count(&plugin)).find_map(|index| {
             let id = layouts.get(&plugin, index, &mut AudioPortsConfigBuffer::new())?.id;
             layouts.select(&plugin, id).ok()?;
-            let found = [channels(0, true)?, channels(0, false)?, channels(1, true)?];
+            let found =
+                [channels(Port::Input)?, channels(Port::Output)?, channels(Port::Sidechain)?];
             (found == [setup.channels, setup.channels, setup.sidechain]).then_some(())
         })
     }
 }
 
-/// An active plugin's audio side, for a thread of its own.
-pub struct AudioThread(Processor, Setup);
+#[derive(Clone, Copy, PartialEq)]
+enum Port {
+    Input,
+    Output,
+    Sidechain,
+}
+
+/// The audio side of an active plugin, which may be moved to a thread of its own.
+pub struct AudioThread {
+    processor: Processor,
+    setup: Setup,
+}
 
 impl AudioThread {
     /// Processes one block in place.
     pub fn process(&mut self, audio: &mut [&mut [f32]], sidechain: Sidechain) -> Result<()> {
-        process(&mut self.0, audio, sidechain, &EventBuffer::new(), None).map(drop)
+        process(&mut self.processor, audio, sidechain, &EventBuffer::new(), None).map(drop)
     }
 }
 
@@ -254,7 +262,7 @@ fn process(
     };
     let inputs = [bus(&mut buses.main), bus(&mut buses.sidechain)];
     let mut outputs = [inputs[0]];
-    // SAFETY: each pointer is null, or to `length` samples that are borrowed for this call.
+    // SAFETY: each pointer is null, or points to `length` samples that are borrowed for this call.
     let (inputs, mut outputs) = unsafe {
         (
             InputAudioBuffers::from_raw_buffers(&inputs[..buses.inputs], buses.length as u32),
@@ -277,7 +285,7 @@ impl Host for ClapHost {
     }
 
     fn value(&mut self, param: usize) -> f64 {
-        let (id, max) = self.scale(param);
+        let (id, max) = self.id_and_max(param);
         self.params.get_value(&self.instance.plugin_handle(), id).unwrap_or(f64::NAN) / max
     }
 
@@ -294,14 +302,14 @@ impl Host for ClapHost {
     }
 
     fn text(&mut self, param: usize, fraction: f64) -> String {
-        let ((id, max), mut buffer) = (self.scale(param), [0; 128]);
+        let ((id, max), mut buffer) = (self.id_and_max(param), [0; 128]);
         let plugin = self.instance.plugin_handle();
         let text = self.params.value_to_text(&plugin, id, fraction * max, &mut buffer);
         String::from_utf8_lossy(text.unwrap_or_default()).into_owned()
     }
 
     fn parse(&mut self, param: usize, text: &str) -> Option<f64> {
-        let ((id, max), text) = (self.scale(param), CString::new(text).ok()?);
+        let ((id, max), text) = (self.id_and_max(param), CString::new(text).ok()?);
         Some(self.params.text_to_value(&self.instance.plugin_handle(), id, &text)? / max)
     }
 
@@ -314,17 +322,25 @@ impl Host for ClapHost {
             min_frames_count: 1,
             max_frames_count: setup.max_block as u32,
         };
-        self.record().activating.store(true, Relaxed);
-        let stopped = self.instance.activate(|record, _| Listener(record), configuration);
-        self.record().activating.store(false, Relaxed);
+        self.log().activating.store(true, Relaxed);
+        let stopped = self.instance.activate(|log, _| ThreadHandler(log), configuration);
+        self.log().activating.store(false, Relaxed);
         let stopped = stopped?;
         let started = self.as_audio_thread(|_| stopped.start_processing().ok());
-        self.active = Some((started.context("the plugin would not start")?, setup));
+        let processor = started.context("the plugin would not start")?;
+        self.active = Some(AudioThread { processor, setup });
         Ok(())
     }
 
+    fn deactivate(&mut self) {
+        if let Some(audio) = self.active.take() {
+            let stopped = self.as_audio_thread(|_| audio.processor.stop_processing());
+            self.instance.deactivate(stopped);
+        }
+    }
+
     fn setup(&self) -> Option<Setup> {
-        self.active.as_ref().map(|&(_, setup)| setup)
+        self.active.as_ref().map(|audio| audio.setup)
     }
 
     fn reset(&mut self) {
@@ -339,7 +355,8 @@ impl Host for ClapHost {
     ) -> Result<()> {
         let (events, now) = (self.events(changes), Some(self.steady_time));
         self.steady_time += audio.first().map_or(0, |channel| channel.len() as u64);
-        let status = self.with_processor(|it| process(it, audio, sidechain, &events, now));
+        let status =
+            self.with_processor(|processor| process(processor, audio, sidechain, &events, now));
         self.may_sleep = status.context("the plugin is not active")?? == ProcessStatus::Sleep;
         Ok(())
     }
@@ -355,7 +372,7 @@ impl Host for ClapHost {
     }
 
     fn take_notices(&mut self) -> Notices {
-        self.record().take_notices()
+        self.log().take_notices()
     }
 
     fn save(&mut self) -> Result<Vec<u8>> {

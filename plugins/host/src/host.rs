@@ -1,26 +1,26 @@
-//! What a host does with a plugin, in either format.
+//! The operations that a host performs on a plugin, in either format.
 
 use std::ptr;
 
 use anyhow::{Context, Result};
 
-/// What a host fixes when it activates a plugin.
+/// The audio configuration that a host gives a plugin on activation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Setup {
-    /// In hertz.
+    /// The sample rate, in hertz.
     pub sample_rate: f64,
-    /// The channels of the main input, and of the output.
+    /// The number of channels of the main input, which the output also has.
     pub channels: usize,
-    /// The channels of the sidechain.
+    /// The number of channels of the sidechain.
     pub sidechain: usize,
-    /// The longest block.
+    /// The length of the longest block, in samples.
     pub max_block: usize,
-    /// Whether this is a bounce, which need not keep up with the clock.
+    /// Whether the blocks are part of a bounce, which need not keep up with the clock.
     pub offline: bool,
 }
 
 impl Setup {
-    /// Stereo with a stereo sidechain, at 44.1 kHz.
+    /// The usual setup is stereo with a stereo sidechain, at 44.1 kHz.
     pub const STEREO: Self =
         Self { sample_rate: 44_100.0, channels: 2, sidechain: 2, max_block: 8192, offline: false };
 }
@@ -28,22 +28,24 @@ impl Setup {
 /// A parameter as the plugin describes it.
 #[derive(Clone, Debug)]
 pub struct ParamInfo {
-    /// The number under which hosts store its automation.
+    /// The number under which hosts store the parameter's automation.
     pub id: u32,
-    /// Its name.
+    /// The name that hosts show.
     pub name: String,
-    /// The steps between its bounds; 0 if it is continuous.
+    /// The number of steps across the range, or 0 for a continuous parameter.
     pub steps: u32,
-    /// Whether it is the one behind the host's bypass button.
+    /// Whether the host's bypass button sets this parameter.
     pub is_bypass: bool,
+    /// Whether hosts are told to show the parameter's values as a list.
+    pub is_list: bool,
 }
 
 /// An automation point.
 #[derive(Clone, Copy, Debug)]
 pub struct Change {
-    /// The sample in the block at which it applies.
+    /// The sample in the block at which the change applies.
     pub at: usize,
-    /// The position in [`Host::params`].
+    /// The parameter's index in [`Host::params`].
     pub param: usize,
     /// The new value, as a fraction of the range.
     pub fraction: f64,
@@ -52,29 +54,32 @@ pub struct Change {
 /// The ways in which hosts pass a sidechain.
 #[derive(Clone, Copy, Debug)]
 pub enum Sidechain<'a> {
-    /// With these samples.
+    /// The sidechain is connected, and carries these samples.
     Connected(&'a [&'a [f32]]),
-    /// As a bus whose channel pointers are null.
+    /// The sidechain is passed as a bus whose channel pointers are null.
     Inactive,
-    /// Not at all. A bus with these samples lies in memory just past the last one counted.
+    /// The sidechain is not counted among the buses, but a bus with these samples follows them in
+    /// memory.
     Omitted(&'a [&'a [f32]]),
 }
 
 /// The channel pointers of one block, which is processed in place.
 pub struct Buses {
-    /// The main input, which is also the output.
+    /// The channels of the main input, which is also the output.
     pub main: Vec<*mut f32>,
-    /// The sidechain.
+    /// The channels of the sidechain.
     pub sidechain: Vec<*mut f32>,
     /// The number of input buses to declare.
     pub inputs: usize,
-    /// The samples behind each pointer that is not null.
+    /// The number of samples behind each pointer that is not null.
     pub length: usize,
 }
 
 impl Buses {
+    /// Collects the pointers of a block.
+    ///
     /// # Panics
-    /// The channels differ in length.
+    /// This panics if the channels differ in length.
     pub fn new(audio: &mut [&mut [f32]], sidechain: Sidechain) -> Self {
         let length = audio.first().map_or(0, |channel| channel.len());
         let checked = |pointer: *mut f32, samples: usize| {
@@ -95,36 +100,38 @@ impl Buses {
     }
 }
 
-/// How often the plugin has called on the host.
+/// The number of notices of each kind that the plugin has sent to the host.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Notices {
     /// Requests to be restarted, after which a host reads the latency again.
     pub restarts: usize,
-    /// CLAP only: notices of a new latency given inside `activate`, as the format demands.
+    /// Notices of a new latency that a CLAP gave inside `activate`, as the format demands.
     pub latency_changes: usize,
-    /// CLAP only: those given at any other time.
+    /// Notices of a new latency that a CLAP gave outside `activate`.
     pub illegal_latency_changes: usize,
-    /// CLAP only: notices of a new tail.
+    /// Notices of a new tail, which only a CLAP gives.
     pub tail_changes: usize,
     /// Notices that the project has unsaved changes.
     pub dirty_marks: usize,
 }
 
-/// One instance of a plugin, and its host.
+/// A host that holds one instance of a plugin.
 pub trait Host {
     /// The parameters, in the plugin's order.
     fn params(&self) -> &[ParamInfo];
     /// A parameter's value, as a fraction of its range.
     fn value(&mut self, param: usize) -> f64;
-    /// Sets a parameter between blocks.
+    /// Sets a parameter between blocks, through a parameter flush that carries no audio.
     fn set_value(&mut self, param: usize, fraction: f64);
     /// The plugin's text for a value.
     fn text(&mut self, param: usize, fraction: f64) -> String;
     /// The plugin's value for a text.
     fn parse(&mut self, param: usize, text: &str) -> Option<f64>;
 
-    /// Deactivates if need be, agrees on the layout, activates and starts processing.
+    /// Agrees on the layout, activates the plugin anew and starts processing.
     fn activate(&mut self, setup: Setup) -> Result<()>;
+    /// Stops processing and deactivates the plugin, if the plugin is active.
+    fn deactivate(&mut self);
     /// The setup that the plugin is active with.
     fn setup(&self) -> Option<Setup>;
     /// Clears the plugin's memory of past sound, as on a jump of the playhead.
@@ -139,14 +146,14 @@ pub trait Host {
 
     /// The reported latency, in samples.
     fn latency(&mut self) -> usize;
-    /// The reported tail of an active plugin, in samples; `None` if it is endless.
+    /// The reported tail of an active plugin, in samples, or `None` if the tail is endless.
     fn tail(&mut self) -> Option<usize>;
-    /// What the plugin has told the host since the last call.
+    /// Counts the notices that the plugin has sent since the last call.
     fn take_notices(&mut self) -> Notices;
 
-    /// The plugin's state.
+    /// Asks the plugin for its state.
     fn save(&mut self) -> Result<Vec<u8>>;
-    /// Hands the plugin a state, which it may refuse.
+    /// Hands the plugin a state, which the plugin may refuse.
     fn load(&mut self, state: &[u8]) -> Result<()>;
 
     /// Sets the parameter of this name from text, as a user would in the host's own panel.
@@ -181,7 +188,7 @@ pub trait Host {
         Ok(audio)
     }
 
-    /// As [`Host::play`], but makes up for the reported latency, as a DAW's export does.
+    /// Processes whole channels and makes up for the reported latency, as a DAW's export does.
     fn bounce(
         &mut self,
         audio: &[Vec<f32>],

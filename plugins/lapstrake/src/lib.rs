@@ -6,6 +6,7 @@ mod params;
 mod patched;
 mod plugin;
 mod processor;
+mod remote_controls;
 mod shared;
 mod solo;
 mod state;

@@ -1,10 +1,10 @@
-//! The calls that only the patched framework has. A build with no entry points has no host to make
-//! them to, and so also compiles without the patches.
+//! The calls that only the patched framework has. A build without the `export` feature has no host,
+//! so there these calls do nothing and the crate compiles without the patches.
 
 #[cfg(feature = "export")]
 mod calls {
     use nice_plug::context::gui::GuiContext;
-    use nice_plug::prelude::{ProcessContext, ProcessMode};
+    use nice_plug::prelude::{IntParam, ProcessContext, ProcessMode};
 
     use crate::Lapstrake;
 
@@ -32,12 +32,16 @@ mod calls {
     pub fn mark_dirty(context: &GuiContext) {
         context.mark_state_dirty();
     }
+
+    pub fn make_list(param: IntParam) -> IntParam {
+        param.make_list()
+    }
 }
 
 #[cfg(not(feature = "export"))]
 mod calls {
     use nice_plug::context::gui::GuiContext;
-    use nice_plug::prelude::ProcessContext;
+    use nice_plug::prelude::{IntParam, ProcessContext};
 
     use crate::Lapstrake;
 
@@ -54,6 +58,10 @@ mod calls {
     }
 
     pub fn mark_dirty(_: &GuiContext) {}
+
+    pub fn make_list(param: IntParam) -> IntParam {
+        param
+    }
 }
 
 pub(crate) use calls::*;

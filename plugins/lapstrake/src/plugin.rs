@@ -1,4 +1,4 @@
-//! What the plugin tells a host about itself, and its life cycle.
+//! The plugin's description for hosts, and its life cycle.
 
 use std::mem;
 use std::sync::Arc;
@@ -8,21 +8,46 @@ use lapstrake::settings::Preset;
 use nice_plug::prelude::*;
 
 use crate::processor::{Processor, engine_rate};
-use crate::{Shared, editor, patched, state};
+use crate::{Shared, editor, patched, remote_controls, state};
 
-/// The plugin.
+/// One instance of the plugin, as the framework drives it.
 pub struct Lapstrake {
     shared: Arc<Shared>,
-    /// Kept while inactive, because hosts reactivate after each change of latency.
+    /// The processor is kept while the plugin is inactive, because hosts reactivate a plugin after
+    /// each change of latency.
     processor: Option<Processor>,
-    /// The latency that the host was last told, or asked to restart for.
-    announced_latency: u32,
+    /// The latency that the host was last told or was asked to restart for. This is `None` while the
+    /// plugin is inactive, because the next activation reports the latency.
+    announced_latency: Option<u32>,
 }
 
 impl Default for Lapstrake {
     fn default() -> Self {
         let shared = Arc::new(Shared::new(Preset::user_folder().as_deref()));
-        Self { shared, processor: None, announced_latency: 0 }
+        Self { shared, processor: None, announced_latency: None }
+    }
+}
+
+impl Lapstrake {
+    /// Tells the host of a new capture or a new latency, and returns the tail.
+    fn report_to_host(&mut self, context: &impl ProcessContext<Self>) -> ProcessStatus {
+        let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
+        if mem::take(&mut processor.has_unsaved_capture) {
+            patched::mark_dirty_from_audio(context);
+        }
+        if let Some(announced) = &mut self.announced_latency {
+            let latency = processor.latency();
+            let is_new = mem::replace(announced, latency) != latency;
+            match context.plugin_api() {
+                // CLAP lets the latency change only during activation.
+                PluginApi::Clap if is_new => context.request_restart(),
+                PluginApi::Clap => {}
+                // Loading a state also sets the framework's latency, so the latency is set every
+                // time. The framework tells the host only when the value changes.
+                _ => context.set_latency_samples(latency),
+            }
+        }
+        tail_status(processor)
     }
 }
 
@@ -54,7 +79,7 @@ impl Plugin for Lapstrake {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
 
-    // CLAP hosts store the position in this list, so add only at its end.
+    // CLAP hosts store an index into this list, so a new layout must go at the end.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
         layout("Stereo", 2, STEREO),
         layout("Mono", 1, MONO),
@@ -81,7 +106,7 @@ impl Plugin for Lapstrake {
     }
 
     fn filter_state(state: &mut PluginState) {
-        state::admit(state);
+        state::validate_and_complete(state);
     }
 
     fn activate(
@@ -91,8 +116,7 @@ impl Plugin for Lapstrake {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         // An offline export uses the current settings, never a comparison that was left running.
-        let is_bouncing = config.process_mode == ProcessMode::Offline;
-        if is_bouncing {
+        if config.process_mode == ProcessMode::Offline {
             self.shared.comparison.stop();
         }
         let channels = layout.main_output_channels.map_or(0, |count| count.get() as usize);
@@ -102,7 +126,10 @@ impl Plugin for Lapstrake {
             nice_warn!("Lapstrake's frequencies and times assume {rate} Hz, not {actual} Hz");
         }
 
-        let kept = self.processor.take().filter(|kept| kept.fits(rate, channels));
+        // If Learn has just been switched off, the profile must be taken from the old engine before
+        // that engine is replaced.
+        self.processor.iter_mut().for_each(Processor::flush);
+        let kept = self.processor.take().filter(|kept| kept.is_reusable_for(rate, channels));
         let made = kept.map_or_else(|| Processor::new(self.shared.clone(), rate, channels), Ok);
         let processor = match made {
             Ok(processor) => self.processor.insert(processor),
@@ -111,12 +138,17 @@ impl Plugin for Lapstrake {
                 return false;
             }
         };
-        processor.activate(is_bouncing);
+        processor.activate(config.process_mode);
         self.shared.sample_rate.store(rate, Relaxed);
         self.shared.channels.store(channels, Relaxed);
-        self.announced_latency = processor.latency();
-        context.set_latency_samples(self.announced_latency);
+        let latency = processor.latency();
+        self.announced_latency = Some(latency);
+        context.set_latency_samples(latency);
         true
+    }
+
+    fn deactivate(&mut self) {
+        self.announced_latency = None;
     }
 
     fn reset(&mut self) {
@@ -134,33 +166,33 @@ impl Plugin for Lapstrake {
         let Some(processor) = &mut self.processor else {
             return ProcessStatus::Error("the plugin is not active");
         };
-        // An empty block, as sent during activation, only asks for the tail.
-        if buffer.samples() > 0 {
-            let bus = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-            let keys = [0, 1].map(|channel| bus.get(channel).map_or(&[][..], |key| &**key));
-            processor.set_bouncing(patched::is_bouncing(context));
-            processor.skip_silence(patched::samples_slept(context));
-            if !processor.process(buffer.as_slice(), &keys[..bus.len().min(keys.len())]) {
-                return ProcessStatus::Error("the engine has failed");
-            }
-            if mem::take(&mut processor.has_captured) {
-                patched::mark_dirty_from_audio(context);
-            }
-            if processor.may_sleep() {
-                patched::allow_sleep(context);
-            }
-            let latency = processor.latency();
-            let is_new = mem::replace(&mut self.announced_latency, latency) != latency;
-            match context.plugin_api() {
-                // CLAP lets the latency change only during activation.
-                PluginApi::Clap if is_new => context.request_restart(),
-                PluginApi::Clap => {}
-                // Every time, because loading a state sets it too. The host hears only of a change.
-                _ => context.set_latency_samples(latency),
-            }
+        // The framework sends an empty block during activation, only to ask for the tail.
+        if buffer.samples() == 0 {
+            return tail_status(processor);
         }
-        processor.tail().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
+        let bus = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+        let keys = [0, 1].map(|channel| bus.get(channel).map_or(&[][..], |key| &**key));
+        processor.set_bouncing(patched::is_bouncing(context));
+        processor.skip_silence(patched::samples_slept(context));
+        if !processor.process(buffer.as_slice(), &keys[..bus.len().min(keys.len())]) {
+            return ProcessStatus::Error("the engine has failed");
+        }
+        if processor.may_sleep() {
+            patched::allow_sleep(context);
+        }
+        self.report_to_host(context)
     }
+
+    // Only the patched framework has this method.
+    #[cfg(feature = "export")]
+    fn flush(&mut self, context: &mut impl ProcessContext<Self>) -> Option<ProcessStatus> {
+        self.processor.as_mut()?.flush();
+        Some(self.report_to_host(context))
+    }
+}
+
+fn tail_status(processor: &Processor) -> ProcessStatus {
+    processor.tail().map_or(ProcessStatus::KeepAlive, ProcessStatus::Tail)
 }
 
 impl ClapPlugin for Lapstrake {
@@ -179,6 +211,10 @@ impl ClapPlugin for Lapstrake {
         ClapFeature::Stereo,
         ClapFeature::Surround,
     ];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        remote_controls::declare(&self.shared.params, context);
+    }
 }
 
 impl Vst3Plugin for Lapstrake {

@@ -1,66 +1,70 @@
-//! The audio thread's side of an instance: it feeds the engine from the host's parameters.
+//! The audio thread's side of an instance, which drives the engine from the host's parameters.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use lapstrake::engine::{Engine, Worker};
+use lapstrake::engine::{self, Engine, Worker};
 use lapstrake::listening::{ComparisonError, Player};
-use lapstrake::settings::Settings;
+use lapstrake::settings::{Settings, params};
+use nice_plug::prelude::ProcessMode;
 
 use crate::Shared;
-use crate::params::Follower;
+use crate::params::ParamReader;
 use crate::worker::shared_worker;
 
-/// The nearest rate that the engine takes. To refuse the others would take the plugin out of a
-/// chain that the host oversamples.
+/// Returns the nearest sample rate that the engine supports. Refusing other rates would take the
+/// plugin out of a chain that the host oversamples.
 pub(crate) fn engine_rate(host_rate: f32) -> f32 {
     host_rate.clamp(8000.0, 384_000.0)
 }
 
-/// Only `new` and dropping it allocate, free or lock.
+/// A processor allocates, frees or locks only when it is created or dropped.
 pub(crate) struct Processor {
-    /// Set when an effect has captured something that the project does not hold yet.
-    pub has_captured: bool,
+    /// Whether an effect has captured something that the host has not been asked to save yet.
+    pub has_unsaved_capture: bool,
     /// An offline export ignores the A/B comparison and the editor's solo, and waits for the worker.
     is_bouncing: bool,
     shared: Arc<Shared>,
-    format: (f32, usize),
+    sample_rate: f32,
+    channels: usize,
     engine: Engine,
     player: Player,
     settings: Box<Settings>,
-    follower: Follower,
-    /// The edition of the captures in `settings`.
-    edition: u64,
+    param_reader: ParamReader,
+    /// The generation of the captures in `settings`.
+    generation: u64,
+    /// Whether the engine has panicked. The processor then outputs silence until it is replaced.
     failed: bool,
     _worker: Arc<Worker>,
 }
 
 impl Processor {
     pub fn new(shared: Arc<Shared>, rate: f32, channels: usize) -> Result<Self, ComparisonError> {
-        let (mut settings, mut follower) = (Box::<Settings>::default(), Follower::default());
-        follower.update(&shared.params, &mut settings);
-        let (edition, worker) = (shared.captures.read(settings.captures_mut()), shared_worker());
+        let (mut settings, mut param_reader) = (Box::<Settings>::default(), ParamReader::default());
+        param_reader.read_changes(&shared.params, &mut settings);
+        let (generation, worker) = (shared.captures.read(settings.captures_mut()), shared_worker());
         let mut engine = Engine::with_worker(rate, channels, &settings, &worker)?;
         engine.set_monitor(shared.monitor.clone());
         *shared.preloader() = engine.preloader();
         Ok(Self {
-            has_captured: false,
+            has_unsaved_capture: false,
             is_bouncing: false,
             player: shared.comparison.player_with_worker(rate, channels, &worker)?,
             shared,
-            format: (rate, channels),
+            sample_rate: rate,
+            channels,
             engine,
             settings,
-            follower,
-            edition,
+            param_reader,
+            generation,
             failed: false,
             _worker: worker,
         })
     }
 
-    /// Whether it can serve another activation.
-    pub fn fits(&self, rate: f32, channels: usize) -> bool {
-        self.format == (rate, channels) && !self.failed
+    /// Whether this processor can serve another activation with this format.
+    pub fn is_reusable_for(&self, rate: f32, channels: usize) -> bool {
+        self.sample_rate == rate && self.channels == channels && !self.failed
     }
 
     pub fn set_bouncing(&mut self, is_bouncing: bool) {
@@ -68,17 +72,31 @@ impl Processor {
         self.engine.set_waits_for_worker(is_bouncing);
     }
 
-    /// Resets it, and waits for the pipeline of the present settings. Not for the audio thread.
-    pub fn activate(&mut self, is_bouncing: bool) {
+    /// Resets the engine, and waits until the worker has built the pipeline for the present settings.
+    /// The audio thread must not call this.
+    pub fn activate(&mut self, mode: ProcessMode) {
         self.engine.set_waits_for_worker(true);
         self.reset();
-        self.set_bouncing(is_bouncing);
+        self.set_bouncing(mode == ProcessMode::Offline);
     }
 
     pub fn reset(&mut self) {
-        self.guarded(|this| {
-            this.follow_host();
+        self.catch_panic(|this| {
+            this.update_params();
             this.player.reset(&mut this.engine);
+        });
+    }
+
+    /// Takes up changes of the host's parameters while no audio comes.
+    pub fn flush(&mut self) {
+        self.catch_panic(|this| {
+            let was_learning = this.settings.is_on(params::DENOISE_LEARN);
+            this.read_params();
+            // New settings would wake a sleeping engine before the next block has said how long the
+            // engine slept. Only a noise profile, which a project must be able to save, cannot wait.
+            if was_learning || !this.engine.is_asleep() {
+                this.update_params();
+            }
         });
     }
 
@@ -91,10 +109,11 @@ impl Processor {
         self.engine.skip_silence(samples);
     }
 
-    /// Returns false, with the audio silenced, if the engine has failed.
+    /// Processes one block in place. If the engine has failed, this silences the block and returns
+    /// false.
     pub fn process(&mut self, audio: &mut [&mut [f32]], sidechain: &[&[f32]]) -> bool {
-        self.guarded(|this| {
-            this.follow_host();
+        self.catch_panic(|this| {
+            this.update_params();
             let is_watched = this.shared.monitor.is_active();
             let had_sound = is_watched && has_sound(audio);
             if this.is_bouncing {
@@ -111,18 +130,25 @@ impl Processor {
         !self.failed
     }
 
+    /// Returns the latency of the present settings. The engine may still be waiting for their
+    /// pipeline, but a host that sends no audio would never hear of a latency that waited too.
     pub fn latency(&self) -> u32 {
-        self.engine.latency() as u32
+        if self.player.is_idle() {
+            engine::latency(&self.settings, self.sample_rate) as u32
+        } else {
+            // A comparison pads the engine to the longest latency among the settings and A and B.
+            self.engine.latency() as u32
+        }
     }
 
-    /// `None` if it is endless.
+    /// Returns the tail in samples, or `None` if the tail is endless.
     pub fn tail(&self) -> Option<u32> {
         // Hosts read a greater number as endless, or as negative.
         self.player.tail(&self.engine).map(|tail| tail.min(i32::MAX as usize - 1) as u32)
     }
 
-    /// A panic that reached the host would abort it, and take the user's unsaved work along.
-    fn guarded(&mut self, work: impl FnOnce(&mut Self)) {
+    /// A panic that reached the host would abort the host, and lose the user's unsaved work.
+    fn catch_panic(&mut self, work: impl FnOnce(&mut Self)) {
         if !self.failed {
             self.failed = catch_unwind(AssertUnwindSafe(|| work(self))).is_err();
         }
@@ -139,22 +165,29 @@ impl Processor {
         }
     }
 
-    fn follow_host(&mut self) {
-        self.follower.update(&self.shared.params, &mut self.settings);
-        if let Some(edition) = self.shared.captures.receive(self.settings.captures_mut()) {
-            self.edition = edition;
+    /// Copies the host's parameters, and any captures that were set from outside, into `settings`.
+    fn read_params(&mut self) {
+        self.param_reader.read_changes(&self.shared.params, &mut self.settings);
+        if let Some(generation) = self.shared.captures.receive(self.settings.captures_mut()) {
+            self.generation = generation;
         }
+    }
+
+    /// Brings the engine up to date with the host, and publishes what the change has captured.
+    fn update_params(&mut self) {
+        self.read_params();
         self.give_settings();
         self.publish_captures();
     }
 
     fn publish_captures(&mut self) {
         if self.engine.take_captures(&mut self.settings) {
-            // Given back at once, or the engine would not notice a return to the old captures.
+            // The engine must get the new captures back at once. Otherwise the engine would not
+            // notice a later return to the old captures.
             self.give_settings();
-            self.shared.captures.publish(self.edition, self.settings.captures());
+            self.shared.captures.publish(self.generation, self.settings.captures());
             self.shared.repaint.request_repaint();
-            self.has_captured = true;
+            self.has_unsaved_capture = true;
         }
     }
 }
@@ -166,7 +199,6 @@ fn has_sound(audio: &[&mut [f32]]) -> bool {
 #[cfg(test)]
 mod tests {
     use lapstrake::listening::{Side, Snapshot, Stimulus};
-    use lapstrake::settings::params;
     use nice_assert_no_alloc::assert_no_alloc;
 
     use super::*;
@@ -176,7 +208,7 @@ mod tests {
         (shared.clone(), Processor::new(shared, 48_000.0, 1).unwrap())
     }
 
-    /// The peak that a full-scale tone has at the end of half a second.
+    /// Plays a full-scale tone for half a second, and returns the output's peak at the end.
     fn peak(processor: &mut Processor) -> f32 {
         while processor.process(&mut [&mut [0.0]], &[]) && processor.engine.awaits_worker() {
             std::thread::yield_now();
@@ -222,11 +254,11 @@ mod tests {
     }
 
     #[test]
-    fn it_starts_and_runs_on_a_small_stack() {
+    fn a_processor_starts_and_runs_on_a_small_stack() {
         let shared = Arc::<Shared>::default();
         let work = move || {
             let mut processor = Processor::new(shared, 48_000.0, 1).unwrap();
-            processor.activate(false);
+            processor.activate(ProcessMode::Realtime);
             peak(&mut processor)
         };
         let thread = std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap();
@@ -236,10 +268,10 @@ mod tests {
     #[test]
     fn a_panic_gives_silence_until_the_next_activation() {
         let (_, mut processor) = mono();
-        processor.guarded(|_| panic!("a fault in the engine"));
+        processor.catch_panic(|_| panic!("a fault in the engine"));
         let mut block = [0.5; 64];
         assert!(!processor.process(&mut [&mut block], &[]));
         assert_eq!(block, [0.0; 64]);
-        assert!(!processor.fits(48_000.0, 1));
+        assert!(!processor.is_reusable_for(48_000.0, 1));
     }
 }

@@ -1,4 +1,4 @@
-//! What one instance's host, editor and audio thread have in common.
+//! The state that the host, the editor and the audio thread of one instance share.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -18,15 +18,16 @@ use crate::editor;
 use crate::params::HostParams;
 use crate::solo::SoloCell;
 
-/// The state of one instance. Its methods may lock, so they are not for the audio thread.
+/// The state of one instance. The methods may lock, so the audio thread must not call them.
 pub struct Shared {
     /// The host's parameters.
     pub params: HostParams,
-    /// The engine's reports, which flow only while it is set active.
+    /// The engine's reports, which are sent only while the monitor is set active.
     pub monitor: Monitor,
-    /// The A/B snapshots and the blind test. It has engines of its own only while it runs.
+    /// The A/B snapshots and the blind test. A comparison has its own engines only while it runs.
     pub comparison: Comparison,
-    /// Poked when a monitored block holds sound, an effect has captured something or a state is loaded.
+    /// Wakes the editor when a monitored block holds sound, an effect has captured something or a
+    /// state is loaded.
     pub repaint: RepaintNotifier,
     pub(crate) captures: CaptureExchange,
     pub(crate) sample_rate: AtomicF32,
@@ -54,7 +55,8 @@ impl Default for Shared {
 }
 
 impl Shared {
-    /// A new instance, which starts from the user's default if this folder of presets holds one.
+    /// Makes the state of a new instance. The instance starts from the user's default preset if the
+    /// folder `presets` holds one.
     pub fn new(presets: Option<&Path>) -> Self {
         let mut shared = Self::default();
         if let Some(preset) = presets.and_then(editor::saved_default) {
@@ -65,7 +67,7 @@ impl Shared {
         shared
     }
 
-    /// Every parameter as the user set it, and what effects have captured.
+    /// Returns the user's value of every parameter, together with the effects' captures.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         for param in Param::all() {
@@ -80,29 +82,29 @@ impl Shared {
         self.captures.set(captures);
     }
 
-    /// The channels of the last activation; two before the first.
+    /// Returns the channel count of the last activation, or two if there has been none.
     pub fn channels(&self) -> usize {
         self.channels.load(Relaxed)
     }
 
-    /// The rate of the last activation, in hertz; 48 kHz before the first.
+    /// Returns the sample rate of the last activation in hertz, or 48 kHz if there has been none.
     pub fn sample_rate(&self) -> f32 {
         self.sample_rate.load(Relaxed)
     }
 
-    /// What the editor keeps in the project, or the default if there is none that fits `T`.
+    /// Returns the editor's saved view state, or the default if no saved state fits `T`.
     pub fn view<T: DeserializeOwned + Default>(&self) -> T {
         T::deserialize(&*self.stored_view()).unwrap_or_default()
     }
 
-    /// Replaces what the editor keeps in the project.
+    /// Replaces the editor's view state, which is saved with the project.
     pub fn set_view(&self, view: &impl Serialize) {
         if let Ok(view) = serde_json::to_value(view) {
             *self.stored_view() = view;
         }
     }
 
-    /// The way to the engine of the last activation.
+    /// Locks the preloader, which builds pipelines for the engine of the last activation.
     pub(crate) fn preloader(&self) -> MutexGuard<'_, Option<Preloader>> {
         self.preloader.lock().unwrap_or_else(PoisonError::into_inner)
     }

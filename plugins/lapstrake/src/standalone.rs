@@ -1,4 +1,4 @@
-//! Lapstrake as a program of its own, on JACK or the system's audio driver.
+//! Lapstrake as a standalone program, which runs on JACK or the system's audio driver.
 
 use std::process::ExitCode;
 

@@ -1,7 +1,7 @@
 //! The state that a host saves with a project.
 //!
-//! The framework stores the parameters; the fields here hold the format version and all that is no
-//! parameter.
+//! The framework stores the parameters. The fields here hold the format's version, the captures, the
+//! A/B snapshots and the editor's view.
 
 use std::collections::BTreeMap;
 
@@ -24,8 +24,8 @@ const FROZEN_SOUND: &str = "frozen_sound";
 const SNAPSHOTS: &str = "snapshots";
 const VIEW: &str = "view";
 
-/// These two are never saved. Through them the mended framework asks for the latency that a state
-/// will have, so that the host knows it before the next block.
+/// These two fields are never saved. The patched framework uses them to ask for the latency of a
+/// state that is being loaded, so that the host knows that latency before the next block.
 const HOST_SAMPLE_RATE: &str = "host_sample_rate";
 const HOST_LATENCY: &str = "host_latency";
 
@@ -58,7 +58,8 @@ unsafe impl Params for Shared {
         // A refused state arrives empty.
         let Ok(Some(version)) = read::<u32>(fields, FORMAT) else { return };
         self.set_captures(&read_captures(fields).unwrap_or_default());
-        // Some hosts load a state while the plugin is active, and expect it of the next block.
+        // Some hosts load a state while the plugin is active, and expect the new sound from the
+        // next block on.
         if let Some(preloader) = &*self.preloader() {
             preloader.preload(&self.settings());
         }
@@ -75,7 +76,7 @@ unsafe impl Params for Shared {
     }
 }
 
-/// A [`Snapshot`] with its settings on the heap, so that reading one needs little stack.
+/// A [`Snapshot`] with its settings on the heap, so that reading a snapshot needs little stack.
 #[derive(Deserialize)]
 struct StoredSnapshot {
     dry: bool,
@@ -119,9 +120,10 @@ fn read_captures(fields: &Fields) -> Result<Box<Captures>, String> {
     Ok(captures)
 }
 
-/// Completes a state so that it replaces every setting, or empties it so that it replaces none.
-pub(crate) fn admit(state: &mut PluginState) {
-    let settings = match check(state) {
+/// Fills in the parameters that a valid state lacks, so that the state replaces every setting. An
+/// invalid state is emptied, which makes the framework refuse it.
+pub(crate) fn validate_and_complete(state: &mut PluginState) {
+    let settings = match parse_settings(state) {
         Ok(settings) => settings,
         Err(cause) => {
             nice_error!("Lapstrake refused a saved state and kept its settings: {cause}");
@@ -131,7 +133,7 @@ pub(crate) fn admit(state: &mut PluginState) {
         }
     };
     for param in Param::all() {
-        let missing = || params::stored(param, settings.get(param));
+        let missing = || params::to_saved_value(param, settings.get(param));
         state.params.entry(param.id().to_owned()).or_insert_with(missing);
     }
     state.fields.remove(HOST_LATENCY);
@@ -140,8 +142,8 @@ pub(crate) fn admit(state: &mut PluginState) {
     }
 }
 
-/// The parameters of a state that is sound.
-fn check(state: &PluginState) -> Result<Box<Settings>, String> {
+/// Returns the parameters of a valid state, or the reason why the state is invalid.
+fn parse_settings(state: &PluginState) -> Result<Box<Settings>, String> {
     let mut settings = Box::<Settings>::default();
     match read::<u32>(&state.fields, FORMAT)? {
         Some(1) => settings.migrate_from_version_1(),
@@ -155,7 +157,8 @@ fn check(state: &PluginState) -> Result<Box<Settings>, String> {
     for param in Param::all() {
         if let Some(stored) = state.params.get(param.id()) {
             let invalid = || format!("{stored:?} is no value for `{}`", param.id());
-            settings.set_nearest(param, params::restore(param, stored).ok_or_else(invalid)?);
+            settings
+                .set_nearest(param, params::from_saved_value(param, stored).ok_or_else(invalid)?);
         }
     }
     Ok(settings)

@@ -7,10 +7,11 @@ use std::time::Duration;
 use lapstrake::engine::Worker;
 
 /// A debug build delays the worker at random by up to this many milliseconds, so that tests meet a
-/// worker that is late.
+/// late worker.
 const DELAY_VARIABLE: &str = "LAPSTRAKE_WORKER_DELAY_MS";
 
-/// The thread ends with the last instance, before a host can unload the library.
+/// Returns the worker, and starts its thread if need be. The thread ends with the last instance,
+/// before a host can unload the library.
 pub(crate) fn shared_worker() -> Arc<Worker> {
     static WORKER: Mutex<Weak<Worker>> = Mutex::new(Weak::new());
     let mut running = WORKER.lock().unwrap_or_else(PoisonError::into_inner);
@@ -20,10 +21,10 @@ pub(crate) fn shared_worker() -> Arc<Worker> {
 }
 
 fn spawn() -> Worker {
-    let most_ms = std::env::var(DELAY_VARIABLE).ok().and_then(|text| text.parse::<u32>().ok());
-    match most_ms.filter(|_| cfg!(debug_assertions)) {
-        Some(most_ms) => Worker::spawn_with(move || {
-            let micros = RandomState::new().hash_one(()) % (1000 * u64::from(most_ms) + 1);
+    let max_delay_ms = std::env::var(DELAY_VARIABLE).ok().and_then(|text| text.parse::<u32>().ok());
+    match max_delay_ms.filter(|_| cfg!(debug_assertions)) {
+        Some(max_delay_ms) => Worker::spawn_with(move || {
+            let micros = RandomState::new().hash_one(()) % (1000 * u64::from(max_delay_ms) + 1);
             std::thread::sleep(Duration::from_micros(micros));
         }),
         None => Worker::spawn(),

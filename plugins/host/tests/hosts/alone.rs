@@ -6,15 +6,15 @@ use std::time::{Duration, Instant};
 use std::{env, thread};
 
 const MARK: &str = "LAPSTRAKE_TEST_IS_ALONE";
-/// Only there to end a test that hangs.
-const PATIENCE: Duration = Duration::from_secs(900);
+/// This limit only serves to end a test that hangs.
+const TIME_LIMIT: Duration = Duration::from_secs(900);
 
-/// Ends its process when it is dropped.
+/// A child process that is killed when this value is dropped.
 pub struct Process(pub Child);
 
 impl Drop for Process {
     fn drop(&mut self) {
-        // It may have ended by itself.
+        // The process may have ended by itself, so errors are ignored.
         let _ = self.0.kill();
         let _ = self.0.wait();
     }
@@ -35,13 +35,13 @@ pub fn alone(variables: &[(&str, &str)], test: impl FnOnce()) {
     command.envs(variables.iter().copied()).env(MARK, "1");
     command.stdout(output.try_clone().unwrap()).stderr(output.try_clone().unwrap());
     let (mut process, started) = (Process(command.spawn().unwrap()), Instant::now());
-    while process.0.try_wait().unwrap().is_none() && started.elapsed() < PATIENCE {
+    while process.0.try_wait().unwrap().is_none() && started.elapsed() < TIME_LIMIT {
         thread::sleep(Duration::from_millis(50));
     }
     let status = process.0.try_wait().unwrap();
     let mut bytes = Vec::new();
     output.rewind().and_then(|()| output.read_to_end(&mut bytes)).unwrap();
     let text = String::from_utf8_lossy(&bytes);
-    let status = status.unwrap_or_else(|| panic!("it hangs:\n{text}"));
+    let status = status.unwrap_or_else(|| panic!("the test hangs:\n{text}"));
     assert!(status.success() && text.contains(" 1 passed"), "{status}:\n{text}");
 }

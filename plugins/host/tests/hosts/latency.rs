@@ -1,12 +1,12 @@
-//! Latency, bypass and tail, as a host learns of them with no editor open.
+//! Tests of the latency, bypass and tail that a host sees, with no editor open.
 
 use lapstrake::settings::{Settings, params};
-use lapstrake_host::{Host, Setup};
+use lapstrake_host::{ClapHost, Host, Setup};
 
 use crate::support::*;
 
-/// How far the output is from the input delayed by `delay`, once any crossfade is over. On noise,
-/// one sample too many or too few gives about +3 dB.
+/// Returns the level of the output's difference from the delayed input, once any crossfade is over.
+/// On noise, one sample too many or too few gives about +3 dB.
 fn null_db(host: &mut dyn Host, delay: usize) -> f64 {
     let length = delay + RATE;
     let input = noise(1, 2, length);
@@ -31,13 +31,13 @@ fn every_bank_reports_its_true_latency_on_activation() {
 #[test]
 fn a_new_size_is_announced_and_plays_whether_or_not_the_host_reactivates() {
     let expected = latency(&settings("size=4096"));
-    for format in formats() {
+    for format in formats_with_notices() {
         let mut host = format.start(&Settings::default(), Setup::STEREO);
         host.play(&noise(1, 2, 64), &[], 64).unwrap();
         host.take_notices();
         automate(&mut *host, &[change(10, params::SIZE, "4096")]);
-        assert_eq!(wait_for_restart(&mut *host).restarts, 1);
-        assert!(null_db(&mut *host, expected) < -120.0);
+        assert_eq!(host.take_notices().restarts, 1);
+        wait_until("the new size plays", || null_db(&mut *host, expected) < -120.0);
         assert_eq!(host.take_notices().restarts, 0);
         if format == Format::Vst3 {
             assert_eq!(host.latency(), expected);
@@ -115,7 +115,7 @@ fn a_held_freeze_has_an_endless_tail() {
 fn a_clap_host_may_stop_calling_after_the_tail_and_gets_the_same_samples() {
     let slow = settings("dynamics.enabled=on dynamics.threshold=-50 dynamics.release=3000");
     let (phrase, gap) = (drums(2, RATE / 2), 50_001);
-    let [awake, asleep] = [false, true].map(|sleeps| {
+    let phrase_after = |pass_the_gap: &dyn Fn(&mut ClapHost)| {
         let mut host = open_clap();
         type_in(&mut host, &slow);
         host.activate(Setup::STEREO).unwrap();
@@ -124,11 +124,21 @@ fn a_clap_host_may_stop_calling_after_the_tail_and_gets_the_same_samples() {
         let tail = host.tail().unwrap();
         host.play(&silence(2, tail + 1024), &[], 512).unwrap();
         assert!(host.may_sleep());
-        match sleeps {
-            true => host.sleep(gap).unwrap(),
-            false => drop(host.play(&silence(2, gap), &[], 512).unwrap()),
-        }
+        pass_the_gap(&mut host);
         host.play(&phrase, &[], 512).unwrap()
+    };
+    let awake = phrase_after(&|host| drop(host.play(&silence(2, gap), &[], 512).unwrap()));
+    assert_same(&phrase_after(&|host| host.sleep(gap).unwrap()), &awake, "after a sleep");
+
+    // A flush does not say how long the plugin has slept, but the block after the flush does.
+    let edit = |host: &mut ClapHost| host.type_in(params::DYNAMICS_RATIO.name(), "8").unwrap();
+    let awake = phrase_after(&|host| {
+        host.play(&silence(2, gap), &[], 512).unwrap();
+        edit(host);
     });
-    assert_same(&asleep, &awake, "after a sleep");
+    let asleep = phrase_after(&|host| {
+        host.sleep(gap).unwrap();
+        edit(host);
+    });
+    assert_same(&asleep, &awake, "after an edit during a sleep");
 }

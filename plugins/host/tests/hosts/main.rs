@@ -1,4 +1,5 @@
-//! Loads the built CLAP and VST3 as hosts do. Run it with `cargo xtask test --test hosts`.
+//! Loads the built CLAP and VST3 as hosts do. Run these tests with
+//! `cargo xtask test --test hosts`.
 //!
 //! The bundles are debug builds, which abort if the audio thread allocates or frees.
 
@@ -7,6 +8,7 @@ mod alone;
 mod editor;
 mod footprint;
 mod framework;
+mod idle;
 mod latency;
 mod parameters;
 mod safety;

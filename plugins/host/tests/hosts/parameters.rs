@@ -1,9 +1,10 @@
-//! The parameters as hosts see them, and the promise that they stay so.
+//! Tests of the parameters as hosts see them, and of the promise that released ones never change.
 
 use std::fmt::Write;
 use std::path::Path;
 
-use lapstrake::settings::{Param, Settings, params};
+use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
+use lapstrake::settings::{Param, Range, Settings, params};
 use lapstrake_host::Host;
 
 use crate::support::*;
@@ -19,7 +20,8 @@ fn a_typed_value_comes_back_exactly() {
         for round in 0..200 {
             let mut typed = Settings::default();
             for param in Param::all() {
-                // Both ends of the range first. Then numbers on the grid, not ones made from fractions.
+                // The first two rounds take the ends of the range. Later rounds move each value a
+                // little, so that the value is not one that a fraction gave.
                 let near =
                     param.denormalise([0.0, 1.0].get(round).copied().unwrap_or(random.f32()));
                 typed.set_nearest(
@@ -55,8 +57,55 @@ fn text_is_in_the_users_terms() {
     }
 }
 
-/// A line for each parameter: its id, the number that hosts store, its default, and the values of
-/// its steps or of five points on its range.
+#[test]
+fn hosts_are_told_to_show_each_choice_as_a_list() {
+    for format in formats() {
+        let host = format.open();
+        for (param, info) in Param::all().zip(host.params()) {
+            assert_eq!(info.is_list, matches!(param.range(), Range::Choice(_)), "{}", param.id());
+        }
+    }
+}
+
+/// A page of a CLAP's remote controls, as a hardware controller gets it.
+struct Page {
+    name: String,
+    controls: Vec<Param>,
+}
+
+fn remote_control_pages() -> Vec<Page> {
+    let mut host = open_clap();
+    let ids: Vec<_> = host.params().iter().map(|info| info.id).collect();
+    let param_of = |id: u32| Param::all().find(|param| ids[param.index()] == id).unwrap();
+    let plugin = host.main_thread_handle();
+    let remote: PluginRemoteControls = plugin.get_extension().unwrap();
+    let read_page = |index| {
+        let mut buffer = RemoteControlsPageBuffer::new();
+        let page = remote.get(&plugin, index, &mut buffer).unwrap();
+        Page {
+            name: String::from_utf8_lossy(page.page_name).into_owned(),
+            controls: page.param_ids.iter().flatten().map(|id| param_of(id.get())).collect(),
+        }
+    };
+    (0..remote.count(&plugin)).map(read_page).collect()
+}
+
+#[test]
+fn a_controller_gets_a_page_for_each_effect_that_starts_with_the_effects_switch() {
+    let pages = remote_control_pages();
+    for switch in params::EFFECTS {
+        let page = pages.iter().find(|page| page.name == switch.name());
+        let controls = &page.unwrap_or_else(|| panic!("{} has no page", switch.name())).controls;
+        assert!(controls.len() > 1 && controls[0] == *switch, "{controls:?}");
+        let prefix = switch.id().trim_end_matches("enabled");
+        assert!(controls.iter().all(|param| param.id().starts_with(prefix)), "{controls:?}");
+    }
+    assert_eq!(pages[0].name, "Main");
+    assert!(pages[0].controls.contains(&params::MIX));
+}
+
+/// Lists each parameter on a line: its id, the number that hosts store, its default, and the values
+/// of its steps or of five points on its range.
 fn listing(host: &mut dyn Host) -> String {
     let mut listing = String::new();
     for param in Param::all() {

@@ -1,4 +1,4 @@
-//! Bad samples and violent automation.
+//! Tests with bad samples, violent automation and a small stack.
 
 use lapstrake::settings::{Param, Settings, params};
 use lapstrake_host::{Change, Setup};
@@ -55,7 +55,7 @@ fn the_bank_the_size_and_every_switch_may_flip_every_few_samples() {
             assert!(peak(&block) < 2.0, "{param:?}: {}", peak(&block));
             host.set_value(param.index(), param.normalise(param.default_value()).into());
         }
-        // With all back at its default, the input comes through again.
+        // With every parameter back at its default, the input comes through again.
         let input = noise(5, 2, 4 * RATE);
         let (output, delay) = (host.play(&input, &[], 512).unwrap(), latency(&Settings::default()));
         let last = 3 * RATE..4 * RATE;
@@ -79,7 +79,7 @@ fn automation_that_is_no_number_or_out_of_range_does_no_harm() {
     }
 }
 
-/// Ardour's and macOS's audio threads have 512 kB, and Ardour also activates plugins there.
+/// Ardour's and macOS's audio threads have 512 kB of stack, and Ardour activates plugins on them.
 #[test]
 fn a_whole_life_fits_on_a_small_stack() {
     let life = |format: Format| {

@@ -1,7 +1,7 @@
-//! A host that does everything at random.
+//! A soak test, in which a host does everything at random.
 //!
-//! `LAPSTRAKE_SOAK_SECONDS` sets the audio for each format, and `LAPSTRAKE_SOAK_SEED` the seed.
-//! `cargo xtask test` also has the plugin's worker delayed at random.
+//! `LAPSTRAKE_SOAK_SECONDS` sets the seconds of audio for each format, and `LAPSTRAKE_SOAK_SEED`
+//! sets the seed. `cargo xtask test` also has the plugin's worker delayed at random.
 
 use std::collections::BTreeMap;
 
@@ -176,13 +176,12 @@ impl Soak {
         self.seconds += length as f64 / setup.sample_rate;
     }
 
-    /// Whatever came before, an activation must leave no trace of it in the sound.
+    /// After an activation, the sound must show no trace of anything that the host did before.
     fn check_against_a_new_engine(&mut self) {
         self.count("comparisons with a new engine", 1);
         let setup = self.host.setup().unwrap();
         // A profile that is being learned is rightly kept across an activation.
         self.host.type_in(params::DENOISE_LEARN.name(), "off").unwrap();
-        automate(&mut *self.host, &[]);
         self.host.activate(setup).unwrap();
 
         let mut settings = shown(&mut *self.host);

@@ -54,7 +54,7 @@ fn the_gate_gives_the_commands_samples_in_mono_and_stereo_at_any_block_size() {
     }
 }
 
-/// So what the library's tests show of a path holds in both formats.
+/// Equal samples mean that the library's tests of each path also hold for both plugin formats.
 #[test]
 fn each_path_gives_the_commands_samples_for_a_mix() {
     let mut input = drums(2, RATE);
@@ -103,7 +103,7 @@ fn every_factory_preset_sounds_as_in_the_library() {
 fn the_sidechain_ducks_in_every_layout() {
     let ducking = settings(DUCKING);
     for format in formats() {
-        // One instance, as when a track changes its width.
+        // One instance goes through every layout, as it does when a track changes its width.
         let mut host = format.start(&ducking, Setup::STEREO);
         for (channels, sidechain) in
             [1, 2, 6, 8].into_iter().flat_map(|main| [(main, 1), (main, 2)])
@@ -191,7 +191,7 @@ fn every_effect_works_at_every_sample_rate() {
     let input = drums(2, 16_000);
     for format in formats() {
         let mut host = format.start(&busy, Setup::STEREO);
-        // Beyond its range, the plugin runs as at the nearest rate within it.
+        // At a rate that the engine does not support, the plugin uses the nearest supported rate.
         for sample_rate in [1234.5, 8000.0, 22_050.0, 45_678.9, 96_000.0, 384_000.0, 768_000.0] {
             host.activate(Setup { sample_rate, ..Setup::STEREO }).unwrap();
             let output = host.bounce(&input, &[], 512).unwrap();

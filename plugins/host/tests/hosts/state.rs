@@ -1,4 +1,4 @@
-//! Saving and loading, with no editor open.
+//! Tests of saving and loading a state, with no editor open.
 
 use lapstrake::settings::{NoiseProfile, Settings, params};
 use lapstrake_host::{Host, Setup, Sidechain};
@@ -16,32 +16,27 @@ fn version_1() -> Value {
     serde_json::from_slice(VERSION_1).unwrap()
 }
 
-/// The settings of a version 1 state that names these.
+/// Returns the settings that a version 1 state means by these `id=value` pairs.
 fn migrated(words: &str) -> Settings {
     let mut settings = settings(words);
     settings.migrate_from_version_1();
     settings
 }
 
-fn field(state: &Value, key: &str) -> Value {
-    serde_json::from_str(state["fields"][key].as_str().unwrap()).unwrap()
-}
-
 fn profile(state: &Value) -> Option<NoiseProfile> {
     serde_json::from_value(field(state, "noise_profile")).unwrap()
 }
 
-/// Version 1 with one change.
+/// Returns the version 1 fixture with one change made to its JSON.
 fn altered(format: Format, alter: impl FnOnce(&mut Value)) -> Vec<u8> {
     let mut state = version_1();
     alter(&mut state);
     format.wrap(state.to_string().as_bytes())
 }
 
-/// An instance that has learned a profile from `noise(1, ..)`.
+/// Returns an instance that has learned a profile from one second of white noise.
 fn after_learning(format: Format) -> Box<dyn Host> {
-    let learning = settings("denoise.enabled=on denoise.mode=learned denoise.learn=on");
-    let mut host = format.start(&learning, Setup::STEREO);
+    let mut host = format.start(&settings(LEARNING), Setup::STEREO);
     host.play(&noise(1, 2, RATE), &[], 512).unwrap();
     process(&mut *host, &mut noise(2, 2, 64), &[change(0, params::DENOISE_LEARN, "off")]);
     host
@@ -105,7 +100,7 @@ fn a_state_restores_the_same_sound_in_a_fresh_instance_of_either_format() {
             host.activate(Setup::STEREO).unwrap();
             assert_same(&host.bounce(&input, &[], 512).unwrap(), &expected, "loaded first");
 
-            // Some hosts activate first, and never again.
+            // Some hosts activate the plugin before they load its state, and never activate it again.
             let mut host = other.start(&Settings::default(), Setup::STEREO);
             host.load(&other.wrap(json.as_bytes())).unwrap();
             let (delay, length) = (first.latency(), input[0].len());

@@ -1,24 +1,26 @@
-//! The bundles, test signals and measures.
+//! Helpers that open the bundles, make test signals and measure the output.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use lapstrake::engine;
 use lapstrake::settings::{Param, Settings};
-use lapstrake_host::{Change, ClapHost, Host, Notices, Setup, Sidechain};
+use lapstrake_host::{Change, ClapHost, Host, Setup, Sidechain};
 use serde_json::Value;
 
 use crate::vst3_host::Vst3Host;
 
 pub type Audio = Vec<Vec<f32>>;
 
-/// The rate of the recordings, and of [`Setup::STEREO`].
+/// The sample rate of the recording and of [`Setup::STEREO`].
 pub const RATE: usize = 44_100;
 
-/// A bounce, in which the plugin waits for its worker.
+/// The setup of a bounce, in which the plugin waits for its worker.
 pub const OFFLINE: Setup = Setup { offline: true, ..Setup::STEREO };
 
 pub const DUCKING: &str = "dynamics.enabled=on dynamics.mode=sidechain dynamics.threshold=-70";
+
+pub const LEARNING: &str = "denoise.enabled=on denoise.mode=learned denoise.learn=on";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
@@ -26,9 +28,15 @@ pub enum Format {
     Vst3,
 }
 
-/// Both formats. Each is named in the test's output as its turn comes.
+/// Yields both formats, and prints each one's name so that a failure shows which format failed.
 pub fn formats() -> impl Iterator<Item = Format> {
     [Format::Clap, Format::Vst3].into_iter().inspect(|format| println!("{format:?}"))
+}
+
+/// Yields the formats whose notices a test can count. On macOS a VST3 sends its notices through the
+/// main thread's run loop, which the test harness never runs.
+pub fn formats_with_notices() -> impl Iterator<Item = Format> {
+    formats().filter(|&format| format == Format::Clap || !cfg!(target_os = "macos"))
 }
 
 impl Format {
@@ -39,7 +47,7 @@ impl Format {
         }
     }
 
-    /// An active instance, into which the settings were typed.
+    /// Opens an instance, types in the settings and activates the instance.
     pub fn start(self, settings: &Settings, setup: Setup) -> Box<dyn Host> {
         let mut host = self.open();
         type_in(&mut *host, settings);
@@ -47,7 +55,7 @@ impl Format {
         host
     }
 
-    /// A state as the format stores it: CLAP puts the length first.
+    /// Wraps JSON as a state of this format. A CLAP state starts with its length.
     pub fn wrap(self, json: &[u8]) -> Vec<u8> {
         match self {
             Self::Clap => [&(json.len() as u64).to_le_bytes(), json].concat(),
@@ -68,11 +76,11 @@ pub fn clap_bundle() -> PathBuf {
     built("LAPSTRAKE_BUNDLES").join("Lapstrake.clap")
 }
 
-/// Asks until the answer is yes. The limit is only there to end a test that has failed.
+/// Polls until the condition holds. The time limit only serves to end a test that has failed.
 #[track_caller]
-pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
+pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
     let started = Instant::now();
-    while !is_so() {
+    while !condition() {
         assert!(started.elapsed() < Duration::from_secs(120), "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(20));
     }
@@ -83,7 +91,7 @@ pub fn built(variable: &str) -> PathBuf {
     path.unwrap_or_else(|| panic!("{variable} is not set; run `cargo xtask test`")).into()
 }
 
-/// From `id=value` pairs with spaces between.
+/// Makes settings from `id=value` pairs that are separated by spaces.
 pub fn settings(pairs: &str) -> Settings {
     let mut settings = Settings::default();
     for (id, text) in pairs.split_whitespace().map(|pair| pair.split_once('=').unwrap()) {
@@ -99,7 +107,7 @@ pub fn type_in(host: &mut dyn Host, settings: &Settings) {
     }
 }
 
-/// The parameters, read back from the text that the host shows.
+/// Reads the parameters back from the text that the host shows.
 pub fn shown(host: &mut dyn Host) -> Settings {
     let mut settings = Settings::default();
     for param in Param::all() {
@@ -125,20 +133,7 @@ pub fn automate(host: &mut dyn Host, changes: &[Change]) {
     process(host, &mut silence(channels, 64), changes);
 }
 
-/// Plays silence until the plugin asks to be restarted, which it does once its worker has built the
-/// pipeline of a new latency. Returns the last notices.
-pub fn wait_for_restart(host: &mut dyn Host) -> Notices {
-    let mut notices = Notices::default();
-    wait_until("the plugin asks for a restart", || {
-        automate(host, &[]);
-        notices = host.take_notices();
-        assert_eq!(notices.illegal_latency_changes, 0);
-        notices.restarts > 0
-    });
-    notices
-}
-
-/// What the library makes of the audio, latency removed.
+/// Renders the audio through the library, with the latency removed.
 pub fn render(settings: &Settings, audio: &Audio, sidechain: &[Vec<f32>]) -> Audio {
     engine::render(settings, RATE as f32, audio, sidechain).unwrap()
 }
@@ -163,30 +158,35 @@ pub fn silence(channels: usize, length: usize) -> Audio {
     vec![vec![0.0; length]; channels]
 }
 
-/// White noise that peaks at 0.25.
+/// Makes white noise that peaks at 0.25.
 pub fn noise(seed: u64, channels: usize, length: usize) -> Audio {
     let mut random = fastrand::Rng::with_seed(seed);
     (0..channels).map(|_| (0..length).map(|_| (random.f32() - 0.5) / 2.0).collect()).collect()
 }
 
-/// A tabla recording. Each channel starts at another point in it.
+/// Loops a short tabla recording, with each channel starting at another point. The recording is in
+/// the repository, so these tests need no system package on any platform.
 pub fn drums(channels: usize, length: usize) -> Audio {
-    let path = "/usr/share/sonic-pi/samples/loop_tabla.flac";
-    let mut reader = claxon::FlacReader::open(path).expect("sonic-pi-samples is installed");
-    let info = reader.streaminfo();
-    let scale = 0.5f32.powi(info.bits_per_sample as i32 - 1);
-    let left = reader.samples().step_by(info.channels as usize).take(length + 997 * channels);
-    let left: Vec<f32> = left.map(|sample| sample.unwrap() as f32 * scale).collect();
-    (0..channels).map(|channel| left[997 * channel..][..length].to_vec()).collect()
+    let file = include_bytes!("../../../../tests/fixtures/release-1/input.flac");
+    let mut reader = claxon::FlacReader::new(&file[..]).unwrap();
+    let scale = 0.5f32.powi(reader.streaminfo().bits_per_sample as i32 - 1);
+    let mono: Vec<f32> = reader.samples().map(|sample| sample.unwrap() as f32 * scale).collect();
+    let looped = |channel| mono.iter().copied().cycle().skip(997 * channel).take(length).collect();
+    (0..channels).map(looped).collect()
 }
 
-/// The greatest magnitude, or infinity if a sample is NaN.
+/// Reads one of the JSON fields that a state holds beside the parameters.
+pub fn field(state: &Value, key: &str) -> Value {
+    serde_json::from_str(state["fields"][key].as_str().unwrap()).unwrap()
+}
+
+/// Returns the greatest magnitude, or infinity if a sample is NaN.
 pub fn peak(audio: &Audio) -> f32 {
     let magnitude = |sample: &f32| if sample.is_nan() { f32::INFINITY } else { sample.abs() };
     audio.iter().flatten().map(magnitude).fold(0.0, f32::max)
 }
 
-/// Such samples slow down every plugin after this one.
+/// Subnormal samples would slow down every later plugin in the chain.
 pub fn has_subnormals(audio: &Audio) -> bool {
     audio.iter().flatten().any(|sample| sample.is_subnormal())
 }
@@ -195,7 +195,7 @@ pub fn energy_db(audio: &Audio) -> f64 {
     10.0 * audio.iter().flatten().map(|&sample| f64::from(sample).powi(2)).sum::<f64>().log10()
 }
 
-/// The level of the difference, relative to `expected`.
+/// Returns the level of the difference in decibels, relative to `expected`.
 pub fn error_db(actual: &Audio, expected: &Audio) -> f64 {
     assert_eq!((actual.len(), actual[0].len()), (expected.len(), expected[0].len()));
     let subtract = |(a, b): (&Vec<f32>, _)| a.iter().zip(b).map(|(a, b)| a - b).collect();

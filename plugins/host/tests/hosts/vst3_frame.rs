@@ -47,7 +47,7 @@ impl IPlugFrameTrait for Frame {
         // SAFETY: the interface promises a live view and a rectangle.
         unsafe {
             *self.wanted_size.lock().unwrap() = Some(size_of_rect(*rect));
-            // Within this call, as the format demands.
+            // The format demands that the host call `onSize` from within `resizeView`.
             ComRef::from_raw(view).unwrap().onSize(rect)
         }
     }

@@ -1,5 +1,5 @@
-//! A VST3 host on the bare interfaces. pedalboard is the independent one; this one can also pass
-//! buses and automation in the ways that other hosts do.
+//! A VST3 host on the bare interfaces. The tests in pedalboard use a host that we did not write.
+//! This host can also pass buses and automation in the odd ways that some DAWs do.
 
 use std::collections::BTreeMap;
 use std::env::consts::{ARCH, OS};
@@ -23,13 +23,13 @@ static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
         _ => format!("{ARCH}-linux/Lapstrake.so"),
     };
     let path = built("LAPSTRAKE_BUNDLES").join("Lapstrake.vst3/Contents").join(binary);
-    // SAFETY: it is our own library, and it is never unloaded.
+    // SAFETY: the library is this project's own, and is never unloaded.
     unsafe { Library::new(path) }.unwrap()
 });
 
 pub struct Vst3Host {
     pub class_id: [u8; 16],
-    component: ComPtr<IComponent>,
+    pub component: ComPtr<IComponent>,
     processor: ComPtr<IAudioProcessor>,
     pub controller: ComPtr<IEditController>,
     pub handler: ComWrapper<Handler>,
@@ -51,12 +51,12 @@ fn mode(setup: Setup) -> i32 {
 
 impl Vst3Host {
     pub fn open() -> Self {
-        // SAFETY: null is allowed.
+        // SAFETY: the context may be null.
         unsafe { Self::open_in(ptr::null_mut()) }
     }
 
     /// # Safety
-    /// `context` is null, or a live object.
+    /// `context` must be null or point to a live object.
     pub unsafe fn open_in(context: *mut FUnknown) -> Self {
         // SAFETY: the entry point has this type in every VST3, each pointer passed outlives its
         // call, and zero is valid for the plain structs that the plugin fills.
@@ -76,7 +76,7 @@ impl Vst3Host {
             let controller = component.cast::<IEditController>().unwrap();
             let handler = ComWrapper::new(Handler::default());
             controller.setComponentHandler(pointer(&handler));
-            // As some hosts do, ask until refused.
+            // Some hosts ask for parameters until the plugin refuses an index, and so does this one.
             let infos = (0..).map_while(|index| {
                 let mut info = mem::zeroed();
                 (controller.getParameterInfo(index, &mut info) == kResultOk).then(|| ParamInfo {
@@ -84,6 +84,7 @@ impl Vst3Host {
                     name: utf16(&info.title),
                     steps: info.stepCount as u32,
                     is_bypass: info.flags & ParameterInfo_::ParameterFlags_::kIsBypass != 0,
+                    is_list: info.flags & ParameterInfo_::ParameterFlags_::kIsList != 0,
                 })
             });
             Self {
@@ -108,14 +109,15 @@ impl Vst3Host {
         })
     }
 
-    pub fn activate_sidechain(&self, is_active: bool) {
+    pub fn set_sidechain_active(&self, is_active: bool) {
         let (audio, input) = (MediaTypes_::kAudio as i32, BusDirections_::kInput as i32);
         // SAFETY: the instance is alive.
         let result = unsafe { self.component.activateBus(audio, input, 1, is_active.into()) };
         assert_eq!(result, kResultOk);
     }
 
-    /// [`Host::load`], which VST3 allows while another thread processes.
+    /// Loads a state through a shared reference, because VST3 allows that while
+    /// another thread processes.
     pub fn load_shared(&self, state: &[u8]) -> Result<()> {
         let stream = Stream::new(state);
         // SAFETY: the stream outlives the call.
@@ -123,7 +125,7 @@ impl Vst3Host {
         Ok(())
     }
 
-    /// [`Host::process`], for one thread at a time.
+    /// Processes a block through a shared reference. Only one thread at a time may call this.
     pub fn process_shared(
         &self,
         audio: &mut [&mut [f32]],
@@ -159,20 +161,23 @@ impl Vst3Host {
             outputEvents: ptr::null_mut(),
             processContext: ptr::null_mut(),
         };
-        // SAFETY: all that `data` points to outlives the call, and the channels have its length.
+        // SAFETY: all that `data` points to outlives the call, and each channel has `numSamples`
+        // samples.
         ensure!(unsafe { self.processor.process(&mut data) } == kResultOk, "process failed");
         ensure!(buses.length == 0 || output.silenceFlags == 0, "the output is flagged as silent");
         Ok(())
     }
 
-    fn deactivate(&mut self) {
-        if self.setup.take().is_some() {
-            // SAFETY: the instance is alive and active.
-            unsafe {
-                self.processor.setProcessing(0);
-                self.component.setActive(0);
-            }
-        }
+    /// Gives a value to the edit controller alone, as a host's own panel does before the next block.
+    pub fn set_in_controller(&self, param: usize, fraction: f64) {
+        // SAFETY: the instance is alive.
+        unsafe { self.controller.setParamNormalized(self.infos[param].id, fraction) };
+    }
+
+    /// Switches processing off, and leaves the plugin active.
+    pub fn stop_processing(&self) {
+        // SAFETY: the instance is alive.
+        unsafe { self.processor.setProcessing(0) };
     }
 }
 
@@ -195,8 +200,7 @@ impl Host for Vst3Host {
     }
 
     fn set_value(&mut self, param: usize, fraction: f64) {
-        // SAFETY: the instance is alive.
-        unsafe { self.controller.setParamNormalized(self.infos[param].id, fraction) };
+        self.set_in_controller(param, fraction);
         if self.setup.is_some() {
             let change = Change { at: 0, param, fraction };
             self.process(&mut [], Sidechain::Inactive, &[change]).unwrap();
@@ -241,16 +245,22 @@ impl Host for Vst3Host {
         Ok(())
     }
 
+    fn deactivate(&mut self) {
+        if self.setup.take().is_some() {
+            self.stop_processing();
+            // SAFETY: the instance is alive and active.
+            unsafe { self.component.setActive(0) };
+        }
+    }
+
     fn setup(&self) -> Option<Setup> {
         self.setup
     }
 
     fn reset(&mut self) {
+        self.stop_processing();
         // SAFETY: the instance is alive.
-        unsafe {
-            self.processor.setProcessing(0);
-            self.processor.setProcessing(1);
-        }
+        unsafe { self.processor.setProcessing(1) };
     }
 
     fn process(

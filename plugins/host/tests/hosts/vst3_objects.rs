@@ -9,18 +9,20 @@ use std::{ptr, slice};
 
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComWrapper, Interface};
+use vst3::{Class, ComPtr, ComWrapper, Interface};
 
-/// A pointer that is valid for as long as the wrapper is.
+/// Returns a pointer to one of an object's interfaces, which is valid while the object lives.
 pub fn pointer<C: Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
     object.as_com_ref::<I>().unwrap().as_ptr()
 }
 
+/// Writes a result to an optional output argument.
+///
 /// # Safety
-/// `to` is null or may be written.
+/// `to` must be null or valid for writing.
 unsafe fn answer<T>(to: *mut T, value: T) -> tresult {
     if !to.is_null() {
-        // SAFETY: by the caller's promise.
+        // SAFETY: the caller promises that a pointer that is not null may be written.
         unsafe { to.write(value) };
     }
     kResultOk
@@ -78,6 +80,7 @@ pub enum Call {
     Perform(ParamID, ParamValue),
     End(ParamID),
     NewLatency,
+    NewValues,
     Dirty,
 }
 
@@ -91,7 +94,7 @@ impl Handler {
         kResultOk
     }
 
-    /// How often this call has come since the last count.
+    /// Counts how often the plugin has made this call since the last count.
     pub fn take_count(&self, call: Call) -> usize {
         self.0.lock().unwrap().extract_if(.., |(made, _)| *made == call).count()
     }
@@ -115,8 +118,13 @@ impl IComponentHandlerTrait for Handler {
     }
 
     unsafe fn restartComponent(&self, flags: i32) -> tresult {
-        let is_latency = flags & RestartFlags_::kLatencyChanged != 0;
-        if is_latency { self.record(Call::NewLatency) } else { kResultOk }
+        if flags & RestartFlags_::kLatencyChanged != 0 {
+            self.record(Call::NewLatency);
+        }
+        if flags & RestartFlags_::kParamValuesChanged != 0 {
+            self.record(Call::NewValues);
+        }
+        kResultOk
     }
 }
 
@@ -138,7 +146,42 @@ impl IComponentHandler2Trait for Handler {
     }
 }
 
-/// One parameter's automation in a block.
+/// Reactivates the plugin from within each of its requests for a restart, as some hosts do.
+pub struct RestartingHandler {
+    pub component: ComPtr<IComponent>,
+    /// The result of each reactivation.
+    pub results: Mutex<Vec<tresult>>,
+}
+
+impl Class for RestartingHandler {
+    type Interfaces = (IComponentHandler,);
+}
+
+impl IComponentHandlerTrait for RestartingHandler {
+    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn performEdit(&self, _: ParamID, _: ParamValue) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn endEdit(&self, _: ParamID) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn restartComponent(&self, _: i32) -> tresult {
+        // SAFETY: the handler's reference keeps the instance alive.
+        let result = unsafe {
+            self.component.setActive(0);
+            self.component.setActive(1)
+        };
+        self.results.lock().unwrap().push(result);
+        kResultOk
+    }
+}
+
+/// A queue holds one parameter's automation for a block, as sample offsets and values.
 pub struct Queue {
     pub id: ParamID,
     pub points: Vec<(i32, f64)>,
@@ -159,7 +202,7 @@ impl IParamValueQueueTrait for Queue {
 
     unsafe fn getPoint(&self, index: i32, at: *mut i32, value: *mut ParamValue) -> tresult {
         let point = self.points[index as usize];
-        // SAFETY: the interface promises room for both.
+        // SAFETY: the interface promises room for the offset and the value.
         unsafe {
             answer(at, point.0);
             answer(value, point.1)

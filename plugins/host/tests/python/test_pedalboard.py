@@ -13,6 +13,7 @@ import pytest
 from pedalboard.io import AudioFile
 
 RATE = 44100
+RECORDING = Path(__file__).parents[4] / "tests/fixtures/release-1/input.flac"
 GATE = [
     ("gate.enabled", "Gate", "true"),
     ("gate.threshold", "Gate Threshold", "-47.3"),
@@ -37,10 +38,10 @@ def gated():
 
 
 def drums(channels):
-    with AudioFile("/usr/share/sonic-pi/samples/loop_tabla.flac") as file:
+    with AudioFile(str(RECORDING)) as file:
         assert file.samplerate == RATE
-        left = file.read(RATE + 997 * channels)[0]
-    return np.stack([left[997 * channel :][:RATE] for channel in range(channels)])
+        looped = np.resize(file.read(file.frames)[0], RATE + 997 * channels)
+    return np.stack([looped[997 * channel :][:RATE] for channel in range(channels)])
 
 
 def through_the_command(audio, folder):
