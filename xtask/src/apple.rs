@@ -1,4 +1,5 @@
-//! What macOS asks of a build: both processors in one file, and a bundle that says what it is.
+//! The steps that a macOS build adds: code for both processors goes in one file, and each bundle gets
+//! an `Info.plist` and a signature.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -10,11 +11,11 @@ use crate::files;
 use crate::project::{self, Project};
 
 pub const TARGETS: [&str; 2] = ["aarch64-apple-darwin", "x86_64-apple-darwin"];
-/// The first system for Apple's own processors.
+/// This is the first version of macOS that runs on Apple's own processors.
 const OLDEST_SYSTEM: &str = "11.0";
 
-/// Has a cargo command build for both processors.
-pub fn for_both(cargo: &mut Command) -> &mut Command {
+/// Makes a cargo command build for both processors.
+pub fn for_both_processors(cargo: &mut Command) -> &mut Command {
     cargo.env("MACOSX_DEPLOYMENT_TARGET", OLDEST_SYSTEM);
     cargo.args(TARGETS.map(|target| format!("--target={target}")))
 }
@@ -23,7 +24,7 @@ pub fn provide_targets() -> Result<()> {
     project::run(Command::new("rustup").args(["target", "add"]).args(TARGETS))
 }
 
-/// Joins the two release builds of a program.
+/// Joins a program's two release builds into one universal binary.
 pub fn join(project: &Project, program: &str) -> Result<PathBuf> {
     let joined = project.target().join("universal").join(program);
     files::make_parent(&joined)?;
@@ -32,14 +33,15 @@ pub fn join(project: &Project, program: &str) -> Result<PathBuf> {
     Ok(joined)
 }
 
-/// Replaces the bundler's description, which breaks its signature, and so signs again.
+/// Replaces the bundler's `Info.plist`. That breaks the bundle's signature, so the bundle is signed
+/// again.
 pub fn describe(bundle: &Path, version: &str) -> Result<()> {
     let format = bundle.extension().unwrap_or_default().to_string_lossy();
     fs::write(bundle.join("Contents/Info.plist"), description(&format, version))?;
     project::run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))
 }
 
-/// A host may load both formats, so each has an identifier of its own.
+/// A host may load both formats, so each format's bundle has an identifier of its own.
 fn description(format: &str, version: &str) -> String {
     let identifier = format!("lapstrake.lapstrake.{format}");
     let entries = [

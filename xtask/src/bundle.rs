@@ -1,4 +1,5 @@
-//! Builds the plugin bundles and the programs. On macOS they are for both processors.
+//! Builds the plugin bundles and the programs. On macOS each file holds code for both Apple's and
+//! Intel's processors.
 
 use std::env::consts::{EXE_SUFFIX, OS};
 use std::path::PathBuf;
@@ -15,8 +16,10 @@ pub const VST3: &str = "Lapstrake.vst3";
 pub const CLAP: &str = "Lapstrake.clap";
 const CLI: &str = "lapstrake";
 const STANDALONE: &str = "lapstrake-standalone";
+/// The bundler's last argument says whether to join the builds for both of Apple's processors.
+pub const NOT_UNIVERSAL: bool = false;
 
-/// The `bundle` task. There is one plugin, so its name may be left out.
+/// Runs the `bundle` task. There is one plugin, so its name may be left out.
 pub fn run(project: &Project, args: &[String]) -> Result<()> {
     let names = args.iter().take_while(|arg| ["-p", PACKAGE].contains(&arg.as_str())).count();
     build(project, &args[names..]).map(drop)
@@ -35,14 +38,21 @@ pub fn build(project: &Project, args: &[String]) -> Result<PathBuf> {
     Ok(bundled)
 }
 
-/// The release bundles' folder, and the command. One build makes both, so that what they share is
-/// compiled once.
-pub fn build_with_cli(project: &Project) -> Result<(PathBuf, PathBuf)> {
-    let args = ["--release", "--package", CLI, "--bin", CLI].map(str::to_owned);
-    Ok((build(project, &args)?, built_program(project, CLI)?))
+/// The paths of what a release build has made.
+pub struct Built {
+    /// The folder that holds both bundles.
+    pub bundled: PathBuf,
+    pub cli: PathBuf,
 }
 
-/// A build of its own, so that the bundles do not link the audio drivers.
+/// Builds the release bundles and the command together, so that the code they share is compiled once.
+pub fn build_with_cli(project: &Project) -> Result<Built> {
+    let args = ["--release", "--package", CLI, "--bin", CLI].map(str::to_owned);
+    Ok(Built { bundled: build(project, &args)?, cli: built_program(project, CLI)? })
+}
+
+/// Builds the standalone program apart from the bundles, so that
+/// the bundles do not link the audio drivers.
 pub fn build_standalone(project: &Project) -> Result<PathBuf> {
     setup::provide(setup::AUDIO_DRIVERS)?;
     let args = ["--release", "--bin", STANDALONE, "--package", PACKAGE, "--features", "standalone"];
@@ -57,7 +67,7 @@ fn built_program(project: &Project, name: &str) -> Result<PathBuf> {
     Ok(project.target().join("release").join(format!("{name}{EXE_SUFFIX}")))
 }
 
-/// Returns whether it built for both of Apple's processors.
+/// Runs `cargo build`, and returns whether the build was for both of Apple's processors.
 fn compile(project: &Project, args: &[impl AsRef<str>]) -> Result<bool> {
     let mut build = patched_cargo(project, "build")?;
     let args = args.iter().map(AsRef::as_ref);
@@ -65,13 +75,13 @@ fn compile(project: &Project, args: &[impl AsRef<str>]) -> Result<bool> {
     let is_universal = OS == "macos" && !args.clone().any(names_target);
     if is_universal {
         apple::provide_targets()?;
-        apple::for_both(&mut build);
+        apple::for_both_processors(&mut build);
     }
     project::run(build.args(args))?;
     Ok(is_universal)
 }
 
-/// The `standalone` task.
+/// Runs the `standalone` task, which builds and starts the standalone program.
 pub fn run_standalone(project: &Project, args: &[String]) -> Result<()> {
     project::run(Command::new(build_standalone(project)?).args(args))
 }

@@ -1,4 +1,4 @@
-//! Plays a synthesised clip through a CLAP bundle, as a first proof that it works.
+//! Plays a synthesised clip through a CLAP bundle, as a first proof that the plugin works.
 
 use std::f32::consts::TAU;
 use std::path::Path;
@@ -9,7 +9,7 @@ use lapstrake_host::{ClapHost, Host, Setup};
 const RATE: usize = 48_000;
 const BEAT: usize = RATE / 2;
 const BEATS: usize = 8;
-/// Hiss alone follows the last beat.
+/// The clip ends with four beats of hiss alone.
 const LENGTH: usize = (BEATS + 4) * BEAT;
 
 const SETTINGS: [(&str, &str); 2] = [("Gate", "on"), ("Gate Threshold", "-54 dB")];

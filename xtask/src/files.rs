@@ -1,11 +1,12 @@
-//! Copying and removing files and folders alike: a bundle is either, by platform.
+//! Copies and removes files and folders alike, because a bundle is a file on some platforms and a
+//! folder on others.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-/// Every file under a folder, relative to it and sorted.
+/// Lists every file under a folder, as sorted paths that are relative to that folder.
 pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     let entries = fs::read_dir(folder);
@@ -37,7 +38,7 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Does nothing if there is nothing. Of a link, removes only the link.
+/// Removes a file or a folder if it exists. A link is removed without its target.
 pub fn remove(path: &Path) -> Result<()> {
     match path.symlink_metadata() {
         Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
@@ -48,7 +49,7 @@ pub fn remove(path: &Path) -> Result<()> {
 }
 
 /// Puts a copy in place of `to` by renaming. A host that has the old library loaded would crash if
-/// it were overwritten, and a failed copy must leave it whole.
+/// that library were overwritten, and a failed copy must leave the old library whole.
 pub fn replace(from: &Path, to: &Path) -> Result<()> {
     let (new, old) = (to.with_added_extension("new"), to.with_added_extension("old"));
     remove(&new)?;
@@ -59,6 +60,6 @@ pub fn replace(from: &Path, to: &Path) -> Result<()> {
         fs::rename(to, &old).with_context(in_use)?;
     }
     fs::rename(&new, to).with_context(in_use)?;
-    // Windows keeps a loaded library; the next replacement clears it away.
+    // Windows refuses to remove a library that is loaded. The next replacement removes that file.
     remove(&old).or(Ok(()))
 }

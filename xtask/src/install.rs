@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::bundle::{self, CLAP, VST3};
+use crate::bundle::{self, Built, CLAP, VST3};
 use crate::project::Project;
 use crate::{demo, files};
 
-/// Where hosts look for one user's plugins, by each format's specification.
+/// The folders in which hosts look for one user's plugins, as each format specifies them.
 #[derive(Debug, PartialEq)]
 pub struct Folders {
     vst3: PathBuf,
@@ -40,7 +40,7 @@ impl Folders {
 
 pub fn run(project: &Project) -> Result<()> {
     let folders = Folders::of_user()?;
-    let (bundled, cli) = bundle::build_with_cli(project)?;
+    let Built { bundled, cli } = bundle::build_with_cli(project)?;
     install_and_play(&bundled, &folders, project.target())?;
     let command = cargo_root()?.join("bin").join(cli.file_name().unwrap_or_default());
     files::replace(&cli, &command)?;
@@ -48,14 +48,16 @@ pub fn run(project: &Project) -> Result<()> {
     Ok(())
 }
 
-/// Where `cargo install` puts its `bin` folder, which is on the path of anyone who has Rust.
+/// Returns the parent of the `bin` folder that `cargo install` uses, which is on the path of anyone
+/// who has Rust.
 fn cargo_root() -> Result<PathBuf> {
     let named = ["CARGO_INSTALL_ROOT", "CARGO_HOME"].into_iter().find_map(env::var_os);
     let usual = || Some(env::home_dir()?.join(".cargo"));
     named.map(PathBuf::from).or_else(usual).context("could not find cargo's folder: set CARGO_HOME")
 }
 
-/// Writes the clip and what the installed CLAP made of it into `clips`.
+/// Installs the bundles and plays a clip through the installed CLAP. The input and the output are
+/// written to the folder `clips`.
 pub fn install_and_play(bundled: &Path, folders: &Folders, clips: &Path) -> Result<()> {
     for (name, folder) in [(VST3, &folders.vst3), (CLAP, &folders.clap)] {
         files::replace(&bundled.join(name), &folder.join(name))?;

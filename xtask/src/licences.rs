@@ -1,4 +1,4 @@
-//! The licences of the crates that go into a release.
+//! Collects the licences of the crates that go into a release.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;

@@ -1,4 +1,4 @@
-//! Project tasks: `cargo xtask help` lists them.
+//! The project's tasks. `cargo xtask help` lists them.
 
 mod apple;
 mod bench;

@@ -1,4 +1,4 @@
-//! The checkout, and running commands in it.
+//! Finds the checkout, and runs commands in it.
 
 use std::env;
 use std::ffi::OsStr;
@@ -15,7 +15,7 @@ pub struct Project {
 }
 
 impl Project {
-    /// Also makes the checkout the working directory.
+    /// Reads the workspace's metadata, and makes the checkout the working directory.
     pub fn open() -> Result<Self> {
         Self::open_for("host-tuple")
     }
@@ -43,7 +43,7 @@ impl Project {
     }
 }
 
-/// The folder that holds a package's source.
+/// Returns the folder that holds a package's source.
 pub fn source_of(package: &Package) -> PathBuf {
     package.manifest_path.as_std_path().with_file_name("")
 }
@@ -54,10 +54,11 @@ pub fn cargo(subcommand: &str) -> Command {
     command
 }
 
-/// A part of a Rust toolchain.
+/// Makes the command for a program of a Rust toolchain, such as cargo or rustc.
 pub fn tool(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
-    // `cargo run` sets these for xtask itself; build scripts that watch them would run again.
+    // `cargo run` sets these variables for xtask itself. Build scripts that watch them would run
+    // again if they were passed on.
     for (name, _) in env::vars_os() {
         if name.to_str().is_some_and(|name| name.starts_with("CARGO_PKG_")) {
             command.env_remove(name);
@@ -66,14 +67,14 @@ pub fn tool(program: impl AsRef<OsStr>) -> Command {
     command
 }
 
-/// Runs a command in view of the user.
+/// Runs a command with its output on the user's terminal.
 pub fn run(command: &mut Command) -> Result<()> {
     let status = command.status().with_context(|| format!("could not start {}", show(command)))?;
     ensure!(status.success(), "{} failed ({status})", show(command));
     Ok(())
 }
 
-/// Runs a command for what it prints.
+/// Runs a command, and returns its standard output.
 pub fn read(command: &mut Command) -> Result<String> {
     let output = command.stderr(Stdio::inherit()).output();
     let output = output.with_context(|| format!("could not start {}", show(command)))?;
@@ -81,7 +82,7 @@ pub fn read(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?.trim().to_owned())
 }
 
-/// Whether a command exists and succeeds; it prints nothing.
+/// Returns whether a command exists and succeeds. The command's output is hidden.
 pub fn succeeds(command: &mut Command) -> bool {
     command.output().is_ok_and(|output| output.status.success())
 }

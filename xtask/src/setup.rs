@@ -1,4 +1,5 @@
-//! Installs what a task needs besides Rust: system packages, and Python ones under `target/`.
+//! Installs what a task needs besides Rust. System packages come from apt, and Python packages go
+//! under `target/`.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -8,14 +9,15 @@ use anyhow::{Result, ensure};
 use crate::files;
 use crate::project::{self, Project, succeeds};
 
-/// Something on the system, and the Debian package that has it. It is looked for by what it does,
-/// so a machine that has it by another route is left alone.
+/// Something that a task needs on the system, and the Debian package that provides it. The check
+/// looks for the thing and not for the package, so a copy from another source is accepted.
 pub struct Need {
     package: &'static str,
     what: &'static str,
     is_met: fn() -> bool,
 }
 
+/// The recordings that tests play, and the programs whose output tests compare with ours.
 pub const RECORDINGS: &[Need] = &[
     Need {
         package: "sonic-pi-samples",
@@ -44,7 +46,7 @@ pub const AUDIO_DRIVERS: &[Need] = &[
 pub const PEDALBOARD: &[Need] =
     &[Need { package: "libatomic1", what: "libatomic", is_met: || has_library("libatomic.so.1") }];
 
-/// A screen with no monitor, OpenGL with no graphics card, and a mouse and keys with no hands.
+/// The window tests need a virtual X server, software OpenGL, and a tool that sends clicks and keys.
 pub const DISPLAY: &[Need] = &[
     Need {
         package: "xvfb",
@@ -69,7 +71,7 @@ pub const DISPLAY: &[Need] = &[
     },
 ];
 
-/// For the listening-test page.
+/// The tests of the listening-test page need a browser and Node.js.
 pub const BROWSER: &[Need] = &[
     Need {
         package: "chromium",
@@ -134,7 +136,7 @@ fn has_library(name: &str) -> bool {
             .is_some_and(|output| String::from_utf8_lossy(&output.stdout).contains(name))
 }
 
-/// It is in a folder of drivers, and not among the libraries that `ldconfig` lists.
+/// Mesa's software renderer is in a folder of drivers, and not among the libraries that `ldconfig` lists.
 fn has_software_renderer() -> bool {
     let debian = format!("/usr/lib/{}-linux-gnu", std::env::consts::ARCH);
     [&debian, "/usr/lib64", "/usr/lib"]
@@ -146,20 +148,29 @@ fn system_python() -> Command {
     Command::new(if cfg!(windows) { "python" } else { "python3" })
 }
 
+fn has_apt() -> bool {
+    cfg!(target_os = "linux") && runs("apt-get")
+}
+
+/// Gives each need a line of its own.
+fn describe(needs: &[&Need]) -> String {
+    needs.iter().map(|need| format!("\n  {} (Debian: {})", need.what, need.package)).collect()
+}
+
+/// Describes the needs that are not met and that this system has no apt to install, if there are any.
+pub fn unobtainable(needs: &[Need]) -> Option<String> {
+    let missing: Vec<_> = needs.iter().filter(|need| !(need.is_met)()).collect();
+    (!missing.is_empty() && !has_apt()).then(|| describe(&missing))
+}
+
 /// Installs what is missing with apt, or says what to install where there is no apt.
 pub fn provide<'a>(needs: impl IntoIterator<Item = &'a Need>) -> Result<()> {
     let missing: Vec<_> = needs.into_iter().filter(|need| !(need.is_met)()).collect();
     if missing.is_empty() {
         return Ok(());
     }
-    let list: String = missing
-        .iter()
-        .map(|need| format!("\n  {} (Debian: {})", need.what, need.package))
-        .collect();
-    ensure!(
-        cfg!(target_os = "linux") && runs("apt-get"),
-        "this task needs the following, which it can install only with apt:{list}"
-    );
+    let list = describe(&missing);
+    ensure!(has_apt(), "this task needs the following, which it can install only with apt:{list}");
     eprintln!("Installing:{list}");
     update_apt()?;
     install(missing.iter().map(|need| need.package))?;
@@ -189,7 +200,7 @@ fn apt() -> Result<Command> {
     Ok(command)
 }
 
-/// The Python of `target/venv`, after `pip install` with these arguments.
+/// Runs `pip install` with these arguments in `target/venv`, and returns that environment's Python.
 pub fn python(project: &Project, pip_args: &[&str]) -> Result<PathBuf> {
     let venv = project.target().join("venv");
     let python = venv.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });

@@ -1,4 +1,5 @@
-//! Builds and checks for other platforms, on Debian for x86-64. All of it goes to `target/cross`.
+//! Builds and checks for other platforms, on Debian for x86-64. The output goes to
+//! `target/cross`.
 
 mod toolchain;
 pub mod windows;
@@ -10,11 +11,11 @@ use crate::{apple, bundle, patches, setup};
 use toolchain::Toolchain;
 
 const ARM: &str = "aarch64-unknown-linux-gnu";
-/// The modules of the library, and of its `dsp` tests, that reach the vector code.
+/// These modules of the library and of its `dsp` tests reach the vector code.
 const ARM_TESTS: [&str; 5] =
     ["transform::", "transforms::", "bank_contract::", "bank_options::", "integer::"];
 
-/// The `cross` task.
+/// Runs the `cross` task for one platform.
 pub fn run(project: &Project, platform: &str, args: &[String]) -> Result<()> {
     match platform {
         "windows" => windows::test(project, args),
@@ -24,10 +25,10 @@ pub fn run(project: &Project, platform: &str, args: &[String]) -> Result<()> {
     }
 }
 
-/// Linking would need Apple's SDK.
+/// Only type-checks the code, because linking would need Apple's SDK.
 fn check_macos(project: &Project, args: &[String]) -> Result<()> {
     project::run(
-        apple::for_both(&mut Toolchain::provide(project)?.cargo("check"))
+        apple::for_both_processors(&mut Toolchain::provide(project)?.cargo("check"))
             .args(["--package", "lapstrake", "--package", bundle::PACKAGE])
             .arg(format!("--features={}/export", bundle::PACKAGE))
             // A check reads no object files, so a dependency's C need not be compiled.

@@ -1,5 +1,5 @@
-//! Debian's newest Rust, unpacked and not installed. It comes with the standard library's source,
-//! so it builds for any target without rustup.
+//! Provides Debian's newest Rust, which is unpacked and not installed. That toolchain comes with the
+//! standard library's source, so it builds for any target without rustup.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -40,7 +40,7 @@ impl Toolchain {
         cargo
     }
 
-    /// Compiles the two objects that begin and end a MinGW program, which cargo does not.
+    /// Compiles the two objects that begin and end a MinGW program, because cargo does not build them.
     pub fn provide_startup_objects(&self, target: &str) -> Result<()> {
         let rustlib = self.usr.join("lib/rustlib");
         for name in ["rsbegin", "rsend"] {
@@ -65,7 +65,7 @@ impl Toolchain {
 
 fn unpack(folder: &Path) -> Result<()> {
     setup::update_apt()?;
-    // Its name holds the version of Rust.
+    // The runtime's package has the version of Rust in its name, so that name is looked up.
     let runtime = dependencies("libstd-rust-web-dev")?
         .into_iter()
         .find(|name| name.starts_with("libstd-rust-web-"))

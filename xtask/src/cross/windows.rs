@@ -1,20 +1,16 @@
 //! Builds for Windows with MinGW, and runs the host tests under Wine.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::Result;
 
 use super::toolchain::Toolchain;
+use crate::bundle::Built;
 use crate::project::{self, Project};
 use crate::{bundle, files, patches, setup};
 
 pub const TARGET: &str = "x86_64-pc-windows-gnu";
-
-pub struct Built {
-    pub bundled: PathBuf,
-    pub cli: PathBuf,
-}
 
 /// The build and the test select the same features, so an archive holds the files that were tested.
 fn cargo(project: &Project, toolchain: &Toolchain, subcommand: &str) -> Result<Command> {
@@ -31,7 +27,7 @@ pub fn build(project: &Project) -> Result<Built> {
     toolchain.provide_startup_objects(TARGET)?;
     project::run(cargo(project, &toolchain, "build")?.args(["--lib", "--bin=lapstrake"]))?;
     let args = ["--release", "--target", TARGET].map(str::to_owned);
-    nice_plug_xtask::bundle(&toolchain.output, bundle::PACKAGE, &args, false)?;
+    nice_plug_xtask::bundle(&toolchain.output, bundle::PACKAGE, &args, bundle::NOT_UNIVERSAL)?;
     Ok(Built {
         bundled: toolchain.output.join("bundled"),
         cli: toolchain.output.join(TARGET).join("release/lapstrake.exe"),
@@ -55,7 +51,8 @@ pub fn test(project: &Project, args: &[String]) -> Result<()> {
 }
 
 fn in_prefix<'a>(command: &'a mut Command, prefix: &Path) -> &'a mut Command {
-    // No prompts for .NET or a browser, no menu entries, and no debugger that waits after a crash.
+    // These overrides stop Wine from offering .NET or a browser, from adding menu entries, and from
+    // starting a debugger that waits after a crash.
     let overrides = "mscoree,mshtml=;winemenubuilder.exe,winedbg.exe=d";
     command.env("WINEPREFIX", prefix).env("WINEDLLOVERRIDES", overrides).env("WINEDEBUG", "-all")
 }
@@ -70,7 +67,7 @@ fn provide_prefix(prefix: &Path) -> Result<()> {
         project::run(in_prefix(Command::new("wine").args(["winecfg", "-v", "win10"]), prefix))?;
         wait_for_wine(prefix)?;
     }
-    // A newer Wine has just put its own there.
+    // A newer Wine has its own copy of the library, which `wineboot` has just put in place.
     if !stand_in.exists() {
         let options = ["-shared", "xtask/src/cross/process_prng.c", "-ladvapi32", "-o"];
         project::run(Command::new("x86_64-w64-mingw32-gcc").args(options).arg(stand_in))?;
@@ -78,7 +75,8 @@ fn provide_prefix(prefix: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Its server lingers, and would hand the next run a screen that has gone.
+/// Waits for Wine's server to end. A server that lingers would give the next run an X display that
+/// no longer exists.
 fn wait_for_wine(prefix: &Path) -> Result<()> {
     project::run(in_prefix(Command::new("wineserver").arg("--wait"), prefix))
 }
