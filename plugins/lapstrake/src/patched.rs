@@ -4,28 +4,26 @@
 #[cfg(feature = "export")]
 mod calls {
     use nice_plug::context::gui::GuiContext;
-    use nice_plug::prelude::{IntParam, ProcessContext, ProcessMode};
-
-    use crate::Lapstrake;
+    use nice_plug::prelude::{IntParam, Plugin, ProcessContext, ProcessMode};
 
     const _: () = assert!(
         option_env!("LAPSTRAKE_PATCHED").is_some(),
         "`export` needs the patched framework: use `cargo xtask bundle`, or `cargo xtask cargo ARGS`"
     );
 
-    pub fn is_bouncing(context: &impl ProcessContext<Lapstrake>) -> bool {
+    pub fn is_bouncing<P: Plugin>(context: &impl ProcessContext<P>) -> bool {
         context.process_mode() == ProcessMode::Offline
     }
 
-    pub fn mark_dirty_from_audio(context: &impl ProcessContext<Lapstrake>) {
+    pub fn mark_dirty_from_audio<P: Plugin>(context: &impl ProcessContext<P>) {
         context.mark_state_dirty();
     }
 
-    pub fn allow_sleep(context: &impl ProcessContext<Lapstrake>) {
+    pub fn allow_sleep<P: Plugin>(context: &impl ProcessContext<P>) {
         context.allow_sleep();
     }
 
-    pub fn samples_slept(context: &impl ProcessContext<Lapstrake>) -> u32 {
+    pub fn samples_slept<P: Plugin>(context: &impl ProcessContext<P>) -> u32 {
         context.samples_slept()
     }
 
@@ -41,19 +39,17 @@ mod calls {
 #[cfg(not(feature = "export"))]
 mod calls {
     use nice_plug::context::gui::GuiContext;
-    use nice_plug::prelude::{IntParam, ProcessContext};
+    use nice_plug::prelude::{IntParam, Plugin, ProcessContext};
 
-    use crate::Lapstrake;
-
-    pub fn is_bouncing(_: &impl ProcessContext<Lapstrake>) -> bool {
+    pub fn is_bouncing<P: Plugin>(_: &impl ProcessContext<P>) -> bool {
         false
     }
 
-    pub fn mark_dirty_from_audio(_: &impl ProcessContext<Lapstrake>) {}
+    pub fn mark_dirty_from_audio<P: Plugin>(_: &impl ProcessContext<P>) {}
 
-    pub fn allow_sleep(_: &impl ProcessContext<Lapstrake>) {}
+    pub fn allow_sleep<P: Plugin>(_: &impl ProcessContext<P>) {}
 
-    pub fn samples_slept(_: &impl ProcessContext<Lapstrake>) -> u32 {
+    pub fn samples_slept<P: Plugin>(_: &impl ProcessContext<P>) -> u32 {
         0
     }
 
