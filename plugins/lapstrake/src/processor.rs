@@ -245,7 +245,7 @@ mod tests {
     #[test]
     fn the_editors_solo_is_heard_but_neither_stored_nor_bounced() {
         let (shared, mut processor) = mono();
-        shared.solo.set(Some(crate::Solo { hz: 10_000.0, q: 4.0 }));
+        shared.solo.set(Some(crate::Solo::Band { hz: 10_000.0, q: 4.0 }));
         assert!(peak(&mut processor) < 0.01);
         assert_eq!(shared.settings(), Settings::default());
 

@@ -2,7 +2,7 @@
 //!
 //! `screenshot IN.flac|IN.wav OUT.png [STEP]...`, where each step is one of
 //! `ID=VALUE` (a parameter), `size:WxH`, `scale:N` (pixels per point), `play:SECONDS`,
-//! `hiss:DB` (added to the recording), `sidechain:FILE`, `click:LABEL`, `right-click:LABEL`, `hover:LABEL`, `drag:LABEL,DX,DY`,
+//! `hiss:DB` (added to the recording), `sidechain:FILE`, `open:PAGE`, `click:LABEL`, `right-click:LABEL`, `hover:LABEL`, `drag:LABEL,DX,DY`,
 //! `wheel:LABEL,NOTCHES`, `type:TEXT`, `leave` (the pointer goes away),
 //! or `save:FILE.png` for a picture on the way.
 
@@ -60,6 +60,7 @@ fn main() -> Outcome {
                 let (mut rng, size) = (fastrand::Rng::with_seed(1), 10f32.powf(number(db)? / 20.0));
                 channels.iter_mut().flatten().for_each(|x| *x += size * (2.0 * rng.f32() - 1.0));
             }
+            (Some(("open", page)), _) => rig.open(page),
             (Some(("click", label)), _) => rig.click(label),
             (Some(("right-click", label)), _) => rig.right_click(label),
             (Some(("hover", label)), _) => {

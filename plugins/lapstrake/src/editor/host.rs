@@ -19,7 +19,7 @@ pub trait Host {
     fn end(&self, param: Param);
     /// Replaces the noise profile and the frozen sound.
     fn set_captures(&self, captures: &Captures);
-    /// Plays one band alone, or everything again. No project or bounce keeps it.
+    /// Plays one part of the sound alone, or all of it again. No project or bounce keeps a solo.
     fn set_solo(&self, solo: Option<Solo>);
     /// The sample rate, in hertz.
     fn sample_rate(&self) -> f32;
@@ -31,6 +31,6 @@ pub trait Host {
     fn comparison(&self) -> &Comparison;
     /// What the project remembers of the window.
     fn view(&self) -> ViewState;
-    /// Has the project remember this.
+    /// Stores the state of the window in the project.
     fn set_view(&self, view: ViewState);
 }

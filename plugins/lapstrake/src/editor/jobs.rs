@@ -1,25 +1,22 @@
-//! What people come to do. Each job is a card that switches one effect on.
+//! The jobs that users come to do. Each job has a card on the Start page that switches one effect on.
 
-use egui::Color32;
 use lapstrake::settings::choices::DynamicsMode;
 use lapstrake::settings::params::*;
 use lapstrake::settings::{Param, Settings};
 
 use super::edits::Edits;
 use super::page::Page;
-use super::theme;
 
 pub struct Job {
     pub name: &'static str,
     /// The job in a few words.
     pub purpose: &'static str,
-    /// What to do once it has started.
+    /// What the user should do once the job has started.
     pub advice: &'static str,
     pub page: Page,
-    /// The mode in which its effect does the job, if the effect has other uses too.
+    /// The mode in which the effect does this job, if the effect has other uses too.
     pub mode: Option<Mode>,
-    pub colour: Color32,
-    /// Its picture, as a height at each place. Both run from -1 to 1.
+    /// The picture on the card, as a height for each position across it. Both run from −1 to 1.
     pub sketch: fn(f32) -> f32,
 }
 
@@ -51,16 +48,14 @@ pub const JOBS: &[Job] = &[
         advice: "Drag the line or a ringed peak, or double-click, to place a node. The wheel sets Q; right-click for more.",
         page: Page::EQ,
         mode: None,
-        colour: theme::ACCENT,
         sketch: |x| bump(x, -0.4, 0.28) - 0.9 * bump(x, 0.42, 0.22),
     },
     Job {
         name: "Tame resonances",
         purpose: "Cut ringing, spare the notes",
-        advice: "Play a few seconds, and turn Depth up to cut more. Drag a node up where it should work harder, or down to spare a range.",
+        advice: "Play a few seconds, and turn Depth up to cut more. Drag a square node up to cut harder there, or down to spare it.",
         page: Page::RESONANCE,
         mode: None,
-        colour: theme::REDUCTION,
         sketch: |x| {
             0.8 - 1.1 * bump(x, -0.5, 0.09) - 1.7 * bump(x, 0.0, 0.09) - 0.8 * bump(x, 0.5, 0.09)
         },
@@ -71,7 +66,6 @@ pub const JOBS: &[Job] = &[
         advice: "Turn Amount up until the S sounds are soft enough. If they lisp, lower Range.",
         page: Page::DEESS,
         mode: None,
-        colour: theme::REDUCTION,
         sketch: |x| 0.8 - 1.7 * bump(x, 0.52, 0.22),
     },
     Job {
@@ -80,7 +74,6 @@ pub const JOBS: &[Job] = &[
         advice: "Range is how far this track gives way, wherever the sidechain is above the line.",
         page: Page::DYNAMICS,
         mode: Some(DUCKING),
-        colour: theme::REDUCTION,
         sketch: |x| 0.8 - 1.6 * (-(x / 0.5).powi(4)).exp(),
     },
     Job {
@@ -89,7 +82,6 @@ pub const JOBS: &[Job] = &[
         advice: "Turn Amount up to remove more. For a steady noise, learn it from a pause.",
         page: Page::DENOISE,
         mode: None,
-        colour: theme::OUTPUT,
         sketch: |x| 1.7 * bump(x, 0.45, 0.2) - 0.7 + 0.3 * (45.0 * x).sin() * bump(x, -0.9, 0.6),
     },
     Job {
@@ -98,16 +90,14 @@ pub const JOBS: &[Job] = &[
         advice: "Turn Attack up for harder hits, or Sustain down for less ringing and room.",
         page: Page::TRANSIENT,
         mode: None,
-        colour: theme::ACCENT,
         sketch: |x| if x < -0.5 { -0.8 } else { 1.7 * (-3.0 * (x + 0.5)).exp() - 0.8 },
     },
     Job {
         name: "Transpose",
         purpose: "Raise or lower the pitch",
-        advice: "Set the interval with Pitch. For a voice, switch Keep formants on.",
+        advice: "Set the interval with Semitones. For a voice, switch Keep formants on.",
         page: Page::PITCH,
         mode: None,
-        colour: theme::OUTPUT,
         sketch: |x| 0.8 * (3.5 * (x + 1.3).powi(2)).sin(),
     },
     Job {
@@ -116,7 +106,6 @@ pub const JOBS: &[Job] = &[
         advice: "Click Hold while the sound plays. Blur smears it without stopping it.",
         page: Page::FREEZE,
         mode: None,
-        colour: theme::OUTPUT,
         sketch: |x| (7.0 * x.min(0.225)).sin() * 0.8,
     },
     Job {
@@ -125,7 +114,6 @@ pub const JOBS: &[Job] = &[
         advice: "Turn Bitrate down for more of the codec's sound.",
         page: Page::CODEC,
         mode: None,
-        colour: theme::OUTPUT,
         sketch: |x| (2.4 * (3.0 * x).sin()).round() / 2.2,
     },
 ];
@@ -145,8 +133,8 @@ impl Job {
         self.mode.as_ref().filter(|mode| settings.get(mode.choice) != mode.value)
     }
 
-    /// Switches its effect on and opens it. Every value that the user has set stays, apart from the
-    /// effect's mode.
+    /// Switches the job's effect on and opens its page. Every value that the user has set stays, apart
+    /// from the effect's mode.
     pub fn start(&self, edits: &mut Edits<'_>) {
         if let Some(mode) = self.missing_mode(edits.settings()) {
             edits.put(mode.choice, mode.value);

@@ -3,7 +3,7 @@
 use egui::{Align2, Painter, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, remap_clamp, vec2};
 
 use super::signal::{FLOOR_DB, Peaks, Signal};
-use super::widgets::{Cut, id, line, vertical_gradient};
+use super::widgets::{Cut, focus_ring, id, line, vertical_gradient};
 use super::{format, theme};
 
 pub const WIDTH: f32 = 76.0;
@@ -21,11 +21,12 @@ pub fn show(ui: &Ui, rect: Rect, signal: &mut Signal) {
         current_text_value: Some(format!("in {}, out {}", readout(input), readout(output))),
         ..WidgetInfo::labeled(Role::Button, true, "Peak meters")
     });
-    response.on_hover_text("Sample peaks in dBFS. Click to clear the highest.");
+    let response = response.on_hover_text("Sample peaks in dBFS. Click to clear the highest.");
 
     let painter = ui.painter();
     painter.rect_filled(rect, 0.0, theme::BAR);
     painter.vline(rect.left() + 0.5, rect.y_range(), Stroke::new(1.0, theme::LINE));
+    focus_ring(ui, &response);
     let mut inside = rect.shrink2(vec2(2.0, 6.0));
     let (mut figures, mut names) = (inside.cut_top(20.0), inside.cut_bottom(18.0));
     let scale = inside.shrink2(vec2(0.0, 4.0));

@@ -16,6 +16,7 @@ mod header;
 mod history;
 mod host;
 mod jobs;
+mod label;
 mod lock;
 mod meters;
 mod node;

@@ -6,13 +6,14 @@ use lapstrake::settings::params::Node;
 
 use super::edits::Edits;
 use super::format;
+use super::page::Page;
 use crate::Solo;
 
 /// At the default Q a notch would take out octaves.
 const NOTCH_Q: f32 = 8.0;
 const AUDIBLE_HZ: [f32; 2] = [20.0, 20_000.0];
 
-/// The choices of a node's `shape`, then those of its `band`.
+/// A node's shape, which is stored in two parameters: `shape`, and `band` for the last two variants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
     Bell,
@@ -41,7 +42,7 @@ impl Shape {
         Self::ALL.into_iter().find(|it| it.choices() == (shape, band)).unwrap_or(Self::Bell)
     }
 
-    /// A band leaves the node's `shape` as it is.
+    /// The values of the `shape` and the `band` parameter. A notch or a band-pass leaves `shape` as it is.
     fn choices(self) -> (Option<choices::Shape>, Band) {
         let shape = match self {
             Self::Bell => choices::Shape::Bell,
@@ -91,6 +92,16 @@ impl Shape {
     }
 }
 
+/// The page of the effect that a node belongs to.
+pub fn page(node: &Node) -> Page {
+    Page::of(node.freq).unwrap_or(Page::EQ)
+}
+
+/// A node's number within its effect, counted from 1.
+pub fn number(node: &Node) -> usize {
+    1 + page(node).nodes().iter().take_while(|other| *other != node).count()
+}
+
 pub fn channel(settings: &Settings, node: &Node) -> Placement {
     node.channel.map_or(Placement::Both, |channel| settings.chosen(channel))
 }
@@ -105,12 +116,12 @@ pub fn channel_name(channel: Placement) -> String {
     format::choice(Placement::IDS[channel as usize])
 }
 
-/// Whether the user has put it anywhere, even at no gain.
+/// Whether the user has put the node anywhere, even with no gain.
 pub fn is_placed(settings: &Settings, node: &Node) -> bool {
     node.params().any(|param| settings.get(param) != param.default_value())
 }
 
-/// Whether it would change nothing, bypassed or not.
+/// Whether the node would leave its curve unchanged, even if it were not bypassed.
 pub fn is_flat(settings: &Settings, node: &Node) -> bool {
     Shape::of(settings, node).has_gain() && settings.get(node.gain) == 0.0
 }
@@ -119,8 +130,13 @@ pub fn remove(edits: &mut Edits<'_>, node: &Node) {
     node.params().for_each(|param| edits.reset(param));
 }
 
-pub fn set_bypass(edits: &mut Edits<'_>, node: &Node, on: bool) {
-    if on { edits.put(node.bypass, 1.0) } else { edits.set(node.bypass, 0.0) }
+/// Bypasses all the `nodes` unless `lead` is bypassed, and otherwise brings them back.
+pub fn toggle_bypass(edits: &mut Edits<'_>, lead: &Node, nodes: &[Node]) {
+    let was_bypassed = edits.is_on(lead.bypass);
+    for node in nodes {
+        // Bringing a node back switches its effect on, but bypassing a node does not.
+        if was_bypassed { edits.set(node.bypass, 0.0) } else { edits.put(node.bypass, 1.0) }
+    }
 }
 
 /// The band that a node works on.
@@ -129,6 +145,6 @@ pub fn band(settings: &Settings, node: &Node) -> Solo {
     match Shape::of(settings, node) {
         Shape::LowShelf | Shape::LowCut => Solo::between(lowest.min(hz / 2.0), hz),
         Shape::HighShelf | Shape::HighCut => Solo::between(hz, highest.max(hz * 1.2)),
-        _ => Solo { hz, q: settings.get(node.q) },
+        _ => Solo::Band { hz, q: settings.get(node.q) },
     }
 }

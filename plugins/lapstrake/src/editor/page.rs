@@ -1,6 +1,6 @@
-//! The panels: the jobs, the bank, then each effect in the order that the signal meets them.
+//! The pages of the editor: one for the jobs, one for the bank, and one for each effect.
 
-use lapstrake::effect::{BuiltIn, built_in};
+use lapstrake::effect::{BuiltIn, Role, built_in};
 use lapstrake::settings::params::{self, Node};
 use lapstrake::settings::{Param, Settings};
 
@@ -9,7 +9,7 @@ pub enum Page {
     #[default]
     Start,
     Bank,
-    /// The effect with this switch.
+    /// The page of the effect that this parameter switches on.
     Effect(Param),
 }
 
@@ -26,15 +26,19 @@ impl Page {
     pub const CODEC: Self = Self::Effect(params::CODEC_ENABLED);
 
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        let effects = built_in().iter().map(|effect| Self::Effect(effect.switch));
-        [Self::Start, Self::Bank].into_iter().chain(effects)
+        [Self::Start, Self::Bank].into_iter().chain(Self::effects())
+    }
+
+    /// The page of each effect, in the order in which the signal meets the effects.
+    pub fn effects() -> impl Iterator<Item = Self> + Clone {
+        built_in().iter().map(|effect| Self::Effect(effect.switch))
     }
 
     pub fn from_id(id: &str) -> Self {
         Self::all().find(|page| page.id() == id).unwrap_or_default()
     }
 
-    /// The effect that a parameter belongs to.
+    /// The page of the effect that a parameter belongs to.
     pub fn of(param: Param) -> Option<Self> {
         built_in()
             .iter()
@@ -66,13 +70,13 @@ impl Page {
         }
     }
 
-    /// The parameters of its effect, but for the switch.
+    /// The parameters of the page's effect, apart from its switch.
     pub fn params(self) -> impl Iterator<Item = Param> {
         Param::all()
             .filter(move |&param| Self::of(param) == Some(self) && self.switch() != Some(param))
     }
 
-    /// Whether its effect is on, and the path can run it.
+    /// Whether the page's effect is on and the path can run it. A page with no effect counts as on.
     pub fn is_on(self, settings: &Settings) -> bool {
         self.switch().is_none_or(|switch| {
             settings.is_on(switch) && settings.unused_because(switch).is_none()
@@ -81,6 +85,10 @@ impl Page {
 
     pub fn nodes(self) -> &'static [Node] {
         self.effect().map_or(&[], |effect| effect.nodes)
+    }
+
+    pub fn role(self) -> Option<Role> {
+        self.effect().map(|effect| effect.role)
     }
 
     fn effect(self) -> Option<&'static BuiltIn> {

@@ -18,9 +18,10 @@ use super::presets::{Browser, Library};
 use super::press::PressGuard;
 use super::selection::Selection;
 use super::signal::Signal;
+use super::strip::{self, Strip};
 use super::tiling::Tiling;
-use super::widgets::{self, Button, Cut, id, idle_focus};
-use super::{Host, ViewState, banks, meters, panel, strip, theme};
+use super::widgets::{self, Cut, id, idle_focus};
+use super::{Host, ViewState, banks, meters, panel, theme};
 
 /// The time between frames while the displays fall back after the sound has stopped.
 const FRAME: Duration = Duration::from_millis(33);
@@ -62,12 +63,13 @@ struct Parts {
     signal: Signal,
     display: Display,
     tiling: Tiling,
+    strip: Strip,
     selection: Selection,
     library: Library,
     sides: Sides,
     abx: Abx,
     dialog: Option<Dialog>,
-    /// Something that went wrong, and when it should leave the screen.
+    /// An error message, and the time at which it leaves the screen.
     error: Option<(String, f64)>,
     /// The window's size when its corner was taken hold of.
     resizing: Vec2,
@@ -80,6 +82,7 @@ impl Screen {
             signal: Signal::default(),
             display: Display::default(),
             tiling: Tiling::default(),
+            strip: Strip::default(),
             selection: Selection::default(),
             library: Library::read(folders.presets),
             sides: Sides::default(),
@@ -104,7 +107,7 @@ impl Screen {
         if (size - window.size()).max_elem() < 1.0 {
             self.parts.show(ui, &mut edits, window, now);
         } else {
-            // Some hosts ignore the least size, and everything must stay within reach.
+            // Some hosts ignore the least size, and scrolling keeps every control within reach.
             ScrollArea::both().show(ui, |ui| {
                 let (_, rect) = ui.allocate_space(size);
                 self.parts.show(ui, &mut edits, rect, now);
@@ -113,23 +116,19 @@ impl Screen {
         self.parts.corner(ui, &mut edits, window);
         widgets::guard(ui);
         host.set_solo(self.parts.selection.solo(edits.settings()));
-        // The host acts on our shortcuts too unless something here has the focus.
-        let keys = ui.interact(Rect::ZERO, idle_focus(), Sense::focusable_noninteractive());
-        if ui.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(ui.ctx()) {
-            keys.request_focus();
-        }
+        hold_idle_focus(ui);
         if let Some(delay) = edits.end() {
             ui.request_repaint_after(delay);
         }
     }
 
-    /// Lets go of the host and the audio thread, as the window goes away.
+    /// Ends every gesture, solo and report, because the window is going away.
     pub fn close(&mut self, host: &dyn Host) {
         self.ledger.close(host);
         host.monitor().set_active(false);
         host.set_solo(None);
-        self.parts.selection.set_solo(false);
-        // A bounce must not be a forgotten comparison. Only trials have something to lose.
+        self.parts.selection.end_solo();
+        // A forgotten comparison must not play on. Only a blind trial is kept, as it has answers to lose.
         if !matches!(host.comparison().phase(), Phase::Trial { .. }) {
             host.comparison().stop();
         }
@@ -141,11 +140,11 @@ impl Parts {
     fn show(&mut self, ui: &mut Ui, edits: &mut Edits<'_>, mut rect: Rect, now: f64) {
         let phase = edits.host.comparison().phase();
         let testing = self.abx.is_open(phase);
-        // The monitor also wakes the window, which practice needs for its loudness figures.
+        // The monitor also wakes the window, and the practice screen needs that for its loudness figures.
         edits.host.monitor().set_active(!testing || phase == Phase::Practice);
         let top = rect.cut_top(header::HEIGHT);
         let outcome = if testing {
-            self.selection.set_solo(false);
+            self.selection.end_solo();
             let title = header::masthead(ui, top);
             widgets::line(
                 ui.painter(),
@@ -157,8 +156,7 @@ impl Parts {
             );
             self.abx.show(ui, edits, rect)
         } else {
-            let analyser = edits.view.analyser.within_bounds();
-            if self.signal.update(edits.host.monitor(), analyser, edits.page(), now) {
+            if self.signal.update(edits, now) {
                 ui.request_repaint_after(FRAME);
             }
             self.edit(ui, edits, top, rect, phase == Phase::Comparing)
@@ -190,25 +188,29 @@ impl Parts {
         comparing: bool,
     ) -> Result<(), ComparisonError> {
         self.shortcuts(ui, edits, comparing);
-        let request = header::show(ui, edits, top, &mut self.library, comparing);
-        let mut outcome = Ok(());
-        if comparing {
-            outcome = self.sides.show(ui, edits, rect.cut_top(compare::HEIGHT));
-        }
-
+        let sides = comparing.then(|| rect.cut_top(compare::HEIGHT));
         let mut controls = rect.cut_bottom(strip::HEIGHT + panel::HEIGHT);
         let tabs = controls.cut_top(strip::HEIGHT);
         let output = controls.cut_right(panel::output::WIDTH);
         let levels = rect.cut_right(meters::WIDTH);
         let tiling = rect.cut_bottom(Tiling::height(&edits.view, rect.height()));
-        // The tabs come first, so that the display and the panel show one page.
-        strip::show(ui, edits, tabs);
-        self.selection.follow(edits.page());
+
+        // Tab goes through the parts in the order in which they are shown, so the page comes first.
+        self.selection.update_page(edits.page());
+        let selection = self.selection.clone();
+        panel::show(ui, edits, controls, &mut self.selection);
+        panel::output::show(ui, edits, output);
+        self.strip.show(ui, edits, tabs, &self.signal.reductions);
+        self.selection.update_page(edits.page());
         self.display.show(ui, edits, rect, &mut self.signal, &mut self.selection);
         self.tiling.show(ui, edits, tiling, &mut self.signal.tiles);
         meters::show(ui, levels, &mut self.signal);
-        panel::show(ui, edits, controls, &mut self.selection);
-        panel::output::show(ui, edits, output);
+        let request = header::show(ui, edits, top, &mut self.library, comparing);
+        let mut outcome = sides.map_or(Ok(()), |place| self.sides.show(ui, edits, place));
+        // The panel was drawn before the display could change the selection.
+        if self.selection != selection {
+            ui.request_repaint();
+        }
         if edits.is_on(params::BYPASS) {
             banner(ui, rect, "Bypassed");
         } else if let Some(notice) = comparing.then(|| compare::notice(edits)).flatten() {
@@ -219,9 +221,6 @@ impl Parts {
                 rect,
                 "Stereo is set to Side, but this track has no side, so nothing is done.",
             );
-        }
-        if self.selection.is_solo() || edits.is_on(params::SOLO) {
-            self.solo_button(ui, edits, rect);
         }
 
         let close = match &mut self.dialog {
@@ -243,17 +242,6 @@ impl Parts {
             None => {}
         }
         outcome
-    }
-
-    /// Whether the editor or the host turned it on, a solo is in plain view and one click ends it.
-    fn solo_button(&mut self, ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
-        let place = Rect::from_min_size(rect.right_top() + vec2(-336.0, 6.0), vec2(130.0, 20.0));
-        let button = Button::new("Solo  ·  click to end").name("End the solo");
-        if button.font(theme::strong(11.5)).lit(theme::OUTPUT).on(true).show(ui, place).clicked() {
-            self.selection.set_solo(false);
-            edits.reset(params::SOLO);
-            widgets::ignore_second_click(ui);
-        }
     }
 
     fn shortcuts(&mut self, ui: &Ui, edits: &mut Edits<'_>, comparing: bool) {
@@ -293,7 +281,25 @@ impl Parts {
     }
 }
 
-/// A sentence on a plate, near the top of `rect`.
+/// Gives an invisible widget the keyboard focus while no control has it. Without any focus here,
+/// the host would act on the editor's shortcuts too.
+fn hold_idle_focus(ui: &Ui) {
+    let focus = ui.memory(|memory| memory.focused());
+    // After Tab, the focus is on its way to the next control, and must not stop at this widget.
+    let is_moving = ui.input(|input| input.key_pressed(Key::Tab));
+    let is_unclaimed = focus.is_none() && !is_moving && !egui::Popup::is_any_open(ui.ctx());
+    if is_unclaimed || focus == Some(idle_focus()) {
+        let idle = ui.interact(Rect::ZERO, idle_focus(), Sense::focusable_noninteractive());
+        if is_unclaimed {
+            idle.request_focus();
+        }
+    }
+    if is_moving {
+        ui.request_repaint();
+    }
+}
+
+/// Shows a sentence on a plate, near the top of `rect`.
 fn banner(ui: &Ui, rect: Rect, text: &str) {
     let galley = ui.painter().layout(text.to_owned(), theme::strong(12.5), theme::ACCENT, 700.0);
     let plate = Rect::from_center_size(

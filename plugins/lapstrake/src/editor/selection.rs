@@ -1,80 +1,116 @@
-//! The nodes that the user has chosen on the open page.
+//! The nodes that the user has selected, and what the editor is soloing.
 
 use lapstrake::settings::Settings;
+use lapstrake::settings::params::Node;
 
 use super::node;
 use super::page::Page;
 use crate::Solo;
 
-#[derive(Default)]
+/// What a solo plays.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SoloOf {
+    /// The band under the lead node.
+    Node,
+    /// What the open page's effect removes.
+    Effect,
+}
+
+/// All selected nodes belong to one curve: the equaliser's, or that of the open page's effect.
+#[derive(Clone, PartialEq)]
 pub struct Selection {
     page: Page,
-    nodes: Vec<usize>,
-    /// The node that the controls show: the last one chosen.
-    lead: usize,
-    is_solo: bool,
+    nodes: Vec<Node>,
+    /// The node whose values the controls show. It is the last one that was selected.
+    lead: Node,
+    solo: Option<SoloOf>,
+}
+
+impl Default for Selection {
+    fn default() -> Self {
+        Self::on(Page::default())
+    }
 }
 
 impl Selection {
-    /// Forgets everything if another page has opened.
-    pub fn follow(&mut self, page: Page) {
+    fn on(page: Page) -> Self {
+        let lead = *page.nodes().first().unwrap_or(&Page::EQ.nodes()[0]);
+        Self { page, nodes: Vec::new(), lead, solo: None }
+    }
+
+    /// Clears the selection and ends any solo if another page has opened.
+    pub fn update_page(&mut self, page: Page) {
         if page != self.page {
-            *self = Self { page, ..Self::default() };
+            *self = Self::on(page);
         }
     }
 
-    pub fn nodes(&self) -> Vec<usize> {
+    pub fn nodes(&self) -> Vec<Node> {
         self.nodes.clone()
     }
 
-    pub fn contains(&self, node: usize) -> bool {
-        self.nodes.contains(&node)
+    /// The nodes that a control acts on: those that are selected, or else the lead node.
+    pub fn targets(&self) -> Vec<Node> {
+        if self.is_empty() { vec![self.lead] } else { self.nodes() }
+    }
+
+    pub fn contains(&self, node: &Node) -> bool {
+        self.nodes.contains(node)
     }
 
     pub fn is_empty(&self) -> bool {
         self.nodes.is_empty()
     }
 
-    pub fn lead(&self) -> usize {
+    pub fn lead(&self) -> Node {
         self.lead
     }
 
-    pub fn set(&mut self, nodes: impl IntoIterator<Item = usize>) {
+    pub fn set(&mut self, nodes: impl IntoIterator<Item = Node>) {
         self.nodes = nodes.into_iter().collect();
         match self.nodes.last() {
-            Some(_) if self.contains(self.lead) => {}
+            Some(_) if self.contains(&self.lead) => {}
             Some(&last) => self.lead = last,
-            None => self.is_solo = false,
+            None => _ = self.solo.take_if(|solo| *solo == SoloOf::Node),
         }
     }
 
-    /// Has the controls show a node. A group that it belongs to stays chosen.
-    pub fn take_hold(&mut self, node: usize) {
-        if !self.contains(node) {
+    /// Makes a node the lead. If the node is selected already, the other selected nodes stay so.
+    pub fn set_lead(&mut self, node: Node) {
+        if !self.contains(&node) {
             self.set([node]);
         }
         self.lead = node;
     }
 
-    pub fn toggle(&mut self, node: usize) {
-        let added = (!self.contains(node)).then_some(node);
-        self.set(self.nodes().into_iter().filter(|&other| other != node).chain(added));
+    /// Adds a node to the selection, or takes it out. Nodes of another curve are deselected.
+    pub fn toggle(&mut self, node: Node) {
+        let added = (!self.contains(&node)).then_some(node);
+        let stays = |other: &Node| *other != node && node::page(other) == node::page(&node);
+        self.set(self.nodes().into_iter().filter(stays).chain(added));
         self.lead = added.unwrap_or(self.lead);
     }
 
-    pub fn is_solo(&self) -> bool {
-        self.is_solo
+    pub fn is_soloing(&self, solo: SoloOf) -> bool {
+        self.solo == Some(solo)
     }
 
-    pub fn set_solo(&mut self, on: bool) {
-        if on {
-            self.take_hold(self.lead);
+    pub fn toggle_solo(&mut self, solo: SoloOf) {
+        if solo == SoloOf::Node {
+            self.set_lead(self.lead);
         }
-        self.is_solo = on;
+        self.solo = (!self.is_soloing(solo)).then_some(solo);
     }
 
-    /// The band that is to be heard alone.
+    pub fn end_solo(&mut self) {
+        self.solo = None;
+    }
+
+    /// What the engine is to play alone.
     pub fn solo(&self, settings: &Settings) -> Option<Solo> {
-        self.is_solo.then(|| node::band(settings, &self.page.nodes()[self.lead]))
+        match self.solo? {
+            SoloOf::Node => Some(node::band(settings, &self.lead)),
+            SoloOf::Effect => self.page.switch().map(Solo::Removed),
+        }
     }
 }

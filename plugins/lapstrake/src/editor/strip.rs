@@ -1,33 +1,97 @@
-//! The row of tabs: the jobs, the bank, then each effect with its switch.
+//! The chain strip: tabs for the jobs and the bank, then each effect in use, in signal order.
 
-use egui::{Align2, CornerRadius, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
+use egui::{
+    Align2, CornerRadius, Popup, Rect, Response, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2,
+};
+use lapstrake::settings::Param;
 
 use super::edits::Edits;
 use super::page::Page;
-use super::theme;
-use super::widgets::{Cut, Icon, explain, focus_ring, id, line, painter_for};
+use super::signal::Reductions;
+use super::widgets::{
+    Button, Cut, Icon, Menu, explain, focus_ring, id, idle_focus, ignore_second_click, line,
+    painter_for, text_width,
+};
+use super::{format, theme};
 
 pub const HEIGHT: f32 = 38.0;
-/// The room that a switch takes in its tab, and the size of the area that takes its clicks.
-const SWITCH: f32 = 23.0;
-const SWITCH_AREA: f32 = 26.0;
+/// The width that a switch takes in its tab.
+const SWITCH_WIDTH: f32 = 23.0;
+/// The side of the square in which a click works a switch.
+const SWITCH_TARGET: f32 = 26.0;
+const ADD_WIDTH: f32 = 56.0;
+const MOST_PADDING: f32 = 14.0;
 
-pub fn show(ui: &Ui, edits: &mut Edits<'_>, rect: Rect) {
-    ui.painter().rect_filled(rect, 0.0, theme::BAR);
-    ui.painter().hline(rect.x_range(), rect.top() + 0.5, Stroke::new(1.0, theme::LINE));
-    let mut row = rect.shrink2(vec2(8.0, 0.0));
-    row.cut_top(6.0);
-    let width = |page: Page| {
-        let text = ui.painter().layout_no_wrap(title(page).to_owned(), font(), theme::TEXT);
-        // The middle of even the shortest tab opens it, and does not hit its switch.
-        text.size().x.ceil().max(SWITCH + 6.0) + if page.switch().is_some() { SWITCH } else { 0.0 }
-    };
-    let widths: Vec<_> = Page::all().map(width).collect();
-    let spare = (row.width() - widths.iter().sum::<f32>()) / widths.len() as f32;
-    let padding = (spare / 2.0).min(26.0).floor();
-    row.cut_left(((spare / 2.0 - padding) * widths.len() as f32).floor());
-    for (page, width) in Page::all().zip(widths) {
-        tab(ui, edits, row.cut_left(width + 2.0 * padding), padding, page);
+#[derive(Default)]
+pub struct Strip {
+    /// The effects that have been in use since a preset was last loaded. They keep their tabs, so
+    /// that an effect can be switched off and on to hear what it does.
+    used: Vec<Page>,
+    preset: String,
+}
+
+impl Strip {
+    pub fn show(&mut self, ui: &Ui, edits: &mut Edits<'_>, rect: Rect, reductions: &Reductions) {
+        self.note_used(edits);
+        let has_tab = |page: &Page| {
+            page.switch().is_none() || self.used.contains(page) || *page == edits.page()
+        };
+        let (pages, others): (Vec<_>, Vec<_>) = Page::all().partition(has_tab);
+
+        ui.painter().rect_filled(rect, 0.0, theme::BAR);
+        ui.painter().hline(rect.x_range(), rect.top() + 0.5, Stroke::new(1.0, theme::LINE));
+        let mut row = rect.shrink2(vec2(8.0, 0.0));
+        row.cut_top(6.0);
+        let widths: Vec<_> = pages.iter().map(|&page| tab_width(ui, page)).collect();
+        let add_width = if others.is_empty() { 0.0 } else { ADD_WIDTH };
+        let spare = row.width() - add_width - widths.iter().sum::<f32>();
+        let padding = (spare / (2 * pages.len()) as f32).min(MOST_PADDING).floor();
+        for (page, width) in pages.into_iter().zip(widths) {
+            let place = row.cut_left(width + 2.0 * padding);
+            let response = tab(ui, edits, place, page);
+            let mut inside = place.shrink2(vec2(padding, 0.0));
+            if let Some(param) = page.switch() {
+                switch(ui, edits, inside.cut_left(SWITCH_WIDTH), param);
+                let bar = Rect::from_x_y_ranges(
+                    inside.x_range(),
+                    place.bottom() - 7.0..=place.bottom() - 4.0,
+                );
+                meter(ui, bar, page, reductions.removed_db(page));
+                inside.cut_bottom(5.0);
+                self.offer_removal(edits, &response, page);
+            }
+            let is_lit = edits.page() == page || page.is_on(edits.settings());
+            let ink = if is_lit { theme::TEXT } else { theme::MUTED };
+            line(ui.painter(), inside, Align2::LEFT_CENTER, title(page), font(), ink);
+        }
+        if !others.is_empty() {
+            add_button(ui, edits, row.cut_left(ADD_WIDTH).shrink2(vec2(3.0, 5.0)), &others);
+        }
+    }
+
+    /// An effect is in use if its switch or any other of its parameters is not at the default.
+    fn note_used(&mut self, edits: &Edits<'_>) {
+        if self.preset != edits.view.preset {
+            *self = Self { used: Vec::new(), preset: edits.view.preset.clone() };
+        }
+        for page in edits.settings().changed().filter_map(Page::of) {
+            if !self.used.contains(&page) {
+                self.used.push(page);
+            }
+        }
+    }
+
+    fn offer_removal(&mut self, edits: &mut Edits<'_>, tab: &Response, page: Page) {
+        Popup::context_menu(tab).show(|ui| {
+            let mut menu = Menu::new(ui, 170.0);
+            if menu.item(page.name(), "Remove from the chain", None, false).clicked() {
+                page.switch().into_iter().chain(page.params()).for_each(|param| edits.reset(param));
+                self.used.retain(|&other| other != page);
+                if edits.page() == page {
+                    edits.open(Page::Start);
+                }
+            }
+        });
     }
 }
 
@@ -39,49 +103,90 @@ fn font() -> egui::FontId {
     theme::strong(12.5)
 }
 
-fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, padding: f32, page: Page) {
+fn tab_width(ui: &Ui, page: Page) -> f32 {
+    // Even the shortest title is wider than a switch, so a click in the middle of a tab opens it.
+    let title = text_width(ui, title(page), font()).max(SWITCH_WIDTH + 6.0);
+    title + if page.switch().is_some() { SWITCH_WIDTH } else { 0.0 }
+}
+
+/// Paints the background of a tab, and opens its page on a click.
+fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, page: Page) -> Response {
     let response = ui.interact(rect, id(("tab", page)), Sense::click());
     if response.clicked() {
         edits.open(page);
+        // The next press of Tab then goes to the page's main control.
+        ui.memory_mut(|memory| memory.request_focus(idle_focus()));
     }
-    let open = edits.page() == page;
+    let is_open = edits.page() == page;
     let name = format!("{} panel", page.name());
-    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, open, &name));
+    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, is_open, &name));
     let painter = ui.painter();
-    if open || response.contains_pointer() {
-        let fill = if open { theme::PANEL } else { theme::PANEL.gamma_multiply(0.6) };
+    if is_open || response.contains_pointer() {
+        let fill = if is_open { theme::PANEL } else { theme::PANEL.gamma_multiply(0.6) };
         painter.rect_filled(rect, CornerRadius { nw: 7, ne: 7, sw: 0, se: 0 }, fill);
     }
-    if open {
+    if is_open {
         let edge = rect.shrink2(vec2(7.0, 0.0));
-        painter.hline(edge.x_range(), rect.top() + 1.0, Stroke::new(2.0, theme::ACCENT));
+        painter.hline(edge.x_range(), rect.top() + 1.0, Stroke::new(2.0, theme::effect(page)));
     }
     focus_ring(ui, &response);
+    response
+}
 
-    let mut inside = rect.with_min_x(rect.left() + padding);
-    if let Some(switch) = page.switch() {
-        let centre = inside.cut_left(SWITCH).center() - vec2(2.0, 0.0);
-        let area = Rect::from_center_size(centre, Vec2::splat(SWITCH_AREA));
-        let response = ui.interact(area, id(switch), Sense::click());
-        if response.clicked() {
-            edits.toggle(switch);
-            if edits.is_on(switch) {
-                edits.open(page);
+fn switch(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
+    let (centre, page) = (rect.center() - vec2(2.0, 0.0), Page::Effect(param));
+    let target = Rect::from_center_size(centre, Vec2::splat(SWITCH_TARGET));
+    let response = ui.interact(target, id(param), Sense::click());
+    if response.clicked() {
+        edits.toggle(param);
+    }
+    let is_on = edits.is_on(param);
+    response.widget_info(|| WidgetInfo::selected(Role::Switch, true, is_on, param.name()));
+    let (fill, ink) = match (is_on, response.hovered()) {
+        (true, _) => (theme::effect(page), theme::WELL),
+        (false, true) => (theme::HOVERED, theme::TEXT),
+        (false, false) => (theme::RAISED, theme::FAINT),
+    };
+    let painter = &painter_for(ui, edits.settings(), param);
+    painter.circle_filled(centre, 9.5, fill);
+    Icon::Power.paint(painter, centre, ink);
+    focus_ring(ui, &response);
+    explain(&response, edits.settings(), param);
+}
+
+/// A bar that grows with the level of what an effect removes. A full bar is the whole sound.
+fn meter(ui: &Ui, rect: Rect, page: Page, removed_db: f32) {
+    let share = (1.0 - removed_db / Reductions::LEAST_REMOVED_DB).clamp(0.0, 1.0);
+    ui.painter().rect_filled(rect, 1.5, theme::RAISED);
+    if share > 0.0 {
+        let bar = rect.with_max_x(rect.left() + share * rect.width());
+        ui.painter().rect_filled(bar, 1.5, theme::effect(page));
+    }
+    ui.interact(rect, id(("meter", page)), Sense::hover()).widget_info(|| WidgetInfo {
+        current_text_value: Some(match share > 0.0 {
+            true => format::decibels(removed_db),
+            false => "Nothing".to_owned(),
+        }),
+        ..WidgetInfo::labeled(Role::Meter, true, format!("Removed by {}", page.name()))
+    });
+}
+
+fn add_button(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, pages: &[Page]) {
+    let button = Button::new("+ Add").name("Add an effect").font(theme::label());
+    let tip = "Add an effect to the chain. To remove an effect, right-click its tab.";
+    Popup::menu(&button.tip(tip).show(ui, rect)).show(|ui| {
+        let mut menu = Menu::new(ui, 130.0);
+        let mut added = None;
+        for &page in pages {
+            let item = menu.item("Add", page.name(), None, false);
+            if item.on_hover_text(page.switch().map_or("", Param::help)).clicked() {
+                added = Some(page);
             }
         }
-        let on = edits.is_on(switch);
-        response.widget_info(|| WidgetInfo::selected(Role::Switch, true, on, switch.name()));
-        let (fill, ink) = match (on, response.hovered()) {
-            (true, _) => (theme::ACCENT, theme::WELL),
-            (false, true) => (theme::HOVERED, theme::TEXT),
-            (false, false) => (theme::RAISED, theme::FAINT),
-        };
-        let painter = &painter_for(ui, edits.settings(), switch);
-        painter.circle_filled(area.center(), 9.5, fill);
-        Icon::Power.paint(painter, area.center(), ink);
-        focus_ring(ui, &response);
-        explain(&response, edits.settings(), switch);
-    }
-    let ink = if open || page.is_on(edits.settings()) { theme::TEXT } else { theme::MUTED };
-    line(painter, inside, Align2::LEFT_CENTER, title(page), font(), ink);
+        if let Some(page) = added {
+            edits.switch_on(page);
+            edits.open(page);
+            ignore_second_click(ui);
+        }
+    });
 }

@@ -1,7 +1,7 @@
 //! Every colour and typeface.
 //!
-//! Blue is what comes out, yellow what you edit, red what is taken away. The three differ in
-//! lightness too, and no state is shown by hue alone.
+//! The output is blue and the equaliser is yellow. Each effect that cuts has a colour and a line
+//! pattern of its own, so that nothing is shown by colour alone.
 
 use std::sync::Arc;
 
@@ -12,11 +12,13 @@ use egui::{
 };
 use lapstrake::settings::choices::Placement;
 
+use super::page::Page;
+
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
-/// Behind the displays and inside fields.
+/// The background of the displays and of text fields.
 pub const WELL: Color32 = rgb(0x0b0f15);
 pub const WELL_TOP: Color32 = rgb(0x111823);
 pub const PANEL: Color32 = rgb(0x181f2a);
@@ -36,7 +38,40 @@ pub const OUTPUT: Color32 = rgb(0x56b4f0);
 pub const ACCENT: Color32 = rgb(0xffd166);
 pub const REDUCTION: Color32 = rgb(0xf0603f);
 
-/// The colour of the equaliser's nodes on a channel. They carry its letter too.
+/// The colour of an effect's switch, meter, controls and cut.
+pub fn effect(page: Page) -> Color32 {
+    match page {
+        Page::DENOISE => rgb(0x35d0b0),
+        Page::GATE => rgb(0xb58cff),
+        Page::DEESS => rgb(0xff8ac8),
+        Page::RESONANCE => rgb(0xf5683f),
+        Page::DYNAMICS => rgb(0x9be15d),
+        Page::TRANSIENT => rgb(0xf4f1e8),
+        _ => ACCENT,
+    }
+}
+
+/// The lengths of a line's dashes and of the gaps after them, in points. A solid line has none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dashes {
+    pub lengths: &'static [f32],
+    pub gaps: &'static [f32],
+}
+
+/// The line pattern of an effect's cut.
+pub fn dashes(page: Page) -> Dashes {
+    let (lengths, gaps): (&[f32], &[f32]) = match page {
+        Page::DENOISE => (&[1.8], &[2.5]),
+        Page::GATE => (&[4.0], &[4.0]),
+        Page::DEESS => (&[8.5], &[3.0]),
+        Page::DYNAMICS => (&[7.0, 1.8], &[2.2, 2.2]),
+        Page::TRANSIENT => (&[1.8, 1.8], &[2.0, 8.0]),
+        _ => (&[], &[]),
+    };
+    Dashes { lengths, gaps }
+}
+
+/// The colour of the equaliser's nodes on a channel. The nodes carry the channel's initial too.
 pub fn channel(channel: Placement) -> Color32 {
     match channel {
         Placement::Left => rgb(0xf4f1e8),
@@ -162,6 +197,18 @@ mod tests {
                     let distance = pairs.map(|(a, b)| (a - b).powi(2)).sum::<f32>().sqrt();
                     assert!(distance > 20.0, "{one:?}, {other:?}: {distance} with {sight:?}");
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn no_two_cuts_share_a_colour_or_a_line_pattern() {
+        let is_cut = |page: &Page| page.role() == Some(lapstrake::effect::Role::Gains);
+        let cuts: Vec<_> = Page::effects().filter(is_cut).collect();
+        for (index, &one) in cuts.iter().enumerate() {
+            assert_ne!(effect(one), effect(Page::EQ), "{one:?}");
+            for &other in &cuts[..index] {
+                assert!(effect(one) != effect(other) && dashes(one) != dashes(other), "{one:?}");
             }
         }
     }

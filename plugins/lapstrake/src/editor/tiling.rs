@@ -10,7 +10,7 @@ use lapstrake::engine::BlockReport;
 
 use super::edits::Edits;
 use super::signal::{Tile, Tiles};
-use super::widgets::{Button, Cut, id, ignore_second_click, line, prose, wheel};
+use super::widgets::{Button, Cut, focus_ring, id, ignore_second_click, line, prose, wheel};
 use super::{ViewState, format, theme};
 
 const HELP: &str = "Each column is one block of the bank: long blocks resolve pitch, short ones \
@@ -83,15 +83,20 @@ impl Tiling {
         });
         tiles.held ^= response.clicked();
         self.seconds = (self.seconds * 0.8f32.powf(wheel(&response))).clamp(0.03, Tiles::SECONDS);
-        response.on_hover_text_at_pointer(HELP);
 
         self.paint_caption(&painter, caption.shrink2(vec2(8.0, 0.0)), tiles.held);
         if tiles.tiles.is_empty() {
             let hint = "Play some audio to see the blocks";
             prose(ui, lanes, Align2::CENTER_CENTER, hint, theme::label(), theme::FAINT);
-            return;
+        } else {
+            self.paint_blocks(&painter, edits, lanes, tiles);
         }
+        focus_ring(ui, &response);
+        response.on_hover_text_at_pointer(HELP);
+    }
 
+    fn paint_blocks(&mut self, painter: &Painter, edits: &Edits<'_>, rect: Rect, tiles: &Tiles) {
+        let mut lanes = rect;
         let windows = lanes.cut_top((0.3 * lanes.height()).round());
         lanes.cut_top(2.0);
         let points_per_sample = rect.width() / (self.seconds * tiles.sample_rate);
@@ -104,11 +109,11 @@ impl Tiling {
         let levels = visible.iter().flat_map(|tile| &tile.cells).map(|cell| cell.db);
         let loudest = levels.fold(MIN_BRIGHTEST_DB, f32::max);
         self.brightest_db = loudest.max(self.brightest_db - 0.1);
-        paint_cells(&painter, lanes, &time, &visible, self.brightest_db);
-        paint_envelope(&painter, windows, &time, tiles);
+        paint_cells(painter, lanes, &time, &visible, self.brightest_db);
+        paint_envelope(painter, windows, &time, tiles);
         let bank = edits.settings().bank_config_at(tiles.sample_rate);
         for tile in visible {
-            paint_window(&painter, windows, &time, &tile.block, &bank);
+            paint_window(painter, windows, &time, &tile.block, &bank);
         }
         for x in tiles.attacks.iter().map(|&attack| time.x(attack)) {
             let tip = pos2(x, windows.top() + 3.0);

@@ -34,6 +34,8 @@ pub struct AnalyserView {
     pub tilt: f32,
     /// The height of the level axis, in dB.
     pub range: f32,
+    /// How far the gain axis reaches below 0, in dB. It reaches half as far above 0.
+    pub gain_range: f32,
     /// How fast the curves move, where 1 is usual.
     pub speed: f32,
     /// Whether the highest levels stay in view.
@@ -41,11 +43,12 @@ pub struct AnalyserView {
 }
 
 impl AnalyserView {
-    /// These settings, made fit to draw whatever was stored.
+    /// These settings with each value limited to what can be drawn, as a project may hold any value.
     pub(super) fn within_bounds(self) -> Self {
         Self {
             tilt: self.tilt.clamp(0.0, 6.0),
             range: self.range.clamp(60.0, 120.0),
+            gain_range: self.gain_range.clamp(12.0, 60.0),
             speed: self.speed.clamp(0.1, 10.0),
             ..self
         }
@@ -54,7 +57,7 @@ impl AnalyserView {
 
 impl Default for AnalyserView {
     fn default() -> Self {
-        Self { tilt: 4.5, range: 90.0, speed: 1.0, peak_hold: false }
+        Self { tilt: 4.5, range: 90.0, gain_range: 24.0, speed: 1.0, peak_hold: false }
     }
 }
 
@@ -66,13 +69,13 @@ impl ViewState {
     /// The frequencies on the display when it is not zoomed, in hertz.
     pub const WHOLE_SPAN_HZ: [f32; 2] = [10.0, 24_000.0];
 
-    /// The stored size, made fit to open whatever was stored.
+    /// The stored size, limited to what can be opened, as a project may hold any value.
     pub fn window_size(&self) -> Vec2 {
         let size = Vec2::from(self.size);
         if size.is_finite() { size.clamp(Self::SMALLEST, Vec2::splat(4096.0)) } else { Self::USUAL }
     }
 
-    /// The stored zoom, likewise.
+    /// The stored zoom, limited to the range that the editor offers.
     pub fn window_zoom(&self) -> f32 {
         if self.zoom.is_finite() { self.zoom.clamp(1.0, 2.0) } else { 1.0 }
     }

@@ -45,7 +45,7 @@ fn the_spectrum_is_tilted_around_1_khz_except_against_a_threshold() {
     assert_tilt(&|_| (), 4.5);
     assert_tilt(&|rig| set(rig, "Tilt, dB/oct: 3"), 3.0);
     assert_tilt(&|rig| set(rig, "Range, dB: 60"), 3.0);
-    assert_tilt(&|rig| rig.click("Gate panel"), 0.0);
+    assert_tilt(&|rig| rig.open("Gate"), 0.0);
 }
 
 #[test]
@@ -82,11 +82,11 @@ fn a_peak_is_pulled_down_at_its_own_frequency() {
     rig.click("Job: Equalise");
     let input = sum(&noise(0.03, RATE), &tones(&[(317.0, -20.0), (2345.0, -26.0)]));
     rig.hear(&input);
-    rig.harness.hover_at(rig.at(100.0, "+8"));
+    rig.harness.hover_at(rig.at(100.0, 8.0));
     rig.wait(0.1);
 
     let peak = rig.harness.get_by_label_contains("Peak at 2.3").rect().center();
-    let by = rig.at(100.0, "-8") - rig.at(100.0, "0");
+    let by = rig.at(100.0, -8.0) - rig.at(100.0, 0.0);
     rig.drag(peak, by + vec2(15.0, 0.0));
     assert_near(rig.get(curve_nodes()[0].freq), 2345.0, 12.0);
     let output = rig.hear(&input);
@@ -102,7 +102,7 @@ fn a_peak_is_pulled_down_at_its_own_frequency() {
 #[test]
 fn zooming_keeps_the_frequency_under_the_pointer() {
     let mut rig = Rig::new("curve.1.freq=500 curve.1.gain=4 curve.2.freq=15k curve.2.gain=4");
-    rig.click("EQ panel");
+    rig.open("EQ");
     let node = rig.centre("EQ node 1");
     rig.turn_wheel(pos2(node.x, rig.centre("Frequency axis").y), 3);
     rig.holding(Modifiers::COMMAND, |rig| rig.turn_wheel(node + vec2(0.0, 60.0), 30));
@@ -123,8 +123,8 @@ fn zooming_keeps_the_frequency_under_the_pointer() {
 #[test]
 fn a_peak_stands_still_while_the_pointer_is_near_it() {
     let mut rig = Rig::new("");
-    rig.click("EQ panel");
-    rig.harness.hover_at(rig.at(100.0, "+8"));
+    rig.open("EQ");
+    rig.harness.hover_at(rig.at(100.0, 8.0));
     let quiet = tones(&[(2345.0, -50.0)]);
     rig.hear(&quiet);
     let place = |rig: &Rig| rig.harness.get_by_label_contains("Peak at 2.3").rect().center();
@@ -132,7 +132,7 @@ fn a_peak_stands_still_while_the_pointer_is_near_it() {
     rig.harness.hover_at(before + vec2(20.0, 0.0));
     rig.hear(&tones(&[(2345.0, -20.0)]));
     assert_eq!(place(&rig), before);
-    rig.harness.hover_at(rig.at(100.0, "+8"));
+    rig.harness.hover_at(rig.at(100.0, 8.0));
     rig.wait(0.1);
     assert!(place(&rig).y < before.y - 50.0);
 }

@@ -156,7 +156,7 @@ fn a_result_says_how_two_wet_sides_differed() {
     let mut rig = Rig::new("codec.enabled=on codec.bitrate=32 gate.range=10 mix=90");
     rig.click("Compare");
     rig.click("Copy A to B");
-    rig.click("Codec panel");
+    rig.open("Codec");
     rig.enter(CODEC_BITRATE, "96");
     rig.click("Compare");
     begin_trials(&mut rig);

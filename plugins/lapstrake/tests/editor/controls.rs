@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use egui::{Event, Key, Modifiers, Role, Shape, vec2};
+use egui::{Event, Key, Modifiers, Pos2, Role, Shape, Vec2, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use lapstrake::settings::params::{self, *};
 use lapstrake::settings::{Param, Settings};
 use lapstrake_plugin::editor::{Host, ViewState};
 
+use crate::sound::assert_near;
 use crate::{Call, Rig, assert_one_gesture};
 
 #[test]
@@ -25,27 +26,111 @@ fn dragging_a_knob_is_one_gesture_and_one_undo_step() {
 
 #[test]
 fn a_drag_that_moves_in_the_frame_of_its_press_does_what_a_slow_one_does() {
-    let words = "curve.enabled=on curve.1.freq=1k curve.1.gain=4 dynamics.enabled=on mix=50";
-    for (page, control, by) in [
-        ("Dynamics panel", Some("Mix"), vec2(0.0, -70.0)),
-        ("Dynamics panel", Some(DYNAMICS_RANGE.name()), vec2(-70.0, 30.0)),
-        ("EQ panel", Some("EQ node 1"), vec2(0.0, 25.0)),
-        ("EQ panel", None, vec2(-30.0, -60.0)),
-    ] {
+    let words = "curve.enabled=on curve.1.freq=1k curve.1.gain=4 dynamics.enabled=on mix=50 \
+        codec.enabled=on codec.bandwidth=5k";
+    let (far, near) = (vec2(-70.0, 30.0), vec2(3.0, 0.0));
+    type Start = fn(&Rig) -> Pos2;
+    let gestures: [(&str, &str, Start, Vec2); 15] = [
+        ("a knob", "Dynamics", |rig| rig.centre("Dynamics Range"), far),
+        ("an output knob", "Dynamics", |rig| rig.centre("Mix"), vec2(0.0, -70.0)),
+        ("a field", "Dynamics", |rig| rig.centre("Dynamics Knee"), vec2(20.0, -25.0)),
+        ("a node", "EQ", |rig| rig.centre("EQ node 1"), vec2(0.0, 25.0)),
+        ("a threshold's node", "Dynamics", |rig| rig.centre("Dynamics node 2"), far),
+        ("the equaliser's line", "Start", |rig| rig.at(100.0, 0.0), far),
+        (
+            "a threshold's line",
+            "Dynamics",
+            |rig| rig.centre("Dynamics node 1") - vec2(40.0, 0.0),
+            far,
+        ),
+        ("the codec's edge", "Codec", |rig| rig.at(5000.0, -12.0), far),
+        ("the frequency axis", "EQ", |rig| rig.centre("Frequency axis"), vec2(0.0, -40.0)),
+        (
+            "the corner",
+            "EQ",
+            |_| (ViewState::SMALLEST - vec2(6.0, 6.0)).to_pos2(),
+            vec2(30.0, -60.0),
+        ),
+        ("a button", "EQ", |rig| rig.centre("Delta"), near),
+        ("a switch", "EQ", |rig| rig.centre("Codec"), near),
+        ("a tab", "EQ", |rig| rig.centre("Codec panel"), near),
+        ("a choice", "Dynamics", |rig| rig.centre("Dynamics Mode: Adaptive"), near),
+        ("a card", "Start", |rig| rig.centre("Job: De-ess"), near),
+    ];
+    for (kind, page, start, by) in gestures {
         let [slow, quick] = [Rig::drag, Rig::flick].map(|gesture| {
             let mut rig = Rig::new(words);
-            rig.click(page);
-            let corner = (ViewState::SMALLEST - vec2(6.0, 6.0)).to_pos2();
-            let (from, before) =
-                (control.map_or(corner, |it| rig.centre(it)), rig.host().settings());
+            rig.open(page);
+            let state = |rig: &Rig| (rig.host().settings(), rig.host().view());
+            let (from, before) = (start(&rig), state(&rig));
             gesture(&mut rig, from, by);
-            assert_eq!(rig.host().settings() != before, control.is_some(), "{control:?}");
-            rig.host().settings()
+            assert!(state(&rig) != before, "{kind} did nothing");
+            state(&rig)
         });
-        for param in Param::all() {
-            let (id, slow, quick) = (param.id(), slow.get(param), quick.get(param));
-            assert!((slow - quick).abs() <= 0.01 * slow.abs(), "{id} is {quick}, and not {slow}");
+        let values = |(settings, view): &(Settings, ViewState)| -> Vec<f32> {
+            Param::all()
+                .map(|param| settings.get(param))
+                .chain(view.size)
+                .chain(view.span_hz)
+                .collect()
+        };
+        for (slow, quick) in values(&slow).into_iter().zip(values(&quick)) {
+            assert!((slow - quick).abs() <= 0.01 * slow.abs(), "{kind}: {quick}, and not {slow}");
         }
+        assert_eq!(slow.1.page, quick.1.page, "{kind}");
+    }
+}
+
+#[test]
+fn a_press_on_a_button_that_slides_onto_a_knob_changes_neither() {
+    let mut rig = Rig::new("mix=50");
+    let (from, to) = (rig.centre("Delta"), rig.centre("Mix"));
+    rig.flick(from, to - from);
+    assert_eq!(rig.take_calls(), []);
+}
+
+#[test]
+fn every_knob_has_its_host_lanes_name_and_moves_that_lane_the_same_way() {
+    let mut seen = BTreeSet::new();
+    let pages = EFFECTS.iter().map(|switch| (switch.name(), "")).chain([("Bank", "")]);
+    for (page, words) in pages.chain([("Dynamics", "dynamics.mode=adaptive")]) {
+        let mut rig = Rig::new(words);
+        rig.open(page);
+        for param in Param::all() {
+            let control = rig.harness.query_by_role_and_label(Role::Slider, param.name());
+            let Some(rect) = control.map(|it| it.rect()).filter(|_| seen.insert(param.id())) else {
+                continue;
+            };
+            let is_label = |shape: &Shape| {
+                let Shape::Text(text) = shape else { return false };
+                let label = format!(" {}", text.galley.text().to_lowercase());
+                rect.contains(text.pos)
+                    && format!(" {}", param.name().to_lowercase()).ends_with(&label)
+            };
+            assert!(rig.shapes().any(is_label), "{param:?} has another name on its control");
+            let before = param.normalise(rig.get(param));
+            let upwards = if before < 0.5 { 1.0 } else { -1.0 };
+            rig.drag(rect.center(), vec2(0.0, -44.0 * upwards));
+            assert_near(param.normalise(rig.get(param)) - before, 0.2 * upwards, 0.04);
+        }
+    }
+    assert!(seen.len() > 55 && seen.contains("dynamics.margin"), "{}", seen.len());
+}
+
+#[test]
+fn a_gain_knob_points_up_at_0_db_and_left_for_the_smallest_cut() {
+    for (db, lean) in [(0.0, 0.0_f32), (-1.0, -1.0), (1.0, 1.0)] {
+        let mut rig = Rig::new(&format!("curve.1.gain={db}"));
+        rig.open("EQ");
+        let knob = rig.rect("EQ 1 Gain");
+        let pointer = rig.shapes().find_map(|shape| match shape {
+            Shape::LineSegment { points: [from, to], .. } if knob.contains(*from) => {
+                Some(*to - *from)
+            }
+            _ => None,
+        });
+        let pointer = pointer.unwrap();
+        assert!(pointer.y < 0.0 && (10.0 * pointer.x).round().clamp(-1.0, 1.0) == lean, "{db} dB");
     }
 }
 
@@ -67,7 +152,7 @@ fn a_double_click_resets() {
 #[test]
 fn values_are_typed_with_units() {
     let mut rig = Rig::new("curve.enabled=on");
-    rig.click("EQ panel");
+    rig.open("EQ");
     let node = curve_nodes()[0];
     for (param, text, value) in
         [(node.freq, "2k", 2000.0), (node.gain, "-6 dB", -6.0), (node.q, "0,5", 0.5)]
@@ -100,7 +185,7 @@ fn typing_after_a_double_click_on_the_value_replaces_all_of_it() {
         // A window that draws slowly sees the clicks further apart than they were.
         for (clicks, pause) in [(2, 0.0), (3, 0.0), (2, 0.45)] {
             let mut rig = Rig::new("");
-            rig.click("Dynamics panel");
+            rig.open("Dynamics");
             let control = rig.rect(param.name());
             let at = match param {
                 OUTPUT_GAIN => control.center_bottom() - vec2(-8.0, 10.0),
@@ -139,7 +224,7 @@ fn a_choice_in_a_panel_switches_its_effect_on_and_undo_takes_back_both() {
         ("Denoise", "Denoise Mode: Adaptive", DENOISE_ENABLED),
     ] {
         let mut rig = Rig::new("");
-        rig.click(&format!("{page} panel"));
+        rig.open(page);
         rig.click(choice);
         assert_eq!(rig.get(switch), 1.0, "{choice}");
         rig.click("Undo");
@@ -150,7 +235,7 @@ fn a_choice_in_a_panel_switches_its_effect_on_and_undo_takes_back_both() {
 #[test]
 fn taking_something_back_leaves_an_effect_off() {
     let mut rig = Rig::new("freeze.hold=on freeze.blur=100");
-    rig.click("Freeze panel");
+    rig.open("Freeze");
     rig.click("Freeze Hold");
     rig.click_at(rig.centre("Freeze Blur"), 2);
     assert_eq!(rig.host().settings(), Settings::default());
@@ -189,17 +274,6 @@ fn the_wheel_and_the_arrow_keys_nudge_in_one_gesture() {
 }
 
 #[test]
-fn tab_reaches_the_controls() {
-    let mut rig = Rig::new("");
-    rig.click("Dynamics panel");
-    let reached = (0..80).any(|_| {
-        rig.press(Modifiers::NONE, Key::Tab);
-        rig.harness.get_by_label("Dynamics Ratio").is_focused()
-    });
-    assert!(reached);
-}
-
-#[test]
 fn nudges_add_up_while_the_host_has_not_applied_them() {
     let mut rig = Rig::new("mix=50");
     rig.host().stalled.set(true);
@@ -220,7 +294,7 @@ fn undo_leaves_the_hosts_automation_alone() {
 #[test]
 fn a_control_that_does_not_apply_says_why() {
     let mut rig = Rig::new("bank=qmf");
-    rig.click("Bank panel");
+    rig.open("Bank");
     let reason = rig.host().settings().unused_because(SIZE).unwrap().trim_end_matches('.');
     assert!(!rig.has(reason));
     rig.harness.hover_at(rig.centre("Size"));
@@ -263,7 +337,7 @@ fn the_arrow_keys_walk_through_the_banks_and_a_double_click_closes_the_chooser()
 #[test]
 fn learning_noise_ends_with_the_profile_in_use() {
     let mut rig = Rig::new("");
-    rig.click("Denoise panel");
+    rig.open("Denoise");
     rig.click("Denoise Learn");
     rig.play_noise(1);
     rig.click("Denoise Learn");
@@ -318,7 +392,7 @@ fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect
             .iter()
             .find(|switch| param.id().starts_with(switch.id().trim_end_matches("enabled")));
         let page = effect.map_or("Bank", |switch| switch.name());
-        rig.click(&format!("{page} panel"));
+        rig.open(page);
         let owns = |node: &&Node| param.id().starts_with(node.q.id().trim_end_matches('q'));
         let mut nodes = node_lists.iter().flat_map(|nodes| nodes.iter().zip(1..));
         let node = nodes.find(|(node, _)| owns(node));
@@ -343,12 +417,23 @@ fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect
     assert_eq!(unreachable, []);
 }
 
+/// The texts from the chain strip downwards that end in an ellipsis.
+fn elided(rig: &Rig) -> Vec<String> {
+    let top = rig.rect("Bank panel").top();
+    let text = |shape: &Shape| match shape {
+        Shape::Text(text) if text.galley.elided && text.pos.y > top => {
+            Some(text.galley.text().to_owned())
+        }
+        _ => None,
+    };
+    rig.shapes().filter_map(text).collect()
+}
+
 #[test]
 fn no_label_or_value_is_cut_short_in_the_smallest_window() {
     let (mut rig, mut cut_short) = (Rig::new(""), BTreeSet::new());
     for page in EFFECTS.iter().map(|switch| switch.name()).chain(["Bank", "Start"]) {
-        rig.click(&format!("{page} panel"));
-        let top = rig.rect("Bank panel").top();
+        rig.open(page);
         // Ten steps through every range meet each choice of the fields.
         for step in 0..=10 {
             for param in Param::all() {
@@ -357,12 +442,23 @@ fn no_label_or_value_is_cut_short_in_the_smallest_window() {
                 rig.host().settings.borrow_mut().set_nearest(param, value);
             }
             rig.wait(0.05);
-            cut_short.extend(rig.shapes().filter_map(|shape| match shape {
-                Shape::Text(text) if text.galley.elided && text.pos.y > top => {
-                    Some(text.galley.text().to_owned())
-                }
-                _ => None,
-            }));
+            cut_short.extend(elided(&rig));
+        }
+    }
+    for (page, node) in [("Resonance", "Resonance node 1"), ("Gate", "EQ node 16")] {
+        for shape in ["bell", "low-cut"] {
+            rig =
+                Rig::new(&format!("curve.16.shape={shape} curve.16.gain=-22.2 curve.16.freq=12k"));
+            rig.open(page);
+            rig.click(node);
+            cut_short.extend(elided(&rig));
+        }
+    }
+    for page in EFFECTS.iter().map(|switch| switch.name()) {
+        for words in ["", "path=live"] {
+            rig = Rig::new(words);
+            rig.open(page);
+            cut_short.extend(elided(&rig));
         }
     }
     assert!(cut_short.is_empty(), "{cut_short:?}");

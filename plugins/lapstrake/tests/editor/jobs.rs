@@ -51,14 +51,13 @@ fn a_new_instance_passes_the_sound_and_offers_the_jobs() {
     let mut rig = Rig::new("");
     assert!(clarity(&mut rig) > 120.0);
     assert!(rig.has("Choose a job") && JOBS.iter().all(|job| rig.has(&format!("Job: {job}"))));
-    assert!(rig.has("EQ panel") && !rig.has("Curve panel"));
     rig.harness.check_accessibility();
 }
 
 #[test]
 fn equalise() {
     let mut rig = start("Equalise");
-    let (from, to) = (rig.at(1000.0, "0"), rig.at(1000.0, "+8"));
+    let (from, to) = (rig.at(1000.0, 0.0), rig.at(1000.0, 8.0));
     rig.drag(from, to - from);
     let output = rig.hear(&tones(&[(60.0, -20.0), (1000.0, -20.0)]));
     assert_near(level_at(&output, 1000.0), -12.0, 0.2);
@@ -95,7 +94,8 @@ fn tame_resonances() {
 #[test]
 fn a_node_dragged_down_spares_its_range() {
     let mut rig = start("Tame resonances");
-    let (from, to) = (rig.centre("Resonance node 3"), rig.at(2500.0, "-12"));
+    let (from, to) = (rig.centre("Resonance node 3"), rig.at(2500.0, -24.0));
+    // The foot of the gain axis, on the left, is level with −12 dB on this contour's own axis.
     rig.drag(from, to - from);
     assert_near(rig.centre("Resonance node 3").distance(to), 0.0, 1.0);
     assert_near(rig.get(resonance_nodes()[2].gain), -12.0, 0.1);
@@ -168,6 +168,48 @@ fn codec() {
 }
 
 #[test]
+fn shape_hits() {
+    let mut rig = start("Shape hits");
+    turn_up(&mut rig, "Transient Attack", 22.0);
+    let decay = |(n, x): (usize, f32)| x * (-((n % (RATE / 2)) as f32) / 300.0).exp();
+    let hits: Vec<_> = noise(0.1, 2 * RATE).into_iter().enumerate().map(decay).collect();
+    assert_near(level(&rig.hear(&hits)) - level(&hits), rig.get(TRANSIENT_ATTACK), 1.0);
+    assert_near(rig.get(TRANSIENT_ATTACK), 7.8, 0.1);
+    finish(rig);
+}
+
+#[test]
+fn transpose() {
+    let mut rig = start("Transpose");
+    turn_up(&mut rig, "Pitch Semitones", 55.0);
+    let output = rig.hear(&tones(&[(500.0, -20.0)]));
+    assert!(level_at(&output, 1000.0) > -23.0 && level_at(&output, 500.0) < -60.0);
+    assert!(rig.presses <= 3, "{} gestures", rig.presses);
+}
+
+#[test]
+fn a_whole_vocal_chain_takes_eight_gestures_at_most() {
+    let mut rig = start("Denoise");
+    rig.add("De-ess");
+    turn_up(&mut rig, "De-ess Amount", 33.0);
+    rig.add("Resonance");
+    // A drag from the left end of the equaliser's line makes a low cut, on any page.
+    let (from, to) = (rig.at(18.0, 0.0), rig.at(100.0, 0.0));
+    rig.drag(from, to - from);
+    assert!(rig.presses <= 8, "{} gestures", rig.presses);
+
+    let hiss = noise(0.003, 4 * RATE);
+    assert!(level(&rig.hear(&hiss)) - level(&hiss) < -12.0, "the hiss goes");
+    let vowel = tones(&[(30.0, -30.0), (440.0, -16.0), (1320.0, -22.0)]);
+    let output = rig.hear(&sum(&vowel, &hiss)[..RATE / 3]);
+    assert!(level_at(&output, 30.0) < -50.0, "the rumble goes");
+    assert_near(level_at(&output, 440.0), -16.0, 1.0);
+    let sibilant: Vec<_> = (0..12).map(|n| (6000.0 + 233.0 * n as f32, -32.0)).collect();
+    assert!(level_at(&rig.hear(&tones(&sibilant)[..RATE / 3]), sibilant[6].0) < -36.0);
+    assert!(rig.get(RESONANCE_ENABLED) == 1.0 && rig.has("Shown: Cut by Resonance"));
+}
+
+#[test]
 fn a_job_is_one_undo_step_and_a_double_click_does_no_more() {
     for job in JOBS {
         let (once, mut twice) = (start(job), Rig::new(""));
@@ -182,20 +224,20 @@ fn a_job_is_one_undo_step_and_a_double_click_does_no_more() {
 fn the_jobs_run_side_by_side_and_keep_what_the_user_has_set() {
     let mut rig = start("De-ess");
     rig.enter(DEESS_AMOUNT, "130");
-    rig.click("Dynamics panel");
+    rig.open("Dynamics");
     rig.enter(DYNAMICS_THRESHOLD, "-31");
-    rig.click("Start panel");
+    rig.open("Start");
     rig.harness.hover_at(rig.centre("Job: Duck"));
     rig.wait(0.1);
     assert!(rig.has("This changes the mode of Dynamics"));
     for job in ["Tame resonances", "Denoise", "Duck", "De-ess"] {
-        rig.click("Start panel");
+        rig.open("Start");
         rig.click(&format!("Job: {job}"));
     }
     let switches = [DENOISE_ENABLED, DEESS_ENABLED, RESONANCE_ENABLED, DYNAMICS_ENABLED];
     assert_eq!(switches.map(|switch| rig.get(switch)), [1.0; 4]);
     assert_eq!([DEESS_AMOUNT, DYNAMICS_THRESHOLD].map(|param| rig.get(param)), [130.0, -31.0]);
-    assert!(rig.has("Shown: Cut by De-ess") && !rig.has("Shown: Cut by Denoise"));
+    assert!(rig.has("Shown: Cut by De-ess") && rig.has("Shown: Cut by Denoise"));
 }
 
 #[test]

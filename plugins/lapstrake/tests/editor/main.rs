@@ -1,10 +1,12 @@
 //! The editor, driven as a user drives it.
 
 mod analyser;
+mod chain;
 mod comparing;
 mod controls;
 mod display;
 mod jobs;
+mod keyboard;
 mod matching;
 mod nodes;
 mod paths;
@@ -14,7 +16,8 @@ mod sound;
 mod tiling;
 mod window;
 
-use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape, Vec2, pos2};
+use egui::epaint::{ColorMode, PathShape};
+use egui::{Color32, Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape, Vec2, pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use lapstrake::settings::Param;
@@ -73,11 +76,19 @@ impl Rig {
         self.harness.get_by_label(label).rect()
     }
 
-    /// The point at a frequency on the unzoomed display, at the height of a gain's label.
-    fn at(&self, hz: f32, gain: &str) -> Pos2 {
+    /// The point at a frequency and a gain on the unzoomed display, by the labels of the gain axis.
+    fn at(&self, hz: f32, db: f32) -> Pos2 {
         let display = self.rect("Spectrum");
-        let label = self.painted_text(gain).into_iter().find(|text| text.left() < 20.0).unwrap();
-        pos2(display.left() + display.width() * (hz / 10.0).log(2400.0), label.center().y)
+        let row = |gain| {
+            self.painted_text(gain).into_iter().find(|text| text.left() < 20.0).unwrap().center().y
+        };
+        let y = egui::remap(db, 12.0..=-24.0, row("+12")..=row("-24"));
+        pos2(display.left() + display.width() * (hz / 10.0).log(2400.0), y)
+    }
+
+    fn add(&mut self, effect: &str) {
+        self.click("Add an effect");
+        self.click(&format!("Add: {effect}"));
     }
 
     fn shapes(&self) -> impl Iterator<Item = &Shape> {
@@ -101,6 +112,24 @@ impl Rig {
             Shape::Path(path) if !path.closed => Some((&path.points[..], path.stroke.width)),
             _ => None,
         })
+    }
+
+    /// Every point of every open line or dash that is painted, with the colour of its stroke.
+    fn strokes(&self) -> Vec<(Pos2, Color32)> {
+        fn of(shape: &Shape) -> Vec<(Pos2, Color32)> {
+            match shape {
+                Shape::Vec(shapes) => shapes.iter().flat_map(of).collect(),
+                Shape::LineSegment { points, stroke } => points.map(|at| (at, stroke.color)).into(),
+                Shape::Path(PathShape { points, closed: false, stroke, .. }) => {
+                    match stroke.color {
+                        ColorMode::Solid(colour) => points.iter().map(|&at| (at, colour)).collect(),
+                        ColorMode::UV(_) => Vec::new(),
+                    }
+                }
+                _ => Vec::new(),
+            }
+        }
+        self.shapes().flat_map(of).collect()
     }
 
     /// Presses and moves within one frame, as a quick hand does, and lets go in a later one.

@@ -13,7 +13,8 @@ fn tilt(rig: &Rig) -> f32 {
 }
 
 fn listen_and_fit(rig: &mut Rig, input: &[f32]) {
-    ["EQ panel", "Match the sidechain", "Listen"].into_iter().for_each(|label| rig.click(label));
+    rig.open("EQ");
+    ["Match the sidechain", "Listen"].into_iter().for_each(|label| rig.click(label));
     rig.play([input, input]);
     rig.click("Fit");
 }

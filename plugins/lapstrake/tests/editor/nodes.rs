@@ -1,6 +1,6 @@
 //! Placing, choosing and changing nodes.
 
-use egui::{Key, Modifiers, vec2};
+use egui::{Key, Modifiers, Role, vec2};
 use egui_kittest::kittest::Queryable;
 use lapstrake::settings::Settings;
 use lapstrake::settings::params::*;
@@ -14,7 +14,7 @@ const THREE: &str = "curve.1.freq=100 curve.1.gain=4 curve.2.freq=1k curve.2.gai
 
 fn equaliser(words: &str) -> Rig {
     let mut rig = Rig::new(&format!("curve.enabled=on {words}"));
-    rig.click("EQ panel");
+    rig.open("EQ");
     rig
 }
 
@@ -30,8 +30,8 @@ fn gains(rig: &Rig) -> [f32; 3] {
 #[test]
 fn dragging_the_line_makes_a_node_and_undo_takes_it_all_back() {
     let mut rig = Rig::new("");
-    rig.click("EQ panel");
-    let (node, from, to) = (curve_nodes()[0], rig.at(500.0, "0"), rig.at(2000.0, "+8"));
+    rig.open("EQ");
+    let (node, from, to) = (curve_nodes()[0], rig.at(500.0, 0.0), rig.at(2000.0, 8.0));
     rig.drag(from, to - from);
 
     assert_near(rig.get(node.freq), 2000.0, 20.0);
@@ -49,7 +49,7 @@ fn dragging_the_line_makes_a_node_and_undo_takes_it_all_back() {
 #[test]
 fn the_ends_of_the_line_make_cuts() {
     let mut rig = equaliser("");
-    let (from, to) = (rig.at(18.0, "0"), rig.at(200.0, "0"));
+    let (from, to) = (rig.at(18.0, 0.0), rig.at(200.0, 0.0));
     rig.drag(from, to - from);
     rig.turn_wheel(to, 2);
     // Two octaves down, at 36 dB each.
@@ -69,7 +69,7 @@ fn the_wheel_over_a_node_sets_its_q() {
 #[test]
 fn a_double_click_places_a_node_and_another_removes_it() {
     let mut rig = equaliser("");
-    let at = rig.at(2600.0, "-8");
+    let at = rig.at(2600.0, -8.0);
     rig.click_at(at, 2);
     assert!(rig.centre("EQ node 1").distance(at) < 1.0);
     rig.wait(1.0);
@@ -82,25 +82,25 @@ fn a_double_click_places_a_node_and_another_removes_it() {
 fn there_are_sixteen_and_one_more_overwrites_none() {
     let mut rig = equaliser("");
     for index in 0..16 {
-        rig.click_at(rig.at(40.0 * 1.45f32.powi(index), ["+8", "-8"][index as usize % 2]), 2);
+        rig.click_at(rig.at(40.0 * 1.45f32.powi(index), [8.0, -8.0][index as usize % 2]), 2);
         rig.wait(0.4);
     }
     let full = rig.host().settings();
     assert!(
         curve_nodes().len() == 16 && curve_nodes().iter().all(|it| full.get(it.gain).abs() > 7.0)
     );
-    rig.click_at(rig.at(30.0, "-12"), 2);
+    rig.click_at(rig.at(30.0, -12.0), 2);
     assert!(rig.has("All 16 nodes are in use") && rig.host().settings() == full);
 }
 
 #[test]
 fn a_frame_chooses_nodes_that_then_move_and_go_together() {
     let mut rig = equaliser(THREE);
-    let (from, to) = (rig.at(50.0, "+12"), rig.at(3000.0, "-12"));
+    let (from, to) = (rig.at(50.0, 12.0), rig.at(3000.0, -12.0));
     rig.drag(from, to - from);
     assert_eq!(rig.take_calls(), []);
 
-    let by = rig.at(200.0, "+4") - rig.at(100.0, "0");
+    let by = rig.at(200.0, 4.0) - rig.at(100.0, 0.0);
     rig.drag(rig.centre("EQ node 2"), by);
     let frequencies = [0, 1, 2].map(|index| rig.get(curve_nodes()[index].freq));
     for (found, wanted) in frequencies.into_iter().zip([200.0, 2000.0, 8000.0]) {
@@ -188,7 +188,7 @@ fn solo_plays_the_band_under_a_node_and_follows_it() {
     let output = rig.hear(&input);
     assert!(level_at(&output, 1000.0) > -20.1 && level_at(&output, 4000.0) < -55.0);
 
-    rig.drag(rig.centre("EQ node 2"), vec2(rig.at(4000.0, "0").x - rig.at(1000.0, "0").x, 0.0));
+    rig.drag(rig.centre("EQ node 2"), vec2(rig.at(4000.0, 0.0).x - rig.at(1000.0, 0.0).x, 0.0));
     let output = rig.hear(&input);
     assert!(level_at(&output, 1000.0) < -55.0 && level_at(&output, 4000.0) > -20.1);
 }
@@ -207,8 +207,8 @@ fn solo_ends_whenever_its_node_is_left() {
         |rig| rig.click("Solo the node"),
         |rig| rig.click("End the solo"),
         |rig| rig.click("Remove the node"),
-        |rig| rig.click("Gate panel"),
-        |rig| rig.click_at(rig.at(30.0, "-8"), 1),
+        |rig| rig.open("Gate"),
+        |rig| rig.click_at(rig.at(30.0, -8.0), 1),
         |rig| ["Compare", "Blind test"].into_iter().for_each(|button| rig.click(button)),
         Rig::close_window,
     ];
@@ -231,13 +231,20 @@ fn a_solo_from_the_host_is_shown_and_can_be_ended() {
 }
 
 #[test]
-fn a_thresholds_bar_covers_neither_its_node_nor_the_end_of_a_solo() {
-    for gain in [20, -45] {
-        let mut rig = Rig::new(&format!("gate.2.gain={gain} bypass=on"));
-        for label in ["Gate panel", "Gate node 2", "Solo the node"] {
-            rig.click(label);
-        }
-        let bar = rig.rect("Gate 2 Shape: Bell").union(rig.rect("Remove the node")).expand(5.0);
-        assert!(["Gate node 2", "End the solo"].iter().all(|it| !rig.rect(it).intersects(bar)));
+fn neither_the_node_bar_nor_the_readout_covers_any_node() {
+    let mut rig = Rig::new("gate.2.gain=30 gate.3.gain=-60 curve.1.gain=-60 curve.2.gain=30");
+    rig.open("Gate");
+    let nodes = ["Gate node 2", "Gate node 3", "EQ node 1", "EQ node 2"];
+    for node in nodes {
+        rig.click(node);
+        let bar = rig.rect("Solo the node").union(rig.rect("Remove the node"));
+        let readout = rig
+            .harness
+            .query_all_by_role(Role::Label)
+            .find(|label| label.value().is_some_and(|text| text.contains("  ·  Q ")));
+        let readout = readout.unwrap().rect();
+        assert!(!bar.intersects(rig.rect("Spectrum")));
+        assert!(readout.top() > rig.at(1000.0, -24.0).y, "the readout lies below every cut");
+        assert!(nodes.iter().all(|other| !rig.rect(other).intersects(readout)), "{node}");
     }
 }

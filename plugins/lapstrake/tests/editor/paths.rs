@@ -30,7 +30,7 @@ fn the_effects_that_live_cannot_run_say_why() {
     for path in ["live", "clean"] {
         let mut rig = Rig::new(&format!("path={path} freeze.enabled=on"));
         for page in ["Freeze", "Shift", "Codec"] {
-            rig.click(&format!("{page} panel"));
+            rig.open(page);
             assert_eq!(rig.has("the live path cannot run them"), path == "live", "{page}");
         }
     }
@@ -43,7 +43,7 @@ fn a_curve_that_the_bank_cannot_give_is_pointed_out() {
         [("bank=cldfb", true), ("bank=cldfb path=live", false), ("path=bank size=8192", false)]
     {
         let mut rig = Rig::new(&format!("{low_cut} {words}"));
-        rig.click("EQ panel");
+        rig.open("EQ");
         assert_eq!(rig.has("This bank misses the curve by 2"), misses, "{words}");
         assert_eq!(rig.has("This bank misses"), misses, "{words}");
     }
@@ -61,7 +61,7 @@ fn the_bank_panel_gives_the_real_size_at_the_hosts_rate() {
             96_000.0,
             words,
         );
-        rig.click("Bank panel");
+        rig.open("Bank");
         assert!(rig.has(size), "{words}");
     }
 }

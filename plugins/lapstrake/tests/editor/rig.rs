@@ -7,6 +7,7 @@ use egui::{
 };
 use egui_kittest::kittest::Queryable;
 use egui_kittest::{Harness, HarnessBuilder};
+use lapstrake::effect::built_in;
 use lapstrake::engine::{Engine, Monitor};
 use lapstrake::listening::{Comparison, Player};
 use lapstrake::settings::{Captures, Param, Settings};
@@ -180,6 +181,18 @@ impl Rig {
 
     pub fn click(&mut self, label: &str) {
         self.click_at(self.centre(label), 1);
+    }
+
+    /// Opens a page by its tab. An effect that is not in use has no tab, so its page is opened as a
+    /// stored view would open it, which leaves the effect off.
+    pub fn open(&mut self, page: &str) {
+        let tab = format!("{page} panel");
+        if self.harness.query_by_label(&tab).is_some() {
+            return self.click(&tab);
+        }
+        let effect = built_in().iter().find(|effect| effect.switch.name() == page).unwrap();
+        effect.id().clone_into(&mut self.host().view.borrow_mut().page);
+        self.wait(0.35);
     }
 
     pub fn click_at(&mut self, at: Pos2, times: usize) {

@@ -57,7 +57,7 @@ fn the_size_the_zoom_and_the_page_are_remembered() {
     rig.drag(ViewState::SMALLEST.to_pos2() - vec2(6.0, 6.0), vec2(320.0, 200.0));
     rig.click("Zoom");
     rig.click("Zoom: 150 %");
-    rig.click("Codec panel");
+    rig.open("Codec");
     let view = rig.host().view();
     assert_eq!((view.size, view.zoom, view.page.as_str()), ([1300.0, 800.0], 1.5, "codec"));
 }

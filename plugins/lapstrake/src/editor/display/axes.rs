@@ -1,49 +1,82 @@
-//! The display's scales: frequency across, level and gain down one shared grid.
+//! The display's scales. Frequency runs across, and gain and level share the rows of one grid.
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2, remap};
 use lapstrake::engine::CurveReport;
 
 use crate::editor::signal::{Curve, FLOOR_DB};
+use crate::editor::view::AnalyserView;
 use crate::editor::widgets::extend_strip;
 use crate::editor::{format, theme};
 
-pub const ROWS: f32 = 6.0;
+/// How near, in points, the pointer must be to a line to take hold of it.
+pub const REACH: f32 = 8.0;
+/// The rows of the grid, which all the axes share.
+const ROWS: f32 = 6.0;
+/// The gain axis has its zero this many rows from the top, because cuts go deeper than boosts.
+const GAIN_ZERO_ROW: f32 = 2.0;
+/// From +24 to −12 dB, which is the range of a margin. Its zero is well clear of the equaliser's line.
+const OFFSETS: Scale = Scale { zero_row: 4.0, db_per_row: 6.0 };
+/// This range reaches the lowest threshold.
+const WHOLE_RANGE_DB: f32 = 120.0;
 /// The multiples of a decade that get a label where there is room, the roundest first.
 const ROUNDEST: [f32; 12] = [1.0, 2.0, 5.0, 3.0, 7.0, 4.0, 1.5, 6.0, 8.0, 9.0, 2.5, 1.2];
 const LABEL_SPACING: f32 = 60.0;
 
-/// A scale in dB on the rows of the grid.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Scale {
-    pub zero_row: f32,
-    pub db_per_row: f32,
+/// A vertical axis, in dB. No parameter ever rescales an axis, so a deeper cut always looks deeper.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axis {
+    /// The equaliser's curve and every effect's cut. It is labelled on the left.
+    Gain,
+    /// The spectra and the thresholds. It is labelled on the right.
+    Level,
+    /// A contour that is neither a gain nor a level, such as a margin. While one is in view, this
+    /// axis is labelled on the right in place of the levels.
+    Offset,
 }
 
-impl Scale {
-    /// The scale with this zero on which all of `gains` fit, no finer than `finest`.
-    pub fn fitting(zero_row: f32, finest: f32, gains: impl Iterator<Item = f32>) -> Self {
-        let per_row = |db: f32| db.abs() / if db > 0.0 { zero_row } else { ROWS - zero_row };
-        let needed = gains.map(per_row).fold(finest, f32::max);
-        let db_per_row = [4.0, 6.0, 10.0].into_iter().find(|&step| step >= needed).unwrap_or(20.0);
-        Self { zero_row, db_per_row }
-    }
+/// Where an axis lies on the rows of the grid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Scale {
+    zero_row: f32,
+    db_per_row: f32,
 }
 
 #[derive(Clone, Copy)]
 pub struct Axes {
     /// The whole display.
     pub rect: Rect,
-    pub span_hz: [f32; 2],
-    pub gain: Scale,
-    pub level: Scale,
-    /// What is added to levels around 1 kHz, in dB per octave.
-    pub tilt: f32,
+    /// Whether the analyser's tilt and range have been set aside.
+    pub has_true_levels: bool,
+    span_hz: [f32; 2],
+    analyser: AnalyserView,
 }
 
 impl Axes {
-    /// From the first row of the grid to the last.
+    pub fn new(rect: Rect, span_hz: [f32; 2], analyser: AnalyserView) -> Self {
+        Self { rect, has_true_levels: false, span_hz, analyser }
+    }
+
+    /// Shows every level with no tilt. A tilted or cropped axis would misstate a threshold, or hide
+    /// the noise.
+    pub fn show_true_levels(&mut self) {
+        (self.has_true_levels, self.analyser.tilt, self.analyser.range) =
+            (true, 0.0, WHOLE_RANGE_DB);
+    }
+
+    /// The part of the display from the first line of the grid to the last.
     pub fn grid(&self) -> Rect {
-        self.rect.with_min_y(self.rect.top() + 40.0).with_max_y(self.rect.bottom() - 26.0)
+        self.rect.with_min_y(self.rect.top() + 42.0).with_max_y(self.rect.bottom() - 32.0)
+    }
+
+    fn scale(&self, axis: Axis) -> Scale {
+        match axis {
+            Axis::Gain => Scale {
+                zero_row: GAIN_ZERO_ROW,
+                db_per_row: self.analyser.gain_range / (ROWS - GAIN_ZERO_ROW),
+            },
+            Axis::Level => Scale { zero_row: 0.0, db_per_row: self.analyser.range / ROWS },
+            Axis::Offset => OFFSETS,
+        }
     }
 
     pub fn x(&self, hz: f32) -> f32 {
@@ -54,29 +87,31 @@ impl Axes {
         remap(x, self.rect.x_range(), self.span_hz[0].ln()..=self.span_hz[1].ln()).exp()
     }
 
-    pub fn y(&self, scale: Scale, db: f32) -> f32 {
+    pub fn y(&self, axis: Axis, db: f32) -> f32 {
+        let scale = self.scale(axis);
         let y = self.grid().top() + (scale.zero_row - db / scale.db_per_row) * self.row_height();
         y.clamp(self.rect.top() - 4.0, self.rect.bottom() + 4.0)
     }
 
-    pub fn db(&self, scale: Scale, y: f32) -> f32 {
+    pub fn db(&self, axis: Axis, y: f32) -> f32 {
+        let scale = self.scale(axis);
         (scale.zero_row - (y - self.grid().top()) / self.row_height()) * scale.db_per_row
     }
 
-    pub fn db_per_point(&self, scale: Scale) -> f32 {
-        scale.db_per_row / self.row_height()
+    pub fn db_per_point(&self, axis: Axis) -> f32 {
+        self.scale(axis).db_per_row / self.row_height()
     }
 
-    /// Where a level is drawn.
+    /// The point at which a level is drawn, tilt included.
     pub fn level_at(&self, hz: f32, db: f32) -> Pos2 {
         // The tilt must not lift silence into view.
         let share = ((db - FLOOR_DB) / 20.0).clamp(0.0, 1.0);
-        pos2(self.x(hz), self.y(self.level, db + share * self.lift(hz)))
+        pos2(self.x(hz), self.y(Axis::Level, db + share * self.lift(hz)))
     }
 
     /// The level that is drawn at a point.
     pub fn level_under(&self, at: Pos2) -> f32 {
-        self.db(self.level, at.y) - self.lift(self.hz(at.x))
+        self.db(Axis::Level, at.y) - self.lift(self.hz(at.x))
     }
 
     pub fn levels(&self, curve: &Curve) -> Vec<Pos2> {
@@ -84,7 +119,7 @@ impl Axes {
     }
 
     pub fn gains(&self, curve: &Curve) -> Vec<Pos2> {
-        self.in_view(curve).map(|(hz, db)| pos2(self.x(hz), self.y(self.gain, db))).collect()
+        self.in_view(curve).map(|(hz, db)| pos2(self.x(hz), self.y(Axis::Gain, db))).collect()
     }
 
     pub fn paint_grid(&self, painter: &Painter) {
@@ -101,7 +136,8 @@ impl Axes {
         }
     }
 
-    pub fn paint_labels(&self, painter: &Painter, gain_colour: Option<Color32>) {
+    /// With an `offset_colour`, the right edge gets the labels of [`Axis::Offset`] in that colour.
+    pub fn paint_labels(&self, painter: &Painter, offset_colour: Option<Color32>) {
         // The curves fade out under the figures at both sides.
         for (edge, inwards) in [(self.rect.left(), 1.0), (self.rect.right(), -1.0)] {
             let mut mesh = Mesh::default();
@@ -122,16 +158,15 @@ impl Axes {
             painter.text(at, Align2::CENTER_BOTTOM, text, theme::small(), theme::MUTED);
         }
         for y in self.rows() {
-            let label = |x, align, text: String, colour| {
+            let label = |x, align, axis, colour| {
+                let db = self.db(axis, y).round() + 0.0;
+                let text = if db > 0.0 { format!("{db:+}") } else { db.to_string() };
                 painter.text(pos2(x, y), align, format::minus(&text), theme::small(), colour);
             };
-            let (gain, level) = (self.db(self.gain, y).round(), self.db(self.level, y).round());
-            if let Some(colour) = gain_colour {
-                let text = if gain == 0.0 { "0".to_owned() } else { format!("{gain:+}") };
-                label(self.rect.left() + 8.0, Align2::LEFT_CENTER, text, colour);
-            }
-            let text = (level + 0.0).to_string();
-            label(self.rect.right() - 8.0, Align2::RIGHT_CENTER, text, theme::MUTED);
+            label(self.rect.left() + 8.0, Align2::LEFT_CENTER, Axis::Gain, theme::ACCENT);
+            let right = if offset_colour.is_some() { Axis::Offset } else { Axis::Level };
+            let colour = offset_colour.unwrap_or(theme::MUTED);
+            label(self.rect.right() - 8.0, Align2::RIGHT_CENTER, right, colour);
         }
     }
 
@@ -156,8 +191,9 @@ impl Axes {
         points.filter(move |(hz, _)| span.contains(hz))
     }
 
+    /// The decibels that the tilt adds to a level at this frequency.
     fn lift(&self, hz: f32) -> f32 {
-        self.tilt * (hz / 1000.0).log2()
+        self.analyser.tilt * (hz / 1000.0).log2()
     }
 
     fn rows(&self) -> impl Iterator<Item = f32> + '_ {

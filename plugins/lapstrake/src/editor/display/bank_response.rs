@@ -1,26 +1,22 @@
 //! The response that the bank really gives for the equaliser's curve, in `path=bank`.
 
-use egui::{Shape, Stroke, Ui};
+use egui::{Stroke, Ui};
 use lapstrake::engine::measure::{CurveResponse, curve_response};
-use lapstrake::settings::{Param, Settings};
+use lapstrake::settings::Param;
 
 use super::axes::Axes;
 use super::legend::{Legend, Look};
+use crate::editor::edits::Edits;
 use crate::editor::widgets::announce;
 use crate::editor::{format, theme};
 
-/// Measuring takes some milliseconds, so the result is kept with the values that it came from.
+/// Measuring the response takes some milliseconds, so it is kept until a value that it depends on changes.
 #[derive(Default)]
 pub struct BankResponse(Option<(Vec<f32>, CurveResponse)>);
 
 impl BankResponse {
-    pub fn show(
-        &mut self,
-        ui: &Ui,
-        axes: &Axes,
-        (settings, rate): (&Settings, f32),
-        legend: &mut Legend,
-    ) {
+    pub fn show(&mut self, ui: &Ui, axes: &Axes, edits: &Edits<'_>, legend: &mut Legend) {
+        let (settings, rate) = (edits.settings(), edits.host.sample_rate());
         let counts = |param: &Param| param.id().starts_with("curve.") || !param.id().contains('.');
         let values = Param::all().filter(counts).map(|param| settings.get(param));
         let values: Vec<f32> = values.chain([rate]).collect();
@@ -28,9 +24,8 @@ impl BankResponse {
         let (_, response) = self.0.get_or_insert_with(|| (values, curve_response(settings, rate)));
 
         let (painter, colour) = (ui.painter(), theme::TEXT.gamma_multiply(0.8));
-        let line = axes.gains(&response.db);
-        painter.add(Shape::dashed_line(&line, Stroke::new(1.3, colour), 4.5, 3.0));
-        legend.add("What the bank gives", colour, Look::Dashed);
+        Look::DASHED.paint(painter, &axes.gains(&response.db), Stroke::new(1.3, colour));
+        legend.add("What the bank gives", colour, Look::DASHED);
 
         if let Some((hz, miss)) = response.miss {
             let text = format!(

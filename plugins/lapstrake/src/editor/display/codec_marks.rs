@@ -3,8 +3,7 @@
 use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, pos2, vec2};
 use lapstrake::settings::{Param, params};
 
-use super::REACH;
-use super::axes::Axes;
+use super::axes::{Axes, REACH};
 use crate::editor::edits::Edits;
 use crate::editor::page::Page;
 use crate::editor::signal::Signal;
@@ -27,12 +26,12 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, signal: &Signal) {
     }
     if let Some(rate) = signal.curves.as_ref().and_then(|curves| curves.bitrate) {
         let (at, text) =
-            (axes.rect.center_top() + vec2(120.0, 16.0), format!("{rate:.0} kbit/s now"));
+            (axes.grid().center_top() + vec2(40.0, 10.0), format!("{rate:.0} kbit/s now"));
         ui.painter().text(at, Align2::RIGHT_CENTER, text, theme::strong(11.5), theme::TEXT);
     }
 }
 
-/// A frequency as an upright line that can be dragged.
+/// Shows a frequency as a vertical line that can be dragged. Its label stands `drop` points below the top.
 fn edge(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, param: Param, label: &str, drop: f32) {
     let x = axes.x(edits.get(param)).clamp(axes.rect.left() + 2.0, axes.rect.right() - 2.0);
     let rect = Rect::from_x_y_ranges(x - REACH..=x + REACH, axes.grid().y_range());
@@ -40,7 +39,8 @@ fn edge(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, param: Param, label: &str, 
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
         edits.drag(param, axes.hz(pointer.x));
     }
-    let colour = if Page::CODEC.is_on(edits.settings()) { theme::ACCENT } else { theme::FAINT };
+    let colour =
+        if Page::CODEC.is_on(edits.settings()) { theme::effect(Page::CODEC) } else { theme::FAINT };
     let width = if response.hovered() || response.dragged() { 2.5 } else { 1.2 };
     ui.painter().vline(x, axes.grid().top()..=axes.rect.bottom(), Stroke::new(width, colour));
     let at = pos2((x - 7.0).min(axes.rect.right() - 40.0), axes.grid().top() + 10.0 + drop);

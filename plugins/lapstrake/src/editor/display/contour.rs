@@ -1,80 +1,79 @@
-//! The curve that the user shapes: the equaliser's response, a threshold, a margin or a depth.
+//! A contour is a curve that the user shapes with nodes: the equaliser's response, a threshold, a
+//! margin or a depth.
 
-use egui::{Color32, Painter, Pos2, Stroke, pos2};
+use egui::{Color32, Pos2};
 use lapstrake::engine::nodes_db;
-use lapstrake::settings::choices::{Choices, DynamicsMode, Placement};
-use lapstrake::settings::params::{self, Node};
+use lapstrake::settings::choices::{DynamicsMode, Placement};
+use lapstrake::settings::params::*;
 use lapstrake::settings::{Param, Settings};
 
-use super::axes::{Axes, Scale};
-use super::legend::{Legend, Look};
-use super::traces::fill;
+use super::axes::{Axes, Axis};
 use crate::editor::node::{self, Shape};
 use crate::editor::page::Page;
-use crate::editor::selection::Selection;
 use crate::editor::theme;
 
+#[derive(Clone, Copy)]
 pub struct Contour {
     pub page: Page,
-    name: &'static str,
-    /// The parameter that moves the whole curve.
+    pub name: &'static str,
+    /// The parameter that moves the whole curve up and down.
     pub height: Option<Param>,
     tilt: Option<Param>,
-    /// Whether it is drawn against the gain axis, and not the level axis.
-    pub is_gain: bool,
+    pub axis: Axis,
 }
 
 impl Contour {
-    pub fn of(page: Page, settings: &Settings) -> Option<Self> {
-        let (name, height, tilt, is_gain) = match page {
-            Page::GATE => {
-                ("Threshold", Some(params::GATE_THRESHOLD), Some(params::GATE_TILT), false)
-            }
-            Page::DYNAMICS if settings.is(params::DYNAMICS_MODE, DynamicsMode::Adaptive) => {
-                ("Margin", Some(params::DYNAMICS_MARGIN), Some(params::DYNAMICS_TILT), true)
+    pub const EQUALISER: Self =
+        Self { page: Page::EQ, name: "EQ", height: None, tilt: None, axis: Axis::Gain };
+
+    /// The contour that a page shows besides the equaliser's, if its effect has one.
+    pub fn of_effect(page: Page, settings: &Settings) -> Option<Self> {
+        let (name, height, tilt, axis) = match page {
+            Page::GATE => ("Threshold", Some(GATE_THRESHOLD), Some(GATE_TILT), Axis::Level),
+            Page::DYNAMICS if settings.is(DYNAMICS_MODE, DynamicsMode::Adaptive) => {
+                ("Margin", Some(DYNAMICS_MARGIN), Some(DYNAMICS_TILT), Axis::Offset)
             }
             Page::DYNAMICS => {
-                ("Threshold", Some(params::DYNAMICS_THRESHOLD), Some(params::DYNAMICS_TILT), false)
+                ("Threshold", Some(DYNAMICS_THRESHOLD), Some(DYNAMICS_TILT), Axis::Level)
             }
-            Page::RESONANCE => ("Depth", None, None, true),
-            _ if page.nodes().is_empty() => return None,
-            _ => (page.name(), None, None, true),
+            _ if page == Page::EQ || page.nodes().is_empty() => return None,
+            _ => ("Focus", None, None, Axis::Offset),
         };
-        Some(Self { page, name, height, tilt, is_gain })
+        Some(Self { page, name, height, tilt, axis })
     }
 
-    /// Whether it is the equaliser's, whose nodes come into view as they are placed and may be cuts.
-    /// Any other curve has a few nodes that are always in view.
+    /// The equaliser's nodes come into view as they are placed, and may be low or high cuts. Every
+    /// other contour has a few nodes that are always in view.
     pub fn is_equaliser(&self) -> bool {
         self.page == Page::EQ
     }
 
-    pub fn scale(&self, axes: &Axes) -> Scale {
-        if self.is_gain { axes.gain } else { axes.level }
-    }
-
     pub fn colour(&self, settings: &Settings, channel: Placement) -> Color32 {
-        if self.page.is_on(settings) { theme::channel(channel) } else { theme::FAINT }
+        match channel {
+            _ if !self.page.is_on(settings) => theme::FAINT,
+            Placement::Both => theme::effect(self.page),
+            _ => theme::channel(channel),
+        }
     }
 
-    /// The curve without its nodes.
-    pub fn base_db(&self, settings: &Settings, hz: f32) -> f32 {
+    /// The height of the curve without its nodes, in dB.
+    fn base_db(&self, settings: &Settings, hz: f32) -> f32 {
         let get = |param: Option<Param>| param.map_or(0.0, |param| settings.get(param));
         get(self.height) + get(self.tilt) * (hz / 1000.0).log2()
     }
 
-    /// The height of a node's handle.
+    /// The height of a node's handle, in dB.
     pub fn node_db(&self, settings: &Settings, node: &Node) -> f32 {
         let gain = if Shape::of(settings, node).has_gain() { settings.get(node.gain) } else { 0.0 };
         self.base_db(settings, settings.get(node.freq)) + gain
     }
 
-    /// The gain that puts a node's handle at this height.
+    /// The gain that puts a node's handle at the height `db`.
     pub fn gain_for(&self, settings: &Settings, node: &Node, db: f32) -> f32 {
         db - self.base_db(settings, settings.get(node.freq))
     }
 
-    /// The nodes that shape a channel's curve.
+    /// The nodes that shape one channel's curve.
     pub fn nodes_on(&self, settings: &Settings, channel: Placement) -> Vec<Node> {
         let counts = |node: &Node| {
             !node::is_flat(settings, node)
@@ -83,57 +82,19 @@ impl Contour {
         self.page.nodes().iter().copied().filter(counts).collect()
     }
 
-    pub fn y(&self, axes: &Axes, settings: &Settings, nodes: &[Node], x: f32) -> f32 {
-        let hz = axes.hz(x);
-        let db = self.base_db(settings, hz) + nodes_db(settings, nodes, hz);
-        axes.y(self.scale(axes), db)
+    /// The nodes that shape the curve of every channel.
+    pub fn shared_nodes(&self, settings: &Settings) -> Vec<Node> {
+        self.nodes_on(settings, Placement::Both)
     }
 
-    /// Paints the curve, one for each channel that has nodes of its own, and the chosen nodes' shares.
-    pub fn paint(
-        &self,
-        painter: &Painter,
-        axes: &Axes,
-        (settings, selection): (&Settings, &Selection),
-        width: f32,
-        legend: &mut Legend,
-    ) {
-        let nodes = self.page.nodes();
-        let steps = (axes.rect.width() / 2.0) as usize;
-        let even = (0..=steps).map(|step| axes.rect.left() + 2.0 * step as f32);
-        // With a point on each node, the narrowest bell still reaches its full height.
-        let centres = nodes.iter().map(|node| axes.x(settings.get(node.freq)));
-        let mut xs: Vec<_> =
-            centres.filter(|&x| axes.rect.x_range().contains(x)).chain(even).collect();
-        xs.sort_by(f32::total_cmp);
-        xs.dedup_by(|a, b| *a - *b < 0.05);
-        let trace = |nodes: &[Node]| -> Vec<Pos2> {
-            xs.iter().map(|&x| pos2(x, self.y(axes, settings, nodes, x))).collect()
-        };
+    /// The height on the screen, at `x`, of the curve that these nodes make.
+    pub fn y(&self, axes: &Axes, settings: &Settings, nodes: &[Node], x: f32) -> f32 {
+        let hz = axes.hz(x);
+        axes.y(self.axis, self.base_db(settings, hz) + nodes_db(settings, nodes, hz))
+    }
 
-        let shared = self.nodes_on(settings, Placement::Both);
-        let (whole, colour) = (trace(&shared), self.colour(settings, Placement::Both));
-        legend.add(self.name, colour, Look::Line);
-        if self.is_equaliser() {
-            let zero = axes.y(axes.gain, 0.0);
-            fill(painter, &whole, zero, |_| colour.gamma_multiply(0.07));
-            for node in selection.nodes().into_iter().map(|index| nodes[index]) {
-                let colour = self.colour(settings, node::channel(settings, &node));
-                fill(painter, &trace(&[node]), zero, |_| colour.gamma_multiply(0.13));
-            }
-        }
-        for &channel in Placement::ALL {
-            let own = self.nodes_on(settings, channel);
-            if own.len() > shared.len() {
-                painter.line(trace(&own), Stroke::new(1.6, self.colour(settings, channel)));
-                legend.add(
-                    &node::channel_name(channel),
-                    self.colour(settings, channel),
-                    Look::Line,
-                );
-            }
-        }
-        painter.line(whole.clone(), Stroke::new(width + 4.0, colour.gamma_multiply(0.07)));
-        painter.line(whole, Stroke::new(width, colour));
+    /// How many points above or below the line a point lies.
+    pub fn distance(&self, axes: &Axes, settings: &Settings, at: Pos2) -> f32 {
+        (self.y(axes, settings, &self.shared_nodes(settings), at.x) - at.y).abs()
     }
 }

@@ -1,18 +1,18 @@
-//! The pointer on the display itself, away from the handles.
+//! What the pointer does on the display itself, away from the handles.
 
 use egui::{CursorIcon, PointerButton, Pos2, Rect, Response, Stroke, StrokeKind, pos2};
-use lapstrake::settings::choices::Placement;
 
-use super::REACH;
+use super::axes::REACH;
 use super::peaks::Peak;
-use super::shaper::{Drag, Shaper};
+use super::shaper::{Drag, Freedom, Shaper};
 use crate::editor::node::Shape;
 use crate::editor::theme;
 use crate::editor::widgets::{Icon, double_clicked, ignore_second_click, travel};
 
-/// What a click on a peak takes off it.
+/// The gain of the node that a click on a peak places.
 const PEAK_CUT_DB: f32 = -4.0;
 
+/// What the pointer is on.
 #[derive(Clone, Copy)]
 pub enum Target {
     Peak(Peak),
@@ -21,20 +21,21 @@ pub enum Target {
 }
 
 impl Shaper<'_, '_> {
-    /// Returns what the pointer is on.
+    /// Handles this frame's clicks and drags on the display. Returns what the pointer is on.
     pub fn operate(&mut self, response: &Response, peaks: &[Peak]) -> Target {
         let pressed = self.ui.input(|input| input.pointer.press_origin());
         if let Some(at) = pressed.filter(|_| response.drag_started_by(PointerButton::Primary)) {
             self.start_drag(at, peaks);
         } else if let Some(at) = response.interact_pointer_pos().filter(|_| response.clicked()) {
-            self.click(at, peaks, double_clicked(response));
+            self.click(response, at, peaks);
         }
         if response.dragged_by(PointerButton::Primary) {
-            self.pull(travel(response));
+            self.drag_by(travel(response));
         }
-        if let (Some(Drag::Frame(corner)), Some(at)) = (&self.drag, response.interact_pointer_pos())
+        if let (Some(Drag::Marquee(corner)), Some(at)) =
+            (&self.drag, response.interact_pointer_pos())
         {
-            self.choose_within(Rect::from_two_pos(*corner, at));
+            self.select_within(Rect::from_two_pos(*corner, at));
         }
         self.turn_wheel(response, None);
 
@@ -53,25 +54,24 @@ impl Shaper<'_, '_> {
         target
     }
 
-    /// Shows the node that a drag from the equaliser's line would make.
+    /// Shows the node that a drag from the line would place at `x`.
     pub fn paint_ghost(&self, x: f32) {
         if self.contour.height.is_none() && self.spare(self.axes.hz(x)).is_some() {
-            let (centre, painter) = (pos2(x, self.line_y(x)), self.ui.painter());
-            painter.circle(centre, 13.0, theme::WELL, Stroke::new(1.0, theme::ACCENT));
-            Icon::Shape(self.shape_at(self.axes.hz(x))).paint(painter, centre, theme::ACCENT);
+            let (painter, settings) = (self.ui.painter(), self.edits.settings());
+            let y = self.contour.y(self.axes, settings, &self.contour.shared_nodes(settings), x);
+            let (centre, colour) = (pos2(x, y), theme::effect(self.contour.page));
+            painter.circle(centre, 13.0, theme::WELL, Stroke::new(1.0, colour));
+            Icon::Shape(self.shape_at(self.axes.hz(x))).paint(painter, centre, colour);
         }
-    }
-
-    fn line_y(&self, x: f32) -> f32 {
-        let settings = self.edits.settings();
-        self.contour.y(self.axes, settings, &self.contour.nodes_on(settings, Placement::Both), x)
     }
 
     fn target(&self, at: Pos2, peaks: &[Peak]) -> Target {
         let distance = |peak: &Peak| peak.position(self.axes).distance(at);
         match peaks.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) {
             Some(peak) if distance(peak) < 1.5 * REACH => Target::Peak(*peak),
-            _ if (self.line_y(at.x) - at.y).abs() < REACH => Target::Line,
+            _ if self.contour.distance(self.axes, self.edits.settings(), at) < REACH => {
+                Target::Line
+            }
             _ => Target::Nothing,
         }
     }
@@ -81,33 +81,33 @@ impl Shaper<'_, '_> {
         match (self.target(at, peaks), self.contour.height) {
             (Target::Peak(peak), _) => {
                 if self.place_on(peak, 0.0) {
-                    self.grip(true);
+                    self.start_dragging_nodes(Freedom::GainOnly);
                 }
             }
             (Target::Line, Some(height)) => *self.drag = Some(Drag::Line(self.edits.get(height))),
             (Target::Line, None) => {
                 if self.place(hz, self.shape_at(hz)).is_some() {
-                    self.grip(false);
+                    self.start_dragging_nodes(Freedom::FrequencyAndGain);
                 }
             }
-            (Target::Nothing, _) => *self.drag = Some(Drag::Frame(at)),
+            (Target::Nothing, _) => *self.drag = Some(Drag::Marquee(at)),
         }
     }
 
-    fn click(&mut self, at: Pos2, peaks: &[Peak], is_double: bool) {
+    fn click(&mut self, display: &Response, at: Pos2, peaks: &[Peak]) {
         let (hz, shape) = (self.axes.hz(at.x), self.shape_at(self.axes.hz(at.x)));
         if let Target::Peak(peak) = self.target(at, peaks) {
             self.place_on(peak, PEAK_CUT_DB);
             ignore_second_click(self.ui);
-        } else if !is_double {
+        } else if !double_clicked(display) {
             self.selection.set([]);
         } else if let Some(node) = self.place(hz, shape).filter(|_| shape.has_gain()) {
-            let db = self.axes.db(self.contour.scale(self.axes), at.y);
+            let db = self.axes.db(self.contour.axis, at.y);
             self.edits.set(node.gain, self.contour.gain_for(self.edits.settings(), &node, db));
         }
     }
 
-    /// Returns whether a node was left.
+    /// Places a bell that covers a peak. Returns false if every node is in use.
     fn place_on(&mut self, peak: Peak, gain: f32) -> bool {
         let Some(node) = self.place(peak.hz, Shape::Bell) else { return false };
         self.edits.set(node.q, peak.q);
@@ -115,11 +115,11 @@ impl Shaper<'_, '_> {
         true
     }
 
-    fn choose_within(&mut self, frame: Rect) {
-        let is_within = |&index: &usize| self.position(index).is_some_and(|at| frame.contains(at));
-        let within: Vec<_> = (0..self.nodes().len()).filter(is_within).collect();
+    fn select_within(&mut self, marquee: Rect) {
+        let is_within = |node: &_| self.position(node).is_some_and(|at| marquee.contains(at));
+        let within: Vec<_> = self.nodes().iter().copied().filter(is_within).collect();
         self.selection.set(within);
         let [fill, edge] = [0.05, 0.4].map(|opacity| theme::TEXT.gamma_multiply(opacity));
-        self.ui.painter().rect(frame, 2.0, fill, Stroke::new(1.0, edge), StrokeKind::Inside);
+        self.ui.painter().rect(marquee, 2.0, fill, Stroke::new(1.0, edge), StrokeKind::Inside);
     }
 }

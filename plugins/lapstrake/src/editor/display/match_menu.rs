@@ -1,18 +1,15 @@
 //! The equaliser's Match button and its menu.
 
-use egui::{Align2, Popup, PopupCloseBehavior, Rect, Ui, vec2};
+use egui::{Align2, Popup, PopupCloseBehavior, Rect, Ui};
 
-use super::toolbar::options;
 use crate::editor::edits::Edits;
 use crate::editor::signal::Matcher;
 use crate::editor::theme;
-use crate::editor::widgets::{Button, Menu, announce, prose};
+use crate::editor::widgets::{Button, Menu, announce, prose, segmented};
 
 const AMOUNTS: [(f32, &str); 4] = [(0.25, "25"), (0.5, "50"), (0.75, "75"), (1.0, "100")];
 
-pub fn show(ui: &Ui, edits: &mut Edits<'_>, display: Rect, matcher: &mut Matcher) {
-    // It stands to the left of the analyser's buttons.
-    let place = Rect::from_min_size(display.right_top() + vec2(-258.0, 6.0), vec2(56.0, 20.0));
+pub fn show(ui: &Ui, edits: &mut Edits<'_>, place: Rect, matcher: &mut Matcher) {
     let button = Button::new("Match").name("Match the sidechain").font(theme::strong(11.5));
     let button = button.on(matcher.is_listening());
     let button = button.tip("Give this track the tonal balance of the sidechain.").show(ui, place);
@@ -23,7 +20,7 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, display: Rect, matcher: &mut Matcher
         announce(ui, rect, &status);
 
         let amount = matcher.amount;
-        options(&mut menu, "Amount, %", &AMOUNTS, &mut matcher.amount, false);
+        segmented(&mut menu, "Amount, %", &AMOUNTS, &mut matcher.amount);
         let (ui, rect) = menu.space(34.0);
         let text = if matcher.is_listening() { "Fit" } else { "Listen" };
         let is_clicked = Button::new(text).primary().show(ui, rect.shrink(3.0)).clicked();

@@ -1,14 +1,17 @@
-//! The main display: spectra, gain reduction and the curves of the open page's effect.
+//! The main display. Every page shows the spectra, each effect's cut and the equaliser's curve.
+//! A page whose effect has a curve of its own, such as a threshold, shows that curve too.
 
 mod axes;
 mod bank_response;
 mod codec_marks;
 mod contour;
+mod cuts;
 mod ground;
 mod handles;
+mod learned_noise;
 mod legend;
 mod match_menu;
-mod node_bar;
+mod node_keys;
 mod node_menu;
 mod notes;
 mod peaks;
@@ -17,37 +20,38 @@ mod toolbar;
 mod traces;
 mod zoom;
 
-use axes::{Axes, Scale};
+use axes::{Axes, Axis, REACH};
 use bank_response::BankResponse;
 use contour::Contour;
-use egui::{Rect, Response, Role, Sense, Stroke, Ui, UiBuilder, WidgetInfo, vec2};
+use egui::{Pos2, Rect, Response, Role, Sense, Stroke, Ui, UiBuilder, WidgetInfo};
 use ground::Target;
-use lapstrake::settings::choices::Placement;
-use lapstrake::settings::{Path, Settings, params};
+use lapstrake::settings::Path;
+use learned_noise::LearnedNoise;
 use legend::{Legend, Look};
-use node_bar::NodeBar;
 use shaper::{Drag, Shaper};
 
 use super::edits::Edits;
 use super::page::Page;
-use super::selection::Selection;
+use super::selection::{Selection, SoloOf};
 use super::signal::Signal;
 use super::widgets::{self, id};
 use super::{format, theme};
-
-/// How near, in points, the pointer must be to a line to take hold of it.
-const REACH: f32 = 8.0;
-/// The lowest threshold.
-const WHOLE_RANGE_DB: f32 = 120.0;
+use crate::Solo;
 
 #[derive(Default)]
 pub struct Display {
-    /// The gain scale, which must not change under a drag.
-    scale: Option<Scale>,
     drag: Option<Drag>,
+    /// The page of the contour that the pointer acts on. It does not change during a drag.
+    pointed: Page,
     peaks: Vec<peaks::Peak>,
-    node_bar: NodeBar,
     bank_response: BankResponse,
+    learned_noise: LearnedNoise,
+}
+
+/// The text for the foot of the display, and the place across the display that it describes.
+struct Readout {
+    x: f32,
+    text: String,
 }
 
 impl Display {
@@ -62,155 +66,172 @@ impl Display {
         let ui = &mut ui.new_child(UiBuilder::new().max_rect(rect));
         ui.set_clip_rect(rect);
         if ui.ctx().dragged_id().is_none() {
-            (self.scale, self.drag) = (None, None);
+            self.drag = None;
         }
-        let (page, contour) = (edits.page(), Contour::of(edits.page(), edits.settings()));
-        // A tilted or cropped axis would misstate a threshold, or hide the noise.
-        let is_true_level =
-            page == Page::DENOISE || contour.as_ref().is_some_and(|contour| !contour.is_gain);
-        let analyser = edits.view.analyser.within_bounds();
-        let (tilt, range) =
-            if is_true_level { (0.0, WHOLE_RANGE_DB) } else { (analyser.tilt, analyser.range) };
-        let axes = Axes {
-            rect,
-            span_hz: zoom::within_bounds(edits.view.span_hz),
-            gain: *self
-                .scale
-                .get_or_insert_with(|| gain_scale(page, contour.as_ref(), edits.settings())),
-            level: Scale { zero_row: 0.0, db_per_row: range / axes::ROWS },
-            tilt,
-        };
+        let (page, own) = (edits.page(), Contour::of_effect(edits.page(), edits.settings()));
+        let span_hz = zoom::within_bounds(edits.view.span_hz);
+        let mut axes = Axes::new(rect, span_hz, edits.view.analyser.within_bounds());
+        if page == Page::DENOISE || own.is_some_and(|own| own.axis == Axis::Level) {
+            axes.show_true_levels();
+        }
 
         let response = ui.interact(rect, id("display"), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Spectrum"));
         zoom::operate(ui, &response, &mut edits.view.span_hz);
-        widgets::vertical_gradient(ui.painter(), rect, theme::WELL_TOP, theme::WELL);
-        axes.paint_grid(ui.painter());
-        let mut legend = traces::paint(ui.painter(), &axes, page, edits.settings(), signal);
-        let offers_peaks = page == Page::EQ
-            && response.contains_pointer()
-            && self.drag.is_none()
-            && !selection.is_solo();
-        if analyser.peak_hold || offers_peaks {
-            let colour = theme::TEXT.gamma_multiply(if analyser.peak_hold { 0.6 } else { 0.25 });
-            ui.painter().line(axes.levels(&signal.highest), Stroke::new(1.0, colour));
-            if analyser.peak_hold {
-                legend.add("Peaks", colour, Look::Line);
-            }
-        }
-        if let Some(solo) = selection.solo(edits.settings()) {
-            let [low, high] = solo.edges().map(|hz| axes.x(hz));
+        let mut legend = Legend::default();
+        self.paint_sound(ui, edits, &axes, signal, &mut legend);
+        self.offer_peaks(&response, edits, &axes, signal, selection);
+        if let Some(edges) = selection.solo(edits.settings()).and_then(Solo::edges) {
+            let [low, high] = edges.map(|hz| axes.x(hz));
             for outside in [rect.with_max_x(low), rect.with_min_x(high)] {
                 ui.painter().rect_filled(outside, 0.0, theme::WELL.gamma_multiply(0.7));
             }
         }
-        if page == Page::EQ && page.is_on(edits.settings()) && edits.settings().path() == Path::Bank
-        {
-            let rate = edits.host.sample_rate();
-            self.bank_response.show(ui, &axes, (edits.settings(), rate), &mut legend);
-        }
+        let readout = self.shape_contours(&response, ui, edits, &axes, selection, &mut legend);
 
-        let mut readout = response.hover_pos().filter(|_| self.drag.is_none()).map(|at| {
-            let hair = Stroke::new(1.0, theme::TEXT.gamma_multiply(0.12));
-            ui.painter().vline(at.x, rect.y_range(), hair);
-            let db = match &contour {
-                Some(contour) => axes.db(contour.scale(&axes), at.y),
-                None => axes.level_under(at),
-            };
-            (at, format!("{}  ·  {}", pitch(axes.hz(at.x)), format::decibels(db)))
-        });
-        if let Some(contour) = &contour {
-            if offers_peaks {
-                // A quick drag has left the peak by the time that it counts as one.
-                let pointer =
-                    ui.input(|input| input.pointer.press_origin()).or(response.hover_pos());
-                peaks::update(&mut self.peaks, &signal.highest, &axes, pointer);
-                let placed = contour.nodes_on(edits.settings(), Placement::Both);
-                self.peaks
-                    .retain(|peak| !placed.iter().any(|node| peak.is_at(edits.get(node.freq))));
-            } else {
-                self.peaks.clear();
-            }
-            let mut shaper =
-                Shaper { ui, edits, axes: &axes, contour, selection, drag: &mut self.drag };
-            readout = shape(&mut shaper, &response, &self.peaks, &mut legend).or(readout);
-            let lead = shaper.position(shaper.selection.lead());
-            if !contour.is_equaliser() && !selection.is_empty() {
-                self.node_bar.show(ui, edits, &axes, selection, lead);
-            }
-        } else {
-            let is_cutting = traces::reduction_name(page, edits.settings()).is_some();
-            axes.paint_labels(ui.painter(), is_cutting.then_some(theme::REDUCTION));
-        }
         if page == Page::CODEC {
             codec_marks::show(ui, edits, &axes, signal);
         }
         notes::guidance(ui, &axes, page, edits.settings(), signal);
-        legend.show(ui, rect.left_top() + vec2(48.0, 16.0));
-        toolbar::show(ui, &mut edits.view, rect, signal, is_true_level);
-        if page == Page::EQ {
-            match_menu::show(ui, edits, rect, &mut signal.matcher);
+        legend.show(ui, toolbar::show(ui, edits, &axes, signal, selection));
+        if let Some(Readout { x, text }) = readout {
+            notes::readout(ui, rect, x, &text);
         }
-        if let Some((at, text)) = readout {
-            notes::readout(ui, rect, at, &text);
+    }
+
+    /// Paints all that lies behind the contours.
+    fn paint_sound(
+        &mut self,
+        ui: &Ui,
+        edits: &Edits<'_>,
+        axes: &Axes,
+        signal: &Signal,
+        legend: &mut Legend,
+    ) {
+        let (painter, page, settings) = (ui.painter(), edits.page(), edits.settings());
+        widgets::vertical_gradient(painter, axes.rect, theme::WELL_TOP, theme::WELL);
+        axes.paint_grid(painter);
+        traces::paint_spectra(painter, axes, signal, legend);
+        if edits.view.analyser.peak_hold {
+            let colour = theme::TEXT.gamma_multiply(0.6);
+            painter.line(axes.levels(&signal.highest), Stroke::new(1.0, colour));
+            legend.add("Peaks", colour, Look::Line);
         }
+        cuts::paint(painter, axes, edits, &signal.reductions, legend);
+        if !page.is_on(settings) {
+            return;
+        }
+        if page == Page::DENOISE {
+            let reported = signal.curves.as_ref().and_then(|curves| curves.noise);
+            let noise = reported.or_else(|| self.learned_noise.curve(edits));
+            traces::paint_limit(painter, axes, "Noise", noise, legend);
+        } else if page == Page::EQ && settings.path() == Path::Bank {
+            self.bank_response.show(ui, axes, edits, legend);
+        } else {
+            traces::paint_detector(painter, axes, edits, signal, legend);
+        }
+    }
+
+    /// On the equaliser's page, finds the peaks of the spectrum that the pointer can take hold of.
+    fn offer_peaks(
+        &mut self,
+        display: &Response,
+        edits: &Edits<'_>,
+        axes: &Axes,
+        signal: &Signal,
+        selection: &Selection,
+    ) {
+        let is_free = self.drag.is_none() && !selection.is_soloing(SoloOf::Node);
+        if edits.page() != Page::EQ || !display.contains_pointer() || !is_free {
+            return self.peaks.clear();
+        }
+        let painter = display.ctx.layer_painter(display.layer_id).with_clip_rect(axes.rect);
+        painter
+            .line(axes.levels(&signal.highest), Stroke::new(1.0, theme::TEXT.gamma_multiply(0.25)));
+        peaks::update(&mut self.peaks, &signal.highest, axes, pointer(display));
+        let placed = Contour::EQUALISER.shared_nodes(edits.settings());
+        self.peaks.retain(|peak| !placed.iter().any(|node| peak.is_at(edits.get(node.freq))));
+    }
+
+    /// Lets the pointer and the keys edit the contours, and paints them with their handles.
+    fn shape_contours(
+        &mut self,
+        display: &Response,
+        ui: &Ui,
+        edits: &mut Edits<'_>,
+        axes: &Axes,
+        selection: &mut Selection,
+        legend: &mut Legend,
+    ) -> Option<Readout> {
+        let own = Contour::of_effect(edits.page(), edits.settings());
+        if self.drag.is_none() {
+            // The page's own contour gets the pointer, unless that is on the equaliser's line and
+            // nearer to it.
+            let takes_pointer = |own: &Contour| {
+                pointer(display).is_none_or(|at| {
+                    let distance = |contour: &Contour| contour.distance(axes, edits.settings(), at);
+                    distance(&Contour::EQUALISER) >= distance(own).min(REACH)
+                })
+            };
+            self.pointed = own.filter(takes_pointer).map_or(Page::EQ, |own| own.page);
+        }
+        let pointed = own.filter(|own| own.page == self.pointed).unwrap_or(Contour::EQUALISER);
+        node_keys::press(ui, edits, selection);
+        let mut shaper =
+            Shaper { ui, edits, axes, contour: pointed, selection, drag: &mut self.drag };
+        let target = shaper.operate(display, &self.peaks);
+
+        let contours = [Contour::EQUALISER].into_iter().chain(own);
+        for contour in contours.clone() {
+            shaper.contour = contour;
+            let is_pointed = contour.page == pointed.page && matches!(target, Target::Line);
+            shaper.paint_contour(if is_pointed { 3.0 } else { 2.0 }, legend);
+        }
+        let offsets = own.filter(|own| own.axis == Axis::Offset);
+        axes.paint_labels(ui.painter(), offsets.map(|own| theme::effect(own.page)));
+
+        shaper.contour = pointed;
+        let peak = if let Target::Peak(peak) = target { Some(peak) } else { None };
+        peaks::show(ui, axes, &self.peaks, peak);
+        let hovered = display.hover_pos().filter(|_| shaper.drag.is_none());
+        let mut readout = hovered.map(|at| describe_point(&shaper, at, target));
+        for contour in contours {
+            shaper.contour = contour;
+            readout = shaper.handles().map(|(x, text)| Readout { x, text }).or(readout);
+        }
+        readout
     }
 }
 
-/// Operates and paints a contour. Returns what to say of the thing under the pointer, and where.
-fn shape(
-    shaper: &mut Shaper<'_, '_>,
-    display: &Response,
-    peaks: &[peaks::Peak],
-    legend: &mut Legend,
-) -> Option<(egui::Pos2, String)> {
-    shaper.press_keys();
-    let target = shaper.operate(display, peaks);
+/// Where the pointer is or, while a button is down, where it was pressed. A quick drag has left
+/// its starting point by the time that it counts as a drag.
+fn pointer(display: &Response) -> Option<Pos2> {
+    display.ctx.input(|input| input.pointer.press_origin()).or(display.hover_pos())
+}
+
+/// Marks the point under the pointer, and says what is there.
+fn describe_point(shaper: &Shaper<'_, '_>, at: Pos2, target: Target) -> Readout {
     let Shaper { ui, axes, contour, .. } = *shaper;
-    let settings = shaper.edits.settings();
-    let width = if matches!(target, Target::Line) { 3.0 } else { 2.0 };
-    contour.paint(ui.painter(), axes, (settings, shaper.selection), width, legend);
-    let is_cutting = traces::reduction_name(contour.page, settings).map(|_| theme::REDUCTION);
-    axes.paint_labels(ui.painter(), contour.is_gain.then_some(theme::ACCENT).or(is_cutting));
-
-    let pointed = if let Target::Peak(peak) = target { Some(peak) } else { None };
-    peaks::show(ui, axes, peaks, pointed);
-    let note = display.hover_pos().and_then(|at| match target {
-        _ if shaper.drag.is_some() => None,
-        _ if contour.height.is_none() && shaper.spare(axes.hz(at.x)).is_none() => {
-            Some((at, format!("All {} nodes are in use", shaper.nodes().len())))
+    ui.painter().vline(
+        at.x,
+        axes.rect.y_range(),
+        Stroke::new(1.0, theme::TEXT.gamma_multiply(0.12)),
+    );
+    let pitch = |hz| format!("{}  ·  {}", format::hertz(hz), format::note(hz));
+    let is_on_line = matches!(target, Target::Line);
+    let is_editing = is_on_line || contour.page == shaper.edits.page();
+    let text = match target {
+        _ if is_editing && contour.height.is_none() && shaper.spare(axes.hz(at.x)).is_none() => {
+            format!("All {} nodes are in use", shaper.nodes().len())
         }
-        Target::Peak(peak) => {
-            Some((peak.position(axes), format!("{}  ·  Drag down to cut", pitch(peak.hz))))
+        Target::Peak(peak) => format!("{}  ·  Drag down to cut", pitch(peak.hz)),
+        _ => {
+            let db = if is_editing { axes.db(contour.axis, at.y) } else { axes.level_under(at) };
+            format!("{}  ·  {}", pitch(axes.hz(at.x)), format::decibels(db))
         }
-        Target::Line => {
-            shaper.paint_ghost(at.x);
-            None
-        }
-        Target::Nothing => None,
-    });
-    shaper.handles().or(note)
-}
-
-fn pitch(hz: f32) -> String {
-    format!("{}  ·  {}", format::hertz(hz), format::note(hz))
-}
-
-fn gain_scale(page: Page, contour: Option<&Contour>, settings: &Settings) -> Scale {
-    let upward = f32::from(settings.get(params::DYNAMICS_UPWARD_RATIO) > 1.0);
-    let lift = upward * settings.get(params::DYNAMICS_UPWARD_RANGE)
-        + settings.get(params::DYNAMICS_MAKEUP);
-    match (page, contour.filter(|contour| contour.is_gain)) {
-        (_, Some(contour)) => {
-            let gains = page.nodes().iter().map(|node| contour.node_db(settings, node));
-            Scale::fitting(if page == Page::RESONANCE { 2.0 } else { 3.0 }, 4.0, gains)
-        }
-        (Page::DYNAMICS, _) if lift > 0.0 => {
-            Scale::fitting((lift / 6.0).ceil().min(2.0), 6.0, [lift].into_iter())
-        }
-        (Page::GATE, _) => Scale { zero_row: 0.0, db_per_row: 20.0 },
-        (Page::DEESS, _) => Scale { zero_row: 0.0, db_per_row: 4.0 },
-        (Page::DYNAMICS, _) => Scale { zero_row: 0.0, db_per_row: 6.0 },
-        _ => Scale { zero_row: 0.0, db_per_row: 10.0 },
+    };
+    if is_on_line {
+        shaper.paint_ghost(at.x);
     }
+    Readout { x: at.x, text }
 }

@@ -1,4 +1,4 @@
-//! What a right click on a node offers, for it and the nodes chosen with it.
+//! The menu that a right click on a node opens. It acts on every selected node.
 
 use egui::{Popup, Response};
 use lapstrake::settings::choices::{Choices, Placement};
@@ -6,6 +6,7 @@ use lapstrake::settings::choices::{Choices, Placement};
 use super::shaper::Shaper;
 use crate::editor::node::{self, Shape};
 use crate::editor::node_controls;
+use crate::editor::selection::SoloOf;
 use crate::editor::widgets::{Icon, Menu};
 
 const GROUP: &str = "Node";
@@ -14,15 +15,14 @@ impl Shaper<'_, '_> {
     pub fn menu(&mut self, handle: &Response) {
         Popup::context_menu(handle).show(|ui| {
             let (edits, selection) = (&mut *self.edits, &mut *self.selection);
-            let (lead, nodes) = node_controls::targets(edits, selection);
+            let (lead, nodes) = (selection.lead(), selection.targets());
             let mut menu = Menu::new(ui, 140.0);
 
-            if menu.item(GROUP, "Solo", None, selection.is_solo()).clicked() {
-                selection.set_solo(!selection.is_solo());
+            if menu.item(GROUP, "Solo", None, selection.is_soloing(SoloOf::Node)).clicked() {
+                selection.toggle_solo(SoloOf::Node);
             }
-            let is_bypassed = edits.is_on(lead.bypass);
-            if menu.item(GROUP, "Bypass", None, is_bypassed).clicked() {
-                nodes.iter().for_each(|node| node::set_bypass(edits, node, !is_bypassed));
+            if menu.item(GROUP, "Bypass", None, edits.is_on(lead.bypass)).clicked() {
+                node::toggle_bypass(edits, &lead, &nodes);
             }
             if Shape::of(edits.settings(), &lead).has_gain()
                 && menu.item(GROUP, "Invert gain", None, false).clicked()

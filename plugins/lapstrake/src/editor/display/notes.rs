@@ -1,6 +1,6 @@
-//! Words on the display.
+//! The sentences and figures that are shown on the display.
 
-use egui::{Align2, Pos2, Rect, Ui, vec2};
+use egui::{Align2, Rect, Ui, pos2, vec2};
 use lapstrake::settings::choices::DynamicsMode;
 use lapstrake::settings::{Settings, params};
 
@@ -11,13 +11,12 @@ use crate::editor::signal::Signal;
 use crate::editor::theme;
 use crate::editor::widgets::{announce, plate};
 
-/// Says what keeps the page from doing anything, if something does.
+/// If the page's effect has nothing to do yet, says what the user must do first.
 pub fn guidance(ui: &Ui, axes: &Axes, page: Page, settings: &Settings, signal: &Signal) {
-    let mut effects = Page::all().filter(|page| page.switch().is_some());
     let is_keyed =
         page.is_on(settings) && settings.is(params::DYNAMICS_MODE, DynamicsMode::Sidechain);
     let text = match page {
-        Page::Start if !effects.any(|page| page.is_on(settings)) => {
+        Page::Start if !Page::effects().any(|page| page.is_on(settings)) => {
             "No effect is on yet. Choose a job below."
         }
         Page::EQ if !page.nodes().iter().any(|node| node::is_placed(settings, node)) => {
@@ -33,12 +32,12 @@ pub fn guidance(ui: &Ui, axes: &Axes, page: Page, settings: &Settings, signal: &
     announce(ui, ui.painter().text(at, Align2::CENTER_CENTER, text, font, theme::TEXT), text);
 }
 
-/// Text on a plate, beside a point.
-pub fn readout(ui: &Ui, bounds: Rect, at: Pos2, text: &str) {
+/// Shows text on a plate over the frequency labels, as near to `x` as it fits. There the text
+/// covers no node and no cut.
+pub fn readout(ui: &Ui, display: Rect, x: f32, text: &str) {
     let galley = ui.painter().layout_no_wrap(text.to_owned(), theme::label(), theme::TEXT);
-    let size = galley.size() + vec2(18.0, 10.0);
-    let lift = if at.y - bounds.top() < 50.0 { 32.0 } else { -28.0 };
-    let centre = bounds.shrink2(size / 2.0 + vec2(4.0, 0.0)).clamp(at + vec2(0.0, lift));
+    let size = vec2(galley.size().x + 18.0, 19.0);
+    let centre = display.shrink2(size / 2.0 + vec2(4.0, 1.0)).clamp(pos2(x, display.bottom()));
     let rect = Rect::from_center_size(centre, size);
     plate(ui.painter(), rect);
     ui.painter().galley(centre - galley.size() / 2.0, galley, theme::TEXT);

@@ -8,10 +8,11 @@ use crate::editor::signal::Curve;
 use crate::editor::widgets::announce;
 use crate::editor::{format, theme};
 
+/// The most peaks that are offered at once.
 const MOST: usize = 8;
-/// A peak is the highest point this near, and stands out within the wider reach. Points are about
-/// a third of a semitone apart.
+/// A peak is the highest of this many points on each side. Points are about a third of a semitone apart.
 const NEAR: usize = 6;
+/// Within this many points on each side of a peak, the spectrum falls by the least prominence.
 const WIDE: usize = 17;
 /// The distance from the pointer, in points, within which a peak stands still.
 const HOLD: f32 = 28.0;
@@ -21,7 +22,7 @@ const LEAST_PROMINENCE_DB: f32 = 6.0;
 pub struct Peak {
     pub hz: f32,
     db: f32,
-    /// That of a bell which covers it.
+    /// The Q of a bell that covers the peak.
     pub q: f32,
 }
 
@@ -49,7 +50,7 @@ impl Peak {
             return None;
         }
 
-        // The top of the parabola through three points.
+        // The peak's frequency is that of the top of a parabola through three points.
         let (below, above) = (curve[point - 1], curve[point + 1]);
         let offset = 0.5 * (below - above) / (below - 2.0 * db + above);
         let step = CurveReport::frequency(1) / CurveReport::frequency(0);
@@ -63,7 +64,7 @@ impl Peak {
     }
 }
 
-/// Takes up the latest peaks, unless the pointer is closing in on one of these.
+/// Replaces `peaks` with those of the latest spectrum, unless the pointer is closing in on a peak.
 pub fn update(peaks: &mut Vec<Peak>, curve: &Curve, axes: &Axes, pointer: Option<Pos2>) {
     let is_near = |peak: &Peak| pointer.is_some_and(|at| at.distance(peak.position(axes)) < HOLD);
     if !peaks.iter().any(is_near) {

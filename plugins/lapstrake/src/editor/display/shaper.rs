@@ -1,39 +1,48 @@
-//! What the pointer and the keys can do to a contour's nodes.
+//! Placing, moving and painting the nodes and the line of one contour.
 
-use egui::{FocusDirection, Key, Modifiers, Popup, Pos2, Response, Ui, Vec2, pos2, vec2};
+use egui::{Pos2, Response, Stroke, Ui, Vec2, pos2, vec2};
 use lapstrake::engine::nodes_db;
+use lapstrake::settings::choices::{Choices, Placement};
 use lapstrake::settings::params::Node;
 
-use super::axes::Axes;
+use super::axes::{Axes, Axis};
 use super::contour::Contour;
+use super::legend::{Legend, Look};
+use super::traces::fill;
 use crate::editor::edits::Edits;
 use crate::editor::node::{self, Shape};
-use crate::editor::node_controls;
 use crate::editor::selection::Selection;
-use crate::editor::widgets::{fineness, id, idle_focus, wheel};
+use crate::editor::widgets::{fineness, idle_focus, wheel};
 
 const Q_PER_NOTCH: f32 = 1.15;
 const SLOPE_PER_NOTCH: f32 = 6.0;
-/// A new node of the equaliser outside these frequencies is a cut.
+/// A new node of the equaliser is a bell between these frequencies, and a cut outside them.
 const BELLS_HZ: [f32; 2] = [25.0, 18_000.0];
+
+/// The directions in which a drag may move nodes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Freedom {
+    FrequencyAndGain,
+    GainOnly,
+}
 
 /// A drag in progress.
 pub enum Drag {
-    /// The whole contour, with its height before rounding.
+    /// The whole contour is dragged. The number is its height in dB, before rounding.
     Line(f32),
-    /// Each node with its place on the axis and its height in dB. These are kept apart from the
-    /// values, which stop at their bounds while the pointer goes on.
-    Nodes { grips: Vec<(Node, Vec2)>, is_upright: bool },
-    /// A frame that chooses the nodes within it, from this corner.
-    Frame(Pos2),
+    /// Each dragged node has its x position and its height in dB. These are kept apart from the
+    /// parameters, which stop at their bounds while the pointer goes on.
+    Nodes { grips: Vec<(Node, Vec2)>, freedom: Freedom },
+    /// A rectangle is drawn from this corner, and selects the nodes inside it.
+    Marquee(Pos2),
 }
 
-/// A contour, for one frame.
+/// Edits one contour during one frame.
 pub struct Shaper<'a, 'b> {
     pub ui: &'a Ui,
     pub edits: &'a mut Edits<'b>,
     pub axes: &'a Axes,
-    pub contour: &'a Contour,
+    pub contour: Contour,
     pub selection: &'a mut Selection,
     pub drag: &'a mut Option<Drag>,
 }
@@ -43,27 +52,24 @@ impl Shaper<'_, '_> {
         self.contour.page.nodes()
     }
 
-    pub fn chosen(&self) -> Vec<Node> {
-        self.selection.nodes().into_iter().map(|index| self.nodes()[index]).collect()
-    }
-
-    /// Where a node's handle is, if it has one. A threshold shows its spare nodes too, unless the others have
-    /// bent the line away from them.
-    pub fn position(&self, index: usize) -> Option<Pos2> {
-        let (node, settings) = (&self.nodes()[index], self.edits.settings());
-        let (x, is_chosen) = (self.axes.x(settings.get(node.freq)), self.selection.contains(index));
-        let y = self.axes.y(self.contour.scale(self.axes), self.contour.node_db(settings, node));
+    /// Where a node's handle is, if the node has one. A node that has not been placed has a handle
+    /// only on a contour other than the equaliser's, and only where the line still runs through it.
+    pub fn position(&self, node: &Node) -> Option<Pos2> {
+        let (settings, is_selected) = (self.edits.settings(), self.selection.contains(node));
+        let x = self.axes.x(settings.get(node.freq));
+        let y = self.axes.y(self.contour.axis, self.contour.node_db(settings, node));
         let is_on_the_line =
             || nodes_db(settings, self.nodes(), settings.get(node.freq)).abs() < 2.0;
-        let exists = is_chosen
+        let exists = is_selected
             || node::is_placed(settings, node)
             || (!self.contour.is_equaliser() && is_on_the_line());
-        let is_in_view =
-            self.axes.rect.expand(1.0).x_range().contains(x) || (is_chosen && self.drag.is_some());
-        (exists && is_in_view).then(|| self.axes.rect.shrink(9.0).clamp(pos2(x, y)))
+        let is_in_view = self.axes.rect.expand(1.0).x_range().contains(x)
+            || (is_selected && self.drag.is_some());
+        // A handle stays on the grid, where neither the toolbar nor the readout can cover it.
+        (exists && is_in_view).then(|| self.axes.grid().shrink2(vec2(9.0, 0.0)).clamp(pos2(x, y)))
     }
 
-    /// The shape of a node that is placed at this frequency.
+    /// The shape that a new node gets at this frequency.
     pub fn shape_at(&self, hz: f32) -> Shape {
         match self.contour.is_equaliser() {
             true if hz < BELLS_HZ[0] => Shape::LowCut,
@@ -72,54 +78,52 @@ impl Shaper<'_, '_> {
         }
     }
 
-    /// The node that would be placed next, if one is left.
-    pub fn spare(&self, hz: f32) -> Option<usize> {
-        let (settings, nodes) = (self.edits.settings(), self.nodes());
-        let cost = |index: usize| match self.contour.is_equaliser() {
-            // A threshold's spare nodes may be in view, so the nearest comes.
-            false => (settings.get(nodes[index].freq) / hz).ln().abs(),
-            true => f32::from(node::is_placed(settings, &nodes[index])),
+    /// The unused node that would be placed at this frequency, if one is left.
+    pub fn spare(&self, hz: f32) -> Option<Node> {
+        let settings = self.edits.settings();
+        let cost = |node: &Node| match self.contour.is_equaliser() {
+            // The unused nodes of other contours are in view, so the nearest of them is taken.
+            false => (settings.get(node.freq) / hz).ln().abs(),
+            true => f32::from(node::is_placed(settings, node)),
         };
-        let flat = (0..nodes.len()).filter(|&index| node::is_flat(settings, &nodes[index]));
-        flat.min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
+        let flat = self.nodes().iter().copied().filter(|node| node::is_flat(settings, node));
+        flat.min_by(|a, b| cost(a).total_cmp(&cost(b)))
     }
 
-    /// Places a node that has no gain yet, and chooses it.
+    /// Places a node that has no gain yet, and selects it.
     pub fn place(&mut self, hz: f32, shape: Shape) -> Option<Node> {
-        let index = self.spare(hz)?;
-        let node = self.nodes()[index];
+        let node = self.spare(hz)?;
         node::remove(self.edits, &node);
         self.edits.set(node.freq, hz);
         shape.give_to(self.edits, &node);
-        self.selection.set([index]);
+        self.selection.set([node]);
         Some(node)
     }
 
-    /// Takes hold of the chosen nodes. An upright drag keeps their frequencies.
-    pub fn grip(&mut self, is_upright: bool) {
+    /// Starts a drag of the selected nodes.
+    pub fn start_dragging_nodes(&mut self, freedom: Freedom) {
         let settings = self.edits.settings();
         let grip = |node: Node| {
             let x = self.axes.x(settings.get(node.freq));
             (node, vec2(x, self.contour.node_db(settings, &node)))
         };
-        let grips = self.chosen().into_iter().map(grip).collect();
-        *self.drag = Some(Drag::Nodes { grips, is_upright });
+        let grips = self.selection.nodes().into_iter().map(grip).collect();
+        *self.drag = Some(Drag::Nodes { grips, freedom });
         self.ui.memory_mut(|memory| memory.request_focus(idle_focus()));
     }
 
-    /// Moves whatever is held.
-    pub fn pull(&mut self, by: Vec2) {
-        let db_per_point = self.axes.db_per_point(self.contour.scale(self.axes));
-        let by = fineness(self.ui) * by * vec2(1.0, -db_per_point);
+    /// Moves the dragged line or nodes by this many points.
+    pub fn drag_by(&mut self, points: Vec2) {
+        let by = fineness(self.ui) * points * vec2(1.0, -self.axes.db_per_point(self.contour.axis));
         match (&mut *self.drag, self.contour.height) {
             (Some(Drag::Line(value)), Some(height)) => {
                 *value += by.y;
                 self.edits.drag(height, *value);
             }
-            (Some(Drag::Nodes { grips, is_upright }), _) => {
+            (Some(Drag::Nodes { grips, freedom }), _) => {
                 for (node, grip) in grips {
                     *grip += by;
-                    if !*is_upright {
+                    if *freedom == Freedom::FrequencyAndGain {
                         self.edits.drag(node.freq, self.axes.hz(grip.x));
                     }
                     if Shape::of(self.edits.settings(), node).has_gain() {
@@ -132,16 +136,17 @@ impl Shaper<'_, '_> {
         }
     }
 
-    /// The wheel sets the chosen nodes' Q, or a cut's slope. With Ctrl it zooms instead.
-    pub fn turn_wheel(&mut self, response: &Response, pointed: Option<usize>) {
+    /// The wheel sets the Q of the selected nodes, or the slope of a cut. With Ctrl held, the wheel
+    /// zooms instead.
+    pub fn turn_wheel(&mut self, response: &Response, pointed: Option<Node>) {
         let notches = wheel(response) * fineness(self.ui);
         if notches == 0.0 || self.ui.input(|input| input.modifiers.command) {
             return;
         }
-        if let Some(index) = pointed {
-            self.selection.take_hold(index);
+        if let Some(node) = pointed {
+            self.selection.set_lead(node);
         }
-        for node in self.chosen() {
+        for node in self.selection.nodes() {
             match node.slope.filter(|_| Shape::of(self.edits.settings(), &node).has_slope()) {
                 Some(slope) => {
                     self.edits.nudge(slope, self.edits.get(slope) + SLOPE_PER_NOTCH * notches)
@@ -153,47 +158,43 @@ impl Shaper<'_, '_> {
         }
     }
 
-    /// The keys are the chosen nodes', unless another control has them.
-    pub fn press_keys(&mut self) {
-        let ui = self.ui;
-        let is_ours = |focus| {
-            focus == idle_focus() || self.nodes().iter().any(|node| focus == handle_id(node))
+    /// Paints the line, and one more for each channel that has nodes of its own. The equaliser's
+    /// curve is shaded, and so is each selected node's part in it.
+    pub fn paint_contour(&self, width: f32, legend: &mut Legend) {
+        let Self { axes, contour, .. } = *self;
+        let (painter, settings) = (self.ui.painter(), self.edits.settings());
+        let steps = (axes.rect.width() / 2.0) as usize;
+        let even = (0..=steps).map(|step| axes.rect.left() + 2.0 * step as f32);
+        // With a point on each node, the narrowest bell still reaches its full height.
+        let centres = self.nodes().iter().map(|node| axes.x(settings.get(node.freq)));
+        let mut xs: Vec<_> =
+            centres.filter(|&x| axes.rect.x_range().contains(x)).chain(even).collect();
+        xs.sort_by(f32::total_cmp);
+        xs.dedup_by(|a, b| *a - *b < 0.05);
+        let trace = |nodes: &[Node]| -> Vec<Pos2> {
+            xs.iter().map(|&x| pos2(x, contour.y(axes, settings, nodes, x))).collect()
         };
-        let (focus, modal) = ui.memory(|memory| (memory.focused(), memory.top_modal_layer()));
-        if !focus.is_none_or(is_ours) || modal.is_some() || Popup::is_any_open(ui.ctx()) {
-            return;
-        }
-        if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::A)) {
-            let (nodes, settings) = (self.nodes(), self.edits.settings());
-            self.selection
-                .set((0..nodes.len()).filter(|&at| node::is_placed(settings, &nodes[at])));
-        }
-        let presses = |key| ui.input(|input| input.num_presses(key)) as f32 * fineness(ui);
-        let semitones = presses(Key::ArrowRight) - presses(Key::ArrowLeft);
-        let rise = presses(Key::ArrowUp) - presses(Key::ArrowDown);
-        for node in self.chosen() {
-            if semitones != 0.0 {
-                self.edits.nudge(node.freq, self.edits.get(node.freq) * (semitones / 12.0).exp2());
-            }
-            if rise != 0.0 && Shape::of(self.edits.settings(), &node).has_gain() {
-                let gain = self.edits.get(node.gain) + 0.5 * rise;
-                self.edits.nudge(node.gain, gain);
-            }
-        }
-        if self.selection.is_empty() {
-            return;
-        }
-        if semitones != 0.0 || rise != 0.0 {
-            ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
-        }
-        if presses(Key::Delete) + presses(Key::Backspace) > 0.0 {
-            node_controls::remove(self.edits, self.selection);
-        } else if presses(Key::Escape) > 0.0 {
-            self.selection.set([]);
-        }
-    }
-}
 
-pub fn handle_id(node: &Node) -> egui::Id {
-    id(("node", node.freq))
+        let shared = contour.shared_nodes(settings);
+        let (whole, colour) = (trace(&shared), contour.colour(settings, Placement::Both));
+        legend.add(contour.name, colour, Look::Line);
+        if contour.is_equaliser() {
+            let zero = axes.y(Axis::Gain, 0.0);
+            fill(painter, &whole, zero, |_| colour.gamma_multiply(0.07));
+            for node in self.nodes().iter().filter(|node| self.selection.contains(node)) {
+                let colour = contour.colour(settings, node::channel(settings, node));
+                fill(painter, &trace(&[*node]), zero, |_| colour.gamma_multiply(0.13));
+            }
+        }
+        for &channel in Placement::ALL {
+            let (own, colour) =
+                (contour.nodes_on(settings, channel), contour.colour(settings, channel));
+            if own.len() > shared.len() {
+                painter.line(trace(&own), Stroke::new(1.6, colour));
+                legend.add(&node::channel_name(channel), colour, Look::Line);
+            }
+        }
+        painter.line(whole.clone(), Stroke::new(width + 4.0, colour.gamma_multiply(0.07)));
+        painter.line(whole, Stroke::new(width, colour));
+    }
 }

@@ -1,83 +1,86 @@
-//! The analyser's buttons, at the top right of the display.
+//! The buttons along the top of the display.
 
 use egui::{Align2, Popup, PopupCloseBehavior, Rect, Ui, vec2};
+use lapstrake::settings::params;
 
+use super::axes::Axes;
+use super::match_menu;
+use crate::Solo;
+use crate::editor::edits::Edits;
+use crate::editor::page::Page;
+use crate::editor::selection::Selection;
 use crate::editor::signal::Signal;
-use crate::editor::widgets::{Button, Cut, Menu, ignore_second_click, line, prose};
-use crate::editor::{ViewState, theme};
+use crate::editor::theme;
+use crate::editor::view::{AnalyserView, ViewState};
+use crate::editor::widgets::{Button, Cut, Menu, ignore_second_click, prose, segmented};
 
 const TILTS: [(f32, &str); 4] = [(0.0, "0"), (3.0, "3"), (4.5, "4.5"), (6.0, "6")];
 const RANGES: [(f32, &str); 3] = [(60.0, "60"), (90.0, "90"), (120.0, "120")];
 const SPEEDS: [(f32, &str); 3] = [(0.3, "Slow"), (1.0, "Medium"), (2.5, "Fast")];
+const GAIN_RANGES: [(f32, &str); 3] = [(12.0, "12"), (24.0, "24"), (60.0, "60")];
 
-/// `is_true_level` says that the page has set tilt and range aside.
+/// Lays the buttons out from the right, and returns the room that is left for the legend.
 pub fn show(
     ui: &Ui,
-    view: &mut ViewState,
-    display: Rect,
+    edits: &mut Edits<'_>,
+    axes: &Axes,
     signal: &mut Signal,
-    is_true_level: bool,
-) {
-    let mut bar = display.shrink2(vec2(8.0, 6.0)).cut_top(20.0);
+    selection: &mut Selection,
+) -> Rect {
+    let mut bar = axes.rect.shrink2(vec2(8.0, 3.0)).cut_top(20.0);
     let mut slot = |width: f32| bar.cut_right(width + 3.0).cut_right(width);
     let button = |text| Button::new(text).font(theme::small()).flat().lit(theme::OUTPUT);
+    let view = &mut edits.view;
 
-    let settings = button("Analyser").tip("Tilt, range and speed.").show(ui, slot(62.0));
-    Popup::menu(&settings).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
-        let (mut menu, analyser) = (Menu::new(ui, 290.0), &mut view.analyser);
-        options(&mut menu, "Tilt, dB/oct", &TILTS, &mut analyser.tilt, is_true_level);
-        options(&mut menu, "Range, dB", &RANGES, &mut analyser.range, is_true_level);
-        options(&mut menu, "Speed", &SPEEDS, &mut analyser.speed, false);
-        if is_true_level {
-            let (ui, rect) = menu.space(42.0);
-            let note = "This page compares levels, so it shows them all, with no tilt.";
-            prose(ui, rect.shrink(4.0), Align2::LEFT_CENTER, note, theme::label(), theme::ACCENT);
-        }
-    });
+    let analyser =
+        button("Analyser").tip("Set the display's scales and speed.").show(ui, slot(62.0));
+    let popup = Popup::menu(&analyser).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+    popup.show(|ui| analyser_menu(ui, &mut view.analyser, axes));
     let hold = button("Peak hold").on(view.analyser.peak_hold).tip("Keep the highest levels.");
     if hold.show(ui, slot(66.0)).clicked() {
         view.analyser.peak_hold ^= true;
         signal.forget_highest();
     }
-    let pause = button("Pause").name("Pause the analyser").on(signal.is_frozen);
+    let pause = button("Pause").name("Pause the analyser").on(signal.is_paused);
     if pause.tip("Stop the picture. The sound goes on.").show(ui, slot(50.0)).clicked() {
-        signal.is_frozen ^= true;
+        signal.is_paused ^= true;
         ui.request_repaint();
     }
-    if view.span_hz != ViewState::WHOLE_SPAN_HZ {
-        let place =
-            Rect::from_min_size(display.right_bottom() - vec2(112.0, 50.0), vec2(70.0, 20.0));
-        if Button::new("Zoom out").font(theme::small()).show(ui, place).clicked() {
-            view.span_hz = ViewState::WHOLE_SPAN_HZ;
+    if view.span_hz != ViewState::WHOLE_SPAN_HZ && button("Zoom out").show(ui, slot(62.0)).clicked()
+    {
+        view.span_hz = ViewState::WHOLE_SPAN_HZ;
+        ignore_second_click(ui);
+    }
+    if edits.page() == Page::EQ {
+        match_menu::show(ui, edits, slot(56.0), &mut signal.matcher);
+    }
+    // Whether the editor or the host started it, a solo is in plain view and one click ends it.
+    let solo = selection.solo(edits.settings());
+    if solo.is_some() || edits.is_on(params::SOLO) {
+        let (text, width) = match solo {
+            Some(Solo::Removed(_)) => ("Removed only  ·  click to end", 184.0),
+            _ => ("Solo  ·  click to end", 130.0),
+        };
+        let end = Button::new(text).name("End the solo").font(theme::strong(11.5));
+        if end.lit(theme::OUTPUT).on(true).show(ui, slot(width)).clicked() {
+            selection.end_solo();
+            edits.reset(params::SOLO);
             ignore_second_click(ui);
         }
     }
+    bar.with_min_x(bar.left() + 32.0)
 }
 
-pub fn options(
-    menu: &mut Menu<'_>,
-    title: &str,
-    all: &[(f32, &str)],
-    present: &mut f32,
-    is_dimmed: bool,
-) {
-    let (ui, rect) = menu.space(30.0);
-    let mut row = rect.shrink(3.0);
-    line(
-        ui.painter(),
-        row.cut_left(84.0),
-        Align2::LEFT_CENTER,
-        title,
-        theme::label(),
-        theme::MUTED,
-    );
-    let width = row.width() / all.len() as f32;
-    for &(value, text) in all {
-        let name = format!("{title}: {text}");
-        let button = Button::new(text).name(&name).font(theme::label()).lit(theme::OUTPUT);
-        let cell = row.cut_left(width).shrink2(vec2(1.5, 0.0));
-        if button.on(*present == value).dimmed(is_dimmed).show(ui, cell).clicked() {
-            *present = value;
-        }
+fn analyser_menu(ui: &mut Ui, analyser: &mut AnalyserView, axes: &Axes) {
+    let mut menu = Menu::new(ui, 300.0);
+    segmented(&mut menu, "Gain range, dB", &GAIN_RANGES, &mut analyser.gain_range);
+    segmented(&mut menu, "Speed", &SPEEDS, &mut analyser.speed);
+    if axes.has_true_levels {
+        let (ui, rect) = menu.space(42.0);
+        let note = "This page compares levels, so it shows them all, with no tilt.";
+        prose(ui, rect.shrink(4.0), Align2::LEFT_CENTER, note, theme::label(), theme::ACCENT);
+    } else {
+        segmented(&mut menu, "Tilt, dB/oct", &TILTS, &mut analyser.tilt);
+        segmented(&mut menu, "Range, dB", &RANGES, &mut analyser.range);
     }
 }

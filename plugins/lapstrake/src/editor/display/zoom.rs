@@ -5,13 +5,13 @@ use egui::{CursorIcon, Rect, Response, Role, Sense, Ui, WidgetInfo};
 use crate::editor::ViewState;
 use crate::editor::widgets::{double_clicked, id, travel, wheel};
 
-/// The height of the strip with the frequencies.
+/// The height of the strip along the foot of the display that holds the frequency labels.
 const STRIP: f32 = 22.0;
 const LEAST_OCTAVES: f32 = 2.0;
 const SHRINK_PER_NOTCH: f32 = 0.8;
 const POINTS_PER_NOTCH: f32 = 20.0;
 
-/// A span, moved and widened to one that can be shown.
+/// Moves and widens a span of frequencies until the display can show it.
 pub fn within_bounds(span_hz: [f32; 2]) -> [f32; 2] {
     let [lowest, highest] = ViewState::WHOLE_SPAN_HZ;
     let ratio = (span_hz[1] / span_hz[0]).max(LEAST_OCTAVES.exp2());

@@ -1,4 +1,4 @@
-//! The equaliser's choice of node, and of that node's shape and channel.
+//! The buttons on the equaliser's page that select a node, and set that node's shape and channel.
 
 use egui::{Align2, Rect, Ui, vec2};
 
@@ -14,21 +14,20 @@ pub fn nodes(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, selection: &mut Sel
     rect.cut_top(4.0);
     let width = rect.width() / COLUMNS as f32;
     let mut row = Rect::NOTHING;
-    for (index, node) in edits.page().nodes().iter().enumerate() {
+    for (index, &node) in edits.page().nodes().iter().enumerate() {
         if index % COLUMNS == 0 {
             row = rect.cut_top(29.0);
         }
         let (text, name) = ((index + 1).to_string(), format!("Select node {}", index + 1));
-        let lit = if index == selection.lead() { theme::ACCENT } else { theme::MUTED };
-        let chosen = index == selection.lead() || selection.contains(index);
+        let lit = if node == selection.lead() { theme::ACCENT } else { theme::MUTED };
+        let chosen = node == selection.lead() || selection.contains(&node);
         let button = Button::new(&text).name(&name).font(theme::strong(11.5)).on(chosen).lit(lit);
-        let button = if node::is_placed(edits.settings(), node) { button } else { button.flat() };
+        let button = if node::is_placed(edits.settings(), &node) { button } else { button.flat() };
         if button.show(ui, row.cut_left(width).shrink(1.5)).clicked() {
             match ui.input(|input| input.modifiers.command) {
-                true => selection.toggle(index),
-                false => selection.set([index]),
+                true => selection.toggle(node),
+                false => selection.set([node]),
             }
-            ui.request_repaint();
         }
     }
     rect.cut_top(9.0);
@@ -36,8 +35,7 @@ pub fn nodes(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, selection: &mut Sel
 }
 
 pub fn placement(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, selection: &Selection) {
-    let (lead, _) = node_controls::targets(edits, selection);
-    let shape = Shape::of(edits.settings(), &lead).name();
+    let shape = Shape::of(edits.settings(), &selection.lead()).name();
     let title = rect.cut_top(20.0);
     line(ui.painter(), title, Align2::CENTER_CENTER, shape, theme::label(), theme::MUTED);
     rect.cut_top(4.0);

@@ -1,4 +1,4 @@
-//! The line under the controls.
+//! The line of help under the controls.
 
 use egui::{Align2, Color32, Rect, Ui};
 use lapstrake::settings::Param;
@@ -8,26 +8,44 @@ use crate::editor::jobs::Job;
 use crate::editor::widgets::{announce, id, line, unused_note};
 use crate::editor::{format, theme};
 
-/// What the control under the pointer does or why it is dimmed; otherwise, what to do on the page.
-pub fn show(ui: &Ui, edits: &Edits<'_>, rect: Rect) {
-    let hovered = ui.ctx().interaction_snapshot(|snapshot| snapshot.hovered.clone());
-    let pointed = Param::all().find(|&param| hovered.contains(&id(param)));
-    let settings = edits.settings();
-    let reason = pointed.or(edits.page().switch()).and_then(|param| settings.unused_because(param));
-    let (text, ink) = match (reason, pointed) {
-        (Some(reason), _) => (unused_note(reason), theme::ACCENT),
-        (None, Some(param)) => (param.help().to_owned(), theme::MUTED),
-        (None, None) => (advice(edits), theme::MUTED),
-    };
-    let place = paint(ui, rect, &text, ink);
-    // A control's own hint is its description already.
-    if pointed.is_none() {
-        announce(ui, place, &text);
-    }
+pub struct Hint {
+    text: String,
+    ink: Color32,
+    /// A control's own help is not announced, because a screen reader has it as the description.
+    is_announced: bool,
 }
 
-pub fn paint(ui: &Ui, rect: Rect, text: &str, ink: Color32) -> Rect {
-    line(ui.painter(), rect, Align2::CENTER_CENTER, text, theme::label(), ink)
+impl Hint {
+    pub fn plain(text: impl Into<String>) -> Self {
+        Self { text: text.into(), ink: theme::MUTED, is_announced: true }
+    }
+
+    pub fn warning(text: String) -> Self {
+        Self { ink: theme::ACCENT, ..Self::plain(text) }
+    }
+
+    /// Says what the control under the pointer does, or why it is dimmed. With the pointer on no
+    /// control, the hint says what to do on the page.
+    pub fn for_page(ui: &Ui, edits: &Edits<'_>) -> Self {
+        let hovered = ui.ctx().interaction_snapshot(|snapshot| snapshot.hovered.clone());
+        let pointed = Param::all().find(|&param| hovered.contains(&id(param)));
+        let subject = pointed.or(edits.page().switch());
+        let hint = match (subject.and_then(|param| edits.settings().unused_because(param)), pointed)
+        {
+            (Some(reason), _) => Self::warning(unused_note(reason)),
+            (None, Some(param)) => Self::plain(param.help()),
+            (None, None) => Self::plain(advice(edits)),
+        };
+        Self { is_announced: pointed.is_none(), ..hint }
+    }
+
+    pub fn show(&self, ui: &Ui, rect: Rect) {
+        let Self { text, ink, is_announced } = self;
+        let place = line(ui.painter(), rect, Align2::CENTER_CENTER, text, theme::label(), *ink);
+        if *is_announced {
+            announce(ui, place, text);
+        }
+    }
 }
 
 fn advice(edits: &Edits<'_>) -> String {
@@ -41,7 +59,7 @@ fn advice(edits: &Edits<'_>) -> String {
     };
     match Job::on_page(page, settings) {
         _ if !page.is_on(settings) => {
-            format!("{} is off, until you move any of its controls. {help}", page.name())
+            format!("{} is off until you move a control. {help}", page.name())
         }
         Some(job) => job.advice.to_owned(),
         None if page.nodes().is_empty() => help.to_owned(),

@@ -22,8 +22,8 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect) {
     toggle_button(ui, edits, switch(), BYPASS, Button::new("Bypass").lit(theme::REDUCTION));
     inside.cut_top(2.0);
     let mut knobs = inside.cut_top(82.0);
-    knob(ui, edits, knobs.cut_left(half), MIX, "Mix");
-    knob(ui, edits, knobs, OUTPUT_GAIN, "Output");
+    knob(ui, edits, knobs.cut_left(half), MIX);
+    knob(ui, edits, knobs, OUTPUT_GAIN);
     inside.cut_top(1.0);
     let button = Button::new("Auto gain").font(theme::label());
     toggle_button(ui, edits, inside.cut_top(24.0).shrink2(vec2(3.0, 0.0)), AUTO_GAIN, button);

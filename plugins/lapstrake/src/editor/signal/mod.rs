@@ -1,30 +1,30 @@
 //! What the displays show, worked out from the monitor's reports.
 
+mod level;
 mod matcher;
 mod peaks;
 mod recording;
+mod reductions;
 mod spectrum;
 mod tiles;
 
 use lapstrake::engine::{AudioReport, CurveReport, Monitor};
+use level::decibels;
+pub use level::{Curve, FLOOR_DB};
 pub use matcher::Matcher;
 pub use peaks::Peaks;
 pub use recording::Recording;
+pub use reductions::Reductions;
 use spectrum::Analyser;
 pub use tiles::{Tile, Tiles};
 
 use super::AnalyserView;
-use super::page::Page;
+use super::edits::Edits;
 
-/// A value in dB at each [`CurveReport::frequency`].
-pub type Curve = [f32; CurveReport::POINTS];
-
-/// The level that stands for silence: below the bottom of every display.
-pub const FLOOR_DB: f32 = -140.0;
 const FALL_DB_PER_SECOND: f32 = 70.0;
-/// Slow enough that a peak stays to be grabbed.
+/// The highest levels fall slowly enough for the pointer to take hold of a peak.
 const HIGHEST_FALL_DB_PER_SECOND: f32 = 5.0;
-/// A sidechain below this is taken as not connected.
+/// A sidechain below this level counts as not connected.
 const SILENT_SIDECHAIN_DB: f32 = -130.0;
 /// Seconds without a report after which the host is taken to have stopped.
 const STALL: f64 = 0.4;
@@ -34,17 +34,16 @@ const PAUSE: f32 = 0.15;
 pub struct Signal {
     pub input: Curve,
     pub output: Curve,
-    /// The output's highest levels: of late, or with peak hold, since that went on.
+    /// The output's highest recent levels or, with peak hold, its highest since the hold began.
     pub highest: Curve,
-    /// While set, those three stand still.
-    pub is_frozen: bool,
+    /// While this is set, the input, the output and the highest levels stand still.
+    pub is_paused: bool,
     pub has_heard_sidechain: bool,
     /// The level that the effects compare with their thresholds.
     pub level: Curve,
-    /// The gain of the open page's effect if that reports its own, or else of all together.
-    pub gain: Curve,
+    pub reductions: Reductions,
     /// The latest curves, while sound is passing.
-    pub curves: Option<CurveReport>,
+    pub curves: Option<Box<CurveReport>>,
     pub input_peaks: Peaks,
     pub output_peaks: Peaks,
     pub tiles: Tiles,
@@ -61,10 +60,10 @@ impl Default for Signal {
             input: [FLOOR_DB; _],
             output: [FLOOR_DB; _],
             highest: [FLOOR_DB; _],
-            is_frozen: false,
+            is_paused: false,
             has_heard_sidechain: false,
             level: [FLOOR_DB; _],
-            gain: [0.0; _],
+            reductions: Reductions::default(),
             curves: None,
             input_peaks: Peaks::default(),
             output_peaks: Peaks::default(),
@@ -79,8 +78,9 @@ impl Default for Signal {
 }
 
 impl Signal {
-    /// Empties the queues. Returns whether anything is still moving.
-    pub fn update(&mut self, monitor: &Monitor, view: AnalyserView, page: Page, now: f64) -> bool {
+    /// Takes all of the monitor's reports. Returns whether any display is still moving.
+    pub fn update(&mut self, edits: &Edits<'_>, now: f64) -> bool {
+        let (monitor, view) = (edits.host.monitor(), edits.view.analyser.within_bounds());
         let elapsed = (now - self.drawn_at).clamp(0.0, 0.5) as f32;
         self.drawn_at = now;
         self.input_peaks.fall(elapsed);
@@ -92,51 +92,57 @@ impl Signal {
         if now - self.heard_at > STALL {
             self.silent_for = f32::INFINITY;
         }
-        let sounding = self.silent_for < PAUSE;
+        let sounding = self.is_sounding();
         self.tiles.update(std::iter::from_fn(|| monitor.pop_block()));
-        let latest = std::iter::from_fn(|| monitor.pop_curves()).last();
-        self.curves = latest.or(self.curves.take()).filter(|_| sounding);
+        self.take_curves(monitor);
 
         let sidechain = self.curves.iter().flat_map(|curves| &curves.sidechain).flatten();
         self.has_heard_sidechain |= sidechain.copied().any(|db| db > SILENT_SIDECHAIN_DB);
 
-        if !self.is_frozen {
-            self.follow_spectra(sounding, view, elapsed);
+        let [input, output] = self.analysers.each_mut().map(|analyser| match sounding {
+            true => analyser.spectrum(),
+            false => [FLOOR_DB; _],
+        });
+        if !self.is_paused {
+            smooth_levels(&mut self.input, &input, elapsed * view.speed);
+            smooth_levels(&mut self.output, &output, elapsed * view.speed);
+            self.update_highest(view, elapsed);
         }
         let level = self.curves.as_ref().map_or([FLOOR_DB; _], |curves| curves.level);
-        let gain = self.curves.as_ref().and_then(|curves| match page {
-            Page::DEESS | Page::RESONANCE => curves.effect(page.switch()?)?.gain(),
-            _ => Some(curves.gain),
-        });
-        follow_level(&mut self.level, &level, elapsed * view.speed);
-        let share = 1.0 - (-elapsed / 0.05).exp();
-        for (shown, target) in self.gain.iter_mut().zip(gain.unwrap_or([0.0; _])) {
-            *shown += (target.max(FLOOR_DB) - *shown) * share;
-        }
+        smooth_levels(&mut self.level, &level, elapsed * view.speed);
+        self.reductions.update(self.curves.as_deref(), &input, edits.settings(), elapsed);
 
         let is_in_view = |curve: &Curve| curve.iter().any(|&db| db > FLOOR_DB);
         sounding
             || self.matcher.is_listening()
             || is_in_view(&self.level)
-            || (!self.is_frozen && (is_in_view(&self.input) || is_in_view(&self.output)))
-            || self.gain.iter().any(|db| db.abs() > 0.01)
+            || (!self.is_paused && (is_in_view(&self.input) || is_in_view(&self.output)))
+            || self.reductions.is_moving()
             || self.input_peaks.is_moving()
             || self.output_peaks.is_moving()
+    }
+
+    fn is_sounding(&self) -> bool {
+        self.silent_for < PAUSE
     }
 
     pub fn forget_highest(&mut self) {
         self.highest = self.output;
     }
 
-    fn follow_spectra(&mut self, sounding: bool, view: AnalyserView, elapsed: f32) {
-        let [input, output] = self.analysers.each_mut().map(|analyser| match sounding {
-            true => analyser.spectrum(),
-            false => [FLOOR_DB; _],
-        });
-        follow_level(&mut self.input, &input, elapsed * view.speed);
-        follow_level(&mut self.output, &output, elapsed * view.speed);
-        // It outlasts the sound, so that a peak can be grabbed with the transport stopped.
-        let fall = f32::from(sounding && !view.peak_hold) * HIGHEST_FALL_DB_PER_SECOND * elapsed;
+    fn take_curves(&mut self, monitor: &Monitor) {
+        while let Some(curves) = monitor.pop_curves() {
+            self.curves = Some(Box::new(curves));
+        }
+        if !self.is_sounding() {
+            self.curves = None;
+        }
+    }
+
+    fn update_highest(&mut self, view: AnalyserView, elapsed: f32) {
+        // The highest levels outlast the sound, so a peak can be grabbed with the transport stopped.
+        let fall =
+            f32::from(self.is_sounding() && !view.peak_hold) * HIGHEST_FALL_DB_PER_SECOND * elapsed;
         for (highest, &db) in self.highest.iter_mut().zip(&self.output) {
             *highest = db.max(*highest - fall);
         }
@@ -144,6 +150,7 @@ impl Signal {
 
     fn hear(&mut self, report: &AudioReport) {
         self.matcher.hear(report);
+        self.reductions.add_audio(report);
         self.input_peaks.hear(report.input_peak);
         self.output_peaks.hear(report.output_peak);
         self.analysers[0].hear(&report.input, report.sample_rate);
@@ -154,14 +161,15 @@ impl Signal {
         } else {
             self.silent_for += AudioReport::SAMPLES as f32 / report.sample_rate;
         }
-        if self.silent_for < PAUSE {
+        if self.is_sounding() {
             self.tiles.hear(report);
         }
     }
 }
 
-/// Rises at once and falls steadily, but eases into a level that is near.
-fn follow_level(shown: &mut Curve, target: &Curve, elapsed: f32) {
+/// Moves each shown level towards its target. A level rises quickly, falls at a steady rate, and
+/// slows down as it nears the target.
+fn smooth_levels(shown: &mut Curve, target: &Curve, elapsed: f32) {
     let ease = |seconds: f32| 1.0 - (-elapsed / seconds).exp();
     let (rise, fall) = (ease(0.012), ease(0.14));
     for (shown, &target) in shown.iter_mut().zip(target) {
@@ -173,8 +181,4 @@ fn follow_level(shown: &mut Curve, target: &Curve, elapsed: f32) {
             _ => *shown + (gap * fall).max(-most),
         };
     }
-}
-
-fn decibels(power: f32) -> f32 {
-    (10.0 * power.log10()).max(FLOOR_DB)
 }

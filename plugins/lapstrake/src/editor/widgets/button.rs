@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, FontId, Id, Rect, Response, Role, Sense, Ui, WidgetInfo, vec2};
 use lapstrake::settings::Param;
 
-use super::{Cut, Icon, focus_ring, id, line};
+use super::{Cut, Icon, focus_ring, id, line, text_width};
 use crate::editor::theme;
 
 #[must_use]
@@ -47,7 +47,7 @@ impl<'a> Button<'a> {
         Self { name, ..self }
     }
 
-    /// Tells it from another of the same name, in a list.
+    /// Tells the button from others of the same name, as in a list.
     pub fn key(self, key: Id) -> Self {
         Self { key: Some(key), ..self }
     }
@@ -56,7 +56,7 @@ impl<'a> Button<'a> {
         Self { font, ..self }
     }
 
-    /// Makes it a switch, which is filled while on.
+    /// Makes the button a switch, which is filled while it is on.
     pub fn on(self, on: bool) -> Self {
         Self { on: Some(on), ..self }
     }
@@ -65,7 +65,7 @@ impl<'a> Button<'a> {
         Self { lit, ..self }
     }
 
-    /// Makes it stand out as the way forward.
+    /// Makes the button stand out as the next step to take.
     pub fn primary(self) -> Self {
         Self { fill: theme::ACCENT, font: theme::strong(12.5), ..self }
     }
@@ -141,16 +141,15 @@ pub fn menu_button(
     inside.cut_right(7.0);
     let name = line(painter, inside, Align2::LEFT_CENTER, choice, theme::strong(12.5), theme::TEXT);
     inside.cut_left(name.width() + 6.0);
-    let width =
-        |text: &str| painter.layout_no_wrap(text.into(), theme::label(), theme::MUTED).size().x;
-    if let Some(text) = figures.iter().find(|text| width(text) <= inside.width()) {
+    let fits = |text: &&String| text_width(ui, text, theme::label()) <= inside.width();
+    if let Some(text) = figures.iter().find(fits) {
         line(painter, inside, Align2::RIGHT_CENTER, text, theme::label(), theme::MUTED);
     }
     focus_ring(ui, &response);
     response
 }
 
-/// The background of one entry in a list. The chosen one has a mark at its left edge.
+/// Shows the background of one entry in a list. The chosen entry has a mark at its left edge.
 pub fn row(ui: &Ui, rect: Rect, key: Id, name: &str, chosen: bool) -> Response {
     let response = ui.interact(rect, key, Sense::click());
     response.widget_info(|| WidgetInfo::selected(Role::RadioButton, true, chosen, name));

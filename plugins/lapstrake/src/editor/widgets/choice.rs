@@ -5,7 +5,7 @@ use lapstrake::settings::{Param, Range};
 
 use super::{Button, Cut, Icon, explain, focus_ring, id, line, painter_for, row};
 use crate::editor::edits::Edits;
-use crate::editor::{format, theme};
+use crate::editor::{format, label, theme};
 
 const ROW: f32 = 24.0;
 
@@ -16,7 +16,7 @@ fn names(param: Param) -> &'static [&'static str] {
     }
 }
 
-/// Every choice in view, one above the other.
+/// Shows all of a parameter's choices, one above the other.
 pub fn choice_list(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
     let mut list = ui.new_child(UiBuilder::new().max_rect(rect));
     if edits.settings().unused_because(param).is_some() {
@@ -46,8 +46,8 @@ fn options(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, param: Param) -> Vec<
     names(param).iter().enumerate().map(option).collect()
 }
 
-/// A label and the present choice, which opens a menu; for a toggle, a switch.
-pub fn choice_field(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label: &str) {
+/// Shows a label beside the present choice, which opens a menu. A toggle gets a switch instead.
+pub fn choice_field(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
     let response = ui.interact(rect, id(param), Sense::click());
     let painter = painter_for(ui, edits.settings(), param);
     if response.hovered() {
@@ -85,12 +85,12 @@ pub fn choice_field(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, la
             }
         });
     }
-    line(&painter, inside, Align2::LEFT_CENTER, label, theme::label(), theme::MUTED);
+    line(&painter, inside, Align2::LEFT_CENTER, &label::of(param), theme::label(), theme::MUTED);
     focus_ring(ui, &response);
     explain(&response, edits.settings(), param);
 }
 
-/// `button` as the switch of a toggle.
+/// Shows `button` as the switch of a toggle parameter.
 pub fn toggle_button(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, button: Button<'_>) {
     let unused = edits.settings().unused_because(param).is_some();
     let button = button.name(param.name()).tip("").on(edits.is_on(param)).dimmed(unused);

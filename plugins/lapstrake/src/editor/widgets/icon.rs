@@ -16,9 +16,9 @@ pub enum Icon {
     Redo,
     Close,
     Power,
-    /// Filled, or only outlined.
+    /// A star that is filled if the flag is set, and otherwise only outlined.
     Star(bool),
-    /// A node's response.
+    /// A sketch of the response of a node with this shape.
     Shape(Shape),
 }
 

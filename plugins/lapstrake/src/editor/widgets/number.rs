@@ -10,25 +10,21 @@ use egui::{
 use lapstrake::settings::{Param, Range};
 
 use super::{
-    Cut, arc, direction, double_clicked, entry, explain, focus_ring, id, line, painter_for, travel,
-    value_colour, wheel,
+    Cut, arc, direction, double_clicked, entry, explain, fineness, focus_ring, id, line,
+    painter_for, text_width, travel, value_colour, wheel,
 };
 use crate::editor::edits::Edits;
-use crate::editor::{format, theme};
+use crate::editor::{format, label, theme};
 
-/// Points of dragging that cover a whole range.
+/// A drag of this many points covers a parameter's whole range.
 const TRAVEL: f32 = 220.0;
 /// The share of a range in one notch of the wheel or press of an arrow key.
 const NOTCH: f32 = 0.01;
+/// The angle from the top of a knob to either end of its range.
 const SWEEP: f32 = 0.75 * PI;
 
-/// How much a movement counts: a tenth while shift is down.
-pub fn fineness(ui: &Ui) -> f32 {
-    if ui.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 }
-}
-
-/// A dial with its label above and its value below.
-pub fn knob(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label: &str) {
+/// Shows a dial with its label above and its value below.
+pub fn knob(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
     let mut dial = rect.shrink2(vec2(0.0, 2.0));
     let (title, value) = (dial.cut_top(16.0), dial.cut_bottom(18.0));
     let response = operate(ui, edits, rect, value, param);
@@ -51,14 +47,14 @@ pub fn knob(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label:
     painter.line_segment(pointer, Stroke::new(2.0, theme::TEXT));
 
     let text = format::value(param, edits.get(param));
-    line(&painter, title, Align2::CENTER_CENTER, label, theme::label(), theme::MUTED);
+    line(&painter, title, Align2::CENTER_CENTER, &label::of(param), theme::label(), theme::MUTED);
     line(&painter, value, Align2::CENTER_CENTER, &text, theme::body(), theme::TEXT);
     focus_ring(ui, &response);
     entry::show(ui, edits, value.expand2(vec2(2.0, 2.0)), &response, param);
 }
 
-/// A label and a value on one line, over a thin bar.
-pub fn field(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label: &str) {
+/// Shows a label and a value on one line, over a thin bar.
+pub fn field(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
     let mut inside = rect.shrink2(vec2(7.0, 0.0));
     let response = operate(ui, edits, rect, rect.with_min_x(rect.right() - 56.0), param);
     let painter = painter_for(ui, edits.settings(), param);
@@ -75,21 +71,44 @@ pub fn field(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param, label
     let text = format::value(param, edits.get(param));
     let value = line(&painter, inside, Align2::RIGHT_CENTER, &text, theme::body(), theme::TEXT);
     inside.cut_right(value.width() + 4.0);
-    line(&painter, inside, Align2::LEFT_CENTER, label, theme::label(), theme::MUTED);
+    line(&painter, inside, Align2::LEFT_CENTER, &label::of(param), theme::label(), theme::MUTED);
     focus_ring(ui, &response);
     entry::show(ui, edits, rect.with_min_x(rect.right() - 76.0), &response, param);
 }
 
-/// The ends of the value's arc or bar, as fractions. It starts at zero if the range runs through it.
+/// The least width in which a field shows its label beside any of its values.
+pub fn field_width(ui: &Ui, param: Param) -> f32 {
+    let widest = |values: Vec<f32>| {
+        let width = |value| text_width(ui, &format::value(param, value), theme::body());
+        values.into_iter().map(width).fold(0.0, f32::max)
+    };
+    let value = match param.range() {
+        Range::Toggle => 24.0,
+        // A menu's arrow stands beside the choice.
+        Range::Choice(names) => widest((0..names.len()).map(|index| index as f32).collect()) + 13.0,
+        _ => widest((0..=10).map(|step| param.denormalise(step as f32 / 10.0)).collect()),
+    };
+    text_width(ui, &label::of(param), theme::label()) + value + 19.0
+}
+
+/// The two ends of a value's arc or bar, as fractions of the control's travel.
+///
+/// If the range runs through zero, zero is drawn in the middle and the arc starts there. So a cut
+/// always points left and a boost right, even though the range reaches further down than up.
 fn extent(param: Param, value: f32) -> [f32; 2] {
-    let (min, max) = param.bounds();
-    [if min < 0.0 && max > 0.0 { param.normalise(0.0) } else { 0.0 }, param.normalise(value)]
+    let ((min, max), fraction) = (param.bounds(), param.normalise(value));
+    if min >= 0.0 || max <= 0.0 {
+        return [0.0, fraction];
+    }
+    let zero = param.normalise(0.0);
+    let side = if fraction < zero { zero } else { 1.0 - zero };
+    [0.5, 0.5 + 0.5 * (fraction - zero) / side]
 }
 
 fn operate(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, value: Rect, param: Param) -> Response {
     let response = ui.interact(rect, id(param), Sense::click_and_drag());
     if response.dragged_by(PointerButton::Primary) {
-        // The position is kept apart from the value, which would round small movements away.
+        // The drag keeps its own position, because the parameter would round small movements away.
         let key = response.id.with("position");
         let stored = ui.data(|data| data.get_temp::<f32>(key));
         let position = stored
