@@ -1,53 +1,60 @@
-//! An effect's value for each bin, carried across long and short blocks.
+//! Keeps an effect's value for each bin, such as a smoothed gain, across long and short blocks.
 //!
-//! A short bin starts from the long bins within its reach, weighted by their power, so a held tone keeps
-//! its gain. When long blocks return, each bin has its old value plus whatever its short bin has
-//! moved meanwhile, so the fine detail is still there.
+//! When the bank switches to short blocks, each short bin starts from the power-weighted mean of
+//! the long bins near it, so a held tone keeps its gain. When long blocks return, each long bin
+//! resumes from its old value plus the change in its short bin, which preserves the fine detail.
 //!
-//! Short frames that come beside the long ones have values of their own all along.
+//! In a filter path or a nonuniform bank, short frames form a second stream beside the long frames.
+//! The two streams then keep separate values.
+
+use std::ops::{Range, RangeInclusive};
 
 use super::Layout;
 use super::levels::sum_within_reach;
 use super::math::{TINY_POWER, clamp};
-use super::scratch::{Lines, short_bins};
+use super::scratch::{Scratch, short_bins};
 use crate::bank::{Frame, Grid};
 use crate::transform::buffer::Rows;
 
 #[derive(Debug, Default)]
 pub(super) struct BinMemory {
     layout: Layout,
+    /// The lowest and the highest value that a bin may hold.
     bounds: [f32; 2],
     long: Rows<f32>,
     weights: Rows<f32>,
     short: Rows<f32>,
-    short_at_first: Rows<f32>,
-    sums: Lines,
-    /// The grid of the last frame, if that was short.
+    short_at_switch: Rows<f32>,
+    sums: Scratch,
+    /// The grid of the last frame, if that frame was short.
     short_grid: Option<Grid>,
     started: bool,
-    /// The value that a stream of short frames beside the long ones starts from, until it has.
+    /// The initial value for a separate stream of short frames. It is `None` once that stream has
+    /// begun.
     aside_start: Option<f32>,
 }
 
 impl BinMemory {
-    pub fn reset(&mut self, layout: Layout, value: f32, bounds: [f32; 2]) {
+    pub fn reset(&mut self, layout: Layout, value: f32, bounds: RangeInclusive<f32>) {
+        let bounds = [*bounds.start(), *bounds.end()];
         (self.layout, self.bounds, self.short_grid, self.started) = (layout, bounds, None, false);
         self.aside_start = Some(value);
         self.long.refill(layout.channels, layout.long.bins(), value);
         self.weights.refill(layout.channels, layout.long.bins(), 0.0);
         self.short.reshape(layout.channels, short_bins(layout));
-        self.short_at_first.reshape(layout.channels, short_bins(layout));
+        self.short_at_switch.reshape(layout.channels, short_bins(layout));
         self.sums.take(short_bins(layout));
     }
 
-    /// Moves to the frame's grid. Returns whether there was a frame before.
+    /// Converts the values to the grid of `frame`. Returns false for the first frame of a stream,
+    /// which has no history to smooth from.
     pub fn enter(&mut self, frame: &Frame<'_>) -> bool {
         if frame.has_two_streams() {
             return self.enter_own_stream(frame);
         }
         match (self.short_grid, frame.is_short()) {
-            (None, true) => self.pool(frame.grid()),
-            (Some(short), false) => self.spread(short),
+            (None, true) => self.pool_into_short(frame.grid()),
+            (Some(short), false) => self.spread_into_long(short),
             _ => {}
         }
         self.short_grid = frame.is_short().then_some(frame.grid());
@@ -77,7 +84,7 @@ impl BinMemory {
         self.rows().row_mut(channel)
     }
 
-    /// Whether this many channels all have the first one's values.
+    /// Whether the first `channels` channels all hold identical values.
     pub fn is_shared(&mut self, channels: usize) -> bool {
         self.rows().agree(channels)
     }
@@ -86,9 +93,9 @@ impl BinMemory {
         self.rows().copy_row(0, channel);
     }
 
-    fn pool(&mut self, short: Grid) {
+    fn pool_into_short(&mut self, short: Grid) {
         self.short.reshape(self.layout.channels, short.bins());
-        self.short_at_first.reshape(self.layout.channels, short.bins());
+        self.short_at_switch.reshape(self.layout.channels, short.bins());
         for channel in 0..self.layout.channels {
             let (values, weights) = (self.long.row(channel), self.weights.row(channel));
             let [sums, totals, wide_totals] = self.sums.take(short.bins());
@@ -105,14 +112,14 @@ impl BinMemory {
             sum_within_reach(sums, short.reach, pooled);
             sum_within_reach(totals, short.reach, wide_totals);
             pooled.iter_mut().zip(wide_totals).for_each(|(sum, total)| *sum /= *total);
-            self.short_at_first.row_mut(channel).copy_from_slice(self.short.row(channel));
+            self.short_at_switch.row_mut(channel).copy_from_slice(self.short.row(channel));
         }
     }
 
-    fn spread(&mut self, short: Grid) {
+    fn spread_into_long(&mut self, short: Grid) {
         for (channel, values) in self.long.iter_mut().enumerate() {
             for (bin, (now, first)) in
-                self.short.row(channel).iter().zip(self.short_at_first.row(channel)).enumerate()
+                self.short.row(channel).iter().zip(self.short_at_switch.row(channel)).enumerate()
             {
                 for value in &mut values[bins_under(self.layout.long, short, bin)] {
                     *value = clamp(*value + (now - first), self.bounds[0], self.bounds[1]);
@@ -122,9 +129,9 @@ impl BinMemory {
     }
 }
 
-/// The long bins that a short one covers.
+/// The range of long-block bins that covers the same frequencies as one short-block bin.
 #[inline]
-pub(crate) fn bins_under(long: Grid, short: Grid, bin: usize) -> std::ops::Range<usize> {
+pub(crate) fn bins_under(long: Grid, short: Grid, bin: usize) -> Range<usize> {
     let ratio = long.bands / short.bands;
     let lead = if long.evenly_stacked { ratio / 2 } else { 0 };
     (bin * ratio).saturating_sub(lead)..long.bins().min((bin + 1) * ratio - lead)

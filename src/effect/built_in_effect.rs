@@ -1,35 +1,42 @@
-//! What a built-in effect has besides an [`Effect`]: its place in the parameter table.
+//! Links a built-in [`Effect`] to its rows in the parameter table.
 
 use super::contract::{Effect, Role};
 use super::erased::DynEffect;
 use crate::settings::params::Node;
 use crate::settings::{Param, Settings};
 
-/// A built-in effect keeps all memory whose size depends on the layout in its state, scratch space
-/// included. A worker thread can then size a state with a copy of the effect.
+/// An effect that is controlled by the parameter table.
+///
+/// A built-in effect keeps all memory whose size depends on the layout in its state, including
+/// scratch memory. A worker thread can then size a state by using its own copy of the effect.
 pub(super) trait BuiltInEffect: Effect + Default {
+    /// The toggle `NAME.enabled`. The effect runs only while this is on.
     const SWITCH: Param;
     const NODES: &'static [Node] = &[];
-    /// The engine sleeps in silence, and on waking gives one silent frame whose elapsed time spans
-    /// the gap. That is enough for a state that moves by [`approach`](super::math::approach) or
-    /// holds still. Any other state must come to rest within this many seconds of silence.
+    /// The seconds of silence that the effect's state needs to come to rest before the engine may
+    /// sleep.
+    ///
+    /// On waking, the engine passes one silent frame whose elapsed time spans the gap. That is
+    /// exact for a state that is constant or is smoothed with [`approach`](super::math::approach),
+    /// so such an effect can leave this at 0.
     const SETTLING_SECONDS: f32 = 0.0;
 
-    /// Why one of its parameters does nothing as the others stand, in one sentence.
+    /// One sentence that says why the other settings make this parameter do nothing, or `None` if
+    /// the parameter is in use.
     fn ignores(_: &Settings, _: Param) -> Option<&'static str> {
         None
     }
 }
 
-/// An entry of [`built_in`](super::built_in).
+/// Describes one of the effects that [`built_in`](super::built_in) lists.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct BuiltIn {
-    /// The parameter that turns it on. It also gives the effect its name and its line of help.
+    /// The toggle that turns the effect on. Its name and help text also serve as the effect's.
     pub switch: Param,
-    /// The movable nodes of its curve, if it has one.
+    /// The movable nodes of the effect's curve. The slice is empty if the effect has no curve.
     pub nodes: &'static [Node],
-    /// How it changes the sound.
+    /// How the effect changes the sound.
     pub role: Role,
     pub(crate) make: fn() -> Box<dyn DynEffect>,
     pub(crate) settling_seconds: f32,
@@ -48,12 +55,12 @@ impl BuiltIn {
         }
     }
 
-    /// What its parameters' ids start with, such as `gate`.
+    /// The prefix of the effect's parameter ids, such as `gate`.
     pub fn id(&self) -> &'static str {
         self.switch.id().trim_end_matches(".enabled")
     }
 
-    /// Whether a parameter is one of its own.
+    /// Whether `param` is one of this effect's parameters.
     pub fn owns(&self, param: Param) -> bool {
         param.id().split_once('.').is_some_and(|(effect, _)| effect == self.id())
     }

@@ -1,36 +1,37 @@
-//! What an effect captures from the sound, on its way into the settings and back.
+//! Passes data that an effect captures from the audio, such as a noise profile, to and from the
+//! settings.
 
-/// The effect uses the value in the settings, or one that it has captured since that last changed.
+/// Holds whichever is newer: the value in the settings, or the value that the effect has captured.
 #[derive(Debug)]
 pub(super) struct Capture<T> {
-    /// The value that the settings last held.
-    given: Option<T>,
+    /// The value that the settings held at the last call of `update`.
+    in_settings: Option<T>,
     current: Option<T>,
-    /// Whether `current` has still to be written to the settings.
+    /// Whether `current` has yet to be written to the settings.
     is_new: bool,
-    /// Changes whenever `current` does.
+    /// A counter that rises whenever `current` changes.
     version: u64,
 }
 
 impl<T> Default for Capture<T> {
     fn default() -> Self {
-        Self { given: None, current: None, is_new: false, version: 0 }
+        Self { in_settings: None, current: None, is_new: false, version: 0 }
     }
 }
 
 impl<T: Copy + PartialEq> Capture<T> {
-    /// Takes the value that the settings hold now.
-    pub fn update(&mut self, given: Option<&T>) {
-        if given != self.given.as_ref() {
-            self.given = given.copied();
+    /// Adopts the value in the settings, if that value has changed since the last call.
+    pub fn update(&mut self, in_settings: Option<&T>) {
+        if in_settings != self.in_settings.as_ref() {
+            self.in_settings = in_settings.copied();
             self.revert();
         }
     }
 
-    /// Goes back to the value that the settings last held.
+    /// Discards the effect's own capture, and returns to the value in the settings.
     pub fn revert(&mut self) {
-        if self.current != self.given {
-            (self.current, self.is_new) = (self.given, false);
+        if self.current != self.in_settings {
+            (self.current, self.is_new) = (self.in_settings, false);
             self.version += 1;
         }
     }
@@ -48,7 +49,7 @@ impl<T: Copy + PartialEq> Capture<T> {
         self.version
     }
 
-    /// Gives `write` the value that was last stored, once. Returns whether it did.
+    /// Passes a newly stored value to `write`, once only. Returns whether there was a new value.
     pub fn take_new(&mut self, write: impl FnOnce(Option<T>)) -> bool {
         std::mem::take(&mut self.is_new).then(|| write(self.current)).is_some()
     }

@@ -1,4 +1,4 @@
-//! The [`Effect`] trait, and what the engine tells an effect.
+//! The [`Effect`] trait, and the information that the engine passes to an effect.
 
 use super::eq_band::EqBand;
 use super::report::CurveReport;
@@ -6,38 +6,42 @@ use crate::bank::{Demands, Frame, Grid};
 use crate::settings::choices::Stereo;
 use crate::settings::{Settings, params};
 
-/// How an effect changes the sound. Effects run in this order.
+/// How an effect changes the sound. Effects run in the order of these variants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Role {
-    /// It reads the power, and states gains with [`Frame::scale`] or [`Frame::apply_gain`]. It works
-    /// in every path.
+    /// The effect reads each bin's power and applies a gain with [`Frame::scale`] or
+    /// [`Frame::apply_gain`]. Such an effect works in every path.
     Gains,
-    /// It states [fixed bands](Effect::bands), and gets no frames. It works in every path.
+    /// The effect supplies [equaliser bands](Effect::bands) and receives no frames. Such an effect
+    /// works in every path.
     Equaliser,
-    /// It moves or replaces coefficients, so it needs the bank's synthesis. The live path skips it.
+    /// The effect moves or replaces coefficients, so the bank must synthesise the output. The live
+    /// path skips such an effect.
     Synthesis,
-    /// The role of the built-in `pitch` alone, which is a stage after the bank and gets no frames. The
-    /// live path skips it.
+    /// Reserved for the built-in `pitch`, which runs as a separate stage after the bank and
+    /// receives no frames. The live path skips this stage.
     Pitch,
 }
 
-/// An effect in the engine. See the [module](super) for an example.
+/// A spectral effect that the engine can run. See the [module](super) for an example.
 ///
-/// The engine may run several banks at once, as while it crossfades. So what an effect remembers from
-/// frame to frame goes in its `State`, of which each bank has one. The effect itself holds its
-/// controls and its working space.
+/// The engine may run several banks at once, for example during a crossfade. Anything that an
+/// effect remembers from frame to frame therefore belongs in its [`State`](Effect::State), and the
+/// engine keeps one state for each bank. The effect itself holds only its controls and its scratch
+/// memory.
 ///
-/// Every method runs on the audio thread, and must not allocate, lock or panic; [`Effect::reset`] has
-/// the one exception.
+/// Every method runs on the audio thread, and must not allocate, lock or panic. The one exception
+/// is that [`Effect::reset`] may allocate, as described there.
 #[allow(unused_variables)]
 pub trait Effect: Send + Sync + 'static {
-    /// How it changes the sound.
+    /// How the effect changes the sound, which decides where it runs and in which paths.
     const ROLE: Role;
-    /// What it remembers of one bank's frames.
+    /// What the effect remembers between the frames of one bank.
     type State: Default + Send + Sync;
 
-    /// Changes a frame. Short frames have fewer bins, and may come [beside](Frame::is_aside) the long ones.
+    /// Processes one frame in place. Short frames have fewer bins than long frames, and in some
+    /// paths they arrive as a [separate stream](Frame::is_aside).
     fn process(
         &mut self,
         state: &mut Self::State,
@@ -46,26 +50,33 @@ pub trait Effect: Send + Sync + 'static {
     ) {
     }
 
-    /// Makes a state forget its past, before frames of this layout. It may allocate for a layout
-    /// larger than any before: a real-time engine gives each state its largest while it is built.
+    /// Clears a state's history and sizes it for frames of this layout.
+    ///
+    /// This method may allocate when the layout is larger than any that the state has had before. A
+    /// real-time engine resets each state with the largest layout during construction, so later
+    /// calls need no allocation.
     fn reset(&mut self, state: &mut Self::State, layout: Layout) {}
 
-    /// Whether it runs. The engine fades it in and out.
+    /// Whether the effect should run with these settings. The engine fades the effect in and out
+    /// when the answer changes.
     fn is_on(&self, settings: &Settings) -> bool {
         true
     }
 
-    /// What it needs of the next frames. [`Role::Gains`] always gets the power.
+    /// What the bank must compute for the coming frames, such as their phase. An effect of
+    /// [`Role::Gains`] always receives the power.
     fn demands(&self, state: &Self::State, settings: &Settings) -> Demands {
         Demands::default()
     }
 
-    /// What it needs of the whole signal path. A change crossfades to a second one.
+    /// The choices that are fixed for the life of a signal path. When they change, the engine
+    /// starts a new path and crossfades to it.
     fn setup(&self, settings: &Settings) -> Setup {
         Setup::default()
     }
 
-    /// Whether all channels get the same gains, which saves a filter path some work.
+    /// Whether the effect gives all channels the same gains. A filter path then designs one filter
+    /// for all channels.
     fn links_channels(&self, settings: &Settings) -> bool {
         false
     }
@@ -77,25 +88,27 @@ pub trait Effect: Send + Sync + 'static {
         false
     }
 
-    /// The seconds for which it may sound on after its input ends; `None` for ever.
+    /// The seconds for which the effect can keep sounding after its input ends, or `None` if it can
+    /// sound indefinitely.
     fn tail(&self, settings: &Settings) -> Option<f32> {
         Some(0.0)
     }
 
-    /// Gives `add` each band of a [`Role::Equaliser`], always as many and in one order. An engine
-    /// takes 16 besides those of `curve`.
+    /// Calls `add` once for each band of a [`Role::Equaliser`]. The number and order of the bands
+    /// must never change. An engine has room for 16 bands besides those of the built-in `curve`.
     fn bands(&self, settings: &Settings, add: &mut dyn FnMut(EqBand)) {}
 
-    /// Is told at once of each change to the settings or to itself, and of each reset, whether it is
-    /// on or not.
+    /// Notifies the effect of a change to the settings or to its own controls, and of an engine
+    /// reset. The call comes without delay, even while the effect is off.
     fn follow(&mut self, change: &Change<'_>) {}
 
-    /// Whether it wants to [listen](Effect::listen), on or not. Blocks stay long meanwhile.
+    /// Whether the engine should call [`Effect::listen`], even while the effect is off. The bank
+    /// uses only long blocks while any effect listens.
     fn listens(&self, settings: &Settings) -> bool {
         false
     }
 
-    /// Takes each frame of the input once, with its power, before any effect has changed it.
+    /// Receives each input frame once, with its power, before any effect has changed the frame.
     fn listen(&mut self, frame: &Frame<'_>, layout: Layout) {}
 
     /// What it needs of the filter paths where a sound begins.
@@ -104,32 +117,37 @@ pub trait Effect: Send + Sync + 'static {
         OnsetNeeds::default()
     }
 
-    /// Allocates the memory that the effect needs outside its states. It is called once.
+    /// Allocates any memory that the effect needs outside its states. The engine calls this once,
+    /// during construction.
     #[doc(hidden)]
     fn reserve(&mut self, largest: Layout) {}
 
-    /// As [`Effect::follow`], but it is called when the change reaches [`Context::settings`].
+    /// Notifies the effect of a change like [`Effect::follow`], but later: when the change takes
+    /// effect in [`Context::settings`].
     #[doc(hidden)]
     fn update_params(&mut self, change: &Change<'_>) {}
 
-    /// Writes to `settings` what it has captured since the last call. Returns whether it did.
+    /// Writes anything that the effect has captured since the last call into `settings`. Returns
+    /// whether anything was written.
     #[doc(hidden)]
     fn take_capture(&mut self, settings: &mut Settings) -> bool {
         false
     }
 }
 
-/// The frames that an effect is going to get.
+/// The size and the channels of the frames that an effect will receive.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Layout {
-    /// The grid of a long frame. No frame has more bins.
+    /// The grid of a long frame. No frame has more bins than a long frame.
     pub long: Grid,
-    /// The engine's channels. A frame has one alone if `stereo` is mid or side.
+    /// The number of channels in the engine. A frame has only one channel if `stereo` is mid or
+    /// side.
     pub channels: usize,
-    /// What a frame's channels are.
+    /// Whether a frame's channels are left and right, mid and side, or only one of mid and side.
     pub stereo: Stereo,
-    /// The low-frequency effects channel, if there is one. It should steer no other channel.
+    /// The index of the low-frequency effects channel, if there is one. Its level should not affect
+    /// the gains of other channels.
     pub lfe: Option<usize>,
 }
 
@@ -139,18 +157,18 @@ impl Default for Layout {
     }
 }
 
-/// What an effect cannot change from one frame to the next.
+/// An effect's choices that cannot change between frames, and so need a new signal path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Setup {
-    /// Whether frames are to carry the [sidechain's power](Frame::sidechain_power).
+    /// Whether frames must carry the [sidechain's power](Frame::sidechain_power).
     pub sidechain: bool,
-    /// Any number. It comes back as [`Context::mode`].
+    /// A number whose meaning the effect chooses. The engine passes it back as [`Context::mode`].
     pub mode: u8,
 }
 
 impl Setup {
-    /// From its fields.
+    /// Creates a setup with these values of [`Setup::sidechain`] and [`Setup::mode`].
     pub fn new(sidechain: bool, mode: u8) -> Self {
         Self { sidechain, mode }
     }
@@ -166,47 +184,51 @@ pub struct OnsetNeeds {
     pub(crate) drops_lift: bool,
 }
 
-/// New settings, and when they came.
+/// New settings, and the time at which they arrived.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Change<'a> {
-    /// The settings from now on.
+    /// The settings that apply from now on.
     pub settings: &'a Settings,
-    /// In hertz.
+    /// The engine's sample rate, in hertz.
     pub sample_rate: f32,
-    /// The input samples since the last reset.
+    /// The number of input samples since the last reset.
     pub position: i64,
-    /// There has been no sound since the last reset, so nothing need glide.
+    /// Whether new values should apply at once, without smoothing. This is true while there has
+    /// been no sound since the last reset.
     pub jumps: bool,
 }
 
-/// What an effect may use besides its frame.
+/// The information that an effect receives with each frame.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Context<'a> {
-    /// The engine's settings as they stood when the frame's sound came in.
+    /// The engine's settings as they were when the frame's audio entered the engine.
     pub settings: &'a Settings,
-    /// Changes whenever the settings or an effect's own controls do.
+    /// A counter that changes whenever the settings or an effect's own controls change.
     pub revision: u64,
-    /// The [`Setup::mode`] that this bank was started with. The settings may be ahead of it.
+    /// The [`Setup::mode`] that this bank was started with. During a crossfade the settings may
+    /// already ask for another mode.
     pub mode: u8,
-    /// The [`Change::position`] at which the frame's hop was complete.
+    /// The time at which the frame's hop was complete, counted like [`Change::position`].
     pub(crate) position: i64,
-    /// Whether this is the one stream of frames that an effect should capture from.
+    /// Whether an effect should capture from this stream of frames. Only one stream is primary.
     pub(crate) is_primary: bool,
-    /// Curves for a display, now and then while one is open.
+    /// The curves that the effect may fill in for a display. This is `Some` for occasional frames,
+    /// and only while a display is open.
     pub report: Option<&'a mut CurveReport>,
 }
 
 impl Context<'_> {
-    /// The frame's time on the clock of [`Change::position`]. It is the same in all banks that hold
-    /// the same moment of the sound.
+    /// The frame's time in samples, counted like [`Change::position`]. Frames of different banks
+    /// have the same time if they are centred on the same moment of the audio.
     pub fn time(&self, frame: &Frame<'_>) -> f64 {
         self.position as f64 + frame.block.lateness
     }
 
-    /// A seed that depends on the `seed` parameter and on the moment alone, so that the output is
-    /// the same on every run. `count` tells apart the frames that one hop gives.
+    /// A random seed that depends only on the `seed` parameter, the frame's position and `count`,
+    /// so that the output is the same on every run. Use `count` to give different seeds to the
+    /// frames of one hop.
     pub fn seed(&self, frame: &Frame<'_>, count: u64) -> u64 {
         self.settings.get(params::SEED) as u64 ^ count << 16 ^ (frame.now as u64) << 32
     }

@@ -18,13 +18,13 @@ impl BuiltInEffect for Curve {
         let EqBand { shape, band, placement, .. } = EqBand::of(settings, node);
         let (is_cut, is_slope) =
             (matches!(shape, Shape::LowCut | Shape::HighCut), Some(param) == node.slope);
-        let is_unheard = match settings.chosen(params::STEREO) {
+        let is_channel_unused = match settings.chosen(params::STEREO) {
             Stereo::Mid => !matches!(placement, Placement::Both | Placement::Mid),
             Stereo::Side => !matches!(placement, Placement::Both | Placement::Side),
             Stereo::LeftRight | Stereo::MidSide => false,
         };
         Some(match param {
-            _ if is_unheard && Some(param) != node.channel => {
+            _ if is_channel_unused && Some(param) != node.channel => {
                 "The stereo mode leaves out this node's channel."
             }
             _ if band != Band::Off && (is_slope || param == node.gain || param == node.shape) => {

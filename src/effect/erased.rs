@@ -7,10 +7,10 @@ use super::eq_band::EqBand;
 use crate::bank::{Demands, Frame};
 use crate::settings::Settings;
 
-/// An [`Effect::State`] of any type.
+/// An [`Effect::State`] whose type has been erased.
 pub(crate) type DynState = dyn Any + Send + Sync;
 
-/// What an effect says of some settings.
+/// An effect's answers to the queries of [`Effect`] for one set of settings, cached by the engine.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct EffectStatus {
     pub on: bool,
@@ -22,7 +22,8 @@ pub(crate) struct EffectStatus {
     pub tail: Option<f32>,
 }
 
-/// The methods of [`Effect`]. Those that take a state do nothing with another effect's.
+/// The methods of [`Effect`] in a form that a trait object allows. A method that takes a state does
+/// nothing if the state belongs to another type of effect.
 pub(crate) trait DynEffect: Any + Send + Sync {
     fn role(&self) -> Role;
     fn new_state(&self) -> Box<DynState>;

@@ -1,7 +1,8 @@
-//! The level that a threshold is compared with.
+//! Measures the level of each bin that a threshold is compared with.
 //!
-//! A bin's level is the power of all bins within a tone's reach of it. So a tone reads the same in
-//! every bank and size wherever it falls between bins, and all its bins get the same gain.
+//! A bin's level is the summed power of the bins that one tone would cover around it. A tone
+//! therefore reads the same in every bank and size, wherever it falls between bins, and all of its
+//! bins get the same gain.
 
 use super::math::power_to_db;
 use crate::bank::{Frame, Grid};
@@ -9,7 +10,7 @@ use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::sums::add;
 
-/// The signals of a frame that are measured.
+/// Selects which signals of a frame are measured.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Source {
     Channels,
@@ -17,32 +18,37 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    /// The power in each.
+    /// The power spectrum of each selected signal.
     pub fn powers<'a>(self, frame: &'a Frame<'_>) -> impl ExactSizeIterator<Item = &'a [f32]> {
-        let keyed = matches!(self, Self::Sidechain);
-        let rows = 0..if keyed { frame.sidechain_channels() } else { frame.channels() };
-        rows.map(move |row| if keyed { frame.sidechain_power(row) } else { frame.power(row) })
+        let is_sidechain = matches!(self, Self::Sidechain);
+        let rows = 0..if is_sidechain { frame.sidechain_channels() } else { frame.channels() };
+        rows.map(
+            move |row| if is_sidechain { frame.sidechain_power(row) } else { frame.power(row) },
+        )
     }
 
-    /// The row that takes no part in a link: the low-frequency effects channel.
+    /// The index of the signal that is left out of the channel link, which is the low-frequency
+    /// effects channel.
     fn unlinked(self, frame: &Frame<'_>) -> Option<usize> {
         frame.lfe.filter(|_| matches!(self, Self::Channels))
     }
 
-    /// The power in each signal that may steer the others.
+    /// The power spectra of the signals that may control other channels' gains.
     pub fn steering_powers<'a>(self, frame: &'a Frame<'_>) -> impl Iterator<Item = &'a [f32]> {
         let rows = self.powers(frame).enumerate();
         rows.filter(move |&(row, _)| Some(row) != self.unlinked(frame)).map(|(_, power)| power)
     }
 }
 
-/// The bins that count towards each bin's level.
+/// The band around each bin over which the bin's level is summed.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Band {
-    /// The whole width; never less than `reaches` times a tone's reach on each side.
+    /// The band's total width. On each side the band always covers at least `reaches` times
+    /// [`Grid::reach`] bins.
     pub octaves: f32,
     pub reaches: usize,
-    /// Scales the sum down to a tone's width, so that bands of any width compare.
+    /// Whether the sum is scaled down to the width of one tone, so that bands of different widths
+    /// can be compared.
     pub averaged: bool,
 }
 
@@ -52,8 +58,10 @@ impl Band {
 
 #[derive(Debug, Default)]
 pub(crate) struct Levels {
-    /// In dB.
+    /// The level of each bin of each signal, in dB. The rows are valid only if `distinct` is above
+    /// 1.
     rows: Rows<f32>,
+    /// The number of signals with levels of their own, which is 1 if all are fully linked.
     distinct: usize,
     loudest: Buffer<f32>,
     totals: Buffer<f64>,
@@ -66,8 +74,9 @@ impl Levels {
         self.totals.reshape(bins + 1);
     }
 
-    /// `link` moves each signal from its own level, at 0, to the loudest's. The low-frequency
-    /// effects channel keeps its own level, and never counts as the loudest.
+    /// Measures the level of every bin. `link` moves each signal's level from its own value, at 0,
+    /// to the loudest signal's value, at 1. The low-frequency effects channel keeps its own level
+    /// and never counts as the loudest.
     pub fn measure(&mut self, frame: &Frame<'_>, source: Source, band: Band, link: f32) {
         let (rows, unlinked) = (source.powers(frame).len(), source.unlinked(frame));
         self.reserve(rows, frame.bins());
@@ -86,7 +95,7 @@ impl Levels {
         }
     }
 
-    /// The power within the band around each bin.
+    /// Writes the summed power within `band` around each bin.
     pub fn sum(&mut self, power: &[f32], grid: Grid, band: Band, sums: &mut [f32]) {
         sum(power, grid, band, &mut self.totals, sums);
     }
@@ -98,12 +107,14 @@ impl Levels {
         }
     }
 
-    /// Rows repeat if there are more channels than were measured.
+    /// The levels in dB for one channel. If a sidechain has fewer signals than the frame has
+    /// channels, its signals repeat.
     pub fn of(&self, channel: usize) -> &[f32] {
         if self.distinct > 1 { self.rows.row(channel % self.distinct) } else { &self.loudest }
     }
 
-    /// Whether this channel's levels are its own, and not the previous channel's again.
+    /// Whether this channel's levels can differ from the previous channel's. If not, results can be
+    /// reused.
     pub fn is_new(&self, channel: usize) -> bool {
         channel == 0 || self.distinct > 1
     }
@@ -122,9 +133,11 @@ fn sum(power: &[f32], grid: Grid, band: Band, totals: &mut Buffer<f64>, sums: &m
 }
 
 vectorised!(
-    /// `reach` is 1 or 2, and there are at least four bins.
+    /// Sums each bin with `reach` bins on each side. `reach` must be 1 or 2, and there must be at
+    /// least four bins.
     pub(crate) fn sum_within_reach(power: &[f32], reach: usize, sums: &mut [f32]) {
-        /// Sums `N` bins from `first` on, none of which is near an end.
+        /// Writes the sums for `N` bins from `first` on. None of these bins may be within `reach`
+        /// of an end.
         #[inline(always)]
         fn sum_run<const N: usize>(power: &[f32], reach: usize, first: usize, sums: &mut [f32]) {
             let (around, sums) =
@@ -147,7 +160,8 @@ vectorised!(
         const RUN: usize = 16;
         let (bins, end) = (power.len(), power.len() - reach);
         if end - reach >= RUN {
-            // The last run overlaps the one before, as a scalar remainder would cost more than all the rest.
+            // The last run overlaps the previous run, because a scalar remainder would cost more
+            // than all the vector work.
             for run in 0..(end - reach - 1) / RUN {
                 sum_run::<RUN>(power, reach, reach + run * RUN, sums);
             }
@@ -167,7 +181,8 @@ vectorised!(
     }
 );
 
-/// By differences of a running total, in `f64` so that loud lows do not swamp quiet highs.
+/// Sums the band around each bin as a difference of running totals. The totals are `f64`, so that
+/// loud low frequencies do not swamp quiet high frequencies.
 fn sum_within_band(power: &[f32], grid: Grid, band: Band, totals: &mut [f64], sums: &mut [f32]) {
     let mut total = 0.0;
     totals[0] = total;
@@ -175,7 +190,7 @@ fn sum_within_band(power: &[f32], grid: Grid, band: Band, totals: &mut [f64], su
         total += f64::from(power);
         *slot = total;
     }
-    // Fixed point, with 16 bits after it.
+    // The ratios of the band's edges to its centre are in fixed point, with 16 fractional bits.
     let ratio = (band.octaves / 2.0).exp2();
     let [down, up] = [ratio.recip(), ratio].map(|ratio| (ratio * 65536.0) as usize);
     let (reach, tone) = (band.reaches * grid.reach, (2 * grid.reach + 1) as f32);

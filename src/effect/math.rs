@@ -1,14 +1,16 @@
-//! Logarithms and exponentials that vectorise, good to 0.0001 dB.
+//! Fast logarithms and exponentials that vectorise and are accurate to 0.0001 dB, and other small
+//! helpers.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_10, LOG2_E, LOG10_2};
 
-/// Added before a logarithm, and −250 dB.
+/// A power of −250 dB, which is added before a logarithm or a division to keep the result finite.
 pub(crate) const TINY_POWER: f32 = 1e-25;
 
-/// For positive, normal `x`.
+/// The binary logarithm. `x` must be positive and not denormal.
 #[inline(always)]
 pub(crate) fn log2(x: f32) -> f32 {
-    // Splits x into a power of two and m in [√½, √2), then sums the series of atanh.
+    // Split x into a power of two and a mantissa m in [√½, √2), then sum the series ln m = 2
+    // atanh((m − 1) / (m + 1)).
     let exponent = (x.to_bits() as i32).wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let m = f32::from_bits(x.to_bits().wrapping_sub((exponent << 23) as u32));
     let t = (m - 1.0) / (m + 1.0);
@@ -16,10 +18,11 @@ pub(crate) fn log2(x: f32) -> f32 {
     exponent as f32 + t * (2.0 * LOG2_E + t2 * (2.0 / 3.0 * LOG2_E + t2 * (2.0 / 5.0 * LOG2_E)))
 }
 
-/// Saturates at 2^±100.
+/// Two to the power `x`, where `x` is clamped to ±100.
 #[inline(always)]
 pub(crate) fn exp2(x: f32) -> f32 {
-    // Adding this rounds to a whole number, and leaves it in the low bits.
+    // Adding this constant rounds `x` to an integer, and leaves that integer in the low bits of the
+    // mantissa.
     const SHIFTER: f32 = (3 << 22) as f32;
     let x = clamp(x, -100.0, 100.0);
     let shifted = x + SHIFTER;
@@ -39,13 +42,14 @@ pub(crate) fn db_to_power(db: f32) -> f32 {
     exp2(db * (LOG2_10 / 10.0))
 }
 
-/// Stops at −160 dB, so that products stay clear of denormal numbers.
+/// Converts decibels to a factor. The result stops at −160 dB, so that products stay clear of
+/// denormal numbers.
 #[inline(always)]
 pub(crate) fn db_to_gain(db: f32) -> f32 {
     exp2(max(db, -160.0) * (LOG2_10 / 20.0))
 }
 
-/// One instruction, where `f32::max` takes three to mind NaN.
+/// A maximum that compiles to one instruction, where `f32::max` needs three to handle NaN.
 #[inline(always)]
 pub(crate) fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
@@ -61,18 +65,21 @@ pub(crate) fn clamp(x: f32, low: f32, high: f32) -> f32 {
     min(max(x, low), high)
 }
 
-/// A straight line from 0 at `from` to 1 at `to`, which is level beyond them. Either may be greater.
+/// Maps `x` linearly to 0 at `from` and 1 at `to`, and clamps the result to that range. `from` may
+/// be greater than `to`.
 #[inline(always)]
 pub(crate) fn ramp(x: f32, from: f32, to: f32) -> f32 {
     clamp((x - from) * (to - from).recip(), 0.0, 1.0)
 }
 
-/// The share of the way that a one-pole filter moves in `seconds`.
+/// The coefficient of a one-pole smoother: the fraction of the distance to its target that the
+/// smoother covers in `seconds`.
 pub(crate) fn approach(seconds: f32, time_constant: f32) -> f32 {
     if time_constant > 0.0 { 1.0 - exp2(-seconds / time_constant * LOG2_E) } else { 1.0 }
 }
 
-/// The mean of a staircase, whose step `i` runs from `i` to `i + 1` and whose ends go on for ever.
+/// The mean between `from` and `to` of a step function that equals `steps[i]` from `i` to `i + 1`.
+/// An interval that lies wholly past one end gets that end's value.
 pub(crate) fn mean_between(steps: &[f32], from: f32, to: f32) -> f32 {
     let end = steps.len() as f32;
     let (from, to) = (clamp(from, 0.0, end), clamp(to, 0.0, end));

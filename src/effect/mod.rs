@@ -52,7 +52,7 @@ pub(crate) mod math;
 mod node_curve;
 mod report;
 mod scratch;
-mod short_scale;
+mod short_correction;
 mod usage;
 
 pub use crate::bank::Demands;

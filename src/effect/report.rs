@@ -1,30 +1,32 @@
-//! The effects' curves, resampled for a display.
+//! The effects' levels, thresholds and gains, resampled for a display.
 
 use super::math::{clamp, exp2, log2, max, mean_between};
 use crate::bank::Grid;
 use crate::settings::{Param, params};
 
-/// What the effects see and do, in dB at each [`CurveReport::frequency`].
+/// The levels that the effects measure and the gains that they apply, in dB at each
+/// [`CurveReport::frequency`].
 ///
-/// Levels are on the scale of the thresholds. A curve of an effect that is off is `None`.
+/// Levels are on the same scale as the thresholds. An effect's curve is `None` while that effect is
+/// off.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CurveReport {
     /// The level of the loudest channel, before any effect.
     pub level: [f32; Self::POINTS],
-    /// The gain that the effects which follow the signal apply together.
+    /// The combined gain of all effects of [`Role::Gains`](super::Role::Gains).
     pub gain: [f32; Self::POINTS],
-    /// The noise that `denoise` assumes.
+    /// The noise level that `denoise` is working with.
     pub noise: Option<[f32; Self::POINTS]>,
     /// The gate's threshold.
     pub gate_threshold: Option<[f32; Self::POINTS]>,
-    /// The threshold of `dynamics`, as it follows the signal in adaptive mode.
+    /// The threshold of `dynamics`. In adaptive mode it moves with the signal.
     pub dynamics_threshold: Option<[f32; Self::POINTS]>,
-    /// The sidechain's level, while `dynamics` follows it.
+    /// The sidechain's level, while `dynamics` is in sidechain mode.
     pub sidechain: Option<[f32; Self::POINTS]>,
     /// The codec's masking threshold.
     pub mask: Option<[f32; Self::POINTS]>,
-    /// The codec's estimate of its recent rate, in kbit/s per channel.
+    /// The codec's estimate of its recent bitrate, in kbit/s per channel.
     pub bitrate: Option<f32>,
     /// What each built-in effect did, in the order of [`params::EFFECTS`].
     effects: [Option<EffectReport>; params::EFFECTS.len()],
@@ -59,7 +61,8 @@ impl CurveReport {
     /// The number of points in a curve.
     pub const POINTS: usize = 384;
 
-    /// The frequency of a point, on a logarithmic scale from 10 Hz to 24 kHz.
+    /// The frequency of a point in hertz. The points are spaced logarithmically from 10 Hz to 24
+    /// kHz.
     pub fn frequency(point: usize) -> f32 {
         frequency(point as f32)
     }
@@ -108,12 +111,14 @@ fn frequency(point: f32) -> f32 {
     10.0 * exp2(log2(2400.0) * point / (CurveReport::POINTS - 1) as f32)
 }
 
-/// The mean where a point covers several bins.
+/// Resamples per-bin values to the display's points, taking the mean where a point covers several
+/// bins.
 pub(crate) fn sample(grid: Grid, values: &[f32]) -> [f32; CurveReport::POINTS] {
     resample(grid, values, |from, to| mean_between(values, from + 0.5, to + 0.5))
 }
 
-/// The greatest where a point covers several bins.
+/// Resamples per-bin values to the display's points, taking the maximum where a point covers
+/// several bins.
 pub(crate) fn sample_peaks(grid: Grid, values: &[f32]) -> [f32; CurveReport::POINTS] {
     resample(grid, values, |from, to| {
         values[from.ceil() as usize..=to as usize].iter().copied().fold(f32::MIN, max)

@@ -1,45 +1,54 @@
-//! `shift`: moves every frequency by the same amount.
+//! `shift`: moves every frequency by the same number of hertz.
 //!
-//! Multiplying the signal by `exp(iΔt)` for a whole number of bins moves each coefficient along and
-//! turns it. Any other Δ is a sum of such shifts, weighted by a sinc, whose few central terms are
-//! accurate where the window is large.
+//! Multiplying the signal by `exp(iΔt)`, where Δ is a whole number of bins, moves each coefficient
+//! by that many bins and rotates its phase. Any other Δ is a sinc-weighted sum of such whole-bin
+//! shifts. A few central terms of that sum are accurate in the part of the block where the window
+//! is large.
 
 use std::f64::consts::{PI, TAU};
 
 use super::built_in_effect::BuiltInEffect;
-use super::scratch::Lines;
+use super::scratch::Scratch;
 use super::{Change, Context, Effect, Layout, Role, Setup};
 use crate::bank::{Demands, Frame};
 use crate::settings::{Param, Path, Settings, params};
 use crate::transform::fir::add_filtered;
 
-/// The terms of the sum, and the power of the parabola that tapers them: in `path=bank`, and in the others.
-const ROUGH: (usize, i32) = (12, 1);
-const EXACT: (usize, i32) = (32, 4);
+/// A truncated sinc that interpolates between whole-bin shifts.
+struct SincKernel {
+    taps: usize,
+    /// The sinc is tapered by a parabola raised to this power.
+    taper: i32,
+}
+
+/// The kernel for `path=bank`.
+const ROUGH: SincKernel = SincKernel { taps: 12, taper: 1 };
+/// The kernel for the other paths.
+const EXACT: SincKernel = SincKernel { taps: 32, taper: 4 };
 const GLIDE_SECONDS: f64 = 0.03;
 
-/// The shift as a function of time, in closed form, so that banks which look at different moments
-/// still agree on its phase.
+/// The shift's frequency and phase as closed-form functions of time, so that banks whose frames lie
+/// at different times still agree on the phase.
 #[derive(Clone, Copy, Debug, Default)]
 struct Oscillator {
-    /// In samples.
+    /// The time of the last change of frequency, in samples.
     since: f64,
     glide: f64,
     phase: f64,
-    /// In radians per sample.
+    /// The frequencies at the start and at the end of the glide, in radians per sample.
     from: f64,
     to: f64,
 }
 
 impl Oscillator {
     fn new(hz: f32, sample_rate: f32, now: i64) -> Self {
-        let speed = TAU * f64::from(hz) / f64::from(sample_rate);
+        let frequency = TAU * f64::from(hz) / f64::from(sample_rate);
         Self {
             since: now as f64,
             glide: GLIDE_SECONDS * f64::from(sample_rate),
             phase: 0.0,
-            from: speed,
-            to: speed,
+            from: frequency,
+            to: frequency,
         }
     }
 
@@ -51,7 +60,7 @@ impl Oscillator {
         }
     }
 
-    /// The speed and the phase.
+    /// The frequency in radians per sample, and the phase in radians, at a time in samples.
     fn at(&self, time: f64) -> (f64, f64) {
         let age = time - self.since;
         if age < 0.0 {
@@ -73,13 +82,14 @@ impl BuiltInEffect for Shift {
 
 impl Effect for Shift {
     const ROLE: Role = Role::Synthesis;
-    type State = Lines<2>;
+    type State = Scratch<2>;
 
     fn is_on(&self, settings: &Settings) -> bool {
         settings.is_on(Self::SWITCH)
     }
 
-    /// A pipeline that fades out keeps the kernel of its own path.
+    /// The path is passed as the mode, so that a pipeline that is fading out keeps the kernel of
+    /// its own path.
     fn setup(&self, settings: &Settings) -> Setup {
         Setup::new(false, u8::from(settings.path() == Path::Bank))
     }
@@ -94,38 +104,45 @@ impl Effect for Shift {
         }
     }
 
-    fn reset(&mut self, lines: &mut Lines<2>, layout: Layout) {
-        lines.reserve(layout);
+    fn reset(&mut self, scratch: &mut Scratch<2>, layout: Layout) {
+        scratch.reserve(layout);
     }
 
-    /// An exact shift smears no attack, and a short block cannot tell the bass from its mirror image.
-    fn demands(&self, _: &Lines<2>, settings: &Settings) -> Demands {
+    /// Outside the bank path the shift asks for long blocks. An exact shift does not smear attacks,
+    /// and a short block cannot separate the bass from its negative-frequency image.
+    fn demands(&self, _: &Scratch<2>, settings: &Settings) -> Demands {
         let long_blocks = settings.path() != Path::Bank && !settings.is_on(params::CODEC_ENABLED);
         Demands::PHASE.with_long_blocks(long_blocks)
     }
 
-    fn process(&mut self, lines: &mut Lines<2>, frame: &mut Frame<'_>, context: &mut Context<'_>) {
-        let (speed, phase) = self.oscillator.at(context.time(frame));
-        let (taps, taper) = if context.mode == 1 { ROUGH } else { EXACT };
+    fn process(
+        &mut self,
+        scratch: &mut Scratch<2>,
+        frame: &mut Frame<'_>,
+        context: &mut Context<'_>,
+    ) {
+        let (frequency, phase) = self.oscillator.at(context.time(frame));
+        let SincKernel { taps, taper } = if context.mode == 1 { ROUGH } else { EXACT };
         let spacing = PI / frame.grid().bands as f64;
         // Tap `i` moves a coefficient up by `furthest − i` bins.
-        let furthest = (speed / spacing).floor() + (taps / 2) as f64;
-        let (mut cosines, mut sines) = ([0.0; EXACT.0], [0.0; EXACT.0]);
+        let furthest = (frequency / spacing).floor() + (taps / 2) as f64;
+        let (mut cosines, mut sines) = ([0.0; EXACT.taps], [0.0; EXACT.taps]);
         let (mut sin, mut cos) = (phase + furthest * spacing * frame.phase_origin()).sin_cos();
         let (step_sin, step_cos) = (-spacing * frame.phase_origin()).sin_cos();
-        let mut ripple = (PI * (speed / spacing - furthest)).sin();
+        let mut sinc_numerator = (PI * (frequency / spacing - furthest)).sin();
         for i in 0..taps {
-            let distance = speed / spacing - (furthest - i as f64);
-            let sinc = if distance.abs() < 1e-6 { 1.0 } else { ripple / (PI * distance) };
+            let distance = frequency / spacing - (furthest - i as f64);
+            let sinc = if distance.abs() < 1e-6 { 1.0 } else { sinc_numerator / (PI * distance) };
             let weight = sinc * (1.0 - (distance / (taps / 2) as f64).powi(2)).powi(taper);
-            // A tap that is only rounding error would make denormal products.
+            // A tap that is only rounding error is set to zero, because it would make denormal
+            // products.
             [cosines[i], sines[i]] = [weight * cos, weight * sin]
                 .map(|tap| if tap.abs() > 1e-7 { tap as f32 } else { 0.0 });
-            (sin, cos, ripple) =
-                (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin, -ripple);
+            (sin, cos, sinc_numerator) =
+                (sin * step_cos + cos * step_sin, cos * step_cos - sin * step_sin, -sinc_numerator);
         }
 
-        let [from_re, from_im] = lines.take(frame.bins() + taps);
+        let [from_re, from_im] = scratch.take(frame.bins() + taps);
         for channel in 0..frame.channels() {
             let [re, im] = frame.parts(channel);
             move_out(re, furthest as isize, from_re);
@@ -138,7 +155,8 @@ impl Effect for Shift {
     }
 }
 
-/// Copies `bins` into `moved`, `up` places along and among zeros, then clears them.
+/// Copies `bins` into `moved`, shifted up by `up` places and padded with zeros, and then clears
+/// `bins`.
 fn move_out(bins: &mut [f32], up: isize, moved: &mut [f32]) {
     moved.fill(0.0);
     let (from, to) = (bins.len().min((-up).max(0) as usize), moved.len().min(up.max(0) as usize));

@@ -1,12 +1,13 @@
-//! Why a parameter does nothing, by the bank, the path or its own effect.
+//! Explains why a parameter has no effect with the current bank, path and other settings.
 
 use super::{Role, built_in};
 use crate::settings::{Param, Path, Settings, params};
 
 impl Settings {
-    /// Why a parameter has no effect as the others stand, in one sentence; `None` if it has one.
+    /// One sentence that says why the other settings make `param` do nothing, or `None` if the
+    /// parameter is in use.
     ///
-    /// That its own effect is off is not counted as a reason.
+    /// A parameter does not count as unused merely because its own effect is switched off.
     pub fn unused_because(&self, param: Param) -> Option<&'static str> {
         let owner = built_in().iter().find(|effect| effect.owns(param));
         let needs_synthesis =

@@ -300,8 +300,8 @@ impl Chain {
             if slot.role != role || !pass.provided.is_none_or(is_served) {
                 continue;
             }
-            let amount = instance.fade.follow(slot.applied.on, frame);
-            let heard = instance.audition_fade.follow(!context.settings.mutes(slot.switch), frame);
+            let amount = instance.fade.advance(slot.applied.on, frame);
+            let heard = instance.audition_fade.advance(!context.settings.mutes(slot.switch), frame);
             instance.running &= slot.applied.on || amount > 0.0;
             if !instance.running {
                 continue;

@@ -1,4 +1,4 @@
-//! The bands in which sounds are compared: sixths of an octave, from 20 Hz to 20 kHz.
+//! The frequency bands in which two sounds are compared: sixths of an octave, from 20 Hz to 20 kHz.
 
 use std::array::from_fn;
 
@@ -11,7 +11,7 @@ pub(super) type Bands = [f32; BANDS];
 
 const LOWEST_HZ: f32 = 1000.0 / 50.8;
 
-/// The centre of a band. Its edges are half a band to each side.
+/// The centre frequency of a band in hertz. The band's edges are at `band − 0.5` and `band + 0.5`.
 pub(super) fn frequency(band: f32) -> f32 {
     LOWEST_HZ * (band / BANDS_PER_OCTAVE).exp2()
 }
@@ -20,7 +20,7 @@ pub(super) fn width_hz(band: usize) -> f32 {
     frequency(band as f32 + 0.5) - frequency(band as f32 - 0.5)
 }
 
-/// The gain of an equaliser's band at each centre, in dB.
+/// The gain of one equaliser band at the centre of each comparison band, in dB.
 pub(super) fn response(eq_band: EqBand) -> Bands {
     let response = eq_band.into();
     from_fn(|band| {
@@ -34,12 +34,13 @@ pub(super) fn sum(curves: impl Iterator<Item = Bands>) -> Bands {
     curves.fold([0.0; BANDS], |sum, curve| from_fn(|band| sum[band] + curve[band]))
 }
 
-/// The values of a band and of its two neighbours. The bands at the ends stand in for their own.
+/// The values of a band and of its two neighbours. At either end, the band's own value replaces the
+/// missing neighbour.
 pub(super) fn around(values: &Bands, band: usize) -> [f32; 3] {
     [band.saturating_sub(1), band, (band + 1).min(BANDS - 1)].map(|band| values[band])
 }
 
-/// The value that this share of the values lies below. It reorders them.
+/// The value that the fraction `share` of `values` lies below. The slice is reordered.
 pub(super) fn quantile(values: &mut [f32], share: f32) -> f32 {
     *values.select_nth_unstable_by((share * values.len() as f32) as usize, f32::total_cmp).1
 }

@@ -1,7 +1,7 @@
 //! Fits bells and shelves to a target curve.
 //!
-//! Bands are added one at a time, each where it takes most from the error. After each, all of them
-//! are refined together by the Levenberg–Marquardt method.
+//! Equaliser bands are added one at a time, each where it reduces the error most. After each
+//! addition, all bands are refined together by the Levenberg–Marquardt method.
 
 use std::array::from_fn;
 use std::f32::consts::FRAC_1_SQRT_2;
@@ -11,29 +11,34 @@ use super::target::Target;
 use crate::effect::EqBand;
 use crate::settings::choices::Shape;
 
-/// A lift past the target's ceiling counts this many times more than other errors.
+/// The weight of any boost above the target's ceiling, where an ordinary error has a weight of 1.
 const CEILING_WEIGHT: f32 = 4.0;
-/// The cost of the curve's second difference from band to band. It keeps the curve from following
-/// single notes, which the two sounds have at different pitches.
+/// The weight of the curve's second difference across bands. This penalty keeps the curve from
+/// following single notes, which the two sounds have at different pitches.
 const ROUGHNESS_WEIGHT: f32 = 0.5;
-/// The cost of each band's gain. It keeps two bands from growing to cancel each other.
+/// The weight of each equaliser band's gain. This penalty keeps two bands from growing large and
+/// cancelling each other.
 const GAIN_WEIGHT: f32 = 0.04;
-/// A new band must take this much from the mean square error, in dB², and this share of it.
-const LEAST_BENEFIT: f32 = 0.01;
-const LEAST_RELATIVE_BENEFIT: f32 = 0.02;
+/// A new equaliser band is kept only if it reduces the mean square error by this many dB², and also
+/// by the fraction `MIN_RELATIVE_BENEFIT`.
+const MIN_BENEFIT: f32 = 0.01;
+const MIN_RELATIVE_BENEFIT: f32 = 0.02;
 const ITERATIONS: usize = 20;
 
 const HZ: [f32; 2] = [25.0, 18_000.0];
 const GAIN_DB: [f32; 2] = [-24.0, 24.0];
-/// The narrowest bell is a third of an octave wide. A shelf with a higher Q would overshoot.
+/// The range of Q for a bell, whose narrowest is a third of an octave wide. `SHELF_Q` ends where a
+/// shelf would start to overshoot.
 const BELL_Q: [f32; 2] = [0.3, 4.3];
 const SHELF_Q: [f32; 2] = [0.4, FRAC_1_SQRT_2];
 
-/// The numbers that are fitted for each band: its frequency in octaves, its gain in dB, and its Q in
-/// octaves. The derivatives are taken over these steps.
+/// The steps for the numerical derivatives by a band's frequency in octaves, its gain in dB and its
+/// Q in octaves.
 const STEPS: [f32; 3] = [0.01, 0.1, 0.02];
 
-fn moved(band: EqBand, [octaves, db, q_octaves]: [f32; 3]) -> EqBand {
+/// Applies one band's part of the solver's step vector, whose elements are ordered as in [`STEPS`].
+fn moved(band: EqBand, step: [f32; 3]) -> EqBand {
+    let [octaves, db, q_octaves] = step;
     EqBand {
         hz: band.hz * octaves.exp2(),
         gain_db: band.gain_db + db,
@@ -60,7 +65,8 @@ fn dot(a: &[f32], b: &[f32]) -> f32 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// The terms whose squares add up to the cost of some bands, which have this curve.
+/// The terms whose squares add up to the cost of `bands`. `curve` is the summed response of those
+/// bands.
 fn residuals(target: &Target, bands: &[EqBand], curve: &Bands) -> Vec<f32> {
     let errors = (0..BANDS).map(|band| target.weights[band] * (curve[band] - target.db[band]));
     let excesses =
@@ -75,14 +81,14 @@ fn cost(target: &Target, bands: &[EqBand]) -> f32 {
     dot(&residuals, &residuals) / BANDS as f32
 }
 
-/// At most `most` bands, in order of frequency.
-pub(super) fn fit(target: &Target, most: usize) -> Vec<EqBand> {
+/// Fits at most `max_bands` equaliser bands to the target, and returns them in order of frequency.
+pub(super) fn fit(target: &Target, max_bands: usize) -> Vec<EqBand> {
     let mut bands = Vec::new();
-    while bands.len() < most {
+    while bands.len() < max_bands {
         let mut more = [&bands[..], &[best_addition(target, &bands)]].concat();
         refine(target, &mut more);
         let (before, after) = (cost(target, &bands), cost(target, &more));
-        if before - after < LEAST_BENEFIT.max(LEAST_RELATIVE_BENEFIT * before) {
+        if before - after < MIN_BENEFIT.max(MIN_RELATIVE_BENEFIT * before) {
             break;
         }
         bands = more;
@@ -91,8 +97,9 @@ pub(super) fn fit(target: &Target, most: usize) -> Vec<EqBand> {
     bands
 }
 
-/// Tries a shelf and bells of three widths at every third of an octave. A band's response is nearly
-/// proportional to its gain, so the best gain for each is a projection.
+/// Finds the single band that reduces the error most, by trying both shelves and three widths of
+/// bell at every third of an octave. A band's response in dB is nearly proportional to its gain, so
+/// each candidate's best gain is a least-squares projection.
 fn best_addition(target: &Target, bands: &[EqBand]) -> EqBand {
     const TRIAL_DB: f32 = 6.0;
     const FORMS: [(Shape, f32); 5] = [
@@ -116,7 +123,7 @@ fn best_addition(target: &Target, bands: &[EqBand]) -> EqBand {
 }
 
 fn refine(target: &Target, bands: &mut Vec<EqBand>) {
-    let (mut damping, mut least) = (0.01, cost(target, bands));
+    let (mut damping, mut best_cost) = (0.01, cost(target, bands));
     for _ in 0..ITERATIONS {
         let errors = residuals(target, bands, &curve_of(bands));
         let columns = jacobian(target, bands, &errors);
@@ -124,26 +131,27 @@ fn refine(target: &Target, bands: &mut Vec<EqBand>) {
             columns.iter().map(|a| columns.iter().map(|b| dot(a, b).into()).collect()).collect();
         let downhill: Vec<f64> =
             columns.iter().map(|column| (-dot(column, &errors)).into()).collect();
-        let before = least;
-        while least == before && damping < 1e4 {
+        let before = best_cost;
+        while best_cost == before && damping < 1e4 {
             let change = solve(normal.clone(), damping, downhill.clone());
             let changes = change.as_chunks::<3>().0.iter().map(|each| each.map(|x| x as f32));
             let next: Vec<_> =
                 bands.iter().zip(changes).map(|(&band, by)| limited(moved(band, by))).collect();
             let cost = cost(target, &next);
-            if cost < least {
-                (*bands, least, damping) = (next, cost, damping / 4.0);
+            if cost < best_cost {
+                (*bands, best_cost, damping) = (next, cost, damping / 4.0);
             } else {
                 damping *= 6.0;
             }
         }
-        if least > 0.998 * before {
+        if best_cost > 0.998 * before {
             return;
         }
     }
 }
 
-/// The derivatives of the residuals by each number of each band.
+/// The derivatives of the residuals by the frequency, gain and Q of each band, with one column for
+/// each parameter.
 fn jacobian(target: &Target, bands: &[EqBand], errors: &[f32]) -> Vec<Vec<f32>> {
     let (curve, mut columns) = (curve_of(bands), Vec::new());
     for (index, &band) in bands.iter().enumerate() {
@@ -159,8 +167,8 @@ fn jacobian(target: &Target, bands: &[EqBand], errors: &[f32]) -> Vec<Vec<f32>> 
     columns
 }
 
-/// Solves the normal equations with their diagonal raised by `damping`. The matrix is then positive
-/// definite, so elimination needs no pivoting.
+/// Solves the normal equations by Gauss–Jordan elimination, after raising their diagonal by
+/// `damping`. The matrix is then positive definite, so no pivoting is needed.
 fn solve(mut matrix: Vec<Vec<f64>>, damping: f64, mut values: Vec<f64>) -> Vec<f64> {
     for (index, row) in matrix.iter_mut().enumerate() {
         row[index] += damping * (row[index] + 1.0);

@@ -1,39 +1,45 @@
-//! Finds the bands of a sound that hold nothing but hiss.
+//! Finds the bands of a sound that contain only hiss, which an EQ match must not boost.
 //!
-//! Hiss is as steady as a Gaussian noise can be, has no partials, and is far weaker than the rest of
-//! the sound. A band must be all three, so that cymbals, held chords and test noises are not hiss.
+//! Hiss is as stationary as Gaussian noise, has no partials, and is far weaker than the rest of the
+//! sound. A band must pass all three tests, so that cymbals, held chords and test noises do not
+//! count as hiss.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use super::bands::{self, Bands, quantile};
 use super::spectrum::{AverageSpectrum, mean};
 use crate::effect::math::{TINY_POWER, power_to_db};
 
-/// A band's noise is estimated from the level that this share of the short windows lies below.
+/// A band's noise level is estimated from this quantile of its levels in the short windows.
 const QUANTILE: f32 = 0.2;
-/// The same share of a normal distribution lies this many deviations below its mean.
+/// The [`QUANTILE`] of a normal distribution lies this many standard deviations below the mean.
 const QUANTILE_DEVIATIONS: f32 = 0.84;
-/// A band is hiss up to the first of these many dB over its noise, and is sound from the second.
-const OVER_NOISE_DB: [f32; 2] = [1.0, 2.5];
-/// A band may be hiss from the first of these many dB under the strongest, and fully from the second.
-const WEAK_DB: [f32; 2] = [12.0, 18.0];
-/// This far under the strongest, a band holds only what a codec or a converter has left.
-const EMPTY_DB: [f32; 2] = [65.0, 75.0];
-/// Below this, a short window is too coarse to measure a band in.
+/// A band turns from hiss into sound as its level rises through this range, in dB above its
+/// estimated noise.
+const OVER_NOISE_DB: Range<f32> = 1.0..2.5;
+/// A band can count as hiss only if it is weak. Its weakness rises from 0 to 1 through this range,
+/// in dB below the strongest band.
+const WEAK_DB: Range<f32> = 12.0..18.0;
+/// A band counts as empty through this range, in dB below the strongest band, because it then holds
+/// only the residue of a codec or a converter.
+const EMPTY_DB: Range<f32> = 65.0..75.0;
+/// Below this frequency, the bins of a short window are too wide to measure a band.
 const LOWEST_MEASURED_HZ: f32 = 400.0;
-/// A lower band is hiss up to the first of these many dB over the hiss of the others.
-const OVER_HISS_DB: [f32; 2] = [3.0, 9.0];
+/// A band below [`LOWEST_MEASURED_HZ`] turns from hiss into sound through this range, in dB above
+/// the hiss in the higher bands.
+const OVER_HISS_DB: Range<f32> = 3.0..9.0;
 
-/// From 0 at the first limit to 1 at the second.
-fn ramp(value: f32, [from, to]: [f32; 2]) -> f32 {
-    ((value - from) / (to - from)).clamp(0.0, 1.0)
+/// Maps `value` linearly to 0 at the start of `range` and 1 at its end, and clamps the result.
+fn ramp(value: f32, range: Range<f32>) -> f32 {
+    ((value - range.start) / (range.end - range.start)).clamp(0.0, 1.0)
 }
 
 fn ratio_db(a: f32, b: f32) -> f32 {
     power_to_db((a + TINY_POWER) / (b + TINY_POWER))
 }
 
-/// For each band, from 0 if it holds sound to 1 if it holds only hiss.
+/// Rates each band from 0, if it contains sound, to 1, if it contains only hiss.
 pub(super) fn hiss(spectrum: &AverageSpectrum) -> Bands {
     let (observations, usable) = (spectrum.sounding(), spectrum.usable_bands());
     let density = mean(observations.iter().map(|each| each.density));
@@ -51,13 +57,14 @@ pub(super) fn hiss(spectrum: &AverageSpectrum) -> Bands {
         let noise = quantile(&mut levels, QUANTILE) / quantile_of_noise(bins);
         let over_noise =
             ratio_db(short_mean[band], noise).max(ratio_db(density[band], between_partials[band]));
-        // White noise is weak in the bass by its power, and pink noise in the treble by its density.
+        // A band must be weak by both measures, because white noise has little power in the low
+        // bands and pink noise has a low density in the high bands.
         let under = ratio_db(strongest, power[band]).min(ratio_db(densest, density[band]));
         f32::from(is_measured(band))
             * ramp(under, WEAK_DB)
             * (1.0 - ramp(over_noise, OVER_NOISE_DB))
     });
-    // The median of three keeps one band's chance result from counting.
+    // A median over three bands removes a single band's chance result.
     let measured: Bands = from_fn(|band| quantile(&mut bands::around(&measured, band), 0.5));
     let mut floors: Vec<f32> =
         (0..usable).filter(|&band| measured[band] > 0.5).map(|band| density[band]).collect();
@@ -71,10 +78,12 @@ pub(super) fn hiss(spectrum: &AverageSpectrum) -> Bands {
     })
 }
 
-/// The [`QUANTILE`] of a Gaussian noise's power in a band of so many bins, over its mean.
+/// The ratio of the [`QUANTILE`] to the mean, for the power of Gaussian noise in a band of this
+/// many bins.
 ///
-/// The power has a gamma distribution, whose shape is the number of independent bins: about every
-/// other one in a Hann window. The cube is Wilson and Hilferty's approximation of its quantiles.
+/// The power has a gamma distribution, whose shape parameter is the number of independent bins.
+/// Under a Hann window about every second bin is independent. The cube is the Wilson–Hilferty
+/// approximation of that distribution's quantiles.
 fn quantile_of_noise(bins: f32) -> f32 {
     let variance = (9.0 * (0.75 + 0.5 * bins)).recip();
     (1.0 - variance - QUANTILE_DEVIATIONS * variance.sqrt()).powi(3)

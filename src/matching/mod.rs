@@ -1,7 +1,8 @@
 //! EQ match: sets the equaliser so that one sound takes on the tonal balance of another.
 //!
-//! An [`AverageSpectrum`] listens to each sound, and [`match_eq`] fits the free nodes of `curve` to
-//! their difference. All of it allocates, so none of it is for an audio thread.
+//! An [`AverageSpectrum`] measures each sound, and [`match_eq`] fits the free nodes of `curve` to
+//! the difference between the two spectra. Everything in this module allocates, so do not call it
+//! on an audio thread.
 //!
 //! ```
 //! use lapstrake::matching::{AverageSpectrum, match_eq};
@@ -21,56 +22,27 @@
 //! ```
 
 mod bands;
+mod error;
 mod fit;
 mod hiss;
 mod spectrum;
 mod target;
 
-use std::fmt;
-
+pub use error::{MatchError, Side};
 pub use spectrum::AverageSpectrum;
 
 use crate::settings::params::{self, Node};
 use crate::settings::{Param, Settings};
 use target::Target;
 
-/// One of the two sounds of a match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    /// The sound that is to be equalised.
-    Input,
-    /// The sound that it is to resemble.
-    Reference,
-}
-
-impl fmt::Display for Side {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(if *self == Self::Input { "input" } else { "reference" })
-    }
-}
-
-/// Why two sounds cannot be matched.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum MatchError {
-    /// A sound is digital silence.
-    #[error("the {0} is silent")]
-    Silent(Side),
-    /// A sound lasts less than [`AverageSpectrum::LEAST_SECONDS`], apart from its silences.
-    #[error("the {0} is too short: a match needs at least 1 s of sound")]
-    TooShort(Side),
-    /// Every node of the equaliser has been set already.
-    #[error("the equaliser has no free node; remove some")]
-    NoFreeNode,
-}
-
-/// Turns `curve` on, and sets as many of its free nodes as it takes to give `input` the tonal balance
-/// of `reference`. Returns those nodes. `amount` scales the change, from 0 to 1.
+/// Turns `curve` on, and sets as many of its free nodes as are needed to give `input` the tonal
+/// balance of `reference`. Returns the nodes that were set. `amount` scales the change, from 0 to
+/// 1.
 ///
-/// A node is free if all its parameters are at their defaults. The others stay, and the new ones make
-/// up what they leave. The two sounds may differ in level, sample rate and channels. At the full
-/// amount the input keeps its loudness. A band that holds only hiss, or that a cut or a notch removes,
-/// is not lifted.
+/// A node is free if all its parameters are at their defaults. Other nodes are kept, and the new
+/// nodes correct the difference that remains. The two sounds may differ in level, sample rate and
+/// number of channels. At the full amount, the input keeps its loudness. A band is never boosted if
+/// it contains only hiss, or if an existing cut or notch removes it.
 ///
 /// # Errors
 /// A sound is silent or too short, or no node is free. The settings are then unchanged.

@@ -8,37 +8,42 @@ use std::sync::Arc;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::bands::{self, Bands, quantile};
-use super::{MatchError, Side};
+use super::error::{MatchError, Side};
 use crate::effect::math::mean_between;
 use crate::error::{check_channels, check_length, check_value};
 use crate::{Cause, Error};
 
-/// The window is the power of two nearest to this: 16,384 samples at 44.1 and 48 kHz.
+/// The analysis window's length is the power of two nearest to this duration: 16,384 samples at
+/// 44.1 and 48 kHz.
 const WINDOW_SECONDS: f32 = 0.34;
 const HOPS_PER_WINDOW: usize = 4;
-/// Each hop is also cut into this many short windows, of about 20 ms, which show how steady it is.
+/// Each hop is also divided into this many short windows of about 20 ms, whose levels show how
+/// stationary the sound is.
 pub(super) const SHORT_WINDOWS: usize = 4;
-/// Past this many observations, every other one is dropped and they are taken half as often.
+/// When there are more observations than this, every second one is dropped and new ones are taken
+/// half as often. That bounds the memory.
 const MAX_OBSERVATIONS: usize = 2048;
-/// A window with less than this share of the mean power is a pause: −20 dB.
+/// A window with less than this fraction of the mean power, −20 dB, is a pause.
 const PAUSE: f32 = 0.01;
-/// Greater samples count as silence, as in the engine. So do smaller ones than −160 dB.
+/// Samples whose magnitude is outside this range count as silence. The lower limit is −160 dB, and
+/// the upper limit is the engine's limit for a faulty sample.
 const SOUND: std::ops::RangeInclusive<f32> = 1e-8..=4096.0;
 
-/// One window of the sound, as power per hertz in each band, summed over the channels.
+/// The spectrum of one window, as power per hertz in each band, summed over the channels.
 #[derive(Clone, Debug)]
 pub(super) struct Observation {
     power: f32,
     pub density: Bands,
-    /// What the density would be without its partials, going by the median of each band's bins.
+    /// The density of the noise between the partials, estimated from the median of each band's
+    /// bins.
     pub between_partials: Bands,
     pub short: [Bands; SHORT_WINDOWS],
 }
 
-/// Measures the spectrum of a sound over its whole length, for [`match_eq`](super::match_eq).
+/// Measures the average spectrum of a whole sound, for [`match_eq`](super::match_eq).
 ///
-/// It passes over silence and pauses. Its memory stops growing at 3 MB, after which it samples the
-/// sound more sparsely.
+/// Silence and pauses are left out of the average. Memory use stops growing at 3 MB, after which
+/// the sound is sampled more sparsely.
 #[derive(Clone, Debug)]
 pub struct AverageSpectrum {
     sample_rate: f32,
@@ -47,18 +52,19 @@ pub struct AverageSpectrum {
     /// Each channel's samples that later windows still need.
     pending: Vec<Vec<f32>>,
     observations: Vec<Observation>,
-    /// The windows so far that were not silent. One in every `stride` of them is observed.
+    /// The number of windows so far that were not silent. Only one window in every `stride` is
+    /// measured.
     windows: usize,
     stride: usize,
-    /// The samples so far at which some channel was not silent.
+    /// The number of samples so far at which at least one channel was not silent.
     sound_samples: u64,
 }
 
 impl AverageSpectrum {
-    /// The least sound that a match needs.
+    /// The minimum duration of sound that a match needs, in seconds.
     pub const LEAST_SECONDS: f32 = 1.0;
 
-    /// A spectrum that has heard nothing yet.
+    /// Creates an empty spectrum.
     ///
     /// # Errors
     /// The rate is not from 1 kHz to 1 MHz, or there are not 1 to 1024 channels.
@@ -79,10 +85,10 @@ impl AverageSpectrum {
         })
     }
 
-    /// Takes the next block of each channel.
+    /// Adds the next block of audio, with one slice for each channel.
     ///
     /// # Errors
-    /// The number of channels is wrong, or their lengths differ. Nothing is then taken.
+    /// The number of channels is wrong, or their lengths differ. The block is then ignored.
     pub fn push(&mut self, audio: &[&[f32]]) -> Result<(), Error> {
         check_length("the list of channels", audio, self.pending.len())?;
         audio.iter().try_for_each(|channel| check_length("a channel", channel, audio[0].len()))?;
@@ -101,12 +107,12 @@ impl AverageSpectrum {
         Ok(())
     }
 
-    /// The seconds of sound that it has heard, apart from digital silence.
+    /// The duration of the audio so far in seconds, not counting digital silence.
     pub fn seconds(&self) -> f32 {
         self.sound_samples as f32 / self.sample_rate
     }
 
-    /// Whether it has heard enough to be this side of a match.
+    /// Checks that there is enough audio for a match. `side` names this sound in the error.
     ///
     /// # Errors
     /// The sound is silent or too short.
@@ -114,7 +120,7 @@ impl AverageSpectrum {
         if self.sound_samples == 0 {
             Err(MatchError::Silent(side))
         } else if self.seconds() < 0.99 * Self::LEAST_SECONDS || self.observations.is_empty() {
-            // The margin is for the samples of a sound that happen to be zero.
+            // The 1% margin allows for samples within a sound that happen to be zero.
             Err(MatchError::TooShort(side))
         } else {
             Ok(())
@@ -143,14 +149,16 @@ impl AverageSpectrum {
         }
     }
 
-    /// The observations that are not of pauses. There is at least one, if there are any at all.
+    /// The observations that are not pauses. The result is empty only if there are no observations
+    /// at all.
     pub(super) fn sounding(&self) -> Vec<&Observation> {
         let total: f32 = self.observations.iter().map(|each| each.power).sum();
-        let least = PAUSE * total / self.observations.len() as f32;
-        self.observations.iter().filter(|each| each.power >= least).collect()
+        let min_power = PAUSE * total / self.observations.len() as f32;
+        self.observations.iter().filter(|each| each.power >= min_power).collect()
     }
 
-    /// The number of bands that lie clear of the filter that every converter has below half its rate.
+    /// The number of bands that lie below the anti-aliasing filter of a converter at this sample
+    /// rate.
     pub(super) fn usable_bands(&self) -> usize {
         let is_usable =
             |&band: &usize| bands::frequency(band as f32 + 0.5) < 0.46 * self.sample_rate;
@@ -163,13 +171,13 @@ impl AverageSpectrum {
     }
 }
 
-/// The mean of each band over some spectra.
+/// The mean of each band over several spectra.
 pub(super) fn mean(spectra: impl Iterator<Item = Bands> + Clone) -> Bands {
     let count = spectra.clone().count() as f32;
     bands::sum(spectra).map(|sum| sum / count)
 }
 
-/// The power spectrum in a Hann window.
+/// Computes power spectra with a Hann window.
 #[derive(Clone)]
 struct Periodogram {
     fft: Arc<dyn RealToComplex<f32>>,
@@ -185,7 +193,7 @@ impl fmt::Debug for Periodogram {
 
 impl Periodogram {
     fn new(len: usize, sample_rate: f32) -> Self {
-        // With this scale, a bin holds power per hertz.
+        // This scale makes each bin's squared magnitude a power per hertz.
         let scale = (16.0 / (3.0 * len as f32 * sample_rate)).sqrt();
         let hann = |n: usize| scale * (PI * (n as f32 + 0.5) / len as f32).sin().powi(2);
         Self {
@@ -207,7 +215,7 @@ impl Periodogram {
         power
     }
 
-    /// A band's edges, on a scale on which bin `k` runs from `k` to `k + 1`.
+    /// A band's two edges, on a scale where bin `k` spans `k` to `k + 1`.
     fn edges(&self, band: usize) -> [f32; 2] {
         [-0.5, 0.5].map(|edge| bands::frequency(band as f32 + edge) / self.spacing + 0.5)
     }
@@ -219,8 +227,8 @@ impl Periodogram {
         })
     }
 
-    /// The median of a noise's bins is `ln 2` times their mean, which this makes up for. It reorders
-    /// the bins.
+    /// Estimates each band's mean noise density from the median of its bins, which for noise is `ln
+    /// 2` times the mean. The bins are reordered.
     fn medians(&self, bins: &mut [f32]) -> Bands {
         from_fn(|band| {
             let [from, to] = self.edges(band).map(|edge| (edge as usize).min(bins.len() - 1));

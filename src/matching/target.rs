@@ -1,4 +1,4 @@
-//! The curve that a match is to have.
+//! Computes the target curve that an EQ match is fitted to.
 
 use std::array::from_fn;
 use std::f32::consts::FRAC_1_SQRT_2;
@@ -12,13 +12,15 @@ use crate::settings::Settings;
 use crate::settings::choices::{Band, Placement, Shape};
 use crate::settings::params::Node;
 
-/// The most that a band is lifted or cut, in dB.
+/// The greatest boost or cut of any band, in dB.
 const RANGE_DB: f32 = 24.0;
-/// Away from a band that may not be lifted, the lift may rise by this many dB per octave.
+/// With distance from a band that must not be boosted, the permitted boost rises by this many dB
+/// per octave.
 const CEILING_SLOPE: f32 = 18.0;
-/// A cut or a notch that takes this many dB from a band forbids any lift of it.
+/// A band must not be boosted at all if the user's cuts and notches lower it by this many dB.
 const DELIBERATE_CUT_DB: f32 = 3.0;
-/// Between these, a band counts in full. The ear cares little for those outside.
+/// Bands in this range have full weight in the fit. The others are barely audible, and get
+/// `OUTER_WEIGHT`.
 const MAIN_HZ: std::ops::RangeInclusive<f32> = 33.0..=18_000.0;
 const OUTER_WEIGHT: f32 = 0.25;
 
@@ -26,13 +28,14 @@ const OUTER_WEIGHT: f32 = 0.25;
 pub(super) struct Target {
     /// The gain that each band should get, in dB.
     pub db: Bands,
-    /// The most that it may get.
+    /// The greatest gain that each band may get, in dB.
     pub ceiling: Bands,
     pub weights: Bands,
 }
 
 impl Target {
-    /// The `placed` nodes of `settings` act on the input already.
+    /// Computes the target. The `placed` nodes of `settings` are treated as already applied to the
+    /// input.
     pub fn new(
         input: &AverageSpectrum,
         reference: &AverageSpectrum,
@@ -50,7 +53,7 @@ impl Target {
         let have = levels(input, bands::sum(placed.map(bands::response)));
         let want = levels(reference, [0.0; BANDS]);
 
-        // The last band that both sounds have stands for those above it.
+        // Bands above the highest band that both sounds have reuse that band's difference.
         let last = input.usable_bands().min(reference.usable_bands()) - 1;
         let difference: Bands = from_fn(|band| want[band.min(last)] - have[band.min(last)]);
         let hiss = hiss(input);
@@ -66,13 +69,14 @@ impl Target {
             if is_main { 1.0 } else { OUTER_WEIGHT }
         });
         let loudness = Loudness::of(&have, input.usable_bands());
-        // The amount scales the finished curve, so that it keeps its shape where it meets its limits.
+        // The amount scales the finished curve, so that the curve keeps its shape where it is
+        // clamped.
         let whole = curve(solve(|offset| loudness.change(&curve(offset))));
         Self { db: whole.map(|db| amount * db), ceiling, weights }
     }
 }
 
-/// Each band's density after a gain, in dB, smoothed to a third of an octave.
+/// Each band's power density in dB after `gain_db` is applied, smoothed to a third of an octave.
 fn levels(spectrum: &AverageSpectrum, gain_db: Bands) -> Bands {
     let (density, last) =
         (mean(spectrum.sounding().iter().map(|each| each.density)), spectrum.usable_bands() - 1);
@@ -83,7 +87,8 @@ fn levels(spectrum: &AverageSpectrum, gain_db: Bands) -> Bands {
     })
 }
 
-/// The most lift for each band, from how far each is `barred` from any, between 0 and 1.
+/// The greatest permitted boost of each band in dB. `barred` runs from 0 for a band that may be
+/// boosted freely to 1 for a band that must not be boosted.
 fn ceiling(barred: Bands) -> Bands {
     from_fn(|band| {
         let limit = |other: usize| {
@@ -94,11 +99,11 @@ fn ceiling(barred: Bands) -> Bands {
     })
 }
 
-/// Each band's part in the loudness of a sound.
+/// Each band's contribution to the loudness of a sound, as a weighted power.
 struct Loudness(Bands);
 
 impl Loudness {
-    /// The weighting is close to the K curve of ITU-R BS.1770.
+    /// Weights the band levels with an approximation of the K curve of ITU-R BS.1770.
     fn of(levels: &Bands, usable: usize) -> Self {
         let low_cut = EqBand { slope: 12.0, ..EqBand::new(Shape::LowCut, 38.0, 0.0, 0.5) };
         let shelf = EqBand::new(Shape::HighShelf, 1500.0, 4.0, FRAC_1_SQRT_2);
@@ -109,7 +114,8 @@ impl Loudness {
         }))
     }
 
-    /// Positive if a curve makes the sound louder, and negative if it makes it quieter.
+    /// The change in weighted power that `curve` causes, which is positive if the sound gets
+    /// louder.
     fn change(&self, curve: &Bands) -> f32 {
         self.0.iter().zip(curve).map(|(power, &db)| power * (db_to_power(db) - 1.0)).sum()
     }

@@ -1,4 +1,4 @@
-//! From the settings to a bank, and why it ignores those that it does not take.
+//! Builds a bank's configuration from the settings, and explains which settings that bank ignores.
 
 use super::choices::{PathChoice, QmfPrototype, WindowChoice};
 use super::{Param, Path, RateScale, Settings, params};
@@ -6,20 +6,23 @@ use crate::bank::{BankConfig, BankKind, BankOption};
 use crate::transform::integer::Rounding;
 use crate::window::{Prototype, Window};
 
-/// The toggles that make another bank of the chosen one.
+/// The toggles that turn the chosen bank into a variant of it.
 const VARIANTS: [Param; 4] =
     [params::TIME_WARP, params::NONUNIFORM, params::WAVELET, params::ELT_BIORTHOGONAL];
-/// The largest `size` of a warped or nonuniform bank, and their most bands at any rate. Each is half
-/// of the plain banks', whose memory they then fit in.
+/// The largest `size` of a warped or nonuniform bank. `VARIANT_BANDS` is its largest number of
+/// bands at any sample rate. Both are half the limit of a plain bank, so that a variant fits in a
+/// plain bank's memory.
 const VARIANT_SIZE: usize = 4096;
 const VARIANT_BANDS: usize = 8192;
-/// A shorter block holds too few periods to warp, and its steep slopes resample badly.
-const LEAST_WARPED_SIZE: usize = 256;
-/// `spread_load` leaves smaller sizes alone, as their blocks are little work.
-const LEAST_SPREAD_HOP: usize = 512;
+/// The smallest `size` for time warping. A shorter block holds too few pitch periods to warp, and
+/// its steep window slopes resample badly.
+const MIN_WARPED_SIZE: usize = 256;
+/// `spread_load` has no effect below this hop, because smaller blocks are cheap to process at once.
+const MIN_SPREAD_HOP: usize = 512;
 
-/// The most samples that `pitch` may add to the latency: 80 ms, up to the engine's highest rate.
-pub(crate) fn most_pitch_latency(sample_rate: f32) -> usize {
+/// The most latency that `pitch` may add, in samples: 80 ms, at any rate up to the engine's
+/// highest.
+pub(crate) fn max_pitch_latency(sample_rate: f32) -> usize {
     (sample_rate as usize).min(384_000) * 80 / 1000
 }
 
@@ -32,10 +35,11 @@ impl Settings {
         self.choice(choice).parse().unwrap_or_default()
     }
 
-    /// `latency_floor` must also reach a bank's latency together with that of `pitch`. Block switching
-    /// and `spread_load` add less than two blocks to the bank's.
-    fn most_bands_beside_pitch(&self, sample_rate: f32, overlap: usize) -> usize {
-        let left = params::LATENCY_FLOOR.bounds().1 as usize - most_pitch_latency(sample_rate);
+    /// The largest number of bands while `pitch` is on. The range of `latency_floor` must cover the
+    /// latency of the bank and `pitch` together. Block switching and `spread_load` add less than
+    /// two blocks to the bank's latency.
+    fn max_bands_with_pitch(&self, sample_rate: f32, overlap: usize) -> usize {
+        let left = params::LATENCY_FLOOR.bounds().1 as usize - max_pitch_latency(sample_rate);
         let most = 1 << (left / (2 * overlap + 2)).ilog2();
         if self.is_on(params::PITCH_ENABLED) { most } else { usize::MAX }
     }
@@ -45,21 +49,22 @@ impl Settings {
         self.bank_config_at(48_000.0)
     }
 
-    /// The bank that these settings describe at a sample rate, which matters if
+    /// The bank that these settings describe at `sample_rate`. The rate matters only if
     /// `size_follows_rate` is on.
     pub fn bank_config_at(&self, sample_rate: f32) -> BankConfig {
         let kind = self.bank_kind();
-        let follows = self.is_on(params::SIZE_FOLLOWS_RATE);
-        let scale = if follows { RateScale::of(sample_rate) } else { RateScale::NONE };
+        let follows_rate = self.is_on(params::SIZE_FOLLOWS_RATE);
+        let scale = if follows_rate { RateScale::of(sample_rate) } else { RateScale::NONE };
         let named =
             self.number(if kind.takes_qmf_bands() { params::QMF_BANDS } else { params::SIZE });
         let bands = if kind.takes_qmf_bands() { scale.qmf_bands(named) } else { scale.size(named) };
-        // `latency_floor` must reach the longest bank's latency, to align any two in a comparison.
+        // The range of `latency_floor` must cover every bank's latency, so that a comparison can
+        // align any two banks.
         let overlap = if kind == BankKind::Elt { self.number(params::ELT_OVERLAP) } else { 1 };
         let bands = bands.min(params::LATENCY_FLOOR.bounds().1 as usize / (2 * overlap));
-        let bands = bands.min(self.most_bands_beside_pitch(sample_rate, overlap));
+        let bands = bands.min(self.max_bands_with_pitch(sample_rate, overlap));
         let [time_warp, nonuniform, wavelet, biorthogonal] =
-            VARIANTS.map(|variant| self.uses(variant));
+            VARIANTS.map(|variant| self.uses_variant(variant));
         let bands = if time_warp || nonuniform { bands.min(VARIANT_BANDS) } else { bands };
         let short = BankConfig::short_bands_within(named, self.get(params::SHORT_SIZE) as usize);
         let short = BankConfig::short_bands_within(bands, scale.short_size(short));
@@ -106,7 +111,8 @@ impl Settings {
         config
     }
 
-    /// The settings that shape the bank, with `path=bank` and every other at its default.
+    /// A copy that keeps only the settings of the bank itself. It has `path=bank`, and every other
+    /// parameter is at its default.
     #[must_use]
     pub fn bank_alone(&self) -> Self {
         use params::*;
@@ -121,16 +127,17 @@ impl Settings {
     }
 
     pub(crate) fn can_spread_load(&self) -> bool {
-        self.bank_config().bands() >= LEAST_SPREAD_HOP
+        self.bank_config().bands() >= MIN_SPREAD_HOP
     }
 
-    /// Whether one of the [`VARIANTS`] is on, and can be had.
-    fn uses(&self, variant: Param) -> bool {
-        self.is_on(variant) && self.bars(variant).is_none()
+    /// Whether one of the [`VARIANTS`] is switched on and is possible with the other settings.
+    fn uses_variant(&self, variant: Param) -> bool {
+        self.is_on(variant) && self.variant_obstacle(variant).is_none()
     }
 
-    /// Why one of the [`VARIANTS`] cannot be had.
-    fn bars(&self, variant: Param) -> Option<&'static str> {
+    /// The reason why one of the [`VARIANTS`] is not possible with the other settings, or `None` if
+    /// it is possible.
+    fn variant_obstacle(&self, variant: Param) -> Option<&'static str> {
         use WindowChoice::{LowOverlap, SineKbd, SineLow};
         use params::*;
         let kind = self.bank_kind();
@@ -140,15 +147,15 @@ impl Settings {
             }
             ELT_BIORTHOGONAL if kind != BankKind::Elt => "The bank is not the ELT.",
             _ if self.path() != Path::Bank => "Only the bank path has this.",
-            TIME_WARP if !(LEAST_WARPED_SIZE..=VARIANT_SIZE).contains(&self.number(SIZE)) => {
+            TIME_WARP if !(MIN_WARPED_SIZE..=VARIANT_SIZE).contains(&self.number(SIZE)) => {
                 "It needs a size from 256 to 4096."
             }
             NONUNIFORM if self.number(SIZE) > VARIANT_SIZE => "It needs a size of 4096 or less.",
             TIME_WARP | NONUNIFORM if self.has_window(&[LowOverlap, SineKbd, SineLow]) => {
                 "It needs one window, which overlaps by a whole block."
             }
-            TIME_WARP if self.uses(NONUNIFORM) => "The nonuniform bank cannot be warped.",
-            WAVELET if self.uses(NONUNIFORM) => "The nonuniform bank does not switch.",
+            TIME_WARP if self.uses_variant(NONUNIFORM) => "The nonuniform bank cannot be warped.",
+            WAVELET if self.uses_variant(NONUNIFORM) => "The nonuniform bank does not switch.",
             WAVELET if !self.is_on(SWITCHING) || self.shortens_slopes() => {
                 "There are no short blocks for it to replace."
             }
@@ -164,7 +171,8 @@ impl Settings {
         self.has_window(&[WindowChoice::SineLow])
     }
 
-    /// Why the bank has no use for a parameter.
+    /// The reason why the chosen bank ignores a parameter, or `None` if the bank does not ignore
+    /// it.
     pub(crate) fn bank_ignores(&self, param: Param) -> Option<&'static str> {
         use params::*;
         let kind = self.bank_kind();
@@ -174,7 +182,7 @@ impl Settings {
                 let needs_phase = self.is_on(FREEZE_ENABLED) || self.is_on(SHIFT_ENABLED);
                 let gives_way = (matches!(param, TIME_WARP | WAVELET) && needs_phase)
                     .then_some("Freeze and shift need plain blocks.");
-                return self.bars(param).or(gives_way);
+                return self.variant_obstacle(param).or(gives_way);
             }
             SIZE | QMF_BANDS | SIZE_FOLLOWS_RATE if kind.fixed_bands().is_some() => {
                 "This bank's codec fixes its size."
@@ -186,10 +194,10 @@ impl Settings {
             SWITCHING | SHORT_SIZE | SENSITIVITY if !kind.can_switch() => {
                 "This bank has one block size."
             }
-            SWITCHING | SENSITIVITY if self.uses(NONUNIFORM) => {
+            SWITCHING | SENSITIVITY if self.uses_variant(NONUNIFORM) => {
                 "The nonuniform bank's highs are always short."
             }
-            SHORT_SIZE if self.uses(NONUNIFORM) => return None,
+            SHORT_SIZE if self.uses_variant(NONUNIFORM) => return None,
             SWITCHING | SHORT_SIZE if self.shortens_slopes() => {
                 "The sine-low window meets attacks with a shorter slope instead."
             }

@@ -4,7 +4,7 @@
 pub trait Choices: Copy + PartialEq + 'static {
     /// The variants, in the order of the parameter's values.
     const ALL: &'static [Self];
-    /// Their names in presets and on the command line.
+    /// The variants' names, as they are written in presets and on the command line.
     const IDS: &'static [&'static str];
 }
 
@@ -25,52 +25,55 @@ macro_rules! choices {
 }
 
 choices! {
-    /// `path`. [`Settings::path`](super::Settings::path) resolves `auto`.
+    /// The choices of the `path` parameter. [`Settings::path`](super::Settings::path) resolves
+    /// `auto`.
     PathChoice { Auto = "auto", Bank = "bank", Clean = "clean", Live = "live" }
-    /// `switching`.
+    /// The choices of the `switching` parameter, which controls the use of short blocks.
     Switching { Off = "off", On = "on", Split = "split" }
-    /// `window`.
+    /// The choices of the `window` parameter.
     WindowChoice {
         Sine = "sine", Kbd = "kbd", Vorbis = "vorbis", LowOverlap = "low-overlap",
         Landau = "landau", Biorthogonal = "biorthogonal", SineKbd = "sine-kbd", SineLow = "sine-low"
     }
-    /// `quality`.
+    /// The choices of the `quality` parameter, which sets the MCLT's overlap.
     Quality { Normal = "normal", High = "high" }
-    /// `qmf_prototype`.
+    /// The choices of the `qmf_prototype` parameter.
     QmfPrototype { Deep = "deep", Sbr = "sbr", SbrSteep = "sbr-steep" }
-    /// `stereo`.
+    /// The choices of the `stereo` parameter, which selects the signals that the effects work on.
     Stereo { LeftRight = "left-right", MidSide = "mid-side", Mid = "mid", Side = "side" }
-    /// `denoise.mode`.
+    /// The choices of the `denoise.mode` parameter.
     DenoiseMode { Adaptive = "adaptive", Learned = "learned" }
-    /// `dynamics.mode`.
+    /// The choices of the `dynamics.mode` parameter.
     DynamicsMode { Curve = "curve", Adaptive = "adaptive", Sidechain = "sidechain" }
-    /// `codec.concealment`.
+    /// The choices of the `codec.concealment` parameter, which says what replaces a lost packet.
     Concealment { Mute = "mute", Repeat = "repeat" }
-    /// A node's `shape`. Those of a threshold have the first three.
+    /// The choices of a node's `shape` parameter. The nodes of a threshold have only the first
+    /// three.
     Shape {
         Bell = "bell", LowShelf = "low-shelf", HighShelf = "high-shelf",
         LowCut = "low-cut", HighCut = "high-cut", Tilt = "tilt"
     }
-    /// A node's `band`, which takes the place of its shape.
+    /// The choices of a node's `band` parameter. Any choice but `off` replaces the node's shape.
     Band { Off = "off", Notch = "notch", BandPass = "band-pass" }
-    /// A node's `channel`.
+    /// The choices of a node's `channel` parameter.
     Placement { Both = "both", Left = "left", Right = "right", Mid = "mid", Side = "side" }
 }
 
 impl Stereo {
-    /// What it comes to in audio of this many channels: only a pair has a mid and a side.
+    /// The mode that applies to audio with this many channels. Only a stereo pair has a mid and a
+    /// side, so any other count gives [`Stereo::LeftRight`].
     #[must_use]
     pub fn of_channels(self, channels: usize) -> Self {
         if channels == 2 { self } else { Self::LeftRight }
     }
 
-    /// How many of the engine's channels the effects get.
+    /// The number of channels that the effects receive when the engine has `all` channels.
     pub(crate) fn channels(self, all: usize) -> usize {
         if matches!(self, Self::Mid | Self::Side) { 1 } else { all }
     }
 
-    /// Mid and side go through as the plain sum and difference, which keeps whole numbers whole.
-    /// This factor corrects their power.
+    /// The factor that corrects the power of mid and side. They are computed as the plain sum and
+    /// difference, so that integer samples stay integers.
     pub(crate) fn power_gain(self) -> f64 {
         if self == Self::LeftRight { 1.0 } else { 0.25 }
     }

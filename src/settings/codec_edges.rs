@@ -1,8 +1,9 @@
-//! Where the codec's spectrum ends.
+//! The codec's bandwidth and its crossover to band replication.
 
 use super::{Settings, params};
 
-/// Rates in kbit/s per channel, and about where MP3 and AAC encoders put their low-pass at each.
+/// Pairs of a bitrate in kbit/s per channel and the approximate low-pass frequency that MP3 and AAC
+/// encoders use at that bitrate.
 const LOW_PASSES: [(f32, f32); 7] = [
     (8.0, 3500.0),
     (16.0, 5500.0),
@@ -14,8 +15,8 @@ const LOW_PASSES: [(f32, f32); 7] = [
 ];
 
 impl Settings {
-    /// In hertz, the highest frequency that `codec` puts out and the highest that it codes.
-    /// Replication fills the gap.
+    /// The highest frequency that `codec` outputs and the highest frequency that it codes, in
+    /// hertz. Band replication fills the range between them.
     #[doc(hidden)]
     pub fn codec_edges(&self) -> [f32; 2] {
         let mut coded = self.get(params::CODEC_BANDWIDTH);

@@ -1,5 +1,6 @@
-//! What the settings refuse.
+//! The errors for settings that are refused.
 
+use super::limits::NOISE_PROFILE_POINTS;
 use super::{Param, params};
 
 /// Why a setting was refused.
@@ -12,23 +13,23 @@ pub enum SettingError {
     UnknownId {
         /// The id as given.
         id: String,
-        /// The nearest id, if one is close.
+        /// The parameter with the most similar id, if any is similar.
         suggestion: Option<Param>,
     },
-    /// The text is no value of this parameter.
+    /// The text is not a value of this parameter.
     #[error("`{text}` is no value for `{}`; allowed: {}", param.id(), param.allowed())]
     #[non_exhaustive]
     Unreadable {
-        /// The parameter.
+        /// The parameter that was being set.
         param: Param,
         /// The text as given.
         text: String,
     },
-    /// A comma could mark either decimals or thousands.
+    /// The text has a comma that could mark either decimals or thousands.
     #[error("`{text}` for `{}` could mean two numbers; use a decimal point and no thousands mark", param.id())]
     #[non_exhaustive]
     Ambiguous {
-        /// The parameter.
+        /// The parameter that was being set.
         param: Param,
         /// The text as given.
         text: String,
@@ -37,18 +38,18 @@ pub enum SettingError {
     #[error("{value} is out of range for `{}`; allowed: {}", param.id(), param.allowed())]
     #[non_exhaustive]
     OutOfRange {
-        /// The parameter.
+        /// The parameter that was being set.
         param: Param,
         /// The number as given.
         value: f32,
     },
-    /// A noise profile has the wrong number of points, or one that is not finite.
-    #[error("a noise profile is {} finite numbers", super::NoiseProfile::POINTS)]
+    /// A noise profile has the wrong number of points, or a point that is not finite.
+    #[error("a noise profile is {} finite numbers", NOISE_PROFILE_POINTS)]
     NoiseProfile,
-    /// A noise profile's channels are not as they are stored.
+    /// A noise profile's offsets for its channels have the wrong form, number or length.
     #[error(
         "a noise profile has `points`, and either 2 to 16 `channels` or 2 in `mid_side`, each {} whole numbers from -128 to 127",
-        super::NoiseProfile::POINTS
+        NOISE_PROFILE_POINTS
     )]
     NoiseChannels,
     /// The text of a frozen sound is damaged, or is from a newer release.

@@ -1,4 +1,5 @@
-//! The sound that a freeze holds, in a form that does not depend on the bank, the size or the rate.
+//! The sound that `freeze` holds, in a form that does not depend on the bank, its size or the
+//! sample rate.
 
 use std::fmt;
 use std::str::FromStr;
@@ -10,7 +11,7 @@ use crate::MAX_CHANNELS;
 /// The version of the text form.
 const VERSION: u8 = 1;
 
-/// A power in steps of half a decibel, from −115 dB to +12 dB. Zero is silence.
+/// A power in steps of half a decibel, from −115 dB to +12 dB. The value 0 means silence.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Level(u8);
 
@@ -26,30 +27,32 @@ impl Level {
     }
 }
 
-/// A steady sinusoid, with its level and phase in each row.
+/// A steady sinusoid, with its level and phase in each stored channel.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Tone {
     pub hz: f32,
     pub levels: [Level; FrozenSound::ROWS],
-    /// In 256ths of a turn.
+    /// The phase in each stored channel, in 256ths of a cycle.
     pub phases: [u8; FrozenSound::ROWS],
 }
 
-/// All of one channel that is no tone.
+/// The part of one channel that is not tonal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Noise {
     /// The power between each [edge](FrozenSound::edge_hz) and the next.
     pub levels: [Level; FrozenSound::POINTS],
-    /// The correlation with the first channel in each band of points, in 127ths.
+    /// The correlation with the first channel, scaled to ±127, in each of [`FrozenSound::BANDS`]
+    /// groups of points.
     pub correlations: [i8; FrozenSound::BANDS],
 }
 
-/// What `freeze.hold` has captured: the strongest tones, and a spectrum of the rest as noise.
+/// The sound that `freeze.hold` has captured: its strongest tones, and a noise spectrum for the
+/// rest.
 ///
-/// Its text, from [`Display`](fmt::Display) and for [`FromStr`], is the form in which it is stored.
+/// The stored form is the text that [`Display`](fmt::Display) writes and [`FromStr`] reads.
 #[derive(Clone, Copy, PartialEq)]
 pub struct FrozenSound {
-    /// The channels that the effects got, and what those were.
+    /// The number of channels that the effects received. `stereo` says which signals those were.
     pub(crate) channels: usize,
     pub(crate) stereo: Stereo,
     pub(crate) tone_count: usize,
@@ -58,10 +61,11 @@ pub struct FrozenSound {
 }
 
 impl FrozenSound {
-    /// Channels beyond these repeat them, which keeps `Settings` small enough to copy.
+    /// The number of channels that are stored. Further channels reuse the stored ones, which keeps
+    /// `Settings` small enough to copy.
     pub(crate) const ROWS: usize = 8;
     pub(crate) const MAX_TONES: usize = 192;
-    /// The points of the noise reach from 20 Hz to 32 kHz.
+    /// The number of points in the noise spectrum, which covers 20 Hz to 32 kHz.
     pub(crate) const POINTS: usize = 512;
     pub(crate) const BANDS: usize = 16;
     const LOWEST_HZ: f32 = 20.0;
@@ -77,7 +81,7 @@ impl FrozenSound {
         self.channels.min(Self::ROWS)
     }
 
-    /// The lower edge of a point of the noise.
+    /// The lower edge of one point of the noise spectrum, in hertz.
     pub(crate) fn edge_hz(point: usize) -> f32 {
         Self::LOWEST_HZ * (point as f32 / Self::POINTS_PER_OCTAVE).exp2()
     }

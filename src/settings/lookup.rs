@@ -1,11 +1,12 @@
-//! A parameter's row in the table, and its scale.
+//! Looks up a parameter's properties in the table, and converts its values to and from a host's
+//! scale.
 
 use std::fmt;
 
 use super::{Param, Range, SettingError, Unit, params};
 
 impl Param {
-    /// Every parameter.
+    /// Every parameter, in the order of the table.
     pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
         (0..params::COUNT as u16).map(Self)
     }
@@ -27,7 +28,8 @@ impl Param {
         })
     }
 
-    /// The position in [`Param::all`]. It may differ between releases, so store the id instead.
+    /// The parameter's position in [`Param::all`]. The position may differ between releases, so
+    /// store the id instead.
     pub fn index(self) -> usize {
         usize::from(self.0)
     }
@@ -42,27 +44,27 @@ impl Param {
         params::row(self).name
     }
 
-    /// One line on what it does.
+    /// One line of help that says what the parameter does.
     pub fn help(self) -> &'static str {
         params::row(self).help
     }
 
-    /// The values that it takes.
+    /// The values that the parameter accepts.
     pub fn range(self) -> Range {
         params::row(self).range
     }
 
-    /// What its number measures.
+    /// The unit of the parameter's value.
     pub fn unit(self) -> Unit {
         params::row(self).unit
     }
 
-    /// Its value in a new instance.
+    /// The parameter's value in a new instance.
     pub fn default_value(self) -> f32 {
         params::row(self).default
     }
 
-    /// The least and the greatest value.
+    /// The parameter's minimum and maximum value.
     pub fn bounds(self) -> (f32, f32) {
         match self.range() {
             Range::Toggle => (0.0, 1.0),
@@ -81,10 +83,10 @@ impl Param {
             .then_some((max - min) as usize)
     }
 
-    /// The allowed value nearest to `value`; the default for NaN.
+    /// The allowed value nearest to `value`, or the default if `value` is NaN.
     ///
-    /// Values are kept on a fine decimal grid, so that one which went through a host's 0-to-1
-    /// scale comes back as the very number that was typed.
+    /// Values are rounded to a fine decimal grid, so that a value which passes through a host's
+    /// 0-to-1 scale comes back exactly as it was typed.
     pub fn nearest(self, value: f32) -> f32 {
         if value.is_nan() {
             return self.default_value();
@@ -100,7 +102,7 @@ impl Param {
         ((value * per_unit).round() / per_unit) as f32 + 0.0
     }
 
-    /// `value` as a fraction of the range, as hosts store it.
+    /// Converts `value` to a fraction of the range, which is how hosts store it.
     pub fn normalise(self, value: f32) -> f32 {
         let (min, max) = self.warped_bounds();
         ((self.warp(self.nearest(value)) - min) / (max - min)) as f32

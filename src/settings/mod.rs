@@ -19,6 +19,7 @@ pub mod choices;
 mod codec_edges;
 mod error;
 mod frozen_sound;
+mod limits;
 mod lookup;
 mod noise_profile;
 pub mod params;
@@ -30,12 +31,12 @@ mod row;
 mod text;
 mod values;
 
-pub(crate) use bank::most_pitch_latency;
+pub(crate) use bank::max_pitch_latency;
 pub use error::SettingError;
 pub use frozen_sound::FrozenSound;
 pub(crate) use frozen_sound::{Level, Tone};
 pub use noise_profile::NoiseProfile;
-pub(crate) use noise_profile::Signal;
+pub(crate) use noise_profile::{ChannelKind, Signal};
 pub use path::Path;
 #[cfg(feature = "presets")]
 pub use preset::{Preset, PresetError};

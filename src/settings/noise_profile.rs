@@ -2,53 +2,52 @@
 
 use std::fmt;
 
-use super::choices::Stereo;
-use super::{SettingError, Settings, params};
+use super::SettingError;
+use super::limits::NOISE_PROFILE_POINTS;
 use crate::MAX_CHANNELS;
 
 /// Noise power per hertz, in dB relative to a full-scale sine, at 48 points per octave from 20 Hz.
 ///
-/// One that was learned from several channels also knows how each differs from their mean. Audio
-/// with another number of channels, or in another stereo mode, gets the mean in every channel.
+/// A profile that was learned from several channels also stores how each channel differs from their
+/// mean. Audio with a different number of channels, or in a different stereo mode, uses the mean
+/// for every channel.
 #[derive(Clone, Copy)]
 pub struct NoiseProfile {
     points: [f32; Self::POINTS],
-    /// In whole decibels, which keeps `Settings` small enough to copy.
+    /// Each channel's level above `points`. Whole decibels keep `Settings` small enough to copy.
     offsets: [[i8; Self::POINTS]; MAX_CHANNELS],
-    /// The rows of `offsets` in use.
+    /// The number of rows of `offsets` that are in use.
     channels: u8,
-    mid_side: bool,
+    kind: ChannelKind,
 }
 
-/// What an effect gets as one of its channels.
+/// Identifies the signal that an effect receives as one of its channels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Signal {
     Channel {
         index: usize,
         of: usize,
     },
-    /// 0 is the mid.
+    /// The mid for 0, and the side for 1.
     MidOrSide(usize),
 }
 
-impl Signal {
-    /// The effects' row `index`, in audio with this many `channels`.
-    pub fn of(settings: &Settings, index: usize, channels: usize) -> Self {
-        match settings.chosen::<Stereo>(params::STEREO).of_channels(channels) {
-            Stereo::MidSide | Stereo::Mid => Self::MidOrSide(index),
-            Stereo::Side => Self::MidOrSide(1),
-            Stereo::LeftRight => Self::Channel { index, of: channels },
-        }
-    }
+/// The kind of channels that a [`NoiseProfile`] has offsets for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ChannelKind {
+    /// The channels of the audio as they are, such as left and right.
+    Discrete,
+    MidSide,
 }
 
 impl NoiseProfile {
-    /// The number of points, which reach past 192 kHz.
-    pub const POINTS: usize = 640;
+    /// The number of points in a profile, which covers frequencies up to above 192 kHz.
+    pub const POINTS: usize = NOISE_PROFILE_POINTS;
     pub(crate) const LOWEST_HZ: f32 = 20.0;
     pub(crate) const POINTS_PER_OCTAVE: f32 = 48.0;
 
-    /// A profile for every channel, from stored points, which are held between -250 and 100 dB.
+    /// Creates a profile that is the same for every channel. The points are clamped to the range
+    /// from -250 to 100 dB.
     ///
     /// # Errors
     /// There are not [`NoiseProfile::POINTS`] points, or one is not finite.
@@ -58,47 +57,52 @@ impl NoiseProfile {
                 points: points.map(|point| point.clamp(-250.0, 100.0)),
                 offsets: [[0; Self::POINTS]; MAX_CHANNELS],
                 channels: 0,
-                mid_side: false,
+                kind: ChannelKind::Discrete,
             }),
             _ => Err(SettingError::NoiseProfile),
         }
     }
 
-    /// The points of the channels' mean. To store each channel's too, use a preset or `serde`.
+    /// The points of the mean over all channels. To store the channels' own levels as well, use a
+    /// preset or `serde`.
     pub fn points(&self) -> &[f32] {
         &self.points
     }
 
-    /// Adds how far each of some `channels` lies above the mean: `offset(channel, point)`, in dB.
+    /// Adds the levels of individual channels. `offset(channel, point)` gives a channel's level
+    /// above the mean, in dB.
     pub(crate) fn with_channels(
         mut self,
         channels: usize,
-        mid_side: bool,
+        kind: ChannelKind,
         offset: impl Fn(usize, usize) -> i8,
     ) -> Result<Self, SettingError> {
-        if !(2..=if mid_side { 2 } else { MAX_CHANNELS }).contains(&channels) {
+        let max_channels = if kind == ChannelKind::MidSide { 2 } else { MAX_CHANNELS };
+        if !(2..=max_channels).contains(&channels) {
             return Err(SettingError::NoiseChannels);
         }
-        (self.channels, self.mid_side) = (channels as u8, mid_side);
+        (self.channels, self.kind) = (channels as u8, kind);
         for (channel, row) in self.offsets[..channels].iter_mut().enumerate() {
             *row = std::array::from_fn(|point| offset(channel, point));
         }
         Ok(self)
     }
 
-    /// Each channel's offsets, if it has any, and whether the channels are mid and side.
-    pub(crate) fn offsets(&self) -> (&[[i8; Self::POINTS]], bool) {
-        (&self.offsets[..usize::from(self.channels)], self.mid_side)
+    /// Each channel's offsets from the mean, which may be none, and what kind of channels they are.
+    pub(crate) fn offsets(&self) -> (&[[i8; Self::POINTS]], ChannelKind) {
+        (&self.offsets[..usize::from(self.channels)], self.kind)
     }
 
     pub(crate) fn points_of(&self, signal: Signal) -> [f32; Self::POINTS] {
-        let (rows, mid_side) = self.offsets();
+        let (rows, kind) = self.offsets();
+        let mid_side = kind == ChannelKind::MidSide;
         let row = match signal {
             Signal::Channel { index, of } if !mid_side && of == rows.len() => rows.get(index),
             Signal::MidOrSide(index) if mid_side => rows.get(index),
             _ => None,
         };
-        // Left and right each hold the noise of both mid and side, which is twice their mean.
+        // Left and right each contain the noise of both mid and side, which is 3 dB above the mean
+        // of the two.
         let otherwise = if mid_side { 3 } else { 0 };
         std::array::from_fn(|point| {
             let offset = row.map_or(otherwise, |row| row[point]);
@@ -106,7 +110,7 @@ impl NoiseProfile {
         })
     }
 
-    /// The frequency at a position among the points.
+    /// The frequency in hertz at a fractional point index.
     pub(crate) fn frequency(position: f32) -> f32 {
         Self::LOWEST_HZ * (position / Self::POINTS_PER_OCTAVE).exp2()
     }

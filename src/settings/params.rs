@@ -268,8 +268,8 @@ table! {
         "Leave the formants where they were, so that a voice keeps its vowels and its size.";
 }
 
-// New rows go at the end of this table, which follows the nodes: some hosts store automation by a
-// parameter's position.
+// Add new parameters at the end of this table, which is the last part of `PARTS`. Some hosts store
+// automation by a parameter's position, so existing rows must not move.
 table! {
     ADDED, Added, COUNT - ADDED.len();
     DEESS_ENABLED = "deess.enabled", "De-ess", Toggle, None, 0.0,
@@ -295,13 +295,13 @@ table! {
         "The deepest cut at any frequency.";
 }
 
-/// What version 1 of the stored formats means by the parameters that it did not have, where that is
-/// not their default.
+/// The values that reproduce the sound of version 1 of the stored formats. Only parameters that
+/// version 1 lacked, and whose default sounds different, are listed.
 pub(super) const IN_VERSION_1: &[(Param, f32)] =
     &[(PATH, 1.0), (SIZE_FOLLOWS_RATE, 0.0), (CODEC_SIDE_INFO, 0.0), (CODEC_AUTO_BANDWIDTH, 0.0)];
 
-/// The switch of each effect, in the table's order. [`built_in`](crate::effect::built_in) has them in
-/// the order that the signal meets them.
+/// The on/off toggle of each effect, in the order of the table.
+/// [`built_in`](crate::effect::built_in) lists the effects in processing order.
 pub const EFFECTS: &[Param] = {
     const FOUND: ([Param; COUNT], usize) = {
         let (mut found, mut index) = (([BANK; COUNT], 0), 0);
@@ -326,26 +326,28 @@ pub fn banks() -> &'static [BankKind] {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Node {
-    /// Its shape.
+    /// The node's filter shape.
     pub shape: Param,
-    /// Its frequency.
+    /// The node's centre or corner frequency.
     pub freq: Param,
-    /// Its gain.
+    /// The node's gain.
     pub gain: Param,
-    /// Its Q.
+    /// The node's Q.
     pub q: Param,
-    /// The steepness of a cut, which only the nodes of `curve` have.
+    /// The slope of a cut. Only the nodes of `curve` have this parameter.
     pub slope: Option<Param>,
-    /// Leaves it out of its curve.
+    /// The toggle that leaves the node out of its curve.
     pub bypass: Param,
-    /// A notch or a band-pass in place of its shape. Only the nodes of `curve` have it.
+    /// Selects a notch or a band-pass in place of the shape. Only the nodes of `curve` have this
+    /// parameter.
     pub band: Option<Param>,
-    /// The channel of a stereo pair that it acts on, likewise.
+    /// The part of a stereo pair that the node acts on. Only the nodes of `curve` have this
+    /// parameter.
     pub channel: Option<Param>,
 }
 
 impl Node {
-    /// All of its parameters.
+    /// All of the node's parameters.
     pub fn params(&self) -> impl Iterator<Item = Param> + use<> {
         let optional = [self.slope, self.band, self.channel].into_iter().flatten();
         [self.shape, self.freq, self.gain, self.q, self.bypass].into_iter().chain(optional)
@@ -395,7 +397,7 @@ macro_rules! filter_rows {
 const RESONANCE_NODES: &[Row] = node_rows!("resonance", "Resonance", THRESHOLD_SHAPES, [1: 250.0, 2: 800.0, 3: 2500.0, 4: 8000.0]);
 const RESONANCE_BYPASSES: &[Row] = bypass_rows!("resonance", "Resonance", [1, 2, 3, 4]);
 
-/// The whole table, in order.
+/// The parts of the parameter table, in order.
 const PARTS: &[&[Row]] = &[
     SINGLES,
     node_rows!("curve", "EQ", Shape::IDS,
@@ -482,7 +484,7 @@ pub const fn dynamics_nodes() -> &'static [Node] {
     nodes!("dynamics", [1, 2, 3, 4])
 }
 
-/// The four nodes that say where `resonance` works harder, and where less.
+/// The four nodes that set how strongly `resonance` acts at each frequency.
 pub const fn resonance_nodes() -> &'static [Node] {
     nodes!("resonance", [1, 2, 3, 4])
 }

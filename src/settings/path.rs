@@ -1,23 +1,24 @@
-//! The ways in which gains reach the sound.
+//! The signal paths, which are the three ways in which the effects' gains are applied to the audio.
 
 use super::choices::PathChoice;
 use super::{Settings, params};
 use crate::bank::BankKind;
 
-/// How the gains of `denoise`, `gate`, `dynamics` and `curve` are applied.
+/// How the gains of effects such as `denoise`, `gate`, `dynamics` and `curve` are applied to the
+/// audio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Path {
-    /// To the bank's coefficients, as in a codec.
+    /// The gains multiply the bank's coefficients, as in a codec.
     Bank,
-    /// By linear-phase filters, with the bank's latency.
+    /// The gains are applied by linear-phase filters, with the bank's latency.
     Clean,
-    /// By minimum-phase filters, with at most 3 ms of latency.
+    /// The gains are applied by minimum-phase filters, with at most 3 ms of latency.
     Live,
 }
 
 impl Path {
-    /// Its value of the `path` parameter.
+    /// The name of this path as a value of the `path` parameter.
     pub fn id(self) -> &'static str {
         match self {
             Self::Bank => "bank",
@@ -26,11 +27,12 @@ impl Path {
         }
     }
 
-    /// Whether the sound passes through the bank's synthesis, if an effect has `asked` for that or not.
-    pub(crate) fn synthesises(self, asked: bool) -> bool {
+    /// Whether the audio passes through the bank's synthesis. In the clean path it does so only if
+    /// an effect needs that.
+    pub(crate) fn synthesises(self, effect_needs_synthesis: bool) -> bool {
         match self {
             Self::Bank => true,
-            Self::Clean => asked,
+            Self::Clean => effect_needs_synthesis,
             Self::Live => false,
         }
     }

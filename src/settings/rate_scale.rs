@@ -1,10 +1,12 @@
-//! From a size at 48 kHz to the size that lasts about as long at another rate.
+//! Converts a block size at 48 kHz to the size that lasts about as long at another sample rate.
 
-/// The most bands that a size grows to. Memory is reserved for the largest size, so this bounds it.
+/// The largest number of bands that a size is scaled up to. Memory is reserved for the largest
+/// size, so this limit bounds the memory.
 const MAX_SIZE: usize = 16_384;
 
-/// The rate over 48 kHz, rounded to 1, 1.25 or 1.5 times a power of two. That keeps the transforms
-/// fast, and gives 44.1 and 48 kHz, and each pair of their multiples, the same sizes.
+/// The ratio of the sample rate to 48 kHz, rounded to 1, 1.25 or 1.5 times a power of two. The
+/// rounding keeps the transforms fast, and gives 44.1 and 48 kHz the same sizes, as it does 88.2
+/// and 96 kHz.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct RateScale(f32);
 
@@ -27,12 +29,14 @@ impl RateScale {
         self.fast_size(bands, 4).max(16)
     }
 
-    /// Still to be rounded down to a divisor of the long size.
+    /// Scales the size of a short block. The caller must still round the result down to a divisor
+    /// of the long size.
     pub fn short_size(self, size: usize) -> usize {
         ((size as f32 * self.0) as usize).max(size.min(8))
     }
 
-    /// The nearest multiple of `step` with no prime factor over 5.
+    /// Scales `size`, and rounds it to the nearest multiple of `step` that has no prime factor
+    /// above 5.
     fn fast_size(self, size: usize, step: usize) -> usize {
         let wanted = ((size as f32 * self.0 / step as f32).round() as usize).max(1);
         let is_fast = |&count: &usize| {

@@ -1,4 +1,4 @@
-//! What a row of the parameter table is made of.
+//! The types that make up one row of the parameter table.
 
 /// The values that a parameter takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -6,7 +6,7 @@
 pub enum Range {
     /// Off (0) or on (1).
     Toggle,
-    /// One of these names; the value is its index.
+    /// One of these names. The parameter's value is the name's index.
     Choice(&'static [&'static str]),
     /// A whole number.
     Integer {
@@ -15,21 +15,21 @@ pub enum Range {
         /// The greatest value.
         max: f32,
     },
-    /// A number on an even scale, kept to two decimals.
+    /// A number on a linear scale, rounded to two decimals.
     Linear {
         /// The least value.
         min: f32,
         /// The greatest value.
         max: f32,
     },
-    /// A number on a logarithmic scale, kept to five significant digits.
+    /// A number on a logarithmic scale, rounded to five significant digits.
     Logarithmic {
         /// The least value.
         min: f32,
         /// The greatest value.
         max: f32,
     },
-    /// A number on a scale that is finest around zero, kept to two decimals.
+    /// A number on a cubic scale, which is finest around zero, rounded to two decimals.
     Cubic {
         /// The least value.
         min: f32,
@@ -38,7 +38,7 @@ pub enum Range {
     },
 }
 
-/// What a parameter's number measures.
+/// The unit of a parameter's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Unit {
@@ -98,6 +98,6 @@ pub(super) struct Row {
     pub help: &'static str,
 }
 
-/// A parameter. The constants are in [`params`](super::params).
+/// Identifies one parameter. The constants of this type are in [`params`](super::params).
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Param(pub(super) u16);

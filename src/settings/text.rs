@@ -1,9 +1,10 @@
-//! Parameter values as people read and type them.
+//! Formats parameter values as text, and parses the text that people type.
 
 use super::{Param, Range, SettingError, Unit};
 
 impl Param {
-    /// The value with its unit, exact enough that [`Param::parse`] gives it back.
+    /// Formats a value with its unit, precisely enough that [`Param::parse`] returns the same
+    /// value.
     pub fn format(self, value: f32) -> String {
         let value = self.nearest(value);
         match (self.range(), self.unit()) {
@@ -14,7 +15,7 @@ impl Param {
         }
     }
 
-    /// The allowed values, in words.
+    /// Describes the parameter's allowed values in words, for error messages and help.
     pub fn allowed(self) -> String {
         let (min, max) = self.bounds();
         match self.range() {
@@ -25,10 +26,10 @@ impl Param {
         }
     }
 
-    /// Reads a typed value such as `2k`, `-6 dB`, `0,5`, `1.2 s`, `4:1`, `on` or `MDCT`.
+    /// Parses a typed value such as `2k`, `-6 dB`, `0,5`, `1.2 s`, `4:1`, `on` or `MDCT`.
     ///
     /// # Errors
-    /// The text is no value of this parameter, is ambiguous (`1,000`), or is out of range.
+    /// The text is not a value of this parameter, is ambiguous (`1,000`), or is out of range.
     pub fn parse(self, text: &str) -> Result<f32, SettingError> {
         let plain = text.trim().to_lowercase().replace(['\u{2212}', '\u{2013}'], "-");
         let unreadable = || SettingError::Unreadable { param: self, text: text.to_owned() };
@@ -47,7 +48,7 @@ impl Param {
         self.check(value)
     }
 
-    /// `value` on this parameter's grid, or an error if it is not allowed.
+    /// Rounds `value` to this parameter's grid, or returns an error if the value is not allowed.
     pub(super) fn check(self, value: f32) -> Result<f32, SettingError> {
         let (min, max) = self.bounds();
         if (min..=max).contains(&value) && (self.steps().is_none() || value.fract() == 0.0) {
@@ -73,7 +74,7 @@ fn read_choice(names: &[&str], text: &str) -> Option<usize> {
         .or_else(|| find(if read_toggle(text)? { "on" } else { "off" }))
 }
 
-/// The leading number, and what follows it without spaces.
+/// Splits text into its leading number and the rest, from which spaces are removed.
 fn split_number(text: &str) -> (&str, String) {
     let end = text.find(|c: char| !(c.is_ascii_digit() || "+-.,e".contains(c)));
     let (number, rest) = text.split_at(end.unwrap_or(text.len()));

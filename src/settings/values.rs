@@ -1,9 +1,9 @@
-//! A value for every parameter.
+//! [`Settings`], which holds a value for every parameter.
 
 use std::fmt;
 
 use super::choices::{Choices, Stereo};
-use super::{FrozenSound, NoiseProfile, Param, Range, SettingError, params};
+use super::{FrozenSound, NoiseProfile, Param, Range, SettingError, Signal, params};
 
 /// The part of the settings that the engine delays to keep in step with the sound.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,20 +14,21 @@ pub(crate) struct Values {
     auditioned: Option<Param>,
 }
 
-/// What effects have captured from the sound. It is stored with the parameters.
+/// The data that effects have captured from the audio, which is stored together with the
+/// parameters.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Captures {
-    /// The profile that `denoise.mode=learned` uses.
+    /// The noise profile that `denoise.mode=learned` uses.
     pub noise_profile: Option<NoiseProfile>,
-    /// The sound that `freeze.hold` plays in place of capturing one. It is stored only while
-    /// [it is being held](Settings::frozen_sound).
+    /// The sound that `freeze.hold` plays instead of capturing a new one. Presets and plugin states
+    /// include the sound only while [it is being held](Settings::frozen_sound).
     pub frozen_sound: Option<FrozenSound>,
 }
 
-/// A value for every parameter, and what effects have captured: all that decides the sound.
+/// Everything that decides the sound: a value for every parameter, and the effects' captures.
 ///
-/// It owns no heap memory, so the audio thread may clone and drop it.
+/// Settings own no heap memory, so the audio thread may clone and drop them.
 #[derive(Clone, PartialEq)]
 pub struct Settings {
     values: Values,
@@ -42,7 +43,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The value in the parameter's unit: 0 or 1 for a toggle, and the index for a choice.
+    /// A parameter's value in its own unit. A toggle is 0 or 1, and a choice is an index.
     pub fn get(&self, param: Param) -> f32 {
         self.values.params[param.index()]
     }
@@ -52,7 +53,7 @@ impl Settings {
         self.get(param) != 0.0
     }
 
-    /// The name of a choice's value, or "" if the parameter is no choice.
+    /// The name of a choice parameter's current value, or "" if the parameter is not a choice.
     pub fn choice(&self, param: Param) -> &'static str {
         match param.range() {
             Range::Choice(names) => names[self.get(param) as usize],
@@ -75,50 +76,52 @@ impl Settings {
         C::ALL[index]
     }
 
-    /// Whether a choice has this value.
+    /// Whether a choice parameter has this value.
     pub fn is<C: Choices>(&self, param: Param, choice: C) -> bool {
         self.chosen::<C>(param) == choice
     }
 
-    /// Sets a choice. Never allocates.
+    /// Sets a choice parameter. This never allocates.
     pub fn choose<C: Choices>(&mut self, param: Param, choice: C) {
         let index = C::ALL.iter().position(|&other| other == choice);
         self.set_nearest(param, index.unwrap_or_default() as f32);
     }
 
-    /// Sets a value, given as [`Settings::get`] returns it. Never allocates.
+    /// Sets a parameter to a value in the form that [`Settings::get`] returns. This never
+    /// allocates.
     ///
     /// # Errors
-    /// The value is out of range; the old one stays.
+    /// The value is out of range. The parameter then keeps its old value.
     pub fn set(&mut self, param: Param, value: f32) -> Result<(), SettingError> {
         self.values.params[param.index()] = param.check(value)?;
         Ok(())
     }
 
-    /// Sets the allowed value nearest to `value`. Never allocates.
+    /// Sets a parameter to the allowed value nearest to `value`. This never allocates.
     pub fn set_nearest(&mut self, param: Param, value: f32) {
         if self.get(param) != value {
             self.values.params[param.index()] = param.nearest(value);
         }
     }
 
-    /// Sets a value from an id and text, as `--set ID=VALUE` does.
+    /// Sets a parameter from its id and a typed value, as `--set ID=VALUE` does.
     ///
     /// # Errors
-    /// As [`Param::find`] and [`Param::parse`]; the old value stays.
+    /// Any error of [`Param::find`] or [`Param::parse`]. The parameter then keeps its old value.
     pub fn set_text(&mut self, id: &str, text: &str) -> Result<(), SettingError> {
         let param = Param::find(id)?;
         self.set(param, param.parse(text)?)
     }
 
-    /// Makes settings that were stored in version 1 of a format sound as they did then, by setting
-    /// the parameters that it did not have. This crate's own readers do so already.
+    /// Sets the parameters that version 1 of the stored formats lacked, so that settings from that
+    /// version sound as they did then. This crate's own readers already call this.
     pub fn migrate_from_version_1(&mut self) {
         params::IN_VERSION_1.iter().for_each(|&(param, value)| self.set_nearest(param, value));
     }
 
-    /// Whether the effects get nothing of audio with this many channels: `stereo=side` selects a
-    /// signal that only a stereo pair has. The engine then leaves the sound as it is.
+    /// Whether the effects would receive no signal from audio with this many channels. That happens
+    /// with `stereo=side`, because only a stereo pair has a side. The engine then leaves the audio
+    /// unchanged.
     pub fn selects_nothing_of(&self, channels: usize) -> bool {
         channels != 2 && self.is(params::STEREO, Stereo::Side)
     }
@@ -150,7 +153,7 @@ impl Settings {
     }
 
     pub(crate) fn has_same_values(&self, other: &Self) -> bool {
-        // With no early exit, the comparison vectorises.
+        // A fold has no early exit, so the comparison vectorises.
         let pairs = self.values.params.iter().zip(&other.values.params);
         pairs.fold(self.auditioned() == other.auditioned(), |same, (a, b)| same & (a == b))
     }
@@ -163,12 +166,12 @@ impl Settings {
         self.values = *values;
     }
 
-    /// What effects have captured from the sound.
+    /// The data that effects have captured from the audio.
     pub fn captures(&self) -> &Captures {
         &self.captures
     }
 
-    /// The same, to change.
+    /// Mutable access to the data that effects have captured from the audio.
     pub fn captures_mut(&mut self) -> &mut Captures {
         &mut self.captures
     }
@@ -178,19 +181,31 @@ impl Settings {
         self.is_on(params::FREEZE_ENABLED) && self.is_on(params::FREEZE_HOLD)
     }
 
-    /// The sound that is being held. One that is left over from an earlier hold does not count.
+    /// The sound that `freeze` is holding. Returns `None` if the hold is off, even if a sound is
+    /// left from an earlier hold.
     pub fn frozen_sound(&self) -> Option<&FrozenSound> {
         self.captures.frozen_sound.as_ref().filter(|_| self.holds_frozen_sound())
     }
 
-    /// The profile that `denoise.mode=learned` uses.
+    /// The noise profile that `denoise.mode=learned` uses.
     pub fn noise_profile(&self) -> Option<&NoiseProfile> {
         self.captures.noise_profile.as_ref()
     }
 
-    /// Replaces or forgets the learned noise profile.
+    /// Replaces the learned noise profile, or clears it with `None`.
     pub fn set_noise_profile(&mut self, profile: Option<NoiseProfile>) {
         self.captures.noise_profile = profile;
+    }
+}
+
+impl Signal {
+    /// The signal that the effects receive as channel `index`, in audio with this many `channels`.
+    pub fn of(settings: &Settings, index: usize, channels: usize) -> Self {
+        match settings.chosen::<Stereo>(params::STEREO).of_channels(channels) {
+            Stereo::MidSide | Stereo::Mid => Self::MidOrSide(index),
+            Stereo::Side => Self::MidOrSide(1),
+            Stereo::LeftRight => Self::Channel { index, of: channels },
+        }
     }
 }
 

@@ -1,67 +1,72 @@
-//! One frame from its coefficients to what a decoder makes of them.
+//! Encodes one frame and decodes it again, in place.
 //!
-//! The encoder subtracts the stereo prediction, flattens each block in time, and quantises. The
-//! decoder fills the holes and undoes the other two.
+//! The encoder subtracts the stereo prediction, applies temporal noise shaping (TNS), and
+//! quantises. The decoder fills zeroed coefficients with noise, inverts the TNS filter, and adds
+//! the prediction back.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use fastrand::Rng;
 
 use super::bands::Bands;
-use super::prediction::Predictor;
-use super::rate::{self, Meter, RateControl};
+use super::prediction::{Predictor, Source};
+use super::rate::{self, BitCounter, Quantiser, RateControl};
 use super::rebuild;
 use super::side_info::SideInfo;
-use super::tns::Shaper;
+use super::tns::TnsFilter;
 use crate::bank::{Frame, Kernel};
 use crate::effect::Layout;
-use crate::effect::scratch::Lines;
+use crate::effect::scratch::Scratch;
 use crate::transform::buffer::Rows;
 use crate::transform::mdct_to_mdst::{CausalMdst, Slope};
 use crate::window::Window;
 
-/// The most searches for the gain of a predicted frame.
-const ROUNDS: usize = 2;
+/// The maximum number of searches for the quantiser gain in a frame with stereo prediction.
+const MAX_GAIN_SEARCHES: usize = 2;
 
-/// How a frame is to be coded.
-pub(super) struct Job<'a> {
+/// The settings with which one frame is coded.
+pub(super) struct FrameCoding<'a> {
     pub bands: &'a Bands,
-    /// A row for each channel, as long as there are bins to code.
-    pub fineness: &'a Rows<f32>,
-    /// In bits per second and channel.
+    /// The reciprocal of each coefficient's quantiser step at a gain of 1. There is a row for each
+    /// channel, with one element for each coded bin.
+    pub inverse_steps: &'a Rows<f32>,
+    /// The bitrate, in bits per second per channel.
     pub rate: f32,
     pub side_info: Option<SideInfo<'a>>,
-    /// The share of the energy rounded away that comes back as noise.
-    pub fill: f32,
-    pub shapes: bool,
-    pub pair: Option<Pair<'a>>,
+    /// The fraction of the energy of zeroed coefficients that the decoder replaces with noise.
+    pub noise_fill: f32,
+    pub uses_tns: bool,
+    pub stereo: Option<StereoPrediction<'a>>,
 }
 
-/// What stereo prediction needs.
-pub(super) struct Pair<'a> {
+/// The inputs of complex stereo prediction.
+pub(super) struct StereoPrediction<'a> {
     pub predictor: &'a mut Predictor,
-    /// The decoder's last output, if it has one of this size.
+    /// The decoder's previous frame for both channels, if that frame had the same size as this
+    /// frame.
     pub previous: Option<[&'a [f32]; 2]>,
-    /// Whether this frame holds the mid and side of those channels.
+    /// Whether this frame holds mid and side, whereas `previous` always holds the original
+    /// channels.
     pub mid_side: bool,
-    /// The bank's main window and its alternate one.
+    /// The bank's main window and its alternate window.
     pub windows: [Window; 2],
 }
 
-/// Working space, which carries nothing from one frame to the next.
+/// The encoder's scratch memory. Nothing in it is kept from one frame to the next.
 #[derive(Debug, Default)]
 pub(super) struct Encoder {
-    shapers: Vec<Shaper>,
+    tns_filters: Vec<TnsFilter>,
     mdst: CausalMdst,
-    work: Lines<2>,
-    /// The first channel as decoded.
-    source: Lines<2>,
+    scratch: Scratch<2>,
+    /// The decoded first channel, from which the second is predicted: its coefficients and their
+    /// sine counterparts.
+    source: Scratch<2>,
 }
 
 impl Encoder {
     pub fn reserve(&mut self, layout: Layout) {
-        self.shapers.resize(layout.channels, Shaper::default());
-        self.work.reserve(layout);
+        self.tns_filters.resize(layout.channels, TnsFilter::default());
+        self.scratch.reserve(layout);
         if layout.channels == 2 {
             self.source.reserve(layout);
         }
@@ -70,122 +75,157 @@ impl Encoder {
     pub fn code(
         &mut self,
         frame: &mut Frame<'_>,
-        mut job: Job<'_>,
+        mut coding: FrameCoding<'_>,
         control: &mut RateControl,
         rng: &mut Rng,
     ) {
-        let coded = job.fineness.row(0).len();
-        self.shapers.fill(Shaper::default());
-        let mut pair = job.pair.take();
-        // The predicted channel is shaped once its prediction is gone.
-        for channel in 0..frame.channels() - usize::from(pair.is_some()) {
-            self.shape(frame, &job, channel, control.gain());
+        let coded = coding.inverse_steps.row(0).len();
+        self.tns_filters.fill(TnsFilter::default());
+        let mut stereo = coding.stereo.take();
+        // The predicted channel gets its TNS filter later, after the prediction has been
+        // subtracted.
+        for channel in 0..frame.channels() - usize::from(stereo.is_some()) {
+            self.apply_tns(frame, &coding, channel, control.gain());
         }
-        let (gain, bits) = match &mut pair {
-            Some(pair) => self.predict(frame, (&job, pair), control),
-            None => control.search(frame, job.rate, self.meter(&job, 0.0)),
+        let (gain, bits) = match &mut stereo {
+            Some(stereo) => self.predict(frame, &coding, stereo, control),
+            None => control.search(frame, coding.rate, self.bit_counter(&coding, 0.0)),
         };
-        control.spend(frame, job.rate, bits);
+        control.spend(frame, coding.rate, bits);
 
         for channel in 0..frame.channels() {
             let (re, im) = frame.coefficients(channel);
             for part in std::iter::once(re).chain(im) {
-                let [original, _] = self.work.take(coded);
+                let [original, _] = self.scratch.take(coded);
                 original.copy_from_slice(&part[..coded]);
-                rate::quantise(job.fineness.row(channel), gain, part);
-                if job.fill > 0.0 {
-                    rebuild::fill_holes(job.bands, original, job.fill, rng, part);
+                rate::quantise(coding.inverse_steps.row(channel), gain, part);
+                if coding.noise_fill > 0.0 {
+                    rebuild::fill_holes(coding.bands, original, coding.noise_fill, rng, part);
                 }
             }
-            self.shapers[channel].restore(frame.coefficients(channel), coded);
+            self.tns_filters[channel].restore(frame.coefficients(channel), coded);
         }
-        if let Some(pair) = pair {
-            let [a, b] = self.source.take(coded);
-            pair.predictor.add(job.bands, 1.0, [a, b], frame.coefficients(1));
-        }
-    }
-
-    /// Chooses a channel's filter, expecting about this gain, and applies it.
-    fn shape(&mut self, frame: &mut Frame<'_>, job: &Job<'_>, channel: usize, gain: f32) {
-        if job.shapes {
-            let fineness = job.fineness.row(channel);
-            let budget = job.rate * frame.seconds_held();
-            let lines = self.work.take(fineness.len());
-            self.shapers[channel] =
-                Shaper::design(frame.read(channel), (fineness, gain), budget, lines);
-            self.shapers[channel].flatten(frame.coefficients(channel), fineness.len());
+        if let Some(stereo) = stereo {
+            let [cosine, sine] = self.source.take(coded);
+            stereo.predictor.add(coding.bands, 1.0, Source { cosine, sine }, frame.coefficients(1));
         }
     }
 
-    fn meter<'a>(&'a mut self, job: &Job<'a>, weight_bits: f32) -> Meter<'a> {
-        let tool_bits = weight_bits + self.shapers.iter().map(|shaper| shaper.bits).sum::<f32>();
-        let [work, _] = self.work.take(job.fineness.row(0).len() + rate::CONTEXT);
-        Meter { fineness: job.fineness, side_info: job.side_info, tool_bits, work }
+    /// Designs a channel's TNS filter for a quantiser gain of about `gain`, and applies the filter.
+    fn apply_tns(
+        &mut self,
+        frame: &mut Frame<'_>,
+        coding: &FrameCoding<'_>,
+        channel: usize,
+        gain: f32,
+    ) {
+        if coding.uses_tns {
+            let inverse_steps = coding.inverse_steps.row(channel);
+            let budget = coding.rate * frame.seconds_held();
+            let quantiser = Quantiser { inverse_steps, gain };
+            self.tns_filters[channel] =
+                TnsFilter::design(frame.read(channel), quantiser, budget, &mut self.scratch);
+            self.tns_filters[channel].flatten(frame.coefficients(channel), inverse_steps.len());
+        }
     }
 
-    /// Leaves in the second channel what the first does not predict, and returns the gain and the
-    /// frame's bits. What is left depends on the gain, and the gain on what is left. So it starts from
-    /// the last frame's gain, and ends with the first channel exactly as the decoder will have it.
+    fn bit_counter<'a>(&'a mut self, coding: &FrameCoding<'a>, weight_bits: f32) -> BitCounter<'a> {
+        let tool_bits =
+            weight_bits + self.tns_filters.iter().map(|filter| filter.bits).sum::<f32>();
+        let [magnitudes, _] = self.scratch.take(coding.inverse_steps.row(0).len() + rate::CONTEXT);
+        BitCounter {
+            inverse_steps: coding.inverse_steps,
+            side_info: coding.side_info,
+            tool_bits,
+            magnitudes,
+        }
+    }
+
+    /// Replaces the second channel with its prediction residual. Returns the quantiser gain and the
+    /// frame's bits.
+    ///
+    /// The residual depends on the gain, and the gain depends on the residual. The search therefore
+    /// iterates from the last frame's gain, and always ends with a prediction from the first
+    /// channel exactly as the decoder will have it.
     fn predict(
         &mut self,
         frame: &mut Frame<'_>,
-        (job, pair): (&Job<'_>, &mut Pair<'_>),
+        coding: &FrameCoding<'_>,
+        stereo: &mut StereoPrediction<'_>,
         control: &mut RateControl,
     ) -> (f32, f32) {
-        let (fineness, grid, mut gain) = (job.fineness.row(1), frame.grid(), control.gain());
-        let coded = fineness.len();
-        self.decode_first(frame, job, pair, gain);
-        let [a, b] = self.source.take(coded);
-        let span = (job.bands, grid.bands as f32 / grid.sample_rate);
-        let weight_bits = pair.predictor.adapt(span, [a, b], frame.read(1), (fineness, gain));
-        pair.predictor.add(job.bands, -1.0, [a, b], frame.coefficients(1));
-        self.shape(frame, job, 1, gain);
+        let (inverse_steps, grid, mut gain) =
+            (coding.inverse_steps.row(1), frame.grid(), control.gain());
+        let coded = inverse_steps.len();
+        self.decode_first(frame, coding, stereo, gain);
+        let [cosine, sine] = self.source.take(coded);
+        let source = Source { cosine, sine };
+        let seconds = grid.bands as f32 / grid.sample_rate;
+        let quantiser = Quantiser { inverse_steps, gain };
+        let weight_bits =
+            stereo.predictor.adapt(coding.bands, seconds, source, frame.read(1), quantiser);
+        stereo.predictor.add(coding.bands, -1.0, source, frame.coefficients(1));
+        self.apply_tns(frame, coding, 1, gain);
 
-        for _ in 0..ROUNDS {
-            let (found, bits) = control.search(frame, job.rate, self.meter(job, weight_bits));
+        for _ in 0..MAX_GAIN_SEARCHES {
+            let (found, bits) =
+                control.search(frame, coding.rate, self.bit_counter(coding, weight_bits));
             if std::mem::replace(&mut gain, found) == found {
                 return (gain, bits);
             }
-            self.shapers[1].restore(frame.coefficients(1), coded);
-            let [a, b] = self.source.take(coded);
-            pair.predictor.add(job.bands, 1.0, [a, b], frame.coefficients(1));
-            self.decode_first(frame, job, pair, gain);
-            let [a, b] = self.source.take(coded);
-            pair.predictor.add(job.bands, -1.0, [a, b], frame.coefficients(1));
-            self.shapers[1].flatten(frame.coefficients(1), coded);
+            self.tns_filters[1].restore(frame.coefficients(1), coded);
+            let [cosine, sine] = self.source.take(coded);
+            stereo.predictor.add(coding.bands, 1.0, Source { cosine, sine }, frame.coefficients(1));
+            self.decode_first(frame, coding, stereo, gain);
+            let [cosine, sine] = self.source.take(coded);
+            stereo.predictor.add(
+                coding.bands,
+                -1.0,
+                Source { cosine, sine },
+                frame.coefficients(1),
+            );
+            self.tns_filters[1].flatten(frame.coefficients(1), coded);
         }
-        (gain, self.meter(job, weight_bits).read(frame, gain)[0])
+        (gain, self.bit_counter(coding, weight_bits).count(frame, gain)[0])
     }
 
-    /// Writes the source of the prediction. A real bank's decoder has no sine counterparts, so it
-    /// estimates them from this frame and the last.
-    fn decode_first(&mut self, frame: &Frame<'_>, job: &Job<'_>, pair: &Pair<'_>, gain: f32) {
-        let (fineness, (re, im)) = (job.fineness.row(0), frame.read(0));
-        let coded = fineness.len();
-        let [a, b] = self.source.take(coded);
-        for (part, line) in std::iter::once(re).chain(im).zip([&mut *a, &mut *b]) {
-            line.copy_from_slice(&part[..coded]);
-            rate::quantise(fineness, gain, line);
+    /// Quantises and decodes the first channel into `self.source`. In a real bank the decoder has
+    /// no sine counterparts (MDST), so they are estimated from this frame and the previous frame.
+    fn decode_first(
+        &mut self,
+        frame: &Frame<'_>,
+        coding: &FrameCoding<'_>,
+        stereo: &StereoPrediction<'_>,
+        gain: f32,
+    ) {
+        let (inverse_steps, (re, im)) = (coding.inverse_steps.row(0), frame.read(0));
+        let coded = inverse_steps.len();
+        let [cosine, sine] = self.source.take(coded);
+        for (part, copy) in std::iter::once(re).chain(im).zip([&mut *cosine, &mut *sine]) {
+            copy.copy_from_slice(&part[..coded]);
+            rate::quantise(inverse_steps, gain, copy);
         }
-        self.shapers[0].restore((a, im.and(Some(b))), coded);
+        self.tns_filters[0].restore((cosine, im.and(Some(sine))), coded);
         if im.is_some() {
             return;
         }
 
         let shape = frame.shape();
         self.mdst.design([0, 1].map(|side| Slope {
-            window: pair.windows[usize::from(shape.alternate[side])],
+            window: stereo.windows[usize::from(shape.alternate[side])],
             share: (shape.overlaps[side] as f64 / shape.length as f64).min(1.0),
         }));
-        // The last frame tells of this one only if the two are neighbours that share one slope.
-        let follows = shape.overlaps[0] <= shape.length && shape.kernel != Kernel::Merged;
-        // An evenly stacked cosine frame follows a sine frame, whose aliasing has the other sign.
+        // The previous frame helps the estimate only if the two frames are neighbours that share
+        // one window slope.
+        let is_adjacent = shape.overlaps[0] <= shape.length && shape.kernel != Kernel::Merged;
+        // In an evenly stacked bank a cosine frame follows a sine frame, whose aliasing has the
+        // opposite sign.
         let flips = frame.grid().evenly_stacked && shape.kernel == Kernel::Cosine;
-        let shares = if pair.mid_side { [FRAC_1_SQRT_2; 2] } else { [1.0, 0.0] };
+        let shares = if stereo.mid_side { [FRAC_1_SQRT_2; 2] } else { [1.0, 0.0] };
         let [x, y] = shares.map(|share| if flips { -share } else { share });
-        let previous = pair.previous.filter(|_| follows);
+        let previous = stereo.previous.filter(|_| is_adjacent);
         let previous = previous.map(|[l, r]| l.iter().zip(r).map(move |(l, r)| x * l + y * r));
-        let [scratch, _] = self.work.take(coded + CausalMdst::MARGIN);
-        self.mdst.estimate(previous, a, scratch, b);
+        let [scratch, _] = self.scratch.take(coded + CausalMdst::MARGIN);
+        self.mdst.estimate(previous, cosine, scratch, sine);
     }
 }

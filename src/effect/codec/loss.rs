@@ -1,4 +1,4 @@
-//! Lost packets, and what stands in for them.
+//! Simulates packet loss and its concealment.
 
 use fastrand::Rng;
 
@@ -10,14 +10,14 @@ use crate::settings::{Settings, params};
 use crate::transform::buffer::Rows;
 
 const PACKET_SECONDS: f64 = 0.02;
-/// A repeat fades by 3 dB with each packet after the first.
+/// A repeated frame fades at this rate, which is 3 dB for each lost packet after the first.
 const FADE_DB_PER_SECOND: f32 = -150.0;
-/// By then it is 100 dB down, and stops.
+/// After this many seconds a repeated frame has faded by 100 dB, and the repetition stops.
 pub(super) const CONCEALMENT_SECONDS: f32 = 0.7;
 
 #[derive(Debug, Default)]
 pub(super) struct Loss {
-    /// The real parts of the last frame that arrived.
+    /// The real parts of the last frame that was not lost.
     last: Rows<f32>,
     lost_seconds: f32,
 }
@@ -28,13 +28,16 @@ impl Loss {
         self.lost_seconds = 0.0;
     }
 
-    /// A stereo pair's last frame, if it arrived and had this many bins.
+    /// The previous frame of a stereo pair, unless that frame was lost or had another number of
+    /// bins.
     pub fn previous(&self, bins: usize) -> Option<[&[f32]; 2]> {
         let rows = [0, 1].map(|channel| self.last.row(channel));
         (self.lost_seconds == 0.0 && rows[0].len() == bins).then_some(rows)
     }
 
-    /// `noise_share` is the power that random signs need to come out at full level.
+    /// Stores the frame if its packet arrives, and otherwise replaces it with silence or a repeat.
+    /// `noise_share` is the factor on the power that brings coefficients with random signs to full
+    /// level.
     pub fn process(
         &mut self,
         frame: &mut Frame<'_>,
@@ -42,14 +45,15 @@ impl Loss {
         noise_share: f32,
         rng: &Rng,
     ) {
-        // A packet's fate hangs on its time alone, so every bank loses the same ones.
+        // Whether a packet is lost depends only on its time and the seed, so every bank loses the
+        // same packets.
         let centre = frame.centre() as f64 / f64::from(frame.grid().sample_rate);
         let packet = (centre / PACKET_SECONDS).floor() as i64 as u64;
-        let luck = Rng::with_seed(
+        let random = Rng::with_seed(
             packet.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ settings.get(params::SEED) as u64,
         )
         .f32();
-        if luck >= settings.get(params::CODEC_LOSS) / 100.0 {
+        if random >= settings.get(params::CODEC_LOSS) / 100.0 {
             self.lost_seconds = 0.0;
             self.last.reshape(frame.channels(), frame.bins());
             for (channel, last) in self.last.iter_mut().enumerate() {
@@ -63,8 +67,8 @@ impl Loss {
         self.lost_seconds += frame.elapsed();
         for channel in 0..frame.channels() {
             let (last, (re, im)) = (self.last.row(channel), frame.coefficients(channel));
-            // Random signs keep the repeat from buzzing at the frame rate. All channels get the same
-            // ones, which keeps each sound in its place between them.
+            // Random signs keep the repeat from buzzing at the frame rate. All channels get the
+            // same signs, which preserves the stereo image.
             let mut rng = rng.clone();
             for part in std::iter::once(re).chain(im) {
                 let step = (last.len() << 16) / part.len();

@@ -1,22 +1,25 @@
-//! How much noise each band of one channel hides, and so how finely it is quantised.
+//! The psychoacoustic model: the masking threshold of each band, and the quantiser steps that
+//! follow from it.
 
 use super::bands::{Bands, MAX_BANDS};
 use crate::bank::Frame;
 use crate::effect::math::{TINY_POWER, approach, max};
 use crate::transform::sums::sum_by;
 
-/// Power that spreads to the next band up (−8 dB) and to the next one down (−15 dB).
+/// The spreading function: the fraction of a band's power that masks the next band up (−8 dB) and
+/// the next band down (−15 dB).
 const SPREAD: [f32; 2] = [0.16, 0.03];
-/// Noise this far below the spread power is masked: 14 dB.
+/// The masking threshold lies this far below the spread power: 14 dB.
 const MASK_RATIO: f32 = 0.04;
-/// A sound goes on masking for about this long. Frames of a few samples need that to be steady.
+/// The time constant of forward masking. Without it, the threshold would fluctuate in banks whose
+/// frames are only a few samples long.
 const FORWARD_SECONDS: f32 = 0.008;
 
 #[derive(Clone, Debug)]
 pub(super) struct Masking {
     /// The mean square of each band's coefficients.
     energies: [f32; MAX_BANDS],
-    /// Power per bin.
+    /// Each band's power per bin, with a decay that models forward masking.
     recent: [f32; MAX_BANDS],
     masks: [f32; MAX_BANDS],
     bins: usize,
@@ -50,7 +53,8 @@ impl Masking {
         }
         let mut from_above = 0.0;
         for band in (0..bands.count()).rev() {
-            self.masks[band] = MASK_RATIO * (self.masks[band] + from_above) + bands.quiet[band];
+            self.masks[band] =
+                MASK_RATIO * (self.masks[band] + from_above) + bands.threshold_in_quiet[band];
             from_above = SPREAD[1] * (from_above + self.recent[band]);
         }
     }
@@ -63,13 +67,15 @@ impl Masking {
         &self.masks
     }
 
-    /// Quantiser steps per unit of coefficient, before the gain that the rate allows.
+    /// Writes the reciprocal of each coefficient's quantiser step, before the rate control applies
+    /// its gain.
     ///
-    /// The noise follows the mask's square root. Following the mask itself would give every band
-    /// the same signal-to-noise ratio, and at low rates round them all away together.
-    pub fn write_fineness(&self, bands: &Bands, power_scale: f32, fineness: &mut [f32]) {
-        for (band, bins) in bands.within(0..fineness.len()) {
-            fineness[bins].fill((power_scale / self.masks[band].sqrt()).sqrt());
+    /// The noise power is made proportional to the square root of the masking threshold. Making it
+    /// proportional to the threshold itself would give every band the same signal-to-noise ratio,
+    /// and at low bitrates all bands would round to zero together.
+    pub fn write_inverse_steps(&self, bands: &Bands, power_scale: f32, inverse_steps: &mut [f32]) {
+        for (band, bins) in bands.within(0..inverse_steps.len()) {
+            inverse_steps[bins].fill((power_scale / self.masks[band].sqrt()).sqrt());
         }
     }
 }

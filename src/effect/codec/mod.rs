@@ -1,9 +1,11 @@
-//! `codec`: what a perceptual transform codec does to the spectrum, without the bit stream.
+//! `codec`: simulates a perceptual transform codec's effect on the spectrum, without writing a bit
+//! stream.
 
 mod bands;
 mod encoder;
 mod loss;
 mod masking;
+mod parts;
 mod prediction;
 mod rate;
 mod rebuild;
@@ -23,34 +25,35 @@ use crate::settings::{Param, Settings, params};
 use crate::transform::buffer::Rows;
 use crate::window::Window;
 use bands::Bands;
-use encoder::{Encoder, Job, Pair};
+use encoder::{Encoder, FrameCoding, StereoPrediction};
 use loss::Loss;
 use masking::Masking;
 use prediction::Predictor;
 use rate::RateControl;
-use side_info::SideInfo;
+use side_info::{EmptyBands, SideInfo};
 
 #[derive(Debug, Default)]
 pub(super) struct Codec;
 
 #[derive(Debug, Default)]
 pub(super) struct State {
-    /// Of long frames, and of short ones.
+    /// The bands of long frames, and then of short frames.
     bands: [Bands; 2],
     predictors: [Predictor; 2],
     masking: Vec<Masking>,
     rate: RateControl,
     loss: Loss,
-    /// The logarithms of the bandwidth and of the crossover.
+    /// The smoothers of the bandwidth and of the replication crossover, on a logarithmic scale.
     edges: [Glide; 2],
     frames: u64,
-    fineness: Rows<f32>,
+    inverse_steps: Rows<f32>,
     encoder: Encoder,
 }
 
 impl BuiltInEffect for Codec {
     const SWITCH: Param = params::CODEC_ENABLED;
-    /// The bit reservoir fills and the masks decay by a step for each frame.
+    /// The bit reservoir fills and the masking thresholds decay one frame at a time, so both need
+    /// real frames of silence.
     const SETTLING_SECONDS: f32 = 0.5;
 
     fn ignores(settings: &Settings, param: Param) -> Option<&'static str> {
@@ -83,7 +86,7 @@ impl Effect for Codec {
 
     fn reset(&mut self, state: &mut State, layout: Layout) {
         state.encoder.reserve(layout);
-        state.fineness.reshape(layout.channels, layout.long.bins());
+        state.inverse_steps.reshape(layout.channels, layout.long.bins());
         state.masking.clear();
         state.masking.resize(layout.channels, Masking::default());
         (state.rate, state.predictors, state.edges, state.frames) = Default::default();
@@ -96,7 +99,7 @@ impl Effect for Codec {
         let (settings, pace) = (context.settings, Pace::of(frame));
         let limits = settings.codec_edges();
         let [top, crossover] = std::array::from_fn(|i| {
-            frame.bins_below(state.edges[i].follow(log2(limits[i]), pace).exp2()).max(1)
+            frame.bins_below(state.edges[i].smooth(log2(limits[i]), pace).exp2()).max(1)
         });
         let coded = crossover.min(top);
         let mid_side = settings.is_on(params::CODEC_MID_SIDE) && frame.channels() == 2;
@@ -104,34 +107,45 @@ impl Effect for Codec {
             exchange_mid_side(frame);
         }
 
-        let bands = state.bands[usize::from(frame.is_short())].on(frame.grid());
-        state.fineness.reshape(frame.channels(), coded);
-        for (channel, fineness) in state.fineness.iter_mut().enumerate() {
+        let bands = state.bands[usize::from(frame.is_short())].for_grid(frame.grid());
+        state.inverse_steps.reshape(frame.channels(), coded);
+        for (channel, inverse_steps) in state.inverse_steps.iter_mut().enumerate() {
             state.masking[channel].observe(frame, channel, bands);
-            state.masking[channel].write_fineness(bands, frame.power_scale() as f32, fineness);
+            state.masking[channel].write_inverse_steps(
+                bands,
+                frame.power_scale() as f32,
+                inverse_steps,
+            );
         }
         let side_info = settings.is_on(params::CODEC_SIDE_INFO).then(|| {
-            SideInfo::new(frame.grid(), bands, coded..top, settings.is_on(params::CODEC_NOISE_FILL))
+            let empty_bands = if settings.is_on(params::CODEC_NOISE_FILL) {
+                EmptyBands::NoiseFilled
+            } else {
+                EmptyBands::Silent
+            };
+            SideInfo::new(frame.grid(), bands, coded..top, empty_bands)
         });
         let uses = |tool| settings.is_on(tool) && Self::ignores(settings, tool).is_none();
-        let pair = (uses(params::CODEC_PREDICTION) && frame.channels() == 2).then(|| Pair {
-            predictor: &mut state.predictors[usize::from(frame.is_short())],
-            previous: state.loss.previous(frame.bins()),
-            mid_side,
-            windows: windows(settings),
-        });
-        // Independent noise in the two parts of a complex bank adds in power, not in amplitude.
+        let stereo =
+            (uses(params::CODEC_PREDICTION) && frame.channels() == 2).then(|| StereoPrediction {
+                predictor: &mut state.predictors[usize::from(frame.is_short())],
+                previous: state.loss.previous(frame.bins()),
+                mid_side,
+                windows: windows(settings),
+            });
+        // In a complex bank, independent noise in the real and imaginary parts adds in power and
+        // not in amplitude, so it needs twice the power.
         let noise_share = if frame.is_complex() { 2.0 } else { 1.0 };
-        let job = Job {
+        let coding = FrameCoding {
             bands,
-            fineness: &state.fineness,
+            inverse_steps: &state.inverse_steps,
             rate: 1000.0 * settings.get(params::CODEC_BITRATE),
             side_info,
-            fill: noise_share * settings.get(params::CODEC_NOISE_FILL) / 100.0,
-            shapes: uses(params::CODEC_TNS) && !frame.is_short(),
-            pair,
+            noise_fill: noise_share * settings.get(params::CODEC_NOISE_FILL) / 100.0,
+            uses_tns: uses(params::CODEC_TNS) && !frame.is_short(),
+            stereo,
         };
-        state.encoder.code(frame, job, &mut state.rate, &mut rng);
+        state.encoder.code(frame, coding, &mut state.rate, &mut rng);
 
         for channel in 0..frame.channels() {
             let (re, im) = frame.coefficients(channel);
@@ -152,8 +166,8 @@ impl Effect for Codec {
         state.loss.process(frame, settings, noise_share, &rng);
 
         if let Some(report) = &mut context.report {
-            state.fineness.reshape(1, frame.bins());
-            let shown = state.fineness.row_mut(0);
+            state.inverse_steps.reshape(1, frame.bins());
+            let shown = state.inverse_steps.row_mut(0);
             let tone = (2 * frame.grid().reach + 1) as f32;
             for (bins, mask) in bands.ranges().zip(state.masking[0].masks()) {
                 shown[bins].fill(power_to_db(mask * tone));
@@ -164,19 +178,20 @@ impl Effect for Codec {
     }
 }
 
-/// Whether the bank transforms blocks. The others are QMFs, with a few dozen bands.
+/// Whether the bank is a block transform. The other banks are QMFs, with only a few dozen bands.
 fn has_blocks(settings: &Settings) -> bool {
     let kind = settings.bank_kind();
     !kind.takes_qmf_bands() && kind != BankKind::Pqmf
 }
 
-/// The bank's main window and its alternate one. Sine stands in for one that is built into the bank.
+/// The bank's main window and its alternate window. The sine window stands in for a window that is
+/// built into the bank.
 fn windows(settings: &Settings) -> [Window; 2] {
     let (main, alternate) = settings.bank_config().windows().unwrap_or((Window::Sine, None));
     [main, alternate.unwrap_or(main)]
 }
 
-/// Its own inverse.
+/// Converts left and right to mid and side. The conversion is its own inverse.
 fn exchange_mid_side(frame: &mut Frame<'_>) {
     let parts = 1 + usize::from(frame.is_complex());
     for (left, right) in frame.pair(0).into_iter().take(parts) {

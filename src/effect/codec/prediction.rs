@@ -1,31 +1,41 @@
-//! Complex stereo prediction (section 2.2.7): the second channel of a pair from the decoded first.
+//! Complex stereo prediction (section 2.2.7): predicts the second channel of a pair
+//! from the decoded first channel.
 //!
-//! Each band has two weights, one for the first channel's coefficients and one for their sine
-//! counterparts, so it can follow a difference of level and of phase. Only the rest is coded.
+//! Each band has two weights: one for the first channel's coefficients, and one for their sine
+//! counterparts. The prediction can therefore match a difference in both level and phase. Only the
+//! residual is coded.
 
 use std::ops::Range;
 
 use super::bands::{Bands, MAX_BANDS};
-use super::rate::FREE_POWER;
+use super::parts::{Parts, PartsMut};
+use super::rate::{FREE_POWER, Quantiser};
 use crate::effect::math::{approach, log2};
 
-/// Weights are sent in these steps, up to ±3.
+/// The quantiser step of the prediction weights, whose range is ±3.
 const STEP: f32 = 0.1;
-const MOST_STEPS: f32 = 30.0;
-/// The weights suit about this much of the past, and a change must repay its bits in as long.
+const MAX_STEPS: f32 = 30.0;
+/// The weights are fitted to about this many seconds of past audio, and a change of weights must
+/// save its own cost in bits within that time.
 const MEMORY_SECONDS: f32 = 0.1;
-/// The weights hold for at least this long. A QMF's frames are too many to spend even a bit on each.
+/// The weights stay constant for at least this long. A QMF has so many frames that even one flag in
+/// each would cost too many bits.
 const HOLD_SECONDS: f32 = 0.005;
 
-/// The first channel as the decoder has it: its coefficients, and their sine counterparts.
-pub(super) type Source<'a> = [&'a [f32]; 2];
-/// In steps.
+/// The first channel as the decoder has it, from which the second channel is predicted.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub cosine: &'a [f32],
+    pub sine: &'a [f32],
+}
+/// A band's weights for the cosine and sine parts, in units of [`STEP`].
 type Weights = [i8; 2];
 
-/// One band's recent products of the source's two parts, `a` and `b`, and the target `t`. Each frame
-/// is scaled to `tt = count`, as bits depend on ratios of power and not on power.
+/// One band's recent inner products of the source's cosine part `a`, its sine part `b` and the
+/// target `t`. Each frame is normalised so that `tt` equals `count`, because bits depend on ratios
+/// of power and not on absolute power.
 #[derive(Clone, Copy, Debug, Default)]
-struct Products {
+struct Covariance {
     count: f32,
     aa: f32,
     ab: f32,
@@ -34,14 +44,16 @@ struct Products {
     tb: f32,
 }
 
-impl Products {
-    /// `free` is the power of a coefficient that costs nothing.
-    fn of(bins: Range<usize>, [a, b]: Source<'_>, t: (&[f32], Option<&[f32]>), free: f32) -> Self {
+impl Covariance {
+    /// The products for one frame. `free_power` is the power below which a coefficient costs no
+    /// bits.
+    fn of(bins: Range<usize>, source: Source<'_>, target: Parts<'_>, free_power: f32) -> Self {
+        let (Source { cosine: a, sine: b }, (re, im)) = (source, target);
         let dot = |x: &[f32], y: &[f32]| -> f32 {
             x[bins.clone()].iter().zip(&y[bins.clone()]).map(|(x, y)| x * y).sum()
         };
-        let (re, count) = (t.0, bins.len() as f32);
-        let [tt, aa, ab, bb, ta, tb] = match t.1 {
+        let count = bins.len() as f32;
+        let [tt, aa, ab, bb, ta, tb] = match im {
             None => [dot(re, re), dot(a, a), dot(a, b), dot(b, b), dot(re, a), dot(re, b)],
             Some(im) => {
                 let (tt, power) = (dot(re, re) + dot(im, im), dot(a, a) + dot(b, b));
@@ -49,7 +61,7 @@ impl Products {
                 [tt, power, 0.0, power, ta, tb].map(|sum| sum / 2.0)
             }
         };
-        let [aa, ab, bb, ta, tb] = [aa, ab, bb, ta, tb].map(|sum| sum / (tt / count + free));
+        let [aa, ab, bb, ta, tb] = [aa, ab, bb, ta, tb].map(|sum| sum / (tt / count + free_power));
         Self { count, aa, ab, bb, ta, tb }
     }
 
@@ -57,29 +69,29 @@ impl Products {
         let Self { count, aa, ab, bb, ta, tb } = self;
         let news = [new.count, new.aa, new.ab, new.bb, new.ta, new.tb];
         for (sum, new) in [count, aa, ab, bb, ta, tb].into_iter().zip(news) {
-            // The cut keeps silence clear of denormal numbers.
+            // Dropping tiny sums avoids denormal numbers during silence.
             *sum = if sum.abs() > 1e-12 { kept * *sum + new } else { new };
         }
     }
 
-    /// By least squares.
+    /// The least-squares weights, rounded to whole steps.
     fn best(&self) -> Weights {
         let [aa, ab, bb, ta, tb] = [self.aa, self.ab, self.bb, self.ta, self.tb].map(f64::from);
         let ridge = 1e-3 * (aa + bb) + 1e-6;
         let (aa, bb) = (aa + ridge, bb + ridge);
         [ta * bb - tb * ab, tb * aa - ta * ab].map(|sum| {
             let weight = (sum / (aa * bb - ab * ab)) as f32;
-            (weight / STEP).round().clamp(-MOST_STEPS, MOST_STEPS) as i8
+            (weight / STEP).round().clamp(-MAX_STEPS, MAX_STEPS) as i8
         })
     }
 
-    /// The bits that the rest takes beyond those of the target itself: half a bit for each
-    /// coefficient and doubling of power.
+    /// The bits for the residual minus the bits for the target itself, which is negative if the
+    /// weights help. Each doubling of power costs half a bit per coefficient.
     fn bits(&self, weights: Weights) -> f32 {
         let [x, y] = values(weights);
         let predicted = x * x * self.aa + 2.0 * x * y * self.ab + y * y * self.bb;
-        let rest = self.count + predicted - 2.0 * (x * self.ta + y * self.tb);
-        0.5 * self.count * log2((rest / self.count).max(1e-4))
+        let residual = self.count + predicted - 2.0 * (x * self.ta + y * self.tb);
+        0.5 * self.count * log2((residual / self.count).max(1e-4))
     }
 }
 
@@ -87,16 +99,17 @@ fn values(weights: Weights) -> [f32; 2] {
     weights.map(|steps| STEP * f32::from(steps))
 }
 
-/// The length of a signed exponential Golomb code for each weight's change.
+/// The bits needed to send a change of weights, with a signed exponential Golomb code for each
+/// weight.
 fn change_bits(from: Weights, to: Weights) -> f32 {
     (0..2).map(|i| 1 + 2 * (u8::BITS - from[i].abs_diff(to[i]).leading_zeros())).sum::<u32>() as f32
 }
 
-/// For the frames of one size.
+/// The prediction weights for frames of one size. Long and short frames each have a predictor.
 #[derive(Debug)]
 pub(super) struct Predictor {
     weights: [Weights; MAX_BANDS],
-    products: [Products; MAX_BANDS],
+    covariance: [Covariance; MAX_BANDS],
     held_seconds: f32,
 }
 
@@ -104,26 +117,30 @@ impl Default for Predictor {
     fn default() -> Self {
         Self {
             weights: [[0; 2]; MAX_BANDS],
-            products: [Products::default(); MAX_BANDS],
+            covariance: [Covariance::default(); MAX_BANDS],
             held_seconds: 0.0,
         }
     }
 }
 
 impl Predictor {
-    /// Changes the weights where that pays, and returns the bits that say so: one for the frame,
-    /// and if any changes, one for each band and the changes.
+    /// Updates the weights in the bands where that saves bits, for a frame that lasts `seconds`.
+    ///
+    /// Returns the bits of side information: one flag for the frame and, if any weight changes, one
+    /// flag for each band plus the coded changes.
     pub fn adapt(
         &mut self,
-        (bands, seconds): (&Bands, f32),
+        bands: &Bands,
+        seconds: f32,
         source: Source<'_>,
-        target: (&[f32], Option<&[f32]>),
-        (fineness, gain): (&[f32], f32),
+        target: Parts<'_>,
+        quantiser: Quantiser<'_>,
     ) -> f32 {
+        let Quantiser { inverse_steps, gain } = quantiser;
         let kept = 1.0 - approach(seconds, MEMORY_SECONDS);
-        for (band, bins) in bands.within(0..fineness.len()) {
-            let free = FREE_POWER / (fineness[bins.start] * gain).powi(2);
-            self.products[band].add(Products::of(bins, source, target, free), kept);
+        for (band, bins) in bands.within(0..inverse_steps.len()) {
+            let free_power = FREE_POWER / (inverse_steps[bins.start] * gain).powi(2);
+            self.covariance[band].add(Covariance::of(bins, source, target, free_power), kept);
         }
         self.held_seconds += seconds;
         if self.held_seconds < HOLD_SECONDS {
@@ -132,10 +149,11 @@ impl Predictor {
         self.held_seconds = 0.0;
 
         let (mut proposed, mut saved, mut spent) = (self.weights, 0.0, 0.0);
-        for (band, _) in bands.within(0..fineness.len()) {
-            let (products, old) = (&self.products[band], self.weights[band]);
-            let new = products.best();
-            let (saving, price) = (products.bits(old) - products.bits(new), change_bits(old, new));
+        for (band, _) in bands.within(0..inverse_steps.len()) {
+            let (covariance, old) = (&self.covariance[band], self.weights[band]);
+            let new = covariance.best();
+            let (saving, price) =
+                (covariance.bits(old) - covariance.bits(new), change_bits(old, new));
             spent += 1.0;
             if saving > price {
                 (proposed[band], saved, spent) = (new, saved + saving, spent + price);
@@ -148,14 +166,9 @@ impl Predictor {
         1.0 + spent
     }
 
-    /// Adds `sign` times the prediction to the bins that `source` covers.
-    pub fn add(
-        &self,
-        bands: &Bands,
-        sign: f32,
-        [a, b]: Source<'_>,
-        (re, mut im): (&mut [f32], Option<&mut [f32]>),
-    ) {
+    /// Adds `sign` times the prediction to `target`, in the bins that `source` covers.
+    pub fn add(&self, bands: &Bands, sign: f32, source: Source<'_>, target: PartsMut<'_>) {
+        let (Source { cosine: a, sine: b }, (re, mut im)) = (source, target);
         for (band, bins) in bands.within(0..a.len()) {
             let add = |part: &mut [f32], of_a: f32, of_b: f32| {
                 let source = a[bins.clone()].iter().zip(&b[bins.clone()]);
@@ -180,16 +193,18 @@ mod tests {
     #[test]
     fn weights_are_found_and_paid_for_once() {
         let mut bands = Bands::default();
-        let bands = bands.on(Grid { bands: 256, sample_rate: 48_000.0, ..Grid::default() });
+        let bands = bands.for_grid(Grid { bands: 256, sample_rate: 48_000.0, ..Grid::default() });
         let (a, b): (_, [f32; 256]) = ([1.0; 256], std::array::from_fn(|k| [1.0, -1.0][k % 2]));
         let mut target: [f32; 256] = std::array::from_fn(|k| 0.7 * a[k] - 0.2 * b[k]);
         let mut predictor = Predictor::default();
-        let bits = [(); 2].map(|()| {
-            predictor.adapt((bands, 0.02), [&a, &b], (&target, None), (&[1.0; 256], 1000.0))
-        });
-        // Each band has a flag, 7 bits for 7 steps and 5 for 2.
+        let source = Source { cosine: &a, sine: &b };
+        let quantiser = Quantiser { inverse_steps: &[1.0; 256], gain: 1000.0 };
+        let bits =
+            [(); 2].map(|()| predictor.adapt(bands, 0.02, source, (&target, None), quantiser));
+        // Each band costs a flag, 7 bits for a change of 7 steps, and 5 bits for a change of 2
+        // steps.
         assert_eq!(bits, [1.0 + 13.0 * bands.count() as f32, 1.0]);
-        predictor.add(bands, -1.0, [&a, &b], (&mut target, None));
-        assert!(target.iter().all(|rest| rest.abs() < 1e-6));
+        predictor.add(bands, -1.0, source, (&mut target, None));
+        assert!(target.iter().all(|residual| residual.abs() < 1e-6));
     }
 }

@@ -1,8 +1,10 @@
-//! The quantiser, the estimate of its bits, and the search for the gain that meets the bitrate.
+//! The quantiser, an estimate of its bits, and the search for the quantiser gain that meets the
+//! bitrate.
 //!
-//! The estimate is the length of an adaptive code: each magnitude under a geometric distribution
-//! whose mean comes from the four before it, or an escape if that is shorter, and a sign. A complex
-//! bank is counted by its real parts, so that a rate sounds alike in every bank.
+//! The estimate is the length of an adaptive code. Each magnitude is coded with a geometric
+//! distribution whose mean comes from the four previous magnitudes, or with an escape code if that
+//! is shorter, and is followed by a sign. Only the real parts of a complex bank are counted, so
+//! that one bitrate sounds similar in every bank.
 
 use super::side_info::SideInfo;
 use crate::bank::Frame;
@@ -11,69 +13,92 @@ use crate::simd::vectorised;
 use crate::transform::buffer::Rows;
 use crate::transform::sums::{LANES, total};
 
-/// The magnitudes that predict the next.
+/// The number of previous magnitudes from which the next magnitude is predicted.
 pub(super) const CONTEXT: usize = 4;
-/// Below ½, as in MP3 and AAC: rounding towards zero saves more bits than it adds noise.
+/// The quantiser's rounding offset. It is below ½, as in MP3 and AAC, because rounding towards zero
+/// saves more in bits than it costs in noise.
 const ROUNDING: f32 = 0.4054;
-/// Power well below this share of a quantiser step squared costs no bits, so none can be saved.
+/// A coefficient whose power is well below this fraction of the squared quantiser step rounds to
+/// zero, so prediction can save no bits on it.
 pub(super) const FREE_POWER: f32 = 1.0 / 6.0;
-/// The mean expected after a run of zeros.
-const LEAST_MEAN: f32 = 0.03;
+/// The mean magnitude that the code expects after a run of zeros.
+const MIN_MEAN: f32 = 0.03;
 const ESCAPE_BITS: f32 = 7.0;
-/// The logarithm of the gain: from rounding everything away to steps far below hearing.
+/// The search range for the binary logarithm of the quantiser gain. The low end rounds everything
+/// to zero, and the high end gives inaudibly small steps.
 const LOG2_GAINS: [f32; 2] = [-12.0, 18.0];
 const SEARCH_STEPS: usize = 7;
 const CLOSE_ENOUGH: f32 = 0.04;
-/// Bits that frames leave over, or overspend, are made up over about this long.
+/// The bit reservoir evens out a surplus or deficit of bits over about this many seconds.
 const RESERVOIR_SECONDS: f32 = 0.1;
+
+/// One channel's quantiser. The step for bin `k` is `1 / (inverse_steps[k] · gain)`.
+#[derive(Clone, Copy)]
+pub(super) struct Quantiser<'a> {
+    pub inverse_steps: &'a [f32],
+    pub gain: f32,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct RateControl {
     log2_gain: f32,
-    spare_bits: f32,
+    reservoir_bits: f32,
     recent_rate: Option<f32>,
 }
 
-/// Counts a frame's bits.
-pub(super) struct Meter<'a> {
-    pub fineness: &'a Rows<f32>,
+/// Estimates the bits that a frame would take at a given quantiser gain.
+pub(super) struct BitCounter<'a> {
+    pub inverse_steps: &'a Rows<f32>,
     pub side_info: Option<SideInfo<'a>>,
-    /// For the shaping filters and the prediction's weights.
+    /// The bits for the TNS filters and the stereo prediction weights.
     pub tool_bits: f32,
-    /// [`CONTEXT`] longer than a row of `fineness`.
-    pub work: &'a mut [f32],
+    /// Scratch memory that is [`CONTEXT`] elements longer than a row of `inverse_steps`.
+    pub magnitudes: &'a mut [f32],
 }
 
-impl Meter<'_> {
-    /// The bits at this gain, and how many coefficients are not zero.
-    pub fn read(&mut self, frame: &Frame<'_>, gain: f32) -> [f32; 2] {
+impl BitCounter<'_> {
+    /// Returns the frame's bits at this gain, and the number of coefficients that do not round to
+    /// zero.
+    pub fn count(&mut self, frame: &Frame<'_>, gain: f32) -> [f32; 2] {
         (0..frame.channels()).fold([self.tool_bits, 0.0], |sums, channel| {
-            let [bits, live] =
-                estimate(frame.read(channel).0, self.fineness.row(channel), gain, self.work);
-            let side_bits = self.side_info.map_or(0.0, |side| side.bits(&self.work[CONTEXT..]));
-            [sums[0] + (bits + side_bits), sums[1] + live]
+            let [bits, non_zero] = estimate(
+                frame.read(channel).0,
+                self.inverse_steps.row(channel),
+                gain,
+                self.magnitudes,
+            );
+            let side_bits =
+                self.side_info.map_or(0.0, |side| side.bits(&self.magnitudes[CONTEXT..]));
+            [sums[0] + (bits + side_bits), sums[1] + non_zero]
         })
     }
 }
 
-/// A frame's duration, and its number of channels.
+/// A frame's duration in seconds, and its number of channels.
 fn extent(frame: &Frame<'_>) -> (f32, f32) {
     (frame.seconds_held(), frame.channels() as f32)
 }
 
 impl RateControl {
-    /// The gain that comes nearest to `rate`, in bits per second and channel, and the bits it takes.
-    pub fn search(&mut self, frame: &Frame<'_>, rate: f32, mut meter: Meter<'_>) -> (f32, f32) {
+    /// Finds the quantiser gain that comes nearest to `rate`, in bits per second per channel.
+    /// Returns that gain and the frame's bits.
+    pub fn search(
+        &mut self,
+        frame: &Frame<'_>,
+        rate: f32,
+        mut counter: BitCounter<'_>,
+    ) -> (f32, f32) {
         let (seconds, channels) = extent(frame);
         let earned = rate * seconds * channels;
-        let target =
-            (earned + self.spare_bits * (seconds / RESERVOIR_SECONDS).min(1.0)).max(0.25 * earned);
+        let target = (earned + self.reservoir_bits * (seconds / RESERVOIR_SECONDS).min(1.0))
+            .max(0.25 * earned);
 
-        // Newton's method inside a bracket: doubling the gain costs each live coefficient a bit.
+        // This is Newton's method, safeguarded by bisection. For the slope, doubling the gain costs
+        // one bit for each non-zero coefficient.
         let [mut low, mut high] = LOG2_GAINS;
         let (mut trial, mut best) = (self.log2_gain, (f32::MAX, 0.0));
         for _ in 0..SEARCH_STEPS {
-            let [bits, live] = meter.read(frame, exp2(trial));
+            let [bits, non_zero] = counter.count(frame, exp2(trial));
             let miss = (bits - target).abs();
             if miss <= best.0 {
                 (best, self.log2_gain) = ((miss, bits), trial);
@@ -82,77 +107,85 @@ impl RateControl {
             if miss <= CLOSE_ENOUGH * target || high - low < 0.02 {
                 break;
             }
-            let newton = trial + (target - bits) / (2.0 * live + 0.25 * target);
+            let newton = trial + (target - bits) / (2.0 * non_zero + 0.25 * target);
             trial = if low < newton && newton < high { newton } else { (low + high) / 2.0 };
         }
         (self.gain(), best.1)
     }
 
-    /// What the last search found.
+    /// The quantiser gain that the last search found.
     pub fn gain(&self) -> f32 {
         exp2(self.log2_gain)
     }
 
-    /// Books a frame's bits.
+    /// Charges a frame's bits to the bit reservoir, and updates the measured bitrate.
     pub fn spend(&mut self, frame: &Frame<'_>, rate: f32, bits: f32) {
         let (seconds, channels) = extent(frame);
-        let (earned, most_spare) = (rate * seconds * channels, rate * RESERVOIR_SECONDS * channels);
-        self.spare_bits = (self.spare_bits + earned - bits).clamp(-most_spare, most_spare);
+        let (earned, capacity) = (rate * seconds * channels, rate * RESERVOIR_SECONDS * channels);
+        self.reservoir_bits = (self.reservoir_bits + earned - bits).clamp(-capacity, capacity);
         let spent = bits / (seconds * channels);
         let recent = self.recent_rate.get_or_insert(spent);
         *recent += approach(seconds, 0.3) * (spent - *recent);
     }
 
-    /// In bits per second and channel.
+    /// The recent bitrate, in bits per second per channel.
     pub fn recent_rate(&self) -> f32 {
         self.recent_rate.unwrap_or_default()
     }
 }
 
 #[inline(always)]
-fn steps(coefficient: f32, fineness: f32) -> f32 {
-    (coefficient.abs() * fineness + ROUNDING).floor()
+fn steps(coefficient: f32, inverse_steps: f32) -> f32 {
+    (coefficient.abs() * inverse_steps + ROUNDING).floor()
 }
 
 vectorised!(
-    /// The bits for the coefficients that `fineness` covers, and how many of them are not zero.
-    /// It leaves their magnitudes in `work`, after the context.
-    fn estimate(coefficients: &[f32], fineness: &[f32], gain: f32, work: &mut [f32]) -> [f32; 2] {
+    /// Returns the bits for the coefficients that `inverse_steps` covers, and the number that do
+    /// not round to zero. The quantised magnitudes are left in `magnitudes`, from index [`CONTEXT`]
+    /// on.
+    fn estimate(
+        coefficients: &[f32],
+        inverse_steps: &[f32],
+        gain: f32,
+        magnitudes: &mut [f32],
+    ) -> [f32; 2] {
+        /// The code length of the magnitude `q`, given the magnitudes before it from oldest to newest.
         #[inline(always)]
-        fn bits([a, b, c, d, q]: [f32; CONTEXT + 1]) -> f32 {
-            let mean = 0.4 * d + 0.3 * c + 0.2 * b + 0.1 * a + LEAST_MEAN;
+        fn bits(context: [f32; CONTEXT], q: f32) -> f32 {
+            let [a, b, c, d] = context;
+            let mean = 0.4 * d + 0.3 * c + 0.2 * b + 0.1 * a + MIN_MEAN;
             let geometric = log2(1.0 + mean) + q * log2(1.0 + mean.recip());
             min(geometric, ESCAPE_BITS + 2.0 * log2(1.0 + q)) + min(q, 1.0)
         }
 
-        let len = fineness.len();
-        work[..CONTEXT].fill(0.0);
-        for (q, (&x, &fineness)) in
-            work[CONTEXT..].iter_mut().zip(coefficients.iter().zip(fineness))
+        let len = inverse_steps.len();
+        magnitudes[..CONTEXT].fill(0.0);
+        for (q, (&x, &inverse_steps)) in
+            magnitudes[CONTEXT..].iter_mut().zip(coefficients.iter().zip(inverse_steps))
         {
-            *q = steps(x, fineness * gain);
+            *q = steps(x, inverse_steps * gain);
         }
-        let (mut sums, mut live) = ([0.0; LANES], [0.0; LANES]);
+        let (mut sums, mut non_zero) = ([0.0; LANES], [0.0; LANES]);
         for start in (0..len / LANES).map(|run| run * LANES) {
-            let q = &work[start..start + LANES + CONTEXT];
+            let q = &magnitudes[start..start + LANES + CONTEXT];
             for lane in 0..LANES {
-                sums[lane] += bits([q[lane], q[lane + 1], q[lane + 2], q[lane + 3], q[lane + 4]]);
-                live[lane] += min(q[lane + 4], 1.0);
+                sums[lane] += bits([q[lane], q[lane + 1], q[lane + 2], q[lane + 3]], q[lane + 4]);
+                non_zero[lane] += min(q[lane + 4], 1.0);
             }
         }
-        for q in work[len / LANES * LANES..len + CONTEXT].windows(CONTEXT + 1) {
-            sums[0] += bits([q[0], q[1], q[2], q[3], q[4]]);
-            live[0] += min(q[4], 1.0);
+        for q in magnitudes[len / LANES * LANES..len + CONTEXT].windows(CONTEXT + 1) {
+            sums[0] += bits([q[0], q[1], q[2], q[3]], q[4]);
+            non_zero[0] += min(q[4], 1.0);
         }
-        [total(sums), total(live)]
+        [total(sums), total(non_zero)]
     }
 );
 
 vectorised!(
-    /// Rounds the coefficients that `fineness` covers.
-    pub(super) fn quantise(fineness: &[f32], gain: f32, coefficients: &mut [f32]) {
-        for (x, &fineness) in coefficients.iter_mut().zip(fineness) {
-            *x = (steps(*x, fineness * gain) / (fineness * gain)).copysign(*x);
+    /// Quantises and dequantises the coefficients that `inverse_steps` covers.
+    pub(super) fn quantise(inverse_steps: &[f32], gain: f32, coefficients: &mut [f32]) {
+        for (x, &inverse_steps) in coefficients.iter_mut().zip(inverse_steps) {
+            *x = (steps(*x, inverse_steps * gain) / (inverse_steps * gain)).copysign(*x);
         }
     }
 );
@@ -161,7 +194,8 @@ vectorised!(
 mod tests {
     use super::*;
 
-    /// The entropy of a known source is the least that any honest estimate can say.
+    /// No code can be shorter than the entropy of its source, so the entropy is a lower bound for
+    /// the estimate.
     #[test]
     fn the_estimate_lies_just_above_the_entropy_of_laplacian_noise() {
         let mut rng = fastrand::Rng::with_seed(1);

@@ -1,16 +1,18 @@
-//! What a decoder makes up: noise in the holes, and highs copied from the lows.
+//! The parts of the spectrum that a decoder synthesises: noise filling and spectral band
+//! replication.
 
 use fastrand::Rng;
 
 use super::bands::Bands;
 use crate::transform::sums::sum_by;
 
-/// Uniform, with unit variance.
+/// One sample of uniform noise with unit variance.
 fn noise(rng: &mut Rng) -> f32 {
     rng.i32(..) as f32 * (3f32.sqrt() / i32::MAX as f32)
 }
 
-/// Puts `share` of the energy that each band lost to zeros back into them.
+/// Fills the coefficients that were rounded to zero with noise. In each band, the noise has `share`
+/// times the energy that those coefficients lost.
 pub(super) fn fill_holes(
     bands: &Bands,
     original: &[f32],
@@ -29,30 +31,30 @@ pub(super) fn fill_holes(
     }
 }
 
-/// Fills `lines` past `crossover` with the octave below it, again and again, and gives each band
-/// its original energy.
+/// Fills `coefficients` above `crossover` with repeated copies of the octave below it, and scales
+/// each band to its original energy.
 pub(super) fn replicate(
     bands: &Bands,
     energies: &[f32],
     crossover: usize,
     rng: &mut Rng,
-    lines: &mut [f32],
+    coefficients: &mut [f32],
 ) {
-    // A move by an even number of bins keeps a tone's phase in step from frame to frame.
+    // A shift by an even number of bins keeps a tone's phase continuous from frame to frame.
     let period = (crossover / 4 * 2).max(1);
-    for start in (crossover..lines.len()).step_by(period) {
-        let len = period.min(lines.len() - start);
-        lines.copy_within(start - period..start - period + len, start);
+    for start in (crossover..coefficients.len()).step_by(period) {
+        let len = period.min(coefficients.len() - start);
+        coefficients.copy_within(start - period..start - period + len, start);
     }
-    for (band, bins) in bands.within(crossover..lines.len()) {
-        let lines = &mut lines[bins];
-        let copied = sum_by(lines, |x| x * x) / lines.len() as f32;
+    for (band, bins) in bands.within(crossover..coefficients.len()) {
+        let coefficients = &mut coefficients[bins];
+        let copied = sum_by(coefficients, |x| x * x) / coefficients.len() as f32;
         if copied > 1e-6 * energies[band] {
             let gain = (energies[band] / copied).sqrt();
-            lines.iter_mut().for_each(|x| *x *= gain);
+            coefficients.iter_mut().for_each(|x| *x *= gain);
         } else {
             let level = energies[band].sqrt();
-            lines.iter_mut().for_each(|x| *x = level * noise(rng));
+            coefficients.iter_mut().for_each(|x| *x = level * noise(rng));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Finds the band that a sibilant lies in, and writes the gains that cut it.
+//! Finds the frequency band of a sibilant, and computes the gains that cut that band.
 
 use std::f32::consts::SQRT_2;
 
@@ -7,19 +7,20 @@ use crate::effect::math::{TINY_POWER, db_to_gain, min, ramp};
 use crate::simd::vectorised;
 use crate::transform::sums::{LANES, sum_by, total};
 
-/// The band of the vowels. Rumble and the thump of a plosive lie below it.
+/// The band in which the level of vowels is measured. Rumble and the thump of plosives lie below
+/// it.
 const VOWEL_HZ: [f32; 2] = [90.0, 3000.0];
-/// Power counts as sibilant in full from this multiple of the lower limit on. The upper formants
-/// of the vowels reach into the frequencies below that.
+/// A bin's weight as sibilance rises from 0 at the lower limit to 1 at this multiple of the limit,
+/// because the upper formants of vowels reach into that range.
 const FULL_WEIGHT_RATIO: f32 = 1.4;
-/// The cut is whole within this many standard deviations of the sibilant's centroid.
+/// The full cut applies within this many standard deviations of the sibilant's spectral centroid.
 const DEVIATIONS: f32 = 1.5;
-/// It fades out over this ratio of frequencies beyond that.
+/// Beyond the band of the full cut, the cut fades out over this frequency ratio.
 const SKIRT_RATIO: f32 = 1.5;
-/// It also fades out over this ratio of frequencies inside each limit.
+/// The cut also fades out over this frequency ratio just inside each of the user's limits.
 const LIMIT_RATIO: f32 = 1.15;
 
-/// The frequencies outside which nothing is changed.
+/// The user's frequency limits, outside which the de-esser changes nothing.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Limits {
     low_hz: f32,
@@ -31,9 +32,10 @@ impl Limits {
         Self { low_hz, high_hz: high_hz.max(SQRT_2 * low_hz) }
     }
 
-    /// The power in the band of the vowels, as far as that lies below the limits.
+    /// The power in the part of [`VOWEL_HZ`] that lies below the lower limit.
     pub fn vowel_power(self, power: &[f32], grid: Grid) -> f32 {
-        // A wide bin that begins at 0 Hz holds the voice's fundamental, so it counts.
+        // A wide bin that starts at 0 Hz contains the voice's fundamental, so the first bin is
+        // rounded down.
         let first = (VOWEL_HZ[0] / grid.spacing()) as usize;
         let end = grid.bins_below(VOWEL_HZ[1].min(self.low_hz)).max(first + 1);
         sum_by(power.get(first..end).unwrap_or_default(), |power| power) + TINY_POWER
@@ -44,11 +46,11 @@ impl Limits {
     }
 }
 
-/// The power within the limits, and its first two moments over frequency.
+/// The power within the user's limits, and its first two moments over frequency.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Moments {
     pub power: f32,
-    /// The sums of the power times the frequency in hertz, and times the square of that.
+    /// The sum of power times frequency. `second` is the sum of power times frequency squared.
     first: f32,
     second: f32,
 }
@@ -59,14 +61,14 @@ impl Moments {
         Self { power, first, second }
     }
 
-    /// Moves this share of the way to `target`.
+    /// Moves each moment the fraction `share` of the way to `target`.
     pub fn approach(&mut self, target: Self, share: f32) {
         self.power += share * (target.power - self.power);
         self.first += share * (target.first - self.first);
         self.second += share * (target.second - self.second);
     }
 
-    /// The lowest and the highest frequency of the sibilant's body.
+    /// The lower and upper edge of the band that gets the full cut.
     fn edges_hz(self) -> [f32; 2] {
         let power = self.power.max(TINY_POWER);
         let centroid = self.first / power;

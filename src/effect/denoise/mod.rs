@@ -31,7 +31,7 @@ use super::glide::{Glide, Pace};
 use super::levels::{sum_within_reach, to_db};
 use super::math::{TINY_POWER, approach};
 use super::report::sample;
-use super::scratch::{Lines, MAX_SHORT_BINS};
+use super::scratch::{MAX_SHORT_BINS, Scratch};
 use super::{Change, Context, Effect, Layout, OnsetNeeds, Role};
 use crate::bank::Frame;
 use crate::settings::choices::{DenoiseMode, Stereo};
@@ -76,7 +76,7 @@ pub(super) struct State {
     since_noise_update: f32,
     ratios: BinMemory,
     average: MovingAverage,
-    lines: Lines,
+    scratch: Scratch,
 }
 
 impl BuiltInEffect for Denoise {
@@ -126,7 +126,7 @@ impl Effect for Denoise {
     }
 
     fn reset(&mut self, state: &mut State, layout: Layout) {
-        state.lines.reserve(layout);
+        state.scratch.reserve(layout);
         (state.layout, state.glides) = (layout, Default::default());
         // The first frame finds the noise at its estimate.
         (state.short_noise_is_stale, state.since_noise_update) = (true, 1.0);
@@ -140,7 +140,7 @@ impl Effect for Denoise {
             (channel.learned_from, channel.depth) = Default::default();
         }
         state.short_noise.reshape(layout.channels, MAX_SHORT_BINS.min(bins));
-        state.ratios.reset(layout, 0.0, [0.0, MAX_RATIO]);
+        state.ratios.reset(layout, 0.0, 0.0..=MAX_RATIO);
         state.average.reserve(bins);
     }
 
@@ -148,7 +148,7 @@ impl Effect for Denoise {
         let (settings, pace) = (context.settings, Pace::of(frame));
         let gliding = [params::DENOISE_AMOUNT, params::DENOISE_FLOOR, params::DENOISE_SMOOTHING];
         let [amount, floor, smoothing] =
-            std::array::from_fn(|i| state.glides[i].follow(settings.get(gliding[i]), pace));
+            std::array::from_fn(|i| state.glides[i].smooth(settings.get(gliding[i]), pace));
         let is_learned = settings.is(params::DENOISE_MODE, DenoiseMode::Learned);
         let profile = self.profile.current().filter(|_| is_learned);
         let profile = profile.map(|profile| (profile, self.profile.version()));
@@ -157,13 +157,13 @@ impl Effect for Denoise {
 
         for (index, channel) in state.channels[..frame.channels()].iter_mut().enumerate() {
             let depth = if profile.is_some() { 1.0 } else { channel.tracker.depth() };
-            let floor = floor * channel.depth.follow(depth, pace);
+            let floor = floor * channel.depth.smooth(depth, pace);
             let rule = Rule::new(amount / 100.0, floor, smoothing / 100.0, frame);
             let (noise, activity) = match frame.is_short() {
                 true => (state.short_noise.row(index), None),
                 false => (&channel.noise[..], Some(&mut channel.activity[..])),
             };
-            let [gains, first, second] = state.lines.take(frame.bins());
+            let [gains, first, second] = state.scratch.take(frame.bins());
             gain::write_gains(
                 rule,
                 frame.grid(),
@@ -177,7 +177,7 @@ impl Effect for Denoise {
         if let Some(report) = &mut context.report {
             let noise =
                 if frame.is_short() { state.short_noise.row(0) } else { &state.channels[0].noise };
-            let [shown, ..] = state.lines.take(frame.bins());
+            let [shown, ..] = state.scratch.take(frame.bins());
             sum_within_reach(noise, frame.grid().reach, shown);
             to_db(shown);
             report.noise = Some(sample(frame.grid(), shown));
@@ -196,7 +196,7 @@ impl State {
         // Short frames that come beside the long ones cover the same samples, so they are skipped.
         if !frame.is_aside() && frame.elapsed() > 0.0 {
             for (index, channel) in self.channels[..frame.channels()].iter_mut().enumerate() {
-                let [first, second, third] = self.lines.take(long.bins());
+                let [first, second, third] = self.scratch.take(long.bins());
                 let (tracker, power) = (&mut channel.tracker, frame.power(index));
                 if frame.is_short() {
                     tracker.observe_short(

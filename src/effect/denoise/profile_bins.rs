@@ -2,7 +2,7 @@
 
 use crate::bank::Grid;
 use crate::effect::math::{TINY_POWER, db_to_power, log2, mean_between, power_to_db};
-use crate::settings::{NoiseProfile, Signal};
+use crate::settings::{ChannelKind, NoiseProfile, Signal};
 
 /// `powers` gives the noise in each bin of each of `channels`, which may be `mid_side`.
 pub(super) fn profile<'a>(
@@ -28,7 +28,8 @@ pub(super) fn profile<'a>(
     if channels == 1 {
         Some(profile)
     } else {
-        profile.with_channels(channels, mid_side, offset).ok()
+        let kind = if mid_side { ChannelKind::MidSide } else { ChannelKind::Discrete };
+        profile.with_channels(channels, kind, offset).ok()
     }
 }
 

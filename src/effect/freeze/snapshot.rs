@@ -1,4 +1,5 @@
-//! From a held spectrum to a [`FrozenSound`], and back to a spectrum in any bank.
+//! Converts a held spectrum to a [`FrozenSound`] for storage, and converts that back to a spectrum
+//! in any bank.
 
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 use std::ops::Range;
@@ -6,7 +7,7 @@ use std::ops::Range;
 use super::spectrum::HeldSpectrum;
 use crate::bank::{Frame, Grid};
 use crate::effect::math::mean_between;
-use crate::effect::scratch::Lines;
+use crate::effect::scratch::Scratch;
 use crate::settings::choices::Stereo;
 use crate::settings::{FrozenSound, Level, Tone};
 
@@ -14,12 +15,13 @@ use crate::settings::{FrozenSound, Level, Tone};
 const LOBE_BINS: f32 = 4.5;
 const POINTS_PER_BAND: usize = FrozenSound::POINTS / FrozenSound::BANDS;
 
-/// Where a frequency lies on a scale on which bin `k` runs from `k` to `k + 1`.
+/// The position of a frequency on a scale where bin `k` spans `k` to `k + 1`.
 fn edge_position(grid: Grid, hz: f32) -> f32 {
     grid.position(hz) + 0.5
 }
 
-/// The bins whose centres lie in a band of the noise's correlations.
+/// The bins whose centres lie in one of the bands for which the noise's correlation between
+/// channels is stored.
 fn band_bins(grid: Grid, band: usize) -> Range<usize> {
     let edge = |band: usize| match band {
         0 => 0,
@@ -29,7 +31,8 @@ fn band_bins(grid: Grid, band: usize) -> Range<usize> {
     edge(band)..edge(band + 1)
 }
 
-/// The phase that a bank's kernel gives to a bin, for a sinusoid whose phase is zero at the frame's centre.
+/// The phase that the bank's kernel gives a bin, for a sinusoid whose phase is zero at the frame's
+/// centre.
 fn kernel_phase(frame: &Frame<'_>, bin: usize) -> f32 {
     let half_turns = bin as f64 * frame.phase_origin() / frame.grid().bands as f64;
     PI * (half_turns % 2.0) as f32
@@ -39,11 +42,11 @@ pub(super) fn capture(
     held: &HeldSpectrum,
     frame: &Frame<'_>,
     stereo: Stereo,
-    lines: &mut Lines,
+    scratch: &mut Scratch,
 ) -> FrozenSound {
     let (mut sound, grid) = (FrozenSound::silent(frame.channels(), stereo), frame.grid());
     let (rows, scale) = (sound.rows(), frame.power_scale() as f32);
-    let [total, is_noise, power] = lines.take(grid.bins());
+    let [total, is_noise, power] = scratch.take(grid.bins());
     for (bin, total) in total.iter_mut().enumerate() {
         *total = scale * (0..rows).map(|row| held.value(row, bin).norm_sqr()).sum::<f32>();
     }
@@ -59,18 +62,18 @@ pub(super) fn capture(
             && Level::of(total[bin]) != Level::default()
             && held.is_tonal(loudest(bin), bin)
     };
-    // If there are too many tones, the weakest count as noise.
+    // If there are more tones than can be stored, the weakest are treated as noise.
     let mut count = 0;
     for bin in (0..grid.bins()).filter(is_tone) {
         (power[count], count) = (total[bin], count + 1);
     }
-    let least = match count.checked_sub(FrozenSound::MAX_TONES) {
+    let min_tone_power = match count.checked_sub(FrozenSound::MAX_TONES) {
         Some(excess) => *power[..count].select_nth_unstable_by(excess, f32::total_cmp).1,
         None => 0.0,
     };
 
     is_noise.fill(1.0);
-    let peaks = (0..grid.bins()).filter(|bin| total[*bin] >= least && is_tone(bin));
+    let peaks = (0..grid.bins()).filter(|bin| total[*bin] >= min_tone_power && is_tone(bin));
     for (peak, tone) in peaks.zip(&mut sound.tones) {
         let (row, mut lobe) = (loudest(peak), peak..peak + 1);
         let joins = |bin: usize, inner: usize| {
@@ -83,8 +86,9 @@ pub(super) fn capture(
         while lobe.end < grid.bins() && joins(lobe.end, lobe.end - 1) {
             lobe.end += 1;
         }
-        // A tone turns by half a turn in each hop for every bin of its frequency. That gives the
-        // frequency exactly, but only within two bins; the peak says which two.
+        // A tone's phase advances by π per hop for each bin of its frequency. The advance therefore
+        // gives the frequency exactly, but only modulo two bins. The position of the peak resolves
+        // that ambiguity.
         let rough = peak as f32 + grid.offset();
         let fine = (held.advance(row, peak).arg() / PI - rough + 1.0).rem_euclid(2.0) - 1.0;
         tone.hz = (rough + fine).max(0.0) * grid.spacing();
@@ -122,12 +126,12 @@ pub(super) fn restore(
     sound: &FrozenSound,
     frame: &Frame<'_>,
     held: &mut HeldSpectrum,
-    lines: &mut Lines,
+    scratch: &mut Scratch,
 ) {
     let (grid, scale) = (frame.grid(), frame.power_scale() as f32);
     let mut random = fastrand::Rng::with_seed(0);
     for channel in 0..frame.channels() {
-        let (row, [power, ..]) = (channel % sound.rows(), lines.take(grid.bins()));
+        let (row, [power, ..]) = (channel % sound.rows(), scratch.take(grid.bins()));
         let noise = &sound.noise[row];
         power.fill(0.0);
         for (point, level) in noise.levels.iter().enumerate() {
@@ -141,7 +145,8 @@ pub(super) fn restore(
             }
         }
         for (band, &correlation) in noise.correlations.iter().enumerate() {
-            // All channels turn alike from here on, so these angles set their correlation for good.
+            // All channels get the same phase rotations from now on, so these initial angles fix
+            // the channels' correlation.
             let angle = (f32::from(correlation) / 127.0).clamp(-1.0, 1.0).acos();
             for bin in band_bins(grid, band) {
                 let phase = if random.bool() { angle } else { -angle };
@@ -165,14 +170,21 @@ fn add_tone(tone: &Tone, row: usize, frame: &Frame<'_>, channel: usize, held: &m
     let weight = |bin: usize| lobe(bin as f32 - centre, grid.reach);
     let size = (power / bins.clone().map(|bin| weight(bin).powi(2)).sum::<f32>()).sqrt();
     let phase = f32::from(tone.phases[row]) * TAU / 256.0;
-    let turn = PI * (tone.hz / grid.spacing() % 2.0);
+    let phase_advance = PI * (tone.hz / grid.spacing() % 2.0);
     for bin in bins {
-        held.add_tone(channel, bin, size * weight(bin), phase + kernel_phase(frame, bin), turn);
+        held.add_tone(
+            channel,
+            bin,
+            size * weight(bin),
+            phase + kernel_phase(frame, bin),
+            phase_advance,
+        );
     }
 }
 
-/// The response of a bin to a tone this many bins away. A QMF's bands overlap only their
-/// neighbours. Every other bank's window is close to a sine window, whose transform this is.
+/// A bin's response to a tone that is `distance` bins away. A QMF band overlaps only its
+/// neighbours. Every other bank's window is close to a sine window, so the sine window's transform
+/// is used.
 fn lobe(distance: f32, reach: usize) -> f32 {
     let denominator = 1.0 - 4.0 * distance * distance;
     match reach {

@@ -1,17 +1,18 @@
-//! Gains for the partials that move the spectral envelope apart from the pitch.
+//! Computes gains for the partials that shift the spectral envelope independently of the pitch.
 
 use super::partial::Partial;
 use crate::effect::math::{db_to_gain, power_to_db};
 
-/// A partial is on the envelope unless another hides it under a slope of this many dB per hertz.
-/// That leaves out the noise between a voice's harmonics, and keeps the harmonics between formants.
+/// A partial is left out of the envelope if it lies below a line that falls from another partial by
+/// this many dB per hertz. This slope excludes the noise between a voice's harmonics, but keeps the
+/// harmonics between its formants.
 const MASKING_SLOPE: f32 = 0.1;
-/// The deepest cut and the greatest lift of a partial, in dB.
+/// The deepest cut and the greatest boost of a partial, in dB.
 const GAIN_RANGE: [f32; 2] = [-40.0, 30.0];
 
 #[derive(Clone, Copy, Debug)]
 struct Point {
-    /// In bins from 0 Hz.
+    /// The frequency, in bins from 0 Hz.
     position: f32,
     db: f32,
 }
@@ -19,20 +20,20 @@ struct Point {
 #[derive(Debug, Default)]
 pub(super) struct Envelope {
     points: Vec<Point>,
-    /// In dB per bin.
+    /// [`MASKING_SLOPE`] in dB per bin.
     slope: f32,
 }
 
 impl Envelope {
-    /// `spacing` is the width of a bin, in hertz.
+    /// Sizes the envelope for a spectrum of `bins` bins, each `spacing` hertz wide.
     pub fn configure(&mut self, bins: usize, spacing: f32) {
         self.points.clear();
         self.points.reserve(bins / 2 + 1);
         self.slope = MASKING_SLOPE * spacing;
     }
 
-    /// Gives each partial the level that the envelope has at `stretch` times its frequency. The sum of
-    /// their powers stays the same.
+    /// Sets each partial's gain so that the partial follows the envelope at `stretch` times its own
+    /// frequency. The total power stays the same.
     pub fn write_gains(&mut self, stretch: f32, partials: &mut [Partial]) {
         self.trace(partials);
         let (mut own, mut wanted, mut before, mut after) = (0, 0, 0.0, 0.0);
@@ -60,8 +61,8 @@ impl Envelope {
         }
     }
 
-    /// The level on the line between two points. `next` is the first point that may lie above
-    /// `position`, and is moved on to the first that does.
+    /// The envelope's level in dB at `position`, by linear interpolation. `next` is a cursor into
+    /// the points that only moves up, so successive calls must have rising positions.
     fn at(&self, position: f32, next: &mut usize) -> f32 {
         *next += self.points[*next..].iter().take_while(|point| point.position <= position).count();
         let below = self.points[next.saturating_sub(1)];

@@ -1,15 +1,16 @@
-//! The input that frames are cut from.
+//! The recent input, from which the pitch shifter cuts its frames.
 
 use crate::transform::buffer::Rows;
 
-/// Smaller samples count as silence: −200 dB.
-const LEAST_SAMPLE: f32 = 1e-10;
+/// Samples below this magnitude, −200 dB, are treated as silence.
+const MIN_SAMPLE: f32 = 1e-10;
 
 pub(super) fn is_sound(sample: &f32) -> bool {
-    sample.abs() >= LEAST_SAMPLE
+    sample.abs() >= MIN_SAMPLE
 }
 
-/// A ring for each channel. Positions count from the last reset, and all before it is silence.
+/// A ring buffer for each channel. Positions count from the last reset, and earlier positions read
+/// as silence.
 #[derive(Debug, Default)]
 pub(super) struct History {
     rings: Rows<f32>,

@@ -1,8 +1,8 @@
-//! A hit, which is taken out of the frames and resampled about its onset.
+//! Transient handling: a hit is removed from the frames and resampled around its onset.
 //!
-//! Moving a frame's partials would smear a hit over the whole window. Resampling keeps its shape, but
-//! drifts out of time. So only the first 20 ms are resampled, and over the second half of those the
-//! moved partials take over.
+//! Shifting a frame's partials would smear a hit over the whole window. Resampling keeps the hit's
+//! shape, but drifts out of time. Only the first 20 ms are therefore resampled, and the shifted
+//! partials take over during the second half of that time.
 
 use super::sizes::Sizes;
 use crate::effect::math::max;
@@ -12,16 +12,16 @@ use crate::transform::interpolator::{Interpolator, REACH};
 
 /// The time for which a hit is resampled, in hops.
 const LENGTH: f32 = 1.875;
-/// A bin belongs to the hit as far as it has more than this many times its power before the onset.
+/// Only the power above this multiple of a bin's power before the onset is assigned to the hit.
 const HELD_MARGIN: f32 = 4.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Hit {
-    /// The position of its onset in the input, while there is one.
+    /// The input position of the hit's onset, or `None` if this slot holds no hit.
     pub onset: Option<i64>,
     /// The power of each bin in a window that ends at the onset.
     pub held: Buffer<f32>,
-    /// The speed at which it is played. That stays as it was in the first frame in which it sounded.
+    /// The resampling speed. It is fixed in the first frame in which the hit is audible.
     speed: Option<f64>,
 }
 
@@ -31,18 +31,20 @@ impl Hit {
         (self.onset, self.speed) = (onset, None);
     }
 
-    /// The samples from the onset to a frame's centre; negative while the hit is still to come.
+    /// The samples from the onset to a frame's centre, which is negative while the onset lies after
+    /// the centre.
     pub fn age(&self, centre: i64) -> i64 {
         self.onset.map_or(i64::MAX, |onset| centre - onset)
     }
 
-    /// The share of the hit that is taken out of a frame.
+    /// The fraction of the hit that is removed from the frame at `centre` and resampled.
     pub fn share(&self, centre: i64, sizes: Sizes) -> f32 {
         (2.0 - 2.0 * self.age(centre) as f32 / (LENGTH * sizes.hop as f32)).clamp(0.0, 1.0)
     }
 
-    /// Whether it reaches into the part of a frame that is heard.
-    pub fn sounds(&self, centre: i64, sizes: Sizes) -> bool {
+    /// Whether the hit reaches into the two central hops of the frame, which are the only part that
+    /// is output.
+    pub fn is_audible(&self, centre: i64, sizes: Sizes) -> bool {
         self.age(centre) > -(sizes.hop as i64)
     }
 
@@ -52,7 +54,7 @@ impl Hit {
 }
 
 vectorised!(
-    /// Writes the share of each bin that belongs to a hit.
+    /// Writes the fraction of each bin's power that belongs to a hit.
     pub(super) fn write_novelty(power: &[f32], held: &[f32], novelty: &mut [f32]) {
         for (novelty, (&power, &held)) in novelty.iter_mut().zip(power.iter().zip(held)) {
             *novelty = max(power - HELD_MARGIN * held, 0.0) / power;
@@ -60,7 +62,7 @@ vectorised!(
     }
 );
 
-/// How a hit is played within one frame.
+/// The timing of a resampled hit within one frame.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Playback {
     /// The samples from the onset to the frame's centre.
@@ -69,7 +71,8 @@ pub(super) struct Playback {
 }
 
 vectorised!(
-    /// Writes the middle of a frame that holds a hit alone, played faster or slower about its onset.
+    /// Resamples `frame`, which holds only a hit, around the hit's onset. Only the central part of
+    /// the result is written to `middle`.
     pub(super) fn resample(
         interpolator: &Interpolator<f32>,
         frame: &[f32],

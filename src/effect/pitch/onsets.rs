@@ -1,26 +1,29 @@
-//! Finds the sample at which a hit starts.
+//! Detects the onset of a hit, to within a third of a millisecond.
 
 use super::sizes::ONSET_BLOCKS_PER_HOP;
 
-// Times are in blocks, of which there are three in a millisecond.
+// All times in this file are counted in blocks. There are about three blocks in a millisecond.
 
-/// The power of a millisecond is compared with that of every earlier one from `RISE` to `MEMORY`
-/// blocks ago. The memory outlasts a period of the lowest notes, or each period would be a hit.
+/// The power of each millisecond is compared with that of every millisecond from `RISE` to `MEMORY`
+/// blocks earlier. `MEMORY` is longer than one period of the lowest notes, whose every cycle would
+/// otherwise count as a hit.
 const RISE: usize = 6;
 const MEMORY: usize = 96;
-/// The least time from one onset to the next.
+/// The minimum time between two onsets, in blocks.
 const GAP: usize = 150;
-/// How many times the power of the past a hit must have: 8 dB.
+/// A hit must have this many times the power of every earlier millisecond in memory: 8 dB.
 const MARGIN: f32 = 6.0;
-/// A slope with less power than this is no hit, even after digital silence: −130 dB.
+/// A difference signal with less power than this, −130 dB, is never a hit, even after digital
+/// silence.
 const FLOOR: f32 = 1e-13;
 
-/// It watches the signal's slope, in which high frequencies weigh most.
+/// Detects onsets in the signal's first difference, which emphasises high frequencies.
 #[derive(Debug)]
 pub(super) struct OnsetDetector {
-    /// The slope's energy in each block of the hop being gathered, after the last two before it.
+    /// The energy of the difference signal in the last two blocks of the previous hop, followed by
+    /// each block of the current hop.
     blocks: [f32; 2 + ONSET_BLOCKS_PER_HOP],
-    /// The sums of three blocks, the oldest first.
+    /// The energy of each run of three consecutive blocks, oldest first.
     powers: [f32; MEMORY + ONSET_BLOCKS_PER_HOP],
     blocks_since_onset: usize,
 }
@@ -32,7 +35,8 @@ impl Default for OnsetDetector {
 }
 
 impl OnsetDetector {
-    /// Takes one channel's hop, with the sample before it in front.
+    /// Adds one channel's samples for the current hop. `samples` starts with the last sample of the
+    /// previous hop.
     pub fn add(&mut self, samples: &[f32]) {
         let len = samples.len() / ONSET_BLOCKS_PER_HOP;
         let pairs = samples.chunks_exact(len).zip(samples[1..].chunks_exact(len));
@@ -42,8 +46,8 @@ impl OnsetDetector {
         }
     }
 
-    /// Ends the hop. If a hit starts in it, returns the block just before the hit, which is −1 for
-    /// the last block of the previous hop.
+    /// Ends the hop. If a hit starts in the hop, returns the index of the block just before the
+    /// hit, where −1 means the last block of the previous hop.
     pub fn finish(&mut self) -> Option<i64> {
         let mut onset = None;
         for block in 0..ONSET_BLOCKS_PER_HOP {

@@ -1,13 +1,15 @@
-//! One partial of a frame: the run of bins between two valleys of the power.
+//! One partial of a frame: the run of bins between two valleys of the power spectrum.
 
 use std::ops::Range;
 
 use rustfft::num_complex::Complex;
 
-/// A steady tone has this variance under a Hann window, and a partial within the tolerance counts as one.
+/// The spectral variance of a steady tone under a Hann window, in bins squared. A partial within
+/// `TONE_TOLERANCE` of this value counts as a steady tone.
 const TONE_VARIANCE: f32 = 1.0 / 3.0;
 const TONE_TOLERANCE: f32 = 0.15;
-/// A partial with more variance than this takes in weaker ones that lie within so many bins.
+/// A partial with a higher spectral variance than this absorbs weaker partials that lie within
+/// `LOBE_BINS` of it.
 const UNSTEADY_VARIANCE: f32 = 0.75;
 const LOBE_BINS: f32 = 5.0;
 
@@ -15,21 +17,21 @@ const LOBE_BINS: f32 = 5.0;
 pub(super) struct Partial {
     pub bins: Range<usize>,
     pub power: f32,
-    /// The centre of its power, in bins from 0 Hz.
+    /// The centroid of the partial's power, in bins from 0 Hz.
     pub centroid: f32,
-    /// The variance of its power about the centroid, in bins squared.
+    /// The variance of the partial's power about the centroid, in bins squared.
     variance: f32,
-    /// The next partial's first bin is the valley between the two. This partial's part of that bin is
-    /// the sum of the bin and its two neighbours, with these weights.
+    /// The next partial's first bin is the valley between the two partials. This partial's share of
+    /// that bin is the sum of the bin and its two neighbours, with these weights.
     pub valley_weights: [f32; 3],
-    /// Its signal at the frame's centre times the conjugate of its signal a hop earlier, summed over
-    /// the channels. The angle is the phase that it has advanced by.
+    /// The partial's value at the frame's centre times the conjugate of its value one hop earlier,
+    /// summed over the channels. The angle is the phase advance over that hop.
     pub last_advance: Complex<f64>,
-    /// The same from the centre to a hop later.
+    /// Like `last_advance`, but for the hop that follows the frame's centre.
     pub next_advance: Complex<f64>,
     pub gain: f32,
     pub rotation: Complex<f32>,
-    /// The bins that it is moved up by.
+    /// The number of bins by which the partial is shifted up.
     pub shift: isize,
 }
 
@@ -56,7 +58,8 @@ impl Partial {
         (self.variance - TONE_VARIANCE).abs() < TONE_TOLERANCE
     }
 
-    /// Joins the next partial to this one, if the two are lobes of one sound that glides or fades.
+    /// Merges the next higher partial into this partial, if the two are lobes of one sound that
+    /// glides or fades. Returns whether they were merged.
     pub fn absorb(&mut self, above: &Self) -> bool {
         let variance = if self.power > above.power { self.variance } else { above.variance };
         let joins = above.centroid - self.centroid < LOBE_BINS && variance > UNSTEADY_VARIANCE;
@@ -68,13 +71,16 @@ impl Partial {
         joins
     }
 
-    /// Calls `each` with its bins and their values, the valleys at both ends included. `given` is the
-    /// part of its first bin that went to the partial below, and becomes the part that it takes from
-    /// the one above.
+    /// Calls `each` with the index and value of each of the partial's bins, including its share of
+    /// the valley at each end.
+    ///
+    /// On entry, `given` is the share of the first bin that the partial below has taken. On return,
+    /// it is the share that this partial has taken from the partial above.
     #[inline(always)]
     pub fn visit(
         &self,
-        [re, im]: [&[f32]; 2],
+        re: &[f32],
+        im: &[f32],
         given: &mut Complex<f32>,
         mut each: impl FnMut(usize, Complex<f32>),
     ) {
@@ -90,11 +96,12 @@ impl Partial {
     }
 }
 
-/// Shares the valley between two partials, which may be as little as three bins apart.
+/// The weights that divide the valley bin between two partials, which may be only three bins apart.
 ///
 /// Under a Hann window, a tone that is `d` bins from one bin gives the next bin `(1 − d) / (2 + d)`
-/// times as much. So each neighbour of the valley tells its own partial's part, and the rest is halved.
-/// Giving the whole bin to one side leaves about 7 dB more error in a close chord.
+/// times as much. Each neighbour of the valley therefore shows its own partial's contribution to
+/// the valley, and the remainder is split equally. Giving the whole bin to one partial leaves about
+/// 7 dB more error in a close chord.
 pub(super) fn valley_weights(pair: &[Partial]) -> [f32; 3] {
     if !pair.iter().all(Partial::is_steady_tone) {
         return [0.0, 0.5, 0.0];

@@ -1,9 +1,9 @@
-//! Cuts a spectrum into partials, and moves each one whole.
+//! Divides a spectrum into partials, and shifts each partial as a whole (a phase-locked vocoder).
 //!
-//! A partial is moved by a whole number of bins and turned by one phase, which is the same in every
-//! channel. So its shape in time, its vibrato and its place in the stereo image all stay. The phase
-//! advances from frame to frame by the exact change of frequency, which makes up for the rounding
-//! to whole bins.
+//! A partial is moved by a whole number of bins and rotated by one phase, which is the same in
+//! every channel. This preserves its temporal shape, its vibrato and its position in the stereo
+//! image. The phase advances from frame to frame by the exact change of frequency, which
+//! compensates for the rounding to whole bins.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -15,23 +15,26 @@ use super::sizes::Sizes;
 use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 
-/// Before valleys are sought, the power is blurred each way by this share of the frequency, so that a
-/// vibrato's sidebands stay with their partial.
+/// Before the search for valleys, the power is smoothed over this fraction of the frequency on each
+/// side, so that a vibrato's sidebands stay with their partial.
 const BLUR: f32 = 0.015;
-/// Nothing is blurred below this bin, at about 1 kHz, where that would join the notes of a chord.
+/// No smoothing is applied below this bin, at about 1 kHz, because there it would merge the notes
+/// of a chord.
 const FIRST_BLURRED_BIN: usize = 128;
-/// A wider blur than this would join the upper partials of a low voice.
+/// The maximum smoothing width on each side. Wider smoothing would merge the upper partials of a
+/// low voice.
 const WIDEST_BLUR_HZ: f32 = 40.0;
-/// With no shift, a partial's phase returns to the input's by this many radians in each hop. That
-/// detunes it by 4 Hz, for a tenth of a second at most.
+/// At a ratio of 1, a partial's phase returns to the input's phase by this many radians per hop.
+/// That detunes the partial by 4 Hz, for at most a tenth of a second.
 const RELAXATION: f64 = 0.3;
 
-/// A hit that is being resampled. Its partials must go on from the phases that this gives them.
+/// A hit that is being resampled. The hit's partials must continue from the phases that the
+/// resampling gives them.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Restart<'a> {
-    /// The samples from its onset to the frame's centre.
+pub(super) struct PhaseReset<'a> {
+    /// The samples from the hit's onset to the frame's centre.
     pub age: i64,
-    /// The share of each bin that belongs to it.
+    /// The fraction of each bin's power that belongs to the hit.
     pub novelty: &'a [f32],
     pub power: &'a [f32],
 }
@@ -40,11 +43,11 @@ pub(super) struct Restart<'a> {
 pub(super) struct Partials {
     pub list: Vec<Partial>,
     sizes: Sizes,
-    /// The cosine and the sine of the phase by which each bin advances in a hop.
+    /// The cosine and the sine of the phase advance per hop at each bin's centre frequency.
     advances: Buffer<[f32; 2]>,
-    /// The phase by which each bin was turned in the last frame, and the one for this frame.
+    /// The phase rotation of each bin in the newest frame, and then in the frame before it.
     phases: [Buffer<f32>; 2],
-    /// The ratio of the last frame.
+    /// The pitch ratio of the previous frame.
     last_ratio: Option<f64>,
     blurred: [Buffer<f32>; 2],
 }
@@ -52,7 +55,7 @@ pub(super) struct Partials {
 impl Partials {
     pub fn configure(&mut self, sizes: Sizes) {
         self.list.clear();
-        // Two valleys are never neighbours.
+        // Two valleys are never adjacent, so there is at most one partial for every two bins.
         self.list.reserve(sizes.bins / 2 + 1);
         self.blurred.iter_mut().for_each(|line| line.reshape(sizes.bins));
         if std::mem::replace(&mut self.sizes, sizes) != sizes {
@@ -69,12 +72,13 @@ impl Partials {
         self.last_ratio = None;
     }
 
-    /// Whether the last frame left every partial with the phase of the input.
+    /// Whether the last frame left every partial with the same phase as the input.
     pub fn are_in_phase(&self) -> bool {
         self.phases[0].iter().all(|&phase| phase == 0.0)
     }
 
-    /// Starts a frame, from the power of all its channels. No bin's power may be zero.
+    /// Starts a frame by finding the partials in the summed power of its channels. No bin's power
+    /// may be zero.
     pub fn find(&mut self, power: &[f32]) {
         let widest = (WIDEST_BLUR_HZ / self.sizes.spacing) as usize;
         let [once, twice] = &mut self.blurred;
@@ -93,14 +97,15 @@ impl Partials {
         self.phases.swap(0, 1);
     }
 
-    /// Adds one channel's phase advances. The sum of a partial's bins is its signal at the frame's
-    /// centre, and each bin's own advance takes that a hop forward or back.
+    /// Adds one channel's phase advances to each partial. The sum of a partial's bins is its value
+    /// at the frame's centre. Rotating each bin by its own advance gives the value one hop earlier
+    /// or later.
     pub fn measure(&mut self, spectrum: &[f32]) {
         let (re, im) = spectrum.split_at(self.sizes.bins);
         let mut given = Complex::default();
         for partial in &mut self.list {
             let [mut now, mut even, mut odd] = [Complex::<f32>::default(); 3];
-            partial.visit([re, im], &mut given, |bin, value| {
+            partial.visit(re, im, &mut given, |bin, value| {
                 let [cos, sin] = self.advances[bin];
                 now += value;
                 even += value * cos;
@@ -113,23 +118,30 @@ impl Partials {
         }
     }
 
-    /// Works out the shift and the phase of some of the partials, to multiply their frequencies by
-    /// `ratio`.
-    pub fn steer(&mut self, which: Range<usize>, ratio: f64, restart: Option<Restart<'_>>) {
+    /// Computes the bin shift and the phase rotation that multiply the frequency of each partial in
+    /// `which` by `ratio`.
+    pub fn compute_shifts(
+        &mut self,
+        which: Range<usize>,
+        ratio: f64,
+        reset: Option<PhaseReset<'_>>,
+    ) {
         let Sizes { bins, hop, .. } = self.sizes;
         let radians_per_bin = PI * hop as f64 / bins as f64;
         let mean_ratio = 0.5 * (ratio + self.last_ratio.unwrap_or(ratio));
         let [phases, last_phases] = &mut self.phases;
         for partial in &mut self.list[which] {
-            // The centroid tells the whole turns of an advance, and the angle tells the rest.
+            // The centroid gives the number of whole cycles in a phase advance, and the measured
+            // angle gives the remainder.
             let expected = f64::from(partial.centroid) * radians_per_bin;
             let unwrapped = |advance: Complex<f64>| expected + wrapped(angle(advance) - expected);
-            // This is its frequency at the frame's centre, which the long window would average away.
+            // This advance gives the instantaneous frequency at the frame's centre, where the
+            // centroid is only an average over the long window.
             let advance = unwrapped(partial.last_advance + partial.next_advance);
             let last_phase = f64::from(last_phases[(partial.centroid as usize).min(bins - 1)]);
-            let phase = wrapped(match restart.filter(|restart| restart.owns(partial)) {
+            let phase = wrapped(match reset.filter(|reset| reset.owns(partial)) {
                 _ if mean_ratio == 1.0 => last_phase - last_phase.clamp(-RELAXATION, RELAXATION),
-                Some(restart) => (ratio - 1.0) * advance * (restart.age as f64 - 0.5) / hop as f64,
+                Some(reset) => (ratio - 1.0) * advance * (reset.age as f64 - 0.5) / hop as f64,
                 None => last_phase + (mean_ratio - 1.0) * unwrapped(partial.last_advance),
             }) as f32;
             phases[partial.bins.clone()].fill(phase);
@@ -138,19 +150,20 @@ impl Partials {
         }
     }
 
-    /// Ends a frame that was steered by `ratio`.
+    /// Ends a frame, and remembers its pitch ratio for the next frame.
     pub fn finish(&mut self, ratio: f64) {
         self.last_ratio = Some(ratio);
     }
 
-    /// Writes one channel's spectrum with its partials moved. What leaves the spectrum is dropped.
+    /// Writes one channel's spectrum with its partials shifted. Bins that move past either end are
+    /// dropped.
     pub fn shift(&self, spectrum: &[f32], moved: &mut [f32]) {
         let bins = self.sizes.bins;
         moved.fill(0.0);
         let ((re, im), (moved_re, moved_im)) = (spectrum.split_at(bins), moved.split_at_mut(bins));
         let mut given = Complex::default();
         for partial in &self.list {
-            partial.visit([re, im], &mut given, |bin, value| {
+            partial.visit(re, im, &mut given, |bin, value| {
                 let to = bin.wrapping_add_signed(partial.shift);
                 if let Some((re, im)) = moved_re.get_mut(to).zip(moved_im.get_mut(to)) {
                     let turned = value * partial.rotation;
@@ -161,33 +174,35 @@ impl Partials {
     }
 }
 
-impl Restart<'_> {
-    /// Whether most of a partial's power came with the hit.
+impl PhaseReset<'_> {
+    /// Whether most of a partial's power belongs to the hit.
     fn owns(&self, partial: &Partial) -> bool {
         let bins = self.power[partial.bins.clone()].iter().zip(&self.novelty[partial.bins.clone()]);
         bins.map(|(power, novelty)| power * novelty).sum::<f32>() > 0.5 * partial.power
     }
 }
 
-/// `f64::round` is a call into the C library on the baseline instruction set.
+/// Rounds to the nearest integer. `f64::round` is avoided because on the baseline instruction set
+/// it calls the C library.
 fn nearest(value: f64) -> i64 {
     (value + 0.5f64.copysign(value)) as i64
 }
 
-/// The same angle, from −π to π.
+/// Wraps an angle to the range from −π to π.
 fn wrapped(radians: f64) -> f64 {
     radians - TAU * nearest(radians * TAU.recip()) as f64
 }
 
-/// In single precision, which is twice as fast and is enough.
+/// The angle of a complex number, computed in single precision, which is twice as fast and is
+/// accurate enough.
 fn angle(z: Complex<f64>) -> f64 {
     let scale = (z.l1_norm() + f64::MIN_POSITIVE).recip();
     ((z.im * scale) as f32).atan2((z.re * scale) as f32).into()
 }
 
 vectorised!(
-    /// Averages each bin with those that are within [`BLUR`] of its frequency, and at most `widest` bins
-    /// from it.
+    /// Averages each bin with its neighbours within the fraction [`BLUR`] of its frequency, up to
+    /// `widest` bins away.
     fn blur(power: &[f32], widest: usize, blurred: &mut [f32]) {
         let end = power.len() - widest;
         let first_with = |reach: usize| match reach {

@@ -1,22 +1,23 @@
-//! The spectrum of a frame, with its phases counted from the frame's centre.
+//! A Fourier transform whose phases are measured from the centre of the frame.
 //!
-//! For `2M` samples at the times `t = n + ½ − M`, bin `k` is `Σ x(t) exp(−iπ(k + ½)t/M)`. The cosine
-//! is even in `t` and the sine is odd. So the real parts are the DCT-IV of the frame's even part, and
-//! the imaginary parts are the DST-IV of its odd part, negated.
+//! For `2M` samples at the times `t = n + ½ − M`, bin `k` is `Σ x(t) exp(−iπ(k + ½)t/M)`. The
+//! cosine is even in `t` and the sine is odd. The real parts are therefore the DCT-IV of the
+//! frame's even part, and the imaginary parts are the negated DST-IV of its odd part.
 
 use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 use crate::transform::plans::{Dct4Id, Plans};
 
-/// Smaller parts of a bin become zero, so that their squares are never denormal numbers.
-const LEAST_PART: f32 = 1e-13;
+/// Smaller real and imaginary parts are set to zero, so that their squares are never denormal.
+const MIN_PART: f32 = 1e-13;
 
-/// A spectrum is `M` real parts and then `M` imaginary parts.
+/// Transforms `2M` samples to a spectrum, which is stored as `M` real parts followed by `M`
+/// imaginary parts.
 #[derive(Debug, Default)]
 pub(super) struct CentredTransform {
     plans: Plans<f32>,
     plan: Dct4Id,
-    /// The even part and then the odd part.
+    /// The frame's even part, followed by its odd part.
     folded: Buffer<f32>,
 }
 
@@ -34,7 +35,7 @@ impl CentredTransform {
         flush(spectrum);
     }
 
-    /// Writes as many samples from the middle of the frame as `middle` has room for.
+    /// Inverts the transform, but writes only the central `middle.len()` samples of the frame.
     pub fn inverse(&mut self, spectrum: &[f32], middle: &mut [f32]) {
         let (re, im) = spectrum.split_at(spectrum.len() / 2);
         let (even, odd) = self.folded.split_at_mut(re.len());
@@ -44,7 +45,8 @@ impl CentredTransform {
 }
 
 vectorised!(
-    /// The odd part is negated here, in place of its transform.
+    /// Splits a frame into its even part and its negated odd part. Negating here saves negating the
+    /// DST-IV's output.
     fn fold(frame: &[f32], even: &mut [f32], odd: &mut [f32]) {
         let (before, after) = frame.split_at(even.len());
         let pairs = before.iter().rev().zip(after);
@@ -66,7 +68,7 @@ vectorised!(
 
 vectorised!(
     fn flush(parts: &mut [f32]) {
-        parts.iter_mut().for_each(|part| *part = if part.abs() < LEAST_PART { 0.0 } else { *part });
+        parts.iter_mut().for_each(|part| *part = if part.abs() < MIN_PART { 0.0 } else { *part });
     }
 );
 

@@ -1,16 +1,17 @@
-//! The work on one frame, in steps that can be spread over several callbacks.
+//! Processes one frame of the pitch shifter, in steps that can be spread over several audio
+//! callbacks.
 //!
-//! A long Hann window resolves the partials, but only the two hops in its middle are heard. That
-//! halves the latency, and keeps a change of pitch from being smeared over the window.
+//! A long Hann window resolves the partials, but only the two hops at its centre are output. That
+//! halves the latency, and keeps a change of pitch from being smeared over the whole window.
 
 use std::f64::consts::PI;
 
-use super::Ratios;
 use super::formants::Envelope;
 use super::history::History;
 use super::hit::{self, Hit, Playback};
 use super::onsets::OnsetDetector;
-use super::partials::{Partials, Restart};
+use super::partials::{Partials, PhaseReset};
+use super::ratios::Ratios;
 use super::sizes::{ONSET_BLOCKS_PER_HOP, Sizes};
 use super::transform::{CentredTransform, add_power, multiply};
 use crate::effect::math::{TINY_POWER, max};
@@ -18,38 +19,40 @@ use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::interpolator::Interpolator;
 
-/// Onsets are 50 ms apart, and a hit is taken out of frames for 85 ms.
+/// At most two hits are in progress at once, because onsets are at least 50 ms apart and a hit
+/// stays in the frames for 85 ms.
 const MAX_HITS: usize = 2;
-/// The partials are steered in this many steps.
-const STEERING_STEPS: usize = 4;
-/// A hit is divided by the window, but by no less than this.
-const LEAST_WINDOW: f32 = 0.05;
+/// The computation of the partials' shifts is divided into this many steps.
+const SHIFT_STEPS: usize = 4;
+/// Removing the analysis window divides by no less than this value, which limits the gain near the
+/// window's ends.
+const MIN_WINDOW: f32 = 0.05;
 
 #[derive(Clone, Copy, Debug)]
 enum Step {
-    /// Adds the input to the output as it is.
+    /// Adds the unchanged input to the output.
     Pass {
         channel: usize,
     },
-    /// Cuts the frame from the input.
+    /// Reads the frame from the input, and applies the window.
     Window {
         channel: usize,
     },
-    /// Measures the sound before a hit.
+    /// Measures the spectrum just before a hit's onset.
     MeasureHeld {
         hit: usize,
         channel: usize,
     },
-    /// Takes the spectrum of what is left in the frame.
+    /// Transforms the frame, from which any earlier hits have been removed.
     Analyse {
         channel: usize,
     },
-    /// Takes a hit out of the frame.
+    /// Removes a hit from the frame.
     Extract {
         hit: usize,
         channel: usize,
     },
-    /// Adds the hit that was just taken out to the output.
+    /// Resamples the hit that was just removed, and adds it to the output.
     Resample {
         hit: usize,
         channel: usize,
@@ -59,10 +62,10 @@ enum Step {
     MeasurePartials {
         channel: usize,
     },
-    Steer {
+    ComputeShifts {
         part: usize,
     },
-    /// Adds the moved partials to the output.
+    /// Adds the shifted partials to the output.
     Synthesise {
         channel: usize,
     },
@@ -73,12 +76,12 @@ pub(super) struct Vocoder {
     sizes: Sizes,
     channels: usize,
     window: Buffer<f32>,
-    /// The crossfade over the two hops that are heard.
+    /// The synthesis window, which spans the two hops that are output.
     fade: Buffer<f32>,
     transform: CentredTransform,
     interpolator: Interpolator<f32>,
     onsets: OnsetDetector,
-    /// The older hit comes first.
+    /// The hits in progress, oldest first.
     hits: [Hit; MAX_HITS],
     partials: Partials,
     envelope: Envelope,
@@ -92,15 +95,15 @@ pub(super) struct Vocoder {
     spectra: Rows<f32>,
     /// The power of the spectra, summed over the channels.
     power: Buffer<f32>,
-    /// The share of each bin that belongs to each hit.
+    /// For each hit, the fraction of each bin's power that belongs to that hit.
     novelties: [Buffer<f32>; MAX_HITS],
     scratch: [Buffer<f32>; 2],
     middle: Buffer<f32>,
-    /// The output for the hop before the frame's centre and for the hop after it.
+    /// The overlap-add buffer, which holds the hop before the frame's centre and the hop after it.
     sums: Rows<f32>,
 }
 
-/// A Hann window, sampled between the whole numbers.
+/// Writes a Hann window that is sampled at half-integer positions.
 fn write_hann(window: &mut [f32]) {
     let step = PI / window.len() as f64;
     for (n, value) in window.iter_mut().enumerate() {
@@ -109,7 +112,7 @@ fn write_hann(window: &mut [f32]) {
 }
 
 impl Vocoder {
-    /// Allocates only for a higher rate or more channels than before.
+    /// Sizes the vocoder. It allocates only for a higher sample rate or more channels than before.
     pub fn configure(&mut self, sizes: Sizes, channels: usize) {
         let Sizes { bins, hop, spacing, .. } = sizes;
         if std::mem::replace(&mut self.sizes, sizes) != sizes {
@@ -124,11 +127,11 @@ impl Vocoder {
         self.partials.configure(sizes);
         self.envelope.configure(bins, spacing);
         self.steps.clear();
-        self.steps.reserve((4 + 4 * MAX_HITS) * channels + 2 + STEERING_STEPS);
+        self.steps.reserve((4 + 4 * MAX_HITS) * channels + 2 + SHIFT_STEPS);
         self.frames.reshape(channels, 2 * bins);
         self.spectra.reshape(channels, 2 * bins);
-        self.novelties.iter_mut().chain([&mut self.power]).for_each(|line| line.reshape(bins));
-        self.scratch.iter_mut().for_each(|line| line.reshape(2 * bins));
+        self.novelties.iter_mut().chain([&mut self.power]).for_each(|buffer| buffer.reshape(bins));
+        self.scratch.iter_mut().for_each(|buffer| buffer.reshape(2 * bins));
         self.middle.reshape(2 * hop);
     }
 
@@ -141,7 +144,7 @@ impl Vocoder {
         self.sums.refill(self.channels, 2 * self.sizes.hop, 0.0);
     }
 
-    /// Plans the frame that ends at the position `end`.
+    /// Lists the steps for the frame whose input ends at the position `end`.
     pub fn begin(&mut self, history: &History, end: i64, ratios: Ratios) {
         (self.centre, self.ratios, self.steps_taken) = (end - self.sizes.bins as i64, ratios, 0);
         let new_hit = self.update_hits(history, end);
@@ -160,19 +163,20 @@ impl Vocoder {
             steps.extend(analysis.clone());
             for channel in channels.clone() {
                 steps.push(Step::Extract { hit, channel });
-                let sounds = own.sounds(self.centre, self.sizes);
-                steps.extend(sounds.then_some(Step::Resample { hit, channel }));
+                let is_audible = own.is_audible(self.centre, self.sizes);
+                steps.extend(is_audible.then_some(Step::Resample { hit, channel }));
             }
         }
         steps.extend(analysis);
         steps.push(Step::FindPartials);
         steps.extend((ratios.formants != ratios.pitch).then_some(Step::MoveFormants));
         steps.extend(channels.clone().map(|channel| Step::MeasurePartials { channel }));
-        steps.extend((0..STEERING_STEPS).map(|part| Step::Steer { part }));
+        steps.extend((0..SHIFT_STEPS).map(|part| Step::ComputeShifts { part }));
         steps.extend(channels.map(|channel| Step::Synthesise { channel }));
     }
 
-    /// Drops a hit that is over, and looks for one in the newest hop. Returns the new one's place.
+    /// Drops a hit that has ended, and looks for an onset in the newest hop. Returns the index of a
+    /// new hit in `self.hits`.
     fn update_hits(&mut self, history: &History, end: i64) -> Option<usize> {
         let Sizes { bins, hop, .. } = self.sizes;
         if self.hits[0].share(self.centre, self.sizes) == 0.0 {
@@ -190,17 +194,17 @@ impl Vocoder {
         Some(place)
     }
 
-    /// Takes the steps that are due `elapsed` samples after the frame began. All are due at the end of
-    /// the wait.
-    pub fn work(&mut self, history: &History, elapsed: usize) {
+    /// Runs the steps that are due `elapsed` samples after the frame began. All steps are due after
+    /// [`Sizes::wait`] samples.
+    pub fn run_due_steps(&mut self, history: &History, elapsed: usize) {
         let due = self.steps.len() * elapsed.min(self.sizes.wait) / self.sizes.wait;
         while self.steps_taken < due {
-            self.take(self.steps[self.steps_taken], history);
+            self.run_step(self.steps[self.steps_taken], history);
             self.steps_taken += 1;
         }
     }
 
-    /// Hands over the hop of output that the frame has completed.
+    /// Moves the hop of output that this frame has completed into `output`.
     pub fn finish(&mut self, output: &mut Rows<f32>) {
         for (sums, output) in self.sums.iter_mut().zip(output.iter_mut()) {
             let (complete, next) = sums.split_at_mut(output.len());
@@ -210,7 +214,7 @@ impl Vocoder {
         }
     }
 
-    fn take(&mut self, step: Step, history: &History) {
+    fn run_step(&mut self, step: Step, history: &History) {
         let Sizes { bins, hop, .. } = self.sizes;
         match step {
             Step::Pass { channel } => {
@@ -243,7 +247,7 @@ impl Vocoder {
                 self.envelope.write_gains(stretch as f32, &mut self.partials.list);
             }
             Step::MeasurePartials { channel } => self.partials.measure(self.spectra.row(channel)),
-            Step::Steer { part } => self.steer(part),
+            Step::ComputeShifts { part } => self.compute_shifts(part),
             Step::Synthesise { channel } => {
                 self.partials.shift(self.spectra.row(channel), &mut self.scratch[0]);
                 self.transform.inverse(&self.scratch[0], &mut self.middle);
@@ -253,8 +257,8 @@ impl Vocoder {
         }
     }
 
-    /// The hit is what follows its onset, less the partials that were held before. This leaves it in
-    /// the first line of scratch.
+    /// Removes a hit from the frame, and leaves the hit in `self.scratch[0]`. The hit is the audio
+    /// after its onset, minus the partials that were already sounding.
     fn extract(&mut self, hit: usize, channel: usize) {
         let (novelty, hit) = (&mut self.novelties[hit], &self.hits[hit]);
         if channel == 0 {
@@ -273,7 +277,8 @@ impl Vocoder {
         let ([alone, spectrum], hit) = (&mut self.scratch, &mut self.hits[hit]);
         let playback = Playback { age: hit.age(self.centre), speed: hit.speed(self.ratios.pitch) };
         if playback.speed > 1.0 {
-            // What would rise above half the sample rate is removed first.
+            // Frequencies that would rise above half the sample rate are removed first, to prevent
+            // aliasing.
             let kept = (self.sizes.bins as f64 / playback.speed) as usize;
             self.transform.forward(alone, spectrum);
             spectrum.chunks_exact_mut(self.sizes.bins).for_each(|parts| parts[kept..].fill(0.0));
@@ -284,15 +289,15 @@ impl Vocoder {
         self.overlap_add(channel);
     }
 
-    fn steer(&mut self, part: usize) {
+    fn compute_shifts(&mut self, part: usize) {
         let (centre, sizes) = (self.centre, self.sizes);
-        let restart = self.hits.iter().zip(&self.novelties).find_map(|(hit, novelty)| {
-            let leads = hit.sounds(centre, sizes) && hit.share(centre, sizes) > 0.5;
-            leads.then(|| Restart { age: hit.age(centre), novelty, power: &self.power })
+        let phase_reset = self.hits.iter().zip(&self.novelties).find_map(|(hit, novelty)| {
+            let leads = hit.is_audible(centre, sizes) && hit.share(centre, sizes) > 0.5;
+            leads.then(|| PhaseReset { age: hit.age(centre), novelty, power: &self.power })
         });
-        let edge = |part: usize| self.partials.list.len() * part / STEERING_STEPS;
-        self.partials.steer(edge(part)..edge(part + 1), self.ratios.pitch, restart);
-        if part + 1 == STEERING_STEPS {
+        let edge = |part: usize| self.partials.list.len() * part / SHIFT_STEPS;
+        self.partials.compute_shifts(edge(part)..edge(part + 1), self.ratios.pitch, phase_reset);
+        if part + 1 == SHIFT_STEPS {
             self.partials.finish(self.ratios.pitch);
         }
     }
@@ -303,7 +308,7 @@ impl Vocoder {
 }
 
 vectorised!(
-    /// Scales a hit by `share`, and subtracts that from its frame.
+    /// Scales `hit` by `share` in place, and subtracts the result from `frame`.
     fn take_out(share: f32, hit: &mut [f32], frame: &mut [f32]) {
         for (hit, sample) in hit.iter_mut().zip(frame) {
             *hit *= share;
@@ -315,7 +320,7 @@ vectorised!(
 vectorised!(
     fn undo_window(window: &[f32], samples: &mut [f32]) {
         for (sample, &window) in samples.iter_mut().zip(window) {
-            *sample /= max(window, LEAST_WINDOW);
+            *sample /= max(window, MIN_WINDOW);
         }
     }
 );

@@ -1,8 +1,9 @@
-//! The frequency scale that resonances are remembered on, which is the same in every bank and at
-//! every rate.
+//! The frequency scale on which resonances are tracked. It is the same in every bank and at every
+//! sample rate.
 //!
-//! Cells are even in `log(1 + f / 600 Hz)`: 11 Hz wide at 200 Hz, 22 Hz at 1 kHz and 140 Hz at
-//! 10 kHz. They end at 18.4 kHz.
+//! The scale is divided into narrow bands called cells, evenly spaced in `log(1 + f / 600 Hz)`. A
+//! cell is 11 Hz wide at 200 Hz, 22 Hz at 1 kHz and 140 Hz at 10 kHz. The last cell ends at 18.4
+//! kHz.
 
 use std::f32::consts::LN_2;
 
@@ -13,12 +14,13 @@ pub(super) const CELLS: usize = 256;
 pub(super) type Cells<T = f32> = [T; CELLS];
 
 const CORNER_HZ: f32 = 600.0;
-/// The natural logarithm of the factor by which each cell is wider than the last.
+/// The natural logarithm of the ratio between the widths of neighbouring cells.
 const STEP: f32 = 0.0135;
 
-/// The middle of each cell.
+/// The centre frequency of each cell.
 pub(super) const CENTRES_HZ: &Cells = &{
-    // `exp` is not available in a constant, and three terms of its series are enough for half a step.
+    // `exp` cannot be called in a constant, and its series up to the cubic term is accurate enough
+    // for half a step.
     let half = STEP as f64 / 2.0;
     let half_step = 1.0 + half + half * half / 2.0 + half * half * half / 6.0;
     let (mut centres, mut factor, mut cell) = ([0.0; CELLS], half_step, 0);
@@ -29,19 +31,19 @@ pub(super) const CENTRES_HZ: &Cells = &{
     centres
 };
 
-/// Where a frequency lies on the scale. Cell `i` runs from `i` to `i + 1`.
+/// The position of a frequency on the scale, where cell `i` spans `i` to `i + 1`.
 #[inline(always)]
 pub(super) fn position(hz: f32) -> f32 {
     log2(1.0 + max(hz, 0.0) / CORNER_HZ) * (LN_2 / STEP)
 }
 
-/// The width of a cell at this frequency.
+/// The width in hertz of a cell at this frequency.
 #[inline(always)]
 pub(super) fn width_hz(hz: f32) -> f32 {
     (hz + CORNER_HZ) * STEP
 }
 
-/// `value(cell, hertz)` of each cell.
+/// Builds an array by calling `value` with each cell's index and centre frequency.
 #[inline(always)]
 pub(super) fn each<T: Copy + Default>(value: impl Fn(usize, f32) -> T) -> Cells<T> {
     let mut values = [T::default(); CELLS];
@@ -51,7 +53,7 @@ pub(super) fn each<T: Copy + Default>(value: impl Fn(usize, f32) -> T) -> Cells<
     values
 }
 
-/// Smooths `N` curves at once, by a one-pole filter that runs up the cells and then down. A peak
+/// Smooths `N` curves at once with a one-pole filter that runs up the cells and then down. A peak
 /// spreads by about `reach` cells to each side.
 #[inline(always)]
 pub(super) fn blur<const N: usize>(curves: &mut Cells<[f32; N]>, reach: f32) {

@@ -1,22 +1,22 @@
-//! `resonance`: turns down what rings at one frequency while the notes move.
+//! `resonance`: turns down frequencies that keep ringing while the notes change.
 //!
 //! ```text
-//! long frame → spectrum → evidence → memory → a cut for each cell → a gain for each bin
+//! long frame → spectrum → evidence → averages → a cut for each cell → a gain for each bin
 //! ```
 //!
-//! The constants of `evidence` and `memory` were fitted together by an evolution strategy. It ran on
-//! 19 sounds (voices, instruments, drums and noise), each with three pairs of added resonances
-//! and with none. Its aim was the spectral distance to the clean recording, which the tests measure
-//! on other recordings.
+//! The constants in `evidence` and `averages` were fitted together by an evolution strategy. The
+//! fit used 19 sounds (voices, instruments, drums and noise), each with three pairs of added
+//! resonances and with none. It minimised the spectral distance to the clean recording, which the
+//! tests measure on other recordings.
 
+mod averages;
 mod cells;
 mod evidence;
-mod memory;
 mod spectrum;
 
+use self::averages::{CutControls, EvidenceAverages};
 use self::cells::{CELLS, Cells, each};
 use self::evidence::Observer;
-use self::memory::{Memory, Rule};
 use super::bin_memory::bins_under;
 use super::built_in_effect::BuiltInEffect;
 use super::eq_band::{EqBand, NodeResponse};
@@ -24,22 +24,24 @@ use super::levels::sum_within_reach;
 use super::linked_power::write_linked_power;
 use super::math::{TINY_POWER, approach, clamp, db_to_gain, exp2, min, ramp};
 use super::node_curve::NodeCurve;
-use super::scratch::Lines;
+use super::scratch::Scratch;
 use super::{Context, Effect, Layout, Role};
 use crate::bank::{Frame, Grid};
 use crate::settings::{Param, Settings, params};
 use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 
-/// Frames that come sooner than this after the last one that was observed tell nothing new.
-const LEAST_INTERVAL_SECONDS: f32 = 0.015;
-/// One frame stands for at most this long, however much time has passed.
-const MOST_INTERVAL_SECONDS: f32 = 0.1;
-/// The time constant with which the gains follow the cut, and so the controls.
+/// The minimum time between measured frames. Frames that are closer together add no new
+/// information.
+const MIN_INTERVAL_SECONDS: f32 = 0.015;
+/// One frame's evidence counts for at most this many seconds, however much time has passed.
+const MAX_INTERVAL_SECONDS: f32 = 0.1;
+/// The time constant with which the gains move to the cut. It also smooths changes of the controls.
 const SMOOTHING_SECONDS: f32 = 0.03;
-/// The cut fades in between these frequencies. Below them a peak is nearly always a note.
+/// The cut fades in between these two frequencies, because a lower peak is nearly always a note.
 const LOWEST_HZ: [f32; 2] = [100.0, 200.0];
-/// The octaves by which each end of `detail` changes the widths, and each end of `speed` the times.
+/// At either end of its range, `detail` scales the smoothing widths by this many octaves.
+/// `SPEED_OCTAVES` does the same for `speed` and the time constants.
 const DETAIL_OCTAVES: f32 = 1.5;
 const SPEED_OCTAVES: f32 = 2.0;
 
@@ -51,18 +53,18 @@ pub(super) struct State {
     long: Grid,
     shape: NodeCurve<4>,
     observer: Observer,
-    memory: Memory,
-    /// The seconds since a frame was last observed.
+    averages: EvidenceAverages,
+    /// The seconds since the last frame that was measured.
     interval: f32,
-    /// For each long bin: the last long frame's power, the gain in dB that the memory calls for, the
-    /// smoothed gain in dB, and that as a factor.
+    /// The power of each bin in the last long frame. The next three buffers hold each long bin's
+    /// target gain in dB, its smoothed gain in dB, and that gain as a factor.
     power: Buffer<f32>,
     targets_db: Buffer<f32>,
     gains_db: Buffer<f32>,
     gains: Buffer<f32>,
-    /// The gains for short frames. They are empty until such a frame needs them.
+    /// The gains for short frames. The buffer is empty until a short frame needs it.
     short_gains: Buffer<f32>,
-    lines: Lines,
+    scratch: Scratch,
 }
 
 impl BuiltInEffect for Resonance {
@@ -87,14 +89,14 @@ impl Effect for Resonance {
         (state.long, state.interval) = (layout.long, 0.0);
         state.shape.reset(layout);
         state.observer.reset(layout.long);
-        state.memory.reset();
+        state.averages.reset();
         for values in [&mut state.power, &mut state.targets_db, &mut state.gains_db] {
             values.refill(bins, 0.0);
         }
         state.gains.refill(bins, 1.0);
         state.short_gains.reshape(bins);
         state.short_gains.reshape(0);
-        state.lines.reserve(layout);
+        state.scratch.reserve(layout);
     }
 
     fn process(&mut self, state: &mut State, frame: &mut Frame<'_>, context: &mut Context<'_>) {
@@ -112,20 +114,21 @@ impl Effect for Resonance {
 }
 
 impl State {
-    /// Learns from a long frame, and moves the gains towards the cut.
+    /// Gathers the evidence of a long frame, and moves the gains towards the resulting cut.
     fn update_gains(&mut self, frame: &Frame<'_>, settings: &Settings) {
         let has_sound = write_linked_power(frame, &mut self.power);
-        self.interval = (self.interval + frame.elapsed()).min(MOST_INTERVAL_SECONDS);
-        if !has_sound || self.interval >= LEAST_INTERVAL_SECONDS {
+        self.interval = (self.interval + frame.elapsed()).min(MAX_INTERVAL_SECONDS);
+        if !has_sound || self.interval >= MIN_INTERVAL_SECONDS {
             let seconds = std::mem::take(&mut self.interval);
             if has_sound {
                 let speed = factor(settings, params::RESONANCE_SPEED, SPEED_OCTAVES);
-                self.memory.learn(&self.observer.observe(&self.power, seconds), speed * seconds);
+                self.averages.add(&self.observer.observe(&self.power, seconds), speed * seconds);
             }
             let cuts_db = self.cuts_db(frame, settings);
             write_targets(&cuts_db, self.long, &mut self.targets_db);
         }
-        // In digital silence the gains arrive at once, so that the state comes to rest.
+        // In digital silence the gains jump to their targets, so that the state comes to rest
+        // before the engine sleeps.
         let share = if has_sound { approach(frame.elapsed(), SMOOTHING_SECONDS) } else { 1.0 };
         smooth(&self.targets_db, share, &mut self.gains_db, &mut self.gains);
         self.short_gains.reshape(0);
@@ -137,22 +140,23 @@ impl State {
             shape_db[((long.position(hz) + 0.5) as i32 as usize).min(shape_db.len() - 1)]
         });
         let depth = settings.get(params::RESONANCE_DEPTH) / 100.0;
-        let rule = Rule {
+        let controls = CutControls {
             depth: each(|cell, _| depth * db_to_gain(shape_db[cell])),
-            breadth: factor(settings, params::RESONANCE_DETAIL, -DETAIL_OCTAVES),
+            width_factor: factor(settings, params::RESONANCE_DETAIL, -DETAIL_OCTAVES),
         };
         let (cuts_db, range_db) =
-            (self.memory.cuts_db(&rule), settings.get(params::RESONANCE_RANGE));
+            (self.averages.cuts_db(&controls), settings.get(params::RESONANCE_RANGE));
         each(|cell, hz| min(cuts_db[cell], range_db) * ramp(hz, LOWEST_HZ[0], LOWEST_HZ[1]))
     }
 
-    /// Gives each short bin the root mean square of the long gains around it.
+    /// Gives each short bin the root mean square of the long bins' gains around it.
     ///
-    /// A filter path keeps the long gains' detail through a hit if it gets just that. In the bank
-    /// the mean is weighted by the power, so that a held partial keeps its gain.
+    /// A filter path needs the unweighted mean, with which it keeps the detail of the long gains
+    /// during a hit. In the bank path the mean is weighted by power, so that a held partial keeps
+    /// its gain.
     fn pool_gains(&mut self, frame: &Frame<'_>) {
         let short = frame.grid();
-        let [squares, weights, wide_weights] = self.lines.take(short.bins());
+        let [squares, weights, wide_weights] = self.scratch.take(short.bins());
         for (bin, (square, total)) in squares.iter_mut().zip(weights.iter_mut()).enumerate() {
             let under = bins_under(self.long, short, bin);
             (*square, *total) = (0.0, 0.0);
@@ -170,13 +174,14 @@ impl State {
     }
 }
 
-/// The factor that a percentage stands for: 1 at 50%, and this many octaves more at 100%.
+/// Converts a percentage control to a factor, which is 1 at 50% and `2^octaves` at 100%.
 fn factor(settings: &Settings, param: Param, octaves: f32) -> f32 {
     exp2(octaves * (settings.get(param) / 50.0 - 1.0))
 }
 
 vectorised!(
-    /// Interpolates the cells' cuts at the bins, as gains in dB. Above the last cell they are 0.
+    /// Interpolates the cells' cuts to give a gain in dB for each bin. Bins above the last cell get
+    /// 0 dB.
     fn write_targets(cuts_db: &Cells, grid: Grid, targets_db: &mut [f32]) {
         for (bin, place) in targets_db.iter_mut().enumerate() {
             *place = clamp(cells::position(grid.frequency(bin)) - 0.5, 0.0, CELLS as f32);
@@ -192,7 +197,7 @@ vectorised!(
 vectorised!(
     fn smooth(targets_db: &[f32], share: f32, gains_db: &mut [f32], gains: &mut [f32]) {
         for ((db, gain), &target) in gains_db.iter_mut().zip(gains).zip(targets_db) {
-            // The offset stops a release to zero short of the denormal numbers.
+            // The tiny offset keeps a release towards 0 dB from reaching denormal numbers.
             *db = (1.0 - share) * *db + share * (target + 1e-12);
             *gain = db_to_gain(*db);
         }

@@ -1,27 +1,31 @@
-//! A frame's power in any band, and the spacing of its partials.
+//! Measures a frame's power in arbitrary bands, and estimates the spacing of its partials.
 
 use crate::bank::Grid;
 use crate::effect::math::{clamp, max, ramp};
 use crate::transform::buffer::Buffer;
 use crate::transform::plans::{Dct2Id, Plans};
 
-/// The spectrum is resampled to this many steps up to 24 kHz, so that a lag is 1/48000 s.
+/// For pitch detection the spectrum is resampled to this many steps up to 24 kHz, which makes one
+/// autocorrelation lag 1/48000 s.
 const STEPS: usize = 1024;
 const STEP_HZ: f32 = 24_000.0 / STEPS as f32;
-/// The partials that tell the pitch fade out between these. Cymbals then have no say in it.
+/// Pitch detection fades out the spectrum between these two frequencies, so that cymbals do not
+/// affect it.
 const PITCH_FADE_HZ: [f32; 2] = [3200.0, 4700.0];
 const LOWEST_PARTIAL_HZ: f32 = 50.0;
-/// The periods that are tried, in lags: from 1333 Hz down to 69 Hz.
+/// The range of pitch periods that is searched, in lags. It covers 1333 Hz down to 69 Hz.
 const LAGS: std::ops::Range<usize> = 36..700;
-/// A sound has a pitch if its autocorrelation reaches this share of the value at lag 0.
-const LEAST_CLARITY: f32 = 0.3;
-/// The period is the first peak with this share of the highest, which may be a multiple of it.
+/// A sound has a pitch if its autocorrelation peak exceeds this fraction of the value at lag 0.
+const MIN_CLARITY: f32 = 0.3;
+/// The pitch period is the first peak that reaches this fraction of the highest peak, because the
+/// highest peak may lie at a multiple of the period.
 const FIRST_PEAK_SHARE: f32 = 0.85;
 
 #[derive(Debug, Default)]
 pub(super) struct Spectrum {
     grid: Grid,
-    /// The power below each bin, in `f64` so that loud lows do not swamp quiet highs.
+    /// The running total of the power below each bin. It is `f64`, so that loud low frequencies do
+    /// not swamp quiet high frequencies.
     totals: Buffer<f64>,
     plans: Plans<f32>,
     dct: Dct2Id,
@@ -42,7 +46,7 @@ impl Spectrum {
         self.grid
     }
 
-    /// Takes the power of a long frame's bins.
+    /// Loads the power spectrum of a long frame.
     pub fn load(&mut self, power: &[f32]) {
         let mut total = 0.0;
         for (slot, &power) in self.totals[1..].iter_mut().zip(power) {
@@ -65,10 +69,11 @@ impl Spectrum {
         max(power as f32, 0.0) / width_hz
     }
 
-    /// The hertz between the partials, if the sound has one clear pitch.
+    /// The spacing of the partials in hertz, or `None` if the sound has no single clear pitch.
     ///
-    /// The cosine transform of the magnitudes is an autocorrelation that weighs weak partials more
-    /// than the usual one, so a single loud partial cannot pass for the pitch.
+    /// The cosine transform of the magnitudes is an autocorrelation that gives weak partials more
+    /// weight than the usual autocorrelation does, so one loud partial is not mistaken for the
+    /// pitch.
     pub fn partial_spacing(&mut self) -> Option<f32> {
         let steps = (LOWEST_PARTIAL_HZ / STEP_HZ) as usize..(PITCH_FADE_HZ[1] / STEP_HZ) as usize;
         for step in steps {
@@ -77,12 +82,12 @@ impl Spectrum {
                 self.density(hz, STEP_HZ).sqrt() * ramp(hz, PITCH_FADE_HZ[1], PITCH_FADE_HZ[0]);
         }
         self.plans.dct2(self.dct, &self.magnitudes, &mut self.correlation);
-        // The orthonormal transform scales its first value down by the square root of 2.
+        // The orthonormal DCT divides its first output by √2, which is undone here.
         let at_zero = self.correlation[0] * std::f32::consts::SQRT_2;
         let correlation = &self.correlation[..LAGS.end];
         let first = correlation.iter().position(|&value| value < 0.0)?.max(LAGS.start);
         let highest = correlation[first..].iter().copied().fold(0.0, max);
-        if highest <= LEAST_CLARITY * at_zero {
+        if highest <= MIN_CLARITY * at_zero {
             return None;
         }
         let is_peak = |three: &[f32]| {

@@ -1,4 +1,5 @@
-//! Wide bands that are the same in every frame, so that long and short frames can be compared.
+//! Wide frequency bands that are the same in every frame, so that long and short frames can be
+//! compared.
 
 use crate::bank::Grid;
 use crate::effect::math::mean_between;
@@ -7,8 +8,8 @@ pub(super) const BANDS: usize = 32;
 /// A value for each band.
 pub(super) type Bands = [f32; BANDS];
 
-/// The lowest bands are as wide as the bins of a default short block. From 1.5 kHz up, each is this
-/// share of its frequency wide, and the last ends at 25 kHz.
+/// The lowest bands have this width, which is that of a bin in the default short block. From 1.5
+/// kHz up, a band's width is `RELATIVE_WIDTH` times its frequency. The last band ends at 25 kHz.
 const NARROWEST_HZ: f32 = 187.5;
 const RELATIVE_WIDTH: f32 = 0.125;
 
@@ -21,8 +22,8 @@ const EDGES_HZ: [f32; BANDS + 1] = {
     edges
 };
 
-/// The power in each band and its two neighbours. A band above half the sample rate has the
-/// density of the last bin.
+/// The summed power of each band and its two neighbours. A band above half the sample rate is given
+/// the power density of the last bin.
 pub(super) fn pool(power: &[f32], grid: Grid) -> Bands {
     let (per_hz, lead) = (grid.spacing().recip(), 0.5 - grid.offset());
     let own: Bands = std::array::from_fn(|band| {
@@ -32,8 +33,8 @@ pub(super) fn pool(power: &[f32], grid: Grid) -> Bands {
     std::array::from_fn(|band| own[band.saturating_sub(1)..BANDS.min(band + 2)].iter().sum())
 }
 
-/// Gives each bin a value on the line between the centres of the bands around it.
-pub(super) fn spread(values: &Bands, grid: Grid, bins: &mut [f32]) {
+/// Interpolates per-band values linearly between the bands' centres, to give a value for each bin.
+pub(super) fn interpolate(values: &Bands, grid: Grid, bins: &mut [f32]) {
     let centre = |band: usize| grid.position(0.5 * (EDGES_HZ[band] + EDGES_HZ[band + 1]));
     let (len, mut from) = (bins.len(), centre(0));
     let first_above = |position: f32| ((position + 1.0) as usize).min(len);

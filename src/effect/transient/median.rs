@@ -1,4 +1,4 @@
-//! Medians along time, which ignore hits, and along frequency, which ignore partials.
+//! Median filters along time, which suppress hits, and along frequency, which suppress partials.
 
 use crate::effect::math::{max, min};
 use crate::simd::vectorised;
@@ -7,9 +7,9 @@ use crate::transform::buffer::{Buffer, Rows};
 /// The median of each bin over the last few spectra.
 #[derive(Debug, Default)]
 pub(super) struct RunningMedian {
-    /// The spectra in the order of their arrival, as a ring.
+    /// A ring buffer of the spectra, in order of arrival.
     history: Rows<f32>,
-    /// The same values, with each bin's in rising order.
+    /// The values of `history`, sorted into ascending order within each bin.
     sorted: Rows<f32>,
     carried: Buffer<f32>,
     count: usize,
@@ -17,13 +17,14 @@ pub(super) struct RunningMedian {
 }
 
 impl RunningMedian {
-    /// Keeps room for `values` in all, so that any later shape of that many needs no allocation.
+    /// Allocates room for this many values in total, so that any later `reset` with no more values
+    /// needs no allocation.
     pub fn reserve(&mut self, values: usize) {
         self.history.reshape(1, values);
         self.sorted.reshape(1, values);
     }
 
-    /// Starts from `count` spectra that have `value` in every bin.
+    /// Starts again with a history of `count` spectra that have `value` in every bin.
     pub fn reset(&mut self, count: usize, bins: usize, value: f32) {
         self.history.refill(count, bins, value);
         self.sorted.refill(count, bins, value);
@@ -31,13 +32,13 @@ impl RunningMedian {
         (self.count, self.oldest) = (count, 0);
     }
 
-    /// Replaces every spectrum with this one.
+    /// Replaces every spectrum in the history with `power`.
     pub fn fill(&mut self, power: &[f32]) {
         let rows = self.history.iter_mut().chain(self.sorted.iter_mut());
         rows.for_each(|row| row.copy_from_slice(power));
     }
 
-    /// Replaces the oldest spectrum with this one.
+    /// Replaces the oldest spectrum in the history with `power`.
     pub fn push(&mut self, power: &[f32]) {
         let leaving = self.history.row_mut(self.oldest);
         self.carried.copy_from_slice(power);
@@ -56,8 +57,9 @@ impl RunningMedian {
 }
 
 vectorised!(
-    /// One rank of an insertion sort. The ranks from the `leaving` value up move down by one, and the
-    /// greater of the rank's value and the `carried` one is carried on to the next rank.
+    /// Updates one rank of the sorted history, as one step of an insertion sort. Values from the
+    /// `leaving` value upwards move down one rank. The rank then keeps the smaller of its value and
+    /// the `carried` value, and carries the greater to the next rank.
     fn replace_in_order(leaving: &[f32], above: &[f32], carried: &mut [f32], row: &mut [f32]) {
         for ((value, carried), (&leaving, &above)) in
             row.iter_mut().zip(carried).zip(leaving.iter().zip(above))
@@ -68,7 +70,8 @@ vectorised!(
     }
 );
 
-/// Approximates the median of the `span` bins around each, by medians of three at doubling distances.
+/// Replaces each value with an approximate median of the `span` bins around it, by taking medians
+/// of three at doubling distances.
 pub(super) fn median_across(values: &mut [f32], span: usize, scratch: &mut [f32]) {
     let most = (span + 1).min(values.len()) / 4;
     for distance in (0..usize::BITS).map(|power| 1 << power).take_while(|&each| each <= most) {
@@ -78,7 +81,8 @@ pub(super) fn median_across(values: &mut [f32], span: usize, scratch: &mut [f32]
 }
 
 vectorised!(
-    /// The spectrum is mirrored at its ends.
+    /// Writes the median of each bin and the two bins `distance` away from it. The spectrum is
+    /// mirrored at its ends.
     fn median_of_three(values: &[f32], distance: usize, medians: &mut [f32]) {
         let median = |a: f32, b: f32, c: f32| max(min(a, b), min(max(a, b), c));
         let sides = values.iter().zip(&values[2 * distance..]);
@@ -105,7 +109,7 @@ mod tests {
         running.reset(7, 19, 0.0);
         let mut spectra = vec![vec![0.0; 19]; 7];
         for _ in 0..100 {
-            // With so few different values, many of them are equal.
+            // Only nine different values are used, so that the test covers ties.
             spectra.push((0..19).map(|_| f32::from(rng.u8(..9))).collect());
             running.push(&spectra[spectra.len() - 1]);
             for (bin, &median) in running.median().iter().enumerate() {

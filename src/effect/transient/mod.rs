@@ -1,7 +1,7 @@
 //! `transient`: splits the sound into attack and sustain, and gives each its own gain.
 //!
-//! The split does not depend on the gains, and each bin's gain is linear in them. So the attack alone
-//! and the sustain alone add up to the input.
+//! The split does not depend on the two gain controls, and each bin's gain is linear in those
+//! controls. The attack alone and the sustain alone therefore add up to the input.
 
 mod bands;
 mod median;
@@ -18,7 +18,7 @@ use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 use split::{FLOOR, Split};
 
-/// Outside the frequency range, the effect fades out over this many octaves.
+/// Outside its frequency range, the effect fades out over this many octaves.
 const EDGE_OCTAVES: f32 = 0.5;
 
 #[derive(Debug, Default)]
@@ -27,7 +27,7 @@ pub(super) struct Transient;
 #[derive(Debug, Default)]
 pub(super) struct State {
     split: Split,
-    /// The channel that has no say in the split.
+    /// The low-frequency effects channel, which is left out of the detection.
     lfe: Option<usize>,
     glides: [Glide; 4],
     power: Buffer<f32>,
@@ -36,7 +36,8 @@ pub(super) struct State {
 
 impl BuiltInEffect for Transient {
     const SWITCH: Param = params::TRANSIENT_ENABLED;
-    /// The longest attack is over by then, and silence has filled the medians.
+    /// After this much silence the longest attack has ended and the running medians hold only
+    /// silence.
     const SETTLING_SECONDS: f32 = 0.8;
 }
 
@@ -80,11 +81,11 @@ impl Effect for Transient {
             log2(settings.get(params::TRANSIENT_HIGH_FREQ)),
         ];
         let [attack, sustain, low, high] =
-            std::array::from_fn(|i| state.glides[i].follow(targets[i], pace));
+            std::array::from_fn(|i| state.glides[i].smooth(targets[i], pace));
         shares_to_gains(db_to_gain(attack), db_to_gain(sustain), gains);
         let (lowest, highest) = params::TRANSIENT_LOW_FREQ.bounds();
         if low > log2(lowest) || high < log2(highest) {
-            confine(frame.grid(), [low, high], [lowest, highest], gains);
+            limit_to_range(frame.grid(), low, high, lowest, highest, gains);
         }
         (0..frame.channels()).for_each(|channel| frame.scale(channel, gains));
     }
@@ -105,12 +106,20 @@ vectorised!(
 );
 
 vectorised!(
-    /// Returns the gains to 1 outside a range, whose ends are the binary logarithms of frequencies. A bin
-    /// beyond the `bounds_hz` of the controls goes with the nearest frequency within them.
-    fn confine(grid: Grid, range: [f32; 2], bounds_hz: [f32; 2], gains: &mut [f32]) {
+    /// Fades the gains to 1 outside the range from `log2_low` to `log2_high`, which are binary
+    /// logarithms of frequencies. Bins beyond the controls' limits, `min_hz` and `max_hz`, are
+    /// treated as lying at those limits.
+    fn limit_to_range(
+        grid: Grid,
+        log2_low: f32,
+        log2_high: f32,
+        min_hz: f32,
+        max_hz: f32,
+        gains: &mut [f32],
+    ) {
         for (bin, gain) in gains.iter_mut().enumerate() {
-            let octave = log2(clamp(grid.frequency(bin), bounds_hz[0], bounds_hz[1]));
-            let inside = min(octave - range[0], range[1] - octave);
+            let octave = log2(clamp(grid.frequency(bin), min_hz, max_hz));
+            let inside = min(octave - log2_low, log2_high - octave);
             *gain += (1.0 - *gain) * ease(clamp(-inside / EDGE_OCTAVES, 0.0, 1.0));
         }
     }

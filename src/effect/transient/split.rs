@@ -1,56 +1,64 @@
-//! Works out the share of each bin that belongs to a hit.
+//! Estimates the fraction of each bin that belongs to a hit.
 //!
-//! A hit is broad in frequency and brief in time, and a held partial is the opposite. So the median of
-//! a bin's neighbours estimates the hit, the median of its own past estimates the held sound, and the
-//! share is their Wiener ratio (Fitzgerald's harmonic–percussive separation, made causal). Two more
-//! tests keep held sound out: most bins of a wide band must have risen together, and the
-//! [`OnsetGate`] must be open.
+//! A hit is broad in frequency and brief in time, and a sustained partial is the opposite. The
+//! median of a bin's neighbours therefore estimates the hit, and the median of the bin's own
+//! history estimates the sustained sound. The fraction is the Wiener ratio of the two, as in
+//! Fitzgerald's harmonic–percussive separation, made causal. Two further tests keep sustained sound
+//! out: most bins of a wide band must have risen together, and the [`OnsetGate`] must be open.
 
 use std::array::from_fn;
 
 use super::bands::{self, BANDS, Bands};
 use super::median::{RunningMedian, median_across};
-use super::onsets::{Moment, OnsetGate};
+use super::onsets::{FrameTime, OnsetGate};
 use crate::bank::{Frame, Grid};
 use crate::effect::math::{approach, clamp, max, power_to_db};
 use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 
-/// Added to each bin's power, which keeps every ratio finite: −160 dB.
+/// A power of −160 dB that is added to each bin, so that every ratio stays finite.
 pub(super) const FLOOR: f32 = 1e-16;
-/// A bin's held level is its median over this time, in at most so many spectra.
+/// A bin's sustained level is its median over this many seconds, sampled in at most `HELD_SPECTRA`
+/// spectra.
 const HELD_SECONDS: f32 = 0.45;
 const HELD_SPECTRA: usize = 21;
-/// The width over which the median estimates a hit, and a factor for what a median misses of it.
+/// A hit's power is estimated by a median over this bandwidth. `HIT_WEIGHT` compensates for a
+/// median being lower than the mean.
 const HIT_WIDTH_HZ: f32 = 400.0;
 const HIT_WEIGHT: f32 = 1.5;
-/// The median rise over this width counts as a hit from the first of these many dB, and fully from the
-/// second. That verdict is released with this time constant.
+/// The rise over the sustained level is measured as a median over this bandwidth. It starts to
+/// count as a hit at the first value of `RISE_DB`, and counts fully at the second. The result then
+/// decays with the time constant `RISE_RELEASE_SECONDS`.
 const RISE_WIDTH_HZ: f32 = 800.0;
 const RISE_DB: [f32; 2] = [4.0, 10.0];
 const RISE_RELEASE_SECONDS: f32 = 0.15;
-/// The release aims this far below zero, so that it ends.
+/// The decay of the rise detector aims this far below zero, so that it reaches zero in a finite
+/// time.
 const RISE_UNDERSHOOT: f32 = 0.02;
-/// In a short block of a bank, a band is a hit's as far as it has more than this many times its held
-/// power. A filter path makes that test itself.
+/// In a bank's short block, only power above this multiple of a band's sustained power is assigned
+/// to the hit. A filter path makes its own such test.
 const SHORT_MARGIN: f32 = 4.0;
-/// The long hops in which a bank that starts in the middle of a sound fills its window.
+/// The number of long hops that a bank needs to fill its window when it starts in the middle of a
+/// sound.
 const WARM_UP_HOPS: i64 = 3;
 
 #[derive(Debug, Default)]
 pub(super) struct Split {
     held: RunningMedian,
-    /// One long frame in so many goes into `held`.
+    /// Only one long frame in this many is added to `held`.
     stride: i64,
     held_bands: Bands,
-    /// For each long bin, from 0 to 1: whether the band around it has lately risen as a whole.
+    /// For each long bin, how clearly the band around the bin has recently risen as a whole, from 0
+    /// to 1.
     risen: Buffer<f32>,
     gate: OnsetGate,
-    /// Whether short frames come beside the long ones. They alone then drive the gate.
-    has_aside: bool,
+    /// Whether short frames arrive as a separate stream. If so, only the short frames drive the
+    /// onset gate.
+    has_short_stream: bool,
     long_bands: i64,
-    /// Up to this position, all sound is taken to have been there before. It is set by the first frame.
-    warm_at: Option<i64>,
+    /// The input position at which the warm-up ends, set by the first frame. Until then, all sound
+    /// is treated as sustained.
+    warm_up_end: Option<i64>,
     scratch: [Buffer<f32>; 2],
 }
 
@@ -59,19 +67,22 @@ impl Split {
         let frames = HELD_SECONDS * long.sample_rate / long.bands as f32;
         let stride = (frames / HELD_SPECTRA as f32).round().max(1.0);
         let count = ((frames / stride) as usize | 1).clamp(3, HELD_SPECTRA);
-        // A smaller size keeps more spectra, and must find room for them.
+        // A smaller bank size keeps more spectra in its history, so the reserve must cover every
+        // size.
         let padding = 16 * (HELD_SPECTRA + 3);
         self.held.reserve((HELD_SECONDS * long.sample_rate) as usize + 3 * long.bins() + padding);
         self.held.reset(count, long.bins(), FLOOR);
         (self.stride, self.long_bands) = (stride as i64, long.bands as i64);
         self.held_bands = [0.0; BANDS];
         self.risen.refill(long.bins(), 0.0);
-        self.scratch.iter_mut().for_each(|line| line.reshape(long.bins()));
-        (self.gate, self.has_aside, self.warm_at) = Default::default();
+        self.scratch.iter_mut().for_each(|buffer| buffer.reshape(long.bins()));
+        (self.gate, self.has_short_stream, self.warm_up_end) = Default::default();
     }
 
-    /// Writes the attack's share of each bin. `power` is the frame's, over all the channels that count
-    /// and at least [`FLOOR`]; it is used up. `length` is that of an attack, in seconds.
+    /// Writes the fraction of each bin that belongs to the attack.
+    ///
+    /// `power` is the frame's power summed over the channels, with a minimum of [`FLOOR`], and this
+    /// method overwrites it. `length` is the duration of an attack in seconds.
     pub fn write_shares(
         &mut self,
         frame: &Frame<'_>,
@@ -81,14 +92,15 @@ impl Split {
     ) {
         let (grid, centre) = (frame.grid(), frame.centre());
         let seconds = |samples: i64| samples as f64 / f64::from(grid.sample_rate);
-        let now = Moment { time: seconds(centre), hop: seconds(grid.bands as i64) };
+        let now = FrameTime { time: seconds(centre), hop: seconds(grid.bands as i64) };
         let is_under_way = centre > 2 * self.long_bands;
-        let warm_at = if is_under_way { centre + WARM_UP_HOPS * self.long_bands } else { i64::MIN };
-        let is_warm = centre >= *self.warm_at.get_or_insert(warm_at);
+        let warm_up_end =
+            if is_under_way { centre + WARM_UP_HOPS * self.long_bands } else { i64::MIN };
+        let is_warm = centre >= *self.warm_up_end.get_or_insert(warm_up_end);
 
-        self.has_aside |= frame.is_aside();
+        self.has_short_stream |= frame.is_aside();
         let pooled = bands::pool(power, grid);
-        if frame.is_short() || !self.has_aside {
+        if frame.is_short() || !self.has_short_stream {
             self.gate.observe(&pooled, now, length);
         }
         if !is_warm {
@@ -100,7 +112,7 @@ impl Split {
             let share = |band: usize| {
                 opening[band] * max(1.0 - margin * self.held_bands[band] / pooled[band], 0.0)
             };
-            return bands::spread(&from_fn(share), grid, shares);
+            return bands::interpolate(&from_fn(share), grid, shares);
         }
 
         if !is_warm {
@@ -108,7 +120,7 @@ impl Split {
         } else if centre.div_euclid(self.long_bands) % self.stride == 0 {
             self.held.push(power);
         }
-        bands::spread(&self.gate.opening_for_long_frame(now), grid, shares);
+        bands::interpolate(&self.gate.opening_for_long_frame(now), grid, shares);
         self.weigh_long_frame(frame, power, shares);
     }
 

@@ -14,7 +14,7 @@ macro_rules! embed {
     ($($id:literal,)*) => { &[$(include_str!(concat!("../../../presets/", $id, ".toml"))),*] };
 }
 
-/// In the order of the menus.
+/// The text of each factory preset, in the order of the menus.
 const FACTORY: &[&str] = embed![
     "init",
     "lead-vocal",
@@ -76,7 +76,8 @@ const FACTORY: &[&str] = embed![
 ];
 
 impl Preset {
-    /// The presets that come with Lapstrake, grouped by category. The first holds the defaults.
+    /// The presets that come with Lapstrake, grouped by category. The first preset holds the
+    /// default settings.
     pub fn factory() -> &'static [Preset] {
         static PRESETS: LazyLock<Vec<Preset>> = LazyLock::new(|| {
             let read = |text: &&str| Preset::from_bytes(text.as_bytes());
@@ -85,21 +86,21 @@ impl Preset {
         &PRESETS
     }
 
-    /// The name in lower case with hyphens, such as `clean-a-voice`: easy to type, and fit for a
-    /// file name.
+    /// The preset's name in lower case with hyphens, such as `clean-a-voice`. This form is easy to
+    /// type and is safe as a file name.
     pub fn id(&self) -> String {
         words(&self.name).join("-")
     }
 
-    /// Where the user's own presets are, whether or not the folder exists yet.
+    /// The folder for the user's own presets, whether or not it exists yet.
     ///
-    /// `LAPSTRAKE_PRESETS` in the environment overrides the system's usual place.
+    /// The environment variable `LAPSTRAKE_PRESETS` overrides the system's usual location.
     pub fn user_folder() -> Option<PathBuf> {
         let chosen = env::var_os("LAPSTRAKE_PRESETS").filter(|text| !text.is_empty());
         chosen.map(PathBuf::from).or_else(|| {
             let system = choose_native_strategy().ok()?;
             let own = if cfg!(any(windows, target_os = "macos")) {
-                // `%APPDATA%`, or `Library/Application Support`.
+                // This is `%APPDATA%` on Windows, and `Library/Application Support` on macOS.
                 system.data_dir().join("Lapstrake")
             } else {
                 system.config_dir().join("lapstrake")
@@ -108,14 +109,15 @@ impl Preset {
         })
     }
 
-    /// [`Preset::in_folder`] of [`Preset::user_folder`].
+    /// Reads the presets in [`Preset::user_folder`], as [`Preset::in_folder`] does.
     pub fn user() -> (Vec<Preset>, Vec<PresetError>) {
         Self::user_folder().map(Self::in_folder).unwrap_or_default()
     }
 
-    /// A folder's presets in order of name, and an error for each that cannot be read.
+    /// Reads the presets in a folder. Returns them sorted by name, and an error for each file that
+    /// cannot be read.
     ///
-    /// A folder that does not exist is empty.
+    /// A folder that does not exist is treated as empty.
     pub fn in_folder(folder: impl AsRef<Path>) -> (Vec<Preset>, Vec<PresetError>) {
         let folder = folder.as_ref();
         let (mut presets, mut errors) = (Vec::new(), Vec::new());
@@ -123,7 +125,8 @@ impl Preset {
             Ok(entries) => {
                 let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
                 paths.sort();
-                // Hidden files are editors' locks and macOS's `._` companions.
+                // Hidden files are skipped, because they are editors' lock files or macOS's `._`
+                // metadata.
                 paths
                     .retain(|path| is_toml(path) && path.is_file() && !stem(path).starts_with('.'));
                 for path in paths {
@@ -140,9 +143,10 @@ impl Preset {
         (presets, errors)
     }
 
-    /// A preset file, or else a factory or user preset by name, whatever its case and punctuation.
+    /// Loads a preset file, or finds a factory or user preset by name, ignoring case and
+    /// punctuation.
     ///
-    /// Text with a path separator or the ending `.toml` is always a path.
+    /// Text that contains a path separator or ends in `.toml` is always treated as a path.
     ///
     /// # Errors
     /// [`PresetError::UnknownName`], or the error of [`Preset::load`].
@@ -189,7 +193,8 @@ fn nearest<'a>(wanted: &str, presets: impl Iterator<Item = &'a Preset>) -> Optio
 }
 
 fn words(name: &str) -> Vec<String> {
-    // macOS spells the accents of file names as separate marks.
+    // macOS stores the accents in file names as separate combining marks, so the name is normalised
+    // first.
     let name = name.nfc().collect::<String>().to_lowercase().replace('+', " plus ");
     let words = name.split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c));
     words.filter(|word| word.contains(char::is_alphanumeric)).map(str::to_owned).collect()

@@ -1,45 +1,46 @@
-//! Why a preset was refused.
+//! The errors for presets that cannot be found, read or written.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Preset, VERSION};
+use super::definition::Preset;
+use super::format::VERSION;
 
-/// Why a preset could not be found, read or written. The message is complete in itself.
+/// Why a preset could not be found, read or written. The message can be shown to a user as it is.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum PresetError {
-    /// Any of the others, in a file.
+    /// Another error, together with the file in which it occurred.
     #[error("preset {}: {cause}", path.display())]
     #[non_exhaustive]
     File {
-        /// The file.
+        /// The path of the file.
         path: PathBuf,
-        /// What is wrong with it.
+        /// What is wrong with the file.
         cause: Box<PresetError>,
     },
-    /// The system refused.
+    /// The operating system reported an error.
     #[error(transparent)]
     Io(#[from] io::Error),
-    /// More than [`Preset::MAX_BYTES`].
+    /// The preset is larger than [`Preset::MAX_BYTES`].
     #[error("larger than the {} KiB that a preset may be", Preset::MAX_BYTES / 1024)]
     TooLarge,
-    /// Written by a later release.
+    /// The preset was written in a newer format than this release can read.
     #[error(
         "the format is version {version} and this release reads up to {VERSION}; update Lapstrake"
     )]
     #[non_exhaustive]
     Newer {
-        /// The version in the file.
+        /// The format version that the file states.
         version: u32,
     },
-    /// The text, a key or a value is wrong.
+    /// The preset's syntax, or one of its keys or values, is wrong.
     #[error("{}{message}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
     #[non_exhaustive]
     Invalid {
-        /// The line, counted from 1, if the fault has one.
+        /// The number of the faulty line, counted from 1, if it is known.
         line: Option<usize>,
-        /// The fault.
+        /// A description of the fault.
         message: String,
     },
     /// No preset has this name.
@@ -48,7 +49,7 @@ pub enum PresetError {
     UnknownName {
         /// The name as given.
         name: String,
-        /// The [`Preset::id`] of the nearest, if one is close.
+        /// The [`Preset::id`] of the preset with the most similar name, if any is similar.
         suggestion: Option<String>,
     },
 }

@@ -1,7 +1,8 @@
-//! A noise profile as it is stored, in TOML and through `serde`.
+//! Reads and writes a noise profile, in TOML and through `serde`.
 //!
-//! One that is the same for every channel is a list of its points, as in version 1. Any other is a
-//! table of `points`, and of each channel's offsets from them under `channels` or `mid_side`.
+//! A profile that is the same for every channel is stored as a list of points, as in version 1.
+//! Any other profile is a table with the mean under `points`, and each channel's offsets from
+//! the mean under `channels` or `mid_side`.
 
 use std::fmt::{self, Debug};
 
@@ -11,9 +12,8 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use toml::de::DeValue;
 
-use super::NOISE_PROFILE;
-use super::read::scalar;
-use crate::settings::{NoiseProfile, SettingError};
+use super::format::{NOISE_PROFILE, scalar};
+use crate::settings::{ChannelKind, NoiseProfile, SettingError};
 
 #[derive(Default, Deserialize)]
 struct Stored {
@@ -25,21 +25,24 @@ struct Stored {
 impl Stored {
     fn into_profile(self) -> Result<NoiseProfile, SettingError> {
         let profile = NoiseProfile::from_points(&self.points)?;
-        let (rows, mid_side) = match (self.channels, self.mid_side) {
+        let (rows, kind) = match (self.channels, self.mid_side) {
             (None, None) => return Ok(profile),
-            (Some(rows), None) => (rows, false),
-            (None, Some(rows)) => (rows, true),
+            (Some(rows), None) => (rows, ChannelKind::Discrete),
+            (None, Some(rows)) => (rows, ChannelKind::MidSide),
             _ => return Err(SettingError::NoiseChannels),
         };
         if rows.iter().any(|row| row.len() != NoiseProfile::POINTS) {
             return Err(SettingError::NoiseChannels);
         }
-        profile.with_channels(rows.len(), mid_side, |channel, point| rows[channel][point])
+        profile.with_channels(rows.len(), kind, |channel, point| rows[channel][point])
     }
 }
 
-fn offsets_key(mid_side: bool) -> &'static str {
-    if mid_side { "mid_side" } else { "channels" }
+fn offsets_key(kind: ChannelKind) -> &'static str {
+    match kind {
+        ChannelKind::Discrete => "channels",
+        ChannelKind::MidSide => "mid_side",
+    }
 }
 
 fn list<T>(value: &DeValue<'_>, item: impl Fn(&DeValue<'_>) -> Option<T>) -> Option<Vec<T>> {
@@ -73,27 +76,27 @@ pub(super) fn write(profile: &NoiseProfile) -> String {
         numbers.chunks(per_line).map(line).collect()
     }
 
-    let (points, (rows, mid_side)) = (lines(profile.points(), 8, "    "), profile.offsets());
+    let (points, (rows, kind)) = (lines(profile.points(), 8, "    "), profile.offsets());
     if rows.is_empty() {
         return format!("\n{NOISE_PROFILE} = [\n{points}]\n");
     }
     let rows: Vec<_> =
         rows.iter().map(|row| format!("    [\n{}    ],\n", lines(row, 16, "        "))).collect();
-    // The points come last, so that a file cut off between the two is refused.
-    let (key, rows) = (offsets_key(mid_side), rows.concat());
+    // The points are written last, so that a file which is cut off after the offsets is refused.
+    let (key, rows) = (offsets_key(kind), rows.concat());
     format!("\n{NOISE_PROFILE}.{key} = [\n{rows}]\n{NOISE_PROFILE}.points = [\n{points}]\n")
 }
 
 impl Serialize for NoiseProfile {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (rows, mid_side) = self.offsets();
+        let (rows, kind) = self.offsets();
         if rows.is_empty() {
             return self.points().serialize(serializer);
         }
         let rows: Vec<&[i8]> = rows.iter().map(|row| &row[..]).collect();
         let mut map = serializer.serialize_map(Some(2))?;
         map.serialize_entry("points", self.points())?;
-        map.serialize_entry(offsets_key(mid_side), &rows)?;
+        map.serialize_entry(offsets_key(kind), &rows)?;
         map.end()
     }
 }

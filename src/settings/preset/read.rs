@@ -1,11 +1,13 @@
-//! Reads a preset, forgiving whatever has one clear meaning.
+//! Parses a preset, and tolerates mistakes whose intended meaning is clear.
 
 use std::collections::HashMap;
 use std::fmt::Display;
 
 use toml::de::{DeTable, DeValue};
 
-use super::{FROZEN_SOUND, NOISE_PROFILE, Preset, PresetError, VERSION};
+use super::definition::Preset;
+use super::error::PresetError;
+use super::format::{FROZEN_SOUND, NOISE_PROFILE, VERSION, quoted, scalar};
 use crate::settings::{Param, SettingError, Settings};
 use crate::text;
 
@@ -14,7 +16,7 @@ const MAX_KEY_BYTES: usize = 64;
 const OTHER_KEYS: [&str; 6] =
     ["version", "name", "description", "category", NOISE_PROFILE, FROZEN_SOUND];
 
-/// A value, and its whole dotted key in lower case.
+/// One value of the file, with its full dotted key in lower case and the key's byte offset.
 struct Entry<'a> {
     key: String,
     offset: usize,
@@ -33,7 +35,8 @@ pub(super) fn preset(bytes: &[u8]) -> Result<Preset, PresetError> {
     let table = DeTable::parse(&text)
         .map_err(|error| invalid(error.span().and_then(|span| line(span.start)), syntax(&error)))?;
 
-    // The version comes first: a newer file may well hold keys that this release does not know.
+    // The version is checked first, because a newer file may contain keys that this release does
+    // not know.
     let mut stated = 1;
     for (key, value) in table.get_ref() {
         if key.get_ref().eq_ignore_ascii_case("version") {
@@ -91,8 +94,9 @@ fn version(text: &str) -> Option<u32> {
     text.trim().trim_end_matches(".0").parse().ok()
 }
 
-/// Quotes what people leave bare or put in curly quotes: `-6 dB`, `TRUE`, `0,5`, `“mdct”`.
-/// Also drops the fence of a preset that was pasted from Markdown. No line changes its number.
+/// Repairs values that people leave unquoted or put in curly quotes, such as `-6 dB`, `TRUE`, `0,5`
+/// and `“mdct”`. Also removes the code fence of a preset that was pasted from Markdown. Line
+/// numbers are preserved for error messages.
 fn quote_bare_values(text: &str) -> String {
     let mut in_long_string = false;
     let repair = |line: &str| {
@@ -115,7 +119,7 @@ fn quote_bare_values(text: &str) -> String {
             None if value.starts_with(['"', '\'', '[', '{']) => "",
             None => value.split('#').next().unwrap_or_default().trim(),
         };
-        let value = if bare.is_empty() { value.to_owned() } else { super::write::quoted(bare) };
+        let value = if bare.is_empty() { value.to_owned() } else { quoted(bare) };
         format!("{key} = {value}")
     };
     text.lines().map(repair).collect::<Vec<_>>().join("\n")
@@ -176,7 +180,7 @@ fn apply(preset: &mut Preset, entry: &Entry<'_>) -> Result<(), String> {
 }
 
 fn unknown_key(key: &str, error: &SettingError) -> String {
-    // TOML gives every key below a `[table]` line to that table.
+    // TOML assigns every key below a `[table]` line to that table, which users often do not intend.
     let mut tails = key.match_indices('.').map(|(dot, _)| (&key[..dot], &key[dot + 1..]));
     let is_known = |tail: &str| OTHER_KEYS.contains(&tail) || Param::find(tail).is_ok();
     if let Some((table, tail)) = tails.find(|(_, tail)| is_known(tail)) {
@@ -188,20 +192,5 @@ fn unknown_key(key: &str, error: &SettingError) -> String {
     {
         Some(other) => format!("unknown key `{key}`; did you mean `{other}`?"),
         None => error.to_string(),
-    }
-}
-
-/// A single value, as it would be typed after `--set`.
-pub(super) fn scalar(value: &DeValue<'_>) -> Option<String> {
-    match value {
-        DeValue::String(text) => Some(text.to_string()),
-        DeValue::Integer(whole) => Some(
-            i64::from_str_radix(whole.as_str(), whole.radix())
-                .map_or_else(|_| whole.to_string(), |number| number.to_string()),
-        ),
-        DeValue::Float(number) => Some(number.as_str().to_owned()),
-        DeValue::Boolean(on) => Some(on.to_string()),
-        DeValue::Datetime(date) => Some(date.to_string()),
-        DeValue::Array(_) | DeValue::Table(_) => None,
     }
 }

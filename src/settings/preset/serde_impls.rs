@@ -1,8 +1,9 @@
-//! `Settings` as a map from id to value.
+//! Serialises `Settings` as a map from parameter id to value.
 //!
-//! The map holds what differs from the defaults: a toggle as a boolean, a choice by name, any other
-//! value as a number in the parameter's unit, and captures under `noise_profile` and `frozen_sound`.
-//! Whatever stores one must carry a format version of its own.
+//! The map holds only values that differ from their defaults. A toggle is a boolean, a choice is
+//! its name, and any other value is a number in the parameter's unit. Captures are stored under
+//! `noise_profile` and `frozen_sound`. The map has no version, so any format that contains it must
+//! have its own.
 
 use std::fmt;
 
@@ -10,7 +11,7 @@ use serde::de::{Error, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{FROZEN_SOUND, NOISE_PROFILE};
+use super::format::{FROZEN_SOUND, NOISE_PROFILE};
 use crate::settings::{FrozenSound, Range, Settings};
 
 impl Serialize for Settings {
@@ -62,7 +63,8 @@ enum Value {
 struct SettingsVisitor;
 
 impl<'de> Visitor<'de> for SettingsVisitor {
-    /// Settings are large, and each layer of a deserialiser would keep copies of them on the stack.
+    /// The settings are boxed because they are large, and each layer of a deserialiser would
+    /// otherwise keep a copy on the stack.
     type Value = Box<Settings>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,6 +1,7 @@
-//! Writes a preset for people to read.
+//! Writes a preset as TOML that is easy for people to read.
 
-use super::{FROZEN_SOUND, Preset, VERSION};
+use super::definition::Preset;
+use super::format::{FROZEN_SOUND, VERSION, quoted};
 use crate::settings::{Param, Range};
 
 pub(super) fn preset(preset: &Preset) -> String {
@@ -17,7 +18,8 @@ pub(super) fn preset(preset: &Preset) -> String {
     for paragraph in changed.chunk_by(|&a, &b| effect(a) == effect(b)) {
         text.push('\n');
         for &param in paragraph {
-            // Numbers are quoted too, so that a file cut off within one is refused, not misread.
+            // Numbers are quoted too, so that a file which is cut off in the middle of a number is
+            // refused and not misread.
             let value = param.format(settings.get(param));
             let value = if param.range() == Range::Toggle { value } else { quoted(&value) };
             text += &format!("{} = {value}\n", param.id());
@@ -35,15 +37,4 @@ pub(super) fn preset(preset: &Preset) -> String {
 
 fn effect(param: Param) -> Option<&'static str> {
     param.id().split_once('.').map(|(effect, _)| effect)
-}
-
-/// A TOML string on one line.
-pub(super) fn quoted(text: &str) -> String {
-    let escape = |c: char| match c {
-        '"' | '\\' => format!("\\{c}"),
-        '\n' => "\\n".to_owned(),
-        _ if c.is_control() => format!("\\u{:04X}", u32::from(c)),
-        _ => c.to_string(),
-    };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }

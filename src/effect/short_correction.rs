@@ -1,34 +1,38 @@
-//! Keeps a threshold's meaning when blocks go short.
+//! Corrects the levels of short frames, so that a threshold means the same in long and short
+//! blocks.
 //!
-//! A short bin is wider, so noise reads higher in it while a tone reads the same. Uncorrected, a
-//! gate would open on its noise floor just before every hit. The last long frame tells which of the
-//! two each part of the spectrum is, and so by how much a short frame will overstate it.
+//! A short block's bins are wider, so noise reads higher in them while a tone reads the same.
+//! Without a correction, a gate would open on its noise floor just before every hit. The last long
+//! frame shows which parts of the spectrum are tonal and which are noisy, and so by how much a
+//! short frame overstates each part.
 //!
-//! Short frames beside the long ones count only where a hit outweighs the rest, so all is noise in them.
+//! A filter path uses its short frames only where a hit dominates, so there the whole spectrum is
+//! treated as noise.
 
 use super::Layout;
 use super::bin_memory::bins_under;
 use super::levels::{Band, Source, keep_greater, sum_within_reach};
 use super::math::{min, power_to_db};
-use super::scratch::{Scratch, short_bins};
+use super::scratch::{LevelScratch, short_bins};
 use crate::bank::{Frame, Grid};
 use crate::transform::buffer::Buffer;
 
-/// Makes silence count as noise, and is still a normal number when squared.
+/// A power that is added to every bin, so that silence is treated as noise. Its square is still not
+/// denormal.
 const FLOOR: f32 = 1e-18;
 
 #[derive(Debug, Default)]
-pub(super) struct ShortScale {
+pub(super) struct ShortCorrection {
     long: Grid,
-    /// The loudest row's, in the last long frame.
+    /// The power of each bin in the last long frame, taken from the loudest signal.
     power: Buffer<f32>,
-    /// In dB for each short bin; empty until a run of short frames needs it.
+    /// The correction for each short bin, in dB. It is empty until a run of short frames needs it.
     correction: Buffer<f32>,
-    /// The width of the band that it is for.
+    /// The width of the measuring band for which `correction` was computed.
     octaves: f32,
 }
 
-impl ShortScale {
+impl ShortCorrection {
     pub fn reset(&mut self, layout: Layout) {
         self.long = layout.long;
         self.power.refill(layout.long.bins(), 0.0);
@@ -36,14 +40,14 @@ impl ShortScale {
         self.correction.reshape(0);
     }
 
-    /// Measures into `scratch.levels`, on the scale of long frames.
+    /// Measures the frame's levels into `scratch.levels`, and corrects them if the frame is short.
     pub fn measure(
         &mut self,
         frame: &Frame<'_>,
         source: Source,
         band: Band,
         link: f32,
-        scratch: &mut Scratch,
+        scratch: &mut LevelScratch,
     ) {
         if !frame.is_short() && !frame.is_gains_only() {
             self.power.fill(0.0);
@@ -52,7 +56,7 @@ impl ShortScale {
         } else if frame.is_short()
             && (self.correction.is_empty() || band.octaves != self.octaves && frame.is_gains_only())
         {
-            self.predict(frame.grid(), band, scratch);
+            self.update_correction(frame.grid(), band, scratch);
         }
         scratch.levels.measure(frame, source, band, link);
         if frame.is_short() {
@@ -60,16 +64,16 @@ impl ShortScale {
         }
     }
 
-    /// Compares the levels of the long frame's bins, weighted by their power, with what the same
-    /// spectrum would read on the short grid.
-    fn predict(&mut self, short: Grid, band: Band, scratch: &mut Scratch) {
-        let [levels, ..] = scratch.lines.take(self.long.bins());
+    /// Computes the correction: the power-weighted level of the last long frame's bins, minus the
+    /// level that the same spectrum would have on the short grid.
+    fn update_correction(&mut self, short: Grid, band: Band, scratch: &mut LevelScratch) {
+        let [levels, ..] = scratch.buffers.take(self.long.bins());
         self.power.iter_mut().for_each(|power| *power += FLOOR);
         self.octaves = band.octaves;
         scratch.levels.sum(&self.power, self.long, band, levels);
 
         let [pooled, weighted, weights, long_reading, short_reading] =
-            scratch.short_lines.take(short.bins());
+            scratch.short_buffers.take(short.bins());
         for (bin, (pooled, weighted)) in pooled.iter_mut().zip(weighted.iter_mut()).enumerate() {
             let under = bins_under(self.long, short, bin);
             let terms = self.power[under.clone()].iter().zip(&levels[under]);
