@@ -1,4 +1,4 @@
-//! Files that appear whole or not at all.
+//! Atomic file writes: the destination gets the whole new file, or stays as it was.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, Write};
@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-/// A temporary file that replaces its destination on [`AtomicFile::commit`], and otherwise vanishes.
+/// A temporary file that replaces its destination on [`AtomicFile::commit`], and otherwise
+/// vanishes.
 #[derive(Debug)]
 pub struct AtomicFile(Destination);
 
@@ -16,7 +17,8 @@ enum Destination {
         temporary: NamedTempFile,
         path: PathBuf,
     },
-    /// A pipe or device, which a rename would destroy.
+    /// A pipe or device. A rename would destroy it, so the finished temporary file is copied into
+    /// it.
     Special {
         temporary: File,
         sink: File,
@@ -24,7 +26,8 @@ enum Destination {
 }
 
 impl AtomicFile {
-    /// Starts a file for `path`. A link is followed, and an existing file keeps its permissions.
+    /// Creates the temporary file for `path`. A symbolic link is followed, and an existing file
+    /// keeps its permissions.
     ///
     /// # Errors
     /// The path is a folder or a read-only file, or its folder cannot be written.
@@ -49,7 +52,8 @@ impl AtomicFile {
             let message = format!("there is no folder {}", folder.display());
             return Err(io::Error::new(ErrorKind::NotFound, message));
         }
-        // `File::create_new` honours the umask, where tempfile's own files are private.
+        // Use `File::create_new`, which honours the umask. The tempfile crate's own files are
+        // readable only by their owner.
         let temporary = tempfile::Builder::new()
             .prefix(".lapstrake-")
             .suffix(".part")
@@ -61,7 +65,7 @@ impl AtomicFile {
         Ok(Self(Destination::Regular { temporary, path }))
     }
 
-    /// The file to write to, which can seek.
+    /// The temporary file to write to. It is seekable even if the destination is a pipe.
     pub fn file(&mut self) -> &mut File {
         match &mut self.0 {
             Destination::Regular { temporary, .. } => temporary.as_file_mut(),
@@ -86,11 +90,12 @@ impl AtomicFile {
         }
     }
 
-    /// As [`AtomicFile::commit`], but first moves the file at the path to the first free name of
-    /// `NAME.bak`, `NAME.2.bak` and so on, which it returns.
+    /// Works like [`AtomicFile::commit`], but first renames the existing file to the first free
+    /// name of `NAME.bak`, `NAME.2.bak` and so on. Returns the path of that backup.
     ///
     /// # Errors
-    /// There is no regular file at the path, or a flush or rename failed. The old file is still there.
+    /// There is no regular file at the path, or a flush or rename failed. The old file is still
+    /// there.
     pub fn commit_with_backup(self) -> io::Result<PathBuf> {
         let Destination::Regular { temporary, path } = self.0 else {
             return Err(io::Error::other("a pipe or a device cannot be backed up"));
@@ -119,10 +124,11 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("its links lead in a circle"))
 }
 
-/// Makes an empty file under a free name, so that no other thread or process can take that name.
-/// The ending keeps a backup out of `*.wav` and out of the render of a folder.
+/// Creates an empty file under a free backup name, so that no other thread or process can take that
+/// name. The `.bak` extension keeps a backup from matching `*.wav` and from being rendered with its
+/// folder.
 fn reserve_backup_name(path: &Path) -> io::Result<PathBuf> {
-    /// Most disks allow names of 255 bytes, and the ending needs some of them.
+    /// Most file systems allow names of 255 bytes, and the backup extension needs some of them.
     const MAX_NAME_BYTES: usize = 240;
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let name = &name[..name.floor_char_boundary(MAX_NAME_BYTES)];
@@ -142,7 +148,7 @@ fn reserve_backup_name(path: &Path) -> io::Result<PathBuf> {
 /// Writes a whole file through an [`AtomicFile`].
 ///
 /// # Errors
-/// As [`AtomicFile::create`] and [`AtomicFile::commit`].
+/// Fails for the same reasons as [`AtomicFile::create`] and [`AtomicFile::commit`].
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut output = AtomicFile::create(path)?;
     output.file().write_all(bytes)?;

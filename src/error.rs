@@ -1,4 +1,4 @@
-//! What the transforms, windows and banks refuse.
+//! The errors of the transforms, windows and banks, and the argument checks that produce them.
 
 /// Why a transform, window or bank could not be made or run.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -8,62 +8,62 @@ pub enum Error {
     #[error("{what} is {size}, but must be {allowed}")]
     #[non_exhaustive]
     Size {
-        /// Which size it is.
+        /// Which size was refused, for a program to match on.
         cause: Cause,
-        /// The same in words.
+        /// The name of the refused size, for the message.
         what: &'static str,
-        /// The size as given.
+        /// The size that the caller gave.
         size: usize,
-        /// The sizes that work.
+        /// A description of the sizes that are supported.
         allowed: &'static str,
     },
     /// A number is out of range.
     #[error("{what} is {value}, but must be {allowed}")]
     #[non_exhaustive]
     Value {
-        /// Which number it is.
+        /// Which number was refused, for a program to match on.
         cause: Cause,
-        /// The same in words.
+        /// The name of the refused number, for the message.
         what: &'static str,
-        /// The number as given.
+        /// The number that the caller gave.
         value: f64,
-        /// The numbers that work.
+        /// A description of the allowed range.
         allowed: &'static str,
     },
     /// A slice has the wrong length.
     #[error("{what} has length {length}, but must have {expected}")]
     #[non_exhaustive]
     Length {
-        /// Which slice.
+        /// The name of the slice, for the message.
         what: &'static str,
-        /// Its length.
+        /// The length that the slice has.
         length: usize,
-        /// The length that it needs.
+        /// The length that the slice must have.
         expected: usize,
     },
-    /// A window or prototype would not give the signal back.
+    /// A window or prototype filter would not reconstruct the signal.
     #[error("the window does not reconstruct: it misses {condition} by {error:.1e}")]
     #[non_exhaustive]
     Window {
-        /// The condition that fails.
+        /// The condition that fails, for a program to match on.
         cause: Cause,
-        /// The same in words.
+        /// The name of the condition that fails, for the message.
         condition: &'static str,
-        /// By how much.
+        /// The amount by which the window misses the condition.
         error: f64,
     },
-    /// Two options do not go together.
+    /// Two options cannot be combined. The text says which.
     #[error("{0}")]
     Unsupported(&'static str),
-    /// A frame cannot come next in this bank.
+    /// A synthesiser was given a frame that cannot come next in its bank.
     #[error("frame {frame} has {what}")]
     #[non_exhaustive]
     Frame {
-        /// What is wrong with it.
+        /// What is wrong with the frame, for a program to match on.
         cause: Cause,
-        /// The same in words.
+        /// What is wrong with the frame, for the message.
         what: &'static str,
-        /// How many frames came before it.
+        /// The index of the frame in the stream, counted from 0.
         frame: usize,
     },
 }
@@ -74,9 +74,9 @@ pub enum Error {
 pub enum Cause {
     /// The number of bands of a bank or a frame, or the size of a transform.
     Bands,
-    /// The bands of a short block.
+    /// The number of bands in a short block.
     ShortBands,
-    /// The length of a slope.
+    /// The length of a window slope.
     Overlap,
     /// The ELT's overlap factor.
     OverlapFactor,
@@ -92,7 +92,7 @@ pub enum Cause {
     Symmetry,
     /// The low-delay window does not start with zeros.
     LeadingZeros,
-    /// A window's overlapping parts do not give the signal back.
+    /// A window's overlapping parts do not reconstruct the signal.
     Reconstruction,
     /// A slice has the wrong length.
     SliceLength,
@@ -100,7 +100,8 @@ pub enum Cause {
     Value,
     /// The reach or the number of taps of a conversion filter.
     FilterLength,
-    /// The caller's own window was given for a low-overlap or biorthogonal one.
+    /// A custom window was given to a bank that is configured for a low-overlap or biorthogonal
+    /// window.
     OwnWindow,
     /// The integer MDCT was given the biorthogonal window.
     IntegerWindow,
@@ -108,19 +109,20 @@ pub enum Cause {
     Prototype,
     /// Imaginary parts are missing for a complex QMF, or were given to a real one.
     ImaginaryParts,
-    /// A frame's kernel.
+    /// A frame's kernel is not one that the bank has at that point.
     Kernel,
-    /// A frame's place in its group, or frames are missing at the end.
+    /// A frame has the wrong place in its group, or frames are missing at the end.
     Place,
     /// An [`Error::Unsupported`] that this crate did not make.
     Other,
-    /// A bank's options do not go together.
+    /// Two of a bank's options cannot be combined.
     Options,
-    /// A frame's time warp.
+    /// A frame's time warp is out of range, or differs from its neighbour's.
     Warp,
 }
 
-/// [`Error::Unsupported`] has no room for a cause, so its sentence stands for one.
+/// The known conflicts between options. [`Error::Unsupported`] has no field for a cause, so
+/// [`Error::cause`] recognises each conflict by its message.
 pub(crate) mod conflict {
     use super::Error;
 
@@ -141,7 +143,7 @@ pub(crate) mod conflict {
 }
 
 impl Error {
-    /// What it is about.
+    /// The cause of the error, in a form that a program can match on.
     ///
     /// ```
     /// use lapstrake::{Cause, transform::Dct4};
@@ -165,7 +167,8 @@ impl Error {
     }
 }
 
-/// Far past any use in audio, yet small enough that planning cannot exhaust memory.
+/// The largest transform size. It is far beyond any use in audio, yet small enough that planning
+/// cannot exhaust memory.
 const MAX_SIZE: usize = 1 << 22;
 
 pub(crate) fn check_size(what: &'static str, size: usize, multiple: usize) -> Result<(), Error> {
@@ -189,7 +192,8 @@ pub(crate) fn check_length<T>(
 }
 
 pub(crate) fn check_value(
-    (cause, what): (Cause, &'static str),
+    cause: Cause,
+    what: &'static str,
     value: f64,
     range: std::ops::RangeInclusive<f64>,
     allowed: &'static str,

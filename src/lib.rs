@@ -41,7 +41,7 @@ pub use error::{Cause, Error};
 /// The most channels that an engine takes.
 const MAX_CHANNELS: usize = 16;
 
-/// Runs the manual's samples.
+/// Compiles and runs the code samples of the README and the manual as doc tests.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[cfg_attr(feature = "lossless", doc = include_str!("../docs/library.md"))]

@@ -1,10 +1,11 @@
 //! The run-time choice between AVX-512, AVX2 and the baseline (SSE2 on x86-64, NEON on ARM).
 //!
-//! This is a macro of our own, and no crate's, so that tests can force the baseline.
+//! The dispatch is our own macro, and not a crate's, so that tests can force the baseline.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// The last result of [`widest_vector`], for the loops on the audio thread.
+/// The last result of [`widest_vector`], cached so that the audio thread can read it without a
+/// lock.
 static WIDEST_VECTOR: AtomicUsize = AtomicUsize::new(0);
 
 #[cfg(test)]
@@ -37,7 +38,7 @@ pub(crate) fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")
 }
 
-/// True only where [`has_avx2`] is.
+/// Whether vectorised loops use AVX2. This is never true unless [`has_avx2`] is.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(crate) fn picks_avx2() -> bool {
@@ -48,7 +49,8 @@ pub(crate) fn picks_avx2() -> bool {
     has_avx2()
 }
 
-/// Loops use AVX-512 once a transform has been planned for it.
+/// Whether vectorised loops use AVX-512. This becomes true only after [`widest_vector`] has
+/// detected it, which happens when a transform is planned.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(crate) fn picks_avx512() -> bool {
@@ -59,12 +61,13 @@ pub(crate) fn picks_avx512() -> bool {
     WIDEST_VECTOR.load(Relaxed) == 16
 }
 
-/// The floats in the widest vector that our FFT may use, or 0 if it cannot run. Only for
-/// planning, as reading the environment takes a lock.
+/// The number of floats in the widest vector that our FFT may use, or 0 if that FFT cannot run
+/// here. Call this only while planning, because reading the environment takes a lock.
 pub(crate) fn widest_vector() -> usize {
     #[cfg(target_arch = "x86_64")]
     if has_avx2() {
-        // VBMI2 marks the processors, from Ice Lake and Zen 4 on, whose clocks AVX-512 barely slows.
+        // VBMI2 identifies the processors (Ice Lake, Zen 4 and later) that barely lower their clock
+        // speed for AVX-512.
         let wide = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512vl")
             && is_x86_feature_detected!("avx512dq")
@@ -80,8 +83,8 @@ pub(crate) fn widest_vector() -> usize {
 
 /// Compiles a function of plain loops for each instruction set, and picks the widest that can run.
 ///
-/// Whatever it calls must be `#[inline(always)]` to gain. All copies give the same bits, as Rust
-/// neither fuses nor reorders floating-point operations.
+/// Any function that the body calls must be `#[inline(always)]`, or it stays at the baseline. All
+/// copies give the same bits, as Rust neither fuses nor reorders floating-point operations.
 macro_rules! vectorised {
     ($(#[$meta:meta])* $vis:vis fn $name:ident $(<$t:ident: $bound:path>)?
         ($($arg:ident: $ty:ty),* $(,)?) $(-> $ret:ty)? $body:block) => {

@@ -1,16 +1,17 @@
-//! Text files as editors and spreadsheets save them.
+//! Decodes text files in the encodings and line endings that editors and spreadsheets save.
 
-/// Why bytes are no text.
+/// The reason why some bytes could not be decoded as text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum TextError {
-    /// A legacy code page, which cannot be told from the others.
+    /// The given line is not UTF-8. It is probably in a legacy code page, and those cannot be told
+    /// apart.
     #[error("line {0} is not UTF-8; save the file as UTF-8 or UTF-16")]
     NotUtf8(usize),
-    /// A broken or half character.
+    /// The text, in the named encoding, has an invalid or truncated character.
     #[error("the {0} text is damaged or cut short")]
     Damaged(&'static str),
-    /// NUL characters.
+    /// The bytes contain NUL characters, so they are a binary file.
     #[error("this is a binary file, not text")]
     Binary,
 }
@@ -18,9 +19,9 @@ pub enum TextError {
 /// Decodes UTF-8, UTF-16 or UTF-32, drops byte-order marks, and makes every line end in `\n`.
 ///
 /// # Errors
-/// The bytes are in another encoding, or are no text.
+/// The bytes are in another encoding, or are not text.
 pub fn decode(bytes: &[u8]) -> Result<String, TextError> {
-    // With no mark, a first character in ASCII gives the encoding away by its zero bytes.
+    // Without a byte-order mark, the zero bytes of an ASCII first character reveal the encoding.
     let text = match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [1..=0x7F, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?,
         [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=0x7F, ..] => utf32(bytes, u32::from_be_bytes)?,

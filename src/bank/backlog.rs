@@ -1,4 +1,4 @@
-//! One hop's frames, kept so that the work on them can be spread over the time that follows.
+//! Stores one hop's frames, so that the effects' work on them can be spread over the next blocks.
 
 use std::ops::Range;
 
@@ -7,10 +7,10 @@ use super::grid::Grid;
 use super::{BankConfig, BankKind, Wiring};
 use crate::transform::buffer::Rows;
 
-/// A [`Frame`] without its numbers.
+/// The metadata of a [`Frame`], without its spectra.
 #[derive(Clone, Debug)]
-struct Held {
-    /// Where its bins start in each row.
+struct StoredFrame {
+    /// The index in each row of the backlog at which this frame's bins start.
     offset: usize,
     grid: Grid,
     block: Block,
@@ -26,7 +26,7 @@ struct Held {
     attack: Option<i64>,
 }
 
-impl Held {
+impl StoredFrame {
     fn of(frame: &Frame<'_>, offset: usize) -> Self {
         let Frame { grid, block, channels, complex, gains_only, has_im, has_power, .. } = *frame;
         let Frame { elapsed, now, attack, lfe, .. } = *frame;
@@ -74,13 +74,31 @@ impl Held {
         self.offset..self.offset + self.grid.bins()
     }
 
-    /// Copies the rows that mean anything. The spans are in `from`, and in `to`.
-    fn copy(&self, from: &Spectra<f32>, to: &mut Spectra<f32>, spans: [Range<usize>; 2]) {
-        copy_rows(self.channels, &from.re, &mut to.re, &spans);
-        copy_rows(if self.has_im { self.channels } else { 0 }, &from.im, &mut to.im, &spans);
-        // A wavelet frame weights its gains by its power.
+    /// Copies the rows that are valid for this frame, from the bins `source` to the bins `target`.
+    fn copy(
+        &self,
+        from: &Spectra<f32>,
+        to: &mut Spectra<f32>,
+        source: Range<usize>,
+        target: Range<usize>,
+    ) {
+        copy_rows(self.channels, &from.re, &mut to.re, &source, &target);
+        copy_rows(
+            if self.has_im { self.channels } else { 0 },
+            &from.im,
+            &mut to.im,
+            &source,
+            &target,
+        );
+        // A wavelet frame always needs its power, because it weights its gains by the power.
         let has_power = self.has_power || self.block.wavelet;
-        copy_rows(if has_power { self.rows() } else { 0 }, &from.power, &mut to.power, &spans);
+        copy_rows(
+            if has_power { self.rows() } else { 0 },
+            &from.power,
+            &mut to.power,
+            &source,
+            &target,
+        );
     }
 }
 
@@ -88,29 +106,31 @@ fn copy_rows<T: Copy + Default>(
     rows: usize,
     from: &Rows<T>,
     to: &mut Rows<T>,
-    [source, target]: &[Range<usize>; 2],
+    source: &Range<usize>,
+    target: &Range<usize>,
 ) {
     for row in 0..rows {
         to.row_mut(row)[target.clone()].copy_from_slice(&from.row(row)[source.clone()]);
     }
 }
 
-/// The frames lie end to end in its rows.
+/// The frames of one hop, whose bins lie end to end in the rows of one set of spectra.
 #[derive(Debug, Default)]
 pub(crate) struct Backlog {
-    frames: Vec<Held>,
+    frames: Vec<StoredFrame>,
     spectra: Spectra<f32>,
-    /// One frame of several, while it is being visited.
-    visited: Spectra<f32>,
-    /// The integer MDCT's exact coefficients.
+    /// A copy of the frame being visited, used when several frames share the rows.
+    scratch: Spectra<f32>,
+    /// The integer MDCT's exact coefficients, which can need more bits than `f32` has.
     lines: Rows<f64>,
     hop: usize,
-    /// The length of a row that several frames share.
+    /// The row length, in bins, that holds all the frames of a hop with several frames.
     shared_length: usize,
 }
 
 impl Backlog {
-    /// Empties it, for a bank's frames. It allocates only for a shape larger than any before.
+    /// Empties the backlog and sizes it for a bank's frames. This allocates only for a size larger
+    /// than any before.
     pub fn start(&mut self, config: &BankConfig, wiring: &Wiring) {
         let Wiring { channels, sidechain_rows, .. } = *wiring;
         self.hop = config.bands();
@@ -118,17 +138,17 @@ impl Backlog {
         let frames;
         (frames, self.shared_length) = match config.merged_bands() {
             Some(short) => (1 + self.hop / short, 2 * self.hop),
-            // Each evenly stacked frame has one bin more than its bands.
+            // An evenly stacked frame has one more bin than it has bands, so add one bin per frame.
             None => (switched, self.hop + switched),
         };
         self.frames.clear();
         self.frames.reserve_exact(frames);
-        self.reshape([channels, channels + sidechain_rows], self.shared_length);
-        self.visited.reshape(channels + sidechain_rows, if frames > 1 { self.hop + 1 } else { 0 });
+        self.reshape(channels, channels + sidechain_rows, self.shared_length);
+        self.scratch.reshape(channels + sidechain_rows, if frames > 1 { self.hop + 1 } else { 0 });
         self.lines.reshape(if config.kind() == BankKind::IntMdct { channels } else { 0 }, self.hop);
     }
 
-    fn reshape(&mut self, [channels, rows]: [usize; 2], length: usize) {
+    fn reshape(&mut self, channels: usize, rows: usize, length: usize) {
         self.spectra.re.reshape(channels, length);
         self.spectra.im.reshape(channels, length);
         self.spectra.power.reshape(rows, length);
@@ -142,45 +162,51 @@ impl Backlog {
         self.frames.clear();
     }
 
-    /// Keeps the hop's next frame.
+    /// Stores a copy of the hop's next frame.
     pub fn hold(&mut self, frame: &Frame<'_>) {
-        let held = Held::of(frame, self.frames.last().map_or(0, |last| last.span().end));
+        let stored = StoredFrame::of(frame, self.frames.last().map_or(0, |last| last.span().end));
         if self.frames.is_empty() {
-            let length = if self.is_alone(&held) { frame.bins() } else { self.shared_length };
-            self.reshape([held.channels, held.rows()], length);
+            let length = if self.fills_hop(&stored) { frame.bins() } else { self.shared_length };
+            self.reshape(stored.channels, stored.rows(), length);
         }
-        held.copy(frame.spectra, &mut self.spectra, [0..frame.bins(), held.span()]);
-        self.frames.push(held);
+        stored.copy(frame.spectra, &mut self.spectra, 0..frame.bins(), stored.span());
+        self.frames.push(stored);
     }
 
-    fn is_alone(&self, held: &Held) -> bool {
-        held.grid.bands == self.hop && !held.block.shares_its_time()
+    fn fills_hop(&self, stored: &StoredFrame) -> bool {
+        stored.grid.bands == self.hop && !stored.block.overlaps_other_stream()
     }
 
-    /// Lets `work` change a frame.
+    /// Calls `work` with the stored frame at `index`, and keeps the changes that `work` makes.
     pub fn visit<R>(&mut self, index: usize, work: impl FnOnce(&mut Frame<'_>) -> R) -> R {
-        let held = &self.frames[index];
-        if self.is_alone(held) {
-            return work(&mut held.frame(&mut self.spectra));
+        let stored = &self.frames[index];
+        if self.fills_hop(stored) {
+            return work(&mut stored.frame(&mut self.spectra));
         }
-        let (own, spare) = (0..held.grid.bins(), &mut self.visited);
-        spare.reshape(held.rows(), own.end);
-        held.copy(&self.spectra, spare, [held.span(), own.clone()]);
-        let result = work(&mut held.frame(spare));
-        held.copy(spare, &mut self.spectra, [own, held.span()]);
+        let (bins, scratch) = (0..stored.grid.bins(), &mut self.scratch);
+        scratch.reshape(stored.rows(), bins.end);
+        stored.copy(&self.spectra, scratch, stored.span(), bins.clone());
+        let result = work(&mut stored.frame(scratch));
+        stored.copy(scratch, &mut self.spectra, bins, stored.span());
         result
     }
 
-    /// Keeps the exact coefficients of the frame last held.
+    /// Stores the exact integer coefficients of the frame that was stored last.
     pub(super) fn hold_lines(&mut self, lines: &Rows<f64>) {
-        if let Some(held) = self.frames.last() {
-            copy_rows(held.channels, lines, &mut self.lines, &[0..held.grid.bands, held.span()]);
+        if let Some(stored) = self.frames.last() {
+            copy_rows(
+                stored.channels,
+                lines,
+                &mut self.lines,
+                &(0..stored.grid.bands),
+                &stored.span(),
+            );
         }
     }
 
     pub(super) fn restore_lines(&self, index: usize, lines: &mut Rows<f64>) {
-        let held = &self.frames[index];
-        lines.reshape(held.channels, held.grid.bands);
-        copy_rows(held.channels, &self.lines, lines, &[held.span(), 0..held.grid.bands]);
+        let stored = &self.frames[index];
+        lines.reshape(stored.channels, stored.grid.bands);
+        copy_rows(stored.channels, &self.lines, lines, &stored.span(), &(0..stored.grid.bands));
     }
 }

@@ -2,19 +2,20 @@
 
 use std::ops::Range;
 
-use super::kind::{BankKind, BankOption, Family, Lapping, Modulator, Splitting};
+use super::grid::wavelet_bands;
+use super::kind::{BankKind, BankOption, Family, HybridKind, LappedKind, ModulatedKind};
 use super::qmf::{QmfDesign, QmfKind};
 use super::stream::Direction;
-use super::warp::Warp;
-use super::wavelet;
+
 use crate::error::{Cause, Error, check_length, check_size, conflict};
 use crate::switching::{Planner, Strategy};
 use crate::transform::integer::Rounding;
+use crate::transform::interpolator;
 use crate::window::designed::EltWindow;
 use crate::window::{Prototype, Window, conditions, designed};
 
-/// All that shapes a [`Bank`](super::Bank). An option that its kind does not have is ignored;
-/// [`BankKind::takes`] tells which those are.
+/// The full description of a [`Bank`](super::Bank). Setting an option that the bank's kind does not
+/// have does nothing; [`BankKind::takes`] tells which options a kind has.
 ///
 /// ```
 /// use lapstrake::bank::{BankConfig, BankKind};
@@ -37,21 +38,23 @@ pub struct BankConfig {
     biorthogonal: bool,
     pub(super) prototype: Prototype,
     pub(super) rounding: Rounding,
-    /// The length of the caller's own ELT window or QMF prototype, where that changes the latency.
-    pub(super) own_length: Option<usize>,
+    /// The length of the caller's ELT window or QMF prototype, if it differs from the built-in
+    /// length and so changes the latency.
+    pub(super) custom_length: Option<usize>,
 }
 
-/// A hybrid's delays, in input samples.
-pub(super) struct Timing {
-    /// The samples of the input to one of the narrowest subband.
-    stretch: usize,
-    /// Of the splitters' analysis and synthesis filters together.
-    pub filters: usize,
+/// The delays of a hybrid bank, in input samples.
+pub(super) struct HybridDelays {
+    /// The number of input samples for each sample of the narrowest subband.
+    decimation: usize,
+    /// The delay of the polyphase analysis and synthesis filters together.
+    pub filter_delay: usize,
     pub lookahead: usize,
 }
 
 impl BankConfig {
-    /// 1024 bands, or 64 for a QMF or CLDFB, or what the codec fixes; the sine window; no switching.
+    /// Creates the default configuration of a kind, with its default window and no block switching.
+    /// It has 1024 bands, or 64 for a QMF or CLDFB, or the number that the codec fixes.
     pub fn new(kind: BankKind) -> Self {
         let usual = if kind.takes_qmf_bands() { 64 } else { 1024 };
         Self {
@@ -62,106 +65,114 @@ impl BankConfig {
             nonuniform: false,
             wavelet: false,
             time_warp: false,
-            window: kind.row().window,
+            window: kind.info().window,
             alternate: None,
             overlap_factor: 2,
             biorthogonal: false,
-            prototype: kind.row().prototype,
+            prototype: kind.info().prototype,
             rounding: Rounding::Nearest,
-            own_length: None,
+            custom_length: None,
         }
     }
 
-    fn when(self, option: BankOption, changed: Self) -> Self {
-        if self.kind.takes(option) { Self { own_length: None, ..changed } } else { self }
+    fn with_option(self, option: BankOption, changed: Self) -> Self {
+        if self.kind.takes(option) { Self { custom_length: None, ..changed } } else { self }
     }
 
-    /// The bands of a long block, which is also the hop: any multiple of 4.
+    /// Sets the number of bands in a long block, which is also the hop size. It must be a multiple
+    /// of 4.
     #[must_use]
     pub fn with_bands(self, bands: usize) -> Self {
-        self.when(BankOption::Bands, Self { bands, ..self })
+        self.with_option(BankOption::Bands, Self { bands, ..self })
     }
 
-    /// Whether attacks get short blocks.
+    /// Sets whether the bank switches to short blocks at attacks.
     #[must_use]
     pub fn with_switching(self, switching: bool) -> Self {
-        self.when(BankOption::Switching, Self { switching, ..self })
+        self.with_option(BankOption::Switching, Self { switching, ..self })
     }
 
-    /// The bands of a short block: a multiple of 4 that divides the long one. The default is about
-    /// an eighth of it.
+    /// Sets the number of bands in a short block: a multiple of 4 that divides the long size. The
+    /// default is about an eighth of the long size.
     #[must_use]
     pub fn with_short_bands(self, bands: usize) -> Self {
-        self.when(BankOption::ShortBands, Self { short: Some(bands), ..self })
+        self.with_option(BankOption::ShortBands, Self { short: Some(bands), ..self })
     }
 
-    /// Whether the MDCT or MCLT merges its bands above 2 kHz into those of a
-    /// [short block](Self::with_short_bands), in place of switching. With [`Window::Biorthogonal`], the MDCT becomes the NMLBT.
+    /// Sets whether the MDCT or MCLT merges its bands above 2 kHz into the wider bands of a [short
+    /// block](Self::with_short_bands), in place of block switching. With [`Window::Biorthogonal`],
+    /// the MDCT becomes the nonuniform modulated lapped biorthogonal transform (NMLBT).
     ///
-    /// Each hop gives a long frame with the lows, then [short ones](super::Frame::is_aside) with the
-    /// highs. Each has a bin and its power for every frequency, but a coefficient of about zero where
-    /// the other holds the sound.
+    /// Each hop gives a long frame with the low frequencies, then [short
+    /// frames](super::Frame::is_aside) with the high frequencies. Every frame has a bin and a power
+    /// for every frequency, but its coefficients are about zero in the range that the other kind of
+    /// frame holds.
     #[must_use]
     pub fn with_nonuniform(self, nonuniform: bool) -> Self {
-        self.when(BankOption::Nonuniform, Self { nonuniform, ..self })
+        self.with_option(BankOption::Nonuniform, Self { nonuniform, ..self })
     }
 
-    /// Whether an MDCT or MCLT that switches meets attacks with a wavelet tree in place of short blocks.
+    /// Sets whether a block-switching MDCT or MCLT uses a wavelet tree at attacks, in place of
+    /// plain short blocks.
     ///
-    /// The frames keep the short blocks' shape and power. The bins of each of its
-    /// [bands](Self::wavelet_bands) hold that band's samples in time order, so a frame gives them all one
-    /// gain: the mean of those that it is asked for, weighted by their power.
+    /// Wavelet frames keep the shape and the power of short blocks. The bins of each [wavelet
+    /// band](Self::wavelet_bands) hold that band's samples in time order. So a frame applies one
+    /// gain to the whole band: the power-weighted mean of the gains requested for its bins.
     #[must_use]
     pub fn with_wavelet(self, wavelet: bool) -> Self {
-        self.when(BankOption::Wavelet, Self { wavelet, ..self })
+        self.with_option(BankOption::Wavelet, Self { wavelet, ..self })
     }
 
-    /// Whether the MDCT or MCLT resamples each long block so that its pitch is steady, where that makes
-    /// its spectrum sparser. [`FrameShape::warp`](super::FrameShape::warp) tells by how much.
+    /// Sets whether the MDCT or MCLT resamples each long block to make its pitch steady, whenever
+    /// that makes the spectrum sparser. [`FrameShape::warp`](super::FrameShape::warp) reports the
+    /// amount.
     ///
-    /// It looks half a block ahead. A warped block does not come back exactly, but to about 100 dB at 1024
-    /// bands and to less at fewer. Sound near half the sample rate would not, and so is left unwarped.
+    /// Time warping looks half a block ahead. A warped block reconstructs to about 100 dB at 1024
+    /// bands, and less accurately with fewer. A block with sound near half the sample rate would
+    /// reconstruct badly, and so is left unwarped.
     #[must_use]
     pub fn with_time_warp(self, time_warp: bool) -> Self {
-        self.when(BankOption::TimeWarp, Self { time_warp, ..self })
+        self.with_option(BankOption::TimeWarp, Self { time_warp, ..self })
     }
 
-    /// The window of the MDCT, MDST, MCLT, evenly stacked or integer bank.
+    /// Sets the window of the MDCT, MDST, MCLT, evenly stacked or integer bank.
     #[must_use]
     pub fn with_window(self, window: Window) -> Self {
-        self.when(BankOption::Window, Self { window, ..self })
+        self.with_option(BankOption::Window, Self { window, ..self })
     }
 
-    /// A second window, chosen as the signal changes. [`Window::LowOverlap`] is used at attacks in
-    /// place of short blocks, as in AAC-LD; any other on sparse, tonal spectra, as KBD is in AAC.
+    /// Sets a second window, which the bank chooses as the signal changes. [`Window::LowOverlap`]
+    /// is used at attacks in place of short blocks, as in AAC-LD. Any other window is used on
+    /// sparse, tonal spectra, as KBD is in AAC.
     #[must_use]
     pub fn with_alternate_window(self, window: Window) -> Self {
-        self.when(BankOption::Window, Self { alternate: Some(window), ..self })
+        self.with_option(BankOption::Window, Self { alternate: Some(window), ..self })
     }
 
-    /// The ELT's overlap factor, 2 or 4.
+    /// Sets the ELT's overlap factor, which is 2 or 4.
     #[must_use]
     pub fn with_overlap_factor(self, overlap_factor: usize) -> Self {
-        self.when(BankOption::OverlapFactor, Self { overlap_factor, ..self })
+        self.with_option(BankOption::OverlapFactor, Self { overlap_factor, ..self })
     }
 
-    /// Whether the ELT takes [different windows](crate::window::biorthogonal_elt) for analysis and
-    /// synthesis.
+    /// Sets whether the ELT uses [different windows](crate::window::biorthogonal_elt) for analysis
+    /// and synthesis.
     #[must_use]
     pub fn with_biorthogonal(self, biorthogonal: bool) -> Self {
-        self.when(BankOption::Biorthogonal, Self { biorthogonal, ..self })
+        self.with_option(BankOption::Biorthogonal, Self { biorthogonal, ..self })
     }
 
-    /// The prototype of the complex or real QMF: any but [`Prototype::LowDelay`].
+    /// Sets the prototype filter of the complex or real QMF, which may be any but
+    /// [`Prototype::LowDelay`].
     #[must_use]
     pub fn with_prototype(self, prototype: Prototype) -> Self {
-        self.when(BankOption::Prototype, Self { prototype, ..self })
+        self.with_option(BankOption::Prototype, Self { prototype, ..self })
     }
 
-    /// The integer MDCT's rounding.
+    /// Sets how the integer MDCT rounds in its lifting steps.
     #[must_use]
     pub fn with_rounding(self, rounding: Rounding) -> Self {
-        self.when(BankOption::Rounding, Self { rounding, ..self })
+        self.with_option(BankOption::Rounding, Self { rounding, ..self })
     }
 
     /// The kind of bank.
@@ -169,18 +180,18 @@ impl BankConfig {
         self.kind
     }
 
-    /// The bands of a long block.
+    /// The number of bands in a long block.
     pub fn bands(&self) -> usize {
         self.bands
     }
 
-    /// The bands of a short block, if the bank switches.
+    /// The number of bands in a short block, or `None` if the bank does not switch blocks.
     pub fn short_bands(&self) -> Option<usize> {
         let switches = self.switching && !self.shortens_slopes() && !self.nonuniform;
         switches.then(|| self.short_size())
     }
 
-    /// The bands of a short frame, if the bank is [nonuniform](Self::with_nonuniform).
+    /// The number of bands in a short frame, if the bank is [nonuniform](Self::with_nonuniform).
     pub fn merged_bands(&self) -> Option<usize> {
         self.nonuniform.then(|| self.short_size())
     }
@@ -189,63 +200,66 @@ impl BankConfig {
         self.short.unwrap_or_else(|| Self::short_bands_within(self.bands, self.bands / 8))
     }
 
-    /// The bins of each band in a [wavelet](Self::with_wavelet) frame; none if the bank has no such frames.
+    /// The range of bins of each band in a [wavelet](Self::with_wavelet) frame. The iterator is
+    /// empty if the bank has no wavelet frames.
     pub fn wavelet_bands(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        wavelet::bands(self.short_bands().filter(|_| self.wavelet).unwrap_or(0))
+        wavelet_bands(self.short_bands().filter(|_| self.wavelet).unwrap_or(0))
     }
 
-    /// Whether it has [time warping](Self::with_time_warp).
+    /// Whether the bank uses [time warping](Self::with_time_warp).
     pub fn is_time_warped(&self) -> bool {
         self.time_warp
     }
 
-    /// The window of a bank that [takes one](BankOption::Window), and its alternate one.
+    /// The main window and the alternate window, if the bank [takes a window](BankOption::Window).
     pub fn windows(&self) -> Option<(Window, Option<Window>)> {
         self.kind.takes(BankOption::Window).then_some((self.window, self.alternate))
     }
 
-    /// The spacing of a long block's bands.
+    /// The spacing of a long block's bands, in hertz.
     pub fn resolution_hz(&self, sample_rate: f32) -> f32 {
         sample_rate / (2 * self.bands) as f32
     }
 
     /// The exact delay from input to output in samples, however the stream is cut into blocks.
     ///
-    /// A window of the caller's own may have another length. The bank's
-    /// [`config`](super::Bank::config) then knows it, and so its latency.
+    /// A custom window may have another length, and so another latency. In that case, ask the
+    /// configuration that [`Bank::config`](super::Bank::config) returns.
     pub fn latency(&self) -> usize {
-        // Held in range, so that asking before the sizes are checked cannot overflow.
+        // The size may not have been validated yet, so clamp it to rule out an overflow.
         let bands = self.bands.clamp(1, 1 << 24);
         match self.kind.family() {
             Family::Lapped(_) if self.nonuniform => self.window_span() - 1,
             Family::Lapped(_) => bands + self.overlap().min(bands) - 1 + self.lookahead(),
             Family::Ac3 { blocks } => (blocks + 1) * bands - 1,
-            Family::Hybrid(splitting) => {
-                let Timing { stretch, filters, lookahead } = self.timing(splitting);
-                filters + 2 * bands - stretch + lookahead
+            Family::Hybrid(hybrid_kind) => {
+                let HybridDelays { decimation, filter_delay, lookahead } =
+                    self.hybrid_delays(hybrid_kind);
+                filter_delay + 2 * bands - decimation + lookahead
             }
-            Family::Modulated(Modulator::Elt) => self.window_span() - 1,
-            Family::Modulated(Modulator::LowDelay) => 3 * bands / 2 - 1,
-            Family::Modulated(Modulator::Qmf(kind)) => kind.delay(bands, self.window_span()),
+            Family::Modulated(ModulatedKind::Elt) => self.window_span() - 1,
+            Family::Modulated(ModulatedKind::LowDelay) => 3 * bands / 2 - 1,
+            Family::Modulated(ModulatedKind::Qmf(kind)) => kind.delay(bands, self.window_span()),
         }
     }
 
     /// The most samples that one frame's window covers.
     pub(crate) fn window_span(&self) -> usize {
         let bands = self.bands.clamp(1, 1 << 24);
-        self.own_length.unwrap_or_else(|| match self.kind.family() {
+        self.custom_length.unwrap_or_else(|| match self.kind.family() {
             Family::Lapped(_) if self.nonuniform => {
                 2 * bands + self.merged_bands().unwrap_or(0).min(bands)
             }
             Family::Lapped(_) => 2 * bands,
             Family::Ac3 { .. } | Family::Hybrid(_) => self.latency() + 1,
-            Family::Modulated(Modulator::Elt) => 2 * self.overlap_factor.clamp(1, 4) * bands,
-            Family::Modulated(Modulator::LowDelay) => 4 * bands,
-            Family::Modulated(Modulator::Qmf(_)) => self.prototype.span() * bands,
+            Family::Modulated(ModulatedKind::Elt) => 2 * self.overlap_factor.clamp(1, 4) * bands,
+            Family::Modulated(ModulatedKind::LowDelay) => 4 * bands,
+            Family::Modulated(ModulatedKind::Qmf(_)) => self.prototype.span() * bands,
         })
     }
 
-    /// The samples that a group of frames covers.
+    /// The number of input samples that one group of frames stands for: six hops in E-AC-3, and one
+    /// hop in every other bank.
     pub(super) fn group_length(&self) -> usize {
         match self.kind.family() {
             Family::Ac3 { blocks } => blocks * self.bands,
@@ -253,50 +267,52 @@ impl BankConfig {
         }
     }
 
-    /// The samples after which the pattern of frames repeats in silence.
+    /// The period, in samples, with which the sequence of frame types repeats in silence.
     pub(crate) fn cycle(&self) -> usize {
         // An evenly stacked bank alternates between cosine frames and sine frames.
-        let alternates = self.kind.family() == Family::Lapped(Lapping::Even);
+        let alternates = self.kind.family() == Family::Lapped(LappedKind::Even);
         self.group_length() * if alternates { 2 } else { 1 }
     }
 
-    pub(super) fn timing(&self, splitting: Splitting) -> Timing {
-        let (bands, depth) = (splitting.bands(), self.prototype.span());
-        let (stretch, filters) = match splitting {
-            Splitting::Atrac => (2 * bands, 3 * depth * bands),
-            Splitting::Mp3 | Splitting::Ssr => (bands, depth * bands),
+    pub(super) fn hybrid_delays(&self, hybrid_kind: HybridKind) -> HybridDelays {
+        let (bands, depth) = (hybrid_kind.bands(), self.prototype.span());
+        let (decimation, filter_delay) = match hybrid_kind {
+            HybridKind::Atrac => (2 * bands, 3 * depth * bands),
+            HybridKind::Mp3 | HybridKind::Ssr => (bands, depth * bands),
         };
-        // The analysis filters' delay is lookahead that the detector gets for nothing. The rest is
-        // an even number of subband samples, to keep the pattern of negated ones.
-        let lookahead = self.lookahead().saturating_sub(filters / 2).next_multiple_of(2 * stretch);
-        Timing { stretch, filters, lookahead }
+        // The detector sees the input before the analysis filters delay it, so that delay counts as
+        // lookahead. The rest is rounded up to an even number of subband samples, so that the
+        // frequency inversion still negates the same samples.
+        let lookahead =
+            self.lookahead().saturating_sub(filter_delay / 2).next_multiple_of(2 * decimation);
+        HybridDelays { decimation, filter_delay, lookahead }
     }
 
-    /// The largest short size up to `most` that suits `bands`.
+    /// The largest valid short block size for `bands` that is no greater than `most`.
     pub(crate) fn short_bands_within(bands: usize, most: usize) -> usize {
         let most = most.min(bands / 2).min(1 << 20) / 4;
         (1..=most).rev().map(|n| 4 * n).find(|&short| bands.is_multiple_of(short)).unwrap_or(4)
     }
 
-    /// The bands of the frames that follow an attack, if the bank heeds attacks.
+    /// The number of bands in the frames that follow an attack, if the bank reacts to attacks.
     pub(crate) fn attack_bands(&self) -> Option<usize> {
-        // The engine reserves memory for no more than the greatest `short_size`.
+        // The engine reserves memory only up to the largest value of the `short_size` parameter.
         const MOST: usize = 256;
         let eighth = || Self::short_bands_within(self.bands, MOST.min(self.bands / 8));
         self.short_bands().or_else(|| self.shortens_slopes().then(eighth))
     }
 
-    /// A bank that measures as this one's long blocks do, and never switches.
+    /// A configuration that never switches, and measures the same power as this bank's long blocks.
     pub(crate) fn for_long_frames(&self) -> Self {
         let kind = match self.kind.family() {
-            Family::Lapped(Lapping::Integer) => BankKind::Mdct,
+            Family::Lapped(LappedKind::Integer) => BankKind::Mdct,
             Family::Ac3 { .. } => BankKind::Ac3,
             Family::Lapped(_) | Family::Hybrid(_) | Family::Modulated(_) => self.kind,
         };
         Self { kind, switching: false, alternate: None, ..*self }
     }
 
-    /// A bank that measures as short blocks of this size do.
+    /// A configuration that measures the same power as this bank's short blocks of `bands` bands.
     pub(crate) fn for_short_frames(&self, bands: usize) -> Self {
         let window = match self.window.for_short_blocks() {
             Window::LowOverlap { .. } => Window::LowOverlap { overlap: bands },
@@ -305,7 +321,8 @@ impl BankConfig {
         Self::new(BankKind::Mclt).with_bands(bands).with_window(window)
     }
 
-    /// How late the sound may reach the bank at no cost in latency, if the detector gets it on time.
+    /// The number of samples by which the bank's input may be delayed without adding latency,
+    /// provided that the transient detector gets the undelayed input.
     pub(crate) fn spare_lookahead(&self) -> usize {
         if self.kind.takes(BankOption::Window) { self.lookahead() } else { 0 }
     }
@@ -322,7 +339,7 @@ impl BankConfig {
         }
     }
 
-    /// The length of the long slope.
+    /// The length of the long window slope, in samples.
     pub(super) fn overlap(&self) -> usize {
         self.window.overlap(self.bands)
     }
@@ -340,10 +357,10 @@ impl BankConfig {
         Planner::new(self.strategy(), self.bands, self.short_bands().unwrap_or(self.bands))
     }
 
-    /// How far the bank looks past a long window's end.
+    /// The number of samples that the bank looks ahead, past the end of a long window.
     pub(super) fn lookahead(&self) -> usize {
-        // The warp is estimated over a block on each side of the right boundary.
-        let warping = (self.bands.min(1 << 24) / 2).max(Warp::MARGIN);
+        // The warp estimate reads a whole block on each side of the block's right boundary.
+        let warping = (self.bands.min(1 << 24) / 2).max(interpolator::REACH);
         self.detector_lookahead().max(if self.time_warp { warping } else { 0 })
     }
 
@@ -356,34 +373,40 @@ impl BankConfig {
         }
     }
 
-    /// Checks it, and with it a window of the caller's own. Returns both as a bank is to use them.
-    pub(super) fn checked(self, own: Option<&[f64]>) -> Result<(Self, Option<Vec<f64>>), Error> {
-        let (plain, bands) = (Self { own_length: None, ..self }, self.bands);
+    /// Validates the configuration and any custom window. Returns the configuration with the
+    /// window's length recorded, and the taps at the scale that the bank needs.
+    pub(super) fn checked(
+        self,
+        custom_taps: Option<&[f64]>,
+    ) -> Result<(Self, Option<Vec<f64>>), Error> {
+        let (plain, bands) = (Self { custom_length: None, ..self }, self.bands);
         plain.check()?;
-        let Some(taps) = own else { return Ok((plain, None)) };
-        let own = |()| taps.to_vec();
+        let Some(taps) = custom_taps else { return Ok((plain, None)) };
+        let copied = |()| taps.to_vec();
         let taps = match self.kind.family() {
             Family::Lapped(_) | Family::Ac3 { .. } => {
                 if matches!(self.window, Window::LowOverlap { .. } | Window::Biorthogonal { .. }) {
                     return Err(conflict::OWN_WINDOW);
                 }
                 check_length("the window", taps, 2 * bands)?;
-                conditions::check_orthogonal(taps, bands).map(own)
+                conditions::check_orthogonal(taps, bands).map(copied)
             }
-            Family::Modulated(Modulator::Elt) if self.biorthogonal => Err(conflict::OWN_WINDOW),
-            Family::Modulated(Modulator::Elt) => conditions::check_orthogonal(taps, bands).map(own),
-            Family::Modulated(Modulator::LowDelay) => {
-                conditions::check_low_delay(taps, bands).map(own)
+            Family::Modulated(ModulatedKind::Elt) if self.biorthogonal => Err(conflict::OWN_WINDOW),
+            Family::Modulated(ModulatedKind::Elt) => {
+                conditions::check_orthogonal(taps, bands).map(copied)
             }
-            Family::Modulated(Modulator::Qmf(kind)) => QmfDesign::normalised(kind, bands, taps),
-            Family::Hybrid(splitting) => {
-                check_length("the prototype", taps, self.prototype.span() * splitting.bands())?;
-                QmfDesign::normalised(QmfKind::Mpeg, splitting.bands(), taps)
+            Family::Modulated(ModulatedKind::LowDelay) => {
+                conditions::check_low_delay(taps, bands).map(copied)
+            }
+            Family::Modulated(ModulatedKind::Qmf(kind)) => QmfDesign::normalised(kind, bands, taps),
+            Family::Hybrid(hybrid_kind) => {
+                check_length("the prototype", taps, self.prototype.span() * hybrid_kind.bands())?;
+                QmfDesign::normalised(QmfKind::Mpeg, hybrid_kind.bands(), taps)
             }
         }?;
         let differs =
             matches!(self.kind.family(), Family::Modulated(_)) && taps.len() != plain.window_span();
-        Ok((Self { own_length: differs.then_some(taps.len()), ..plain }, Some(taps)))
+        Ok((Self { custom_length: differs.then_some(taps.len()), ..plain }, Some(taps)))
     }
 
     fn check(&self) -> Result<(), Error> {

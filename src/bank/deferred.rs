@@ -1,18 +1,21 @@
-//! A [`Bank`] whose synthesis comes some time after its analysis, with a [`Backlog`] between them.
+//! Runs a [`Bank`] with its synthesis some time after its analysis. The frames wait in a
+//! [`Backlog`].
 
 use super::backlog::Backlog;
+use super::synthesiser::SynthesisInput;
 use super::{Bank, BankKind};
 
 impl Bank {
-    /// The samples so far of the hop being gathered.
+    /// The number of samples of the current hop that have arrived.
     pub(crate) fn filled(&self) -> usize {
         self.analyser.filled
     }
 
-    /// As [`Bank::advance`], but the output is `wait` samples later, which is less than a hop.
+    /// Works like [`Bank::advance`], but delays the output by `wait` samples, which is less than a
+    /// hop.
     ///
-    /// A hop's frames join the backlog, and are synthesised when `wait` samples of the next hop have
-    /// come. `len` must not run past that point.
+    /// A hop's frames go into the backlog, and are synthesised once `wait` samples of the next hop
+    /// have arrived. `len` must not run past that point.
     pub(crate) fn advance_deferred(
         &mut self,
         len: usize,
@@ -28,30 +31,34 @@ impl Bank {
             emit(channel, 0, &self.synthesis.overlap.ahead_mut(channel)[first..first + old]);
         }
         if is_due {
-            self.synthesise_backlog(backlog, integer);
+            self.synthesise_backlog(backlog);
             for channel in 0..self.synthesis.channels {
                 emit(channel, old, &self.synthesis.overlap.ahead_mut(channel)[..1]);
             }
         }
-        self.analyser.advance_lending(len, &mut |frame, (_, integers, _)| {
+        self.analyser.advance_with_resources(len, &mut |frame, resources| {
             backlog.hold(frame);
             if integer {
-                backlog.hold_lines(&integers.lines);
+                backlog.hold_lines(&resources.integers.lines);
             }
         });
     }
 
-    fn synthesise_backlog(&mut self, backlog: &mut Backlog, integer: bool) {
+    fn synthesise_backlog(&mut self, backlog: &mut Backlog) {
         let (config, Self { analyser, synthesis }) = (self.config(), self);
-        let stage = &mut analyser.stage;
+        let context = &mut analyser.context;
         synthesis.overlap.advance();
         for index in 0..backlog.len() {
-            if integer {
-                backlog.restore_lines(index, &mut stage.integers.lines);
+            if config.kind() == BankKind::IntMdct {
+                backlog.restore_lines(index, &mut context.integers.lines);
             }
             backlog.visit(index, |frame| {
-                let tools = (&mut stage.plans, &mut stage.integers, &mut stage.spare);
-                synthesis.add(&config, (&frame.shape(), frame.spectra, stage.demands.phase), tools);
+                let input = SynthesisInput {
+                    shape: &frame.shape(),
+                    spectra: frame.spectra,
+                    demands: context.demands,
+                };
+                synthesis.add(&config, input, context.resources());
             });
         }
         backlog.clear();

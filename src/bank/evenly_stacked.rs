@@ -1,11 +1,12 @@
-//! The evenly stacked MDCT (section 3.2.1).
+//! The evenly stacked MDCT (Britanak and Rao, section 3.2.1).
 //!
-//! Cosine frames hold bins `0..M` and sine frames bins `1..=M`. Every frame is shown with all
-//! `M + 1`, so that a bin keeps its frequency; the one that a frame lacks is zero.
+//! With `M` bands, cosine frames hold bins `0..M` and sine frames hold bins `1..=M`. Every frame is
+//! given all `M + 1` bins, so that a bin always has the same frequency. The unused bin is zero.
 
 use super::blocks::Blocks;
+use super::context::AnalysisContext;
 use super::shape::Kernel;
-use crate::switching::Piece;
+use crate::switching::PlannedBlock;
 use crate::transform::Sample;
 use crate::transform::buffer::Buffer;
 use crate::transform::fold::Fold;
@@ -19,38 +20,44 @@ pub(super) struct EvenlyStacked<T> {
 }
 
 impl<T: Sample> EvenlyStacked<T> {
-    /// `sizes` are the long one and the short one.
-    pub fn configure(&mut self, plans: &mut Plans<T>, sizes: [usize; 2]) {
-        self.dcts = sizes.map(|size| plans.plan_dct2(size));
-        self.folded.reshape(sizes[0]);
-        self.lines.reshape(sizes[0]);
+    /// Plans the transforms for long and short blocks with these numbers of bands.
+    pub fn configure(&mut self, plans: &mut Plans<T>, long: usize, short: usize) {
+        self.dcts = [long, short].map(|size| plans.plan_dct2(size));
+        self.folded.reshape(long);
+        self.lines.reshape(long);
     }
 
+    /// Fills the spectra of one block. The hop's span starts `lookback` samples before the newest.
     pub fn analyse(
         &mut self,
         blocks: &Blocks<T>,
-        plans: &mut Plans<T>,
-        (piece, kernel): (Piece, Kernel),
-        span: &[T],
-        re: &mut [T],
-        im: Option<&mut [T]>,
+        context: &mut AnalysisContext<T>,
+        planned: PlannedBlock,
+        kernel: Kernel,
+        lookback: usize,
     ) {
-        let (size, dct) = (blocks.size(piece), self.dcts[usize::from(piece.short)]);
+        let wants_im = context.wants_im();
+        let (size, dct) = (blocks.size(planned), self.dcts[usize::from(planned.short)]);
         let folded = &mut self.folded[..size];
-        let (cosines, sines, sign) =
-            if kernel == Kernel::Sine { (im, Some(re), 1.0) } else { (Some(re), im, -1.0) };
-        if let Some(lines) = cosines {
-            blocks.fold(piece, Fold::EVEN_COSINE, span, folded);
-            plans.dct2(dct, folded, &mut lines[..size]);
-            lines[size] = T::default();
-        }
-        if let Some(lines) = sines {
-            // The DST-II is the DCT-II with odd inputs negated and the output reversed.
-            blocks.fold(piece, Fold::EVEN_SINE.times(sign), span, folded);
-            negate_odd(folded);
-            plans.dct2(dct, folded, &mut lines[..size]);
-            lines[size] = T::default();
-            lines.reverse();
+        for row in context.rows() {
+            let (plans, span) = (&mut context.plans, context.history.latest(row, lookback));
+            let re = context.spectra.re.row_mut(row);
+            let im = wants_im.then(|| context.spectra.im.row_mut(row));
+            let (cosines, sines, sign) =
+                if kernel == Kernel::Sine { (im, Some(re), 1.0) } else { (Some(re), im, -1.0) };
+            if let Some(lines) = cosines {
+                blocks.fold(planned, Fold::EVEN_COSINE, span, folded);
+                plans.dct2(dct, folded, &mut lines[..size]);
+                lines[size] = T::default();
+            }
+            if let Some(lines) = sines {
+                // The DST-II is the DCT-II with odd inputs negated and the output reversed.
+                blocks.fold(planned, Fold::EVEN_SINE.times(sign), span, folded);
+                negate_odd(folded);
+                plans.dct2(dct, folded, &mut lines[..size]);
+                lines[size] = T::default();
+                lines.reverse();
+            }
         }
     }
 
@@ -58,21 +65,22 @@ impl<T: Sample> EvenlyStacked<T> {
         &mut self,
         blocks: &Blocks<T>,
         plans: &mut Plans<T>,
-        (piece, kernel): (Piece, Kernel),
+        planned: PlannedBlock,
+        kernel: Kernel,
         re: &[T],
         span: &mut [T],
     ) {
-        let (size, dct) = (blocks.size(piece), self.dcts[usize::from(piece.short)]);
+        let (size, dct) = (blocks.size(planned), self.dcts[usize::from(planned.short)]);
         let (lines, folded) = (&mut self.lines[..size], &mut self.folded[..size]);
         if kernel == Kernel::Sine {
             lines.iter_mut().zip(re.iter().rev()).for_each(|(line, &value)| *line = value);
             plans.inverse_dct2(dct, lines, folded);
             negate_odd(folded);
-            blocks.unfold(piece, Fold::EVEN_SINE, folded, span);
+            blocks.unfold(planned, Fold::EVEN_SINE, folded, span);
         } else {
             lines.copy_from_slice(&re[..size]);
             plans.inverse_dct2(dct, lines, folded);
-            blocks.unfold(piece, Fold::EVEN_COSINE, folded, span);
+            blocks.unfold(planned, Fold::EVEN_COSINE, folded, span);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! One of each mechanism, so that a bank can change its kind without allocating.
+//! Holds one mechanism of each family, so that a bank can change its kind without allocating.
 
 use super::ac3::Ac3;
 use super::hybrid::Hybrid;

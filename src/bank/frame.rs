@@ -1,53 +1,56 @@
-//! The one thing that every bank hands to an effect.
+//! The [`Frame`]: the spectrum of one block, which every bank hands to effects in the same form.
 
-use super::grid::Grid;
-use super::nonuniform::EDGE_HZ;
+use super::grid::{Grid, wavelet_bands};
 use super::shape::{FrameShape, Kernel};
-use super::wavelet;
+
 use crate::simd::vectorised;
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
 use crate::transform::sums::energy;
+/// The centre of a nonuniform bank's crossover from long frames to short frames, in hertz.
+pub(super) const NONUNIFORM_CROSSOVER_HZ: f32 = 2000.0;
 
-/// What a bank says of the block that it has just analysed.
+/// The position, window and transform of the block that a frame was analysed from.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Block {
-    /// The position of its left boundary in the input.
+    /// The position of the block's left boundary in the input, in samples.
     pub start: i64,
     pub length: usize,
     pub overlaps: [usize; 2],
     pub alternate: [bool; 2],
     pub place: [usize; 2],
     pub short: bool,
-    /// Its centre, in samples after the centre of its hop.
+    /// The block's centre, in samples after the centre of its hop.
     pub lateness: f64,
-    /// Where the kernel's phase is zero, in samples after its centre.
+    /// The time at which the kernel's phase is zero, in samples after the block's centre.
     pub origin: f64,
-    /// A sine frame's coefficients are `i` times those of the usual kernel, to make the sine part
-    /// the real one.
+    /// The transform that made the coefficients. A sine frame's coefficients are `i` times those of
+    /// the usual complex kernel, which makes the sine part the real part.
     pub kernel: Kernel,
-    /// From squared magnitude to power.
+    /// The factor that converts a coefficient's squared magnitude to power.
     pub power_scale: f64,
-    /// It is of a nonuniform bank, whose long frames hold the lows and whose short ones the highs.
+    /// Whether the block is from a nonuniform bank, whose long frames hold the low frequencies and
+    /// whose short frames hold the high ones.
     pub nonuniform: bool,
-    /// Its coefficients are those of a wavelet tree.
+    /// Whether the coefficients are the output of a wavelet tree.
     pub wavelet: bool,
     pub warp: [i8; 2],
-    /// The silent frames just before it that a sleeping engine left out.
+    /// The number of silent frames just before this block that a sleeping engine skipped.
     pub skipped_frames: usize,
 }
 
 impl Block {
-    /// Whether frames of another size cover the same samples.
-    pub fn shares_its_time(&self) -> bool {
+    /// Whether frames of another size cover the same input samples as this block.
+    pub fn overlaps_other_stream(&self) -> bool {
         self.nonuniform && self.place[1] > 1
     }
 }
 
-/// A frame's numbers, with a row for each channel and then for each of the sidechain.
+/// A frame's coefficients and powers, with a row for each channel and then for each sidechain
+/// channel.
 ///
-/// In a real bank `im` is the sine counterpart of `re`. It steadies the power and tells the phase,
-/// but is never synthesised.
+/// In a real bank, `im` is the sine counterpart of `re`. It makes the power independent of a tone's
+/// phase and reveals that phase, but is never synthesised.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Spectra<T> {
     pub re: Rows<T>,
@@ -62,7 +65,7 @@ impl<T: Sample> Spectra<T> {
         }
     }
 
-    /// A row's real parts for 0, and its imaginary parts for 1.
+    /// A row's real parts if `part` is 0, and its imaginary parts if `part` is 1.
     pub fn part(&self, row: usize, part: usize) -> &[T] {
         [&self.re, &self.im][part].row(row)
     }
@@ -86,53 +89,56 @@ pub struct Frame<'a, T: Sample = f32> {
     pub(crate) grid: Grid,
     pub(crate) block: Block,
     pub(crate) channels: usize,
-    /// The rows of the sidechain.
+    /// The rows of `spectra` that hold the sidechain.
     pub(crate) sidechain_rows: std::ops::Range<usize>,
-    /// The low-frequency effects channel, which must steer no other.
+    /// The index of the low-frequency effects channel, which must not control other channels'
+    /// gains.
     pub(crate) lfe: Option<usize>,
     pub(crate) complex: bool,
-    /// It is never synthesised, and `re` holds the gains that have been applied to it. Short frames
-    /// of this sort come beside the long ones, and not in their place.
+    /// Whether the frame is never synthesised, and `re` holds the gains that effects have applied.
+    /// Short frames of this kind come in addition to the long frames, and do not replace them.
     pub(crate) gains_only: bool,
     pub(crate) has_im: bool,
     pub(crate) has_power: bool,
     pub(crate) elapsed: f32,
-    /// The input samples that the bank has taken.
+    /// The input position just past the newest sample that the bank has consumed.
     pub(crate) now: i64,
-    /// An attack found since the last frame.
+    /// The input position of an attack that was found since the previous frame.
     pub(crate) attack: Option<i64>,
 }
 
 impl<T: Sample> Frame<'_, T> {
-    /// The number of channels. A method given a channel past the last one panics.
+    /// The number of channels. Any method that is given a higher channel index panics.
     pub fn channels(&self) -> usize {
         self.channels
     }
 
-    /// The number of bins.
+    /// The number of frequency bins in each channel.
     pub fn bins(&self) -> usize {
         self.grid.bins()
     }
 
-    /// Where its bins lie.
+    /// The frequencies at which the frame's bins lie.
     pub fn grid(&self) -> Grid {
         self.grid
     }
 
-    /// A bin's centre, in hertz.
+    /// A bin's centre frequency, in hertz.
     pub fn frequency(&self, bin: usize) -> f32 {
         self.grid.frequency(bin)
     }
 
     /// The seconds from the previous frame's centre to this one's.
     ///
-    /// E-AC-3's hybrid transform gives six frames of the same span, so five of them have 0. Frames
-    /// that come [beside](Frame::is_aside) the long ones count their own time.
+    /// E-AC-3's hybrid transform gives six frames for the same samples, so five of them report 0.
+    /// Short frames that come [beside](Frame::is_aside) the long ones measure from the previous
+    /// short frame.
     pub fn elapsed(&self) -> f32 {
         self.elapsed
     }
 
-    /// The position in the input of the block's left boundary. Its window reaches further.
+    /// The position of the block's left boundary in the input, in samples. The window starts
+    /// earlier.
     pub fn start(&self) -> i64 {
         self.block.start
     }
@@ -142,22 +148,25 @@ impl<T: Sample> Frame<'_, T> {
         self.block.short
     }
 
-    /// Whether it is a short block of a [wavelet tree](super::BankConfig::with_wavelet).
+    /// Whether this is a short block that went through the [wavelet
+    /// tree](super::BankConfig::with_wavelet).
     pub fn is_wavelet(&self) -> bool {
         self.block.wavelet
     }
 
-    /// [`Grid::bins_below`], moved to the nearest place at which the coefficients can be cut.
+    /// The number of bins below `hz`. In a wavelet frame it is rounded to the nearest band edge,
+    /// because a band's coefficients cannot be separated by frequency.
     pub(crate) fn bins_below(&self, hz: f32) -> usize {
         let bins = self.grid.bins_below(hz);
         if !self.block.wavelet {
             return bins;
         }
-        let ends = wavelet::bands(self.grid.bands).map(|band| band.end);
+        let ends = wavelet_bands(self.grid.bands).map(|band| band.end);
         ends.min_by_key(|end| end.abs_diff(bins)).unwrap_or(bins)
     }
 
-    /// All that a [`Synthesiser`](super::Synthesiser) must know of it, besides its coefficients.
+    /// The frame's size, window and transform, which a [`Synthesiser`](super::Synthesiser) needs
+    /// along with the coefficients.
     pub fn shape(&self) -> FrameShape {
         let Block { overlaps, alternate, kernel, place, warp, .. } = self.block;
         FrameShape { length: self.grid.bands, overlaps, alternate, kernel, place, warp }
@@ -174,15 +183,15 @@ impl<T: Sample> Frame<'_, T> {
         self.complex
     }
 
-    /// [`Frame::coefficients`], to read.
+    /// The read-only form of [`Frame::coefficients`].
     pub fn read(&self, channel: usize) -> (&[T], Option<&[T]>) {
         assert!(channel < self.channels, "channel {channel} of {}", self.channels);
         (self.spectra.re.row(channel), self.complex.then(|| self.spectra.im.row(channel)))
     }
 
-    /// A channel's real and imaginary parts, in any bank. In a real one the second is the sine
-    /// counterpart, which tells the phase and is never synthesised. It is empty unless the frame was
-    /// analysed for its phase or its power.
+    /// A channel's real and imaginary parts, in any bank. In a real bank the imaginary part is the
+    /// sine counterpart, which reveals the phase and is never synthesised. That part is empty
+    /// unless phase or power was demanded.
     pub fn parts(&mut self, channel: usize) -> [&mut [T]; 2] {
         assert!(channel < self.channels, "channel {channel} of {}", self.channels);
         let im = if self.has_im { self.spectra.im.row_mut(channel) } else { &mut [] };
@@ -197,7 +206,7 @@ impl<T: Sample> Frame<'_, T> {
         [self.spectra.re.pair_mut(first), im]
     }
 
-    /// Where the kernel's phase is zero, in samples after the block's centre.
+    /// The time at which the kernel's phase is zero, in samples after the block's centre.
     pub fn phase_origin(&self) -> f64 {
         self.block.origin
     }
@@ -207,12 +216,12 @@ impl<T: Sample> Frame<'_, T> {
         self.block.power_scale
     }
 
-    /// The channels of the sidechain that have been analysed, up to two.
+    /// The number of sidechain channels that were analysed, which is at most two.
     pub fn sidechain_channels(&self) -> usize {
         self.sidechain_rows.len()
     }
 
-    /// The [power](Frame::power) in one of those.
+    /// The [power](Frame::power) of each bin in one sidechain channel.
     pub fn sidechain_power(&self, channel: usize) -> &[T] {
         assert!(
             channel < self.sidechain_rows.len(),
@@ -222,7 +231,8 @@ impl<T: Sample> Frame<'_, T> {
         self.spectra.power.row(self.sidechain_rows.start + channel)
     }
 
-    /// Each bin's power as analysed; empty after [`Bank::set_power(false)`](super::Bank::set_power).
+    /// Each bin's power as analysed; empty after
+    /// [`Bank::set_power(false)`](super::Bank::set_power).
     ///
     /// The bins of a full-scale sine sum to 1 in every bank and size. Real banks take it from the
     /// cosine and sine transforms together, so it does not ripple with a tone's phase.
@@ -248,16 +258,17 @@ impl<T: Sample> Frame<'_, T> {
         }
     }
 
-    /// The coefficients of a wavelet band differ in time and not in frequency. So they all get the mean
-    /// of its bins' gains, weighted by their power: a tone then gets its own.
+    /// Applies gains to a wavelet frame. A wavelet band's coefficients differ in time and not in
+    /// frequency, so they all get one gain: the power-weighted mean of the bins' gains. A tone thus
+    /// gets the gain of its own bin.
     fn scale_bands(&mut self, channel: usize, mut gain: impl FnMut(usize, f32, T) -> T) {
         let Spectra { re, im, power } = &mut *self.spectra;
         let (re, im, power) = (re.row_mut(channel), im.row_mut(channel), power.row_mut(channel));
-        for band in wavelet::bands(self.grid.bands) {
+        for band in wavelet_bands(self.grid.bands) {
             let (mut sum, mut total) = (0.0, 0.0);
             for bin in band.clone() {
                 let known = if self.has_power { power[bin] } else { T::default() };
-                let weight = power[bin].into() + LEAST_POWER;
+                let weight = power[bin].into() + MIN_POWER;
                 sum += weight * gain(bin, self.grid.frequency(bin), known).into();
                 total += weight;
             }
@@ -283,14 +294,14 @@ impl<T: Sample> Frame<'_, T> {
         self.block.start + self.block.length as i64 / 2
     }
 
-    /// Whether it only collects gains for a filter path, and is never synthesised. Its coefficients
-    /// then mean nothing.
+    /// Whether the frame only collects gains for a filter path, and is never synthesised. Its
+    /// coefficients then do not describe the signal.
     pub fn is_gains_only(&self) -> bool {
         self.gains_only
     }
 
-    /// Whether it is a short frame of a filter path or of a nonuniform bank. Those come in a stream of
-    /// their own beside the long ones, and not in their place.
+    /// Whether this is a short frame of a filter path or of a nonuniform bank. Such frames form a
+    /// second stream beside the long frames, and do not replace them.
     pub fn is_aside(&self) -> bool {
         self.has_two_streams() && self.block.short
     }
@@ -300,30 +311,32 @@ impl<T: Sample> Frame<'_, T> {
         self.gains_only || self.block.nonuniform
     }
 
-    /// The seconds of sound that its coefficients account for. The two streams of a nonuniform bank
-    /// have about half of the ear's bands each, and so share the time equally.
+    /// The seconds of audio that this frame's coefficients account for in a bit budget. Each of a
+    /// nonuniform bank's two streams holds about half of the critical bands, and so gets half the
+    /// time.
     pub(crate) fn seconds_held(&self) -> f32 {
-        let share = if self.block.shares_its_time() { 0.5 } else { 1.0 };
+        let share = if self.block.overlaps_other_stream() { 0.5 } else { 1.0 };
         share * self.grid.bands as f32 / self.grid.sample_rate
     }
 
-    /// The lowest and highest frequency that its coefficients hold.
+    /// The lowest and highest frequency that the frame's coefficients hold, in hertz.
     pub(crate) fn span_hz(&self) -> [f32; 2] {
         let top = self.grid.sample_rate / 2.0;
-        match self.block.shares_its_time() {
-            true if self.block.short => [EDGE_HZ, top],
-            true => [0.0, EDGE_HZ],
+        match self.block.overlaps_other_stream() {
+            true if self.block.short => [NONUNIFORM_CROSSOVER_HZ, top],
+            true => [0.0, NONUNIFORM_CROSSOVER_HZ],
             false => [0.0, top],
         }
     }
 
-    /// From here on, `re` collects the gains in place of the coefficients.
+    /// Makes this a gains-only frame: `re` is set to 1, so that it accumulates the gains applied
+    /// later.
     pub(super) fn collect_gains(&mut self) {
         (self.gains_only, self.has_im) = (true, false);
         (0..self.channels).for_each(|channel| self.spectra.re.row_mut(channel).fill(T::one()));
     }
 
-    /// Multiplies a channel's bins by `gains`, and updates its power. It is faster than
+    /// Multiplies a channel's bins by `gains`, and updates their power. This is faster than
     /// [`Frame::apply_gain`].
     pub fn scale(&mut self, channel: usize, gains: &[T]) {
         assert!(channel < self.channels, "channel {channel} of {}", self.channels);
@@ -342,20 +355,20 @@ impl<T: Sample> Frame<'_, T> {
     }
 }
 
-/// Deep cuts in a row would lead to denormal numbers, which some processors are very slow at. So
-/// a coefficient or a power below these becomes zero.
-const LEAST_COEFFICIENT: f64 = 1e-12;
-const LEAST_POWER: f64 = 1e-21;
+/// Coefficients and powers below these floors are flushed to zero. Otherwise several deep cuts in a
+/// row would produce denormal numbers, which are very slow on some processors.
+const MIN_COEFFICIENT: f64 = 1e-12;
+const MIN_POWER: f64 = 1e-21;
 
 #[inline(always)]
 fn scaled<T: Sample>(value: T, gain: T) -> T {
     let product = value * gain;
-    if product.abs() > T::of(LEAST_COEFFICIENT) { product } else { T::default() }
+    if product.abs() > T::of(MIN_COEFFICIENT) { product } else { T::default() }
 }
 
 #[inline(always)]
 fn scaled_power<T: Sample>(power: T, gain: T) -> T {
-    let kept = if power > T::of(LEAST_POWER) { gain } else { T::default() };
+    let kept = if power > T::of(MIN_POWER) { gain } else { T::default() };
     power * kept * gain
 }
 

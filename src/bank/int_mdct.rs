@@ -1,18 +1,21 @@
-//! The integer MDCT: the fold as lifted rotations (9.107), then the integer DCT-IV.
+//! The integer MDCT. The window and fold are rotations done by lifting (Britanak and Rao, equation
+//! 9.107), and the integer DCT-IV follows them.
 //!
-//! Samples are whole numbers on the 24-bit grid, held in `f64`, which has 29 bits to spare: input
-//! above full scale just makes larger numbers. Channels go in pairs, and an odd one alone.
+//! Samples are whole numbers on the 24-bit grid, held in `f64`. That leaves 29 spare bits, so input
+//! above full scale does not overflow. Channels are transformed in pairs, and an odd last channel
+//! is transformed alone.
 
 use super::blocks::Blocks;
-use super::mechanism::{Setup, Sink};
-use super::stage::Integers;
+use super::context::IntegerState;
+use super::mechanism::{Setup, SynthesisContext};
+use super::shape::FrameShape;
 use super::stream::History;
 use crate::simd::vectorised;
-use crate::switching::{Edge, Piece};
+use crate::switching::{PlannedBlock, SlopeKind};
 use crate::transform::Sample;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::integer::Rounding;
-use crate::transform::integer::dct4::Lifted;
+use crate::transform::integer::dct4::LiftedDct4;
 use crate::transform::integer::lifting::{MirroredRotations, round};
 
 pub(super) const FULL_SCALE: f64 = (1 << 23) as f64;
@@ -20,13 +23,13 @@ pub(super) const FULL_SCALE: f64 = (1 << 23) as f64;
 #[derive(Clone, Debug, Default)]
 pub(super) struct IntMdct {
     channels: usize,
-    /// Long, then short.
+    /// The number of bands in a long block and in a short block.
     sizes: [usize; 2],
-    dcts: [Lifted; 2],
-    /// In the order of [`Edge`].
+    dcts: [LiftedDct4; 2],
+    /// The rotations that fold each kind of [`SlopeKind`], in the enum's order.
     folds: [MirroredRotations; 3],
     rounding: Rounding,
-    /// The hop's span, which is folded or unfolded in place.
+    /// The samples that the hop's windows cover, which are folded or unfolded in place.
     span: Rows<f64>,
     scratch: Buffer<f64>,
 }
@@ -39,7 +42,7 @@ impl IntMdct {
         for (dct, size) in self.dcts.iter_mut().zip(self.sizes) {
             dct.configure(&mut setup.integers.plans, size);
         }
-        for edge in [Edge::Long, Edge::Alternate, Edge::Short] {
+        for edge in [SlopeKind::Long, SlopeKind::Alternate, SlopeKind::Short] {
             let (low, high) = blocks.slope(edge).split_at(blocks.slope(edge).len() / 2);
             let angles = low.iter().rev().zip(high).map(|(&low, &high)| (-low.into(), high.into()));
             self.folds[edge as usize].configure(angles);
@@ -49,36 +52,38 @@ impl IntMdct {
         self.scratch.reshape(config.bands() / 2);
     }
 
-    /// Moves on by a hop. `reach` is how far back in the history the span starts.
-    pub fn take_hop<T: Sample>(&mut self, history: &History<T>, reach: usize) {
+    /// Shifts the span by one hop and quantises the new input. The span starts `lookback` samples
+    /// before the end of the history.
+    pub fn take_hop<T: Sample>(&mut self, history: &History<T>, lookback: usize) {
         let hop = self.sizes[0];
         for (channel, span) in self.span.iter_mut().enumerate() {
             let kept = span.len() - hop;
             span.copy_within(hop.., 0);
-            to_grid(&history.latest(channel, reach)[kept..], &mut span[kept..]);
+            quantise(&history.latest(channel, lookback)[kept..], &mut span[kept..]);
         }
     }
 
-    /// The piece's size, and its left boundary in the span.
-    fn place(&self, piece: Piece) -> (usize, usize) {
-        let size = self.sizes[usize::from(piece.short)];
-        (size, self.folds[Edge::Long as usize].len() + piece.index * size)
+    /// Returns the block's size, and the index of its left boundary in the span.
+    fn size_and_start(&self, planned: PlannedBlock) -> (usize, usize) {
+        let size = self.sizes[usize::from(planned.short)];
+        (size, self.folds[SlopeKind::Long as usize].len() + planned.index * size)
     }
 
     pub fn analyse<T: Sample>(
         &mut self,
-        piece: Piece,
-        Integers { plans, lines }: &mut Integers,
+        planned: PlannedBlock,
+        IntegerState { plans, lines }: &mut IntegerState,
         re: &mut Rows<T>,
     ) {
-        let ((size, start), fold) = (self.place(piece), &self.folds[piece.right as usize]);
+        let ((size, start), fold) =
+            (self.size_and_start(planned), &self.folds[planned.right as usize]);
         lines.reshape(self.channels, size);
         for (input, lines) in self.span.iter_mut().zip(lines.iter_mut()) {
             let around = &mut input[start + size - fold.len()..start + size + fold.len()];
             fold.apply(around, 1.0, self.rounding, &mut self.scratch);
-            mirror(&input[start..start + size], lines);
+            reverse_and_negate(&input[start..start + size], lines);
         }
-        let dct = &mut self.dcts[usize::from(piece.short)];
+        let dct = &mut self.dcts[usize::from(planned.short)];
         for first in (0..self.channels - 1).step_by(2) {
             let (x, y) = lines.pair_mut(first);
             dct.forward_pair(plans, x, y, self.rounding);
@@ -86,15 +91,21 @@ impl IntMdct {
         if self.channels % 2 == 1 {
             dct.forward(plans, lines.row_mut(self.channels - 1));
         }
-        (0..self.channels).for_each(|channel| from_grid(lines.row(channel), re.row_mut(channel)));
+        (0..self.channels).for_each(|channel| dequantise(lines.row(channel), re.row_mut(channel)));
     }
 
-    pub fn synthesise<T: Sample>(&mut self, piece: Piece, ends_hop: bool, sink: Sink<'_, T>) {
-        let (Integers { plans, lines }, re) = (sink.integers, &sink.spectra.re);
-        let ((size, start), fold) = (self.place(piece), &self.folds[piece.left as usize]);
+    pub fn synthesise<T: Sample>(
+        &mut self,
+        planned: PlannedBlock,
+        shape: &FrameShape,
+        context: SynthesisContext<'_, T>,
+    ) {
+        let (IntegerState { plans, lines }, re) = (context.integers, &context.spectra.re);
+        let ((size, start), fold) =
+            (self.size_and_start(planned), &self.folds[planned.left as usize]);
         (0..self.channels)
-            .for_each(|channel| take_changes(re.row(channel), lines.row_mut(channel)));
-        let dct = &mut self.dcts[usize::from(piece.short)];
+            .for_each(|channel| apply_changes(re.row(channel), lines.row_mut(channel)));
+        let dct = &mut self.dcts[usize::from(planned.short)];
         for first in (0..self.channels - 1).step_by(2) {
             let (x, y) = lines.pair_mut(first);
             dct.inverse_pair(plans, x, y, self.rounding);
@@ -103,7 +114,7 @@ impl IntMdct {
             dct.inverse(plans, lines.row_mut(self.channels - 1));
         }
         for (output, lines) in self.span.iter_mut().zip(lines.iter_mut()) {
-            mirror(lines, &mut output[start..start + size]);
+            reverse_and_negate(lines, &mut output[start..start + size]);
             fold.apply(
                 &mut output[start - fold.len()..start + fold.len()],
                 -1.0,
@@ -111,15 +122,15 @@ impl IntMdct {
                 &mut self.scratch,
             );
         }
-        for (channel, span) in self.span.iter_mut().enumerate().filter(|_| ends_hop) {
-            from_grid(&span[..self.sizes[0]], sink.overlap.ahead_mut(channel));
+        for (channel, span) in self.span.iter_mut().enumerate().filter(|_| shape.is_last()) {
+            dequantise(&span[..self.sizes[0]], context.overlap.ahead_mut(channel));
             span.copy_within(self.sizes[0].., 0);
         }
     }
 }
 
 vectorised!(
-    fn to_grid<T: Sample>(values: &[T], whole: &mut [f64]) {
+    fn quantise<T: Sample>(values: &[T], whole: &mut [f64]) {
         whole
             .iter_mut()
             .zip(values)
@@ -128,14 +139,15 @@ vectorised!(
 );
 
 vectorised!(
-    fn from_grid<T: Sample>(whole: &[f64], values: &mut [T]) {
+    fn dequantise<T: Sample>(whole: &[f64], values: &mut [T]) {
         values.iter_mut().zip(whole).for_each(|(value, &whole)| *value = T::of(whole / FULL_SCALE));
     }
 );
 
 vectorised!(
-    /// A line can need more bits than `f32` has, so one that was left alone keeps its exact value.
-    fn take_changes<T: Sample>(values: &[T], whole: &mut [f64]) {
+    /// Copies changed coefficients back to the integer lines. A line can need more bits than `f32`
+    /// has, so a line that no effect changed keeps its exact value.
+    fn apply_changes<T: Sample>(values: &[T], whole: &mut [f64]) {
         for (whole, &value) in whole.iter_mut().zip(values) {
             let changed = round(value.into() * FULL_SCALE);
             *whole = if value == T::of(*whole / FULL_SCALE) { *whole } else { changed };
@@ -144,7 +156,7 @@ vectorised!(
 );
 
 vectorised!(
-    fn mirror(from: &[f64], to: &mut [f64]) {
+    fn reverse_and_negate(from: &[f64], to: &mut [f64]) {
         to.iter_mut().zip(from.iter().rev()).for_each(|(to, &from)| *to = -from);
     }
 );

@@ -2,16 +2,17 @@
 
 use super::BankConfig;
 use super::analyser::Analyser;
+use super::context::{BankPlans, Wiring};
 use super::frame::Frame;
-use super::stage::{BankPlans, Wiring};
-use super::synthesiser::Synthesis;
+use super::synthesiser::{Synthesis, SynthesisInput};
 use crate::error::Error;
 use crate::transform::Sample;
 
 /// Analysis and synthesis of a stream, for any [`BankKind`](super::BankKind).
 ///
-/// Left alone, the output is the input delayed by exactly [`Bank::latency`], however the stream is
-/// cut into blocks. Only the constructors allocate. See the [module](super) for an example.
+/// If no frame is changed, the output is the input delayed by exactly [`Bank::latency`], however
+/// the stream is cut into blocks. Only the constructors allocate. See the [module](super) for an
+/// example.
 #[derive(Clone, Debug)]
 pub struct Bank<T: Sample = f32> {
     pub(crate) analyser: Analyser<T>,
@@ -19,16 +20,16 @@ pub struct Bank<T: Sample = f32> {
 }
 
 impl<T: Sample> Bank<T> {
-    /// A bank for `channels` signals, which switch together. The sample rate, in hertz, labels the
-    /// frames and times the transient detector.
+    /// Creates a bank for `channels` signals, which switch block sizes together. The sample rate,
+    /// in hertz, sets the frames' frequencies and the transient detector's time constants.
     ///
     /// # Errors
     /// A size, window or rate is not supported.
     pub fn new(config: BankConfig, sample_rate: f32, channels: usize) -> Result<Self, Error> {
-        Analyser::new(config, sample_rate, channels).map(Self::behind)
+        Analyser::new(config, sample_rate, channels).map(Self::from_analyser)
     }
 
-    /// A bank with the caller's window or prototype. With `M` bands, that is:
+    /// Creates a bank with the caller's window or prototype filter. For `M` bands, `taps` must be:
     ///
     /// | Bank | Taps |
     /// |---|---|
@@ -39,40 +40,42 @@ impl<T: Sample> Bank<T> {
     /// | MP3, AAC-SSR, ATRAC | The first stage's prototype: 512, 96 or 48 |
     ///
     /// # Errors
-    /// As [`Bank::new`], or the taps have the wrong length or do not reconstruct.
+    /// Fails for the same reasons as [`Bank::new`], or if the taps have the wrong length or do not
+    /// reconstruct the signal.
     pub fn with_window(
         config: BankConfig,
         sample_rate: f32,
         channels: usize,
         taps: &[f64],
     ) -> Result<Self, Error> {
-        Analyser::with_window(config, sample_rate, channels, taps).map(Self::behind)
+        Analyser::with_window(config, sample_rate, channels, taps).map(Self::from_analyser)
     }
 
-    fn behind(analyser: Analyser<T>) -> Self {
+    fn from_analyser(analyser: Analyser<T>) -> Self {
         let mut bank = Self { analyser, synthesis: Synthesis::default() };
         bank.configure_synthesis();
         bank
     }
 
-    /// Useless until [`Bank::configure`].
+    /// Creates a bank that cannot process until [`Bank::configure`] has been called.
     pub(crate) fn unconfigured(plans: BankPlans<T>) -> Self {
         Self { analyser: Analyser::unconfigured(plans), synthesis: Synthesis::default() }
     }
 
-    /// As [`Analyser::configure`].
+    /// Resets both halves of the bank to a new configuration. It allocates only where
+    /// [`Analyser::configure`] does.
     pub(crate) fn configure(&mut self, config: BankConfig, wiring: Wiring) {
         self.analyser.configure(config, wiring);
         self.configure_synthesis();
     }
 
     fn configure_synthesis(&mut self) {
-        let (config, Analyser { own_window, stage, .. }) = (self.config(), &mut self.analyser);
-        let tools = (&mut stage.plans, &mut stage.integers, &mut stage.spare);
-        self.synthesis.configure(&config, own_window.as_deref(), stage.wiring.channels, tools);
+        let (config, Analyser { custom_window, context, .. }) = (self.config(), &mut self.analyser);
+        let channels = context.wiring.channels;
+        self.synthesis.configure(&config, custom_window.as_deref(), channels, context.resources());
     }
 
-    /// The configuration that it was made with, whose latency is always the bank's.
+    /// The bank's configuration. Its latency is the bank's, even with a custom window.
     pub fn config(&self) -> BankConfig {
         self.analyser.config()
     }
@@ -82,14 +85,14 @@ impl<T: Sample> Bank<T> {
         self.config().latency()
     }
 
-    /// Forgets the stream so far.
+    /// Clears the input history and the pending output, as if no samples had been processed.
     pub fn reset(&mut self) {
         self.analyser.reset();
         self.configure_synthesis();
     }
 
-    /// Sets the transient detector's sensitivity, from 0 to 1 and at first 0.5. `None` turns the
-    /// detector off, leaving [`Bank::mark_attack`] to decide.
+    /// Sets the transient detector's sensitivity, from 0 to 1 (the default is 0.5). `None` turns
+    /// the detector off, so that only [`Bank::mark_attack`] triggers short blocks.
     pub fn set_sensitivity(&mut self, sensitivity: Option<f32>) {
         self.analyser.set_sensitivity(sensitivity);
     }
@@ -99,13 +102,14 @@ impl<T: Sample> Bank<T> {
         self.analyser.mark_attack();
     }
 
-    /// Whether frames carry [`Frame::power`], as they do at first. Without it, a real bank does a
-    /// third less work.
+    /// Sets whether frames carry [`Frame::power`], which they do by default. Without power, a real
+    /// bank does a third less work.
     pub fn set_power(&mut self, power: bool) {
         self.analyser.set_power(power);
     }
 
-    /// Replaces each channel's block by the output, calling `effect` for each frame that it completes.
+    /// Processes a block of each channel in place, and calls `effect` for each frame that the block
+    /// completes.
     ///
     /// # Errors
     /// The number of channels is wrong, or their lengths differ. Nothing is then processed.
@@ -128,7 +132,8 @@ impl<T: Sample> Bank<T> {
         Ok(())
     }
 
-    /// Takes the `len` samples just written, and gives as many to `emit(channel, offset, samples)`.
+    /// Consumes the `len` input samples just written, and passes as many output samples to
+    /// `emit(channel, offset, samples)`.
     #[inline]
     pub(crate) fn advance(
         &mut self,
@@ -147,11 +152,12 @@ impl<T: Sample> Bank<T> {
             return analyser.advance(len, effect);
         }
         synthesis.overlap.advance();
-        let (config, phased) = (analyser.config(), analyser.stage.demands.phase);
-        analyser.advance_lending(len, &mut |frame, tools| {
+        let (config, demands) = (analyser.config(), analyser.context.demands);
+        analyser.advance_with_resources(len, &mut |frame, resources| {
             let shape = frame.shape();
             effect(frame);
-            synthesis.add(&config, (&shape, frame.spectra, phased), tools);
+            let input = SynthesisInput { shape: &shape, spectra: frame.spectra, demands };
+            synthesis.add(&config, input, resources);
         });
         for channel in 0..synthesis.channels {
             emit(channel, old, &synthesis.overlap.ahead_mut(channel)[..1]);

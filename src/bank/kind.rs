@@ -1,9 +1,10 @@
-//! The banks there are, what each is for, and how it runs.
+//! The list of banks, with the purpose of each and the family of code that runs it.
 
 use super::qmf::QmfKind;
 use crate::window::{Prototype, Window};
 
-/// A filter bank's structure. None is bit-compatible with the codec that it is named after.
+/// The structure of a filter bank. A bank that is named after a codec is not bit-compatible with
+/// it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum BankKind {
@@ -23,11 +24,11 @@ pub enum BankKind {
     Ac3,
     /// AC-3, with a six-point DCT-II across blocks on steady sound.
     Eac3,
-    /// The MDCT by lifting. It works on a 24-bit grid, and returns such audio bit for bit.
+    /// The integer MDCT, computed by lifting. It reconstructs audio of up to 24 bits exactly.
     IntMdct,
     /// The 32-band polyphase bank of MPEG-1.
     Pqmf,
-    /// The polyphase bank, then an 18- or 6-line MDCT in each band.
+    /// MP3's hybrid bank: the 32-band polyphase bank, then an 18- or 6-line MDCT in each band.
     Mp3,
     /// The complex QMF bank of SBR.
     Qmf,
@@ -35,30 +36,30 @@ pub enum BankKind {
     QmfReal,
     /// The complex low-delay bank of AAC-ELD's SBR.
     Cldfb,
-    /// Its real counterpart.
+    /// The real-valued form of the complex low-delay bank, [`BankKind::Cldfb`].
     CldfbReal,
-    /// Four polyphase bands, then a 256- or 32-line MDCT in each.
+    /// AAC-SSR's hybrid bank: four polyphase bands, then a 256- or 32-line MDCT in each.
     AacSsr,
-    /// A QMF tree of three bands, then switched MDCTs with 512 lines in all.
+    /// ATRAC's hybrid bank: a QMF tree of three bands, then switched MDCTs with 512 lines in all.
     Atrac,
 }
 
-/// Why one would choose a bank.
+/// The main reason to choose a bank, by which menus group the banks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Purpose {
-    /// Effects leave little aliasing.
+    /// Effects leave little aliasing in this bank.
     Clean,
-    /// Playing or talking through it.
+    /// The latency is low enough to play or talk through the bank.
     LowLatency,
-    /// A codec's own artefacts.
+    /// The bank gives the artefacts of a particular codec.
     CodecCharacter,
     /// Untouched audio comes back bit for bit.
     Lossless,
 }
 
 impl Purpose {
-    /// A heading for the group.
+    /// The heading under which a menu lists the banks with this purpose.
     pub fn name(self) -> &'static str {
         match self {
             Self::Clean => "Clean",
@@ -75,42 +76,42 @@ impl Purpose {
 pub enum BankOption {
     /// The number of bands.
     Bands,
-    /// Short blocks at attacks.
+    /// Switching to short blocks at attacks.
     Switching,
-    /// The bands of a short block.
+    /// The number of bands in a short block.
     ShortBands,
-    /// The window, and an alternate one.
+    /// The main window and the alternate window.
     Window,
-    /// The overlap factor.
+    /// The ELT's overlap factor.
     OverlapFactor,
-    /// The prototype.
+    /// The prototype filter of a QMF bank.
     Prototype,
-    /// The rounding.
+    /// The rounding in the integer MDCT's lifting steps.
     Rounding,
     /// The ELT's biorthogonal pair of windows.
     Biorthogonal,
-    /// Short, wide bands in the highs.
+    /// Merging the high bands into wider bands with finer time resolution.
     Nonuniform,
     /// A wavelet tree in place of short blocks.
     Wavelet,
-    /// Long blocks that follow the pitch.
+    /// Resampling each long block so that its pitch is steady.
     TimeWarp,
 }
 
-/// The mechanism that runs a bank.
+/// The group of banks that share one `Mechanism`, with the variant that a bank needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Family {
-    Lapped(Lapping),
-    /// It gathers this many blocks before it gives any.
+    Lapped(LappedKind),
+    /// AC-3 or E-AC-3, which gathers `blocks` blocks before it emits any frame.
     Ac3 {
         blocks: usize,
     },
-    Hybrid(Splitting),
-    Modulated(Modulator),
+    Hybrid(HybridKind),
+    Modulated(ModulatedKind),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Lapping {
+pub(super) enum LappedKind {
     #[default]
     Cosine,
     Sine,
@@ -119,17 +120,17 @@ pub(super) enum Lapping {
     Integer,
 }
 
-/// A hybrid's first stage.
+/// The polyphase first stage of a hybrid bank.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Splitting {
+pub(super) enum HybridKind {
     #[default]
     Mp3,
     Ssr,
     Atrac,
 }
 
-impl Splitting {
-    /// The bands of the first splitter.
+impl HybridKind {
+    /// The number of bands in the first polyphase split.
     pub fn bands(self) -> usize {
         match self {
             Self::Mp3 => 32,
@@ -140,7 +141,7 @@ impl Splitting {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Modulator {
+pub(super) enum ModulatedKind {
     Elt,
     LowDelay,
     Qmf(QmfKind),
@@ -148,9 +149,9 @@ pub(super) enum Modulator {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Sizing {
-    /// Usually a thousand bands or so.
+    /// The caller chooses the number of bands, usually about a thousand.
     Free,
-    /// Usually a few dozen.
+    /// The caller chooses the number of QMF bands, usually a few dozen.
     Qmf,
     Fixed {
         long: usize,
@@ -158,21 +159,22 @@ pub(super) enum Sizing {
     },
 }
 
-/// All that is particular to one kind.
-pub(super) struct Row {
+/// The constants that describe one kind of bank.
+pub(super) struct KindInfo {
     id: &'static str,
     name: &'static str,
     summary: &'static str,
     purpose: Purpose,
     pub family: Family,
     pub sizing: Sizing,
-    /// The default of each, where the bank has one.
+    /// The default window. A bank ignores this and `prototype` if it has no use for them.
     pub window: Window,
     pub prototype: Prototype,
 }
 
 impl BankKind {
-    /// Every bank. Those that the `bank` parameter offers come first, in its order.
+    /// All kinds of bank. The kinds that the `bank` parameter offers come first, in the parameter's
+    /// order.
     pub fn all() -> &'static [Self] {
         use BankKind::*;
         &[
@@ -181,44 +183,45 @@ impl BankKind {
         ]
     }
 
-    /// Its value of the `bank` parameter.
+    /// The value of the `bank` parameter that selects this bank.
     pub fn id(self) -> &'static str {
-        self.row().id
+        self.info().id
     }
 
-    /// Its name in a menu.
+    /// The bank's name in a menu.
     pub fn name(self) -> &'static str {
-        self.row().name
+        self.info().name
     }
 
-    /// One line on when to choose it.
+    /// One line that says when to choose this bank.
     pub fn summary(self) -> &'static str {
-        self.row().summary
+        self.info().summary
     }
 
-    /// The group that it is listed in.
+    /// The group under which menus list this bank.
     pub fn purpose(self) -> Purpose {
-        self.row().purpose
+        self.info().purpose
     }
 
-    /// Whether its coefficients are complex. The others are critically sampled, and alias far more
-    /// once their coefficients change.
+    /// Whether the bank's coefficients are complex. Real banks are critically sampled, and alias
+    /// far more when their coefficients are changed.
     pub fn is_oversampled(self) -> bool {
         match self.family() {
-            Family::Lapped(lapping) => lapping == Lapping::Complex,
-            Family::Modulated(Modulator::Qmf(kind)) => kind.is_complex(),
-            Family::Modulated(Modulator::Elt | Modulator::LowDelay)
+            Family::Lapped(lapped_kind) => lapped_kind == LappedKind::Complex,
+            Family::Modulated(ModulatedKind::Qmf(kind)) => kind.is_complex(),
+            Family::Modulated(ModulatedKind::Elt | ModulatedKind::LowDelay)
             | Family::Ac3 { .. }
             | Family::Hybrid(_) => false,
         }
     }
 
-    /// Whether it can use short blocks.
+    /// Whether the bank can switch to short blocks.
     pub fn can_switch(self) -> bool {
         self.takes(BankOption::Switching)
     }
 
-    /// Whether it has an option. A [`BankConfig`](super::BankConfig) ignores those that its kind has not.
+    /// Whether the bank has this option. A [`BankConfig`](super::BankConfig) ignores the options
+    /// that its kind lacks.
     ///
     /// ```
     /// use lapstrake::bank::{BankKind, BankOption};
@@ -232,98 +235,98 @@ impl BankKind {
             BankOption::Switching => !matches!(family, Family::Modulated(_)),
             BankOption::ShortBands | BankOption::Window => matches!(family, Family::Lapped(_)),
             BankOption::OverlapFactor | BankOption::Biorthogonal => {
-                family == Family::Modulated(Modulator::Elt)
+                family == Family::Modulated(ModulatedKind::Elt)
             }
             BankOption::Prototype => {
-                self.takes_qmf_bands() && self.row().prototype != Prototype::LowDelay
+                self.takes_qmf_bands() && self.info().prototype != Prototype::LowDelay
             }
             BankOption::Nonuniform | BankOption::Wavelet | BankOption::TimeWarp => {
-                matches!(family, Family::Lapped(Lapping::Cosine | Lapping::Complex))
+                matches!(family, Family::Lapped(LappedKind::Cosine | LappedKind::Complex))
             }
-            BankOption::Rounding => family == Family::Lapped(Lapping::Integer),
+            BankOption::Rounding => family == Family::Lapped(LappedKind::Integer),
         }
     }
 
     pub(super) fn family(self) -> Family {
-        self.row().family
+        self.info().family
     }
 
-    /// The long and short sizes of a bank whose codec fixes them.
+    /// The numbers of bands in a long and a short block, if the bank's codec fixes them.
     pub(crate) fn fixed_bands(self) -> Option<(usize, usize)> {
-        match self.row().sizing {
+        match self.info().sizing {
             Sizing::Fixed { long, short } => Some((long, short)),
             Sizing::Free | Sizing::Qmf => None,
         }
     }
 
-    /// Whether it is sized in QMF bands.
+    /// Whether the bank's size is a number of QMF bands, as opposed to a transform size.
     pub(crate) fn takes_qmf_bands(self) -> bool {
-        self.row().sizing == Sizing::Qmf
+        self.info().sizing == Sizing::Qmf
     }
 
-    pub(super) fn row(self) -> &'static Row {
+    pub(super) fn info(self) -> &'static KindInfo {
         match self {
-            Self::Mdct => &Row {
+            Self::Mdct => &KindInfo {
                 id: "mdct",
                 name: "MDCT",
                 summary: "The sound of AAC, Vorbis and Opus; light on the CPU.",
                 purpose: Purpose::CodecCharacter,
-                family: Family::Lapped(Lapping::Cosine),
+                family: Family::Lapped(LappedKind::Cosine),
                 sizing: Sizing::Free,
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::Mdst => &Row {
+            Self::Mdst => &KindInfo {
                 id: "mdst",
                 name: "MDST",
                 summary: "The MDCT's twin, with aliasing of the opposite sign.",
                 purpose: Purpose::CodecCharacter,
-                family: Family::Lapped(Lapping::Sine),
+                family: Family::Lapped(LappedKind::Sine),
                 sizing: Sizing::Free,
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::MdctEven => &Row {
+            Self::MdctEven => &KindInfo {
                 id: "mdct-even",
                 name: "MDCT, evenly stacked",
                 summary: "The first alias-cancelling bank, as in AC-2.",
                 purpose: Purpose::CodecCharacter,
-                family: Family::Lapped(Lapping::Even),
+                family: Family::Lapped(LappedKind::Even),
                 sizing: Sizing::Free,
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::Mclt => &Row {
+            Self::Mclt => &KindInfo {
                 id: "mclt",
                 name: "MCLT",
                 summary: "Fine resolution, clean attacks and little aliasing: start here.",
                 purpose: Purpose::Clean,
-                family: Family::Lapped(Lapping::Complex),
+                family: Family::Lapped(LappedKind::Complex),
                 sizing: Sizing::Free,
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::Elt => &Row {
+            Self::Elt => &KindInfo {
                 id: "elt",
                 name: "ELT",
                 summary: "The sharpest bands for steady sound; long latency, smeared attacks.",
                 purpose: Purpose::CodecCharacter,
-                family: Family::Modulated(Modulator::Elt),
+                family: Family::Modulated(ModulatedKind::Elt),
                 sizing: Sizing::Free,
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::LdMdct => &Row {
+            Self::LdMdct => &KindInfo {
                 id: "ld-mdct",
                 name: "LD-MDCT",
                 summary: "Fine resolution for a quarter less latency, as in AAC-ELD.",
                 purpose: Purpose::LowLatency,
-                family: Family::Modulated(Modulator::LowDelay),
+                family: Family::Modulated(ModulatedKind::LowDelay),
                 sizing: Sizing::Free,
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::Ac3 => &Row {
+            Self::Ac3 => &KindInfo {
                 id: "ac3",
                 name: "AC-3",
                 summary: "Short frames that halve at attacks, with no lookahead.",
@@ -333,7 +336,7 @@ impl BankKind {
                 window: Window::Kbd { alpha: 5.0 },
                 prototype: Prototype::Deep,
             },
-            Self::Eac3 => &Row {
+            Self::Eac3 => &KindInfo {
                 id: "eac3",
                 name: "E-AC-3",
                 summary: "AC-3, merging six blocks when the sound is steady.",
@@ -343,92 +346,92 @@ impl BankKind {
                 window: Window::Kbd { alpha: 5.0 },
                 prototype: Prototype::Deep,
             },
-            Self::IntMdct => &Row {
+            Self::IntMdct => &KindInfo {
                 id: "int-mdct",
                 name: "Integer MDCT",
                 summary: "Returns untouched 16- and 24-bit audio bit for bit.",
                 purpose: Purpose::Lossless,
-                family: Family::Lapped(Lapping::Integer),
+                family: Family::Lapped(LappedKind::Integer),
                 sizing: Sizing::Free,
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::Pqmf => &Row {
+            Self::Pqmf => &KindInfo {
                 id: "pqmf",
                 name: "Polyphase (MP2)",
                 summary: "32 wide bands with sharp timing, as in MPEG Layers I and II.",
                 purpose: Purpose::CodecCharacter,
-                family: Family::Modulated(Modulator::Qmf(QmfKind::Mpeg)),
+                family: Family::Modulated(ModulatedKind::Qmf(QmfKind::Mpeg)),
                 sizing: Sizing::Fixed { long: 32, short: 32 },
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::Mp3 => &Row {
+            Self::Mp3 => &KindInfo {
                 id: "mp3",
                 name: "MP3 hybrid",
                 summary: "The swirl and the band-edge aliasing of MP3.",
                 purpose: Purpose::CodecCharacter,
-                family: Family::Hybrid(Splitting::Mp3),
+                family: Family::Hybrid(HybridKind::Mp3),
                 sizing: Sizing::Fixed { long: 576, short: 192 },
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::Qmf => &Row {
+            Self::Qmf => &KindInfo {
                 id: "qmf",
                 name: "QMF",
                 summary: "Wide bands, fast response and the least aliasing.",
                 purpose: Purpose::Clean,
-                family: Family::Modulated(Modulator::Qmf(QmfKind::Sbr)),
+                family: Family::Modulated(ModulatedKind::Qmf(QmfKind::Sbr)),
                 sizing: Sizing::Qmf,
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::QmfReal => &Row {
+            Self::QmfReal => &KindInfo {
                 id: "qmf-real",
                 name: "QMF, real",
                 summary: "Low-power SBR: wide bands that alias at their edges.",
                 purpose: Purpose::CodecCharacter,
-                family: Family::Modulated(Modulator::Qmf(QmfKind::SbrReal)),
+                family: Family::Modulated(ModulatedKind::Qmf(QmfKind::SbrReal)),
                 sizing: Sizing::Qmf,
                 window: Window::Sine,
                 prototype: Prototype::Deep,
             },
-            Self::Cldfb => &Row {
+            Self::Cldfb => &KindInfo {
                 id: "cldfb",
                 name: "CLDFB",
                 summary: "A few milliseconds of latency in the bank itself; wide, leaky bands.",
                 purpose: Purpose::LowLatency,
-                family: Family::Modulated(Modulator::Qmf(QmfKind::LowDelay)),
+                family: Family::Modulated(ModulatedKind::Qmf(QmfKind::LowDelay)),
                 sizing: Sizing::Qmf,
                 window: Window::Sine,
                 prototype: Prototype::LowDelay,
             },
-            Self::CldfbReal => &Row {
+            Self::CldfbReal => &KindInfo {
                 id: "cldfb-real",
                 name: "CLDFB, real",
                 summary: "The CLDFB's latency, with a grainier sound.",
                 purpose: Purpose::LowLatency,
-                family: Family::Modulated(Modulator::Qmf(QmfKind::LowDelayReal)),
+                family: Family::Modulated(ModulatedKind::Qmf(QmfKind::LowDelayReal)),
                 sizing: Sizing::Qmf,
                 window: Window::Sine,
                 prototype: Prototype::LowDelay,
             },
-            Self::AacSsr => &Row {
+            Self::AacSsr => &KindInfo {
                 id: "aac-ssr",
                 name: "AAC-SSR",
                 summary: "AAC's resolution, with aliasing at three band edges.",
                 purpose: Purpose::CodecCharacter,
-                family: Family::Hybrid(Splitting::Ssr),
+                family: Family::Hybrid(HybridKind::Ssr),
                 sizing: Sizing::Fixed { long: 1024, short: 128 },
                 window: Window::Kbd { alpha: 4.0 },
                 prototype: Prototype::Splitter,
             },
-            Self::Atrac => &Row {
+            Self::Atrac => &KindInfo {
                 id: "atrac",
                 name: "ATRAC",
                 summary: "MiniDisc's three-band tree, with mild block switching.",
                 purpose: Purpose::CodecCharacter,
-                family: Family::Hybrid(Splitting::Atrac),
+                family: Family::Hybrid(HybridKind::Atrac),
                 sizing: Sizing::Fixed { long: 512, short: 256 },
                 window: Window::Sine,
                 prototype: Prototype::Splitter,

@@ -1,6 +1,6 @@
-//! Filter banks. A [`Bank`] takes samples, gives each [`Frame`] to a closure, and gives samples back.
-//! An [`Analyser`] and a [`Synthesiser`] are its two halves, and [`analyse`] and [`synthesise`] run
-//! those on a whole signal.
+//! Streaming filter banks. A [`Bank`] takes samples, passes each [`Frame`] to a closure, and gives
+//! samples back. An [`Analyser`] and a [`Synthesiser`] are its two halves, and [`analyse`] and
+//! [`synthesise`] run the halves on a whole signal.
 //!
 //! ```
 //! use lapstrake::bank::{Bank, BankConfig, BankKind};
@@ -32,6 +32,7 @@ mod whole;
 
 mod ac3;
 mod blocks;
+mod context;
 mod evenly_stacked;
 mod families;
 mod hybrid;
@@ -40,8 +41,7 @@ mod lapped;
 mod mechanism;
 mod modulated;
 mod nonuniform;
-mod spare;
-mod stage;
+mod scratch;
 mod stream;
 mod warp;
 mod wavelet;
@@ -58,8 +58,8 @@ pub use synthesiser::Synthesiser;
 pub use whole::{Coefficients, Spectrum, analyse, synthesise};
 
 pub(crate) use backlog::Backlog;
+pub use context::Demands;
+pub(crate) use context::{BankPlans, Wiring};
 pub(crate) use frame::{Block, Spectra};
-pub use stage::Demands;
-pub(crate) use stage::{BankPlans, Wiring};
 pub(crate) use stream::History;
 pub(crate) use wavelet::Wavelet;

@@ -1,11 +1,12 @@
-//! The banks with one long window and no switching: ELT, LD-MDCT, polyphase, QMF and CLDFB.
+//! The banks that have one long window and no block switching: the ELT, LD-MDCT, polyphase bank,
+//! QMF and CLDFB.
 
+use super::context::{AnalysisContext, FrameHandler};
 use super::frame::Block;
-use super::kind::{Family, Modulator};
-use super::mechanism::{Mechanism, Setup, Sink, require};
+use super::kind::{Family, ModulatedKind};
+use super::mechanism::{Mechanism, Setup, SynthesisContext, require};
 use super::qmf::QmfDesign;
 use super::shape::{FrameShape, Kernel};
-use super::stage::{Handler, Stage};
 use super::stream::Direction;
 use crate::error::Cause;
 use crate::transform::Sample;
@@ -15,7 +16,7 @@ use crate::window::designed::{write_elt, write_low_delay};
 #[derive(Clone, Debug, Default)]
 pub(super) struct Modulated<T: Sample> {
     modulation: Modulation<T>,
-    /// Its start is counted from the newest sample.
+    /// The metadata that all frames share. Its `start` is relative to the newest input sample.
     block: Block,
 }
 
@@ -23,10 +24,10 @@ impl<T: Sample> Mechanism<T> for Modulated<T> {
     fn configure(&mut self, setup: Setup<'_, T>) -> usize {
         let (config, bands) = (setup.config, setup.config.bands());
         match config.kind().family() {
-            Family::Modulated(Modulator::Elt) => self.configure_elt(setup),
-            Family::Modulated(Modulator::LowDelay) => self.configure_low_delay(setup),
-            Family::Modulated(Modulator::Qmf(kind)) => {
-                let design = QmfDesign::new(kind, bands, config.prototype, setup.own);
+            Family::Modulated(ModulatedKind::Elt) => self.configure_elt(setup),
+            Family::Modulated(ModulatedKind::LowDelay) => self.configure_low_delay(setup),
+            Family::Modulated(ModulatedKind::Qmf(kind)) => {
+                let design = QmfDesign::new(kind, bands, config.prototype, setup.custom_taps);
                 design.configure(setup.direction, setup.plans, &mut self.modulation);
             }
             Family::Lapped(_) | Family::Ac3 { .. } | Family::Hybrid(_) => {}
@@ -44,16 +45,18 @@ impl<T: Sample> Mechanism<T> for Modulated<T> {
         self.modulation.len()
     }
 
-    fn analyse(&mut self, stage: &mut Stage<T>, handler: &mut Handler<'_, T>) {
-        let wants_im = stage.wants_im();
-        stage.begin(self.block.length);
-        for row in stage.rows() {
-            let (re, im) =
-                (stage.spectra.re.row_mut(row), wants_im.then(|| stage.spectra.im.row_mut(row)));
-            let span = stage.history.latest(row, self.modulation.len());
-            self.modulation.analyse(&mut stage.plans, span, re, im);
+    fn analyse(&mut self, context: &mut AnalysisContext<T>, handler: &mut FrameHandler<'_, T>) {
+        let wants_im = context.wants_im();
+        context.begin(self.block.length);
+        for row in context.rows() {
+            let (re, im) = (
+                context.spectra.re.row_mut(row),
+                wants_im.then(|| context.spectra.im.row_mut(row)),
+            );
+            let span = context.history.latest(row, self.modulation.len());
+            self.modulation.analyse(&mut context.plans, span, re, im);
         }
-        stage.present(Block { start: stage.now + self.block.start, ..self.block }, handler);
+        context.emit(Block { start: context.now + self.block.start, ..self.block }, handler);
     }
 
     fn check(&mut self, shape: &FrameShape, _: usize) -> Result<(), Cause> {
@@ -66,42 +69,57 @@ impl<T: Sample> Mechanism<T> for Modulated<T> {
         )
     }
 
-    fn synthesise(&mut self, shape: &FrameShape, sink: Sink<'_, T>) {
-        for channel in 0..sink.channels {
-            let re = sink.spectra.re.row(channel);
-            let im = (shape.kernel == Kernel::Complex).then(|| sink.spectra.im.row(channel));
-            self.modulation.synthesise(sink.plans, re, im, sink.overlap.ahead_mut(channel));
+    fn synthesise(&mut self, shape: &FrameShape, context: SynthesisContext<'_, T>) {
+        for channel in 0..context.channels {
+            let re = context.spectra.re.row(channel);
+            let im = (shape.kernel == Kernel::Complex).then(|| context.spectra.im.row(channel));
+            self.modulation.synthesise(context.plans, re, im, context.overlap.ahead_mut(channel));
         }
     }
 }
 
 impl<T: Sample> Modulated<T> {
-    fn configure_elt(&mut self, Setup { config, own, direction, plans, .. }: Setup<'_, T>) {
+    fn configure_elt(&mut self, Setup { config, custom_taps, direction, plans, .. }: Setup<'_, T>) {
         let (bands, n0) = (config.bands(), (config.bands() + 1) as f64 / 2.0);
-        self.modulation.configure(plans, (bands, config.window_span()), n0, |taps| match own {
-            Some(own) => taps.iter_mut().zip(own).for_each(|(tap, &own)| *tap = T::of(own)),
-            None => {
-                write_elt(config.elt_window(direction), bands, config.overlap_factor, |n, tap| {
-                    taps[n] = T::of(tap)
-                })
-            }
-        });
+        self.modulation.configure(
+            plans,
+            bands,
+            config.window_span(),
+            n0,
+            |taps| match custom_taps {
+                Some(custom_taps) => {
+                    taps.iter_mut().zip(custom_taps).for_each(|(tap, &value)| *tap = T::of(value))
+                }
+                None => write_elt(
+                    config.elt_window(direction),
+                    bands,
+                    config.overlap_factor,
+                    |n, tap| taps[n] = T::of(tap),
+                ),
+            },
+        );
     }
 
-    /// (8.1) to (8.3), with the window's zeros moved to its far end so that they cost no delay.
-    fn configure_low_delay(&mut self, Setup { config, own, direction, plans, .. }: Setup<'_, T>) {
+    /// Sets up the LD-MDCT (equations 8.1 to 8.3 of Britanak and Rao). The window's leading zeros
+    /// are moved to its far end, so that they add no delay.
+    fn configure_low_delay(
+        &mut self,
+        Setup { config, custom_taps, direction, plans, .. }: Setup<'_, T>,
+    ) {
         let bands = config.bands();
         let (length, zeros, n0) = (4 * bands, bands / 4, (1.0 - bands as f64) / 2.0);
         let n0 =
             if direction == Direction::Analysis { n0 - zeros as f64 } else { n0 + zeros as f64 };
-        self.modulation.configure(plans, (bands, length), n0, |taps| {
+        self.modulation.configure(plans, bands, length, n0, |taps| {
             let mut write = |n: usize, tap: f64| match (n.checked_sub(zeros), direction) {
                 (Some(n), Direction::Analysis) => taps[length - 1 - n] = T::of(tap),
                 (Some(n), Direction::Synthesis) => taps[n] = T::of(-tap),
                 (None, _) => {}
             };
-            match own {
-                Some(own) => own.iter().enumerate().for_each(|(n, &tap)| write(n, tap)),
+            match custom_taps {
+                Some(custom_taps) => {
+                    custom_taps.iter().enumerate().for_each(|(n, &tap)| write(n, tap))
+                }
                 None => write_low_delay(bands, write),
             }
         });

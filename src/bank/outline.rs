@@ -1,12 +1,12 @@
-//! A bank's analysis window at a resolution of the caller's choice.
+//! Samples a bank's analysis window at any resolution, so that a display can draw it.
 
 use super::BankConfig;
-use super::kind::{Family, Modulator};
+use super::kind::{Family, ModulatedKind};
 use super::stream::Direction;
 use crate::window::designed::{elt_taps, low_delay};
 
 impl BankConfig {
-    /// The rising slope that is `overlap` samples long in this bank, as `taps` taps.
+    /// The bank's rising slope that is `overlap` samples long, drawn with `taps` points.
     pub(crate) fn slope(&self, overlap: usize, is_alternate: bool, taps: usize) -> Vec<f64> {
         let window = match self.alternate.filter(|_| is_alternate) {
             Some(alternate) => alternate,
@@ -19,16 +19,16 @@ impl BankConfig {
         slope
     }
 
-    /// The window of a bank that has one long one, from the newest sample backwards, as it would
-    /// be with this many `bands`: a multiple of 4.
+    /// The window of a modulated bank, from the newest sample backwards, as it would be with
+    /// `bands` bands (a multiple of 4). Returns `None` for a bank that switches between slopes.
     pub(crate) fn long_window(&self, bands: usize) -> Option<Vec<f64>> {
-        let Family::Modulated(modulator) = self.kind().family() else { return None };
-        match modulator {
-            Modulator::Elt => {
+        let Family::Modulated(modulated_kind) = self.kind().family() else { return None };
+        match modulated_kind {
+            ModulatedKind::Elt => {
                 elt_taps(self.elt_window(Direction::Analysis), bands, self.overlap_factor).ok()
             }
-            Modulator::LowDelay => Some(low_delay(bands).ok()?.split_off(bands / 4)),
-            Modulator::Qmf(_) => self.prototype.taps(bands).ok(),
+            ModulatedKind::LowDelay => Some(low_delay(bands).ok()?.split_off(bands / 4)),
+            ModulatedKind::Qmf(_) => self.prototype.taps(bands).ok(),
         }
     }
 }

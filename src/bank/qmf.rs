@@ -1,42 +1,46 @@
-//! The QMF banks of MPEG-1 and SBR (chapters 5 and 7), and each direction of them on its own.
+//! The QMF banks of MPEG-1 and SBR (Britanak and Rao, chapters 5 and 7), with stand-alone analysis
+//! and synthesis types.
 
-use super::stream::{Direction, History, Overlap};
+use super::stream::{Direction, History, OverlapAdd};
 use crate::error::{Error, check_length, check_size, conflict};
 use crate::transform::Sample;
 use crate::transform::modulation::Modulation;
 use crate::transform::plans::Plans;
 use crate::window::{Prototype, conditions};
 
-/// The phases of a QMF bank's modulation.
+/// The phase offsets `a` and `b` of a QMF bank's modulation.
 ///
 /// With `K` bands, `ωₖ = π(k+½)/K` and `s[0]` the newest sample, analysis is
 /// `X[k] = √(2/K) Σ p[n] s[n] exp(iωₖ(n−a))`, and synthesis has `b` in place of `a`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum QmfKind {
-    /// Real; `a = K/2`, `b = −K/2`.
+    /// The real bank of MPEG-1: `a = K/2`, `b = −K/2`.
     Mpeg,
-    /// Complex; `a = ½`, `b = 2K − ½`.
+    /// The complex bank of an SBR decoder: `a = ½`, `b = 2K − ½`.
     Sbr,
-    /// Complex; `a = −½`, `b = 2K − ½`. Its prototype centres between two taps.
+    /// The complex bank of an SBR encoder: `a = −½`, `b = 2K − ½`. Its prototype is centred between
+    /// two taps.
     SbrEncoder,
-    /// Complex; `a = ¼`, `b = 2K − ¼`. It pairs with a [`QmfKind::Sbr`] of twice the bands.
+    /// The downsampled complex SBR bank: `a = ¼`, `b = 2K − ¼`. It pairs with a [`QmfKind::Sbr`]
+    /// that has twice the bands.
     SbrDownsampled,
-    /// Real; `a = 3K/2`, `b = K/2`.
+    /// The real bank of low-power SBR: `a = 3K/2`, `b = K/2`.
     SbrReal,
-    /// Complex; `a = (3K−1)/2`, `b = (K−1)/2`. It takes [`Prototype::LowDelay`].
+    /// The complex low-delay bank: `a = (3K−1)/2`, `b = (K−1)/2`. It needs [`Prototype::LowDelay`].
     LowDelay,
-    /// The same, but real.
+    /// The real form of [`QmfKind::LowDelay`], with the same phase offsets.
     LowDelayReal,
 }
 
 impl QmfKind {
-    /// Whether its coefficients are complex.
+    /// Whether the bank's coefficients are complex.
     pub fn is_complex(self) -> bool {
         !matches!(self, Self::Mpeg | Self::SbrReal | Self::LowDelayReal)
     }
 
-    /// The delay of the analysis and synthesis filters together, for a prototype of `length`.
+    /// The delay in samples of the analysis and synthesis filters together, for a prototype of
+    /// `length` taps.
     pub(super) fn delay(self, bands: usize, length: usize) -> usize {
         match self {
             Self::LowDelay | Self::LowDelayReal => 2 * bands - 1,
@@ -53,10 +57,10 @@ impl QmfKind {
 #[derive(Clone, Copy, Debug)]
 enum Taps<'a> {
     Designed(Prototype),
-    Own(&'a [f64]),
+    Custom(&'a [f64]),
 }
 
-/// A kind of bank, with its size and prototype.
+/// A kind of QMF bank together with its number of bands and its prototype filter.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct QmfDesign<'a> {
     kind: QmfKind,
@@ -65,8 +69,13 @@ pub(super) struct QmfDesign<'a> {
 }
 
 impl<'a> QmfDesign<'a> {
-    pub fn new(kind: QmfKind, bands: usize, prototype: Prototype, own: Option<&'a [f64]>) -> Self {
-        Self { kind, bands, taps: own.map_or(Taps::Designed(prototype), Taps::Own) }
+    pub fn new(
+        kind: QmfKind,
+        bands: usize,
+        prototype: Prototype,
+        custom_taps: Option<&'a [f64]>,
+    ) -> Self {
+        Self { kind, bands, taps: custom_taps.map_or(Taps::Designed(prototype), Taps::Custom) }
     }
 
     fn checked(kind: QmfKind, bands: usize, prototype: Prototype) -> Result<Self, Error> {
@@ -77,14 +86,15 @@ impl<'a> QmfDesign<'a> {
         Ok(Self::new(kind, bands, prototype, None))
     }
 
-    /// A caller's prototype at unit gain, if it reconstructs in this kind of bank.
+    /// Scales the caller's prototype to unit gain, or fails if it does not reconstruct in this kind
+    /// of bank.
     pub fn normalised(kind: QmfKind, bands: usize, prototype: &[f64]) -> Result<Vec<f64>, Error> {
         check_size("the number of bands", bands, 2)?;
         conditions::check_periods(prototype, bands)?;
         conditions::normalised_prototype(
             prototype,
             bands,
-            QmfDesign { kind, bands, taps: Taps::Own(prototype) }.delay(),
+            QmfDesign { kind, bands, taps: Taps::Custom(prototype) }.delay(),
         )
     }
 
@@ -95,16 +105,17 @@ impl<'a> QmfDesign<'a> {
     pub fn len(&self) -> usize {
         match self.taps {
             Taps::Designed(prototype) => prototype.span() * self.bands,
-            Taps::Own(taps) => taps.len(),
+            Taps::Custom(taps) => taps.len(),
         }
     }
 
-    /// The delay of the analysis and synthesis filters together.
+    /// The delay of the analysis and synthesis filters together, in samples.
     pub fn delay(&self) -> usize {
         self.kind.delay(self.bands, self.len())
     }
 
-    /// `a` and `b`.
+    /// The phase offsets of analysis and synthesis, in samples: `a` and `b` in the formula of
+    /// [`QmfKind`].
     pub fn phases(&self) -> (f64, f64) {
         let k = self.bands as f64;
         match self.kind {
@@ -122,11 +133,12 @@ impl<'a> QmfDesign<'a> {
             if self.kind.is_low_delay() || self.kind == QmfKind::SbrEncoder { 0.5 } else { 0.0 };
         match self.taps {
             Taps::Designed(prototype) => prototype.at((n as f64 + offset) / self.bands as f64),
-            Taps::Own(taps) => taps[n],
+            Taps::Custom(taps) => taps[n],
         }
     }
 
-    /// Undoes the sign that the two phases leave, and the doubling of a complex bank.
+    /// The gain that cancels the sign left by the two phase offsets, and a complex bank's factor of
+    /// 2.
     pub fn synthesis_gain(&self) -> f64 {
         let (a, b) = self.phases();
         let periods = ((self.delay() as f64 - a - b) / (2 * self.bands) as f64).round() as i64;
@@ -147,23 +159,24 @@ impl<'a> QmfDesign<'a> {
     }
 
     fn configure_analysis<T: Sample>(&self, plans: &mut Plans<T>, modulation: &mut Modulation<T>) {
-        // The formula counts back from the newest sample, and the modulation on from the oldest.
+        // The QMF formula counts taps back from the newest sample, while `Modulation` counts
+        // forward from the oldest.
         let n0 = self.phases().0 - (self.len() - 1) as f64;
-        modulation.configure(plans, (self.bands, self.len()), n0, |taps| {
+        modulation.configure(plans, self.bands, self.len(), n0, |taps| {
             taps.iter_mut().rev().enumerate().for_each(|(n, tap)| *tap = T::of(self.tap(n)));
         });
     }
 
     fn configure_synthesis<T: Sample>(&self, plans: &mut Plans<T>, modulation: &mut Modulation<T>) {
         let gain = self.synthesis_gain();
-        modulation.configure(plans, (self.bands, self.len()), -self.phases().1, |taps| {
+        modulation.configure(plans, self.bands, self.len(), -self.phases().1, |taps| {
             taps.iter_mut().enumerate().for_each(|(n, tap)| *tap = T::of(gain * self.tap(n)));
         });
     }
 }
 
-fn check_imaginary(kind: QmfKind, given: bool) -> Result<(), Error> {
-    (kind.is_complex() == given).then_some(()).ok_or(conflict::IMAGINARY_PARTS)
+fn check_imaginary<T>(kind: QmfKind, im: Option<&[T]>) -> Result<(), Error> {
+    (kind.is_complex() == im.is_some()).then_some(()).ok_or(conflict::IMAGINARY_PARTS)
 }
 
 /// QMF analysis of one channel, a hop at a time. See [`QmfSynthesis`] for an example.
@@ -177,7 +190,7 @@ pub struct QmfAnalysis<T: Sample> {
 }
 
 impl<T: Sample> QmfAnalysis<T> {
-    /// An analyser with any even number of bands.
+    /// Creates an analyser with any even number of bands.
     ///
     /// # Errors
     /// `bands` is odd, or the prototype does not suit the kind.
@@ -185,13 +198,15 @@ impl<T: Sample> QmfAnalysis<T> {
         Ok(Self::build(&QmfDesign::checked(kind, bands, prototype)?))
     }
 
-    /// An analyser with the caller's prototype, at any scale and without alternating signs.
+    /// Creates an analyser with the caller's prototype, which may have any scale but must not have
+    /// alternating signs.
     ///
     /// # Errors
-    /// Its length is no multiple of twice `bands`, or it reconstructs to less than 40 dB.
+    /// The prototype's length is not a multiple of twice `bands`, or it reconstructs to less than
+    /// 40 dB.
     pub fn with_prototype(kind: QmfKind, bands: usize, prototype: &[f64]) -> Result<Self, Error> {
         let taps = QmfDesign::normalised(kind, bands, prototype)?;
-        Ok(Self::build(&QmfDesign { kind, bands, taps: Taps::Own(&taps) }))
+        Ok(Self::build(&QmfDesign { kind, bands, taps: Taps::Custom(&taps) }))
     }
 
     fn build(design: &QmfDesign<'_>) -> Self {
@@ -208,7 +223,7 @@ impl<T: Sample> QmfAnalysis<T> {
         analysis
     }
 
-    /// Forgets the input so far.
+    /// Clears the input history.
     pub fn reset(&mut self) {
         self.history.configure(1, self.modulation.len(), self.bands);
     }
@@ -218,7 +233,7 @@ impl<T: Sample> QmfAnalysis<T> {
     /// # Errors
     /// A slice has the wrong length, or `im` does not suit the kind.
     pub fn process(&mut self, hop: &[T], re: &mut [T], im: Option<&mut [T]>) -> Result<(), Error> {
-        check_imaginary(self.kind, im.is_some())?;
+        check_imaginary(self.kind, im.as_deref())?;
         for slice in [Some(hop), Some(&*re), im.as_deref()].into_iter().flatten() {
             check_length("a hop or spectrum", slice, self.bands)?;
         }
@@ -236,7 +251,8 @@ impl<T: Sample> QmfAnalysis<T> {
 
 /// QMF synthesis of one channel, a hop at a time.
 ///
-/// Given the spectrum of an analyser with half or twice its bands, it doubles or halves the rate:
+/// Fed from an analyser with half or twice as many bands, the synthesiser doubles or halves the
+/// sample rate:
 ///
 /// ```
 /// use lapstrake::bank::{QmfAnalysis, QmfKind, QmfSynthesis};
@@ -257,26 +273,26 @@ pub struct QmfSynthesis<T: Sample> {
     kind: QmfKind,
     plans: Plans<T>,
     modulation: Modulation<T>,
-    overlap: Overlap<T>,
+    overlap: OverlapAdd<T>,
     parts: [Vec<T>; 2],
 }
 
 impl<T: Sample> QmfSynthesis<T> {
-    /// A synthesiser with any even number of bands.
+    /// Creates a synthesiser with any even number of bands.
     ///
     /// # Errors
-    /// As [`QmfAnalysis::new`].
+    /// Fails for the same reasons as [`QmfAnalysis::new`].
     pub fn new(kind: QmfKind, bands: usize, prototype: Prototype) -> Result<Self, Error> {
         Ok(Self::build(&QmfDesign::checked(kind, bands, prototype)?))
     }
 
-    /// A synthesiser with the caller's prototype.
+    /// Creates a synthesiser with the caller's prototype.
     ///
     /// # Errors
-    /// As [`QmfAnalysis::with_prototype`].
+    /// Fails for the same reasons as [`QmfAnalysis::with_prototype`].
     pub fn with_prototype(kind: QmfKind, bands: usize, prototype: &[f64]) -> Result<Self, Error> {
         let taps = QmfDesign::normalised(kind, bands, prototype)?;
-        Ok(Self::build(&QmfDesign { kind, bands, taps: Taps::Own(&taps) }))
+        Ok(Self::build(&QmfDesign { kind, bands, taps: Taps::Custom(&taps) }))
     }
 
     fn build(design: &QmfDesign<'_>) -> Self {
@@ -284,12 +300,12 @@ impl<T: Sample> QmfSynthesis<T> {
         design.configure_synthesis(&mut plans, &mut modulation);
         let parts = [(); 2].map(|()| vec![T::default(); design.bands]);
         let mut synthesis =
-            Self { kind: design.kind, plans, modulation, overlap: Overlap::default(), parts };
+            Self { kind: design.kind, plans, modulation, overlap: OverlapAdd::default(), parts };
         synthesis.reset();
         synthesis
     }
 
-    /// Forgets the spectra so far.
+    /// Clears the output that earlier spectra left pending.
     pub fn reset(&mut self) {
         self.overlap.configure(1, self.modulation.len(), self.parts[0].len());
     }
@@ -300,7 +316,7 @@ impl<T: Sample> QmfSynthesis<T> {
     /// # Errors
     /// A slice is empty or has the wrong length, or `im` does not suit the kind.
     pub fn process(&mut self, re: &[T], im: Option<&[T]>, hop: &mut [T]) -> Result<(), Error> {
-        check_imaginary(self.kind, im.is_some())?;
+        check_imaginary(self.kind, im)?;
         check_size("the spectrum's length", re.len(), 1)?;
         check_length("the imaginary part", im.unwrap_or(re), re.len())?;
         check_length("the hop", hop, self.parts[0].len())?;

@@ -1,11 +1,11 @@
-//! The two ends of a stream, each readable as one slice.
+//! The input history and the overlap-add output of a stream, each readable as one contiguous slice.
 //!
-//! Both slide through a longer buffer and move back to its start when they run out of room.
+//! Both slide through a longer buffer, and are copied back to its start when they reach its end.
 
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
 
-/// Which half of a bank something serves.
+/// Whether a component serves the analysis half or the synthesis half of a bank.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Direction {
     #[default]
@@ -13,13 +13,14 @@ pub(super) enum Direction {
     Synthesis,
 }
 
-/// Makes moving back rare for short spans, without doubling long ones. It is not rounded to whole
-/// hops, as a smaller bank could then need more than the largest has reserved.
-fn room(span: usize, hop: usize) -> usize {
+/// The extra samples that a buffer gets to slide through. The amount makes copying back rare for
+/// short spans, without doubling the memory of long spans. It is not rounded to whole hops, because
+/// a smaller bank could then need more memory than the largest bank has reserved.
+fn slack(span: usize, hop: usize) -> usize {
     span.clamp(2048, 8192).max(hop)
 }
 
-/// The recent past of some signals, ending with the hop that is being filled.
+/// The recent samples of several signals, ending with the hop that is being filled.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct History<T> {
     rows: Rows<T>,
@@ -30,12 +31,13 @@ pub(crate) struct History<T> {
 }
 
 impl<T: Sample> History<T> {
-    /// `span` samples stay readable, the newest hop among them. All start as silence.
+    /// Sizes the history so that the last `span` samples stay readable, including the newest hop,
+    /// and fills it with silence.
     pub fn configure(&mut self, rows: usize, span: usize, hop: usize) {
         self.hop = hop;
         self.keep = span.saturating_sub(hop).next_multiple_of(16);
         self.end = self.keep + hop;
-        self.capacity = self.keep + room(span, hop);
+        self.capacity = self.keep + slack(span, hop);
         self.rows.reshape(rows, self.capacity);
         self.clear();
     }
@@ -49,13 +51,13 @@ impl<T: Sample> History<T> {
         &mut self.rows.row_mut(row)[self.end - self.hop..self.end]
     }
 
-    /// The last `len` samples.
+    /// The newest `len` samples of a row, up to the end of the current hop.
     #[inline]
     pub fn latest(&self, row: usize, len: usize) -> &[T] {
         &self.rows.row(row)[self.end - len..self.end]
     }
 
-    /// Opens the next hop, whose samples are arbitrary until written.
+    /// Starts the next hop, whose samples hold stale values until they are written.
     #[inline]
     pub fn advance(&mut self) {
         if self.end + self.hop > self.capacity {
@@ -66,9 +68,9 @@ impl<T: Sample> History<T> {
     }
 }
 
-/// The near future of some signals, which frames add into.
+/// The overlap-add buffer: the upcoming output of several signals, which each frame adds into.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Overlap<T> {
+pub(crate) struct OverlapAdd<T> {
     rows: Rows<T>,
     hop: usize,
     span: usize,
@@ -76,20 +78,20 @@ pub(crate) struct Overlap<T> {
     capacity: usize,
 }
 
-impl<T: Sample> Overlap<T> {
+impl<T: Sample> OverlapAdd<T> {
     pub fn configure(&mut self, rows: usize, span: usize, hop: usize) {
         (self.hop, self.span, self.start) = (hop, span, 0);
-        self.capacity = span + room(span, hop);
+        self.capacity = span + slack(span, hop);
         self.rows.refill(rows, self.capacity, T::default());
     }
 
-    /// The span ahead, starting with the hop that is complete.
+    /// A row's upcoming output, starting with the oldest hop that has not been discarded.
     #[inline]
     pub fn ahead_mut(&mut self, row: usize) -> &mut [T] {
         &mut self.rows.row_mut(row)[self.start..][..self.span]
     }
 
-    /// Drops a hop.
+    /// Discards the oldest hop, once it has been output.
     #[inline]
     pub fn advance(&mut self) {
         self.start += self.hop;

@@ -1,22 +1,24 @@
-//! Frames to audio.
+//! Turns frames back into audio, by inverse transform and overlap-add.
 
 use super::BankConfig;
+use super::context::{Demands, IntegerState, Resources};
 use super::families::Families;
 use super::frame::Spectra;
-use super::kind::{Family, Lapping};
-use super::mechanism::{Setup, Sink, require};
+use super::kind::{Family, LappedKind};
+use super::mechanism::{Setup, SynthesisContext, require};
+use super::scratch::Scratch;
 use super::shape::{FrameShape, Kernel};
-use super::spare::Spare;
-use super::stage::{Integers, Tools};
-use super::stream::{Direction, Overlap};
+use super::stream::{Direction, OverlapAdd};
 use crate::error::{Cause, Error, check_channels};
 use crate::transform::Sample;
 use crate::transform::plans::Plans;
 
-/// The second half of any bank: frames in, samples out. Only the constructors allocate.
+/// The synthesis half of any bank: it takes frames and gives samples. Only the constructors
+/// allocate.
 ///
-/// It needs no analyser, only each frame's [shape](FrameShape) and coefficients. The integer MDCT's
-/// can need more bits than `f32` has, so take `f64` to get its input back bit for bit.
+/// A synthesiser needs no analyser, only each frame's [shape](FrameShape) and coefficients. The
+/// integer MDCT's coefficients can need more bits than `f32` has, so use `f64` to get its input
+/// back bit for bit.
 ///
 /// ```
 /// use lapstrake::bank::{BankConfig, BankKind, FrameShape, Kernel, Synthesiser};
@@ -33,16 +35,19 @@ use crate::transform::plans::Plans;
 #[derive(Clone, Debug)]
 pub struct Synthesiser<T: Sample = f32> {
     config: BankConfig,
-    own_window: Option<Vec<f64>>,
+    custom_window: Option<Vec<f64>>,
     synthesis: Synthesis<T>,
-    workspace: Workspace<T>,
-    /// The last frame, and how many there have been.
+    plans: Plans<T>,
+    integers: IntegerState,
+    scratch: Scratch<T>,
+    spectra: Spectra<T>,
+    /// The shape of the previous frame, which the next frame must fit.
     last: Option<FrameShape>,
     frames: usize,
 }
 
 impl<T: Sample> Synthesiser<T> {
-    /// A synthesiser for `channels` signals.
+    /// Creates a synthesiser for `channels` signals.
     ///
     /// # Errors
     /// A size or window is not supported.
@@ -50,26 +55,38 @@ impl<T: Sample> Synthesiser<T> {
         Self::build(config, channels, None)
     }
 
-    /// A synthesiser with the caller's window or prototype.
+    /// Creates a synthesiser with the caller's window or prototype filter.
     ///
     /// # Errors
-    /// As [`Bank::with_window`](super::Bank::with_window), which also says what the taps are.
+    /// Fails for the same reasons as [`Bank::with_window`](super::Bank::with_window), which also
+    /// describes the taps.
     pub fn with_window(config: BankConfig, channels: usize, taps: &[f64]) -> Result<Self, Error> {
         Self::build(config, channels, Some(taps))
     }
 
-    fn build(config: BankConfig, channels: usize, own: Option<&[f64]>) -> Result<Self, Error> {
-        let (config, own_window) = config.checked(own)?;
+    fn build(
+        config: BankConfig,
+        channels: usize,
+        custom_taps: Option<&[f64]>,
+    ) -> Result<Self, Error> {
+        let (config, custom_window) = config.checked(custom_taps)?;
         check_channels(channels)?;
-        let (synthesis, workspace) =
-            (Synthesis { channels, ..Synthesis::default() }, Workspace::default());
-        let mut synthesiser =
-            Self { config, own_window, synthesis, workspace, last: None, frames: 0 };
+        let mut synthesiser = Self {
+            config,
+            custom_window,
+            synthesis: Synthesis { channels, ..Synthesis::default() },
+            plans: Plans::default(),
+            integers: IntegerState::default(),
+            scratch: Scratch::default(),
+            spectra: Spectra::default(),
+            last: None,
+            frames: 0,
+        };
         synthesiser.reset();
         Ok(synthesiser)
     }
 
-    /// The configuration that it runs.
+    /// The configuration that the synthesiser runs.
     pub fn config(&self) -> BankConfig {
         self.config
     }
@@ -79,34 +96,38 @@ impl<T: Sample> Synthesiser<T> {
         self.synthesis.channels
     }
 
-    /// The samples that come out ahead of an analyser's first, given all of its frames.
+    /// The number of output samples that precede the first input sample, when the synthesiser is
+    /// given all of an analyser's frames.
     pub fn delay(&self) -> usize {
         self.config.latency() + 1 - self.config.group_length()
     }
 
-    /// Forgets the frames so far.
+    /// Clears the pending output, as if no frames had been processed.
     pub fn reset(&mut self) {
         let (channels, bins) = (self.channels(), self.bins(self.config.bands()));
-        let Workspace { plans, integers, spare, spectra } = &mut self.workspace;
+        let Self { plans, integers, scratch, spectra, .. } = self;
         self.synthesis.configure(
             &self.config,
-            self.own_window.as_deref(),
+            self.custom_window.as_deref(),
             channels,
-            (plans, integers, spare),
+            Resources { plans, integers, scratch },
         );
         spectra.reshape(channels, bins);
         (self.last, self.frames) = (None, 0);
     }
 
     pub(super) fn bins(&self, length: usize) -> usize {
-        length.saturating_add((self.config.kind().family() == Family::Lapped(Lapping::Even)).into())
+        length.saturating_add(
+            (self.config.kind().family() == Family::Lapped(LappedKind::Even)).into(),
+        )
     }
 
-    /// Takes a frame. `fill(channel, re, im)` writes its coefficients over zeros, and
-    /// `emit(channel, samples)` gets whatever output that completes.
+    /// Synthesises one frame. `fill(channel, re, im)` writes the coefficients into zeroed slices,
+    /// and `emit(channel, samples)` receives any output that the frame completes.
     ///
     /// # Errors
-    /// The bank has no such frame, or it does not fit the one before. It is then left out.
+    /// The bank has no frame of this shape, or the frame does not fit the previous one. The frame
+    /// is then ignored.
     pub fn process(
         &mut self,
         shape: FrameShape,
@@ -116,17 +137,18 @@ impl<T: Sample> Synthesiser<T> {
         self.check(&shape)?;
         (self.last, self.frames) = (Some(shape), self.frames + 1);
         let (channels, bins, hop) = (self.channels(), self.bins(shape.length), self.config.bands());
-        let Workspace { plans, integers, spare, spectra } = &mut self.workspace;
+        let Self { plans, integers, scratch, spectra, .. } = self;
         spectra.re.refill(channels, bins, T::default());
         spectra.im.refill(channels, bins, T::default());
-        if self.config.kind().family() == Family::Lapped(Lapping::Integer) {
+        if self.config.kind().family() == Family::Lapped(LappedKind::Integer) {
             integers.lines.refill(channels, bins, 0.0);
         }
         for channel in 0..channels {
             let im = (shape.kernel == Kernel::Complex).then(|| spectra.im.row_mut(channel));
             fill(channel, spectra.re.row_mut(channel), im);
         }
-        self.synthesis.add(&self.config, (&shape, spectra, false), (plans, integers, spare));
+        let input = SynthesisInput { shape: &shape, spectra, demands: Demands::default() };
+        self.synthesis.add(&self.config, input, Resources { plans, integers, scratch });
         if self.synthesis.done == 0 {
             let overlap = &mut self.synthesis.overlap;
             for _ in 0..self.config.group_length() / hop {
@@ -143,8 +165,9 @@ impl<T: Sample> Synthesiser<T> {
             Some(last) => [last.place[0] + 1, last.place[1]],
             None => [0, shape.place[1]],
         };
-        // A nonuniform bank's frames are in two streams, and each has one overlap.
-        let joins = |last: FrameShape| {
+        // A nonuniform bank interleaves two streams with fixed overlaps, so neighbours need not
+        // match.
+        let fits_previous = |last: FrameShape| {
             self.config.merged_bands().is_some()
                 || (last.overlaps[1], last.alternate[1]) == (shape.overlaps[0], shape.alternate[0])
         };
@@ -162,13 +185,13 @@ impl<T: Sample> Synthesiser<T> {
             .of(self.config.kind())
             .check(shape, *done)
             .and(require(shape.place == place, Cause::Place))
-            .and(require(self.last.is_none_or(joins), Cause::Overlap))
+            .and(require(self.last.is_none_or(fits_previous), Cause::Overlap))
             .and(require(warps, Cause::Warp));
-        checked.map_err(|cause| self.refusal(cause))
+        checked.map_err(|cause| self.frame_error(cause))
     }
 
-    /// The error for the next frame.
-    pub(super) fn refusal(&self, cause: Cause) -> Error {
+    /// Builds the error that rejects the next frame for this cause.
+    pub(super) fn frame_error(&self, cause: Cause) -> Error {
         let what = match cause {
             Cause::Bands => "a length that this bank does not have",
             Cause::Kernel => "a kernel that this bank does not have there",
@@ -187,12 +210,13 @@ impl<T: Sample> Synthesiser<T> {
     }
 }
 
-/// A synthesiser that borrows its plans, and trusts its frames.
+/// The core of synthesis, shared by `Bank` and [`Synthesiser`]. It borrows its transform plans, and
+/// does not validate its frames.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Synthesis<T: Sample> {
     pub channels: usize,
-    pub overlap: Overlap<T>,
-    /// As in [`Sink`].
+    pub overlap: OverlapAdd<T>,
+    /// The number of samples that the frames so far in the current group stand for.
     done: usize,
     families: Families<T>,
 }
@@ -201,14 +225,23 @@ impl<T: Sample> Synthesis<T> {
     pub fn configure(
         &mut self,
         config: &BankConfig,
-        own: Option<&[f64]>,
+        custom_taps: Option<&[f64]>,
         channels: usize,
-        (plans, integers, spare): Tools<'_, T>,
+        Resources { plans, integers, scratch }: Resources<'_, T>,
     ) {
         (self.channels, self.done) = (channels, 0);
         let (direction, rows) = (Direction::Synthesis, channels);
-        let setup =
-            Setup { config, own, direction, channels, rows, lead: 0, plans, integers, spare };
+        let setup = Setup {
+            config,
+            custom_taps,
+            direction,
+            channels,
+            rows,
+            lead: 0,
+            plans,
+            integers,
+            scratch,
+        };
         let span = self.families.of(config.kind()).configure(setup);
         self.overlap.configure(channels, span, config.bands());
     }
@@ -217,32 +250,32 @@ impl<T: Sample> Synthesis<T> {
     pub fn add(
         &mut self,
         config: &BankConfig,
-        (shape, spectra, phased): (&FrameShape, &Spectra<T>, bool),
-        (plans, integers, spare): Tools<'_, T>,
+        SynthesisInput { shape, spectra, demands }: SynthesisInput<'_, T>,
+        Resources { plans, integers, scratch }: Resources<'_, T>,
     ) {
         let Self { channels, done, .. } = *self;
-        let sink = Sink {
+        let context = SynthesisContext {
             spectra,
             channels,
-            phased,
+            demands,
             done,
             overlap: &mut self.overlap,
             plans,
             integers,
-            spare,
+            scratch,
         };
-        self.families.of(config.kind()).synthesise(shape, sink);
-        // A nonuniform bank's frames cover their hop twice.
-        let goes_on = done + shape.length < config.group_length() || !shape.is_last();
-        self.done = if goes_on { done + shape.length } else { 0 };
+        self.families.of(config.kind()).synthesise(shape, context);
+        // A nonuniform bank's frames cover their hop twice, so also wait for the group's last
+        // frame.
+        let group_continues = done + shape.length < config.group_length() || !shape.is_last();
+        self.done = if group_continues { done + shape.length } else { 0 };
     }
 }
 
-/// The plans and the frame, which carry nothing from one hop to the next.
-#[derive(Clone, Debug, Default)]
-struct Workspace<T: Sample> {
-    plans: Plans<T>,
-    integers: Integers,
-    spare: Spare<T>,
-    spectra: Spectra<T>,
+/// One frame to synthesise.
+pub(super) struct SynthesisInput<'a, T> {
+    pub shape: &'a FrameShape,
+    pub spectra: &'a Spectra<T>,
+    /// The demands under which the frame was analysed.
+    pub demands: Demands,
 }

@@ -1,45 +1,33 @@
-//! A wavelet tree in place of each short block, as in EPAC (section 2.3.2).
+//! Replaces each short block by a wavelet tree, as the EPAC codec does (Britanak and Rao, section
+//! 2.3.2).
 //!
-//! The folded block's spectrum is halved again and again, less often the higher it lies, into four
-//! bands to an octave. Each band is merged into samples in time, which makes them Meyer's wavelet
-//! packets. A band that is `w` bins wide has `w` samples, and they lie in those bins.
+//! The short block's spectrum is divided into four bands per octave. The bins of each band are
+//! merged into time samples, which makes them Meyer wavelet packets. A band that is `w` bins wide
+//! gives `w` samples, which are stored in those same bins.
 //!
-//! One tree over the whole hop would be as orthonormal, but its low bands ring for all of the hop.
-//! Under the short window, nothing can reach further than a short block does.
+//! One tree over the whole hop would be orthonormal too, but its low bands would ring for the whole
+//! hop. Under the short window, no basis function is longer than a short block.
 
-use std::ops::Range;
-
-use super::blocks::{Blocks, foldings, inverse_foldings};
+use super::blocks::{Blocks, PART_TRANSFORMS, inverse_transforms};
+use super::context::{AnalysisContext, FrameHandler};
 use super::frame::Block;
-use super::mechanism::Sink;
-use super::shape::{FrameShape, Kernel};
-use super::stage::{Handler, Stage};
-use crate::switching::Piece;
+use super::grid::{BANDS_PER_OCTAVE, wavelet_bands};
+use super::mechanism::SynthesisContext;
+use super::shape::FrameShape;
+use crate::switching::PlannedBlock;
 use crate::transform::Sample;
 use crate::transform::merging::{Runs, merge, unmerge};
 use crate::transform::plans::{Dct4Id, Plans};
 
-const BANDS_PER_OCTAVE: usize = 4;
-
-/// The bins of each band in a frame that has `short` of them. Every width is a power of two.
-pub(super) fn bands(short: usize) -> impl Iterator<Item = Range<usize>> + Clone {
-    let from = move |start: usize| {
-        let octave: usize = 1 << start.max(1).ilog2();
-        let room = 1 << short.checked_sub(start)?.checked_ilog2()?;
-        Some(start..start + (octave / BANDS_PER_OCTAVE).clamp(1, room))
-    };
-    std::iter::successors(from(0), move |band| from(band.end))
-}
-
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Wavelet {
     short: usize,
-    /// By the logarithm of a band's width.
+    /// The DCT-IV plans, indexed by the base-2 logarithm of a band's width.
     dcts: [Dct4Id; 20],
 }
 
 impl Wavelet {
-    /// This also plans the tree of any smaller block.
+    /// Plans the tree for a block of `short` bands. The plans also cover every smaller block.
     pub fn planned<T: Sample>(plans: &mut Plans<T>, short: usize) -> Self {
         let mut dcts = [Dct4Id::default(); 20];
         for (power, dct) in dcts.iter_mut().enumerate().skip(1) {
@@ -50,51 +38,58 @@ impl Wavelet {
         Self { short, dcts }
     }
 
-    /// A band of one bin is left as it is.
+    /// The bands to merge, each with its DCT-IV plan. A band of one bin needs no merging.
     fn runs(&self) -> impl Runs {
-        let wide = bands(self.short).filter(|band| band.len() > 1);
+        let wide = wavelet_bands(self.short).filter(|band| band.len() > 1);
         wide.map(|band| (band.clone(), self.dcts[band.len().ilog2() as usize]))
     }
 
-    /// Presents a short piece of the hop that starts at `start`, whose span starts `reach` samples back.
+    /// Analyses and emits one short block of the hop that starts at input position `start`. The
+    /// hop's span starts `lookback` samples before the newest sample.
     pub(super) fn analyse<T: Sample>(
         &self,
         blocks: &Blocks<T>,
-        stage: &mut Stage<T>,
-        (piece, start, reach): (Piece, i64, usize),
-        handler: &mut Handler<'_, T>,
+        context: &mut AnalysisContext<T>,
+        planned: PlannedBlock,
+        start: i64,
+        lookback: usize,
+        handler: &mut FrameHandler<'_, T>,
     ) {
-        let block = Block { wavelet: true, ..blocks.describe(piece, start, 1) };
-        stage.begin(self.short);
-        for row in stage.rows() {
-            for (part, &folding) in foldings(true).iter().enumerate() {
+        let block = Block { wavelet: true, ..blocks.describe(planned, start, 1) };
+        context.begin(self.short);
+        for row in context.rows() {
+            for (part, &folding) in PART_TRANSFORMS.iter().enumerate() {
                 let (span, lines) =
-                    (stage.history.latest(row, reach), stage.spectra.part_mut(row, part));
-                blocks.analyse(&mut stage.plans, piece, folding, span, lines);
+                    (context.history.latest(row, lookback), context.spectra.part_mut(row, part));
+                blocks.analyse(&mut context.plans, planned, folding, span, lines);
             }
-            // The power is the short block's, which has a value for each frequency. Gains are weighted
-            // by it, so it is measured even if nobody has asked.
-            stage.spectra.measure(row, block.power_scale * stage.wiring.power_gain);
-            for part in 0..foldings(stage.wants_im()).len() {
-                merge(&mut stage.plans, self.runs(), stage.spectra.part_mut(row, part));
+            // Measure the power before merging, while each bin still has its own frequency. A
+            // wavelet frame weights its gains by the power, so it is measured even if no effect
+            // demands it.
+            context.spectra.measure(row, block.power_scale * context.wiring.power_gain);
+            for part in 0..context.parts() {
+                merge(&mut context.plans, self.runs(), context.spectra.part_mut(row, part));
             }
         }
-        stage.present_measured(block, stage.wants_im(), handler);
+        context.emit_measured(block, handler);
     }
 
     pub(super) fn synthesise<T: Sample>(
         &self,
         blocks: &mut Blocks<T>,
         shape: &FrameShape,
-        Sink { spectra, channels, overlap, plans, spare, .. }: Sink<'_, T>,
+        SynthesisContext { spectra, channels, overlap, plans, scratch, .. }: SynthesisContext<
+            '_,
+            T,
+        >,
     ) {
-        let (piece, lines) = (blocks.piece(shape, 1), &mut spare.lines);
+        let (planned, lines) = (blocks.planned_block(shape, 1), &mut scratch.lines);
         lines.reshape(self.short);
         for channel in 0..channels {
-            for (part, folding) in inverse_foldings(shape.kernel == Kernel::Complex).enumerate() {
+            for (part, folding) in inverse_transforms(shape.kernel).enumerate() {
                 lines.copy_from_slice(spectra.part(channel, part));
                 unmerge(plans, self.runs(), lines);
-                blocks.synthesise(plans, piece, folding, lines, overlap.ahead_mut(channel));
+                blocks.synthesise(plans, planned, folding, lines, overlap.ahead_mut(channel));
             }
         }
     }

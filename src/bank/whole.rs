@@ -1,4 +1,4 @@
-//! A whole signal's coefficients, and the signal back from them.
+//! Analysis and synthesis of a whole signal at once, for callers that do not stream.
 
 use super::int_mdct::FULL_SCALE;
 use super::{Analyser, BankConfig, BankOption, FrameShape, Kernel, Synthesiser};
@@ -9,9 +9,9 @@ use crate::transform::Sample;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Spectrum {
-    /// The position in the signal of its block's left boundary. Synthesis does not read it.
+    /// The position of the block's left boundary in the signal, in samples. Synthesis ignores it.
     pub start: i64,
-    /// Its size, window and transform.
+    /// The frame's size, window and transform.
     pub shape: FrameShape,
     /// The real parts of each channel.
     pub re: Vec<Vec<f64>>,
@@ -20,29 +20,29 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
-    /// A frame from its parts.
+    /// Creates a frame from its position, shape and coefficients.
     pub fn new(start: i64, shape: FrameShape, re: Vec<Vec<f64>>, im: Vec<Vec<f64>>) -> Self {
         Self { start, shape, re, im }
     }
 }
 
-/// Every frame of a signal, from the silence before it to the silence after.
+/// All the frames of a signal, including those whose windows overlap its start and its end.
 ///
-/// They are on the orthonormal scale, but for the integer MDCT's. Those are whole numbers, in steps
-/// of 24-bit audio.
+/// The coefficients are on the orthonormal scale, except in the integer MDCT. There they are whole
+/// numbers, in steps of 24-bit audio.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Coefficients {
-    /// The bank that they belong to.
+    /// The configuration of the bank that made the frames.
     pub config: BankConfig,
-    /// The length of the signal.
+    /// The length of the signal, in samples.
     pub samples: usize,
     /// The frames, in order.
     pub frames: Vec<Spectrum>,
 }
 
 impl Coefficients {
-    /// Coefficients from their parts, which [`synthesise`] checks.
+    /// Creates a set of coefficients without checking it; [`synthesise`] checks the frames.
     pub fn new(config: BankConfig, samples: usize, frames: Vec<Spectrum>) -> Self {
         Self { config, samples, frames }
     }
@@ -52,7 +52,7 @@ fn scale(config: &BankConfig) -> f64 {
     if config.kind().takes(BankOption::Rounding) { FULL_SCALE } else { 1.0 }
 }
 
-/// The coefficients of whole channels, computed in `f64`.
+/// Analyses whole channels into their coefficients, computing in `f64`.
 ///
 /// ```
 /// use lapstrake::bank::{self, BankConfig, BankKind};
@@ -66,7 +66,7 @@ fn scale(config: &BankConfig) -> f64 {
 /// ```
 ///
 /// # Errors
-/// As [`Analyser::new`] and [`Analyser::process`].
+/// Fails for the same reasons as [`Analyser::new`] and [`Analyser::process`].
 pub fn analyse<T: Sample>(
     config: BankConfig,
     sample_rate: f32,
@@ -75,7 +75,7 @@ pub fn analyse<T: Sample>(
     Analyser::new(config, sample_rate, audio.len())?.analyse(audio)
 }
 
-/// The signal that has these coefficients, at its own length and with no delay.
+/// Synthesises the signal from its coefficients, at its original length and with no delay.
 ///
 /// # Errors
 /// A frame does not suit the bank or its neighbours, or frames are missing.
@@ -85,10 +85,11 @@ pub fn synthesise<T: Sample>(coefficients: &Coefficients) -> Result<Vec<Vec<T>>,
 }
 
 impl Analyser<f64> {
-    /// As [`analyse`], with this analyser's window and sensitivity. It is reset first.
+    /// Resets the analyser, and then works like [`analyse`] with this analyser's window and
+    /// sensitivity.
     ///
     /// # Errors
-    /// As [`Analyser::process`].
+    /// Fails for the same reasons as [`Analyser::process`].
     pub fn analyse<T: Sample>(&mut self, audio: &[impl AsRef<[T]>]) -> Result<Coefficients, Error> {
         let (samples, config) = (self.check_block(audio)?, self.config());
         let (mut frames, scale) = (Vec::new(), scale(&config));
@@ -120,10 +121,10 @@ impl Analyser<f64> {
 }
 
 impl Synthesiser<f64> {
-    /// As [`synthesise`], with this synthesiser's window. It is reset first.
+    /// Resets the synthesiser, and then works like [`synthesise`] with this synthesiser's window.
     ///
     /// # Errors
-    /// As [`synthesise`].
+    /// Fails for the same reasons as [`synthesise`].
     pub fn synthesise<T: Sample>(
         &mut self,
         coefficients: &Coefficients,
@@ -140,7 +141,7 @@ impl Synthesiser<f64> {
             if [re.len(), im.len()] != rows
                 || re.iter().chain(im).any(|row| row.len() != self.bins(shape.length))
             {
-                return Err(self.refusal(Cause::SliceLength));
+                return Err(self.frame_error(Cause::SliceLength));
             }
             let fill = |channel: usize, to_re: &mut [f64], to_im: Option<&mut [f64]>| {
                 copy(&re[channel], to_re);
@@ -152,7 +153,7 @@ impl Synthesiser<f64> {
         }
         let end = self.delay().saturating_add(coefficients.samples);
         if audio[0].len() < end && coefficients.samples > 0 {
-            return Err(self.refusal(Cause::Place));
+            return Err(self.frame_error(Cause::Place));
         }
         for channel in &mut audio {
             channel.truncate(end);

@@ -2,7 +2,7 @@
 
 use statrs::distribution::{Binomial, DiscreteCDF};
 
-/// The greatest p that counts as evidence of an audible difference.
+/// The largest p-value that counts as evidence of an audible difference.
 pub(super) const SIGNIFICANCE: f64 = 0.05;
 
 /// The probability that guessing gets at least `correct` of `trials` two-way choices right.
@@ -18,7 +18,8 @@ pub fn binomial_p(correct: usize, trials: usize) -> f64 {
     }
 }
 
-/// The fewest right answers that give p ≤ 0.05, or `None` if the trials are too few for that.
+/// The fewest correct answers that give p ≤ 0.05, or `None` if there are too few trials to reach
+/// that.
 pub fn correct_needed(trials: usize) -> Option<usize> {
     (trials / 2..=trials).find(|&correct| binomial_p(correct, trials) <= SIGNIFICANCE)
 }

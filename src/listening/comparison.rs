@@ -6,74 +6,20 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::pair::PairFormat;
 use super::queues::Queues;
 use super::session::Session;
-use super::state::{Output, State};
-use super::{AbxResult, LoudnessMatch, Player, Side, Snapshot, Stimulus};
-use crate::engine::{EngineError, Worker};
-
-/// Where a comparison stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Phase {
-    /// The live engine is heard.
-    Off,
-    /// A or B is heard, openly.
-    Comparing,
-    /// X may be heard and guessed; nothing is recorded.
-    Practice,
-    /// A recorded trial.
-    Trial {
-        /// Its number, from 1.
-        number: usize,
-        /// The number of trials in the test.
-        of: usize,
-    },
-    /// As [`Phase::Comparing`], just after a test's last trial.
-    Finished,
-}
-
-impl Phase {
-    /// Whether there is an X, so that displays and meters must be hidden.
-    pub fn is_blind(self) -> bool {
-        matches!(self, Self::Practice | Self::Trial { .. })
-    }
-}
-
-/// Why a comparison refused.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ComparisonError {
-    /// There is no [`Player`].
-    #[error("no audio is running; switch the plugin on and start playback")]
-    NoAudio,
-    /// A test is in progress.
-    #[error("a test is in progress; finish or end it first")]
-    InTest,
-    /// No test is in progress.
-    #[error("no test is in progress")]
-    NoTest,
-    /// Too little sound has been measured.
-    #[error("the loudness is not matched yet; play at least 3 seconds that are audible in A and B")]
-    NotMatched,
-    /// The number of trials is outside [`AbxResult::TRIALS`].
-    #[error("a test has {min} to {max} trials, not {0}", min = AbxResult::TRIALS.start(), max = AbxResult::TRIALS.end())]
-    TrialCount(usize),
-    /// The loudness meter refused the format.
-    #[error("loudness cannot be measured at this sample rate and channel count")]
-    NoMeter,
-    /// An engine refused the format.
-    #[error(transparent)]
-    Engine(#[from] EngineError),
-}
+use super::state::{PlayerLink, State};
+use super::{AbxResult, ComparisonError, LoudnessMatch, Phase, Player, Side, Snapshot, Stimulus};
+use crate::engine::Worker;
 
 /// Two snapshots, the choice of which is heard, and the ABX test between them.
 ///
-/// Clones share one state, which outlives any editor and any [`Player`]. It is for every thread
-/// but the audio thread, with which it shares no lock.
+/// Clones share one state, which outlives any editor and any [`Player`]. Any thread except the
+/// audio thread may use a comparison, and it shares no lock with the audio thread.
 #[derive(Clone, Default)]
 pub struct Comparison(Arc<Mutex<State>>);
 
 impl Comparison {
-    /// The audio thread's half, which replaces any earlier one and carries on where that stood.
+    /// Creates the [`Player`] for the audio thread. It replaces any earlier player, and a running
+    /// comparison continues in the new one.
     ///
     /// # Errors
     /// A comparison is running, and its engines refuse the format.
@@ -81,11 +27,13 @@ impl Comparison {
         self.new_player(PairFormat { sample_rate, channels, worker: None })
     }
 
-    /// The same for a live engine [with this worker](crate::engine::Engine::with_worker). The two
-    /// engines of a comparison are then as small, and are freed when it stops.
+    /// Creates the [`Player`] for a live engine [with this
+    /// worker](crate::engine::Engine::with_worker). The comparison's two engines then use the
+    /// worker too, so they take as little memory as the live engine, and are freed when the
+    /// comparison stops.
     ///
     /// # Errors
-    /// As [`Comparison::player`].
+    /// Fails for the same reasons as [`Comparison::player`].
     pub fn player_with_worker(
         &self,
         sample_rate: f32,
@@ -98,7 +46,7 @@ impl Comparison {
     fn new_player(&self, format: PairFormat) -> Result<Player, ComparisonError> {
         let (mut state, queues) = (self.state(), Arc::<Queues>::default());
         let player = Player::new(queues.clone(), &format);
-        state.output = Some(Output { queues, format, has_pair: false });
+        state.output = Some(PlayerLink { queues, format, has_pair: false });
         if state.running {
             state.supply_pair()?;
             state.send();
@@ -106,7 +54,7 @@ impl Comparison {
         Ok(player)
     }
 
-    /// Where it stands.
+    /// The phase that the comparison is in.
     pub fn phase(&self) -> Phase {
         self.state().phase()
     }
@@ -116,10 +64,11 @@ impl Comparison {
         self.state().snapshots[side.index()].clone()
     }
 
-    /// Replaces a snapshot and measures the loudness anew, unless nothing changes.
+    /// Replaces a side's snapshot and restarts the loudness measurement, unless the snapshot is
+    /// unchanged.
     ///
     /// # Errors
-    /// [`ComparisonError::InTest`].
+    /// Fails with [`ComparisonError::InTest`].
     pub fn set_snapshot(&self, side: Side, snapshot: Snapshot) -> Result<(), ComparisonError> {
         let mut state = self.state();
         if state.snapshots[side.index()] == snapshot {
@@ -128,10 +77,10 @@ impl Comparison {
         state.change_snapshots(|state| state.snapshots[side.index()] = snapshot)
     }
 
-    /// Copies a snapshot over the other.
+    /// Copies the snapshot of side `from` to the other side.
     ///
     /// # Errors
-    /// [`ComparisonError::InTest`].
+    /// Fails with [`ComparisonError::InTest`].
     pub fn copy(&self, from: Side) -> Result<(), ComparisonError> {
         self.set_snapshot(from.other(), self.snapshot(from))
     }
@@ -139,7 +88,7 @@ impl Comparison {
     /// Exchanges A and B.
     ///
     /// # Errors
-    /// [`ComparisonError::InTest`].
+    /// Fails with [`ComparisonError::InTest`].
     pub fn swap(&self) -> Result<(), ComparisonError> {
         self.state().change_snapshots(|state| {
             state.snapshots.swap(0, 1);
@@ -147,7 +96,7 @@ impl Comparison {
         })
     }
 
-    /// Plays A or B in place of the live engine. This may build two engines.
+    /// Starts playing A or B in place of the live engine. This may allocate two new engines.
     ///
     /// # Errors
     /// There is no player, or the engines refuse its format.
@@ -167,8 +116,8 @@ impl Comparison {
         }
     }
 
-    /// Fades out for 5 ms and in for 5 ms on `stimulus`, even if that is already playing.
-    /// Outside a test there is no X, and asking for it does nothing.
+    /// Switches to `stimulus` with a 5 ms fade out and a 5 ms fade in, even if it is already
+    /// playing. Outside a test there is no X, and asking for X does nothing.
     pub fn play(&self, stimulus: Stimulus) {
         let mut state = self.state();
         if stimulus == Stimulus::X && !state.phase().is_blind() {
@@ -181,17 +130,17 @@ impl Comparison {
         state.send();
     }
 
-    /// What was last asked for.
+    /// The stimulus that was last selected.
     pub fn playing(&self) -> Stimulus {
         self.state().playing
     }
 
-    /// The loudness match. During trials it is the one with which they began.
+    /// The current loudness match. During trials, this is the match that was fixed when they began.
     pub fn loudness(&self) -> LoudnessMatch {
         self.state().applied_match()
     }
 
-    /// Switches the loudness match on or off outside tests. A test always matches.
+    /// Switches loudness matching on or off. During a test the loudness is always matched.
     pub fn set_matching(&self, matching: bool) {
         let mut state = self.state();
         state.matching = matching;
@@ -203,7 +152,8 @@ impl Comparison {
         self.state().is_matching()
     }
 
-    /// Forgets the loudness measured so far, as for a new passage. Does nothing during trials.
+    /// Restarts the loudness measurement, for example for a new passage. Does nothing during
+    /// trials.
     pub fn remeasure(&self) {
         let mut state = self.state();
         if state.held.is_none() {
@@ -217,10 +167,10 @@ impl Comparison {
         self.state().latency()
     }
 
-    /// Starts the comparison if need be, locks the snapshots and draws an X to practise on.
+    /// Starts the comparison if it is off, locks the snapshots and draws an X to practise on.
     ///
     /// # Errors
-    /// Trials are in progress, or as [`Comparison::start`].
+    /// Fails if trials are in progress, or for the same reasons as [`Comparison::start`].
     pub fn begin_practice(&self) -> Result<(), ComparisonError> {
         let mut state = self.state();
         if state.held.is_some() {
@@ -232,7 +182,7 @@ impl Comparison {
         Ok(())
     }
 
-    /// Holds the loudness match and begins a test of exactly this many trials.
+    /// Fixes the loudness match and begins a test of exactly this many trials.
     ///
     /// # Errors
     /// Trials are in progress, their number is outside [`AbxResult::TRIALS`], or the match is not
@@ -252,17 +202,18 @@ impl Comparison {
         state.held = Some(LoudnessMatch { held: true, ..state.applied_match() });
         state.attempts += 1;
         state.result = None;
-        // The meters go on, to record how well the held match fitted what was heard.
+        // Keep measuring, so that the result can report how well the fixed gains matched the
+        // trials' audio.
         state.remeasure();
         state.send();
         Ok(())
     }
 
-    /// Says which side X is, then draws the next X and plays it. Returns whether the answer was
-    /// right in practice, and `None` in a trial.
+    /// Records the listener's answer that X is `x_is`, then draws the next X and plays it. In
+    /// practice this returns whether the answer was right, and in a trial it returns `None`.
     ///
     /// # Errors
-    /// [`ComparisonError::NoTest`].
+    /// Fails with [`ComparisonError::NoTest`].
     pub fn answer(&self, x_is: Side) -> Result<Option<bool>, ComparisonError> {
         let mut state = self.state();
         let blind = state.phase().is_blind();
@@ -277,8 +228,8 @@ impl Comparison {
         Ok(feedback)
     }
 
-    /// Returns to open comparison. An unfinished test is dropped without a score, since stopping
-    /// while ahead would make p meaningless.
+    /// Returns to open comparison. An unfinished test is dropped without a score, because stopping
+    /// while ahead would make the p-value meaningless.
     pub fn end_test(&self) {
         let mut state = self.state();
         if state.session.is_some() {
@@ -287,7 +238,7 @@ impl Comparison {
         }
     }
 
-    /// The last finished test, until the next trials begin.
+    /// The result of the last finished test, which is kept until the next trials begin.
     pub fn result(&self) -> Option<AbxResult> {
         self.state().result.as_deref().cloned()
     }

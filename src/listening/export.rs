@@ -1,4 +1,4 @@
-//! An ABX result as JSON and as CSV, and back.
+//! Writes an ABX result as JSON or CSV, and reads either format back.
 
 use std::io;
 use std::path::Path;
@@ -9,7 +9,7 @@ use super::table::{self, Column, Row, Table, TableError};
 use super::{AbxResult, Side, Snapshot, Trial};
 use crate::atomic_file;
 
-/// The format that this release writes, and the newest that it reads.
+/// The format version that this release writes, which is also the newest that it reads.
 const VERSION: u32 = 2;
 /// The key or column that marks an export and gives its version.
 const VERSION_KEY: &str = "abx_version";
@@ -24,7 +24,7 @@ const TRIAL_COLUMNS: [&str; 9] = [
     "seconds",
     "switches",
 ];
-/// Filled in the first row only.
+/// The CSV columns that describe the whole test. They are filled in the first row only.
 const TEST_COLUMNS: [&str; 9] = [
     "p_value",
     "attempt",
@@ -44,10 +44,11 @@ pub enum ExportError {
     /// The file could not be read or written.
     #[error(transparent)]
     Io(#[from] io::Error),
-    /// The export has this format version, which is newer than this release.
+    /// The file has this format version, which is newer than this release can read.
     #[error("this ABX result has format version {0}; update Lapstrake to read it")]
     Newer(u32),
-    /// The contents are no whole export. The text gives the cause, and the line if there is one.
+    /// The file is not a complete ABX result. The text gives the cause, and the line if there is
+    /// one.
     #[error("{0}")]
     Malformed(String),
 }
@@ -66,7 +67,8 @@ struct Document {
     abx_version: u32,
     test_id: String,
     trial_count: usize,
-    // These three follow from the trials, and are written for people and scripts.
+    // The next three fields follow from the trials. They are written for people and scripts, and
+    // ignored on reading.
     #[serde(skip_deserializing)]
     correct: usize,
     #[serde(skip_deserializing)]
@@ -85,7 +87,7 @@ struct Document {
 }
 
 impl AbxResult {
-    /// The trials, the score, the match and both snapshots as JSON.
+    /// Formats the trials, the score, the loudness match and both snapshots as JSON.
     pub fn to_json(&self) -> String {
         let [a_snapshot, b_snapshot] = self.snapshots.clone();
         let document = Document {
@@ -108,7 +110,8 @@ impl AbxResult {
         serde_json::to_string_pretty(&document).expect("every key is text") + "\n"
     }
 
-    /// The same as CSV: a row for each trial, the first of which also describes the test.
+    /// Formats the result as CSV, with one row for each trial. The first row also describes the
+    /// whole test.
     pub fn to_csv(&self) -> String {
         let snapshot =
             |side| serde_json::to_string(self.snapshot(side)).expect("every key is text");
@@ -149,7 +152,7 @@ impl AbxResult {
     /// file whole.
     ///
     /// # Errors
-    /// [`ExportError::Io`].
+    /// Fails with [`ExportError::Io`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ExportError> {
         let path = path.as_ref();
         let json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
@@ -157,11 +160,11 @@ impl AbxResult {
         Ok(atomic_file::write(path, text.as_bytes())?)
     }
 
-    /// Reads either export, also after a spreadsheet has saved it.
+    /// Parses a result from JSON or CSV, even after a spreadsheet has saved it again.
     ///
     /// # Errors
-    /// The bytes are no export, or one from a newer release, or more than 32 MiB, or trials are
-    /// missing.
+    /// The bytes are not an ABX result, come from a newer release, exceed 32 MiB, or lack some
+    /// trials.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ExportError> {
         let text = table::decode(bytes).map_err(malformed)?;
         let document = if text.trim_start().starts_with('{') {
@@ -176,10 +179,10 @@ impl AbxResult {
         document.into_result()
     }
 
-    /// Reads a file of either export.
+    /// Reads a result from a JSON or CSV file.
     ///
     /// # Errors
-    /// [`ExportError::Io`], or as [`AbxResult::from_bytes`].
+    /// Fails with [`ExportError::Io`], or for the same reasons as [`AbxResult::from_bytes`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ExportError> {
         Self::from_bytes(&table::read_file(path.as_ref())?)
     }
@@ -200,7 +203,8 @@ impl Document {
             let cause = format!("the test had {planned} trials, but the file holds {found}");
             return Err(malformed(cause));
         }
-        // The id goes into file names and spreadsheet cells.
+        // The id is used in file names and spreadsheet cells, so only harmless characters are
+        // allowed.
         let id = self.test_id.to_lowercase();
         if !(id.starts_with("abx-") && id.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')) {
             return Err(malformed("`test_id` must be `abx-`, then letters, digits and hyphens"));
@@ -253,7 +257,7 @@ fn read_table(table: &Table) -> Result<Document, TableError> {
     })
 }
 
-/// The one value of a column that describes the whole test, from whichever rows have it.
+/// Reads a column that describes the whole test. All rows that fill the column must agree.
 fn test_value<'a, T: PartialEq>(
     table: &'a Table,
     name: &str,
@@ -272,7 +276,7 @@ fn test_value<'a, T: PartialEq>(
     Ok(value)
 }
 
-/// The trials by their numbers, however the rows are sorted.
+/// Reads the trials in the order of their numbers, however the rows have been sorted.
 fn read_trials(table: &Table) -> Result<Vec<Trial>, TableError> {
     let side = |row: &Row, name| {
         let column = table.column(name)?;

@@ -1,4 +1,5 @@
-//! The dip to silence that hides every switch: 5 ms of raised cosine each way, as in BS.1534.
+//! The dip to silence that hides every switch between stimuli: a 5 ms raised-cosine fade out and
+//! then a fade in, as ITU-R BS.1534 specifies.
 
 use std::f32::consts::PI;
 
@@ -7,10 +8,10 @@ const SECONDS: f32 = 0.005;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fade {
     length: usize,
-    /// From 0, silent, to `length`, fully open.
+    /// The position in the fade, from 0 (silent) to `length` (full level).
     level: usize,
     closing: bool,
-    /// Samples of silence still to pass before opening.
+    /// The number of silent samples that remain before the fade in starts.
     pause: usize,
 }
 
@@ -20,7 +21,7 @@ impl Fade {
         Self { length, level: length, closing: false, pause: 0 }
     }
 
-    /// Fades out from the present level, so that a switch during a fade makes no step.
+    /// Starts fading out from the current level, so that a switch during a fade makes no step.
     pub fn close(&mut self) {
         self.closing = true;
     }
@@ -41,7 +42,7 @@ impl Fade {
         !self.closing && self.level == self.length
     }
 
-    /// The samples left until silence, while it closes.
+    /// The number of samples left until silence, or `None` if no fade out is under way.
     pub fn until_closed(&self) -> Option<usize> {
         self.closing.then_some(self.level)
     }

@@ -4,12 +4,12 @@ use ebur128::{EbuR128, Mode};
 
 use super::{Side, speakers};
 
-/// The gating blocks are 400 ms long and start every 100 ms.
+/// The number of gating blocks that start each second. Each block is four hops, or 400 ms, long.
 pub(super) const HOPS_PER_SECOND: usize = 10;
 pub(super) const HOPS_PER_BLOCK: usize = 4;
 
 const ABSOLUTE_GATE_LUFS: f64 = -70.0;
-/// 10 LU below the mean.
+/// The relative gate as a power ratio: blocks more than 10 LU below the mean are left out.
 const RELATIVE_GATE: f64 = 0.1;
 const BINS_PER_LU: f64 = 20.0;
 const BINS: usize = 2000;
@@ -25,22 +25,24 @@ pub struct LoudnessMatch {
 }
 
 impl LoudnessMatch {
-    /// A side's integrated loudness before its gain, or `None` until it has made a sound.
+    /// A side's integrated loudness in LUFS before its gain, or `None` until the side has made a
+    /// sound.
     pub fn lufs(&self, side: Side) -> Option<f32> {
         self.lufs[side.index()]
     }
 
-    /// A side's gain. Only the louder side is turned down, so matching never clips.
+    /// The matching gain of a side, in dB. Only the louder side is turned down, so matching never
+    /// clips.
     pub fn gain_db(&self, side: Side) -> f32 {
         self.gain_db[side.index()]
     }
 
-    /// How much sound has been measured on both sides. Silence does not count.
+    /// The seconds of sound that have been measured on both sides. Silence does not count.
     pub fn seconds(&self) -> f32 {
         self.seconds
     }
 
-    /// Whether enough has been measured to start trials: three seconds.
+    /// Whether enough sound has been measured to start trials, which takes three seconds.
     pub fn is_ready(&self) -> bool {
         self.seconds >= READY_SECONDS
     }
@@ -50,7 +52,7 @@ impl LoudnessMatch {
         self.held
     }
 
-    /// A's loudness minus B's, before their gains.
+    /// A's loudness minus B's in LU, before their gains.
     pub(super) fn difference_lu(&self) -> Option<f32> {
         Some(self.lufs[0]? - self.lufs[1]?)
     }
@@ -62,12 +64,12 @@ impl LoudnessMatch {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Blocks {
+struct HistogramBin {
     count: f64,
     power: f64,
 }
 
-impl Blocks {
+impl HistogramBin {
     fn total<'a>(bins: impl Iterator<Item = &'a Self>) -> Self {
         bins.fold(Self::default(), |sum, bin| Self {
             count: sum.count + bin.count,
@@ -76,19 +78,19 @@ impl Blocks {
     }
 }
 
-/// Gated loudness in fixed memory.
+/// A meter for gated, integrated loudness that never allocates after it is made.
 ///
-/// `ebur128` weights and sums each block. Its own gating either allocates or rounds every block
-/// to 0.1 LU, so the bins here keep exact powers, and only the gate's position is rounded.
+/// The `ebur128` crate measures each block. Its own gating either allocates or rounds every block
+/// to 0.1 LU. So the histogram here keeps exact powers, and only the gate's position is rounded.
 pub(super) struct Meter {
     blocks: EbuR128,
-    bins: Vec<Blocks>,
+    bins: Vec<HistogramBin>,
 }
 
 impl Meter {
     pub fn new(sample_rate: f32, channels: usize) -> Result<Self, ebur128::Error> {
         let blocks = speakers::meter(channels, 0, sample_rate.round() as u32, Mode::M)?;
-        Ok(Self { blocks, bins: vec![Blocks::default(); BINS] })
+        Ok(Self { blocks, bins: vec![HistogramBin::default(); BINS] })
     }
 
     pub fn feed(&mut self, audio: &[&[f32]]) {
@@ -96,7 +98,8 @@ impl Meter {
         debug_assert!(fed.is_ok(), "the channels are those that the meter was made for");
     }
 
-    /// Counts the block that ends at the last sample fed.
+    /// Adds the 400 ms block that ends at the newest sample to the histogram, if it passes the
+    /// absolute gate.
     pub fn count_block(&mut self) {
         let lufs = self.blocks.loudness_momentary().unwrap_or(f64::NEG_INFINITY);
         if lufs > ABSOLUTE_GATE_LUFS && lufs.is_finite() {
@@ -107,18 +110,18 @@ impl Meter {
         }
     }
 
-    pub fn forget(&mut self) {
-        self.bins.fill(Blocks::default());
+    pub fn clear(&mut self) {
+        self.bins.fill(HistogramBin::default());
     }
 
-    /// The integrated loudness, and the seconds of sound behind it.
+    /// Returns the integrated loudness in LUFS, and the seconds of sound that it was measured over.
     pub fn read(&self) -> (Option<f32>, f32) {
-        let all = Blocks::total(self.bins.iter());
+        let all = HistogramBin::total(self.bins.iter());
         if all.count == 0.0 {
             return (None, 0.0);
         }
         let gate = RELATIVE_GATE * all.power / all.count;
-        let loud = Blocks::total(self.bins.iter().filter(|bin| bin.power > gate * bin.count));
+        let loud = HistogramBin::total(self.bins.iter().filter(|bin| bin.power > gate * bin.count));
         let lufs = 10.0 * (loud.power / loud.count).log10();
         (Some(lufs as f32), all.count as f32 / HOPS_PER_SECOND as f32)
     }

@@ -1,9 +1,10 @@
-//! Passes the newest of some large values from one thread to another, with no lock and no copy on
-//! the stack. Shared with the plugin, and no part of the stable interface.
+//! Passes the newest of a series of large values from one thread to another, with no lock and no
+//! copy on the stack. This module is public for the plugin's sake, and is not part of the stable
+//! interface.
 
 use crossbeam_queue::ArrayQueue;
 
-/// One value is being written, one waits, and one is being read.
+/// A triple buffer needs one value to write, one to wait in the slot, and one to read.
 const BUFFERS: usize = 3;
 
 /// A triple buffer for one sender and one receiver. Only its constructor allocates.
@@ -22,7 +23,8 @@ impl<T: Default> Default for Mailslot<T> {
 }
 
 impl<T> Mailslot<T> {
-    /// Lets `write` replace an old value, and sends that in place of any that is still unread.
+    /// Calls `write` to overwrite a recycled value, and sends that value in place of any unread
+    /// one.
     pub fn send(&self, write: impl FnOnce(&mut T)) {
         let Some(mut value) = self.free.pop() else { return };
         write(&mut value);
@@ -31,7 +33,8 @@ impl<T> Mailslot<T> {
         }
     }
 
-    /// Lets `read` see the value that was last sent, once.
+    /// Calls `read` with the newest value, or returns `None` if nothing was sent since the last
+    /// call.
     pub fn receive<R>(&self, read: impl FnOnce(&T) -> R) -> Option<R> {
         let value = self.newest.pop()?;
         let result = read(&value);

@@ -33,12 +33,14 @@
 mod binomial;
 mod command;
 mod comparison;
+mod error;
 mod export;
 mod fade;
 mod loudness;
 #[doc(hidden)]
 pub mod mailslot;
 mod pair;
+mod phase;
 mod player;
 mod queues;
 mod result;
@@ -51,9 +53,11 @@ mod state;
 pub mod table;
 
 pub use binomial::{binomial_p, correct_needed};
-pub use comparison::{Comparison, ComparisonError, Phase};
+pub use comparison::Comparison;
+pub use error::ComparisonError;
 pub use export::ExportError;
 pub use loudness::LoudnessMatch;
+pub use phase::Phase;
 pub use player::Player;
 pub use result::{AbxResult, Trial};
 pub use snapshot::{Side, Snapshot, Stimulus};

@@ -1,4 +1,5 @@
-//! Two engines on one input, each with its loudness meter and its gain.
+//! The two engines that play A and B from the same input, each with a loudness meter and a matching
+//! gain.
 
 use std::array;
 
@@ -10,16 +11,18 @@ use crate::settings::{Settings, params};
 
 const MAX_FRAMES: usize = 512;
 const GAIN_SECONDS: f32 = 0.02;
-/// An engine has crossfaded to a new bank after this many latencies, and this many hops more.
+/// After a change of settings, an engine's crossfade to a new bank is over within this many
+/// latencies, plus `SETTLING_HOPS` hops of the loudness meter.
 const CROSSFADE_LATENCIES: usize = 3;
 const SETTLING_HOPS: usize = 1;
 
-/// Up to [`MAX_CHANNELS`] slices side by side without allocating; the rest are empty.
+/// Collects up to [`MAX_CHANNELS`] slices into an array without allocating. Unused entries are
+/// empty.
 pub(super) fn gather<T: Default>(mut channels: impl Iterator<Item = T>) -> [T; MAX_CHANNELS] {
     array::from_fn(|_| channels.next().unwrap_or_default())
 }
 
-/// Gives an engine these settings, padded to `latency`.
+/// Gives an engine these settings, with extra delay to bring its latency up to `latency` samples.
 pub(super) fn set_padded(engine: &mut Engine, settings: &Settings, latency: usize) {
     engine.set_settings(&padded(settings, latency));
 }
@@ -30,25 +33,27 @@ fn padded(settings: &Settings, latency: usize) -> Settings {
     padded
 }
 
-/// What a pair's engines are built for.
+/// The audio format and the worker that the engines of a pair are built for.
 #[derive(Clone)]
 pub(super) struct PairFormat {
     pub sample_rate: f32,
     pub channels: usize,
-    /// With no worker, the engines reserve memory for all settings.
+    /// The worker that builds the engines' pipelines. Without one, the engines reserve memory for
+    /// any settings.
     pub worker: Option<WorkerLink>,
 }
 
-struct Path {
+struct MeteredEngine {
     engine: Engine,
     meter: Meter,
     output: Vec<[f32; MAX_FRAMES]>,
     target_gain: f32,
-    /// The gain's distance from its target, which decays to exactly zero.
+    /// The current gain minus `target_gain`. It decays to exactly zero, which smooths each change
+    /// of gain.
     gain_offset: f32,
 }
 
-impl Path {
+impl MeteredEngine {
     fn new(format: &PairFormat, settings: &Settings) -> Result<Self, ComparisonError> {
         let (rate, channels) = (format.sample_rate, format.channels);
         let builder = format
@@ -90,13 +95,14 @@ impl Path {
 }
 
 pub(super) struct EnginePair {
-    paths: Vec<Path>,
+    sides: Vec<MeteredEngine>,
     /// The settings of A and of B, before they are padded to one latency.
     pub settings: Vec<Settings>,
     gain_decay: f32,
     hop: usize,
     until_hop: usize,
-    /// The hops until a block holds only sound made with the present settings.
+    /// The number of meter hops to ignore until a loudness block holds only sound made with the
+    /// current settings.
     hops_to_skip: usize,
 }
 
@@ -106,11 +112,12 @@ impl EnginePair {
         settings: &[Settings; 2],
         latency: usize,
     ) -> Result<Self, ComparisonError> {
-        let paths = settings.iter().map(|settings| Path::new(format, &padded(settings, latency)));
+        let sides =
+            settings.iter().map(|settings| MeteredEngine::new(format, &padded(settings, latency)));
         let rate = format.sample_rate;
         let hop = ((rate / HOPS_PER_SECOND as f32).round() as usize).max(1);
         Ok(Self {
-            paths: paths.collect::<Result<_, _>>()?,
+            sides: sides.collect::<Result<_, _>>()?,
             settings: settings.to_vec(),
             gain_decay: (-1.0 / (GAIN_SECONDS * rate)).exp(),
             hop,
@@ -119,32 +126,34 @@ impl EnginePair {
         })
     }
 
-    /// Gives each engine its settings, padded to this latency.
+    /// Gives each engine its settings, with extra delay to bring its latency up to `latency`
+    /// samples.
     pub fn apply_settings(&mut self, latency: usize) {
-        for (path, settings) in self.paths.iter_mut().zip(&self.settings) {
-            set_padded(&mut path.engine, settings, latency);
+        for (side, settings) in self.sides.iter_mut().zip(&self.settings) {
+            set_padded(&mut side.engine, settings, latency);
         }
     }
 
     pub fn set_gain_db(&mut self, gain_db: [f32; 2]) {
-        for (path, db) in self.paths.iter_mut().zip(gain_db) {
+        for (side, db) in self.sides.iter_mut().zip(gain_db) {
             let gain = 10f32.powf(db / 20.0);
-            path.gain_offset += path.target_gain - gain;
-            path.target_gain = gain;
+            side.gain_offset += side.target_gain - gain;
+            side.target_gain = gain;
         }
     }
 
-    /// Empties both engines and ends the gains' glide: equal settings now give equal samples.
+    /// Resets both engines and jumps to the target gains, so that equal settings give equal samples
+    /// from here on.
     pub fn reset(&mut self) {
-        for path in &mut self.paths {
-            path.engine.reset();
-            path.gain_offset = 0.0;
+        for side in &mut self.sides {
+            side.engine.reset();
+            side.gain_offset = 0.0;
         }
         self.wait_for_new_sound(self.latency());
     }
 
     pub fn forget_loudness(&mut self) {
-        self.paths.iter_mut().for_each(|path| path.meter.forget());
+        self.sides.iter_mut().for_each(|side| side.meter.clear());
         self.wait_for_new_sound(CROSSFADE_LATENCIES * self.latency());
     }
 
@@ -154,33 +163,32 @@ impl EnginePair {
     }
 
     pub fn awaits_worker(&self) -> bool {
-        self.paths.iter().any(|path| path.engine.awaits_worker())
+        self.sides.iter().any(|side| side.engine.awaits_worker())
     }
 
     pub fn latency(&self) -> usize {
-        self.paths[0].engine.latency()
+        self.sides[0].engine.latency()
     }
 
     pub fn tail(&self) -> Option<usize> {
-        self.paths.iter().try_fold(0, |longest, path| Some(path.engine.tail()?.max(longest)))
+        self.sides.iter().try_fold(0, |longest, side| Some(side.engine.tail()?.max(longest)))
     }
 
-    /// The longest run that [`EnginePair::process`] takes next.
-    pub fn room(&self) -> usize {
+    /// The most samples that the next call to [`EnginePair::process`] may be given.
+    pub fn max_frames(&self) -> usize {
         self.until_hop.min(MAX_FRAMES)
     }
 
-    /// Runs both sides, always, so that neither timing nor load depends on which is heard.
-    /// Returns a new measurement every 100 ms.
+    /// Runs both engines, so that neither timing nor CPU load reveals which side is heard. Returns
+    /// a new loudness measurement every 100 ms.
     pub fn process(
         &mut self,
         input: &[&mut [f32]],
         sidechain: &[&[f32]],
         frames: usize,
-        follow_loudness: bool,
     ) -> Option<LoudnessMatch> {
-        for path in &mut self.paths {
-            path.process(input, sidechain, frames, self.gain_decay);
+        for side in &mut self.sides {
+            side.process(input, sidechain, frames, self.gain_decay);
         }
         self.until_hop -= frames;
         if self.until_hop > 0 {
@@ -191,26 +199,21 @@ impl EnginePair {
             self.hops_to_skip -= 1;
             return None;
         }
-        Some(self.measure(follow_loudness))
+        Some(self.measure())
     }
 
-    fn measure(&mut self, follow_loudness: bool) -> LoudnessMatch {
+    fn measure(&mut self) -> LoudnessMatch {
         let [a, b] = array::from_fn(|side| {
-            let meter = &mut self.paths[side].meter;
+            let meter = &mut self.sides[side].meter;
             meter.count_block();
             meter.read()
         });
-        let measured =
-            LoudnessMatch { lufs: [a.0, b.0], seconds: a.1.min(b.1), ..LoudnessMatch::default() };
-        if follow_loudness && let Some(gain_db) = measured.matching_gain_db() {
-            self.set_gain_db(gain_db);
-        }
-        measured
+        LoudnessMatch { lufs: [a.0, b.0], seconds: a.1.min(b.1), ..LoudnessMatch::default() }
     }
 
-    /// Copies out one side of the run that was just processed.
+    /// Copies one side's output from the last call to [`EnginePair::process`] into `audio`.
     pub fn copy_output(&self, side: Side, audio: &mut [&mut [f32]]) {
-        for (channel, output) in audio.iter_mut().zip(&self.paths[side.index()].output) {
+        for (channel, output) in audio.iter_mut().zip(&self.sides[side.index()].output) {
             channel.copy_from_slice(&output[..channel.len()]);
         }
     }

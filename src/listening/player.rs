@@ -15,22 +15,22 @@ use crate::settings::{Settings, params};
 
 /// Plays what its [`Comparison`](super::Comparison) asks for, and otherwise the live engine.
 ///
-/// Call its methods in place of the engine's own. None allocates, frees or locks. Until a
-/// comparison starts, it holds no engine and adds nothing to the work.
+/// Call the player's methods in place of the engine's own. None of them allocates, frees or locks.
+/// Until a comparison starts, the player holds no engines and adds no work.
 pub struct Player {
     queues: Arc<Queues>,
     sample_rate: f32,
     pair: Option<Box<EnginePair>>,
-    /// Whether the pair goes to the live engine's worker after each comparison.
+    /// Whether there is a worker thread that can free the pair of engines after each comparison.
     has_worker: bool,
     command: Command,
-    /// What is heard now; `None` is the live engine.
+    /// The side that is heard now, or `None` for the live engine.
     side: Option<Side>,
     fade: Fade,
-    overruled: bool,
+    live_overrides: bool,
     restart_due: bool,
-    /// Whether nothing has been played since the last reset, so that a change needs no fade.
-    fresh: bool,
+    /// Whether nothing has been played since the last reset, in which case a switch needs no fade.
+    just_reset: bool,
 }
 
 impl Player {
@@ -44,29 +44,29 @@ impl Player {
             command: Command::default(),
             side: None,
             fade: Fade::new(sample_rate),
-            overruled: false,
+            live_overrides: false,
             restart_due: false,
-            fresh: true,
+            just_reset: true,
         }
     }
 
-    /// Takes up the comparison's newest wishes, and gives `engine` its settings. Call it before
+    /// Applies the comparison's newest commands, and gives `engine` its settings. Call this before
     /// every block.
     ///
-    /// During a comparison, `engine` is padded to the latency that A and B share, so
-    /// [`Engine::latency`] stays the one to report. Its `bypass` and its `solo` win over the
-    /// comparison.
+    /// During a comparison, `engine` is delayed to the latency that A and B share, so
+    /// [`Engine::latency`] remains the value to report. If the live settings have `bypass` or
+    /// `solo` on, the live engine is heard in place of A or B.
     pub fn set_settings(&mut self, engine: &mut Engine, settings: &Settings) {
         let measurement = self.command.measurement;
         if let Some(messages) = self.queues.clone().messages.get() {
             messages.receive(|message| self.accept(message));
         }
         let is_solo = settings.is_on(params::SOLO) || settings.auditioned().is_some();
-        let overruled = settings.is_on(params::BYPASS) || is_solo;
-        if overruled != self.overruled && self.command.side.is_some() {
+        let live_overrides = settings.is_on(params::BYPASS) || is_solo;
+        if live_overrides != self.live_overrides && self.command.side.is_some() {
             self.fade.close();
         }
-        self.overruled = overruled;
+        self.live_overrides = live_overrides;
 
         let live_latency = engine::latency(settings, self.sample_rate);
         self.queues.live_latency.store(live_latency, Relaxed);
@@ -106,13 +106,14 @@ impl Player {
         }
     }
 
-    /// As [`Engine::process`]. The live engine always runs, whichever is heard.
+    /// Processes a block as [`Engine::process`] does. The live engine always runs, even while A or
+    /// B is heard.
     pub fn process(&mut self, engine: &mut Engine, audio: &mut [&mut [f32]], sidechain: &[&[f32]]) {
         let length = audio.iter().map(|channel| channel.len()).min().unwrap_or(0);
-        if self.fresh && length > 0 {
+        if self.just_reset && length > 0 {
             self.switch();
             self.fade.open_at_once();
-            self.fresh = false;
+            self.just_reset = false;
         }
         if self.is_idle() {
             return engine.process(audio, sidechain);
@@ -126,7 +127,7 @@ impl Player {
             }
             let Some(pair) = &mut self.pair else { return };
             let until_closed = self.fade.until_closed().unwrap_or(usize::MAX);
-            let frames = (length - start).min(pair.room()).min(until_closed);
+            let frames = (length - start).min(pair.max_frames()).min(until_closed);
             let end = start + frames;
             let mut run = gather(audio.iter_mut().map(|channel| &mut channel[start..end]));
             let side_run = gather(
@@ -135,7 +136,10 @@ impl Player {
             let (run, side_run) = (&mut run[..channels], &side_run[..side_channels]);
 
             let Command { measurement, follow_loudness, .. } = self.command;
-            if let Some(loudness) = pair.process(run, side_run, frames, follow_loudness) {
+            if let Some(loudness) = pair.process(run, side_run, frames) {
+                if follow_loudness && let Some(gain_db) = loudness.matching_gain_db() {
+                    pair.set_gain_db(gain_db);
+                }
                 self.queues.reading.force_push(Reading { measurement, loudness });
             }
             engine.process(run, side_run);
@@ -147,34 +151,37 @@ impl Player {
         }
     }
 
-    /// Changes what is heard, in the silence between two fades.
+    /// Changes which engine is heard. This runs in the silence between the fade out and the fade
+    /// in.
     fn switch(&mut self) {
-        self.side = self.command.side.filter(|_| !self.overruled);
+        self.side = self.command.side.filter(|_| !self.live_overrides);
         if std::mem::take(&mut self.restart_due)
             && let Some(pair) = &mut self.pair
         {
             pair.reset();
-            // When each side's pipeline came must not give X away, so both start again once they have.
+            // The time at which each side's pipeline arrives from the worker could reveal X. So
+            // both engines are reset again once both pipelines have arrived.
             self.restart_due = self.command.is_blind && pair.awaits_worker();
-            // The fade in waits for the first sound to come through.
+            // Delay the fade in until the first sound has passed through the engines' latency.
             self.fade.pause(if self.side.is_some() { pair.latency() } else { 0 });
         }
         self.fade.open();
     }
 
-    /// Whether the live engine alone is running.
+    /// Whether only the live engine is running, with no comparison and no fade.
     pub fn is_idle(&self) -> bool {
         self.command.side.is_none() && self.side.is_none() && self.fade.is_open()
     }
 
-    /// As [`Engine::reset`]. The loudness match and a test in progress stay.
+    /// Resets the engines as [`Engine::reset`] does. The loudness match and any test in progress
+    /// are kept.
     pub fn reset(&mut self, engine: &mut Engine) {
         engine.reset();
         self.restart_due |= self.command.side.is_some();
-        self.fresh = true;
+        self.just_reset = true;
     }
 
-    /// As [`Engine::tail`]: the longest of the engines that run, whichever is heard.
+    /// The longest [tail](Engine::tail) among the running engines, whichever of them is heard.
     pub fn tail(&self, engine: &Engine) -> Option<usize> {
         match &self.pair {
             Some(pair) if !self.is_idle() => Some(pair.tail()?.max(engine.tail()?)),

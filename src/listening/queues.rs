@@ -1,4 +1,4 @@
-//! What passes between a comparison and its player, through bounded lock-free queues.
+//! The bounded lock-free queues between a `Comparison` and its `Player`.
 
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
@@ -11,18 +11,21 @@ use super::mailslot::Mailslot;
 use super::pair::EnginePair;
 
 pub(super) struct Reading {
-    /// The command's `measurement` that this answers.
+    /// The value of `Command::measurement` when this reading was taken, which identifies stale
+    /// readings.
     pub measurement: u64,
     pub loudness: LoudnessMatch,
 }
 
 pub(super) struct Queues {
-    /// The player keeps a pair for life, or gives it to a worker, so the audio thread never frees one.
+    /// Delivers the two engines to the player. The player keeps them for its lifetime or hands them
+    /// to a worker, so the audio thread never frees them.
     pub pair: ArrayQueue<Box<EnginePair>>,
-    /// The comparison makes these buffers when it first sends, as they are large.
+    /// Delivers commands to the player. The buffers are large, so they are allocated only when the
+    /// first message is sent.
     pub messages: OnceLock<Mailslot<Message>>,
     pub reading: ArrayQueue<Reading>,
-    /// The latency of the live settings.
+    /// The latency of the live engine's own settings, in samples.
     pub live_latency: AtomicUsize,
 }
 

@@ -1,4 +1,4 @@
-//! A finished ABX test.
+//! The record of a finished ABX test, with its score and p-value.
 
 use std::ops::RangeInclusive;
 
@@ -12,13 +12,13 @@ use super::{Side, Snapshot, binomial_p};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Trial {
-    /// What X was.
+    /// The side that X really was.
     pub x: Side,
-    /// What the listener took it for.
+    /// The side that the listener said X was.
     pub answer: Side,
-    /// The time that the listener took.
+    /// The time that the listener took to answer, in seconds.
     pub seconds: f32,
-    /// How often the listener switched.
+    /// The number of times that the listener switched between stimuli.
     pub switches: u32,
 }
 
@@ -38,7 +38,8 @@ pub struct AbxResult {
     pub(super) latency: usize,
     pub(super) gain_db: [f32; 2],
     pub(super) mismatch_lu: Option<f32>,
-    /// Each is over 20 KB, which is too much to copy on a small stack.
+    /// The snapshots of A and B. They are boxed because each is over 20 KB, too much to copy on a
+    /// small stack.
     pub(super) snapshots: [Box<Snapshot>; 2],
     pub(super) trials: Vec<Trial>,
 }
@@ -47,7 +48,8 @@ impl AbxResult {
     /// The numbers of trials that a test may have. With fewer than five, no score is significant.
     pub const TRIALS: RangeInclusive<usize> = 5..=100;
 
-    /// A name of its own, from the time in UTC at which it ended: `abx-20260131-154500-3fa9`.
+    /// The test's unique id, made from the UTC time at which it ended, such as
+    /// `abx-20260131-154500-3fa9`.
     pub fn id(&self) -> &str {
         &self.id
     }
@@ -57,7 +59,8 @@ impl AbxResult {
         format!("lapstrake-{}", self.id)
     }
 
-    /// Which test of these two snapshots this was, from 1, counting those that were abandoned.
+    /// The number of this test among all tests of these two snapshots, from 1. Abandoned tests
+    /// count too.
     pub fn attempt(&self) -> u32 {
         self.attempt
     }
@@ -77,18 +80,19 @@ impl AbxResult {
         binomial_p(self.correct(), self.trials.len())
     }
 
-    /// What a side was.
+    /// The snapshot that a side played.
     pub fn snapshot(&self, side: Side) -> &Snapshot {
         &self.snapshots[side.index()]
     }
 
-    /// The gain at which a side was held.
+    /// The fixed matching gain of a side during the trials, in dB.
     pub fn gain_db(&self, side: Side) -> f32 {
         self.gain_db[side.index()]
     }
 
-    /// A's loudness minus B's over the trials, after their gains, or `None` if they were silent.
-    /// It strays from zero when the passage is not the one that was matched.
+    /// A's loudness minus B's during the trials, in LU after their gains, or `None` if the trials
+    /// were silent. It departs from zero when the trials played another passage than the one that
+    /// was matched.
     pub fn mismatch_lu(&self) -> Option<f32> {
         self.mismatch_lu
     }
@@ -125,7 +129,7 @@ pub(super) fn new_id() -> String {
     format!("abx-{}-{:04x}", timestamp(UtcDateTime::now()), fastrand::u16(..))
 }
 
-/// `YYYYMMDD-HHMMSS`.
+/// Formats a time as `YYYYMMDD-HHMMSS`.
 fn timestamp(at: UtcDateTime) -> String {
     let (year, month, day) = (at.year(), u8::from(at.month()), at.day());
     let (hours, minutes, seconds) = at.as_hms();

@@ -1,12 +1,12 @@
-//! The course of one ABX test.
+//! The progress of one ABX test: the hidden X, and the answers so far.
 
 use std::time::Instant;
 
 use super::{Phase, Side, Trial};
 
-/// Practice, or a run of trials whose number is fixed.
+/// A practice session, or a test with a fixed number of trials.
 pub(super) struct Session {
-    /// `None` in practice.
+    /// The number of trials in the test, or `None` in practice.
     planned: Option<usize>,
     trials: Vec<Trial>,
     random: fastrand::Rng,
@@ -29,7 +29,8 @@ impl Session {
         session
     }
 
-    /// A fair coin each time: a balanced sequence would let a listener count.
+    /// Draws the next X by a fair coin toss. A balanced sequence would let a listener gain by
+    /// counting.
     fn draw(&mut self) {
         self.x = if self.random.bool() { Side::A } else { Side::B };
         self.began = Instant::now();
@@ -54,7 +55,8 @@ impl Session {
         self.switches = self.switches.saturating_add(1);
     }
 
-    /// Takes an answer and draws the next X. Only practice tells whether it was right.
+    /// Records an answer and draws the next X. Returns whether the answer was right, but only in
+    /// practice.
     pub fn answer(&mut self, answer: Side) -> Option<bool> {
         let seconds = (self.began.elapsed().as_secs_f32() * 10.0).round() / 10.0;
         let trial = Trial { x: self.x, answer, seconds, switches: self.switches };

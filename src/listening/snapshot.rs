@@ -1,4 +1,5 @@
-//! The two things that are compared, and their names.
+//! The snapshots of settings that are compared, and the names A, B and X under which they are
+//! played.
 
 use std::fmt;
 
@@ -9,9 +10,9 @@ use crate::settings::{Settings, params};
 /// One of the two snapshots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Side {
-    /// The first.
+    /// The first snapshot, A.
     A,
-    /// The second.
+    /// The second snapshot, B.
     B,
 }
 
@@ -62,34 +63,36 @@ impl fmt::Display for Stimulus {
     }
 }
 
-/// All that decides the sound of one side.
+/// Everything that determines the sound of one side of a comparison.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Snapshot {
     /// Whether this side is the unprocessed input. The settings are then kept, but not used.
     pub dry: bool,
-    /// The settings.
+    /// The engine settings of this side.
     pub settings: Settings,
 }
 
 impl Snapshot {
-    /// The input, processed with these settings.
+    /// A snapshot that plays the input processed with these settings.
     pub fn new(settings: Settings) -> Self {
         Self { dry: false, settings }
     }
 
-    /// The unprocessed input.
+    /// A snapshot that plays the unprocessed input.
     pub fn dry() -> Self {
         Self { dry: true, ..Self::default() }
     }
 
-    /// The settings under which an engine gives this sound.
+    /// The settings that make an engine play this snapshot's sound.
     pub(super) fn engine_settings(&self) -> Settings {
         let mut settings = if self.dry { Settings::default() } else { self.settings.clone() };
-        // A side that went on learning would not stay the sound that was stored.
+        // Noise learning is turned off, because it would change the sound away from the stored
+        // snapshot.
         settings.set_nearest(params::DENOISE_LEARN, 0.0);
         if self.dry {
-            // The smallest bank, so that the other side decides the latency.
+            // A dry side uses the smallest bank, so that the other side determines the shared
+            // latency.
             for param in [params::BANK, params::SIZE, params::SWITCHING] {
                 settings.set_nearest(param, 0.0);
             }

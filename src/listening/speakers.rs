@@ -1,5 +1,5 @@
-//! The channel weights of ITU-R BS.1770-4. Shared with the command, and no part of the stable
-//! interface.
+//! The channel weights of ITU-R BS.1770-4. This module is public for the command's sake, and is not
+//! part of the stable interface.
 
 use ebur128::{Channel, EbuR128, Error, Mode};
 
@@ -7,7 +7,8 @@ const LOW_FREQUENCY: u32 = 0x8;
 const BACK: u32 = 0x30;
 const SIDE: u32 = 0x600;
 
-/// WAV's mask of the usual speakers for a number of channels. Those past 7.1 have no position.
+/// The WAV channel mask of the usual speaker layout for a number of channels. Channels beyond 7.1
+/// have no position.
 pub fn usual(channels: usize) -> u32 {
     match channels {
         0 | 1 => 0x4,
@@ -21,7 +22,8 @@ pub fn usual(channels: usize) -> u32 {
     }
 }
 
-/// A meter for channels at the positions in WAV's `mask`, or at the usual ones if that is 0.
+/// Creates a loudness meter for channels at the speaker positions in the WAV channel `mask`, or at
+/// the usual positions if `mask` is 0.
 ///
 /// The standard weights a speaker by 1.41 between 60° and 120° from the front, leaves out the
 /// low-frequency channel, and weights all others by 1. The back pair stands at 110° in 5.1, and at

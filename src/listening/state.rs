@@ -1,4 +1,4 @@
-//! What a comparison remembers, and the commands to its player that follow from it.
+//! The shared state behind a `Comparison`, and the commands that it sends to the player.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,17 +12,17 @@ use super::{AbxResult, ComparisonError, LoudnessMatch, Phase, Side, Snapshot, St
 use crate::engine;
 use crate::settings::Settings;
 
-/// The way to the present player.
-pub(super) struct Output {
+/// The connection to the current `Player`.
+pub(super) struct PlayerLink {
     pub queues: Arc<Queues>,
     pub format: PairFormat,
     pub has_pair: bool,
 }
 
 pub(super) struct State {
-    /// A and B.
+    /// The snapshots of A and B, in that order.
     pub snapshots: Vec<Snapshot>,
-    pub output: Option<Output>,
+    pub output: Option<PlayerLink>,
     /// The settings that the engines get for A and B.
     settings: Box<[Settings; 2]>,
     pub command: Command,
@@ -31,10 +31,10 @@ pub(super) struct State {
     pub playing: Stimulus,
     /// The newest measurement, with the gains that would match it.
     pub loudness: LoudnessMatch,
-    /// The match with which the trials in progress began.
+    /// The loudness match that was fixed when the current trials began, or `None` outside trials.
     pub held: Option<LoudnessMatch>,
     pub session: Option<Session>,
-    /// The tests begun since the snapshots last changed.
+    /// The number of tests begun since the snapshots last changed.
     pub attempts: u32,
     pub result: Option<Box<AbxResult>>,
 }
@@ -76,12 +76,13 @@ impl State {
         self.matching || self.phase().is_blind()
     }
 
-    /// Equal sides keep gains of exactly 0 dB, even if their different pasts measure apart.
+    /// Whether the matching gains apply. Sides with equal settings keep gains of exactly 0 dB, even
+    /// if their engines' different histories made them measure differently.
     fn needs_gain(&self) -> bool {
         self.is_matching() && self.settings[0] != self.settings[1]
     }
 
-    /// The match as it is applied.
+    /// The loudness match with the gains that the player actually applies.
     pub fn applied_match(&self) -> LoudnessMatch {
         let gain_db = if self.needs_gain() { self.loudness.gain_db } else { [0.0; 2] };
         self.held.unwrap_or(LoudnessMatch { gain_db, ..self.loudness })
@@ -103,7 +104,7 @@ impl State {
         }
     }
 
-    /// The gains stay until there is something new to go by.
+    /// Restarts the loudness measurement. The old gains stay in force until a new reading arrives.
     pub fn remeasure(&mut self) {
         self.command.measurement += 1;
         self.loudness = LoudnessMatch { gain_db: self.loudness.gain_db, ..Default::default() };
@@ -134,7 +135,8 @@ impl State {
         let latency = self.latency();
         let output = self.output.as_mut().filter(|output| Arc::strong_count(&output.queues) > 1);
         let output = output.ok_or(ComparisonError::NoAudio)?;
-        // A player with a worker gives up its pair after each comparison.
+        // A player with a worker frees its engines after each comparison, so it needs a new pair
+        // every time.
         if !output.has_pair || output.format.worker.is_some() {
             let pair = EnginePair::new(&output.format, &self.settings, latency)?;
             output.queues.pair.force_push(Box::new(pair));
@@ -169,7 +171,8 @@ impl State {
     }
 
     pub fn begin(&mut self, session: Session) {
-        // What the sides were before they were locked must leave no trace to tell them apart by.
+        // Reset both engines when a blind phase starts, so that no state from earlier settings can
+        // reveal which side is X.
         if !self.phase().is_blind() {
             self.command.restarts += 1;
         }
@@ -205,7 +208,7 @@ impl State {
         }
     }
 
-    /// Tells the player how things now stand.
+    /// Sends the current settings and command to the player.
     pub fn send(&mut self) {
         let side = match (self.playing, &self.session) {
             (Stimulus::X, Some(session)) => session.x(),

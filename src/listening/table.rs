@@ -1,4 +1,5 @@
-//! CSV as spreadsheets save it. Shared with the command, and no part of the stable interface.
+//! Reads CSV in the many forms that spreadsheets save. This module is public for the command's
+//! sake, and is not part of the stable interface.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -9,13 +10,14 @@ use csv::{ReaderBuilder, StringRecord};
 use crate::text::{self, TextError};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
-/// How far down the header may stand, in lines that are not empty.
+/// The number of non-empty lines at the top of a file that are searched for the header.
 const HEADER_LINES: usize = 100;
 
-/// These three keep the memory for any file to a few hundred megabytes.
+/// The largest file that is read. With the limits on cells and rows, it keeps the memory for any
+/// file to a few hundred megabytes.
 const MAX_BYTES: usize = 32 << 20;
 const MAX_CELLS: usize = 8_000_000;
-/// The most rows in a table.
+/// The largest number of rows that a table may have.
 pub const MAX_ROWS: usize = 250_000;
 
 /// What is wrong with a table, and on which line.
@@ -24,21 +26,21 @@ pub const MAX_ROWS: usize = 250_000;
 pub struct TableError(String);
 
 impl TableError {
-    /// A fault on a line.
+    /// Creates an error that names a line of the file, counted from 1.
     pub fn at(line: usize, cause: impl std::fmt::Display) -> Self {
         Self(format!("line {line}: {cause}"))
     }
 }
 
-/// The bytes of a file, but no more than [`decode`] needs to refuse one that is too large.
+/// Reads a file, but stops once it has enough bytes for [`decode`] to refuse it as too large.
 pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-/// The text of a file. Bytes of a legacy code page become U+FFFD, which is refused only in a cell
-/// that is used: most often they stand in a comment.
+/// Decodes a file's bytes as text. Bytes of a legacy code page become U+FFFD. That character is
+/// refused only in a cell that is used, because it most often occurs in a listener's comment.
 pub fn decode(bytes: &[u8]) -> Result<String, TableError> {
     if bytes.len() > MAX_BYTES {
         let limit = MAX_BYTES >> 20;
@@ -51,11 +53,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, TableError> {
     .map_err(|error| TableError(error.to_string()))
 }
 
-/// A column's position.
+/// The index of a column in a [`Table`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Column(usize);
 
-/// The rows under a header.
+/// A parsed CSV table: the column names, and the rows under them.
 #[derive(Debug)]
 pub struct Table {
     header: Vec<String>,
@@ -64,13 +66,13 @@ pub struct Table {
 }
 
 impl Table {
-    /// Reads from the first line that has one of `markers` as a column name.
+    /// Parses a table whose header is the first line that has one of `markers` as a column name.
     pub fn parse(text: &str, markers: &[&str]) -> Result<Self, TableError> {
         Self::parse_mended(text, markers, |_, _| {})
     }
 
-    /// As [`Table::parse`]. `mend` gets the column names, and the rows with their lines, before
-    /// their shape is checked.
+    /// Works like [`Table::parse`], but first lets `mend` repair the rows. `mend` gets the column
+    /// names, and each row with its line number, before the rows' widths are checked.
     pub fn parse_mended(
         text: &str,
         markers: &[&str],
@@ -110,7 +112,8 @@ impl Table {
             if !record[0].is_empty() && record.iter().any(|cell| cell.contains(&next_row)) {
                 return Err(TableError::at(*line, "a quotation mark opens and is never closed"));
             }
-            // Spreadsheets pad all rows alike; one wider row has had its cells pushed along.
+            // Spreadsheets pad all rows to the same width, so a single wider row must contain a
+            // stray delimiter.
             let overflows = record.iter().skip(width).any(|cell| !cell.trim().is_empty());
             if overflows || record.len() > width.max(narrowest) {
                 let cause = format!(
@@ -129,13 +132,13 @@ impl Table {
         }
     }
 
-    /// The column with this name, in lower case with underscores.
+    /// Finds the column with this name, which must be given in lower case with underscores.
     pub fn find(&self, name: &str) -> Option<Column> {
-        // A questionnaire may reuse a name, and its columns come first.
+        // Take the last match: a questionnaire may reuse a name, and its columns come first.
         self.header.iter().rposition(|column| column == name).map(Column)
     }
 
-    /// As [`Table::find`], for a column that must be there.
+    /// Finds a column as [`Table::find`] does, but fails if the column is missing.
     pub fn column(&self, name: &str) -> Result<Column, TableError> {
         let missing = || TableError::at(self.header_line, format!("there is no column `{name}`"));
         self.find(name).ok_or_else(missing)
@@ -155,19 +158,19 @@ impl Table {
 /// One row of a table.
 #[derive(Clone, Copy, Debug)]
 pub struct Row<'a> {
-    /// The line of the file on which it starts.
+    /// The line of the file on which the row starts, counted from 1.
     pub line: usize,
     record: &'a StringRecord,
     header: &'a [String],
 }
 
 impl<'a> Row<'a> {
-    /// A cell without the spaces around it; may be empty.
+    /// The text of a cell without surrounding spaces, which may be empty.
     pub fn cell(&self, column: Column) -> &'a str {
         self.record.get(column.0).unwrap_or_default().trim()
     }
 
-    /// A cell that must hold text.
+    /// The text of a cell, or an error if the cell is empty or was not valid UTF-8.
     pub fn text(&self, column: Column) -> Result<&'a str, TableError> {
         match self.cell(column) {
             "" => Err(TableError::at(self.line, format!("`{}` is empty", self.header[column.0]))),
@@ -178,15 +181,16 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// A number with a decimal point or comma. No column read here reaches thousands and has
-    /// decimals too.
+    /// Parses a cell as a number with a decimal point or a decimal comma. A comma is never taken
+    /// for a thousands separator, as no column that is read this way has both thousands and
+    /// decimals.
     pub fn number(&self, column: Column) -> Result<f64, TableError> {
         let text = self.text(column)?.replace(',', ".").replace('\u{2212}', "-");
         let number = text.parse().ok().filter(|number: &f64| number.is_finite());
         number.ok_or_else(|| self.refuse(column, "which is no number"))
     }
 
-    /// A whole number from zero.
+    /// Parses a cell as a non-negative whole number.
     pub fn whole(&self, column: Column) -> Result<u32, TableError> {
         let number = self.number(column)?;
         let decimals = self.cell(column).split_once(['.', ',']).map(|(_, decimals)| decimals);
@@ -207,7 +211,7 @@ impl<'a> Row<'a> {
     }
 }
 
-/// The header's line, its offset in the text, and its delimiter.
+/// Finds the header, and returns its line number, its byte offset in the text and its delimiter.
 fn find_header(text: &str, markers: &[&str]) -> Result<(usize, usize, u8), TableError> {
     let mut end = 0;
     let lines = text.split_inclusive('\n').zip(1..).map(|(line, number)| {
@@ -231,7 +235,7 @@ fn find_header(text: &str, markers: &[&str]) -> Result<(usize, usize, u8), Table
     }))
 }
 
-/// Each record that has any text, with its line.
+/// Parses every record that is not blank, and pairs it with its line number.
 fn read_records(
     text: &str,
     first_line: usize,
@@ -245,7 +249,8 @@ fn read_records(
         if let Some(position) = record.position()
             && record.iter().any(|cell| !unquoted(cell).is_empty())
         {
-            // The position is that of the empty lines before the record.
+            // The CSV reader reports the position of any empty lines before the record, so skip
+            // those.
             let rest = text.as_bytes().iter().skip(position.byte() as usize);
             let empty_lines = rest.take_while(|&&byte| byte == b'\n').count();
             let line = first_line + position.line() as usize - 1 + empty_lines;
@@ -259,7 +264,8 @@ fn read_records(
     Ok(records)
 }
 
-/// A space before a quotation mark hides it from the CSV reader.
+/// Trims a cell, and removes the quotation marks that the CSV reader missed because a space
+/// preceded them.
 fn unquoted(cell: &str) -> &str {
     let text = cell.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}".contains(c));
     let inside = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));

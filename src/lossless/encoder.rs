@@ -60,8 +60,8 @@ impl Encoder {
     /// Returns the samples in each channel.
     fn check(&self, audio: &[impl AsRef<[i32]>]) -> Result<usize, Error> {
         let (rate, core) = (self.sample_rate.into(), self.core_bitrate.into());
-        check_value((Cause::SampleRate, "the sample rate"), rate, 1.0..=f64::MAX, "at least 1")?;
-        check_value((Cause::Value, "the core's bitrate"), core, 0.0..=f64::MAX, "finite, from 0")?;
+        check_value(Cause::SampleRate, "the sample rate", rate, 1.0..=f64::MAX, "at least 1")?;
+        check_value(Cause::Value, "the core's bitrate", core, 0.0..=f64::MAX, "finite, from 0")?;
         if !BITS.contains(&self.bits) {
             let (cause, what, size) = (Cause::Value, "the number of bits", self.bits as usize);
             return Err(Error::Size { cause, what, size, allowed: "from 1 to 32" });
@@ -77,7 +77,7 @@ impl Encoder {
             check_length("a channel", channel, samples)?;
             channel.iter().try_for_each(|&sample| {
                 let allowed = "within the number of bits";
-                check_value((Cause::Value, "a sample"), sample.into(), -top..=top - 1.0, allowed)
+                check_value(Cause::Value, "a sample", sample.into(), -top..=top - 1.0, allowed)
             })?;
         }
         Ok(samples)

@@ -69,8 +69,8 @@ impl AverageSpectrum {
     /// # Errors
     /// The rate is not from 1 kHz to 1 MHz, or there are not 1 to 1024 channels.
     pub fn new(sample_rate: f32, channels: usize) -> Result<Self, Error> {
-        let what = (Cause::SampleRate, "the sample rate");
-        check_value(what, sample_rate.into(), 1e3..=1e6, "from 1000 to 1000000")?;
+        let (what, allowed) = ("the sample rate", "from 1000 to 1000000");
+        check_value(Cause::SampleRate, what, sample_rate.into(), 1e3..=1e6, allowed)?;
         check_channels(channels)?;
         let len = 1 << (WINDOW_SECONDS * sample_rate).log2().round() as u32;
         Ok(Self {

@@ -1,10 +1,10 @@
-//! The transient detector.
+//! The transient detector, which finds the attacks that trigger short blocks.
 //!
-//! It measures the energy of each two-thirds of a millisecond three ways: as it is, and after one
-//! and three differences, which lift the highs by 6 and 18 dB per octave so that a hit shows over
-//! a loud pad. An attack is a chunk that stands well above the loudest of the last 35 ms in any of
-//! the three. Holding the peak that long is what keeps low notes, whose every period is a pulse,
-//! from counting.
+//! It measures the energy of each chunk of about 0.7 ms in three views: unfiltered, after a first
+//! difference, and after a third difference. The differences boost high frequencies by 6 and 18 dB
+//! per octave, so that a hit stands out over a loud pad. An attack is a chunk that, in any view, is
+//! well above the loudest chunk of the last 35 ms. Holding the peak that long keeps the pulses of a
+//! low note's waveform from counting as attacks.
 
 use super::focus::{Focus, FocusFilter};
 use crate::simd::vectorised;
@@ -15,18 +15,21 @@ use crate::transform::sums::{LANES, sum_lanes};
 const VIEWS: usize = 3;
 type Energies = [f32; VIEWS];
 
-/// Chunks and differences are stretched to last as long as they do at this rate.
+/// The sample rate at which `CHUNK` and the differences' spacing are given. At other rates both are
+/// scaled to last the same time.
 const REFERENCE_RATE: f32 = 48_000.0;
 const CHUNK: f32 = 32.0;
-/// The newest chunks stay out of the reference, so that a rise over 2 ms is still an attack.
-const GRACE_CHUNKS: usize = 3;
+/// The number of newest chunks that are left out of the held peak, so that a rise that takes 2 ms
+/// still counts as an attack.
+const DELAY_CHUNKS: usize = 3;
 const BUCKETS: usize = 8;
 const BUCKET_SECONDS: f32 = 0.005;
-/// The mean square below which nothing is an attack: −80 dB.
+/// The mean square below which a chunk is never an attack (−80 dB).
 const FLOOR: f32 = 1e-8;
-/// The rise needed at no sensitivity and at full. Rumble swings more than hiss does, so the plain
-/// energy must rise further.
+/// The rise over the held peak that makes an attack, in dB, at sensitivities 0 and 1.
 const RISE_DB: [f32; 2] = [16.0, 3.0];
+/// The additional rise that each view needs, in dB. Rumble fluctuates more than hiss does, so the
+/// unfiltered energy must rise further.
 const EXTRA_DB: Energies = [4.0, 0.0, 0.0];
 
 #[derive(Clone, Debug, Default)]
@@ -37,15 +40,15 @@ pub(crate) struct Detector<T> {
     bucket_length: usize,
     ratios: Energies,
     filter: FocusFilter<T>,
-    /// A row for each view, holding each chunk's energy in parts.
+    /// A row for each view, which holds each chunk's energy as partial sums, one per vector lane.
     sums: Rows<[T; LANES]>,
-    memory: Memory,
+    peak_hold: PeakHold,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Memory {
-    grace: [Energies; GRACE_CHUNKS],
-    /// The newest first.
+struct PeakHold {
+    delayed: [Energies; DELAY_CHUNKS],
+    /// The peak energy in each of the last few periods of `BUCKET_SECONDS`, newest first.
     buckets: [Energies; BUCKETS],
     bucket_filled: usize,
     peak: Energies,
@@ -61,29 +64,32 @@ impl<T: Sample> Detector<T> {
         self.bucket_length = (BUCKET_SECONDS * sample_rate) as usize;
         self.sums.reshape(VIEWS, hop.div_ceil(self.chunk));
         self.filter.configure(focus, sample_rate, channels, self.lead(), hop);
-        self.memory = Memory::default();
+        self.peak_hold = PeakHold::default();
     }
 
-    /// `sensitivity` runs from 0 to 1.
+    /// Sets the attack thresholds for a `sensitivity` from 0 to 1.
     pub fn set_sensitivity(&mut self, sensitivity: f32) {
         let rise = RISE_DB[0] * (RISE_DB[1] / RISE_DB[0]).powf(sensitivity);
         self.ratios = EXTRA_DB.map(|extra| 10f32.powf((rise + extra) / 10.0));
     }
 
-    /// The samples needed from before a hop.
+    /// The number of samples from before a hop that the differences need.
     pub fn lead(&self) -> usize {
         3 * self.spacing
     }
 
-    /// Passes over whole hops of silence, once the remembered peaks are silent too.
+    /// Skips whole hops of silence. The held peaks must already have decayed to silence.
     pub fn skip(&mut self, samples: usize) {
-        self.memory.bucket_filled = (self.memory.bucket_filled + samples) % self.bucket_length;
+        self.peak_hold.bucket_filled =
+            (self.peak_hold.bucket_filled + samples) % self.bucket_length;
     }
 
-    /// Takes each channel's lead and hop, and gives the offset in the hop of its last attack.
+    /// Scans one hop, and returns the offset in samples of its last attack. Each channel's slice
+    /// holds [`Detector::lead`] earlier samples and then the hop.
     pub fn scan<'a>(&mut self, channels: impl ExactSizeIterator<Item = &'a [T]>) -> Option<usize> {
         let count = channels.len();
-        // In the lows, the differences would only bring back what the filter took out.
+        // When listening to the lows, the differences would only restore the highs that were
+        // filtered out.
         let views = if self.filter.focus() == Focus::Lows { 1 } else { VIEWS };
         self.sums.iter_mut().for_each(|sums| sums.fill(Default::default()));
         for (channel, samples) in channels.enumerate() {
@@ -99,25 +105,25 @@ impl<T: Sample> Detector<T> {
             let scale = ((length * count) as i32 as f32).recip();
             let energies =
                 [plain, first, third].map(|parts| sum_lanes(parts).into() as f32 * scale);
-            if (0..VIEWS)
-                .any(|view| energies[view] > FLOOR.max(self.ratios[view] * self.memory.peak[view]))
-            {
+            if (0..VIEWS).any(|view| {
+                energies[view] > FLOOR.max(self.ratios[view] * self.peak_hold.peak[view])
+            }) {
                 attack = Some(index * self.chunk);
             }
-            self.memory.push(energies, length, self.bucket_length);
+            self.peak_hold.push(energies, length, self.bucket_length);
         }
         attack
     }
 }
 
-impl Memory {
+impl PeakHold {
     #[inline]
     fn push(&mut self, energies: Energies, length: usize, bucket_length: usize) {
         let louder = |a: Energies, b: Energies| {
             std::array::from_fn(|view| if a[view] > b[view] { a[view] } else { b[view] })
         };
-        let [newer, middle, oldest] = self.grace;
-        self.grace = [energies, newer, middle];
+        let [newer, middle, oldest] = self.delayed;
+        self.delayed = [energies, newer, middle];
         self.buckets[0] = louder(self.buckets[0], oldest);
         self.peak = louder(self.peak, oldest);
         self.bucket_filled += length;
@@ -131,7 +137,7 @@ impl Memory {
 }
 
 vectorised!(
-    /// Adds one view's energy in each chunk to `sums`.
+    /// Adds the energy of each chunk, filtered as `view` requires, to that chunk's entry in `sums`.
     fn add_energies<T: Sample>(
         view: usize,
         samples: &[T],
@@ -174,7 +180,8 @@ vectorised!(
         match view {
             0 => add(pasts, chunk, sums, |[now, ..]| now),
             1 => add(pasts, chunk, sums, |[now, one, ..]| now - one),
-            // Scaled to a gain of about one where hats and clicks lie, so that one floor serves all.
+            // The third difference is scaled to a gain of about 1 at the frequencies of hi-hats and
+            // clicks, so that one `FLOOR` suits all three views.
             _ => add(pasts, chunk, sums, |[now, one, two, three]| {
                 T::of(0.25) * (now - three) - T::of(0.75) * (one - two)
             }),

@@ -1,4 +1,5 @@
-//! Narrows the detector to one side of the crossover, for split switching.
+//! A low-pass or high-pass filter before the transient detector. Split switching uses it so that
+//! each side of the crossover reacts only to its own attacks.
 
 use std::f64::consts::TAU;
 
@@ -7,12 +8,13 @@ use crate::transform::buffer::Rows;
 
 pub(crate) const CROSSOVER_HZ: f32 = 700.0;
 
-/// The two sections of a fourth-order Butterworth filter.
+/// The Q of each of the two biquads in a fourth-order Butterworth filter.
 const SECTION_QS: [f64; 2] = [0.541_196_1, 1.306_563];
-/// Added at 0 Hz and at half the rate, it keeps either filter's tail from turning denormal.
-const KEEP_ALIVE: [f64; 2] = [2e-10, 0.0];
+/// A tiny signal at 0 Hz and at half the sample rate, which is added to the input so that neither
+/// the low-pass nor the high-pass filter decays into denormal numbers.
+const ANTI_DENORMAL: [f64; 2] = [2e-10, 0.0];
 
-/// The frequencies whose attacks count.
+/// The frequency range in which the transient detector looks for attacks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Focus {
     #[default]
@@ -24,7 +26,7 @@ pub(crate) enum Focus {
 #[derive(Clone, Debug, Default)]
 pub(super) struct FocusFilter<T> {
     focus: Focus,
-    /// `b0`, `b1`, `a1` and `a2`; `b2` equals `b0`.
+    /// Each biquad's coefficients `b0`, `b1`, `a1` and `a2`. The coefficient `b2` equals `b0`.
     sections: [[f64; 4]; 2],
     states: Vec<[[f64; 2]; 2]>,
     lead: usize,
@@ -59,7 +61,8 @@ impl<T: Sample> FocusFilter<T> {
         self.focus
     }
 
-    /// Takes and gives the lead, then the hop.
+    /// Filters one channel. Both `samples` and the result hold `lead` earlier samples and then the
+    /// hop.
     pub fn apply<'a>(&'a mut self, channel: usize, samples: &'a [T]) -> &'a [T] {
         if self.focus == Focus::All {
             return samples;
@@ -68,7 +71,7 @@ impl<T: Sample> FocusFilter<T> {
         filtered.copy_within(samples.len() - self.lead.., 0);
         let mut states = self.states[channel];
         for (n, (output, &input)) in filtered.iter_mut().zip(samples).skip(self.lead).enumerate() {
-            let mut x = input.into() + KEEP_ALIVE[n % 2];
+            let mut x = input.into() + ANTI_DENORMAL[n % 2];
             for ([b0, b1, a1, a2], state) in self.sections.into_iter().zip(&mut states) {
                 let y = b0 * x + state[0];
                 *state = [b1 * x + state[1] - a1 * y, b0 * x - a2 * y];

@@ -1,4 +1,4 @@
-//! Finds attacks, and plans the blocks around them.
+//! Block switching: finds attacks in the signal, and plans long and short blocks around them.
 
 mod detector;
 mod focus;
@@ -6,4 +6,4 @@ mod planner;
 
 pub(crate) use detector::Detector;
 pub(crate) use focus::{CROSSOVER_HZ, Focus};
-pub(crate) use planner::{Edge, Piece, Planner, Strategy};
+pub(crate) use planner::{PlannedBlock, Planner, SlopeKind, Strategy};

@@ -1,11 +1,13 @@
-//! AC-3's long block from its two short ones, and back (6.102, 6.103).
+//! Converts between an AC-3 long block and its two short blocks (Britanak and Rao, equations 6.102,
+//! 6.103).
 
-use super::dct4::Basis::Cosine;
+use super::basis::Basis::Cosine;
 use super::{Dct4, Sample};
 use crate::error::{Error, check_length, check_size};
 
-/// Converts between the `M` coefficients of a long AC-3 block and those of its two short blocks,
-/// the first then the second. It is exact for any window, and needs no neighbouring frame.
+/// Converts between the `M` coefficients of a long AC-3 block and the coefficients of its two short
+/// blocks, stored one block after the other. The conversion is exact for any window, and needs no
+/// neighbouring frame.
 ///
 /// ```
 /// let mut conversion = lapstrake::transform::Ac3Conversion::<f64>::new(256)?;
@@ -23,7 +25,7 @@ pub struct Ac3Conversion<T: Sample> {
 }
 
 impl<T: Sample> Ac3Conversion<T> {
-    /// Plans for long blocks of `bands` coefficients; AC-3 has 256.
+    /// Plans the conversion for long blocks of `bands` coefficients. AC-3 has 256.
     ///
     /// # Errors
     /// `bands` is no multiple of 4.
@@ -32,7 +34,7 @@ impl<T: Sample> Ac3Conversion<T> {
         Ok(Self { long: Dct4::new(bands)?, short: Dct4::new(bands / 2)? })
     }
 
-    /// Replaces a long block by the two short ones.
+    /// Replaces the coefficients of a long block by those of the two short blocks.
     ///
     /// # Errors
     /// The block has the wrong length.
@@ -42,7 +44,7 @@ impl<T: Sample> Ac3Conversion<T> {
         Ok(())
     }
 
-    /// Replaces two short blocks by the long one.
+    /// Replaces the coefficients of two short blocks by those of the long block.
     ///
     /// # Errors
     /// The block has the wrong length.

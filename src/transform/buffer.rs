@@ -1,7 +1,7 @@
 //! Storage that starts on a cache line and keeps its memory when it shrinks.
 //!
-//! Whatever is built from these can be reshaped on the audio thread, once it has been through its
-//! largest shape.
+//! A structure that is built from these buffers can be resized on the audio thread without
+//! allocating, once it has had its largest size.
 
 use std::ops::{Deref, DerefMut};
 
@@ -28,7 +28,7 @@ impl<T: Copy + Default> Buffer<T> {
         buffer
     }
 
-    /// Sets the length, leaving arbitrary old values.
+    /// Sets the length without clearing, so the buffer may hold stale values.
     pub fn reshape(&mut self, len: usize) {
         if len > self.storage.len() {
             self.storage.reserve_exact(len - self.storage.len());
@@ -68,7 +68,8 @@ pub(crate) struct Rows<T> {
 }
 
 impl<T: Copy + Default> Rows<T> {
-    /// Sets the shape, leaving arbitrary old values.
+    /// Sets the number of rows and their length without clearing, so the rows may hold stale
+    /// values.
     pub fn reshape(&mut self, rows: usize, len: usize) {
         self.len = len;
         self.stride = len.next_multiple_of(16);
@@ -99,12 +100,12 @@ impl<T: Copy + Default> Rows<T> {
         self.values.copy_within(start..start + self.len, to * self.stride);
     }
 
-    /// All the values, and the distance from one row to the next.
+    /// All rows as one slice, and the stride from the start of one row to the start of the next.
     pub fn flat(&self) -> (&[T], usize) {
         (&self.values, self.stride)
     }
 
-    /// Row `first` and the one after it.
+    /// Borrows row `first` and the next row mutably at the same time.
     pub fn pair_mut(&mut self, first: usize) -> (&mut [T], &mut [T]) {
         let (a, b) = self.values[first * self.stride..].split_at_mut(self.stride);
         (&mut a[..self.len], &mut b[..self.len])
@@ -117,7 +118,7 @@ impl<T: Copy + Default> Rows<T> {
 }
 
 impl Rows<f32> {
-    /// Whether the first `rows` rows are all the same.
+    /// Whether the first `rows` rows hold equal values.
     pub fn agree(&self, rows: usize) -> bool {
         (1..rows).all(|row| same(self.row(0), self.row(row)))
     }
@@ -125,7 +126,7 @@ impl Rows<f32> {
 
 vectorised!(
     pub(crate) fn same(a: &[f32], b: &[f32]) -> bool {
-        // With no early exit, the comparison vectorises.
+        // The fold has no early exit, so that the comparison vectorises.
         a.iter().zip(b).fold(true, |same, (a, b)| same & (a == b))
     }
 );

@@ -1,7 +1,8 @@
 //! The DCT-II and its inverse, through one real FFT of the same size.
 //!
-//! With the even samples in order and then the odd ones reversed, `V` their DFT and
-//! `G[k] = exp(−iπk/2M) V[k]`, the transform is `X[k] = Re G[k]` and `X[M−k] = −Im G[k]`.
+//! Reorder the `M` inputs as the even samples followed by the odd samples reversed, and let `V` be
+//! their DFT. With `G[k] = exp(−iπk/2M) V[k]`, the DCT-II is `X[k] = Re G[k]` and
+//! `X[M−k] = −Im G[k]`.
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::fmt;
@@ -15,7 +16,7 @@ use super::buffer::Buffer;
 use crate::error::{Error, check_length, check_size};
 use crate::simd::vectorised;
 
-/// The tables for one size, which any number of threads may share.
+/// The FFTs and twiddle factors for one size of DCT-II, which any number of threads may share.
 pub(crate) struct Dct2Plan<T> {
     forward: Arc<dyn RealToComplex<T>>,
     inverse: Arc<dyn ComplexToReal<T>>,
@@ -23,7 +24,7 @@ pub(crate) struct Dct2Plan<T> {
 }
 
 impl<T: Sample> Dct2Plan<T> {
-    /// `size` is even.
+    /// Plans a DCT-II of `size` points, which must be even.
     pub fn new(size: usize) -> Self {
         let (forward, inverse) = T::plan_real_ffts(size);
         let scale = (2.0 / size as f64).sqrt();
@@ -54,7 +55,7 @@ impl<T: Sample> Dct2Plan<T> {
         from_dft(v, &self.twiddles, output);
     }
 
-    /// Destroys `input`.
+    /// Computes the inverse DCT-II, and overwrites `input` in doing so.
     pub fn inverse(&self, input: &mut [T], output: &mut [T], scratch: &mut [Complex<T>]) {
         let (v, rest) = scratch.split_at_mut(self.twiddles.len());
         into_dft(input, &self.twiddles, v);
@@ -150,7 +151,7 @@ impl<T: Sample> Dct2<T> {
         Ok(Self { input: Buffer::zeroed(size), scratch: Buffer::zeroed(plan.scratch_len()), plan })
     }
 
-    /// The number of values in and out.
+    /// The number of points in the transform.
     pub fn size(&self) -> usize {
         self.plan.size()
     }

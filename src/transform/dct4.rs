@@ -6,53 +6,21 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex;
 
 use super::Sample;
+use super::basis::Basis;
 use super::buffer::Buffer;
+use super::dct4_method::Dct4Method;
 use super::fold::{Lapped, fold};
 use super::slope::Slope;
 use crate::error::{Error, check_length, check_size};
 
-/// The kernel of a transform.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Basis {
-    Cosine,
-    Sine,
-}
-
-/// A way to compute one size of DCT-IV, or with `sine` of DST-IV.
-#[doc(hidden)]
-pub trait Dct4Method<T>: Send + Sync {
-    fn scratch_len(&self) -> usize;
-    fn run(&self, sine: bool, input: &[T], output: &mut [T], scratch: &mut [Complex<T>]);
-    fn run_in_place(&self, sine: bool, values: &mut [T], scratch: &mut [Complex<T>]);
-
-    fn run_both(&self, inputs: [&[T]; 2], outputs: [&mut [T]; 2], scratch: &mut [Complex<T>]) {
-        let [cosines, sines] = outputs;
-        self.run(false, inputs[0], cosines, scratch);
-        self.run(true, inputs[1], sines, scratch);
-    }
-
-    /// Does what [`Dct4Plan::run_lapped`] does.
-    /// Returns false, having done nothing, if the method cannot fold with these slopes.
-    fn run_lapped(
-        &self,
-        _lapped: Lapped,
-        _span: &[T],
-        _slopes: [&Slope<T>; 2],
-        _output: &mut [T],
-        _scratch: &mut [Complex<T>],
-    ) -> bool {
-        false
-    }
-}
-
-/// The tables for one size, which any number of threads may share.
+/// The tables for one size of DCT-IV, which any number of threads may share.
 pub(crate) struct Dct4Plan<T> {
     size: usize,
     method: Box<dyn Dct4Method<T>>,
 }
 
 impl<T: Sample> Dct4Plan<T> {
-    /// `size` is even.
+    /// Plans a DCT-IV of `size` points, which must be even.
     pub fn new(size: usize) -> Self {
         Self { size, method: T::plan_dct4(size) }
     }
@@ -67,15 +35,16 @@ impl<T: Sample> Dct4Plan<T> {
 
     #[inline]
     pub fn run(&self, basis: Basis, input: &[T], output: &mut [T], scratch: &mut [Complex<T>]) {
-        self.method.run(basis == Basis::Sine, input, output, scratch);
+        self.method.run(basis, input, output, scratch);
     }
 
     #[inline]
     pub fn run_in_place(&self, basis: Basis, values: &mut [T], scratch: &mut [Complex<T>]) {
-        self.method.run_in_place(basis == Basis::Sine, values, scratch);
+        self.method.run_in_place(basis, values, scratch);
     }
 
-    /// The lapped transform of a block. `span` is the block with half of each slope beside it.
+    /// Windows, folds and transforms one block. `span` is the block plus half of each window slope
+    /// on either side.
     #[inline]
     pub fn run_lapped(
         &self,
@@ -103,7 +72,7 @@ impl<T: Sample> Dct4Plan<T> {
         self.run_in_place(lapped.basis(), output, scratch);
     }
 
-    /// The DCT-IV of the first and the DST-IV of the second.
+    /// Computes the DCT-IV of the first input and the DST-IV of the second input.
     #[inline]
     pub fn run_both(&self, inputs: [&[T]; 2], outputs: [&mut [T]; 2], scratch: &mut [Complex<T>]) {
         self.method.run_both(inputs, outputs, scratch);
@@ -118,7 +87,7 @@ impl<T: Sample> fmt::Debug for Dct4Plan<T> {
 
 /// The orthonormal DCT-IV, `X[k] = √(2/M) Σ x[n] cos((π/M)(k+½)(n+½))`, and the DST-IV.
 ///
-/// Each is its own inverse. Clones share their tables.
+/// Each of the two transforms is its own inverse. Clones share their tables.
 ///
 /// ```
 /// let mut dct = lapstrake::transform::Dct4::<f32>::new(4)?;
@@ -145,12 +114,12 @@ impl<T: Sample> Dct4<T> {
         Ok(Self { scratch: Buffer::zeroed(plan.scratch_len()), plan })
     }
 
-    /// The number of values in and out.
+    /// The number of points in the transform.
     pub fn size(&self) -> usize {
         self.plan.size()
     }
 
-    /// The DCT-IV of `input`.
+    /// Writes the DCT-IV of `input` to `output`.
     ///
     /// # Errors
     /// A slice is not [`Dct4::size`] long.

@@ -3,8 +3,8 @@
 use super::Sample;
 use crate::simd::vectorised;
 
-/// Outputs are summed this many at a time, so that they stay in registers.
-const RUN: usize = 32;
+/// The number of outputs that are summed at a time, which is few enough to stay in registers.
+const CHUNK: usize = 32;
 
 vectorised!(
     /// Adds `Σⱼ taps[j] · input[t + j·stride]` to each `output[t]`.
@@ -14,13 +14,13 @@ vectorised!(
         input: &[T],
         output: &mut [T],
     ) {
-        let (runs, rest) = output.as_chunks_mut::<RUN>();
-        let done = runs.len() * RUN;
+        let (runs, rest) = output.as_chunks_mut::<CHUNK>();
+        let done = runs.len() * CHUNK;
         for (index, run) in runs.iter_mut().enumerate() {
             let mut sums = *run;
             for (j, &tap) in taps.iter().enumerate() {
-                let input = &input[index * RUN + j * stride..][..RUN];
-                for lane in 0..RUN {
+                let input = &input[index * CHUNK + j * stride..][..CHUNK];
+                for lane in 0..CHUNK {
                     sums[lane] += tap * input[lane];
                 }
             }

@@ -1,14 +1,16 @@
-//! Windowing and folding at the two boundaries of a lapped block (4.101, 4.104).
+//! Windowing and folding at the two boundaries of a lapped block (Britanak and Rao, equations
+//! 4.101, 4.104).
 //!
-//! A block of `M` samples has a slope centred on each boundary, so its span is half the left
-//! slope, the block, and half the right slope. With the windowed frame in quarters `a b c d` and
-//! `ᴿ` for reversed, every fold is `(±cᴿ ± d, a ± bᴿ)`. Zero and unit taps are never multiplied.
+//! A block of `M` samples has a window slope centred on each boundary, so its span is half the left
+//! slope, the block, and half the right slope. Write the windowed frame as quarters `a b c d`, with
+//! `ᴿ` for reversed. Every fold is then `(±cᴿ ± d, a ± bᴿ)`. Taps of 0 and 1 are never multiplied.
 
-use super::Sample;
-use super::dct4::Basis;
+use super::basis::Basis;
+use super::float::Float;
 use crate::simd::vectorised;
 
-/// The signs of `cᴿ`, `d` and `bᴿ`, and a gain for the whole.
+/// One kind of fold: the signs of the reversed third quarter, the fourth quarter and the reversed
+/// second quarter of the frame, and an overall gain.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fold {
     signs: [f32; 3],
@@ -25,9 +27,10 @@ impl Fold {
         Self { gain: self.gain * gain, ..self }
     }
 
-    /// The two taps of the `2·size` frame that make `u[index]`, each with its factor in the fold.
+    /// The two samples of a frame of `2·size` that fold into output `index`, each as its position
+    /// and its factor.
     #[inline(always)]
-    pub fn terms<T: Sample>(self, size: usize, index: usize) -> [(usize, T); 2] {
+    pub fn terms<T: Float>(self, size: usize, index: usize) -> [(usize, T); 2] {
         let ([a, b, c, d], half) = (self.factors(), size / 2);
         match index.checked_sub(half) {
             None => [(3 * half - 1 - index, c), (3 * half + index, d)],
@@ -35,9 +38,9 @@ impl Fold {
         }
     }
 
-    /// The factors of `a`, `bᴿ`, `cᴿ` and `d`.
+    /// The factor of each quarter of the frame, in time order, including the gain.
     #[inline(always)]
-    fn factors<T: Sample>(self) -> [T; 4] {
+    fn factors<T: Float>(self) -> [T; 4] {
         let [c, d, b] = self.signs;
         [1.0, b, c, d].map(|sign| T::of(f64::from(sign * self.gain)))
     }
@@ -47,9 +50,9 @@ impl Fold {
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub enum Lapped {
-    /// The MDCT.
+    /// The MDCT, which is the MCLT's real part.
     Cosine,
-    /// The MDST.
+    /// The MDST, the MDCT's sine counterpart.
     Sine,
     /// Minus the MDST, which is the MCLT's imaginary part.
     NegatedSine,
@@ -75,8 +78,9 @@ impl Lapped {
 }
 
 vectorised!(
-    /// Folds `span` into `u`. Both slopes rise, and have even lengths no greater than `u`.
-    pub(crate) fn fold<T: Sample>(kind: Fold, span: &[T], left: &[T], right: &[T], u: &mut [T]) {
+    /// Windows `span` and folds it into `u`. Both slopes are given as rising, and their lengths
+    /// must be even and at most that of `u`.
+    pub(crate) fn fold<T: Float>(kind: Fold, span: &[T], left: &[T], right: &[T], u: &mut [T]) {
         let [fa, fb, fc, fd] = kind.factors::<T>();
         let half = u.len() / 2;
         let (first, second) = u.split_at_mut(half);
@@ -104,7 +108,7 @@ vectorised!(
 
 vectorised!(
     /// Adds the transpose of [`fold`] to `span`.
-    pub(crate) fn unfold<T: Sample>(kind: Fold, u: &[T], left: &[T], right: &[T], span: &mut [T]) {
+    pub(crate) fn unfold<T: Float>(kind: Fold, u: &[T], left: &[T], right: &[T], span: &mut [T]) {
         let [fa, fb, fc, fd] = kind.factors::<T>();
         let half = u.len() / 2;
         let (first, second) = u.split_at(half);

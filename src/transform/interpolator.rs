@@ -1,4 +1,4 @@
-//! A signal's value between its samples.
+//! Band-limited interpolation, which gives a signal's value between its samples.
 
 use std::f64::consts::PI;
 
@@ -6,21 +6,22 @@ use super::Sample;
 use super::buffer::Buffer;
 use super::sums::{LANES, total};
 
-/// The samples that are read on each side. With them, the error is 95 dB down up to 0.435 of the rate.
+/// The number of samples that the interpolator reads on each side. This length keeps the error 95
+/// dB down for frequencies up to 0.435 of the sample rate.
 pub(crate) const REACH: usize = 24;
 const TAPS: usize = 2 * REACH;
 const KAISER_BETA: f64 = 9.6;
-/// The steps of the table from one sample to the next. Between them, it is linear.
+/// The number of fractional delays in the table. Delays between them are interpolated linearly.
 const PHASES: usize = 256;
 
-/// A sinc under a Kaiser window.
+/// A polyphase interpolator whose kernel is a Kaiser-windowed sinc.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Interpolator<T> {
     table: Buffer<T>,
 }
 
 impl<T: Sample> Interpolator<T> {
-    /// Makes the table, the first time only.
+    /// Builds the table of taps, unless an earlier call has built it.
     pub fn prepare(&mut self) {
         if !self.table.is_empty() {
             return;
@@ -35,13 +36,15 @@ impl<T: Sample> Interpolator<T> {
             let t =
                 (index % TAPS + 1) as f64 - REACH as f64 - (index / TAPS) as f64 / PHASES as f64;
             let sinc = if t == 0.0 { 1.0 } else { (PI * t).sin() / (PI * t) };
-            // At whole distances the sine leaves rounding error, which could make denormal products.
+            // At whole distances the sinc should be zero. Its rounding error is flushed, as it
+            // could make denormal products.
             let value = sinc * kaiser(t / REACH as f64) / peak;
             *tap = T::of(if value.abs() < 1e-12 { 0.0 } else { value });
         }
     }
 
-    /// `position` is at least `REACH − 1`, and more than [`REACH`] from the end.
+    /// The signal's value at a fractional index. `position` must be at least `REACH − 1`, and more
+    /// than [`REACH`] from the end of `samples`.
     #[inline(always)]
     pub fn at(&self, samples: &[T], position: f64) -> T {
         let steps = position * PHASES as f64;

@@ -37,7 +37,7 @@ pub struct Mdct<T: Sample> {
 #[derive(Clone, Debug)]
 struct Slopes<T> {
     left: Slope<T>,
-    /// `None` if the window is symmetric, which makes the transform quicker.
+    /// The right slope, or `None` if the window is symmetric. A symmetric window transforms faster.
     right: Option<Slope<T>>,
 }
 
@@ -64,7 +64,7 @@ impl<T: Sample> Mdct<T> {
         Self::with_pair(&window.analysis(bands)?, &window.synthesis(bands)?)
     }
 
-    /// Plans a transform with the caller's window, which is twice as long as there are bands.
+    /// Plans a transform with the caller's window, which has twice as many taps as there are bands.
     ///
     /// # Errors
     /// The window is not symmetric, or `w[n]² + w[n+M]²` is not 1. For a start or stop window, see
@@ -76,8 +76,8 @@ impl<T: Sample> Mdct<T> {
     }
 
     /// Plans a transform whose window has two different halves, each in time order and as long as
-    /// there are bands. Aliasing cancels where one frame's `falling` half is the mirror image of the
-    /// next one's `rising` half.
+    /// there are bands. Aliasing cancels where one frame's `falling` half is the mirror image of
+    /// the next one's `rising` half.
     ///
     /// ```
     /// use lapstrake::{transform::Mdct, window::Window};
@@ -110,18 +110,18 @@ impl<T: Sample> Mdct<T> {
         self.dct.size()
     }
 
-    /// The MDCT of `frame`.
+    /// Writes the MDCT of `frame` to `coefficients`.
     ///
     /// # Errors
-    /// `frame` is not `2M` long, or `coefficients` not `M`. So too for the other three.
+    /// `frame` is not `2M` long, or `coefficients` is not `M` long, for `M` bands.
     pub fn forward(&mut self, frame: &[T], coefficients: &mut [T]) -> Result<(), Error> {
         self.analyse(Lapped::Cosine, frame, coefficients)
     }
 
-    /// The MDST of `frame`.
+    /// Writes the MDST of `frame` to `coefficients`.
     ///
     /// # Errors
-    /// As [`Mdct::forward`].
+    /// Fails for the same reasons as [`Mdct::forward`].
     pub fn forward_sine(&mut self, frame: &[T], coefficients: &mut [T]) -> Result<(), Error> {
         self.analyse(Lapped::Sine, frame, coefficients)
     }
@@ -129,7 +129,7 @@ impl<T: Sample> Mdct<T> {
     /// Adds the windowed inverse MDCT to `frame`.
     ///
     /// # Errors
-    /// As [`Mdct::forward`].
+    /// Fails for the same reasons as [`Mdct::forward`].
     pub fn inverse_add(&mut self, coefficients: &[T], frame: &mut [T]) -> Result<(), Error> {
         self.synthesise(Lapped::Cosine, coefficients, frame)
     }
@@ -137,7 +137,7 @@ impl<T: Sample> Mdct<T> {
     /// Adds the windowed inverse MDST to `frame`.
     ///
     /// # Errors
-    /// As [`Mdct::forward`].
+    /// Fails for the same reasons as [`Mdct::forward`].
     pub fn inverse_sine_add(&mut self, coefficients: &[T], frame: &mut [T]) -> Result<(), Error> {
         self.synthesise(Lapped::Sine, coefficients, frame)
     }

@@ -1,4 +1,5 @@
-//! A frame's MDST from the MDCTs of it and its neighbours (section 6.7).
+//! Computes a frame's MDST from the MDCTs of that frame and its two neighbours (Britanak and Rao,
+//! section 6.7).
 
 use std::f64::consts::PI;
 
@@ -33,7 +34,8 @@ pub struct MdctToMdst<T: Sample> {
     scratch: Vec<T>,
 }
 
-/// Each runs along the bands of one frame, centred on the band wanted.
+/// The FIR filters of the approximate conversion. Each runs along the bands of one frame, centred
+/// on the band being estimated.
 #[derive(Clone, Debug)]
 struct Filters<T> {
     previous: Vec<T>,
@@ -42,21 +44,24 @@ struct Filters<T> {
 }
 
 impl<T: Sample> MdctToMdst<T> {
-    /// The exact conversion, by way of the time domain, for frames made with `window`.
+    /// Plans the exact conversion, which goes through the time domain, for frames made with
+    /// `window`.
     ///
     /// # Errors
-    /// As [`Mdct::with_window`].
+    /// Fails for the same reasons as [`Mdct::with_window`].
     pub fn exact(window: &[f64]) -> Result<Self, Error> {
         let mdct = Mdct::with_window(window)?;
         Ok(Self { scratch: vec![T::default(); 4 * mdct.bands()], mdct, filters: None })
     }
 
-    /// The approximation that reads `reach` bands either side in the neighbouring frames, and
-    /// `pairs` pairs of bands in the current one: `2·reach + 1 + pairs` taps. `pairs = reach / 2`
-    /// balances the two. Past about 16 taps, [`MdctToMdst::exact`] is cheaper.
+    /// Plans an approximate conversion with `2·reach + 1 + pairs` taps. It reads `reach` bands on
+    /// each side in the neighbouring frames, and `pairs` pairs of bands in the current frame.
+    /// Choosing `pairs = reach / 2` balances the two errors. Above about 16 taps,
+    /// [`MdctToMdst::exact`] is cheaper.
     ///
     /// # Errors
-    /// As [`Mdct::with_window`], or `reach` is `M` or more, or `pairs` is more than `M / 2`.
+    /// Fails for the same reasons as [`Mdct::with_window`], or if `reach` is not below the number
+    /// of bands, or if `pairs` is more than half the number of bands.
     pub fn with_taps(window: &[f64], reach: usize, pairs: usize) -> Result<Self, Error> {
         let exact = Self::exact(window)?;
         let bands = exact.mdct.bands();
@@ -84,7 +89,7 @@ impl<T: Sample> MdctToMdst<T> {
                     .sum::<f64>()
         };
         let alternate = |index: usize| if index.is_multiple_of(2) { 1.0 } else { -1.0 };
-        // (6.148) and (6.164).
+        // The taps `f` and `beta` are equations 6.148 and 6.164 of Britanak and Rao.
         let f = |p: usize| {
             sum(&|n, low, high| low * high * (PI / m * p as f64 * (n + (m + 1.0) / 2.0)).cos())
         };
@@ -110,7 +115,7 @@ impl<T: Sample> MdctToMdst<T> {
     /// Writes the MDST of the current frame, given three consecutive MDCTs.
     ///
     /// # Errors
-    /// A slice is not `M` long.
+    /// A slice's length is not the number of bands.
     pub fn convert(
         &mut self,
         previous: &[T],
@@ -140,7 +145,8 @@ impl<T: Sample> MdctToMdst<T> {
     }
 }
 
-/// Adds a filtered spectrum to `sums`. The spectrum is even about its low end and odd about its high end.
+/// Filters a spectrum and adds the result to `sums`. The spectrum is extended with even symmetry at
+/// its low end and odd symmetry at its high end.
 fn add_mirrored<T: Sample>(
     taps: &[T],
     stride: usize,
@@ -161,20 +167,21 @@ fn negate_odd<T: Sample>(values: &mut [T]) {
     values.iter_mut().skip(1).step_by(2).for_each(|x| *x = -*x);
 }
 
-/// One side of a frame's window.
+/// The rising or falling slope of a frame's window.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Slope {
     pub window: Window,
-    /// Its length over the frame's bands, from 0 to 1.
+    /// The slope's length as a fraction of the frame's number of bands, from 0 to 1.
     pub share: f64,
 }
 
-/// The bands that [`CausalMdst`] reads on either side.
+/// The number of bands that [`CausalMdst`] reads on each side of the band that it estimates.
 const REACH: usize = 7;
 
-/// The conversion for a decoder that cannot wait for the next frame. It never allocates, and takes
-/// any size and any two slopes. It misses the next frame's part: a quarter of the power under the
-/// sine window, and less under a steeper one.
+/// Estimates the MDST from the current and previous MDCT frames only, for a decoder that cannot
+/// wait for the next frame. It never allocates, and takes any size and any two slopes. It misses
+/// the next frame's contribution, which is a quarter of the power with the sine window and less
+/// with a steeper one.
 #[derive(Debug, Default)]
 pub(crate) struct CausalMdst {
     slopes: Option<[Slope; 2]>,
@@ -183,13 +190,16 @@ pub(crate) struct CausalMdst {
 }
 
 impl CausalMdst {
-    /// The scratch space beyond a spectrum's length.
+    /// The number of scratch values that [`CausalMdst::estimate`] needs beyond the spectrum's
+    /// length.
     pub const MARGIN: usize = 2 * REACH;
 
-    /// The sums of [`MdctToMdst::with_taps`] hardly depend on the size, so here they are integrals
-    /// over a slope `s(u)`, with `u` in frames from its boundary. At a distance of `p` bands, the last
-    /// frame's tap is `∫ s(u) s(−u) cos πpu`. The current one's is `∫ w² sin πpu` over the whole window,
-    /// which by parts is `∫ (s²)′ cos πpu` on each slope, over `πp`.
+    /// Computes the filter taps for a frame with these left and right slopes.
+    ///
+    /// The sums in [`MdctToMdst::with_taps`] hardly depend on the size, so here they are integrals
+    /// over a slope `s(u)`, with `u` in frames from its boundary. At a distance of `p` bands, the
+    /// previous frame's tap is `∫ s(u) s(−u) cos πpu`. The current frame's tap is `∫ w² sin πpu`
+    /// over the whole window, which by parts is `∫ (s²)′ cos πpu` on each slope, divided by `πp`.
     pub fn design(&mut self, slopes: [Slope; 2]) {
         const POINTS: usize = 64;
         if self.slopes.replace(slopes) == Some(slopes) {
@@ -198,7 +208,7 @@ impl CausalMdst {
         let [left, right] = slopes.map(|Slope { window, share }| {
             let mut s = [0.0; POINTS];
             window.write_synthesis_slope(&mut s);
-            // The divisor is 1, but for the biorthogonal window.
+            // The divisor is 1 for every window except the biorthogonal one.
             let power = |n: usize| s[n].powi(2) / (s[n].powi(2) + s[POINTS - 1 - n].powi(2));
             let powers: [f64; POINTS] = std::array::from_fn(power);
             std::array::from_fn::<_, { REACH + 1 }, _>(|p| {
@@ -219,7 +229,8 @@ impl CausalMdst {
         }
     }
 
-    /// The three spectra are equally long. `scratch` has [`CausalMdst::MARGIN`] more.
+    /// Writes the estimated MDST of `current` to `mdst`. The three spectra must be equally long,
+    /// and `scratch` must be [`CausalMdst::MARGIN`] values longer.
     pub fn estimate(
         &self,
         previous: Option<impl Iterator<Item = f32>>,
@@ -240,7 +251,8 @@ impl CausalMdst {
 mod tests {
     use super::*;
 
-    /// Against the MDST of what the two frames give back, which is all that a decoder can know.
+    /// The reference is the MDST of the signal that the two frames synthesise, which is all that a
+    /// decoder can know.
     #[test]
     fn the_causal_conversion_misses_little_but_the_next_frame() {
         const M: usize = 256;

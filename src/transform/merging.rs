@@ -1,23 +1,25 @@
-//! Subband merging: a run of one block's coefficients becomes as many samples in time of one wide band.
+//! Subband merging, which turns a run of adjacent coefficients into as many time samples of one
+//! wide band.
 //!
-//! It is an MDCT along frequency. Neighbouring runs overlap under a sine slope, which is what keeps
-//! each sample short in time, and each run then gets a DCT-IV. The whole is orthonormal.
+//! Merging is an MDCT along frequency. Neighbouring runs overlap under a sine slope, which keeps
+//! each output sample compact in time, and each run then gets a DCT-IV. The whole transform is
+//! orthonormal.
 
 use std::f64::consts::FRAC_PI_4;
 use std::ops::Range;
 
 use super::Sample;
-use super::dct4::Basis;
+use super::basis::Basis;
 use super::plans::{Dct4Id, Plans};
 
-/// Runs of even lengths that lie end to end, each with a plan of its length.
+/// Adjacent ranges of coefficients with even lengths, each with the DCT-IV plan for its length.
 pub(crate) trait Runs: Iterator<Item = (Range<usize>, Dct4Id)> + Clone {}
 
 impl<I: Iterator<Item = (Range<usize>, Dct4Id)> + Clone> Runs for I {}
 
-/// Leaves each run in time order.
+/// Merges each run of `lines` in place into samples in time order.
 pub(crate) fn merge<T: Sample>(plans: &mut Plans<T>, runs: impl Runs, lines: &mut [T]) {
-    turn_at_edges(runs.clone(), 1.0, lines);
+    fold_at_edges(runs.clone(), 1.0, lines);
     for (run, dct) in runs {
         plans.dct4_in_place(dct, Basis::Cosine, &mut lines[run.clone()]);
         // The MDCT's phase is zero at the block's end, so time comes out backwards.
@@ -31,11 +33,12 @@ pub(crate) fn unmerge<T: Sample>(plans: &mut Plans<T>, runs: impl Runs, lines: &
         lines[run.clone()].reverse();
         plans.dct4_in_place(dct, Basis::Cosine, &mut lines[run]);
     }
-    turn_at_edges(runs, -1.0, lines);
+    fold_at_edges(runs, -1.0, lines);
 }
 
-/// Folds at each edge, under a slope as long as the shorter run beside it. A `sign` of −1 unfolds.
-fn turn_at_edges<T: Sample>(runs: impl Runs, sign: f64, lines: &mut [T]) {
+/// Folds the coefficients around each edge between runs, under a sine slope as long as the shorter
+/// run. A `sign` of −1 unfolds them.
+fn fold_at_edges<T: Sample>(runs: impl Runs, sign: f64, lines: &mut [T]) {
     let (mut half, mut first, mut step) = (0, (0.0, 0.0), (0.0, 0.0));
     for ((below, _), (above, _)) in runs.clone().zip(runs.skip(1)) {
         if half != below.len().min(above.len()) / 2 {

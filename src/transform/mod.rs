@@ -7,10 +7,13 @@ pub(crate) mod buffer;
 pub(crate) mod sums;
 
 mod ac3_conversion;
+pub(crate) mod basis;
 pub(crate) mod dct2;
-pub(crate) mod dct4;
+mod dct4;
+mod dct4_method;
 mod fft;
 pub(crate) mod fir;
+mod float;
 pub(crate) mod fold;
 pub mod integer;
 pub(crate) mod interpolator;

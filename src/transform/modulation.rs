@@ -4,15 +4,16 @@
 //! synthesis is its transpose. The ELT, the LD-MDCT, AC-3's short blocks and all QMF banks differ
 //! only in `w` and `n₀`.
 //!
-//! The kernel changes sign every `2K` taps, so the windowed frame sums to `2K` values. For a
-//! half-integer `n₀` their even part gives the real coefficients by a DCT-IV and their odd part
-//! the imaginary ones by a DST-IV (7.23). Any other `n₀` adds one rotation per band.
+//! The kernel changes sign every `2K` taps, so the windowed frame can be summed into `2K` values.
+//! For a half-integer `n₀`, the even part of those values gives the real coefficients by a DCT-IV,
+//! and the odd part gives the imaginary coefficients by a DST-IV (Britanak and Rao, equation 7.23).
+//! Any other `n₀` adds one phase rotation per band.
 
 use std::f64::consts::PI;
 
 use super::Sample;
+use super::basis::Basis;
 use super::buffer::Buffer;
-use super::dct4::Basis;
 use super::plans::{Dct4Id, Plans};
 use crate::simd::vectorised;
 
@@ -20,13 +21,16 @@ use crate::simd::vectorised;
 pub(crate) struct Modulation<T: Sample> {
     bands: usize,
     dct: Dct4Id,
-    /// The window, with the kernel's changes of sign.
+    /// The window, with its sign flipped in every other period of the kernel.
     taps: Buffer<T>,
-    /// Where tap 0 falls in the kernel's period, which is centred on its point of symmetry.
-    turn: usize,
-    /// Cosines, then sines; empty for a half-integer `n₀`.
+    /// The position of tap 0 within the kernel's period, where the period is centred on the
+    /// kernel's point of symmetry.
+    period_offset: usize,
+    /// The cosines and then the sines of each band's phase rotation. It is empty if `n₀` is a
+    /// half-integer.
     rotation: Buffer<T>,
-    /// Two copies of the period, so that it can be read from any start.
+    /// Two copies of the summed period end to end, so that a whole period can be read from any
+    /// offset.
     period: Buffer<T>,
     even: Buffer<T>,
     odd: Buffer<T>,
@@ -35,11 +39,13 @@ pub(crate) struct Modulation<T: Sample> {
 }
 
 impl<T: Sample> Modulation<T> {
-    /// `length` is a multiple of twice `bands`. `write` fills in the window, which starts as zeros.
+    /// Sets up a bank with a window of `length` taps, a multiple of twice `bands`, and the phase
+    /// offset `n0`. `write` fills in the window, which starts as zeros.
     pub fn configure(
         &mut self,
         plans: &mut Plans<T>,
-        (bands, length): (usize, usize),
+        bands: usize,
+        length: usize,
         n0: f64,
         write: impl FnOnce(&mut [T]),
     ) {
@@ -61,8 +67,8 @@ impl<T: Sample> Modulation<T> {
 
         let whole = (n0 - 0.5).floor();
         let start = (whole as i64 + bands as i64).rem_euclid(4 * bands as i64) as usize;
-        self.turn = start % (2 * bands);
-        let (head, tail) = self.taps.split_at_mut(2 * bands - self.turn);
+        self.period_offset = start % (2 * bands);
+        let (head, tail) = self.taps.split_at_mut(2 * bands - self.period_offset);
         let pieces = std::iter::once(head).chain(tail.chunks_mut(2 * bands));
         for piece in pieces.skip(usize::from(start < 2 * bands)).step_by(2) {
             piece.iter_mut().for_each(|tap| *tap = -*tap);
@@ -80,19 +86,27 @@ impl<T: Sample> Modulation<T> {
         self.taps.len()
     }
 
-    /// `Σ w[n]²`.
+    /// The window's energy, which is the sum of its squared taps.
     pub fn energy(&self) -> f64 {
         self.energy
     }
 
-    /// Where the kernel's phase is zero, in samples after the window's centre.
+    /// The time at which the kernel's phase is zero, in samples after the centre of the window's
+    /// energy.
     pub fn origin(&self) -> f64 {
         self.origin
     }
 
     pub fn analyse(&mut self, plans: &mut Plans<T>, x: &[T], re: &mut [T], im: Option<&mut [T]>) {
         let rotated = !self.rotation.is_empty();
-        window_and_split(&self.taps, x, self.turn, &mut self.period, &mut self.even, &mut self.odd);
+        window_and_split(
+            &self.taps,
+            x,
+            self.period_offset,
+            &mut self.period,
+            &mut self.even,
+            &mut self.odd,
+        );
         if !rotated && im.is_none() {
             return plans.dct4(self.dct, Basis::Cosine, &self.even, re);
         }
@@ -103,7 +117,7 @@ impl<T: Sample> Modulation<T> {
         }
     }
 
-    /// Adds to `y`.
+    /// Synthesises one frame and adds it to `y`.
     pub fn synthesise(&mut self, plans: &mut Plans<T>, re: &[T], im: Option<&[T]>, y: &mut [T]) {
         let outputs = [&mut self.even[..], &mut self.odd[..]];
         if !self.rotation.is_empty() {
@@ -116,32 +130,40 @@ impl<T: Sample> Modulation<T> {
             plans.dct4(self.dct, Basis::Cosine, re, &mut self.even);
             self.odd.fill(T::default());
         }
-        merge_and_window(&self.taps, &self.even, &self.odd, self.turn, &mut self.period, y);
+        merge_and_window(
+            &self.taps,
+            &self.even,
+            &self.odd,
+            self.period_offset,
+            &mut self.period,
+            y,
+        );
     }
 }
 
-/// Values are summed over the periods this many at a time, so that they stay in registers.
-const RUN: usize = 32;
+/// The number of values that are summed over the periods at a time, which is few enough to stay in
+/// registers.
+const CHUNK: usize = 32;
 
 vectorised!(
     fn window_and_split<T: Sample>(
         taps: &[T],
         x: &[T],
-        turn: usize,
+        period_offset: usize,
         period: &mut [T],
         even: &mut [T],
         odd: &mut [T],
     ) {
         let bands = even.len();
         let (sums, copy) = period.split_at_mut(2 * bands);
-        if bands.is_multiple_of(RUN / 2) {
-            let (taps, x) = (taps.as_chunks::<RUN>().0, x[..taps.len()].as_chunks::<RUN>().0);
-            let (sums, copy) = (sums.as_chunks_mut::<RUN>().0, copy.as_chunks_mut::<RUN>().0);
+        if bands.is_multiple_of(CHUNK / 2) {
+            let (taps, x) = (taps.as_chunks::<CHUNK>().0, x[..taps.len()].as_chunks::<CHUNK>().0);
+            let (sums, copy) = (sums.as_chunks_mut::<CHUNK>().0, copy.as_chunks_mut::<CHUNK>().0);
             let runs = sums.len();
             for (first, (sum, copy)) in sums.iter_mut().zip(copy).enumerate() {
-                let (mut parts, mut at) = ([T::default(); RUN], first);
+                let (mut parts, mut at) = ([T::default(); CHUNK], first);
                 while at < taps.len() {
-                    for lane in 0..RUN {
+                    for lane in 0..CHUNK {
                         parts[lane] += taps[at][lane] * x[at][lane];
                     }
                     at += runs;
@@ -155,7 +177,7 @@ vectorised!(
             }
             copy.copy_from_slice(sums);
         }
-        let (before, after) = period[2 * bands - turn..][..2 * bands].split_at(bands);
+        let (before, after) = period[2 * bands - period_offset..][..2 * bands].split_at(bands);
         let (after, odd) = (&after[..bands], &mut odd[..bands]);
         for n in 0..bands {
             even[n] = before[bands - 1 - n] + after[n];
@@ -169,7 +191,7 @@ vectorised!(
         taps: &[T],
         even: &[T],
         odd: &[T],
-        turn: usize,
+        period_offset: usize,
         period: &mut [T],
         y: &mut [T],
     ) {
@@ -182,14 +204,15 @@ vectorised!(
                 after[n] = even[n] - odd[n];
             }
         }
-        let values = &period[turn..][..2 * bands];
-        if bands.is_multiple_of(RUN / 2) {
-            let (taps, y) = (taps.as_chunks::<RUN>().0, y[..taps.len()].as_chunks_mut::<RUN>().0);
-            let runs = 2 * bands / RUN;
-            for (first, &values) in values.as_chunks::<RUN>().0.iter().enumerate() {
+        let values = &period[period_offset..][..2 * bands];
+        if bands.is_multiple_of(CHUNK / 2) {
+            let (taps, y) =
+                (taps.as_chunks::<CHUNK>().0, y[..taps.len()].as_chunks_mut::<CHUNK>().0);
+            let runs = 2 * bands / CHUNK;
+            for (first, &values) in values.as_chunks::<CHUNK>().0.iter().enumerate() {
                 let mut at = first;
                 while at < taps.len() {
-                    for lane in 0..RUN {
+                    for lane in 0..CHUNK {
                         y[at][lane] += taps[at][lane] * values[lane];
                     }
                     at += runs;

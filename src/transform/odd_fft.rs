@@ -1,9 +1,9 @@
 //! The DFT of `2M` real samples at the `M` odd frequencies `(j + ½)·π/M`, for fast convolution.
 //!
-//! These are the roots of `z^2M + 1`, whose factor `z^M + i` holds half of them and mirrors the rest.
-//! So the samples fold to `x[n] − i·x[n + M]`, and one twiddle and a complex FFT of `M` points give
-//! every bin, with none of the untangling that a real FFT needs. A product of two spectra is their
-//! convolution, in which whatever wraps around changes sign.
+//! These are the roots of `z^2M + 1`, whose factor `z^M + i` holds half of them and mirrors the
+//! rest. So the samples fold to `x[n] − i·x[n + M]`, and one twiddle and a complex FFT of `M`
+//! points give every bin, with none of the untangling that a real FFT needs. A product of two
+//! spectra is their convolution, in which whatever wraps around changes sign.
 //!
 //! Bin `k` lies at `(2k + ½)·π/M`, so the second half of the bins are the negative frequencies. A
 //! spectrum is `M` real parts and then `M` imaginary parts.
@@ -18,14 +18,15 @@ use super::buffer::Buffer;
 use super::fft::{ConjugateFft, Offsets};
 use crate::simd::vectorised;
 
-/// Both directions of one size.
+/// The forward and inverse odd DFT for one size.
 trait Plan: Send + Sync {
     fn scratch_len(&self) -> usize;
     fn forward(&self, samples: &[f32], spectrum: &mut [f32], scratch: &mut [Complex<f32>]);
     fn inverse(&self, spectrum: &[f32], samples: &mut [f32], scratch: &mut [Complex<f32>]);
 }
 
-/// Planned once for the whole process; after that this is one atomic load.
+/// The plan for a power-of-two number of bins. Each size is planned once per process, and later
+/// calls cost one atomic load.
 fn plan(bins: usize) -> &'static dyn Plan {
     static PLANS: [OnceLock<Box<dyn Plan>>; usize::BITS as usize] =
         [const { OnceLock::new() }; usize::BITS as usize];
@@ -38,7 +39,7 @@ fn plan(bins: usize) -> &'static dyn Plan {
     &**PLANS[bins.ilog2() as usize].get_or_init(fastest)
 }
 
-/// Our own FFT, which has the twiddle inside it.
+/// The odd DFT by our own FFT, which includes the twiddle factors in its passes.
 struct Fused {
     bins: usize,
     forward: ConjugateFft,
@@ -71,11 +72,11 @@ impl Plan for Fused {
     }
 }
 
-/// rustfft's, for short transforms and other processors.
+/// The odd DFT by rustfft, for the short sizes and the processors that our FFT does not support.
 struct Plain {
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
-    /// Of `π·n/2M`.
+    /// The twiddle factors: the cosine and sine of `π·n/2M` for each of the `M` points.
     cosines: Vec<f32>,
     sines: Vec<f32>,
 }
@@ -117,7 +118,7 @@ impl Plan for Plain {
     }
 }
 
-/// The working space for transforms of any power of two.
+/// Runs odd DFTs of any power-of-two size, and holds their scratch memory.
 #[derive(Debug, Default)]
 pub(crate) struct OddFft {
     spectrum: Buffer<f32>,
@@ -125,7 +126,8 @@ pub(crate) struct OddFft {
 }
 
 impl OddFft {
-    /// Must come before any transform of up to `bins` bins. It allocates only for more than before.
+    /// Prepares for transforms of up to `bins` bins, and must be called before any of them. It
+    /// allocates only if `bins` is larger than before.
     pub fn reserve(&mut self, bins: usize) {
         if 2 * bins > self.spectrum.len() {
             let plans = (0..=bins.ilog2()).map(|power| plan(1 << power));
@@ -134,7 +136,8 @@ impl OddFft {
         }
     }
 
-    /// `samples` is as long as the spectrum, or half as long and then followed by zeros.
+    /// Transforms `samples` and returns the spectrum. `samples` holds `2·bins` values, or `bins`
+    /// values that are then padded with zeros.
     #[inline]
     pub fn analyse(&mut self, samples: &[f32], bins: usize) -> &[f32] {
         let spectrum = &mut self.spectrum[..2 * bins];
@@ -142,8 +145,8 @@ impl OddFft {
         spectrum
     }
 
-    /// Inverts the spectrum that `fill` writes. If `samples` is only half as long as that, it gets
-    /// the second half.
+    /// Inverts the spectrum that `fill` writes. If `samples` has room for only `bins` values, it
+    /// gets the second half of the result.
     #[inline]
     pub fn synthesise(&mut self, bins: usize, fill: impl FnOnce(&mut [f32]), samples: &mut [f32]) {
         let spectrum = &mut self.spectrum[..2 * bins];
@@ -159,7 +162,7 @@ impl OddFft {
         plan(spectrum.len() / 2).inverse(spectrum, samples, &mut self.scratch);
     }
 
-    /// The impulse response of a zero-phase filter, from its gains in order of frequency.
+    /// Computes the impulse response of a zero-phase filter from its gains in order of frequency.
     pub fn inverse_of_gains(&mut self, gains: &[f32], samples: &mut [f32]) {
         self.synthesise(gains.len(), |spectrum| spectrum_of_gains(gains, spectrum), samples);
     }
@@ -251,7 +254,8 @@ mod tests {
         }
     }
 
-    /// Forward from all the samples and from half, and inverse to all of them and to half.
+    /// Runs the forward transform on all the samples and on half of them, and the inverse transform
+    /// to a whole output and to a half output.
     fn each_use(plan: &dyn Plan, input: &[f32]) -> [Vec<f32>; 4] {
         let (mut scratch, bins) =
             (vec![Complex::from(f32::NAN); plan.scratch_len()], input.len() / 2);

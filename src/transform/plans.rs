@@ -5,13 +5,15 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex;
 
 use super::Sample;
+use super::basis::Basis;
 use super::buffer::Buffer;
 use super::dct2::Dct2Plan;
-use super::dct4::{Basis, Dct4Plan};
+use super::dct4::Dct4Plan;
 use super::fold::Lapped;
 use super::slope::Slope;
 
-/// Clones share their tables. Asking for a size that is already planned does not allocate.
+/// A cache of planned transforms. Clones share the plans' tables, and asking for a size that is
+/// already planned does not allocate.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plans<T: Sample> {
     dct4: Vec<Arc<Dct4Plan<T>>>,
@@ -19,11 +21,11 @@ pub(crate) struct Plans<T: Sample> {
     scratch: Buffer<Complex<T>>,
 }
 
-/// A DCT-IV among the [`Plans`] that gave it out.
+/// A handle to a DCT-IV plan, valid only for the [`Plans`] that returned it and their clones.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Dct4Id(usize);
 
-/// A DCT-II among the [`Plans`] that gave it out.
+/// A handle to a DCT-II plan, valid only for the [`Plans`] that returned it and their clones.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Dct2Id(usize);
 
@@ -50,7 +52,7 @@ impl<T: Sample> Plans<T> {
         self.dct4[id.0].run_in_place(basis, values, &mut self.scratch);
     }
 
-    /// As [`Dct4Plan::run_lapped`].
+    /// Windows, folds and transforms one block, by [`Dct4Plan::run_lapped`].
     #[inline]
     pub fn lapped(
         &mut self,
@@ -72,7 +74,7 @@ impl<T: Sample> Plans<T> {
         self.dct2[id.0].forward(input, output, &mut self.scratch);
     }
 
-    /// Destroys `input`.
+    /// Computes the inverse DCT-II, and overwrites `input` in doing so.
     pub fn inverse_dct2(&mut self, id: Dct2Id, input: &mut [T], output: &mut [T]) {
         self.dct2[id.0].inverse(input, output, &mut self.scratch);
     }

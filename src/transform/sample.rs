@@ -1,18 +1,16 @@
-//! The two sample types.
+//! The [`Sample`] trait, which lets the transforms and banks run in `f32` or `f64`.
 
 use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 use std::sync::Arc;
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-use rustfft::FftNum;
-use rustfft::num_complex::Complex;
 
-use super::dct4::Dct4Method;
+use super::dct4_method::Dct4Method;
 use super::fft::FusedDct4;
 use super::plain_dct4::PlainDct4;
-use super::twiddle;
+use super::twiddle::Twiddle;
 
-/// `f32` or `f64`.
+/// A type of audio sample. The trait is sealed, and is implemented for `f32` and `f64`.
 pub trait Sample:
     Kernels
     + Copy
@@ -34,24 +32,17 @@ impl Sample for f64 {}
 
 type RealFfts<T> = (Arc<dyn RealToComplex<T>>, Arc<dyn ComplexToReal<T>>);
 
-/// Seals [`Sample`], and has the FFTs compiled here once and not again in each user's crate.
+/// Seals [`Sample`]. Its methods are not generic, so the FFTs are compiled once in this crate and
+/// not again in each user's crate.
 #[doc(hidden)]
-pub trait Kernels: FftNum {
-    fn of(value: f64) -> Self;
+pub trait Kernels: Twiddle {
     fn plan_dct4(size: usize) -> Box<dyn Dct4Method<Self>>;
     fn plan_real_ffts(size: usize) -> RealFfts<Self>;
-    fn twiddle_in(sine: bool, u: &[Self], twiddles: &[Complex<Self>], z: &mut [Complex<Self>]);
-    fn twiddle_out(sine: bool, z: &[Complex<Self>], twiddles: &[Complex<Self>], x: &mut [Self]);
 }
 
 macro_rules! kernels {
-    ($type:ty, $plan_dct4:path, $twiddle_in:path, $twiddle_out:path) => {
+    ($type:ty, $plan_dct4:path) => {
         impl Kernels for $type {
-            #[inline(always)]
-            fn of(value: f64) -> Self {
-                value as Self
-            }
-
             #[inline(never)]
             fn plan_dct4(size: usize) -> Box<dyn Dct4Method<Self>> {
                 $plan_dct4(size)
@@ -61,26 +52,6 @@ macro_rules! kernels {
             fn plan_real_ffts(size: usize) -> RealFfts<Self> {
                 let mut planner = RealFftPlanner::new();
                 (planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
-            }
-
-            #[inline]
-            fn twiddle_in(
-                sine: bool,
-                u: &[Self],
-                twiddles: &[Complex<Self>],
-                z: &mut [Complex<Self>],
-            ) {
-                $twiddle_in(sine, u, twiddles, z);
-            }
-
-            #[inline]
-            fn twiddle_out(
-                sine: bool,
-                z: &[Complex<Self>],
-                twiddles: &[Complex<Self>],
-                x: &mut [Self],
-            ) {
-                $twiddle_out(sine, z, twiddles, x);
             }
         }
     };
@@ -94,6 +65,7 @@ fn fastest_dct4(size: usize) -> Box<dyn Dct4Method<f32>> {
     FusedDct4::new(size).map_or_else(|| plain_dct4(size), |fused| Box::new(fused))
 }
 
-kernels!(f32, fastest_dct4, twiddle::into_fft_f32, twiddle::from_fft_f32);
-// The integer MDCT rounds what this gives, so another method would change its integers.
-kernels!(f64, plain_dct4, twiddle::into_fft, twiddle::from_fft);
+kernels!(f32, fastest_dct4);
+// The integer MDCT rounds the results of the `f64` DCT-IV, so any other method here would change
+// its integer coefficients.
+kernels!(f64, plain_dct4);

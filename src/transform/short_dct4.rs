@@ -1,7 +1,9 @@
-//! Orthonormal 6- and 18-point DCT-IVs of all 32 subbands at once (§5.4.3.3).
+//! Orthonormal 6- and 18-point DCT-IVs of all 32 subbands at once (Britanak and Rao, section
+//! 5.4.3.3).
 //!
-//! Each is rotations, two DCT-II modules (D.4) and butterflies, in straight-line code, so that the
-//! loop over the subbands vectorises.
+//! Each transform is a set of rotations, two small DCT-IIs (Britanak and Rao, equation D.4) and
+//! butterflies. They are written as straight-line code, so that the loop over the subbands
+//! vectorises.
 
 use std::f64::consts::PI;
 
@@ -9,11 +11,12 @@ use super::Sample;
 use crate::simd::vectorised;
 
 const HALF_ROOT_3: f64 = 0.866_025_403_784_438_6;
-/// Of 20°, 40° and 80°.
+/// The cosines of 20°, 40° and 80°. `SINES` holds the sines of the same angles.
 const COSINES: [f64; 3] = [0.939_692_620_785_908_4, 0.766_044_443_118_978, 0.173_648_177_666_930_4];
 const SINES: [f64; 3] = [0.342_020_143_325_668_7, 0.642_787_609_686_539_3, 0.984_807_753_012_208];
 
-/// Multiplies by `[c₂₀ c₈₀ −c₄₀; c₈₀ −c₄₀ −c₂₀; −c₄₀ −c₂₀ −c₈₀]`.
+/// Multiplies by the matrix `[c₂₀ c₈₀ −c₄₀; c₈₀ −c₄₀ −c₂₀; −c₄₀ −c₂₀ −c₈₀]`, where `c₂₀` is cos
+/// 20°, with three multiplications.
 #[inline(always)]
 fn cosine_block<T: Sample>([x, y, z]: [T; 3]) -> [T; 3] {
     let a = (x + y) * T::of(COSINES[2]);
@@ -22,7 +25,8 @@ fn cosine_block<T: Sample>([x, y, z]: [T; 3]) -> [T; 3] {
     [a + b, a - c, -(b + c)]
 }
 
-/// Multiplies by `[s₂₀ s₈₀ s₄₀; s₈₀ s₄₀ −s₂₀; s₄₀ −s₂₀ −s₈₀]`.
+/// Multiplies by the matrix `[s₂₀ s₈₀ s₄₀; s₈₀ s₄₀ −s₂₀; s₄₀ −s₂₀ −s₈₀]`, where `s₂₀` is sin 20°,
+/// with three multiplications.
 #[inline(always)]
 fn sine_block<T: Sample>([x, y, z]: [T; 3]) -> [T; 3] {
     let a = (x + y) * T::of(SINES[2]);
@@ -70,7 +74,8 @@ fn rotations<T: Sample, const HALF: usize>() -> [[T; 2]; HALF] {
 macro_rules! across_subbands {
     ($name:ident, $half:literal, $dct2:ident) => {
         vectorised!(
-            /// In place, on `x[n][subband]`.
+            /// Computes the DCT-IV of each subband in place. `x` is indexed by sample and then by
+            /// subband.
             fn $name<T: Sample>(rotations: &[[T; 2]; $half], x: &mut [[T; 32]; 2 * $half]) {
                 for band in 0..32 {
                     let (mut c, mut s) = ([T::default(); $half], [T::default(); $half]);
@@ -106,7 +111,7 @@ impl<T: Sample> ShortDct4<T> {
         Self { six: rotations(), eighteen: rotations() }
     }
 
-    /// Transforms 6 or 18 rows in place, down each column.
+    /// Computes the DCT-IV of each column in place. There must be 6 or 18 rows.
     pub fn run_across(&self, rows: &mut [[T; 32]]) {
         if let Some(rows) = rows.first_chunk_mut() {
             dct4_18(&self.eighteen, rows);

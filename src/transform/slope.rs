@@ -1,9 +1,9 @@
-//! A window's slope, with its taps in both the orders that the folds read them.
+//! A window slope, with its taps stored in the two orders in which the folds read them.
 
-use super::Sample;
 use super::buffer::Buffer;
+use super::float::Float;
 
-/// A rising slope of an even length.
+/// The rising slope of a window, which has an even number of taps.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct Slope<T> {
@@ -11,14 +11,14 @@ pub struct Slope<T> {
     outward: Buffer<T>,
 }
 
-impl<T: Sample> Slope<T> {
+impl<T: Float> Slope<T> {
     pub(crate) fn new(taps: &[f64]) -> Self {
         let mut slope = Self::default();
         slope.set(taps);
         slope
     }
 
-    /// It allocates only for more taps than it has had before.
+    /// Replaces the taps. This allocates only if there are more taps than ever before.
     pub(crate) fn set(&mut self, taps: &[f64]) {
         self.taps.reshape(taps.len());
         self.taps.iter_mut().zip(taps).for_each(|(stored, &tap)| *stored = T::of(tap));

@@ -1,9 +1,10 @@
-//! Sums that vectorise.
+//! Sums over slices, written so that the compiler can vectorise them.
 
 use super::Sample;
 use crate::simd::vectorised;
 
-/// Sums are kept in this many separate parts, which lets them vectorise.
+/// The number of partial sums that a loop keeps. Rust does not reorder floating-point additions, so
+/// a single sum would not vectorise.
 pub(crate) const LANES: usize = 8;
 
 /// The sum of `term` over `values`.
@@ -19,10 +20,11 @@ pub(crate) fn sum_by<T: Sample>(values: &[T], term: impl Fn(T) -> T) -> T {
     rest.iter().fold(total(parts), |sum, &value| sum + term(value))
 }
 
-/// The end of a loop that has summed into `parts`.
+/// Adds up the partial sums at the end of a vectorised loop.
 #[inline(always)]
 pub(crate) fn total<T: Sample>(parts: [T; LANES]) -> T {
-    // A compiler that can see the sum below narrows the whole loop to two lanes.
+    // `black_box` hides this sum, because the compiler would otherwise narrow the caller's loop to
+    // two lanes.
     sum_lanes(&std::hint::black_box(parts))
 }
 
@@ -32,7 +34,7 @@ pub(crate) fn sum_lanes<T: Sample>(p: &[T; LANES]) -> T {
 }
 
 vectorised!(
-    /// The sum of squares.
+    /// The sum of the squares of `values`.
     pub(crate) fn energy<T: Sample>(values: &[T]) -> T {
         sum_by(values, |value| value * value)
     }

@@ -1,4 +1,5 @@
-//! The passes before and after the FFT of a DCT-IV or DST-IV (C.18, C.19).
+//! The twiddle passes before and after the FFT in a DCT-IV or DST-IV (Britanak and Rao, equations
+//! C.18, C.19).
 //!
 //! With `G = ω · FFT(ω[n] (u[2n] + i u[M−1−2n]))`, the DCT-IV is `X[2k] = Re G[k]` and
 //! `X[M−1−2k] = −Im G[k]`. The DST-IV negates the odd inputs and reverses the output, which here
@@ -6,18 +7,30 @@
 
 use rustfft::num_complex::Complex;
 
-use super::Sample;
+use super::basis::Basis;
+use super::float::Float;
 use crate::simd::vectorised;
+/// Selects the fastest twiddle passes for a floating-point type.
+#[doc(hidden)]
+pub trait Twiddle: Float {
+    fn twiddle_in(basis: Basis, u: &[Self], twiddles: &[Complex<Self>], z: &mut [Complex<Self>]);
+    fn twiddle_out(basis: Basis, z: &[Complex<Self>], twiddles: &[Complex<Self>], x: &mut [Self]);
+}
+impl Twiddle for f64 {
+    #[inline]
+    fn twiddle_in(basis: Basis, u: &[f64], twiddles: &[Complex<f64>], z: &mut [Complex<f64>]) {
+        into_fft(basis, u, twiddles, z);
+    }
+    #[inline]
+    fn twiddle_out(basis: Basis, z: &[Complex<f64>], twiddles: &[Complex<f64>], x: &mut [f64]) {
+        from_fft(basis, z, twiddles, x);
+    }
+}
 
 vectorised!(
-    pub(super) fn into_fft<T: Sample>(
-        sine: bool,
-        u: &[T],
-        twiddles: &[Complex<T>],
-        z: &mut [Complex<T>],
-    ) {
+    fn into_fft<T: Float>(basis: Basis, u: &[T], twiddles: &[Complex<T>], z: &mut [Complex<T>]) {
         let pairs = u.as_chunks::<2>().0;
-        let sign = T::of(if sine { -1.0 } else { 1.0 });
+        let sign = T::of(if basis == Basis::Sine { -1.0 } else { 1.0 });
         for ((z, w), (front, back)) in
             z.iter_mut().zip(twiddles).zip(pairs.iter().zip(pairs.iter().rev()))
         {
@@ -27,15 +40,10 @@ vectorised!(
 );
 
 vectorised!(
-    pub(super) fn from_fft<T: Sample>(
-        sine: bool,
-        z: &[Complex<T>],
-        twiddles: &[Complex<T>],
-        x: &mut [T],
-    ) {
+    fn from_fft<T: Float>(basis: Basis, z: &[Complex<T>], twiddles: &[Complex<T>], x: &mut [T]) {
         let factors = z.iter().zip(twiddles);
         let pairs = x.as_chunks_mut::<2>().0.iter_mut().zip(factors.clone().zip(factors.rev()));
-        if sine {
+        if basis == Basis::Sine {
             pairs.for_each(|(x, ((a, v), (b, w)))| *x = [-(a * v).im, (b * w).re]);
         } else {
             pairs.for_each(|(x, ((a, v), (b, w)))| *x = [(a * v).re, -(b * w).im]);
@@ -43,40 +51,35 @@ vectorised!(
     }
 );
 
-#[inline]
-pub(super) fn into_fft_f32(
-    sine: bool,
-    u: &[f32],
-    twiddles: &[Complex<f32>],
-    z: &mut [Complex<f32>],
-) {
-    #[cfg(target_arch = "x86_64")]
-    if avx2::suits(u, twiddles, z) {
-        let pass = if sine { avx2::into_fft::<true> } else { avx2::into_fft::<false> };
-        // SAFETY: `suits` has checked all that the pass asks for.
-        return unsafe { pass(u, twiddles, z) };
+impl Twiddle for f32 {
+    #[inline]
+    fn twiddle_in(basis: Basis, u: &[f32], twiddles: &[Complex<f32>], z: &mut [Complex<f32>]) {
+        #[cfg(target_arch = "x86_64")]
+        if avx2::suits(u, twiddles, z) {
+            let pass =
+                if basis == Basis::Sine { avx2::into_fft::<true> } else { avx2::into_fft::<false> };
+            // SAFETY: `suits` has checked the slice lengths and the AVX2 support that the pass needs.
+            return unsafe { pass(u, twiddles, z) };
+        }
+        into_fft(basis, u, twiddles, z);
     }
-    into_fft(sine, u, twiddles, z);
+
+    #[inline]
+    fn twiddle_out(basis: Basis, z: &[Complex<f32>], twiddles: &[Complex<f32>], x: &mut [f32]) {
+        #[cfg(target_arch = "x86_64")]
+        if avx2::suits(x, twiddles, z) {
+            let pass =
+                if basis == Basis::Sine { avx2::from_fft::<true> } else { avx2::from_fft::<false> };
+            // SAFETY: `suits` has checked the slice lengths and the AVX2 support that the pass needs.
+            return unsafe { pass(z, twiddles, x) };
+        }
+        from_fft(basis, z, twiddles, x);
+    }
 }
 
-#[inline]
-pub(super) fn from_fft_f32(
-    sine: bool,
-    z: &[Complex<f32>],
-    twiddles: &[Complex<f32>],
-    x: &mut [f32],
-) {
-    #[cfg(target_arch = "x86_64")]
-    if avx2::suits(x, twiddles, z) {
-        let pass = if sine { avx2::from_fft::<true> } else { avx2::from_fft::<false> };
-        // SAFETY: `suits` has checked all that the pass asks for.
-        return unsafe { pass(z, twiddles, x) };
-    }
-    from_fft(sine, z, twiddles, x);
-}
-
-/// Both passes work inwards from the two ends, eight floats at each. Where the ends meet they may
-/// overlap, which is harmless as neither pass reads what it writes.
+/// The twiddle passes in AVX2. Both work inwards from the two ends, eight floats at a time. The
+/// last steps may overlap in the middle, which is harmless because neither pass reads what it
+/// writes.
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
     use std::arch::x86_64::*;
@@ -89,13 +92,15 @@ mod avx2 {
         fits && crate::simd::has_avx2()
     }
 
-    /// The offsets of a vector from the front and of its mirror image from the back.
+    /// Yields the offset of each vector from the front, with the offset of its mirror image at the
+    /// back.
     #[inline(always)]
     fn mirrored(floats: usize) -> impl Iterator<Item = (usize, usize)> {
         (0..floats.div_ceil(16)).map(move |step| (8 * step, floats - 8 - 8 * step))
     }
 
-    /// `(re + i im) w`, or `(re − i im) w`, given each part in both floats of its number.
+    /// Multiplies `re + i·im`, or its conjugate, by `w`. `re` and `im` each hold their part twice,
+    /// in both floats of each complex number.
     #[inline]
     #[target_feature(enable = "avx2,fma")]
     fn times<const CONJUGATE: bool>(re: __m256, im: __m256, w: __m256) -> __m256 {
@@ -108,7 +113,7 @@ mod avx2 {
     }
 
     /// # Safety
-    /// [`suits`] must hold.
+    /// [`suits`] must return true for these slices.
     #[target_feature(enable = "avx2,fma")]
     pub unsafe fn into_fft<const SINE: bool>(
         u: &[f32],
@@ -133,7 +138,7 @@ mod avx2 {
     }
 
     /// # Safety
-    /// [`suits`] must hold.
+    /// [`suits`] must return true for these slices.
     #[target_feature(enable = "avx2,fma")]
     pub unsafe fn from_fft<const SINE: bool>(
         z: &[Complex<f32>],
@@ -145,7 +150,8 @@ mod avx2 {
         let signs = _mm256_setr_ps(even, odd, even, odd, even, odd, even, odd);
         let (w, z) = (twiddles.as_ptr().cast::<f32>(), z.as_ptr().cast::<f32>());
         let product = |at: usize| {
-            // SAFETY: as in `into_fft`; `at` comes from `mirrored`.
+            // SAFETY: `at` comes from `mirrored`, so eight floats from there lie within `z` and
+            // `twiddles`.
             let (z, w) = unsafe { (_mm256_loadu_ps(z.add(at)), _mm256_loadu_ps(w.add(at))) };
             let g = times::<false>(_mm256_moveldup_ps(z), _mm256_movehdup_ps(z), w);
             _mm256_xor_ps(if SINE { _mm256_permute_ps::<0b1011_0001>(g) } else { g }, signs)
@@ -157,7 +163,7 @@ mod avx2 {
                     own,
                     _mm256_permutevar8x32_ps(mirror, pairs_reversed),
                 );
-                // SAFETY: as in `into_fft`.
+                // SAFETY: `at` comes from `mirrored`, so eight floats from there lie within `x`.
                 unsafe { _mm256_storeu_ps(x.as_mut_ptr().add(at), mixed) };
             }
         }
@@ -174,7 +180,8 @@ mod tests {
     #[test]
     fn the_hand_written_passes_match_the_portable_ones() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for (half, sine) in (1..70).chain([240, 512]).flat_map(|half| [(half, false), (half, true)])
+        for (half, basis) in
+            (1..70).chain([240, 512]).flat_map(|half| [(half, Basis::Cosine), (half, Basis::Sine)])
         {
             let u: Vec<f32> = (0..2 * half).map(|_| rng.f32() - 0.5).collect();
             let w: Vec<_> = (0..half).map(|_| Complex::cis(7.0 * rng.f32())).collect();
@@ -182,13 +189,13 @@ mod tests {
                 || -> Passes { (vec![Complex::from(f32::NAN); half], vec![f32::NAN; 2 * half]) };
             let ((mut z, mut x), (mut fast_z, mut fast_x)) = (blank(), blank());
             on_baseline(|| {
-                into_fft(sine, &u, &w, &mut z);
-                from_fft(sine, &z, &w, &mut x);
+                into_fft(basis, &u, &w, &mut z);
+                from_fft(basis, &z, &w, &mut x);
             });
-            into_fft_f32(sine, &u, &w, &mut fast_z);
-            from_fft_f32(sine, &z, &w, &mut fast_x);
-            assert!(z.iter().zip(fast_z).all(|(a, b)| (a - b).norm() < 2e-7), "{half}, {sine}");
-            assert!(x.iter().zip(fast_x).all(|(a, b)| (a - b).abs() < 2e-7), "{half}, {sine}");
+            f32::twiddle_in(basis, &u, &w, &mut fast_z);
+            f32::twiddle_out(basis, &z, &w, &mut fast_x);
+            assert!(z.iter().zip(fast_z).all(|(a, b)| (a - b).norm() < 2e-7), "{half}, {basis:?}");
+            assert!(x.iter().zip(fast_x).all(|(a, b)| (a - b).abs() < 2e-7), "{half}, {basis:?}");
         }
     }
 }

@@ -1,14 +1,15 @@
-//! Checks that a caller's own window reconstructs.
+//! Checks that a window supplied by the caller meets the conditions for perfect reconstruction.
 
 use crate::error::{Cause, Error, check_length};
 
-/// Loose enough for a table printed to five decimals.
+/// The largest error allowed in a window condition. It admits a table printed to five decimals.
 const TOLERANCE: f64 = 1e-4;
-/// A prototype must reconstruct white noise to 40 dB.
+/// The largest RMS error allowed for a prototype, which must reconstruct white noise to 40 dB.
 const PROTOTYPE_TOLERANCE: f64 = 1e-2;
 
 fn require(
-    (cause, condition): (Cause, &'static str),
+    cause: Cause,
+    condition: &'static str,
     limit: f64,
     errors: impl IntoIterator<Item = f64>,
 ) -> Result<(), Error> {
@@ -29,11 +30,13 @@ pub(crate) fn check_periods(window: &[f64], bands: usize) -> Result<(), Error> {
     })
 }
 
-/// For the MDCT (3.101) and the ELT (3.146).
+/// Checks the Princen-Bradley condition of the MDCT, and its extension to the ELT (equations 3.101
+/// and 3.146 of Britanak and Rao).
 pub(crate) fn check_orthogonal(window: &[f64], bands: usize) -> Result<(), Error> {
     check_periods(window, bands)?;
     require(
-        (Cause::Symmetry, "symmetry"),
+        Cause::Symmetry,
+        "symmetry",
         TOLERANCE,
         window.iter().zip(window.iter().rev()).map(|(a, b)| a - b),
     )?;
@@ -48,10 +51,8 @@ pub(crate) fn check_orthogonal(window: &[f64], bands: usize) -> Result<(), Error
         };
         let errors = (0..bands).map(|n| sum(n) - f64::from(lag == 0));
         require(
-            (
-                Cause::Reconstruction,
-                if lag == 0 { "power complementarity" } else { "orthogonality to its shifts" },
-            ),
+            Cause::Reconstruction,
+            if lag == 0 { "power complementarity" } else { "orthogonality to its shifts" },
             TOLERANCE,
             errors,
         )?;
@@ -59,19 +60,21 @@ pub(crate) fn check_orthogonal(window: &[f64], bands: usize) -> Result<(), Error
     Ok(())
 }
 
-/// For each half of an MDCT's window alone: it must cancel the aliasing of its own mirror image.
+/// Checks each half of an MDCT window separately: a half must cancel the aliasing of its own mirror
+/// image.
 pub(crate) fn check_halves(window: &[f64]) -> Result<(), Error> {
     let errors = window
         .chunks(window.len() / 2)
         .flat_map(|half| half.iter().zip(half.iter().rev()).map(|(a, b)| a * a + b * b - 1.0));
-    require((Cause::Reconstruction, "power complementarity"), TOLERANCE, errors)
+    require(Cause::Reconstruction, "power complementarity", TOLERANCE, errors)
 }
 
-/// For the LD-MDCT's synthesis window.
+/// Checks the leading zeros and the reconstruction conditions of an LD-MDCT synthesis window.
 pub(crate) fn check_low_delay(window: &[f64], bands: usize) -> Result<(), Error> {
     check_length("the window", window, 4 * bands)?;
     require(
-        (Cause::LeadingZeros, "its leading zeros"),
+        Cause::LeadingZeros,
+        "its leading zeros",
         TOLERANCE,
         window[..bands / 4].iter().copied(),
     )?;
@@ -81,17 +84,19 @@ pub(crate) fn check_low_delay(window: &[f64], bands: usize) -> Result<(), Error>
         let cross = |a: usize, b: usize| g(a) * mirror(b) + mirror(a) * g(b);
         [cross(0, 1) - 1.0, cross(0, 3) + cross(1, 2), cross(2, 3)]
     });
-    require((Cause::Reconstruction, "the low-delay conditions"), TOLERANCE, errors)
+    require(Cause::Reconstruction, "the low-delay conditions", TOLERANCE, errors)
 }
 
-/// The prototype scaled to unit gain, if it reconstructs with the given delay.
+/// Scales a QMF prototype to unit gain, or fails if it does not reconstruct with the given delay in
+/// samples.
 pub(crate) fn normalised_prototype(
     prototype: &[f64],
     bands: usize,
     delay: usize,
 ) -> Result<Vec<f64>, Error> {
     check_periods(prototype, bands)?;
-    // The response at `lag` to an impulse in one phase of the hop.
+    // The response of analysis and synthesis together, `lag` samples after an impulse at position
+    // `phase` in the hop.
     let response = |phase: usize, lag: usize| {
         let partner = |n: usize| lag.checked_sub(n).and_then(|m| prototype.get(m)).unwrap_or(&0.0);
         (phase..prototype.len()).step_by(bands).map(|n| prototype[n] * partner(n)).sum::<f64>()
@@ -103,7 +108,8 @@ pub(crate) fn normalised_prototype(
         .map(|(phase, lag)| (response(phase, lag) / gain.abs() - f64::from(lag == delay)).powi(2))
         .sum();
     require(
-        (Cause::Reconstruction, "near-perfect reconstruction"),
+        Cause::Reconstruction,
+        "near-perfect reconstruction",
         PROTOTYPE_TOLERANCE,
         [(energy / bands as f64).sqrt()],
     )?;

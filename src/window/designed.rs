@@ -1,13 +1,15 @@
 //! The long windows of the ELT and the LD-MDCT.
 //!
-//! Each is built from rotations or lifting steps that reconstruct for any coefficients. The
-//! coefficients minimise frequency-weighted leakage by least squares, and serve every size.
+//! Each window is built from rotations or lifting steps, which reconstruct perfectly whatever their
+//! coefficients. The coefficients were fitted by least squares to minimise frequency-weighted
+//! leakage, and the same ones serve every size.
 
 use std::f64::consts::PI;
 
 use crate::error::{Cause, Error, check_size};
 
-/// One cubic per lattice stage, giving its angle in half turns.
+/// The lattice of the ELT window with overlap factor 2: for each stage, the coefficients of a cubic
+/// that gives its rotation angle in units of π.
 const ELT_2: &[[f64; 4]] =
     &[[0.75006, -0.24442, 0.01399, 0.02484], [-0.49993, 0.00482, 0.01486, 0.02466]];
 const ELT_4: &[[f64; 4]] = &[
@@ -17,7 +19,8 @@ const ELT_4: &[[f64; 4]] = &[
     [0.50006, 0.05788, 0.01312, -0.04385],
 ];
 
-/// The same for the biorthogonal pair, and a cubic for the logarithm of the synthesis window's scale.
+/// The lattice cubics of the biorthogonal ELT pair with overlap factor 2, and a cubic for the
+/// natural logarithm of the synthesis window's scale.
 const PAIR_2: (&[[f64; 4]], [f64; 4]) = (
     &[[0.75015, -0.26687, 0.03703, 0.02127], [-0.49992, 0.00065, 0.01798, 0.02276]],
     [-0.03, -0.00200, 0.19200, -0.13172],
@@ -32,16 +35,17 @@ const PAIR_4: (&[[f64; 4]], [f64; 4]) = (
     [-0.00425, -0.00083, 0.02809, -0.01875],
 );
 
-/// One of the ELT's windows.
+/// Selects one of the ELT's windows.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum EltWindow {
     Orthogonal,
-    /// Of the biorthogonal pair.
+    /// The analysis window of the biorthogonal pair.
     Analysis,
     Synthesis,
 }
 
-/// Chebyshev series: the rise, then the odd terms of three lifting steps.
+/// The Chebyshev series of the low-delay window's rising part. `LOW_DELAY_LIFTS` holds the odd
+/// Chebyshev terms of its three lifting steps.
 const LOW_DELAY_RISE: [f64; 6] = [1.27828, -0.02109, -0.41413, 0.17365, -0.00843, -0.00838];
 const LOW_DELAY_LIFTS: [[f64; 4]; 3] = [
     [0.24376, -0.24624, 0.11578, -0.02942],
@@ -57,11 +61,11 @@ pub fn elt(bands: usize, overlap_factor: usize) -> Result<Vec<f64>, Error> {
     elt_taps(EltWindow::Orthogonal, bands, overlap_factor)
 }
 
-/// The biorthogonal ELT's windows (section 3.3.2.5): for analysis, then for synthesis. The second
-/// leaks less than [`elt`] does, and the first more.
+/// The biorthogonal ELT's analysis window and synthesis window (Britanak and Rao, section 3.3.2.5).
+/// The synthesis window leaks less than [`elt`] does, and the analysis window leaks more.
 ///
 /// # Errors
-/// As [`elt`].
+/// Fails for the same reasons as [`elt`].
 pub fn biorthogonal_elt(bands: usize, overlap_factor: usize) -> Result<[Vec<f64>; 2], Error> {
     let taps = |which| elt_taps(which, bands, overlap_factor);
     Ok([taps(EltWindow::Analysis)?, taps(EltWindow::Synthesis)?])
@@ -89,8 +93,10 @@ pub(crate) fn check_overlap_factor(size: usize) -> Result<(), Error> {
     matches!(size, 2 | 4).then_some(()).ok_or(error)
 }
 
-/// By (3.154), a symmetric window has a dual only if the taps that one lattice makes are orthogonal
-/// to their own shifts. So a pair can differ only in a scale for each lattice, and its inverse.
+/// Calls `write(index, tap)` for each tap of an ELT window. By equation 3.154 of Britanak and Rao,
+/// a symmetric window has a dual only if the taps of each lattice are orthogonal to their own
+/// shifts. So the two windows of a pair can differ only by a scale factor per lattice and its
+/// inverse.
 pub(crate) fn write_elt(
     which: EltWindow,
     bands: usize,

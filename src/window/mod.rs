@@ -1,7 +1,8 @@
 //! Windows and prototype filters, all in time order and in `f64`.
 //!
-//! The designed ones are this project's own. They give a bank a codec's structure, but not its
-//! bit stream; [`crate::bank::Bank::with_window`] takes a standard's table if you have one.
+//! The ELT and low-delay windows and the prototypes are this project's own designs. They give a
+//! bank a codec's structure, but do not match its bit stream. To use a standard's own table, pass
+//! it to [`crate::bank::Bank::with_window`].
 
 pub(crate) mod conditions;
 pub(crate) mod designed;

@@ -1,14 +1,16 @@
-//! The low-pass filters that the QMF banks modulate.
+//! The low-pass prototype filters that the QMF banks modulate.
 //!
-//! Each is one continuous function, a short sine series, sampled for any number of bands. The
-//! series were found by Levenberg-Marquardt on the reconstruction residual plus the stopband's
-//! energy, reweighted until the ripple was level, from many starts. Optimality is unproven.
+//! Each prototype is a continuous function, a short sine series, which is sampled for any number of
+//! bands. The series were fitted by Levenberg-Marquardt from many starting points. The cost was the
+//! reconstruction residual plus the stopband energy, reweighted until the ripple was level. They
+//! are not proven to be optimal.
 
 use std::f64::consts::PI;
 
 use crate::error::{Error, check_size};
 
-/// A prototype filter. Stopband figures are from one band's width away.
+/// A QMF prototype filter. Each stopband figure is the attenuation from one band's width away from
+/// the centre frequency.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Prototype {
@@ -18,7 +20,8 @@ pub enum Prototype {
     Sbr,
     /// 10 taps per band: reconstructs to 67 dB only, with a stopband of 70 dB.
     SbrSteep,
-    /// 10 taps per band and lopsided, for the CLDFB: reconstructs to 92 dB, with a stopband of 11 dB.
+    /// 10 taps per band and asymmetric, for the CLDFB: reconstructs to 92 dB, with a stopband of 11
+    /// dB.
     LowDelay,
     /// 24 taps per band, for the first stage of a hybrid: reconstructs to over 105 dB.
     Splitter,
@@ -102,7 +105,8 @@ const SPLITTER: &[f64] = &[
 ];
 
 impl Prototype {
-    /// The taps for a bank of `bands`. A symmetric prototype starts with a zero and centres on a tap.
+    /// The taps for a bank of `bands`. A symmetric prototype starts with a zero and centres on a
+    /// tap.
     ///
     /// # Errors
     /// `bands` is odd.
@@ -112,7 +116,7 @@ impl Prototype {
         Ok((0..self.span() * bands).map(|n| self.at((n as f64 + offset) / bands as f64)).collect())
     }
 
-    /// Taps per band.
+    /// The prototype's length, in taps per band.
     pub(crate) fn span(self) -> usize {
         match self {
             Self::Deep => 16,
@@ -121,12 +125,12 @@ impl Prototype {
         }
     }
 
-    /// The function at `hops` from its start.
+    /// The value of the continuous prototype at a time of `hops` hops from its start.
     pub(crate) fn at(self, hops: f64) -> f64 {
         let span = self.span() as f64;
         let odd_harmonics = |series| {
             let sin = (PI * hops / span).sin();
-            sine_series(series, [-sin, sin], 1.0 - 2.0 * sin * sin)
+            sine_series(series, -sin, sin, 1.0 - 2.0 * sin * sin)
         };
         match self {
             Self::Deep => odd_harmonics(DEEP),
@@ -135,14 +139,15 @@ impl Prototype {
             Self::Splitter => odd_harmonics(SPLITTER),
             Self::LowDelay => {
                 let (sin, cos) = (PI * hops.ln_1p() / span.ln_1p()).sin_cos();
-                sine_series(LOW_DELAY, [0.0, sin], cos)
+                sine_series(LOW_DELAY, 0.0, sin, cos)
             }
         }
     }
 }
 
-/// Sums evenly spaced sines by their recurrence, from the first, the one before, and the step.
-fn sine_series(series: &[f64], [mut before, mut sin]: [f64; 2], cos_step: f64) -> f64 {
+/// Sums a series of sines with evenly spaced angles, by the Chebyshev recurrence. `sin` is the
+/// first sine, `before` is the sine one step earlier, and `cos_step` is the cosine of the step.
+fn sine_series(series: &[f64], mut before: f64, mut sin: f64, cos_step: f64) -> f64 {
     let mut sum = 0.0;
     for coefficient in series {
         sum += coefficient * sin;

@@ -1,11 +1,12 @@
-//! The windows of the MDCT and its relatives (section 3.2.5), each made from one rising slope.
+//! The windows of the MDCT and its relatives (Britanak and Rao, section 3.2.5), each made from one
+//! rising slope.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use crate::error::{Cause, Error, check_size, check_value};
 use crate::simd::vectorised;
 
-/// A window of twice the number of bands.
+/// The shape of an MDCT window, which has twice as many taps as the transform has bands.
 ///
 /// ```
 /// let w = lapstrake::window::Window::Kbd { alpha: 4.0 }.analysis(256)?;
@@ -15,61 +16,62 @@ use crate::simd::vectorised;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Window {
-    /// The narrowest main lobe, and side lobes that fall slowly.
+    /// The sine window, which has the narrowest main lobe and side lobes that fall slowly.
     Sine,
-    /// Kaiser-Bessel derived. Short blocks get 1.5 times `alpha`, as AAC's 4 and 6.
+    /// The Kaiser-Bessel derived window. Short blocks use 1.5 times `alpha`, as AAC does with 4 and
+    /// 6.
     Kbd {
-        /// From 0 to 20: higher rejects distant frequencies better, and near ones less.
+        /// The shape parameter, from 0 to 20. A higher value rejects distant frequencies better,
+        /// and nearby frequencies worse.
         alpha: f64,
     },
-    /// Between sine and KBD.
+    /// The Vorbis window, whose selectivity lies between those of the sine and KBD windows.
     Vorbis,
     /// The Vorbis slope over only part of a block, which shortens the delay.
     LowOverlap {
-        /// The slope's length: even, and no more than the number of bands.
+        /// The slope's length in samples, which must be even and at most the number of bands.
         overlap: usize,
     },
-    /// Derived from the kernel `(1 − z²)^beta`.
+    /// The Landau window, derived from the kernel `(1 − z²)^beta` as KBD is from the Kaiser window.
     Landau {
-        /// From 0 to 50; it acts as KBD's `alpha` does.
+        /// The shape parameter, from 0 to 50, which has the same effect as KBD's `alpha`.
         beta: f64,
     },
-    /// A smooth window for synthesis (3.115), and its dual for analysis.
+    /// A smooth window for synthesis (Britanak and Rao, equation 3.115), and its dual for analysis.
     Biorthogonal {
-        /// From 0.25 to 4: lower is wider.
+        /// The width parameter, from 0.25 to 4. A lower value makes the window wider.
         alpha: f64,
-        /// From 0 to 4: raises the ends.
+        /// The pedestal parameter, from 0 to 4. A higher value raises the window's ends.
         beta: f64,
     },
 }
 
 impl Window {
-    /// The taps used for analysis.
+    /// The taps of the analysis window for this number of bands.
     ///
     /// # Errors
     /// `bands` is odd, or a parameter is out of range.
     pub fn analysis(self, bands: usize) -> Result<Vec<f64>, Error> {
-        self.taps(bands, true)
+        self.taps(bands, |slope| self.make_analysis_slope(slope))
     }
 
-    /// The taps used for synthesis; they differ only for [`Window::Biorthogonal`].
+    /// The taps of the synthesis window. They equal the analysis taps except for
+    /// [`Window::Biorthogonal`].
     ///
     /// # Errors
-    /// As [`Window::analysis`].
+    /// Fails for the same reasons as [`Window::analysis`].
     pub fn synthesis(self, bands: usize) -> Result<Vec<f64>, Error> {
-        self.taps(bands, false)
+        self.taps(bands, |_| {})
     }
 
-    fn taps(self, bands: usize, analysis: bool) -> Result<Vec<f64>, Error> {
+    fn taps(self, bands: usize, adjust_slope: impl FnOnce(&mut [f64])) -> Result<Vec<f64>, Error> {
         self.check(bands)?;
         let zeros = (bands - self.overlap(bands)) / 2;
         let mut taps = vec![0.0; bands];
         taps[bands - zeros..].fill(1.0);
         let slope = &mut taps[zeros..bands - zeros];
         self.write_synthesis_slope(slope);
-        if analysis {
-            self.make_analysis_slope(slope);
-        }
+        adjust_slope(slope);
         taps.extend_from_within(..);
         taps[bands..].reverse();
         Ok(taps)
@@ -80,13 +82,15 @@ impl Window {
         match self {
             Self::Sine | Self::Vorbis => Ok(()),
             Self::Kbd { alpha } => check_value(
-                (Cause::WindowParameter, "KBD's alpha"),
+                Cause::WindowParameter,
+                "KBD's alpha",
                 alpha,
                 0.0..=20.0,
                 "from 0 to 20",
             ),
             Self::Landau { beta } => check_value(
-                (Cause::WindowParameter, "Landau's beta"),
+                Cause::WindowParameter,
+                "Landau's beta",
                 beta,
                 0.0..=50.0,
                 "from 0 to 50",
@@ -100,13 +104,15 @@ impl Window {
             }),
             Self::Biorthogonal { alpha, beta } => {
                 check_value(
-                    (Cause::WindowParameter, "the biorthogonal alpha"),
+                    Cause::WindowParameter,
+                    "the biorthogonal alpha",
                     alpha,
                     0.25..=4.0,
                     "from 0.25 to 4",
                 )?;
                 check_value(
-                    (Cause::WindowParameter, "the biorthogonal beta"),
+                    Cause::WindowParameter,
+                    "the biorthogonal beta",
                     beta,
                     0.0..=4.0,
                     "from 0 to 4",
@@ -115,7 +121,7 @@ impl Window {
         }
     }
 
-    /// The slope's length in a block of this size.
+    /// The length of the window's slope in a block with this number of bands.
     pub(crate) fn overlap(self, bands: usize) -> usize {
         match self {
             Self::LowOverlap { overlap } => overlap,
@@ -157,7 +163,8 @@ impl Window {
         }
     }
 
-    /// Turns the synthesis slope into the analysis one (3.114).
+    /// Converts a synthesis slope in place to its dual analysis slope (Britanak and Rao, equation
+    /// 3.114).
     pub(crate) fn make_analysis_slope(self, slope: &mut [f64]) {
         if let Self::Biorthogonal { .. } = self {
             let (low, high) = slope.split_at_mut(slope.len() / 2);
@@ -169,7 +176,7 @@ impl Window {
     }
 }
 
-/// `1 − z²`, as `z` goes from −1 at 0 to 1 at `length`.
+/// The parabola `1 − z²`, where `z` runs from −1 at index 0 to 1 at index `length`.
 #[inline(always)]
 fn parabola(index: usize, length: f64) -> f64 {
     let at = index as f64 / length;
@@ -177,7 +184,8 @@ fn parabola(index: usize, length: f64) -> f64 {
 }
 
 vectorised!(
-    /// `I₀(πα√(1−z²))` by its power series, eight points at a time.
+    /// Writes the Kaiser kernel `I₀(πα√(1−z²))`, computed by its power series eight points at a
+    /// time.
     fn write_kaiser(alpha: f64, kernel: &mut [f64]) {
         let (length, terms) = (kernel.len() as f64, 14 + (PI * alpha) as u32);
         for (index, chunk) in kernel.chunks_mut(8).enumerate() {
@@ -196,7 +204,8 @@ vectorised!(
     }
 );
 
-/// From a symmetric kernel, less its last point, to its slope (3.107).
+/// Converts a symmetric kernel, given without its last point, to a power-complementary slope: the
+/// square root of its normalised running sum (Britanak and Rao, equation 3.107).
 fn integrate(kernel: &mut [f64]) {
     let mut sum = 0.0;
     for tap in kernel.iter_mut() {

@@ -1,15 +1,16 @@
-//! MP3's 32 subbands (chapter 5). Their blocks are too short to vectorise along, so the subbands
-//! stay interleaved, and each step works on all of them at once.
+//! MP3's 32 subbands (Britanak and Rao, chapter 5). Their blocks are too short to vectorise along
+//! time, so the subbands stay interleaved and each step works on all 32 at once.
 
-use super::subbands::{Subbands, shapes};
+use super::subbands::{Subbands, block_spec};
 use crate::bank::blocks::{Blocks, COSINE, NEGATED_SINE};
-use crate::bank::mechanism::{Setup, Sink};
+use crate::bank::context::{AnalysisContext, Demands};
+use crate::bank::mechanism::{Setup, SynthesisContext};
 use crate::bank::qmf::QmfDesign;
-use crate::bank::stage::Stage;
-use crate::bank::stream::{History, Overlap};
+use crate::bank::stream::{History, OverlapAdd};
 use crate::simd::vectorised;
-use crate::switching::Piece;
+use crate::switching::PlannedBlock;
 use crate::transform::Sample;
+use crate::transform::basis::Basis;
 use crate::transform::fold::Fold;
 use crate::transform::modulation::Modulation;
 use crate::transform::short_dct4::ShortDct4;
@@ -17,40 +18,42 @@ use crate::transform::short_dct4::ShortDct4;
 const BANDS: usize = 32;
 const LINES: usize = 18;
 const GRANULE: usize = BANDS * LINES;
-/// The angles of the alias butterflies, from the band edge outwards. They minimise each line's
-/// energy on the wrong side of the edge for the deep prototype.
+/// The angles of the alias-reduction butterflies in radians, from the band edge outwards. They
+/// minimise each line's energy on the wrong side of the edge, for the `Deep` prototype.
 const ALIAS_ANGLES: [f64; 8] = [0.628, 0.501, 0.338, 0.206, 0.110, 0.050, 0.019, 0.005];
 
-/// One moment, or one line, of every subband.
-type Across<T> = [T; BANDS];
+/// One time sample, or one MDCT line, of all 32 subbands.
+type AllSubbands<T> = [T; BANDS];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Mp3Subbands<T: Sample> {
     polyphase: Modulation<T>,
     blocks: Blocks<T>,
     dct: ShortDct4<T>,
-    /// Sines and cosines.
+    /// The sine and cosine of each of the [`ALIAS_ANGLES`].
     butterflies: [(T, T); 8],
     history: History<T>,
-    overlap: Overlap<T>,
-    /// From the start of a granule's window to the newest value.
-    reach: usize,
-    lines: [Across<T>; LINES],
+    overlap: OverlapAdd<T>,
+    /// The number of values from the start of a granule's window to the newest value in the
+    /// history.
+    lookback: usize,
+    lines: [AllSubbands<T>; LINES],
 }
 
 impl<T: Sample> Mp3Subbands<T> {
-    /// The piece's window, and the moment of the granule's window at which it starts.
-    fn window(&self, piece: Piece) -> ([T; 2 * LINES], usize) {
-        let (size, mut window) = (self.blocks.size(piece), [T::default(); 2 * LINES]);
-        self.blocks.write_window(piece, &mut window[..2 * size]);
-        (window, (LINES - size) / 2 + piece.index * size)
+    /// Returns the block's window, and the subband sample of the granule's window at which it
+    /// starts.
+    fn window(&self, planned: PlannedBlock) -> ([T; 2 * LINES], usize) {
+        let (size, mut window) = (self.blocks.size(planned), [T::default(); 2 * LINES]);
+        self.blocks.write_window(planned, &mut window[..2 * size]);
+        (window, (LINES - size) / 2 + planned.index * size)
     }
 }
 
-/// With the odd subbands negated, phases run on across band edges as a plain MCLT's do, which an
-/// effect that moves lines relies on.
-fn odd_band_sign<T: Sample>(phased: bool) -> T {
-    if phased { -T::one() } else { T::one() }
+/// The sign for the lines of odd subbands. Negating them makes the phase continuous across band
+/// edges, as in a plain MCLT. Effects that demand phase rely on this when they move lines.
+fn odd_band_sign<T: Sample>(demands: Demands) -> T {
+    if demands.phase { -T::one() } else { T::one() }
 }
 
 impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
@@ -61,14 +64,14 @@ impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
         lookahead: usize,
     ) -> usize {
         design.configure(setup.direction, setup.plans, &mut self.polyphase);
-        let shapes = shapes(setup, BANDS);
-        self.blocks.configure(setup.plans, shapes);
+        let block_spec = block_spec(setup, BANDS);
+        self.blocks.configure(setup.plans, block_spec);
         self.dct = ShortDct4::new();
         self.butterflies = ALIAS_ANGLES.map(|angle| (T::of(angle.sin()), T::of(angle.cos())));
-        self.reach = 2 * GRANULE + lookahead;
-        let [inputs, outputs] = setup.stream_rows();
-        self.history.configure(inputs, self.reach, GRANULE);
-        self.overlap.configure(outputs, 2 * GRANULE, GRANULE);
+        self.lookback = 2 * GRANULE + lookahead;
+
+        self.history.configure(setup.history_rows(), self.lookback, GRANULE);
+        self.overlap.configure(setup.output_rows(), 2 * GRANULE, GRANULE);
         self.polyphase.len() + GRANULE - BANDS
     }
 
@@ -76,22 +79,29 @@ impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
         &self.blocks
     }
 
-    fn split(&mut self, stage: &mut Stage<T>) {
+    fn split(&mut self, context: &mut AnalysisContext<T>) {
         self.history.advance();
-        for row in 0..stage.inputs() {
-            let span = stage.history.latest(row, self.polyphase.len() + GRANULE - BANDS);
+        for row in 0..context.inputs() {
+            let span = context.history.latest(row, self.polyphase.len() + GRANULE - BANDS);
             let granule = self.history.newest_mut(row).as_chunks_mut::<BANDS>().0;
             for (t, across) in granule.iter_mut().enumerate() {
-                self.polyphase.analyse(&mut stage.plans, &span[t * BANDS..], across, None);
+                self.polyphase.analyse(&mut context.plans, &span[t * BANDS..], across, None);
             }
-            unmirror(granule);
+            invert_frequencies(granule);
         }
     }
 
-    fn analyse(&mut self, stage: &mut Stage<T>, row: usize, piece: Piece, sine: bool) {
-        let ((window, start), sign) = (self.window(piece), odd_band_sign(stage.demands.phase));
-        let lines = &mut self.lines[..self.blocks.size(piece)];
-        let span = &self.history.latest(row, self.reach).as_chunks().0[start..];
+    fn analyse(
+        &mut self,
+        context: &mut AnalysisContext<T>,
+        row: usize,
+        planned: PlannedBlock,
+        basis: Basis,
+    ) {
+        let sine = basis == Basis::Sine;
+        let ((window, start), sign) = (self.window(planned), odd_band_sign(context.demands));
+        let lines = &mut self.lines[..self.blocks.size(planned)];
+        let span = &self.history.latest(row, self.lookback).as_chunks().0[start..];
         fold_across(if sine { NEGATED_SINE.fold() } else { COSINE.fold() }, &window, span, lines);
         // The DST-IV is the DCT-IV with odd inputs negated and the output reversed.
         if sine {
@@ -101,18 +111,23 @@ impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
         if sine {
             lines.reverse();
         }
-        // An alias is the tone's mirror image, so in the sine transform it has the other sign.
-        reduce_aliasing(&self.butterflies, sine, lines);
+        // An alias is the tone's mirror image, so the sine transform needs the opposite rotation.
+        reduce_aliasing(&self.butterflies, if sine { -T::one() } else { T::one() }, lines);
         let spectrum =
-            if sine { stage.spectra.im.row_mut(row) } else { stage.spectra.re.row_mut(row) };
+            if sine { context.spectra.im.row_mut(row) } else { context.spectra.re.row_mut(row) };
         write_spectrum(lines, sign, spectrum);
     }
 
-    fn synthesise(&mut self, sink: &mut Sink<'_, T>, channel: usize, piece: Piece) {
-        let (window, start) = self.window(piece);
-        let lines = &mut self.lines[..self.blocks.size(piece)];
-        read_spectrum(sink.spectra.re.row(channel), odd_band_sign(sink.phased), lines);
-        reduce_aliasing(&self.butterflies, true, lines);
+    fn synthesise(
+        &mut self,
+        context: &mut SynthesisContext<'_, T>,
+        channel: usize,
+        planned: PlannedBlock,
+    ) {
+        let (window, start) = self.window(planned);
+        let lines = &mut self.lines[..self.blocks.size(planned)];
+        read_spectrum(context.spectra.re.row(channel), odd_band_sign(context.demands), lines);
+        reduce_aliasing(&self.butterflies, -T::one(), lines);
         self.dct.run_across(lines);
         unfold_across(
             &window,
@@ -121,13 +136,13 @@ impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
         );
     }
 
-    fn merge(&mut self, sink: &mut Sink<'_, T>) {
-        for channel in 0..sink.channels {
+    fn merge(&mut self, context: &mut SynthesisContext<'_, T>) {
+        for channel in 0..context.channels {
             let granule = &mut self.overlap.ahead_mut(channel).as_chunks_mut::<BANDS>().0[..LINES];
-            unmirror(granule);
+            invert_frequencies(granule);
             for (t, across) in granule.iter().enumerate() {
-                let span = &mut sink.overlap.ahead_mut(channel)[t * BANDS..];
-                self.polyphase.synthesise(sink.plans, across, None, span);
+                let span = &mut context.overlap.ahead_mut(channel)[t * BANDS..];
+                self.polyphase.synthesise(context.plans, across, None, span);
             }
         }
         self.overlap.advance();
@@ -135,12 +150,12 @@ impl<T: Sample> Subbands<T> for Mp3Subbands<T> {
 }
 
 #[inline(always)]
-fn scale_odd_bands<T: Sample>(across: &Across<T>, factor: T) -> Across<T> {
+fn scale_odd_bands<T: Sample>(across: &AllSubbands<T>, factor: T) -> AllSubbands<T> {
     std::array::from_fn(|band| across[band] * if band % 2 == 1 { factor } else { T::one() })
 }
 
 vectorised!(
-    fn unmirror<T: Sample>(granule: &mut [Across<T>]) {
+    fn invert_frequencies<T: Sample>(granule: &mut [AllSubbands<T>]) {
         for [_, odd] in granule.as_chunks_mut().0 {
             *odd = scale_odd_bands(odd, -T::one());
         }
@@ -151,8 +166,8 @@ vectorised!(
     fn fold_across<T: Sample>(
         kind: Fold,
         window: &[T],
-        span: &[Across<T>],
-        lines: &mut [Across<T>],
+        span: &[AllSubbands<T>],
+        lines: &mut [AllSubbands<T>],
     ) {
         for index in 0..lines.len() {
             let [(m, first), (n, second)] = kind.terms::<T>(lines.len(), index);
@@ -165,7 +180,11 @@ vectorised!(
 );
 
 vectorised!(
-    fn unfold_across<T: Sample>(window: &[T], lines: &[Across<T>], span: &mut [Across<T>]) {
+    fn unfold_across<T: Sample>(
+        window: &[T],
+        lines: &[AllSubbands<T>],
+        span: &mut [AllSubbands<T>],
+    ) {
         for (index, line) in lines.iter().enumerate() {
             for (n, factor) in COSINE.fold().terms::<T>(lines.len(), index) {
                 let (factor, sums) = (factor * window[n], &mut span[n]);
@@ -178,18 +197,19 @@ vectorised!(
 );
 
 vectorised!(
-    /// Short blocks have no butterflies.
+    /// Applies the alias-reduction butterflies across each subband edge, with each angle multiplied
+    /// by `sign`. Short blocks have no butterflies.
     fn reduce_aliasing<T: Sample>(
         butterflies: &[(T, T); 8],
-        backwards: bool,
-        lines: &mut [Across<T>],
+        sign: T,
+        lines: &mut [AllSubbands<T>],
     ) {
         if lines.len() == LINES {
             let (low, high) = lines.split_at_mut(LINES / 2);
             for ((above, below), &(sin, cos)) in
                 low.iter_mut().zip(high.iter_mut().rev()).zip(butterflies)
             {
-                let sin = if backwards { -sin } else { sin };
+                let sin = sign * sin;
                 for edge in 1..BANDS {
                     let (x, y) = (below[edge - 1], above[edge]);
                     (below[edge - 1], above[edge]) = (x * cos - y * sin, x * sin + y * cos);
@@ -200,12 +220,14 @@ vectorised!(
 );
 
 vectorised!(
-    fn write_spectrum<T: Sample>(lines: &mut [Across<T>], odd_sign: T, spectrum: &mut [T]) {
+    fn write_spectrum<T: Sample>(lines: &mut [AllSubbands<T>], odd_sign: T, spectrum: &mut [T]) {
         #[inline(always)]
-        fn transpose<T: Sample, const N: usize>(lines: &[Across<T>], spectrum: &mut [T]) {
+        fn transpose<T: Sample, const N: usize>(lines: &[AllSubbands<T>], spectrum: &mut [T]) {
             let lines = &lines[..N];
-            for (band, own) in spectrum[..N * BANDS].as_chunks_mut::<N>().0.iter_mut().enumerate() {
-                *own = std::array::from_fn(|line| lines[line][band]);
+            for (band, band_lines) in
+                spectrum[..N * BANDS].as_chunks_mut::<N>().0.iter_mut().enumerate()
+            {
+                *band_lines = std::array::from_fn(|line| lines[line][band]);
             }
         }
         lines.iter_mut().for_each(|line| *line = scale_odd_bands(line, odd_sign));
@@ -218,13 +240,13 @@ vectorised!(
 );
 
 vectorised!(
-    fn read_spectrum<T: Sample>(spectrum: &[T], odd_sign: T, lines: &mut [Across<T>]) {
+    fn read_spectrum<T: Sample>(spectrum: &[T], odd_sign: T, lines: &mut [AllSubbands<T>]) {
         #[inline(always)]
-        fn transpose<T: Sample, const N: usize>(spectrum: &[T], lines: &mut [Across<T>]) {
+        fn transpose<T: Sample, const N: usize>(spectrum: &[T], lines: &mut [AllSubbands<T>]) {
             let lines = &mut lines[..N];
-            for (band, own) in spectrum[..N * BANDS].as_chunks::<N>().0.iter().enumerate() {
+            for (band, band_lines) in spectrum[..N * BANDS].as_chunks::<N>().0.iter().enumerate() {
                 for line in 0..N {
-                    lines[line][band] = own[line];
+                    lines[line][band] = band_lines[line];
                 }
             }
         }

@@ -1,5 +1,5 @@
-//! An MPEG-style polyphase bank of two or four bands. Its hop is too short for an FFT, so it runs
-//! many hops at once, vectorised along time.
+//! An MPEG-style polyphase filter bank with two or four bands. Its hop is too short for an FFT, so
+//! it runs many hops at once, vectorised along time.
 
 use std::f64::consts::PI;
 
@@ -15,28 +15,30 @@ use crate::simd::vectorised;
 pub(super) struct Splitter<T: Sample> {
     bands: usize,
     hops: usize,
-    /// Taps per band.
-    depth: usize,
-    /// The subband signals, a row to a band.
+    /// The number of prototype taps per band.
+    taps_per_band: usize,
+    /// The subband signals, with one row for each band.
     pub subbands: Rows<T>,
-    /// For each of the `2K` places in the kernel's period, its signed taps.
+    /// The polyphase components of the prototype, with the kernel's sign changes. With `K` bands
+    /// there is one row for each of the `2K` positions in the kernel's period.
     analysis_taps: Rows<T>,
     synthesis_taps: Rows<T>,
-    /// A row to a band, and a row to a place.
+    /// The cosine modulation matrix, with a row for each band. The synthesis matrix has a row for
+    /// each position in the kernel's period.
     analysis_kernel: Rows<T>,
     synthesis_kernel: Rows<T>,
     phases: Rows<T>,
-    places: Buffer<T>,
+    components: Buffer<T>,
 }
 
 impl<T: Sample> Splitter<T> {
-    /// `hops` is even.
+    /// Sets the splitter up to produce `hops` samples per band in each call. `hops` must be even.
     pub fn configure(&mut self, design: &QmfDesign<'_>, hops: usize) {
         let bands = design.bands();
-        (self.bands, self.hops, self.depth) = (bands, hops, design.len() / bands);
+        (self.bands, self.hops, self.taps_per_band) = (bands, hops, design.len() / bands);
         self.subbands.reshape(bands, hops);
         let (period, last, (a, b)) = (2 * bands, design.len() - 1, design.phases());
-        let periods = self.depth / 2;
+        let periods = self.taps_per_band / 2;
         let sign = |j: usize| if j.is_multiple_of(2) { 1.0 } else { -1.0 };
         let kernel = |k: usize, n: f64| {
             (2.0 / bands as f64).sqrt() * (PI * (k as f64 + 0.5) / bands as f64 * n).cos()
@@ -58,58 +60,63 @@ impl<T: Sample> Splitter<T> {
         fill(&mut self.synthesis_kernel, (period, bands), &|r, k| {
             design.synthesis_gain() * kernel(k, r as f64 - b)
         });
-        self.phases.reshape(bands, hops + self.depth);
-        self.places.reshape((period * hops).max(hops + 2 * self.depth));
+        self.phases.reshape(bands, hops + self.taps_per_band);
+        self.components.reshape((period * hops).max(hops + 2 * self.taps_per_band));
     }
 
-    /// The samples that one run reads, and those that it adds into.
+    /// The number of samples that one analysis call reads, and that one synthesis call adds into.
     pub fn span(&self) -> usize {
-        (self.hops + self.depth - 1) * self.bands
+        (self.hops + self.taps_per_band - 1) * self.bands
     }
 
-    /// Fills [`Splitter::subbands`].
+    /// Splits `span` into [`Splitter::subbands`].
     pub fn analyse(&mut self, span: &[T]) {
         for (phase, samples) in self.phases.iter_mut().enumerate() {
             gather(span, self.bands, phase, samples);
         }
-        self.places.fill(T::default());
-        for (r, place) in self.places.chunks_exact_mut(self.hops).take(2 * self.bands).enumerate() {
+        self.components.fill(T::default());
+        for (r, component) in
+            self.components.chunks_exact_mut(self.hops).take(2 * self.bands).enumerate()
+        {
             add_filtered(
                 self.analysis_taps.row(r),
                 2,
                 &self.phases.row(r % self.bands)[r / self.bands..],
-                place,
+                component,
             );
         }
         for (k, band) in self.subbands.iter_mut().enumerate() {
             band.fill(T::default());
-            add_filtered(self.analysis_kernel.row(k), self.hops, &self.places, band);
+            add_filtered(self.analysis_kernel.row(k), self.hops, &self.components, band);
         }
         self.subbands.iter_mut().skip(1).step_by(2).for_each(negate_odd);
     }
 
-    /// Adds [`Splitter::subbands`] into `span`, destroying them.
+    /// Merges [`Splitter::subbands`] and adds the result to `span`. The subbands are overwritten.
     pub fn synthesise(&mut self, span: &mut [T]) {
         self.subbands.iter_mut().skip(1).step_by(2).for_each(negate_odd);
-        // Each place's signal has zeros on both sides, so that filtering gives its whole tail.
-        let (lead, outputs) = (self.depth - 1, self.hops + self.depth - 1);
+        // Each polyphase component is padded with zeros on both sides, so that its filter rings
+        // out.
+        let (lead, outputs) = (self.taps_per_band - 1, self.hops + self.taps_per_band - 1);
         let (subbands, stride) = self.subbands.flat();
         for (phase, samples) in self.phases.iter_mut().enumerate() {
             samples.fill(T::default());
             for later in 0..2 {
-                let (r, place) =
-                    (phase + later * self.bands, &mut self.places[..self.hops + 2 * self.depth]);
-                place.fill(T::default());
+                let (r, component) = (
+                    phase + later * self.bands,
+                    &mut self.components[..self.hops + 2 * self.taps_per_band],
+                );
+                component.fill(T::default());
                 add_filtered(
                     self.synthesis_kernel.row(r),
                     stride,
                     subbands,
-                    &mut place[lead..lead + self.hops],
+                    &mut component[lead..lead + self.hops],
                 );
                 add_filtered(
                     self.synthesis_taps.row(r),
                     2,
-                    &place[1 - later..],
+                    &component[1 - later..],
                     &mut samples[..outputs],
                 );
             }

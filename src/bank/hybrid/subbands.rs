@@ -1,14 +1,17 @@
-//! What a hybrid asks of its subband signals, which are laid out however suits their number.
+//! The operations that a hybrid bank needs on its subband signals. Each implementation chooses the
+//! memory layout that suits its number of subbands.
 
-use crate::bank::blocks::{Blocks, Shapes};
-use crate::bank::mechanism::{Setup, Sink};
+use crate::bank::blocks::{BlockSpec, Blocks};
+use crate::bank::context::AnalysisContext;
+use crate::bank::mechanism::{Setup, SynthesisContext};
 use crate::bank::qmf::QmfDesign;
-use crate::bank::stage::Stage;
-use crate::switching::Piece;
+use crate::switching::PlannedBlock;
 use crate::transform::Sample;
+use crate::transform::basis::Basis;
 
 pub(super) trait Subbands<T: Sample> {
-    /// `lookahead` is in input samples. Returns the samples that a hop reads, or adds into.
+    /// Resets the subbands for a new configuration, with `lookahead` in input samples. Returns the
+    /// number of samples that one hop reads in analysis, or adds into in synthesis.
     fn configure(
         &mut self,
         setup: &mut Setup<'_, T>,
@@ -16,26 +19,38 @@ pub(super) trait Subbands<T: Sample> {
         lookahead: usize,
     ) -> usize;
 
-    /// Those of one of the first splitter's bands.
+    /// The MDCT blocks used in one subband of the first polyphase stage.
     fn blocks(&self) -> &Blocks<T>;
 
-    /// Takes a hop of every input. The sidechain is split even while nobody reads it, so that its past
-    /// is there when someone does.
-    fn split(&mut self, stage: &mut Stage<T>);
+    /// Splits the newest hop of every input into subbands. The sidechain is split even while no
+    /// effect reads it, so that its history is ready when one starts to.
+    fn split(&mut self, context: &mut AnalysisContext<T>);
 
-    /// Fills a row of the real parts, or if `sine` of the imaginary ones.
-    fn analyse(&mut self, stage: &mut Stage<T>, row: usize, piece: Piece, sine: bool);
+    /// Transforms one block of a row. The cosine basis fills the frame's real parts, and the sine
+    /// basis fills its imaginary parts.
+    fn analyse(
+        &mut self,
+        context: &mut AnalysisContext<T>,
+        row: usize,
+        planned: PlannedBlock,
+        basis: Basis,
+    );
 
-    fn synthesise(&mut self, sink: &mut Sink<'_, T>, channel: usize, piece: Piece);
+    fn synthesise(
+        &mut self,
+        context: &mut SynthesisContext<'_, T>,
+        channel: usize,
+        planned: PlannedBlock,
+    );
 
-    /// Gives a hop of every channel.
-    fn merge(&mut self, sink: &mut Sink<'_, T>);
+    /// Merges one hop of every channel's subbands, and adds it to the output.
+    fn merge(&mut self, context: &mut SynthesisContext<'_, T>);
 }
 
-/// The blocks of a subband that has one sample for `stretch` of the input.
-pub(super) fn shapes<T: Sample>(setup: &Setup<'_, T>, stretch: usize) -> Shapes<'static> {
+/// The block sizes of a subband that has one sample for every `decimation` input samples.
+pub(super) fn block_spec<T: Sample>(setup: &Setup<'_, T>, decimation: usize) -> BlockSpec<'static> {
     let Setup { config, direction, .. } = *setup;
     let (long, short) =
-        (config.bands() / stretch, config.short_bands().map(|short| short / stretch));
-    Shapes { long, short, window: config.window, alternate: None, own: None, direction }
+        (config.bands() / decimation, config.short_bands().map(|short| short / decimation));
+    BlockSpec { long, short, window: config.window, alternate: None, custom_taps: None, direction }
 }

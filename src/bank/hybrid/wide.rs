@@ -1,63 +1,70 @@
-//! The few wide subbands of AAC-SSR and ATRAC, each a signal of its own. ATRAC splits its lower
-//! half once more.
+//! The few wide subbands of AAC-SSR and ATRAC, each stored as a separate signal. ATRAC splits the
+//! lower of its two bands a second time.
 
 use super::splitter::Splitter;
-use super::subbands::{Subbands, shapes};
+use super::subbands::{Subbands, block_spec};
 use crate::bank::blocks::{Blocks, COSINE, NEGATED_SINE};
-use crate::bank::kind::{Family, Splitting};
-use crate::bank::mechanism::{Setup, Sink};
+use crate::bank::context::AnalysisContext;
+use crate::bank::kind::{Family, HybridKind};
+use crate::bank::mechanism::{Setup, SynthesisContext};
 use crate::bank::qmf::QmfDesign;
-use crate::bank::stage::Stage;
-use crate::bank::stream::{History, Overlap};
-use crate::switching::Piece;
+use crate::bank::stream::{History, OverlapAdd};
+use crate::switching::PlannedBlock;
 use crate::transform::Sample;
+use crate::transform::basis::Basis;
 use crate::transform::plans::Plans;
-
-/// Subbands of one width.
-#[derive(Clone, Debug, Default)]
-struct Tier<T: Sample> {
-    count: usize,
-    blocks: Blocks<T>,
-    /// A row for each subband of each channel.
-    history: History<T>,
-    overlap: Overlap<T>,
-    /// Subband samples of delay before the MDCT and after it.
-    delays: [usize; 2],
+/// The delays around a subband's MDCT, in subband samples.
+#[derive(Clone, Copy, Debug, Default)]
+struct Delays {
+    before_mdct: usize,
+    after_mdct: usize,
 }
 
-impl<T: Sample> Tier<T> {
+/// A group of subbands that have the same width, and so the same block sizes.
+#[derive(Clone, Debug, Default)]
+struct SubbandGroup<T: Sample> {
+    count: usize,
+    blocks: Blocks<T>,
+    /// The subbands' recent samples, with a row for each subband of each channel.
+    history: History<T>,
+    overlap: OverlapAdd<T>,
+    delays: Delays,
+}
+
+impl<T: Sample> SubbandGroup<T> {
     fn configure(
         &mut self,
         setup: &mut Setup<'_, T>,
         count: usize,
-        stretch: usize,
-        delays: [usize; 2],
+        decimation: usize,
+        delays: Delays,
     ) {
-        let (shapes, [inputs, outputs]) = (shapes(setup, stretch), setup.stream_rows());
-        self.blocks.configure(setup.plans, shapes);
+        let block_spec = block_spec(setup, decimation);
+        self.blocks.configure(setup.plans, block_spec);
         let long = self.blocks.hop();
         (self.count, self.delays) = (count, delays);
-        self.history.configure(inputs * count, 2 * long + delays[0], long);
-        self.overlap.configure(outputs * count, 2 * long + delays[1], long);
+        self.history.configure(setup.history_rows() * count, 2 * long + delays.before_mdct, long);
+        self.overlap.configure(setup.output_rows() * count, 2 * long + delays.after_mdct, long);
     }
 
-    /// Fills the start of `lines`, and returns the rest.
+    /// Writes this group's MDCT or MDST lines to the start of `lines`, and returns the unused rest.
     fn analyse<'a>(
         &self,
         plans: &mut Plans<T>,
         row: usize,
-        piece: Piece,
-        sine: bool,
+        planned: PlannedBlock,
+        basis: Basis,
         lines: &'a mut [T],
     ) -> &'a mut [T] {
-        let (own, rest) = lines.split_at_mut(self.count * self.blocks.size(piece));
-        for (band, lines) in own.chunks_exact_mut(self.blocks.size(piece)).enumerate() {
-            let span =
-                self.history.latest(row * self.count + band, self.blocks.span() + self.delays[0]);
+        let (group_lines, rest) = lines.split_at_mut(self.count * self.blocks.size(planned));
+        for (band, lines) in group_lines.chunks_exact_mut(self.blocks.size(planned)).enumerate() {
+            let span = self
+                .history
+                .latest(row * self.count + band, self.blocks.span() + self.delays.before_mdct);
             self.blocks.analyse(
                 plans,
-                piece,
-                if sine { NEGATED_SINE } else { COSINE },
+                planned,
+                if basis == Basis::Sine { NEGATED_SINE } else { COSINE },
                 span,
                 lines,
             );
@@ -65,24 +72,25 @@ impl<T: Sample> Tier<T> {
         rest
     }
 
-    /// Takes the start of `lines`, and returns the rest.
+    /// Synthesises this group's subbands from the start of `lines`, and returns the unused rest.
     fn synthesise<'a>(
         &mut self,
         plans: &mut Plans<T>,
         channel: usize,
-        piece: Piece,
+        planned: PlannedBlock,
         lines: &'a [T],
     ) -> &'a [T] {
-        let (own, rest) = lines.split_at(self.count * self.blocks.size(piece));
-        for (band, lines) in own.chunks_exact(self.blocks.size(piece)).enumerate() {
-            let span = &mut self.overlap.ahead_mut(channel * self.count + band)[self.delays[1]..];
-            self.blocks.synthesise(plans, piece, COSINE, lines, span);
+        let (group_lines, rest) = lines.split_at(self.count * self.blocks.size(planned));
+        for (band, lines) in group_lines.chunks_exact(self.blocks.size(planned)).enumerate() {
+            let span =
+                &mut self.overlap.ahead_mut(channel * self.count + band)[self.delays.after_mdct..];
+            self.blocks.synthesise(plans, planned, COSINE, lines, span);
         }
         rest
     }
 
-    /// Takes the splitter's top bands.
-    fn take(&mut self, row: usize, splitter: &Splitter<T>, first: usize) {
+    /// Appends the splitter's bands, from band `first` upwards, to this group's history.
+    fn read_splitter(&mut self, row: usize, splitter: &Splitter<T>, first: usize) {
         for band in 0..self.count {
             self.history
                 .newest_mut(row * self.count + band)
@@ -90,34 +98,35 @@ impl<T: Sample> Tier<T> {
         }
     }
 
-    fn give(&mut self, channel: usize, splitter: &mut Splitter<T>, first: usize) {
+    fn write_splitter(&mut self, channel: usize, splitter: &mut Splitter<T>, first: usize) {
         for (band, samples) in splitter.subbands.iter_mut().skip(first).enumerate() {
             samples.copy_from_slice(
                 &self.overlap.ahead_mut(channel * self.count + band)[..samples.len()],
             );
-            // A delay by an odd number puts the splitter's negations on the other samples.
-            if (self.delays[0] + self.delays[1]) % 2 == 1 {
+            // After an odd total delay, the splitter's frequency inversion negates the other set of
+            // samples. Negating all samples corrects that.
+            if (self.delays.before_mdct + self.delays.after_mdct) % 2 == 1 {
                 samples.iter_mut().for_each(|sample| *sample = -*sample);
             }
         }
     }
 }
 
-/// ATRAC's second split, of the first one's lower band.
+/// ATRAC's second split, which divides the lower band of the first split in two.
 #[derive(Clone, Debug, Default)]
-struct Branch<T: Sample> {
+struct SecondSplit<T: Sample> {
     splitter: Splitter<T>,
     history: History<T>,
-    overlap: Overlap<T>,
-    tier: Tier<T>,
+    overlap: OverlapAdd<T>,
+    group: SubbandGroup<T>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct WideSubbands<T: Sample> {
     splitter: Splitter<T>,
-    tier: Tier<T>,
-    branch: Branch<T>,
-    branched: bool,
+    group: SubbandGroup<T>,
+    second_split: SecondSplit<T>,
+    has_second_split: bool,
 }
 
 impl<T: Sample> Subbands<T> for WideSubbands<T> {
@@ -129,77 +138,111 @@ impl<T: Sample> Subbands<T> for WideSubbands<T> {
     ) -> usize {
         let (hop, bands) = (setup.config.bands(), design.bands());
         self.splitter.configure(design, hop / bands);
-        self.branched = setup.config.kind().family() == Family::Hybrid(Splitting::Atrac);
-        if self.branched {
-            let (branch, [inputs, outputs]) = (&mut self.branch, setup.stream_rows());
-            branch.splitter.configure(design, hop / 4);
-            branch.history.configure(inputs, branch.splitter.span(), hop / 2);
-            branch.overlap.configure(outputs, branch.splitter.span(), hop / 2);
-            branch.tier.configure(setup, 2, 4, [lookahead / 4, 0]);
-            // The upper half waits for the second split, half before its MDCT and half after.
+        self.has_second_split = setup.config.kind().family() == Family::Hybrid(HybridKind::Atrac);
+        if self.has_second_split {
+            let second_split = &mut self.second_split;
+            second_split.splitter.configure(design, hop / 4);
+            second_split.history.configure(
+                setup.history_rows(),
+                second_split.splitter.span(),
+                hop / 2,
+            );
+            second_split.overlap.configure(
+                setup.output_rows(),
+                second_split.splitter.span(),
+                hop / 2,
+            );
+            second_split.group.configure(
+                setup,
+                2,
+                4,
+                Delays { before_mdct: lookahead / 4, after_mdct: 0 },
+            );
+            // The upper band is delayed to match the second split: half before its MDCT, half
+            // after.
             let wait = design.delay() / 2;
-            self.tier.configure(setup, 1, 2, [lookahead / 2 + wait, wait - 1]);
+            let delays = Delays { before_mdct: lookahead / 2 + wait, after_mdct: wait - 1 };
+            self.group.configure(setup, 1, 2, delays);
         } else {
-            self.tier.configure(setup, bands, bands, [lookahead / bands, 0]);
+            let delays = Delays { before_mdct: lookahead / bands, after_mdct: 0 };
+            self.group.configure(setup, bands, bands, delays);
         }
         self.splitter.span()
     }
 
     fn blocks(&self) -> &Blocks<T> {
-        &self.tier.blocks
+        &self.group.blocks
     }
 
-    fn analyse(&mut self, stage: &mut Stage<T>, row: usize, piece: Piece, sine: bool) {
-        let mut lines =
-            if sine { stage.spectra.im.row_mut(row) } else { stage.spectra.re.row_mut(row) };
-        if self.branched {
-            lines = self.branch.tier.analyse(&mut stage.plans, row, piece, sine, lines);
+    fn analyse(
+        &mut self,
+        context: &mut AnalysisContext<T>,
+        row: usize,
+        planned: PlannedBlock,
+        basis: Basis,
+    ) {
+        let mut lines = if basis == Basis::Sine {
+            context.spectra.im.row_mut(row)
+        } else {
+            context.spectra.re.row_mut(row)
+        };
+        if self.has_second_split {
+            lines = self.second_split.group.analyse(&mut context.plans, row, planned, basis, lines);
         }
-        self.tier.analyse(&mut stage.plans, row, piece, sine, lines);
+        self.group.analyse(&mut context.plans, row, planned, basis, lines);
     }
 
-    fn synthesise(&mut self, sink: &mut Sink<'_, T>, channel: usize, piece: Piece) {
-        let mut lines = sink.spectra.re.row(channel);
-        if self.branched {
-            lines = self.branch.tier.synthesise(sink.plans, channel, piece, lines);
+    fn synthesise(
+        &mut self,
+        context: &mut SynthesisContext<'_, T>,
+        channel: usize,
+        planned: PlannedBlock,
+    ) {
+        let mut lines = context.spectra.re.row(channel);
+        if self.has_second_split {
+            lines = self.second_split.group.synthesise(context.plans, channel, planned, lines);
         }
-        self.tier.synthesise(sink.plans, channel, piece, lines);
+        self.group.synthesise(context.plans, channel, planned, lines);
     }
 
-    fn split(&mut self, stage: &mut Stage<T>) {
-        self.tier.history.advance();
-        if self.branched {
-            self.branch.history.advance();
-            self.branch.tier.history.advance();
+    fn split(&mut self, context: &mut AnalysisContext<T>) {
+        self.group.history.advance();
+        if self.has_second_split {
+            self.second_split.history.advance();
+            self.second_split.group.history.advance();
         }
-        for row in 0..stage.inputs() {
-            self.splitter.analyse(stage.history.latest(row, self.splitter.span()));
-            self.tier.take(row, &self.splitter, usize::from(self.branched));
-            if self.branched {
-                let Branch { splitter, history, tier, .. } = &mut self.branch;
+        for row in 0..context.inputs() {
+            self.splitter.analyse(context.history.latest(row, self.splitter.span()));
+            self.group.read_splitter(row, &self.splitter, usize::from(self.has_second_split));
+            if self.has_second_split {
+                let SecondSplit { splitter, history, group, .. } = &mut self.second_split;
                 history.newest_mut(row).copy_from_slice(self.splitter.subbands.row(0));
                 splitter.analyse(history.latest(row, splitter.span()));
-                tier.take(row, splitter, 0);
+                group.read_splitter(row, splitter, 0);
             }
         }
     }
 
-    fn merge(&mut self, sink: &mut Sink<'_, T>) {
-        let Branch { splitter, overlap, tier, .. } = &mut self.branch;
-        for channel in 0..sink.channels {
-            if self.branched {
-                tier.give(channel, splitter, 0);
+    fn merge(&mut self, context: &mut SynthesisContext<'_, T>) {
+        let SecondSplit { splitter, overlap, group, .. } = &mut self.second_split;
+        for channel in 0..context.channels {
+            if self.has_second_split {
+                group.write_splitter(channel, splitter, 0);
                 splitter.synthesise(overlap.ahead_mut(channel));
                 let lower = self.splitter.subbands.row_mut(0);
                 lower.copy_from_slice(&overlap.ahead_mut(channel)[..lower.len()]);
             }
-            self.tier.give(channel, &mut self.splitter, usize::from(self.branched));
-            self.splitter.synthesise(sink.overlap.ahead_mut(channel));
+            self.group.write_splitter(
+                channel,
+                &mut self.splitter,
+                usize::from(self.has_second_split),
+            );
+            self.splitter.synthesise(context.overlap.ahead_mut(channel));
         }
-        self.tier.overlap.advance();
-        if self.branched {
+        self.group.overlap.advance();
+        if self.has_second_split {
             overlap.advance();
-            tier.overlap.advance();
+            group.overlap.advance();
         }
     }
 }

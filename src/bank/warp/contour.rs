@@ -1,55 +1,67 @@
-//! Estimates how fast the pitch moves at a boundary.
+//! Estimates how fast the pitch changes at a block boundary.
 //!
-//! The right warp makes every harmonic steady, and so the spectrum sparsest. Searching for that needs
-//! no pitch, and leaves alone whatever a warp would not help.
+//! The right warp makes every harmonic steady, and so gives the sparsest spectrum. Searching for
+//! the sparsest spectrum needs no pitch tracker, and leaves alone any signal that a warp would not
+//! help.
 
 use crate::bank::FrameShape;
 use crate::bank::blocks::{Blocks, COSINE, LONG, SINE};
-use crate::bank::stage::Stage;
+use crate::bank::context::AnalysisContext;
 use crate::simd::vectorised;
 use crate::transform::Sample;
 use crate::transform::sums::energy;
 
-/// Harmonics count up to here, or to a quarter of the rate: above that, the cubic would dull them.
+/// The search measures sparsity up to this frequency, or up to a quarter of the sample rate if that
+/// is lower. Above that, the cubic interpolation would attenuate the harmonics.
 const TOP_HZ: f32 = 5000.0;
-/// A warp must cost less than this share of none, which noise seldom does by chance.
-const SAVING: f64 = 0.97;
-/// The resampling spoils what lies above this share of the rate. A block that has more than −50 dB of its
-/// power there is not warped.
-const PASSED: f64 = 0.42;
-const MOST_SPOILT: f64 = 1e-5;
-/// The mean square below which nothing is warped: −100 dB.
+/// A warp is used only if its cost is below this fraction of the unwarped cost, which noise seldom
+/// reaches by chance.
+const MAX_COST_RATIO: f64 = 0.97;
+/// Resampling damages frequencies above this fraction of the sample rate. A block with more than
+/// `MAX_STOPBAND_POWER` (−50 dB) of its power there is not warped.
+const PASSBAND_EDGE: f64 = 0.42;
+const MAX_STOPBAND_POWER: f64 = 1e-5;
+/// The mean square below which a block is not warped (−100 dB).
 const FLOOR: f64 = 1e-10;
 
-/// The warp at the boundary that lies `back` samples before the newest, which is a block or more.
-pub(super) fn estimate<T: Sample>(blocks: &Blocks<T>, stage: &mut Stage<T>, back: usize) -> i8 {
-    let (bands, history, plans) = (blocks.hop(), &stage.history, &mut stage.plans);
+/// Estimates the warp at the boundary that lies `back` samples before the newest sample. `back`
+/// must be at least one block.
+pub(super) fn estimate<T: Sample>(
+    blocks: &Blocks<T>,
+    context: &mut AnalysisContext<T>,
+    back: usize,
+) -> i8 {
+    let (bands, history, plans) = (blocks.hop(), &context.history, &mut context.plans);
     let around = |channel| &history.latest(channel, back + bands)[..2 * bands];
     let levels =
-        (0..stage.wiring.channels).map(|channel| (channel, energy(around(channel)).into()));
+        (0..context.wiring.channels).map(|channel| (channel, energy(around(channel)).into()));
     let (loudest, level) = levels.fold((0, 0.0), |a, b| if b.1 > a.1 { b } else { a });
     if level < FLOOR * bands as f64 {
         return 0;
     }
-    let passed = (2.0 * PASSED * bands as f64) as usize;
-    let top = (2.0 * TOP_HZ / stage.grid.sample_rate).min(0.5);
-    let (top, spare) = ((top * bands as f32) as usize, &mut stage.spare);
-    spare.warped.reshape(2 * bands);
-    spare.held.reshape(2, bands);
-    // The cost, and whether the spectrum suits warping: mostly harmonics that count, and nothing to spoil.
-    let mut judge = |steps: i8| {
-        let (re, im) = spare.held.pair_mut(0);
-        resample(around(loudest), f64::from(steps) * FrameShape::WARP_STEP, &mut spare.warped);
-        blocks.analyse(plans, LONG, COSINE, &spare.warped, re);
-        blocks.analyse(plans, LONG, SINE, &spare.warped, im);
-        let size = |(&re, &im): (&T, &T)| (re * re + im * im).into().sqrt();
-        let sizes: f64 = re[..top].iter().zip(&*im).map(size).sum();
-        let [counted, between, spoilt] = [0..top, top..passed, passed..bands]
+    let passband_bins = (2.0 * PASSBAND_EDGE * bands as f64) as usize;
+    let top = (2.0 * TOP_HZ / context.grid.sample_rate).min(0.5);
+    let (top, scratch) = ((top * bands as f32) as usize, &mut context.scratch);
+    scratch.warped.reshape(2 * bands);
+    scratch.rows.reshape(2, bands);
+    // Returns a warp's cost (the spectrum's L1 norm over its L2 norm), and whether the spectrum
+    // suits warping: most power is in the measured range, and almost none above the passband.
+    let mut evaluate = |steps: i8| {
+        let (re, im) = scratch.rows.pair_mut(0);
+        resample(around(loudest), f64::from(steps) * FrameShape::WARP_STEP, &mut scratch.warped);
+        blocks.analyse(plans, LONG, COSINE, &scratch.warped, re);
+        blocks.analyse(plans, LONG, SINE, &scratch.warped, im);
+        let magnitude = |(&re, &im): (&T, &T)| (re * re + im * im).into().sqrt();
+        let l1_norm: f64 = re[..top].iter().zip(&*im).map(magnitude).sum();
+        let [counted, between, stopband] = [0..top, top..passband_bins, passband_bins..bands]
             .map(|bins| (energy(&re[bins.clone()]) + energy(&im[bins])).into());
-        (sizes / counted.sqrt(), counted > between && spoilt < MOST_SPOILT * (counted + between))
+        (
+            l1_norm / counted.sqrt(),
+            counted > between && stopband < MAX_STOPBAND_POWER * (counted + between),
+        )
     };
 
-    let (plain, suits) = judge(0);
+    let (plain, suits) = evaluate(0);
     if !suits {
         return 0;
     }
@@ -57,16 +69,17 @@ pub(super) fn estimate<T: Sample>(blocks: &Blocks<T>, stage: &mut Stage<T>, back
     for stride in [64, 32, 16, 8, 4, 2] {
         for steps in [best - stride, best + stride] {
             if steps.abs() <= FrameShape::MOST_WARP {
-                let cost = judge(steps).0;
+                let cost = evaluate(steps).0;
                 (best, least) = if cost < least { (steps, cost) } else { (best, least) };
             }
         }
     }
-    if least < SAVING * plain { best } else { 0 }
+    if least < MAX_COST_RATIO * plain { best } else { 0 }
 }
 
 vectorised!(
-    /// Warps two blocks around their common boundary, roughly: to first order in `a`, and by a cubic.
+    /// Resamples two blocks around their common boundary with warp `a`. The search needs only an
+    /// approximation, so this is first-order in `a` and uses cubic interpolation.
     fn resample<T: Sample>(samples: &[T], a: f64, warped: &mut [T]) {
         let (bands, last) = ((samples.len() / 2) as f64, samples.len() as f64 - 3.0);
         for (n, value) in warped.iter_mut().enumerate() {
@@ -75,7 +88,7 @@ vectorised!(
             let whole = position as i32;
             let (t, near) =
                 (T::of(position - f64::from(whole)), &samples[whole as usize - 1..][..4]);
-            // Lagrange's, in Newton's form about the middle pair.
+            // This is the Lagrange cubic, in Newton's form about the two middle samples.
             let (step, bend) = (near[2] - near[1], near[2] - near[1] - near[1] + near[0]);
             let twist = near[3] - near[0] - T::of(3.0) * step;
             let curve = T::of(0.5) * bend + T::of(1.0 / 6.0) * (t + T::one()) * twist;

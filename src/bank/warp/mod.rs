@@ -1,87 +1,91 @@
-//! The time-warped MDCT of USAC (section 2.2.7), and its MCLT.
+//! The time-warped MDCT of USAC (Britanak and Rao, section 2.2.7), and the corresponding MCLT.
 //!
 //! A long block is resampled so that its pitch is steady, and is windowed and folded in that warped
-//! time. Synthesis unfolds it, windows it, and resamples it back before adding. The aliasing cancels as
-//! well as the resampling is exact. A block with no warp on either side never comes here.
+//! time. Synthesis unfolds the block, windows it, and resamples it back before the overlap-add. The
+//! aliasing cancels to the accuracy of the resampling. A block with no warp at either boundary
+//! takes the plain MDCT path instead.
 
 mod contour;
 mod map;
 
 use super::blocks::Blocks;
-use super::mechanism::{Setup, Sink};
+use super::context::AnalysisContext;
+use super::mechanism::{Setup, SynthesisContext};
 use super::shape::{FrameShape, Kernel};
-use super::stage::Stage;
 use crate::simd::vectorised;
-use crate::switching::{Edge, Piece};
+use crate::switching::{PlannedBlock, SlopeKind};
 use crate::transform::Sample;
-use crate::transform::dct4::Basis;
+use crate::transform::basis::Basis;
 use crate::transform::interpolator::{Interpolator, REACH};
 use crate::transform::plans::Dct4Id;
-use map::Map;
+use map::WarpMap;
 
-/// Of the real part and of the imaginary one: the transform, and the sign of the mirror image at the
-/// right boundary. That at the left has the other sign.
+/// For the real part and the imaginary part: the transform, and the sign of the mirror image at the
+/// right boundary. The mirror image at the left boundary has the opposite sign.
 const PARTS: [(Basis, f64); 2] = [(Basis::Cosine, 1.0), (Basis::Sine, -1.0)];
-/// The zeros on each side of a warped block that is resampled back.
+/// The number of zeros on each side of a warped block, which the interpolator reads when it
+/// resamples the block back.
 const PADDING: usize = REACH + 1;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Warp {
     dct: Dct4Id,
-    /// The warp at the last boundary.
+    /// The warp at the previous block's right boundary, which is the next block's left boundary.
     last: i8,
 }
 
 impl Warp {
-    /// The samples that analysis reads on each side of a window.
+    /// The number of extra samples that the interpolator reads on each side of an analysis window.
     pub const MARGIN: usize = REACH;
 
     pub fn new<T: Sample>(setup: &mut Setup<'_, T>) -> Self {
         let bands = setup.config.bands();
-        setup.spare.held.reshape(2, bands);
-        setup.spare.lines.reshape(bands);
-        // Each half of the window may be a little denser than the input.
-        setup.spare.warped.reshape(2 * bands + bands / 8 + 2 * PADDING + 2);
-        setup.spare.interpolator.prepare();
+        setup.scratch.rows.reshape(2, bands);
+        setup.scratch.lines.reshape(bands);
+        // Each half of the window may have slightly more samples in warped time than in the input.
+        setup.scratch.warped.reshape(2 * bands + bands / 8 + 2 * PADDING + 2);
+        setup.scratch.interpolator.prepare();
         Self { dct: setup.plans.plan_dct4(bands), last: 0 }
     }
 
-    /// The warp on each side of the next piece, whose hop's span starts `reach` samples back.
+    /// Chooses the warps at the left and right boundaries of the next block. The hop's span starts
+    /// `lookback` samples before the newest sample.
     pub fn plan<T: Sample>(
         &mut self,
         blocks: &Blocks<T>,
-        stage: &mut Stage<T>,
-        piece: Piece,
-        reach: usize,
+        context: &mut AnalysisContext<T>,
+        planned: PlannedBlock,
+        lookback: usize,
     ) -> [i8; 2] {
-        let may_warp = piece.right == Edge::Long && !stage.demands.phase;
-        let back = reach - 3 * blocks.hop() / 2;
-        let right = if may_warp { contour::estimate(blocks, stage, back) } else { 0 };
+        let may_warp = planned.right == SlopeKind::Long && !context.demands.phase;
+        let back = lookback - 3 * blocks.hop() / 2;
+        let right = if may_warp { contour::estimate(blocks, context, back) } else { 0 };
         [std::mem::replace(&mut self.last, right), right]
     }
 
     pub fn analyse<T: Sample>(
         self,
         blocks: &Blocks<T>,
-        stage: &mut Stage<T>,
-        (piece, warp): (Piece, [i8; 2]),
-        reach: usize,
+        context: &mut AnalysisContext<T>,
+        planned: PlannedBlock,
+        warp: [i8; 2],
+        lookback: usize,
     ) {
-        let slopes = [piece.left, piece.right].map(|edge| blocks.slope(edge));
-        let map = Map::new(blocks.hop(), slopes.map(<[T]>::len), warp);
-        let ([before, after], parts) = (map.margins(), 1 + usize::from(stage.wants_im()));
-        stage.spare.warped.reshape(before + map.bands + after);
-        for row in stage.rows() {
+        let slopes = [planned.left, planned.right].map(|edge| blocks.slope(edge));
+        let map = WarpMap::new(blocks.hop(), slopes.map(<[T]>::len), warp);
+        let ([before, after], parts) = (map.margins(), context.parts());
+        context.scratch.warped.reshape(before + map.bands + after);
+        for row in context.rows() {
             let (span, warped) =
-                (stage.history.latest(row, REACH + reach), &mut stage.spare.warped);
-            warp_and_window(&map, &stage.spare.interpolator, slopes, span, warped);
+                (context.history.latest(row, REACH + lookback), &mut context.scratch.warped);
+            warp_and_window(&map, &context.scratch.interpolator, slopes, span, warped);
             for (part, &(basis, sign)) in PARTS[..parts].iter().enumerate() {
-                let lines = stage.spectra.part_mut(row, part);
+                let lines = context.spectra.part_mut(row, part);
                 lines.fill(T::default());
                 for (&sample, (line, sign)) in warped.iter().zip(folding(&map, sign)) {
                     lines[line] += T::of(sign) * sample;
                 }
-                stage.plans.dct4_in_place(self.dct, basis, lines);
+                context.plans.dct4_in_place(self.dct, basis, lines);
             }
         }
     }
@@ -90,33 +94,39 @@ impl Warp {
         self,
         blocks: &Blocks<T>,
         shape: &FrameShape,
-        Sink { spectra, channels, overlap, plans, spare, .. }: Sink<'_, T>,
+        SynthesisContext { spectra, channels, overlap, plans, scratch, .. }: SynthesisContext<
+            '_,
+            T,
+        >,
     ) {
-        let (piece, map) =
-            (blocks.piece(shape, 1), Map::new(shape.length, shape.overlaps, shape.warp));
-        let slopes = [piece.left, piece.right].map(|edge| blocks.slope(edge));
+        let (planned, map) = (
+            blocks.planned_block(shape, 1),
+            WarpMap::new(shape.length, shape.overlaps, shape.warp),
+        );
+        let slopes = [planned.left, planned.right].map(|edge| blocks.slope(edge));
         let ([before, after], parts) =
             (map.margins(), 1 + usize::from(shape.kernel == Kernel::Complex));
-        spare.lines.reshape(map.bands);
+        scratch.lines.reshape(map.bands);
         for channel in 0..channels {
-            spare.warped.refill(before + map.bands + after + 2 * PADDING, T::default());
-            let warped = &mut spare.warped[PADDING..][..before + map.bands + after];
+            scratch.warped.refill(before + map.bands + after + 2 * PADDING, T::default());
+            let warped = &mut scratch.warped[PADDING..][..before + map.bands + after];
             for (part, &(basis, sign)) in PARTS[..parts].iter().enumerate() {
-                plans.dct4(self.dct, basis, spectra.part(channel, part), &mut spare.lines);
+                plans.dct4(self.dct, basis, spectra.part(channel, part), &mut scratch.lines);
                 for (sample, (line, sign)) in warped.iter_mut().zip(folding(&map, sign)) {
-                    *sample += T::of(sign) * spare.lines[line];
+                    *sample += T::of(sign) * scratch.lines[line];
                 }
             }
             for (n, sample) in warped.iter_mut().enumerate() {
                 *sample *= T::of(map.window(slopes, n as f64 + 0.5 - before as f64) / parts as f64);
             }
-            add_unwarped(&map, &spare.interpolator, &spare.warped, overlap.ahead_mut(channel));
+            add_unwarped(&map, &scratch.interpolator, &scratch.warped, overlap.ahead_mut(channel));
         }
     }
 }
 
-/// For each warped sample of the window, the folded value that it adds to, and its sign there (4.101).
-fn folding(map: &Map, right_sign: f64) -> impl Iterator<Item = (usize, f64)> {
+/// For each warped sample under the window, gives the index of the folded value that the sample
+/// adds to, and the sign with which it adds (Britanak and Rao, equation 4.101).
+fn folding(map: &WarpMap, right_sign: f64) -> impl Iterator<Item = (usize, f64)> {
     let ([before, after], bands) = (map.margins(), map.bands);
     let left = (bands - before..bands).map(move |line| (line, right_sign));
     let right = (0..after).map(move |line| (line, -right_sign));
@@ -124,9 +134,10 @@ fn folding(map: &Map, right_sign: f64) -> impl Iterator<Item = (usize, f64)> {
 }
 
 vectorised!(
-    /// `span` starts half a block and [`REACH`] samples before the left boundary.
+    /// Resamples `span` to warped time and applies the window. `span` starts half a block plus
+    /// [`REACH`] samples before the block's left boundary.
     fn warp_and_window<T: Sample>(
-        map: &Map,
+        map: &WarpMap,
         interpolator: &Interpolator<T>,
         slopes: [&[T]; 2],
         span: &[T],
@@ -143,9 +154,10 @@ vectorised!(
 );
 
 vectorised!(
-    /// `warped` has its [`PADDING`], and `span` starts half a block before the left boundary.
+    /// Resamples `warped` back to input time and adds it to `span`. `warped` includes its
+    /// [`PADDING`], and `span` starts half a block before the block's left boundary.
     fn add_unwarped<T: Sample>(
-        map: &Map,
+        map: &WarpMap,
         interpolator: &Interpolator<T>,
         warped: &[T],
         span: &mut [T],

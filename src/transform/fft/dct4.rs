@@ -1,26 +1,30 @@
-//! The DCT-IV and DST-IV, with their shuffles and twiddles inside the FFT's passes.
+//! The DCT-IV and DST-IV, with their reordering and twiddle factors fused into the FFT's passes.
 //!
-//! The DCT-IV has `z[n] = u[2n] + i u[M−1−2n]`, `X[2k] = Re G[k]` and `X[M−1−2k] = −Im G[k]`, where
-//! both offsets are ¼. The DST-IV swaps the parts of `z`, and drops the minus.
+//! For `M` inputs `u`, the DCT-IV takes the FFT `G` of `z[n] = u[2n] + i u[M−1−2n]` with both
+//! offsets at ¼. Then `X[2k] = Re G[k]` and `X[M−1−2k] = −Im G[k]`. The DST-IV swaps the real and
+//! imaginary parts of `z`, and drops the minus sign.
 
 use rustfft::num_complex::Complex;
 
 use super::mdct::FoldPlan;
 use super::passes::{Place, Sink, Source};
 use super::plan::{Fft, Offsets};
-use super::vector::{Split, Vector};
-use crate::transform::dct4::{Basis, Dct4Method};
+use super::vector::{ComplexVector, Vector};
+use crate::transform::basis::Basis;
+use crate::transform::dct4_method::Dct4Method;
 use crate::transform::fold::Lapped;
 use crate::transform::slope::Slope;
 
 pub(in crate::transform) struct FusedDct4 {
     fft: Fft,
-    /// `None` for the few sizes at which the MDCT's fold must be a pass of its own.
+    /// The plan for fusing the MDCT's fold into the FFT, or `None` at the few sizes where the fold
+    /// must be a separate pass.
     fold: Option<FoldPlan>,
 }
 
 impl FusedDct4 {
-    /// `size` is even. `None` where rustfft must serve.
+    /// Plans a transform of an even `size`, or returns `None` if our FFT does not support this size
+    /// or processor.
     pub fn new(size: usize) -> Option<Self> {
         let offsets = Offsets { time: 0.25, frequency: 0.25 };
         Fft::new(size / 2, offsets, (2.0 / size as f64).sqrt())
@@ -28,23 +32,28 @@ impl FusedDct4 {
     }
 
     #[inline]
-    fn begin(&self, sine: bool, input: &[f32], work: &mut [Complex<f32>]) {
+    fn begin(&self, basis: Basis, input: &[f32], work: &mut [Complex<f32>]) {
         let values = input[..2 * self.fft.len()].as_ptr();
-        // SAFETY: the source has two floats for each point.
+        // SAFETY: `values` was sliced to two floats for each of the FFT's points.
         unsafe {
-            if sine {
-                self.fft.begin(Unwoven::<true>(values), work);
+            if basis == Basis::Sine {
+                self.fft.begin(Deinterleaved::<true>(values), work);
             } else {
-                self.fft.begin(Unwoven::<false>(values), work);
+                self.fft.begin(Deinterleaved::<false>(values), work);
             }
         }
     }
 
     #[inline]
-    fn finish(&self, sine: bool, work: &[Complex<f32>], output: &mut [f32]) {
+    fn finish(&self, basis: Basis, work: &[Complex<f32>], output: &mut [f32]) {
         let values = output[..2 * self.fft.len()].as_mut_ptr();
-        // SAFETY: the sink has two floats for each bin.
-        unsafe { self.fft.finish(work, Woven { values, sign: if sine { 1.0 } else { -1.0 } }) }
+        // SAFETY: `values` was sliced to two floats for each of the FFT's bins.
+        unsafe {
+            self.fft.finish(
+                work,
+                Interleaved { values, sign: if basis == Basis::Sine { 1.0 } else { -1.0 } },
+            )
+        }
     }
 }
 
@@ -53,14 +62,14 @@ impl Dct4Method<f32> for FusedDct4 {
         self.fold.as_ref().map_or(self.fft.len(), FoldPlan::scratch_len)
     }
 
-    fn run(&self, sine: bool, input: &[f32], output: &mut [f32], scratch: &mut [Complex<f32>]) {
-        self.begin(sine, input, scratch);
-        self.finish(sine, scratch, output);
+    fn run(&self, basis: Basis, input: &[f32], output: &mut [f32], scratch: &mut [Complex<f32>]) {
+        self.begin(basis, input, scratch);
+        self.finish(basis, scratch, output);
     }
 
-    fn run_in_place(&self, sine: bool, values: &mut [f32], scratch: &mut [Complex<f32>]) {
-        self.begin(sine, values, scratch);
-        self.finish(sine, scratch, values);
+    fn run_in_place(&self, basis: Basis, values: &mut [f32], scratch: &mut [Complex<f32>]) {
+        self.begin(basis, values, scratch);
+        self.finish(basis, scratch, values);
     }
 
     fn run_lapped(
@@ -74,7 +83,7 @@ impl Dct4Method<f32> for FusedDct4 {
         let taps = slopes.map(Slope::outward_taps);
         let has_full_slopes = taps.iter().all(|taps| taps.len() == 2 * self.fft.len());
         let Some(fold) = self.fold.as_ref().filter(|_| has_full_slopes) else { return false };
-        // SAFETY: the fold was planned for this FFT.
+        // SAFETY: `new` planned `self.fold` for `self.fft`.
         unsafe {
             match lapped {
                 Lapped::Cosine => fold.begin::<false, false>(&self.fft, frame, taps, scratch),
@@ -82,43 +91,47 @@ impl Dct4Method<f32> for FusedDct4 {
                 Lapped::NegatedSine => fold.begin::<true, true>(&self.fft, frame, taps, scratch),
             }
         }
-        self.finish(lapped.basis() == Basis::Sine, scratch, output);
+        self.finish(lapped.basis(), scratch, output);
         true
     }
 }
 
 #[derive(Clone, Copy)]
-struct Unwoven<const SWAPPED: bool>(*const f32);
+struct Deinterleaved<const SWAPPED: bool>(*const f32);
 
-impl<const SWAPPED: bool> Source for Unwoven<SWAPPED> {
+impl<const SWAPPED: bool> Source for Deinterleaved<SWAPPED> {
     #[inline(always)]
-    unsafe fn read<V: Vector<W>, const W: usize>(self, place: Place) -> Split<V, W> {
+    unsafe fn read<V: Vector<W>, const W: usize>(self, place: Place) -> ComplexVector<V, W> {
         let Place { n, len, .. } = place;
         // SAFETY: `n + W` is at most `len`, so both runs of `2W` floats lie within `2·len`.
-        let (front, back) =
-            unsafe { (Split::load(self.0.add(2 * n)), Split::load(self.0.add(2 * (len - W - n)))) };
+        let (front, back) = unsafe {
+            (
+                ComplexVector::load(self.0.add(2 * n)),
+                ComplexVector::load(self.0.add(2 * (len - W - n))),
+            )
+        };
         let (re, im) = (V::evens([front.re, front.im]), V::odds_reversed([back.re, back.im]));
-        if SWAPPED { Split { re: im, im: re } } else { Split { re, im } }
+        if SWAPPED { ComplexVector { re: im, im: re } } else { ComplexVector { re, im } }
     }
 }
 
 #[derive(Clone, Copy)]
-struct Woven {
+struct Interleaved {
     values: *mut f32,
     sign: f32,
 }
 
-impl Sink for Woven {
+impl Sink for Interleaved {
     #[inline(always)]
     unsafe fn write<V: Vector<W>, const W: usize>(
         self,
         k: usize,
-        bins: Split<V, W>,
-        mirror: Split<V, W>,
+        bins: ComplexVector<V, W>,
+        mirror: ComplexVector<V, W>,
     ) {
-        let [re, im] = V::weave(bins.re, mirror.im * mirror.im.constant(self.sign));
-        // SAFETY: there are two floats for each bin.
-        unsafe { Split { re, im }.store(self.values.add(2 * k)) }
+        let [re, im] = V::interleave(bins.re, mirror.im * mirror.im.constant(self.sign));
+        // SAFETY: the caller guarantees room for `k + W` bins, each of which is two floats.
+        unsafe { ComplexVector { re, im }.store(self.values.add(2 * k)) }
     }
 }
 
@@ -134,11 +147,11 @@ mod tests {
     use crate::transform::fold::fold;
     use crate::transform::plain_dct4::PlainDct4;
 
-    fn run(method: &dyn Dct4Method<f32>, sine: bool, input: &[f32]) -> Vec<f32> {
+    fn run(method: &dyn Dct4Method<f32>, basis: Basis, input: &[f32]) -> Vec<f32> {
         let mut scratch = vec![Complex::from(f32::NAN); method.scratch_len()];
         let (mut output, mut in_place) = (vec![f32::NAN; input.len()], input.to_vec());
-        method.run(sine, input, &mut output, &mut scratch);
-        method.run_in_place(sine, &mut in_place, &mut scratch);
+        method.run(basis, input, &mut output, &mut scratch);
+        method.run_in_place(basis, &mut in_place, &mut scratch);
         assert!(output == in_place);
         output
     }
@@ -148,13 +161,15 @@ mod tests {
         let mut planner = FftPlannerScalar::new();
         for size in (16..=4096).step_by(16).chain([8192, 15_360, 1 << 15, 1 << 19]) {
             let (input, plans) = (noise(size), each_width(|| FusedDct4::new(size)));
-            for (fused, sine) in plans.iter().flat_map(|fused| [(fused, false), (fused, true)]) {
+            for (fused, basis) in
+                plans.iter().flat_map(|fused| [(fused, Basis::Cosine), (fused, Basis::Sine)])
+            {
                 let scalar = PlainDct4::around(planner.plan_fft_forward(size / 2));
                 let (got, wanted) =
-                    (run(fused, sine, &input), on_baseline(|| run(&scalar, sine, &input)));
+                    (run(fused, basis, &input), on_baseline(|| run(&scalar, basis, &input)));
                 assert_close(&got, wanted.into_iter().map(f64::from).enumerate());
 
-                let wave = if sine { f64::sin } else { f64::cos };
+                let wave = if basis == Basis::Sine { f64::sin } else { f64::cos };
                 let formula = |k: usize| {
                     let step = PI * (k as f64 + 0.5) / size as f64;
                     let term =
@@ -184,7 +199,7 @@ mod tests {
                         let (mut got, mut folded) = (vec![f32::NAN; size], vec![0.0; size]);
                         if fused.run_lapped(lapped, &frame, [left, right], &mut got, &mut scratch) {
                             fold(lapped.fold(), &frame, left.taps(), right.taps(), &mut folded);
-                            let wanted = run(&fused, lapped.basis() == Basis::Sine, &folded);
+                            let wanted = run(&fused, lapped.basis(), &folded);
                             assert_close(&got, wanted.into_iter().map(f64::from).enumerate());
                             gathered += 1;
                         }

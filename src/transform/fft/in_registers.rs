@@ -1,4 +1,5 @@
-//! The same FFT for 64 and 128 points with AVX-512, which are too few for rows of 16 columns.
+//! An AVX-512 FFT for 64 and 128 points, which are too few for the general FFT's 16 rows of 16
+//! columns.
 //!
 //! The points fit in `R` = 4 or 8 vectors, so the whole transform stays in registers. With
 //! `n = 16r + 4a + b` and `k = l + R·j + 4R·m`, and leaving out whole turns, the phase is
@@ -7,8 +8,9 @@
 //! r(l+β)/R  +  (4a+b+α)(l+β)/N  +  aj/4  +  (b+α)j/16  +  (b+α)m/4
 //! ```
 //!
-//! That is a DFT over `r`, one over `a` and one over `b`, with twiddles between them. A transposition
-//! before each of the last two brings its index out of the lanes.
+//! That phase splits into a DFT over `r`, a DFT over `a` and a DFT over `b`, with twiddle factors
+//! between them. Before each of the last two DFTs, a transposition moves its index from the lanes
+//! to the vectors.
 
 use std::array;
 use std::f64::consts::TAU;
@@ -16,28 +18,30 @@ use std::f64::consts::TAU;
 use super::butterfly::dft;
 use super::passes::{Place, Sink, Source};
 use super::plan::Offsets;
-use super::vector::{Split, unrolled};
-use super::x86::Sixteen;
+use super::vector::{ComplexVector, unrolled};
+use super::x86::F32x16;
 use crate::transform::buffer::Buffer;
 
-type Points = Split<Sixteen, 16>;
+type Points = ComplexVector<F32x16, 16>;
 
 pub(super) struct InRegisters {
     len: usize,
-    /// The factors `rβ/R` of the input vectors, and `αm/4` of the output vectors.
+    /// The twiddle factor of each input vector `r`, with a phase of `rβ/R` turns. `after` holds the
+    /// factor of each output vector `m`, with a phase of `αm/4` turns.
     before: [[f32; 2]; 8],
     after: [[f32; 2]; 4],
-    /// One vector for each `l`, which includes the scale, and then one for each `j`.
+    /// The twiddle factors between the DFTs: one vector for each `l`, which includes the scale, and
+    /// then one vector for each `j`.
     twiddles: Buffer<f32>,
 }
 
 impl InRegisters {
-    /// `None` for other lengths, and on a processor without AVX-512.
+    /// Plans the FFT, or returns `None` unless `len` is 64 or 128 and the processor has AVX-512.
     pub fn new(len: usize, Offsets { time, frequency }: Offsets, scale: f64) -> Option<Self> {
         if !matches!(len, 64 | 128) || crate::simd::widest_vector() < 16 {
             return None;
         }
-        let turn = |turns: f64, scale: f64| {
+        let phasor = |turns: f64, scale: f64| {
             let (sin, cos) = (-TAU * turns).sin_cos();
             [(scale * cos) as f32, (scale * sin) as f32]
         };
@@ -46,20 +50,22 @@ impl InRegisters {
         for (index, vector) in twiddles.chunks_exact_mut(32).enumerate() {
             for lane in 0..16 {
                 [vector[lane], vector[16 + lane]] = match index.checked_sub(rows) {
-                    None => {
-                        turn((lane as f64 + time) * (index as f64 + frequency) / len as f64, scale)
-                    }
-                    Some(j) => turn(((lane % 4) as f64 + time) * j as f64 / 16.0, 1.0),
+                    None => phasor(
+                        (lane as f64 + time) * (index as f64 + frequency) / len as f64,
+                        scale,
+                    ),
+                    Some(j) => phasor(((lane % 4) as f64 + time) * j as f64 / 16.0, 1.0),
                 };
             }
         }
-        let before = array::from_fn(|r| turn(r as f64 * frequency / rows as f64, 1.0));
-        let after = array::from_fn(|m| turn(m as f64 * time / 4.0, 1.0));
+        let before = array::from_fn(|r| phasor(r as f64 * frequency / rows as f64, 1.0));
+        let after = array::from_fn(|m| phasor(m as f64 * time / 4.0, 1.0));
         Some(Self { len, before, after, twiddles })
     }
 
     /// # Safety
-    /// The source must have `N` points, and the sink room for as many. It must ignore its mirror.
+    /// The source must have `N` points, and the sink must have room for `N` bins. The sink must
+    /// ignore the `mirror` argument of its `write`.
     #[target_feature(enable = "avx512f")]
     pub unsafe fn run(&self, source: impl Source, sink: impl Sink) {
         // SAFETY: no plan is made without AVX-512, and `R` vectors are `N` points.
@@ -84,35 +90,37 @@ impl InRegisters {
         }
     }
 
-    /// Gives a vector for each `l`.
+    /// Reads the points and computes the DFT over `r`. Returns one vector for each `l`.
     ///
     /// # Safety
-    /// As [`InRegisters::run`], and `R` vectors must be `N` points.
+    /// The conditions of [`InRegisters::run`] must hold, and `R` vectors must be exactly `N`
+    /// points.
     #[inline(always)]
     unsafe fn first_stage<const R: usize>(&self, source: impl Source) -> [Points; R] {
-        let place = |r: usize| Place { n: 16 * r, len: 16 * R, turn: r };
+        let place = |r: usize| Place { n: 16 * r, len: 16 * R, read_index: r };
         // SAFETY: the reads lie within `N` points, and `twiddles` starts with `R` vectors.
         unsafe {
-            let mut x = [source.read::<Sixteen, 16>(place(0)); R];
+            let mut x = [source.read::<F32x16, 16>(place(0)); R];
             unrolled!(r < R => if r > 0 { x[r] = source.read(place(r)).times(self.before[r]) });
             dft(&mut x);
-            unrolled!(l < R => x[l] = x[l] * Split::load(self.twiddles.as_ptr().add(32 * l)));
+            unrolled!(l < R => x[l] = x[l] * ComplexVector::load(self.twiddles.as_ptr().add(32 * l)));
             x
         }
     }
 
-    /// Takes four values of `l`. Gives a vector for each `m`, whose lanes are `4l + j`.
+    /// Computes the DFTs over `a` and `b` for four values of `l`. Returns one vector for each `m`,
+    /// with the bins in lanes `4l + j`.
     #[inline(always)]
     fn last_two_stages(&self, x: [Points; 4]) -> [Points; 4] {
         let mut x =
-            joined(Sixteen::transpose_groups(real(x)), Sixteen::transpose_groups(imaginary(x)));
+            joined(F32x16::transpose_groups(real(x)), F32x16::transpose_groups(imaginary(x)));
         dft(&mut x);
         let twiddles = &self.twiddles[2 * self.len..][..128];
         // SAFETY: `x` exists, so the processor has AVX-512; and the slice holds four vectors.
-        unrolled!(j < 4 => if j > 0 { x[j] = x[j] * unsafe { Split::load(twiddles.as_ptr().add(32 * j)) } });
+        unrolled!(j < 4 => if j > 0 { x[j] = x[j] * unsafe { ComplexVector::load(twiddles.as_ptr().add(32 * j)) } });
         let (mut re, mut im) = (real(x), imaginary(x));
-        Sixteen::transpose_squares(&mut re);
-        Sixteen::transpose_squares(&mut im);
+        F32x16::transpose_tiles(&mut re);
+        F32x16::transpose_tiles(&mut im);
         let mut x = joined(re, im);
         dft(&mut x);
         unrolled!(m < 4 => if m > 0 { x[m] = x[m].times(self.after[m]) });
@@ -120,7 +128,8 @@ impl InRegisters {
     }
 }
 
-/// For 16 bins from `first` on, the lane that holds each among two vectors of four `l`.
+/// The permutation that puts the output in order. For the 16 bins from `first` on, it gives the
+/// lane that holds each bin in a pair of vectors from the last stage.
 const fn order(rows: usize, first: usize) -> [i32; 16] {
     let (mut lanes, mut bin) = ([0; 16], 0);
     while bin < 16 {
@@ -132,22 +141,22 @@ const fn order(rows: usize, first: usize) -> [i32; 16] {
 
 #[inline(always)]
 fn pick([a, b]: [Points; 2], lanes: [i32; 16]) -> Points {
-    Split { re: Sixteen::pick([a.re, b.re], lanes), im: Sixteen::pick([a.im, b.im], lanes) }
+    ComplexVector { re: F32x16::pick([a.re, b.re], lanes), im: F32x16::pick([a.im, b.im], lanes) }
 }
 
 #[inline(always)]
-fn real([a, b, c, d]: [Points; 4]) -> [Sixteen; 4] {
+fn real([a, b, c, d]: [Points; 4]) -> [F32x16; 4] {
     [a.re, b.re, c.re, d.re]
 }
 
 #[inline(always)]
-fn imaginary([a, b, c, d]: [Points; 4]) -> [Sixteen; 4] {
+fn imaginary([a, b, c, d]: [Points; 4]) -> [F32x16; 4] {
     [a.im, b.im, c.im, d.im]
 }
 
 #[inline(always)]
-fn joined(re: [Sixteen; 4], im: [Sixteen; 4]) -> [Points; 4] {
-    let mut points = [Split { re: re[0], im: im[0] }; 4];
-    unrolled!(row < 4 => points[row] = Split { re: re[row], im: im[row] });
+fn joined(re: [F32x16; 4], im: [F32x16; 4]) -> [Points; 4] {
+    let mut points = [ComplexVector { re: re[0], im: im[0] }; 4];
+    unrolled!(row < 4 => points[row] = ComplexVector { re: re[row], im: im[row] });
     points
 }

@@ -1,7 +1,7 @@
 //! Our own FFT in `f32`: `G[k] = scale · Σ z[n] exp(−2πi (n+α)(k+β)/N)`.
 //!
-//! The offsets `α` and `β` are the twiddles that a DCT-IV or an odd DFT would apply before and after
-//! a plain FFT. Here they are part of the FFT's own.
+//! The offsets `α` and `β` stand for the twiddle factors that a DCT-IV or an odd DFT would apply
+//! before and after a plain FFT. Here they are merged into the FFT's own twiddle factors.
 //!
 //! With vectors of `W` floats, the points are `W` rows of `C` columns: `n = C·r + c` and
 //! `k = l + W·j`. Leaving out whole turns, the phase is then
@@ -10,10 +10,10 @@
 //! r(l+β)/W  +  (c+α)(l+β)/N  +  (c+α)j/C
 //! ```
 //!
-//! The first pass does the first two terms and transposes. The third is the same in every lane, so
-//! the later passes need no shuffles and only small tables.
+//! The first pass applies the first two terms and transposes. The third term is the same in every
+//! vector lane, so the later passes need no shuffles and only small tables.
 
-// Only x86-64 has vectors so far. Elsewhere no plan is made, and rustfft serves.
+// Vectors are implemented only for x86-64. Other processors get no plan, and fall back to rustfft.
 #![cfg_attr(not(target_arch = "x86_64"), allow(unused))]
 
 mod butterfly;

@@ -1,49 +1,86 @@
-//! The FFT's passes. Between them, the work is `C` vectors of `2W` floats.
+//! The passes of the FFT. Between passes, the data lies in `work` as `C` complex vectors of `2W`
+//! floats.
 //!
-//! Every job here needs the `W` that its plan was made for, and `work` with room for `2N` floats.
+//! Every job here must run with the vector width `W` that its plan was made for, and needs room for
+//! `2N` floats in `work`.
+
+use rustfft::num_complex::Complex;
 
 use super::butterfly::dft;
 use super::plan::Fft;
-use super::vector::{Job, Split, Vector, unrolled};
+use super::vector::{ComplexVector, Job, Vector, unrolled};
 
-/// Where one vector's points lie among all of a transform.
+/// The position of one vector's points within a transform.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
-    /// The index of the first, which is at most `len − W`.
+    /// The index of the vector's first point, which is at most `len − W`.
     pub n: usize,
-    /// `N`.
+    /// The number of points in the transform, `N`.
     pub len: usize,
-    /// How many vectors the first pass reads before this one.
-    pub turn: usize,
+    /// The number of vectors that the first pass reads before this one.
+    pub read_index: usize,
 }
 
-/// Where the first pass gets its points.
+/// The input of the FFT, from which the first pass reads its points.
 pub(super) trait Source: Copy {
-    /// The `W` points at `place`.
+    /// Reads the `W` points at `place`.
     ///
     /// # Safety
-    /// The processor must have `V`'s instructions, and the source all of the plan's points.
-    unsafe fn read<V: Vector<W>, const W: usize>(self, place: Place) -> Split<V, W>;
+    /// The processor must have `V`'s instructions, and the source must hold all of the plan's
+    /// points.
+    unsafe fn read<V: Vector<W>, const W: usize>(self, place: Place) -> ComplexVector<V, W>;
 }
 
-/// Where the last pass puts its bins.
+/// The output of the FFT, to which the last pass writes its bins.
 pub(super) trait Sink: Copy {
-    /// Takes bins `k` to `k + W`. `mirror` is as far from the other end.
+    /// Writes the bins `k..k + W`. `mirror` holds the bins at the same distance from the spectrum's
+    /// other end.
     ///
     /// # Safety
     /// The sink must have room for at least `k + W` bins.
     unsafe fn write<V: Vector<W>, const W: usize>(
         self,
         k: usize,
-        bins: Split<V, W>,
-        mirror: Split<V, W>,
+        bins: ComplexVector<V, W>,
+        mirror: ComplexVector<V, W>,
     );
 }
 
-/// Transforms down the columns, `W` at a time, and turns each into one vector of the work.
+impl Fft {
+    /// Runs every pass but the last. The source is fully read by then, so [`Fft::finish`] may
+    /// overwrite it.
+    ///
+    /// # Safety
+    /// The source must have `N` points.
+    #[inline]
+    pub unsafe fn begin(&self, source: impl Source, work: &mut [Complex<f32>]) {
+        let work = work[..self.len()].as_mut_ptr().cast();
+        // SAFETY: `work` was sliced to `N` complex numbers, which are the `2N` floats that the jobs
+        // need.
+        unsafe {
+            self.run(Columns { fft: self, source, work });
+            self.run(Rows { fft: self, work });
+        }
+    }
+
+    /// Runs the last pass, which writes the bins to `sink` in order.
+    ///
+    /// # Safety
+    /// The sink must have room for `N` bins.
+    #[inline]
+    pub unsafe fn finish(&self, work: &[Complex<f32>], sink: impl Sink) {
+        let work = work[..self.len()].as_ptr().cast();
+        // SAFETY: `work` was sliced to `N` complex numbers, which are the `2N` floats that the job
+        // needs.
+        unsafe { self.run(Finish { fft: self, work, sink }) }
+    }
+}
+
+/// The first pass. It transforms `W` columns at a time, and transposes each column into one vector
+/// of `work`.
 pub(super) struct Columns<'a, S> {
     pub fft: &'a Fft,
-    /// Has `N` points.
+    /// The input, which must have `N` points.
     pub source: S,
     pub work: *mut f32,
 }
@@ -57,18 +94,18 @@ impl<S: Source> Job for Columns<'_, S> {
             fft.groups.iter().zip(fft.grid.chunks_exact(2 * W * W)).enumerate()
         {
             // SAFETY: `first + W` is at most `columns`, which keeps the reads within `W` rows of
-            // that length, and the stores within the work. `twiddles` holds `W` vectors.
+            // that length, and the stores within `work`. `twiddles` holds `W` vectors.
             unsafe {
-                let top = Place { n: first, len: W * columns, turn: W * group };
+                let top = Place { n: first, len: W * columns, read_index: W * group };
                 let mut x = [source.read::<V, W>(top); W];
                 unrolled!(row < W => if row > 0 {
-                    let place = Place { n: top.n + row * columns, turn: top.turn + row, ..top };
+                    let place = Place { n: top.n + row * columns, read_index: top.read_index + row, ..top };
                     x[row] = source.read(place).times(fft.rows[row]);
                 });
                 dft(&mut x);
                 let (mut re, mut im) = ([x[0].re; W], [x[0].im; W]);
                 unrolled!(row < W => {
-                    let turned = x[row] * Split::load(twiddles.as_ptr().add(2 * W * row));
+                    let turned = x[row] * ComplexVector::load(twiddles.as_ptr().add(2 * W * row));
                     (re[row], im[row]) = (turned.re, turned.im);
                 });
                 let to = work.add(2 * W * first);
@@ -81,7 +118,8 @@ impl<S: Source> Job for Columns<'_, S> {
     }
 }
 
-/// Transforms along the rows in place, each in its own lane, by decimation in frequency.
+/// The middle passes. They transform the rows in place by decimation in frequency, with one row in
+/// each vector lane.
 pub(super) struct Rows<'a> {
     pub fft: &'a Fft,
     pub work: *mut f32,
@@ -106,10 +144,12 @@ impl Job for Rows<'_> {
     }
 }
 
-/// Splits each block, which has a vector for each twiddle, into `R` shorter ones.
+/// One radix-`R` pass, which splits each block into `R` shorter blocks. A block has as many vectors
+/// as there are `twiddles`.
 ///
 /// # Safety
-/// The processor must have `V`'s instructions, and `work` must be `columns` vectors: whole blocks.
+/// The processor must have `V`'s instructions, and `work` must hold `columns` vectors, which must
+/// be a whole number of blocks.
 #[inline(always)]
 unsafe fn split_blocks<V: Vector<W>, const W: usize, const R: usize>(
     twiddles: &[[f32; 2]],
@@ -131,18 +171,18 @@ unsafe fn split_blocks<V: Vector<W>, const W: usize, const R: usize>(
     }
 }
 
-/// The last stage along the rows, which puts the bins in order.
+/// The last pass along the rows, which also undoes the digit reversal of the bins.
 pub(super) struct Finish<'a, S> {
     pub fft: &'a Fft,
     pub work: *const f32,
-    /// Has room for `N` bins.
+    /// The output, which must have room for `N` bins.
     pub sink: S,
 }
 
 impl<S: Sink> Job for Finish<'_, S> {
     #[inline(always)]
     unsafe fn work<V: Vector<W>, const W: usize>(self) {
-        // SAFETY: passed on to the caller.
+        // SAFETY: the caller upholds this function's safety contract, which covers these calls.
         unsafe {
             match self.fft.last.radix {
                 2 => self.mirrored_blocks::<V, W, 2>(),
@@ -154,10 +194,11 @@ impl<S: Sink> Job for Finish<'_, S> {
 }
 
 impl<S: Sink> Finish<'_, S> {
-    /// Works inwards from both ends. A block in the very middle is done twice.
+    /// Transforms the blocks in mirrored pairs, from both ends inwards. If there is a middle block,
+    /// it is its own mirror and is computed twice.
     ///
     /// # Safety
-    /// As [`Job::work`], and `R` must be the last radix.
+    /// The conditions of [`Job::work`] must hold, and `R` must be the plan's last radix.
     #[inline(always)]
     unsafe fn mirrored_blocks<V: Vector<W>, const W: usize, const R: usize>(self) {
         let Self { fft, work, sink } = self;
@@ -165,7 +206,8 @@ impl<S: Sink> Finish<'_, S> {
         for (j, &place) in fft.places[..blocks.div_ceil(2)].iter().enumerate() {
             // SAFETY: `j` and `place` are less than `blocks`, which with `R` vectors each make `N`.
             unsafe {
-                // Reversing the digits of an index keeps its mirror image opposite.
+                // Digit reversal maps mirrored indices to mirrored positions, so one table serves
+                // both ends.
                 let front = work.add(2 * W * usize::from(place));
                 let back = work.add(2 * W * (R * (blocks - 1) - usize::from(place)));
                 let front = butterfly::<V, W, R>(front, 2 * W, twiddles);
@@ -181,17 +223,18 @@ impl<S: Sink> Finish<'_, S> {
 }
 
 /// # Safety
-/// The processor must have `V`'s instructions, and `R` vectors `stride` floats apart be readable.
+/// The processor must have `V`'s instructions, and `R` vectors must be readable at `from`, `stride`
+/// floats apart.
 #[inline(always)]
 unsafe fn butterfly<V: Vector<W>, const W: usize, const R: usize>(
     from: *const f32,
     stride: usize,
     twiddles: &[[f32; 2]],
-) -> [Split<V, W>; R] {
-    // SAFETY: passed on to the caller.
+) -> [ComplexVector<V, W>; R] {
+    // SAFETY: the caller upholds this function's safety contract, which covers these calls.
     let mut x = unsafe {
-        let mut x = [Split::load(from); R];
-        unrolled!(k < R => x[k] = Split::load(from.add(k * stride)));
+        let mut x = [ComplexVector::load(from); R];
+        unrolled!(k < R => x[k] = ComplexVector::load(from.add(k * stride)));
         x
     };
     dft(&mut x);

@@ -1,53 +1,54 @@
-//! The tables for one size, and the order of the passes.
+//! The FFT's plan for one size: its radices, its twiddle factors and its output order.
 
 use std::cmp::Ordering;
 use std::f64::consts::TAU;
 
-use rustfft::num_complex::Complex;
-
-use super::passes::{Columns, Finish, Rows, Sink, Source};
 use super::vector::{Job, Vector};
 #[cfg(target_arch = "x86_64")]
 use super::x86;
 use crate::transform::buffer::Buffer;
 
-/// Keeps the places within `u16`.
+/// The longest FFT that can be planned. The limit lets `Fft::places` be stored as `u16`.
 const MAX_LEN: usize = 1 << 18;
 
-/// `α` and `β`.
+/// The offsets that the FFT adds to the time index (`α`) and to the frequency index (`β`).
 #[derive(Clone, Copy, Debug)]
 pub(in crate::transform) struct Offsets {
     pub time: f64,
     pub frequency: f64,
 }
 
-/// One pass along the rows.
+/// The radix and twiddle factors of one pass along the rows.
 pub(super) struct Stage {
     pub radix: usize,
-    /// For each output of each butterfly in a block.
+    /// The twiddle factor for each output of each butterfly in a block.
     pub twiddles: Box<[[f32; 2]]>,
 }
 
-/// Any number of threads may share one. It never changes, as the passes trust its sizes.
+/// The plan of one FFT, which any number of threads may share. It must never change after planning,
+/// because the unsafe passes rely on its sizes.
 pub(super) struct Fft {
-    /// `W`, which this processor has.
+    /// The vector width `W` in floats, which this processor is known to support.
     lanes: usize,
-    /// `C`, at least `W`.
+    /// The number of columns `C`, which is at least the vector width.
     pub columns: usize,
-    /// The first column of each group of `W`.
+    /// The index of the first column in each group of `W` columns.
     pub groups: Box<[usize]>,
-    /// The factor of each row.
+    /// The twiddle factor that each row gets before the column DFT.
     pub rows: [[f32; 2]; 16],
-    /// The middle term and the scale, as `W` vectors for each group of columns.
+    /// The twiddle factors between the column DFT and the row passes, including the scale. There
+    /// are `W` vectors for each group of columns.
     pub grid: Buffer<f32>,
     pub stages: Vec<Stage>,
     pub last: Stage,
-    /// The first vector of the last stage's block that gives each of the lowest `j`.
+    /// The digit-reversal table: entry `j` is the index of the first vector of the block from which
+    /// the last pass computes output vector `j`.
     pub places: Box<[u16]>,
 }
 
 impl Fft {
-    /// `None` where rustfft must serve.
+    /// Plans the FFT with the widest usable vector, or returns `None` if this length or processor
+    /// is not supported. The caller then falls back to rustfft.
     pub fn new(len: usize, offsets: Offsets, scale: f64) -> Option<Self> {
         [16, 8].into_iter().find_map(|lanes| Self::with_lanes(lanes, len, offsets, scale))
     }
@@ -55,12 +56,12 @@ impl Fft {
     fn with_lanes(lanes: usize, len: usize, offsets: Offsets, scale: f64) -> Option<Self> {
         let fits = (lanes * lanes..=MAX_LEN).contains(&len) && len.is_multiple_of(lanes);
         let (Offsets { time, frequency }, columns) = (offsets, len / lanes);
-        // With 9 or 10 columns, so much of the first pass is done twice that rustfft is quicker.
+        // With 9 or 10 columns the groups overlap so much that rustfft is faster.
         if !fits || (9..=10).contains(&columns) || lanes > crate::simd::widest_vector() {
             return None;
         }
         let radices = radices(columns, lanes)?;
-        let turn = |turns: f64, scale: f64| {
+        let phasor = |turns: f64, scale: f64| {
             let (sin, cos) = (-TAU * turns).sin_cos();
             [(scale * cos) as f32, (scale * sin) as f32]
         };
@@ -72,14 +73,14 @@ impl Fft {
             let step = ((index % lanes) as f64 + frequency) / len as f64;
             for lane in 0..lanes {
                 [vector[lane], vector[lanes + lane]] =
-                    turn(((first + lane) as f64 + time) * step, scale);
+                    phasor(((first + lane) as f64 + time) * step, scale);
             }
         }
 
         let (mut stages, mut places, mut block) = (Vec::new(), vec![0], columns);
         for radix in radices {
             let twiddle = |index: usize| {
-                turn(((index / radix) as f64 + time) * (index % radix) as f64 / block as f64, 1.0)
+                phasor(((index / radix) as f64 + time) * (index % radix) as f64 / block as f64, 1.0)
             };
             stages.push(Stage { radix, twiddles: (0..block).map(twiddle).collect() });
             block /= radix;
@@ -88,39 +89,18 @@ impl Fft {
         }
         let last = stages.pop()?;
         places.truncate(columns / last.radix);
-        let rows = std::array::from_fn(|row| turn(row as f64 * frequency / lanes as f64, 1.0));
+        let rows = std::array::from_fn(|row| phasor(row as f64 * frequency / lanes as f64, 1.0));
         Some(Self { lanes, columns, groups, rows, grid, stages, last, places: places.into() })
     }
 
-    /// `N`, which is also the length of the work.
+    /// The number of points `N`, which is also the scratch length in complex numbers.
     #[inline]
     pub fn len(&self) -> usize {
         self.lanes * self.columns
     }
 
-    /// All that reads the points, so that [`Fft::finish`] may write over them.
+    /// Runs a job with the vector width that this plan was made for.
     ///
-    /// # Safety
-    /// The source must have `N` points.
-    #[inline]
-    pub unsafe fn begin(&self, source: impl Source, work: &mut [Complex<f32>]) {
-        let work = work[..self.len()].as_mut_ptr().cast();
-        // SAFETY: `N` complex numbers are `2N` floats.
-        unsafe {
-            self.run(Columns { fft: self, source, work });
-            self.run(Rows { fft: self, work });
-        }
-    }
-
-    /// # Safety
-    /// The sink must have room for `N` bins.
-    #[inline]
-    pub unsafe fn finish(&self, work: &[Complex<f32>], sink: impl Sink) {
-        let work = work[..self.len()].as_ptr().cast();
-        // SAFETY: `N` complex numbers are `2N` floats.
-        unsafe { self.run(Finish { fft: self, work, sink }) }
-    }
-
     /// # Safety
     /// The job's own conditions must hold.
     #[inline(always)]
@@ -128,13 +108,13 @@ impl Fft {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: no plan is made for a vector that the processor lacks.
         unsafe {
-            if self.lanes == 16 { x86::Sixteen::run(job) } else { x86::Eight::run(job) }
+            if self.lanes == 16 { x86::F32x16::run(job) } else { x86::F32x8::run(job) }
         }
     }
 }
 
-/// The groups are counted off from both ends, so they overlap in the middle where `lanes` does not
-/// divide `columns`.
+/// The first column of each group of `lanes` columns. The groups are counted off from both ends, so
+/// they overlap in the middle if `lanes` does not divide `columns`.
 fn column_groups(lanes: usize, columns: usize) -> Box<[usize]> {
     let (count, last) = (columns.div_ceil(lanes), columns - lanes);
     let first_column = |group: usize| match (2 * group + 1).cmp(&count) {
@@ -145,11 +125,12 @@ fn column_groups(lanes: usize, columns: usize) -> Box<[usize]> {
     (0..count).map(first_column).collect()
 }
 
-/// The stages along a row, of which the last has radix 2, 3 or 4.
+/// The radix of each pass along a row, or `None` if `columns` has other prime factors than 2, 3 and
+/// 5. The last radix is 2, 3 or 4.
 fn radices(mut columns: usize, lanes: usize) -> Option<Vec<usize>> {
     let mut radices = Vec::new();
     while columns > 4 {
-        // Radix 8 needs AVX-512's 32 registers, and is no gain where it leaves a radix 2.
+        // Radix 8 needs AVX-512's 32 registers, and gains nothing if it leaves a radix-2 pass.
         let has_eight = lanes == 16 && columns.is_multiple_of(32) && columns != 64;
         let suits = |&radix: &usize| columns.is_multiple_of(radix) && (radix != 8 || has_eight);
         let radix = [5, 3, 8, 4].into_iter().find(suits)?;

@@ -1,8 +1,8 @@
-//! What the tests of the FFT's transforms share.
+//! Helpers shared by the tests of the transforms that are built on our FFT.
 
 use crate::simd::without_avx512;
 
-/// What `plan` gives on this processor, and on one with only AVX2.
+/// The plans that `plan` makes on this processor, and on a simulated processor with only AVX2.
 pub fn each_width<P>(plan: impl Fn() -> Option<P>) -> Vec<P> {
     plan().into_iter().chain(without_avx512(&plan)).collect()
 }
@@ -12,12 +12,13 @@ pub fn noise(len: usize) -> Vec<f32> {
     (0..len).map(|_| rng.f32() - 0.5).collect()
 }
 
-/// Few enough indices for a slow formula: both ends, and some between them that fall in all lanes.
+/// A sample of indices that is small enough for a slow reference formula. It includes both ends,
+/// and its stride reaches every vector lane.
 pub fn some_of(len: usize) -> impl Iterator<Item = usize> {
     (0..len).step_by(len / 32 + 1).chain([len - 1])
 }
 
-/// No value may be off by more than 120 dB under the greatest.
+/// Asserts that every error is at least 120 dB below the largest value in `got`.
 #[track_caller]
 pub fn assert_close(got: &[f32], wanted: impl Iterator<Item = (usize, f64)>) {
     let peak = got.iter().fold(0.0, |peak, x| x.abs().max(peak));

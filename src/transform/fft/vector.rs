@@ -1,4 +1,4 @@
-//! What the FFT needs of a vector of floats, and complex numbers made of two.
+//! The SIMD vector operations that the FFT needs, and complex vectors made of two real vectors.
 
 use std::ops::{Add, Mul, Sub};
 
@@ -10,7 +10,8 @@ macro_rules! unrolled {
     };
     ($index:ident, $count:expr, $body:expr, $($value:literal)*) => {{
         $(if const { $value < $count } {
-            // The remainder keeps the compiler from judging the copies that never run.
+            // The `%` keeps the index in range in the copies that never run, which the compiler
+            // would otherwise reject as out of bounds.
             let $index: usize = const { $value % $count };
             $body;
         })*
@@ -18,17 +19,17 @@ macro_rules! unrolled {
 }
 pub(super) use unrolled;
 
-/// `W` floats in a register.
+/// A SIMD register of `W` floats.
 ///
-/// Only `splat` and `load` make one from nothing, so having one proves that the processor has its
-/// instructions.
+/// A vector can only be created by the unsafe `splat` and `load`, so holding one proves that the
+/// processor has the vector's instructions.
 pub(super) trait Vector<const W: usize>:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
     /// Runs a job, in a function of its own that is compiled for this vector's instructions.
     ///
     /// # Safety
-    /// The processor must have them, and the job's own conditions must hold.
+    /// The processor must have this vector's instructions, and the job's own conditions must hold.
     unsafe fn run(job: impl Job);
 
     /// # Safety
@@ -36,74 +37,83 @@ pub(super) trait Vector<const W: usize>:
     unsafe fn splat(value: f32) -> Self;
 
     /// # Safety
-    /// As [`Vector::splat`], and `W` floats must be readable.
+    /// The processor must have this vector's instructions, and `W` floats must be readable at
+    /// `from`.
     unsafe fn load(from: *const f32) -> Self;
 
     /// # Safety
     /// `W` floats must be writable.
     unsafe fn store(self, to: *mut f32);
 
-    /// `self + a·b`, rounded once.
+    /// The fused multiply-add `self + a·b`, which rounds only once.
     fn plus_product(self, a: Self, b: Self) -> Self;
 
-    /// `self − a·b`, rounded once.
+    /// The fused multiply-subtract `self − a·b`, which rounds only once.
     fn minus_product(self, a: Self, b: Self) -> Self;
 
-    /// Lane `i` gets the float whose index is the bits of `order`'s lane `i`.
+    /// Permutes the lanes. Lane `i` of `order` holds, as integer bits, the index of the lane that
+    /// moves to lane `i`.
     fn permuted(self, order: Self) -> Self;
 
-    /// The order that reverses a vector. It is hidden from the compiler, which would otherwise
-    /// replace the one permutation by two shuffles.
+    /// The `order` with which [`Vector::permuted`] reverses a vector. Its value is hidden from the
+    /// compiler, which would otherwise replace the one permutation by two shuffles.
     ///
     /// # Safety
-    /// As [`Vector::splat`].
+    /// The processor must have this vector's instructions.
     #[inline(always)]
     unsafe fn reversal() -> Self {
         static DESCENDING: [u32; 16] = [15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0];
-        // SAFETY: the slice has `W` values of a float's size, and the rest is the caller's promise.
+        // SAFETY: the slice has `W` values of a float's size, and the caller guarantees the
+        // instructions.
         unsafe { Self::load(std::hint::black_box(DESCENDING[16 - W..].as_ptr().cast())) }
     }
 
-    /// Floats 0, 2, 4… of the two end to end.
+    /// The floats at even positions (0, 2, 4…) when the two vectors are laid end to end.
     fn evens(pair: [Self; 2]) -> Self;
 
-    /// The other floats, last first.
+    /// The floats at odd positions when the two vectors are laid end to end, in reverse order.
     fn odds_reversed(pair: [Self; 2]) -> Self;
 
-    /// Undoes those two.
-    fn weave(evens: Self, odds_reversed: Self) -> [Self; 2];
+    /// Interleaves the results of [`Vector::evens`] and [`Vector::odds_reversed`] back into the
+    /// original pair.
+    fn interleave(evens: Self, odds_reversed: Self) -> [Self; 2];
 
     fn transpose(rows: &mut [Self; W]);
 
     #[inline(always)]
     fn constant(self, value: f32) -> Self {
-        // SAFETY: `self` exists.
+        // SAFETY: holding `self` proves that the processor has this vector's instructions.
         unsafe { Self::splat(value) }
     }
 }
 
-/// Work that can be done with vectors of any width.
+/// A computation that is generic over the vector width, so that it can be compiled for each
+/// instruction set.
 pub(super) trait Job {
-    /// Must be `#[inline(always)]`, as must all that it calls. Closures do not get the instructions.
+    /// Runs the computation. Implementations, and all that they call, must be `#[inline(always)]`
+    /// in order to be compiled with the vector's instructions. Closures do not inherit those
+    /// instructions.
     ///
     /// # Safety
     /// The processor must have `V`'s instructions, and the job's own conditions must hold.
     unsafe fn work<V: Vector<W>, const W: usize>(self);
 }
 
-/// One complex number in each lane. With the parts apart, arithmetic needs no shuffles.
+/// A vector of complex numbers in split format, one number per lane. With the real and imaginary
+/// parts in separate registers, arithmetic needs no shuffles.
 #[derive(Clone, Copy)]
-pub(super) struct Split<V, const W: usize> {
+pub(super) struct ComplexVector<V, const W: usize> {
     pub re: V,
     pub im: V,
 }
 
-impl<V: Vector<W>, const W: usize> Split<V, W> {
+impl<V: Vector<W>, const W: usize> ComplexVector<V, W> {
     /// # Safety
-    /// As [`Vector::load`], for `2W` floats: the real parts and then the imaginary ones.
+    /// The conditions of [`Vector::load`] must hold for `2W` floats: the real parts and then the
+    /// imaginary parts.
     #[inline(always)]
     pub unsafe fn load(from: *const f32) -> Self {
-        // SAFETY: passed on to the caller.
+        // SAFETY: the caller upholds this function's safety contract, which covers these calls.
         unsafe { Self { re: V::load(from), im: V::load(from.add(W)) } }
     }
 
@@ -111,14 +121,14 @@ impl<V: Vector<W>, const W: usize> Split<V, W> {
     /// `2W` floats must be writable.
     #[inline(always)]
     pub unsafe fn store(self, to: *mut f32) {
-        // SAFETY: passed on to the caller.
+        // SAFETY: the caller upholds this function's safety contract, which covers these calls.
         unsafe {
             self.re.store(to);
             self.im.store(to.add(W));
         }
     }
 
-    /// `self + factor·other`.
+    /// Computes `self + factor·other` with fused multiply-adds.
     #[inline(always)]
     pub fn plus_scaled(self, factor: f32, other: Self) -> Self {
         let factor = self.re.constant(factor);
@@ -128,18 +138,18 @@ impl<V: Vector<W>, const W: usize> Split<V, W> {
         }
     }
 
-    /// `self ∓ i·other`.
+    /// Returns `self − i·other` and `self + i·other`.
     #[inline(always)]
-    pub fn crossed(self, other: Self) -> [Self; 2] {
+    pub fn cross_butterfly(self, other: Self) -> [Self; 2] {
         [
             Self { re: self.re + other.im, im: self.im - other.re },
             Self { re: self.re - other.im, im: self.im + other.re },
         ]
     }
 
-    /// `self ∓ i·factor·other`.
+    /// Returns `self − i·factor·other` and `self + i·factor·other`.
     #[inline(always)]
-    pub fn crossed_scaled(self, factor: f32, other: Self) -> [Self; 2] {
+    pub fn cross_butterfly_scaled(self, factor: f32, other: Self) -> [Self; 2] {
         let (Self { re, im }, factor) = (self, self.re.constant(factor));
         [
             Self { re: re.plus_product(factor, other.im), im: im.minus_product(factor, other.re) },
@@ -153,7 +163,7 @@ impl<V: Vector<W>, const W: usize> Split<V, W> {
     }
 }
 
-impl<V: Vector<W>, const W: usize> Add for Split<V, W> {
+impl<V: Vector<W>, const W: usize> Add for ComplexVector<V, W> {
     type Output = Self;
 
     #[inline(always)]
@@ -162,7 +172,7 @@ impl<V: Vector<W>, const W: usize> Add for Split<V, W> {
     }
 }
 
-impl<V: Vector<W>, const W: usize> Sub for Split<V, W> {
+impl<V: Vector<W>, const W: usize> Sub for ComplexVector<V, W> {
     type Output = Self;
 
     #[inline(always)]
@@ -171,7 +181,7 @@ impl<V: Vector<W>, const W: usize> Sub for Split<V, W> {
     }
 }
 
-impl<V: Vector<W>, const W: usize> Mul for Split<V, W> {
+impl<V: Vector<W>, const W: usize> Mul for ComplexVector<V, W> {
     type Output = Self;
 
     #[inline(always)]

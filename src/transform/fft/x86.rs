@@ -6,10 +6,12 @@ use std::ops::{Add, Mul, Sub};
 
 use super::vector::{Job, Vector, unrolled};
 
-/// Calls intrinsics, in a function that has been given a vector of the kind that they need.
+/// Calls intrinsics from a function that holds a vector of the kind that they need, which proves
+/// that the processor has them.
 macro_rules! proven {
     ($($code:tt)*) => {
-        // SAFETY: the vector exists, so the processor has its instructions. None touches memory.
+        // SAFETY: holding the vector proves that the processor has its instructions, and none of
+        // these intrinsics touches memory.
         unsafe { $($code)* }
     };
 }
@@ -41,9 +43,9 @@ macro_rules! vector {
         operator!($name, Mul, mul, $mul);
 
         impl $name {
-            /// Transposes each square of four floats by four rows.
+            /// Transposes each 4-by-4 tile: four adjacent floats in each of four adjacent rows.
             #[inline(always)]
-            pub fn transpose_squares<const N: usize>(rows: &mut [Self; N]) {
+            pub fn transpose_tiles<const N: usize>(rows: &mut [Self; N]) {
                 for [a, b, c, d] in rows.as_chunks_mut().0 {
                     proven! {
                         let (ab, cd) = ($low(a.0, b.0), $low(c.0, d.0));
@@ -62,25 +64,29 @@ macro_rules! vector {
                 // Without a vector on the stack, the compiler leaves it unaligned, and spilled
                 // registers straddle cache lines.
                 std::hint::black_box(&mut MaybeUninit::<Self>::uninit());
-                // SAFETY: passed on to the caller.
+                // SAFETY: the caller upholds this function's safety contract, which covers these
+                // calls.
                 unsafe { job.work::<Self, $lanes>() }
             }
 
             #[inline(always)]
             unsafe fn splat(value: f32) -> Self {
-                // SAFETY: passed on to the caller.
+                // SAFETY: the caller upholds this function's safety contract, which covers these
+                // calls.
                 Self(unsafe { $splat(value) })
             }
 
             #[inline(always)]
             unsafe fn load(from: *const f32) -> Self {
-                // SAFETY: passed on to the caller.
+                // SAFETY: the caller upholds this function's safety contract, which covers these
+                // calls.
                 Self(unsafe { $load(from) })
             }
 
             #[inline(always)]
             unsafe fn store(self, to: *mut f32) {
-                // SAFETY: `self` exists, and the memory is the caller's promise.
+                // SAFETY: holding `self` proves the instructions, and the caller guarantees that
+                // `to` is writable.
                 unsafe { $store(to, self.0) }
             }
 
@@ -100,7 +106,7 @@ macro_rules! vector {
 }
 
 vector!(
-    Eight(__m256),
+    F32x8(__m256),
     8,
     "avx2,fma",
     [_mm256_set1_ps, _mm256_loadu_ps, _mm256_storeu_ps],
@@ -121,7 +127,7 @@ vector!(
             Self(_mm256_castpd_ps(_mm256_permute4x64_pd::<0x72>(pairs)))
         }
     },
-    fn weave(evens: Self, odds_reversed: Self) -> [Self; 2] {
+    fn interleave(evens: Self, odds_reversed: Self) -> [Self; 2] {
         proven! {
             let evens = _mm256_castpd_ps(_mm256_permute4x64_pd::<0xD8>(_mm256_castps_pd(evens.0)));
             let order = _mm256_setr_epi32(7, 6, 3, 2, 5, 4, 1, 0);
@@ -130,7 +136,7 @@ vector!(
         }
     },
     fn transpose(rows: &mut [Self; 8]) {
-        Self::transpose_squares(rows);
+        Self::transpose_tiles(rows);
         unrolled!(row < 4 => proven! {
             let (a, b) = (rows[row].0, rows[row + 4].0);
             rows[row].0 = _mm256_permute2f128_ps::<0x20>(a, b);
@@ -140,7 +146,7 @@ vector!(
 );
 
 vector!(
-    Sixteen(__m512),
+    F32x16(__m512),
     16,
     "avx512f",
     [_mm512_set1_ps, _mm512_loadu_ps, _mm512_storeu_ps],
@@ -155,7 +161,7 @@ vector!(
     fn odds_reversed(pair: [Self; 2]) -> Self {
         Self::pick(pair, [31, 29, 27, 25, 23, 21, 19, 17, 15, 13, 11, 9, 7, 5, 3, 1])
     },
-    fn weave(evens: Self, odds_reversed: Self) -> [Self; 2] {
+    fn interleave(evens: Self, odds_reversed: Self) -> [Self; 2] {
         let pair = [evens, odds_reversed];
         [
             Self::pick(pair, [0, 31, 1, 30, 2, 29, 3, 28, 4, 27, 5, 26, 6, 25, 7, 24]),
@@ -163,7 +169,7 @@ vector!(
         ]
     },
     fn transpose(rows: &mut [Self; 16]) {
-        Self::transpose_squares(rows);
+        Self::transpose_tiles(rows);
         unrolled!(row < 4 => {
             [rows[row], rows[row + 4], rows[row + 8], rows[row + 12]] =
                 Self::transpose_groups([rows[row], rows[row + 4], rows[row + 8], rows[row + 12]]);
@@ -171,25 +177,25 @@ vector!(
     }
 );
 
-impl Sixteen {
+impl F32x16 {
     #[inline(always)]
     pub fn pick([a, b]: [Self; 2], places: [i32; 16]) -> Self {
         // SAFETY: `a` exists, so the processor has AVX-512; and `places` is one register long.
         Self(unsafe { _mm512_permutex2var_ps(a.0, _mm512_loadu_epi32(places.as_ptr()), b.0) })
     }
 
-    /// Transposes the square that the groups of four floats form in four vectors.
+    /// Transposes four vectors as a 4-by-4 matrix whose elements are groups of four floats.
     #[inline(always)]
     pub fn transpose_groups([a, b, c, d]: [Self; 4]) -> [Self; 4] {
-        let ([ab, ba], [cd, dc]) = (Self::unzip_squares(a, b), Self::unzip_squares(c, d));
+        let ([ab, ba], [cd, dc]) = (Self::unzip_groups(a, b), Self::unzip_groups(c, d));
         let ([first, third], [second, fourth]) =
-            (Self::unzip_squares(ab, cd), Self::unzip_squares(ba, dc));
+            (Self::unzip_groups(ab, cd), Self::unzip_groups(ba, dc));
         [first, second, third, fourth]
     }
 
-    /// The even groups of four floats, and the odd ones.
+    /// Separates the two vectors' groups of four floats into the even groups and the odd groups.
     #[inline(always)]
-    fn unzip_squares(Self(a): Self, Self(b): Self) -> [Self; 2] {
+    fn unzip_groups(Self(a): Self, Self(b): Self) -> [Self; 2] {
         proven!([
             Self(_mm512_shuffle_f32x4::<0x88>(a, b)),
             Self(_mm512_shuffle_f32x4::<0xDD>(a, b))

@@ -5,13 +5,14 @@ use std::f64::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
 use super::lifting::{MirroredRotations, Rounding, add_rounded};
 use super::{COEFFICIENT_LIMIT, LIMIT, load, store};
 use crate::error::{Error, check_size};
+use crate::transform::basis::Basis::Cosine;
 use crate::transform::buffer::Buffer;
-use crate::transform::dct4::Basis::Cosine;
 use crate::transform::plans::{Dct4Id, Plans};
 
-/// Works on whole numbers held in `f64`. Below, `C` is the DCT-IV and `[ ]` rounds.
+/// The integer DCT-IV by multidimensional lifting, on whole numbers held in `f64`. In the methods'
+/// formulas, `C` is the DCT-IV and `[ ]` rounds to an integer.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Lifted {
+pub(crate) struct LiftedDct4 {
     whole: Dct4Id,
     half: Dct4Id,
     rotations: MirroredRotations,
@@ -19,8 +20,8 @@ pub(crate) struct Lifted {
     term: Buffer<f64>,
 }
 
-impl Lifted {
-    /// `size` is a multiple of 4.
+impl LiftedDct4 {
+    /// Plans the transform for `size` points, which must be a multiple of 4.
     pub fn configure(&mut self, plans: &mut Plans<f64>, size: usize) {
         (self.whole, self.half) = (plans.plan_dct4(size), plans.plan_dct4(size / 2));
         let angle = |k: usize| -PI * (2 * k + 1) as f64 / (4 * size) as f64;
@@ -29,7 +30,8 @@ impl Lifted {
         self.term.reshape(size);
     }
 
-    /// `u = x + [Cy]`, `X = [Cu] − y`, `Y = u − [CX]` (9.128 to 9.130).
+    /// Transforms two blocks in place by three lifting steps: `u = x + [Cy]`, `X = [Cu] − y` and
+    /// `Y = u − [CX]` (Britanak and Rao, equations 9.128 to 9.130).
     pub fn forward_pair(
         &mut self,
         plans: &mut Plans<f64>,
@@ -70,8 +72,9 @@ impl Lifted {
         add_rounded(target, sign, &self.term, rounding);
     }
 
-    /// Three steps between the odd and the even samples, then rotations: (9.141), with the block
-    /// rows of (9.142) exchanged.
+    /// Transforms one block in place by three lifting steps between its odd and even samples, and
+    /// then rotations. This is equation 9.141 of Britanak and Rao, with the block rows of 9.142
+    /// exchanged.
     pub fn forward(&mut self, plans: &mut Plans<f64>, x: &mut [f64]) {
         let (odd, even) = self.halves.split_at_mut(x.len() / 2);
         for (pair, (even, odd)) in x.as_chunks::<2>().0.iter().zip(even.iter_mut().zip(odd)) {
@@ -98,14 +101,16 @@ impl Lifted {
         }
     }
 
-    /// The odd samples, the even ones, and room for one term.
+    /// Borrows the odd samples, the even samples, and a scratch buffer for the term that a lifting
+    /// step adds.
     fn parts(&mut self) -> (&mut [f64], &mut [f64], &mut [f64]) {
         let half = self.rotations.len();
         let (odd, even) = self.halves.split_at_mut(half);
         (odd, even, &mut self.term[..half])
     }
 
-    /// `o += [√2 S C e] − e`, where `S` negates the odd indices.
+    /// The first lifting step, `odd += [√2 S C even] − even`, where `S` negates the odd indices. A
+    /// `sign` of −1 undoes it.
     fn first_step(&mut self, plans: &mut Plans<f64>, sign: f64) {
         let dct = self.half;
         let (odd, even, term) = self.parts();
@@ -115,7 +120,7 @@ impl Lifted {
         odd.iter_mut().zip(even).for_each(|(odd, even)| *odd -= sign * *even);
     }
 
-    /// `e += [C o / √2]`.
+    /// The second lifting step, `even += sign · [C odd / √2]`.
     fn second_step(&mut self, plans: &mut Plans<f64>, sign: f64) {
         let dct = self.half;
         let (odd, even, term) = self.parts();
@@ -124,7 +129,8 @@ impl Lifted {
         add_rounded(even, sign, term, Rounding::Nearest);
     }
 
-    /// `o += [C(√2 e − S C e)]`.
+    /// The third lifting step, `odd += sign · [C(√2 even − S C even)]`, where `S` negates the odd
+    /// indices.
     fn third_step(&mut self, plans: &mut Plans<f64>, sign: f64) {
         let dct = self.half;
         let (odd, even, term) = self.parts();
@@ -148,8 +154,8 @@ fn alternate(values: &mut [f64], gain: f64) {
 
 /// An integer approximation of [`Dct4`](crate::transform::Dct4) that inverts exactly.
 ///
-/// The rounded products come from an FFT whose last bit depends on the processor, so decode where
-/// you encoded: this is no format for exchange.
+/// The rounded products come from an FFT whose last bit depends on the processor. So invert on the
+/// machine that transformed, and do not use the coefficients as an exchange format.
 ///
 /// ```
 /// let mut dct = lapstrake::transform::integer::IntDct4::new(8)?;
@@ -162,19 +168,19 @@ fn alternate(values: &mut [f64], gain: f64) {
 /// ```
 #[derive(Clone, Debug)]
 pub struct IntDct4 {
-    lifted: Lifted,
+    lifted: LiftedDct4,
     plans: Plans<f64>,
     blocks: [Vec<f64>; 2],
 }
 
 impl IntDct4 {
-    /// Plans a transform.
+    /// Plans a transform of `size` points.
     ///
     /// # Errors
     /// The size is no multiple of 4.
     pub fn new(size: usize) -> Result<Self, Error> {
         check_size("the size of an integer DCT-IV", size, 4)?;
-        let (mut lifted, mut plans) = (Lifted::default(), Plans::default());
+        let (mut lifted, mut plans) = (LiftedDct4::default(), Plans::default());
         lifted.configure(&mut plans, size);
         Ok(Self { lifted, plans, blocks: [vec![0.0; size], vec![0.0; size]] })
     }
@@ -190,15 +196,16 @@ impl IntDct4 {
     /// Undoes [`IntDct4::forward`].
     ///
     /// # Errors
-    /// As [`IntDct4::forward`].
+    /// Fails for the same reasons as [`IntDct4::forward`].
     pub fn inverse(&mut self, block: &mut [i64]) -> Result<(), Error> {
         self.run([block], COEFFICIENT_LIMIT, |lifted, plans, [x, _]| lifted.inverse(plans, x))
     }
 
-    /// Transforms two blocks, such as a stereo pair, with half the roundings of one at a time.
+    /// Transforms two blocks, such as a stereo pair, with half as many roundings as two separate
+    /// transforms.
     ///
     /// # Errors
-    /// As [`IntDct4::forward`].
+    /// Fails for the same reasons as [`IntDct4::forward`].
     pub fn forward_pair(
         &mut self,
         blocks: [&mut [i64]; 2],
@@ -210,7 +217,7 @@ impl IntDct4 {
     /// Undoes [`IntDct4::forward_pair`], given the same rounding.
     ///
     /// # Errors
-    /// As [`IntDct4::forward`].
+    /// Fails for the same reasons as [`IntDct4::forward`].
     pub fn inverse_pair(
         &mut self,
         blocks: [&mut [i64]; 2],
@@ -225,7 +232,7 @@ impl IntDct4 {
         &mut self,
         blocks: [&mut [i64]; N],
         limit: f64,
-        transform: impl FnOnce(&mut Lifted, &mut Plans<f64>, &mut [Vec<f64>; 2]),
+        transform: impl FnOnce(&mut LiftedDct4, &mut Plans<f64>, &mut [Vec<f64>; 2]),
     ) -> Result<(), Error> {
         blocks
             .iter()

@@ -1,4 +1,4 @@
-//! The expansion-factor transform (9.120 to 9.124).
+//! The expansion-factor transform (Britanak and Rao, equations 9.120 to 9.124).
 
 use std::f64::consts::PI;
 
@@ -7,8 +7,9 @@ use super::{COEFFICIENT_LIMIT, load, store};
 use crate::error::{Cause, Error, check_value};
 use crate::transform::Dct4;
 
-/// `X = [α·DCT-IV(x)]`: rounded only once, and invertible because `α` spreads the results far
-/// enough apart. Each coefficient errs by at most ½, and grows by `log₂ α` bits.
+/// The integer transform `X = round(α·DCT-IV(x))`. It rounds only once, and is invertible because
+/// the expansion factor `α` spreads the results far enough apart. Each coefficient is off by at
+/// most ½, and grows by `log₂ α` bits.
 ///
 /// ```
 /// let mut dct = lapstrake::transform::integer::ExpandedDct4::new(6)?;
@@ -30,7 +31,7 @@ impl ExpandedDct4 {
     /// Plans a transform of any even size.
     ///
     /// # Errors
-    /// As [`Dct4::new`].
+    /// Fails for the same reasons as [`Dct4::new`].
     pub fn new(size: usize) -> Result<Self, Error> {
         let dct = Dct4::new(size)?;
         // The factor must exceed every row's sum of magnitudes. Row k's sum depends only on the
@@ -56,10 +57,11 @@ impl ExpandedDct4 {
     /// # Errors
     /// The block has the wrong length or too large a value, and is left as it was.
     pub fn forward(&mut self, block: &mut [i64]) -> Result<(), Error> {
-        // The margin in the factor must also cover the FFT's own rounding.
+        // The input is limited so that the small margin in the factor also covers the FFT's
+        // rounding error.
         let limit = f64::from(1u32 << 31);
         block.iter().try_for_each(|&x| {
-            check_value((Cause::Value, "a value"), x as f64, -limit..=limit, "within ±2^31")
+            check_value(Cause::Value, "a value", x as f64, -limit..=limit, "within ±2^31")
         })?;
         self.run(block, self.factor)
     }
@@ -67,7 +69,7 @@ impl ExpandedDct4 {
     /// Undoes [`ExpandedDct4::forward`].
     ///
     /// # Errors
-    /// As [`ExpandedDct4::forward`].
+    /// Fails for the same reasons as [`ExpandedDct4::forward`].
     pub fn inverse(&mut self, block: &mut [i64]) -> Result<(), Error> {
         self.run(block, self.factor.recip())
     }

@@ -1,6 +1,7 @@
 //! The integer FFT, of one block or of two at once.
 //!
-//! Below, `F` is the orthonormal DFT, `J` takes index `n` to `−n`, so that `FF = J`, and `[ ]` rounds.
+//! In this file's formulas, `F` is the orthonormal DFT, `J` maps index `n` to `−n` (so that
+//! `FF = J`), and `[ ]` rounds to an integer.
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
 use std::fmt;
@@ -13,11 +14,11 @@ use super::lifting::round;
 use super::{COEFFICIENT_LIMIT, LIMIT, Rotation, check_range};
 use crate::error::{Error, check_length, check_size};
 
-/// A real part and an imaginary one.
+/// A complex integer, as its real part and its imaginary part.
 type Point = [i64; 2];
 
-/// An integer approximation of `X[k] = √(1/N) Σ x[n] exp(−2πi·nk/N)` that inverts exactly. Each value
-/// is a real part and an imaginary one.
+/// An integer approximation of `X[k] = √(1/N) Σ x[n] exp(−2πi·nk/N)` that inverts exactly. Each
+/// value is a real part and an imaginary one.
 ///
 /// As with [`IntDct4`](super::IntDct4), the last bit depends on the processor: invert where you
 /// transformed.
@@ -36,9 +37,9 @@ type Point = [i64; 2];
 pub struct IntFft {
     whole: Dft,
     half: Dft,
-    /// `W`, which is `exp(−2πi·k/N)` for half the indices.
+    /// The twiddle factors `W[k] = exp(−2πi·k/N)`, for `k` below `N/2`.
     twiddles: Vec<Complex64>,
-    /// `1/W`, by lifting.
+    /// The inverse of each twiddle factor, as an integer rotation by lifting.
     rotations: Vec<Rotation>,
     halves: Vec<Point>,
 }
@@ -50,7 +51,7 @@ impl fmt::Debug for IntFft {
 }
 
 impl IntFft {
-    /// Plans a transform.
+    /// Plans a transform of `size` points.
     ///
     /// # Errors
     /// The size is odd, or out of range.
@@ -67,14 +68,16 @@ impl IntFft {
         })
     }
 
-    /// Transforms one block, by a block PLUS factorisation (section 9.4.4.2).
+    /// Transforms one block, by a block PLUS factorisation (Britanak and Rao, section 9.4.4.2).
     ///
     /// # Errors
     /// The block has the wrong length or too large a value, and is left as it was.
     pub fn forward(&mut self, block: &mut [[i64; 2]]) -> Result<(), Error> {
-        // Of the halves x and y, the even bins are F(x + y)/√2 and the odd ones FW(x − y)/√2 (9.147).
-        // Factored as they stand, these leave a pivot −FWF, which no integer step can be. So the even
-        // bins are made with T = WF, and turned back at the end. The pivot −FWWF only reverses y.
+        // With x and y the two halves of the block, the even bins are F(x + y)/√2 and the odd bins
+        // are FW(x − y)/√2 (Britanak and Rao, equation 9.147). Factoring these directly leaves the
+        // pivot −FWF, which is no integer operation. So the even bins are computed with T = WF in
+        // place of F, and are rotated back at the end. The pivot is then −FWWF, which only reverses
+        // and negates y.
         self.check(block, LIMIT)?;
         self.halves.copy_from_slice(block);
         self.first_step(1);
@@ -91,7 +94,7 @@ impl IntFft {
     /// Undoes [`IntFft::forward`].
     ///
     /// # Errors
-    /// As [`IntFft::forward`].
+    /// Fails for the same reasons as [`IntFft::forward`].
     pub fn inverse(&mut self, block: &mut [[i64; 2]]) -> Result<(), Error> {
         self.check(block, COEFFICIENT_LIMIT)?;
         let (even, odd) = self.halves.split_at_mut(self.rotations.len());
@@ -106,13 +109,14 @@ impl IntFft {
         Ok(())
     }
 
-    /// Transforms two blocks with fewer roundings than one at a time, by the multidimensional
-    /// structure of section 9.4.3.2.
+    /// Transforms two blocks with fewer roundings than two separate transforms, by multidimensional
+    /// lifting (Britanak and Rao, section 9.4.3.2).
     ///
     /// # Errors
-    /// As [`IntFft::forward`].
+    /// Fails for the same reasons as [`IntFft::forward`].
     pub fn forward_pair(&mut self, [x, y]: [&mut [[i64; 2]]; 2]) -> Result<(), Error> {
-        // u = x + [Fy], X = [Fu] − Jy, Y = u − [X/F]: (9.136), with J in place of the conjugates of (9.135).
+        // The lifting steps are u = x + [Fy], X = [Fu] − Jy and Y = u − [F⁻¹X]. This is equation
+        // 9.136 of Britanak and Rao, with J in place of the conjugates of 9.135.
         self.check(x, LIMIT).and(self.check(y, LIMIT))?;
         self.whole.load(y).forward().add_to(x, 1);
         y[1..].reverse();
@@ -126,7 +130,7 @@ impl IntFft {
     /// Undoes [`IntFft::forward_pair`].
     ///
     /// # Errors
-    /// As [`IntFft::forward`].
+    /// Fails for the same reasons as [`IntFft::forward`].
     pub fn inverse_pair(&mut self, [x, y]: [&mut [[i64; 2]]; 2]) -> Result<(), Error> {
         self.check(x, COEFFICIENT_LIMIT).and(self.check(y, COEFFICIENT_LIMIT))?;
         x.swap_with_slice(y);
@@ -143,28 +147,28 @@ impl IntFft {
         check_range(block.as_flattened(), limit)
     }
 
-    /// `y += [x − √2 x/T]`.
+    /// The first lifting step between the block's halves: `y += [x − √2 T⁻¹x]`, with `T = WF`.
     fn first_step(&mut self, sign: i64) {
         let (x, y) = self.halves.split_at_mut(self.twiddles.len());
         let term = self.half.load(x).map(|k, z| z * self.twiddles[k].conj()).inverse();
         term.map(|k, z| complex(x[k]) - SQRT_2 * z).add_to(y, sign);
     }
 
-    /// `x += [Ty/√2]`.
+    /// The second lifting step between the block's halves: `x += [Ty/√2]`, with `T = WF`.
     fn second_step(&mut self, sign: i64) {
         let (x, y) = self.halves.split_at_mut(self.twiddles.len());
         let term = self.half.load(y).forward();
         term.map(|k, z| FRAC_1_SQRT_2 * z * self.twiddles[k]).add_to(x, sign);
     }
 
-    /// Its own inverse.
+    /// Reverses and negates the block's second half. This step is its own inverse.
     fn pivot(&mut self) {
         let y = &mut self.halves[self.twiddles.len()..];
         y.reverse();
         negate(y);
     }
 
-    /// `y += [FW(√2 x − x/T)]`.
+    /// The third lifting step between the block's halves: `y += [FW(√2 x − T⁻¹x)]`, with `T = WF`.
     fn third_step(&mut self, sign: i64) {
         let (x, y) = self.halves.split_at_mut(self.twiddles.len());
         let term = self.half.load(x).map(|k, z| z * self.twiddles[k].conj()).inverse();
@@ -180,7 +184,7 @@ fn negate(points: &mut [Point]) {
     points.as_flattened_mut().iter_mut().for_each(|part| *part = part.wrapping_neg());
 }
 
-/// `F` at one size, and the term of a lifting step that is being worked out.
+/// An orthonormal DFT of one size, with a buffer in which the term of a lifting step is computed.
 #[derive(Clone)]
 struct Dft {
     fft: Arc<dyn Fft<f64>>,
@@ -215,7 +219,8 @@ impl Dft {
         self.forward()
     }
 
-    /// Bins that no forward transform gave can outgrow `i64`, so the sums wrap.
+    /// Adds the rounded term to `points`. The sums wrap, because inverting arbitrary bins can
+    /// overflow `i64`.
     fn add_to(&self, points: &mut [Point], sign: i64) {
         let parts = self.term.iter().flat_map(|z| [z.re, z.im]);
         for (sum, part) in points.as_flattened_mut().iter_mut().zip(parts) {

@@ -1,7 +1,7 @@
 //! Lifting steps on whole numbers held in `f64`.
 //!
-//! A step adds a rounded function of one half to the other half. It is undone by subtracting the
-//! very same rounded values, so both directions go through the one function here.
+//! A lifting step adds a rounded function of one half of the data to the other half. It is undone
+//! by subtracting exactly the same rounded values, so both directions use the same function here.
 
 use crate::simd::vectorised;
 
@@ -9,10 +9,11 @@ use crate::simd::vectorised;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rounding {
-    /// To the nearest integer, which leaves a white error.
+    /// Rounds to the nearest integer, which leaves a white rounding error.
     #[default]
     Nearest,
-    /// With the error filtered by `1 + 1/z`: less at high frequencies, more at low ones.
+    /// Rounds with noise shaping. The error is filtered by `1 + 1/z`, which lowers it at high
+    /// frequencies and raises it at low frequencies.
     Shaped,
 }
 
@@ -49,17 +50,18 @@ vectorised!(
     }
 );
 
-/// Rotations of `x[n−1−j]` with `y[j]`, each by three lifting steps (9.54).
+/// A set of integer rotations, each by three lifting steps (Britanak and Rao, equation 9.54). With
+/// `x` and `y` the two halves of a block, rotation `j` mixes `x[n−1−j]` with `y[j]`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct MirroredRotations {
-    /// `tan(φ/2)`, in the order of `x`.
+    /// The factor `tan(φ/2)` of each rotation, in the order of the block's first half.
     tangents: Vec<f64>,
-    /// `sin φ`, in the order of `y`.
+    /// The factor `sin φ` of each rotation, in the order of the block's second half.
     sines: Vec<f64>,
 }
 
 impl MirroredRotations {
-    /// Takes the sine and cosine of each angle, in the order of `y`.
+    /// Sets the rotations from the sine and cosine of each angle, from the block's centre outwards.
     pub fn configure(&mut self, angles: impl Iterator<Item = (f64, f64)>) {
         self.tangents.clear();
         self.sines.clear();
@@ -74,7 +76,7 @@ impl MirroredRotations {
         self.sines.len()
     }
 
-    /// Rotates the two halves of `values`; a `sign` of −1 undoes it.
+    /// Rotates the two halves of `values` against each other. A `sign` of −1 undoes the rotation.
     pub fn apply(&self, values: &mut [f64], sign: f64, rounding: Rounding, scratch: &mut [f64]) {
         let (x, y) = values.split_at_mut(self.len());
         let products = &mut scratch[..self.len()];

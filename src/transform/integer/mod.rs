@@ -1,4 +1,4 @@
-//! Transforms that map integers to integers, and invert exactly (chapter 9).
+//! Transforms that map integers to integers, and invert exactly (Britanak and Rao, chapter 9).
 //!
 //! Values are `i64`, of magnitude up to 2⁴⁰. For a stream, use [`crate::bank::BankKind::IntMdct`].
 
@@ -16,12 +16,15 @@ pub use rotation::Rotation;
 
 use crate::error::{Cause, Error, check_length, check_value};
 
-/// Leaves `f64` room for the growth of any transform here, with every sum still exact.
+/// The largest input magnitude. It leaves `f64` room for any transform's growth, so every sum is
+/// exact.
 const LIMIT: f64 = (1u64 << 40) as f64;
-/// Coefficients may have grown by the root of the size, twice.
+/// The largest coefficient magnitude that an inverse accepts. A coefficient can exceed `LIMIT` by
+/// the square root of the size, twice over.
 const COEFFICIENT_LIMIT: f64 = (1u64 << 52) as f64;
 
-/// Copies integers into floats, which hold them exactly.
+/// Checks the block's length and range, and copies its integers into floats, which hold them
+/// exactly.
 fn load(values: &[i64], limit: f64, floats: &mut [f64]) -> Result<(), Error> {
     check_length("the block", values, floats.len())?;
     check_range(values, limit)?;
@@ -32,7 +35,7 @@ fn load(values: &[i64], limit: f64, floats: &mut [f64]) -> Result<(), Error> {
 fn check_range(values: &[i64], limit: f64) -> Result<(), Error> {
     let allowed = if limit == LIMIT { "within ±2^40" } else { "within ±2^52" };
     values.iter().try_for_each(|&value| {
-        check_value((Cause::Value, "a value"), value as f64, -limit..=limit, allowed)
+        check_value(Cause::Value, "a value", value as f64, -limit..=limit, allowed)
     })
 }
 

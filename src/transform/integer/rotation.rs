@@ -1,4 +1,4 @@
-//! Three ways to rotate a pair of integers reversibly (section 9.3).
+//! Three ways to rotate a pair of integers reversibly (Britanak and Rao, section 9.3).
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
@@ -27,7 +27,8 @@ enum Method {
 }
 
 impl Rotation {
-    /// By three lifting steps (9.54). Each component errs by at most 1.07.
+    /// Creates a rotation by three lifting steps (Britanak and Rao, equation 9.54). Each output is
+    /// off by at most 1.07.
     ///
     /// # Errors
     /// The angle, in radians, is not finite.
@@ -38,7 +39,8 @@ impl Rotation {
         })
     }
 
-    /// By the angle `2·atan(1/s)`, with one rounding per component (9.80), so an error below ½.
+    /// Creates a modulo rotation by the angle `2·atan(1/s)` (Britanak and Rao, equation 9.80). It
+    /// rounds each output once, so the error is below ½.
     ///
     /// # Errors
     /// `s` is even, or beyond ±32767.
@@ -54,8 +56,9 @@ impl Rotation {
         Ok(Self { quarter_turns: 0, rest: Method::Modulo { s: s.into() } })
     }
 
-    /// By walking round the square through the point (9.88 to 9.93). The larger magnitude never
-    /// changes, but the result follows the true rotation only roughly: 12.6 dB at π/4.
+    /// Creates an infinity-norm rotation, which moves the point along the square that it lies on
+    /// (Britanak and Rao, equations 9.88 to 9.93). The larger of the two magnitudes never changes,
+    /// but the result follows the true rotation only roughly: to 12.6 dB at π/4.
     ///
     /// # Errors
     /// The angle, in radians, is not finite.
@@ -63,15 +66,16 @@ impl Rotation {
         Self::reduced(angle, |rest| Method::InfinityNorm { tan: rest.tan() })
     }
 
-    /// Quarter turns are exact, so only the rest, within ±π/4, is approximated.
+    /// Splits an angle into quarter turns, which are exact, and a remainder within ±π/4 for
+    /// `method` to approximate.
     fn reduced(angle: f64, method: impl FnOnce(f64) -> Method) -> Result<Self, Error> {
-        check_value((Cause::Value, "the angle"), angle, f64::MIN..=f64::MAX, "finite")?;
+        check_value(Cause::Value, "the angle", angle, f64::MIN..=f64::MAX, "finite")?;
         let angle = angle.rem_euclid(4.0 * FRAC_PI_2);
         let turns = ((angle - FRAC_PI_4) / FRAC_PI_2).ceil();
         Ok(Self { quarter_turns: turns as u8 % 4, rest: method(angle - turns * FRAC_PI_2) })
     }
 
-    /// Rotates a pair.
+    /// Rotates a pair of integers.
     pub fn forward(&self, pair: [i64; 2]) -> [i64; 2] {
         self.rest.apply(turn(pair, self.quarter_turns), 1)
     }
@@ -102,7 +106,7 @@ impl Method {
             }
             Self::InfinityNorm { tan } => {
                 let r = x.abs().max(y.abs());
-                // Steps anticlockwise from the corner (r, −r).
+                // The point's distance along the square, anticlockwise from the corner (r, −r).
                 let position = match () {
                     () if r == 0 => return pair,
                     () if x == r => r + y,
