@@ -91,7 +91,7 @@ impl Processor {
     pub fn flush(&mut self) {
         self.catch_panic(|this| {
             let was_learning = this.settings.is_on(params::DENOISE_LEARN);
-            this.read_params();
+            this.param_reader.read_changes(&this.shared.params, &mut this.settings);
             // New settings would wake a sleeping engine before the next block has said how long the
             // engine slept. Only a noise profile, which a project must be able to save, cannot wait.
             if was_learning || !this.engine.is_asleep() {
@@ -165,19 +165,17 @@ impl Processor {
         }
     }
 
-    /// Copies the host's parameters, and any captures that were set from outside, into `settings`.
-    fn read_params(&mut self) {
-        self.param_reader.read_changes(&self.shared.params, &mut self.settings);
-        if let Some(generation) = self.shared.captures.receive(self.settings.captures_mut()) {
-            self.generation = generation;
-        }
-    }
-
     /// Brings the engine up to date with the host, and publishes what the change has captured.
     fn update_params(&mut self) {
-        self.read_params();
+        self.param_reader.read_changes(&self.shared.params, &mut self.settings);
         self.give_settings();
         self.publish_captures();
+        // Captures from outside come last. A state that is loaded while Learn is on switches Learn
+        // off, and its own profile must then replace the one that was just learned.
+        if let Some(generation) = self.shared.captures.receive(self.settings.captures_mut()) {
+            self.generation = generation;
+            self.give_settings();
+        }
     }
 
     fn publish_captures(&mut self) {
@@ -202,6 +200,7 @@ mod tests {
     use nice_assert_no_alloc::assert_no_alloc;
 
     use super::*;
+    use crate::Solo;
 
     fn mono() -> (Arc<Shared>, Processor) {
         let shared = Arc::<Shared>::default();
@@ -244,13 +243,15 @@ mod tests {
 
     #[test]
     fn the_editors_solo_is_heard_but_neither_stored_nor_bounced() {
-        let (shared, mut processor) = mono();
-        shared.solo.set(Some(crate::Solo::Band { hz: 10_000.0, q: 4.0 }));
-        assert!(peak(&mut processor) < 0.01);
-        assert_eq!(shared.settings(), Settings::default());
+        for solo in [Solo::Band { hz: 10_000.0, q: 4.0 }, Solo::Removed(params::DEESS_ENABLED)] {
+            let (shared, mut processor) = mono();
+            shared.solo.set(Some(solo));
+            assert!(peak(&mut processor) < 0.01, "{solo:?}");
+            assert_eq!(shared.settings(), Settings::default());
 
-        processor.set_bouncing(true);
-        assert!((peak(&mut processor) - 1.0).abs() < 1e-3);
+            processor.set_bouncing(true);
+            assert!((peak(&mut processor) - 1.0).abs() < 1e-3, "{solo:?}");
+        }
     }
 
     #[test]

@@ -39,6 +39,18 @@ fn learn_switched_off_in_a_flush_gives_the_profile() {
 }
 
 #[test]
+fn a_state_that_is_loaded_while_learn_is_on_keeps_its_own_profile() {
+    for format in formats() {
+        let mut host = format.open();
+        let state_with_no_profile = host.save().unwrap();
+        learn(&mut *host);
+        host.load(&state_with_no_profile).unwrap();
+        host.play(&noise(2, 2, 1024), &[], 512).unwrap();
+        assert!(!saves_a_profile(format, &mut *host));
+    }
+}
+
+#[test]
 fn learn_switched_off_while_the_plugin_is_inactive_gives_the_profile() {
     for format in formats() {
         for next_setup in [None, Some(Setup { sample_rate: 48_000.0, ..SHORT_BLOCKS })] {
@@ -137,6 +149,20 @@ fn a_vst3_host_that_has_paused_or_stopped_hears_of_a_new_latency() {
         if cfg!(target_os = "linux") {
             wait_until("the host is told", || host.take_notices().restarts == 1);
         }
+    }
+}
+
+/// Each edit starts a flush on the background thread, so some of the blocks meet such a flush.
+#[test]
+fn a_vst3_block_that_meets_a_flush_keeps_its_changes() {
+    let mut host = Vst3Host::open();
+    host.activate(SHORT_BLOCKS).unwrap();
+    host.stop_processing();
+    for round in 0..2000 {
+        let percent = (round % 100).to_string();
+        edit_in_controller(&host, params::GATE_LINK, &percent);
+        host.type_in(params::MIX.name(), &percent).unwrap();
+        assert_eq!(host.value(params::MIX.index()), change(0, params::MIX, &percent).fraction);
     }
 }
 
