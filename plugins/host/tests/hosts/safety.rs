@@ -106,3 +106,18 @@ fn a_whole_life_fits_on_a_small_stack() {
         small.spawn(move || formats().for_each(life)).unwrap().join().unwrap();
     });
 }
+
+/// A host may try a plugin on a thread of its own, unload the plugin, and then end that thread.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_library_stays_in_memory_for_the_threads_that_it_has_run_on() {
+    alone(&[], || {
+        std::thread::spawn(|| drop(Format::Clap.start(&Settings::default(), Setup::STEREO)))
+            .join()
+            .unwrap();
+        // SAFETY: loading the plugin's library runs no code of the plugin.
+        drop(unsafe { libloading::Library::new(clap_bundle()) }.unwrap());
+        let mapped = std::fs::read_to_string("/proc/self/maps").unwrap();
+        assert!(mapped.contains("Lapstrake.clap"));
+    });
+}
