@@ -10,7 +10,8 @@ use crate::settings::{Param, Settings};
 /// A built-in effect keeps all memory whose size depends on the layout in its state, including
 /// scratch memory. A worker thread can then size a state by using its own copy of the effect.
 pub(super) trait BuiltInEffect: Effect + Default {
-    /// The toggle `NAME.enabled`. The effect runs only while this is on.
+    /// The toggle `NAME.enabled`. The effect runs while both this toggle and [`Effect::is_on`] say
+    /// so.
     const SWITCH: Param;
     const NODES: &'static [Node] = &[];
     /// The seconds of silence that the effect's state needs to come to rest before the engine may

@@ -81,13 +81,6 @@ pub trait Effect: Send + Sync + 'static {
         false
     }
 
-    /// Whether the output must be linear in its gains, so that gains which add up to 1 give sounds that
-    /// add up to the input. A filter path then keeps less of the long frames' detail during a hit.
-    #[doc(hidden)]
-    fn needs_linear_gains(&self) -> bool {
-        false
-    }
-
     /// The seconds for which the effect can keep sounding after its input ends, or `None` if it can
     /// sound indefinitely.
     fn tail(&self, settings: &Settings) -> Option<f32> {
@@ -111,10 +104,10 @@ pub trait Effect: Send + Sync + 'static {
     /// Receives each input frame once, with its power, before any effect has changed the frame.
     fn listen(&mut self, frame: &Frame<'_>, layout: Layout) {}
 
-    /// What it needs of the filter paths where a sound begins.
+    /// How the `clean` and `live` paths must treat the effect's gains around a hit.
     #[doc(hidden)]
-    fn onset_needs(&self, settings: &Settings) -> OnsetNeeds {
-        OnsetNeeds::default()
+    fn filter_needs(&self, settings: &Settings) -> FilterNeeds {
+        FilterNeeds::default()
     }
 
     /// Allocates any memory that the effect needs outside its states. The engine calls this once,
@@ -174,14 +167,29 @@ impl Setup {
     }
 }
 
-/// What an effect needs of the filter paths where a sound begins.
+/// How the `clean` and `live` paths must treat an effect's gains around a hit.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default)]
-pub struct OnsetNeeds {
-    /// Its gains shut out all but the present sound, so they must open for a gentle rise as for a hit.
-    pub(crate) opens_for_any_rise: bool,
-    /// Its gains lift quiet sound, so no lift may be held into a hit.
-    pub(crate) drops_lift: bool,
+pub struct FilterNeeds {
+    /// The live path must treat a gentle rise as an onset too, because the effect's gains block
+    /// everything except the sound that is already playing.
+    pub(crate) gentle_onsets: bool,
+    /// The effect boosts quiet sound, so a boost must not be held until a hit arrives.
+    pub(crate) no_boost_before_hits: bool,
+    /// The output must be linear in the gains, so that two sets of gains which add up to 1 give
+    /// outputs which add up to the input. Held notes then keep less detail during a hit.
+    pub(crate) linear_gains: bool,
+}
+
+impl FilterNeeds {
+    /// The needs of two effects together.
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self {
+            gentle_onsets: self.gentle_onsets || other.gentle_onsets,
+            no_boost_before_hits: self.no_boost_before_hits || other.no_boost_before_hits,
+            linear_gains: self.linear_gains || other.linear_gains,
+        }
+    }
 }
 
 /// New settings, and the time at which they arrived.

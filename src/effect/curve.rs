@@ -41,10 +41,6 @@ impl Effect for Curve {
     const ROLE: Role = Role::Equaliser;
     type State = ();
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     fn bands(&self, settings: &Settings, add: &mut dyn FnMut(EqBand)) {
         Self::NODES.iter().for_each(|node| add(EqBand::of(settings, node)));
     }

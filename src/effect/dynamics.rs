@@ -10,7 +10,7 @@ use super::node_curve::NodeCurve;
 use super::report::{sample, sample_peaks};
 use super::scratch::LevelScratch;
 use super::short_correction::ShortCorrection;
-use super::{Context, Effect, Layout, OnsetNeeds, Role, Setup};
+use super::{Context, Effect, FilterNeeds, Layout, Role, Setup};
 use crate::bank::Frame;
 use crate::settings::choices::DynamicsMode;
 use crate::settings::{Param, Settings, params};
@@ -81,10 +81,6 @@ impl Effect for Dynamics {
     const ROLE: Role = Role::Gains;
     type State = State;
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     /// Gains that were smoothed in one mode mean nothing in another, so a change of mode starts a
     /// new signal path.
     fn setup(&self, settings: &Settings) -> Setup {
@@ -102,9 +98,9 @@ impl Effect for Dynamics {
         state.gains.reset(layout, 0.0, bounds);
     }
 
-    fn onset_needs(&self, settings: &Settings) -> OnsetNeeds {
-        let drops_lift = settings.get(params::DYNAMICS_UPWARD_RATIO) > 1.0;
-        OnsetNeeds { drops_lift, ..OnsetNeeds::default() }
+    fn filter_needs(&self, settings: &Settings) -> FilterNeeds {
+        let no_boost_before_hits = settings.get(params::DYNAMICS_UPWARD_RATIO) > 1.0;
+        FilterNeeds { no_boost_before_hits, ..FilterNeeds::default() }
     }
 
     fn links_channels(&self, settings: &Settings) -> bool {

@@ -158,6 +158,7 @@ vectorised!(
             offset: f32,
             step: f32,
         }
+
         /// `db_at` takes the square of the frequency relative to the band's own frequency.
         #[inline(always)]
         fn add(curve: &mut [f32], axis: Axis, amount: f32, db_at: impl Fn(f32) -> f32) {

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::contract::{Change, Context, Effect, Layout, OnsetNeeds, Role, Setup};
+use super::contract::{Change, Context, Effect, FilterNeeds, Layout, Role, Setup};
 use super::eq_band::EqBand;
 use crate::bank::{Demands, Frame};
 use crate::settings::Settings;
@@ -16,8 +16,7 @@ pub(crate) struct EffectStatus {
     pub on: bool,
     pub setup: Setup,
     pub links_channels: bool,
-    pub needs_linear_gains: bool,
-    pub onset_needs: OnsetNeeds,
+    pub filter_needs: FilterNeeds,
     pub listens: bool,
     pub tail: Option<f32>,
 }
@@ -70,8 +69,7 @@ impl<E: Effect> DynEffect for E {
             on: self.is_on(settings),
             setup: self.setup(settings),
             links_channels: self.links_channels(settings),
-            needs_linear_gains: self.needs_linear_gains(),
-            onset_needs: self.onset_needs(settings),
+            filter_needs: self.filter_needs(settings),
             listens: self.listens(settings),
             tail: self.tail(settings),
         }

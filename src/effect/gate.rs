@@ -42,10 +42,6 @@ impl Effect for Gate {
     const ROLE: Role = Role::Gains;
     type State = State;
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     fn reset(&mut self, state: &mut State, layout: Layout) {
         state.scratch.reserve(layout);
         state.shape.reset(layout);

@@ -1,7 +1,7 @@
-//! Effects: the trait that puts one of your own into the [engine](crate::engine), and the built-in ones.
+//! The built-in effects, and the trait for adding your own effect to the [engine](crate::engine).
 //!
-//! An effect is written once, in hertz, decibels and milliseconds. The engine runs it in any bank and
-//! path, with block switching, mix and exact latency.
+//! An effect is written once, in hertz, decibels and milliseconds. The engine runs it in any bank
+//! and path, with block switching, mix and exact latency.
 //!
 //! ```
 //! use lapstrake::bank::Frame;
@@ -58,7 +58,7 @@ mod usage;
 pub use crate::bank::Demands;
 pub use built_in_effect::BuiltIn;
 #[doc(hidden)]
-pub use contract::OnsetNeeds;
+pub use contract::FilterNeeds;
 pub use contract::{Change, Context, Effect, Layout, Role, Setup};
 pub use denoise::NoiseFinder;
 pub use eq_band::{EqBand, nodes_db};
@@ -73,7 +73,7 @@ pub(crate) use node_curve::NodeCurve;
 pub(crate) use pitch::PitchStage;
 pub(crate) use report::{sample, sample_peaks};
 
-/// The built-in effects, in the order that the signal meets them.
+/// The built-in effects, in the order in which they process the signal.
 pub fn built_in() -> &'static [BuiltIn] {
     const ALL: &[BuiltIn] = &[
         BuiltIn::of::<denoise::Denoise>(),

@@ -81,11 +81,11 @@ impl<const N: usize> NodeCurve<N> {
     pub fn reset(&mut self, layout: Layout) {
         self.tables[0].reshape(layout.long.bins());
         self.tables[1].reshape(MAX_SHORT_BINS.min(layout.long.bins()));
-        self.forget();
+        self.reset_smoothing();
     }
 
     /// Resets the smoothers, so that in the next frame every node jumps to its setting.
-    pub fn forget(&mut self) {
+    pub fn reset_smoothing(&mut self) {
         *self = Self { tables: std::mem::take(&mut self.tables), ..Self::default() };
     }
 

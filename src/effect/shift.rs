@@ -84,10 +84,6 @@ impl Effect for Shift {
     const ROLE: Role = Role::Synthesis;
     type State = Scratch<2>;
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     /// The path is passed as the mode, so that a pipeline that is fading out keeps the kernel of
     /// its own path.
     fn setup(&self, settings: &Settings) -> Setup {

@@ -1,4 +1,5 @@
-//! The ways to make an engine. They differ in where its pipelines come from.
+//! The constructors of an engine, which differ in where the engine gets the memory for a new
+//! pipeline.
 
 use std::fmt;
 
@@ -11,18 +12,20 @@ use super::worst_case;
 use crate::effect::{DynEffect, Effect};
 use crate::settings::Settings;
 
-/// From [`Engine::builder`]. See [`effect`](crate::effect) for an example.
+/// Configures an engine before it is built. [`Engine::builder`] creates a builder, and
+/// [`effect`](crate::effect) has an example.
 #[must_use]
 pub struct EngineBuilder {
     format: Format,
     effects: Vec<Box<dyn DynEffect>>,
-    /// `None` reserves for the worst case.
+    /// The source of new pipelines. `None` means that memory is reserved for the worst case.
     supply: Option<Supply>,
 }
 
 impl Engine {
-    /// An engine with memory for every bank and size, so that no method but
-    /// [`Engine::set_monitor`] allocates, locks or panics. [`Engine::with_worker`] is far smaller.
+    /// Creates an engine with memory for every bank and size, so that no method except
+    /// [`Engine::set_monitor`] allocates, locks or panics. [`Engine::with_worker`] needs far less
+    /// memory.
     ///
     /// # Errors
     /// The rate is not from 8 to 384 kHz, or there are not 1 to 16 channels.
@@ -34,11 +37,11 @@ impl Engine {
         Self::builder(sample_rate, channels).build(settings)
     }
 
-    /// An engine that gives the same samples, but takes memory only as its settings need it: for
-    /// files, and not for an audio thread.
+    /// Creates an engine that allocates memory whenever its settings need more. It gives the same
+    /// samples as [`Engine::new`]. Use it for files, and not on an audio thread.
     ///
     /// # Errors
-    /// As [`Engine::new`].
+    /// The same as for [`Engine::new`].
     pub fn offline(
         sample_rate: f32,
         channels: usize,
@@ -47,15 +50,16 @@ impl Engine {
         Self::builder(sample_rate, channels).offline().build(settings)
     }
 
-    /// An engine for an audio thread that holds only the memory that its settings need.
+    /// Creates an engine for an audio thread that holds only the memory which its settings need.
     ///
-    /// The worker allocates for a new bank, size or path, and frees what the old one used. Such a
-    /// change therefore starts a few blocks late, unless the engine is told to
-    /// [wait](Engine::set_waits_for_worker). Until then, and for good if the worker is dropped, the
-    /// old bank plays on and [`Engine::latency`] is its latency.
+    /// The worker thread allocates the memory for a new bank, size or path, and frees the old
+    /// memory. Such a change therefore starts a few blocks late, unless the engine is told to
+    /// [wait](Engine::set_waits_for_worker). Until the change starts, the old bank keeps playing
+    /// and [`Engine::latency`] reports the old latency. If the worker has been dropped, that state
+    /// is permanent.
     ///
     /// # Errors
-    /// As [`Engine::new`].
+    /// The same as for [`Engine::new`].
     pub fn with_worker(
         sample_rate: f32,
         channels: usize,
@@ -65,7 +69,7 @@ impl Engine {
         Self::builder(sample_rate, channels).worker(worker.link()).build(settings)
     }
 
-    /// Starts to make an engine that has effects of your own, or channels in an unusual order.
+    /// Starts to build an engine that has effects of your own, or an unusual order of channels.
     pub fn builder(sample_rate: f32, channels: usize) -> EngineBuilder {
         let format = Format::new(sample_rate, channels);
         EngineBuilder { format, effects: Vec::new(), supply: None }
@@ -73,35 +77,39 @@ impl Engine {
 }
 
 impl EngineBuilder {
-    /// Adds an effect. It runs after the built-in ones of its [role](crate::effect::Role). An engine
-    /// with such an effect never [sleeps](Engine::is_asleep), so the effect gets every frame.
+    /// Adds an effect, which runs after the built-in effects of the same
+    /// [role](crate::effect::Role). An engine with an added effect never
+    /// [sleeps](Engine::is_asleep), so the effect receives every frame.
     pub fn effect(mut self, effect: impl Effect) -> Self {
         self.effects.push(Box::new(effect));
         self
     }
 
-    /// Names the low-frequency effects channel, counted from 0, which then steers neither linked
-    /// effects nor auto gain. By default it is channel 3 of 6, 7 or 8, and other layouts have none.
+    /// Sets the index of the low-frequency effects channel, which then affects neither linked
+    /// effects nor auto gain. By default the index is 3 for 6, 7 or 8 channels, and other layouts
+    /// have no such channel.
     pub fn lfe(mut self, channel: Option<usize>) -> Self {
         let channels = self.format.channels;
         self.format.lfe = channel.filter(|&channel| channel < channels && channels > 2);
         self
     }
 
-    /// Takes memory only as it is needed, as [`Engine::offline`] does.
+    /// Makes the engine allocate memory only as it is needed, as [`Engine::offline`] does.
     pub fn offline(self) -> Self {
-        Self { supply: Some(Supply::OnTheSpot), ..self }
+        Self { supply: Some(Supply::Allocate), ..self }
     }
 
-    /// A worker has only the built-in effects, so this is not offered beside [`Self::effect`].
+    /// Gets new pipelines from a worker. This is not public, because a worker knows only the
+    /// built-in effects and so cannot be combined with [`Self::effect`].
     pub(crate) fn worker(self, worker: &WorkerLink) -> Self {
         Self { supply: Some(Supply::Worker(worker.new_client())), ..self }
     }
 
-    /// Makes the engine.
+    /// Builds the engine.
     ///
     /// # Errors
-    /// As [`Engine::new`], or there are over 32 effects with the built-in ones.
+    /// The same as for [`Engine::new`], or there are more than 32 effects including the built-in
+    /// effects.
     pub fn build(self, settings: &Settings) -> Result<Engine, EngineError> {
         let Self { format, effects, supply } = self;
         format.check()?;

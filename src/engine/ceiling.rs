@@ -1,28 +1,30 @@
-//! Keeps the effects from making anything far louder than full scale.
+//! A safety limiter on frames, which keeps the effects from producing anything far louder than full
+//! scale.
 
 use crate::bank::Frame;
 use crate::effect::math::approach;
 use crate::transform::sums::energy;
 
-/// +12 dB over a full-scale sine.
+/// The ceiling, which is 12 dB above the power of a full-scale sine.
 const CEILING_POWER: f32 = 16.0;
-/// Input that is over the ceiling already may still gain 6 dB, as real parts alone swing that much.
+/// Input that is already near or above the ceiling may still gain 6 dB, because a power measured
+/// from real parts alone fluctuates by that much.
 const HOT_INPUT_RATIO: f32 = 4.0;
 pub(super) const RELEASE_SECONDS: f32 = 0.03;
 
-/// The most power that the effects may make of this much.
+/// The greatest output power that the effects may produce from this input power.
 pub(super) fn allowed_power(input: f32) -> f32 {
     CEILING_POWER.max(HOT_INPUT_RATIO * input)
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Ceiling {
-    /// The gain, as a natural logarithm.
+    /// The natural logarithm of the limiter's current gain.
     log_gain: f32,
 }
 
 impl Ceiling {
-    /// The loudest channel's power, from its real parts.
+    /// The power of the loudest channel, estimated from its real parts.
     pub fn power(frame: &Frame<'_>) -> f32 {
         let energies = (0..frame.channels).map(|channel| energy(frame.spectra.re.row(channel)));
         2.0 * frame.block.power_scale as f32 * energies.fold(0.0, f32::max)

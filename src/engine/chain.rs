@@ -1,8 +1,8 @@
-//! Runs the effects that are on over one stream of frames, in order, and fades each in and out.
+//! Runs the enabled effects in order over one stream of frames, and fades each effect in and out.
 
 use super::automation::Stage;
+use super::bank_eq::BankEq;
 use super::ceiling::Ceiling;
-use super::equaliser::Equaliser;
 use super::frame_copy::FrameCopy;
 use super::gain_meter::GainMeter;
 use super::monitor_feed::Curves;
@@ -10,21 +10,22 @@ use super::rack::Rack;
 use super::state::EngineState;
 use super::structure::Structure;
 use crate::bank::{Demands, Frame, Grid};
-use crate::effect::{Context, DynState, Fade, Layout, OnsetNeeds, Role, keep_greater};
+use crate::effect::{Context, DynState, Fade, FilterNeeds, Layout, Role, keep_greater};
 use crate::settings::choices::Stereo;
 
-/// The effects that a chain runs.
+/// Selects the effects that a chain runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum EffectGroup {
     #[default]
     All,
-    /// Those of [`Role::Gains`], for a filter path. It takes the equalisers' response whole.
+    /// The effects of [`Role::Gains`], for a filter path. That path applies the equaliser with a
+    /// separate filter.
     Gains,
-    /// Those that need the synthesis of a bank that follows a filter path.
+    /// The effects of [`Role::Synthesis`], for a bank that follows a filter path.
     Synthesis,
 }
 
-impl Part {
+impl EffectGroup {
     fn has(self, role: Role) -> bool {
         match role {
             Role::Gains => self != Self::Synthesis,
@@ -34,47 +35,51 @@ impl Part {
     }
 }
 
-/// What a chain tells the rest of the engine. Only the active pipeline's chains tell anything.
+/// What a chain reports to the display and to the effects. Only the active pipeline's chains report
+/// anything.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Reporting {
     #[default]
     Nothing,
     Blocks,
-    /// Its blocks and the effects' curves. Effects also listen to it and capture from it.
+    /// The chain reports its blocks and the effects' curves. Effects also listen to its frames and
+    /// capture from them.
     Everything,
 }
 
-/// How far a frame has come through a chain.
+/// How far one frame has got through a chain. With `spread_load`, a frame takes several calls.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Pass {
-    /// The slot that comes next.
+pub(super) struct ChainProgress {
+    /// The index of the next rack slot to run.
     next: usize,
-    /// Whether the effects that state gains, and the equaliser, have run.
+    /// Whether the effects of [`Role::Gains`] and the equaliser have finished.
     has_gains: bool,
-    /// The frame's power ahead of the first effect that ran.
+    /// The frame's power before the first effect ran, which the safety limiter compares with.
     power_before: Option<f32>,
-    /// For a frame that runs one effect at a time: what its analysis provided.
+    /// What the frame's analysis computed, if the frame runs one effect per call. `None` runs all
+    /// effects in one call.
     provided: Option<Demands>,
     pub has_begun: bool,
-    /// The report that it fills for the display, if it fills one.
+    /// The display report that this frame fills, if any.
     curves: Option<Curves>,
 }
 
-impl Pass {
-    /// For a frame that was analysed for these demands.
+impl ChainProgress {
+    /// Starts a frame that runs one effect per call, and whose analysis computed `provided`.
     pub fn in_steps(provided: Demands) -> Self {
-        // Effects must put up with short blocks in any case.
+        // A demand for long blocks always counts as met, because every effect must accept short
+        // blocks anyway.
         Self { provided: Some(provided.with_long_blocks(true)), ..Self::default() }
     }
 }
 
-/// One effect's place in a chain.
+/// One effect's state and fades within a chain.
 struct Instance {
     state: Box<DynState>,
     mode: u8,
-    /// The fade of the effect's switch.
+    /// The fade that follows the effect's on/off switch.
     fade: Fade,
-    /// This fade closes while another effect is auditioned.
+    /// A second fade, which mutes this effect while another effect is auditioned.
     audition_fade: Fade,
     /// Whether the effect has run since its state was last reset.
     running: bool,
@@ -83,15 +88,15 @@ struct Instance {
 #[derive(Default)]
 pub(super) struct Chain {
     pub reporting: Reporting,
-    part: Part,
+    group: EffectGroup,
     layout: Layout,
-    /// How late the sound reaches the bank.
+    /// The delay from the engine's input to the bank, in samples.
     bank_delay: usize,
-    /// Whether a second chain follows this one, and adds to its curves.
+    /// Whether a synthesis chain follows this chain and adds its own curves to the report.
     is_followed: bool,
-    /// One for each slot of the rack.
+    /// One instance for each slot of the rack.
     instances: Vec<Instance>,
-    equaliser: Equaliser,
+    equaliser: BankEq,
     ceiling: Ceiling,
     meter: GainMeter,
     /// The frame as it was before an effect that is fading, muted or being measured.
@@ -99,13 +104,19 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    /// Sizes every state for long frames on `grid`, and forgets the past.
-    pub fn configure(&mut self, structure: &Structure, part: Part, grid: Grid, rack: &mut Rack) {
+    /// Sizes every effect's state for long frames on `grid`, and resets the chain.
+    pub fn configure(
+        &mut self,
+        structure: &Structure,
+        group: EffectGroup,
+        grid: Grid,
+        rack: &mut Rack,
+    ) {
         let (channels, lfe) = (structure.format.channels, structure.format.lfe);
         self.layout = Layout { long: grid, channels, stereo: structure.stereo, lfe };
-        (self.part, self.reporting, self.bank_delay) =
-            (part, Reporting::Nothing, structure.bank_delay());
-        self.is_followed = part == Part::Gains && structure.synthesises;
+        (self.group, self.reporting, self.bank_delay) =
+            (group, Reporting::Nothing, structure.bank_delay());
+        self.is_followed = group == EffectGroup::Gains && structure.synthesises;
         for slot in &rack.slots[self.instances.len()..] {
             let (state, fade) = (slot.effect.new_state(), Fade::default());
             self.instances.push(Instance {
@@ -119,32 +130,34 @@ impl Chain {
         let slots = rack.slots.iter_mut().zip(&mut self.instances);
         for ((slot, instance), mode) in slots.zip(structure.modes) {
             instance.mode = mode;
-            if part.has(slot.role) {
+            if group.has(slot.role) {
                 slot.effect.reset(&mut *instance.state, self.layout);
             }
         }
-        if part == Part::All {
+        if group == EffectGroup::All {
             self.equaliser.reserve(self.layout);
         }
         self.meter.reserve(self.layout);
         self.unprocessed.reserve(self.layout);
-        self.forget();
+        self.reset();
     }
 
-    /// The next frame finds every effect afresh, and every parameter at its setting with no glide.
-    pub fn forget(&mut self) {
+    /// Resets the chain, so that the next frame restarts every effect and uses every parameter
+    /// without smoothing.
+    pub fn reset(&mut self) {
         for instance in &mut self.instances {
             (instance.fade, instance.audition_fade, instance.running) = Default::default();
         }
         self.ceiling = Ceiling::default();
-        self.equaliser.forget();
+        self.equaliser.reset_smoothing();
     }
 
-    /// Starts the effects that have just been turned on, and says what all need of the next frames.
+    /// Resets the effects that have just been turned on, and returns what all running effects need
+    /// from the next frames.
     pub fn prepare(&mut self, state: &mut EngineState) -> Demands {
         let mut all = Demands::default();
         for (slot, instance) in state.rack.slots.iter_mut().zip(&mut self.instances) {
-            if self.part.has(slot.role) && (instance.running || slot.applied.on) {
+            if self.group.has(slot.role) && (instance.running || slot.applied.on) {
                 if !std::mem::replace(&mut instance.running, true) {
                     slot.effect.reset(&mut *instance.state, self.layout);
                 }
@@ -155,110 +168,114 @@ impl Chain {
         all
     }
 
-    /// Whether all the running effects link the channels.
+    /// Whether every running effect gives all channels the same gains.
     pub fn links_channels(&self, rack: &Rack) -> bool {
         let mut slots = rack.slots.iter().zip(&self.instances);
         slots.all(|(slot, instance)| !instance.running || slot.applied.links_channels)
     }
 
-    pub fn needs_linear_gains(&self, rack: &Rack) -> bool {
-        let mut slots = rack.slots.iter().zip(&self.instances);
-        slots.any(|(slot, instance)| instance.running && slot.applied.needs_linear_gains)
-    }
-
-    /// What any of the running effects needs where a sound begins.
-    pub fn onset_needs(&self, rack: &Rack) -> OnsetNeeds {
+    /// The combined needs of the running effects in a filter path.
+    pub fn filter_needs(&self, rack: &Rack) -> FilterNeeds {
         let running = rack.slots.iter().zip(&self.instances).filter(|(_, it)| it.running);
-        let mut needs = running.map(|(slot, _)| slot.applied.onset_needs);
-        OnsetNeeds {
-            opens_for_any_rise: needs.clone().any(|needs| needs.opens_for_any_rise),
-            drops_lift: needs.any(|needs| needs.drops_lift),
-        }
+        running
+            .map(|(slot, _)| slot.applied.filter_needs)
+            .fold(FilterNeeds::default(), FilterNeeds::union)
     }
 
-    /// The most calls of [`Chain::process`] that a [`Pass::in_steps`] takes, unless more effects start.
+    /// The maximum number of calls of [`Chain::process`] that a frame from
+    /// [`ChainProgress::in_steps`] takes, unless more effects start.
     pub fn steps(&self) -> usize {
         1 + self.instances.iter().filter(|instance| instance.running).count()
     }
 
-    /// Whether its frames are the input itself, as a display and a listening effect want it.
-    fn is_first(&self) -> bool {
-        self.reporting == Reporting::Everything && self.part != Part::Synthesis
+    /// Whether this chain's frames are the unprocessed input, which the display and listening
+    /// effects need.
+    fn sees_input(&self) -> bool {
+        self.reporting == Reporting::Everything && self.group != EffectGroup::Synthesis
     }
 
     pub fn is_listened_to(&self, state: &EngineState) -> bool {
-        self.is_first() && state.rack.listens()
+        self.sees_input() && state.rack.listens()
     }
 
     pub fn shows_levels(&self, state: &EngineState) -> bool {
-        self.is_first() && state.feed.is_active()
+        self.sees_input() && state.feed.is_active()
     }
 
-    /// If a bank follows a filter path, it is that bank's blocks that are shown.
+    /// Whether this chain's blocks go to the display. If a bank follows a filter path, the bank's
+    /// blocks are shown and the filter path's are not.
     pub fn shows_blocks(&self, state: &EngineState) -> bool {
         self.reporting != Reporting::Nothing && !self.is_followed && state.feed.is_active()
     }
 
-    /// Leaves in a frame only the channels that the effects are to get.
+    /// Restricts a frame to the channels that the effects process in this stereo mode.
     pub fn select_channels(&self, frame: &mut Frame<'_>) {
         if self.layout.stereo.channels(frame.channels) == frame.channels {
             return;
         }
-        let key = frame.sidechain_rows.clone();
-        // A mono key has no side, so its mid must count too.
-        if self.layout.stereo == Stereo::Side && key.len() == 2 {
-            let (side, mid) = frame.spectra.power.pair_mut(key.start);
+        let sidechain = frame.sidechain_rows.clone();
+        // A mono sidechain has no side signal, so in side mode the sidechain's mid counts too.
+        if self.layout.stereo == Stereo::Side && sidechain.len() == 2 {
+            let (side, mid) = frame.spectra.power.pair_mut(sidechain.start);
             keep_greater(mid, side);
         }
-        (frame.channels, frame.sidechain_rows.end) = (1, key.end.min(key.start + 1));
+        (frame.channels, frame.sidechain_rows.end) = (1, sidechain.end.min(sidechain.start + 1));
     }
 
-    /// Takes a frame as far as its pass goes at once. Returns whether the frame is finished.
+    /// Runs the effects on a frame: all of them, or only the next if `progress` is in steps.
+    /// Returns whether the frame is finished.
     pub fn process(
         &mut self,
         frame: &mut Frame<'_>,
-        pass: &mut Pass,
+        progress: &mut ChainProgress,
         state: &mut EngineState,
     ) -> bool {
         self.select_channels(frame);
-        if !std::mem::replace(&mut pass.has_begun, true) {
-            pass.curves = self.begin(frame, state);
+        if !std::mem::replace(&mut progress.has_begun, true) {
+            progress.curves = self.begin(frame, state);
         }
-        if !pass.has_gains && self.part.has(Role::Gains) {
-            if !self.run_role(Role::Gains, frame, pass, state) {
+        if !progress.has_gains && self.group.has(Role::Gains) {
+            if !self.run_role(Role::Gains, frame, progress, state) {
                 return false;
             }
-            if let Some(curves) = pass.curves {
+            if let Some(curves) = progress.curves {
                 self.meter.report_gain(frame, state.feed.curves(curves));
             }
-            let (response, revision) = (&state.rack.response, state.revision);
-            if self.part == Part::All
-                && self.equaliser.glide(frame, self.layout, response, revision)
+            let (eq_bands, revision) = (&state.rack.eq_bands, state.revision);
+            if self.group == EffectGroup::All
+                && self.equaliser.glide(frame, self.layout, eq_bands, revision)
             {
-                pass.power_before.get_or_insert_with(|| Ceiling::power(frame));
+                progress.power_before.get_or_insert_with(|| Ceiling::power(frame));
                 self.equaliser.apply(frame);
             }
-            (pass.has_gains, pass.next) = (true, 0);
+            (progress.has_gains, progress.next) = (true, 0);
         }
-        if self.part.has(Role::Synthesis) && !self.run_role(Role::Synthesis, frame, pass, state) {
+        if self.group.has(Role::Synthesis)
+            && !self.run_role(Role::Synthesis, frame, progress, state)
+        {
             return false;
         }
-        if let Some(power_before) = pass.power_before {
+        if let Some(power_before) = progress.power_before {
             self.ceiling.limit(frame, power_before);
         }
-        if pass.curves == Some(Curves::Main) {
-            state.feed.send_curves(self.is_followed);
+        if progress.curves == Some(Curves::Main) {
+            if self.is_followed {
+                state.feed.merge_synthesis_curves();
+            }
+            state.feed.send_curves();
         }
         true
     }
 
-    /// Shows a frame to whatever wants it unchanged. Returns the report that it is to fill.
+    /// Passes the unprocessed frame to the listening effects and the display. Returns the report
+    /// that this frame should fill, if one is due.
     fn begin(&mut self, frame: &Frame<'_>, state: &mut EngineState) -> Option<Curves> {
-        if self.part == Part::Synthesis {
+        if self.group == EffectGroup::Synthesis {
             let shows = self.reporting == Reporting::Everything && state.feed.is_active();
             return (shows && state.feed.begin_synthesis_curves()).then_some(Curves::Synthesis);
         }
-        // A filter path's long frames hold all that its short ones do.
+        // A filter path's short frames are skipped, because its long frames already cover the same
+        // audio.
         if !frame.has_power || frame.is_gains_only() && frame.is_short() {
             return None;
         }
@@ -271,12 +288,13 @@ impl Chain {
         })
     }
 
-    /// Returns whether all the effects of this role have run.
+    /// Runs the effects of one role, or only the next of them if `progress` is in steps. Returns
+    /// whether all of them have run.
     fn run_role(
         &mut self,
         role: Role,
         frame: &mut Frame<'_>,
-        pass: &mut Pass,
+        progress: &mut ChainProgress,
         state: &mut EngineState,
     ) -> bool {
         let mut context = Context {
@@ -285,10 +303,10 @@ impl Chain {
             mode: 0,
             position: frame.now + self.bank_delay as i64,
             is_primary: self.reporting == Reporting::Everything,
-            report: pass.curves.map(|curves| state.feed.curves(curves)),
+            report: progress.curves.map(|curves| state.feed.curves(curves)),
         };
         let slots = state.rack.slots.iter_mut().zip(&mut self.instances).enumerate();
-        for (index, (slot, instance)) in slots.skip(pass.next) {
+        for (index, (slot, instance)) in slots.skip(progress.next) {
             // An effect that was enabled after this frame was analysed starts at the next frame.
             let is_served = |provided: Demands| match instance.running {
                 true => {
@@ -297,19 +315,20 @@ impl Chain {
                 }
                 false => !slot.applied.on,
             };
-            if slot.role != role || !pass.provided.is_none_or(is_served) {
+            if slot.role != role || !progress.provided.is_none_or(is_served) {
                 continue;
             }
             let amount = instance.fade.advance(slot.applied.on, frame);
-            let heard = instance.audition_fade.advance(!context.settings.mutes(slot.switch), frame);
+            let audibility =
+                instance.audition_fade.advance(!context.settings.mutes(slot.switch), frame);
             instance.running &= slot.applied.on || amount > 0.0;
             if !instance.running {
                 continue;
             }
             if !frame.gains_only {
-                pass.power_before.get_or_insert_with(|| Ceiling::power(frame));
+                progress.power_before.get_or_insert_with(|| Ceiling::power(frame));
             }
-            if amount < 1.0 || heard < 1.0 || context.report.is_some() {
+            if amount < 1.0 || audibility < 1.0 || context.report.is_some() {
                 self.unprocessed.save(frame);
             }
             context.mode = instance.mode;
@@ -320,13 +339,14 @@ impl Chain {
                 report
                     .set_effect(switch, self.meter.measure_effect(role, &self.unprocessed, frame));
             }
-            self.unprocessed.blend_coefficients(frame, heard);
-            // Gains depend on the power alone, so later effects still respond to a muted effect's gains.
+            self.unprocessed.blend_coefficients(frame, audibility);
+            // Gains depend only on the power. A muted effect's change to the power is kept, so that
+            // later effects behave as they do in the full chain.
             if role != Role::Gains {
-                self.unprocessed.blend_power(frame, heard);
+                self.unprocessed.blend_power(frame, audibility);
             }
-            if pass.provided.is_some() {
-                pass.next = index + 1;
+            if progress.provided.is_some() {
+                progress.next = index + 1;
                 return false;
             }
         }

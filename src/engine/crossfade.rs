@@ -1,15 +1,15 @@
-//! The way from the active pipeline to one of another structure.
+//! Crossfades from the active pipeline to a pipeline with a different structure.
 
 use super::CHUNK;
 use super::pipeline::Pipeline;
 use crate::effect::ease;
 
 const FADE_SECONDS: f32 = 0.03;
-/// A new pipeline runs unheard for this long past its latency, for its envelopes to settle. It is
-/// also replaced no more often than this while a setting keeps moving.
+/// A new pipeline runs silently for this long after it has filled, so that its envelopes can
+/// settle. While a setting keeps changing, a new pipeline is also kept for at least this long.
 const SETTLING_SECONDS: f32 = 0.03;
 
-/// Times are in samples since the incoming pipeline started.
+/// A crossfade in progress. Its times are in samples since the incoming pipeline started.
 pub(super) struct Crossfade {
     pub incoming: Box<Pipeline>,
     age: usize,
@@ -22,24 +22,27 @@ impl Crossfade {
     pub fn new(incoming: Box<Pipeline>) -> Self {
         let structure = incoming.structure();
         let settling = structure.format.samples(SETTLING_SECONDS);
-        // The abrupt start rings for as long as a window lasts.
+        // The pipeline starts abruptly in the middle of the audio, and that edge rings for the
+        // length of a window.
         let fade_start = structure.ringing() + settling;
         let fade_end = fade_start + structure.format.samples(FADE_SECONDS);
         Self { incoming, age: 0, settling, fade_start, fade_end }
     }
 
-    /// Whether the incoming pipeline must be kept, even if it is no longer wanted.
+    /// Whether the incoming pipeline must be kept even if it is no longer wanted, because it has
+    /// only just started or is already audible.
     pub fn is_committed(&self) -> bool {
         self.age < self.settling || self.age > self.fade_start
     }
 
-    /// The longest that the next chunk may be.
+    /// The maximum length of the next chunk, which must not cross into the next phase of the
+    /// crossfade.
     pub fn room(&self) -> usize {
         let next = [self.settling, self.fade_start].into_iter().find(|&time| time > self.age);
         (next.unwrap_or(self.fade_end) - self.age).min(self.incoming.room())
     }
 
-    /// Blends the incoming pipeline into a channel of the active one's output.
+    /// Mixes the incoming pipeline's output into one channel of the active pipeline's `output`.
     pub fn mix_in(&self, channel: usize, output: &mut [f32]) {
         let Some(faded) = self.age.checked_sub(self.fade_start) else { return };
         let (mut incoming, length) = ([0.0; CHUNK], (self.fade_end - self.fade_start) as f32);
@@ -49,7 +52,7 @@ impl Crossfade {
         }
     }
 
-    /// Ends a chunk. Returns whether the incoming pipeline has taken over.
+    /// Moves on by a chunk of `len` samples. Returns whether the crossfade is complete.
     pub fn advance(&mut self, len: usize) -> bool {
         self.incoming.advance(len);
         self.age += len;

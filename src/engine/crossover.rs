@@ -1,8 +1,9 @@
-//! Joins the lows of one bank's output to the highs of another's.
+//! Combines the low frequencies of one bank's output with the high frequencies of another's, for
+//! `switching=split`.
 //!
-//! Both banks get the whole signal, so thresholds and bitrates mean what they do without a split.
-//! The output is `highs + lowpass(lows − highs)`: wherever the two agree, the filter has nothing to
-//! ring on, and the result is exact.
+//! Both banks get the whole signal, so thresholds and bitrates mean the same as without a split.
+//! The output is `highs + lowpass(lows − highs)`. Wherever the two banks agree, the filter's input
+//! is zero and the result is exact.
 
 use std::f32::consts::{PI, TAU};
 
@@ -15,9 +16,10 @@ const DELAY_SECONDS: f32 = 0.002;
 
 #[derive(Debug, Default)]
 pub(super) struct Crossover {
-    /// A linear-phase low-pass filter: a sinc under a Hann window.
+    /// The taps of a linear-phase low-pass filter, which is a sinc under a Hann window.
     taps: Buffer<f32>,
-    /// Each holds its past, then the chunk.
+    /// Each channel's `lows − highs`: first the history that the filter needs, and then the current
+    /// chunk. `highs` is laid out in the same way.
     differences: Rows<f32>,
     highs: Rows<f32>,
 }
@@ -42,7 +44,7 @@ impl Crossover {
         self.highs.refill(channels, delay + CHUNK, 0.0);
     }
 
-    /// The result replaces `highs`.
+    /// Combines one chunk of a channel, and writes the result over `highs`.
     pub fn join(&mut self, channel: usize, lows: &[f32], highs: &mut [f32]) {
         let (delay, len) = (self.taps.len() / 2, highs.len());
         let (differences, delayed) =

@@ -1,44 +1,48 @@
-//! A pipeline's input, cleaned of faults and kept for as long as its latency.
+//! A pipeline's input buffer, which removes invalid samples and keeps the audio for the length of
+//! the latency.
 
 use super::CHUNK;
 use crate::settings::choices::Stereo;
 use crate::simd::vectorised;
 use crate::transform::buffer::Rows;
 
-/// +72 dB. Anything louder is a fault upstream, and becomes silence.
+/// A sample above this magnitude, +72 dB, comes from a fault upstream and is replaced with silence.
 const LOUDEST: f32 = 4096.0;
-/// −200 dB. Anything quieter becomes silence too, before its squares turn denormal.
+/// A sample below this magnitude, −200 dB, is replaced with silence, so that its square cannot be
+/// denormal.
 const QUIETEST: f32 = 1e-10;
 
-/// A fault is not silent, so that a sleeping engine wakes to count it.
+/// Whether a sample counts as silence. An invalid sample does not, so that a sleeping engine wakes
+/// to count it.
 #[inline(always)]
 pub(super) fn is_silent(sample: f32) -> bool {
     sample.abs() < QUIETEST
 }
 
-/// A ring whose first chunk is repeated past its end, so that any chunk reads as one slice.
+/// A ring buffer whose first chunk is repeated after its end, so that any chunk can be read as one
+/// slice.
 #[derive(Debug, Default)]
 pub(super) struct DelayLine {
     rows: Rows<f32>,
     length: usize,
-    /// Where the current chunk starts.
+    /// The index in the ring at which the current chunk starts.
     head: usize,
 }
 
 impl DelayLine {
-    /// Fills it with silence, for delays of up to `longest` samples.
+    /// Sizes the ring for delays of up to `longest` samples, and fills it with silence.
     pub fn configure(&mut self, rows: usize, longest: usize) {
         (self.length, self.head) = ((longest + CHUNK).next_multiple_of(CHUNK), 0);
         self.rows.refill(rows, self.length + CHUNK, 0.0);
     }
 
-    /// The longest that the current chunk may be.
+    /// The maximum length of the current chunk, which must not wrap around the ring.
     pub fn room(&self) -> usize {
         CHUNK.min(self.length - self.head)
     }
 
-    /// Makes a row's chunk from `samples`, followed by silence if they are too few. Returns the
-    /// number of faults among them.
+    /// Writes `len` samples as a row's current chunk, padded with silence if `samples` is shorter.
+    /// Returns the number of invalid samples.
     pub fn write(&mut self, row: usize, samples: &[f32], len: usize) -> u32 {
         let (given, missing) =
             self.rows.row_mut(row)[self.head..self.head + len].split_at_mut(samples.len().min(len));
@@ -48,7 +52,7 @@ impl DelayLine {
         faults
     }
 
-    /// Replaces a row's chunk by its mean with the next row's.
+    /// Replaces a row's current chunk with the mean of that row and the next.
     pub fn mix_down(&mut self, row: usize, len: usize) {
         let (own, other) = self.rows.pair_mut(row);
         own[self.head..self.head + len]
@@ -66,7 +70,7 @@ impl DelayLine {
         }
     }
 
-    /// The current chunk of a row, `delay` samples ago.
+    /// A row's current chunk, delayed by `delay` samples.
     #[inline]
     pub fn read(&self, row: usize, delay: usize, len: usize) -> &[f32] {
         let start =
@@ -74,7 +78,7 @@ impl DelayLine {
         &self.rows.row(row)[start..start + len]
     }
 
-    /// The current chunk, as the banks and filters of this stereo mode take it.
+    /// A view of the current chunk that converts it to the channels of this stereo mode.
     pub fn chunk(&self, stereo: Stereo, len: usize) -> Input<'_> {
         Input { line: self, stereo, start: 0, end: len }
     }
@@ -84,7 +88,7 @@ impl DelayLine {
     }
 }
 
-/// Some consecutive samples of a delay line's current chunk.
+/// A range of samples within a delay line's current chunk.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Input<'a> {
     line: &'a DelayLine,
@@ -94,7 +98,7 @@ pub(super) struct Input<'a> {
 }
 
 impl Input<'_> {
-    /// Where it starts in the chunk.
+    /// The index in the chunk at which this range starts.
     pub fn offset(&self) -> usize {
         self.start
     }
@@ -103,16 +107,16 @@ impl Input<'_> {
         self.end - self.start
     }
 
-    /// Splits off the first `most` samples, or all if there are fewer.
+    /// Splits off and returns the first `max_len` samples, or all samples if there are fewer.
     #[inline]
-    pub fn take(&mut self, most: usize) -> Self {
-        let first = Self { end: self.end.min(self.start + most), ..*self };
+    pub fn take(&mut self, max_len: usize) -> Self {
+        let first = Self { end: self.end.min(self.start + max_len), ..*self };
         self.start = first.end;
         first
     }
 
-    /// Copies out a row as it was `delay` samples ago. Of mid and side, the part that the effects are
-    /// to get comes first.
+    /// Copies one row, delayed by `delay` samples. In the mid/side modes the rows of a pair are its
+    /// sum and difference, and the signal that the effects process comes first.
     #[inline]
     pub fn copy_to(&self, row: usize, delay: usize, samples: &mut [f32]) {
         let source = |row| &self.line.read(row, delay, self.end)[self.start..];
@@ -129,11 +133,12 @@ impl Input<'_> {
 }
 
 vectorised!(
-    /// Returns the number of faults.
+    /// Copies samples, and replaces invalid or inaudibly small samples with zero. Returns the
+    /// number of invalid samples.
     fn clean(samples: &[f32], cleaned: &mut [f32]) -> u32 {
         let mut valid = 0u32;
         for (cleaned, &sample) in cleaned.iter_mut().zip(samples) {
-            // NaN fails this comparison.
+            // NaN fails this comparison, and so counts as invalid.
             let is_valid = sample.abs() <= LOUDEST;
             *cleaned = if is_valid & !is_silent(sample) { sample } else { 0.0 };
             valid = valid.wrapping_add(u32::from(is_valid));

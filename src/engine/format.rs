@@ -1,4 +1,4 @@
-//! What stays the same for an engine's whole life.
+//! The audio format, which is fixed for the life of an engine.
 
 use std::ops::RangeInclusive;
 
@@ -6,7 +6,7 @@ use crate::MAX_CHANNELS;
 
 pub(super) const RATES: RangeInclusive<f32> = 8_000.0..=384_000.0;
 
-/// Why an [`Engine`](super::Engine) could not be made.
+/// Why an [`Engine`](super::Engine) could not be created.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum EngineError {
@@ -25,12 +25,13 @@ pub enum EngineError {
 pub(super) struct Format {
     pub sample_rate: f32,
     pub channels: usize,
-    /// The low-frequency effects channel, which steers no other.
+    /// The index of the low-frequency effects channel, whose level must not affect other channels.
     pub lfe: Option<usize>,
 }
 
 impl Format {
-    /// In the usual order of 5.1, 6.1 and 7.1, the fourth channel is the LFE.
+    /// Creates a format with the usual channel order, in which the fourth channel of 5.1, 6.1 and
+    /// 7.1 is the LFE.
     pub fn new(sample_rate: f32, channels: usize) -> Self {
         Self { sample_rate, channels, lfe: (6..=8).contains(&channels).then_some(3) }
     }

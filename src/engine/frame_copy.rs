@@ -45,7 +45,8 @@ fn copy(source: &Rows<f32>, target: &mut Rows<f32>) {
     target.iter_mut().enumerate().for_each(|(row, to)| to.copy_from_slice(source.row(row)));
 }
 
-/// With a share of 1 the saved rows are not read, so they need not be up to date.
+/// Blends `changed` back towards `saved`. With a share of 1 the saved rows are not read, so they
+/// need not be up to date.
 fn blend(saved: &Rows<f32>, changed: &mut Rows<f32>, channels: usize, share: f32) {
     if share >= 1.0 {
         return;

@@ -55,7 +55,8 @@ impl GainMeter {
             let pairs = channels.flat_map(|row| old.re.row(row).iter().zip(new.re.row(row)));
             return EffectReport::new(None, change_db(pairs.map(|(&old, &new)| (old, new))));
         }
-        // In a filter path the coefficients only collect gains, so the sound is in the power alone.
+        // In a filter path the coefficients hold only gains, so the change must be measured from
+        // the power.
         self.gains_db.reshape(after.bins());
         for (bin, db) in self.gains_db.iter_mut().enumerate() {
             let total =
@@ -68,8 +69,8 @@ impl GainMeter {
     }
 }
 
-/// Takes each bin's amplitude before and after a change. Returns the energy of the difference, in dB
-/// relative to the energy before.
+/// Takes each bin's amplitude before and after a change. Returns the energy of the difference, in
+/// dB relative to the energy before.
 fn change_db(amplitudes: impl Iterator<Item = (f32, f32)>) -> f32 {
     let (mut energy, mut difference) = (SILENCE, 0.0);
     for (before, after) in amplitudes {

@@ -1,7 +1,7 @@
-//! One bank with its effects.
+//! A lane is one bank together with its chain of effects. A pipeline has up to four lanes.
 
 use super::automation::Stage;
-use super::chain::{Chain, Part, Pass};
+use super::chain::{Chain, ChainProgress, EffectGroup};
 use super::delay_line::Input;
 use super::rack::Rack;
 use super::spreader::Spreader;
@@ -12,20 +12,22 @@ use crate::settings::params;
 use crate::switching::Focus;
 use crate::transform::buffer::Rows;
 
-/// What a bank analyses.
+/// The signal that a lane's bank analyses.
 #[derive(Clone, Copy)]
 pub(super) enum Source<'a> {
     Input,
-    /// The output of a filter path: the block that this input has completed, if it has.
+    /// The output of a filter path. The variant holds a block only if this input has completed a
+    /// block.
     Filtered(Option<&'a Rows<f32>>),
 }
 
-/// A lane's place in its pipeline.
+/// A lane's function within its pipeline.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct LaneRole {
-    /// Its side of the crossover.
+    /// The side of the crossover that the lane supplies.
     pub focus: Focus,
-    /// A twin runs half a hop after its partner, and adds its output to the partner's.
+    /// Whether the lane is a twin, which runs half a hop after its partner and adds its output to
+    /// the partner's.
     pub is_twin: bool,
 }
 
@@ -42,7 +44,7 @@ impl Lane {
         Self { role, chain, bank: Bank::unconfigured(plans), spreader }
     }
 
-    /// `now` is the position of the engine's next input sample.
+    /// Sizes and resets the lane. `now` is the position of the engine's next input sample.
     pub fn configure(&mut self, structure: &Structure, role: LaneRole, rack: &mut Rack, now: i64) {
         let mut wiring = Wiring {
             focus: role.focus,
@@ -55,11 +57,12 @@ impl Lane {
         }
         self.role = role;
         self.bank.configure(structure.bank, wiring);
-        if structure.wait > 0 {
+        if structure.spread_delay > 0 {
             self.spreader.backlog.start(&structure.bank, &wiring);
         }
-        let part = if structure.filter.is_some() { Part::Synthesis } else { Part::All };
-        self.chain.configure(structure, part, self.bank.analyser.long_grid(), rack);
+        let group =
+            if structure.filter.is_some() { EffectGroup::Synthesis } else { EffectGroup::All };
+        self.chain.configure(structure, group, self.bank.analyser.long_grid(), rack);
     }
 
     pub fn update_params(&mut self, state: &EngineState) {
@@ -71,7 +74,7 @@ impl Lane {
         self.bank.analyser.skip(samples);
     }
 
-    /// Takes some input, and writes as much output.
+    /// Processes the input in `rest`, and writes the same number of samples to `output`.
     pub fn run(
         &mut self,
         mut rest: Input<'_>,
@@ -80,10 +83,10 @@ impl Lane {
         structure: &Structure,
         state: &mut EngineState,
     ) {
-        let (Self { role, chain, bank, spreader }, wait) = (self, structure.wait);
+        let (Self { role, chain, bank, spreader }, spread_delay) = (self, structure.spread_delay);
         while rest.len() > 0 {
             let (age, room) = (bank.filled(), bank.analyser.room());
-            let input = rest.take(if age < wait { wait - age } else { room });
+            let input = rest.take(if age < spread_delay { spread_delay - age } else { room });
             let demands = (input.len() == room).then(|| chain.prepare(state));
             if let Some(own) = demands {
                 let listens = chain.is_listened_to(state);
@@ -93,7 +96,8 @@ impl Lane {
                     ..own
                 });
             }
-            // A block of the filters is complete only with the last of the input.
+            // The filter path's block is completed by the last input sample, so earlier parts of
+            // the input get no block.
             let is_early = matches!(source, Source::Filtered(_)) && rest.len() > 0;
             feed(bank, input, if is_early { Source::Filtered(None) } else { source }, structure);
             let emit = |channel: usize, offset: usize, samples: &[f32]| {
@@ -104,21 +108,22 @@ impl Lane {
                     output[..samples.len()].copy_from_slice(samples);
                 }
             };
-            let mut apply = |frame: &mut Frame<'_>, pass: &mut Pass| {
-                if !pass.has_begun && chain.shows_blocks(state) {
+            let mut apply = |frame: &mut Frame<'_>, progress: &mut ChainProgress| {
+                if !progress.has_begun && chain.shows_blocks(state) {
                     state.feed.show_block(frame, role.focus);
                 }
-                chain.process(frame, pass, state)
+                chain.process(frame, progress, state)
             };
-            if wait == 0 {
-                let mut handler = |frame: &mut Frame<'_>| _ = apply(frame, &mut Pass::default());
+            if spread_delay == 0 {
+                let mut handler =
+                    |frame: &mut Frame<'_>| _ = apply(frame, &mut ChainProgress::default());
                 bank.advance(input.len(), &mut handler, emit);
                 continue;
             }
-            while !spreader.is_finished() && spreader.takes_step(age + input.len(), wait) {
+            while !spreader.is_finished() && spreader.takes_step(age + input.len(), spread_delay) {
                 spreader.step(&mut apply);
             }
-            bank.advance_deferred(input.len(), &mut spreader.backlog, wait, emit);
+            bank.advance_deferred(input.len(), &mut spreader.backlog, spread_delay, emit);
             if let Some(provided) = demands {
                 let frames = spreader.backlog.len();
                 spreader.begin(provided, if frames == 1 { chain.steps() } else { frames });

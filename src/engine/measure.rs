@@ -1,6 +1,7 @@
-//! Figures of merit for a bank, found by running test signals through it.
+//! Measures the quality of a bank by running test signals through it.
 //!
-//! Only the settings that shape the bank count. Effects and mix are set aside, and the path is `bank`.
+//! Only the settings of the bank itself are used. The effects and the mix are ignored, and the path
+//! is always `bank`.
 
 use std::f64::consts::TAU;
 
@@ -11,7 +12,7 @@ use super::{CurveReport, latency, nodes_db, render};
 use crate::settings::{Settings, params};
 
 const RATE: f32 = 48_000.0;
-/// What a perfect result reads as, in dB.
+/// The ratio in dB that is reported for a result with no error.
 const PERFECT_DB: f64 = 200.0;
 
 fn run(settings: &Settings, rate: f32, input: &[f32]) -> Vec<f32> {
@@ -28,13 +29,15 @@ fn ratio_db(wanted: f64, unwanted: f64) -> f32 {
     (10.0 * (wanted / unwanted).log10()).min(PERFECT_DB) as f32
 }
 
-/// [`reconstruction_db_at`] 48 kHz.
+/// The result of [`reconstruction_db_at`] at a sample rate of 48 kHz.
 pub fn reconstruction_db(settings: &Settings) -> f32 {
     reconstruction_db_at(settings, RATE)
 }
 
-/// The signal-to-error ratio in dB, with no effect, on decaying bursts of 24-bit noise; 200 if
-/// there is no error at all. A rate outside the engine's range counts as the nearer end.
+/// The bank's reconstruction accuracy, as a signal-to-error ratio in dB.
+///
+/// It is measured with no effect on, using decaying bursts of 24-bit noise. The result is 200 if
+/// there is no error at all. The sample rate is clamped to the engine's range.
 pub fn reconstruction_db_at(settings: &Settings, sample_rate: f32) -> f32 {
     let mut rng = fastrand::Rng::with_seed(1);
     let burst = |n: usize| {
@@ -52,14 +55,16 @@ pub fn reconstruction_db_at(settings: &Settings, sample_rate: f32) -> f32 {
     ratio_db(signal, error)
 }
 
-/// [`aliasing_db_at`] 48 kHz.
+/// The result of [`aliasing_db_at`] at a sample rate of 48 kHz.
 pub fn aliasing_db(settings: &Settings) -> f32 {
     aliasing_db_at(settings, RATE)
 }
 
-/// All that is not the tone, in dB relative to it, when a tone lies on the flank of a 12 dB bell
-/// (Q 2, a quarter octave above). It is the mean over 12 tones from 500 Hz to 12 kHz, or to a
-/// quarter of the rate if that is less.
+/// The level of the bank's aliasing, in dB relative to a test tone.
+///
+/// The tone lies on the flank of a 12 dB bell with a Q of 2, centred a quarter octave above the
+/// tone. Everything in the output except the tone counts as aliasing. The result is the mean over
+/// 12 tones from 500 Hz to 12 kHz, or to a quarter of the sample rate if that is lower.
 pub fn aliasing_db_at(settings: &Settings, sample_rate: f32) -> f32 {
     const TONES: i32 = 12;
     const MEASURED: usize = 8192;
@@ -71,7 +76,8 @@ pub fn aliasing_db_at(settings: &Settings, sample_rate: f32) -> f32 {
         settings.set_nearest(param, value);
     }
     let spurious = (0..TONES).map(|tone| {
-        // A whole number of cycles makes the sine and cosine orthogonal over the stretch measured.
+        // A whole number of cycles makes the sine and the cosine orthogonal over the measured
+        // samples.
         let cycles = (500.0 * span.powf(f64::from(tone) / f64::from(TONES - 1)) * MEASURED as f64
             / f64::from(rate))
         .round();
@@ -97,21 +103,22 @@ pub fn aliasing_db_at(settings: &Settings, sample_rate: f32) -> f32 {
     -ratio_db(f64::from(TONES), spurious.sum())
 }
 
-/// What a bank really makes of `curve`.
+/// The frequency response that a bank actually gives for the settings of `curve`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CurveResponse {
     /// The gain in dB at each [`CurveReport::frequency`].
     pub db: [f32; CurveReport::POINTS],
-    /// The frequency from 20 Hz up at which it misses the curve most, and by how many dB; `None` if
-    /// it keeps within 3 dB. Cuts deeper than 24 dB all count as equal.
+    /// The frequency, from 20 Hz up, at which the response differs most from the requested curve,
+    /// and that difference in dB. It is `None` if the response stays within 3 dB. All cuts deeper
+    /// than 24 dB count as equal.
     pub miss: Option<(f32, f32)>,
 }
 
-/// Measures `curve` as `path=bank` would apply it.
+/// Measures the response of `curve` as `path=bank` would apply it.
 ///
-/// It is the mean response of the long blocks, which leaves out their aliasing. It differs from
-/// [`nodes_db`] wherever the curve is finer than the bank's bands.
+/// The result is the mean response of the long blocks, without their aliasing. It differs from
+/// [`nodes_db`] wherever the curve has finer detail than the bank's bands.
 pub fn curve_response(settings: &Settings, sample_rate: f32) -> CurveResponse {
     let db = curve_response_db(settings, sample_rate);
     let miss = |(point, got): (usize, &f32)| {
@@ -127,7 +134,7 @@ pub fn curve_response(settings: &Settings, sample_rate: f32) -> CurveResponse {
 fn curve_response_db(settings: &Settings, sample_rate: f32) -> [f32; CurveReport::POINTS] {
     const IMPULSES: usize = 8;
     let (mut bank, rate) = (settings.bank_alone(), supported(sample_rate));
-    // A node on one channel is measured as if it were on all.
+    // A node that acts on one channel is measured as if it acted on all channels.
     for node in params::curve_nodes() {
         let own = node.params().filter(|&param| Some(param) != node.channel);
         own.for_each(|param| bank.set_nearest(param, settings.get(param)));
@@ -136,7 +143,8 @@ fn curve_response_db(settings: &Settings, sample_rate: f32) -> [f32; CurveReport
     bank.set_nearest(params::SWITCHING, 0.0);
     let config = bank.bank_config_at(rate);
     let (hop, reach) = (config.bands(), config.window_span());
-    // A channel for each, spread over a hop. They are faint, to stay clear of the ceiling.
+    // Each impulse has its own channel, and their positions are spread over one hop. They are
+    // small, so that they stay below the safety limiter.
     let (height, offset) = (0.01, |index: usize| index * hop / IMPULSES);
     let impulse = |index: usize| {
         let mut samples = vec![0.0; 2 * reach + hop];
@@ -145,7 +153,7 @@ fn curve_response_db(settings: &Settings, sample_rate: f32) -> [f32; CurveReport
     };
     let responses = render(&bank, rate, &(0..IMPULSES).map(impulse).collect::<Vec<_>>(), &[]);
 
-    // Bins under 2 Hz apart, for the lowest points.
+    // The FFT's bins must be at most 2 Hz apart, to resolve the lowest points of the curve.
     let size = (2 * reach).max(rate as usize / 2).next_power_of_two();
     let fft = RealFftPlanner::<f32>::new().plan_fft_forward(size);
     let (mut mean, mut spectrum) = (fft.make_input_vec(), fft.make_output_vec());

@@ -1,13 +1,15 @@
-//! Mix, output gain, delta and bypass, which come down to one gain for the wet and one for the dry.
+//! Applies mix, output gain, delta and bypass, which together reduce to one gain for the wet signal
+//! and one for the dry signal.
 
 use super::format::Format;
+use super::structure::Mixing;
 use crate::effect::ease;
 use crate::settings::{Settings, params};
 use crate::simd::vectorised;
 
 const RAMP_SECONDS: f32 = 0.02;
 
-/// The shares of the processed and of the dry signal.
+/// The gains of the processed (wet) signal and of the unprocessed (dry) signal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Weights {
     wet: f32,
@@ -32,60 +34,63 @@ impl Weights {
         }
     }
 
-    /// The size of what a gain becomes when it is mixed with the dry signal's.
+    /// The magnitude of the gain that results from mixing a wet gain of `gain` with the dry signal.
     #[inline(always)]
     pub fn apply(self, gain: f32) -> f32 {
         (self.dry + self.wet * gain).abs()
     }
 }
 
+/// Mixes the wet and the dry signal, and ramps between settings along a cubic curve.
 #[derive(Debug, Default)]
 pub(super) struct Mixer {
-    /// Whether `mix` and `delta` are its to apply, or have been applied to the wet signal already.
-    blends: bool,
-    from: [f32; 2],
-    to: [f32; 2],
-    /// The slope that the last ramp had when this one took over, per ramp length.
-    momentum: [f32; 2],
+    /// Unless this is [`Mixing::Signals`], the filters have already applied `mix` and `delta`.
+    mixing: Mixing,
+    from: Weights,
+    to: Weights,
+    /// The slope of the previous ramp when this ramp interrupted it, per ramp length.
+    initial_slope: Weights,
     age: usize,
     length: usize,
 }
 
 impl Mixer {
-    pub fn new(settings: &Settings, format: Format, blends: bool) -> Self {
-        let (gains, length) = (gains(settings, blends), format.samples(RAMP_SECONDS));
-        Self { blends, from: gains, to: gains, momentum: [0.0; 2], age: length, length }
+    pub fn new(settings: &Settings, format: Format, mixing: Mixing) -> Self {
+        let (gains, length) = (gains(settings, mixing), format.samples(RAMP_SECONDS));
+        let initial_slope = Weights { wet: 0.0, dry: 0.0 };
+        Self { mixing, from: gains, to: gains, initial_slope, age: length, length }
     }
 
-    /// A ramp keeps the slope of the one that it interrupts, so dense automation neither stalls nor kinks.
+    /// Starts a ramp to the new settings. The ramp starts with the slope of any ramp that it
+    /// interrupts, so that dense automation neither stalls nor causes corners.
     pub fn update_params(&mut self, settings: &Settings) {
-        let to = gains(settings, self.blends);
+        let to = gains(settings, self.mixing);
         if to != self.to {
             let t = self.age as f32 / self.length as f32;
-            let slope = |i: usize| {
-                (1.0 - t)
-                    * (6.0 * t * (self.to[i] - self.from[i]) + (1.0 - 3.0 * t) * self.momentum[i])
-            };
-            *self = Self {
-                from: self.at(self.age),
-                to,
-                momentum: [slope(0), slope(1)],
-                age: 0,
-                ..*self
-            };
+            let initial_slope = self.map_ramps(|from, to, slope| {
+                (1.0 - t) * (6.0 * t * (to - from) + (1.0 - 3.0 * t) * slope)
+            });
+            *self = Self { from: self.at(self.age), to, initial_slope, age: 0, ..*self };
+        }
+    }
+
+    /// Calls `value(from, to, initial_slope)` for the wet gain's ramp and for the dry gain's ramp.
+    #[inline(always)]
+    fn map_ramps(&self, value: impl Fn(f32, f32, f32) -> f32) -> Weights {
+        Weights {
+            wet: value(self.from.wet, self.to.wet, self.initial_slope.wet),
+            dry: value(self.from.dry, self.to.dry, self.initial_slope.dry),
         }
     }
 
     #[inline]
-    fn at(&self, age: usize) -> [f32; 2] {
+    fn at(&self, age: usize) -> Weights {
         if age >= self.length {
             return self.to;
         }
         let t = age as f32 / self.length as f32;
-        [0, 1].map(|i| {
-            self.from[i]
-                + ease(t) * (self.to[i] - self.from[i])
-                + t * (1.0 - t) * (1.0 - t) * self.momentum[i]
+        self.map_ramps(|from, to, slope| {
+            from + ease(t) * (to - from) + t * (1.0 - t) * (1.0 - t) * slope
         })
     }
 
@@ -103,22 +108,28 @@ impl Mixer {
     }
 }
 
-/// Wet, then dry.
-fn gains(settings: &Settings, blends: bool) -> [f32; 2] {
-    let Weights { wet, dry } = if blends { Weights::of(settings) } else { Weights::WET };
+/// The wet and dry gains that the settings ask for, including the output gain and bypass.
+fn gains(settings: &Settings, mixing: Mixing) -> Weights {
+    let Weights { wet, dry } =
+        if mixing == Mixing::Signals { Weights::of(settings) } else { Weights::WET };
     let gain = 10f32.powf(settings.get(params::OUTPUT_GAIN) / 20.0);
-    if settings.is_on(params::BYPASS) { [0.0, 1.0] } else { [wet * gain, dry * gain] }
+    if settings.is_on(params::BYPASS) {
+        Weights { wet: 0.0, dry: 1.0 }
+    } else {
+        Weights { wet: wet * gain, dry: dry * gain }
+    }
 }
 
-/// What is below −400 dB becomes zero, before it turns denormal and slows down whatever comes next.
+/// Mixes one sample. A result below −400 dB is set to zero, so that no denormal number slows down
+/// the next plugin.
 #[inline(always)]
-fn weigh(gains: [f32; 2], wet: f32, dry: f32) -> f32 {
-    let sum = gains[0] * wet + gains[1] * dry;
+fn weigh(gains: Weights, wet: f32, dry: f32) -> f32 {
+    let sum = gains.wet * wet + gains.dry * dry;
     if sum.abs() >= 1e-20 { sum } else { 0.0 }
 }
 
 vectorised!(
-    fn blend(gains: [f32; 2], wet: &[f32], dry: &[f32], output: &mut [f32]) {
+    fn blend(gains: Weights, wet: &[f32], dry: &[f32], output: &mut [f32]) {
         for (output, (&wet, &dry)) in output.iter_mut().zip(wet.iter().zip(dry)) {
             *output = weigh(gains, wet, dry);
         }

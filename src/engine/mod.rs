@@ -1,4 +1,5 @@
-//! The whole signal path: bank, effects, dry path and mix. The plugin and the CLI both run it.
+//! The complete signal path: the bank, the effects, the dry path and the mix. The plugin and the
+//! command line both run this engine.
 //!
 //! ```
 //! use lapstrake::engine::Engine;
@@ -14,13 +15,15 @@
 
 mod auto_gain;
 mod automation;
+mod bank_eq;
+mod block_rows;
 mod builder;
 mod ceiling;
 mod chain;
 mod crossfade;
 mod crossover;
 mod delay_line;
-mod equaliser;
+mod eq_bands;
 mod filter;
 mod format;
 mod frame_copy;
@@ -36,7 +39,7 @@ mod output;
 mod pipeline;
 mod processor;
 mod rack;
-mod response;
+mod silence;
 mod smoother;
 mod solo;
 mod spreader;
@@ -58,5 +61,6 @@ pub use structure::latency;
 pub(crate) use worker::WorkerLink;
 pub use worker::{Preloader, Worker};
 
-/// The most samples that go through the path at once; short enough to stay in the cache.
+/// The maximum number of samples that are processed at once. A chunk of this length stays in the
+/// cache.
 const CHUNK: usize = 512;

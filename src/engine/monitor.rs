@@ -1,4 +1,4 @@
-//! What a display may see of the audio thread, through bounded lock-free queues.
+//! Passes reports from the audio thread to a display, through bounded lock-free queues.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -7,7 +7,7 @@ use crossbeam_queue::ArrayQueue;
 
 use crate::effect::CurveReport;
 
-/// A run of input and output samples, aligned with each other and averaged over the channels.
+/// A short run of input and output samples, aligned in time and averaged over the channels.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct AudioReport {
@@ -15,20 +15,22 @@ pub struct AudioReport {
     pub position: i64,
     /// The sample rate, in hertz.
     pub sample_rate: f32,
-    /// The input.
+    /// The input samples.
     pub input: [f32; Self::SAMPLES],
-    /// The output.
+    /// The output samples.
     pub output: [f32; Self::SAMPLES],
-    /// The sidechain, whether or not an effect uses it. It is ahead of the others by the latency.
+    /// The sidechain's samples, whether or not an effect uses them. They are ahead of the input and
+    /// output by the latency.
     pub sidechain: [f32; Self::SAMPLES],
-    /// The greatest input magnitude in the even channels and in the odd ones; mono fills both.
+    /// The input's peak magnitude in the even-numbered channels, and then in the odd-numbered
+    /// channels. For mono, both values are the same.
     pub input_peak: [f32; 2],
-    /// The same for the output.
+    /// The output's peak magnitudes, in the same form as `input_peak`.
     pub output_peak: [f32; 2],
 }
 
 impl AudioReport {
-    /// The length of a run.
+    /// The number of samples in each report.
     pub const SAMPLES: usize = 256;
 
     pub(super) const EMPTY: Self = Self {
@@ -46,21 +48,24 @@ impl AudioReport {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BlockReport {
-    /// The position of its left boundary in the input, on the scale of [`AudioReport::position`].
+    /// The input position of the block's left boundary, counted like [`AudioReport::position`].
     pub start: i64,
-    /// The samples between its boundaries.
+    /// The number of samples between the block's boundaries.
     pub length: usize,
-    /// The number of bands, spread evenly up to half the sample rate.
+    /// The number of bands, which are evenly spaced up to half the sample rate.
     pub bands: usize,
-    /// The length of the window's slope, centred on the left boundary and on the right one.
+    /// The lengths in samples of the window's two slopes, which are centred on the left and the
+    /// right boundary.
     pub overlaps: [usize; 2],
-    /// Whether each of those slopes has the bank's alternate window.
+    /// Whether the left and the right slope use the bank's alternate window.
     pub alternate: [bool; 2],
-    /// Whether it is a short block.
+    /// Whether this is a short block.
     pub short: bool,
-    /// The position of an attack that the detector has just marked, which may lie ahead of it.
+    /// The position of an attack that the transient detector has just found. The attack may lie
+    /// after this block.
     pub attack: Option<i64>,
-    /// The frequencies that this block serves, in hertz: all, except with `switching=split`.
+    /// The lowest and highest frequency that this block covers, in hertz. That is the whole
+    /// spectrum, except with `switching=split` or a nonuniform bank.
     pub span_hz: [f32; 2],
 }
 
@@ -72,7 +77,8 @@ pub(super) struct Queues {
     pub curves: ArrayQueue<CurveReport>,
 }
 
-/// The queues from an engine to a display. Clones share them; a full queue drops its oldest entry.
+/// The queues that carry reports from an engine to a display. Clones share the same queues, and a
+/// full queue drops its oldest report.
 #[derive(Clone, Debug)]
 pub struct Monitor(pub(super) Arc<Queues>);
 
@@ -88,27 +94,28 @@ impl Default for Monitor {
 }
 
 impl Monitor {
-    /// Starts or stops the reports. A new monitor is inactive, and then costs the engine nothing.
+    /// Starts or stops the reports. A new monitor is inactive, and an inactive monitor costs the
+    /// engine nothing.
     pub fn set_active(&self, active: bool) {
         self.0.active.store(active, Relaxed);
     }
 
-    /// Whether reports are wanted.
+    /// Whether the engine should send reports.
     pub fn is_active(&self) -> bool {
         self.0.active.load(Relaxed)
     }
 
-    /// The oldest unread run of audio.
+    /// Takes the oldest unread audio report.
     pub fn pop_audio(&self) -> Option<AudioReport> {
         self.0.audio.pop()
     }
 
-    /// The oldest unread block.
+    /// Takes the oldest unread block report.
     pub fn pop_block(&self) -> Option<BlockReport> {
         self.0.blocks.pop()
     }
 
-    /// The oldest unread curves. They come at most 60 times per second of audio.
+    /// Takes the oldest unread curve report. The engine sends at most 60 per second of audio.
     pub fn pop_curves(&self) -> Option<CurveReport> {
         self.0.curves.pop()
     }

@@ -6,27 +6,30 @@ use crate::bank::Frame;
 use crate::switching::{CROSSOVER_HZ, Focus};
 
 const CURVE_SECONDS: f32 = 1.0 / 60.0;
-/// Curves come from long frames, unless there has been none for this long.
+/// Curves are normally taken from long frames. A short frame is used only if there has been no
+/// report for this long.
 const SHORT_CURVE_SECONDS: f32 = 0.15;
 
-/// One of the two reports that are being filled.
+/// Selects one of the two curve reports that can be in progress.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Curves {
     Main,
-    /// That of the effects in a bank behind the filters, which goes out with the next main one.
+    /// The report of the effects in a bank that follows the filters. It is merged into the next
+    /// main report.
     Synthesis,
 }
 
 #[derive(Debug)]
 pub(super) struct MonitorFeed {
     monitor: Option<Monitor>,
-    /// Read once per block, so that a block is reported whole or not at all.
+    /// Whether the monitor is active. The flag is read once per block, so that a block is reported
+    /// completely or not at all.
     active: bool,
     audio: AudioReport,
     gathered: usize,
     curves: Box<CurveReport>,
     curve_age: f32,
-    /// What the effects in a bank behind the filters last showed, and whether that has been sent.
+    /// The latest curves of the effects in a bank that follows the filters.
     synthesis_curves: Box<CurveReport>,
     synthesis_sent: bool,
 }
@@ -67,7 +70,8 @@ impl MonitorFeed {
     }
 
     pub fn show_block(&self, frame: &Frame<'_>, focus: Focus) {
-        // Of several frames with one span, only the first has taken any time.
+        // When several frames cover the same block, only the first has a non-zero elapsed time, and
+        // only that frame is shown.
         if frame.elapsed == 0.0 {
             return;
         }
@@ -94,9 +98,11 @@ impl MonitorFeed {
         }
     }
 
-    /// Blanks the report, to be filled from this frame and then sent, if it is time for one.
+    /// Returns whether a curve report is due for this frame. If so, the report is cleared so that
+    /// the effects can fill it.
     pub fn begin_curves(&mut self, frame: &Frame<'_>) -> bool {
-        // The long frames beside it show the whole spectrum.
+        // A separate stream of short frames is never reported, because the long frames already
+        // cover that time.
         if frame.is_aside() {
             return false;
         }
@@ -109,7 +115,8 @@ impl MonitorFeed {
         due
     }
 
-    /// The same for [`Curves::Synthesis`].
+    /// Returns whether the last [`Curves::Synthesis`] report has been sent. If so, the report is
+    /// cleared so that the effects can fill it again.
     pub fn begin_synthesis_curves(&mut self) -> bool {
         let due = std::mem::take(&mut self.synthesis_sent);
         if due {
@@ -122,18 +129,20 @@ impl MonitorFeed {
         if which == Curves::Synthesis { &mut self.synthesis_curves } else { &mut self.curves }
     }
 
-    pub fn send_curves(&mut self, with_synthesis: bool) {
-        if with_synthesis {
-            self.curves.complete(&self.synthesis_curves);
-            self.synthesis_sent = true;
-        }
+    /// Adds the curves of the [`Curves::Synthesis`] report to the main report.
+    pub fn merge_synthesis_curves(&mut self) {
+        self.curves.complete(&self.synthesis_curves);
+        self.synthesis_sent = true;
+    }
+
+    pub fn send_curves(&self) {
         if let Some(monitor) = &self.monitor {
             monitor.0.curves.force_push(CurveReport::clone(&self.curves));
         }
     }
 
-    /// `channel(c)` gives one channel's input and output, aligned and starting at `position`.
-    /// `sidechain` has its two channels, which may end early.
+    /// Adds audio to the reports for the display. `channel(c)` returns channel `c`'s input and
+    /// output, aligned and starting at `position`. The two `sidechain` channels may be shorter.
     pub fn show_audio<'a>(
         &mut self,
         position: i64,

@@ -1,4 +1,4 @@
-//! Whole buffers through an engine.
+//! Renders whole buffers through an engine in one call.
 
 use super::{Engine, EngineError};
 use crate::settings::Settings;
@@ -13,7 +13,7 @@ use crate::settings::Settings;
 /// ```
 ///
 /// # Errors
-/// As [`Engine::new`].
+/// The same as for [`Engine::new`].
 pub fn render(
     settings: &Settings,
     sample_rate: f32,

@@ -1,4 +1,4 @@
-//! What follows the pipelines: auto gain, and then solo.
+//! The stages that follow the pipelines: auto gain, and then solo.
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use crate::settings::Settings;
 pub(super) struct OutputStage {
     auto_gain: AutoGain,
     solo: Solo,
-    /// The settings that were last taken up.
+    /// The settings at the last update, which auto gain compares with the next settings.
     settings: Settings,
 }
 
@@ -29,7 +29,8 @@ impl OutputStage {
         self.settings.set_values(settings.values());
     }
 
-    /// The arguments are those of [`AutoGain::process`].
+    /// Applies auto gain and solo in place. The arguments are the same as for
+    /// [`AutoGain::process`].
     pub fn process<'a>(
         &mut self,
         audio: &mut [&mut [f32]],

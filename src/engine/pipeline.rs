@@ -1,7 +1,7 @@
-//! The signal path for one [`Structure`], with all the memory that it needs.
+//! A pipeline is the signal path for one [`Structure`], with all the memory that it needs.
 //!
-//! The sound goes through filters, through up to four banks, or through both. It may then be shifted
-//! in pitch, and is mixed with the dry signal.
+//! The audio passes through filters, through up to four banks, or through both. It may then be
+//! pitch-shifted, and is finally mixed with the dry signal.
 
 use super::CHUNK;
 use super::automation::Stage;
@@ -13,7 +13,7 @@ use super::lane::{Lane, LaneRole, Source};
 use super::mixer::Mixer;
 use super::rack::Rack;
 use super::state::EngineState;
-use super::structure::{Mixing, Structure};
+use super::structure::Structure;
 use crate::bank::BankPlans;
 use crate::effect::PitchStage;
 use crate::settings::choices::Stereo;
@@ -23,17 +23,18 @@ use crate::transform::buffer::Rows;
 #[derive(Default)]
 pub(super) struct Pipeline {
     structure: Structure,
-    /// The transforms that each of its banks starts with.
+    /// The transform plans that each new bank starts with.
     plans: BankPlans,
     input: DelayLine,
-    /// These are made when a structure first needs them, and are kept for later ones.
+    /// The filter path. Like the pitch stage and the lanes, it is created when a structure first
+    /// needs it and is kept for later structures.
     filter: Option<Box<FilterPath>>,
     pitch: Option<Box<PitchStage>>,
     lanes: Vec<Lane>,
     lanes_in_use: usize,
     crossover: Crossover,
     wet: Rows<f32>,
-    /// The output of the lanes below the crossover.
+    /// The output of the lanes that supply the frequencies below the crossover.
     lows: Rows<f32>,
     mixer: Mixer,
 }
@@ -57,14 +58,17 @@ impl Pipeline {
         &self.structure
     }
 
-    /// Starts from silence, with `now` as the position of the next input sample. This is the only
-    /// method that allocates, and it does so only for what no earlier structure needed.
+    /// Configures the pipeline for `structure` and resets it to silence. `now` is the position of
+    /// the next input sample.
+    ///
+    /// This is the only method that allocates, and it allocates only memory that no earlier
+    /// structure needed.
     pub fn configure(&mut self, structure: &Structure, rack: &mut Rack, now: i64) {
         let (channels, sample_rate) = (structure.format.channels, structure.format.sample_rate);
         self.structure = *structure;
-        // A mono engine takes both channels of its sidechain, and mixes them down.
-        let key_rows = if structure.sidechain_rows > 0 { 2 } else { 0 };
-        self.input.configure(channels + key_rows, structure.latency);
+        // A mono engine also stores both sidechain channels, and mixes them down later.
+        let sidechain_rows = if structure.sidechain_rows > 0 { 2 } else { 0 };
+        self.input.configure(channels + sidechain_rows, structure.latency);
         if let Some(plan) = &structure.filter {
             let filter = self.filter.get_or_insert_with(|| Box::new(FilterPath::new(&self.plans)));
             filter.configure(structure, plan, rack, now);
@@ -87,13 +91,13 @@ impl Pipeline {
         }
     }
 
-    /// The filters and the lanes that the structure uses.
+    /// The filter path and the lanes that the current structure uses.
     fn parts(&mut self) -> (Option<&mut FilterPath>, &mut [Lane]) {
         let filter = self.filter.as_deref_mut().filter(|_| self.structure.filter.is_some());
         (filter, &mut self.lanes[..self.lanes_in_use])
     }
 
-    /// Has it take over the display, and feed the effects that listen.
+    /// Makes this the pipeline that reports to the display and feeds the listening effects.
     pub fn set_active(&mut self) {
         let (filter, lanes) = self.parts();
         if let Some(filter) = filter {
@@ -108,19 +112,20 @@ impl Pipeline {
         }
     }
 
-    /// Takes up the settings after [`Pipeline::configure`], or while there has been no sound.
+    /// Applies the settings without smoothing. Call it after [`Pipeline::configure`], or before the
+    /// first sound.
     pub fn start(&mut self, state: &EngineState) {
-        let blends = self.structure.mixing == Mixing::Signals;
-        self.mixer = Mixer::new(state.automation.at(Stage::Output), state.format, blends);
+        let mixing = self.structure.mixing;
+        self.mixer = Mixer::new(state.automation.at(Stage::Output), state.format, mixing);
         self.update_params(state);
         let (filter, lanes) = self.parts();
-        lanes.iter_mut().for_each(|lane| lane.chain.forget());
+        lanes.iter_mut().for_each(|lane| lane.chain.reset());
         if let Some(filter) = filter {
             filter.start(state);
         }
     }
 
-    /// Glides to the settings that have reached each stage.
+    /// Starts smoothing towards the settings that have reached each stage.
     pub fn update_params(&mut self, state: &EngineState) {
         self.mixer.update_params(state.automation.at(Stage::Output));
         if let Some(pitch) = &mut self.pitch {
@@ -133,24 +138,25 @@ impl Pipeline {
         }
     }
 
-    /// The longest that the next chunk may be.
+    /// The maximum length of the next chunk.
     pub fn room(&self) -> usize {
         self.input.room()
     }
 
-    /// Takes the next chunk. `row` gives each channel's samples and then each of the sidechain's two.
-    /// Returns the number of faults among them.
+    /// Stores the next chunk of input, and returns the number of invalid samples in it. `row(i)`
+    /// returns the samples of each channel, followed by the two sidechain channels.
     pub fn write_input<'a>(&mut self, len: usize, row: impl Fn(usize) -> &'a [f32]) -> u64 {
-        let (channels, key_rows) = (self.structure.format.channels, self.structure.sidechain_rows);
-        let rows = 0..channels + if key_rows > 0 { 2 } else { 0 };
+        let (channels, sidechain_rows) =
+            (self.structure.format.channels, self.structure.sidechain_rows);
+        let rows = 0..channels + if sidechain_rows > 0 { 2 } else { 0 };
         let faults = rows.map(|index| u64::from(self.input.write(index, row(index), len))).sum();
-        if key_rows == 1 {
+        if sidechain_rows == 1 {
             self.input.mix_down(channels, len);
         }
         faults
     }
 
-    /// Makes the wet signal of the chunk that was just written.
+    /// Computes the wet signal for the chunk that was just written.
     pub fn run(&mut self, len: usize, state: &mut EngineState) {
         let Self { structure, wet, lows, .. } = self;
         let mut filter = self.filter.as_deref_mut().filter(|_| structure.filter.is_some());
@@ -196,7 +202,7 @@ impl Pipeline {
         &self.wet.row(channel)[..len]
     }
 
-    /// The input, at the latency of the wet signal.
+    /// The input, delayed to line up with the wet signal.
     pub fn dry(&self, channel: usize, len: usize) -> &[f32] {
         self.input.read(channel, self.structure.latency, len)
     }
@@ -205,19 +211,20 @@ impl Pipeline {
         self.mixer.mix(self.wet(channel, output.len()), self.dry(channel, output.len()), output);
     }
 
-    /// Ends the chunk.
+    /// Moves on by a chunk of `len` samples.
     pub fn advance(&mut self, len: usize) {
         self.input.advance(len);
         self.mixer.advance(len);
     }
 
-    /// Makes up for silence that it has not been given, once its own output has died away.
+    /// Advances the pipeline over silence that passed while the engine slept. The pipeline's output
+    /// must already have died away.
     ///
-    /// It skips whole cycles of the bank. The last two hops or more are processed, because a filter
-    /// fades from one frame's gains to the next frame's.
+    /// Whole cycles of the bank are skipped. At least the last two hops are processed normally,
+    /// because a filter fades from one frame's gains to the next frame's gains.
     pub fn catch_up(&mut self, samples: usize, state: &mut EngineState) {
         let bank = self.structure.bank;
-        let settling = 2 * bank.bands().max(CHUNK) + self.structure.wait;
+        let settling = 2 * bank.bands().max(CHUNK) + self.structure.spread_delay;
         let skipped = samples.saturating_sub(settling) / bank.cycle() * bank.cycle();
         if skipped > 0 {
             let (filter, lanes) = self.parts();

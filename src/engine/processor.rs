@@ -1,4 +1,4 @@
-//! The [`Engine`]: cuts blocks into chunks, and crossfades from one pipeline to the next.
+//! The [`Engine`], which divides blocks into chunks and crossfades from one pipeline to the next.
 
 mod sleep;
 
@@ -6,12 +6,14 @@ use std::fmt;
 use std::ops::Range;
 
 use super::automation::{Automation, Stage};
+use super::block_rows::{input_row, sidechain_rows, within_mut};
 use super::crossfade::Crossfade;
 use super::format::Format;
 use super::monitor_feed::MonitorFeed;
 use super::output::OutputStage;
 use super::pipeline::Pipeline;
 use super::rack::Rack;
+use super::silence::{Sleep, sound_end};
 use super::solo::Solo;
 use super::state::EngineState;
 use super::structure::Structure;
@@ -20,21 +22,21 @@ use super::worker::Preloader;
 use super::{CHUNK, Monitor};
 use crate::effect::{Effect, Role};
 use crate::settings::{NoiseProfile, Settings};
-use sleep::{Sleep, sound_end};
 
-/// The time in which every glide, fade and filter design is over once a change has reached it.
-const GLIDES_SECONDS: f32 = 0.5;
+/// Every smoother, fade and filter design finishes within this many seconds after a change has
+/// reached it.
+const SMOOTHING_SECONDS: f32 = 0.5;
 
-/// A bank, the effects, and the dry path, driven by [`Settings`].
+/// The audio processor: a filter bank, the effects and the dry path, controlled by [`Settings`].
 ///
-/// The output depends on the input and on when the settings change, never on how the input is cut
-/// into blocks.
+/// The output depends on the input and on the times at which the settings change. It never depends
+/// on how the input is divided into blocks.
 pub struct Engine {
     state: Box<EngineState>,
     active: Box<Pipeline>,
     crossfade: Option<Crossfade>,
     supply: Supply,
-    /// The structure that the latest settings call for.
+    /// The structure that the latest settings need.
     wanted: Structure,
     output: Box<OutputStage>,
     sleep: Sleep,
@@ -58,7 +60,7 @@ impl Engine {
             position: 0,
             has_sounded: false,
         });
-        let wanted = state.announce();
+        let wanted = state.notify_effects();
         active.configure(&wanted, &mut state.rack, 0);
         active.set_active();
         let (output, sleep) = (Box::new(OutputStage::new(settings, format)), Sleep::default());
@@ -76,11 +78,11 @@ impl Engine {
         engine
     }
 
-    /// Takes up new settings; cheap if nothing has changed.
+    /// Applies new settings. The call is cheap if nothing has changed.
     ///
     /// A change acts on the input from the next sample on, so it is heard after the latency.
-    /// Continuous parameters glide, and a new bank or size is crossfaded in once it has filled.
-    /// Until the first sound after a reset, everything applies at once.
+    /// Continuous parameters are smoothed, and a new bank or size is crossfaded in once its buffers
+    /// have filled. Until the first sound after a reset, every change applies immediately.
     pub fn set_settings(&mut self, settings: &Settings) {
         let latest = self.state.automation.latest();
         if settings.has_same_values(latest) && settings.captures() == latest.captures() {
@@ -89,26 +91,28 @@ impl Engine {
         self.wake();
         let latency = self.active.structure().latency;
         self.state.automation.push(settings, self.state.position, latency);
-        self.take_up_change();
+        self.handle_change();
     }
 
-    /// Lets `edit` change the effect of type `E` that the engine was [built](Engine::builder) with.
-    /// `None` if it has none. The effect acts on the change from its next frame. Never allocates.
+    /// Calls `edit` on the effect of type `E` that the engine was [built](Engine::builder) with, or
+    /// returns `None` if there is no such effect. The change acts from the effect's next frame.
+    /// This method never allocates.
     pub fn edit_effect<E: Effect, R>(&mut self, edit: impl FnOnce(&mut E) -> R) -> Option<R> {
         let result = edit(self.state.rack.find()?);
-        self.take_up_change();
+        self.handle_change();
         self.apply(Stage::of(E::ROLE));
         Some(result)
     }
 
-    fn take_up_change(&mut self) {
-        self.wanted = self.state.announce();
+    fn handle_change(&mut self) {
+        self.wanted = self.state.notify_effects();
         if !self.state.has_sounded {
             self.jump_to_settings();
         }
     }
 
-    /// Has the latest settings apply at once, while there has been no sound.
+    /// Applies the latest settings immediately, without smoothing. This is used only before the
+    /// first sound.
     fn jump_to_settings(&mut self) {
         self.state.automation.flush();
         Stage::ALL.into_iter().for_each(|stage| self.state.apply(stage));
@@ -118,7 +122,8 @@ impl Engine {
         self.keep_awake_for(0);
     }
 
-    /// Has a stage act on the settings that have reached it.
+    /// Passes the settings that have reached `stage` to the effects, the pipelines and the output
+    /// stage.
     fn apply(&mut self, stage: Stage) {
         self.state.apply(stage);
         self.active.update_params(&self.state);
@@ -128,10 +133,10 @@ impl Engine {
         if stage == Stage::Output {
             self.output.update_params(&self.state, self.active.structure().bank.bands());
         }
-        self.keep_awake_for(self.state.format.samples(GLIDES_SECONDS));
+        self.keep_awake_for(self.state.format.samples(SMOOTHING_SECONDS));
     }
 
-    /// Forgets the audio so far, but not the noise that is being learned.
+    /// Clears all audio from the engine. A noise profile that is being learned is kept.
     pub fn reset(&mut self) {
         (self.state.position, self.state.has_sounded, self.sleep) = (0, false, Sleep::default());
         self.state.feed.reset();
@@ -139,12 +144,13 @@ impl Engine {
         let structure = *self.active.structure();
         self.active.configure(&structure, &mut self.state.rack, 0);
         self.active.set_active();
-        self.take_up_change();
+        self.handle_change();
     }
 
-    /// The delay from input to output with the settings last given, in samples. While an engine
-    /// [with a worker](Engine::with_worker) lacks the pipeline for them, it is the delay of the
-    /// newest pipeline that it has.
+    /// The delay from input to output with the latest settings, in samples.
+    ///
+    /// If an engine [with a worker](Engine::with_worker) has not yet received the pipeline for
+    /// those settings, this is the delay of the newest pipeline that it has.
     pub fn latency(&self) -> usize {
         if self.supply.may_be_late() { self.newest().latency } else { self.wanted.latency }
     }
@@ -153,26 +159,30 @@ impl Engine {
         self.crossfade.as_ref().map_or(&self.active, |it| &it.incoming).structure()
     }
 
-    /// Whether [`Engine::latency`] and the sound still wait for a pipeline that the worker is to build.
+    /// Whether the engine is still waiting for the worker to build a pipeline. If so, neither the
+    /// sound nor [`Engine::latency`] reflects the latest settings yet.
     pub fn awaits_worker(&self) -> bool {
         self.supply.is_coming() && *self.newest() != self.wanted
     }
 
-    /// Whether an engine [with a worker](Engine::with_worker) blocks until each new pipeline has come.
-    /// It then gives the samples of [`Engine::offline`], as a bounce should. At first it does not wait.
+    /// Sets whether an engine [with a worker](Engine::with_worker) blocks until each new pipeline
+    /// has arrived. A waiting engine gives the same samples as [`Engine::offline`], as an offline
+    /// export should. By default the engine does not wait.
     pub fn set_waits_for_worker(&mut self, waits: bool) {
         if let Some(worker) = self.supply.worker() {
             worker.waits = waits;
         }
     }
 
-    /// `None` unless the engine has a worker.
+    /// A handle for building this engine's next pipeline in advance, or `None` if the engine has no
+    /// worker.
     #[doc(hidden)]
     pub fn preloader(&mut self) -> Option<Preloader> {
         Some(self.supply.worker()?.preloader(self.state.format))
     }
 
-    /// Has the worker free a value, if the engine has one. Otherwise the value stays where it is.
+    /// Passes the contents of `value` to the worker to be freed. If the engine has no worker, the
+    /// contents stay in `value`.
     #[cfg(feature = "listening")]
     pub(crate) fn dispose<T: Send + 'static>(&mut self, value: &mut Option<Box<T>>) {
         if let Some(worker) = self.supply.worker() {
@@ -180,47 +190,54 @@ impl Engine {
         }
     }
 
-    /// How long after the input ends the output may go on and the effects take to come to rest, in
-    /// samples and with the latency; `None` while an effect holds a sound for ever, as a freeze does.
+    /// The number of samples after the input ends until the output is silent and the effects are at
+    /// rest, including the latency. It is `None` while an effect holds a sound indefinitely, as
+    /// `freeze` can.
     pub fn tail(&self) -> Option<usize> {
         let EngineState { rack, format, automation, .. } = &*self.state;
         let seconds = rack.tail(self.wanted.synthesises)? + Solo::tail(automation.latest());
-        // The newest bands may not have reached the filter yet, so any that are on count.
-        let has_curve = rack.is_on(Role::Equaliser) || !rack.response.is_flat();
-        let ringing = |structure: &Structure| structure.tail(has_curve);
+        // The newest equaliser bands may not have reached the filter yet, so an equaliser that is
+        // on counts even if it is still flat.
+        let has_eq = rack.is_on(Role::Equaliser) || !rack.eq_bands.is_flat();
+        let ringing = |structure: &Structure| structure.tail(has_eq);
         let longest = ringing(&self.wanted).max(ringing(self.active.structure()));
         Some(longest.saturating_add(format.samples(seconds)))
     }
 
-    /// How many input samples were not finite or beyond ±4096, and were taken as silence.
+    /// The number of input samples that were replaced with silence because they were not finite or
+    /// were beyond ±4096.
     pub fn rejected_samples(&self) -> u64 {
         self.rejected_samples
     }
 
-    /// Sends reports to `monitor` while it is active. Not for the audio thread.
+    /// Makes the engine send reports to `monitor` whenever the monitor is active. This method
+    /// allocates, so do not call it on the audio thread.
     pub fn set_monitor(&mut self, monitor: Monitor) {
         self.state.feed.connect(monitor);
     }
 
-    /// Writes to `settings` what effects have captured since the last call: a learned noise profile
-    /// or a frozen sound. Returns whether there was anything. The engine uses it already; give those
-    /// settings back to it, and store them, to keep it.
+    /// Writes anything that the effects have captured since the last call, a learned noise profile
+    /// or a frozen sound, into `settings`. Returns whether anything was written.
+    ///
+    /// The engine already uses the capture. To keep it, store these settings and pass them to
+    /// [`Engine::set_settings`].
     pub fn take_captures(&mut self, settings: &mut Settings) -> bool {
         self.state.rack.take_captures(settings)
     }
 
-    /// The profile that was learned when `denoise.learn` last went off, given once. This is
-    /// [`Engine::take_captures`] for a caller who wants nothing else.
+    /// The noise profile that was learned when `denoise.learn` was last turned off. Each profile is
+    /// returned only once. This calls [`Engine::take_captures`] and discards any other capture.
     pub fn take_learned_profile(&mut self) -> Option<NoiseProfile> {
         let mut settings = Settings::default();
         self.take_captures(&mut settings);
         settings.noise_profile().copied()
     }
 
-    /// Replaces a block of any length by the output.
+    /// Processes a block of any length in place.
     ///
-    /// Channels that are missing or short, here or in the sidechain, count as silence, and extra
-    /// ones are left alone. The sidechain's first two channels are used.
+    /// A channel of `audio` or `sidechain` that is missing or too short is treated as silence, and
+    /// extra channels are left unchanged. Only the first two channels of the sidechain are used,
+    /// and a mono sidechain serves as both.
     pub fn process(&mut self, audio: &mut [&mut [f32]], sidechain: &[&[f32]]) {
         let channels = audio.len().min(self.state.format.channels);
         let audio = &mut audio[..channels];
@@ -238,11 +255,17 @@ impl Engine {
         }
     }
 
-    /// Processes the start of `span`, as far as nothing changes within it. Returns its length.
-    fn run_chunk(&mut self, audio: &mut [&mut [f32]], key: &[&[f32]], span: Range<usize>) -> usize {
+    /// Processes the start of `span`, up to the next point at which anything changes. Returns the
+    /// number of samples processed.
+    fn run_chunk(
+        &mut self,
+        audio: &mut [&mut [f32]],
+        sidechain: &[&[f32]],
+        span: Range<usize>,
+    ) -> usize {
         let len = self.begin_chunk().min(span.len());
         let (span, channels) = (span.start..span.start + len, self.state.format.channels);
-        let row = |index| input_row(audio, key, channels, index, &span);
+        let row = |index| input_row(audio, sidechain, channels, index, &span);
         if let Some(end) = (0..self.input_rows()).filter_map(|index| sound_end(row(index))).max() {
             (self.sleep.input_end, self.state.has_sounded) =
                 (self.state.position + end as i64, true);
@@ -266,14 +289,15 @@ impl Engine {
             self.active.structure().latency,
             dry,
             audio,
-            key_rows(key, &span),
+            sidechain_rows(sidechain, &span),
             &span,
         );
         self.end_chunk(len);
         len
     }
 
-    /// Takes up whatever is due at this position. Returns the samples until anything else is.
+    /// Applies every change that is due at the current position. Returns the number of samples
+    /// until the next event.
     fn begin_chunk(&mut self) -> usize {
         let (position, delays) = (self.state.position, self.active.structure().automation_delays);
         for stage in Stage::ALL {
@@ -291,19 +315,19 @@ impl Engine {
     fn end_chunk(&mut self, len: usize) {
         let wet = (0..self.state.format.channels).map(|channel| self.active.wet(channel, len));
         if let Some(end) = wet.filter_map(sound_end).max() {
-            // A frozen sound that was stored needs no input.
+            // A stored frozen sound plays without any input, so output also counts as sound.
             self.state.has_sounded = true;
-            // The output counts as over once a whole hop of it has been silent.
+            // The output counts as ended only after a whole hop of silence.
             self.keep_awake_for(end + self.active.structure().bank.bands());
         }
         self.active.advance(len);
         if let Some(finished) = self.crossfade.take_if(|crossfade| crossfade.advance(len)) {
             self.activate(finished.incoming);
-            self.keep_awake_for(len + self.state.format.samples(GLIDES_SECONDS));
+            self.keep_awake_for(len + self.state.format.samples(SMOOTHING_SECONDS));
         }
     }
 
-    /// Starts, restarts or drops the crossfade to the wanted structure.
+    /// Starts, restarts or cancels the crossfade to the structure that the settings need.
     fn update_crossfade(&mut self) {
         if self.crossfade.as_ref().is_some_and(Crossfade::is_committed) {
             return;
@@ -336,36 +360,12 @@ impl Engine {
         self.supply.retire(std::mem::replace(&mut self.active, pipeline));
     }
 
-    /// The channels, and the sidechain's two if a pipeline uses them.
+    /// The number of input signals: the channels, plus two for the sidechain if a pipeline uses it.
     fn input_rows(&self) -> usize {
-        let is_keyed = self.active.structure().sidechain_rows + self.newest().sidechain_rows > 0;
-        self.state.format.channels + if is_keyed { 2 } else { 0 }
+        let has_sidechain =
+            self.active.structure().sidechain_rows + self.newest().sidechain_rows > 0;
+        self.state.format.channels + if has_sidechain { 2 } else { 0 }
     }
-}
-
-/// The part of `span` that a row has. The rows are the channels, and then the sidechain's two.
-fn input_row<'a>(
-    audio: &'a [&mut [f32]],
-    key: &[&'a [f32]],
-    channels: usize,
-    row: usize,
-    span: &Range<usize>,
-) -> &'a [f32] {
-    let samples = match row.checked_sub(channels) {
-        None => audio.get(row).map(|samples| &**samples),
-        Some(index) => key.get(index).or(key.first()).copied(),
-    };
-    let samples = samples.unwrap_or_default();
-    &samples[span.start.min(samples.len())..span.end.min(samples.len())]
-}
-
-fn key_rows<'a>(key: &[&'a [f32]], span: &Range<usize>) -> [&'a [f32]; 2] {
-    [0, 1].map(|row| input_row(&[], key, 0, row, span))
-}
-
-fn within_mut<'a>(samples: &'a mut [f32], span: &Range<usize>) -> &'a mut [f32] {
-    let len = samples.len();
-    &mut samples[span.start.min(len)..span.end.min(len)]
 }
 
 impl fmt::Debug for Engine {

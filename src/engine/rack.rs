@@ -1,25 +1,25 @@
-//! An engine's effects, and what they ask of it together.
+//! The list of an engine's effects, and their combined needs.
 
 use std::any::Any;
 
 use super::automation::Stage;
+use super::eq_bands::EqBands;
 use super::format::Format;
-use super::response::Response;
 use crate::bank::Frame;
 use crate::effect::{
     BuiltIn, Change, DynEffect, Effect, EffectStatus, EqBand, Layout, Role, built_in,
 };
 use crate::settings::{Param, Settings};
 
-/// The most effects in one engine.
+/// The maximum number of effects in one engine.
 pub(super) const MAX_EFFECTS: usize = 32;
 
-/// What the effects that are on ask of a pipeline's structure.
+/// What the enabled effects need from a pipeline's structure.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Needs {
+pub(super) struct StructureNeeds {
     pub synthesis: bool,
     pub sidechain: bool,
-    /// Whether an equaliser is on, and no effect that follows the signal.
+    /// Whether an equaliser is on and no effect of [`Role::Gains`] is on.
     pub equaliser_alone: bool,
     pub modes: [u8; MAX_EFFECTS],
 }
@@ -29,12 +29,13 @@ pub(super) struct Slot {
     pub role: Role,
     /// The parameter that turns a built-in effect on. A caller's effect has none.
     pub switch: Option<Param>,
-    /// The seconds of silence after which its state may be left alone. A caller's effect has made no
-    /// such promise.
+    /// The seconds of silence after which the effect's state is at rest. It is `None` for a
+    /// caller's effect, which makes no such promise.
     settling_seconds: Option<f32>,
-    /// By the latest settings, which decide the structure and the tail.
+    /// The effect's status with the latest settings, which decides the structure and the tail.
     requested: EffectStatus,
-    /// By the settings that have reached its stage, which decide what it does to a frame.
+    /// The effect's status with the delayed settings of its stage, which decides what happens to a
+    /// frame.
     pub applied: EffectStatus,
 }
 
@@ -52,42 +53,46 @@ impl Slot {
 
     fn status(&self, settings: &Settings, format: Format) -> EffectStatus {
         let status = self.effect.status(settings);
-        EffectStatus { on: status.on && !settings.selects_nothing_of(format.channels), ..status }
+        let is_switched_on = self.switch.is_none_or(|switch| settings.is_on(switch));
+        let has_signal = !settings.selects_nothing_of(format.channels);
+        EffectStatus { on: is_switched_on && status.on && has_signal, ..status }
     }
 }
 
 pub(super) struct Rack {
-    /// In the order of their roles.
+    /// The effects, sorted by role.
     pub slots: Vec<Slot>,
     /// The bands of all equalisers.
-    pub response: Response,
+    pub eq_bands: EqBands,
 }
 
 impl Rack {
-    /// Within each role, the caller's effects follow the built-in ones.
+    /// Creates a rack with the built-in effects and the caller's effects. Within each role, the
+    /// built-in effects run first.
     pub fn new(callers: Vec<Box<dyn DynEffect>>) -> Self {
         let own = built_in().iter().map(|it| Slot::new((it.make)(), Some(it)));
         let mut slots: Vec<_> =
             own.chain(callers.into_iter().map(|it| Slot::new(it, None))).collect();
         slots.sort_by_key(|slot| slot.role);
-        Self { slots, response: Response::default() }
+        Self { slots, eq_bands: EqBands::default() }
     }
 
     pub fn reserve(&mut self, largest: Layout) {
         self.slots.iter_mut().for_each(|slot| slot.effect.reserve(largest));
     }
 
-    /// Tells every effect of the latest settings.
-    pub fn announce(&mut self, change: &Change<'_>, format: Format) {
+    /// Notifies every effect of the latest settings.
+    pub fn notify_effects(&mut self, change: &Change<'_>, format: Format) {
         for slot in &mut self.slots {
             slot.effect.follow(change);
             slot.requested = slot.status(change.settings, format);
         }
     }
 
-    /// Gives the effects of one stage the settings that have reached it.
+    /// Passes the settings that have reached `stage` to that stage's effects, and collects the
+    /// equalisers' bands.
     pub fn apply(&mut self, stage: Stage, change: &Change<'_>, format: Format) {
-        let mut bands = self.response.bands.iter_mut();
+        let mut bands = self.eq_bands.bands.iter_mut();
         for slot in self.slots.iter_mut().filter(|slot| Stage::of(slot.role) == stage) {
             slot.effect.update_params(change);
             slot.applied = slot.status(change.settings, format);
@@ -106,7 +111,7 @@ impl Rack {
         }
     }
 
-    /// The last effect of this type.
+    /// Finds the last effect of type `E`.
     pub fn find<E: Effect>(&mut self) -> Option<&mut E> {
         let mut effects = self.slots.iter_mut().rev();
         effects.find_map(|slot| (&mut *slot.effect as &mut dyn Any).downcast_mut())
@@ -116,9 +121,9 @@ impl Rack {
         self.slots.iter().any(|slot| slot.role == role && slot.requested.on)
     }
 
-    pub fn needs(&self) -> Needs {
+    pub fn needs(&self) -> StructureNeeds {
         let setup = |index: usize| self.slots.get(index).map(|slot| slot.requested.setup);
-        Needs {
+        StructureNeeds {
             synthesis: self.is_on(Role::Synthesis),
             sidechain: self.slots.iter().any(|slot| slot.requested.setup.sidechain),
             equaliser_alone: self.is_on(Role::Equaliser) && !self.is_on(Role::Gains),
@@ -144,7 +149,8 @@ impl Rack {
         self.slots.iter().all(|slot| slot.settling_seconds.is_some())
     }
 
-    /// The seconds in which the effects that run fall silent and come to rest; `None` for never.
+    /// The seconds that the running effects need to fall silent and come to rest, or `None` if they
+    /// never do.
     pub fn tail(&self, synthesises: bool) -> Option<f32> {
         let runs =
             |slot: &&Slot| slot.requested.on && (synthesises || slot.role != Role::Synthesis);

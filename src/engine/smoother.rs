@@ -1,21 +1,22 @@
-//! A value that follows its target sample by sample, with no corner however the target jumps.
+//! Smooths a value sample by sample, so that even a jump in its target causes no corner.
 
-/// Two one-pole filters in a row.
+/// A smoother made of two one-pole filters in series.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Smoother {
     pub target: f64,
     stages: [f64; 2],
-    share: f64,
+    coefficient: f64,
 }
 
 impl Smoother {
-    /// It gets nine tenths of the way in four times `seconds`.
+    /// Creates a smoother that rests at `value`. Each pole has the time constant `seconds`, so 90%
+    /// of a step takes about four times that long.
     pub fn new(value: f64, seconds: f64, sample_rate: f32) -> Self {
-        let share = 1.0 - (-1.0 / (seconds * f64::from(sample_rate))).exp();
-        Self { target: value, stages: [value; 2], share }
+        let coefficient = 1.0 - (-1.0 / (seconds * f64::from(sample_rate))).exp();
+        Self { target: value, stages: [value; 2], coefficient }
     }
 
-    /// Goes on towards the target from here.
+    /// Sets the current value immediately, and leaves the target unchanged.
     pub fn move_to(&mut self, value: f64) {
         self.stages = [value; 2];
     }
@@ -30,8 +31,8 @@ impl Smoother {
 
     #[inline]
     pub fn next(&mut self) -> f64 {
-        self.stages[0] += self.share * (self.target - self.stages[0]);
-        self.stages[1] += self.share * (self.stages[0] - self.stages[1]);
+        self.stages[0] += self.coefficient * (self.target - self.stages[0]);
+        self.stages[1] += self.coefficient * (self.stages[0] - self.stages[1]);
         if self.stages.iter().all(|stage| (stage - self.target).abs() < 1e-6) {
             self.move_to(self.target);
         }

@@ -1,4 +1,4 @@
-//! `solo`: a band-pass on the output, to hear one band alone.
+//! `solo`: a band-pass filter on the output, for listening to one band alone.
 
 use std::f32::consts::PI;
 use std::ops::Range;
@@ -10,16 +10,16 @@ use crate::settings::{Settings, params};
 
 const FADE_SECONDS: f64 = 0.004;
 const GLIDE_SECONDS: f64 = 0.008;
-/// Two equal band-passes in a row are `√(√2 − 1)` times as wide as one, at −3 dB.
+/// Two equal band-pass filters in series have `√(√2 − 1)` times the −3 dB bandwidth of one filter.
 const NARROWING: f64 = 0.6436;
-/// The pair has fallen by 120 dB after this many time constants.
+/// The ringing of the two filters has decayed by 120 dB after this many time constants.
 const TIME_CONSTANTS: f32 = 17.0;
 
 #[derive(Debug)]
 pub(super) struct Solo {
     sample_rate: f32,
-    presence: Smoother,
-    /// The logarithms of the centre and of Q.
+    enabled: Smoother,
+    /// The smoothers of the natural logarithms of the centre frequency and of Q.
     band: [Smoother; 2],
     tuning: Tuning,
     filters: [[StateVariable; 2]; MAX_CHANNELS],
@@ -27,55 +27,58 @@ pub(super) struct Solo {
 
 impl Solo {
     pub fn new(settings: &Settings, sample_rate: f32) -> Self {
-        let band = band(settings);
+        let band @ [log_hz, log_q] = band(settings);
         Self {
             sample_rate,
-            presence: Smoother::new(presence(settings), FADE_SECONDS, sample_rate),
+            enabled: Smoother::new(enabled(settings), FADE_SECONDS, sample_rate),
             band: band.map(|value| Smoother::new(value, GLIDE_SECONDS, sample_rate)),
-            tuning: tuning(band, sample_rate),
+            tuning: tuning(log_hz, log_q, sample_rate),
             filters: Default::default(),
         }
     }
 
     pub fn update_params(&mut self, settings: &Settings) {
-        if self.presence.rests_at(0.0) {
-            *self = Self { presence: self.presence, ..Self::new(settings, self.sample_rate) };
+        if self.enabled.rests_at(0.0) {
+            *self = Self { enabled: self.enabled, ..Self::new(settings, self.sample_rate) };
         }
-        self.presence.target = presence(settings);
+        self.enabled.target = enabled(settings);
         self.band.iter_mut().zip(band(settings)).for_each(|(it, target)| it.target = target);
     }
 
-    /// How long it rings, in seconds.
+    /// The time for which the filter rings, in seconds.
     pub fn tail(settings: &Settings) -> f32 {
         let (hz, q) = (settings.get(params::SOLO_FREQ), settings.get(params::SOLO_Q));
-        // Below a Q of a half, the slower of two real poles decides.
+        // Below a Q of ½ the poles are real, and the slower pole sets the decay.
         let q = q * NARROWING as f32;
-        presence(settings) as f32 * TIME_CONSTANTS * q.max(0.5 / q) / (PI * hz)
+        enabled(settings) as f32 * TIME_CONSTANTS * q.max(0.5 / q) / (PI * hz)
     }
 
     pub fn process(&mut self, audio: &mut [&mut [f32]], range: Range<usize>) {
         for n in range {
-            if self.presence.rests_at(0.0) {
+            if self.enabled.rests_at(0.0) {
                 return;
             }
             if !self.band.iter().all(Smoother::has_arrived) {
-                self.tuning = tuning(self.band.each_mut().map(Smoother::next), self.sample_rate);
+                let [log_hz, log_q] = self.band.each_mut().map(Smoother::next);
+                self.tuning = tuning(log_hz, log_q, self.sample_rate);
             }
-            let (presence, tuning) = (self.presence.next(), self.tuning);
+            let (enabled, tuning) = (self.enabled.next(), self.tuning);
             for (samples, filters) in audio.iter_mut().zip(&mut self.filters) {
                 let Some(sample) = samples.get_mut(n) else { continue };
                 let whole = f64::from(*sample);
-                // Scaled on the way in, or a falling Q would release all that a high one has stored.
-                let pass = |x: f64, it: &mut StateVariable| it.tick(tuning, tuning.damping * x)[1];
+                // The gain is applied at the filter's input. Otherwise lowering Q would release all
+                // the energy that a high Q has stored.
+                let pass =
+                    |x: f64, it: &mut StateVariable| it.process(tuning, tuning.damping * x)[1];
                 let band = filters.iter_mut().fold(whole, pass);
-                let mixed = (whole + presence * (band - whole)) as f32;
+                let mixed = (whole + enabled * (band - whole)) as f32;
                 *sample = if mixed.abs() >= 1e-20 { mixed } else { 0.0 };
             }
         }
     }
 }
 
-fn presence(settings: &Settings) -> f64 {
+fn enabled(settings: &Settings) -> f64 {
     f64::from(settings.is_on(params::SOLO) && !settings.is_on(params::BYPASS))
 }
 
@@ -83,6 +86,6 @@ fn band(settings: &Settings) -> [f64; 2] {
     [params::SOLO_FREQ, params::SOLO_Q].map(|param| f64::from(settings.get(param)).ln())
 }
 
-fn tuning([log_hz, log_q]: [f64; 2], sample_rate: f32) -> Tuning {
+fn tuning(log_hz: f64, log_q: f64, sample_rate: f32) -> Tuning {
     Tuning::new(log_hz.exp(), NARROWING * log_q.exp(), sample_rate)
 }

@@ -1,33 +1,37 @@
-//! `spread_load`: takes one hop's frames through the effects in steps that are spaced over a wait.
+//! `spread_load`: runs one hop's frames through the effects in steps, which are spaced evenly over
+//! an added delay.
 //!
-//! Steps fall at fixed samples, so the output does not depend on how the input is cut into blocks.
+//! The steps fall on fixed samples, so the output does not depend on how the input is divided into
+//! blocks.
 
-use super::chain::Pass;
+use super::chain::ChainProgress;
 use crate::bank::{Backlog, Demands, Frame};
 
 #[derive(Debug, Default)]
 pub(super) struct Spreader {
     pub backlog: Backlog,
-    /// What the frames were analysed for.
+    /// What the analysis computed for the frames in the backlog.
     provided: Demands,
-    /// How many frames are finished, and how far the next one has come.
+    /// The number of frames that are finished. `progress` says how far the next frame has got.
     finished: usize,
-    pass: Pass,
+    progress: ChainProgress,
     steps: usize,
     steps_taken: usize,
 }
 
 impl Spreader {
-    /// Starts on the frames in the backlog. The work is expected to take this many steps.
+    /// Starts work on the frames in the backlog, which is expected to take `steps` steps.
     pub fn begin(&mut self, provided: Demands, steps: usize) {
-        (self.provided, self.pass) = (provided, Pass::in_steps(provided));
+        (self.provided, self.progress) = (provided, ChainProgress::in_steps(provided));
         (self.finished, self.steps, self.steps_taken) = (0, steps, 0);
     }
 
-    /// Whether a step is due, `age` samples into the wait. It then counts as taken. The two ends of
-    /// the wait are left free for other work, and at its end every step is due.
-    pub fn takes_step(&mut self, age: usize, wait: usize) -> bool {
-        let is_due = age >= wait || age * (self.steps + 1) >= (self.steps_taken + 1) * wait;
+    /// Whether a step is due `age` samples into a delay of `spread_delay` samples. A due step is
+    /// counted as taken. No step is planned at either end of the delay, where other work falls, but
+    /// all remaining steps are due at its end.
+    pub fn takes_step(&mut self, age: usize, spread_delay: usize) -> bool {
+        let is_due =
+            age >= spread_delay || age * (self.steps + 1) >= (self.steps_taken + 1) * spread_delay;
         self.steps_taken += usize::from(is_due);
         is_due
     }
@@ -38,18 +42,19 @@ impl Spreader {
 
     /// A long frame runs one effect in each step; short frames run one frame in each step. `apply`
     /// runs the next effect, and returns whether the frame is finished.
-    pub fn step(&mut self, mut apply: impl FnMut(&mut Frame<'_>, &mut Pass) -> bool) {
-        let is_alone = self.backlog.len() == 1;
+    pub fn step(&mut self, mut apply: impl FnMut(&mut Frame<'_>, &mut ChainProgress) -> bool) {
+        let is_long_frame = self.backlog.len() == 1;
         let is_finished = self.backlog.visit(self.finished, |frame| {
             loop {
-                let is_finished = apply(frame, &mut self.pass);
-                if is_finished || is_alone {
+                let is_finished = apply(frame, &mut self.progress);
+                if is_finished || is_long_frame {
                     break is_finished;
                 }
             }
         });
         if is_finished {
-            (self.finished, self.pass) = (self.finished + 1, Pass::in_steps(self.provided));
+            (self.finished, self.progress) =
+                (self.finished + 1, ChainProgress::in_steps(self.provided));
         }
     }
 }

@@ -1,4 +1,5 @@
-//! What an engine's pipelines have in common: the settings, the effects and the display.
+//! The state that all of an engine's pipelines share: the settings, the effects and the link to the
+//! display.
 
 use std::ops::Range;
 
@@ -12,27 +13,29 @@ use crate::effect::Change;
 pub(super) struct EngineState {
     pub format: Format,
     pub automation: Automation,
-    /// Counts the changes that have reached any stage.
+    /// A counter that rises whenever a change of settings reaches any stage.
     pub revision: u64,
     pub rack: Rack,
     pub feed: MonitorFeed,
-    /// The input samples since the last reset.
+    /// The number of input samples since the last reset.
     pub position: i64,
-    /// Whether any of them was not silent. Until then, changes apply at once.
+    /// Whether there has been any sound since the last reset. Until then, changes apply without
+    /// smoothing.
     pub has_sounded: bool,
 }
 
 impl EngineState {
-    /// Tells the effects of the latest settings, and returns the structure that these call for.
-    pub fn announce(&mut self) -> Structure {
+    /// Notifies the effects of the latest settings, and returns the structure that those settings
+    /// need.
+    pub fn notify_effects(&mut self) -> Structure {
         let (settings, sample_rate) = (self.automation.latest(), self.format.sample_rate);
         let change =
             Change { settings, sample_rate, position: self.position, jumps: !self.has_sounded };
-        self.rack.announce(&change, self.format);
+        self.rack.notify_effects(&change, self.format);
         Structure::new(self.format, settings, &self.rack.needs())
     }
 
-    /// Has the effects of a stage act on the settings that have reached it.
+    /// Passes the settings that have reached `stage` to the effects of that stage.
     pub fn apply(&mut self, stage: Stage) {
         let (settings, sample_rate) = (self.automation.at(stage), self.format.sample_rate);
         let change =
@@ -41,7 +44,8 @@ impl EngineState {
         self.revision += 1;
     }
 
-    /// Shows a `span` of the output beside the `dry` input, both of which are `latency` samples late.
+    /// Sends a `span` of the output and of the `dry` input to the display. Both signals are delayed
+    /// by `latency` samples.
     pub fn show_audio<'a>(
         &mut self,
         latency: usize,

@@ -1,10 +1,11 @@
-//! The settings that cannot glide. A change to any of them crossfades to a second pipeline.
+//! The settings that cannot be changed smoothly. When any of them changes, the engine crossfades to
+//! a new pipeline.
 
 use super::automation::Delays;
 use super::crossover::Crossover;
 use super::filter::plan::FilterPlan;
 use super::format::Format;
-use super::rack::{MAX_EFFECTS, Needs};
+use super::rack::{MAX_EFFECTS, StructureNeeds};
 use crate::bank::{BankConfig, BankKind, Wiring};
 use crate::effect::PitchStage;
 use crate::settings::choices::{Quality, Stereo, Switching};
@@ -13,39 +14,44 @@ use crate::settings::{Path, Settings, params};
 /// The transient detectors forget a peak within this time.
 const DETECTOR_MEMORY_SECONDS: f32 = 0.06;
 
-/// What `mix` and `delta` act on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How `mix` and `delta` are applied.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Mixing {
-    /// The wet signal and the dry one.
+    /// The mixer adds the wet and the dry signal.
+    #[default]
     Signals,
-    /// The filters' gains.
+    /// The mix is built into the filters' gains, because these filters shift the phase and adding
+    /// the dry signal would cause comb filtering.
     Gains,
-    /// The equaliser's gains, for `delta` with no other effect on.
-    CurveAlone,
+    /// The mix is built into the equaliser's filter alone. This is used for `delta` when no other
+    /// effect is on.
+    EqAlone,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Structure {
     pub format: Format,
     pub bank: BankConfig,
-    /// Whether the sound goes through the bank, after the filters if there are any.
+    /// Whether the audio passes through the bank's analysis and synthesis, after the filters if
+    /// there are any.
     pub synthesises: bool,
     pub filter: Option<FilterPlan>,
     pub mixing: Mixing,
-    /// Lows and highs come from two banks, which switch apart.
+    /// Whether the lows and the highs come from two banks that switch their blocks independently.
     pub split: bool,
-    /// Each bank has a twin half a hop later, which doubles the overlap.
+    /// Whether each bank has a twin that runs half a hop later, which doubles the overlap.
     pub doubled: bool,
     pub stereo: Stereo,
-    /// The mode of each effect.
+    /// Each effect's [`Setup::mode`](crate::effect::Setup::mode), in the order of the rack.
     pub modes: [u8; MAX_EFFECTS],
-    /// The channels of the sidechain that are analysed.
+    /// The number of sidechain channels that are analysed.
     pub sidechain_rows: usize,
-    /// The delay in front that brings the latency up to its floor.
+    /// The delay at the input that raises the latency to `latency_floor`, in samples.
     pub padding: usize,
-    /// The samples over which a hop's work is spread; 0 if it is done at once.
-    pub wait: usize,
-    /// The part of the latency that the pitch shifter takes; 0 if there is none.
+    /// The number of samples over which `spread_load` spreads one hop's work, or 0 if the work is
+    /// done at once.
+    pub spread_delay: usize,
+    /// The pitch shifter's part of the latency, or 0 if there is no pitch shifter.
     pub pitch_latency: usize,
     pub latency: usize,
     pub automation_delays: Delays,
@@ -53,15 +59,15 @@ pub(super) struct Structure {
 
 impl Default for Structure {
     fn default() -> Self {
-        Self::new(Format::new(48_000.0, 1), &Settings::default(), &Needs::default())
+        Self::new(Format::new(48_000.0, 1), &Settings::default(), &StructureNeeds::default())
     }
 }
 
 impl Structure {
-    pub fn new(format: Format, settings: &Settings, needs: &Needs) -> Self {
+    pub fn new(format: Format, settings: &Settings, needs: &StructureNeeds) -> Self {
         let Format { sample_rate, channels, .. } = format;
         let (path, bank) = (settings.path(), settings.bank_config_at(sample_rate));
-        let (own, split) = (own_latency(settings, &bank, sample_rate), splits(settings, &bank));
+        let (own, split) = (path_latency(settings, &bank, sample_rate), splits(settings, &bank));
         let synthesises = path.synthesises(needs.synthesis);
         let filter = match path {
             Path::Bank => None,
@@ -79,9 +85,7 @@ impl Structure {
             synthesises,
             filter,
             mixing: match mixes_gains {
-                true if needs.equaliser_alone && settings.is_on(params::DELTA) => {
-                    Mixing::CurveAlone
-                }
+                true if needs.equaliser_alone && settings.is_on(params::DELTA) => Mixing::EqAlone,
                 true => Mixing::Gains,
                 false => Mixing::Signals,
             },
@@ -93,7 +97,7 @@ impl Structure {
             modes: needs.modes,
             sidechain_rows: if needs.sidechain { channels.min(2) } else { 0 },
             padding: latency - own - pitch_latency,
-            wait: wait(settings, &bank, sample_rate),
+            spread_delay: spread_delay(settings, &bank, sample_rate),
             pitch_latency,
             latency,
             automation_delays: Delays::default(),
@@ -101,17 +105,19 @@ impl Structure {
         Self { automation_delays: structure.delays(), ..structure }
     }
 
-    /// How long a change must wait at each stage, so that it acts on no earlier sound than its own.
+    /// The delay of a change of settings at each stage, chosen so that the change does not act on
+    /// audio that arrived before it.
     fn delays(&self) -> Delays {
-        // A frame takes over from the one before half a hop ahead of its centre. Another eighth of a
-        // hop keeps a change well short of half done there.
+        // A frame starts to dominate the output half a hop before its centre. A further eighth of a
+        // hop keeps a change well below half strength at its own position.
         let centre = (self.bank.latency() - self.bank.spare_lookahead()) / 2;
         let ahead_of_pitch = self.latency - self.pitch_latency;
         let frames =
             ahead_of_pitch.saturating_sub(centre.saturating_sub(5 * self.bank.bands() / 8));
         let Some(plan) = self.filter else { return [frames, frames, frames, self.latency] };
         let (gains, equaliser) = (plan.gains_delay(), plan.equaliser_delay());
-        // Where `mix` acts on the gains, it is taken up together with the equaliser's bands.
+        // If `mix` is built into the gains, it changes together with the equaliser's bands, so both
+        // wait for the slower of the two stages.
         let equaliser =
             if self.mixing == Mixing::Signals { equaliser } else { equaliser.max(gains) };
         let [gains, equaliser] =
@@ -119,7 +125,7 @@ impl Structure {
         [gains, equaliser, frames, self.latency]
     }
 
-    /// `start` is the position in the input of a bank's first sample.
+    /// The channel configuration for a bank whose first sample is at the input position `start`.
     pub fn wiring(&self, start: i64) -> Wiring {
         Wiring {
             sample_rate: self.format.sample_rate,
@@ -132,22 +138,24 @@ impl Structure {
         }
     }
 
-    /// How late the sound reaches a bank that synthesises it.
+    /// The delay from the engine's input to the input of a bank that synthesises, in samples.
     pub fn bank_delay(&self) -> usize {
         self.padding + self.filter.map_or(0, |plan| plan.delay())
     }
 
-    /// The samples after an input ends over which a frame may still sound, latency included.
+    /// The number of samples, including the latency, for which the output can continue after the
+    /// input ends.
     pub fn ringing(&self) -> usize {
-        // A crossover rings for as long again as it delays, and so does the pitch shifter.
+        // The crossover and the pitch shifter each ring for as long again as they delay.
         let crossover = if self.split { Crossover::delay(self.format.sample_rate) } else { 0 };
         let stages = usize::from(self.synthesises) + usize::from(self.filter.is_some());
         self.latency + stages * self.bank.window_span() + crossover + self.pitch_latency
     }
 
-    /// The samples after an input ends in which the pipeline falls silent and forgets it.
-    pub fn tail(&self, has_curve: bool) -> usize {
-        let curve = self.filter.filter(|_| has_curve).map_or(0, |plan| plan.curve_ringing());
+    /// The number of samples after the input ends until the pipeline is silent and its detectors
+    /// have recovered.
+    pub fn tail(&self, has_eq: bool) -> usize {
+        let curve = self.filter.filter(|_| has_eq).map_or(0, |plan| plan.eq_ringing());
         (self.ringing() + curve).max(self.latency + self.format.samples(DETECTOR_MEMORY_SECONDS))
     }
 }
@@ -160,28 +168,29 @@ fn bank_latency(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usi
     bank.latency() + if splits(settings, bank) { Crossover::delay(sample_rate) } else { 0 }
 }
 
-fn wait(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
+fn spread_delay(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
     if !settings.is_on(params::SPREAD_LOAD) || !settings.can_spread_load() {
         return 0;
     }
-    // `latency_floor` must reach every latency, to align any two settings in a comparison.
-    let most = params::LATENCY_FLOOR.bounds().1 as usize;
-    (bank.bands() / 2).min(most.saturating_sub(bank_latency(settings, bank, sample_rate)))
+    // The range of `latency_floor` must cover every latency, so that a comparison can align any two
+    // settings.
+    let max_latency = params::LATENCY_FLOOR.bounds().1 as usize;
+    (bank.bands() / 2).min(max_latency.saturating_sub(bank_latency(settings, bank, sample_rate)))
 }
 
-/// The latency of the banks and filters. No effect has a part in it.
-fn own_latency(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
+/// The latency of the banks and filters alone, without the pitch shifter or the padding.
+fn path_latency(settings: &Settings, bank: &BankConfig, sample_rate: f32) -> usize {
     match settings.path() {
         Path::Live => FilterPlan::live_latency(sample_rate),
         Path::Bank | Path::Clean => {
-            bank_latency(settings, bank, sample_rate) + wait(settings, bank, sample_rate)
+            bank_latency(settings, bank, sample_rate) + spread_delay(settings, bank, sample_rate)
         }
     }
 }
 
 /// The latency in samples of an [`Engine`](super::Engine) with these settings.
 pub fn latency(settings: &Settings, sample_rate: f32) -> usize {
-    let own = own_latency(settings, &settings.bank_config_at(sample_rate), sample_rate);
+    let own = path_latency(settings, &settings.bank_config_at(sample_rate), sample_rate);
     let needed = own + PitchStage::latency(settings, sample_rate);
     needed.max(settings.get(params::LATENCY_FLOOR) as usize)
 }

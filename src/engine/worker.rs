@@ -1,8 +1,8 @@
-//! The thread that allocates and frees pipelines for engines on audio threads.
+//! The thread that allocates and frees pipelines for engines that run on audio threads.
 //!
 //! ```text
 //! audio thread:  requests ↓   ↑ ready   ↓ retired
-//! worker:        builds a pipeline of just that structure, and frees old ones
+//! worker:        builds a pipeline for the requested structure, and frees old pipelines
 //! ```
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -19,20 +19,22 @@ use super::structure::Structure;
 use crate::effect::Change;
 use crate::settings::Settings;
 
-/// The retired pipelines are freed before each build, so they are at most those that an engine can
-/// have at once: the active one, the incoming one, a ready one and a preloaded one.
+/// The capacity of the queue of retired pipelines. The queue is emptied before each build, so it
+/// needs room only for the four that an engine can have at once: active, incoming, ready and
+/// preloaded.
 const MAX_RETIRED: usize = 4;
 const POLL_INTERVAL: Duration = Duration::from_micros(100);
 
-/// A thread that serves any number of [engines](super::Engine::with_worker). It is idle until one of
-/// them changes its bank, size or path, and it ends when this handle is dropped.
+/// A thread that allocates memory for any number of [engines](super::Engine::with_worker). The
+/// thread is idle until an engine changes its bank, size or path, and it ends when this handle is
+/// dropped.
 #[derive(Debug)]
 pub struct Worker {
     link: WorkerLink,
     thread: Option<JoinHandle<()>>,
 }
 
-/// A way to a worker that does not keep it running.
+/// A handle to a worker that does not keep the worker's thread running.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct WorkerLink(Arc<Shared>);
 
@@ -47,20 +49,22 @@ struct Shared {
 struct Mailbox {
     request: ArrayQueue<Structure>,
     ready: ArrayQueue<Box<Pipeline>>,
-    /// A pipeline from a [`Preloader`], which the engine has not asked for.
+    /// A pipeline that a [`Preloader`] has built before the engine asked for it.
     preloaded: ArrayQueue<Box<Pipeline>>,
     retired: ArrayQueue<Box<Pipeline>>,
-    /// Anything else that the engine's thread may not free itself.
+    /// Other values that the audio thread must not free itself.
     garbage: ArrayQueue<Box<dyn Send>>,
 }
 
 impl Worker {
-    /// Starts the thread. If the system refuses one, engines carry on as if it had been dropped.
+    /// Starts the thread. If the system cannot start a thread, engines behave as if the worker had
+    /// been dropped.
     pub fn spawn() -> Self {
         Self::spawn_with(|| ())
     }
 
-    /// The same, but `before_build` runs ahead of each build, so that a test can delay the worker.
+    /// Like [`Worker::spawn`], but calls `before_build` before each build, so that a test can delay
+    /// the worker.
     #[doc(hidden)]
     pub fn spawn_with(before_build: impl FnMut() + Send + 'static) -> Self {
         let link = WorkerLink::default();
@@ -79,7 +83,7 @@ impl Worker {
 }
 
 impl Drop for Worker {
-    /// A plugin's code may be unloaded next, so the thread must have ended on return.
+    /// Waits for the thread to end, because the plugin's code may be unloaded right afterwards.
     fn drop(&mut self) {
         self.link.0.is_gone.store(true, SeqCst);
         self.link.wake();
@@ -87,12 +91,14 @@ impl Drop for Worker {
     }
 }
 
-/// The worker's own end of the link. It marks the worker as gone however the thread ends.
+/// The worker thread's end of the link. Dropping it marks the worker as gone, even if the thread
+/// panics.
 struct Running(WorkerLink);
 
 impl Running {
     fn serve(self, mut before_build: impl FnMut()) {
-        // Built-in effects keep their memory in their states, so copies of them size those alike.
+        // Built-in effects keep their memory in their states, so the worker's own copies of the
+        // effects can size the states for any engine.
         let mut rack = Rack::new(Vec::new());
         while !self.0.is_gone() {
             let mailboxes: Vec<_> = self.0.mailboxes().iter().filter_map(Weak::upgrade).collect();
@@ -115,8 +121,8 @@ fn build(structure: &Structure, rack: &mut Rack) -> Box<Pipeline> {
     pipeline
 }
 
-/// Builds pipelines for one engine ahead of its need, on a thread that may allocate. A plugin uses
-/// it while it loads a state, so that the very next block has the new bank.
+/// Builds a pipeline for one engine in advance, on a thread that may allocate. The plugin uses this
+/// while it loads a state, so that the very next block has the new bank.
 #[doc(hidden)]
 #[derive(Debug)]
 pub struct Preloader {
@@ -128,7 +134,10 @@ impl Preloader {
     pub fn preload(&self, settings: &Settings) {
         let Some(mailbox) = self.mailbox.upgrade() else { return };
         let (mut rack, sample_rate) = (Rack::new(Vec::new()), self.format.sample_rate);
-        rack.announce(&Change { settings, sample_rate, position: 0, jumps: true }, self.format);
+        rack.notify_effects(
+            &Change { settings, sample_rate, position: 0, jumps: true },
+            self.format,
+        );
         let structure = Structure::new(self.format, settings, &rack.needs());
         mailbox.free_retired();
         mailbox.preloaded.force_push(build(&structure, &mut rack));
@@ -170,18 +179,19 @@ impl WorkerLink {
         self.0.is_gone.load(SeqCst)
     }
 
-    /// Unparking neither allocates nor blocks.
+    /// Wakes the worker. Unparking a thread neither allocates nor blocks, so the audio thread may
+    /// call this.
     fn wake(&self) {
         self.0.thread.get().map(Thread::unpark);
     }
 }
 
-/// An engine's end of the link. It has at most one request under way.
+/// An engine's end of the link to the worker. At most one request is outstanding at a time.
 pub(super) struct WorkerClient {
     pub worker: WorkerLink,
     mailbox: Arc<Mailbox>,
     has_asked: bool,
-    /// Whether [`WorkerClient::take`] blocks until the pipeline is there.
+    /// Whether [`WorkerClient::take`] blocks until the pipeline has arrived.
     pub waits: bool,
 }
 
@@ -202,7 +212,7 @@ impl WorkerClient {
                 return None;
             }
             if self.worker.is_gone() {
-                // A caller that can wait can also afford to allocate.
+                // A caller that is allowed to wait is also allowed to allocate.
                 self.mailbox.free_retired();
                 return Some(Box::default());
             }
@@ -210,7 +220,7 @@ impl WorkerClient {
         }
     }
 
-    /// Gives back a pipeline that has come and is no longer wanted.
+    /// Returns a pipeline to the worker if it has arrived but is no longer wanted.
     pub fn cancel(&mut self) {
         if let Some(unwanted) = self.receive() {
             self.retire(unwanted);
@@ -232,7 +242,8 @@ impl WorkerClient {
         self.worker.wake();
     }
 
-    /// Has the worker free what `value` holds. It stays there if the worker is behind.
+    /// Passes the contents of `value` to the worker to be freed. If the worker's queue is full, the
+    /// contents stay in `value`.
     #[cfg(feature = "listening")]
     pub fn dispose<T: Send + 'static>(&mut self, value: &mut Option<Box<T>>) {
         if !self.mailbox.garbage.is_full()

@@ -1,26 +1,27 @@
-//! A pipeline that can take any structure without allocating, for [`Engine::new`](super::Engine::new).
+//! Builds a pipeline that can adopt any structure without allocating, for
+//! [`Engine::new`](super::Engine::new).
 //!
-//! Buffers keep their memory when they shrink. So a pipeline fits every structure once it has been
-//! configured for those that need the most of each buffer.
+//! Buffers keep their memory when they shrink. A pipeline therefore fits every structure once it
+//! has been configured for the structures that need the most of each buffer.
 
 use std::sync::{Mutex, PoisonError};
 
 use super::format::Format;
 use super::pipeline::Pipeline;
-use super::rack::{Needs, Rack};
+use super::rack::{Rack, StructureNeeds};
 use super::structure::Structure;
 use crate::bank::{BankOption, BankPlans, Grid, Wavelet};
 use crate::effect::Layout;
 use crate::settings::{Param, Range, RateScale, Settings, params};
 
-/// Settings that make any bank as large as it gets.
+/// The settings that make each bank as large as possible.
 const LARGEST: &str = "size=8192 qmf_bands=128 short_size=256 elt_overlap=4 window=sine-kbd \
     switching=split quality=high spread_load=on latency_floor=65536";
-/// What is tried on top of those in every bank.
+/// The paths that are configured for every bank, in addition to [`LARGEST`].
 const PATHS: [&str; 2] = ["path=bank", "path=clean"];
-/// And in the banks that have variants: the most short frames, the variants, and the filters with
-/// the longest taps and with the shortest blocks. Then the pitch shifter, alone and with a
-/// channel that it keeps apart.
+/// Further cases for the banks that have variants: the largest number of short frames, each
+/// variant, the filters with the most taps and with the shortest blocks, and the pitch shifter with
+/// and without a separately processed channel.
 const EXTREMES: [&str; 10] = [
     "path=bank short_size=16",
     "path=bank size=4096 window=sine nonuniform=on",
@@ -39,18 +40,22 @@ pub(super) fn pipeline(format: Format, rack: &mut Rack) -> Box<Pipeline> {
     let mut tried = Vec::new();
     for kind in params::banks() {
         let extremes = EXTREMES.iter().filter(|_| kind.takes(BankOption::Nonuniform));
-        // A size that follows the rate may be the larger or the smaller, and short sizes scale apart.
-        for (words, follows) in
+        // Both values of `size_follows_rate` are needed, because scaling can make a size larger or
+        // smaller, and short sizes scale separately.
+        for (words, follows_rate) in
             PATHS.iter().chain(extremes).flat_map(|it| [(it, "on"), (it, "off")])
         {
             let mut settings = Settings::default();
             let words = LARGEST.split_whitespace().chain(words.split(' '));
             let pairs = words.filter_map(|word| word.split_once('='));
-            for (id, value) in pairs.chain([("bank", kind.id()), ("size_follows_rate", follows)]) {
+            for (id, value) in
+                pairs.chain([("bank", kind.id()), ("size_follows_rate", follows_rate)])
+            {
                 settings.set_text(id, value).expect("the lists above hold valid settings");
             }
             for synthesis in [false, true] {
-                let needs = Needs { synthesis, sidechain: true, ..Needs::default() };
+                let needs =
+                    StructureNeeds { synthesis, sidechain: true, ..StructureNeeds::default() };
                 let structure = Structure::new(format, &settings, &needs);
                 if !tried.contains(&structure) {
                     pipeline.configure(&structure, rack, 0);
@@ -62,13 +67,13 @@ pub(super) fn pipeline(format: Format, rack: &mut Rack) -> Box<Pipeline> {
     pipeline
 }
 
-/// The sizes that a parameter offers, as named and as `scaled`.
+/// Each size that a choice parameter offers, both as named and after `scaled` is applied.
 fn offered(param: Param, scaled: impl Fn(usize) -> usize) -> impl Iterator<Item = usize> {
     let names = if let Range::Choice(names) = param.range() { names } else { &[] };
     names.iter().filter_map(|name| name.parse().ok()).flat_map(move |size| [size, scaled(size)])
 }
 
-/// The layout with the most bins.
+/// The layout with the largest number of bins that this format can have.
 pub(super) fn layout(Format { sample_rate, channels, lfe }: Format) -> Layout {
     let scale = RateScale::of(sample_rate);
     let bands = offered(params::SIZE, |size| scale.size(size)).fold(0, usize::max);
@@ -76,7 +81,8 @@ pub(super) fn layout(Format { sample_rate, channels, lfe }: Format) -> Layout {
     Layout { long, channels, lfe, ..Layout::default() }
 }
 
-/// Every transform that the banks can need, with tables that all engines at this rate share.
+/// Plans every transform that any bank can need. All engines at the same sample rate share the
+/// tables.
 fn plans(sample_rate: f32) -> BankPlans {
     static PLANNED: Mutex<Vec<(RateScale, BankPlans)>> = Mutex::new(Vec::new());
     let scale = RateScale::of(sample_rate);

@@ -11,7 +11,7 @@ pub enum SettingError {
     #[error("unknown parameter `{id}`; {}", unknown_id_hint(*suggestion))]
     #[non_exhaustive]
     UnknownId {
-        /// The id as given.
+        /// The id that the caller gave.
         id: String,
         /// The parameter with the most similar id, if any is similar.
         suggestion: Option<Param>,
@@ -22,7 +22,7 @@ pub enum SettingError {
     Unreadable {
         /// The parameter that was being set.
         param: Param,
-        /// The text as given.
+        /// The text that the caller gave.
         text: String,
     },
     /// The text has a comma that could mark either decimals or thousands.
@@ -31,7 +31,7 @@ pub enum SettingError {
     Ambiguous {
         /// The parameter that was being set.
         param: Param,
-        /// The text as given.
+        /// The text that the caller gave.
         text: String,
     },
     /// The number lies outside the parameter's range.
@@ -40,7 +40,7 @@ pub enum SettingError {
     OutOfRange {
         /// The parameter that was being set.
         param: Param,
-        /// The number as given.
+        /// The number that the caller gave.
         value: f32,
     },
     /// A noise profile has the wrong number of points, or a point that is not finite.

@@ -8,7 +8,7 @@ use super::SettingError;
 use super::choices::{Choices, Stereo};
 use crate::MAX_CHANNELS;
 
-/// The version of the text form.
+/// The format version of a stored frozen sound.
 const VERSION: u8 = 1;
 
 /// A power in steps of half a decibel, from −115 dB to +12 dB. The value 0 means silence.
@@ -39,7 +39,7 @@ pub(crate) struct Tone {
 /// The part of one channel that is not tonal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Noise {
-    /// The power between each [edge](FrozenSound::edge_hz) and the next.
+    /// The noise power between each [edge](FrozenSound::edge_hz) and the next.
     pub levels: [Level; FrozenSound::POINTS],
     /// The correlation with the first channel, scaled to ±127, in each of [`FrozenSound::BANDS`]
     /// groups of points.

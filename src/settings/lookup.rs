@@ -34,7 +34,7 @@ impl Param {
         usize::from(self.0)
     }
 
-    /// The permanent id, such as `gate.threshold`.
+    /// The parameter's permanent id, such as `gate.threshold`.
     pub fn id(self) -> &'static str {
         params::row(self).id
     }

@@ -10,30 +10,30 @@ pub enum Range {
     Choice(&'static [&'static str]),
     /// A whole number.
     Integer {
-        /// The least value.
+        /// The smallest value that the parameter accepts.
         min: f32,
-        /// The greatest value.
+        /// The largest value that the parameter accepts.
         max: f32,
     },
     /// A number on a linear scale, rounded to two decimals.
     Linear {
-        /// The least value.
+        /// The smallest value that the parameter accepts.
         min: f32,
-        /// The greatest value.
+        /// The largest value that the parameter accepts.
         max: f32,
     },
     /// A number on a logarithmic scale, rounded to five significant digits.
     Logarithmic {
-        /// The least value.
+        /// The smallest value that the parameter accepts.
         min: f32,
-        /// The greatest value.
+        /// The largest value that the parameter accepts.
         max: f32,
     },
     /// A number on a cubic scale, which is finest around zero, rounded to two decimals.
     Cubic {
-        /// The least value.
+        /// The smallest value that the parameter accepts.
         min: f32,
-        /// The greatest value.
+        /// The largest value that the parameter accepts.
         max: f32,
     },
 }

@@ -76,10 +76,6 @@ impl Effect for Codec {
     const ROLE: Role = Role::Synthesis;
     type State = State;
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     fn tail(&self, settings: &Settings) -> Option<f32> {
         Some(if settings.is_on(params::CODEC_LOSS) { loss::CONCEALMENT_SECONDS } else { 0.0 })
     }

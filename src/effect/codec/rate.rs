@@ -149,7 +149,8 @@ vectorised!(
         gain: f32,
         magnitudes: &mut [f32],
     ) -> [f32; 2] {
-        /// The code length of the magnitude `q`, given the magnitudes before it from oldest to newest.
+        /// The code length of the magnitude `q`, given the magnitudes before it from oldest to
+        /// newest.
         #[inline(always)]
         fn bits(context: [f32; CONTEXT], q: f32) -> f32 {
             let [a, b, c, d] = context;

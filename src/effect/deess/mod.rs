@@ -79,10 +79,6 @@ impl Effect for Deess {
     const ROLE: Role = Role::Gains;
     type State = State;
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     fn links_channels(&self, _: &Settings) -> bool {
         true
     }

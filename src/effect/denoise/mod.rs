@@ -32,7 +32,7 @@ use super::levels::{sum_within_reach, to_db};
 use super::math::{TINY_POWER, approach};
 use super::report::sample;
 use super::scratch::{MAX_SHORT_BINS, Scratch};
-use super::{Change, Context, Effect, Layout, OnsetNeeds, Role};
+use super::{Change, Context, Effect, FilterNeeds, Layout, Role};
 use crate::bank::Frame;
 use crate::settings::choices::{DenoiseMode, Stereo};
 use crate::settings::{NoiseProfile, Param, Settings, Signal, params};
@@ -89,10 +89,6 @@ impl Effect for Denoise {
     const ROLE: Role = Role::Gains;
     type State = State;
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     fn follow(&mut self, change: &Change<'_>) {
         self.profile.update(change.settings.noise_profile());
         let learns = change.settings.is_on(params::DENOISE_LEARN);
@@ -113,8 +109,8 @@ impl Effect for Denoise {
         self.learner.reserve(largest);
     }
 
-    fn onset_needs(&self, _: &Settings) -> OnsetNeeds {
-        OnsetNeeds { opens_for_any_rise: true, ..OnsetNeeds::default() }
+    fn filter_needs(&self, _: &Settings) -> FilterNeeds {
+        FilterNeeds { gentle_onsets: true, ..FilterNeeds::default() }
     }
 
     fn listens(&self, settings: &Settings) -> bool {

@@ -67,10 +67,6 @@ impl Effect for Freeze {
     const ROLE: Role = Role::Synthesis;
     type State = State;
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     fn tail(&self, settings: &Settings) -> Option<f32> {
         let blur = BLUR_TIME_CONSTANTS * settings.get(params::FREEZE_BLUR) / 1000.0;
         (!settings.is_on(params::FREEZE_HOLD)).then_some(blur)

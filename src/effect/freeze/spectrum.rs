@@ -33,7 +33,8 @@ struct PhasorRow<'a> {
     im: &'a mut [f32],
 }
 
-/// The mean phase advance of each bin of one channel, and the mean magnitude that it was taken from.
+/// The mean phase advance of each bin of one channel, and the mean magnitude that it was taken
+/// from.
 #[derive(Clone, Copy)]
 struct Advances<'a> {
     re: &'a [f32],
@@ -41,7 +42,8 @@ struct Advances<'a> {
     sizes: &'a [f32],
 }
 
-/// The phase rotation for each bin, as a complex number of any magnitude, and the bin's output gain.
+/// The phase rotation for each bin, as a complex number of any magnitude, and the bin's output
+/// gain.
 struct Rotations<'a> {
     re: &'a mut [f32],
     im: &'a mut [f32],
@@ -230,8 +232,8 @@ vectorised!(
 );
 
 vectorised!(
-    /// Updates each bin's mean phase advance from the live coefficients, with the one-pole coefficient
-    /// `share`.
+    /// Updates each bin's mean phase advance from the live coefficients, with the one-pole
+    /// coefficient `share`.
     fn update_advances(
         re: &[f32],
         im: &[f32],

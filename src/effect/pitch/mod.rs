@@ -38,7 +38,7 @@ impl Effect for Pitch {
     type State = ();
 
     fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH) && settings.path() != Path::Live
+        settings.path() != Path::Live
     }
 }
 
@@ -58,7 +58,8 @@ pub(crate) struct PitchStage {
 impl PitchStage {
     /// The latency that the stage adds, in samples. It is 0 if the settings do not use the stage.
     pub fn latency(settings: &Settings, sample_rate: f32) -> usize {
-        if Pitch.is_on(settings) { Sizes::at(sample_rate).latency() } else { 0 }
+        let is_on = settings.is_on(Pitch::SWITCH) && Pitch.is_on(settings);
+        if is_on { Sizes::at(sample_rate).latency() } else { 0 }
     }
 
     /// Sizes the stage and resets it to silence. It allocates only if it needs more memory than in

@@ -25,7 +25,7 @@ pub(super) struct Sizes {
 impl Sizes {
     pub fn at(sample_rate: f32) -> Self {
         let hop = ONSET_BLOCKS_PER_HOP * ((sample_rate / ONSET_RATE).round() as usize).max(1);
-        // The transform is fastest for multiples of 16 with no prime factor over 5.
+        // The transform is fastest for multiples of 16 with no prime factor above 5.
         let is_fast = |&count: &usize| 30u64.pow(12).is_multiple_of(count as u64);
         let most = (HALF_WINDOW_SECONDS * sample_rate) as usize / 16;
         let bins = (16 * (1..=most).rev().find(is_fast).unwrap_or(1)).max(2 * hop);

@@ -76,10 +76,6 @@ impl Effect for Resonance {
     const ROLE: Role = Role::Gains;
     type State = State;
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     fn links_channels(&self, _: &Settings) -> bool {
         true
     }

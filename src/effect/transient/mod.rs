@@ -11,7 +11,7 @@ mod split;
 use super::built_in_effect::BuiltInEffect;
 use super::glide::{Glide, Pace, ease};
 use super::math::{clamp, db_to_gain, log2, min};
-use super::{Context, Effect, Layout, Role};
+use super::{Context, Effect, FilterNeeds, Layout, Role};
 use crate::bank::{Frame, Grid};
 use crate::settings::{Param, Settings, params};
 use crate::simd::vectorised;
@@ -45,16 +45,12 @@ impl Effect for Transient {
     const ROLE: Role = Role::Gains;
     type State = State;
 
-    fn is_on(&self, settings: &Settings) -> bool {
-        settings.is_on(Self::SWITCH)
-    }
-
     fn links_channels(&self, _: &Settings) -> bool {
         true
     }
 
-    fn needs_linear_gains(&self) -> bool {
-        true
+    fn filter_needs(&self, _: &Settings) -> FilterNeeds {
+        FilterNeeds { linear_gains: true, ..FilterNeeds::default() }
     }
 
     fn reset(&mut self, state: &mut State, layout: Layout) {

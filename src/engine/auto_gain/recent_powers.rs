@@ -1,45 +1,49 @@
-//! The powers of the last second and a half, which show when auto gain's boost has become too much.
+//! Tracks the input and output power over the last 1.5 seconds, to detect when auto gain's boost
+//! has become too large.
 //!
-//! The long means are ruled by the loudest passage that they remember. In a quiet passage after it,
-//! this window brings the boost down. The means keep their value, so the boost is back as soon as
-//! the loud sound is.
+//! Auto gain's long-term means are dominated by the loudest passage that they remember. In a quiet
+//! passage after that, this short window brings the boost down. The means keep their values, so the
+//! boost returns as soon as the loud sound does.
 
-use super::InOut;
+use super::in_out::InOut;
 
-/// The window holds this many whole blocks and the one that is being filled.
+/// The window holds this many complete blocks, plus the block that is being filled.
 const BLOCKS: usize = 6;
 const STEPS_PER_BLOCK: usize = 25;
-/// The boosted output may be 1 dB louder than the input over the window, or up to 3 dB if the input
-/// is as loud as its long mean. That leaves room for the ordinary swings of music.
+/// Over the window, the boosted output may be 1 dB louder than the input. The margin grows to 3 dB
+/// (`MARGIN_WHEN_LOUD`) if the input is as loud as its long-term mean, which allows for the normal
+/// dynamics of music.
 const MARGIN_WHEN_QUIET: f64 = 1.26;
 const MARGIN_WHEN_LOUD: f64 = 2.0;
-/// The boost is brought down by 15 dB a second.
+/// An excessive boost is reduced by 15 dB per second.
 const FALL_PER_STEP: f64 = 0.983;
-/// The input's level is smoothed over about 50 ms.
+/// The one-pole coefficient that smooths the input's level over about 50 ms.
 const LEVEL_SHARE: f64 = 0.2;
 
-/// Sums over the steps of a block.
+/// The powers of one block, summed over its steps.
 #[derive(Clone, Copy, Debug, Default)]
 struct Block {
     power: InOut,
-    /// The input's power including any noise that is removed, which `power` leaves out.
+    /// The input's power including any noise that the effects remove. `power` leaves that noise
+    /// out.
     whole_input: f64,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct RecentPowers {
-    /// The block that is being filled comes first.
+    /// The blocks of the window, starting with the block that is being filled.
     blocks: [Block; BLOCKS + 1],
     steps_in_block: usize,
     whole_blocks: usize,
-    /// The whole blocks since the window was last marked as outdated.
+    /// The number of blocks completed since the window was last marked as outdated.
     current_blocks: usize,
     level: f64,
     limited_gain: f64,
 }
 
 impl RecentPowers {
-    /// Takes the input's power in a step, before [`RecentPowers::push`] ends that step.
+    /// Records the input's power for the current step. Call it before [`RecentPowers::push`], which
+    /// ends the step.
     pub fn track_floor(&mut self, input_power: f64) {
         self.level += LEVEL_SHARE * (input_power + 1e-30 - self.level);
         self.blocks[0].whole_input += input_power;
@@ -50,7 +54,7 @@ impl RecentPowers {
         self.level
     }
 
-    /// The input's power in its quietest whole block; infinite until there is one.
+    /// The input's power in the quietest complete block, or infinity if no block is complete yet.
     pub fn floor(&self) -> f64 {
         let sums = self.blocks[1..=self.whole_blocks].iter().map(|block| block.whole_input);
         sums.fold(f64::INFINITY, f64::min) / STEPS_PER_BLOCK as f64
@@ -73,10 +77,10 @@ impl RecentPowers {
         self.current_blocks = 0;
     }
 
-    /// Returns `gain`, less any part of a boost that makes the window's output too loud. Call it
-    /// once a step.
+    /// Returns `gain`, reduced if its boost would make the output too loud over the window. Call it
+    /// once per step.
     pub fn limit(&mut self, gain: f64, mean_input_power: f64) -> f64 {
-        let most = if self.current_blocks < BLOCKS {
+        let max_gain = if self.current_blocks < BLOCKS {
             gain
         } else {
             let sum = self.blocks.iter().fold(InOut::<f64>::default(), |sum, block| InOut {
@@ -88,7 +92,7 @@ impl RecentPowers {
             let margin = MARGIN_WHEN_QUIET + share_of_mean * (MARGIN_WHEN_LOUD - MARGIN_WHEN_QUIET);
             (margin.sqrt() * sum.matching_gain()).max(1.0)
         };
-        self.limited_gain = gain.min(most.max(FALL_PER_STEP * self.limited_gain));
+        self.limited_gain = gain.min(max_gain.max(FALL_PER_STEP * self.limited_gain));
         self.limited_gain
     }
 }

@@ -1,8 +1,8 @@
-//! From gains on an even grid to the taps of a filter.
+//! Designs an FIR filter from gains on an evenly spaced frequency grid.
 
 use std::f32::consts::{LN_2, LOG2_E, TAU};
 
-use super::convolver::{Convolver, ConvolverScratch};
+use super::convolver::{Convolver, ConvolverScratch, Routing};
 use crate::bank::Grid;
 use crate::effect::ease;
 use crate::effect::math::{exp2, log2, max, min};
@@ -10,17 +10,20 @@ use crate::simd::vectorised;
 use crate::transform::buffer::{Buffer, Rows};
 use crate::transform::odd_fft::OddFft;
 
-/// Gains that all lie this close together are one gain.
+/// Gains that all agree within this relative tolerance are applied as one plain gain, with no
+/// filter.
 const FLATNESS: f32 = 1e-5;
-/// A minimum-phase filter's gains stop 80 dB under its greatest, as deeper ones only lengthen it.
-const DEPTH: f32 = 1e-4;
+/// A minimum-phase filter's gains are floored 80 dB below its greatest gain, because deeper cuts
+/// would only make the filter longer.
+const MIN_RELATIVE_GAIN: f32 = 1e-4;
 
-/// The taps of a filter on each side of its main tap.
+/// The number of taps on each side of a filter's main tap.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct TapSpan {
-    /// The taps before the main one, and so the filter's delay.
+    /// The number of taps before the main tap, which is also the filter's delay.
     pub before: usize,
-    /// The taps from the main one on. With no more than `before`, the filter has zero phase.
+    /// The number of taps from the main tap on. If this is no greater than `before`, the filter has
+    /// linear phase.
     pub after: usize,
 }
 
@@ -37,20 +40,21 @@ impl TapSpan {
         self.before + self.after
     }
 
-    fn tapers(self) -> [f32; 2] {
-        [if self.is_linear_phase() { 1.0 } else { 0.5 }; 2]
+    /// The fraction of each side of the filter that is faded out.
+    fn taper(self) -> f32 {
+        if self.is_linear_phase() { 1.0 } else { 0.5 }
     }
 
-    /// The number of bins that the filter is designed on, for gains on `grid`.
+    /// The number of bins on which the filter is designed, for gains on `grid`.
     pub fn bins(self, grid: Grid) -> usize {
         self.after.max(grid.bands).next_power_of_two()
     }
 }
 
-/// The filters that some gains call for.
+/// The kind of filter that a set of gains needs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum FilterKind {
-    /// No filter, only this gain.
+    /// No filter is needed, only this gain.
     Flat(f32),
     /// One filter for all channels.
     Shared,
@@ -64,16 +68,16 @@ impl FilterKind {
             return Self::PerChannel;
         }
         let [gains] = sources else { return Self::Shared };
-        let [least, most] = extremes(gains.row(0));
-        match most - least <= FLATNESS * most {
-            true if (most - 1.0).abs() <= FLATNESS => Self::Flat(1.0),
-            true => Self::Flat(most),
+        let [lowest, highest] = extremes(gains.row(0));
+        match highest - lowest <= FLATNESS * highest {
+            true if (highest - 1.0).abs() <= FLATNESS => Self::Flat(1.0),
+            true => Self::Flat(highest),
             false => Self::Shared,
         }
     }
 }
 
-/// Working space that carries nothing from one design to the next.
+/// Designs filters. It holds only scratch memory, and keeps nothing from one design to the next.
 #[derive(Debug, Default)]
 pub(super) struct Designer {
     pub(super) scratch: ConvolverScratch,
@@ -84,7 +88,8 @@ pub(super) struct Designer {
 }
 
 impl Designer {
-    /// For filters of up to `taps`, in partitions of up to `partition` samples.
+    /// Reserves memory for filters of up to `taps` taps, in partitions of up to `partition`
+    /// samples.
     pub(super) fn reserve(&mut self, taps: usize, partition: usize) {
         self.reshape(taps.next_power_of_two(), taps + partition);
     }
@@ -96,48 +101,55 @@ impl Designer {
         self.taps.reshape(taps);
     }
 
-    /// Fades a convolver to the filters for the gains of each of its sources. They have `rows` rows:
-    /// one for each channel, or one for all.
+    /// Designs a filter for each of the convolver's sources, and fades to those filters over `fade`
+    /// samples. Each element of `sources` has `rows` rows of gains on `grid`: either one for each
+    /// channel, or one for all channels.
     pub(super) fn load(
         &mut self,
-        (sources, rows, grid): (&[Rows<f32>], usize, Grid),
+        sources: &[Rows<f32>],
+        rows: usize,
+        grid: Grid,
         span: TapSpan,
-        (convolver, fade): (&mut Convolver, usize),
+        convolver: &mut Convolver,
+        fade: usize,
     ) {
-        let shared = match FilterKind::of(sources, rows) {
+        let (routing, rows) = match FilterKind::of(sources, rows) {
             FilterKind::Flat(gain) => return convolver.load_gain(gain, fade),
-            kind => kind == FilterKind::Shared,
+            FilterKind::Shared => (Routing::Shared, 1),
+            FilterKind::PerChannel => (Routing::PerChannel, rows),
         };
-        convolver.begin_filter(shared, fade);
+        convolver.begin_filter(routing, fade);
         self.reshape(span.bins(grid), convolver.padded(span.taps()));
-        for row in 0..if shared { 1 } else { rows } {
+        for row in 0..rows {
             for (source, gains) in sources.iter().enumerate() {
                 resample(gains.row(row), grid, &mut self.gains);
                 self.design(span);
-                convolver.load_taps([row, source], &mut self.taps, &mut self.scratch.fft);
+                convolver.load_taps(row, source, &mut self.taps, &mut self.scratch.fft);
             }
         }
     }
 
     fn design(&mut self, span: TapSpan) {
         let Self { scratch: ConvolverScratch { fft, .. }, gains, spectrum, samples, taps } = self;
-        to_time(gains, span, fft, samples);
+        to_time_domain(gains, span, fft, samples);
         if !span.is_linear_phase() {
             to_minimum_phase(samples, span, fft, spectrum);
             fft.inverse(spectrum, samples);
         }
-        write_taps(samples, span, span.tapers(), taps);
+        write_taps(samples, span, span.taper(), span.taper(), taps);
     }
 
-    /// The steps that [`Designer::pending`] takes.
+    /// The number of calls of [`Designer::design_step`] that one design takes.
     pub(super) const STEPS: usize = 3;
 
-    /// Designs a filter in steps of one transform each. `pending` carries the work from one step to the
-    /// next, and starts with the taps after the last step. It must hold both the transform and the taps.
+    /// Runs one step of a design, at a cost of about one FFT. `pending` carries the intermediate
+    /// result between steps, and holds the taps at its start after the last step. It must be long
+    /// enough for both the FFT and the taps.
     pub(super) fn design_step(
         &mut self,
         step: usize,
-        (values, grid): (&[f32], Grid),
+        values: &[f32],
+        grid: Grid,
         span: TapSpan,
         pending: &mut [f32],
     ) {
@@ -147,7 +159,7 @@ impl Designer {
         match (step, span.is_linear_phase()) {
             (0, _) => {
                 resample(values, grid, gains);
-                to_time(gains, span, fft, own);
+                to_time_domain(gains, span, fft, own);
             }
             (1, true) => {}
             (1, false) => {
@@ -160,17 +172,18 @@ impl Designer {
                 } else {
                     fft.inverse(own, samples)
                 }
-                write_taps(samples, span, span.tapers(), pending);
+                write_taps(samples, span, span.taper(), span.taper(), pending);
             }
         }
     }
 }
 
-/// Writes the zero-phase response of the gains, or for a minimum-phase filter their cepstrum.
+/// Transforms the gains to their zero-phase impulse response or, for a minimum-phase filter, to
+/// their real cepstrum.
 #[inline]
-fn to_time(gains: &mut [f32], span: TapSpan, fft: &mut OddFft, samples: &mut [f32]) {
+fn to_time_domain(gains: &mut [f32], span: TapSpan, fft: &mut OddFft, samples: &mut [f32]) {
     if !span.is_linear_phase() {
-        to_nepers(DEPTH * extremes(gains)[1] + 1e-9, gains);
+        to_nepers(MIN_RELATIVE_GAIN * extremes(gains)[1] + 1e-9, gains);
     }
     fft.inverse_of_gains(gains, samples);
 }
@@ -183,18 +196,19 @@ fn to_minimum_phase(cepstrum: &mut [f32], span: TapSpan, fft: &mut OddFft, spect
 }
 
 vectorised!(
-    /// The least and the greatest of values that are not negative.
+    /// The minimum and the maximum of values that are not negative.
     pub(super) fn extremes(values: &[f32]) -> [f32; 2] {
-        // The bits of such numbers sort as they do, and integer minima and maxima vectorise.
+        // The bit patterns of non-negative floats sort like the floats themselves, and integer
+        // minima and maxima vectorise.
         let bits = values.iter().map(|value| value.abs().to_bits());
-        let (least, most) =
-            bits.fold((u32::MAX, 0), |(least, most), it| (least.min(it), most.max(it)));
-        [f32::from_bits(least), f32::from_bits(most)]
+        let (lowest, highest) =
+            bits.fold((u32::MAX, 0), |(lowest, highest), it| (lowest.min(it), highest.max(it)));
+        [f32::from_bits(lowest), f32::from_bits(highest)]
     }
 );
 
 vectorised!(
-    /// Interpolates onto an oddly stacked grid.
+    /// Interpolates values on `grid` linearly onto an oddly stacked grid of `resampled.len()` bins.
     fn resample(values: &[f32], grid: Grid, resampled: &mut [f32]) {
         if !grid.evenly_stacked && grid.bands == resampled.len() {
             return resampled.copy_from_slice(values);
@@ -226,10 +240,11 @@ vectorised!(
 );
 
 vectorised!(
-    /// Moves an even cepstrum's past to its future, which makes the phase minimal.
+    /// Folds the negative-time half of a real cepstrum onto the positive-time half, which makes the
+    /// filter minimum-phase.
     ///
-    /// Its first `kept` terms, the broad shape of the gains, stay more or less even. A change in one
-    /// part of the spectrum then leaves the phase of distant parts alone.
+    /// The first `kept` terms, which describe the broad shape of the gains, are only partly folded.
+    /// A change in one part of the spectrum then leaves the phase of distant parts unchanged.
     pub(super) fn fold_cepstrum(kept: usize, cepstrum: &mut [f32]) {
         let (future, past) = cepstrum.split_at_mut(cepstrum.len() / 2);
         let kept = kept.clamp(1, future.len());
@@ -237,21 +252,21 @@ vectorised!(
         past.fill(0.0);
         for n in 1..kept {
             let (term, moved) = (future[n], ease(n as f32 / kept as f32));
-            // Negative times wrap around with their sign changed.
+            // In the oddly stacked transform, negative times wrap around with their sign inverted.
             (future[n], past[past.len() - n]) = (term * (1.0 + moved), term * (moved - 1.0));
         }
     }
 );
 
 vectorised!(
-    /// Replaces each bin of a spectrum by its complex exponential.
+    /// Replaces each bin of a spectrum with its complex exponential.
     pub(super) fn exponentiate(spectrum: &mut [f32]) {
-        // Adding this rounds to a whole number.
+        // Adding and then subtracting this constant rounds to an integer.
         const SHIFTER: f32 = (3 << 22) as f32;
         let (re, im) = spectrum.split_at_mut(spectrum.len() / 2);
         for (re, im) in re.iter_mut().zip(im) {
-            // The series are for half the angle, which is within a quarter turn. The offset keeps
-            // its powers clear of the denormal numbers.
+            // The Taylor series are evaluated at half the angle, which lies within ±π/2. The tiny
+            // offset keeps the powers of `x` from becoming denormal.
             let turns = *im * TAU.recip();
             let x = (turns - ((turns + SHIFTER) - SHIFTER)) * (TAU / 2.0);
             let x2 = x * x + 1e-12;
@@ -267,13 +282,23 @@ vectorised!(
 );
 
 vectorised!(
-    /// Cuts a filter out of an inverse transform, in which the taps before the main one come last.
-    /// `tapers` are the shares of the two sides that fade out. Spare taps become zero.
-    pub(super) fn write_taps(response: &[f32], span: TapSpan, tapers: [f32; 2], taps: &mut [f32]) {
+    /// Extracts a filter's taps from an inverse transform, in which the taps before the main tap
+    /// come last.
+    ///
+    /// The fraction `taper_before` of the taps before the main tap fades in, and the fraction
+    /// `taper_after` of the remaining taps fades out. Any spare elements of `taps` are set to zero.
+    pub(super) fn write_taps(
+        response: &[f32],
+        span: TapSpan,
+        taper_before: f32,
+        taper_after: f32,
+        taps: &mut [f32],
+    ) {
         let (before, rest) = taps.split_at_mut(span.before);
         let (after, spare) = rest.split_at_mut(span.after);
-        let slope = |side: usize, len: usize| (tapers[side] * len.max(1) as f32).recip();
-        let (rising, falling) = (slope(0, before.len()), slope(1, after.len()));
+        let slope = |taper: f32, len: usize| (taper * len.max(1) as f32).recip();
+        let (rising, falling) =
+            (slope(taper_before, before.len()), slope(taper_after, after.len()));
         let early = &response[response.len() - before.len()..];
         for (n, (tap, &value)) in before.iter_mut().zip(early).enumerate() {
             *tap = -value * ease(min(n as i32 as f32 * rising, 1.0));

@@ -1,49 +1,51 @@
-//! The recent short frames: what rose in each, and the gains that the effects gave it.
+//! A history of the recent short frames: the onsets in each frame, and the gains that the effects
+//! gave it.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::onsets::Onsets;
+use super::onsets::BandOnsetDetector;
 use crate::bank::{Frame, Grid};
 use crate::transform::buffer::Buffer;
 
-/// A share of this in any band is shown as an attack.
+/// The display shows an attack if more than this fraction of any band's power is new.
 const SHOWN_SHARE: f32 = 0.8;
 
-/// A frame in which something rose.
+/// A short frame that contains an onset in at least one band.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Rise {
+pub(super) struct OnsetFrame {
     pub frame: usize,
-    /// The position of its centre in the input.
+    /// The input position of the frame's centre.
     pub centre: i64,
-    /// The greatest share in any band.
+    /// The greatest fraction of new power in any band.
     pub greatest: f32,
-    /// Whether the first channel's shares serve all.
+    /// Whether the first channel's fractions of new power apply to all channels.
     pub linked: bool,
 }
 
-/// A ring of frames, which are counted from the first.
+/// A ring buffer of short frames. Frames are numbered from the first frame since the buffer was
+/// cleared.
 #[derive(Debug, Default)]
-pub(super) struct Hits {
-    pub onsets: Onsets,
+pub(super) struct HitHistory {
+    pub onsets: BandOnsetDetector,
     channels: usize,
     bands: usize,
-    /// The frames that the ring holds.
+    /// The number of frames that the ring holds.
     capacity: usize,
-    /// Those of them in which something rose, the oldest first.
-    rises: VecDeque<Rise>,
-    /// The share of each band's power that is new.
+    /// The frames in the ring that contain an onset, oldest first.
+    rises: VecDeque<OnsetFrame>,
+    /// The fraction of each band's power that is new, for each frame and channel.
     shares: Buffer<f32>,
     gains: Buffer<f32>,
     frames: usize,
-    /// The place of the next frame.
+    /// The ring slot for the next frame.
     head: usize,
-    /// The position of the first frame's centre in the input.
+    /// The input position of the centre of frame 0.
     origin: i64,
 }
 
-impl Hits {
-    /// Remembers frames on `grid` for `samples`.
+impl HitHistory {
+    /// Sizes the ring to hold at least `samples` samples' worth of frames on `grid`.
     pub fn configure(&mut self, channels: usize, grid: Grid, samples: usize) {
         let count = samples / grid.bands + 2;
         (self.channels, self.bands) = (channels, grid.bands);
@@ -52,15 +54,15 @@ impl Hits {
         self.rises.reserve(count);
         self.shares.reshape(count * channels * grid.bands);
         self.gains.reshape(count * channels * grid.bands);
-        self.forget();
+        self.clear();
     }
 
-    pub fn forget(&mut self) {
+    pub fn clear(&mut self) {
         (self.frames, self.head) = (0, 0);
         self.rises.clear();
     }
 
-    /// Passes over whole frames of silence.
+    /// Skips silence. `samples` must be a whole number of frames.
     pub fn skip(&mut self, samples: usize) {
         self.origin += samples as i64;
         self.onsets.skip(samples / self.bands);
@@ -80,8 +82,8 @@ impl Hits {
         start..start + self.bands
     }
 
-    /// Finds what has risen in the next frame, before any effect changes it. If the effects have the
-    /// channels `linked`, they count as one here too, apart from the LFE channel.
+    /// Detects the onsets in the next frame, before any effect changes the frame. If the effects
+    /// have `linked` the channels, all channels except the LFE are measured together.
     pub fn observe(&mut self, frame: &Frame<'_>, linked: bool) {
         if self.frames == 0 {
             self.origin = frame.centre();
@@ -104,13 +106,13 @@ impl Hits {
         }
         if greatest > 0.0 {
             let (frame, centre) = (self.frames, self.centre(self.frames));
-            self.rises.push_back(Rise { frame, centre, greatest, linked: is_shared });
+            self.rises.push_back(OnsetFrame { frame, centre, greatest, linked: is_shared });
         }
         self.frames += 1;
         self.head = if self.head + 1 < self.capacity { self.head + 1 } else { 0 };
     }
 
-    /// Takes a channel's gains for the frame last observed.
+    /// Stores a channel's gains for the frame that was last observed.
     pub fn set_gains(&mut self, channel: usize, gains: &[f32]) {
         let place = self.place(self.slot(self.frames - 1), channel);
         self.gains[place].copy_from_slice(gains);
@@ -120,7 +122,7 @@ impl Hits {
         &self.gains[self.place(self.slot(frame), channel)]
     }
 
-    pub fn shares(&self, rise: &Rise, channel: usize) -> &[f32] {
+    pub fn shares(&self, rise: &OnsetFrame, channel: usize) -> &[f32] {
         &self.shares[self.place(self.slot(rise.frame), if rise.linked { 0 } else { channel })]
     }
 
@@ -128,23 +130,25 @@ impl Hits {
         self.origin + (frame * self.bands) as i64
     }
 
-    /// The first frame whose centre is at or after `position`, of those that are remembered or next.
+    /// The number of the first frame whose centre is at or after `position`, clamped to the frames
+    /// in the ring and the next frame.
     pub fn frame_at(&self, position: i64) -> usize {
         let offset = position.saturating_sub(self.origin).max(0) as usize;
         offset.div_ceil(self.bands).clamp(self.frames.saturating_sub(self.capacity), self.frames)
     }
 
-    /// The frames with their centres in `span` in which something rose.
-    pub fn risen_in(&self, span: Range<i64>) -> impl Iterator<Item = &Rise> + Clone {
+    /// The frames that contain an onset and whose centres lie in `span`.
+    pub fn onsets_in(&self, span: Range<i64>) -> impl Iterator<Item = &OnsetFrame> + Clone {
         let first = self.rises.partition_point(|rise| rise.centre < span.start);
         self.rises.range(first..).take_while(move |rise| rise.centre < span.end)
     }
 
     /// The position of the first clear attack that starts in `span`.
     pub fn attack_in(&self, span: Range<i64>) -> Option<i64> {
-        // A hit first shows in the second half of a window.
+        // A hit first appears in the second half of a frame's window, so it starts about half a hop
+        // after that frame's centre.
         let (hop, lead) = (self.bands as i64, self.bands as i64 / 2);
-        let risen = self.risen_in(span.start - lead - hop..span.end - lead);
+        let risen = self.onsets_in(span.start - lead - hop..span.end - lead);
         let clear = risen.filter(|rise| rise.greatest > SHOWN_SHARE);
         let mut last = None;
         clear.map(|rise| rise.centre + lead).find(|&position| {

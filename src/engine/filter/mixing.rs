@@ -1,31 +1,32 @@
-//! `mix` and `delta` as a change to the gains.
+//! Applies `mix` and `delta` by changing the filters' gains.
 //!
-//! A minimum-phase filter turns the phase, so adding the dry signal to its output would comb. Instead
-//! the two filters together get the gain `|dry + wet · curve · gains|`.
+//! A minimum-phase filter shifts the phase, so adding the dry signal to its output would cause comb
+//! filtering. Instead, the EQ filter and the dynamic filters together are given the gain `|dry +
+//! wet · curve · gains|`.
 
-use super::fixed::Target;
+use super::eq_filter::EqTarget;
 use crate::bank::Frame;
 use crate::engine::automation::Stage;
+use crate::engine::eq_bands::{EqBands, Place};
 use crate::engine::mixer::Weights;
-use crate::engine::response::{Place, Response};
 use crate::engine::state::EngineState;
 use crate::engine::structure::{Mixing, Structure};
 use crate::settings::params;
 use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 
-/// Shares the settings between the equaliser's filter and the gains that follow the signal.
+/// Divides `mix` and `delta` between the EQ filter and the gains that follow the signal.
 #[derive(Debug, Default)]
 pub(super) struct GainMixer {
-    /// What the equaliser's filter is to be.
-    pub target: Target,
-    /// What is still to be mixed into the other gains.
+    /// The target for the EQ filter.
+    pub target: EqTarget,
+    /// The wet and dry weights that are mixed into the gains that follow the signal.
     weights: Weights,
-    response: Response,
-    /// The response on the long grid and on the short one, for each row of a pair; empty until it is
-    /// needed.
+    eq_bands: EqBands,
+    /// The equaliser's gains on the long grid and on the short grid, for each channel of a pair.
+    /// Each buffer is empty until it is needed.
     curves: [[Buffer<f32>; 2]; 2],
-    /// The weights for what neither filter touches.
+    /// The gain for a mid or side channel that the filters do not process.
     pub untouched: f32,
 }
 
@@ -37,21 +38,22 @@ impl GainMixer {
     pub fn update_params(&mut self, state: &EngineState, structure: &Structure) {
         let settings = state.automation.at(Stage::Equaliser);
         let pair = (state.format.channels == 2).then_some(structure.stereo);
-        let (response, delta) = (state.rack.response.placed(pair), settings.is_on(params::DELTA));
+        let (eq_bands, delta) = (state.rack.eq_bands.placed(pair), settings.is_on(params::DELTA));
         let weights =
             if structure.mixing == Mixing::Signals { Weights::WET } else { Weights::of(settings) };
         (self.target, self.weights) = match structure.mixing {
-            Mixing::CurveAlone if delta => (Target { response, weights }, Weights::WET),
-            // The difference from 1 is no product of two gains, so one filter must make all of it.
-            Mixing::Gains if delta => (Target::default(), weights),
-            _ if response.is_flat() => (Target::default(), weights),
-            _ => (Target { response, weights }, weights),
+            Mixing::EqAlone if delta => (EqTarget { eq_bands, weights }, Weights::WET),
+            // The delta gain `|1 − curve · gains|` cannot be split into a product of two gains, so
+            // the dynamic filters apply all of it.
+            Mixing::Gains if delta => (EqTarget::default(), weights),
+            _ if eq_bands.is_flat() => (EqTarget::default(), weights),
+            _ => (EqTarget { eq_bands, weights }, weights),
         };
-        (self.response, self.untouched) = (response, weights.apply(1.0));
+        (self.eq_bands, self.untouched) = (eq_bands, weights.apply(1.0));
         self.curves.iter_mut().flatten().for_each(|curve| curve.reshape(0));
     }
 
-    /// Mixes the gains that a frame has collected for one channel.
+    /// Applies the mix to the gains that a frame has collected for one channel.
     pub fn mix(&mut self, frame: &mut Frame<'_>, row: usize) {
         if self.weights == Weights::WET {
             return;
@@ -59,17 +61,34 @@ impl GainMixer {
         let curve = &mut self.curves[usize::from(frame.is_short())][row.min(1)];
         if curve.is_empty() {
             curve.reshape(frame.bins());
-            self.response.write_gains([Place::Row(row); 2], frame.grid(), curve);
+            self.eq_bands.write_gains([Place::Row(row); 2], frame.grid(), curve);
         }
-        mix(self.weights, curve, !self.target.response.is_flat(), frame.spectra.re.row_mut(row));
+        let eq_filter = if self.target.eq_bands.is_flat() {
+            EqFilterGain::Unity
+        } else {
+            EqFilterGain::MixedCurve
+        };
+        mix(self.weights, curve, eq_filter, frame.spectra.re.row_mut(row));
     }
 }
 
+/// The gain that the EQ filter applies.
+#[derive(Clone, Copy)]
+enum EqFilterGain {
+    Unity,
+    /// The equaliser's curve, already mixed with the dry signal.
+    MixedCurve,
+}
+
 vectorised!(
-    /// If the curve is `filtered` with these weights already, this leaves what remains to be applied.
-    fn mix(weights: Weights, curve: &[f32], filtered: bool, gains: &mut [f32]) {
+    /// Replaces each gain with the mixed gain of the equaliser and the effects together, divided by
+    /// the part that the EQ filter applies.
+    fn mix(weights: Weights, curve: &[f32], eq_filter: EqFilterGain, gains: &mut [f32]) {
         for (gain, &curve) in gains.iter_mut().zip(curve) {
-            let done = if filtered { weights.apply(curve) } else { 1.0 };
+            let done = match eq_filter {
+                EqFilterGain::Unity => 1.0,
+                EqFilterGain::MixedCurve => weights.apply(curve),
+            };
             *gain = weights.apply(curve * *gain) / done;
         }
     }

@@ -1,73 +1,85 @@
-//! The filters that take over from the long one at a hit, in the bands where the hit is.
+//! The short filters, which take over from the long filter during a hit, in the bands that the hit
+//! occupies.
 //!
-//! The long filter is too slow for a hit. So the effects also state gains for a stream of short
-//! frames, and in each band the output is about
+//! The long filter reacts too slowly for a hit. The effects therefore also compute gains for a
+//! stream of short frames, and the output in each band is approximately
 //!
 //! ```text
 //! (1 − share) · long filter + share · short gain
 //! ```
 //!
-//! where `share` is the part of the band's power that has just risen. It lasts until the long filter
-//! comes from a frame that knows the hit. Where nothing rose it is 0, and the fine gains stay whole.
+//! where `share` is the fraction of the band's power that belongs to a new onset. The share lasts
+//! until the long filter comes from a frame that includes the hit. In bands with no onset the share
+//! is 0, so the long filter keeps its fine resolution. The [`blend`](super::blend) module has the
+//! exact formulas.
 
 use std::ops::Range;
 
+use super::blend::{Blend, blend_keeping_detail, blend_linearly};
 use super::convolver::{Convolver, Output, Partitions, Ports};
 use super::design::{Designer, TapSpan, extremes};
-use super::hits::{Hits, Rise};
+use super::hits::{HitHistory, OnsetFrame};
 use super::long::LongFilter;
 use super::plan::{FilterPlan, ShortPlan};
 use crate::bank::Grid;
 use crate::effect::ease;
-use crate::effect::math::{clamp, max, min};
+use crate::effect::math::{clamp, min};
 use crate::simd::vectorised;
 use crate::transform::buffer::{Rows, same};
 
-/// The frames that are remembered cover this many hops beyond the latency.
+/// The history of short frames covers the latency plus this many long hops.
 const REMEMBERED_HOPS: usize = 4;
-/// A zero-phase filter rings ahead of a hit. That is left to be masked by the sound that is there
-/// already, unless the hit is this many times as strong again as one that would just count: 15 dB.
+/// A linear-phase filter rings before a hit. The sound that is already playing usually masks that
+/// ringing, so it is suppressed only for a hit that is this many times (15 dB) stronger than the
+/// onset threshold.
 const RINGING_MARGIN: f32 = 32.0;
-/// To save work, a band's gains change at every other update, unless the band has had this share
-/// of new power within this many frames.
+/// To save work, a band's gains normally change only at every second update. They change at every
+/// update if more than this fraction of the band's power was new within the last `BUSY_FRAMES`
+/// frames.
 const BUSY_SHARE: f32 = 0.3;
 const BUSY_FRAMES: i64 = 2;
-/// A change of less than this is not worth a filter.
+/// A relative change of gain below this value does not justify designing a filter.
 const NEGLIGIBLE: f32 = 1e-3;
 
 #[derive(Debug, Default)]
 pub(super) struct ShortFilters {
-    pub hits: Hits,
-    /// Whether the output must be linear in the effects' gains.
-    pub is_linear: bool,
-    /// Its sources are the long filter's output and input.
+    pub hits: HitHistory,
+    /// The rule that combines the short gains with the long filter.
+    pub blend: Blend,
+    /// A convolver with two sources for each channel: the long filter's output, and the long
+    /// filter's input.
     convolver: Convolver,
     channels: usize,
     grid: Grid,
     span: TapSpan,
     update_interval: usize,
     is_odd_update: bool,
-    /// How far ahead of a hit the long filter rings.
+    /// The number of samples by which the long filter rings before a hit.
     long_reach: i64,
-    /// A long frame knows a hit if its centre is this far past it.
+    /// A long frame's gains account for a hit once the frame's centre is this many samples after
+    /// the hit.
     settling: i64,
-    /// The time that these filters take to give way, once the long one is ready.
+    /// The number of samples over which the short filters fade out once the long filter accounts
+    /// for a hit.
     release: f32,
-    /// The shares of past hits and of coming ones, and then the gains for the two sources.
+    /// Scratch rows that first hold the shares of past hits and of coming hits. They are then
+    /// overwritten with the gains for the convolver's two sources.
     masks: [Rows<f32>; 2],
-    /// The gains for the two sources at the last even update, and their number of rows, which is 0
-    /// if the gains changed nothing.
-    held: ([Rows<f32>; 2], usize),
+    /// The gains for the two sources at the last even-numbered update.
+    held_gains: [Rows<f32>; 2],
+    /// The number of rows in `held_gains`, or 0 if those gains changed nothing.
+    held_rows: usize,
 }
 
 impl ShortFilters {
-    /// `rows` counts all that a frame has, the sidechain's included.
+    /// Sizes and resets the filters. `rows` is the number of signals in a frame, including the
+    /// sidechain's.
     pub fn configure(&mut self, plan: &FilterPlan, channels: usize, rows: usize, grid: Grid) {
         let (Some(ShortPlan { update_interval, span, .. }), hop) = (plan.short, plan.bank.bands())
         else {
             return;
         };
-        let ports = Ports { channels, sources: 2, is_fixed: false };
+        let ports = Ports { channels, sources: 2, loads_in_parts: false };
         let partitions = Partitions { block: update_interval, long_partition: update_interval };
         self.convolver.configure(ports, partitions, span.taps(), span.before);
         (self.channels, self.grid, self.span) = (channels, grid, span);
@@ -83,30 +95,32 @@ impl ShortFilters {
         self.hits.onsets.configure(rows, grid);
         self.masks
             .iter_mut()
-            .chain(&mut self.held.0)
+            .chain(&mut self.held_gains)
             .for_each(|mask| mask.reshape(channels, grid.bands));
-        self.held.1 = 0;
+        self.held_rows = 0;
     }
 
-    /// Passes over silence: some `samples` of frames, in which some are `filtered`.
+    /// Skips silence. The analysis advances by `samples` and the filtering by `filtered` samples,
+    /// which is a whole number of blocks.
     pub fn skip(&mut self, samples: usize, filtered: usize) {
         self.hits.skip(samples);
         self.is_odd_update ^= filtered / self.update_interval % 2 == 1;
     }
 
-    /// The shares of the hits that a long frame has seen but must not act on yet, if there are any:
-    /// its filter would fade in before they come.
+    /// The shares of any hits that lie within the long frame at `centre`. The long filter must not
+    /// react to these hits yet, because it would fade in before they arrive.
     pub fn coming_hits(&mut self, channel: usize, centre: i64) -> Option<&[f32]> {
-        let risen = self.hits.risen_in(centre - self.settling + 1..centre + self.settling);
+        let risen = self.hits.onsets_in(centre - self.settling + 1..centre + self.settling);
         risen.clone().next().filter(|_| self.long_reach > 0)?;
         let mask = self.masks[0].row_mut(0);
         mask.fill(0.0);
-        risen.for_each(|rise| raise(self.hits.shares(rise, channel), [1.0, 0.0], mask));
+        risen.for_each(|rise| raise(self.hits.shares(rise, channel), 1.0, 0.0, mask));
         Some(mask)
     }
 
-    /// Filters a block in place. It holds the long filter's output, which came from the input up to
-    /// `end`; that filter has not yet advanced. With no `end`, the short frames have no gains.
+    /// Filters a block in place. The block holds the long filter's output for the input up to the
+    /// position `end`, and the long filter's convolver must not have advanced yet. `end` is `None`
+    /// if the effects have given the short frames no gains.
     pub fn run(
         &mut self,
         long: &LongFilter,
@@ -124,21 +138,22 @@ impl ShortFilters {
                         self.hits.frame_at(position - self.grid.bands as i64 / 2).min(newest);
                     self.update(
                         long,
-                        (position, present),
+                        position,
+                        present,
                         long.convolver.faded_in(range.end),
                         designer,
                     );
                 }
                 None => {
                     self.convolver.load_gain(1.0, self.update_interval);
-                    self.held.1 = 0;
+                    self.held_rows = 0;
                 }
             }
             for channel in 0..self.channels {
                 let inputs = [block.row(channel), long.convolver.delayed(channel)];
                 for (source, input) in inputs.into_iter().enumerate() {
                     self.convolver
-                        .input_mut([channel, source])
+                        .input_mut(channel, source)
                         .copy_from_slice(&input[range.clone()]);
                 }
             }
@@ -148,23 +163,25 @@ impl ShortFilters {
         }
     }
 
-    /// Loads the filters for a position in the input, and the short frame that is present there.
-    /// `faded_in` is the share of the long filter's newest gains.
+    /// Designs and loads the filters for the input position `position`, where `present` is the
+    /// number of the current short frame. `faded_in` is how far the newest long filter has faded
+    /// in.
     fn update(
         &mut self,
         long: &LongFilter,
-        (position, present): (i64, usize),
+        position: i64,
+        present: usize,
         faded_in: f32,
         designer: &mut Designer,
     ) {
         let (now, busy) = (self.hits.centre(present), BUSY_FRAMES * self.grid.bands as i64);
         let busy = now - busy..now + 1;
         if self.is_odd_update
-            && !self.hits.risen_in(busy.clone()).any(|rise| rise.greatest > BUSY_SHARE)
+            && !self.hits.onsets_in(busy.clone()).any(|rise| rise.greatest > BUSY_SHARE)
         {
             return;
         }
-        let mut rows = self.write_gains(long, (position, present), faded_in);
+        let mut rows = self.write_gains(long, position, present, faded_in);
         if self.is_odd_update {
             rows = self.hold_calm_bands(rows, busy);
         }
@@ -172,27 +189,31 @@ impl ShortFilters {
             self.convolver.load_gain(1.0, self.update_interval);
         } else {
             designer.load(
-                (&self.masks, rows, self.grid),
+                &self.masks,
+                rows,
+                self.grid,
                 self.span,
-                (&mut self.convolver, self.update_interval),
+                &mut self.convolver,
+                self.update_interval,
             );
         }
         if !self.is_odd_update {
-            std::mem::swap(&mut self.masks, &mut self.held.0);
-            self.held.1 = rows;
+            std::mem::swap(&mut self.masks, &mut self.held_gains);
+            self.held_rows = rows;
         }
     }
 
-    /// Puts back the gains of the last update in the bands in which nothing rose within `busy`, so that
-    /// a hit elsewhere does not change when they move. Takes and returns the rows of gains.
+    /// Restores the previous update's gains in every band that had no strong onset within `busy`,
+    /// so that a hit in one band does not change the update rate of other bands. Takes and returns
+    /// the number of rows of gains.
     fn hold_calm_bands(&mut self, rows: usize, busy: Range<i64>) -> usize {
-        let risen = self.hits.risen_in(busy);
+        let risen = self.hits.onsets_in(busy);
         let linked = risen.clone().all(|rise| rise.linked);
-        let needed = if linked { rows.max(self.held.1) } else { self.channels };
-        if rows == 0 && self.held.1 == 0 {
+        let needed = if linked { rows.max(self.held_rows) } else { self.channels };
+        if rows == 0 && self.held_rows == 0 {
             return 0;
         }
-        for (gains, rows) in [(&mut self.masks, rows), (&mut self.held.0, self.held.1)] {
+        for (gains, rows) in [(&mut self.masks, rows), (&mut self.held_gains, self.held_rows)] {
             for (gains, idle) in gains.iter_mut().zip([1.0, 0.0]) {
                 if rows == 0 {
                     gains.row_mut(0).fill(idle);
@@ -202,21 +223,22 @@ impl ShortFilters {
         }
         for row in 0..needed {
             for rise in risen.clone() {
-                for (gains, held) in self.masks.iter().zip(&mut self.held.0) {
+                for (gains, held) in self.masks.iter().zip(&mut self.held_gains) {
                     take_where_busy(self.hits.shares(rise, row), gains.row(row), held.row_mut(row));
                 }
             }
         }
-        std::mem::swap(&mut self.masks, &mut self.held.0);
+        std::mem::swap(&mut self.masks, &mut self.held_gains);
         needed
     }
 
-    /// Writes the gains for the two sources to `masks`. Returns their rows, which are none if they
-    /// would leave the long filter's output as it is.
+    /// Writes the gains for the two sources to `masks`. Returns the number of rows written, or 0 if
+    /// the gains would leave the long filter's output unchanged.
     fn write_gains(
         &mut self,
         long: &LongFilter,
-        (position, present): (i64, usize),
+        position: i64,
+        present: usize,
         faded_in: f32,
     ) -> usize {
         let Some(masks) = self.write_masks(long, position, present) else { return 0 };
@@ -227,33 +249,37 @@ impl ShortFilters {
         let is_same = |channel| inputs(channel).iter().zip(inputs(0)).all(|(a, b)| same(a, b));
         let rows = if masks == 1 && (1..self.channels).all(is_same) { 1 } else { self.channels };
         let mut matters = false;
-        // Backwards, as the first row's masks may be everyone's.
+        // The channels are processed in reverse, because the first row's shares may still be needed
+        // for the other channels.
         for channel in (0..rows).rev() {
             if channel >= masks {
                 self.masks.iter_mut().for_each(|mask| mask.copy_row(0, channel));
             }
             let [past, coming] = self.masks.each_mut().map(|mask| mask.row_mut(channel));
-            if self.is_linear {
-                blend_linearly(inputs(channel)[0], past, coming);
-            } else {
-                blend(inputs(channel), faded_in, past, coming);
+            let [gains, old_means, new_means] = inputs(channel);
+            match self.blend {
+                Blend::KeepingDetail => {
+                    blend_keeping_detail(gains, old_means, new_means, faded_in, past, coming)
+                }
+                Blend::Linear => blend_linearly(gains, past, coming),
             }
-            let plain_gain = long.convolver.plain_gain().filter(|_| !self.is_linear);
+            let plain_gain =
+                long.convolver.plain_gain().filter(|_| self.blend == Blend::KeepingDetail);
             let is_like_long = plain_gain.is_some_and(|plain| {
-                extremes(inputs(channel)[0])
-                    .iter()
-                    .all(|gain| (gain - plain).abs() <= NEGLIGIBLE * plain)
+                extremes(gains).iter().all(|gain| (gain - plain).abs() <= NEGLIGIBLE * plain)
             });
             matters |= !is_like_long && extremes(past)[0] < 1.0 - NEGLIGIBLE;
         }
         if matters { rows } else { 0 }
     }
 
-    /// Writes the shares of the hits that the long filter does not know yet, and of those that it
-    /// would ring ahead of. Returns the rows written, if there are any such hits.
+    /// Writes to `masks` the shares of past hits that the long filter does not account for yet, and
+    /// the shares of coming hits that it would ring before. Returns the number of rows written, or
+    /// `None` if there are no such hits.
     fn write_masks(&mut self, long: &LongFilter, position: i64, present: usize) -> Option<usize> {
         let [new, old] = &long.summaries;
-        // The weight of a hit that each long filter was the first to know.
+        // A hit's weight fades out once the first long filter that accounts for the hit has
+        // arrived. These are the weights for the newest filter and for the filter before it.
         let [under_new, under_old] = [new, old].map(|first| {
             1.0 - ease(clamp((position - first.arrival) as f32 / self.release, 0.0, 1.0))
         });
@@ -265,14 +291,14 @@ impl ShortFilters {
         let (now, reach) = (self.hits.centre(present), self.long_reach);
         let first_ringing = now - 2 * self.grid.bands as i64;
         let first = known.saturating_sub(self.settling - 1).min(first_ringing);
-        let risen = self.hits.risen_in(first..now + reach + 1);
+        let risen = self.hits.onsets_in(first..now + reach + 1);
         risen.clone().next()?;
         let rows = if risen.clone().all(|rise| rise.linked) { 1 } else { self.channels };
         self.masks
             .iter_mut()
             .for_each(|mask| mask.iter_mut().take(rows).for_each(|row| row.fill(0.0)));
         for rise in risen {
-            let Rise { frame, centre, .. } = *rise;
+            let OnsetFrame { frame, centre, .. } = *rise;
             let past = match centre + self.settling {
                 _ if frame > present => 0.0,
                 settled_at if settled_at > new.centre => 1.0,
@@ -286,12 +312,13 @@ impl ShortFilters {
             for row in 0..rows {
                 let shares = self.hits.shares(rise, row);
                 if past > 0.0 {
-                    raise(shares, [past, 0.0], self.masks[0].row_mut(row));
+                    raise(shares, past, 0.0, self.masks[0].row_mut(row));
                 }
                 if rings {
-                    // The long filter's first taps are faint, so these can come in gently.
+                    // The long filter's first taps are small, so the suppression of its ringing can
+                    // fade in gradually.
                     let weight = ease(min(4.0 * (now + reach - centre) as f32 / reach as f32, 1.0));
-                    raise(shares, [weight, RINGING_MARGIN - 1.0], self.masks[1].row_mut(row));
+                    raise(shares, weight, RINGING_MARGIN - 1.0, self.masks[1].row_mut(row));
                 }
             }
         }
@@ -308,64 +335,11 @@ vectorised!(
 );
 
 vectorised!(
-    /// Raises `mask` to the shares times `weight`, with what each lacks of 1 counted `strictness`
-    /// times more.
-    fn raise(shares: &[f32], scale: [f32; 2], mask: &mut [f32]) {
-        let [weight, strictness] = scale;
+    /// Raises `mask` to at least `weight` times each share. A `strictness` above 0 first lowers
+    /// each share by that multiple of its distance from 1, so that only shares close to 1 count.
+    fn raise(shares: &[f32], weight: f32, strictness: f32, mask: &mut [f32]) {
         for (mask, &share) in mask.iter_mut().zip(shares) {
             *mask = mask.max(weight * (share - strictness * (1.0 - share)));
-        }
-    }
-);
-
-vectorised!(
-    /// Replaces the shares of past hits by the gains for the long filter's output, and those of
-    /// coming hits by the gains for its input. `inputs` are the short gains, and the means of the old
-    /// and the new long ones.
-    ///
-    /// Take a band whose long gains `G(f)` have the mean `m`, whose short gain is `g`, and in which
-    /// the share `s` of the power belongs to a past hit. The held sound should keep `G(f)`. The hit
-    /// should get `g` on average, and may keep a part `d` of the long gains' detail:
-    ///
-    /// ```text
-    /// (1 − s)·G(f) + s·(d·G(f) + g − d·m)  =  (1 + s·(d − 1))·G(f)  +  s·(g − d·m)
-    /// ```
-    ///
-    /// The two factors on the right are `filtered` and `direct`. Their mean gain is `(1 − s)·m + s·g`
-    /// for any `d`, so `d` only decides how much detail survives. The detail should survive where the
-    /// two analyses agree, and `direct` must not be negative. With the likeness `l = min(g, m) / max(g, m)`,
-    /// both hold for `d·m = l⁴·min(g, m)`, which makes `d` equal `l⁴` above the mean and `l⁵` below it.
-    /// The power of 4 is a choice: it keeps 63% of the detail at a difference of 1 dB, and 6% at 6 dB.
-    /// A higher power would disturb held notes under a hit, and a lower one would colour the hit.
-    fn blend(inputs: [&[f32]; 3], faded_in: f32, past: &mut [f32], coming: &mut [f32]) {
-        let [gains, old, new] = inputs;
-        for ((past, coming), (&gain, (&old, &new))) in
-            past.iter_mut().zip(coming).zip(gains.iter().zip(old.iter().zip(new)))
-        {
-            let (gain, mean) = (gain + 1e-9, old + faded_in * (new - old) + 1e-9);
-            let likeness = max(min(gain, mean) / max(gain, mean), 0.01);
-            let detail = (likeness * likeness)
-                * (likeness * likeness)
-                * if gain < mean { likeness } else { 1.0 };
-            // Raising a band's gain harms only what was being cut, so a hit takes the band over
-            // sooner: a share of 16% counts as a half.
-            let rest = max(1.0 - *past, 1e-6);
-            let share = 1.0 - if gain > mean { (rest * rest) * (rest * rest) } else { rest };
-            let (filtered, direct) =
-                (1.0 + share * (detail - 1.0), share * max(gain - detail * mean, 0.0));
-            (*past, *coming) = (filtered * (1.0 - *coming), direct + *coming * (gain - direct));
-        }
-    }
-);
-
-vectorised!(
-    /// As [`blend`], but the share that the short `gains` get does not depend on any gain. It is the
-    /// greater of the two that `blend` may give, so that a hit is taken over whole.
-    fn blend_linearly(gains: &[f32], past: &mut [f32], coming: &mut [f32]) {
-        for ((past, coming), &gain) in past.iter_mut().zip(coming).zip(gains) {
-            let rest = max(1.0 - *past, 1e-3);
-            let filtered = (rest * rest) * (rest * rest) * (1.0 - *coming);
-            (*past, *coming) = (filtered, (1.0 - filtered) * gain);
         }
     }
 );

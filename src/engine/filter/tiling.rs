@@ -1,21 +1,23 @@
-//! What a filter path shows as its blocks: a long one for each hop, or short ones where a hit makes
-//! the short frames count.
+//! Reports blocks to the display for a filter path, which has no real block switching. Each hop is
+//! shown as one long block, or as short blocks if it contains an attack.
 
 use crate::bank::{Block, Frame};
 use crate::engine::BlockReport;
 use crate::engine::monitor_feed::MonitorFeed;
 
-/// A hop is shown when the next one is known, as the two share a slope.
+/// Reports each hop one hop late, because a hop's right slope depends on whether the next hop is
+/// short.
 #[derive(Debug, Default)]
 pub(super) struct Tiling {
-    /// The hop that is waiting, and its attack.
+    /// The hop that has not been reported yet, and the position of its attack if it has one.
     waiting: Option<(Block, Option<i64>)>,
-    /// Whether the hop before that was short.
+    /// Whether the last reported hop was shown as short blocks.
     was_short: bool,
 }
 
 impl Tiling {
-    /// Takes the next hop, and shows the blocks of the one before.
+    /// Stores the next hop, and reports the blocks of the previous hop. `short` is the length of a
+    /// short block.
     pub fn push(&mut self, hop: &Frame<'_>, attack: Option<i64>, short: usize, feed: &MonitorFeed) {
         let sample_rate = hop.grid.sample_rate;
         let next_is_short = attack.is_some();

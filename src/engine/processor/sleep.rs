@@ -1,35 +1,26 @@
-//! When an engine may stop working in silence.
+//! Lets the engine stop processing during silence.
 //!
-//! A sleeping engine only counts samples. On waking, its pipeline skips most of that silence and
-//! processes the last few hops of it, which leaves the state that processing all of it would have.
+//! A sleeping engine only counts samples. On waking, the pipeline skips most of the silence and
+//! processes only the last few hops, which gives the same state as processing all of it.
 
 use std::ops::Range;
 
-use super::{Engine, input_row, key_rows, within_mut};
+use super::Engine;
 use crate::engine::CHUNK;
-use crate::engine::delay_line::is_silent;
-use crate::simd::vectorised;
-
-/// Positions are in input samples since the last reset.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Sleep {
-    /// The position at which the engine fell asleep.
-    since: Option<i64>,
-    /// The position just past the last input sample that was not silent.
-    pub input_end: i64,
-    /// The engine stays awake until here, for its output to end or its parameters to arrive.
-    busy_until: i64,
-}
+use crate::engine::block_rows::{input_row, sidechain_rows, within_mut};
+use crate::engine::silence::sound_start;
 
 impl Engine {
-    /// Whether the engine has stopped working, because its input has been silent for longer than its
-    /// [tail](Engine::tail). The next sound or change wakes it, in the state that it would have had awake.
+    /// Whether the engine has stopped processing, because its input has been silent for longer than
+    /// its [tail](Engine::tail). The next sound or change of settings wakes the engine, in the same
+    /// state as if it had never slept.
     pub fn is_asleep(&self) -> bool {
         self.sleep.since.is_some()
     }
 
-    /// Tells a [sleeping](Engine::is_asleep) engine of silence that it was not given, as when a host
-    /// has stopped calling. An engine that is awake ignores this.
+    /// Tells a [sleeping](Engine::is_asleep) engine that this many samples of silence have passed
+    /// without a call of [`Engine::process`], as when a host suspends the plugin. An engine that is
+    /// awake ignores this.
     pub fn skip_silence(&mut self, samples: u32) {
         if self.is_asleep() {
             self.state.position += i64::from(samples);
@@ -37,14 +28,15 @@ impl Engine {
     }
 
     pub(super) fn keep_awake_for(&mut self, samples: usize) {
-        // With no sound so far, the tail counts from the last change.
+        // If there has been no sound yet, the tail is counted from the last change of settings.
         if !self.state.has_sounded {
             self.sleep.input_end = self.state.position;
         }
         self.sleep.busy_until = self.sleep.busy_until.max(self.state.position + samples as i64);
     }
 
-    /// The position at which the engine falls asleep, unless something happens first.
+    /// The position at which the engine will fall asleep if nothing else happens, or `None` if it
+    /// cannot sleep yet.
     pub(super) fn sleep_due(&self) -> Option<i64> {
         let structure = self.active.structure();
         let is_at_rest = self.crossfade.is_none()
@@ -60,18 +52,19 @@ impl Engine {
         }
     }
 
-    /// Outputs silence up to the first sound in `span`, and wakes there. Returns the samples passed.
+    /// Outputs silence up to the first sound in `span`. If `span` starts with sound, the engine
+    /// wakes and processes a chunk instead. Returns the number of samples consumed.
     pub(super) fn pass_silence(
         &mut self,
         audio: &mut [&mut [f32]],
-        key: &[&[f32]],
+        sidechain: &[&[f32]],
         span: Range<usize>,
     ) -> usize {
-        let row = |index| input_row(audio, key, self.state.format.channels, index, &span);
+        let row = |index| input_row(audio, sidechain, self.state.format.channels, index, &span);
         let start = (0..self.input_rows()).filter_map(|index| sound_start(row(index))).min();
         if start == Some(0) {
             self.wake();
-            return self.run_chunk(audio, key, span);
+            return self.run_chunk(audio, sidechain, span);
         }
         let span = span.start..start.map_or(span.end, |start| span.start + start);
         audio.iter_mut().for_each(|samples| within_mut(samples, &span).fill(0.0));
@@ -80,7 +73,7 @@ impl Engine {
             self.active.structure().latency,
             dry,
             audio,
-            key_rows(key, &span),
+            sidechain_rows(sidechain, &span),
             &span,
         );
         span.len()
@@ -92,22 +85,3 @@ impl Engine {
         }
     }
 }
-
-/// The index of the first sample that is not silent.
-fn sound_start(samples: &[f32]) -> Option<usize> {
-    has_sound(samples).then(|| samples.iter().position(|&sample| !is_silent(sample)))?
-}
-
-/// The index just past the last sample that is not silent.
-pub(super) fn sound_end(samples: &[f32]) -> Option<usize> {
-    // Sound usually goes on to the last sample, which saves the search.
-    let may_sound = !is_silent(*samples.last()?) || has_sound(samples);
-    Some(1 + may_sound.then(|| samples.iter().rposition(|&sample| !is_silent(sample)))??)
-}
-
-vectorised!(
-    fn has_sound(samples: &[f32]) -> bool {
-        // With no early exit, the search vectorises.
-        samples.iter().fold(false, |any, &sample| any | !is_silent(sample))
-    }
-);

@@ -47,7 +47,7 @@ pub enum PresetError {
     #[error("no preset or file is named `{name}`; {}", unknown_name_hint(suggestion.as_deref()))]
     #[non_exhaustive]
     UnknownName {
-        /// The name as given.
+        /// The name that the caller gave.
         name: String,
         /// The [`Preset::id`] of the preset with the most similar name, if any is similar.
         suggestion: Option<String>,

@@ -1,64 +1,84 @@
-//! The filter of `curve`, which changes only when its settings do.
+//! The equaliser's FIR filter in the `clean` and `live` paths, which is redesigned only when the
+//! equaliser's settings change.
 //!
-//! It is linear-phase as far as its delay allows. What a linear-phase filter of that length would get
-//! wrong, a minimum-phase one puts right, so that the gains are as drawn at any latency.
+//! The filter is linear-phase as far as its delay allows. A minimum-phase filter corrects what a
+//! linear-phase filter of that length gets wrong, so that the magnitude matches the curve at any
+//! latency.
 //!
-//! Bands that are placed on one channel make it a matrix of filters, which are designed in turn.
+//! Bands that act on only one channel turn the filter into a 2 × 2 matrix, whose parts are designed
+//! one after another.
 //!
-//! A design is too much work for one callback, so it goes in steps of about one transform each.
+//! A whole design is too much work for one audio callback, so it runs in steps of about one FFT
+//! each.
 
 use std::f32::consts::LN_2;
 
 use super::convolver::{Convolver, ConvolverScratch, Partitions, Ports, Routing, flush};
 use super::design::{TapSpan, exponentiate, fold_cepstrum, write_taps};
+use super::notch::{apply_notch, remove_notch};
 use super::plan::FilterPlan;
 use crate::bank::Grid;
 use crate::effect::Notch;
 use crate::effect::math::{clamp, log2, max, min};
+use crate::engine::eq_bands::{EqBands, MAX_BANDS, Place};
 use crate::engine::mixer::Weights;
-use crate::engine::response::{MAX_BANDS, Place, Response};
 use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 use crate::transform::odd_fft::spectrum_of_gains;
 use crate::transform::sums::energy;
 
 const FADE_SECONDS: f32 = 0.02;
-/// The linear-phase filter may be off by this factor, 0.2 dB, and by this much more, −60 dB.
-const TOLERANCE: (f32, f32) = (1.023, 1e-3);
-/// And a cut need not be deeper than this, −48 dB, at the frequencies where it is hardest to make.
+/// The linear-phase filter's gain may be off by this factor, 0.2 dB, plus `ABSOLUTE_TOLERANCE`, −60
+/// dB.
+const RELATIVE_TOLERANCE: f32 = 1.023;
+const ABSOLUTE_TOLERANCE: f32 = 1e-3;
+/// Any gain below this value, −48 dB, is accepted as deep enough for a cut.
 const STOPBAND: f32 = 4e-3;
-/// A minimum-phase filter's gains stop at −110 dB.
-const LEAST_GAIN: f32 = 3e-6;
-/// The share of each side that fades out, in the linear-phase filter and in the whole one.
+/// The floor under a minimum-phase filter's gains: −110 dB.
+const MIN_GAIN: f32 = 3e-6;
+/// The fraction of the taps that is faded out at each end of the linear-phase part, and at the tail
+/// of the complete filter.
 const TAPER: f32 = 0.1;
-/// Partitions at the end with less energy than this, −110 dB, are left out.
+/// Trailing partitions with less energy than this, −110 dB, are dropped to save work.
 const SILENT_TAIL: f32 = 1e-11;
-/// A shorter delay than this is no use to a linear-phase filter.
-const LEAST_REACH: usize = 128;
-/// A notch with a half-width of fewer bins than this is too narrow for the grid.
+/// With a delay of fewer samples than this, a linear-phase part is useless and the filter is purely
+/// minimum-phase.
+const MIN_LINEAR_PHASE_DELAY: usize = 128;
+/// A notch whose half-width is below this many bins is too narrow for the design grid, and is
+/// applied by its formula.
 const NOTCH_BINS: f32 = 4.0;
 
-/// The gains that a filter is made for.
+/// The equaliser bands and the mix that a filter is designed for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Target {
-    pub response: Response,
+pub(super) struct EqTarget {
+    pub eq_bands: EqBands,
     pub weights: Weights,
 }
 
-/// The step that comes next.
+/// The next step of a design.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Step {
     #[default]
-    Rest,
-    Draw,
-    ToTime,
-    Cut,
-    CutGently,
-    Compare,
+    Idle,
+    /// Samples the target's gains on the design grid.
+    SampleTarget,
+    /// Computes the zero-phase impulse response, and truncates it to the available delay.
+    Truncate,
+    /// Checks whether the truncated linear-phase filter is already within tolerance.
+    CheckLinearPhase,
+    /// Reduces the linear-phase filter's ripple with a smoother window.
+    ReduceRipple,
+    /// Computes the logarithm of the gains that the minimum-phase part must supply.
+    ComputeCorrection,
+    /// Transforms that correction to a cepstrum, and folds it to minimum phase.
     ToCepstrum,
+    /// Multiplies the minimum-phase spectrum by the linear-phase part.
     ToSpectrum,
+    /// Applies the narrow notches, and transforms the result to taps.
     ToTaps,
+    /// Adds the taps to the convolver's spare filter, once no fade is using that filter.
     Store,
+    /// Waits for [`EqFilter::load`] to put the finished filter to use.
     Load,
 }
 
@@ -68,34 +88,35 @@ pub(super) struct EqFilter {
     span: TapSpan,
     grid: Grid,
     fade: usize,
-    /// What the filter in use, or the one being designed, is for.
-    target: Target,
+    /// The target of the design in progress, or otherwise of the filter in use.
+    target: EqTarget,
     is_first: bool,
     step: Step,
     routing: Routing,
-    /// Which of the routing's filters is being designed.
+    /// The index of the part of the filter matrix that is being designed.
     part: usize,
     notches: [Option<Notch>; MAX_BANDS],
-    /// In the order of a spectrum's bins: the gains wanted, and those of the linear-phase part.
+    /// The wanted gains, in the FFT's bin order. `linear` holds the gains of the linear-phase part
+    /// in the same order.
     wanted: Buffer<f32>,
     linear: Buffer<f32>,
     spectrum: Buffer<f32>,
     samples: Buffer<f32>,
-    /// The length of the finished filter, which is in `spectrum`.
+    /// The number of taps in the finished filter, which is stored in `spectrum`.
     taps: usize,
 }
 
 impl EqFilter {
     pub fn configure(&mut self, plan: &FilterPlan, channels: usize, sample_rate: f32) {
-        let (span, block, bins) = (plan.curve, plan.partitions.block, plan.curve.after);
-        // Where blocks are long already, a second size of partition would cost more than it saves.
+        let (span, block, bins) = (plan.eq, plan.partitions.block, plan.eq.after);
+        // If the blocks are already long, a second partition size would cost more than it saves.
         let long_partition = if block < FilterPlan::long_partition(sample_rate) {
             FilterPlan::eq_long_partition(sample_rate)
         } else {
             block
         };
         let partitions = Partitions { block, long_partition };
-        let ports = Ports { channels, sources: 1, is_fixed: true };
+        let ports = Ports { channels, sources: 1, loads_in_parts: true };
         self.convolver.configure(ports, partitions, span.taps(), span.before);
         self.wanted.reshape(bins);
         self.linear.reshape(bins);
@@ -104,36 +125,39 @@ impl EqFilter {
         self.span = span;
         self.grid = Grid { bands: bins, evenly_stacked: false, sample_rate, reach: 1 };
         self.fade = ((FADE_SECONDS * sample_rate) as usize).next_multiple_of(long_partition);
-        (self.target, self.is_first, self.step) = (Target::default(), true, Step::Rest);
+        (self.target, self.is_first, self.step) = (EqTarget::default(), true, Step::Idle);
     }
 
-    /// Whether there is no design to begin or to go on with.
-    pub fn rests(&self, target: &Target) -> bool {
-        self.step == Step::Rest && *target == self.target
+    /// Whether the filter matches `target` and no design is in progress.
+    pub fn is_up_to_date(&self, target: &EqTarget) -> bool {
+        self.step == Step::Idle && *target == self.target
     }
 
-    fn begin(&mut self, target: &Target) {
-        let acts_on = |place: fn(usize) -> Place| target.response.acts_on([0, 1].map(place));
+    fn begin(&mut self, target: &EqTarget) {
+        let acts_on = |place: fn(usize) -> Place| target.eq_bands.acts_on([0, 1].map(place));
         self.routing = match (acts_on(Place::Across), acts_on(Place::Row)) {
             (true, _) => Routing::Crossed,
             (false, true) => Routing::PerChannel,
             (false, false) => Routing::Shared,
         };
-        (self.target, self.step, self.part) = (*target, Step::Draw, 0);
+        (self.target, self.step, self.part) = (*target, Step::SampleTarget, 0);
     }
 
-    /// A part goes from one row, through the sum or the difference of the two if it is crossed.
+    /// The signals whose bands make up the current part: one input channel and, for a crossed
+    /// filter, either the sum or the difference of the pair.
     fn places(&self) -> [Place; 2] {
         [Place::Row(self.part % 2), Place::Across(self.part / 2)]
     }
 
-    /// Adds the part just designed to the convolver's spare filter.
+    /// Adds the part that was just designed to the convolver's spare filter, and returns the next
+    /// step.
     fn store(&mut self, scratch: &mut ConvolverScratch) -> Step {
         let (source, taps) = (self.part % 2, &mut self.spectrum[..self.taps]);
         if self.part == 0 {
             self.convolver.clear_spare(self.routing);
         }
-        // The difference reaches the second row, and comes from it, with its sign changed.
+        // The difference signal is taken from the second channel, and returned to it, with a
+        // negative sign.
         let sign = |row: usize| if self.part / 2 == 1 && row == 1 { -1.0 } else { 1.0 };
         let (weights, parts) = match self.routing {
             Routing::Shared => ([1.0, 0.0], 1),
@@ -142,20 +166,21 @@ impl EqFilter {
         };
         self.convolver.add_to_spare(source, weights, taps, &mut scratch.fft);
         self.part += 1;
-        if self.part < parts { Step::Draw } else { Step::Load }
+        if self.part < parts { Step::SampleTarget } else { Step::Load }
     }
 
-    /// Takes a step towards the filter for `target`.
-    pub fn approach(&mut self, target: &Target, scratch: &mut ConvolverScratch) {
-        if self.step == Step::Rest && *target != self.target {
+    /// Runs one design step towards the filter for `target`.
+    pub fn design_step(&mut self, target: &EqTarget, scratch: &mut ConvolverScratch) {
+        if self.step == Step::Idle && *target != self.target {
             self.begin(target);
         }
-        self.is_first &= self.step != Step::Rest;
+        self.is_first &= self.step != Step::Idle;
         self.step = self.take_step(scratch);
     }
 
-    /// Designs the filter for `target` whole, to be used with no fade. All input so far was silence.
-    pub fn jump(&mut self, target: &Target, scratch: &mut ConvolverScratch) {
+    /// Designs the whole filter for `target` at once, to be used without a fade. All input so far
+    /// must have been silent.
+    pub fn jump(&mut self, target: &EqTarget, scratch: &mut ConvolverScratch) {
         self.convolver.restart_partitions();
         self.begin(target);
         self.is_first = true;
@@ -164,35 +189,35 @@ impl EqFilter {
         }
     }
 
-    /// Puts a finished filter to use. Call it at the start of a block.
+    /// Starts to use a finished filter, if there is one. Call it at the start of a block.
     pub fn load(&mut self) {
         if self.step != Step::Load || !self.convolver.is_ready() {
             return;
         }
         let fade = if std::mem::take(&mut self.is_first) { 0 } else { self.fade };
-        if self.target.response.is_flat() {
+        if self.target.eq_bands.is_flat() {
             self.convolver.load_gain(self.target.weights.apply(1.0), fade);
         } else {
             self.convolver.fade_to_spare(fade);
         }
-        self.step = Step::Rest;
+        self.step = Step::Idle;
     }
 
     fn take_step(&mut self, scratch: &mut ConvolverScratch) -> Step {
         let (bins, fft, reach) = (self.grid.bands, &mut scratch.fft, self.span.before);
-        let is_partly_linear = reach >= LEAST_REACH;
+        let is_partly_linear = reach >= MIN_LINEAR_PHASE_DELAY;
         match self.step {
-            Step::Draw if self.target.response.is_flat() => Step::Load,
-            Step::Draw => {
-                self.draw();
-                if is_partly_linear { Step::ToTime } else { Step::Compare }
+            Step::SampleTarget if self.target.eq_bands.is_flat() => Step::Load,
+            Step::SampleTarget => {
+                self.sample_target();
+                if is_partly_linear { Step::Truncate } else { Step::ComputeCorrection }
             }
-            Step::ToTime => {
+            Step::Truncate => {
                 fft.inverse(&self.spectrum, &mut self.samples);
                 taper_evenly(reach, &mut self.samples);
-                Step::Cut
+                Step::CheckLinearPhase
             }
-            Step::Cut => {
+            Step::CheckLinearPhase => {
                 fft.forward(&self.samples, &mut self.spectrum);
                 self.linear.copy_from_slice(&self.spectrum[..bins]);
                 let fits = self.notches.iter().all(Option::is_none)
@@ -200,23 +225,23 @@ impl EqFilter {
                 if fits {
                     self.finish(TapSpan::linear_phase(reach), f32::EPSILON)
                 } else {
-                    Step::CutGently
+                    Step::ReduceRipple
                 }
             }
-            Step::CutGently => {
+            Step::ReduceRipple => {
                 apply_parzen_window(reach, &mut self.samples);
                 fft.forward(&self.samples, &mut self.spectrum);
                 keep_positive(&self.spectrum[..bins], &self.wanted, &mut self.linear);
-                Step::Compare
+                Step::ComputeCorrection
             }
-            Step::Compare => {
+            Step::ComputeCorrection => {
                 let (re, im) = self.spectrum.split_at_mut(bins);
                 if is_partly_linear {
                     write_correction(&self.linear, &self.wanted, re);
                 } else {
                     self.linear.fill(1.0);
                     re.copy_from_slice(&self.wanted);
-                    super::design::to_nepers(LEAST_GAIN, re);
+                    super::design::to_nepers(MIN_GAIN, re);
                 }
                 im.fill(0.0);
                 Step::ToCepstrum
@@ -240,20 +265,20 @@ impl EqFilter {
                 self.finish(self.span, TAPER)
             }
             Step::Store if !self.convolver.is_fading() => self.store(scratch),
-            Step::Rest | Step::Store | Step::Load => self.step,
+            Step::Idle | Step::Store | Step::Load => self.step,
         }
     }
 
-    /// Fills `wanted` and `spectrum` with the gains, less the tips of the narrowest notches. Those
-    /// fall between the bins, so they are put back later by their formula.
-    fn draw(&mut self) {
+    /// Fills `wanted` and `spectrum` with the target gains, without the tips of the narrowest
+    /// notches. Those tips fall between the bins, so they are applied later by their formula.
+    fn sample_target(&mut self) {
         let places = self.places();
-        let (Target { response, weights }, gains) = (&self.target, &mut self.linear);
+        let (EqTarget { eq_bands, weights }, gains) = (&self.target, &mut self.linear);
         self.notches = Default::default();
         if *weights == Weights::WET {
-            self.notches = response.notch_tips(places, NOTCH_BINS * self.grid.spacing());
+            self.notches = eq_bands.notch_tips(places, NOTCH_BINS * self.grid.spacing());
         }
-        response.write_gains(places, self.grid, gains);
+        eq_bands.write_gains(places, self.grid, gains);
         gains.iter_mut().for_each(|gain| *gain = weights.apply(*gain));
         for notch in self.notches.iter().flatten() {
             remove_notch(*notch, self.grid, gains);
@@ -262,19 +287,20 @@ impl EqFilter {
         self.wanted.copy_from_slice(&self.spectrum[..self.grid.bands]);
     }
 
-    /// Cuts the taps out of `samples`.
+    /// Extracts the filter's taps from `samples` into `spectrum`, and drops the silent tail.
     fn finish(&mut self, span: TapSpan, taper: f32) -> Step {
         let partition = self.convolver.padded(1);
         let taps = &mut self.spectrum[..self.convolver.padded(span.taps())];
-        write_taps(&self.samples, span, [f32::EPSILON, taper], taps);
+        write_taps(&self.samples, span, f32::EPSILON, taper, taps);
         flush(taps);
-        let is_heard = |part: &[f32]| energy(part) > SILENT_TAIL;
-        self.taps = (taps.chunks(partition).rposition(is_heard).unwrap_or(0) + 1) * partition;
+        let is_audible = |part: &[f32]| energy(part) > SILENT_TAIL;
+        self.taps = (taps.chunks(partition).rposition(is_audible).unwrap_or(0) + 1) * partition;
         Step::Store
     }
 }
 
-/// Weighs a zero-phase response by `window`, which runs from 0 at its middle to 1 at `reach`.
+/// Multiplies a zero-phase impulse response by a symmetric window. The argument of `window` runs
+/// from 0 at the main tap to 1 at `reach` taps from it.
 #[inline(always)]
 fn apply_even_window(reach: usize, response: &mut [f32], window: impl Fn(f32) -> f32) {
     let (len, step) = (response.len(), (reach as f32).recip());
@@ -291,37 +317,43 @@ fn taper_evenly(reach: usize, response: &mut [f32]) {
     apply_even_window(reach, response, |t| crate::effect::ease(min((1.0 - t) / TAPER, 1.0)));
 }
 
-/// Its spectrum is positive, so it smooths the gains with no overshoot.
+/// Applies a Parzen window, whose spectrum is never negative, so the gains are smoothed without
+/// overshoot.
 fn apply_parzen_window(reach: usize, response: &mut [f32]) {
     let cube = |x: f32| x * x * x;
     apply_even_window(reach, response, |t| 2.0 * cube(1.0 - t) - cube(max(1.0 - 2.0 * t, 0.0)));
 }
 
-/// The least and the greatest gain that may stand for `wanted`.
+/// The lowest and the highest gain that are within tolerance of `wanted`.
 #[inline(always)]
 fn tolerated(wanted: f32) -> (f32, f32) {
-    (wanted * TOLERANCE.0.recip() - TOLERANCE.1, max(wanted * TOLERANCE.0 + TOLERANCE.1, STOPBAND))
+    (
+        wanted * RELATIVE_TOLERANCE.recip() - ABSOLUTE_TOLERANCE,
+        max(wanted * RELATIVE_TOLERANCE + ABSOLUTE_TOLERANCE, STOPBAND),
+    )
 }
 
 vectorised!(
     fn is_within_tolerance(gains: &[f32], wanted: &[f32]) -> bool {
         gains.iter().zip(wanted).fold(true, |within, (&gain, &wanted)| {
-            let (least, most) = tolerated(wanted);
-            within & (gain.abs() >= least) & (gain.abs() <= most)
+            let (lowest, highest) = tolerated(wanted);
+            within & (gain.abs() >= lowest) & (gain.abs() <= highest)
         })
     }
 );
 
 vectorised!(
-    /// A sharp cut in time makes ripples, and where one takes a gain through zero, no correction could
-    /// bring it back. So this blends in as much of the `smooth` gains as keeps that from happening.
+    /// Blends `gains` towards the `smooth` gains just enough to keep them all well above zero.
+    /// Truncating the impulse response causes ripple, and a minimum-phase correction cannot restore
+    /// a gain that the ripple has taken through zero.
     fn keep_positive(smooth: &[f32], wanted: &[f32], gains: &mut [f32]) {
         let mut bits = 0;
         for ((&gain, &smooth), &wanted) in gains.iter().zip(smooth).zip(wanted) {
-            let least = 0.5 * min(tolerated(wanted).0, smooth);
-            let share = max(least - gain, 0.0) / max(smooth - gain, LEAST_GAIN);
-            // The bits of positive numbers sort as they do, and an integer maximum vectorises.
-            bits = bits.max(if least > 0.0 { share.to_bits() } else { 0 });
+            let lowest = 0.5 * min(tolerated(wanted).0, smooth);
+            let share = max(lowest - gain, 0.0) / max(smooth - gain, MIN_GAIN);
+            // The bit patterns of positive floats sort like the floats themselves, and an integer
+            // maximum vectorises.
+            bits = bits.max(if lowest > 0.0 { share.to_bits() } else { 0 });
         }
         let share = min(f32::from_bits(bits), 1.0);
         gains.iter_mut().zip(smooth).for_each(|(gain, smooth)| *gain += share * (smooth - *gain));
@@ -329,11 +361,12 @@ vectorised!(
 );
 
 vectorised!(
-    /// The logarithm of the least change that brings each gain within the tolerance.
+    /// Writes the natural logarithm of the smallest correction that brings each gain within
+    /// tolerance.
     fn write_correction(gains: &[f32], wanted: &[f32], nepers: &mut [f32]) {
         for (nepers, (&gain, &wanted)) in nepers.iter_mut().zip(gains.iter().zip(wanted)) {
-            let ((least, most), gain) = (tolerated(wanted), max(gain.abs(), LEAST_GAIN));
-            *nepers = LN_2 * log2(clamp(gain, least, most) / gain);
+            let ((lowest, highest), gain) = (tolerated(wanted), max(gain.abs(), MIN_GAIN));
+            *nepers = LN_2 * log2(clamp(gain, lowest, highest) / gain);
         }
     }
 );
@@ -342,40 +375,6 @@ vectorised!(
     fn scale_bins(gains: &[f32], spectrum: &mut [f32]) {
         for part in spectrum.chunks_exact_mut(gains.len()) {
             part.iter_mut().zip(gains).for_each(|(value, gain)| *value *= gain);
-        }
-    }
-);
-
-/// The numerator and denominator of a notch are `distance + i·zero` and `distance + i·pole`.
-#[inline(always)]
-fn notch_terms(notch: Notch, hz: f32) -> [f32; 3] {
-    let (w, width) = (hz / notch.hz, 2.0 / notch.hz);
-    [(1.0 - w) * (1.0 + w), w * width * notch.zero_hz, w * width * notch.pole_hz]
-}
-
-vectorised!(
-    /// `gains` are in order of frequency.
-    fn remove_notch(notch: Notch, grid: Grid, gains: &mut [f32]) {
-        for (bin, gain) in gains.iter_mut().enumerate() {
-            let [distance, zero, pole] = notch_terms(notch, grid.frequency(bin));
-            let square = distance * distance;
-            *gain *= ((square + pole * pole) / (square + zero * zero)).sqrt();
-        }
-    }
-);
-
-vectorised!(
-    fn apply_notch(notch: Notch, grid: Grid, spectrum: &mut [f32]) {
-        let (re, im) = spectrum.split_at_mut(grid.bands);
-        let bins = grid.bands as i32;
-        for (k, (re, im)) in re.iter_mut().zip(im).enumerate() {
-            let index = if 2 * (k as i32) < bins { k as i32 } else { k as i32 - bins };
-            let [distance, zero, pole] =
-                notch_terms(notch, (2.0 * index as f32 + 0.5) * grid.spacing());
-            let scale = (distance * distance + pole * pole).recip();
-            let (x, y) =
-                ((distance * distance + zero * pole) * scale, distance * (zero - pole) * scale);
-            (*re, *im) = (*re * x - *im * y, *re * y + *im * x);
         }
     }
 );

@@ -1,4 +1,4 @@
-//! The equalisers' bands together, and the channels that each acts on.
+//! The bands of all equalisers, and the channels that each band acts on.
 
 use crate::bank::Grid;
 use crate::effect::math::{db_to_gain, min};
@@ -7,22 +7,25 @@ use crate::settings::choices::{Placement, Stereo};
 use crate::simd::vectorised;
 
 pub(super) const MAX_BANDS: usize = 32;
-/// Bands on one spot could otherwise add up to hundreds of decibels.
+/// The limit on the summed gain, because bands at the same frequency could otherwise add up to
+/// hundreds of decibels.
 const MAX_BOOST_DB: f32 = 36.0;
 
-/// Where a band acts, among the rows that the effects get.
+/// The signal that an equaliser band acts on, in terms of the channels that the effects receive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Place {
     All,
-    /// One row of two.
+    /// One channel of a pair.
     Row(usize),
-    /// The sum of two rows, at 0, or their difference. These come after the others.
+    /// The sum (0) or the difference (1) of a pair's channels. These bands are applied after all
+    /// others.
     Across(usize),
     Nowhere,
 }
 
 impl Place {
-    /// `pair` is what the rows are, if the audio is stereo.
+    /// Resolves a band's channel setting. `pair` is the stereo mode if the audio has two channels,
+    /// and otherwise `None`.
     pub fn of(placement: Placement, pair: Option<Stereo>) -> Self {
         use Placement::*;
         let second = usize::from(matches!(placement, Right | Side));
@@ -41,20 +44,20 @@ impl Place {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Response {
+pub(super) struct EqBands {
     pub bands: [(NodeResponse, Placement); MAX_BANDS],
     pair: Option<Stereo>,
 }
 
-impl Default for Response {
+impl Default for EqBands {
     fn default() -> Self {
         Self { bands: [(NodeResponse::default(), Placement::Both); MAX_BANDS], pair: None }
     }
 }
 
-impl Response {
-    /// The same for the rows of a pipeline. The bands that do nothing there are all made alike, so that
-    /// moving one is no change.
+impl EqBands {
+    /// A copy for a pipeline with this stereo mode. Bands that do nothing in that mode are reset to
+    /// the default, so that moving such a band does not trigger a new filter design.
     pub fn placed(&self, pair: Option<Stereo>) -> Self {
         let acts = |&(band, placement): &(NodeResponse, _)| {
             !band.is_flat() && Place::of(placement, pair) != Place::Nowhere
@@ -78,7 +81,7 @@ impl Response {
         self.acting().any(|(_, place)| places.contains(&place))
     }
 
-    /// The bands on all rows, and those at `places`.
+    /// The bands that act on all channels, and the bands that act at `places`.
     fn at(&self, places: [Place; 2]) -> impl Iterator<Item = NodeResponse> {
         let counts =
             move |(band, place)| (place == Place::All || places.contains(&place)).then_some(band);
@@ -91,7 +94,8 @@ impl Response {
         to_gains(gains);
     }
 
-    /// The parts of its cuts that are narrower than `half_width_hz`.
+    /// The parts of the notches and cutting bells at `places` that are narrower than
+    /// `half_width_hz`.
     pub fn notch_tips(&self, places: [Place; 2], half_width_hz: f32) -> [Option<Notch>; MAX_BANDS] {
         let mut tips = self.at(places).filter_map(|band| band.notch_tip(half_width_hz));
         std::array::from_fn(|_| tips.next())
