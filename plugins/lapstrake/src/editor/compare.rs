@@ -7,7 +7,7 @@ use egui::{Align2, Rect, Stroke, Ui, vec2};
 use lapstrake::listening::{Comparison, ComparisonError, Side, Snapshot, Stimulus};
 use lapstrake::settings::{Param, Settings};
 
-use super::edits::{Edits, at_rest};
+use super::edits::{Edits, without_momentary};
 use super::history::{Change, History, Step};
 use super::widgets::{Button, Cut, announce, line};
 use super::{format, theme};
@@ -17,7 +17,7 @@ pub const HEIGHT: f32 = 42.0;
 /// The undo history and the preset name of the side that is not being edited. They trade places
 /// with the editor's own when the user changes sides.
 #[derive(Default)]
-pub struct Sides {
+pub struct CompareBar {
     history: History,
     preset: String,
 }
@@ -39,7 +39,7 @@ fn playing_side(edits: &Edits<'_>) -> Side {
 /// Copies the current settings into the edited side's snapshot.
 pub fn store(edits: &Edits<'_>) -> Result<(), ComparisonError> {
     let (comparison, side) = (edits.host.comparison(), edited_side(edits));
-    let (settings, dry) = (at_rest(edits.settings()), is_dry(comparison, side));
+    let (settings, dry) = (without_momentary(edits.settings()), is_dry(comparison, side));
     set_snapshot(comparison, side, BoxedSnapshot { settings, dry })
 }
 
@@ -95,7 +95,7 @@ pub fn match_text(edits: &Edits<'_>) -> String {
     format::minus(&format!("A {a:.1}, B {b:.1} LUFS  ·  {verdict}"))
 }
 
-impl Sides {
+impl CompareBar {
     pub fn show(
         &mut self,
         ui: &Ui,
@@ -141,7 +141,7 @@ impl Sides {
         }
 
         if Button::new("Blind test").primary().show(ui, bar.cut_right(86.0)).clicked() {
-            edits.settle();
+            edits.end_gestures();
             outcome = comparison.begin_practice();
         }
         bar.cut_right(6.0);
@@ -165,7 +165,7 @@ impl Sides {
         let comparison = edits.host.comparison();
         comparison.play(side.into());
         if side != edited_side(edits) && !is_dry(comparison, side) {
-            edits.exchange(&settings_of(comparison, side), &mut self.history);
+            edits.switch_side(&settings_of(comparison, side), &mut self.history);
             std::mem::swap(&mut edits.view.preset, &mut self.preset);
             edits.view.editing_b = side == Side::B;
         }
@@ -175,7 +175,7 @@ impl Sides {
     /// history, so its old settings can be brought back.
     fn copy(&mut self, edits: &mut Edits<'_>) -> Result<(), ComparisonError> {
         let (comparison, to) = (edits.host.comparison(), edited_side(edits).other());
-        let (old, new) = (settings_of(comparison, to), at_rest(edits.settings()));
+        let (old, new) = (settings_of(comparison, to), without_momentary(edits.settings()));
         set_snapshot(comparison, to, BoxedSnapshot { settings: new.clone(), dry: false })?;
         let mut step = Step::default();
         for param in Param::all().filter(|&param| old.get(param) != new.get(param)) {

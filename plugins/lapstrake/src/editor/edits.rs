@@ -46,7 +46,7 @@ struct SentValue {
 /// The editing state that lasts from one frame to the next: the open gestures, the values that the
 /// host has yet to apply, and the undo history.
 #[derive(Default)]
-pub struct Ledger {
+pub struct EditState {
     gestures: Vec<Gesture>,
     unconfirmed: Vec<SentValue>,
     /// The undo step that is being recorded. It joins the history when the last gesture ends.
@@ -54,9 +54,9 @@ pub struct Ledger {
     pub history: History,
 }
 
-impl Ledger {
+impl EditState {
     /// Ends every open gesture, and adds the undo step that they made to the history.
-    pub fn settle(&mut self, host: &dyn Host) {
+    pub fn end_gestures(&mut self, host: &dyn Host) {
         self.gestures.drain(..).for_each(|gesture| host.end(gesture.param));
         self.history.push(mem::take(&mut self.step));
     }
@@ -64,7 +64,7 @@ impl Ledger {
     /// Ends every gesture as the window closes. The unconfirmed values are dropped too, because
     /// their times mean nothing on the next window's clock.
     pub fn close(&mut self, host: &dyn Host) {
-        self.settle(host);
+        self.end_gestures(host);
         self.unconfirmed.clear();
     }
 }
@@ -73,7 +73,7 @@ impl Ledger {
 pub struct Edits<'a> {
     pub host: &'a dyn Host,
     pub view: ViewState,
-    ledger: &'a mut Ledger,
+    state: &'a mut EditState,
     settings: Settings,
     /// The view as it was when the frame began. The project's copy is rewritten only if `view`
     /// differs.
@@ -83,9 +83,9 @@ pub struct Edits<'a> {
 }
 
 impl<'a> Edits<'a> {
-    pub fn begin(host: &'a dyn Host, ledger: &'a mut Ledger, now: f64) -> Self {
+    pub fn begin(host: &'a dyn Host, state: &'a mut EditState, now: f64) -> Self {
         let mut settings = host.settings();
-        ledger.unconfirmed.retain(|&SentValue { param, value, sent_at }| {
+        state.unconfirmed.retain(|&SentValue { param, value, sent_at }| {
             let waiting =
                 settings.get(param) != value && now - sent_at < CONFIRMATION_TIMEOUT_SECONDS;
             if waiting {
@@ -94,7 +94,7 @@ impl<'a> Edits<'a> {
             waiting
         });
         let view = host.view();
-        Self { host, stored_view: view.clone(), view, ledger, settings, now, changed: false }
+        Self { host, stored_view: view.clone(), view, state, settings, now, changed: false }
     }
 
     pub fn settings(&self) -> &Settings {
@@ -110,7 +110,7 @@ impl<'a> Edits<'a> {
     }
 
     pub fn history(&mut self) -> &mut History {
-        &mut self.ledger.history
+        &mut self.state.history
     }
 
     pub fn page(&self) -> Page {
@@ -127,7 +127,7 @@ impl<'a> Edits<'a> {
         if let Some(page) = Page::of(param).filter(|page| page.switch() != Some(param)) {
             self.switch_on(page);
         }
-        self.put(param, value);
+        self.set_without_enabling(param, value);
     }
 
     /// Selects one of a parameter's choices and, like [`Edits::set`], switches its effect on.
@@ -140,21 +140,21 @@ impl<'a> Edits<'a> {
 
     pub fn switch_on(&mut self, page: Page) {
         if let Some(switch) = page.switch() {
-            self.put(switch, 1.0);
+            self.set_without_enabling(switch, 1.0);
         }
     }
 
     pub fn reset(&mut self, param: Param) {
-        self.put(param, param.default_value());
+        self.set_without_enabling(param, param.default_value());
     }
 
     /// Changes a parameter without switching its effect on. The gesture ends with this frame,
     /// unless a drag or a nudge keeps it open.
-    pub fn put(&mut self, param: Param, value: f32) {
+    pub fn set_without_enabling(&mut self, param: Param, value: f32) {
         let (before, after) = (self.get(param), param.nearest(value));
         if before != after {
             if !MOMENTARY.contains(&param) {
-                self.ledger.step.record(param, before, after);
+                self.state.step.record(param, before, after);
             }
             self.send(param, after);
         }
@@ -184,50 +184,50 @@ impl<'a> Edits<'a> {
 
     fn set_captures(&mut self, captures: &Captures) {
         if self.settings.captures() != captures {
-            self.ledger.step.record_captures(self.settings.captures(), captures);
+            self.state.step.record_captures(self.settings.captures(), captures);
             self.send_captures(captures);
         }
     }
 
     pub fn set_preset_name(&mut self, name: &str) {
         let before = mem::replace(&mut self.view.preset, name.to_owned());
-        self.ledger.step.preset = Some(Change { before, after: name.to_owned() });
+        self.state.step.preset = Some(Change { before, after: name.to_owned() });
         self.changed = true;
     }
 
     /// Replaces the current settings with `settings` as one undo step. The [`MOMENTARY`] parameters
     /// keep their values.
     pub fn load(&mut self, settings: &Settings) {
-        self.settle();
+        self.end_gestures();
         for param in Param::all().filter(|param| !MOMENTARY.contains(param)) {
-            self.put(param, settings.get(param));
+            self.set_without_enabling(param, settings.get(param));
         }
         self.set_captures(settings.captures());
     }
 
     /// Loads the other side of an A/B comparison. The load is not recorded for undo; instead the
     /// current undo history is swapped with that side's `history`.
-    pub fn exchange(&mut self, settings: &Settings, history: &mut History) {
+    pub fn switch_side(&mut self, settings: &Settings, history: &mut History) {
         self.load(settings);
-        self.ledger.step = Step::default();
-        mem::swap(&mut self.ledger.history, history);
+        self.state.step = Step::default();
+        mem::swap(&mut self.state.history, history);
     }
 
     /// Ends every open gesture, so that the next change starts a new undo step.
-    pub fn settle(&mut self) {
-        self.ledger.settle(self.host);
+    pub fn end_gestures(&mut self) {
+        self.state.end_gestures(self.host);
     }
 
     pub fn undo(&mut self) {
-        self.settle();
-        if let Some(step) = self.ledger.history.undo() {
+        self.end_gestures();
+        if let Some(step) = self.state.history.undo() {
             self.apply(step);
         }
     }
 
     pub fn redo(&mut self) {
-        self.settle();
-        if let Some(step) = self.ledger.history.redo() {
+        self.end_gestures();
+        if let Some(step) = self.state.history.redo() {
             self.apply(step);
         }
     }
@@ -235,16 +235,16 @@ impl<'a> Edits<'a> {
     /// Finishes the frame: ends the gestures that were not renewed, and stores the view if it
     /// changed. Returns how soon another frame is needed, if one is.
     pub fn end(self) -> Option<Duration> {
-        let Self { host, ledger, now, .. } = self;
-        ledger.gestures.retain_mut(|gesture| {
+        let Self { host, state, now, .. } = self;
+        state.gestures.retain_mut(|gesture| {
             let open = mem::take(&mut gesture.is_dragged) || now < gesture.open_until;
             if !open {
                 host.end(gesture.param);
             }
             open
         });
-        if ledger.gestures.is_empty() {
-            ledger.settle(host);
+        if state.gestures.is_empty() {
+            state.end_gestures(host);
         }
         let has_view_changed = self.view != self.stored_view;
         if has_view_changed {
@@ -253,9 +253,9 @@ impl<'a> Edits<'a> {
         if self.changed || has_view_changed {
             return Some(Duration::ZERO);
         }
-        let gesture_ends = ledger.gestures.iter().map(|gesture| gesture.open_until);
+        let gesture_ends = state.gestures.iter().map(|gesture| gesture.open_until);
         let timeouts =
-            ledger.unconfirmed.iter().map(|sent| sent.sent_at + CONFIRMATION_TIMEOUT_SECONDS);
+            state.unconfirmed.iter().map(|sent| sent.sent_at + CONFIRMATION_TIMEOUT_SECONDS);
         let next = gesture_ends.chain(timeouts).filter(|&time| time > now).reduce(f64::min)?;
         Some(Duration::from_secs_f64(next - now))
     }
@@ -279,8 +279,8 @@ impl<'a> Edits<'a> {
         self.open_gesture(param);
         self.host.set(param, value);
         self.settings.set_nearest(param, value);
-        self.ledger.unconfirmed.retain(|sent| sent.param != param);
-        self.ledger.unconfirmed.push(SentValue { param, value, sent_at: self.now });
+        self.state.unconfirmed.retain(|sent| sent.param != param);
+        self.state.unconfirmed.push(SentValue { param, value, sent_at: self.now });
         self.changed = true;
     }
 
@@ -292,7 +292,7 @@ impl<'a> Edits<'a> {
 
     /// Returns the parameter's open gesture, and begins one in the host if there is none.
     fn open_gesture(&mut self, param: Param) -> &mut Gesture {
-        let gestures = &mut self.ledger.gestures;
+        let gestures = &mut self.state.gestures;
         let index = gestures.iter().position(|open| open.param == param).unwrap_or_else(|| {
             self.host.begin(param);
             gestures.push(Gesture { param, is_dragged: false, open_until: 0.0 });
@@ -304,7 +304,7 @@ impl<'a> Edits<'a> {
 
 /// Returns a copy of `settings` with the [`MOMENTARY`] parameters at their defaults, which is how
 /// presets and A/B snapshots store them.
-pub fn at_rest(settings: &Settings) -> Box<Settings> {
+pub fn without_momentary(settings: &Settings) -> Box<Settings> {
     let mut settings = Box::new(settings.clone());
     for param in MOMENTARY {
         settings.set_nearest(param, param.default_value());

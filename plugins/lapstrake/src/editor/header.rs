@@ -2,11 +2,12 @@
 //! the zoom.
 
 use egui::{Align2, Popup, Rect, Response, Stroke, Ui, pos2, vec2};
+use lapstrake::listening::Phase;
 use lapstrake::settings::params;
 
 use super::edits::Edits;
 use super::presets::{Direction, Library, is_modified};
-use super::widgets::{Button, Cut, Icon, Menu, line, menu_button};
+use super::widgets::{Button, Cut, Icon, Item, Menu, line, menu_button};
 use super::{format, paths, theme};
 
 pub const HEIGHT: f32 = 48.0;
@@ -20,7 +21,7 @@ pub enum Request {
 
 /// Paints the header's background, the logo and the product's name. Returns the space to the right
 /// of the name.
-pub fn masthead(ui: &Ui, rect: Rect) -> Rect {
+pub fn paint_title(ui: &Ui, rect: Rect) -> Rect {
     let painter = ui.painter();
     painter.rect_filled(rect, 0.0, theme::BAR);
     painter.hline(rect.x_range(), rect.bottom() - 0.5, Stroke::new(1.0, theme::LINE));
@@ -53,9 +54,9 @@ pub fn show(
     edits: &mut Edits<'_>,
     rect: Rect,
     library: &mut Library,
-    comparing: bool,
+    phase: Phase,
 ) -> Option<Request> {
-    let mut inside = masthead(ui, rect);
+    let mut inside = paint_title(ui, rect);
     let mut request = None;
     if bank_button(ui, edits, inside.cut_left(190.0)).clicked() {
         request = Some(Request::Banks);
@@ -82,7 +83,8 @@ pub fn show(
     }
 
     let tip = "Compare two snapshots at equal loudness and latency, or test them blind.";
-    if Button::new("Compare").on(comparing).tip(tip).show(ui, right.cut_left(86.0)).clicked() {
+    let compare = Button::new("Compare").on(phase == Phase::Comparing).tip(tip);
+    if compare.show(ui, right.cut_left(86.0)).clicked() {
         request = Some(Request::Comparison);
     }
     right.cut_left(8.0);
@@ -131,7 +133,7 @@ fn zoom_menu(ui: &Ui, current: &mut f32, rect: Rect) {
     Popup::menu(&button.tip("Magnify the window.").show(ui, rect)).show(|ui| {
         let mut menu = Menu::new(ui, 70.0);
         for zoom in [1.0, 1.25, 1.5, 1.75, 2.0] {
-            if menu.item("Zoom", &percent(zoom), None, *current == zoom).clicked() {
+            if menu.add(Item::new("Zoom", &percent(zoom)).chosen(*current == zoom)).clicked() {
                 *current = zoom;
             }
         }

@@ -137,10 +137,10 @@ impl Job {
     /// from the effect's mode.
     pub fn start(&self, edits: &mut Edits<'_>) {
         if let Some(mode) = self.missing_mode(edits.settings()) {
-            edits.put(mode.choice, mode.value);
+            edits.set_without_enabling(mode.choice, mode.value);
             for &(param, value) in mode.suited {
                 if edits.get(param) == param.default_value() {
-                    edits.put(param, value);
+                    edits.set_without_enabling(param, value);
                 }
             }
         }

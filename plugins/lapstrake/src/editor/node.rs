@@ -135,7 +135,11 @@ pub fn toggle_bypass(edits: &mut Edits<'_>, lead: &Node, nodes: &[Node]) {
     let was_bypassed = edits.is_on(lead.bypass);
     for node in nodes {
         // Bringing a node back switches its effect on, but bypassing a node does not.
-        if was_bypassed { edits.set(node.bypass, 0.0) } else { edits.put(node.bypass, 1.0) }
+        if was_bypassed {
+            edits.set(node.bypass, 0.0)
+        } else {
+            edits.set_without_enabling(node.bypass, 1.0)
+        }
     }
 }
 

@@ -10,9 +10,9 @@ use lapstrake::listening::{ComparisonError, Phase, Side};
 use lapstrake::settings::{Preset, params};
 
 use super::abx::Abx;
-use super::compare::{self, Sides};
+use super::compare::{self, CompareBar};
 use super::display::Display;
-use super::edits::{Edits, Ledger};
+use super::edits::{EditState, Edits};
 use super::header::{self, Request};
 use super::presets::{Browser, Library};
 use super::press::PressGuard;
@@ -55,7 +55,7 @@ enum Dialog {
 
 /// The editor. It outlives its window, so undo still works after reopening.
 pub struct Screen {
-    ledger: Ledger,
+    edit_state: EditState,
     parts: Parts,
 }
 
@@ -66,13 +66,13 @@ struct Parts {
     strip: Strip,
     selection: Selection,
     library: Library,
-    sides: Sides,
+    compare_bar: CompareBar,
     abx: Abx,
     dialog: Option<Dialog>,
     /// An error message, and the time at which it leaves the screen.
     error: Option<(String, f64)>,
     /// The window's size when its corner was taken hold of.
-    resizing: Vec2,
+    size_before_resize: Vec2,
 }
 
 impl Screen {
@@ -85,13 +85,13 @@ impl Screen {
             strip: Strip::default(),
             selection: Selection::default(),
             library: Library::read(folders.presets),
-            sides: Sides::default(),
+            compare_bar: CompareBar::default(),
             abx: Abx::new(folders.results.as_deref()),
             dialog: None,
             error: None,
-            resizing: Vec2::ZERO,
+            size_before_resize: Vec2::ZERO,
         };
-        Self { ledger: Ledger::default(), parts }
+        Self { edit_state: EditState::default(), parts }
     }
 
     /// Draws one frame over the whole window.
@@ -99,7 +99,7 @@ impl Screen {
         // egui ignores this call once the context has the plugin.
         ui.ctx().add_plugin(PressGuard::default());
         let (window, now) = (ui.ctx().content_rect(), ui.input(|input| input.time));
-        let mut edits = Edits::begin(host, &mut self.ledger, now);
+        let mut edits = Edits::begin(host, &mut self.edit_state, now);
 
         let ui = &mut ui.new_child(UiBuilder::new().max_rect(window));
         ui.set_clip_rect(window);
@@ -114,7 +114,7 @@ impl Screen {
             });
         }
         self.parts.corner(ui, &mut edits, window);
-        widgets::guard(ui);
+        widgets::absorb_second_click(ui);
         host.set_solo(self.parts.selection.solo(edits.settings()));
         hold_idle_focus(ui);
         if let Some(delay) = edits.end() {
@@ -124,7 +124,7 @@ impl Screen {
 
     /// Ends every gesture, solo and report, because the window is going away.
     pub fn close(&mut self, host: &dyn Host) {
-        self.ledger.close(host);
+        self.edit_state.close(host);
         host.monitor().set_active(false);
         host.set_solo(None);
         self.parts.selection.end_solo();
@@ -145,7 +145,7 @@ impl Parts {
         let top = rect.cut_top(header::HEIGHT);
         let outcome = if testing {
             self.selection.end_solo();
-            let title = header::masthead(ui, top);
+            let title = header::paint_title(ui, top);
             widgets::line(
                 ui.painter(),
                 title,
@@ -159,7 +159,7 @@ impl Parts {
             if self.signal.update(edits, now) {
                 ui.request_repaint_after(FRAME);
             }
-            self.edit(ui, edits, top, rect, phase == Phase::Comparing)
+            self.edit(ui, edits, top, rect, phase)
         };
         if edits.host.comparison().phase() != phase {
             // Going in and out of the test puts other buttons under the pointer.
@@ -185,10 +185,11 @@ impl Parts {
         edits: &mut Edits<'_>,
         top: Rect,
         mut rect: Rect,
-        comparing: bool,
+        phase: Phase,
     ) -> Result<(), ComparisonError> {
-        self.shortcuts(ui, edits, comparing);
-        let sides = comparing.then(|| rect.cut_top(compare::HEIGHT));
+        let comparing = phase == Phase::Comparing;
+        self.shortcuts(ui, edits, phase);
+        let compare_bar = comparing.then(|| rect.cut_top(compare::HEIGHT));
         let mut controls = rect.cut_bottom(strip::HEIGHT + panel::HEIGHT);
         let tabs = controls.cut_top(strip::HEIGHT);
         let output = controls.cut_right(panel::output::WIDTH);
@@ -205,8 +206,9 @@ impl Parts {
         self.display.show(ui, edits, rect, &mut self.signal, &mut self.selection);
         self.tiling.show(ui, edits, tiling, &mut self.signal.tiles);
         meters::show(ui, levels, &mut self.signal);
-        let request = header::show(ui, edits, top, &mut self.library, comparing);
-        let mut outcome = sides.map_or(Ok(()), |place| self.sides.show(ui, edits, place));
+        let request = header::show(ui, edits, top, &mut self.library, phase);
+        let mut outcome =
+            compare_bar.map_or(Ok(()), |place| self.compare_bar.show(ui, edits, place));
         // The panel was drawn before the display could change the selection.
         if self.selection != selection {
             ui.request_repaint();
@@ -244,7 +246,7 @@ impl Parts {
         outcome
     }
 
-    fn shortcuts(&mut self, ui: &Ui, edits: &mut Edits<'_>, comparing: bool) {
+    fn shortcuts(&mut self, ui: &Ui, edits: &mut Edits<'_>, phase: Phase) {
         if ui.ctx().text_edit_focused() || ui.ctx().dragged_id().is_some() {
             return;
         }
@@ -257,8 +259,11 @@ impl Parts {
             edits.undo();
         }
         for (key, side) in [(Key::A, Side::A), (Key::B, Side::B)] {
-            if comparing && pressed(Modifiers::NONE, key) && compare::store(edits).is_ok() {
-                self.sides.select(edits, side);
+            if phase == Phase::Comparing
+                && pressed(Modifiers::NONE, key)
+                && compare::store(edits).is_ok()
+            {
+                self.compare_bar.select(edits, side);
             }
         }
     }
@@ -267,10 +272,11 @@ impl Parts {
         let rect = Rect::from_min_max(window.max - Vec2::splat(16.0), window.max);
         let response = ui.interact(rect, id("corner"), Sense::DRAG);
         if response.drag_started() {
-            self.resizing = window.size();
+            self.size_before_resize = window.size();
         }
         if let Some(moved) = response.total_drag_delta() {
-            edits.view.size = (self.resizing + moved).max(ViewState::SMALLEST).round().into();
+            edits.view.size =
+                (self.size_before_resize + moved).max(ViewState::SMALLEST).round().into();
         }
         let tip = window.max - Vec2::splat(3.0);
         for reach in [4.0, 9.0] {

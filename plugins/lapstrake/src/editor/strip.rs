@@ -9,7 +9,7 @@ use super::edits::Edits;
 use super::page::Page;
 use super::signal::Reductions;
 use super::widgets::{
-    Button, Cut, Icon, Menu, explain, focus_ring, id, idle_focus, ignore_second_click, line,
+    Button, Cut, Icon, Item, Menu, explain, focus_ring, id, idle_focus, ignore_second_click, line,
     painter_for, text_width,
 };
 use super::{format, theme};
@@ -84,7 +84,7 @@ impl Strip {
     fn offer_removal(&mut self, edits: &mut Edits<'_>, tab: &Response, page: Page) {
         Popup::context_menu(tab).show(|ui| {
             let mut menu = Menu::new(ui, 170.0);
-            if menu.item(page.name(), "Remove from the chain", None, false).clicked() {
+            if menu.add(Item::new(page.name(), "Remove from the chain")).clicked() {
                 page.switch().into_iter().chain(page.params()).for_each(|param| edits.reset(param));
                 self.used.retain(|&other| other != page);
                 if edits.page() == page {
@@ -178,7 +178,7 @@ fn add_button(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, pages: &[Page]) {
         let mut menu = Menu::new(ui, 130.0);
         let mut added = None;
         for &page in pages {
-            let item = menu.item("Add", page.name(), None, false);
+            let item = menu.add(Item::new("Add", page.name()));
             if item.on_hover_text(page.switch().map_or("", Param::help)).clicked() {
                 added = Some(page);
             }

@@ -193,8 +193,8 @@ fn typing_after_a_double_click_on_the_value_replaces_all_of_it() {
             };
             rig.harness.hover_at(at);
             for _ in 0..clicks {
-                rig.button(at, true);
-                rig.button(at, false);
+                rig.mouse_down(at);
+                rig.mouse_up(at);
                 rig.wait(pause);
             }
             rig.write(text);

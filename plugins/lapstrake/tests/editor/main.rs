@@ -140,7 +140,7 @@ impl Rig {
         let press = Event::PointerButton { pos: from, button, pressed: true, modifiers };
         self.harness.input_mut().events.extend([press, Event::PointerMoved(from + by)]);
         self.wait(0.1);
-        self.button(from + by, false);
+        self.mouse_up(from + by);
         self.wait(0.1);
     }
 

@@ -97,6 +97,12 @@ impl Host for FakeHost {
     }
 }
 
+/// The way that a mouse button moves.
+enum Motion {
+    Down,
+    Up,
+}
+
 pub struct Instance {
     pub screen: Screen,
     pub host: FakeHost,
@@ -198,8 +204,8 @@ impl Rig {
     pub fn click_at(&mut self, at: Pos2, times: usize) {
         self.harness.hover_at(at);
         for _ in 0..times {
-            self.button(at, true);
-            self.button(at, false);
+            self.mouse_down(at);
+            self.mouse_up(at);
         }
         // Long enough that the next click does not make a double one.
         self.wait(0.35);
@@ -208,16 +214,21 @@ impl Rig {
     pub fn right_click(&mut self, label: &str) {
         let at = self.centre(label);
         self.harness.hover_at(at);
-        self.any_button(PointerButton::Secondary, at, true);
-        self.any_button(PointerButton::Secondary, at, false);
+        self.send_button(PointerButton::Secondary, at, Motion::Down);
+        self.send_button(PointerButton::Secondary, at, Motion::Up);
         self.wait(0.35);
     }
 
-    pub fn button(&mut self, at: Pos2, pressed: bool) {
-        self.any_button(PointerButton::Primary, at, pressed);
+    pub fn mouse_down(&mut self, at: Pos2) {
+        self.send_button(PointerButton::Primary, at, Motion::Down);
     }
 
-    fn any_button(&mut self, button: PointerButton, pos: Pos2, pressed: bool) {
+    pub fn mouse_up(&mut self, at: Pos2) {
+        self.send_button(PointerButton::Primary, at, Motion::Up);
+    }
+
+    fn send_button(&mut self, button: PointerButton, pos: Pos2, motion: Motion) {
+        let pressed = matches!(motion, Motion::Down);
         self.presses += usize::from(pressed);
         self.harness.event(Event::PointerButton {
             pos,
@@ -243,11 +254,11 @@ impl Rig {
 
     pub fn drag(&mut self, from: Pos2, by: Vec2) {
         self.harness.hover_at(from);
-        self.button(from, true);
+        self.mouse_down(from);
         for step in 1..=4 {
             self.harness.hover_at(from + by * step as f32 / 4.0);
         }
-        self.button(from + by, false);
+        self.mouse_up(from + by);
         self.wait(0.1);
     }
 }

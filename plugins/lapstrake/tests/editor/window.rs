@@ -41,7 +41,7 @@ fn closing_in_mid_drag_ends_the_gesture_and_stops_the_monitor() {
     let mut rig = Rig::new("");
     let at = rig.centre("Mix");
     rig.harness.hover_at(at);
-    rig.button(at, true);
+    rig.mouse_down(at);
     rig.harness.hover_at(at + vec2(0.0, 30.0));
     rig.wait(0.1);
     assert!(rig.host().monitor.is_active());

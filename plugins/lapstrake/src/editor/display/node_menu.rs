@@ -7,7 +7,7 @@ use super::shaper::Shaper;
 use crate::editor::node::{self, Shape};
 use crate::editor::node_controls;
 use crate::editor::selection::SoloOf;
-use crate::editor::widgets::{Icon, Menu};
+use crate::editor::widgets::{Icon, Item, Menu};
 
 const GROUP: &str = "Node";
 
@@ -18,21 +18,23 @@ impl Shaper<'_, '_> {
             let (lead, nodes) = (selection.lead(), selection.targets());
             let mut menu = Menu::new(ui, 140.0);
 
-            if menu.item(GROUP, "Solo", None, selection.is_soloing(SoloOf::Node)).clicked() {
+            let is_soloed = selection.is_soloing(SoloOf::Node);
+            if menu.add(Item::new(GROUP, "Solo").chosen(is_soloed)).clicked() {
                 selection.toggle_solo(SoloOf::Node);
             }
-            if menu.item(GROUP, "Bypass", None, edits.is_on(lead.bypass)).clicked() {
+            if menu.add(Item::new(GROUP, "Bypass").chosen(edits.is_on(lead.bypass))).clicked() {
                 node::toggle_bypass(edits, &lead, &nodes);
             }
             if Shape::of(edits.settings(), &lead).has_gain()
-                && menu.item(GROUP, "Invert gain", None, false).clicked()
+                && menu.add(Item::new(GROUP, "Invert gain")).clicked()
             {
                 nodes.iter().for_each(|node| edits.set(node.gain, -edits.get(node.gain)));
             }
             menu.rule();
             for &shape in Shape::offered(&lead) {
                 let is_chosen = Shape::of(edits.settings(), &lead) == shape;
-                if menu.item(GROUP, shape.name(), Some(Icon::Shape(shape)), is_chosen).clicked() {
+                let item = Item::new(GROUP, shape.name()).icon(Icon::Shape(shape));
+                if menu.add(item.chosen(is_chosen)).clicked() {
                     nodes.iter().for_each(|node| shape.give_to(edits, node));
                 }
             }
@@ -40,13 +42,14 @@ impl Shaper<'_, '_> {
             if lead.channel.is_some() {
                 for &channel in Placement::ALL {
                     let is_chosen = node::channel(edits.settings(), &lead) == channel;
-                    if menu.item(GROUP, &node::channel_name(channel), None, is_chosen).clicked() {
+                    let name = node::channel_name(channel);
+                    if menu.add(Item::new(GROUP, &name).chosen(is_chosen)).clicked() {
                         nodes.iter().for_each(|node| node::set_channel(edits, node, channel));
                     }
                 }
                 menu.rule();
             }
-            if menu.item(GROUP, "Remove", None, false).clicked() {
+            if menu.add(Item::new(GROUP, "Remove")).clicked() {
                 node_controls::remove(edits, selection);
             }
         });

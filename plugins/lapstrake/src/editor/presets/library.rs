@@ -10,7 +10,7 @@ use nice_plug::prelude::nice_error;
 
 use super::favourites::{self, Favourites};
 use super::trash::TrashedFile;
-use crate::editor::edits::{Edits, MOMENTARY, at_rest};
+use crate::editor::edits::{Edits, MOMENTARY, without_momentary};
 
 /// If the user has a preset of this name, every new instance of the plugin starts from it.
 pub const DEFAULT_NAME: &str = "My default";
@@ -138,7 +138,7 @@ impl Library {
 
     pub fn save(&mut self, edits: &mut Edits<'_>, name: &str) -> Result<PathBuf, String> {
         let path = self.path_for(name)?;
-        let mut preset = Preset::new(name, *at_rest(edits.settings()));
+        let mut preset = Preset::new(name, *without_momentary(edits.settings()));
         if let Some(old) = self.user.iter().find(|old| old.path.as_ref() == Some(&path)) {
             preset.description.clone_from(&old.description);
             preset.category.clone_from(&old.category);
@@ -201,7 +201,7 @@ pub fn saved_default(folder: &Path) -> Option<Box<Preset>> {
     let path = Some(folder.join(DEFAULT_FILE)).filter(|path| path.is_file())?;
     let report = |error| nice_error!("Lapstrake starts from its own defaults: {error}");
     let mut preset = Preset::load(path).map(Box::new).map_err(report).ok()?;
-    preset.settings = *at_rest(&preset.settings);
+    preset.settings = *without_momentary(&preset.settings);
     // With Hold on, a new track would play the stored frozen sound, or freeze its first input.
     preset.settings.set_nearest(params::FREEZE_HOLD, 0.0);
     preset.settings.captures_mut().frozen_sound = None;

@@ -9,7 +9,7 @@ use super::category;
 use super::library::{Direction, Library};
 use crate::editor::edits::Edits;
 use crate::editor::theme;
-use crate::editor::widgets::{Button, Cut, Icon, id, line, row, select, text_field};
+use crate::editor::widgets::{Button, Cut, Icon, id, line, row, select_all, text_field};
 
 /// The height of a row, in points.
 pub const ROW: f32 = 26.0;
@@ -114,7 +114,8 @@ impl List {
 
         cell.cut_left(7.0);
         let label = format!("Favourite: {name}");
-        let star = Button::icon(Icon::Star(is_favourite), &label).key(key).tip("");
+        let icon = if is_favourite { Icon::FilledStar } else { Icon::EmptyStar };
+        let star = Button::icon(icon, &label).key(key).tip("");
         if star.show(ui, cell.cut_left(24.0).shrink2(vec2(0.0, 2.0))).clicked() {
             action = Some(Action::SetFavourite(!is_favourite));
         }
@@ -151,7 +152,7 @@ impl List {
         let field = text_field(ui, cell, "New name", &mut renaming.name);
         if !std::mem::replace(&mut renaming.has_requested_focus, true) || field.double_clicked() {
             field.request_focus();
-            select(ui, &field, &renaming.name, true);
+            select_all(ui, &field, &renaming.name);
         } else if !ui.memory(|memory| memory.has_focus(field.id)) {
             ui.request_repaint();
             // Escape cancels the renaming. The key is consumed here, or it would close the browser

@@ -50,7 +50,7 @@ impl Matcher {
         (self.is_listening, self.spectra, self.error) = (true, None, None);
     }
 
-    pub fn hear(&mut self, report: &AudioReport) {
+    pub fn push(&mut self, report: &AudioReport) {
         if !self.is_listening {
             return;
         }

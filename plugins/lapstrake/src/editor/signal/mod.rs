@@ -27,9 +27,9 @@ const HIGHEST_FALL_DB_PER_SECOND: f32 = 5.0;
 /// A sidechain below this level counts as not connected.
 const SILENT_SIDECHAIN_DB: f32 = -130.0;
 /// Seconds without a report after which the host is taken to have stopped.
-const STALL: f64 = 0.4;
+const STALL_SECONDS: f64 = 0.4;
 /// Seconds of silence after which the tiling stops scrolling, so that it can be studied.
-const PAUSE: f32 = 0.15;
+const SILENCE_SECONDS: f32 = 0.15;
 
 pub struct Signal {
     pub input: Curve,
@@ -50,7 +50,7 @@ pub struct Signal {
     pub matcher: Box<Matcher>,
     analysers: [Analyser; 2],
     silent_for: f32,
-    heard_at: f64,
+    last_report_at: f64,
     drawn_at: f64,
 }
 
@@ -71,7 +71,7 @@ impl Default for Signal {
             matcher: Box::default(),
             analysers: Default::default(),
             silent_for: f32::INFINITY,
-            heard_at: 0.0,
+            last_report_at: 0.0,
             drawn_at: 0.0,
         }
     }
@@ -86,10 +86,10 @@ impl Signal {
         self.input_peaks.fall(elapsed);
         self.output_peaks.fall(elapsed);
         while let Some(report) = monitor.pop_audio() {
-            self.heard_at = now;
-            self.hear(&report);
+            self.last_report_at = now;
+            self.push(&report);
         }
-        if now - self.heard_at > STALL {
+        if now - self.last_report_at > STALL_SECONDS {
             self.silent_for = f32::INFINITY;
         }
         let sounding = self.is_sounding();
@@ -123,7 +123,7 @@ impl Signal {
     }
 
     fn is_sounding(&self) -> bool {
-        self.silent_for < PAUSE
+        self.silent_for < SILENCE_SECONDS
     }
 
     pub fn forget_highest(&mut self) {
@@ -148,13 +148,13 @@ impl Signal {
         }
     }
 
-    fn hear(&mut self, report: &AudioReport) {
-        self.matcher.hear(report);
-        self.reductions.add_audio(report);
-        self.input_peaks.hear(report.input_peak);
-        self.output_peaks.hear(report.output_peak);
-        self.analysers[0].hear(&report.input, report.sample_rate);
-        self.analysers[1].hear(&report.output, report.sample_rate);
+    fn push(&mut self, report: &AudioReport) {
+        self.matcher.push(report);
+        self.reductions.push(report);
+        self.input_peaks.push(report.input_peak);
+        self.output_peaks.push(report.output_peak);
+        self.analysers[0].push(&report.input, report.sample_rate);
+        self.analysers[1].push(&report.output, report.sample_rate);
         let mut peaks = report.input_peak.iter().chain(&report.output_peak);
         if peaks.any(|&peak| decibels(peak * peak) > FLOOR_DB) {
             self.silent_for = 0.0;
@@ -162,7 +162,7 @@ impl Signal {
             self.silent_for += AudioReport::SAMPLES as f32 / report.sample_rate;
         }
         if self.is_sounding() {
-            self.tiles.hear(report);
+            self.tiles.push(report);
         }
     }
 }

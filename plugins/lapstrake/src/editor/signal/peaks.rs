@@ -33,7 +33,7 @@ impl Peaks {
     pub const LOWEST_DB: f32 = -60.0;
 
     /// Takes in each channel's latest peak, as a linear amplitude.
-    pub fn hear(&mut self, peaks: [f32; 2]) {
+    pub fn push(&mut self, peaks: [f32; 2]) {
         for (channel, peak) in peaks.into_iter().enumerate() {
             let db = decibels(peak * peak);
             self.levels[channel] = self.levels[channel].max(db);

@@ -51,7 +51,7 @@ impl Reductions {
         effect.map_or(Self::LEAST_REMOVED_DB, |effect| effect.removed_db)
     }
 
-    pub fn add_audio(&mut self, report: &AudioReport) {
+    pub fn push(&mut self, report: &AudioReport) {
         for (input, output) in report.input.iter().zip(&report.output) {
             self.input_energy += input * input;
             self.difference_energy += (input - output).powi(2);

@@ -44,7 +44,7 @@ pub struct Analyser {
 }
 
 impl Analyser {
-    pub fn hear(&mut self, samples: &[f32], sample_rate: f32) {
+    pub fn push(&mut self, samples: &[f32], sample_rate: f32) {
         if self.sample_rate != sample_rate {
             // The window is the first power of two above 83 ms (4096 samples at 48 kHz).
             // Zero-padding to four times that length makes the low frequencies a smooth curve
@@ -96,7 +96,7 @@ mod tests {
             let phase = |n: usize| std::f64::consts::TAU * f64::from(hz / rate) * n as f64;
             let sine: Vec<_> = (0..32768).map(|n| 0.1 * phase(n).sin() as f32).collect();
             let mut analyser = Analyser::default();
-            sine.chunks(256).for_each(|run| analyser.hear(run, rate));
+            sine.chunks(256).for_each(|run| analyser.push(run, rate));
             let points = analyser.spectrum().into_iter().enumerate();
             let (point, db) = points.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
             assert!((db + 20.0).abs() < 0.6, "{hz} Hz at {rate}: {db} dB");

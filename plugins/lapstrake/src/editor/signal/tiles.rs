@@ -59,7 +59,7 @@ impl Tiles {
         self.recording.end() - 3 * longest.unwrap_or(0) as i64 / 2
     }
 
-    pub fn hear(&mut self, report: &AudioReport) {
+    pub fn push(&mut self, report: &AudioReport) {
         if self.held {
             return;
         }

@@ -107,7 +107,7 @@ impl<'a> Button<'a> {
         painter.multiply_opacity(self.opacity);
         painter.rect_filled(rect, theme::RADIUS, fill);
         match self.icon {
-            Some(icon @ Icon::Star(true)) => icon.paint(&painter, rect.center(), theme::ACCENT),
+            Some(icon @ Icon::FilledStar) => icon.paint(&painter, rect.center(), theme::ACCENT),
             Some(icon) => icon.paint(&painter, rect.center(), ink),
             None => {
                 let inside = rect.shrink2(vec2(3.0, 0.0));

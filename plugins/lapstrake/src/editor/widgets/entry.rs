@@ -49,7 +49,11 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, 
             // opened it is not typed into it as well.
             entry.opened_at = Some(now);
             response.request_focus();
-            select(ui, &response, &entry.text, entry.is_untouched);
+            if entry.is_untouched {
+                select_all(ui, &response, &entry.text);
+            } else {
+                set_cursor(ui, &response, CCursorRange::one(end_of(&entry.text)));
+            }
         }
         Some(opened_at) if ui.memory(|memory| memory.has_focus(response.id)) => {
             // On a double click egui selects one word, such as the number without its unit. Select
@@ -57,7 +61,7 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, 
             let is_second = now - opened_at < DOUBLE_CLICK_SECONDS && entry.is_untouched;
             let released = response.clicked() || response.drag_stopped();
             if released && (is_second || response.double_clicked()) {
-                select(ui, &response, &entry.text, true);
+                select_all(ui, &response, &entry.text);
             }
         }
         Some(_) => {
@@ -77,7 +81,7 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, 
                 return;
             }
             response.request_focus();
-            select(ui, &response, &entry.text, true);
+            select_all(ui, &response, &entry.text);
         }
     }
     if let Some(error) = &entry.error {
@@ -87,12 +91,18 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, control: &Response, 
     ui.data_mut(|data| data.insert_temp(control.id, entry));
 }
 
-/// Moves a text field's cursor to the end of `text`, and selects the whole text if `all` is set.
-pub fn select(ui: &Ui, field: &Response, text: &str, all: bool) {
-    let end = CCursor::new(text.chars().count());
-    let start = if all { CCursor::new(0) } else { end };
+/// Selects the whole `text` of a text field, so that the next keystroke replaces the text.
+pub fn select_all(ui: &Ui, field: &Response, text: &str) {
+    set_cursor(ui, field, CCursorRange::two(CCursor::new(0), end_of(text)));
+}
+
+fn end_of(text: &str) -> CCursor {
+    CCursor::new(text.chars().count())
+}
+
+fn set_cursor(ui: &Ui, field: &Response, range: CCursorRange) {
     let mut state = TextEdit::load_state(ui.ctx(), field.id).unwrap_or_default();
-    state.cursor.set_char_range(Some(CCursorRange::two(start, end)));
+    state.cursor.set_char_range(Some(range));
     state.store(ui.ctx(), field.id);
     ui.request_repaint();
 }

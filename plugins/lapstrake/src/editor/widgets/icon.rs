@@ -16,8 +16,8 @@ pub enum Icon {
     Redo,
     Close,
     Power,
-    /// A star that is filled if the flag is set, and otherwise only outlined.
-    Star(bool),
+    EmptyStar,
+    FilledStar,
     /// A sketch of the response of a node with this shape.
     Shape(Shape),
 }
@@ -48,12 +48,13 @@ impl Icon {
                 painter.line(arc(centre + vec2(0.0, 0.4), 4.6, 0.7, TAU - 0.7), stroke);
                 path(&[(0.0, -5.4), (0.0, 0.0)]);
             }
-            Self::Star(filled) => {
+            Self::EmptyStar | Self::FilledStar => {
+                let is_filled = matches!(self, Self::FilledStar);
                 let corner = |index: usize| {
                     let radius = if index.is_multiple_of(2) { 6.0 } else { 2.7 };
                     centre + radius * super::direction(index as f32 * TAU / 10.0)
                 };
-                for tip in (2..=10).step_by(2).filter(|_| filled) {
+                for tip in (2..=10).step_by(2).filter(|_| is_filled) {
                     let ray = vec![centre, corner(tip - 1), corner(tip), corner(tip + 1)];
                     painter.add(egui::Shape::convex_polygon(ray, colour, Stroke::new(0.5, colour)));
                 }

@@ -7,6 +7,30 @@ use crate::editor::theme;
 
 const ROW: f32 = 24.0;
 
+/// A clickable row of a menu.
+pub struct Item<'a> {
+    group: &'a str,
+    text: &'a str,
+    icon: Option<Icon>,
+    is_chosen: bool,
+}
+
+impl<'a> Item<'a> {
+    /// Makes a row that shows `text`. A screen reader announces the row as "`group`: `text`".
+    pub fn new(group: &'a str, text: &'a str) -> Self {
+        Self { group, text, icon: None, is_chosen: false }
+    }
+
+    pub fn icon(self, icon: Icon) -> Self {
+        Self { icon: Some(icon), ..self }
+    }
+
+    /// Sets whether the row is marked as the current choice.
+    pub fn chosen(self, is_chosen: bool) -> Self {
+        Self { is_chosen, ..self }
+    }
+}
+
 /// Lays out a popup menu's rows from top to bottom.
 pub struct Menu<'a> {
     ui: &'a mut Ui,
@@ -31,11 +55,11 @@ impl<'a> Menu<'a> {
         ui.painter().hline(rect.x_range(), rect.center().y, Stroke::new(1.0, theme::LINE));
     }
 
-    /// Adds a clickable row, which a screen reader announces as "`group`: `text`".
-    pub fn item(&mut self, group: &str, text: &str, icon: Option<Icon>, chosen: bool) -> Response {
+    pub fn add(&mut self, item: Item<'_>) -> Response {
+        let Item { group, text, icon, is_chosen } = item;
         let (ui, rect) = self.space(ROW);
         let name = format!("{group}: {text}");
-        let response = row(ui, rect, id(("item", &name)), &name, chosen);
+        let response = row(ui, rect, id(("item", &name)), &name, is_chosen);
         let mut inside = rect.shrink2(vec2(12.0, 0.0));
         if let Some(icon) = icon {
             icon.paint(ui.painter(), inside.cut_right(16.0).center(), theme::MUTED);

@@ -29,10 +29,10 @@ pub fn ignore_second_click(ui: &Ui) {
 
 /// Lays an invisible widget over the place that [`ignore_second_click`] has blocked, to absorb
 /// clicks there. Call this once in every frame.
-pub fn guard(ui: &Ui) {
+pub fn absorb_second_click(ui: &Ui) {
     let now = ui.input(|input| input.time);
-    let guard = ui.data(|data| data.get_temp::<BlockedSpot>(id("guard")));
-    if let Some(BlockedSpot { at, until }) = guard.filter(|guard| now < guard.until) {
+    let spot = ui.data(|data| data.get_temp::<BlockedSpot>(id("guard")));
+    if let Some(BlockedSpot { at, until }) = spot.filter(|spot| now < spot.until) {
         let rect = Rect::from_center_size(at, Vec2::splat(16.0));
         let layer = UiBuilder::new().layer_id(LayerId::new(Order::Tooltip, id("guard")));
         let cover = Ui::new(ui.ctx().clone(), id("guard"), layer.max_rect(rect));
