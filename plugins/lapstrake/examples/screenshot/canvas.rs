@@ -1,4 +1,5 @@
-//! Paints egui's triangles without a graphics card, so a picture needs no display.
+//! A software rasteriser for egui's triangles, so that a screenshot needs no display or graphics
+//! card.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -59,7 +60,8 @@ impl Textures {
 }
 
 fn triangle(image: &mut ColorImage, clip: Rect, corners: [Vertex; 3], texture: &ColorImage) {
-    // On a grid of whole numbers, each pixel on a shared edge goes to exactly one triangle.
+    // The corners are converted to fixed point, because exact arithmetic gives each pixel on a
+    // shared edge to exactly one triangle.
     let fixed = |at: Pos2| [(at.x * 256.0).round() as i64, (at.y * 256.0).round() as i64];
     let side = |[ax, ay]: [i64; 2], [bx, by]: [i64; 2], x: i64, y: i64| {
         (bx - ax) * (y - ay) - (by - ay) * (x - ax)

@@ -1,10 +1,18 @@
 //! Plays a recording through the engine and saves the editor as a PNG.
 //!
-//! `screenshot IN.flac|IN.wav OUT.png [STEP]...`, where each step is one of
-//! `ID=VALUE` (a parameter), `size:WxH`, `scale:N` (pixels per point), `play:SECONDS`,
-//! `hiss:DB` (added to the recording), `sidechain:FILE`, `open:PAGE`, `click:LABEL`, `right-click:LABEL`, `hover:LABEL`, `drag:LABEL,DX,DY`,
-//! `wheel:LABEL,NOTCHES`, `type:TEXT`, `leave` (the pointer goes away),
-//! or `save:FILE.png` for a picture on the way.
+//! Usage: `screenshot IN.flac|IN.wav OUT.png [STEP]...`. The steps run in order:
+//!
+//! - `ID=VALUE` sets a parameter.
+//! - `size:WxH` sets the window's size in points, and `scale:N` sets the pixels per point.
+//! - `hiss:DB` adds white noise with this peak level to the recording.
+//! - `sidechain:FILE` sends another recording to the sidechain.
+//! - `play:SECONDS` plays the next part of the recording.
+//! - `open:PAGE` opens a page of the editor.
+//! - `click:LABEL`, `right-click:LABEL`, `hover:LABEL`, `drag:LABEL,DX,DY` and
+//!   `wheel:LABEL,NOTCHES` act on the control that screen readers know as `LABEL`.
+//! - `type:TEXT` types into the focused control.
+//! - `leave` moves the pointer out of the window.
+//! - `save:FILE.png` saves an extra picture at this step.
 
 mod canvas;
 #[path = "../../tests/editor/rig.rs"]

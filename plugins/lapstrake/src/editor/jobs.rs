@@ -1,4 +1,5 @@
-//! The jobs that users come to do. Each job has a card on the Start page that switches one effect on.
+//! The common tasks, such as de-essing, that the Start page offers. Each task is called a job, and
+//! has a card that switches one effect on.
 
 use lapstrake::settings::choices::DynamicsMode;
 use lapstrake::settings::params::*;
@@ -9,22 +10,23 @@ use super::page::Page;
 
 pub struct Job {
     pub name: &'static str,
-    /// The job in a few words.
+    /// A few words on the job's card that say what the job does to the sound.
     pub purpose: &'static str,
     /// What the user should do once the job has started.
     pub advice: &'static str,
     pub page: Page,
     /// The mode in which the effect does this job, if the effect has other uses too.
     pub mode: Option<Mode>,
-    /// The picture on the card, as a height for each position across it. Both run from −1 to 1.
+    /// The curve that is drawn on the job's card, as y for each x. Both x and y run from −1 to 1.
     pub sketch: fn(f32) -> f32,
 }
 
-/// One of the modes of an effect.
+/// A mode that a job puts its effect in: the parameter `choice` is set to `value`.
 pub struct Mode {
     choice: Param,
     value: f32,
-    /// The values that suit the mode better than the defaults do.
+    /// Values that suit this mode better than the defaults do. Each value is applied only if its
+    /// parameter is still at the default.
     suited: &'static [(Param, f32)],
 }
 
@@ -40,7 +42,7 @@ const DUCKING: Mode = Mode {
     ],
 };
 
-/// The cards, in the order in which they stand.
+/// The jobs, in the left-to-right order of their cards on the Start page.
 pub const JOBS: &[Job] = &[
     Job {
         name: "Equalise",
@@ -123,12 +125,12 @@ fn bump(x: f32, centre: f32, width: f32) -> f32 {
 }
 
 impl Job {
-    /// The job that a page's effect does in its present mode, whether or not it is on.
+    /// Returns the job that a page's effect does in its current mode, even if the effect is off.
     pub fn on_page(page: Page, settings: &Settings) -> Option<&'static Self> {
         JOBS.iter().find(|job| job.page == page && job.missing_mode(settings).is_none())
     }
 
-    /// The mode that the job needs, if its effect is in another one.
+    /// Returns the mode that the job needs, or `None` if the effect needs no change of mode.
     pub fn missing_mode(&self, settings: &Settings) -> Option<&Mode> {
         self.mode.as_ref().filter(|mode| settings.get(mode.choice) != mode.value)
     }

@@ -1,4 +1,4 @@
-//! The plugin's window.
+//! The plugin's editor, which is drawn with egui.
 //!
 //! [`Screen`] draws everything and reaches the plugin only through [`Host`], so tests and the
 //! screenshot run the very code that a DAW shows.

@@ -1,4 +1,5 @@
-//! One node as the user thinks of it, whichever parameters hold it.
+//! Reads and changes a node, which is one filter band of the equaliser or of another effect's
+//! curve. Each node is stored in several parameters.
 
 use lapstrake::settings::Settings;
 use lapstrake::settings::choices::{self, Band, Choices, Placement};
@@ -9,11 +10,12 @@ use super::format;
 use super::page::Page;
 use crate::Solo;
 
-/// At the default Q a notch would take out octaves.
+/// The Q that a new notch gets. At a node's default Q, a notch would remove several octaves.
 const NOTCH_Q: f32 = 8.0;
 const AUDIBLE_HZ: [f32; 2] = [20.0, 20_000.0];
 
-/// A node's shape, which is stored in two parameters: `shape`, and `band` for the last two variants.
+/// A node's filter shape. The notch and the band-pass are stored in the node's `band` parameter,
+/// and the other shapes in its `shape` parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
     Bell,
@@ -42,7 +44,8 @@ impl Shape {
         Self::ALL.into_iter().find(|it| it.choices() == (shape, band)).unwrap_or(Self::Bell)
     }
 
-    /// The values of the `shape` and the `band` parameter. A notch or a band-pass leaves `shape` as it is.
+    /// Returns the values of a node's `shape` and `band` parameters for this shape. A notch or a
+    /// band-pass leaves the `shape` parameter unchanged.
     fn choices(self) -> (Option<choices::Shape>, Band) {
         let shape = match self {
             Self::Bell => choices::Shape::Bell,
@@ -116,12 +119,14 @@ pub fn channel_name(channel: Placement) -> String {
     format::choice(Placement::IDS[channel as usize])
 }
 
-/// Whether the user has put the node anywhere, even with no gain.
+/// Whether any of the node's parameters differs from its default. A node that has been moved counts
+/// as placed even if its gain is 0 dB.
 pub fn is_placed(settings: &Settings, node: &Node) -> bool {
     node.params().any(|param| settings.get(param) != param.default_value())
 }
 
-/// Whether the node would leave its curve unchanged, even if it were not bypassed.
+/// Whether the node is a bell, shelf or tilt with a gain of 0 dB, and so changes nothing. The
+/// node's bypass is not considered.
 pub fn is_flat(settings: &Settings, node: &Node) -> bool {
     Shape::of(settings, node).has_gain() && settings.get(node.gain) == 0.0
 }
@@ -130,11 +135,11 @@ pub fn remove(edits: &mut Edits<'_>, node: &Node) {
     node.params().for_each(|param| edits.reset(param));
 }
 
-/// Bypasses all the `nodes` unless `lead` is bypassed, and otherwise brings them back.
+/// Flips the bypass of `lead`, and gives all the `nodes` that new state.
 pub fn toggle_bypass(edits: &mut Edits<'_>, lead: &Node, nodes: &[Node]) {
     let was_bypassed = edits.is_on(lead.bypass);
     for node in nodes {
-        // Bringing a node back switches its effect on, but bypassing a node does not.
+        // Ending a node's bypass switches the node's effect on, but bypassing a node does not.
         if was_bypassed {
             edits.set(node.bypass, 0.0)
         } else {
@@ -143,7 +148,7 @@ pub fn toggle_bypass(edits: &mut Edits<'_>, lead: &Node, nodes: &[Node]) {
     }
 }
 
-/// The band that a node works on.
+/// Returns the solo that plays the frequency band on which a node acts.
 pub fn band(settings: &Settings, node: &Node) -> Solo {
     let (hz, [lowest, highest]) = (settings.get(node.freq), AUDIBLE_HZ);
     match Shape::of(settings, node) {

@@ -1,4 +1,5 @@
-//! The buttons that act on the selected nodes, on the equaliser's page and in the node bar.
+//! The buttons that act on the selected nodes. The equaliser's page shows these buttons, and so
+//! does the node bar at the foot of the other pages.
 
 use egui::{Rect, Ui, vec2};
 use lapstrake::settings::choices::{Choices, Placement};
@@ -15,7 +16,7 @@ pub fn remove(edits: &mut Edits<'_>, selection: &mut Selection) {
     selection.set([]);
 }
 
-/// Shows a button with a picture for each shape that the lead node can have.
+/// Shows an icon button for each filter shape that the selected nodes can have.
 pub fn shapes(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, selection: &Selection) {
     let (lead, nodes) = (selection.lead(), selection.targets());
     let offered = Shape::offered(&lead);

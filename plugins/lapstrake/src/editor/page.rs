@@ -1,4 +1,5 @@
-//! The pages of the editor: one for the jobs, one for the bank, and one for each effect.
+//! The pages of the editor: the Start page with its job cards, the filter bank's page, and a page
+//! for each effect.
 
 use lapstrake::effect::{BuiltIn, Role, built_in};
 use lapstrake::settings::params::{self, Node};
@@ -29,7 +30,7 @@ impl Page {
         [Self::Start, Self::Bank].into_iter().chain(Self::effects())
     }
 
-    /// The page of each effect, in the order in which the signal meets the effects.
+    /// Returns the page of each effect, in signal order.
     pub fn effects() -> impl Iterator<Item = Self> + Clone {
         built_in().iter().map(|effect| Self::Effect(effect.switch))
     }
@@ -38,7 +39,8 @@ impl Page {
         Self::all().find(|page| page.id() == id).unwrap_or_default()
     }
 
-    /// The page of the effect that a parameter belongs to.
+    /// Returns the page of the effect that a parameter belongs to, or `None` for a global
+    /// parameter.
     pub fn of(param: Param) -> Option<Self> {
         built_in()
             .iter()
@@ -76,7 +78,8 @@ impl Page {
             .filter(move |&param| Self::of(param) == Some(self) && self.switch() != Some(param))
     }
 
-    /// Whether the page's effect is on and the path can run it. A page with no effect counts as on.
+    /// Whether the page's effect is switched on and the chosen signal path can run the effect. A
+    /// page with no effect counts as on.
     pub fn is_on(self, settings: &Settings) -> bool {
         self.switch().is_none_or(|switch| {
             settings.is_on(switch) && settings.unused_because(switch).is_none()

@@ -1,4 +1,4 @@
-//! The whole window: what goes where, and what is open.
+//! Lays out the parts of the editor's window, and keeps track of the open dialog.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -23,14 +23,15 @@ use super::tiling::Tiling;
 use super::widgets::{self, Cut, id, idle_focus};
 use super::{Host, ViewState, banks, meters, panel, theme};
 
-/// The time between frames while the displays fall back after the sound has stopped.
+/// The time between repaints while the spectra or the meters are moving.
 const FRAME: Duration = Duration::from_millis(33);
+/// How long an error message stays on the screen.
 const ERROR_SECONDS: f64 = 6.0;
 
-/// Where the editor reads and writes files.
+/// The folders in which the editor reads and writes files.
 #[derive(Clone, Debug)]
 pub struct Folders {
-    /// The user's presets.
+    /// The folder of the user's own presets.
     pub presets: Option<PathBuf>,
     /// The folder first offered for the results of listening tests.
     pub results: Option<PathBuf>,
@@ -53,12 +54,15 @@ enum Dialog {
     Presets(Box<Browser>),
 }
 
-/// The editor. It outlives its window, so undo still works after reopening.
+/// The whole editor. A `Screen` outlives its window, so undo still works after the window is
+/// reopened.
 pub struct Screen {
     edit_state: EditState,
     parts: Parts,
 }
 
+/// The state of each part of the window. It is kept apart from the [`EditState`], which [`Edits`]
+/// borrows for the whole frame.
 struct Parts {
     signal: Signal,
     display: Display,
@@ -71,12 +75,12 @@ struct Parts {
     dialog: Option<Dialog>,
     /// An error message, and the time at which it leaves the screen.
     error: Option<(String, f64)>,
-    /// The window's size when its corner was taken hold of.
+    /// The window's size when the user began to drag the resize corner.
     size_before_resize: Vec2,
 }
 
 impl Screen {
-    /// An editor that keeps its files in these folders.
+    /// Makes an editor that keeps its presets and test results in `folders`.
     pub fn new(folders: Folders) -> Self {
         let parts = Parts {
             signal: Signal::default(),
@@ -96,7 +100,7 @@ impl Screen {
 
     /// Draws one frame over the whole window.
     pub fn show(&mut self, ui: &mut Ui, host: &dyn Host) {
-        // egui ignores this call once the context has the plugin.
+        // egui adds a plugin only once, so this call does nothing after a window's first frame.
         ui.ctx().add_plugin(PressGuard::default());
         let (window, now) = (ui.ctx().content_rect(), ui.input(|input| input.time));
         let mut edits = Edits::begin(host, &mut self.edit_state, now);
@@ -107,7 +111,8 @@ impl Screen {
         if (size - window.size()).max_elem() < 1.0 {
             self.parts.show(ui, &mut edits, window, now);
         } else {
-            // Some hosts ignore the least size, and scrolling keeps every control within reach.
+            // Some hosts ignore the window's minimum size. Scrolling keeps every control within
+            // reach in those hosts.
             ScrollArea::both().show(ui, |ui| {
                 let (_, rect) = ui.allocate_space(size);
                 self.parts.show(ui, &mut edits, rect, now);
@@ -122,13 +127,15 @@ impl Screen {
         }
     }
 
-    /// Ends every gesture, solo and report, because the window is going away.
+    /// Ends every automation gesture and solo, and stops the engine's reports. Call this when the
+    /// window closes.
     pub fn close(&mut self, host: &dyn Host) {
         self.edit_state.close(host);
         host.monitor().set_active(false);
         host.set_solo(None);
         self.parts.selection.end_solo();
-        // A forgotten comparison must not play on. Only a blind trial is kept, as it has answers to lose.
+        // An A/B comparison must not play on with no window to show it. A blind test continues,
+        // because stopping it would lose the user's answers.
         if !matches!(host.comparison().phase(), Phase::Trial { .. }) {
             host.comparison().stop();
         }
@@ -140,7 +147,9 @@ impl Parts {
     fn show(&mut self, ui: &mut Ui, edits: &mut Edits<'_>, mut rect: Rect, now: f64) {
         let phase = edits.host.comparison().phase();
         let testing = self.abx.is_open(phase);
-        // The monitor also wakes the window, and the practice screen needs that for its loudness figures.
+        // A blind test shows no signal, so the monitor is off during the test. The practice screen
+        // is the exception: the monitor's reports cause the repaints that update its loudness
+        // figures.
         edits.host.monitor().set_active(!testing || phase == Phase::Practice);
         let top = rect.cut_top(header::HEIGHT);
         let outcome = if testing {
@@ -162,7 +171,8 @@ impl Parts {
             self.edit(ui, edits, top, rect, phase)
         };
         if edits.host.comparison().phase() != phase {
-            // Going in and out of the test puts other buttons under the pointer.
+            // Each step of a blind test replaces the buttons under the pointer, so the second click
+            // of a double click would press the wrong button.
             if testing || edits.host.comparison().phase().is_blind() {
                 widgets::ignore_second_click(ui);
             }
@@ -179,6 +189,7 @@ impl Parts {
         }
     }
 
+    /// Shows the normal editing screen, which is in view whenever no blind test is open.
     fn edit(
         &mut self,
         ui: &mut Ui,
@@ -196,7 +207,8 @@ impl Parts {
         let levels = rect.cut_right(meters::WIDTH);
         let tiling = rect.cut_bottom(Tiling::height(&edits.view, rect.height()));
 
-        // Tab goes through the parts in the order in which they are shown, so the page comes first.
+        // The Tab key visits controls in the order in which they are drawn. The open page's panel
+        // is drawn first, so that its main control is the first stop.
         self.selection.update_page(edits.page());
         let selection = self.selection.clone();
         panel::show(ui, edits, controls, &mut self.selection);
@@ -209,7 +221,8 @@ impl Parts {
         let request = header::show(ui, edits, top, &mut self.library, phase);
         let mut outcome =
             compare_bar.map_or(Ok(()), |place| self.compare_bar.show(ui, edits, place));
-        // The panel was drawn before the display could change the selection.
+        // The panel is drawn before the display, so the panel needs another frame to show a node
+        // that was selected on the display.
         if self.selection != selection {
             ui.request_repaint();
         }
@@ -268,6 +281,7 @@ impl Parts {
         }
     }
 
+    /// Shows the grip in the bottom right corner, which resizes the window when it is dragged.
     fn corner(&mut self, ui: &Ui, edits: &mut Edits<'_>, window: Rect) {
         let rect = Rect::from_min_max(window.max - Vec2::splat(16.0), window.max);
         let response = ui.interact(rect, id("corner"), Sense::DRAG);
@@ -287,11 +301,12 @@ impl Parts {
     }
 }
 
-/// Gives an invisible widget the keyboard focus while no control has it. Without any focus here,
-/// the host would act on the editor's shortcuts too.
+/// Gives the keyboard focus to an invisible widget while no control has the focus. If nothing in
+/// the window had the focus, the host would act on the editor's shortcuts too.
 fn hold_idle_focus(ui: &Ui) {
     let focus = ui.memory(|memory| memory.focused());
-    // After Tab, the focus is on its way to the next control, and must not stop at this widget.
+    // Just after a press of Tab, the focus is moving to the next control, and the invisible widget
+    // must not take it.
     let is_moving = ui.input(|input| input.key_pressed(Key::Tab));
     let is_unclaimed = focus.is_none() && !is_moving && !egui::Popup::is_any_open(ui.ctx());
     if is_unclaimed || focus == Some(idle_focus()) {
@@ -305,7 +320,7 @@ fn hold_idle_focus(ui: &Ui) {
     }
 }
 
-/// Shows a sentence on a plate, near the top of `rect`.
+/// Shows a message in a box near the top of `rect`.
 fn banner(ui: &Ui, rect: Rect, text: &str) {
     let galley = ui.painter().layout(text.to_owned(), theme::strong(12.5), theme::ACCENT, 700.0);
     let plate = Rect::from_center_size(

@@ -7,21 +7,23 @@ use super::node;
 use super::page::Page;
 use crate::Solo;
 
-/// What a solo plays.
+/// The part of the sound that the editor's solo plays.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SoloOf {
-    /// The band under the lead node.
+    /// The frequency band of the selected node whose values the controls show.
     Node,
-    /// What the open page's effect removes.
+    /// The sound that the open page's effect removes.
     Effect,
 }
 
-/// All selected nodes belong to one curve: the equaliser's, or that of the open page's effect.
+/// The selected nodes and the solo. All the selected nodes belong to one curve, which is either the
+/// equaliser's curve or the curve of the open page's effect.
 #[derive(Clone, PartialEq)]
 pub struct Selection {
     page: Page,
     nodes: Vec<Node>,
-    /// The node whose values the controls show. It is the last one that was selected.
+    /// The node whose values the controls show, which is usually the node that was clicked last.
+    /// There is a lead node even while no node is selected.
     lead: Node,
     solo: Option<SoloOf>,
 }
@@ -49,7 +51,8 @@ impl Selection {
         self.nodes.clone()
     }
 
-    /// The nodes that a control acts on: those that are selected, or else the lead node.
+    /// Returns the nodes that a control acts on: the selected nodes or, if none is selected, the
+    /// lead node.
     pub fn targets(&self) -> Vec<Node> {
         if self.is_empty() { vec![self.lead] } else { self.nodes() }
     }
@@ -75,7 +78,8 @@ impl Selection {
         }
     }
 
-    /// Makes a node the lead. If the node is selected already, the other selected nodes stay so.
+    /// Makes the controls show this node. If the node is already selected, the selection is kept.
+    /// Otherwise the node replaces the selection.
     pub fn set_lead(&mut self, node: Node) {
         if !self.contains(&node) {
             self.set([node]);
@@ -83,7 +87,8 @@ impl Selection {
         self.lead = node;
     }
 
-    /// Adds a node to the selection, or takes it out. Nodes of another curve are deselected.
+    /// Selects an unselected node, or deselects a selected node. Nodes of another curve are
+    /// deselected.
     pub fn toggle(&mut self, node: Node) {
         let added = (!self.contains(&node)).then_some(node);
         let stays = |other: &Node| *other != node && node::page(other) == node::page(&node);
@@ -106,7 +111,7 @@ impl Selection {
         self.solo = None;
     }
 
-    /// What the engine is to play alone.
+    /// Returns the solo that the engine should play, if a solo is on.
     pub fn solo(&self, settings: &Settings) -> Option<Solo> {
         match self.solo? {
             SoloOf::Node => Some(node::band(settings, &self.lead)),

@@ -1,4 +1,5 @@
-//! The chain strip: tabs for the jobs and the bank, then each effect in use, in signal order.
+//! The chain strip is the row of tabs between the display and the controls. It has tabs for the
+//! Start and Bank pages, and then a tab for each effect in use, in signal order.
 
 use egui::{
     Align2, CornerRadius, Popup, Rect, Response, Role, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2,
@@ -15,18 +16,19 @@ use super::widgets::{
 use super::{format, theme};
 
 pub const HEIGHT: f32 = 38.0;
-/// The width that a switch takes in its tab.
+/// The width, in points, that an effect's on/off switch takes in its tab.
 const SWITCH_WIDTH: f32 = 23.0;
-/// The side of the square in which a click works a switch.
+/// The side, in points, of the clickable square around an effect's on/off switch.
 const SWITCH_TARGET: f32 = 26.0;
 const ADD_WIDTH: f32 = 56.0;
 const MOST_PADDING: f32 = 14.0;
 
 #[derive(Default)]
 pub struct Strip {
-    /// The effects that have been in use since a preset was last loaded. They keep their tabs, so
-    /// that an effect can be switched off and on to hear what it does.
+    /// The effects that have been in use since a preset was last loaded. These effects keep their
+    /// tabs, so that the user can switch an effect off and on to hear what it does.
     used: Vec<Page>,
+    /// The preset name that `used` belongs to. Undo and an A/B switch can change the name.
     preset: String,
 }
 
@@ -69,7 +71,8 @@ impl Strip {
         }
     }
 
-    /// An effect is in use if its switch or any other of its parameters is not at the default.
+    /// Adds the effects that are in use to `used`. An effect is in use if any of its parameters,
+    /// including its switch, differs from the default.
     fn note_used(&mut self, edits: &Edits<'_>) {
         if self.preset != edits.view.preset {
             *self = Self { used: Vec::new(), preset: edits.view.preset.clone() };
@@ -104,17 +107,18 @@ fn font() -> egui::FontId {
 }
 
 fn tab_width(ui: &Ui, page: Page) -> f32 {
-    // Even the shortest title is wider than a switch, so a click in the middle of a tab opens it.
+    // A title gets more room than the switch, so that a click in the middle of a tab opens the page
+    // and misses the switch.
     let title = text_width(ui, title(page), font()).max(SWITCH_WIDTH + 6.0);
     title + if page.switch().is_some() { SWITCH_WIDTH } else { 0.0 }
 }
 
-/// Paints the background of a tab, and opens its page on a click.
+/// Paints the background of a tab, and opens the tab's page on a click.
 fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, page: Page) -> Response {
     let response = ui.interact(rect, id(("tab", page)), Sense::click());
     if response.clicked() {
         edits.open(page);
-        // The next press of Tab then goes to the page's main control.
+        // Clearing the focus makes the next press of the Tab key go to the page's main control.
         ui.memory_mut(|memory| memory.request_focus(idle_focus()));
     }
     let is_open = edits.page() == page;
@@ -154,7 +158,8 @@ fn switch(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
     explain(&response, edits.settings(), param);
 }
 
-/// A bar that grows with the level of what an effect removes. A full bar is the whole sound.
+/// Shows a bar that grows with the level of the sound that an effect removes. The bar is full when
+/// the removed sound is as loud as the effect's input.
 fn meter(ui: &Ui, rect: Rect, page: Page, removed_db: f32) {
     let share = (1.0 - removed_db / Reductions::LEAST_REMOVED_DB).clamp(0.0, 1.0);
     ui.painter().rect_filled(rect, 1.5, theme::RAISED);

@@ -1,7 +1,7 @@
-//! Every colour and typeface.
+//! The editor's colours, fonts and egui style.
 //!
-//! The output is blue and the equaliser is yellow. Each effect that cuts has a colour and a line
-//! pattern of its own, so that nothing is shown by colour alone.
+//! The output spectrum is blue and the equaliser is yellow. Each effect that reduces gain has its
+//! own colour and its own line pattern, so that no curve is identified by colour alone.
 
 use std::sync::Arc;
 
@@ -38,7 +38,7 @@ pub const OUTPUT: Color32 = rgb(0x56b4f0);
 pub const ACCENT: Color32 = rgb(0xffd166);
 pub const REDUCTION: Color32 = rgb(0xf0603f);
 
-/// The colour of an effect's switch, meter, controls and cut.
+/// The colour of an effect's switch, meter, controls and gain curve.
 pub fn effect(page: Page) -> Color32 {
     match page {
         Page::DENOISE => rgb(0x35d0b0),
@@ -51,14 +51,15 @@ pub fn effect(page: Page) -> Color32 {
     }
 }
 
-/// The lengths of a line's dashes and of the gaps after them, in points. A solid line has none.
+/// The lengths of a line's dashes and of the gaps after them, in points. Both lists are empty for a
+/// solid line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dashes {
     pub lengths: &'static [f32],
     pub gaps: &'static [f32],
 }
 
-/// The line pattern of an effect's cut.
+/// The line pattern of an effect's gain curve on the display.
 pub fn dashes(page: Page) -> Dashes {
     let (lengths, gaps): (&[f32], &[f32]) = match page {
         Page::DENOISE => (&[1.8], &[2.5]),
@@ -71,7 +72,8 @@ pub fn dashes(page: Page) -> Dashes {
     Dashes { lengths, gaps }
 }
 
-/// The colour of the equaliser's nodes on a channel. The nodes carry the channel's initial too.
+/// The colour of the equaliser's nodes that act on one channel. Each such node is also marked with
+/// the channel's initial.
 pub fn channel(channel: Placement) -> Color32 {
     match channel {
         Placement::Left => rgb(0xf4f1e8),
@@ -82,7 +84,7 @@ pub fn channel(channel: Placement) -> Color32 {
     }
 }
 
-/// The opacity of a control that the present settings ignore.
+/// The opacity of a control that has no effect with the current settings.
 pub const DIMMED: f32 = 0.36;
 pub const RADIUS: f32 = 5.0;
 
@@ -104,12 +106,13 @@ pub fn strong(size: f32) -> FontId {
     FontId::new(size, FontFamily::Name(STRONG.into()))
 }
 
-/// Gives a new context the editor's fonts and style. Call it before the first frame.
+/// Installs the editor's fonts and style in a new egui context. Call this before the first frame.
 pub fn install(context: &Context) {
     context.set_fonts(fonts());
     context.set_theme(Theme::Dark);
     context.options_mut(|options| {
-        // A plugin may neither quit nor rescale its window on the host's shortcuts.
+        // egui's shortcuts for quitting and zooming are switched off, because those keys belong to
+        // the host.
         options.quit_shortcuts.clear();
         options.zoom_with_keyboard = false;
     });
@@ -163,8 +166,8 @@ mod tests {
 
     type Matrix = [[f32; 3]; 3];
 
-    /// Normal sight, then protanopia, deuteranopia and tritanopia on linear RGB (Machado,
-    /// Oliveira and Fernandes, 2009).
+    /// These matrices act on linear RGB. They simulate normal sight, protanopia, deuteranopia and
+    /// tritanopia (Machado, Oliveira and Fernandes, 2009).
     const SIGHTS: [Matrix; 4] = [
         [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
         [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],

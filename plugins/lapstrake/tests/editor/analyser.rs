@@ -1,4 +1,4 @@
-//! How the spectrum is drawn, and grabbing its peaks.
+//! Tests of the spectrum analyser's options, of zooming, and of grabbing a peak.
 
 use egui::{Modifiers, pos2, vec2};
 use egui_kittest::kittest::Queryable;
@@ -11,7 +11,8 @@ use crate::{RATE, Rig};
 const OUTPUT_WIDTH: f32 = 1.3;
 const PEAKS_WIDTH: f32 = 1.0;
 
-/// The top of the long line of this width near a frequency, read off the level axis.
+/// Returns the highest level, in dB, at which a spectrum is drawn near `hz`. The spectrum is
+/// identified by the `width` of its line.
 fn drawn_level(rig: &Rig, width: f32, hz: f32) -> f32 {
     let display = rig.rect("Spectrum");
     let x = display.left() + display.width() * (hz / 10.0).log(2400.0);

@@ -1,4 +1,4 @@
-//! The chain strip, and hearing what one effect removes.
+//! Tests of the chain strip, and of the button that plays what one effect removes.
 
 use egui::Role;
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -10,7 +10,8 @@ use lapstrake_plugin::editor::{Host, ViewState};
 use crate::sound::*;
 use crate::{RATE, Rig};
 
-/// The compressor halves every band, and the equaliser takes 12 dB off at 200 Hz.
+/// With these settings, the compressor takes 6 dB off every band and the equaliser takes 12 dB off
+/// at 200 Hz.
 const TWO_EFFECTS: &str = "dynamics.enabled=on dynamics.threshold=-120 dynamics.range=6.02 \
     curve.enabled=on curve.1.freq=200 curve.1.gain=-12 curve.1.q=2";
 
@@ -22,7 +23,7 @@ fn chain(rig: &Rig) -> Vec<String> {
     names.map(|name| name.trim_end_matches(" panel").to_owned()).collect()
 }
 
-/// What an effect's meter reads, in dB, unless it is empty.
+/// Returns the reading of an effect's meter in dB, or `None` if the meter is empty.
 fn meter(rig: &Rig, effect: &str) -> Option<f32> {
     let text = rig.harness.get_by_label(&format!("Removed by {effect}")).value().unwrap();
     text.replace('\u{2212}', "-").trim_end_matches(" dB").parse().ok()

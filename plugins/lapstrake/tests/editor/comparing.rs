@@ -1,4 +1,4 @@
-//! A/B snapshots and the blind test.
+//! Tests of the A/B comparison and of the blind listening test.
 
 use egui::{Key, Modifiers};
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -179,7 +179,8 @@ fn closing_the_window_ends_a_comparison_but_not_trials() {
     assert_eq!(rig.host().comparison.phase(), Phase::Trial { number: 1, of: 10 });
 }
 
-/// That is half of a Windows host's default, and what macOS gives any thread but the main one.
+/// 512 KB is half of a Windows host's default stack, and is what macOS gives to every thread but
+/// the main thread.
 #[test]
 fn the_editor_and_a_comparison_run_on_a_stack_of_512_kb() {
     let work = || {

@@ -1,4 +1,4 @@
-//! Knobs, fields, menus and undo.
+//! Tests of the knobs, the fields, the menus and undo.
 
 use std::collections::BTreeSet;
 
@@ -347,7 +347,7 @@ fn learning_noise_ends_with_the_profile_in_use() {
     assert_eq!(settings.choice(DENOISE_MODE), "learned");
 }
 
-/// Changes `param` through whichever control is in view for it, if one is.
+/// Changes `param` through the visible control called `name`. Returns whether the value changed.
 fn change(rig: &mut Rig, param: Param, name: &str) -> bool {
     let (before, prefix) = (rig.get(param), format!("{name}: "));
     let role = rig.harness.query_by_label(name).map(|node| node.accesskit_node().role());
@@ -378,7 +378,8 @@ fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect
     let mut rig = Rig::new("");
     let node_lists = [curve_nodes(), gate_nodes(), dynamics_nodes(), resonance_nodes()];
     let mut unreachable = Vec::new();
-    // The editor's solo goes past the host, and the nodes in the middle are like those at the ends.
+    // The solo parameters have no controls, because the editor's solo does not use them. Only the
+    // equaliser's first and last nodes are tried, because the others work the same way.
     let middle: Vec<_> = curve_nodes()[1..15].iter().flat_map(Node::params).collect();
     let counts =
         |param: &Param| ![SOLO, SOLO_FREQ, SOLO_Q].contains(param) && !middle.contains(param);
@@ -417,7 +418,7 @@ fn every_parameter_can_be_changed_in_the_smallest_window_and_switches_its_effect
     assert_eq!(unreachable, []);
 }
 
-/// The texts from the chain strip downwards that end in an ellipsis.
+/// Returns the texts in and below the chain strip that have been cut short with an ellipsis.
 fn elided(rig: &Rig) -> Vec<String> {
     let top = rig.rect("Bank panel").top();
     let text = |shape: &Shape| match shape {
@@ -434,7 +435,8 @@ fn no_label_or_value_is_cut_short_in_the_smallest_window() {
     let (mut rig, mut cut_short) = (Rig::new(""), BTreeSet::new());
     for page in EFFECTS.iter().map(|switch| switch.name()).chain(["Bank", "Start"]) {
         rig.open(page);
-        // Ten steps through every range meet each choice of the fields.
+        // Stepping through each parameter's range in tenths makes every field show each of its
+        // choices.
         for step in 0..=10 {
             for param in Param::all() {
                 let (least, most) = param.bounds();

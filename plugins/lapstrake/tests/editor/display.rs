@@ -1,4 +1,4 @@
-//! Working in the main display.
+//! Tests of the main display: its scales, its curves, and editing on it.
 
 use egui::{Pos2, pos2, vec2};
 use egui_kittest::kittest::Queryable;
@@ -8,7 +8,8 @@ use lapstrake_plugin::editor::Host;
 use crate::sound::{assert_near, noise};
 use crate::{RATE, Rig, assert_one_gesture};
 
-/// The point at a frequency, at the height of `node`.
+/// Returns the position on the display that is at frequency `hz` and level with the handle named
+/// `node`.
 fn beside(rig: &Rig, node: &str, hz: f32) -> Pos2 {
     let display = rig.harness.get_by_label("Spectrum").rect();
     pos2(display.left() + display.width() * (hz / 10.0).log(2400.0), rig.centre(node).y)
@@ -53,8 +54,8 @@ fn each_label_is_level_with_the_value_that_it_names() {
     }
 }
 
-/// The gain at which the lowest point of an effect's cut is drawn. The cut is known by the colour
-/// of the sample beside its name in the legend.
+/// Returns the lowest gain, in dB, that an effect's gain curve is drawn at. The curve is identified
+/// by the colour of its sample in the legend.
 fn deepest_drawn_db(rig: &Rig, effect: &str) -> f32 {
     let (name, display) = (rig.rect(&format!("Shown: Cut by {effect}")), rig.rect("Spectrum"));
     let strokes = rig.strokes();

@@ -1,4 +1,5 @@
-//! Each job from a new instance, in at most three gestures, judged by the sound.
+//! Tests that do each job of the Start page from a new instance, in at most three gestures, and
+//! then measure the output.
 
 use egui::vec2;
 use egui_kittest::kittest::Queryable;
@@ -38,7 +39,8 @@ fn finish(rig: Rig) {
     assert_eq!(latency(&rig.host().settings(), 48e3), latency(&Settings::default(), 48e3));
 }
 
-/// How far the output's noise is from the input, in dB below it.
+/// Plays noise, and returns the signal-to-error ratio in dB. The error is the output minus the
+/// delayed input.
 fn clarity(rig: &mut Rig) -> f32 {
     let input = noise(0.3, RATE);
     let delayed = &input[RATE / 2 - latency(&rig.host().settings(), 48e3)..];
@@ -65,7 +67,8 @@ fn equalise() {
     finish(rig);
 }
 
-/// What becomes of a ring at 2.5 kHz in noise, and of that noise around 6 kHz, in dB.
+/// Plays noise with a resonance at 2.5 kHz. Returns the change of level, in dB, at the resonance
+/// and at 6 kHz.
 fn ring_and_rest(rig: &mut Rig) -> [f32; 2] {
     let (radius, turn) = (0.99, (std::f32::consts::TAU * 2500.0 / RATE as f32).cos());
     let mut past = [0.0; 2];

@@ -1,4 +1,4 @@
-//! Reaching the controls with Tab.
+//! Tests of reaching the controls with the Tab key.
 
 use egui::{Key, Modifiers, Rect, Shape};
 use egui_kittest::kittest::{NodeT, Queryable};

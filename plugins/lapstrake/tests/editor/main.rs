@@ -1,4 +1,4 @@
-//! The editor, driven as a user drives it.
+//! Tests that drive the editor with the pointer and the keys, as a user does.
 
 mod analyser;
 mod chain;
@@ -66,7 +66,8 @@ impl Rig {
         self.hear(&sound::noise(0.1, seconds * RATE));
     }
 
-    /// Plays both channels alike, and returns the later half of the left one.
+    /// Plays `input` on both channels. Returns the second half of the left output, by which time
+    /// the effects have settled.
     fn hear(&mut self, input: &[f32]) -> Vec<f32> {
         let [mut left, _] = self.play([input, input]);
         left.split_off(input.len() / 2)
@@ -76,7 +77,8 @@ impl Rig {
         self.harness.get_by_label(label).rect()
     }
 
-    /// The point at a frequency and a gain on the unzoomed display, by the labels of the gain axis.
+    /// Returns the position of a frequency and a gain on the unzoomed display. The height is read
+    /// from the painted labels of the gain axis.
     fn at(&self, hz: f32, db: f32) -> Pos2 {
         let display = self.rect("Spectrum");
         let row = |gain| {
@@ -95,7 +97,7 @@ impl Rig {
         self.harness.output().shapes.iter().map(|clipped| &clipped.shape)
     }
 
-    /// Everywhere that this text is painted, with plain minus signs.
+    /// Returns every place at which `wanted` is painted. A hyphen in `wanted` matches a minus sign.
     fn painted_text(&self, wanted: &str) -> Vec<Rect> {
         let place = |shape: &Shape| match shape {
             Shape::Text(text) if text.galley.text().replace('\u{2212}', "-") == wanted => {
@@ -106,7 +108,7 @@ impl Rig {
         self.shapes().filter_map(place).collect()
     }
 
-    /// The points of every open line that is painted.
+    /// Returns the points and the stroke width of every open line that is painted.
     fn lines(&self) -> impl Iterator<Item = (&[Pos2], f32)> {
         self.shapes().filter_map(|shape| match shape {
             Shape::Path(path) if !path.closed => Some((&path.points[..], path.stroke.width)),
@@ -132,7 +134,8 @@ impl Rig {
         self.shapes().flat_map(of).collect()
     }
 
-    /// Presses and moves within one frame, as a quick hand does, and lets go in a later one.
+    /// Makes a quick drag: the press and the movement arrive in one frame, and the release in a
+    /// later frame.
     fn flick(&mut self, from: Pos2, by: Vec2) {
         self.harness.hover_at(from);
         self.wait(0.1);

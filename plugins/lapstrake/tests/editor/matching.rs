@@ -1,4 +1,4 @@
-//! The equaliser's Match button.
+//! Tests of the equaliser's Match button.
 
 use lapstrake::effect::nodes_db;
 use lapstrake::settings::{Settings, params};
@@ -6,7 +6,7 @@ use lapstrake::settings::{Settings, params};
 use crate::sound::{assert_near, noise};
 use crate::{RATE, Rig};
 
-/// The curve at 12 kHz over the curve at 500 Hz.
+/// Returns the equaliser's gain at 12 kHz minus its gain at 500 Hz, in dB.
 fn tilt(rig: &Rig) -> f32 {
     let db = |hz| nodes_db(&rig.host().settings.borrow(), params::curve_nodes(), hz);
     db(12_000.0) - db(500.0)

@@ -1,4 +1,4 @@
-//! Placing, choosing and changing nodes.
+//! Tests of placing, selecting and changing nodes.
 
 use egui::{Key, Modifiers, Role, vec2};
 use egui_kittest::kittest::Queryable;
@@ -52,7 +52,7 @@ fn the_ends_of_the_line_make_cuts() {
     let (from, to) = (rig.at(18.0, 0.0), rig.at(200.0, 0.0));
     rig.drag(from, to - from);
     rig.turn_wheel(to, 2);
-    // Two octaves down, at 36 dB each.
+    // 50 Hz is two octaves below the low cut, whose slope is now 36 dB per octave.
     let output = rig.hear(&tones(&[(50.0, -6.0), (2000.0, -20.0)]));
     assert_near(level_at(&output, 50.0), -78.0, 2.0);
     assert_near(level_at(&output, 2000.0), -20.0, 0.1);
@@ -157,7 +157,7 @@ fn the_menu_makes_a_notch_and_a_band_pass() {
 #[test]
 fn a_node_works_on_the_channel_that_it_is_given() {
     let mut rig = equaliser("curve.1.freq=1k curve.1.gain=-12 curve.1.q=0.1");
-    // The first tone is in the middle, and the second on the sides.
+    // The 980 Hz tone is only in the mid channel, and the 1020 Hz tone is only in the side channel.
     let (mid, side) = (tones(&[(980.0, -20.0)]), tones(&[(1020.0, -20.0)]));
     let (left, right) =
         (sum(&mid, &side), mid.iter().zip(&side).map(|(a, b)| a - b).collect::<Vec<_>>());

@@ -1,4 +1,4 @@
-//! Choosing the path, and what the editor says of each.
+//! Tests of choosing the signal path, and of the notes that the editor shows for each path.
 
 use egui_kittest::kittest::{NodeT, Queryable};
 use lapstrake::settings::params::*;

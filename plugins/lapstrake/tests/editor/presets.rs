@@ -1,4 +1,4 @@
-//! The preset browser.
+//! Tests of the preset browser.
 
 use std::fs;
 use std::path::PathBuf;
@@ -31,7 +31,7 @@ fn save_as(rig: &mut Rig, name: &str) {
     rig.click("Save");
 }
 
-/// Writes a file in the user's folder.
+/// Writes a file in the user's preset folder, and returns the file's path.
 fn put(rig: &Rig, name: &str, text: &str) -> PathBuf {
     let path = rig.folder.path().join("presets").join(name);
     fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -39,7 +39,8 @@ fn put(rig: &Rig, name: &str, text: &str) -> PathBuf {
     path
 }
 
-/// Clicks one of the buttons that a preset of the user's shows under the pointer.
+/// Hovers over a user preset, which reveals its Rename and Delete buttons, and clicks the button
+/// named `action`.
 fn act_on(rig: &mut Rig, name: &str, action: &str, clicks: usize) {
     rig.harness.hover_at(rig.centre(&format!("Preset: {name}")));
     rig.wait(0.1);
@@ -224,7 +225,7 @@ fn favourites_of_version_1_open_and_are_written_the_same_way() {
     open_shelf(&mut rig, "Favourites");
     assert!(rig.has("Preset: De-ess") && rig.has("Preset: Telephone") && !rig.has("Preset: Init"));
 
-    // Another instance has starred one more meanwhile.
+    // Another instance adds a favourite to the file while this browser is open.
     fs::write(&path, fixture.replace("\"de-ess\"", "\"de-ess\", \"mp3\"")).unwrap();
     rig.click("Favourite: De-ess");
     let expected = fixture.replace("de-ess", "mp3");

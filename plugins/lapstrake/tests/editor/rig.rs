@@ -1,4 +1,5 @@
-//! The real editor and the real engine, with a host that writes down what it is told.
+//! A test rig that runs the real editor and the real engine with a fake host. The fake host records
+//! every parameter change that the editor sends.
 
 use std::cell::{Cell, RefCell};
 
@@ -31,7 +32,8 @@ pub struct FakeHost {
     pub view: RefCell<ViewState>,
     pub monitor: Monitor,
     pub comparison: Comparison,
-    /// While set, values are not applied, as in a host that waits for its next block.
+    /// While this is set, new values are recorded but not applied, as in a host that waits for its
+    /// next audio block.
     pub stalled: Cell<bool>,
     pub is_mono: Cell<bool>,
     pub solo: Cell<Option<Solo>>,
@@ -111,9 +113,9 @@ pub struct Instance {
 pub struct Rig {
     pub harness: Harness<'static, Box<Instance>>,
     pub folder: TempDir,
-    /// What the sidechain hears, over and over.
+    /// The sidechain's audio, which is played in a loop.
     pub sidechain: Vec<f32>,
-    /// How often a button of the pointer has gone down.
+    /// The number of mouse button presses so far, by which tests count a user's gestures.
     pub presses: usize,
     played: usize,
     engine: Engine,
@@ -121,7 +123,8 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// An editor whose settings are the defaults but for these `ID=VALUE` words.
+    /// Builds an editor with the default settings, changed by `assignments`. Each word of
+    /// `assignments` has the form `ID=VALUE`.
     pub fn build(
         builder: HarnessBuilder<Box<Instance>>,
         sample_rate: f32,
@@ -155,7 +158,8 @@ impl Rig {
         &self.harness.state().host
     }
 
-    /// Sends stereo audio through the plugin, with a frame drawn as often as on a screen.
+    /// Processes stereo audio, and draws [`FRAMES_PER_SECOND`] frames for each second of the audio.
+    /// Returns the output.
     pub fn play(&mut self, input: [&[f32]; 2]) -> [Vec<f32>; 2] {
         let block = self.host().sample_rate as usize / FRAMES_PER_SECOND;
         let [mut left, mut right] = input.map(<[f32]>::to_vec);
@@ -189,8 +193,8 @@ impl Rig {
         self.click_at(self.centre(label), 1);
     }
 
-    /// Opens a page by its tab. An effect that is not in use has no tab, so its page is opened as a
-    /// stored view would open it, which leaves the effect off.
+    /// Opens a page by clicking its tab. An effect that is not in use has no tab, so its page is
+    /// written to the stored view instead, which leaves the effect off.
     pub fn open(&mut self, page: &str) {
         let tab = format!("{page} panel");
         if self.harness.query_by_label(&tab).is_some() {
@@ -207,7 +211,7 @@ impl Rig {
             self.mouse_down(at);
             self.mouse_up(at);
         }
-        // Long enough that the next click does not make a double one.
+        // The wait keeps egui from counting the next click as part of a double click.
         self.wait(0.35);
     }
 

@@ -1,16 +1,17 @@
-//! Signals to play, and measures of what comes out.
+//! Test signals, and measurements of the plugin's output.
 
 use std::f64::consts::TAU;
 
 use crate::RATE;
 
-/// White, with this peak.
+/// Returns `len` samples of uniform white noise between `-peak` and `peak`.
 pub fn noise(peak: f32, len: usize) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(1);
     (0..len).map(|_| 2.0 * peak * (random.f32() - 0.5)).collect()
 }
 
-/// A second of sines, each with its frequency and its level in dBFS.
+/// Returns one second of summed sine waves. Each partial is a frequency in hertz and a level in
+/// dBFS.
 pub fn tones(partials: &[(f32, f32)]) -> Vec<f32> {
     let mut samples = vec![0.0; RATE];
     for &(hz, db) in partials {
@@ -26,12 +27,12 @@ pub fn sum(a: &[f32], b: &[f32]) -> Vec<f32> {
     a.iter().zip(b).map(|(a, b)| a + b).collect()
 }
 
-/// In dB relative to a full-scale sine.
+/// Returns the RMS level in dB, relative to a full-scale sine wave.
 pub fn level(samples: &[f32]) -> f32 {
     10.0 * (2.0 * samples.iter().map(|x| x * x).sum::<f32>() / samples.len() as f32).log10()
 }
 
-/// The level at one frequency in dBFS, through a raised cosine.
+/// Returns the level at one frequency in dBFS, measured through a Hann window.
 pub fn level_at(samples: &[f32], hz: f32) -> f32 {
     let len = samples.len() as f64;
     let part = |shift: f64| -> f64 {

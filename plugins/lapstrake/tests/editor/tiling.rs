@@ -1,4 +1,4 @@
-//! The picture of the bank's blocks.
+//! Tests of the tiling, which is the picture of the filter bank's blocks in time and frequency.
 
 use egui::Rect;
 use lapstrake::window::Window;

@@ -1,4 +1,4 @@
-//! What the window costs, and what it remembers.
+//! Tests of when the window repaints, of closing it, and of the view that a project stores.
 
 use std::sync::Arc;
 use std::time::Duration;

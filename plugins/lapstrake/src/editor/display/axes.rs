@@ -1,4 +1,5 @@
-//! The display's scales. Frequency runs across, and gain and level share the rows of one grid.
+//! Converts between positions on the display and frequencies, gains or levels. The frequency axis
+//! is horizontal, and all the dB axes share the rows of one grid.
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2, remap};
 use lapstrake::engine::CurveReport;
@@ -8,33 +9,37 @@ use crate::editor::view::AnalyserView;
 use crate::editor::widgets::extend_strip;
 use crate::editor::{format, theme};
 
-/// How near, in points, the pointer must be to a line to take hold of it.
+/// How near to a line, in points, the pointer must be to grab that line.
 pub const REACH: f32 = 8.0;
-/// The rows of the grid, which all the axes share.
+/// The number of rows in the grid. Every dB axis uses the same rows.
 const ROWS: f32 = 6.0;
 /// The gain axis has its zero this many rows from the top, because cuts go deeper than boosts.
 const GAIN_ZERO_ROW: f32 = 2.0;
-/// From +24 to −12 dB, which is the range of a margin. Its zero is well clear of the equaliser's line.
+/// The scale of [`Axis::Offset`] runs from +24 to −12 dB, which is the range of the dynamics
+/// margin. Its 0 dB row is two rows below the equaliser's, so the two lines do not overlap.
 const OFFSETS: Scale = Scale { zero_row: 4.0, db_per_row: 6.0 };
-/// This range reaches the lowest threshold.
+/// The range of the level axis on pages that compare levels. It reaches down to the lowest
+/// threshold that can be set.
 const WHOLE_RANGE_DB: f32 = 120.0;
-/// The multiples of a decade that get a label where there is room, the roundest first.
+/// The multiples of each power of ten that can get a frequency label. Rounder numbers come first,
+/// and so win where labels would be too close.
 const ROUNDEST: [f32; 12] = [1.0, 2.0, 5.0, 3.0, 7.0, 4.0, 1.5, 6.0, 8.0, 9.0, 2.5, 1.2];
 const LABEL_SPACING: f32 = 60.0;
 
 /// A vertical axis, in dB. No parameter ever rescales an axis, so a deeper cut always looks deeper.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Axis {
-    /// The equaliser's curve and every effect's cut. It is labelled on the left.
+    /// The axis of the equaliser's curve and of each effect's gain curve. Its labels are on the
+    /// left.
     Gain,
-    /// The spectra and the thresholds. It is labelled on the right.
+    /// The axis of the spectra and the thresholds. Its labels are on the right.
     Level,
-    /// A contour that is neither a gain nor a level, such as a margin. While one is in view, this
-    /// axis is labelled on the right in place of the levels.
+    /// The axis of a curve that is neither a gain nor a level, such as the dynamics margin. While
+    /// such a curve is in view, this axis's labels replace the level labels on the right.
     Offset,
 }
 
-/// Where an axis lies on the rows of the grid.
+/// The placement of a dB axis on the rows of the grid.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Scale {
     zero_row: f32,
@@ -43,9 +48,10 @@ struct Scale {
 
 #[derive(Clone, Copy)]
 pub struct Axes {
-    /// The whole display.
+    /// The rectangle of the whole display, including the toolbar and the labels.
     pub rect: Rect,
-    /// Whether the analyser's tilt and range have been set aside.
+    /// Whether the level axis ignores the user's tilt and range, and shows the full range with no
+    /// tilt.
     pub has_true_levels: bool,
     span_hz: [f32; 2],
     analyser: AnalyserView,
@@ -56,14 +62,14 @@ impl Axes {
         Self { rect, has_true_levels: false, span_hz, analyser }
     }
 
-    /// Shows every level with no tilt. A tilted or cropped axis would misstate a threshold, or hide
-    /// the noise.
+    /// Gives the level axis its full range and no tilt. A tilted axis would misstate a threshold,
+    /// and a cropped axis would hide the noise.
     pub fn show_true_levels(&mut self) {
         (self.has_true_levels, self.analyser.tilt, self.analyser.range) =
             (true, 0.0, WHOLE_RANGE_DB);
     }
 
-    /// The part of the display from the first line of the grid to the last.
+    /// Returns the part of the display between the top and the bottom line of the grid.
     pub fn grid(&self) -> Rect {
         self.rect.with_min_y(self.rect.top() + 42.0).with_max_y(self.rect.bottom() - 32.0)
     }
@@ -102,14 +108,15 @@ impl Axes {
         self.scale(axis).db_per_row / self.row_height()
     }
 
-    /// The point at which a level is drawn, tilt included.
+    /// Returns the position at which a level is drawn, including the analyser's tilt.
     pub fn level_at(&self, hz: f32, db: f32) -> Pos2 {
-        // The tilt must not lift silence into view.
+        // The tilt fades out over the last 20 dB above the floor, or it would lift silence into
+        // view.
         let share = ((db - FLOOR_DB) / 20.0).clamp(0.0, 1.0);
         pos2(self.x(hz), self.y(Axis::Level, db + share * self.lift(hz)))
     }
 
-    /// The level that is drawn at a point.
+    /// Returns the level in dB that a position stands for, with the analyser's tilt taken out.
     pub fn level_under(&self, at: Pos2) -> f32 {
         self.db(Axis::Level, at.y) - self.lift(self.hz(at.x))
     }
@@ -136,9 +143,10 @@ impl Axes {
         }
     }
 
-    /// With an `offset_colour`, the right edge gets the labels of [`Axis::Offset`] in that colour.
+    /// Paints the labels of the axes. If `offset_colour` is given, the right edge shows
+    /// [`Axis::Offset`] in that colour, and otherwise shows [`Axis::Level`].
     pub fn paint_labels(&self, painter: &Painter, offset_colour: Option<Color32>) {
-        // The curves fade out under the figures at both sides.
+        // A gradient at each side hides the curves, so that the dB labels stay legible.
         for (edge, inwards) in [(self.rect.left(), 1.0), (self.rect.right(), -1.0)] {
             let mut mesh = Mesh::default();
             for (reach, opacity) in [(0.0, 0.95), (32.0, 0.88), (56.0, 0.0)] {

@@ -1,4 +1,5 @@
-//! The response that the bank really gives for the equaliser's curve, in `path=bank`.
+//! Draws the equaliser's measured frequency response. With `path=bank`, the gains are applied band
+//! by band, so the real response can differ from the curve that the user drew.
 
 use egui::{Stroke, Ui};
 use lapstrake::engine::measure::{CurveResponse, curve_response};
@@ -10,7 +11,8 @@ use crate::editor::edits::Edits;
 use crate::editor::widgets::announce;
 use crate::editor::{format, theme};
 
-/// Measuring the response takes some milliseconds, so it is kept until a value that it depends on changes.
+/// Caches the measured response together with the values that it depends on, because a measurement
+/// takes several milliseconds.
 #[derive(Default)]
 pub struct BankResponse(Option<(Vec<f32>, CurveResponse)>);
 

@@ -1,4 +1,5 @@
-//! The codec's bandwidth, crossover and rate on the display.
+//! Marks the codec's bandwidth, its band-replication crossover and its current bitrate on the
+//! display.
 
 use egui::{Align2, CursorIcon, Rect, Sense, Stroke, Ui, pos2, vec2};
 use lapstrake::settings::{Param, params};
@@ -31,7 +32,8 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, signal: &Signal) {
     }
 }
 
-/// Shows a frequency as a vertical line that can be dragged. Its label stands `drop` points below the top.
+/// Shows a frequency parameter as a vertical line that can be dragged. The label is moved down by
+/// `drop` points, so that the labels of two lines do not overlap.
 fn edge(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, param: Param, label: &str, drop: f32) {
     let x = axes.x(edits.get(param)).clamp(axes.rect.left() + 2.0, axes.rect.right() - 2.0);
     let rect = Rect::from_x_y_ranges(x - REACH..=x + REACH, axes.grid().y_range());

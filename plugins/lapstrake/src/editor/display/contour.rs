@@ -26,7 +26,8 @@ impl Contour {
     pub const EQUALISER: Self =
         Self { page: Page::EQ, name: "EQ", height: None, tilt: None, axis: Axis::Gain };
 
-    /// The contour that a page shows besides the equaliser's, if its effect has one.
+    /// Returns the contour of a page's own effect, if the effect has a contour. The equaliser's
+    /// page gives `None`, because every page shows the equaliser's contour anyway.
     pub fn of_effect(page: Page, settings: &Settings) -> Option<Self> {
         let (name, height, tilt, axis) = match page {
             Page::GATE => ("Threshold", Some(GATE_THRESHOLD), Some(GATE_TILT), Axis::Level),
@@ -42,8 +43,8 @@ impl Contour {
         Some(Self { page, name, height, tilt, axis })
     }
 
-    /// The equaliser's nodes come into view as they are placed, and may be low or high cuts. Every
-    /// other contour has a few nodes that are always in view.
+    /// The equaliser differs from the other contours in two ways: its nodes are hidden until they
+    /// are placed, and a new node may be a low cut or a high cut.
     pub fn is_equaliser(&self) -> bool {
         self.page == Page::EQ
     }
@@ -68,12 +69,13 @@ impl Contour {
         self.base_db(settings, settings.get(node.freq)) + gain
     }
 
-    /// The gain that puts a node's handle at the height `db`.
+    /// Returns the node gain that would put the node's handle at a height of `db`.
     pub fn gain_for(&self, settings: &Settings, node: &Node, db: f32) -> f32 {
         db - self.base_db(settings, settings.get(node.freq))
     }
 
-    /// The nodes that shape one channel's curve.
+    /// Returns the nodes that change one channel's curve, including the nodes that act on both
+    /// channels.
     pub fn nodes_on(&self, settings: &Settings, channel: Placement) -> Vec<Node> {
         let counts = |node: &Node| {
             !node::is_flat(settings, node)
@@ -82,18 +84,18 @@ impl Contour {
         self.page.nodes().iter().copied().filter(counts).collect()
     }
 
-    /// The nodes that shape the curve of every channel.
+    /// Returns the nodes that change the curve of both channels.
     pub fn shared_nodes(&self, settings: &Settings) -> Vec<Node> {
         self.nodes_on(settings, Placement::Both)
     }
 
-    /// The height on the screen, at `x`, of the curve that these nodes make.
+    /// Returns the screen y, at screen `x`, of the curve that `nodes` make.
     pub fn y(&self, axes: &Axes, settings: &Settings, nodes: &[Node], x: f32) -> f32 {
         let hz = axes.hz(x);
         axes.y(self.axis, self.base_db(settings, hz) + nodes_db(settings, nodes, hz))
     }
 
-    /// How many points above or below the line a point lies.
+    /// Returns the vertical distance, in points, from `at` to the contour's line.
     pub fn distance(&self, axes: &Axes, settings: &Settings, at: Pos2) -> f32 {
         (self.y(axes, settings, &self.shared_nodes(settings), at.x) - at.y).abs()
     }

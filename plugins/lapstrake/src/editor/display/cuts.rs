@@ -1,4 +1,5 @@
-//! Each effect's cut, in its own colour and line pattern, on the gain axis.
+//! Draws each effect's cut, which is the gain that the effect is applying at each frequency. Each
+//! cut has its own colour and line pattern.
 
 use egui::{Painter, Stroke};
 use lapstrake::effect::Role;
@@ -13,7 +14,7 @@ use crate::editor::theme;
 /// A cut is drawn only where it is at least this many points from 0 dB. Otherwise the lines of
 /// all the effects would lie on one another there.
 const LEAST_DEPTH: f32 = 1.0;
-/// At this many points from 0 dB, the shading under a cut has its full strength.
+/// The shading between a cut and the 0 dB line reaches its full opacity at this depth, in points.
 const FULL_SHADE_DEPTH: f32 = 70.0;
 
 pub fn paint(
@@ -28,7 +29,7 @@ pub fn paint(
         if page.role() != Some(Role::Gains) || !page.is_on(edits.settings()) {
             continue;
         }
-        // The open page's cut stands out from the cuts of the other effects.
+        // The other effects' cuts are drawn fainter, so that the open page's cut stands out.
         let is_behind = edits.page() != page && edits.page().role() == Some(Role::Gains);
         let (shade, width) = if is_behind { (0.35, 1.2) } else { (1.0, 1.6) };
         let (colour, look) = (theme::effect(page), Look::Pattern(theme::dashes(page)));
@@ -38,7 +39,8 @@ pub fn paint(
             colour.gamma_multiply(shade * (0.05 + 0.2 * (depth(y) / FULL_SHADE_DEPTH).min(1.0)))
         });
         let is_cut = |at: usize| points.get(at).is_some_and(|point| depth(point.y) >= LEAST_DEPTH);
-        // Each stretch of a cut starts and ends on the 0 dB line.
+        // The point on each side of a cut is drawn too, so that the cut's line starts and ends at 0
+        // dB.
         let is_drawn = |&at: &usize| (at.saturating_sub(1)..=at + 1).any(is_cut);
         let drawn: Vec<_> = (0..points.len()).filter(is_drawn).collect();
         for stretch in drawn.chunk_by(|a, b| a + 1 == *b) {

@@ -1,4 +1,5 @@
-//! What the pointer does on the display itself, away from the handles.
+//! Handles the clicks and drags on the display that are not on a node's handle: placing a node,
+//! dragging a contour's line, and selecting nodes with a rectangle.
 
 use egui::{CursorIcon, PointerButton, Pos2, Rect, Response, Stroke, StrokeKind, pos2};
 
@@ -9,10 +10,10 @@ use crate::editor::node::Shape;
 use crate::editor::theme;
 use crate::editor::widgets::{Icon, double_clicked, ignore_second_click, travel};
 
-/// The gain of the node that a click on a peak places.
+/// A click on a peak of the spectrum places a bell with this gain.
 const PEAK_CUT_DB: f32 = -4.0;
 
-/// What the pointer is on.
+/// The thing under the pointer: a peak of the spectrum, a contour's line, or the background.
 #[derive(Clone, Copy)]
 pub enum Target {
     Peak(Peak),
@@ -54,7 +55,7 @@ impl Shaper<'_, '_> {
         target
     }
 
-    /// Shows the node that a drag from the line would place at `x`.
+    /// Paints a preview of the node that a drag from the contour's line would place at `x`.
     pub fn paint_ghost(&self, x: f32) {
         if self.contour.height.is_none() && self.spare(self.axes.hz(x)).is_some() {
             let (painter, settings) = (self.ui.painter(), self.edits.settings());
@@ -107,7 +108,8 @@ impl Shaper<'_, '_> {
         }
     }
 
-    /// Places a bell that covers a peak. Returns false if every node is in use.
+    /// Places a bell with the frequency and the width of a peak. Returns false if every node is in
+    /// use.
     fn place_on(&mut self, peak: Peak, gain: f32) -> bool {
         let Some(node) = self.place(peak.hz, Shape::Bell) else { return false };
         self.edits.set(node.q, peak.q);

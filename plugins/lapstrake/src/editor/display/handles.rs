@@ -15,8 +15,9 @@ use crate::editor::widgets::{double_clicked, focus_ring, travel};
 use crate::editor::{format, theme};
 
 impl Shaper<'_, '_> {
-    /// Shows and operates the handles. Returns the x position and the values of the node that is
-    /// under the pointer or has the keyboard focus.
+    /// Shows the nodes' handles, and responds to clicks and drags on them. If a node is under the
+    /// pointer or has the keyboard focus, returns that node's x position and a summary of its
+    /// values.
     pub fn handles(&mut self) -> Option<(f32, String)> {
         let mut pointed = None;
         for node in self.nodes() {
@@ -74,8 +75,8 @@ impl Shaper<'_, '_> {
         self.turn_wheel(response, Some(node));
     }
 
-    /// The equaliser's handles are round and those of other contours are square, so that they
-    /// differ in more than colour.
+    /// Paints a round mark for the equaliser and a square mark for other contours, so that their
+    /// handles differ in more than colour.
     fn paint_mark(&self, centre: Pos2, radius: f32, fill: Color32, stroke: Stroke) {
         let corners = if self.contour.is_equaliser() { radius } else { 0.25 * radius };
         let rect = Rect::from_center_size(centre, Vec2::splat(2.0 * radius));

@@ -1,4 +1,5 @@
-//! The learned noise profile as a curve, for the times when no sound passes to report it.
+//! Works out the curve of the denoiser's learned noise profile. The audio thread reports that curve
+//! only while sound passes, but the display should also show it during silence.
 
 use lapstrake::engine::{Engine, Monitor};
 use lapstrake::settings::Settings;
@@ -8,10 +9,10 @@ use lapstrake::settings::params::*;
 use crate::editor::edits::Edits;
 use crate::editor::signal::Curve;
 
-/// An engine has reported its first curves this long after its latency has passed.
+/// The length of audio, beyond the latency, after which an engine has sent its first curves.
 const REPORT_SECONDS: f32 = 0.3;
 
-/// All that the curve depends on.
+/// The configuration of the temporary engine that works out the noise curve.
 #[derive(PartialEq)]
 struct Probe {
     settings: Settings,
@@ -19,17 +20,20 @@ struct Probe {
     channels: usize,
 }
 
-/// Working the curve out takes some milliseconds, so it is kept until its probe changes.
+/// Caches the noise curve together with the configuration that gave it, because working the curve
+/// out takes several milliseconds.
 #[derive(Default)]
 pub struct LearnedNoise(Option<Box<(Probe, Option<Curve>)>>);
 
 impl LearnedNoise {
-    /// The curve that the engine will report once sound passes, if a learned profile is in use.
+    /// Returns the noise curve that the engine will report once sound passes, or `None` if no
+    /// learned profile is in use.
     pub fn curve(&mut self, edits: &Edits<'_>) -> Option<Curve> {
         let is_in_use = edits.settings().is(DENOISE_MODE, DenoiseMode::Learned);
         let mut settings = Settings::default();
         settings.set_noise_profile(Some(*edits.settings().noise_profile().filter(|_| is_in_use)?));
-        // The noise in one band depends on the width of the bands, and so on the bank.
+        // The bank's settings are copied, because the noise level in a band depends on the band's
+        // width.
         let bank = [BANK, SIZE, SIZE_FOLLOWS_RATE, QMF_BANDS, PATH, STEREO];
         for param in bank.into_iter().chain([DENOISE_ENABLED, DENOISE_MODE]) {
             settings.set_nearest(param, edits.get(param));
@@ -46,7 +50,8 @@ impl LearnedNoise {
 }
 
 impl Probe {
-    /// Plays a faint offset through an engine of the editor's own, which keeps that engine awake.
+    /// Runs a temporary engine, and returns the noise curve that it reports. The input is a faint
+    /// DC offset, because an engine goes idle on digital silence.
     fn reported_noise(&self) -> Option<Curve> {
         let mut engine = Engine::offline(self.sample_rate, self.channels, &self.settings).ok()?;
         let monitor = Monitor::default();

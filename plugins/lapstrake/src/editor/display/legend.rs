@@ -1,4 +1,4 @@
-//! The names of the curves in view.
+//! The display's legend, which names each curve beside a sample of the curve's line.
 
 use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, vec2};
 
@@ -56,7 +56,8 @@ impl Legend {
         self.0.push(Entry { text: effect.to_owned(), spoken, colour, look });
     }
 
-    /// Lays the entries out along `rect`, and goes on in the next row when one row is full.
+    /// Shows the entries from left to right along `rect`. Entries that do not fit wrap to a row
+    /// below.
     pub fn show(&self, ui: &Ui, rect: Rect) {
         let (painter, mut at) = (ui.painter(), rect.left_center());
         for Entry { text, spoken, colour, look } in &self.0 {

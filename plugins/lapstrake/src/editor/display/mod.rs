@@ -1,5 +1,6 @@
-//! The main display. Every page shows the spectra, each effect's cut and the equaliser's curve.
-//! A page whose effect has a curve of its own, such as a threshold, shows that curve too.
+//! The main display. Every page shows the input and output spectra, each effect's gain curve and
+//! the equaliser's curve. If the open page's effect has an editable curve of its own, such as a
+//! threshold, the display shows that curve too.
 
 mod axes;
 mod bank_response;
@@ -41,14 +42,15 @@ use crate::Solo;
 #[derive(Default)]
 pub struct Display {
     drag: Option<Drag>,
-    /// The page of the contour that the pointer acts on. It does not change during a drag.
+    /// Identifies, by its page, the contour that the pointer acts on. The pointer keeps its contour
+    /// for the whole of a drag.
     pointed: Page,
     peaks: Vec<peaks::Peak>,
     bank_response: BankResponse,
     learned_noise: LearnedNoise,
 }
 
-/// The text for the foot of the display, and the place across the display that it describes.
+/// The text at the foot of the display, and the x position that the text describes.
 struct Readout {
     x: f32,
     text: String,
@@ -99,7 +101,8 @@ impl Display {
         }
     }
 
-    /// Paints all that lies behind the contours.
+    /// Paints the layers behind the editable curves: the grid, the spectra, the effects' gain
+    /// curves, and the levels that the open page's effect works from.
     fn paint_sound(
         &mut self,
         ui: &Ui,
@@ -132,7 +135,8 @@ impl Display {
         }
     }
 
-    /// On the equaliser's page, finds the peaks of the spectrum that the pointer can take hold of.
+    /// On the equaliser's page, paints the peak spectrum and finds the peaks that the user can
+    /// grab.
     fn offer_peaks(
         &mut self,
         display: &Response,
@@ -153,7 +157,8 @@ impl Display {
         self.peaks.retain(|peak| !placed.iter().any(|node| peak.is_at(edits.get(node.freq))));
     }
 
-    /// Lets the pointer and the keys edit the contours, and paints them with their handles.
+    /// Applies the pointer and the keys to the editable curves, and paints those curves with their
+    /// handles. Returns the readout for whatever is under the pointer.
     fn shape_contours(
         &mut self,
         display: &Response,
@@ -165,8 +170,8 @@ impl Display {
     ) -> Option<Readout> {
         let own = Contour::of_effect(edits.page(), edits.settings());
         if self.drag.is_none() {
-            // The page's own contour gets the pointer, unless that is on the equaliser's line and
-            // nearer to it.
+            // The pointer acts on the page's own contour, unless the pointer is within reach of the
+            // equaliser's line and is nearer to that line.
             let takes_pointer = |own: &Contour| {
                 pointer(display).is_none_or(|at| {
                     let distance = |contour: &Contour| contour.distance(axes, edits.settings(), at);
@@ -203,13 +208,13 @@ impl Display {
     }
 }
 
-/// Where the pointer is or, while a button is down, where it was pressed. A quick drag has left
-/// its starting point by the time that it counts as a drag.
+/// Returns the pointer's position or, while a button is down, the position of the press. The press
+/// is used because a quick drag has already moved away by the time that egui reports it.
 fn pointer(display: &Response) -> Option<Pos2> {
     display.ctx.input(|input| input.pointer.press_origin()).or(display.hover_pos())
 }
 
-/// Marks the point under the pointer, and says what is there.
+/// Draws a vertical line through the pointer, and returns the readout for the pointer's position.
 fn describe_point(shaper: &Shaper<'_, '_>, at: Pos2, target: Target) -> Readout {
     let Shaper { ui, axes, contour, .. } = *shaper;
     ui.painter().vline(

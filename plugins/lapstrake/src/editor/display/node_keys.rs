@@ -1,4 +1,4 @@
-//! What the keys do to the selected nodes.
+//! The keys that select, move and remove nodes.
 
 use egui::{FocusDirection, Key, Modifiers, Popup, Ui};
 use lapstrake::settings::params::Node;
@@ -34,7 +34,8 @@ pub fn press(ui: &Ui, edits: &mut Edits<'_>, selection: &mut Selection) {
     let rise = presses(Key::ArrowUp) - presses(Key::ArrowDown);
     let (moves, removes) =
         (semitones != 0.0 || rise != 0.0, presses(Key::Delete) + presses(Key::Backspace) > 0.0);
-    // Tab does not select the nodes that it passes, so that it can go on to a selected node's controls.
+    // A focused node is selected only when a key edits it. If the focus alone selected a node,
+    // tabbing from a node to its controls would select each other node on the way.
     if let Some(&node) = focused_node.filter(|_| moves || removes) {
         selection.set_lead(node);
     }

@@ -1,4 +1,4 @@
-//! The menu that a right click on a node opens. It acts on every selected node.
+//! The context menu of a node. Each item but Solo acts on every selected node.
 
 use egui::{Popup, Response};
 use lapstrake::settings::choices::{Choices, Placement};

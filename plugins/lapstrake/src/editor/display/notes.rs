@@ -1,4 +1,4 @@
-//! The sentences and figures that are shown on the display.
+//! The guidance and the pointer's readout, which are drawn over the display.
 
 use egui::{Align2, Rect, Ui, pos2, vec2};
 use lapstrake::settings::choices::DynamicsMode;
@@ -32,8 +32,8 @@ pub fn guidance(ui: &Ui, axes: &Axes, page: Page, settings: &Settings, signal: &
     announce(ui, ui.painter().text(at, Align2::CENTER_CENTER, text, font, theme::TEXT), text);
 }
 
-/// Shows text on a plate over the frequency labels, as near to `x` as it fits. There the text
-/// covers no node and no cut.
+/// Shows text in a box over the frequency labels, as near to `x` as the box fits. In that place the
+/// text hides no node and no gain curve.
 pub fn readout(ui: &Ui, display: Rect, x: f32, text: &str) {
     let galley = ui.painter().layout_no_wrap(text.to_owned(), theme::label(), theme::TEXT);
     let size = vec2(galley.size().x + 18.0, 19.0);

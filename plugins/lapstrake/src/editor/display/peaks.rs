@@ -1,4 +1,5 @@
-//! The peaks of the spectrum, which can be grabbed to make a node.
+//! Finds and marks the peaks of the spectrum. The user can grab a peak to place an equaliser node
+//! on it.
 
 use egui::{Pos2, Rect, Stroke, Ui, Vec2};
 use lapstrake::engine::CurveReport;
@@ -8,13 +9,16 @@ use crate::editor::signal::Curve;
 use crate::editor::widgets::announce;
 use crate::editor::{format, theme};
 
-/// The most peaks that are offered at once.
+/// The greatest number of peaks that are marked at once.
 const MOST: usize = 8;
-/// A peak is the highest of this many points on each side. Points are about a third of a semitone apart.
+/// A peak must be the highest value within this many points of the spectrum on each side. The
+/// spectrum's points are about a third of a semitone apart.
 const NEAR: usize = 6;
-/// Within this many points on each side of a peak, the spectrum falls by the least prominence.
+/// The spectrum must fall by [`LEAST_PROMINENCE_DB`] within this many of its points on each side of
+/// a peak.
 const WIDE: usize = 17;
-/// The distance from the pointer, in points, within which a peak stands still.
+/// While the pointer is within this many screen points of a peak, the marks stop moving, so that
+/// the peak is easy to grab.
 const HOLD: f32 = 28.0;
 const LEAST_PROMINENCE_DB: f32 = 6.0;
 
@@ -22,7 +26,7 @@ const LEAST_PROMINENCE_DB: f32 = 6.0;
 pub struct Peak {
     pub hz: f32,
     db: f32,
-    /// The Q of a bell that covers the peak.
+    /// The Q of a bell that is as wide as the peak.
     pub q: f32,
 }
 
@@ -50,7 +54,8 @@ impl Peak {
             return None;
         }
 
-        // The peak's frequency is that of the top of a parabola through three points.
+        // Parabolic interpolation through three points gives the peak's frequency between the
+        // points.
         let (below, above) = (curve[point - 1], curve[point + 1]);
         let offset = 0.5 * (below - above) / (below - 2.0 * db + above);
         let step = CurveReport::frequency(1) / CurveReport::frequency(0);
@@ -64,7 +69,8 @@ impl Peak {
     }
 }
 
-/// Replaces `peaks` with those of the latest spectrum, unless the pointer is closing in on a peak.
+/// Replaces `peaks` with the peaks of the latest spectrum, unless the pointer is near a marked
+/// peak.
 pub fn update(peaks: &mut Vec<Peak>, curve: &Curve, axes: &Axes, pointer: Option<Pos2>) {
     let is_near = |peak: &Peak| pointer.is_some_and(|at| at.distance(peak.position(axes)) < HOLD);
     if !peaks.iter().any(is_near) {
@@ -72,7 +78,7 @@ pub fn update(peaks: &mut Vec<Peak>, curve: &Curve, axes: &Axes, pointer: Option
     }
 }
 
-/// The highest peaks in view.
+/// Returns the highest peaks that lie within the grid.
 fn find(curve: &Curve, axes: &Axes) -> Vec<Peak> {
     let mut peaks: Vec<_> = (0..curve.len()).filter_map(|point| Peak::at(curve, point)).collect();
     peaks.retain(|peak| axes.grid().contains(peak.position(axes)));

@@ -1,4 +1,4 @@
-//! Placing, moving and painting the nodes and the line of one contour.
+//! Places, moves and paints the nodes and the line of one editable curve.
 
 use egui::{Pos2, Response, Stroke, Ui, Vec2, pos2, vec2};
 use lapstrake::engine::nodes_db;
@@ -16,7 +16,8 @@ use crate::editor::widgets::{fineness, idle_focus, wheel};
 
 const Q_PER_NOTCH: f32 = 1.15;
 const SLOPE_PER_NOTCH: f32 = 6.0;
-/// A new node of the equaliser is a bell between these frequencies, and a cut outside them.
+/// A new equaliser node is a bell between these frequencies, a low cut below them, and a high cut
+/// above them.
 const BELLS_HZ: [f32; 2] = [25.0, 18_000.0];
 
 /// The directions in which a drag may move nodes.
@@ -28,12 +29,14 @@ pub enum Freedom {
 
 /// A drag in progress.
 pub enum Drag {
-    /// The whole contour is dragged. The number is its height in dB, before rounding.
+    /// The whole contour is being dragged up or down. The number is the contour's height in dB,
+    /// before the parameter rounds it.
     Line(f32),
-    /// Each dragged node has its x position and its height in dB. These are kept apart from the
-    /// parameters, which stop at their bounds while the pointer goes on.
+    /// Nodes are being dragged. Each grip holds a node's x position in points and its height in dB.
+    /// The parameters cannot hold these, because a parameter stops at its bounds while the pointer
+    /// moves on.
     Nodes { grips: Vec<(Node, Vec2)>, freedom: Freedom },
-    /// A rectangle is drawn from this corner, and selects the nodes inside it.
+    /// A selection rectangle is being dragged out from this corner.
     Marquee(Pos2),
 }
 
@@ -52,8 +55,9 @@ impl Shaper<'_, '_> {
         self.contour.page.nodes()
     }
 
-    /// Where a node's handle is, if the node has one. A node that has not been placed has a handle
-    /// only on a contour other than the equaliser's, and only where the line still runs through it.
+    /// Returns the position of a node's handle, or `None` if the handle is hidden. An unused,
+    /// unselected node is always hidden on the equaliser. On other contours it is hidden only where
+    /// other nodes have bent the line away from it.
     pub fn position(&self, node: &Node) -> Option<Pos2> {
         let (settings, is_selected) = (self.edits.settings(), self.selection.contains(node));
         let x = self.axes.x(settings.get(node.freq));
@@ -65,7 +69,8 @@ impl Shaper<'_, '_> {
             || (!self.contour.is_equaliser() && is_on_the_line());
         let is_in_view = self.axes.rect.expand(1.0).x_range().contains(x)
             || (is_selected && self.drag.is_some());
-        // A handle stays on the grid, where neither the toolbar nor the readout can cover it.
+        // A handle is clamped to the grid, where neither the toolbar nor the readout can cover the
+        // handle.
         (exists && is_in_view).then(|| self.axes.grid().shrink2(vec2(9.0, 0.0)).clamp(pos2(x, y)))
     }
 
@@ -78,11 +83,13 @@ impl Shaper<'_, '_> {
         }
     }
 
-    /// The unused node that would be placed at this frequency, if one is left.
+    /// Returns the unused node that would be placed at this frequency, or `None` if every node is
+    /// in use.
     pub fn spare(&self, hz: f32) -> Option<Node> {
         let settings = self.edits.settings();
         let cost = |node: &Node| match self.contour.is_equaliser() {
-            // The unused nodes of other contours are in view, so the nearest of them is taken.
+            // Contours other than the equaliser's show their unused nodes, so the nearest node is
+            // taken.
             false => (settings.get(node.freq) / hz).ln().abs(),
             true => f32::from(node::is_placed(settings, node)),
         };
@@ -90,7 +97,8 @@ impl Shaper<'_, '_> {
         flat.min_by(|a, b| cost(a).total_cmp(&cost(b)))
     }
 
-    /// Places a node that has no gain yet, and selects it.
+    /// Places an unused node at `hz` with a gain of 0 dB, and selects the node. Returns `None` if
+    /// every node is in use.
     pub fn place(&mut self, hz: f32, shape: Shape) -> Option<Node> {
         let node = self.spare(hz)?;
         node::remove(self.edits, &node);
@@ -136,8 +144,8 @@ impl Shaper<'_, '_> {
         }
     }
 
-    /// The wheel sets the Q of the selected nodes, or the slope of a cut. With Ctrl held, the wheel
-    /// zooms instead.
+    /// Applies the mouse wheel to the Q of each selected node, or to the slope of a low cut or high
+    /// cut. Does nothing while Ctrl is held, because the wheel then zooms.
     pub fn turn_wheel(&mut self, response: &Response, pointed: Option<Node>) {
         let notches = wheel(response) * fineness(self.ui);
         if notches == 0.0 || self.ui.input(|input| input.modifiers.command) {
@@ -158,14 +166,15 @@ impl Shaper<'_, '_> {
         }
     }
 
-    /// Paints the line, and one more for each channel that has nodes of its own. The equaliser's
-    /// curve is shaded, and so is each selected node's part in it.
+    /// Paints the contour's line, and an extra line for each channel that has nodes of its own. For
+    /// the equaliser, this also shades the whole curve and each selected node's own response.
     pub fn paint_contour(&self, width: f32, legend: &mut Legend) {
         let Self { axes, contour, .. } = *self;
         let (painter, settings) = (self.ui.painter(), self.edits.settings());
         let steps = (axes.rect.width() / 2.0) as usize;
         let even = (0..=steps).map(|step| axes.rect.left() + 2.0 * step as f32);
-        // With a point on each node, the narrowest bell still reaches its full height.
+        // The curve is also sampled at each node's frequency, so that even the narrowest bell is
+        // drawn at its full height.
         let centres = self.nodes().iter().map(|node| axes.x(settings.get(node.freq)));
         let mut xs: Vec<_> =
             centres.filter(|&x| axes.rect.x_range().contains(x)).chain(even).collect();

@@ -19,7 +19,7 @@ const RANGES: [(f32, &str); 3] = [(60.0, "60"), (90.0, "90"), (120.0, "120")];
 const SPEEDS: [(f32, &str); 3] = [(0.3, "Slow"), (1.0, "Medium"), (2.5, "Fast")];
 const GAIN_RANGES: [(f32, &str); 3] = [(12.0, "12"), (24.0, "24"), (60.0, "60")];
 
-/// Lays the buttons out from the right, and returns the room that is left for the legend.
+/// Shows the buttons from right to left, and returns the space that is left for the legend.
 pub fn show(
     ui: &Ui,
     edits: &mut Edits<'_>,
@@ -54,7 +54,8 @@ pub fn show(
     if edits.page() == Page::EQ {
         match_menu::show(ui, edits, slot(56.0), &mut signal.matcher);
     }
-    // Whether the editor or the host started it, a solo is in plain view and one click ends it.
+    // A solo silences most of the sound, so every solo gets a prominent button that ends it. That
+    // includes a solo that the host has set through the `solo` parameter.
     let solo = selection.solo(edits.settings());
     if solo.is_some() || edits.is_on(params::SOLO) {
         let (text, width) = match solo {

@@ -1,4 +1,5 @@
-//! The curves on the level axis: the spectra, and the levels that an effect works from.
+//! Draws the curves on the level axis: the input and output spectra, and the levels that an effect
+//! measures.
 
 use egui::{Color32, Mesh, Painter, Pos2, Stroke, pos2};
 use lapstrake::settings::choices::DynamicsMode;
@@ -13,7 +14,8 @@ use crate::editor::theme;
 use crate::editor::widgets::extend_strip;
 
 pub fn paint_spectra(painter: &Painter, axes: &Axes, signal: &Signal, legend: &mut Legend) {
-    // The shading is brightest at the top, so that it does not hide the grid and the labels.
+    // The shading fades towards the bottom, so that it does not hide the grid and the frequency
+    // labels.
     let glow = |colour: Color32, strength: f32| {
         move |y: f32| {
             let height = (axes.rect.bottom() - y) / axes.rect.height();
@@ -28,7 +30,8 @@ pub fn paint_spectra(painter: &Painter, axes: &Axes, signal: &Signal, legend: &m
     legend.add("Output", theme::OUTPUT, Look::Line);
 }
 
-/// Paints the level that the open page's effect measures, or the limit that it has worked out.
+/// Paints the level that the open page's effect measures, or the threshold that the effect has
+/// computed.
 pub fn paint_detector(
     painter: &Painter,
     axes: &Axes,
@@ -43,7 +46,7 @@ pub fn paint_detector(
             return paint_limit(painter, axes, "Masking threshold", mask, legend);
         }
         (Page::DYNAMICS, DynamicsMode::Adaptive) => {
-            // The page has curves enough, so the threshold is shown only while something is dragged.
+            // The adaptive threshold is shown only during a drag, to keep the display uncluttered.
             if painter.ctx().dragged_id().is_some() {
                 let threshold = curves.and_then(|curves| curves.dynamics_threshold);
                 paint_limit(painter, axes, "Cut above", threshold, legend);
@@ -63,7 +66,8 @@ pub fn paint_detector(
     legend.add(name, colour, Look::Line);
 }
 
-/// Paints a level that an effect compares the sound with, such as the noise.
+/// Paints a dashed line for a level that an effect compares the sound with, such as the denoiser's
+/// noise estimate.
 pub fn paint_limit(
     painter: &Painter,
     axes: &Axes,
@@ -77,7 +81,8 @@ pub fn paint_limit(
     legend.add(name, theme::MUTED, Look::DASHED);
 }
 
-/// Shades the area between a curve and the height `base`, with a colour for each height.
+/// Shades the area between a curve and the horizontal line at `base`. `colour` gives the colour for
+/// each y position.
 pub fn fill(painter: &Painter, curve: &[Pos2], base: f32, colour: impl Fn(f32) -> Color32) {
     let mut mesh = Mesh::default();
     for &point in curve {

@@ -11,7 +11,8 @@ const LEAST_OCTAVES: f32 = 2.0;
 const SHRINK_PER_NOTCH: f32 = 0.8;
 const POINTS_PER_NOTCH: f32 = 20.0;
 
-/// Moves and widens a span of frequencies until the display can show it.
+/// Returns the nearest span of frequencies that the display can show: at least [`LEAST_OCTAVES`]
+/// wide, and within the unzoomed span.
 pub fn within_bounds(span_hz: [f32; 2]) -> [f32; 2] {
     let [lowest, highest] = ViewState::WHOLE_SPAN_HZ;
     let ratio = (span_hz[1] / span_hz[0]).max(LEAST_OCTAVES.exp2());
@@ -22,8 +23,9 @@ pub fn within_bounds(span_hz: [f32; 2]) -> [f32; 2] {
     [low, low * ratio]
 }
 
-/// The wheel zooms on the strip, or with Ctrl anywhere on the `display`. A drag of the strip
-/// scrolls sideways and zooms upwards.
+/// Zooms or scrolls `span_hz`. The wheel zooms over the frequency labels, or anywhere on the
+/// `display` while Ctrl is held. Dragging the labels sideways scrolls, and dragging them upwards
+/// zooms in.
 pub fn operate(ui: &Ui, display: &Response, span_hz: &mut [f32; 2]) {
     let rect = display.rect;
     let strip: Rect = rect.with_min_y(rect.bottom() - STRIP);

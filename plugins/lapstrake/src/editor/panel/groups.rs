@@ -16,7 +16,7 @@ use crate::editor::widgets::{
 use crate::editor::{label, theme};
 
 const FIELDS_PER_COLUMN: usize = 4;
-/// The least and the most room between two groups.
+/// The smallest and the largest gap between two groups of controls, in points.
 const GAP: Rangef = Rangef { min: 9.0, max: 19.0 };
 
 pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, mut rect: Rect, selection: &mut Selection) {
@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, mut rect: Rect, selection: &mut 
     for (index, (group, width)) in groups.iter().zip(widths).enumerate() {
         if index > 0 {
             let rule = rect.cut_left(stretched(GAP)).shrink2(vec2(0.0, 4.0));
-            // The main knob has a frame of its own, and needs no rule.
+            // The main knob has its own frame, so no separator line is drawn beside it.
             if !groups[index - 1..=index].iter().any(|group| matches!(group, Group::Main(_))) {
                 ui.painter().vline(
                     rule.center().x,
@@ -44,7 +44,8 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, mut rect: Rect, selection: &mut 
         }
         placed.push((group, rect.cut_left(stretched(width))));
     }
-    // Tab goes through the controls in the order in which they are shown, so the main knob is first.
+    // The Tab key visits controls in the order in which they are drawn, so the main knob is drawn
+    // first and the equaliser's node buttons last.
     placed.sort_by_key(|(group, _)| match group {
         Group::Main(_) => 0,
         Group::Nodes => 2,
@@ -55,7 +56,7 @@ pub fn show(ui: &mut Ui, edits: &mut Edits<'_>, mut rect: Rect, selection: &mut 
     }
 }
 
-/// The least and the most width of a group.
+/// Returns the smallest and the largest width of a group, in points.
 fn widths(ui: &Ui, group: &Group) -> Rangef {
     match group {
         Group::Choices(SWITCHING) => Rangef::new(62.0, 108.0),

@@ -11,7 +11,8 @@ use crate::editor::{format, theme};
 pub struct Hint {
     text: String,
     ink: Color32,
-    /// A control's own help is not announced, because a screen reader has it as the description.
+    /// Whether screen readers are told the hint. A control's own help is left out, because screen
+    /// readers already have that text as the control's description.
     is_announced: bool,
 }
 
@@ -24,8 +25,8 @@ impl Hint {
         Self { ink: theme::ACCENT, ..Self::plain(text) }
     }
 
-    /// Says what the control under the pointer does, or why it is dimmed. With the pointer on no
-    /// control, the hint says what to do on the page.
+    /// Returns a hint that says what the control under the pointer does, or why that control is
+    /// dimmed. If the pointer is on no control, the hint says what to do on the page.
     pub fn for_page(ui: &Ui, edits: &Edits<'_>) -> Self {
         let hovered = ui.ctx().interaction_snapshot(|snapshot| snapshot.hovered.clone());
         let pointed = Param::all().find(|&param| hovered.contains(&id(param)));

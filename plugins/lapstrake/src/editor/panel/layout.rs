@@ -1,4 +1,4 @@
-//! Which controls each page has.
+//! Lists the controls that each page shows.
 
 use lapstrake::settings::choices::DynamicsMode;
 use lapstrake::settings::params::*;
@@ -6,13 +6,13 @@ use lapstrake::settings::{Param, Range, Settings};
 
 use crate::editor::page::Page;
 
-/// A group of controls. Groups stand side by side, with a rule between them.
+/// A group of controls. A page's groups stand side by side, with a separator line between them.
 pub enum Group {
     Choices(Param),
-    /// The one knob that does the page's job.
+    /// The page's most important knob, which is drawn in a frame.
     Main(Param),
     Knobs(Vec<Param>),
-    /// Compact controls, in columns.
+    /// One-line controls that are stacked in columns, for the less used parameters.
     Fields(Vec<Param>),
     /// A large switch, with a sentence under it.
     Switch(Param, &'static str),
@@ -22,7 +22,8 @@ pub enum Group {
     Placement,
 }
 
-/// The groups of a page, from left to right. The equaliser's page shows the values of `lead`.
+/// Returns a page's groups from left to right. `lead` is the node whose values the equaliser's page
+/// shows.
 pub fn groups(settings: &Settings, page: Page, lead: Node) -> Vec<Group> {
     use Group::*;
     match page {
@@ -117,7 +118,8 @@ pub fn groups(settings: &Settings, page: Page, lead: Node) -> Vec<Group> {
     }
 }
 
-/// An effect with no layout of its own gets knobs for its first numbers, and fields for the rest.
+/// Lays out an effect that has no layout of its own. The first five numeric parameters get knobs,
+/// and the other parameters get fields.
 fn generic(page: Page) -> Vec<Group> {
     let (mut knobs, mut fields) = (Vec::new(), Vec::new());
     let of_nodes: Vec<_> = page.nodes().iter().flat_map(Node::params).collect();

@@ -1,4 +1,4 @@
-//! The controls of the open page.
+//! The panel at the bottom of the window, which holds the controls of the open page.
 
 mod equaliser;
 mod groups;

@@ -1,6 +1,6 @@
 //! The controls of the selected node, in one row at the foot of the panel.
 //!
-//! The equaliser's page has larger controls for its nodes. This bar serves every other page.
+//! The bar appears on every page but the equaliser's, which has larger controls for its nodes.
 
 use egui::{Align2, Rect, Ui};
 

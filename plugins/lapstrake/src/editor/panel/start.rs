@@ -1,4 +1,5 @@
-//! The page that a new instance opens on. It has a card for each job.
+//! The Start page, which a new instance opens on. The page has a card for each common job, such as
+//! de-essing.
 
 use egui::{Align2, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
 use lapstrake::settings::Settings;
@@ -11,12 +12,13 @@ use crate::editor::widgets::{
     Cut, focus_ring, id, ignore_second_click, line, painter_for, prose, text_width, unused_note,
 };
 
-/// The width that a card's purpose is wrapped to.
+/// The width, in points, at which the description under a card's title wraps.
 const PURPOSE_WIDTH: f32 = 78.0;
-/// The least and the most room beside a card's words.
+/// The smallest and the largest horizontal padding around a card's text, in points.
 const PADDING: [f32; 2] = [8.0, 64.0];
 
-/// Shows the cards. Returns the hint for the card that is pointed at, or else for the page.
+/// Shows the job cards. Returns the hint for the card that is hovered or focused, or a general hint
+/// if no card is.
 pub fn show(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect) -> Hint {
     let least_width =
         |job: &Job| (text_width(ui, job.name, title_font()) + 4.0).max(PURPOSE_WIDTH) + PADDING[0];

@@ -1,4 +1,4 @@
-//! What the displays show, worked out from the monitor's reports.
+//! Turns the audio thread's reports into the spectra, meters and tiles that the editor draws.
 
 mod level;
 mod matcher;
@@ -22,27 +22,32 @@ use super::AnalyserView;
 use super::edits::Edits;
 
 const FALL_DB_PER_SECOND: f32 = 70.0;
-/// The highest levels fall slowly enough for the pointer to take hold of a peak.
+/// The rate at which the peak spectrum decays. The decay is slow, so that the user has time to grab
+/// a peak.
 const HIGHEST_FALL_DB_PER_SECOND: f32 = 5.0;
 /// A sidechain below this level counts as not connected.
 const SILENT_SIDECHAIN_DB: f32 = -130.0;
-/// Seconds without a report after which the host is taken to have stopped.
+/// If no audio report arrives for this long, the editor assumes that the host has stopped
+/// processing.
 const STALL_SECONDS: f64 = 0.4;
-/// Seconds of silence after which the tiling stops scrolling, so that it can be studied.
+/// After this much silence the sound counts as stopped: the spectra fall, and the tiling stops
+/// scrolling so that the user can study it.
 const SILENCE_SECONDS: f32 = 0.15;
 
 pub struct Signal {
     pub input: Curve,
     pub output: Curve,
-    /// The output's highest recent levels or, with peak hold, its highest since the hold began.
+    /// The output's peak spectrum. It decays slowly, or does not decay at all while peak hold is
+    /// on.
     pub highest: Curve,
-    /// While this is set, the input, the output and the highest levels stand still.
+    /// While this is set, the input, output and peak spectra are not updated.
     pub is_paused: bool,
     pub has_heard_sidechain: bool,
-    /// The level that the effects compare with their thresholds.
+    /// The level in each band, as the gate and the dynamics effect compare it with their
+    /// thresholds.
     pub level: Curve,
     pub reductions: Reductions,
-    /// The latest curves, while sound is passing.
+    /// The engine's latest report of gains and thresholds, or `None` while no sound is passing.
     pub curves: Option<Box<CurveReport>>,
     pub input_peaks: Peaks,
     pub output_peaks: Peaks,
@@ -78,7 +83,8 @@ impl Default for Signal {
 }
 
 impl Signal {
-    /// Takes all of the monitor's reports. Returns whether any display is still moving.
+    /// Reads every report that the audio thread has queued. Returns whether any display is still
+    /// moving, and so needs another frame.
     pub fn update(&mut self, edits: &Edits<'_>, now: f64) -> bool {
         let (monitor, view) = (edits.host.monitor(), edits.view.analyser.within_bounds());
         let elapsed = (now - self.drawn_at).clamp(0.0, 0.5) as f32;
@@ -140,7 +146,8 @@ impl Signal {
     }
 
     fn update_highest(&mut self, view: AnalyserView, elapsed: f32) {
-        // The highest levels outlast the sound, so a peak can be grabbed with the transport stopped.
+        // The peak spectrum does not decay during silence, so the user can grab a peak with the
+        // transport stopped.
         let fall =
             f32::from(self.is_sounding() && !view.peak_hold) * HIGHEST_FALL_DB_PER_SECOND * elapsed;
         for (highest, &db) in self.highest.iter_mut().zip(&self.output) {

@@ -42,12 +42,13 @@ impl<'a> Button<'a> {
         Self { icon: Some(icon), tip: name, ..Self::new(name).flat() }
     }
 
-    /// The name for screen readers, which must be unique in the window.
+    /// Sets the name for screen readers. The name is also the button's id, so it must be unique in
+    /// the window unless the button has a [key](Self::key).
     pub fn name(self, name: &'a str) -> Self {
         Self { name, ..self }
     }
 
-    /// Tells the button from others of the same name, as in a list.
+    /// Adds `key` to the button's id, so that several buttons in a list can have the same name.
     pub fn key(self, key: Id) -> Self {
         Self { key: Some(key), ..self }
     }
@@ -56,11 +57,12 @@ impl<'a> Button<'a> {
         Self { font, ..self }
     }
 
-    /// Makes the button a switch, which is filled while it is on.
+    /// Makes the button a toggle, which is highlighted while `on` is true.
     pub fn on(self, on: bool) -> Self {
         Self { on: Some(on), ..self }
     }
 
+    /// Sets the colour that fills a toggle while the toggle is on.
     pub fn lit(self, lit: Color32) -> Self {
         Self { lit, ..self }
     }
@@ -119,8 +121,8 @@ impl<'a> Button<'a> {
     }
 }
 
-/// A button that opens the chooser of a parameter. It shows the present `choice`, and the first of
-/// `figures` that fits beside it.
+/// Shows a button that opens a parameter's menu or dialog. The button shows the current `choice`,
+/// and beside it the first of `figures` that fits.
 pub fn menu_button(
     ui: &Ui,
     rect: Rect,

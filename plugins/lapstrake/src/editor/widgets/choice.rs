@@ -46,7 +46,8 @@ fn options(ui: &Ui, edits: &mut Edits<'_>, mut rect: Rect, param: Param) -> Vec<
     names(param).iter().enumerate().map(option).collect()
 }
 
-/// Shows a label beside the present choice, which opens a menu. A toggle gets a switch instead.
+/// Shows a parameter's label and its current choice on one line. A click opens a menu of the
+/// choices. A toggle parameter gets a switch in place of the menu.
 pub fn choice_field(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
     let response = ui.interact(rect, id(param), Sense::click());
     let painter = painter_for(ui, edits.settings(), param);

@@ -1,4 +1,4 @@
-//! Small line drawings.
+//! The editor's icons, which are drawn as vector lines.
 
 use std::f32::consts::{PI, TAU};
 
@@ -72,7 +72,8 @@ impl Icon {
     }
 }
 
-/// A sketch of a node's response; both axes run from -1 to 1.
+/// Returns the height at `x` of a shape's frequency response, as the shape's icon draws it. Both
+/// `x` and the height run from about −1 to 1.
 fn response(shape: Shape, x: f32) -> f32 {
     let cut = |x: f32| 0.9 - 2.1 * (x + 0.1).max(0.0).powi(2) / 1.21;
     match shape {

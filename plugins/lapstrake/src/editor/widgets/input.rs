@@ -4,13 +4,14 @@ use std::hash::Hash;
 
 use egui::{Event, Id, MouseWheelUnit, Response, Ui, Vec2};
 
-/// An id that depends on `source` alone, so that a control keeps its focus and its drag when the
-/// layout changes.
+/// Returns a widget id that depends on `source` alone, so that a control keeps its focus and its
+/// drag when the layout changes.
 pub fn id(source: impl Hash + std::fmt::Debug) -> Id {
     Id::unique(("lapstrake", source))
 }
 
-/// The factor on every movement of a control. It is a tenth while Shift is down.
+/// Returns the factor by which drags, wheel turns and arrow keys are scaled: 0.1 while Shift is
+/// held, and otherwise 1.
 pub fn fineness(ui: &Ui) -> f32 {
     if ui.input(|input| input.modifiers.shift) { 0.1 } else { 1.0 }
 }
@@ -21,7 +22,8 @@ pub fn wheel(response: &Response) -> f32 {
         return 0.0;
     }
     let notches = |event: &Event| match event {
-        // Some systems turn the wheel sideways while shift is down.
+        // Both directions are added, because some systems report the wheel as horizontal while
+        // Shift is held.
         Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => (delta.x + delta.y) / 40.0,
         Event::MouseWheel { delta, .. } => delta.x + delta.y,
         _ => 0.0,
@@ -38,12 +40,14 @@ pub fn travel(response: &Response) -> Vec2 {
     }
 }
 
-/// The invisible widget that has the keyboard focus while no control has it.
+/// Returns the id of the invisible widget that holds the keyboard focus while no control has the
+/// focus.
 pub fn idle_focus() -> Id {
     id("keys")
 }
 
-/// Whether the pointer double-clicked, even soon after another click.
+/// Whether the user double-clicked. egui reports a double click that soon follows another click as
+/// a triple click, so a triple click counts too.
 pub fn double_clicked(response: &Response) -> bool {
     response.double_clicked() || response.triple_clicked()
 }

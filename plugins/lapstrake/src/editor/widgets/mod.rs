@@ -1,4 +1,4 @@
-//! The editor's own controls. Each is drawn into a rectangle that the caller has laid out.
+//! The editor's own controls. Each control is drawn into a rectangle that the caller has laid out.
 
 mod button;
 mod choice;

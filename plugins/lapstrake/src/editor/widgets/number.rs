@@ -1,4 +1,5 @@
-//! Knobs and fields: two looks for one way of setting a number.
+//! The two controls for numeric parameters: a knob, and a one-line field. Both respond to the
+//! pointer and the keys in the same way.
 
 use std::f32::consts::PI;
 
@@ -18,9 +19,9 @@ use crate::editor::{format, label, theme};
 
 /// A drag of this many points covers a parameter's whole range.
 const TRAVEL: f32 = 220.0;
-/// The share of a range in one notch of the wheel or press of an arrow key.
+/// The fraction of a parameter's range that one wheel notch or one arrow key press covers.
 const NOTCH: f32 = 0.01;
-/// The angle from the top of a knob to either end of its range.
+/// The angle, in radians, from the top of a knob to either end of the knob's range.
 const SWEEP: f32 = 0.75 * PI;
 
 /// Shows a dial with its label above and its value below.
@@ -76,7 +77,7 @@ pub fn field(ui: &mut Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
     entry::show(ui, edits, rect.with_min_x(rect.right() - 76.0), &response, param);
 }
 
-/// The least width in which a field shows its label beside any of its values.
+/// Returns the smallest width in which a field can show its label beside its widest value.
 pub fn field_width(ui: &Ui, param: Param) -> f32 {
     let widest = |values: Vec<f32>| {
         let width = |value| text_width(ui, &format::value(param, value), theme::body());
@@ -84,7 +85,7 @@ pub fn field_width(ui: &Ui, param: Param) -> f32 {
     };
     let value = match param.range() {
         Range::Toggle => 24.0,
-        // A menu's arrow stands beside the choice.
+        // The extra width is for the menu's arrow beside the choice.
         Range::Choice(names) => widest((0..names.len()).map(|index| index as f32).collect()) + 13.0,
         _ => widest((0..=10).map(|step| param.denormalise(step as f32 / 10.0)).collect()),
     };
@@ -141,7 +142,8 @@ fn operate(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, value: Rect, param: Param
     response
 }
 
-/// Handles the keys of a focused control, and returns the notches that they ask for.
+/// Handles the keys of a focused control. Returns the movement that the arrow and page keys ask
+/// for, in wheel notches.
 fn keys(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param) -> f32 {
     if !response.has_focus() {
         return 0.0;
@@ -174,7 +176,8 @@ fn keys(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param) -> f3
 }
 
 fn step(ui: &Ui, edits: &mut Edits<'_>, response: &Response, param: Param, notches: f32) {
-    // A touchpad sends fractions of a notch, which must add up even where values are whole.
+    // A touchpad sends fractions of a notch. The fractions are accumulated until they change the
+    // value, or a parameter with whole-number values would never move.
     let key = response.id.with("notches");
     let notches = notches + ui.data(|data| data.get_temp::<f32>(key)).unwrap_or(0.0);
     let value = edits.get(param);

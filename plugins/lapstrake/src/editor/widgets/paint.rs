@@ -14,7 +14,8 @@ pub fn vertical_gradient(painter: &Painter, rect: Rect, top: Color32, bottom: Co
     painter.add(mesh);
 }
 
-/// Joins a mesh's last two vertices to the two before them, if there are any.
+/// Adds a quad between a mesh's last two vertices and the two vertices before them. Does nothing
+/// until the mesh has four vertices.
 pub fn extend_strip(mesh: &mut Mesh) {
     if let Some(first) = (mesh.vertices.len() as u32).checked_sub(4) {
         mesh.add_triangle(first, first + 1, first + 2);
@@ -28,7 +29,7 @@ pub fn plate(painter: &Painter, rect: Rect) {
     painter.rect(rect, 7.0, fill, edge, StrokeKind::Inside);
 }
 
-/// Points along a circle, with angles clockwise from the top.
+/// Returns points along a circular arc. The angles are in radians, clockwise from the top.
 pub fn arc(centre: Pos2, radius: f32, from: f32, to: f32) -> Vec<Pos2> {
     let steps = ((to - from).abs() * 8.0).ceil().max(1.0) as usize;
     let angle = |step| from + (to - from) * step as f32 / steps as f32;

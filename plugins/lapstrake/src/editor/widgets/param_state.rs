@@ -6,7 +6,7 @@ use lapstrake::settings::{Param, Range, Settings};
 use crate::editor::page::Page;
 use crate::editor::theme;
 
-/// A painter that is dimmed while the settings ignore `param`.
+/// Returns a painter that is dimmed if `param` has no effect with the current settings.
 pub fn painter_for(ui: &Ui, settings: &Settings, param: Param) -> Painter {
     let mut painter = ui.painter().clone();
     if settings.unused_because(param).is_some() {
@@ -38,8 +38,8 @@ pub fn unused_note(reason: &str) -> String {
     format!("Not in use. {reason}")
 }
 
-/// The colour of a control's value. It is the colour of the control's effect, or grey while that
-/// effect is off.
+/// Returns the colour of a control's arc or bar: the colour of the control's effect, or grey while
+/// that effect is off.
 pub fn value_colour(settings: &Settings, param: Param) -> Color32 {
     match Page::of(param) {
         Some(page) if page.is_on(settings) => theme::effect(page),

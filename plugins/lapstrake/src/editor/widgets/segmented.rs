@@ -1,4 +1,4 @@
-//! A row of buttons in a menu, of which one is chosen.
+//! A segmented control: a row of mutually exclusive buttons in a menu.
 
 use egui::{Align2, vec2};
 

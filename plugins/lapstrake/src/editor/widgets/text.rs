@@ -1,4 +1,4 @@
-//! Painting text, and telling screen readers of it.
+//! Paints text, and makes painted text available to screen readers.
 
 use std::sync::Arc;
 
@@ -27,7 +27,7 @@ pub fn line(
     place(painter, rect, align, painter.layout_job(job))
 }
 
-/// Paints wrapped text, and tells screen readers of it.
+/// Paints wrapped text, and makes the text available to screen readers.
 pub fn prose(ui: &Ui, rect: Rect, align: Align2, text: &str, font: FontId, colour: Color32) {
     let mut job = LayoutJob::simple(text.to_owned(), font.clone(), colour, rect.width());
     job.halign = align.x();

@@ -5,8 +5,8 @@ use egui::{Align2, Frame, Rect, Response, Stroke, StrokeKind, TextEdit, Ui, UiBu
 use super::id;
 use crate::editor::theme;
 
-/// Shows one line of editable text. `name` is the placeholder while the field is empty, and is also
-/// its id, so it must be unique in the window.
+/// Shows one line of editable text. `name` is the placeholder while the field is empty. It is also
+/// the field's id, so the name must be unique in the window.
 pub fn text_field(ui: &mut Ui, rect: Rect, name: &str, text: &mut String) -> Response {
     let key = id(("text field", name));
     let focused = ui.memory(|memory| memory.has_focus(key));
