@@ -80,6 +80,8 @@ pub struct Edits<'a> {
     stored_view: ViewState,
     now: f64,
     changed: bool,
+    has_replaced_values: bool,
+    has_loaded_preset: bool,
 }
 
 impl<'a> Edits<'a> {
@@ -94,7 +96,17 @@ impl<'a> Edits<'a> {
             waiting
         });
         let view = host.view();
-        Self { host, stored_view: view.clone(), view, state, settings, now, changed: false }
+        Self {
+            host,
+            stored_view: view.clone(),
+            view,
+            state,
+            settings,
+            now,
+            changed: false,
+            has_replaced_values: false,
+            has_loaded_preset: false,
+        }
     }
 
     pub fn settings(&self) -> &Settings {
@@ -107,6 +119,17 @@ impl<'a> Edits<'a> {
 
     pub fn is_on(&self, param: Param) -> bool {
         self.settings.is_on(param)
+    }
+
+    /// Whether this frame has replaced values as a whole rather than through their controls: by
+    /// undo, redo, a load or the removal of an effect.
+    pub fn has_replaced_values(&self) -> bool {
+        self.has_replaced_values
+    }
+
+    /// Whether a preset was loaded in this frame, even the preset that was loaded already.
+    pub fn has_loaded_preset(&self) -> bool {
+        self.has_loaded_preset
     }
 
     pub fn history(&mut self) -> &mut History {
@@ -146,6 +169,12 @@ impl<'a> Edits<'a> {
 
     pub fn reset(&mut self, param: Param) {
         self.set_without_enabling(param, param.default_value());
+    }
+
+    /// Switches a page's effect off, and returns all of its parameters to their defaults.
+    pub fn remove_effect(&mut self, page: Page) {
+        page.switch().into_iter().chain(page.params()).for_each(|param| self.reset(param));
+        self.has_replaced_values = true;
     }
 
     /// Changes a parameter without switching its effect on. The gesture ends with this frame,
@@ -203,6 +232,14 @@ impl<'a> Edits<'a> {
             self.set_without_enabling(param, settings.get(param));
         }
         self.set_captures(settings.captures());
+        self.has_replaced_values = true;
+    }
+
+    /// Loads a preset's settings and shows the preset's name, as one undo step.
+    pub fn load_preset(&mut self, name: &str, settings: &Settings) {
+        self.load(settings);
+        self.set_preset_name(name);
+        self.has_loaded_preset = true;
     }
 
     /// Loads the other side of an A/B comparison. The load is not recorded for undo; instead the
@@ -262,6 +299,7 @@ impl<'a> Edits<'a> {
 
     /// Applies a step from the history, without recording it as a new step.
     fn apply(&mut self, step: Step) {
+        self.has_replaced_values = true;
         for (param, change) in step.values {
             if self.get(param) != change.after {
                 self.send(param, change.after);

@@ -256,6 +256,12 @@ impl Parts {
             Some(Request::Comparison) => outcome = compare::start(edits),
             None => {}
         }
+        if edits.has_loaded_preset() {
+            self.strip.forget_used();
+        }
+        if edits.has_replaced_values() {
+            self.selection.drop_removed_nodes(edits.settings());
+        }
         outcome
     }
 

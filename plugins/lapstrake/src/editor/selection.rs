@@ -47,6 +47,13 @@ impl Selection {
         }
     }
 
+    /// Deselects the equaliser's nodes that are no longer placed. A selected node always has a
+    /// handle and can be soloed, so a node that undo or a preset took away would otherwise linger.
+    pub fn drop_removed_nodes(&mut self, settings: &Settings) {
+        let exists = |node: &Node| node::page(node) != Page::EQ || node::is_placed(settings, node);
+        self.set(self.nodes().into_iter().filter(exists));
+    }
+
     pub fn nodes(&self) -> Vec<Node> {
         self.nodes.clone()
     }

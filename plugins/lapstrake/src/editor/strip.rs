@@ -53,14 +53,15 @@ impl Strip {
             let response = tab(ui, edits, place, page);
             let mut inside = place.shrink2(vec2(padding, 0.0));
             if let Some(param) = page.switch() {
-                switch(ui, edits, inside.cut_left(SWITCH_WIDTH), param);
+                let switch = switch(ui, edits, inside.cut_left(SWITCH_WIDTH), param);
                 let bar = Rect::from_x_y_ranges(
                     inside.x_range(),
                     place.bottom() - 7.0..=place.bottom() - 4.0,
                 );
                 meter(ui, bar, page, reductions.removed_db(page));
                 inside.cut_bottom(5.0);
-                self.offer_removal(edits, &response, page);
+                // The switch covers part of the tab, and would otherwise swallow a right click there.
+                self.offer_removal(edits, &response.union(switch), page);
             }
             let is_lit = edits.page() == page || page.is_on(edits.settings());
             let ink = if is_lit { theme::TEXT } else { theme::MUTED };
@@ -69,6 +70,11 @@ impl Strip {
         if !others.is_empty() {
             add_button(ui, edits, row.cut_left(ADD_WIDTH).shrink2(vec2(3.0, 5.0)), &others);
         }
+    }
+
+    /// Drops the tabs that are kept only because their effects were in use earlier.
+    pub fn forget_used(&mut self) {
+        self.used.clear();
     }
 
     /// Adds the effects that are in use to `used`. An effect is in use if any of its parameters,
@@ -88,7 +94,7 @@ impl Strip {
         Popup::context_menu(tab).show(|ui| {
             let mut menu = Menu::new(ui, 170.0);
             if menu.add(Item::new(page.name(), "Remove from the chain")).clicked() {
-                page.switch().into_iter().chain(page.params()).for_each(|param| edits.reset(param));
+                edits.remove_effect(page);
                 self.used.retain(|&other| other != page);
                 if edits.page() == page {
                     edits.open(Page::Start);
@@ -137,7 +143,7 @@ fn tab(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, page: Page) -> Response {
     response
 }
 
-fn switch(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
+fn switch(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) -> Response {
     let (centre, page) = (rect.center() - vec2(2.0, 0.0), Page::Effect(param));
     let target = Rect::from_center_size(centre, Vec2::splat(SWITCH_TARGET));
     let response = ui.interact(target, id(param), Sense::click());
@@ -156,6 +162,7 @@ fn switch(ui: &Ui, edits: &mut Edits<'_>, rect: Rect, param: Param) {
     Icon::Power.paint(painter, centre, ink);
     focus_ring(ui, &response);
     explain(&response, edits.settings(), param);
+    response
 }
 
 /// Shows a bar that grows with the level of the sound that an effect removes. The bar is full when

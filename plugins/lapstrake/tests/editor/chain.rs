@@ -59,6 +59,26 @@ fn an_effect_that_is_switched_off_keeps_its_place_until_it_is_removed() {
 }
 
 #[test]
+fn a_right_click_on_a_tabs_switch_offers_to_remove_the_effect() {
+    let mut rig = Rig::new("gate.enabled=on gate.range=10");
+    rig.right_click("Gate");
+    assert_eq!(rig.take_calls(), []);
+    rig.click("Gate: Remove from the chain");
+    assert!(chain(&rig).is_empty() && rig.host().settings() == Settings::default());
+}
+
+#[test]
+fn loading_the_same_preset_again_drops_the_tabs_that_it_does_not_use() {
+    let mut rig = Rig::new("");
+    ["Next preset", "Previous preset"].into_iter().for_each(|label| rig.click(label));
+    rig.add("Gate");
+    rig.open("Start");
+    ["Presets", "Preset: Init", "Close"].into_iter().for_each(|label| rig.click(label));
+    assert_eq!(rig.host().settings(), Settings::default());
+    assert!(chain(&rig).is_empty(), "{:?}", chain(&rig));
+}
+
+#[test]
 fn the_strip_fits_the_smallest_window_as_all_eleven_are_added() {
     let mut rig = Rig::new("");
     // The shortest name comes last, so that the Add button has the least room that it can have.

@@ -224,6 +224,45 @@ fn solo_ends_whenever_its_node_is_left() {
 }
 
 #[test]
+fn a_node_that_is_taken_away_leaves_no_handle_and_no_solo() {
+    type Removal = fn(&mut Rig);
+    let removals: [(&str, Removal); 4] = [
+        ("undo", |rig| rig.press(Modifiers::COMMAND, Key::Z)),
+        ("a preset", |rig| {
+            ["Presets", "Preset: Init", "Close"].iter().for_each(|it| rig.click(it))
+        }),
+        ("the other side", |rig| rig.click("Listen to B")),
+        ("removing the equaliser", |rig| {
+            rig.right_click("EQ panel");
+            rig.click("EQ: Remove from the chain");
+        }),
+    ];
+    let mut left_behind = Vec::new();
+    for (cause, remove) in removals {
+        let mut rig = Rig::new("");
+        ["Compare", "Copy A to B"].into_iter().for_each(|label| rig.click(label));
+        rig.click_at(rig.at(3000.0, -6.0), 2);
+        rig.click("Solo the node");
+        assert!(rig.has("EQ node 1") && rig.host().solo.get().is_some());
+        remove(&mut rig);
+        assert_eq!(rig.host().settings(), Settings::default(), "{cause}");
+        if rig.has("EQ node 1") || rig.host().solo.get().is_some() {
+            left_behind.push(cause);
+        }
+    }
+    assert!(left_behind.is_empty(), "{left_behind:?}");
+}
+
+#[test]
+fn undo_keeps_the_solo_of_a_node_that_is_still_there() {
+    let mut rig = equaliser(THREE);
+    rig.enter(MIX, "50");
+    choose(&mut rig, 2, "Solo");
+    rig.click("Undo");
+    assert!(rig.get(MIX) == 100.0 && rig.host().solo.get().is_some());
+}
+
+#[test]
 fn a_solo_from_the_host_is_shown_and_can_be_ended() {
     let mut rig = Rig::new("solo=on");
     rig.click("End the solo");

@@ -73,8 +73,7 @@ impl Library {
     }
 
     pub fn load(&mut self, edits: &mut Edits<'_>, preset: &Preset) {
-        edits.load(&settings_after_loading(preset, edits.settings()));
-        edits.set_preset_name(&preset.name);
+        edits.load_preset(&preset.name, &settings_after_loading(preset, edits.settings()));
         self.loaded_path.clone_from(&preset.path);
     }
 
