@@ -146,6 +146,20 @@ fn the_learned_noise_is_drawn_where_it_was_once_the_sound_has_stopped() {
 }
 
 #[test]
+fn the_codecs_bandwidth_line_yields_to_a_node_and_leaves_a_zoomed_view() {
+    let mut rig = Rig::new("codec.bandwidth=5k curve.1.freq=5k curve.1.gain=6");
+    rig.open("Codec");
+    rig.drag(rig.centre("EQ node 1"), vec2(-50.0, 0.0));
+    assert!(rig.get(CODEC_BANDWIDTH) == 5000.0 && rig.get(curve_nodes()[0].freq) < 4000.0);
+
+    // The knob has this label too.
+    assert_eq!(rig.painted_text("Bandwidth").len(), 2);
+    rig.host().view.borrow_mut().span_hz = [100.0, 1000.0];
+    rig.wait(0.1);
+    assert_eq!(rig.painted_text("Bandwidth").len(), 1);
+}
+
+#[test]
 fn the_meters_hold_the_highest_peak_until_clicked() {
     let mut rig = Rig::new("output_gain=-6");
     let tone: Vec<_> = (0..24_000).map(|n| 0.5 * (0.1 * n as f32).sin()).collect();

@@ -20,6 +20,17 @@ fn listen_and_fit(rig: &mut Rig, input: &[f32]) {
 }
 
 #[test]
+fn a_match_that_is_listening_keeps_its_button_on_other_pages() {
+    let mut rig = Rig::new("");
+    assert!(!rig.has("Match the sidechain"));
+    rig.open("EQ");
+    for label in ["Match the sidechain", "Listen", "Start panel", "Match the sidechain"] {
+        rig.click(label);
+    }
+    assert!(rig.has("Fit"));
+}
+
+#[test]
 fn a_match_takes_the_sidechains_balance_and_can_be_scaled_and_undone() {
     let (mut rig, white) = (Rig::new(""), noise(0.3, 2 * RATE));
     // This filter is 5.1 dB lower at 12 kHz than at 500 Hz.

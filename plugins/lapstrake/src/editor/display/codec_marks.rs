@@ -35,9 +35,13 @@ pub fn show(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, signal: &Signal) {
 /// Shows a frequency parameter as a vertical line that can be dragged. The label is moved down by
 /// `drop` points, so that the labels of two lines do not overlap.
 fn edge(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, param: Param, label: &str, drop: f32) {
-    let x = axes.x(edits.get(param)).clamp(axes.rect.left() + 2.0, axes.rect.right() - 2.0);
+    let (x, key) = (axes.x(edits.get(param)), id(("edge", param)));
+    if !axes.rect.expand(1.0).x_range().contains(x) && !ui.ctx().is_being_dragged(key) {
+        return;
+    }
+    let x = x.clamp(axes.rect.left() + 2.0, axes.rect.right() - 2.0);
     let rect = Rect::from_x_y_ranges(x - REACH..=x + REACH, axes.grid().y_range());
-    let response = ui.interact(rect, id(("edge", param)), Sense::DRAG);
+    let response = ui.interact(rect, key, Sense::DRAG);
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
         edits.drag(param, axes.hz(pointer.x));
     }
@@ -45,7 +49,7 @@ fn edge(ui: &Ui, edits: &mut Edits<'_>, axes: &Axes, param: Param, label: &str, 
         if Page::CODEC.is_on(edits.settings()) { theme::effect(Page::CODEC) } else { theme::FAINT };
     let width = if response.hovered() || response.dragged() { 2.5 } else { 1.2 };
     ui.painter().vline(x, axes.grid().top()..=axes.rect.bottom(), Stroke::new(width, colour));
-    let at = pos2((x - 7.0).min(axes.rect.right() - 40.0), axes.grid().top() + 10.0 + drop);
+    let at = pos2((x - 7.0).min(axes.rect.right() - 58.0), axes.grid().top() + 10.0 + drop);
     ui.painter().text(at, Align2::RIGHT_CENTER, label, theme::small(), colour);
     response.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
 }

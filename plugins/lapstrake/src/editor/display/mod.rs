@@ -89,11 +89,12 @@ impl Display {
                 ui.painter().rect_filled(outside, 0.0, theme::WELL.gamma_multiply(0.7));
             }
         }
-        let readout = self.shape_contours(&response, ui, edits, &axes, selection, &mut legend);
-
+        // The handles come after these marks, so that a node gets the pointer where the two overlap.
         if page == Page::CODEC {
             codec_marks::show(ui, edits, &axes, signal);
         }
+        let readout = self.shape_contours(&response, ui, edits, &axes, selection, &mut legend);
+
         notes::guidance(ui, &axes, page, edits.settings(), signal);
         legend.show(ui, toolbar::show(ui, edits, &axes, signal, selection));
         if let Some(Readout { x, text }) = readout {

@@ -51,7 +51,8 @@ pub fn show(
         view.span_hz = ViewState::WHOLE_SPAN_HZ;
         ignore_second_click(ui);
     }
-    if edits.page() == Page::EQ {
+    // A match that is listening keeps its button on every page, so that it can be finished.
+    if edits.page() == Page::EQ || signal.matcher.is_listening() {
         match_menu::show(ui, edits, slot(56.0), &mut signal.matcher);
     }
     // A solo silences most of the sound, so every solo gets a prominent button that ends it. That
