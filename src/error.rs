@@ -68,7 +68,8 @@ pub enum Error {
     },
 }
 
-/// What an [`Error`] is about. Match on this, as the wording may change.
+/// The subject of an [`Error`]. Programs should match on this, as the wording of messages may
+/// change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Cause {

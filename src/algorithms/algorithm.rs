@@ -1,4 +1,4 @@
-//! The list of block algorithms.
+//! The list of block-transform algorithms, with the sizes that each supports.
 
 use super::sizes::Sizes;
 
@@ -17,43 +17,54 @@ use super::sizes::Sizes;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// Two half-size DCT-IIs, down to the modules of appendix D. Any modular size.
+    /// The DCT-II from two half-size DCT-IIs, recursively down to the short modules of appendix D
+    /// of Britanak and Rao. It takes any modular size.
     Dct2Recursive,
-    /// Through [`Algorithm::Dct4Fft`] of the same size. Powers of two, from 2.
+    /// The DCT-II through an [`Algorithm::Dct4Fft`] of the same size. It takes powers of two, from
+    /// 2.
     Dct2ViaDct4,
-    /// A half-size split-radix FFT between equal rotations. Powers of two, from 2.
+    /// The DCT-IV as a half-size split-radix FFT between two equal sets of rotations. It takes
+    /// powers of two, from 2.
     Dct4Fft,
-    /// Rotations, then two half-size DCT-IIs. Even modular sizes.
+    /// The DCT-IV as rotations followed by two half-size DCT-IIs. It takes even modular sizes.
     Dct4Rotations,
-    /// Through a DCT-II of the same size. Any modular size.
+    /// The DCT-IV through a DCT-II of the same size. It takes any modular size.
     Dct4ViaDct2,
-    /// A fold, then a complex FFT of `M/2` points. Powers of two, from 2.
+    /// The MDCT as a fold followed by a complex FFT of `M/2` points. It takes powers of two, from
+    /// 2.
     MdctFft,
-    /// Butterflies, rotations and two DCT-IIs of `M/2` points. Even modular sizes.
+    /// The MDCT as butterflies, rotations and two DCT-IIs of `M/2` points. It takes even modular
+    /// sizes.
     MdctViaDct2,
-    /// A fold, then [`Algorithm::Dct4Rotations`]. Even modular sizes.
+    /// The MDCT as a fold followed by [`Algorithm::Dct4Rotations`]. It takes even modular sizes.
     MdctViaDct4,
-    /// A fold, then [`Algorithm::Dct4ViaDct2`]. Even modular sizes.
+    /// The MDCT as a fold followed by [`Algorithm::Dct4ViaDct2`]. It takes even modular sizes.
     MdctViaDct4AndDct2,
-    /// Two half-size MDCTs, down to the modules of appendix E. Any modular size.
+    /// The MDCT from two half-size MDCTs, recursively down to the short modules of appendix E of
+    /// Britanak and Rao. It takes any modular size.
     MdctRadix2,
-    /// Three MDCTs of a third the size, then radix 2. Even sizes with no factor but 2 and 3.
+    /// The MDCT from three MDCTs of a third the size, and then by radix 2. It takes even sizes
+    /// whose only prime factors are 2 and 3.
     MdctMixedRadix,
-    /// One second-order filter for each output, so it takes quadratic time. Any even size.
+    /// The MDCT by one second-order recursive filter for each output, which needs quadratic time.
+    /// It takes any even size.
     ///
-    /// Above 256 it uses Reinsch's recurrence, for precision, at one more addition a step.
+    /// Above size 256 it uses Reinsch's recurrence for precision, at the cost of one more addition
+    /// per step.
     MdctRecursiveFilter,
-    /// The regular DCT-IV route in straight-line code. Sizes 6 and 18.
+    /// MP3's MDCT by the regular DCT-IV algorithm, in straight-line code. It takes sizes 6 and 18.
     Mp3Regular,
-    /// The route with the fewest known multiplications. Sizes 6 and 18.
+    /// MP3's MDCT with the fewest known multiplications. It takes sizes 6 and 18.
     Mp3FewestMultiplications,
-    /// A fold, then a DCT-II. Even modular sizes.
+    /// The evenly stacked MDCT as a fold followed by a DCT-II. It takes even modular sizes.
     EvenlyStackedMdct,
-    /// A fold, then a DST-II. Even modular sizes.
+    /// The evenly stacked MDST as a fold followed by a DST-II. It takes even modular sizes.
     EvenlyStackedMdst,
-    /// The MCLT under the window `2√2 sin(π(n+½)/2M)`, which costs nothing. Even modular sizes.
+    /// The MCLT with the window `2√2 sin(π(n+½)/2M)` built in at no extra cost. It takes even
+    /// modular sizes.
     ///
-    /// It has `2M` coefficients: the MDCT `C`, then the MDST `S`. The complex ones are `C − iS`.
+    /// The MCLT has `2M` real outputs: the MDCT `C`, then the MDST `S`. Its complex coefficients
+    /// are `C − iS`.
     Mclt,
 }
 
@@ -81,7 +92,7 @@ impl Algorithm {
         ]
     }
 
-    /// The section of the book that describes it, such as `"4.3.4"`.
+    /// The section of Britanak and Rao's book that describes this algorithm, such as `"4.3.4"`.
     pub fn section(self) -> &'static str {
         match self {
             Self::Dct2Recursive => "C.1.1",
@@ -119,7 +130,7 @@ impl Algorithm {
         }
     }
 
-    /// The numbers of samples and of coefficients.
+    /// The number of input samples and the number of coefficients of a transform with `size` bands.
     pub(super) fn lengths(self, size: usize) -> (usize, usize) {
         match self {
             Self::Dct2Recursive

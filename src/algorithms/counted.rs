@@ -5,15 +5,16 @@ use std::ops::{Add, Neg, Sub};
 
 use super::Scalar;
 
-/// Real operations. Copies and changes of sign are free, as in the literature.
+/// The numbers of real arithmetic operations that a computation used. Copies and changes of sign
+/// are not counted, as in the literature.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Counts {
-    /// Calls of [`Scalar::times`], whatever the factor.
+    /// The number of calls to [`Scalar::times`], whatever the factor.
     pub multiplications: u64,
-    /// Additions and subtractions.
+    /// The number of additions and subtractions.
     pub additions: u64,
-    /// Calls of [`Scalar::shift`].
+    /// The number of calls to [`Scalar::shift`], which multiplies by a power of two.
     pub shifts: u64,
 }
 
@@ -22,7 +23,8 @@ thread_local! {
         const { Cell::new(Counts { multiplications: 0, additions: 0, shifts: 0 }) };
 }
 
-/// Runs `work`, and counts what it does with [`Counted`] values on this thread. Calls may nest.
+/// Runs `work`, and counts the operations that it does on [`Counted`] values on this thread. Calls
+/// may be nested.
 pub fn count<R>(work: impl FnOnce() -> R) -> (R, Counts) {
     let before = TOTAL.get();
     let result = work();
@@ -35,7 +37,8 @@ pub fn count<R>(work: impl FnOnce() -> R) -> (R, Counts) {
     (result, counts)
 }
 
-/// An `f64` whose arithmetic [`count`] sees. It gives the same bits as `f64` does.
+/// An `f64` whose arithmetic is tallied for [`count`]. It gives the same results as `f64`, bit for
+/// bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Counted(f64);
 

@@ -1,10 +1,12 @@
-//! The fast ELT for overlap factor 2 (§4.4.1): two stages of butterflies, delays and a DCT-IV.
+//! The fast ELT for overlap factor 2 (Britanak and Rao, section 4.4.1): two stages of butterflies,
+//! delays and a DCT-IV.
 //!
-//! The book gives the fold (4.214) but not the butterflies. Take the taps `wᵢ = w[iM+j]` for one
-//! `j < M/2`. A window that reconstructs has `w₀w₂ + w₁w₃ = 0`, so the matrix `[w₀ w₁; w₃ −w₂]` is
-//! a column times a row. The column is a rotation of samples `j` and `M−1−j` of each hop; the row
-//! is a second rotation, once one output of the first has waited two hops. The column is scaled to
-//! hold a 1, which leaves it two multiplications.
+//! The book gives the fold (equation 4.214) but not the butterflies, so they are derived here. Take
+//! the taps `wᵢ = w[iM+j]` for one `j < M/2`. A window that reconstructs has `w₀w₂ + w₁w₃ = 0`, so
+//! the matrix `[w₀ w₁; w₃ −w₂]` is a column times a row. The column is a rotation of samples `j`
+//! and `M−1−j` of each hop. The row is a second rotation, applied after one output of the first has
+//! been delayed by two hops. The column is scaled to contain a 1, so it needs only two
+//! multiplications.
 
 use std::{fmt, mem};
 
@@ -16,7 +18,8 @@ use super::sizes::Sizes;
 use crate::error::{Error, check_length};
 use crate::window::conditions::check_orthogonal;
 
-/// The matrix `[c −s; s c]`, where the larger of `c` and `s` is 1.
+/// A scaled rotation `[c −s; s c]` in which the larger of `c` and `s` is 1, so that it needs only
+/// two multiplications.
 enum Butterfly<T: Scalar> {
     Tangent(T::Constant),
     Cotangent(T::Constant),
@@ -36,7 +39,7 @@ impl<T: Scalar> Butterfly<T> {
     }
 }
 
-/// The lattice of one pair of samples.
+/// The two butterflies and the delays that process one mirrored pair of samples in each hop.
 struct Lattice<T: Scalar> {
     outer: Butterfly<T>,
     inner: Rotation<T>,
@@ -96,8 +99,9 @@ pub struct Elt<T: Scalar> {
 }
 
 impl<T: Scalar> Elt<T> {
-    /// Factors `window` into butterflies, and starts from silence. If the window was rounded, the
-    /// butterflies stand for one as near to it as that rounding.
+    /// Factors `window` into butterflies, and starts the stream from silence. If the window's taps
+    /// were rounded, the butterflies implement a window that differs from it by about that
+    /// rounding.
     ///
     /// # Errors
     /// `bands` is not 2, 6, 10, 18 or 30 times a power of two, up to 4096; or the window is not
@@ -114,7 +118,7 @@ impl<T: Scalar> Elt<T> {
         })
     }
 
-    /// Takes the next `M` samples, and overwrites the `M` coefficients.
+    /// Analyses the next hop of `M` samples, and writes its `M` coefficients.
     ///
     /// # Errors
     /// A slice has the wrong length. The stream is then unchanged.
@@ -130,10 +134,11 @@ impl<T: Scalar> Elt<T> {
         Ok(())
     }
 
-    /// Takes the next `M` coefficients, and overwrites `hop` with the `M` samples they complete.
+    /// Synthesises the next `M` coefficients, and writes the `M` samples that they complete to
+    /// `hop`.
     ///
     /// # Errors
-    /// As [`Elt::analyse`].
+    /// Fails for the same reasons as [`Elt::analyse`].
     pub fn synthesise(&mut self, coefficients: &[T], hop: &mut [T]) -> Result<(), Error> {
         self.check(hop, coefficients)?;
         self.dct4.backward(coefficients, &mut self.folded);
@@ -146,7 +151,7 @@ impl<T: Scalar> Elt<T> {
         Ok(())
     }
 
-    /// Returns both directions to silence.
+    /// Clears the state of both analysis and synthesis.
     pub fn reset(&mut self) {
         for lattice in &mut self.lattices {
             (lattice.analysis, lattice.synthesis) = Default::default();

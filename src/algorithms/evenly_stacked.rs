@@ -1,6 +1,7 @@
-//! The evenly stacked MDCT and MDST: a fold, then a DCT-II (§4.2.3.3).
+//! The evenly stacked MDCT and MDST: a fold, then a DCT-II (Britanak and Rao, section 4.2.3.3).
 //!
-//! The sine's fold (4.38) has its odd values negated, so that its DCT-II is the DST-II reversed.
+//! The MDST's fold (Britanak and Rao, equation 4.38) has its odd values negated, so that a DCT-II
+//! of them gives the DST-II in reverse order.
 
 use super::Scalar;
 use super::dct::Dct2Recursive;
@@ -24,7 +25,7 @@ impl<T: Scalar> EvenlyStacked<T> {
         Self { phase, dct2: Dct2Recursive::new(size), folded: vec![T::default(); size] }
     }
 
-    /// The transpose of the transform, before it is unfolded.
+    /// Applies the transposed DCT-II or DST-II, and returns the result without unfolding it.
     pub fn folded_backward(&mut self, input: &[T]) -> &[T] {
         self.folded.copy_from_slice(input);
         if self.phase == Phase::Sine {
@@ -38,7 +39,8 @@ impl<T: Scalar> EvenlyStacked<T> {
     }
 }
 
-/// The two samples that fold into value `n`. The sine subtracts the second.
+/// The indices of the two samples that fold into value `n`. The MDCT adds them, and the MDST
+/// subtracts the second.
 #[inline(always)]
 pub(super) fn sources(n: usize, size: usize) -> (usize, usize) {
     let half = size / 2;

@@ -1,4 +1,4 @@
-//! The split-radix FFT, which the book's counts assume.
+//! The split-radix FFT, which the operation counts in Britanak and Rao assume.
 //!
 //! `L` points take `L(log₂L − 3) + 4` multiplications and `3L(log₂L − 1) + 4` additions.
 
@@ -12,13 +12,13 @@ pub(super) struct SplitRadix<T: Scalar> {
 }
 
 impl<T: Scalar> SplitRadix<T> {
-    /// `size` is a power of two.
+    /// Plans an FFT of `size` points, which must be a power of two.
     pub fn new(size: usize) -> Self {
         let twiddle = |k| Rotation::by(TAU * k as f64 / size as f64);
         Self { twiddles: (0..3 * size / 4).map(twiddle).collect() }
     }
 
-    /// Values are `[re, im]`.
+    /// Computes the forward FFT. Each complex value is given as `[re, im]`.
     pub fn run(&self, input: &[[T; 2]], output: &mut [[T; 2]]) {
         self.decimate(input, 1, output);
     }

@@ -1,9 +1,10 @@
-//! What the block algorithms have in common.
+//! The interface that every block algorithm implements.
 
-/// A linear map and its transpose. Callers check the lengths.
+/// A linear transform and its transpose. The caller must check the slices' lengths.
 pub trait Kernel<T>: Send + Sync {
     fn forward(&mut self, input: &[T], output: &mut [T]);
 
-    /// A DCT-IV is its own transpose, and calls `forward`.
+    /// Applies the transposed transform. A DCT-IV is its own transpose, so there this calls
+    /// `forward`.
     fn backward(&mut self, input: &[T], output: &mut [T]);
 }

@@ -1,8 +1,9 @@
-//! The fast LD-MDCT (§8.4.3, §8.5.1): a window, a fold and a DCT-IV.
+//! The fast LD-MDCT (Britanak and Rao, sections 8.4.3 and 8.5.1): a window, a fold and a DCT-IV.
 //!
-//! Sample `n` of the frame meets the DCT-IV's kernel at `n − M/2`. That kernel is even about −½ and
-//! odd about `M − ½`, so the frame zigzags over the `M` folded values (8.53). The signs of the
-//! zigzag are kept in the windows, and the `M/4` zero taps are left out.
+//! Sample `n` of the frame is multiplied by the DCT-IV's kernel at `n − M/2`. That kernel is even
+//! about −½ and odd about `M − ½`, so the frame folds back and forth over the `M` values (equation
+//! 8.53). The signs of those folds are built into the windows, and the `M/4` zero taps are left
+//! out.
 
 use std::fmt;
 
@@ -30,9 +31,9 @@ use crate::window::conditions::check_low_delay;
 /// # Ok::<(), lapstrake::Error>(())
 /// ```
 pub struct LowDelayMdct<T: Scalar> {
-    /// For samples 0 to `15M/4` of the frame.
+    /// The analysis window with the fold's signs, for samples 0 to `15M/4` of the frame.
     analysis_taps: Vec<T::Constant>,
-    /// For samples `M/4` to `4M`.
+    /// The synthesis window with the fold's signs, for samples `M/4` to `4M` of the frame.
     synthesis_taps: Vec<T::Constant>,
     dct4: Dct4Rotations<T>,
     history: Vec<T>,
@@ -42,8 +43,8 @@ pub struct LowDelayMdct<T: Scalar> {
 }
 
 impl<T: Scalar> LowDelayMdct<T> {
-    /// Starts from silence. `window` is for synthesis: `4 · bands` taps, of which the first
-    /// `bands / 4` are zero, as from [`crate::window::low_delay`].
+    /// Creates the transform, starting from silence. `window` is the synthesis window, as from
+    /// [`crate::window::low_delay`]: `4 · bands` taps, of which the first `bands / 4` are zero.
     ///
     /// # Errors
     /// `bands` is not 4, 12, 20, 36 or 60 times a power of two, up to 4096; or the window has the
@@ -66,7 +67,7 @@ impl<T: Scalar> LowDelayMdct<T> {
         })
     }
 
-    /// Takes the next `M` samples, and overwrites the `M` coefficients.
+    /// Analyses the next hop of `M` samples, and writes its `M` coefficients.
     ///
     /// # Errors
     /// A slice has the wrong length. The stream is then unchanged.
@@ -88,10 +89,11 @@ impl<T: Scalar> LowDelayMdct<T> {
         Ok(())
     }
 
-    /// Takes the next `M` coefficients, and overwrites `hop` with the `M` samples they complete.
+    /// Synthesises the next `M` coefficients, and writes the `M` samples that they complete to
+    /// `hop`.
     ///
     /// # Errors
-    /// As [`LowDelayMdct::analyse`].
+    /// Fails for the same reasons as [`LowDelayMdct::analyse`].
     pub fn synthesise(&mut self, coefficients: &[T], hop: &mut [T]) -> Result<(), Error> {
         self.check(hop, coefficients)?;
         let bands = hop.len();
@@ -111,7 +113,7 @@ impl<T: Scalar> LowDelayMdct<T> {
         Ok(())
     }
 
-    /// Returns both directions to silence.
+    /// Clears the state of both analysis and synthesis.
     pub fn reset(&mut self) {
         self.history.fill(T::default());
         self.overlap.fill(T::default());
@@ -123,7 +125,7 @@ impl<T: Scalar> LowDelayMdct<T> {
     }
 }
 
-/// Stops at the end of the shorter side, as [`copy`] does.
+/// Adds each term to the matching sum, and stops at the end of the shorter sequence.
 fn accumulate<'a, T: Scalar>(sums: impl Iterator<Item = &'a mut T>, terms: &[T]) {
     sums.zip(terms).for_each(|(sum, &term)| *sum = *sum + term);
 }

@@ -1,9 +1,9 @@
-//! The MCLT with its sine window built in (§4.5.4).
+//! The MCLT with its sine window built in (Britanak and Rao, section 4.5.4).
 //!
-//! The sine window moves each oddly stacked band half a band up and half down, onto two evenly
-//! stacked ones. So, from the unwindowed evenly stacked `c` and `s`, with `u = c[k+1] + s[k]` and
-//! `v = s[k+1] − c[k]`, the MDCT is `v − u` and the MDST `−u − v`. Equation (4.255) has the
-//! opposite signs, because its window is negative.
+//! The sine window shifts each oddly stacked band half a band up and half a band down, onto two
+//! evenly stacked bands. Let `c` and `s` be the unwindowed evenly stacked MDCT and MDST, with
+//! `u = c[k+1] + s[k]` and `v = s[k+1] − c[k]`. Then the MDCT is `v − u` and the MDST is `−u − v`.
+//! The book's equation 4.255 has the opposite signs, because its window is negative.
 
 use super::Scalar;
 use super::evenly_stacked::{EvenlyStacked, Phase, sources};
@@ -12,9 +12,9 @@ use super::kernel::Kernel;
 pub(super) struct Mclt<T: Scalar> {
     cosine: EvenlyStacked<T>,
     sine: EvenlyStacked<T>,
-    /// Bands 0 to `M − 1`; band `M` is zero.
+    /// The evenly stacked MDCT's bands 0 to `M − 1`. Its band `M` is always zero.
     cosines: Vec<T>,
-    /// Bands 1 to `M`; band 0 is zero.
+    /// The evenly stacked MDST's bands 1 to `M`. Its band 0 is always zero.
     sines: Vec<T>,
 }
 

@@ -1,4 +1,4 @@
-//! One block algorithm at one size.
+//! The [`Plan`], which runs one block algorithm at one size.
 
 use std::fmt;
 
@@ -32,10 +32,11 @@ pub struct Plan<T: Scalar> {
 }
 
 impl<T: Scalar> Plan<T> {
-    /// Plans for `size` bands, `M`. The book's `N`, for a lapped transform, is twice that.
+    /// Plans an algorithm for `size` bands, `M`. For a lapped transform, the frame length `N` in
+    /// Britanak and Rao is twice that.
     ///
     /// # Errors
-    /// The algorithm does not take this size. The message lists those that it does.
+    /// The algorithm does not support this size. The message lists the sizes that it supports.
     pub fn new(algorithm: Algorithm, size: usize) -> Result<Self, Error> {
         algorithm.sizes().check(size)?;
         let kernel: Box<dyn Kernel<T>> = match algorithm {

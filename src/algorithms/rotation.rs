@@ -1,4 +1,4 @@
-//! A scaled plane rotation in 3 multiplications and 3 additions (appendix F.3).
+//! A scaled plane rotation in 3 multiplications and 3 additions (Britanak and Rao, appendix F.3).
 
 use std::f64::consts::PI;
 
@@ -42,7 +42,8 @@ impl<T: Scalar> Rotation<T> {
     }
 }
 
-/// `π(2n+1)/4M`, by which a DCT-IV of size `M` is out of step with a DCT-II.
+/// The angle `π(2n+1)/4M`: the difference in phase at sample `n` between a DCT-IV and a DCT-II of
+/// size `M`.
 pub(super) fn quarter_step(n: usize, size: usize) -> f64 {
     PI * (2 * n + 1) as f64 / (4 * size) as f64
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Neg, Sub};
 
-/// A signal value. [`Default`] must give zero.
+/// The type of a signal value in the algorithms. Its [`Default`] must be zero.
 ///
 /// The algorithms are linear, so a value is only ever multiplied by a constant, which may have a
 /// type of its own. Here is fixed point with 20 fractional bits in its constants:
@@ -45,17 +45,18 @@ pub trait Scalar:
     + Sync
     + 'static
 {
-    /// A factor that does not depend on the signal.
+    /// The type of a factor that does not depend on the signal.
     type Constant: Copy + Send + Sync;
 
-    /// Rounds a factor. Tables are rounded when planning; the short modules call this with
-    /// literals as they run, so let it inline.
+    /// Converts a factor to [`Scalar::Constant`]. Tables are converted while planning, but the
+    /// short modules call this with literals as they run, so it should be inlined.
     fn constant(value: f64) -> Self::Constant;
 
-    /// One multiplication.
+    /// Multiplies the value by a constant, which counts as one multiplication.
     fn times(self, factor: Self::Constant) -> Self;
 
-    /// One shift: the value times 2 to the power of `bits`, which may be negative.
+    /// Multiplies the value by 2 to the power of `bits`, which may be negative. This counts as one
+    /// shift.
     fn shift(self, bits: i32) -> Self;
 }
 
@@ -85,7 +86,7 @@ macro_rules! float {
 float!(f32);
 float!(f64);
 
-/// `(−1)^power · value`.
+/// Negates `value` if `power` is odd, which gives `(−1)^power · value`.
 #[inline(always)]
 pub(super) fn alternate<T: Scalar>(power: usize, value: T) -> T {
     if power.is_multiple_of(2) { value } else { -value }

@@ -1,14 +1,16 @@
-//! The sizes that each kind of algorithm takes.
+//! The transform sizes that each kind of algorithm supports.
 
 use crate::error::{Cause, Error};
 
-/// Past this, the least stable algorithms can miss their formula by 1e-11 in `f64`.
+/// The largest size of any algorithm. Above it, the least stable ones can differ from their formula
+/// by 1e-11 in `f64`.
 const MAX_SIZE: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) enum Sizes {
     PowerOfTwo,
-    /// Whatever halves down to a short module.
+    /// A size that repeated halving reduces to a short module: 1, 3, 5, 9 or 15 times a power of
+    /// two.
     Modular,
     EvenModular,
     QuadrupleModular,

@@ -243,7 +243,7 @@ impl BankConfig {
         }
     }
 
-    /// The most samples that one frame's window covers.
+    /// The largest number of input samples that one frame's window covers.
     pub(crate) fn window_span(&self) -> usize {
         let bands = self.bands.clamp(1, 1 << 24);
         self.custom_length.unwrap_or_else(|| match self.kind.family() {

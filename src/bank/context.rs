@@ -137,16 +137,19 @@ impl<T: Sample> AnalysisContext<T> {
     pub fn wants_im(&self) -> bool {
         self.complex || self.demands.power || self.demands.phase
     }
+
     /// The number of parts to compute for each coefficient: 2 with imaginary parts, and otherwise 1.
     #[inline]
     pub fn parts(&self) -> usize {
         1 + usize::from(self.wants_im())
     }
+
     /// The kernel that frames report: the complex one in a complex bank, and otherwise `real`.
     #[inline]
     pub fn kernel(&self, real: Kernel) -> Kernel {
         if self.complex { Kernel::Complex } else { real }
     }
+
     #[inline]
     pub fn resources(&mut self) -> Resources<'_, T> {
         Resources {

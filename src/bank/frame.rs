@@ -7,6 +7,7 @@ use crate::simd::vectorised;
 use crate::transform::Sample;
 use crate::transform::buffer::Rows;
 use crate::transform::sums::energy;
+
 /// The centre of a nonuniform bank's crossover from long frames to short frames, in hertz.
 pub(super) const NONUNIFORM_CROSSOVER_HZ: f32 = 2000.0;
 
@@ -234,8 +235,9 @@ impl<T: Sample> Frame<'_, T> {
     /// Each bin's power as analysed; empty after
     /// [`Bank::set_power(false)`](super::Bank::set_power).
     ///
-    /// The bins of a full-scale sine sum to 1 in every bank and size. Real banks take it from the
-    /// cosine and sine transforms together, so it does not ripple with a tone's phase.
+    /// The bins of a full-scale sine sum to 1 in every bank and size. Real banks compute the power
+    /// from the cosine and sine transforms together, so that it does not ripple with a tone's
+    /// phase.
     pub fn power(&self, channel: usize) -> &[T] {
         assert!(channel < self.channels, "channel {channel} of {}", self.channels);
         if self.has_power { self.spectra.power.row(channel) } else { &[] }
@@ -289,7 +291,7 @@ impl<T: Sample> Frame<'_, T> {
         (0..self.channels).all(is_silent)
     }
 
-    /// The position in the input of the block's centre.
+    /// The position of the block's centre in the input, in samples.
     pub fn centre(&self) -> i64 {
         self.block.start + self.block.length as i64 / 2
     }

@@ -74,7 +74,7 @@ impl Purpose {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum BankOption {
-    /// The number of bands.
+    /// The number of bands in a long block.
     Bands,
     /// Switching to short blocks at attacks.
     Switching,

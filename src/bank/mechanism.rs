@@ -48,6 +48,7 @@ impl<T: Sample> Setup<'_, T> {
     pub fn history_rows(&self) -> usize {
         if self.direction == Direction::Analysis { self.rows } else { 0 }
     }
+
     /// The number of rows of overlap-add output that a mechanism keeps, which is 0 in analysis.
     pub fn output_rows(&self) -> usize {
         if self.direction == Direction::Synthesis { self.channels } else { 0 }

@@ -228,7 +228,8 @@ impl<T: Sample> QmfAnalysis<T> {
         self.history.configure(1, self.modulation.len(), self.bands);
     }
 
-    /// Takes one sample per band, and gives one coefficient per band. Never allocates.
+    /// Analyses one hop, which has as many samples as the bank has bands, into one coefficient per
+    /// band. This never allocates.
     ///
     /// # Errors
     /// A slice has the wrong length, or `im` does not suit the kind.
@@ -310,8 +311,8 @@ impl<T: Sample> QmfSynthesis<T> {
         self.overlap.configure(1, self.modulation.len(), self.parts[0].len());
     }
 
-    /// Takes an analyser's whole spectrum, and gives one sample per band of this bank. Missing
-    /// bands are silent, extra ones are dropped, and the level is kept. Never allocates.
+    /// Synthesises one hop from an analyser's whole spectrum. Bands that the spectrum lacks are
+    /// silent, extra bands are dropped, and the level is preserved. This never allocates.
     ///
     /// # Errors
     /// A slice is empty or has the wrong length, or `im` does not suit the kind.

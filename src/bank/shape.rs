@@ -42,7 +42,7 @@ pub struct FrameShape {
 }
 
 impl FrameShape {
-    /// The unit of [`FrameShape::warp`].
+    /// The relative rise in pitch over one hop that one unit of [`FrameShape::warp`] stands for.
     pub const WARP_STEP: f64 = 1.0 / 1024.0;
     /// The largest warp in either direction. A larger one would lower the local sample rate so far
     /// that frequencies at 0.4 of the sample rate no longer passed.

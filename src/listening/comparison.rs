@@ -1,4 +1,4 @@
-//! The controlling half of a comparison, for a user interface's thread.
+//! The half of an A/B comparison that a user interface's thread controls.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -10,7 +10,8 @@ use super::state::{PlayerLink, State};
 use super::{AbxResult, ComparisonError, LoudnessMatch, Phase, Player, Side, Snapshot, Stimulus};
 use crate::engine::Worker;
 
-/// Two snapshots, the choice of which is heard, and the ABX test between them.
+/// An A/B comparison: two snapshots of settings, the choice of which one is heard, and the ABX test
+/// between them.
 ///
 /// Clones share one state, which outlives any editor and any [`Player`]. Any thread except the
 /// audio thread may use a comparison, and it shares no lock with the audio thread.

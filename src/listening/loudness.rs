@@ -58,7 +58,8 @@ impl LoudnessMatch {
     }
 
     pub(super) fn matching_gain_db(&self) -> Option<[f32; 2]> {
-        // Adding zero turns -0 into 0.
+        // Adding 0.0 turns a negative zero into a positive one, so that a gain never prints as
+        // "-0".
         self.difference_lu().map(|lu| [(-lu).min(0.0) + 0.0, lu.min(0.0) + 0.0])
     }
 }

@@ -22,7 +22,8 @@ pub enum Phase {
 }
 
 impl Phase {
-    /// Whether there is an X, so that displays and meters must be hidden.
+    /// Whether the listener is judging a hidden X, in which case displays and meters must be
+    /// hidden.
     pub fn is_blind(self) -> bool {
         matches!(self, Self::Practice | Self::Trial { .. })
     }

@@ -13,7 +13,8 @@ use crate::MAX_CHANNELS;
 use crate::engine::{self, Engine};
 use crate::settings::{Settings, params};
 
-/// Plays what its [`Comparison`](super::Comparison) asks for, and otherwise the live engine.
+/// The audio thread's side of a comparison. It plays the side that its
+/// [`Comparison`](super::Comparison) selects, and otherwise the live engine.
 ///
 /// Call the player's methods in place of the engine's own. None of them allocates, frees or locks.
 /// Until a comparison starts, the player holds no engines and adds no work.

@@ -97,7 +97,7 @@ impl AbxResult {
         self.mismatch_lu
     }
 
-    /// The score and what it does and does not show, in plain words.
+    /// A plain-language account of the score, and of what it does and does not show.
     pub fn explanation(&self) -> String {
         let (correct, trials, p) = (self.correct(), self.trials.len(), self.p_value());
         let chance = if p < 0.0001 {

@@ -29,7 +29,7 @@ pub(super) struct State {
     pub running: bool,
     pub matching: bool,
     pub playing: Stimulus,
-    /// The newest measurement, with the gains that would match it.
+    /// The newest loudness measurement, with the gains that would make A and B equally loud.
     pub loudness: LoudnessMatch,
     /// The loudness match that was fixed when the current trials began, or `None` outside trials.
     pub held: Option<LoudnessMatch>,

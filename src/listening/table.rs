@@ -97,11 +97,11 @@ impl Table {
             }
         }
         mend(&table.header, &mut table.records);
-        table.check_shape(char::from(delimiter), text.ends_with('\n'))?;
+        table.check_shape(char::from(delimiter), text)?;
         Ok(table)
     }
 
-    fn check_shape(&self, delimiter: char, ends_its_line: bool) -> Result<(), TableError> {
+    fn check_shape(&self, delimiter: char, text: &str) -> Result<(), TableError> {
         let Some((last_line, last)) = self.records.last() else {
             return Err(TableError::at(self.header_line, "there are no rows under the header"));
         };
@@ -125,7 +125,7 @@ impl Table {
             }
         }
         match self.records.iter().rev().nth(1) {
-            Some((_, before)) if !ends_its_line && last.len() < before.len() => {
+            Some((_, before)) if !text.ends_with('\n') && last.len() < before.len() => {
                 Err(TableError::at(*last_line, "the file is cut short"))
             }
             _ => Ok(()),
@@ -203,7 +203,7 @@ impl<'a> Row<'a> {
         Ok(number as u32)
     }
 
-    /// An error that quotes a cell, and then says what is wrong with it.
+    /// Creates an error that quotes a cell's text, followed by `cause`.
     pub fn refuse(&self, column: Column, cause: &str) -> TableError {
         let shown: String = self.cell(column).chars().take(60).collect();
         let (name, shown) = (&self.header[column.0], shown.escape_debug());

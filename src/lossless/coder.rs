@@ -1,4 +1,4 @@
-//! Yes-or-no decisions to bytes and back, by range coding.
+//! A binary range coder, which turns yes-or-no decisions into bytes and back.
 
 use std::borrow::Borrow;
 use std::num::NonZeroU32;
@@ -10,17 +10,17 @@ use constriction::stream::{Decode, Encode};
 use constriction::{CoderError, Pos, Queue, UnwrapInfallible};
 
 pub(super) const PRECISION: usize = 16;
-/// The decoder reads this far past the decision that it has reached.
+/// The number of 32-bit words that the range decoder reads beyond the decision that it has reached.
 const LOOKAHEAD_WORDS: usize = 2;
 
-/// The chance of a yes, from 1 to 65535 in 65536.
+/// The probability of a yes, in 65536ths, from 1 to 65535.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Chance(pub u32);
+pub(super) struct YesProbability(pub u32);
 
-impl Chance {
+impl YesProbability {
     pub const EVEN: Self = Self(1 << (PRECISION - 1));
 
-    /// The start and the width of an answer's interval.
+    /// The start and the width of an answer's interval in the coder's range.
     #[inline]
     fn interval(self, yes: bool) -> (u32, NonZeroU32) {
         let (start, width) = if yes { (0, self.0) } else { (self.0, (1 << PRECISION) - self.0) };
@@ -28,19 +28,19 @@ impl Chance {
     }
 }
 
-impl EntropyModel<PRECISION> for Chance {
+impl EntropyModel<PRECISION> for YesProbability {
     type Symbol = bool;
     type Probability = u32;
 }
 
-impl EncoderModel<PRECISION> for Chance {
+impl EncoderModel<PRECISION> for YesProbability {
     #[inline]
     fn left_cumulative_and_probability(&self, yes: impl Borrow<bool>) -> Option<(u32, NonZeroU32)> {
         Some(self.interval(*yes.borrow()))
     }
 }
 
-impl DecoderModel<PRECISION> for Chance {
+impl DecoderModel<PRECISION> for YesProbability {
     #[inline]
     fn quantile_function(&self, quantile: u32) -> (bool, u32, NonZeroU32) {
         let (start, width) = self.interval(quantile < self.0);
@@ -48,7 +48,7 @@ impl DecoderModel<PRECISION> for Chance {
     }
 }
 
-/// Why a decision could not be read.
+/// The reason why a decision could not be decoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stop {
     OutOfBytes,
@@ -60,11 +60,13 @@ pub(super) struct Writer(DefaultRangeEncoder);
 
 impl Writer {
     #[inline]
-    pub fn write(&mut self, chance: Chance, yes: bool) {
-        self.0.encode_symbol(yes, chance).expect("both answers have a chance, and a Vec grows");
+    pub fn write(&mut self, probability: YesProbability, yes: bool) {
+        self.0
+            .encode_symbol(yes, probability)
+            .expect("both answers have a chance, and a Vec grows");
     }
 
-    /// The bytes that a reader needs for the decisions so far.
+    /// The number of bytes that a decoder needs to read all the decisions written so far.
     pub fn bytes(&self) -> usize {
         4 * (self.0.pos().0 + LOOKAHEAD_WORDS)
     }
@@ -77,7 +79,8 @@ impl Writer {
     }
 }
 
-/// Fails at its end, where the range decoder would go on with zeros and make decisions up.
+/// The range decoder's input. It fails at its end, where the decoder would otherwise read zeros and
+/// invent decisions.
 struct Words<'a>(std::slice::Iter<'a, [u8; 4]>);
 
 impl ReadWords<u32, Queue> for Words<'_> {
@@ -96,8 +99,8 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    pub fn read(&mut self, chance: Chance) -> Result<bool, Stop> {
-        self.0.decode_symbol(chance).map_err(|error| match error {
+    pub fn read(&mut self, probability: YesProbability) -> Result<bool, Stop> {
+        self.0.decode_symbol(probability).map_err(|error| match error {
             CoderError::Backend(stop) => stop,
             CoderError::Frontend(_) => Stop::Invalid,
         })

@@ -1,14 +1,15 @@
 //! A DCT-IV that gives the same bits on every machine.
 //!
-//! Lifting is undone only by the very same rounded products. A tuned FFT orders its sums by the
-//! processor, and `sin` differs between systems. This uses only arithmetic that IEEE 754 fixes.
+//! Lifting can be undone only with exactly the same rounded products. A tuned FFT orders its sums
+//! differently on each processor, and `sin` differs between systems. So this DCT-IV uses only
+//! operations whose results IEEE 754 fixes.
 
 use std::f64::consts::PI;
 
 use rustfft::num_complex::Complex64;
 
-/// `exp(−iπ·numerator/denominator)` by its power series, for up to half a turn.
-pub(super) fn turn(numerator: usize, denominator: usize) -> Complex64 {
+/// Computes `exp(−iπ·numerator/denominator)` by its power series, for angles of up to π.
+pub(super) fn phasor(numerator: usize, denominator: usize) -> Complex64 {
     let angle = PI * numerator as f64 / denominator as f64;
     (1..32).rfold(Complex64::ONE, |sum, n| {
         let step = angle / f64::from(n);
@@ -20,7 +21,8 @@ fn product(a: Complex64, b: Complex64) -> Complex64 {
     Complex64::new(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re)
 }
 
-/// Orthonormal, through a radix-2 FFT of half the size (C.2.1).
+/// The orthonormal DCT-IV, computed with a radix-2 FFT of half the size (Britanak and Rao, section
+/// C.2.1).
 pub(super) struct Dct4 {
     before: Vec<Complex64>,
     roots: Vec<Complex64>,
@@ -29,13 +31,13 @@ pub(super) struct Dct4 {
 }
 
 impl Dct4 {
-    /// `size` is a power of two, from 4.
+    /// Plans a transform of `size` points, which must be a power of two and at least 4.
     pub fn new(size: usize) -> Self {
         let (half, scale) = (size / 2, (2.0 / size as f64).sqrt());
         Self {
-            before: (0..half).map(|n| turn(4 * n + 1, 4 * size)).collect(),
-            roots: (0..half / 2).map(|n| turn(2 * n, half)).collect(),
-            after: (0..half).map(|k| turn(k, size) * scale).collect(),
+            before: (0..half).map(|n| phasor(4 * n + 1, 4 * size)).collect(),
+            roots: (0..half / 2).map(|n| phasor(2 * n, half)).collect(),
+            after: (0..half).map(|k| phasor(k, size) * scale).collect(),
             points: vec![Complex64::ZERO; half],
         }
     }

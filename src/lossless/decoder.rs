@@ -1,29 +1,33 @@
-//! A stream, or the start of one, to samples.
+//! Decodes a lossless stream, or any prefix of one, into samples.
 
-use super::coder::{Chance, Reader, Stop};
+use super::coder::{Reader, Stop, YesProbability};
 use super::header::{Header, checksum};
 use super::planes::{Answers, Question, Scan};
 use super::{Info, StreamError, packets};
 
-/// What [`decode`] makes of a stream.
+/// The result of [`decode`]: the audio, and whether it is exact.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Decoded {
-    /// What the header says.
+    /// The format and the lengths that the stream's header states.
     pub info: Info,
-    /// The channels, each of the full length.
+    /// The samples of each channel. They have the full length even if the stream was cut.
     pub audio: Vec<Vec<i32>>,
-    /// Whether the stream was whole. The samples are then the original's, and match its checksum.
+    /// Whether the stream was complete. The samples then equal the original's, and match its
+    /// checksum.
     pub exact: bool,
 }
 
-/// Decodes a stream, which may be cut anywhere after its header. It uses whole packets of 512 bytes.
+/// Decodes a stream, which may be cut anywhere after its header. Of a cut stream, only the complete
+/// 512-byte packets are used.
 ///
 /// A few bytes can stand for hours of sound, so `max_samples` limits the samples of all channels
-/// together. Decoding takes at most 13 bytes for each of those, 5 MB more, and a copy of the stream.
+/// together. Decoding needs at most 13 bytes of memory per sample, plus 5 MB and a copy of the
+/// stream.
 ///
 /// # Errors
-/// The bytes are no such stream, or a damaged or newer one, or they hold too many samples.
+/// The bytes are not a lossless stream, or the stream is damaged, is from a newer release, or holds
+/// too many samples.
 pub fn decode(stream: &[u8], max_samples: usize) -> Result<Decoded, StreamError> {
     let header @ Header { info, mapping, .. } = Header::read(stream)?;
     let samples = info.samples as u64 * info.channels as u64;
@@ -47,7 +51,7 @@ pub fn decode(stream: &[u8], max_samples: usize) -> Result<Decoded, StreamError>
 
 impl Answers for Reader<'_> {
     #[inline]
-    fn answer(&mut self, _: Question, chance: Chance) -> Result<bool, Stop> {
-        self.read(chance)
+    fn answer(&mut self, _: Question, probability: YesProbability) -> Result<bool, Stop> {
+        self.read(probability)
     }
 }

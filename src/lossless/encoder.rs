@@ -1,13 +1,13 @@
-//! Samples to a stream.
+//! Encodes samples as a scalable lossless stream.
 
-use super::coder::{Chance, Stop, Writer};
+use super::coder::{Stop, Writer, YesProbability};
 use super::header::{BITS, BLOCK_POWERS, CHANNELS, Header, Mapping, checksum};
 use super::planes::{Answers, Question, Scan};
 use super::{Info, packets};
 use crate::effect::math::log2;
 use crate::error::{Cause, Error, check_length, check_value};
 
-/// Makes streams from whole signals. See the [module](super) for an example.
+/// Encodes whole signals as lossless streams. See the [module](super) for an example.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Encoder {
     sample_rate: u32,
@@ -16,13 +16,15 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// For signed samples of 1 to 32 bits, with a core of 64 kbit/s per channel.
+    /// Creates an encoder for signed samples of 1 to 32 bits, with a lossy core of 64 kbit/s per
+    /// channel.
     pub fn new(sample_rate: u32, bits: u32) -> Self {
         Self { sample_rate, bits, core_bitrate: 64.0 }
     }
 
-    /// Sets about how much of the stream is the core, in kbit/s per channel. Within the core, a band's
-    /// noise follows its level. With 0 there is none, and every cut has white noise and the best SNR.
+    /// Sets the approximate size of the lossy core, in kbit/s per channel. Within the core, each
+    /// band's noise follows the band's level. With 0 there is no core, and every cut has white
+    /// noise and the best SNR.
     #[must_use]
     pub fn with_core_bitrate(self, core_bitrate: f32) -> Self {
         Self { core_bitrate, ..self }
@@ -31,7 +33,8 @@ impl Encoder {
     /// Encodes 1 to 64 channels of equal length.
     ///
     /// # Errors
-    /// A setting, the number of channels or their length is out of range, or a sample has too many bits.
+    /// A setting, the number of channels or their length is out of range, or a sample has too many
+    /// bits.
     pub fn encode(&self, audio: &[impl AsRef<[i32]>]) -> Result<Vec<u8>, Error> {
         let samples = self.check(audio)?;
         let (mapping, lines) = choose_mapping(audio);
@@ -57,7 +60,7 @@ impl Encoder {
         Ok(packets::pack(header.write(), &payload))
     }
 
-    /// Returns the samples in each channel.
+    /// Validates the settings and the audio, and returns the number of samples in each channel.
     fn check(&self, audio: &[impl AsRef<[i32]>]) -> Result<usize, Error> {
         let (rate, core) = (self.sample_rate.into(), self.core_bitrate.into());
         check_value(Cause::SampleRate, "the sample rate", rate, 1.0..=f64::MAX, "at least 1")?;
@@ -88,7 +91,8 @@ fn too_long(size: usize, allowed: &'static str) -> Error {
     Error::Size { cause: Cause::SliceLength, what: "the number of samples", size, allowed }
 }
 
-/// Tries mid and side, and then block sizes for as long as they get better. Returns the lines too.
+/// Chooses the mapping with the fewest estimated bits, and returns it with its MDCT lines. It tries
+/// mid/side, and then larger and smaller blocks for as long as they improve.
 fn choose_mapping(audio: &[impl AsRef<[i32]>]) -> (Mapping, Vec<Vec<i64>>) {
     let used = audio.iter().flat_map(AsRef::as_ref).fold(0, |all, sample| all | sample);
     let shift = if used == 0 { 0 } else { used.trailing_zeros() as u8 };
@@ -118,17 +122,17 @@ fn choose_mapping(audio: &[impl AsRef<[i32]>]) -> (Mapping, Vec<Vec<i64>>) {
 struct Source {
     lines: Vec<Vec<i64>>,
     writer: Writer,
-    /// The bytes that the core may take.
+    /// The number of bytes that the lossy core may take.
     budget: usize,
-    /// Those that it took, once it has ended.
+    /// The number of bytes that the core took, or `None` until the core has ended.
     core: Option<usize>,
 }
 
 impl Answers for Source {
     #[inline]
-    fn answer(&mut self, question: Question, chance: Chance) -> Result<bool, Stop> {
+    fn answer(&mut self, question: Question, probability: YesProbability) -> Result<bool, Stop> {
         let yes = match question {
-            Question::CoreGoesOn => {
+            Question::CoreContinues => {
                 self.core = Some(self.writer.bytes()).filter(|&bytes| bytes >= self.budget);
                 self.core.is_none()
             }
@@ -137,7 +141,7 @@ impl Answers for Source {
             }
             Question::Negative { channel, line } => self.lines[channel][line] < 0,
         };
-        self.writer.write(chance, yes);
+        self.writer.write(probability, yes);
         Ok(yes)
     }
 }

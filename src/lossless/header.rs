@@ -1,4 +1,4 @@
-//! The start of a stream. `docs/reference/formats.md` lays it out.
+//! Reads and writes the header of a lossless stream. `docs/reference/formats.md` gives its layout.
 
 use std::ops::RangeInclusive;
 
@@ -10,31 +10,32 @@ pub(super) const HEADER_BYTES: usize = 43;
 
 pub(super) const CHANNELS: RangeInclusive<usize> = 1..=64;
 pub(super) const BITS: RangeInclusive<u32> = 1..=32;
-/// The logarithm of a block's bands.
+/// The allowed block sizes, as the base-2 logarithm of the number of bands.
 pub(super) const BLOCK_POWERS: RangeInclusive<u8> = 7..=12;
-/// A side signal has 33 bits, and a line can be 128 times a sample.
-const MOST_PLANES: u8 = 41;
+/// The most bit planes that a stream can need: a side signal has 33 bits, and an MDCT line can be
+/// 128 times as large as a sample.
+const MAX_PLANES: u8 = 41;
 
-/// What a stream's header says of it.
+/// The format and the lengths that a stream's header states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Info {
-    /// In hertz.
+    /// The sample rate, in hertz.
     pub sample_rate: u32,
-    /// Of each sample, with its sign.
+    /// The number of bits in each sample, including the sign.
     pub bits: u32,
     /// The number of channels.
     pub channels: usize,
-    /// In each channel.
+    /// The number of samples in each channel.
     pub samples: usize,
-    /// A cut of this length holds all of the lossy core.
+    /// The length in bytes of the shortest cut that holds the whole lossy core.
     pub core_bytes: u64,
-    /// The length of the uncut stream.
+    /// The length in bytes of the uncut stream.
     pub bytes: u64,
 }
 
 impl Info {
-    /// Reads the header alone.
+    /// Reads a stream's header, without decoding any audio.
     ///
     /// # Errors
     /// The header is incomplete, damaged, invalid or of a newer version.
@@ -43,10 +44,10 @@ impl Info {
     }
 }
 
-/// How samples become lines.
+/// The parameters of the transform from samples to integer MDCT lines.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Mapping {
-    /// The low bits that are zero in every sample, and are left out.
+    /// The number of low bits that are zero in every sample, and so are shifted out.
     pub shift: u8,
     pub block_power: u8,
     pub mid_side: bool,
@@ -56,7 +57,7 @@ pub(super) struct Mapping {
 pub(super) struct Header {
     pub info: Info,
     pub mapping: Mapping,
-    /// The bits of the largest line.
+    /// The number of bit planes, which is the bit length of the largest line.
     pub planes: u8,
     pub audio_checksum: u32,
 }
@@ -79,7 +80,7 @@ impl Header {
             return Err(StreamError::NotAStream);
         }
         let mut rest = stream.get(MAGIC.len()..).unwrap_or_default();
-        // A newer header may have another length, so this comes before its checksum.
+        // Check the version before the checksum, because a newer header may have another length.
         let [version] = take(&mut rest)?;
         if version > VERSION {
             return Err(StreamError::Newer { version });
@@ -103,7 +104,7 @@ impl Header {
             (BITS.contains(&info.bits) && shift < bits, "its samples do not have 1 to 32 bits"),
             (BLOCK_POWERS.contains(&block_power), "its blocks do not have 128 to 4096 bands"),
             (mid_side <= u8::from(channels == 2), "it has mid and side, but is not stereo"),
-            (planes <= MOST_PLANES, "it has too many bit planes"),
+            (planes <= MAX_PLANES, "it has too many bit planes"),
             (info.sample_rate > 0, "its sample rate is 0"),
             ((HEADER_BYTES as u64..=info.bytes).contains(&info.core_bytes), "its lengths disagree"),
         ];
@@ -121,7 +122,7 @@ fn take<const N: usize>(bytes: &mut &[u8]) -> Result<[u8; N], StreamError> {
     Ok(first)
 }
 
-/// The CRC-32 of the samples, channel after channel, in four bytes each.
+/// The CRC-32 of all the samples as 4-byte little-endian integers, one channel after another.
 pub(super) fn checksum(audio: &[impl AsRef<[i32]>]) -> u32 {
     let mut hasher = crc32fast::Hasher::new();
     for run in audio.iter().flat_map(|channel| channel.as_ref().chunks(1024)) {

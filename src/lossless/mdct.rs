@@ -1,9 +1,10 @@
-//! Whole signals to their integer MDCT and back, as whole numbers held in `f64`.
+//! The integer MDCT of whole signals and its inverse, on whole numbers held in `f64`.
 //!
-//! The window is the sine, folded by lifted rotations (9.107). Each two blocks in a row share one
-//! lifted DCT-IV (9.130). The signal's two ends are not folded, so they need no extra block.
+//! The sine window and the fold are rotations done by lifting (equation 9.107 of Britanak and Rao).
+//! Each two consecutive blocks share one lifted DCT-IV (equation 9.130). The signal's two ends are
+//! not folded, so they need no extra block.
 
-use super::dct4::{Dct4, turn};
+use super::dct4::{Dct4, phasor};
 use super::header::Mapping;
 use crate::transform::integer::Rounding;
 use crate::transform::integer::lifting::{MirroredRotations, add_rounded};
@@ -13,12 +14,12 @@ impl Mapping {
         1 << self.block_power
     }
 
-    /// The lines of a channel with this many samples.
+    /// The number of MDCT lines in a channel of this many samples, or `None` on overflow.
     pub fn lines(self, samples: usize) -> Option<usize> {
         samples.checked_next_multiple_of(2 * self.bands())
     }
 
-    /// Each channel's lines, block after block.
+    /// Transforms each channel into its MDCT lines, stored block after block.
     pub fn analyse(self, audio: &[impl AsRef<[i32]>]) -> Vec<Vec<i64>> {
         let padded = |samples: &[i32]| {
             let mut values: Vec<f64> = samples.iter().map(|x| (x >> self.shift).into()).collect();
@@ -36,7 +37,8 @@ impl Mapping {
         channels.into_iter().map(|lines| lines.into_iter().map(|x| x as i64).collect()).collect()
     }
 
-    /// Undoes [`Mapping::analyse`]. Inexact lines can overshoot, so the samples are clipped to `bits`.
+    /// Undoes [`Mapping::analyse`]. The lines of a cut stream are inexact and can overshoot, so the
+    /// samples are clipped to `bits`.
     pub fn synthesise(self, lines: Vec<Vec<i64>>, samples: usize, bits: u32) -> Vec<Vec<i32>> {
         let floats = |lines: Vec<i64>| lines.into_iter().map(|x| x as f64).collect();
         let mut channels: Vec<Vec<f64>> = lines.into_iter().map(floats).collect();
@@ -63,15 +65,16 @@ struct IntMdct {
 impl IntMdct {
     fn new(bands: usize) -> Self {
         let mut rotations = MirroredRotations::default();
-        let angles = (0..bands / 2).rev().map(|n| turn(2 * n + 1, 4 * bands));
-        rotations.configure(angles.map(|turn| (turn.im, turn.re)));
+        let angles = (0..bands / 2).rev().map(|n| phasor(2 * n + 1, 4 * bands));
+        rotations.configure(angles.map(|phasor| (phasor.im, phasor.re)));
         Self { dct: Dct4::new(bands), rotations, term: vec![0.0; bands] }
     }
 
     fn forward(&mut self, signal: &mut [f64]) {
         self.fold(signal, 1.0);
         for pair in signal.chunks_exact_mut(2 * self.term.len()) {
-            // Reversing the pair reverses each block, and exchanges them as (9.130) does.
+            // Reversing the pair reverses each block, and also exchanges the blocks as equation
+            // 9.130 of Britanak and Rao does.
             pair.reverse();
             let (x, y) = pair.split_at_mut(self.term.len());
             self.lift(x, 1.0, y);
@@ -93,7 +96,8 @@ impl IntMdct {
         self.fold(lines, -1.0);
     }
 
-    /// Rotates the samples around each boundary between two blocks.
+    /// Folds the signal by rotating the samples around each block boundary. A `sign` of −1 unfolds
+    /// it.
     fn fold(&mut self, signal: &mut [f64], sign: f64) {
         let bands = self.term.len();
         for around in signal.get_mut(bands / 2..).unwrap_or_default().chunks_exact_mut(bands) {

@@ -1,8 +1,9 @@
-//! Scalable lossless coding (section 9.5): one byte stream that may be cut at any length.
+//! Scalable lossless coding (Britanak and Rao, section 9.5): one byte stream that may be cut at any
+//! length.
 //!
-//! The stream holds a lossy core of the whole signal, and then the bit planes of what the core left of
-//! the integer MDCT. So a cut lowers the quality and keeps the duration, and the whole stream gives
-//! every sample back. The format is this project's own: it is **not MPEG-4 SLS**.
+//! The stream holds a lossy core of the whole signal, and then the remaining bit planes of the
+//! integer MDCT. So cutting the stream lowers the quality and keeps the duration, and the whole
+//! stream gives every sample back. The format is this project's own: it is **not MPEG-4 SLS**.
 //!
 //! ```
 //! use lapstrake::lossless::{self, Encoder};
@@ -16,7 +17,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// Stored streams depend on every constant and every rounding below, but for the encoder's choices.
+// Stored streams depend on every constant and every rounding in these modules. Only the encoder's
+// choice of mapping and core size may change.
 mod coder;
 mod dct4;
 mod decoder;

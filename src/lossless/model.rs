@@ -1,70 +1,76 @@
-//! The chance of each decision, learned from those before it in like surroundings.
+//! The context model, which estimates each decision's probability from earlier decisions in similar
+//! contexts.
 
-use super::coder::{Chance, PRECISION};
+use super::coder::{PRECISION, YesProbability};
 
-/// A chance is kept with this many more bits than the coder takes.
+/// The extra bits of precision with which a probability is kept, beyond those that the coder uses.
 const GUARD_BITS: usize = 8;
 const CERTAIN: i32 = 1 << (PRECISION + GUARD_BITS);
-/// A chance is the mean of about this many decisions.
+/// The number of recent decisions that an adaptive probability roughly averages.
 const MEMORY: i32 = 1024;
-/// Three to an octave, from none to 20 times the plane's step.
+/// The number of context levels for the size of neighbouring lines. There are three per octave,
+/// from zero to 20 times the bit plane's step.
 const LEVELS: usize = 30;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Learner {
+pub(super) struct AdaptiveProbability {
     yes: i32,
     seen: i32,
 }
 
-impl Learner {
+impl AdaptiveProbability {
     const NEW: Self = Self { yes: CERTAIN / 2, seen: 1 };
 
     #[inline]
-    pub fn chance(self) -> Chance {
-        Chance((self.yes >> GUARD_BITS).clamp(8, (1 << PRECISION) - 8) as u32)
+    pub fn probability(self) -> YesProbability {
+        YesProbability((self.yes >> GUARD_BITS).clamp(8, (1 << PRECISION) - 8) as u32)
     }
 
     #[inline]
-    pub fn learn(&mut self, yes: bool) {
+    pub fn update(&mut self, yes: bool) {
         self.seen = (self.seen + 1).min(MEMORY);
         self.yes += (CERTAIN * i32::from(yes) - self.yes) / self.seen;
     }
 }
 
-/// What is known of a line before one of its bits.
+/// What is already known of a line's magnitude when one of its bits is coded.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum History {
-    /// Its band has just woken, so some line in it has this bit.
-    Woken,
+    /// The line is zero so far, and its band has just become significant, so some line in the band
+    /// has a 1 in this plane.
+    NewlySignificant,
     Zero,
-    /// Its leading 1 was the last bit.
+    /// The line's leading 1 was in the previous plane.
     OneBit,
     TwoBits,
 }
 
 pub(super) struct Model {
-    pub core_goes_on: Learner,
-    /// By which of the bands before, after and below are awake.
-    pub wakes: [Learner; 8],
-    bits: [[Learner; LEVELS]; 4],
+    pub core_continues: AdaptiveProbability,
+    /// The probability that a band becomes significant, for each combination of significant
+    /// neighbours: the previous block, the next block and the band below.
+    pub significance: [AdaptiveProbability; 8],
+    bits: [[AdaptiveProbability; LEVELS]; 4],
 }
 
 impl Model {
     pub const NEW: Self = Self {
-        core_goes_on: Learner::NEW,
-        wakes: [Learner::NEW; 8],
-        bits: [[Learner::NEW; LEVELS]; 4],
+        core_continues: AdaptiveProbability::NEW,
+        significance: [AdaptiveProbability::NEW; 8],
+        bits: [[AdaptiveProbability::NEW; LEVELS]; 4],
     };
 
-    /// For the bit of line `at` in `plane`, by the size of the lines around it in frequency and time.
+    /// The probability for the bit of line `at` in `plane`. Its context is the size of the `known`
+    /// lines nearby in frequency and time, in blocks of `bands` lines.
     #[inline]
     pub fn bit(
         &mut self,
         history: History,
-        (known, bands): (&[i64], usize),
+        known: &[i64],
+        bands: usize,
         at: usize,
         plane: u8,
-    ) -> &mut Learner {
+    ) -> &mut AdaptiveProbability {
         let size = |index: usize| known.get(index).map_or(0, |line| line.unsigned_abs());
         let both = |distance: usize| size(at.wrapping_sub(distance)) + size(at + distance);
         let along = 6 * both(1) + 4 * both(2) + 2 * (both(3) + both(4)) + both(5) + both(6);

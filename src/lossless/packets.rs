@@ -1,4 +1,4 @@
-//! The coded bytes, in packets that each end with a checksum of the stream so far.
+//! Frames the coded bytes in packets, each of which ends with a checksum of the stream so far.
 //!
 //! A packet that a cut leaves incomplete is dropped, so no unchecked byte is ever decoded.
 
@@ -10,17 +10,19 @@ use super::header::HEADER_BYTES;
 const PACKET_BYTES: usize = 512;
 const PAYLOAD_BYTES: usize = PACKET_BYTES - 4;
 
-/// The length of a stream with this much payload.
+/// The length in bytes of a whole stream with this many bytes of payload.
 pub(super) fn stream_bytes(payload: usize) -> u64 {
     (HEADER_BYTES + payload + 4 * payload.div_ceil(PAYLOAD_BYTES)) as u64
 }
 
-/// The same, to the end of a whole packet.
+/// The length in bytes of the shortest cut, in whole packets, that holds this many bytes of
+/// payload.
 pub(super) fn cut_bytes(payload: usize) -> u64 {
     stream_bytes(payload.next_multiple_of(PAYLOAD_BYTES))
 }
 
-/// A CRC that takes in its own value ends in a constant, so the checksums themselves are left out.
+/// The running CRC after the header. Checksums are left out of it, because a CRC that includes its
+/// own value always ends in the same constant.
 fn after_header(stream: &[u8]) -> Hasher {
     let mut hasher = Hasher::new();
     hasher.update(&stream[..HEADER_BYTES - 4]);
@@ -37,7 +39,8 @@ pub(super) fn pack(header: Vec<u8>, payload: &[u8]) -> Vec<u8> {
     stream
 }
 
-/// The payload of a stream with a sound header, which is `whole` bytes long when uncut.
+/// Verifies the packets and returns their payload. The stream's header must be valid, and `whole`
+/// is the uncut length in bytes.
 pub(super) fn unpack(stream: &[u8], whole: u64) -> Result<Vec<u8>, StreamError> {
     let end = match usize::try_from(whole) {
         Ok(whole) if whole <= stream.len() => whole,

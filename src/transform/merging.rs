@@ -22,12 +22,13 @@ pub(crate) fn merge<T: Sample>(plans: &mut Plans<T>, runs: impl Runs, lines: &mu
     fold_at_edges(runs.clone(), 1.0, lines);
     for (run, dct) in runs {
         plans.dct4_in_place(dct, Basis::Cosine, &mut lines[run.clone()]);
-        // The MDCT's phase is zero at the block's end, so time comes out backwards.
+        // The MDCT's phase is zero at the block's end, so the samples come out in reverse time
+        // order.
         lines[run].reverse();
     }
 }
 
-/// The inverse of [`merge`].
+/// Turns each run of time samples back into coefficients; the inverse of [`merge`].
 pub(crate) fn unmerge<T: Sample>(plans: &mut Plans<T>, runs: impl Runs, lines: &mut [T]) {
     for (run, dct) in runs.clone() {
         lines[run.clone()].reverse();

@@ -1,9 +1,9 @@
 //! The DFT of `2M` real samples at the `M` odd frequencies `(j + ½)·π/M`, for fast convolution.
 //!
-//! These are the roots of `z^2M + 1`, whose factor `z^M + i` holds half of them and mirrors the
-//! rest. So the samples fold to `x[n] − i·x[n + M]`, and one twiddle and a complex FFT of `M`
-//! points give every bin, with none of the untangling that a real FFT needs. A product of two
-//! spectra is their convolution, in which whatever wraps around changes sign.
+//! The odd frequencies are the roots of `z^2M + 1`, whose factor `z^M + i` holds half of them and
+//! mirrors the rest. So the samples fold to `x[n] − i·x[n + M]`, and one twiddle and a complex FFT
+//! of `M` points give every bin, without the post-processing that a real FFT needs. Multiplying two
+//! spectra gives a negacyclic convolution, in which whatever wraps around changes sign.
 //!
 //! Bin `k` lies at `(2k + ½)·π/M`, so the second half of the bins are the negative frequencies. A
 //! spectrum is `M` real parts and then `M` imaginary parts.

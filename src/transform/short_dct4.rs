@@ -1,7 +1,7 @@
 //! Orthonormal 6- and 18-point DCT-IVs of all 32 subbands at once (Britanak and Rao, section
 //! 5.4.3.3).
 //!
-//! Each transform is a set of rotations, two small DCT-IIs (Britanak and Rao, equation D.4) and
+//! Each transform is a set of rotations, two small DCT-IIs (Britanak and Rao, section D.4) and
 //! butterflies. They are written as straight-line code, so that the loop over the subbands
 //! vectorises.
 

@@ -27,7 +27,7 @@ impl<T: Float> Slope<T> {
         self.outward[..taps.len() / 2].reverse();
     }
 
-    /// The taps in the order of time.
+    /// The slope's taps in time order.
     #[inline]
     pub(crate) fn taps(&self) -> &[T] {
         &self.taps

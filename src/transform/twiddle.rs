@@ -10,17 +10,20 @@ use rustfft::num_complex::Complex;
 use super::basis::Basis;
 use super::float::Float;
 use crate::simd::vectorised;
+
 /// Selects the fastest twiddle passes for a floating-point type.
 #[doc(hidden)]
 pub trait Twiddle: Float {
     fn twiddle_in(basis: Basis, u: &[Self], twiddles: &[Complex<Self>], z: &mut [Complex<Self>]);
     fn twiddle_out(basis: Basis, z: &[Complex<Self>], twiddles: &[Complex<Self>], x: &mut [Self]);
 }
+
 impl Twiddle for f64 {
     #[inline]
     fn twiddle_in(basis: Basis, u: &[f64], twiddles: &[Complex<f64>], z: &mut [Complex<f64>]) {
         into_fft(basis, u, twiddles, z);
     }
+
     #[inline]
     fn twiddle_out(basis: Basis, z: &[Complex<f64>], twiddles: &[Complex<f64>], x: &mut [f64]) {
         from_fft(basis, z, twiddles, x);

@@ -14,16 +14,20 @@ use crate::error::{Error, check_size};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Prototype {
-    /// 16 taps per band: reconstructs to 96 dB, with a stopband of 91 dB.
+    /// The prototype with the deepest stopband, 91 dB. It has 16 taps per band, and reconstructs to
+    /// 96 dB.
     Deep,
-    /// 10 taps per band, as in SBR: reconstructs to 91 dB, with a stopband of 44 dB.
+    /// A prototype of SBR's length, 10 taps per band. It reconstructs to 91 dB, with a stopband of
+    /// 44 dB.
     Sbr,
-    /// 10 taps per band: reconstructs to 67 dB only, with a stopband of 70 dB.
+    /// A steeper prototype of 10 taps per band. It has a stopband of 70 dB, but reconstructs only
+    /// to 67 dB.
     SbrSteep,
     /// 10 taps per band and asymmetric, for the CLDFB: reconstructs to 92 dB, with a stopband of 11
     /// dB.
     LowDelay,
-    /// 24 taps per band, for the first stage of a hybrid: reconstructs to over 105 dB.
+    /// The prototype for the first stage of a hybrid bank. It has 24 taps per band, and
+    /// reconstructs to over 105 dB.
     Splitter,
 }
 

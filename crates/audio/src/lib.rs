@@ -1,6 +1,6 @@
-//! The audio files of the `lapstrake` command: a [`Reader`] for many formats, and a [`Writer`] for
-//! WAV, AIFF and FLAC. Both stream in constant memory, and [`Metadata`] carries tags, markers and
-//! loops from one to the other.
+//! Audio file input and output for the `lapstrake` command: a [`Reader`] for many formats, and a
+//! [`Writer`] for WAV, AIFF and FLAC. Both stream in constant memory, and [`Metadata`] carries
+//! tags, markers and loops from a reader to a writer.
 //!
 //! This crate serves the command alone, and its interface may change in any release.
 

@@ -1,12 +1,14 @@
-//! What readers and writers both know of a file.
+//! The stream format and the container types, which readers and writers share.
 
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-const MAX_CHANNELS: usize = 16;
+/// The most channels that a file may have. It matches the engine's limit, which this crate cannot
+/// import because it does not depend on the library.
+const MAX_FILE_CHANNELS: usize = 16;
 
-/// WAV's format tags.
+/// The format tags of WAV's `fmt ` chunk.
 pub mod wave_tag {
     pub const PCM: u16 = 1;
     pub const FLOAT: u16 = 3;
@@ -15,28 +17,29 @@ pub mod wave_tag {
     pub const EXTENSIBLE: u16 = 0xFFFE;
 }
 
-/// The layout tag of AIFF and CAF which says that WAV's mask of speakers follows.
+/// The Core Audio layout tag, in AIFF and CAF, that says that a WAV channel mask follows.
 pub const LAYOUT_BY_MASK: u32 = 1 << 16;
-/// The FLAC comment that holds WAV's mask of speakers.
+/// The name of the FLAC comment that holds a WAV channel mask.
 pub const MASK_COMMENT: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 
-/// What a stream of samples means.
+/// The format of a stream of samples: its rate, its number of channels and their speakers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Spec {
     /// The sample rate in Hz.
     pub rate: u32,
     /// The number of channels.
     pub channels: usize,
-    /// WAV's mask of speaker positions, or 0 if the file names none.
+    /// The speaker positions as a WAV channel mask, or 0 if the file names none.
     pub speakers: u32,
 }
 
 impl Spec {
-    /// Checks the numbers in a header, which may hold anything.
+    /// Validates the numbers from a file's header, which may hold anything. A mask with more
+    /// speakers than channels is ignored.
     pub fn checked(rate: u32, channels: usize, speakers: u32) -> Result<Self> {
         ensure!(
-            (1..=MAX_CHANNELS).contains(&channels),
-            "it has {channels} channels; allowed: 1 to {MAX_CHANNELS}"
+            (1..=MAX_FILE_CHANNELS).contains(&channels),
+            "it has {channels} channels; allowed: 1 to {MAX_FILE_CHANNELS}"
         );
         ensure!(rate > 0, "the header is damaged: its sample rate is 0");
         let speakers = if speakers.count_ones() as usize <= channels { speakers } else { 0 };
@@ -50,17 +53,17 @@ impl Spec {
     }
 }
 
-/// The speakers that Vorbis and Opus assume for a number of channels, or 0 past 7.1.
+/// The WAV channel mask that Vorbis and Opus imply for a number of channels, or 0 beyond 7.1.
 pub fn vorbis_speakers(channels: usize) -> u32 {
     [0, 0x4, 0x3, 0x7, 0x33, 0x37, 0x3F, 0x70F, 0x63F].get(channels).copied().unwrap_or(0)
 }
 
-/// The mask in the value of a [`MASK_COMMENT`], such as `0x060F`.
+/// Parses the value of a [`MASK_COMMENT`], such as `0x060F`, as a WAV channel mask.
 pub fn parse_mask(value: &str) -> Option<u32> {
     u32::from_str_radix(value.get(2..)?, 16).ok()
 }
 
-/// The speakers that FLAC assumes for a number of channels.
+/// The WAV channel mask that FLAC implies for a number of channels.
 pub fn flac_speakers(channels: usize) -> u32 {
     match channels {
         5 => 0x607,
@@ -82,7 +85,7 @@ pub enum Container {
 }
 
 impl Container {
-    /// The kind that a name asks for, if any.
+    /// The container that a path's extension names, if it is one that can be written.
     pub fn named_by(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_lowercase().as_str() {
             "wav" | "wave" | "bwf" | "rf64" => Some(Self::Wav),
@@ -92,7 +95,7 @@ impl Container {
         }
     }
 
-    /// The usual ending of its name, with no dot.
+    /// The container's usual file name extension, without the dot.
     pub fn ending(self) -> &'static str {
         match self {
             Self::Wav => "wav",

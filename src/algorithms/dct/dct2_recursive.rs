@@ -1,14 +1,16 @@
-//! The recursive even-length DCT-II (C.1.1), and its transpose, the DCT-III.
+//! The recursive even-length DCT-II (Britanak and Rao, section C.1.1), and its transpose, the
+//! DCT-III.
 //!
 //! The sums `x[n] + x[M−1−n]` give the even coefficients. The differences, weighted by
-//! `2 cos(π(2n+1)/2M)`, give `X[2k+1] + X[2k−1]`, and a running difference undoes that (C.5).
+//! `2 cos(π(2n+1)/2M)`, give `X[2k+1] + X[2k−1]`, and a running difference undoes that (Britanak
+//! and Rao, equation C.5).
 
 use crate::algorithms::kernel::Kernel;
 use crate::algorithms::rotation::quarter_step;
 use crate::algorithms::{Scalar, short};
 
 pub struct Dct2Recursive<T: Scalar> {
-    /// For each halving, from the largest.
+    /// The weights of the differences at each level of the recursion, from the largest size down.
     weights: Vec<Vec<T::Constant>>,
     scratch: Vec<T>,
 }
@@ -32,8 +34,8 @@ impl<T: Scalar> Dct2Recursive<T> {
         self.run(values, interleave_transposed, short::dct3, butterflies_transposed);
     }
 
-    /// Does the recursion a level at a time, since a call for each tiny block would cost more than
-    /// its arithmetic.
+    /// Runs the recursion breadth-first, one level at a time, because a call for each tiny block
+    /// would cost more than its arithmetic.
     fn run(
         &mut self,
         values: &mut [T],
@@ -42,7 +44,7 @@ impl<T: Scalar> Dct2Recursive<T> {
         merge: impl Fn(&[T::Constant], &[T], &mut [T]),
     ) {
         let module_size = values.len() >> self.weights.len();
-        // Each level swaps the two twice, so the result ends in `values`.
+        // Each level swaps the two buffers twice, so the result ends up in `values`.
         let mut buffers = [values, &mut self.scratch];
         self.weights.iter().for_each(|weights| pass(weights, &mut buffers, &split));
         modules(buffers[0], module_size);
@@ -50,7 +52,8 @@ impl<T: Scalar> Dct2Recursive<T> {
     }
 }
 
-/// Takes each block of one level from the first buffer to the second, and swaps the buffers.
+/// Applies `step` to each block of one level, from the first buffer into the second, and then swaps
+/// the buffers.
 #[inline(always)]
 fn pass<T, C>(weights: &[C], buffers: &mut [&mut [T]; 2], step: impl Fn(&[C], &[T], &mut [T])) {
     let ([from, to], size) = (&mut *buffers, 2 * weights.len());

@@ -1,7 +1,8 @@
-//! The DCT-II and DCT-III through a DCT-IV of the same size (C.3, equations C.36 and C.38).
+//! The DCT-II and DCT-III through a DCT-IV of the same size (Britanak and Rao, section C.3,
+//! equations C.36 and C.38).
 //!
-//! With the samples divided by `2 cos(π(2n+1)/4M)`, neighbouring DCT-IV coefficients sum to one of
-//! the DCT-II. The last divisor is about `π/2M`, which costs precision.
+//! If the samples are divided by `2 cos(π(2n+1)/4M)`, each DCT-II coefficient is the sum of two
+//! neighbouring DCT-IV coefficients. The last divisor is only about `π/2M`, which costs precision.
 
 use super::Dct4Fft;
 use crate::algorithms::Scalar;
@@ -16,7 +17,8 @@ pub struct Dct2ViaDct4<T: Scalar> {
 
 impl<T: Scalar> Dct2ViaDct4<T> {
     pub fn new(size: usize) -> Self {
-        // The sine of the complement keeps its relative precision where the cosine is tiny.
+        // Use the sine of the complementary angle, which keeps its relative precision where the
+        // cosine is tiny.
         let weight = |n| T::constant(0.5 / quarter_step(size - 1 - n, size).sin());
         let weights = (0..size).map(weight).collect();
         Self { dct4: Dct4Fft::new(size), weights, scratch: vec![T::default(); size] }

@@ -1,7 +1,8 @@
-//! The DCT-IV through a complex FFT of half the size (C.2.1, equations C.18 and C.19).
+//! The DCT-IV through a complex FFT of half the size (Britanak and Rao, section C.2.1, equations
+//! C.18 and C.19).
 //!
-//! Each value is turned by `π(n + offset)/M` before the FFT and again after it. The two offsets
-//! must sum to ¼; here both are ⅛, so the two blocks of rotations are the same.
+//! Each value is rotated by `π(n + offset)/M` before the FFT and again after it. The two offsets
+//! must sum to ¼. By default both are ⅛, so the two sets of rotations are the same.
 
 use std::f64::consts::PI;
 
@@ -13,7 +14,7 @@ use crate::algorithms::rotation::Rotation;
 pub struct Dct4Fft<T: Scalar> {
     fft: SplitRadix<T>,
     before: Vec<Rotation<T>>,
-    /// Lacks the first one if its angle is zero.
+    /// The rotations after the FFT. The first is left out if its angle is zero.
     after: Vec<Rotation<T>>,
     packed: Vec<[T; 2]>,
     spectrum: Vec<[T; 2]>,

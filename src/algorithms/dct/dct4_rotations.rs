@@ -1,7 +1,8 @@
-//! The even-length DCT-IV: rotations, two half-size DCT-IIs, butterflies (C.2.2).
+//! The even-length DCT-IV as rotations, two half-size DCT-IIs and butterflies (Britanak and Rao,
+//! section C.2.2).
 //!
-//! The rotations pair `x[n]` with `x[M−1−n]`; (C.29) prints `M/2` for that `M`. The second DCT-II,
-//! with its odd inputs negated and its outputs reversed, is a DST-II.
+//! The rotations pair `x[n]` with `x[M−1−n]`; the book's equation C.29 misprints that `M` as `M/2`.
+//! The second DCT-II, with its odd inputs negated and its outputs reversed, acts as a DST-II.
 
 use super::Dct2Recursive;
 use crate::algorithms::Scalar;
@@ -25,7 +26,7 @@ impl<T: Scalar> Dct4Rotations<T> {
     }
 }
 
-/// The stage before the DCT-IIs (C.29).
+/// The rotations that produce the inputs of the two DCT-IIs (Britanak and Rao, equation C.29).
 #[inline(always)]
 pub fn rotate<T: Scalar>(rotations: &[Rotation<T>], x: &[T], cosines: &mut [T], sines: &mut [T]) {
     for (n, rotation) in rotations.iter().enumerate() {
@@ -34,7 +35,7 @@ pub fn rotate<T: Scalar>(rotations: &[Rotation<T>], x: &[T], cosines: &mut [T], 
     }
 }
 
-/// The stage after them (C.31).
+/// The butterflies that combine the outputs of the two DCT-IIs (Britanak and Rao, equation C.31).
 #[inline(always)]
 pub fn combine<T: Scalar>(cosines: &[T], sines: &[T], output: &mut [T]) {
     let half = cosines.len();

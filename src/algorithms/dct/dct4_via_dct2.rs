@@ -1,6 +1,7 @@
-//! The DCT-IV through a DCT-II of the same size (C.3, equation C.33).
+//! The DCT-IV through a DCT-II of the same size (Britanak and Rao, section C.3, equation C.33).
 //!
-//! The DCT-II of the samples weighted by `2 cos(π(2n+1)/4M)` is `X[k] + X[k−1]`, and `X[−1] = X[0]`.
+//! The DCT-II of the samples weighted by `2 cos(π(2n+1)/4M)` is `X[k] + X[k−1]`, and
+//! `X[−1] = X[0]`.
 
 use super::Dct2Recursive;
 use crate::algorithms::Scalar;

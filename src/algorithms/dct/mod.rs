@@ -1,4 +1,4 @@
-//! The DCT-II and DCT-IV structures of appendix C.
+//! The DCT-II and DCT-IV algorithms of appendix C of Britanak and Rao.
 
 mod dct2_recursive;
 mod dct2_via_dct4;

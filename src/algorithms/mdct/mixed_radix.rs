@@ -1,8 +1,10 @@
-//! The MDCT from three of a third the size, by decimation in time (§4.3.7.3).
+//! The MDCT from three MDCTs of a third the size, by decimation in time (Britanak and Rao, section
+//! 4.3.7.3).
 //!
-//! Of each three samples, the middle one feeds an MDCT, the sum of the others a second, and their
-//! difference an MDST (4.140). Turning the last two by `π(2k+1)/2M` and one 3-point butterfly give
-//! three coefficients (4.142). The book prints that angle with `n` for `k`.
+//! Of each three samples, the middle one feeds an MDCT, the sum of the other two feeds a second
+//! MDCT, and their difference feeds an MDST (Britanak and Rao, equation 4.140). Rotating the last
+//! two results by `π(2k+1)/2M` and applying a 3-point butterfly gives three coefficients (equation
+//! 4.142). The book misprints that angle with `n` for `k`.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -11,7 +13,7 @@ use crate::algorithms::Scalar;
 use crate::algorithms::kernel::Kernel;
 use crate::algorithms::rotation::quarter_step;
 use crate::algorithms::scalar::alternate;
-use crate::algorithms::short::HALF_ROOT_3;
+use crate::algorithms::short::three::HALF_ROOT_3;
 
 pub fn mixed_radix<T: Scalar>(size: usize) -> Box<dyn Kernel<T>> {
     if !size.is_multiple_of(3) {
@@ -25,10 +27,11 @@ pub fn mixed_radix<T: Scalar>(size: usize) -> Box<dyn Kernel<T>> {
     })
 }
 
-/// The matrix `[c s; r·s −r·c]`, with `r = √3/2`.
+/// A twiddle rotation with the butterfly's factor `r = √3/2` built in: the matrix
+/// `[c s; r·s −r·c]`.
 enum Twiddle<T: Scalar> {
     General([T::Constant; 4]),
-    /// At 45°, where `c = s`: only `c` and `r·c`.
+    /// The rotation by 45°, where `c = s`, which needs only the factors `c` and `r·c`.
     Diagonal([T::Constant; 2]),
 }
 
@@ -62,8 +65,9 @@ impl<T: Scalar> Twiddle<T> {
 struct Radix3<T: Scalar> {
     twiddles: Vec<Twiddle<T>>,
     inner: Box<dyn Kernel<T>>,
-    /// Middles, sums and differences. The last alternate in sign, which makes their MDCT an MDST in
-    /// reverse order (4.141).
+    /// The inputs of the three sub-transforms: the middle samples, the sums and the differences.
+    /// The differences alternate in sign, which turns their MDCT into an MDST in reverse order
+    /// (Britanak and Rao, equation 4.141).
     frames: [Vec<T>; 3],
     spectra: [Vec<T>; 3],
 }

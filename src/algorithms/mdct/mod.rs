@@ -1,4 +1,4 @@
-//! The oddly stacked MDCT, by each family of §4.3.
+//! The oddly stacked MDCT, by each family of algorithms in section 4.3 of Britanak and Rao.
 
 mod mixed_radix;
 mod odd;

@@ -1,15 +1,18 @@
-//! The MDCT modules with an odd number of coefficients (E.2 for 3, E.3 for 9).
+//! The short MDCT modules with an odd number of coefficients (Britanak and Rao, section E.2 for 3
+//! and E.3 for 9).
 //!
 //! For odd `M`, the phase `n + (M+1)/2` is a whole number, so the MDCT is a DCT-III after `M − 1`
-//! additions. That gives the appendix's counts from the modules of appendix D, and serves 1, 5 and
-//! 15 too. The sample whose phase is `M` meets only zeros of the kernel.
+//! additions. With the DCT modules of appendix D, this gives the book's operation counts, and also
+//! serves sizes 1, 5 and 15. The sample whose phase is `M` is multiplied only by zeros of the
+//! kernel.
 
 use crate::algorithms::kernel::Kernel;
 use crate::algorithms::{Scalar, short};
 
 pub struct OddModule;
 
-/// The sample that an odd size ignores going forward, and sets to zero going backward.
+/// The index of the sample that an MDCT of odd size ignores, and that its transpose sets to zero.
+/// Even sizes have none.
 pub fn silent_sample(size: usize) -> Option<usize> {
     (size % 2 == 1).then_some(size / 2)
 }

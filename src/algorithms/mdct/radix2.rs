@@ -1,8 +1,9 @@
-//! The MDCT from two of half the size, by decimation in frequency (§4.3.7.4).
+//! The MDCT from two MDCTs of half the size, by decimation in frequency (Britanak and Rao, section
+//! 4.3.7.4).
 //!
-//! A fold and rotations give `M` values (4.174). Their MDCT and that of their reverse take turns
-//! to supply the even and the odd coefficient of each pair (4.173). At `M = 2` this is the 4-point
-//! module of E.1.
+//! A fold and rotations give `M` values (Britanak and Rao, equation 4.174). The MDCT of those
+//! values and the MDCT of their reverse take turns to supply the even and the odd coefficient of
+//! each pair (equation 4.173). At `M = 2` this is the 4-point module of section E.1.
 
 use super::odd::{OddModule, silent_sample};
 use crate::algorithms::Scalar;
@@ -25,7 +26,8 @@ pub fn radix2<T: Scalar>(size: usize) -> Box<dyn Kernel<T>> {
 struct Radix2<T: Scalar> {
     rotations: Vec<Rotation<T>>,
     inner: Box<dyn Kernel<T>>,
-    /// The rotated values in order, and reversed.
+    /// The inputs of the two sub-transforms: the rotated values in order, and the same values
+    /// reversed.
     frames: [Vec<T>; 2],
     spectra: [Vec<T>; 2],
 }

@@ -1,7 +1,8 @@
-//! The MDCT by one Goertzel filter for each output (§4.3.8.1).
+//! The MDCT by one Goertzel filter for each output (Britanak and Rao, section 4.3.8.1).
 //!
-//! The input runs backwards through `v[m] = x[m] + 2 cos θ · v[m+1] − v[m+2]`, and the last two
-//! states give the output (4.187, 4.194). Going backward, symmetry supplies half the samples.
+//! The input runs backwards through the filter `v[m] = x[m] + 2 cos θ · v[m+1] − v[m+2]`, and the
+//! last two states give the output (Britanak and Rao, equations 4.187, 4.194). In the transposed
+//! transform, symmetry supplies half the samples.
 //!
 //! Rounding `2 cos θ` moves the phase by up to `ε · length / sin θ`, which grows as `M²` in the
 //! outermost filters. So large sizes take Reinsch's form of the recurrence, which stores
@@ -13,7 +14,8 @@ use super::via_dct4::unfold;
 use crate::algorithms::Scalar;
 use crate::algorithms::kernel::Kernel;
 
-/// Up to here, the plain recurrence is well within 1e-11 of the formula in `f64`.
+/// The largest size for which the plain recurrence stays well within 1e-11 of the formula in `f64`.
+/// Larger sizes use Reinsch's form.
 const MAX_PLAIN_SIZE: usize = 256;
 
 enum Resonator<T: Scalar> {
@@ -34,11 +36,12 @@ impl<T: Scalar> Resonator<T> {
         }
     }
 
-    /// `v[0]` and `v[1]`.
+    /// Runs the filter backwards over `input`, and returns its last two states, `v[0]` and `v[1]`.
     fn run(&self, input: &[T]) -> (T, T) {
         let (last, rest) = (input[input.len() - 1], input[..input.len() - 1].iter().rev());
         let (mut newer, mut older) = (last, T::default());
-        // In Reinsch's form, `newer ∓ older`.
+        // Reinsch's form carries `newer − older` for angles near 0, and `newer + older` for angles
+        // near π.
         let mut step = last;
         match *self {
             Self::Plain(factor) => {
@@ -64,9 +67,10 @@ impl<T: Scalar> Resonator<T> {
 }
 
 pub struct RecursiveFilter<T: Scalar> {
-    /// Each with the weights of its two states.
+    /// One filter for each coefficient, with the weights of its two final states.
     analysis: Vec<(Resonator<T>, [T::Constant; 2])>,
-    /// For the folded samples, each with the weight of its states' difference.
+    /// One filter for each folded sample, with the weight of the difference of its two final
+    /// states.
     synthesis: Vec<(Resonator<T>, T::Constant)>,
     folded: Vec<T>,
 }
@@ -74,7 +78,8 @@ pub struct RecursiveFilter<T: Scalar> {
 impl<T: Scalar> RecursiveFilter<T> {
     pub fn new(size: usize) -> Self {
         let angle = |k: usize| PI * (k as f64 + 0.5) / size as f64;
-        // cos(halves · θ/2), reduced in integers: the states are large and nearly cancel.
+        // This is cos(halves · θ/2). The angle is reduced in integers for precision, because the
+        // states that it weights are large and nearly cancel.
         let weight = |k: usize, halves: usize| {
             let steps = halves * (2 * k + 1) % (8 * size);
             T::constant((PI * steps as f64 / (4 * size) as f64).cos())

@@ -1,7 +1,9 @@
-//! The MDCT through a DCT-II and a DST-II, each of a quarter of the frame (§4.3.3.1).
+//! The MDCT through a DCT-II and a DST-II, each of a quarter of the frame (Britanak and Rao,
+//! section 4.3.3.1).
 //!
-//! Two stages of butterflies (4.87) and scaled rotations (4.91) come first. With `A` and `B` the two
-//! transforms, `X[2k] = (−1)^k (A[k] − B[k])` and `X[2k−1] = (−1)^k (A[k] + B[k])`.
+//! Two stages of butterflies (Britanak and Rao, equation 4.87) and scaled rotations (4.91) come
+//! first. With `A` and `B` the two transforms, `X[2k] = (−1)^k (A[k] − B[k])` and
+//! `X[2k−1] = (−1)^k (A[k] + B[k])`.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 

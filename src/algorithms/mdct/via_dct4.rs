@@ -1,4 +1,5 @@
-//! The MDCT as a fold and any DCT-IV (§4.3.4; §4.3.5 if that DCT-IV goes through a DCT-II).
+//! The MDCT as a fold followed by any DCT-IV (Britanak and Rao, section 4.3.4, or 4.3.5 if the
+//! DCT-IV goes through a DCT-II).
 
 use crate::algorithms::Scalar;
 use crate::algorithms::kernel::Kernel;
@@ -14,7 +15,8 @@ impl<T: Scalar, K> Folded<T, K> {
     }
 }
 
-/// (4.101).
+/// Folds a frame of `2M` samples into the `M` inputs of the DCT-IV (Britanak and Rao, equation
+/// 4.101).
 #[inline(always)]
 pub fn fold<T: Scalar>(x: &[T], folded: &mut [T]) {
     let (size, half) = (folded.len(), folded.len() / 2);
@@ -25,7 +27,8 @@ pub fn fold<T: Scalar>(x: &[T], folded: &mut [T]) {
     }
 }
 
-/// (4.102).
+/// Unfolds `M` values into a frame of `2M` samples; the transpose of [`fold`] (Britanak and Rao,
+/// equation 4.102).
 #[inline(always)]
 pub fn unfold<T: Scalar>(folded: &[T], x: &mut [T]) {
     let (size, half) = (folded.len(), folded.len() / 2);

@@ -1,7 +1,7 @@
-//! The MDCT through a complex FFT of a quarter of the frame (§4.3.2.3).
+//! The MDCT through a complex FFT of a quarter of the frame (Britanak and Rao, section 4.3.2.3).
 //!
-//! Equation (4.81) is the structure of C.2.1 with the whole offset moved before the FFT, so that
-//! the first rotation after it is by zero.
+//! The book's equation 4.81 is the FFT-based DCT-IV of its section C.2.1, with the whole phase
+//! offset moved before the FFT. The first rotation after the FFT is then by zero, and is skipped.
 
 use super::Folded;
 use crate::algorithms::Scalar;

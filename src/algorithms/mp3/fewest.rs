@@ -1,15 +1,16 @@
-//! The route with the fewest multiplications (§5.4.3.4 to §5.4.3.6).
+//! MP3's DCT-IVs with the fewest known multiplications (Britanak and Rao, sections 5.4.3.4 to
+//! 5.4.3.6).
 //!
-//! Indices split by whether 3 divides `2n + 1`. Each part of the matrix is then block cyclic, and
-//! every block is a multiple of a reflection at 22.5° or 67.5°. Three reflections make the 6-point
-//! DCT-IV, and twelve the 18-point one.
+//! The indices are split by whether 3 divides `2n + 1`. Each part of the matrix is then block
+//! cyclic, and every block is a multiple of a reflection at 22.5° or 67.5°. The 6-point DCT-IV
+//! needs three reflections, and the 18-point DCT-IV needs twelve.
 
 use crate::algorithms::Scalar;
 use crate::algorithms::rotation::Rotation;
-use crate::algorithms::short::HALF_ROOT_3;
 use crate::algorithms::short::nine::{COSINES, SINES};
+use crate::algorithms::short::three::HALF_ROOT_3;
 
-/// Of 22.5°.
+/// The cosine of 22.5°. `SIN` is the sine of the same angle.
 const COS: f64 = 0.923_879_532_511_286_7;
 const SIN: f64 = 0.382_683_432_365_089_8;
 
@@ -28,7 +29,8 @@ fn subtract<T: Scalar>(a: [T; 2], b: [T; 2]) -> [T; 2] {
     [a[0] - b[0], a[1] - b[1]]
 }
 
-/// Coefficients 0, 2, 3 and 5 of the 6-point DCT-IV, then the terms of the other two (5.70).
+/// Returns coefficients 0, 2, 3 and 5 of the 6-point DCT-IV, and the four terms from which
+/// coefficients 1 and 4 are made (Britanak and Rao, equation 5.70).
 #[inline(always)]
 fn six_point_core<T: Scalar>(y: [T; 6]) -> ([T; 4], [T; 4]) {
     let [p, q] = reflect(1.0, SIN, -COS, [y[1], y[4]]);
@@ -46,14 +48,17 @@ pub fn dct4_6<T: Scalar>(y: [T; 6]) -> [T; 6] {
 
 #[inline(always)]
 pub fn dct4_18<T: Scalar>(y: [T; 18]) -> [T; 18] {
-    // The rows where 3 divides 2k + 1 (5.71).
+    // The outputs k for which 3 divides 2k + 1 are a 6-point DCT-IV of folded inputs (Britanak and
+    // Rao, equation 5.71).
     let folded = |j: usize| y[j] - y[11 - j] - y[12 + j];
     let thirds = dct4_6([folded(0), folded(1), folded(2), folded(3), folded(4), folded(5)]);
 
-    // Such columns give the other twelve rows only four values, up to sign (5.74, 5.75).
+    // The inputs n for which 3 divides 2n + 1 add only four distinct values, up to sign, to the
+    // other twelve outputs (Britanak and Rao, equations 5.74, 5.75).
     let ([t0, t2, t3, t5], _) = six_point_core([y[1], y[4], y[7], y[10], y[13], y[16]]);
 
-    // What is left is the two 3×3 blocks of the 9-point DCT-II, over pairs (5.82, 5.84).
+    // The rest of the matrix is the two 3×3 blocks of the 9-point DCT-II, applied to pairs of
+    // values (Britanak and Rao, equations 5.82, 5.84).
     let u = [
         [y[0] + y[8], y[9] + y[17]],
         [y[11] - y[15], y[2] - y[6]],

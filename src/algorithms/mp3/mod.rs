@@ -1,4 +1,5 @@
-//! MP3's 12- and 36-point MDCTs: the fold of (5.47), and a DCT-IV in straight-line code.
+//! MP3's 12- and 36-point MDCTs, each a fold (Britanak and Rao, equation 5.47) followed by a DCT-IV
+//! in straight-line code.
 
 pub mod fewest;
 pub mod regular;
@@ -7,7 +8,8 @@ use super::Scalar;
 use super::kernel::Kernel;
 use super::mdct::via_dct4::{fold, unfold};
 
-/// The MDCT around a DCT-IV of `M` points. The sizes are constants, so every loop can unroll.
+/// An MDCT built on a DCT-IV of `M` points. The size is a constant, so the compiler can unroll
+/// every loop.
 pub struct StraightLine<F, const M: usize>(pub F);
 
 impl<T, F, const M: usize> Kernel<T> for StraightLine<F, M>

@@ -1,4 +1,5 @@
-//! The regular route (§5.4.3.3): the DCT-IV of C.2.2 around two 3- or 9-point DCT-II modules.
+//! MP3's DCT-IVs by the regular algorithm (Britanak and Rao, section 5.4.3.3): rotations and
+//! butterflies around two 3- or 9-point DCT-II modules.
 
 use std::array::from_fn;
 

@@ -1,16 +1,17 @@
-//! The 15-point DCT-II and DCT-III by prime factors (D.7): 17 multiplications, 67 additions,
-//! 8 shifts.
+//! The 15-point DCT-II and DCT-III by prime factors (Britanak and Rao, section D.7), in 17
+//! multiplications, 67 additions and 8 shifts.
 //!
-//! A 3×5 DCT-II gives `T[i][j] = (X[5i+3j] + X[|5i−3j|]) / 2`, where `X[30−k] = −X[k]`. On the
-//! edges that is one coefficient. Inside, `T[1][j]` and `T[2][5−j]` hold the same two, which a
-//! butterfly separates.
+//! A two-dimensional 3×5 DCT-II gives `T[i][j] = (X[5i+3j] + X[|5i−3j|]) / 2`, where
+//! `X[30−k] = −X[k]`. In the first row and column, that is a single coefficient. Elsewhere,
+//! `T[1][j]` and `T[2][5−j]` mix the same two coefficients, which a butterfly separates.
 
 use std::array::from_fn;
 
 use super::{five, three};
 use crate::algorithms::Scalar;
 
-/// Sample `n` lies at the row and column to which it folds, when mirrored every 3 and every 5.
+/// The index of the input sample at each row and column of the 3×5 grid. Sample `n` lies where its
+/// index lands when mirrored every 3 and every 5.
 const GRID: [[usize; 5]; 3] = [[0, 11, 12, 6, 5], [10, 1, 7, 13, 4], [9, 8, 2, 3, 14]];
 
 #[inline]

@@ -1,7 +1,8 @@
-//! The 5-point DCT-II and DCT-III (D.7.1, D.7.2): 4 multiplications, 13 additions, 1 shift.
+//! The 5-point DCT-II and DCT-III (Britanak and Rao, sections D.7.1 and D.7.2), in 4
+//! multiplications, 13 additions and 1 shift.
 //!
-//! The even rows hold `cos(π/5)` and `cos(2π/5)`, which are `√5/4 ± ¼`. The odd rows are one
-//! reflection.
+//! The matrix's even rows hold `cos(π/5)` and `cos(2π/5)`, which are `√5/4 ± ¼`, so they need one
+//! multiplication. The odd rows form one reflection.
 
 use crate::algorithms::Scalar;
 use crate::algorithms::rotation::Rotation;

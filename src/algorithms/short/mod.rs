@@ -1,4 +1,4 @@
-//! The short DCT-II modules of appendix D, and their transposes.
+//! The short DCT-II modules of appendix D of Britanak and Rao, and their transposes.
 
 mod fifteen;
 mod five;
@@ -9,10 +9,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::Scalar;
 
-/// `cos(π/6)`.
-pub const HALF_ROOT_3: f64 = 0.866_025_403_784_438_6;
-
-/// Transforms each block of `size` values in place. `size` is 1, 2, 3, 5, 9 or 15.
+/// Computes the DCT-II of each block of `size` values in place. `size` must be 1, 2, 3, 5, 9 or 15.
 #[inline]
 pub fn dct2<T: Scalar>(values: &mut [T], size: usize) {
     match size {
@@ -25,7 +22,7 @@ pub fn dct2<T: Scalar>(values: &mut [T], size: usize) {
     }
 }
 
-/// The transpose of [`dct2`].
+/// Computes the DCT-III, the transpose of [`dct2`], of each block of `size` values in place.
 #[inline]
 pub fn dct3<T: Scalar>(values: &mut [T], size: usize) {
     match size {

@@ -1,19 +1,21 @@
-//! The 9-point DCT-II and DCT-III (D.4.2, D.4.4): 8 multiplications, 34 additions, 2 shifts.
+//! The 9-point DCT-II and DCT-III (Britanak and Rao, sections D.4.2 and D.4.4), in 8
+//! multiplications, 34 additions and 2 shifts.
 //!
 //! Past the first butterflies, all but two of the products lie in two symmetric 3×3 matrices. Each
 //! takes three multiplications, since `cos 20° = cos 40° + cos 80°` and
 //! `sin 80° = sin 20° + sin 40°`.
 
-use super::HALF_ROOT_3;
+use super::three::HALF_ROOT_3;
 use crate::algorithms::Scalar;
 
-/// Of 20°, 40° and 80°.
+/// The cosines of 20°, 40° and 80°. `SINES` holds the sines of the same angles.
 pub const COSINES: [f64; 3] =
     [0.939_692_620_785_908_4, 0.766_044_443_118_978, 0.173_648_177_666_930_41];
 pub const SINES: [f64; 3] =
     [0.342_020_143_325_668_7, 0.642_787_609_686_539_3, 0.984_807_753_012_208];
 
-/// Multiplies by `[c₂₀ c₈₀ −c₄₀; c₈₀ −c₄₀ −c₂₀; −c₄₀ −c₂₀ −c₈₀]`.
+/// Multiplies by the matrix `[c₂₀ c₈₀ −c₄₀; c₈₀ −c₄₀ −c₂₀; −c₄₀ −c₂₀ −c₈₀]`, where `c₂₀` is cos
+/// 20°, with three multiplications.
 #[inline(always)]
 fn cosine_block<T: Scalar>([x, y, z]: [T; 3]) -> [T; 3] {
     let a = (x + y).times(T::constant(COSINES[2]));
@@ -22,7 +24,8 @@ fn cosine_block<T: Scalar>([x, y, z]: [T; 3]) -> [T; 3] {
     [a + b, a - c, -(b + c)]
 }
 
-/// Multiplies by `[s₂₀ s₈₀ s₄₀; s₈₀ s₄₀ −s₂₀; s₄₀ −s₂₀ −s₈₀]`.
+/// Multiplies by the matrix `[s₂₀ s₈₀ s₄₀; s₈₀ s₄₀ −s₂₀; s₄₀ −s₂₀ −s₈₀]`, where `s₂₀` is sin 20°,
+/// with three multiplications.
 #[inline(always)]
 fn sine_block<T: Scalar>([x, y, z]: [T; 3]) -> [T; 3] {
     let a = (x + y).times(T::constant(SINES[2]));

@@ -1,7 +1,10 @@
-//! The 3-point DCT-II and DCT-III (D.4.1, D.4.3): 1 multiplication, 4 additions, 1 shift.
+//! The 3-point DCT-II and DCT-III (Britanak and Rao, sections D.4.1 and D.4.3), in 1
+//! multiplication, 4 additions and 1 shift.
 
-use super::HALF_ROOT_3;
 use crate::algorithms::Scalar;
+
+/// The factor `cos(π/6)` of every 3-point butterfly, which is `√3/2`.
+pub const HALF_ROOT_3: f64 = 0.866_025_403_784_438_6;
 
 #[inline(always)]
 pub fn dct2<T: Scalar>([first, middle, last]: [T; 3]) -> [T; 3] {

@@ -13,6 +13,7 @@ use crate::switching::PlannedBlock;
 use crate::transform::Sample;
 use crate::transform::basis::Basis;
 use crate::transform::plans::Plans;
+
 /// The delays around a subband's MDCT, in subband samples.
 #[derive(Clone, Copy, Debug, Default)]
 struct Delays {

@@ -116,7 +116,8 @@ impl InRegisters {
             joined(F32x16::transpose_groups(real(x)), F32x16::transpose_groups(imaginary(x)));
         dft(&mut x);
         let twiddles = &self.twiddles[2 * self.len..][..128];
-        // SAFETY: `x` exists, so the processor has AVX-512; and the slice holds four vectors.
+        // SAFETY: holding `x` proves that the processor has AVX-512, and `twiddles` holds four
+        // vectors.
         unrolled!(j < 4 => if j > 0 { x[j] = x[j] * unsafe { ComplexVector::load(twiddles.as_ptr().add(32 * j)) } });
         let (mut re, mut im) = (real(x), imaginary(x));
         F32x16::transpose_tiles(&mut re);

@@ -61,8 +61,8 @@ macro_rules! vector {
             #[inline(never)]
             #[target_feature(enable = $features)]
             unsafe fn run(job: impl Job) {
-                // Without a vector on the stack, the compiler leaves it unaligned, and spilled
-                // registers straddle cache lines.
+                // Keep a vector on the stack, or the compiler leaves the stack unaligned and
+                // spilled registers straddle cache lines.
                 std::hint::black_box(&mut MaybeUninit::<Self>::uninit());
                 // SAFETY: the caller upholds this function's safety contract, which covers these
                 // calls.
@@ -180,7 +180,8 @@ vector!(
 impl F32x16 {
     #[inline(always)]
     pub fn pick([a, b]: [Self; 2], places: [i32; 16]) -> Self {
-        // SAFETY: `a` exists, so the processor has AVX-512; and `places` is one register long.
+        // SAFETY: holding `a` proves that the processor has AVX-512, and `places` is one register
+        // long.
         Self(unsafe { _mm512_permutex2var_ps(a.0, _mm512_loadu_epi32(places.as_ptr()), b.0) })
     }
 

@@ -20,8 +20,8 @@ type Point = [i64; 2];
 /// An integer approximation of `X[k] = √(1/N) Σ x[n] exp(−2πi·nk/N)` that inverts exactly. Each
 /// value is a real part and an imaginary one.
 ///
-/// As with [`IntDct4`](super::IntDct4), the last bit depends on the processor: invert where you
-/// transformed.
+/// As with [`IntDct4`](super::IntDct4), the last bit depends on the processor, so invert on the
+/// machine that transformed.
 ///
 /// ```
 /// let mut fft = lapstrake::transform::integer::IntFft::new(4)?;

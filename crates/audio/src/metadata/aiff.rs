@@ -1,4 +1,4 @@
-//! AIFF's chunks of tags, markers and loops.
+//! Reads and writes AIFF's chunks of tags, markers and loops.
 
 use super::contents::{
     Encoded, Loop, MAX_ENTRIES, Marker, Metadata, RawChunk, Sampler, chunk_name,
@@ -8,14 +8,15 @@ use super::id3_tag;
 use super::keys::Scheme;
 use crate::spec::Container;
 
-/// An instrument on every key and at every velocity, with no gain.
+/// The `INST` chunk's fields for an instrument that spans every key and every velocity, with no
+/// gain.
 const WHOLE_RANGE: [u8; 6] = [0, 127, 1, 127, 0, 0];
-/// An instrument has a sustain loop and a release loop.
+/// The number of loops in an `INST` chunk: a sustain loop and a release loop.
 const LOOPS: usize = 2;
 
 pub fn read(metadata: &mut Metadata, mut chunks: Vec<RawChunk>) {
     metadata.native = Some(Container::Aiff);
-    // Loops refer to markers.
+    // Read `INST` last, because its loops refer to markers by id.
     chunks.sort_by_key(|chunk| &chunk.id == b"INST");
     for RawChunk { id, mut body, follows_samples, .. } in chunks {
         let translated = match &id {
@@ -33,7 +34,7 @@ pub fn read(metadata: &mut Metadata, mut chunks: Vec<RawChunk>) {
     }
 }
 
-// Each of these returns `None` if it left something out.
+// Each of the `read_` functions below returns `None` if it could not translate its whole chunk.
 
 fn read_markers(metadata: &mut Metadata, chunk: Fields) -> Option<()> {
     let mut at = 2;
@@ -58,7 +59,8 @@ fn read_instrument(metadata: &mut Metadata, chunk: Fields) -> Option<()> {
         Some(Loop { frames: frame(at + 2)?..frame(at + 4)?, alternates: mode == 2 })
     };
     let loops = [8, 14].into_iter().filter_map(read_loop).collect();
-    // Detuning is what the player should add, so the recording is off by its opposite.
+    // AIFF's detune is the correction that a player should add, so the recording's pitch is off by
+    // its negative.
     let cents = 100 * i32::from(note) - i32::from(detune as i8);
     metadata.sampler = Some(Sampler { cents, loops });
     matches!(chunk.slice(2, 6)?, [0, 127, 0 | 1, 127, 0, 0]).then_some(())
@@ -104,7 +106,8 @@ pub fn write(metadata: &Metadata) -> Encoded {
     encoded
 }
 
-/// Adds the markers that its loops need. A marker's id is its place, from 1.
+/// Encodes the `INST` chunk, and adds to `markers` any that its loops need. A marker's id is its
+/// position in `markers`, counted from 1.
 fn instrument(sampler: &Sampler, markers: &mut Vec<(u32, &str)>) -> Vec<u8> {
     let note = ((sampler.cents + 50) / 100).min(127);
     let mut body = vec![note as u8, (100 * note - sampler.cents) as u8];

@@ -1,4 +1,4 @@
-//! Tags, pictures, markers and loops, in no format's own terms.
+//! A format-neutral model of a file's tags, pictures, markers and loops.
 
 use std::collections::HashSet;
 
@@ -7,28 +7,28 @@ use id3::frame::Picture;
 use super::keys;
 use crate::spec::Container;
 
-/// The most that is kept of a file's chunks.
+/// The most bytes of metadata that are kept from one file.
 pub const MAX_BYTES: u64 = 64 << 20;
-/// The most tags, and the most markers and loops, that are translated.
+/// The most tags, the most markers and the most loops that are translated from one file.
 pub(super) const MAX_ENTRIES: usize = 10_000;
 
 /// What a file holds besides its samples: tags, pictures, markers, loops and unknown chunks.
 #[derive(Default)]
 pub struct Metadata {
-    /// Under the names of Vorbis comments.
+    /// The tags as name and value, with the names that Vorbis comments use.
     pub(super) tags: Vec<(String, String)>,
     known_tags: HashSet<(String, String)>,
     pub(crate) pictures: Vec<Picture>,
-    /// Those that are neither a tag nor a picture, such as chapters.
+    /// The ID3 frames that are neither a tag nor a picture, such as chapters.
     pub(super) id3_frames: Vec<id3::Frame>,
     pub(super) markers: Vec<Marker>,
     pub(super) sampler: Option<Sampler>,
-    /// These are known to WAV alone, and are not translated.
+    /// Loops that play backwards. Only WAV has them, so they are not translated to other formats.
     pub(super) backward_loops: Vec<Loop>,
-    /// The kind of file that can take `chunks` as they are.
+    /// The container that `chunks` came from, to which they can be copied unchanged.
     pub(crate) native: Option<Container>,
     pub(super) chunks: Vec<RawChunk>,
-    /// What no output can be given.
+    /// Descriptions of the metadata that cannot be carried into any output, for the warning.
     lost: Vec<String>,
 }
 
@@ -36,7 +36,8 @@ pub struct RawChunk {
     pub id: [u8; 4],
     pub body: Vec<u8>,
     pub follows_samples: bool,
-    /// What another kind of file would lack, if the chunk could not be translated in full.
+    /// A description of what another container would lose, if the chunk could not be fully
+    /// translated.
     pub untranslated: Option<String>,
 }
 
@@ -47,22 +48,23 @@ pub(super) struct Marker {
 }
 
 pub(super) struct Sampler {
-    /// The recording's pitch as a MIDI note, in cents.
+    /// The recording's root pitch, in cents above MIDI note 0.
     pub cents: i32,
     pub loops: Vec<Loop>,
 }
 
-/// A stretch that a player repeats.
+/// A range of frames that a sampler or a game plays repeatedly.
 #[derive(Clone)]
 pub struct Loop {
-    /// The frames that play.
+    /// The range of frames that is repeated.
     pub frames: std::ops::Range<u32>,
-    /// Whether it plays forwards and backwards in turn.
+    /// Whether the loop plays forwards and backwards in turn (ping-pong).
     pub alternates: bool,
 }
 
 impl Metadata {
-    /// The loops in a sampler's chunk, and the one in the `LOOPSTART` tags of game music.
+    /// All the file's loops: those in a sampler chunk, and the one that game music gives in
+    /// `LOOPSTART` tags.
     pub fn loops(&self) -> Vec<Loop> {
         let number = |key: &str| {
             self.tags.iter().find(|(known, _)| known == key)?.1.trim().parse::<u32>().ok()
@@ -76,7 +78,8 @@ impl Metadata {
     }
 
     pub(crate) fn add_tag(&mut self, key: &str, value: &str) {
-        // A Vorbis comment's name is printable ASCII without `=`.
+        // A Vorbis comment's name must be printable ASCII without `=`, so replace any other
+        // character.
         let key = key.to_uppercase().replace(|c| c == '=' || !(' '..='}').contains(&c), "_");
         let key = keys::usual(&key).to_owned();
         if keys::is_level(&key) {
@@ -102,12 +105,14 @@ impl Metadata {
         }
     }
 
-    /// The chunks that a file of this kind takes as they are, or `None` if it needs a translation.
+    /// The raw chunks to copy unchanged into this container, or `None` if the metadata must be
+    /// translated.
     pub(super) fn chunks_for(&self, container: Container) -> Option<&[RawChunk]> {
         (self.native == Some(container)).then_some(&self.chunks)
     }
 
-    /// What was unreadable, and the chunks that a file of this kind has no place for.
+    /// Describes the metadata that an output in this container loses: whatever was unreadable, and
+    /// the chunks that the container has no place for.
     pub(super) fn dropped_by(&self, container: Container) -> Vec<String> {
         let foreign = self.chunks.iter().filter(|_| self.native != Some(container));
         let all = foreign.filter_map(|chunk| chunk.untranslated.as_ref()).chain(&self.lost);
@@ -116,7 +121,7 @@ impl Metadata {
     }
 }
 
-/// Metadata as the bytes to put before and after the samples.
+/// Metadata encoded for one container, as the bytes that go before and after the samples.
 #[derive(Default)]
 pub struct Encoded {
     pub before: Vec<u8>,
@@ -127,7 +132,8 @@ pub struct Encoded {
 impl Encoded {
     pub(super) fn copy(&mut self, chunks: &[RawChunk], size: fn(u32) -> [u8; 4]) {
         for chunk in chunks {
-            // Some readers lose their place at the padding of an odd chunk.
+            // Chunks of odd length go after the samples, because some readers lose their place at
+            // the padding byte.
             let goes_last = chunk.follows_samples || chunk.body.len() % 2 == 1;
             let side = if goes_last { &mut self.after } else { &mut self.before };
             side.extend(super::fields::chunk(&chunk.id, &chunk.body, size));
@@ -135,7 +141,7 @@ impl Encoded {
     }
 }
 
-/// How a warning names a chunk.
+/// Describes a chunk in words for a warning, given its id.
 pub fn chunk_name(id: &[u8]) -> String {
     let holds = match id {
         b"bext" => "the broadcast header with its timecode",

@@ -1,4 +1,4 @@
-//! FLAC's blocks of comments and pictures.
+//! Reads and writes FLAC's metadata blocks of comments and pictures.
 
 use id3::frame::{Picture, PictureType};
 
@@ -14,15 +14,17 @@ const COMMENTS: u8 = 4;
 const CUE_SHEET: u8 = 5;
 const PICTURE: u8 = 6;
 pub const LAST: u8 = 0x80;
-/// Room for a tag editor to work in without moving the audio.
+/// The size of the padding block, which lets a tag editor add tags without moving the audio.
 const PADDING_BYTES: usize = 4096;
 
-/// Whether a block means anything in another file.
+/// Whether a block of this type is worth carrying over. STREAMINFO, padding and seek tables
+/// describe only the old file.
 pub fn is_wanted(kind: u8) -> bool {
     ![0, PADDING, SEEK_TABLE].contains(&kind)
 }
 
-/// Takes in a block, and returns any mask of speakers in it.
+/// Adds a block's contents to `metadata`, and returns the WAV channel mask if the block's comments
+/// give one.
 pub fn read(metadata: &mut Metadata, kind: u8, body: Vec<u8>) -> Option<u32> {
     metadata.native = Some(Container::Flac);
     let mut speakers = None;
@@ -40,7 +42,8 @@ pub fn read(metadata: &mut Metadata, kind: u8, body: Vec<u8>) -> Option<u32> {
             }
             None
         }
-        // These hold the sizes and sample format of the file that the FLAC was made from.
+        // These stored chunks describe the file that the FLAC was made from, and would be wrong for
+        // the output.
         APPLICATION if [b"riff", b"aiff", b"w64 "].iter().any(|id| body.starts_with(*id)) => {
             metadata.lose("the stored chunks of an earlier WAV or AIFF file");
             return None;
@@ -53,17 +56,17 @@ pub fn read(metadata: &mut Metadata, kind: u8, body: Vec<u8>) -> Option<u32> {
     None
 }
 
-/// The bytes after a length, and where they end.
-fn counted(block: Fields<'_>, at: usize) -> Option<(&[u8], usize)> {
+/// Reads a length-prefixed byte string at `at`, and returns it with the offset just past its end.
+fn length_prefixed(block: Fields<'_>, at: usize) -> Option<(&[u8], usize)> {
     let bytes = block.slice(at + 4, block.u32(at)? as usize)?;
     Some((bytes, at + 4 + bytes.len()))
 }
 
 fn read_comments(metadata: &mut Metadata, block: Fields, speakers: &mut Option<u32>) -> Option<()> {
-    let (_vendor, start) = counted(block, 0)?;
+    let (_vendor, start) = length_prefixed(block, 0)?;
     let mut at = start + 4;
     for _ in 0..block.u32(start)? {
-        let (comment, end) = counted(block, at)?;
+        let (comment, end) = length_prefixed(block, at)?;
         let comment = text(comment);
         let (key, value) = comment.split_once('=').unwrap_or(("COMMENT", &comment));
         if key.eq_ignore_ascii_case(MASK_COMMENT) {
@@ -76,8 +79,8 @@ fn read_comments(metadata: &mut Metadata, block: Fields, speakers: &mut Option<u
 }
 
 fn read_picture(block: Fields) -> Option<Picture> {
-    let (mime_type, at) = counted(block, 4)?;
-    let (description, at) = counted(block, at)?;
+    let (mime_type, at) = length_prefixed(block, 4)?;
+    let (description, at) = length_prefixed(block, at)?;
     Some(Picture {
         mime_type: text(mime_type),
         picture_type: match block.u32(0)? {
@@ -85,11 +88,11 @@ fn read_picture(block: Fields) -> Option<Picture> {
             kind => PictureType::Undefined(kind as u8),
         },
         description: text(description),
-        data: counted(block, at + 16)?.0.to_vec(),
+        data: length_prefixed(block, at + 16)?.0.to_vec(),
     })
 }
 
-/// The blocks that follow STREAMINFO.
+/// Encodes the metadata blocks that follow STREAMINFO.
 pub fn write(metadata: &Metadata, speakers: Option<u32>, vendor: &str) -> Encoded {
     let mut dropped = metadata.dropped_by(Container::Flac);
     dropped.extend((!metadata.markers.is_empty()).then(|| "the markers".to_owned()));
@@ -108,16 +111,16 @@ pub fn write(metadata: &Metadata, speakers: Option<u32>, vendor: &str) -> Encode
     let mut blocks = vec![(COMMENTS, comments)];
     let own = metadata.chunks_for(Container::Flac).unwrap_or_default();
     blocks.extend(own.iter().map(|block| (block.id[0], block.body.clone())));
-    // A FLAC file's own pictures were copied, with their dimensions.
+    // Skip the pictures whose original blocks, which also hold their dimensions, were copied above.
     let is_copied = |picture: &Picture| own.iter().any(|block| block.body.ends_with(&picture.data));
     for picture in metadata.pictures.iter().filter(|picture| !is_copied(picture)) {
-        let counted = |bytes: &[u8]| with_length(bytes, u32::to_be_bytes);
+        let length_prefixed = |bytes: &[u8]| with_length(bytes, u32::to_be_bytes);
         let body = [
             vec![0, 0, 0, picture.picture_type.into()],
-            counted(picture.mime_type.as_bytes()),
-            counted(picture.description.as_bytes()),
+            length_prefixed(picture.mime_type.as_bytes()),
+            length_prefixed(picture.description.as_bytes()),
             vec![0; 16],
-            counted(&picture.data),
+            length_prefixed(&picture.data),
         ];
         blocks.push((PICTURE, body.concat()));
     }

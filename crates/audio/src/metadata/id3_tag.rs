@@ -1,4 +1,5 @@
-//! ID3 tags: those of MP3 files, and the chunk in which WAV and AIFF hold any tag or picture.
+//! Reads and writes ID3 tags: those of MP3 files, and the ID3 chunk in which WAV and AIFF can hold
+//! any tag or picture.
 
 use std::collections::BTreeMap;
 use std::io::Cursor;
@@ -11,7 +12,8 @@ use super::fields::chunk;
 use super::keys::{self, Scheme};
 use crate::spec::Container::{Aiff, Wav};
 
-/// Takes in an ID3v2 tag, and returns it as it should be copied.
+/// Adds an ID3v2 tag's contents to `metadata`. Returns the tag's bytes for copying to the output,
+/// without any ReplayGain frames.
 pub fn read(metadata: &mut Metadata, bytes: Vec<u8>) -> Vec<u8> {
     let tag = Tag::read_from2(Cursor::new(&bytes)).unwrap_or_else(|error| {
         metadata.lose("what cannot be read of the ID3 tag");
@@ -35,7 +37,7 @@ pub fn read(metadata: &mut Metadata, bytes: Vec<u8>) -> Vec<u8> {
         match (key.zip(value), frame.content()) {
             (Some((key, text)), _) => text.split('\0').for_each(|part| metadata.add_tag(key, part)),
             (None, Content::Picture(picture)) => metadata.pictures.push(picture.clone()),
-            // The length in milliseconds is the input's.
+            // `TLEN` is the input's length in milliseconds, which may be wrong for the output.
             (None, _) if frame.id() == "TLEN" => {}
             (None, _) => metadata.id3_frames.push(frame.clone()),
         }
@@ -47,8 +49,9 @@ pub fn read(metadata: &mut Metadata, bytes: Vec<u8>) -> Vec<u8> {
     is_changed.then(|| bytes_of(&still_true)).flatten().unwrap_or(bytes)
 }
 
-/// Takes in the 128 bytes of an ID3v1 tag. Its fields are short, so they only fill gaps.
-pub fn read_first_version(metadata: &mut Metadata, bytes: &[u8]) {
+/// Adds the fields of a 128-byte ID3v1 tag to `metadata`. They are often truncated, so they never
+/// replace a tag that is already known.
+pub fn read_v1(metadata: &mut Metadata, bytes: &[u8]) {
     let Ok(tag) = id3::v1::Tag::read_from(Cursor::new(bytes)) else { return };
     let track = tag.track.map(|track| track.to_string()).unwrap_or_default();
     for (key, value) in [
@@ -66,7 +69,8 @@ pub fn read_first_version(metadata: &mut Metadata, bytes: &[u8]) {
     }
 }
 
-/// Takes in a tag that stands before the file proper. WAV and AIFF can hold it as a chunk.
+/// Adds an ID3v2 tag that precedes the file's own header. For WAV and AIFF it is also kept as a
+/// chunk.
 pub fn read_leading(metadata: &mut Metadata, bytes: Vec<u8>) {
     let body = read(metadata, bytes);
     let id = match metadata.native {
@@ -77,7 +81,8 @@ pub fn read_leading(metadata: &mut Metadata, bytes: Vec<u8>) {
     metadata.chunks.push(RawChunk { id, body, follows_samples: true, untranslated: None });
 }
 
-/// Appends a chunk with all the tags and pictures, unless `plain` can hold them all.
+/// Appends an ID3 chunk with all the tags and pictures, unless the container's own `plain` tag
+/// scheme can hold them all.
 pub(super) fn write(
     metadata: &Metadata,
     plain: Scheme,
@@ -111,7 +116,8 @@ pub(super) fn write(
             encoded.dropped.push("a second picture of one kind".to_owned());
         }
     }
-    // Frames of ID3v2.2 that have no successor keep their three letters.
+    // ID3v2.2 frames with no later equivalent keep their three-letter ids, and cannot be written in
+    // ID3v2.4.
     for frame in &metadata.id3_frames {
         if frame.id().len() == 4 {
             tag.add_frame(frame.clone());

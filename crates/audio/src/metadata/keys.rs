@@ -1,6 +1,7 @@
-//! What each kind of file calls a tag.
+//! Translates tag names between the tag schemes of the containers.
 
-/// Vorbis comments, ID3 frames, WAV's INFO list and AIFF's text chunks. The first match counts.
+/// Each row is one tag's name in Vorbis comments, ID3, WAV's INFO list and AIFF's text chunks. A
+/// lookup takes the first row that matches.
 const NAMES: [[&str; 4]; 23] = [
     ["TITLE", "TIT2", "INAM", "NAME"],
     ["ARTIST", "TPE1", "IART", "AUTH"],
@@ -35,7 +36,7 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    /// The Vorbis comment for one of this scheme's ids.
+    /// The Vorbis comment name for one of this scheme's ids.
     pub fn key(self, id: &[u8]) -> Option<&'static str> {
         NAMES.iter().find(|names| names[self as usize].as_bytes() == id).map(|names| names[0])
     }
@@ -45,7 +46,8 @@ impl Scheme {
         names[self as usize].as_bytes().first_chunk()
     }
 
-    /// The tags that have an id here, with the values under each id joined.
+    /// The tags that this scheme has an id for, with multiple values of one id joined by
+    /// semicolons.
     pub fn gather(self, tags: &[(String, String)]) -> Vec<(&'static [u8; 4], String)> {
         let mut gathered = Vec::<(_, String)>::new();
         for (id, value) in tags.iter().filter_map(|(key, value)| Some((self.id(key)?, value))) {
@@ -58,7 +60,8 @@ impl Scheme {
     }
 }
 
-/// The Vorbis comment for what CAF or Matroska calls otherwise.
+/// Maps the tag names that CAF and Matroska use to Vorbis comment names. Other names pass
+/// unchanged.
 pub fn usual(key: &str) -> &str {
     match key {
         "COMMENTS" => "COMMENT",
@@ -71,7 +74,7 @@ pub fn usual(key: &str) -> &str {
     }
 }
 
-/// Whether a tag describes how the input was encoded, and so says nothing of the output.
+/// Whether a tag describes how the input was encoded, and so does not apply to the output.
 pub fn is_technical(key: &str) -> bool {
     const KEYS: [&str; 8] = [
         "ENCODER",
@@ -86,7 +89,8 @@ pub fn is_technical(key: &str) -> bool {
     KEYS.contains(&key) || key == crate::spec::MASK_COMMENT
 }
 
-/// Whether a tag gives the input's level, by which a player would set the output's wrongly.
+/// Whether a tag gives the input's loudness, which would make a player set the output's level
+/// wrongly.
 pub fn is_level(key: &str) -> bool {
     ["REPLAYGAIN_", "R128_", "ITUNNORM"].iter().any(|start| key.to_uppercase().starts_with(start))
 }

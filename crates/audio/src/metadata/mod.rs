@@ -1,7 +1,7 @@
-//! What a file holds besides its samples.
+//! A file's metadata: everything that it holds besides its samples.
 //!
-//! Between files of one kind, chunks are copied as they are. Between kinds, tags, pictures, markers
-//! and loops are translated, and the rest is named in a warning.
+//! If the input and the output have the same container, chunks are copied unchanged. Otherwise
+//! tags, pictures, markers and loops are translated, and a warning names whatever is lost.
 
 pub mod aiff;
 mod contents;

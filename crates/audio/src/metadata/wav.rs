@@ -1,25 +1,25 @@
-//! WAV's chunks of tags, timecode, markers and loops.
+//! Reads and writes WAV's chunks of tags, timecode, markers and loops.
 
 use std::collections::HashMap;
 
 use super::contents::{
     Encoded, Loop, MAX_ENTRIES, Marker, Metadata, RawChunk, Sampler, chunk_name,
 };
-use super::fields::{self, Fields, text};
+use super::fields::{self, ByteOrder, Fields, text};
 use super::id3_tag;
 use super::keys::Scheme;
 use crate::spec::Container;
 
 const ENTRY_BYTES: usize = 24;
-/// A sampler chunk's unit of pitch is a semitone over 2³².
+/// One cent in the `smpl` chunk's unit of pitch, which is a semitone divided by 2³².
 const CENT: f64 = 4_294_967_296.0 / 100.0;
 
-pub fn read(metadata: &mut Metadata, chunks: Vec<RawChunk>, big_endian: bool) {
-    // The numbers in a big-endian file's chunks would be misread in the output.
-    metadata.native = (!big_endian).then_some(Container::Wav);
+pub fn read(metadata: &mut Metadata, chunks: Vec<RawChunk>, byte_order: ByteOrder) {
+    // A big-endian file's chunks cannot be copied unchanged, because the output is little-endian.
+    metadata.native = (byte_order == ByteOrder::Little).then_some(Container::Wav);
     let mut labels = HashMap::new();
     for RawChunk { id, mut body, follows_samples, .. } in chunks {
-        let fields = Fields { bytes: &body, big_endian };
+        let fields = Fields { bytes: &body, byte_order };
         let translated = match &id {
             b"LIST" => read_list(metadata, fields, &mut labels),
             b"cue " => read_cues(metadata, fields),
@@ -45,7 +45,8 @@ pub fn read(metadata: &mut Metadata, chunks: Vec<RawChunk>, big_endian: bool) {
     }
 }
 
-// Each of these returns `None` if it left something out.
+// Each of the `read_` functions below that returns an `Option` gives `None` if it could not
+// translate its whole chunk.
 
 fn read_list(
     metadata: &mut Metadata,
@@ -65,7 +66,7 @@ fn read_list(
             _ => is_complete = false,
         }
         at += 8 + bytes.len();
-        // Some writers forget the padding.
+        // Skip the padding byte only if it is there, as some writers omit it.
         at += usize::from(list.bytes.get(at) == Some(&0));
     }
     is_complete.then_some(())
@@ -84,7 +85,8 @@ fn read_sampler(metadata: &mut Metadata, chunk: Fields) -> Option<()> {
     let cents = 100 * chunk.u32(12)?.min(127) as i32 + fraction;
     let loops = &mut metadata.sampler.insert(Sampler { cents, loops: Vec::new() }).loops;
     for at in (0..chunk.u32(28)? as usize).map(|index| 36 + index * ENTRY_BYTES) {
-        // The end is the last frame that plays. Other kinds of file have no backward loops.
+        // WAV gives a loop's last frame, not the frame after it. Backward loops are kept apart, as
+        // no other container has them.
         let frames = chunk.u32(at + 8)?..chunk.u32(at + 12)?.saturating_add(1);
         let kind = chunk.u32(at + 4)?;
         let list = if kind <= 1 { &mut *loops } else { &mut metadata.backward_loops };
@@ -93,7 +95,8 @@ fn read_sampler(metadata: &mut Metadata, chunk: Fields) -> Option<()> {
     metadata.backward_loops.is_empty().then_some(())
 }
 
-/// Other kinds of file get the main fields as tags, under FFmpeg's names for them.
+/// Turns the main fields of a `bext` chunk into tags for other containers, under the names that
+/// FFmpeg uses.
 fn read_broadcast(metadata: &mut Metadata, chunk: Fields) {
     for (key, at, length) in [
         ("COMMENT", 0, 256),
@@ -155,7 +158,7 @@ fn words(words: &[u32]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_le_bytes()).collect()
 }
 
-/// Nothing, if there are no entries.
+/// Encodes a `LIST` chunk, or returns no bytes if there are no entries.
 fn list(kind: &[u8; 4], entries: impl Iterator<Item = Vec<u8>>) -> Vec<u8> {
     let body: Vec<_> = kind.iter().copied().chain(entries.flatten()).collect();
     if body == kind { Vec::new() } else { chunk(b"LIST", &body) }

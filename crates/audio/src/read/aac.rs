@@ -1,4 +1,5 @@
-//! AAC packets, through `syom`. Symphonia has no surround, and takes HE-AAC for its lower half.
+//! Decodes AAC packets with `syom`. Symphonia's decoder has no surround, and decodes only the lower
+//! half of HE-AAC's spectrum.
 
 use anyhow::{Result, anyhow, ensure};
 use syom::{AacError, Channel, DecodeOptions, Decoder, Frame};
@@ -9,15 +10,15 @@ use crate::spec::Spec;
 pub struct Aac {
     decoder: Decoder,
     pub spec: Spec,
-    /// Where each of WAV's channels is found.
+    /// For each channel in WAV's order, the index of that channel in the decoder's output.
     order: Vec<usize>,
 }
 
 impl Aac {
-    /// `config` is the `AudioSpecificConfig`. It may hide HE-AAC's doubled rate and second channel,
-    /// so the `first` packet decides.
+    /// Creates a decoder from the `AudioSpecificConfig`. That may not declare HE-AAC's doubled rate
+    /// and second channel, so the `first` packet is decoded to find the true format.
     pub fn new(config: &[u8], first: &[u8]) -> Result<Self> {
-        // Some writers leave off the last fields, which are zeros.
+        // Pad the configuration, because some writers omit its last fields when they are zero.
         let mut config = [config, &[0; 4]].concat();
         let later_positions = replace_newer_configuration(&mut config);
         let start = || Decoder::from_asc(&config, DecodeOptions::unbounded()).map_err(explain);
@@ -40,7 +41,7 @@ impl Aac {
         Ok(Self { decoder: start()?, spec, order })
     }
 
-    /// Appends a packet's interleaved frames.
+    /// Decodes a packet, and appends its interleaved samples.
     pub fn decode(&mut self, packet: &[u8], samples: &mut Vec<f32>) -> Result<()> {
         let mut is_alike = true;
         let append = |frame: Frame| {
@@ -57,18 +58,21 @@ impl Aac {
     }
 }
 
-/// `syom` knows the channel configurations up to 7. Each of the newer 11, 12 and 14 has the elements
-/// of an older one, which takes its place in `config`. Returns the positions of any further channels.
+/// Rewrites channel configurations 11, 12 and 14, which `syom` does not know, as an older
+/// configuration with the same elements. Returns the WAV positions of any channels that the older
+/// one lacks.
 fn replace_newer_configuration(config: &mut [u8]) -> &'static [u32] {
-    // The field follows 5 bits of object type and 4 of rate, and 24 more if the rate is spelled out.
+    // The channel configuration follows 5 bits of object type and 4 bits of rate index, plus 24
+    // bits if the rate is explicit.
     let has_explicit_rate = config[0] & 7 == 7 && config[1] >> 7 == 1;
     let Some(byte) = config.get_mut(if has_explicit_rate { 4 } else { 1 }) else { return &[] };
     let (older, later_positions): (u8, &[u32]) = match *byte >> 3 & 15 {
-        // 5.1 and a back centre.
+        // Configuration 11 is 5.1 plus a back centre speaker.
         11 => (6, &[0x100]),
-        // 7.1 with side and back pairs, which is how 7 is decoded in practice.
+        // Configuration 12 is 7.1 with side and back pairs, which is how decoders treat 7 in
+        // practice.
         12 => (7, &[]),
-        // 5.1 and a pair above the front.
+        // Configuration 14 is 5.1 plus a pair of front height speakers.
         14 => (6, &[0x1000, 0x4000]),
         _ => return &[],
     };
@@ -76,7 +80,8 @@ fn replace_newer_configuration(config: &mut [u8]) -> &'static [u32] {
     later_positions
 }
 
-/// A raw stream has the fields of its `AudioSpecificConfig` in each frame's header.
+/// Builds the `AudioSpecificConfig` of a raw ADTS stream from the first 32 bits of a frame's
+/// header.
 pub fn config_in_adts(header: u32) -> Result<Box<[u8]>> {
     let (profile, rate, channels) = (header >> 14 & 3, header >> 10 & 15, header >> 6 & 7);
     ensure!(
@@ -86,7 +91,7 @@ pub fn config_in_adts(header: u32) -> Result<Box<[u8]>> {
     Ok(Box::new((((profile + 1) << 11 | rate << 7 | channels << 3) as u16).to_be_bytes()))
 }
 
-/// The bit in WAV's mask.
+/// A speaker's bit in WAV's channel mask.
 fn position(channel: Channel) -> Option<u32> {
     Some(match channel {
         Channel::FrontLeft => 0x1,

@@ -1,4 +1,4 @@
-//! The headers of AIFF and CAF. Symphonia reads neither from a pipe.
+//! Parses the headers of AIFF and CAF files. Symphonia reads neither format from a pipe.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -20,13 +20,13 @@ const TOO_SHORT: &str = "the header is damaged: its description of the samples i
 
 pub fn open_aiff(file: &File, start: u64, found: &mut Findings) -> Result<Samples> {
     let chunks = Chunks::find(file, start, Layout::Aiff, found)?;
-    let kept = chunks.kept(&mut found.metadata)?;
-    metadata::aiff::read(&mut found.metadata, kept);
+    let metadata_chunks = chunks.metadata_chunks(&mut found.metadata)?;
+    metadata::aiff::read(&mut found.metadata, metadata_chunks);
 
     let body = chunks.body(b"COMM")?.unwrap_or_default();
     let common = Fields::big(&body);
     let fields = || {
-        // The rate is a float of 80 bits.
+        // AIFF stores the sample rate as an 80-bit extended float.
         let rate = common.u64(10)? as f64 * 2f64.powi(i32::from(common.u16(8)?) - 16_383 - 63);
         Some((common.u16(0)?, common.u32(2)?, common.u16(6)?, rate.round() as u32))
     };
@@ -54,7 +54,7 @@ pub fn open_aiff(file: &File, start: u64, found: &mut Findings) -> Result<Sample
         Pcm::new(&chunks, 8 + u64::from(offset), PcmFormat { spec, encoding, big_endian })?;
     let stated = u64::from(stated);
     if spec.channels * encoding.bytes() == 1 && pcm.frames == stated + 1 {
-        // The padding was counted.
+        // The writer included the chunk's padding byte in its size, so drop that extra frame.
         pcm.frames = stated;
     }
     if chunks.is_size_stated && pcm.frames != stated {
@@ -67,7 +67,7 @@ pub fn open_caf(file: &File, start: u64, found: &mut Findings) -> Result<Samples
     const IS_FLOAT: u32 = 1;
     const IS_LITTLE_ENDIAN: u32 = 2;
     let chunks = Chunks::find(file, start, Layout::Caf, found)?;
-    for chunk in chunks.kept(&mut found.metadata)? {
+    for chunk in chunks.metadata_chunks(&mut found.metadata)? {
         match &chunk.id {
             b"info" => read_tags(&mut found.metadata, chunk.body.get(4..).unwrap_or_default()),
             id => found.metadata.lose(chunk_name(id)),
@@ -100,11 +100,12 @@ pub fn open_caf(file: &File, start: u64, found: &mut Findings) -> Result<Samples
     let spec =
         Spec::checked(rate, spec.channels, apple_layout::read(&layout, spec.channels, found))?;
     let format = PcmFormat { spec, encoding, big_endian: flags & IS_LITTLE_ENDIAN == 0 };
-    // A count of edits comes before the samples.
+    // CAF's data chunk starts with a 4-byte edit count, which precedes the samples.
     Pcm::new(&chunks, 4, format).map(Samples::Plain)
 }
 
-/// Symphonia expects the next chunk right after the table of packets, which libsndfile pads.
+/// Prepares a compressed CAF file for Symphonia. Symphonia expects the next chunk right after the
+/// packet table, but libsndfile pads that table. Such a file is copied without the padding.
 fn compressed_caf(
     mut file: &File,
     start: u64,
@@ -119,7 +120,8 @@ fn compressed_caf(
     };
     ensure!(table.size <= MAX_BYTES, "its table of packets is larger than {} MiB", MAX_BYTES >> 20);
     let body = bytes_at(file, table.start, table.size)?;
-    // Each packet has one number, which ends at the first byte below 128.
+    // The table has a variable-length integer for each packet, which ends at the first byte below
+    // 128.
     let mut ends = (TABLE_HEADER..body.len()).filter(|&at| body[at] < 0x80);
     let packets = Fields::big(&body).u64(0).unwrap_or(0) as usize;
     let last = ends.nth(packets.saturating_sub(1)).filter(|last| last + 1 < body.len());
@@ -129,7 +131,7 @@ fn compressed_caf(
         file.seek(SeekFrom::Start(part.start))?;
         io::copy(&mut file.take(part.end - part.start), &mut copy)?;
     }
-    Ok(Samples::Mended(Kind::Caf, copy))
+    Ok(Samples::Repaired(Kind::Caf, copy))
 }
 
 fn unknown(kind: &str, codec: &[u8], bits: u32) -> Result<Samples> {

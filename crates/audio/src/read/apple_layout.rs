@@ -1,19 +1,19 @@
-//! Core Audio's channel layout, which AIFF, CAF and MOV share.
+//! Parses Core Audio's channel layout, which AIFF, CAF and MOV share.
 
 use super::source::Findings;
 use crate::metadata::fields::Fields;
 use crate::spec::LAYOUT_BY_MASK;
 
 const LAYOUT_BY_LABELS: u32 = 0;
-/// The upper half of the tags that say that the channels have no positions.
+/// The upper 16 bits of the layout tags that mean that the channels have no speaker positions.
 const UNPOSITIONED_TAGS: [u32; 2] = [147, 0xFFFF];
-/// Apple's order for this 7.1 has the side pair before the back pair. FFmpeg 5 stores and reads them
-/// the other way round under the same tag, which is also the order of WAV.
+/// The tag of a 7.1 layout on whose order programs disagree. Apple puts the side pair before the
+/// back pair. FFmpeg 5 stores and reads them the other way round, which is also WAV's order.
 const AMBIGUOUS_7_1: u32 = 128;
 const HEADER_BYTES: usize = 12;
 const DESCRIPTION_BYTES: usize = 20;
 
-// Core Audio's labels. Up to 18, label n is bit n - 1 of WAV's mask.
+// Core Audio's channel labels. For labels up to 18, label n is bit n − 1 of WAV's channel mask.
 const L: u32 = 1;
 const R: u32 = 2;
 const C: u32 = 3;
@@ -34,8 +34,9 @@ const MONO: u32 = 42;
 const LEFT_TOP_REAR: u32 = 52;
 const RIGHT_TOP_REAR: u32 = 54;
 
-/// Returns WAV's mask of speakers, and tells `found` how to put the channels in WAV's order. A layout
-/// that WAV cannot express leaves the channels as they are, and is named as lost.
+/// Returns the layout's WAV channel mask, and stores in `found` how to put the channels in WAV's
+/// order. If WAV cannot express the layout, the channels keep their order and the layout is
+/// reported as lost.
 pub fn read(layout: &[u8], channels: usize, found: &mut Findings) -> u32 {
     let layout = Fields::big(layout);
     let Some(tag) = layout.u32(0) else { return 0 };
@@ -46,8 +47,8 @@ pub fn read(layout: &[u8], channels: usize, found: &mut Findings) -> u32 {
             .collect(),
         _ => labels_of(tag >> 16).to_vec(),
     };
-    let has_rear_pair = labels.contains(&RLS) || labels.contains(&RRS);
-    let positions: Vec<_> = labels.iter().map(|&label| position(label, has_rear_pair)).collect();
+
+    let positions: Vec<_> = labels.iter().map(|&label| position(label, &labels)).collect();
     let mask = positions.iter().fold(0, |mask, position| mask | position);
     if positions.len() != channels || mask.count_ones() as usize != channels {
         let names_speakers = match tag {
@@ -70,8 +71,10 @@ pub fn read(layout: &[u8], channels: usize, found: &mut Findings) -> u32 {
     mask
 }
 
-/// A label's bit in WAV's mask, or 0. The surround pair is at the sides if another is behind it.
-fn position(label: u32, has_rear_pair: bool) -> u32 {
+/// A label's bit in WAV's channel mask, or 0 if it has none. The surround pair counts as side
+/// speakers if the layout's `labels` also have a rear pair.
+fn position(label: u32, labels: &[u32]) -> u32 {
+    let has_rear_pair = labels.contains(&RLS) || labels.contains(&RRS);
     let label = match label {
         LS if has_rear_pair => LEFT_SIDE,
         RS if has_rear_pair => RIGHT_SIDE,
@@ -85,7 +88,8 @@ fn position(label: u32, has_rear_pair: bool) -> u32 {
     if (L..=LAST_IN_MASK).contains(&label) { 1 << (label - 1) } else { 0 }
 }
 
-/// The channels that the upper half of a layout tag stands for, in the order in which they are stored.
+/// The channel labels of a layout tag, given its upper 16 bits, in the order in which the channels
+/// are stored.
 fn labels_of(tag: u32) -> &'static [u32] {
     match tag {
         108 => &[L, R, LS, RS],

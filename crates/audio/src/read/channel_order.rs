@@ -1,5 +1,5 @@
-//! Puts a decoder's channels in WAV's order. An order lists where each of WAV's channels is found,
-//! and is empty if nothing moves.
+//! Reorders a decoder's channels into WAV's order. An order gives, for each WAV channel, its index
+//! in the decoder's output, and is empty if no channel moves.
 
 use anyhow::Result;
 
@@ -7,7 +7,7 @@ use crate::spec::{Spec, vorbis_speakers};
 
 const MOST_POSITIONED: usize = 8;
 
-/// The order of Vorbis and Opus.
+/// The channel order of Vorbis and Opus, for this number of channels.
 pub fn xiph(channels: usize) -> &'static [usize] {
     match channels {
         3 => &[0, 2, 1],
@@ -23,7 +23,8 @@ pub fn xiph_spec(rate: u32, channels: usize) -> Result<Spec> {
     Spec::checked(rate, channels, vorbis_speakers(channels))
 }
 
-/// Symphonia gives ALAC's last channels in another order than the positions that it names.
+/// The channel order of Symphonia's ALAC decoder, whose last channels are not in the order of the
+/// positions that it reports.
 pub fn alac(channels: usize) -> &'static [usize] {
     match channels {
         7 => &[0, 1, 2, 3, 5, 6, 4],

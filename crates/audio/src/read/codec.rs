@@ -1,4 +1,4 @@
-//! Turns a container's packets into samples.
+//! Decodes a container's packets into samples, with whichever decoder suits the codec.
 
 use std::io::ErrorKind;
 
@@ -28,7 +28,8 @@ pub enum Codec {
 }
 
 impl Codec {
-    /// The `first` packet is needed for AAC alone, and is still to be decoded.
+    /// Chooses and creates the decoder. `first` is the stream's first packet, which only AAC needs
+    /// to inspect. The caller must still decode that packet.
     pub fn new(params: &AudioCodecParameters, first: &[u8]) -> Result<Self> {
         let headers = params.extra_data.as_deref().unwrap_or_default();
         let channels = params.channels.as_ref().map_or(0, Channels::count);
@@ -62,7 +63,8 @@ impl Codec {
         Spec::checked(params.sample_rate.unwrap_or(0), channels, speakers)
     }
 
-    /// Replaces `samples` with the packet's, interleaved. Mono fills both channels of stereo.
+    /// Replaces `samples` with the packet's interleaved samples. A mono packet in a stereo stream
+    /// is copied to both channels.
     pub fn decode(&mut self, mut packet: Packet, spec: Spec, samples: &mut Vec<f32>) -> Result<()> {
         samples.clear();
         let (rate, channels) = match self {
@@ -104,7 +106,7 @@ impl Codec {
         Ok(())
     }
 
-    /// Whether the samples so far differ from a checksum in the header.
+    /// Whether the samples decoded so far fail the checksum in the stream's header, if it has one.
     pub fn fails_checksum(&mut self) -> bool {
         match self {
             Self::Symphonia(decoder) => decoder.finalize().verify_ok == Some(false),

@@ -1,4 +1,4 @@
-//! Compressed audio in a container that Symphonia reads.
+//! Reads compressed audio from a container that Symphonia can demultiplex.
 
 use std::fs::File;
 use std::ops::Range;
@@ -25,11 +25,12 @@ use crate::metadata::fields::Fields;
 use crate::spec::{Spec, flac_speakers};
 
 const MP3_FRAME: u64 = 1152;
-/// No Vorbis encoder pads by more frames.
+/// The most frames of end padding that a Vorbis encoder plausibly adds.
 const MAX_PADDING: u64 = 2048;
-/// Opus may mark a whole page as padding.
+/// The most frames of end padding in Opus, which may mark a whole Ogg page as padding.
 const MAX_OPUS_PADDING: u64 = 255 * 5760;
-/// No encoder in MP4 or CAF pads by more frames.
+/// The most frames by which an MP4 or CAF encoder pads past the stated length. Any more gets a
+/// warning.
 const MAX_PAST_LENGTH: u64 = 8192;
 
 pub struct Decoder {
@@ -39,16 +40,16 @@ pub struct Decoder {
     params: AudioCodecParameters,
     codec: Codec,
     spec: Spec,
-    /// A packet that was looked at, and has not been decoded.
+    /// A packet that was read ahead to find the format, and has not been decoded yet.
     ahead: Option<Packet>,
     stated_frames: Option<u64>,
     frames_so_far: u64,
     packet: Vec<f32>,
     trim: Trim,
-    /// Whether an MP3 file has bytes that are in no frame.
+    /// Whether an MP3 file has bytes that belong to no frame, which suggests damage.
     has_stray_bytes: bool,
     was_mono: Option<bool>,
-    /// The frames that Ogg has marked as padding since the last that it has not.
+    /// The number of frames that Ogg has marked as padding since the last frame of real audio.
     padding: u64,
 }
 
@@ -97,7 +98,7 @@ impl Decoder {
             let speakers = speakers.unwrap_or(flac_speakers(spec.channels));
             spec = Spec::checked(spec.rate, spec.channels, speakers)?;
         }
-        // A container may count HE-AAC at half of the rate that it decodes to.
+        // A container may count HE-AAC's frames at half the rate that the stream decodes to.
         let scale = params
             .sample_rate
             .map_or(1, |rate| 1 + u64::from(spec.rate.checked_sub(rate) == Some(rate)));
@@ -136,13 +137,13 @@ impl Decoder {
                 this.trim.to_pass = length.map(|frames| this.samples(frames));
             }
             Kind::Mp4 => {
-                // The tag counts in the track's time base.
+                // The iTunes gapless tag counts in units of the track's time base.
                 let seconds = track
                     .time_base
                     .map(|base| f64::from(base.numer.get()) / f64::from(base.denom.get()));
                 let tag =
                     gapless.zip(seconds).and_then(|(tag, unit)| mp4::Edit::of_itunes(&tag, unit));
-                this.follow_edit(edit, tag, &mut found.warnings);
+                this.apply_edit(edit, tag, &mut found.warnings);
             }
             _ => {}
         }
@@ -159,8 +160,9 @@ impl Decoder {
         }
     }
 
-    /// iTunes states the delay and the length in a tag, and everyone else in an edit list.
-    fn follow_edit(
+    /// Sets the trim of an MP4 track from its encoder delay and length. iTunes states those in a
+    /// tag, and other encoders in an edit list.
+    fn apply_edit(
         &mut self,
         edit: Option<mp4::Edit>,
         tag: Option<mp4::Edit>,
@@ -180,7 +182,8 @@ impl Decoder {
             (Some(edit), _) if edit.is_fragmented => (frames(edit.start), None),
             (Some(edit), _) => {
                 let (delay, length) = (frames(edit.start), frames(edit.duration));
-                // The track's own length is exact, where the edit's is rounded.
+                // Prefer the track's own length, which is exact, unless the edit's rounded length
+                // is clearly shorter.
                 let exact = whole.map(|whole| whole.saturating_sub(delay));
                 let is_cut =
                     exact.is_none_or(|exact| length.saturating_add(frames(edit.tick)) < exact);
@@ -200,7 +203,7 @@ impl Decoder {
         loop {
             match self.format.next_packet() {
                 Ok(Some(packet)) if packet.track_id != self.track => {}
-                // The next stream of a chained Ogg file.
+                // A reset means that the next stream of a chained Ogg file starts here.
                 Err(Error::ResetRequired) => {
                     let (track, params) = audio_track(&*self.format)?;
                     (self.track, self.codec) = (track.id, Codec::new(&params, &[])?);
@@ -213,7 +216,8 @@ impl Decoder {
         }
     }
 
-    /// MP4 has an index of its packets. Matroska has sizes too, unless it was recorded live.
+    /// Whether running into the end of the file is a normal end of the stream. It is not in MP4,
+    /// which has an index of packets, or in Matroska with a stated duration.
     fn may_end(&self) -> bool {
         match self.kind {
             Kind::Mp4 => false,
@@ -224,7 +228,8 @@ impl Decoder {
 
     fn decode_packet(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
         let Some(mut packet) = self.next_packet()? else {
-            // An MP3 file that was cut between frames has lost its padding already.
+            // An MP3 file that was cut between frames has already lost its padding, so release the
+            // held samples.
             let is_short = self.stated_frames.is_some_and(|stated| self.frames_so_far < stated);
             if self.kind != Kind::Mp3 || !is_short || self.has_stray_bytes || self.trim.to_hold == 0
             {
@@ -236,7 +241,8 @@ impl Decoder {
             return Ok(true);
         };
         match self.kind {
-            // Symphonia's decoder keeps the channels of its first frame.
+            // Symphonia's MP3 decoder keeps the channel count of its first frame, so restart it
+            // when that changes.
             Kind::Mp3 => {
                 let is_mono = mp3::is_mono(&packet.data);
                 if self.was_mono.replace(is_mono) == Some(!is_mono) {
@@ -258,8 +264,9 @@ impl Decoder {
         self.frames_so_far += ((samples.len() - before) / self.spec.channels) as u64;
     }
 
-    /// A page's position may be rounded, so only the padding that ends the stream counts. In a Vorbis
-    /// cut of one page, Symphonia takes the audio before time zero for padding too.
+    /// Holds back the frames that Ogg marks as padding. A page's granule position may be rounded,
+    /// so only the padding at the very end is dropped. Implausibly long padding is ignored: in a
+    /// one-page cut of Vorbis, Symphonia also marks the audio before time zero as padding.
     fn hold_padding(&mut self, packet: &Packet) {
         let is_all_padding = packet.dur == Duration::ZERO;
         self.padding = packet.trim_end.get() + if is_all_padding { self.padding } else { 0 };
@@ -270,14 +277,14 @@ impl Decoder {
 
     fn check_end(&mut self, warnings: &mut Vec<String>) -> Result<()> {
         let (stated, found) = (self.stated_frames.unwrap_or(0), self.frames_so_far);
-        // Some MP3 encoders count the frame that holds the count. Whole frames with nothing between
-        // them were cut from a longer file.
+        // Allow one frame of slack, because some MP3 encoders count the frame that holds the count.
+        // A short file with no stray bytes was cut from a longer one, and is not damaged.
         ensure!(
             !self.has_stray_bytes || found + MP3_FRAME >= stated,
             "the file is damaged or cut short: its header states {stated} samples, and {found} can be read"
         );
-        // In CAF, FFmpeg counts a short last packet as a whole one. Ogg states where its stream
-        // ends, which is its length only if it starts at zero.
+        // In CAF, FFmpeg counts a short last packet as a whole one. Ogg states the position at
+        // which its stream ends, which is the length only if the stream starts at zero.
         let slack = if self.kind == Kind::Caf { self.params.max_frames_per_packet } else { None };
         if found.saturating_add(slack.unwrap_or(0)) < stated && self.kind != Kind::Ogg {
             warnings.push(length_warning(stated, found));
@@ -310,7 +317,8 @@ impl Source for Decoder {
     }
 }
 
-/// What Symphonia does not find out about the main audio track of MP4 or MOV.
+/// The facts about the main audio track of an MP4 or MOV file that Symphonia does not read
+/// correctly.
 #[derive(Default)]
 struct Mp4Track {
     patches: Vec<Patch>,
@@ -332,8 +340,9 @@ impl Mp4Track {
     }
 }
 
-/// The header of AAC may be incomplete, and MP4 states neither the layer nor the channels of MPEG
-/// audio. For these the first packet decides, and is left in `ahead`.
+/// Creates a track's decoder. AAC's header may be incomplete, and MP4 states neither the layer nor
+/// the channels of MPEG audio. For these codecs the first packet is inspected, and is left in
+/// `ahead`.
 fn codec_of(
     format: &mut dyn FormatReader,
     track: u32,

@@ -1,4 +1,4 @@
-//! Opens a container with Symphonia, and takes its tags.
+//! Opens a container with Symphonia, and reads its tags.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Take};
@@ -25,29 +25,29 @@ pub enum Kind {
     Caf,
     Matroska,
     Mp3,
-    /// MP3 has no signature, so a file of no known kind is searched for its frames.
+    /// A file with no known signature. It is searched for MP3 frames, because MP3 has no signature.
     Unknown,
     Mp4,
     Ogg,
     Wav,
 }
 
-/// Bytes that Symphonia is shown in place of those at a position in the file.
+/// Four bytes that Symphonia is shown in place of the file's real bytes at `position`.
 #[derive(Clone, Copy)]
 pub struct Patch {
     pub position: u64,
     pub bytes: [u8; 4],
 }
 
-/// A stretch of a file, as a file of its own.
-struct Stretch {
+/// A byte range of a file, with any patches applied, presented to Symphonia as a whole file.
+struct FileSlice {
     file: Take<File>,
     bytes: Range<u64>,
     may_seek: bool,
     patches: Vec<Patch>,
 }
 
-impl Read for Stretch {
+impl Read for FileSlice {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let start = self.bytes.end - self.file.limit();
         let count = self.file.read(buffer)?;
@@ -62,13 +62,13 @@ impl Read for Stretch {
     }
 }
 
-impl Seek for Stretch {
+impl Seek for FileSlice {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to).map_err(|_| io::ErrorKind::UnexpectedEof.into())
     }
 }
 
-impl MediaSource for Stretch {
+impl MediaSource for FileSlice {
     fn is_seekable(&self) -> bool {
         self.may_seek
     }
@@ -86,10 +86,11 @@ pub fn open(
 ) -> Result<Box<dyn FormatReader>> {
     let (mut file, length) = (file.try_clone()?, bytes.end - bytes.start);
     file.seek(SeekFrom::Start(bytes.start))?;
-    // Given a way to seek, Symphonia would guess a length that is not stated.
+    // Forbid seeking in raw MP3 and AAC streams, because Symphonia would otherwise guess their
+    // length.
     let may_seek = !matches!(kind, Kind::Mp3 | Kind::Unknown | Kind::Adts);
-    let stretch = Stretch { file: file.take(length), bytes, may_seek, patches: patches.to_vec() };
-    let from = MediaSourceStream::new(Box::new(stretch), Default::default());
+    let slice = FileSlice { file: file.take(length), bytes, may_seek, patches: patches.to_vec() };
+    let from = MediaSourceStream::new(Box::new(slice), Default::default());
     fn boxed(reader: impl FormatReader + 'static) -> Box<dyn FormatReader> {
         Box::new(reader)
     }
@@ -116,16 +117,17 @@ pub fn open(
     reader.with_context(|| format!("in its {name} header"))
 }
 
-/// The tags that say how to read the audio.
+/// The tags that affect how the audio is read.
 #[derive(Default)]
 pub struct StreamTags {
-    /// iTunes' note of the encoder's delay, padding and length.
+    /// The `iTunSMPB` tag, which holds the encoder's delay, padding and length.
     pub gapless: Option<String>,
-    /// FLAC's mask of speakers.
+    /// The WAV channel mask from a FLAC stream's comments.
     pub speakers: Option<u32>,
 }
 
-/// Takes the tags into `metadata`, and returns those that say how to read the audio.
+/// Adds the container's tags and pictures to `metadata`, and returns the tags that affect how the
+/// audio is read.
 pub fn read_tags(format: &mut dyn FormatReader, kind: Kind, metadata: &mut Metadata) -> StreamTags {
     if format.chapters().is_some() {
         metadata.lose("the chapters");
@@ -138,7 +140,8 @@ pub fn read_tags(format: &mut dyn FormatReader, kind: Kind, metadata: &mut Metad
         let tracks = revision.per_track.iter().map(|track| &track.metadata);
         for contents in tracks.chain([&revision.media]) {
             for tag in &contents.tags {
-                // The names in Ogg and Matroska need no translation.
+                // Only MP4's tag names need translating. Ogg and Matroska use readable names
+                // already.
                 let (key, value) =
                     standard(tag).filter(|_| kind == Kind::Mp4).unwrap_or_else(|| {
                         (

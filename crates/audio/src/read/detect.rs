@@ -1,4 +1,4 @@
-//! Tells formats apart by content.
+//! Detects a file's format from its contents, and opens the matching reader.
 
 use std::fs::File;
 
@@ -42,7 +42,7 @@ pub fn open(file: File, found: &mut Findings) -> Result<Box<dyn Source>> {
         Some(Samples::Compressed(kind, bytes)) => {
             return Ok(Box::new(Decoder::new(&file, bytes, kind, found)?));
         }
-        Some(Samples::Mended(kind, copy)) => {
+        Some(Samples::Repaired(kind, copy)) => {
             return Ok(Box::new(Decoder::new(&copy, 0..copy.metadata()?.len(), kind, found)?));
         }
         None => {}
@@ -53,7 +53,7 @@ pub fn open(file: File, found: &mut Findings) -> Result<Box<dyn Source>> {
     } else {
         Box::new(Decoder::new(&file, start..end, kind(&head), found)?)
     };
-    id3_tag::read_first_version(&mut found.metadata, &last_tag);
+    id3_tag::read_v1(&mut found.metadata, &last_tag);
     Ok(source)
 }
 
@@ -94,7 +94,8 @@ fn kind(head: &[u8]) -> Kind {
         [_, _, _, _, b'f', b't', b'y', b'p', ..] => Kind::Mp4,
         [0x1A, 0x45, 0xDF, 0xA3, ..] => Kind::Matroska,
         [0xFF, second, ..] if second & 0xF6 == 0xF0 => Kind::Adts,
-        // The search wants two frames in a row, and an empty file has one.
+        // Recognise an MP3 frame here, because Symphonia's search needs two frames in a row and an
+        // empty MP3 file has only one.
         [0xFF, second, ..] if second & 0xE6 == 0xE2 => Kind::Mp3,
         _ => Kind::Unknown,
     }

@@ -1,13 +1,13 @@
 //! The encodings of uncompressed samples.
 
-/// How one sample is stored, in little-endian order.
+/// The encoding of one uncompressed sample, whose bytes are in little-endian order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     U8,
     I8,
     I16,
     I24,
-    /// 24 bits in the low three bytes of four, as ALSA's `S24_LE` has them.
+    /// A 24-bit sample in the low three of four bytes, as in ALSA's `S24_LE`.
     I24Low,
     I32,
     F32,
@@ -31,7 +31,7 @@ impl Encoding {
         }
     }
 
-    /// Appends the samples in `bytes`, with full scale at 1.
+    /// Converts the samples in `bytes` to floats with full scale at 1, and appends them.
     pub fn decode(self, bytes: &[u8], samples: &mut Vec<f32>) {
         fn each<const N: usize>(bytes: &[u8], to: &mut Vec<f32>, sample: impl Fn([u8; N]) -> f32) {
             to.extend(bytes.as_chunks().0.iter().copied().map(sample));

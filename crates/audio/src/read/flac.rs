@@ -1,6 +1,7 @@
 //! Reads FLAC frame by frame, and trusts each frame's own header and checksum over STREAMINFO.
 //!
-//! Symphonia finds frames by their numbers and stated sizes, which old encoders and cuts get wrong.
+//! Symphonia is not used, because it finds frames by their numbers and stated sizes, which are
+//! wrong in some cut files and in those of old encoders.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Take};
@@ -21,14 +22,15 @@ const SEARCHED_BYTES: u64 = 1 << 20;
 const MAX_BLOCKS: usize = 10_000;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Shape {
+struct StreamFormat {
     rate: u32,
     channels: usize,
     bits: u32,
 }
 
-impl Shape {
-    /// `None` if the bytes are no frame, or one that leaves its shape to STREAMINFO.
+impl StreamFormat {
+    /// Reads the format from a frame's header. Returns `None` if the bytes are not a frame, or if
+    /// the frame defers to STREAMINFO.
     fn of_frame(mut bytes: &[u8]) -> Option<Self> {
         let header = FrameHeader::read_subset(&mut bytes).ok()?;
         let channels = header.channel_assignment.count().into();
@@ -39,7 +41,7 @@ impl Shape {
         })
     }
 
-    /// The start of a file that states this shape, and allows any length and block size.
+    /// A synthetic FLAC header with this format, which allows any length and block size.
     fn header(self) -> [u8; 42] {
         let mut header = [0; 42];
         header[..12].copy_from_slice(b"fLaC\x80\0\0\x22\0\x10\xFF\xFF");
@@ -49,10 +51,10 @@ impl Shape {
     }
 }
 
-/// What the metadata blocks state; zeros where they do not.
+/// The values that the metadata blocks state. A value that is not stated is zero.
 #[derive(Default)]
-struct Stated {
-    shape: Shape,
+struct StreamInfo {
+    format: StreamFormat,
     frames: u64,
     checksum: [u8; 16],
     speakers: Option<u32>,
@@ -61,48 +63,49 @@ struct Stated {
 pub struct FlacReader {
     file: Take<BufReader<File>>,
     spec: Spec,
-    shape: Shape,
-    stated: Stated,
+    format: StreamFormat,
+    stated: StreamInfo,
     found: u64,
     checksum: md5::Context,
 }
 
-/// Whether a stream that lacks its header starts here.
+/// Whether these bytes start a FLAC frame, as in a stream that has lost its header.
 pub fn is_frame(head: &[u8]) -> bool {
-    Shape::of_frame(head).is_some()
+    StreamFormat::of_frame(head).is_some()
 }
 
 impl FlacReader {
     pub fn new(mut file: File, bytes: Range<u64>, found: &mut Findings) -> Result<Self> {
-        let (mut stated, mut start) = (Stated::default(), bytes.start);
+        let (mut stated, mut start) = (StreamInfo::default(), bytes.start);
         if bytes_at(&file, start, 4)? == b"fLaC" {
             let blocks = read_blocks(&file, start + 4..bytes.end, &mut stated, &mut found.metadata);
             start = match blocks {
                 Ok(end) if end == bytes.end || starts_frame(&bytes_at(&file, end, 2)?) => end,
                 _ => {
-                    let first = search_first_frame(&file, bytes.clone(), stated.shape)?;
+                    let first = search_first_frame(&file, bytes.clone(), stated.format)?;
                     found.warnings.push("its metadata blocks have wrong lengths".to_owned());
                     first.map_or(blocks, Ok)?
                 }
             };
         }
         let first = bytes_at(&file, start, MAX_FRAME_HEADER.min(bytes.end - start))?;
-        let shape = Shape::of_frame(&first).unwrap_or(stated.shape);
-        ensure!(shape.bits > 0, "the file is damaged: it has no STREAMINFO block");
-        if shape != stated.shape {
-            let Shape { rate, channels, bits } = shape;
+        let format = StreamFormat::of_frame(&first).unwrap_or(stated.format);
+        ensure!(format.bits > 0, "the file is damaged: it has no STREAMINFO block");
+        if format != stated.format {
+            let StreamFormat { rate, channels, bits } = format;
             found.warnings.push(format!(
                 "its header is missing or wrong; the audio has {channels} channels of {bits} bits at {rate} Hz"
             ));
         }
-        let speakers = stated.speakers.unwrap_or(flac_speakers(shape.channels));
-        let spec = Spec::checked(shape.rate, shape.channels, speakers)?;
+        let speakers = stated.speakers.unwrap_or(flac_speakers(format.channels));
+        let spec = Spec::checked(format.rate, format.channels, speakers)?;
         file.seek(SeekFrom::Start(start))?;
         let file = BufReader::with_capacity(1 << 16, file).take(bytes.end - start);
-        Ok(Self { file, spec, shape, stated, found: 0, checksum: md5::Context::new() })
+        Ok(Self { file, spec, format, stated, found: 0, checksum: md5::Context::new() })
     }
 
-    /// Returns false if what is left is no frame.
+    /// Decodes the next frame and appends its samples. Returns false if the remaining bytes do not
+    /// start a frame.
     fn decode_frame(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
         let mut head = Vec::new();
         self.file.by_ref().take(MAX_FRAME_HEADER).read_to_end(&mut head)?;
@@ -111,23 +114,23 @@ impl FlacReader {
         if !starts_frame(&head) {
             return Ok(false);
         }
-        let shape = Shape::of_frame(&head).unwrap_or(self.shape);
-        ensure!((shape.rate, shape.channels) == (self.spec.rate, self.spec.channels), CHANGES);
+        let format = StreamFormat::of_frame(&head).unwrap_or(self.format);
+        ensure!((format.rate, format.channels) == (self.spec.rate, self.spec.channels), CHANGES);
 
-        let header = shape.header();
+        let header = format.header();
         let mut decoder = FlacSampleReader::new(header.chain(&mut self.file)).map_err(explain)?;
         let frame = decoder.fill_buf().map_err(explain)?;
         ensure!(!frame.is_empty(), "the file is cut short");
-        let step = 0.5f32.powi(shape.bits as i32 - 1);
+        let step = 0.5f32.powi(format.bits as i32 - 1);
         samples.extend(frame.iter().map(|&sample| sample as f32 * step));
-        let width = shape.bits.div_ceil(8) as usize;
+        let width = format.bits.div_ceil(8) as usize;
         let mut bytes = Vec::with_capacity(4 * frame.len());
         for sample in frame {
             bytes.extend_from_slice(&sample.to_le_bytes());
             bytes.truncate(bytes.len() + width - 4);
         }
         self.checksum.consume(bytes);
-        self.found += (frame.len() / shape.channels) as u64;
+        self.found += (frame.len() / format.channels) as u64;
         Ok(true)
     }
 
@@ -176,26 +179,29 @@ fn starts_frame(bytes: &[u8]) -> bool {
     matches!(bytes, [0xFF, 0xF8 | 0xF9, ..])
 }
 
-/// Only frame number 0 counts, so that no damaged audio is passed over.
-fn search_first_frame(file: &File, bytes: Range<u64>, shape: Shape) -> Result<Option<u64>> {
+/// Searches for the first audio frame after damaged metadata. Only frame number 0 is accepted, so
+/// that no damaged audio is skipped silently.
+fn search_first_frame(file: &File, bytes: Range<u64>, format: StreamFormat) -> Result<Option<u64>> {
     let head = bytes_at(file, bytes.start, (bytes.end - bytes.start).min(SEARCHED_BYTES))?;
     let is_first = |rest: &[u8]| {
-        starts_frame(rest) && rest.get(4) == Some(&0) && Shape::of_frame(rest) == Some(shape)
+        starts_frame(rest)
+            && rest.get(4) == Some(&0)
+            && StreamFormat::of_frame(rest) == Some(format)
     };
     Ok((0..head.len()).find(|&at| is_first(&head[at..])).map(|at| bytes.start + at as u64))
 }
 
-/// Returns where the blocks end.
+/// Reads the metadata blocks, and returns the position at which they end.
 fn read_blocks(
     file: &File,
     bytes: Range<u64>,
-    stated: &mut Stated,
+    stated: &mut StreamInfo,
     metadata: &mut Metadata,
 ) -> Result<u64> {
     let (mut position, mut room) = (bytes.start, MAX_BYTES);
     for _ in 0..MAX_BLOCKS {
         let word = Fields::big(&bytes_at(file, position, 4)?).u32(0).unwrap_or(0);
-        // Some writers mark no block as the last.
+        // Stop at the first audio frame too, because some writers mark no block as the last.
         if starts_frame(&word.to_be_bytes()) {
             return Ok(position);
         }
@@ -220,11 +226,11 @@ fn read_blocks(
     bail!("it has more than {MAX_BLOCKS} metadata blocks")
 }
 
-fn read_stream_info(block: Fields, stated: &mut Stated) -> Option<()> {
+fn read_stream_info(block: Fields, stated: &mut StreamInfo) -> Option<()> {
     // The rate, channels, bit depth and length take 20, 3, 5 and 36 bits.
     let packed = block.u64(10)?;
     let (channels, bits) = ((packed >> 41 & 7) as usize + 1, (packed >> 36 & 31) as u32 + 1);
-    stated.shape = Shape { rate: (packed >> 44) as u32, channels, bits };
+    stated.format = StreamFormat { rate: (packed >> 44) as u32, channels, bits };
     stated.frames = packed & ((1 << 36) - 1);
     stated.checksum = *block.bytes.get(18..)?.first_chunk()?;
     Some(())

@@ -1,4 +1,4 @@
-//! Reads any supported file, in planar blocks of any length.
+//! Reads any supported audio file, in blocks of any length with one slice per channel.
 
 mod aac;
 mod apple;
@@ -36,13 +36,13 @@ use self::source::{Findings, Source};
 use super::metadata::Metadata;
 use super::spec::Spec;
 
-/// How the names of the files that can be read end.
+/// The file name extensions of the formats that can be read.
 pub const ENDINGS: [&str; 24] = [
     "3gp", "aac", "aif", "aifc", "aiff", "bwf", "caf", "flac", "m4a", "m4b", "m4r", "mka", "mov",
     "mp2", "mp3", "mp4", "oga", "ogg", "opus", "rf64", "w64", "wav", "wave", "webm",
 ];
 
-/// A file that is decoded as it is read.
+/// An open audio file, which is decoded as it is read.
 pub struct Reader {
     path: PathBuf,
     file: File,
@@ -67,7 +67,8 @@ impl Reader {
         Ok(Self { path, file, source, found, pending: Vec::new(), taken: 0, ended: false })
     }
 
-    /// Starts again from the first sample, even in a pipe.
+    /// Restarts from the first sample. This works for a pipe too, which was copied to a temporary
+    /// file.
     pub fn rewind(&mut self) -> Result<()> {
         let restart = || Self::start(&self.path, self.file.try_clone()?);
         *self = restart().with_context(|| cannot_read(&self.path))?;
@@ -79,27 +80,29 @@ impl Reader {
         &self.path
     }
 
-    /// What the file holds besides its samples.
+    /// The file's tags, pictures, markers and loops.
     pub fn metadata(&self) -> &Metadata {
         &self.found.metadata
     }
 
-    /// The rate, the channels and their speakers. The channels are read in WAV's order.
+    /// The sample rate, the number of channels and their speakers. Channels are always returned in
+    /// WAV's order.
     pub fn spec(&self) -> Spec {
         self.source.spec()
     }
 
-    /// The faults that were read past since the last call, in words for the user.
+    /// Takes the warnings about damage that the reader has worked around since the last call.
     pub fn take_warnings(&mut self) -> Vec<String> {
         std::mem::take(&mut self.found.warnings)
     }
 
-    /// The length, if the file states one.
+    /// The length in frames, if the file states one.
     pub fn frames(&self) -> Option<u64> {
         self.source.frames()
     }
 
-    /// Replaces `block` with the next `frames` of each channel, or fewer at the end, and counts them.
+    /// Replaces `block` with the next `frames` frames of each channel, or fewer at the end of the
+    /// file. Returns the number of frames read.
     pub fn read(&mut self, block: &mut Vec<Vec<f32>>, frames: usize) -> Result<usize> {
         let channels = self.spec().channels;
         block.resize(channels, Vec::new());
@@ -131,7 +134,7 @@ fn cannot_read(path: &Path) -> String {
     format!("cannot read {}", path.display())
 }
 
-/// The file itself, or a temporary copy of a pipe.
+/// Opens a path as a seekable file. A pipe is first copied to a temporary file.
 fn seekable(path: &Path) -> Result<File> {
     let mut pipe: Box<dyn Read> = if path.as_os_str() == "-" {
         Box::new(io::stdin())

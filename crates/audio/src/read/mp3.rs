@@ -1,4 +1,4 @@
-//! A first pass over an MP3 file's frames.
+//! A first pass over an MP3 file's frames, which finds their channel modes and total size.
 
 use symphonia::core::formats::FormatReader;
 
@@ -6,7 +6,7 @@ use symphonia::core::formats::FormatReader;
 pub struct Survey {
     pub has_mono: bool,
     pub has_stereo: bool,
-    /// The bytes in frames of audio.
+    /// The total size of all audio frames, in bytes.
     pub bytes: u64,
 }
 

@@ -1,5 +1,5 @@
-//! Checks an Ogg file's pages. Symphonia skips damaged ones quietly, and a stream that was cut
-//! from a longer one states no length that would show it.
+//! Verifies an Ogg file's pages. Symphonia skips damaged pages silently, and a stream that was cut
+//! from a longer one has no stated length that would reveal the loss.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -20,7 +20,7 @@ pub fn check_pages(file: &File, bytes: Range<u64>, warnings: &mut Vec<String>) -
     let mut file = BufReader::new(file);
     file.seek(SeekFrom::Start(bytes.start))?;
     let mut file = file.take(bytes.end - bytes.start);
-    // The number of the next page of each stream that has not ended.
+    // Maps each stream that has not ended to the sequence number that its next page should have.
     let mut open = HashMap::new();
     let (mut page, mut has_gap) = (Vec::new(), false);
     while let left @ 1.. = file.limit() {

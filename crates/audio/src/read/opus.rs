@@ -1,4 +1,4 @@
-//! Opus packets, through `opus-pure`. Symphonia has no decoder for them.
+//! Decodes Opus packets with `opus-pure`, as Symphonia has no Opus decoder.
 
 use anyhow::{Result, anyhow, ensure};
 use opus_pure::{MAX_PACKET_SAMPLES, OpusMSDecoder};
@@ -12,18 +12,20 @@ const RATE: u32 = 48_000;
 pub struct Opus {
     decoder: OpusMSDecoder,
     pub spec: Spec,
-    /// The encoder's delay in frames.
+    /// The encoder's delay (Opus's pre-skip), in frames.
     pub delay: u64,
     gain: f32,
     decoded: Vec<f32>,
 }
 
 impl Opus {
-    /// `head` is the identification header of RFC 7845, section 5.1. CAF has none.
+    /// Creates a decoder from `head`, the identification header of RFC 7845, section 5.1. CAF has
+    /// no such header, so `channels` is the fallback.
     pub fn new(head: &[u8], channels: usize) -> Result<Self> {
         let head = head.strip_prefix(b"OpusHead").unwrap_or_default();
-        // MP4's header is version 0, and big-endian.
-        let fields = Fields { bytes: head, big_endian: head.first() == Some(&0) };
+        // In MP4 the header has version 0 and is big-endian; in Ogg it is little-endian.
+        let fields =
+            if head.first() == Some(&0) { Fields::big(head) } else { Fields::little(head) };
         let channels = head.get(1).map_or(channels, |&channels| channels.into());
         let family = head.get(10).copied().unwrap_or(0);
         let unsupported =
@@ -44,9 +46,10 @@ impl Opus {
         })
     }
 
-    /// Appends a packet's interleaved frames.
+    /// Decodes a packet, and appends its interleaved samples.
     pub fn decode(&mut self, packet: &[u8], samples: &mut Vec<f32>) -> Result<()> {
-        // An empty packet would ask the decoder to make up 120 ms.
+        // Skip an empty packet, which the decoder would treat as lost and conceal with 120 ms of
+        // audio.
         if packet.is_empty() {
             return Ok(());
         }

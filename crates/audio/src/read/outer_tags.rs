@@ -1,4 +1,5 @@
-//! Tags that stand before or after a file proper. Their pictures and text can pass for audio.
+//! Finds the tags that precede or follow a file's audio stream. They must be skipped, because their
+//! pictures and text can be mistaken for audio frames.
 
 use std::fs::File;
 
@@ -13,7 +14,7 @@ const ID3V1: u64 = 128;
 const APE_FOOTER: u64 = 32;
 const LYRICS_FOOTER: u64 = 15;
 
-/// Where the ID3v2 tags at the start end.
+/// The position just past any ID3v2 tags at the start of the file.
 pub fn start(file: &File) -> Result<u64> {
     let mut start = 0;
     loop {
@@ -27,14 +28,14 @@ pub fn start(file: &File) -> Result<u64> {
     }
 }
 
-/// From a tag's header or footer.
+/// The total length of an ID3v2 tag, read from its header or footer, which starts with `mark`.
 fn id3_length(mark: &[u8], bytes: &[u8]) -> Option<u64> {
     let &[_, _, flags, ref size @ ..] = bytes.strip_prefix(mark)?.first_chunk::<7>()?;
     let size = size.iter().fold(0, |size, byte| size << 7 | u64::from(byte & 0x7F));
     Some(size + if flags & 0x10 == 0 { ID3_HEADER } else { 2 * ID3_HEADER })
 }
 
-/// Takes in the tags before `start`.
+/// Adds the ID3v2 tags before `start` to `metadata`.
 pub fn read_leading(file: &File, start: u64, metadata: &mut Metadata) -> Result<()> {
     if start > MAX_BYTES {
         metadata.lose(format!("an ID3 tag of more than {} MiB", MAX_BYTES >> 20));
@@ -44,10 +45,11 @@ pub fn read_leading(file: &File, start: u64, metadata: &mut Metadata) -> Result<
     Ok(())
 }
 
-/// Where the tags at the end begin, and the ID3v1 tag among them.
+/// Returns the position at which the trailing tags begin, and the bytes of any ID3v1 tag among
+/// them.
 pub fn end(file: &File, start: u64, metadata: &mut Metadata) -> Result<(u64, Vec<u8>)> {
-    let (mut end, mut first_version) = (file.metadata()?.len(), Vec::new());
-    // One each of ID3v1, ID3v2, APE and Lyrics3 at the most.
+    let (mut end, mut id3v1) = (file.metadata()?.len(), Vec::new());
+    // There is at most one tag of each of the four kinds: ID3v1, ID3v2, APE and Lyrics3.
     for _ in 0..4 {
         let length = ID3V1.min(end - start);
         let tail = bytes_at(file, end - length, length)?;
@@ -62,7 +64,7 @@ pub fn end(file: &File, start: u64, metadata: &mut Metadata) -> Result<(u64, Vec
             (length, "the ID3 tag at the end")
         } else if length == ID3V1 && tail.starts_with(b"TAG") {
             end -= ID3V1;
-            first_version = tail;
+            id3v1 = tail;
             continue;
         } else {
             break;
@@ -73,5 +75,5 @@ pub fn end(file: &File, start: u64, metadata: &mut Metadata) -> Result<(u64, Vec
         metadata.lose(name);
         end -= length;
     }
-    Ok((end, first_version))
+    Ok((end, id3v1))
 }

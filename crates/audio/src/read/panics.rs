@@ -1,4 +1,4 @@
-//! Some damage makes a decoder panic, which should reach the user as an error like any other.
+//! Turns a decoder's panic on a damaged file into an ordinary error for the user.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
@@ -10,7 +10,8 @@ thread_local! {
     static IS_DECODING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The caller gives up on the file after an error, so no broken state is used.
+/// Runs `work`, and returns an error if it panics. Asserting unwind safety is sound here, because
+/// the caller abandons the file after an error.
 pub fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     static QUIET: Once = Once::new();
     QUIET.call_once(|| {

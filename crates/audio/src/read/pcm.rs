@@ -1,4 +1,4 @@
-//! Reads uncompressed samples from a stretch of a file.
+//! Reads uncompressed samples from a byte range of a file.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -25,7 +25,8 @@ impl PcmFormat {
         self.spec.channels * self.encoding.bytes()
     }
 
-    /// Appends the interleaved samples in `bytes`, which it may reorder.
+    /// Converts the interleaved samples in `bytes` and appends them. Big-endian `bytes` are
+    /// byte-swapped in place.
     pub fn decode(self, bytes: &mut [u8], samples: &mut Vec<f32>) {
         if self.big_endian {
             bytes.chunks_exact_mut(self.encoding.bytes()).for_each(<[u8]>::reverse);
@@ -42,7 +43,8 @@ pub struct Pcm {
 }
 
 impl Pcm {
-    /// The samples that start `offset` bytes into their chunk.
+    /// Locates the samples that start `offset` bytes into the data chunk, and checks that the file
+    /// holds them all.
     pub fn new(chunks: &Chunks, offset: u64, format: PcmFormat) -> Result<Self> {
         let frame_bytes = format.frame_bytes() as u64;
         let start = chunks.data.start + offset;

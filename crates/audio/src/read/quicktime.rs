@@ -1,8 +1,9 @@
 //! The sample descriptions of MOV and MP4 that Symphonia misreads or refuses.
 //!
-//! It ignores the byte order of PCM, rejects a whole file for PCM of more than two channels, and
-//! does not know several of QuickTime's codecs. So it is shown each such track as MP3, whose
-//! description it does not check, and only finds the packets. The true description is read here.
+//! Symphonia ignores the byte order of PCM, rejects a whole file that has PCM of more than two
+//! channels, and does not know several of QuickTime's codecs. So each such track is presented to it
+//! as MP3, whose description it does not check, and it only finds the packets. The true description
+//! is parsed here.
 
 use std::fs::File;
 use std::ops::Range;
@@ -18,28 +19,29 @@ use super::{apple_layout, mp4};
 use crate::metadata::fields::Fields;
 use crate::spec::Spec;
 
-/// The codecs that are read here, by the names of their sample descriptions.
+/// The codecs whose descriptions are parsed here, by their four-character codes.
 const CODECS: [&[u8; 4]; 15] = [
     b"raw ", b"NONE", b"twos", b"sowt", b"in24", b"in32", b"fl32", b"fl64", b"lpcm", b"ipcm",
     b"fpcm", b"alaw", b"ulaw", b"alac", b".mp2",
 ];
-/// The version and flags that start many boxes.
+/// The size of the version and flags fields that start many boxes.
 const VERSION_BYTES: usize = 4;
 
 /// The first sample description of a track whose codec is one of [`CODECS`].
 pub struct Description {
     pub track: u32,
-    /// Uncompressed video is called `raw ` too, and Symphonia takes it for damaged audio.
+    /// Whether this is an audio track. Uncompressed video also has the code `raw `, and Symphonia
+    /// mistakes it for damaged audio.
     is_sound: bool,
     codec: [u8; 4],
-    /// The fixed fields, which the description's own boxes follow.
+    /// The description's fixed fields, which come before its child boxes.
     fields: Vec<u8>,
     contents: Range<u64>,
     time_scale: u32,
     size_table: Range<u64>,
 }
 
-/// What the packets of a track truly hold.
+/// The real codec of a track that Symphonia is told is MP3.
 pub enum Contents {
     Pcm(PcmFormat),
     Alac { cookie: Vec<u8> },
@@ -51,7 +53,7 @@ pub fn descriptions(file: &File, bytes: Range<u64>) -> Result<Vec<Description>> 
     for trak in children(file, descend(file, &bytes, &[b"moov"])?, b"trak")? {
         let tables = descend(file, &trak, &[b"mdia", b"minf", b"stbl"])?;
         let list = descend(file, &tables, &[b"stsd"])?;
-        // A version and a count come before the descriptions.
+        // Skip the 8 bytes of version and entry count that precede the descriptions.
         let entries = list.end.min(list.start + 8)..list.end;
         let Some(mp4::Atom { name: codec, contents }) =
             mp4::boxes(file, entries)?.into_iter().next()
@@ -74,7 +76,8 @@ pub fn descriptions(file: &File, bytes: Range<u64>) -> Result<Vec<Description>> 
 }
 
 impl Description {
-    /// Makes Symphonia take a sound track for MP3, and any other for an unknown codec.
+    /// The patch that makes Symphonia take this track for MP3 if it is audio, and for an unknown
+    /// codec otherwise.
     pub fn disguise(&self) -> Patch {
         Patch {
             position: self.contents.start - 4,
@@ -82,7 +85,8 @@ impl Description {
         }
     }
 
-    /// QuickTime itself states a size of 1 for every frame of PCM, whatever its true size.
+    /// The patch that corrects the sample size table, if needed. QuickTime states a size of 1 for
+    /// every PCM frame, whatever its true size.
     pub fn size_patch(&self, file: &File, format: PcmFormat) -> Result<Option<Patch>> {
         let stated = Fields::big(&body(file, &self.size_table, &[])?).u32(VERSION_BYTES);
         let position = self.size_table.start + VERSION_BYTES as u64;
@@ -106,7 +110,8 @@ impl Description {
         Fields::big(&self.fields).u16(8).unwrap_or(0)
     }
 
-    /// The contents of one of the description's boxes, or nothing. QuickTime nests some in `wave`.
+    /// Reads one of the description's child boxes, or returns no bytes if it is absent. QuickTime
+    /// nests some of them in a `wave` box.
     fn extension(&self, file: &File, name: &[u8; 4]) -> Result<Vec<u8>> {
         let field_bytes = [28, 44, 64][usize::from(self.version().min(2))];
         let boxes = self.contents.end.min(self.contents.start + field_bytes)..self.contents.end;
@@ -155,7 +160,8 @@ impl Description {
                     _ => (bits == 24 && stored == 4).then_some(Encoding::I24Low),
                 }
             }
-            // ISO/IEC 23003-5 states the byte order and the size in a box of its own.
+            // The remaining codecs, `ipcm` and `fpcm` of ISO/IEC 23003-5, give their byte order and
+            // sample size in a `pcmC` box.
             _ => {
                 let config = self.extension(file, b"pcmC")?;
                 let [_, _, _, _, order, bits, ..] = config[..] else {
@@ -197,7 +203,8 @@ impl Description {
                 frame_bytes: fields.u32(56)? as usize,
             });
         }
-        // A rate above 65535 Hz does not fit the field, and is left to the track's time scale.
+        // A rate above 65535 Hz does not fit this field, so it is taken from the track's time
+        // scale.
         let rate = u32::from(fields.u16(24)?);
         let is_cut = rate == 0 || rate == self.time_scale & 0xFFFF;
         Some(SoundFields {
@@ -214,7 +221,7 @@ struct SoundFields {
     rate: u32,
     channels: usize,
     bits: usize,
-    /// These two are in version 2 alone, and are otherwise 0.
+    /// The format flags. This field and `frame_bytes` exist only in version 2, and are otherwise 0.
     flags: u32,
     frame_bytes: usize,
 }

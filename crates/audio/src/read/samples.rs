@@ -1,4 +1,4 @@
-//! What the header of WAV, AIFF or CAF says of the samples.
+//! Where and how a WAV, AIFF or CAF file stores its samples, as its header describes.
 
 use std::fs::File;
 use std::ops::Range;
@@ -8,8 +8,8 @@ use super::pcm::Pcm;
 
 pub enum Samples {
     Plain(Pcm),
-    /// These bytes of the file are for Symphonia.
+    /// Compressed audio in this byte range of the file, for Symphonia to read.
     Compressed(Kind, Range<u64>),
-    /// A temporary copy of the file is.
-    Mended(Kind, File),
+    /// Compressed audio in a repaired temporary copy of the file, for Symphonia to read.
+    Repaired(Kind, File),
 }

@@ -1,15 +1,16 @@
-//! Drops an encoder's delay and padding.
+//! Removes the delay that an encoder adds at the start of a stream, and the padding that it adds at
+//! the end.
 
-/// Counts are of interleaved samples.
+/// Trims a stream of packets. All counts are of interleaved samples, not of frames.
 #[derive(Default)]
 pub struct Trim {
     pub to_skip: u64,
-    /// The padding is held back, not cut at a stated length, which would lose the rest of files
-    /// that were joined.
+    /// The length of the end padding. That many samples are always held back, because cutting at a
+    /// stated length would lose the rest of a file that was joined from several.
     pub to_hold: u64,
-    /// Where the container is sure of the length.
+    /// The number of samples still to output, if the container's stated length is reliable.
     pub to_pass: Option<u64>,
-    /// What came after that length.
+    /// The number of samples that were dropped because they came after the stated length.
     pub left_out: u64,
     held: Vec<f32>,
 }

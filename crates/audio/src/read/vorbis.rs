@@ -1,4 +1,5 @@
-//! Vorbis of more than two channels, through `lewton`. Symphonia undoes their coupling wrongly.
+//! Decodes Vorbis of more than two channels with `lewton`, because Symphonia undoes their channel
+//! coupling wrongly.
 
 use anyhow::{Result, anyhow};
 use lewton::audio::{PreviousWindowRight, read_audio_packet_generic};
@@ -16,7 +17,8 @@ pub struct Vorbis {
 }
 
 impl Vorbis {
-    /// `headers` holds the identification header and ends with the setup header.
+    /// Creates a decoder from the Vorbis headers, which must include the identification header and
+    /// end with the setup header.
     pub fn new(headers: &[u8]) -> Result<Self> {
         let from = |mark: &[u8]| {
             let start = headers.windows(mark.len()).position(|bytes| bytes == mark);
@@ -36,7 +38,7 @@ impl Vorbis {
         })
     }
 
-    /// A packet's interleaved frames.
+    /// Decodes a packet into interleaved samples in WAV's channel order.
     pub fn decode(&mut self, packet: &[u8]) -> Result<Vec<f32>> {
         let Self { identification, setup, overlap, .. } = self;
         let decoded = read_audio_packet_generic(identification, setup, packet, overlap);

@@ -1,4 +1,5 @@
-//! WAV's header. Symphonia and hound lack RF64, and each misreads some streamed or padded files.
+//! Parses WAV's header. Symphonia and hound both lack RF64, and each misreads some streamed or
+//! padded files.
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
@@ -11,18 +12,20 @@ use super::encoding::Encoding;
 use super::pcm::{Pcm, PcmFormat};
 use super::samples::Samples;
 use super::source::Findings;
-use crate::metadata::{self, fields::Fields};
+use crate::metadata;
+use crate::metadata::fields::{ByteOrder, Fields};
 use crate::spec::Spec;
 use crate::spec::wave_tag::{A_LAW, EXTENSIBLE, FLOAT, MU_LAW, PCM};
 
 pub fn open(file: &File, start: u64, layout: Layout, found: &mut Findings) -> Result<Samples> {
     let chunks = Chunks::find(file, start, layout, found)?;
     let big_endian = layout == Layout::Rifx;
-    let kept = chunks.kept(&mut found.metadata)?;
-    metadata::wav::read(&mut found.metadata, kept, big_endian);
+    let byte_order = if big_endian { ByteOrder::Big } else { ByteOrder::Little };
+    let metadata_chunks = chunks.metadata_chunks(&mut found.metadata)?;
+    metadata::wav::read(&mut found.metadata, metadata_chunks, byte_order);
 
     let body = chunks.body(b"fmt ")?.unwrap_or_default();
-    let format = Fields { bytes: &body, big_endian };
+    let format = Fields { bytes: &body, byte_order };
     let too_short =
         || anyhow!("the header is damaged: its `fmt` chunk has only {} bytes", body.len());
     let short = |at| format.u16(at).ok_or_else(too_short);
@@ -81,8 +84,9 @@ fn encoding(tag: u16, bytes: usize, bits: u16) -> Result<Encoding> {
     })
 }
 
-/// Whether 24-bit samples sit at the bottom of their four bytes. The standard puts them at the top,
-/// ALSA and hound at the bottom, and the header is the same, so the spare byte has to tell.
+/// Whether 24-bit samples are in the low three of their four bytes. The standard puts them in the
+/// high three, while ALSA and hound use the low three. The header is the same, so the samples
+/// themselves must be examined.
 fn fills_low_bytes(file: &File, pcm: Pcm) -> Result<bool> {
     let mut file = BufReader::new(file);
     file.seek(SeekFrom::Start(pcm.start))?;

@@ -1,4 +1,4 @@
-//! The header of AIFF, or of AIFF-C for floats.
+//! Builds the header of an AIFF file, or of an AIFF-C file for float samples.
 
 use anyhow::{Result, anyhow};
 
@@ -9,7 +9,8 @@ use crate::spec::{LAYOUT_BY_MASK, Spec};
 
 const AIFC_VERSION: u32 = 0xA280_5140;
 
-/// The header's length does not depend on `frames`. The `note` goes in Apple's filler chunk.
+/// Builds everything that precedes the samples. Its length does not depend on `frames`, so it can
+/// be rewritten in place at the end. The `note` goes in Apple's filler chunk.
 pub fn header(
     spec: Spec,
     format: Format,
@@ -20,7 +21,8 @@ pub fn header(
     let mut common = (spec.channels as u16).to_be_bytes().to_vec();
     common.extend((frames as u32).to_be_bytes());
     common.extend((8 * format.bytes() as u16).to_be_bytes());
-    // The rate is a float of 80 bits, whose mantissa shows its leading one.
+    // AIFF stores the sample rate as an 80-bit extended float, whose mantissa includes the leading
+    // 1.
     let (rate, shift) = (u64::from(spec.rate), u64::from(spec.rate).leading_zeros());
     common.extend((16_383 + 63 - shift as u16).to_be_bytes());
     common.extend((rate << shift).to_be_bytes());

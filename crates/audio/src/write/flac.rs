@@ -1,4 +1,4 @@
-//! FLAC's frames, through `flac-codec`.
+//! Encodes FLAC audio frames with `flac-codec`.
 
 use std::fs::File;
 use std::io::{BufWriter, Read, Seek, SeekFrom, Write};
@@ -9,12 +9,13 @@ use flac_codec::encode::{FlacSampleWriter, Options};
 use crate::metadata::flac::LAST;
 use crate::spec::Spec;
 
-const MAX_CHANNELS: usize = 8;
-/// The signature and STREAMINFO.
+const MAX_FLAC_CHANNELS: usize = 8;
+/// The size in bytes of the `fLaC` signature and the STREAMINFO block together.
 const HEAD_BYTES: usize = 42;
 
-/// The encoder writes no blocks but STREAMINFO. It starts as far into the file as the other blocks
-/// are long, and in the end its head moves to the front of them.
+/// A FLAC encoder that makes room for our own metadata blocks. `flac-codec` writes only STREAMINFO,
+/// so it starts that many bytes into the file. At the end its header is moved to the front, and our
+/// blocks follow it.
 pub struct Encoder {
     frames: FlacSampleWriter<BufWriter<File>>,
     is_empty: bool,
@@ -24,8 +25,8 @@ impl Encoder {
     pub fn new(file: &mut File, spec: Spec, bits: u32, blocks: &[u8]) -> Result<Self> {
         let Spec { rate, channels, .. } = spec;
         ensure!(
-            channels <= MAX_CHANNELS,
-            "FLAC holds up to {MAX_CHANNELS} channels, not {channels}; name the file .wav"
+            channels <= MAX_FLAC_CHANNELS,
+            "FLAC holds up to {MAX_FLAC_CHANNELS} channels, not {channels}; name the file .wav"
         );
         file.seek(SeekFrom::Start(blocks.len() as u64))?;
         let options = Options::default().no_padding().no_seektable();
@@ -47,7 +48,8 @@ impl Encoder {
         let mut head = [0; HEAD_BYTES];
         file.seek(SeekFrom::Start(blocks.len() as u64))?;
         file.read_exact(&mut head)?;
-        // The checksum comes last, from a buffer that cannot report a failure.
+        // Check that the MD5 checksum arrived. It is written last, by a buffer whose flush cannot
+        // report a failure.
         let has_checksum = head[HEAD_BYTES - 16..] != [0; 16];
         ensure!(has_checksum || self.is_empty, "the disk did not take the header");
         head[4] &= !LAST;

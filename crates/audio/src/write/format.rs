@@ -2,7 +2,7 @@
 
 use crate::spec::Spec;
 
-/// The samples of a written file.
+/// The sample format of a written file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum Format {

@@ -18,30 +18,31 @@ use super::spec::{Container, Spec, flac_speakers};
 
 const BUFFER_SAMPLES: usize = 1 << 14;
 
-/// What a [`Writer`] is to write.
+/// The container, format and metadata of a file that a [`Writer`] is to write.
 pub struct WriteOptions<'a> {
-    /// The kind of file.
+    /// The container to write.
     pub container: Container,
-    /// The rate, the channels and their speakers.
+    /// The sample rate, the number of channels and their speakers.
     pub spec: Spec,
-    /// How a sample is stored. FLAC holds no floats.
+    /// The sample format. FLAC cannot hold floats.
     pub format: Format,
-    /// What the file should carry over from its source.
+    /// The metadata to carry over from the source file.
     pub metadata: &'a Metadata,
-    /// A text of up to 28 bytes, which is stored near the file's start or end where players ignore it.
+    /// A text of up to 28 bytes, which is stored near the file's start or end where players ignore
+    /// it.
     pub note: &'static str,
 }
 
-/// What went into a file.
+/// A summary of a finished file, from which the caller can warn about clipping and lost metadata.
 #[derive(Clone, Debug)]
 pub struct Written {
-    /// How its samples are stored.
+    /// The sample format that was written.
     pub format: Format,
-    /// The greatest magnitude, before any clipping.
+    /// The largest sample magnitude, before any clipping.
     pub peak: f32,
-    /// The number of samples that did not fit an integer format.
+    /// The number of samples that were clipped to fit an integer format.
     pub clipped: u64,
-    /// The metadata that it lacks, in words for the user.
+    /// Descriptions of the metadata that the file could not hold, for a warning to the user.
     pub dropped: Vec<String>,
 }
 
@@ -55,14 +56,14 @@ pub struct Writer {
     metadata: Encoded,
     note: &'static str,
     quantisers: Vec<Quantiser>,
-    /// Interleaved integers, or the bits of floats.
+    /// The interleaved samples waiting to be written, as integers or as the bit patterns of floats.
     buffer: Vec<i32>,
     frames: u64,
     peak: f32,
 }
 
 impl Writer {
-    /// Starts in an empty `file`, which must be open for reading too.
+    /// Starts writing into an empty `file`, which must also be open for reading.
     pub fn new(file: File, options: &WriteOptions) -> Result<Self> {
         let &WriteOptions { container, spec, format, metadata, note } = options;
         ensure!((container, format) != (Container::Flac, Format::F32), "FLAC holds no floats");
@@ -97,7 +98,7 @@ impl Writer {
         Ok(writer)
     }
 
-    /// Gives every channel the same dither.
+    /// Gives every channel the same dither noise, so that identical channels stay identical.
     pub fn share_dither(&mut self) {
         let first = self.quantisers[0].clone();
         self.quantisers.fill(first);
@@ -151,7 +152,8 @@ impl Writer {
         Ok(self.file.write_all(&header)?)
     }
 
-    /// Writes what is buffered, and the header's final sizes.
+    /// Writes the buffered samples and the trailing metadata, and fills in the header's final
+    /// sizes.
     pub fn finish(mut self) -> Result<Written> {
         self.flush()?;
         let Self { spec, format, frames, note, .. } = self;

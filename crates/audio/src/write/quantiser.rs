@@ -1,13 +1,14 @@
-//! Floats to integers, with dither only where rounding would distort.
+//! Converts float samples to integers, and dithers only when plain rounding would distort.
 
-/// A sample this near to a step is one that was on it before the bank's float arithmetic.
+/// The largest distance from an integer step, in steps, at which a sample still counts as on that
+/// step. It absorbs the rounding error of a bank's float arithmetic.
 const TOLERANCE: f64 = 1.0 / 16.0;
 
-/// One channel's conversion.
+/// The float-to-integer conversion of one channel.
 ///
-/// It rounds for as long as the samples lie on the integer grid, so audio that was not changed
-/// comes back bit for bit. From the first that does not, it adds triangular dither to the end, so
-/// the noise never comes and goes.
+/// It rounds plainly as long as the samples lie on the integer grid, so that unchanged audio comes
+/// back bit for bit. From the first sample that does not, it adds triangular dither until the end
+/// of the file, so that the noise never comes and goes.
 #[derive(Clone)]
 pub struct Quantiser {
     full_scale: f64,

@@ -1,4 +1,4 @@
-//! The header of WAV, or of RF64 past 4 GiB.
+//! Builds the header of a WAV file, or of an RF64 file above 4 GiB.
 
 use super::format::Format;
 use crate::metadata::Encoded;
@@ -6,14 +6,15 @@ use crate::metadata::wav::chunk;
 use crate::spec::Spec;
 use crate::spec::wave_tag::{EXTENSIBLE, FLOAT, PCM};
 
-/// What follows the format tag in an extensible header's GUID.
+/// The bytes that follow the format tag in the subformat GUID of an extensible header.
 const GUID_TAIL: &[u8] = b"\0\0\0\0\x10\0\x80\0\0\xAA\0\x38\x9B\x71";
 
 /// The size of the body of RF64's `ds64` chunk.
 const DS64_BYTES: usize = 28;
 
-/// The header's length does not depend on `frames`: a `JUNK` chunk keeps the room for RF64's `ds64`,
-/// and holds the `note` while that room is not needed.
+/// Builds everything that precedes the samples. Its length does not depend on `frames`: a `JUNK`
+/// chunk reserves the room for RF64's `ds64` chunk, and holds the `note` while that room is not
+/// needed.
 pub fn header(spec: Spec, format: Format, frames: u64, extra: &Encoded, note: &str) -> Vec<u8> {
     let mut chunks = chunk(b"fmt ", &format_body(spec, format));
     if format == Format::F32 {
@@ -35,7 +36,8 @@ pub fn header(spec: Spec, format: Format, frames: u64, extra: &Encoded, note: &s
     [id, &riff_size, b"WAVE", &first[..], &chunks, b"data", &data_size].concat()
 }
 
-/// RF64 has no room for the note in its header, so the note goes after the samples.
+/// Appends the note after the samples if the file is RF64, whose `ds64` chunk takes the note's
+/// place in the header.
 pub fn move_note_if_rf64(spec: Spec, format: Format, frames: u64, extra: &mut Encoded, note: &str) {
     if header(spec, format, frames, extra, note).starts_with(b"RF64") {
         extra.after.extend(junk(note));
@@ -48,7 +50,8 @@ fn junk(note: &str) -> Vec<u8> {
     chunk(b"JUNK", &body)
 }
 
-/// Mono and stereo get the plain header, which more programs read.
+/// The body of the `fmt ` chunk. Mono and stereo get the plain form and not the extensible one,
+/// because more programs read it.
 fn format_body(spec: Spec, format: Format) -> Vec<u8> {
     let tag = if format == Format::F32 { FLOAT } else { PCM };
     let is_extensible = spec.channels > 2;
@@ -94,7 +97,7 @@ mod tests {
                 let sizes = [length - 8 + 4 * frames, 4 * frames, frames];
                 assert_eq!(header[20..44], sizes.map(u64::to_le_bytes).concat());
             }
-            // Only Unix makes the file sparse unasked.
+            // Only Unix makes a file sparse by default; elsewhere this would write 4 GiB.
             if cfg!(unix) {
                 let mut file = File::create(&path).unwrap();
                 file.write_all(&header).unwrap();
