@@ -1,5 +1,5 @@
-//! The command's use of `lapstrake-audio`: warnings go to the console, and files go through
-//! [`Outputs`].
+//! Wraps the readers and writers of `lapstrake-audio` for the command: warnings go to the console,
+//! and output files go through [`Outputs`].
 
 use std::ops::Deref;
 use std::path::Path;
@@ -11,10 +11,23 @@ pub use lapstrake_audio::{Container, ENDINGS, Format, Loop, Metadata, Spec, Writ
 use crate::console;
 use crate::output::{MARK, Output, Outputs, cannot_write};
 
-/// The most samples, over all channels, that are held in memory: 11 minutes of stereo at 48 kHz.
+/// The most samples, over all channels, that [`read`] holds in memory: 11 minutes of stereo at 48
+/// kHz.
 const MAX_CLIP_SAMPLES: usize = 1 << 26;
+/// Files are read in chunks of at least this many frames, however small the engine's blocks are.
+pub const CHUNK_FRAMES: usize = 4096;
 
-/// A file that is decoded as it is read, and whose faults are told once.
+/// Refuses a pipe as the input, because `flag` has to read the input twice. A path that cannot be
+/// opened at all passes, so that the reader can report the real cause.
+pub fn require_file(path: &Path, flag: &str) -> Result<()> {
+    let is_pipe = path == Path::new("-")
+        || path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
+    ensure!(!is_pipe, "`{flag}` reads the input twice, so that must be a file and not a pipe");
+    Ok(())
+}
+
+/// An audio file that is decoded as it is read. Warnings about damage are printed on the first pass
+/// only.
 pub struct Reader {
     file: lapstrake_audio::Reader,
     is_first_pass: bool,
@@ -25,7 +38,8 @@ impl Reader {
         Ok(Self { file: lapstrake_audio::Reader::open(path)?, is_first_pass: true })
     }
 
-    /// Replaces `block` with the next `frames` of each channel, or fewer at the end, and counts them.
+    /// Replaces `block` with the next `frames` frames of each channel, or fewer at the end of the
+    /// file. Returns the number of frames read.
     pub fn read(&mut self, block: &mut Vec<Vec<f32>>, frames: usize) -> Result<usize> {
         let read = self.file.read(block, frames);
         for warning in self.file.take_warnings().iter().filter(|_| self.is_first_pass) {
@@ -48,15 +62,18 @@ impl Deref for Reader {
     }
 }
 
-/// A file that takes its place in [`Writer::finish`]. If it is dropped, it leaves no trace.
+/// An audio file that appears at its path only in [`Writer::finish`]. Dropping the writer earlier
+/// leaves no file behind.
 pub struct Writer<'a> {
-    /// Before `output`, so that it closes the file before that removes it.
+    /// Declared before `output`, so that on drop the encoder closes the file before `output`
+    /// removes it.
     encoder: lapstrake_audio::Writer,
     output: Output<'a>,
 }
 
 impl<'a> Writer<'a> {
-    /// The name chooses the kind of file. With no `format`, WAV gets floats and the others 24 bits.
+    /// Starts a file whose container is chosen by its extension. With no `format`, WAV gets 32-bit
+    /// floats and the other containers get 24-bit integers.
     pub fn new(
         mut output: Output<'a>,
         spec: Spec,
@@ -100,13 +117,13 @@ fn container_for(path: &Path) -> Result<Container> {
     }
 }
 
-/// A whole file, one vector per channel.
+/// A whole audio file in memory, with one vector of samples per channel.
 pub struct Clip {
     pub spec: Spec,
     pub channels: Vec<Vec<f32>>,
 }
 
-/// Reads a whole file.
+/// Reads a whole audio file into memory, or fails if it has more than [`MAX_CLIP_SAMPLES`] samples.
 pub fn read(path: &Path) -> Result<Clip> {
     let mut reader = Reader::open(path)?;
     let (spec, mut channels) = (reader.spec(), Vec::new());
@@ -118,7 +135,8 @@ pub fn read(path: &Path) -> Result<Clip> {
     Ok(Clip { spec, channels })
 }
 
-/// Writes a whole file from channels of one length. Channels that are all equal stay so.
+/// Writes a whole file from equally long channels. Identical channels share their dither, so that
+/// they stay identical.
 pub fn write(path: &Path, spec: Spec, channels: &[Vec<f32>], format: Format) -> Result<Written> {
     let spec = Spec { channels: channels.len(), ..spec };
     let outputs = Outputs::default();

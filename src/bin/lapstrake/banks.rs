@@ -1,4 +1,4 @@
-//! `lapstrake banks`.
+//! `lapstrake banks`: lists the filter banks with their latency, resolution and measured quality.
 
 use anyhow::Result;
 use lapstrake::bank::BankKind;
@@ -10,7 +10,7 @@ use serde::Serialize;
 use crate::console;
 use crate::options::SettingsArgs;
 
-/// Stands for a bank that returns its input exactly: JSON has no infinity.
+/// The figure in dB that is reported for a bank that reconstructs exactly, as JSON has no infinity.
 const EXACT_DB: f32 = 200.0;
 
 #[derive(clap::Args)]

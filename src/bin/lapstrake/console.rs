@@ -1,4 +1,5 @@
-//! Results go to standard output, and everything else to standard error. Neither may panic.
+//! Console output. Results go to standard output and all messages to standard error, and a failed
+//! write never panics.
 
 use std::cell::RefCell;
 use std::fmt::Display;
@@ -10,7 +11,7 @@ use serde::Serialize;
 
 const WIDTH: usize = 100;
 
-/// Prints a result. A reader that has seen enough, such as `head`, is no error.
+/// Prints a result to standard output. A closed pipe, as after `| head`, is not an error.
 pub fn print(text: &str) -> Result<()> {
     match writeln!(io::stdout(), "{}", text.trim_end()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
@@ -23,21 +24,21 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
 }
 
 pub fn note(message: impl Display) {
-    tell("note", message);
+    report("note", message);
 }
 
 pub fn warn(message: impl Display) {
-    tell("warning", message);
+    report("warning", message);
 }
 
 pub fn error(message: impl Display) {
-    tell("error", message);
+    report("error", message);
 }
 
-fn tell(kind: &'static str, message: impl Display) {
+fn report(kind: &'static str, message: impl Display) {
     HELD.with_borrow_mut(|held| match held {
         Some(Messages(held)) => held.push((kind, message.to_string())),
-        // There is nowhere left to report a failure to.
+        // If standard error cannot be written, there is nowhere left to report that.
         None => drop(writeln!(io::stderr(), "{kind}: {message}")),
     });
 }
@@ -51,26 +52,28 @@ thread_local! {
 pub struct Messages(Vec<(&'static str, String)>);
 
 impl Messages {
-    pub fn tell_about(&self, file: &Path) {
-        self.0.iter().for_each(|(kind, message)| tell(kind, about(file, message)));
+    pub fn report_about(&self, file: &Path) {
+        self.0.iter().for_each(|(kind, message)| report(kind, about(file, message)));
     }
 }
 
-/// Keeps this thread's messages back during `work`, so that those of many files do not mix.
+/// Runs `work` and collects this thread's messages instead of printing them, so that the messages
+/// of files rendered in parallel do not interleave.
 pub fn hold<T>(work: impl FnOnce() -> T) -> (T, Messages) {
     let outer = HELD.replace(Some(Messages::default()));
     let result = work();
     (result, HELD.replace(outer).unwrap_or_default())
 }
 
-/// The message, with the file's name before it unless it has that already.
+/// Puts the file's name before a message, unless the message already names the file.
 pub fn about(file: &Path, message: &str) -> String {
     let name = format!("{}: ", file.display());
     let is_named = message.starts_with(&name) || message.contains(&format!(" {name}"));
     if is_named { message.to_owned() } else { name + message }
 }
 
-/// `head` in a column of its own, then `text` wrapped beside it.
+/// Formats a hanging indent: `head` padded to `column` characters, with `text` word-wrapped beside
+/// it.
 pub fn hanging(head: &str, column: usize, text: &str) -> String {
     let mut lines = vec![format!("{head:column$}")];
     for word in text.split_whitespace() {
@@ -85,7 +88,7 @@ pub fn hanging(head: &str, column: usize, text: &str) -> String {
     lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
 }
 
-/// "1 sample" or "2 samples".
+/// Formats a number with its noun in the singular or the plural, as in "1 sample" or "2 samples".
 pub fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -28,7 +28,7 @@ fn fixtures(folder: &str, endings: &[&str]) -> Vec<Vec<u8>> {
 }
 
 fn mutate(bytes: &mut Vec<u8>, corpus: &[Vec<u8>], random: &mut Rng) {
-    // Headers hold most of the logic, so half the changes go there.
+    // Parsing the header is most of a reader's logic, so half the mutations go in the first bytes.
     let reach = if random.bool() { bytes.len().min(120) } else { bytes.len() };
     let at = random.usize(..=reach);
     let span = |length: usize| at..(at + length).min(bytes.len());
@@ -46,7 +46,8 @@ fn mutate(bytes: &mut Vec<u8>, corpus: &[Vec<u8>], random: &mut Rng) {
     bytes.splice(replaced, new);
 }
 
-/// `read` says whether it accepted the input, and panics at a fault.
+/// Feeds mutated copies of `corpus` to `read`, which returns whether it accepted the input and
+/// panics if it finds a bug.
 fn fuzz(
     name: &str,
     inputs: u64,
@@ -69,6 +70,13 @@ fn fuzz(
     assert!((inputs / 500..inputs).contains(&accepted), "the inputs do not reach both outcomes");
 }
 
+/// Whose code parses the files of a corpus.
+#[derive(Clone, Copy, PartialEq)]
+enum Parser {
+    Ours,
+    ThirdParty,
+}
+
 #[test]
 fn wav() {
     let mut corpus = fixtures("tests/fixtures/audio", &["wav"]);
@@ -76,20 +84,20 @@ fn wav() {
         corpus.iter().find(|file| file[20..22] == [0xFE, 0xFF] && file[34] == 32).unwrap().clone();
     (padded[38], padded[44]) = (24, 1);
     corpus.push(padded);
-    fuzz_audio("WAV", 10_000, &corpus, true);
+    fuzz_audio("WAV", 10_000, &corpus, Parser::Ours);
 }
 
 #[test]
 fn other_audio() {
     let fixtures = |endings| fixtures("tests/fixtures/audio", endings);
-    fuzz_audio("AIFF, Wave64", 5000, &fixtures(&["aiff", "w64"]), true);
+    fuzz_audio("AIFF, Wave64", 5000, &fixtures(&["aiff", "w64"]), Parser::Ours);
     let endings = ["aac", "caf", "flac", "m4a", "mov", "mp3", "ogg", "opus", "webm"];
-    fuzz_audio("compressed audio", 1500, &fixtures(&endings), false);
+    fuzz_audio("compressed audio", 1500, &fixtures(&endings), Parser::ThirdParty);
 }
 
-/// Reads each input, and translates its metadata for every kind of output. Where the reader is
-/// `our_own`, even a panic that it catches is a fault.
-fn fuzz_audio(name: &str, inputs: u64, corpus: &[Vec<u8>], our_own: bool) {
+/// Reads each mutated file, and converts its metadata for every output container. In our own
+/// parsers, even a panic that the reader catches counts as a bug.
+fn fuzz_audio(name: &str, inputs: u64, corpus: &[Vec<u8>], parser: Parser) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("input");
     let read = || {
@@ -100,8 +108,8 @@ fn fuzz_audio(name: &str, inputs: u64, corpus: &[Vec<u8>], our_own: bool) {
     };
     fuzz(name, inputs, corpus, |bytes| {
         fs::write(&path, bytes).unwrap();
-        // ADPCM goes to Symphonia.
-        let is_ours = our_own && !matches!(bytes.get(20), Some(0x02 | 0x11));
+        // ADPCM in WAV is decoded by Symphonia, and not by our own parser.
+        let is_ours = parser == Parser::Ours && !matches!(bytes.get(20), Some(0x02 | 0x11));
         match console::hold(read).0 {
             Ok((reader, frames)) => {
                 assert!(!is_ours || reader.frames() == Some(frames as u64));

@@ -8,13 +8,10 @@ use lapstrake::engine::Engine;
 use lapstrake::settings::choices::{DenoiseMode, DynamicsMode};
 use lapstrake::settings::{NoiseProfile, Settings, params};
 
-use crate::audio::{Metadata, Reader, Spec};
+use crate::audio::{CHUNK_FRAMES, Metadata, Reader, Spec};
 use crate::match_eq::MatchArgs;
 use crate::options::{self, SettingsArgs};
 use crate::{console, find_noise};
-
-/// Files are read in pieces of at least this many frames, however small the engine's blocks.
-pub const PIECE: usize = 4096;
 
 #[derive(clap::Args)]
 pub struct JobArgs {
@@ -34,7 +31,8 @@ pub struct JobArgs {
 }
 
 impl JobArgs {
-    /// The settings that the flags ask for, which hold for any input.
+    /// Builds the settings that the flags ask for, apart from those that depend on a particular
+    /// input.
     pub fn settings(&self) -> Result<Box<Settings>> {
         let mut settings = self.settings.preset()?;
         if self.noise.is_some() || self.find_noise {
@@ -51,7 +49,8 @@ impl JobArgs {
         Ok(settings)
     }
 
-    /// The files that are read besides the input.
+    /// The files that a job reads besides its input: the sidechain, the noise, the reference and
+    /// the preset.
     pub fn sources(&self) -> impl Iterator<Item = &Path> {
         let recordings = [&self.sidechain, &self.noise, &self.matching.reference];
         recordings.into_iter().filter_map(Option::as_deref).chain(self.settings.preset_path())
@@ -85,16 +84,18 @@ impl JobArgs {
 pub struct Job {
     pub settings: Box<Settings>,
     pub engine: Engine,
-    /// The frames by which the output is longer than the input.
+    /// The number of frames by which the output is longer than the input.
     pub tail: usize,
     input: Reader,
     sidechain: Option<Reader>,
-    /// The frames after which the input and the sidechain start again, if they do.
+    /// The number of frames after which the input and the sidechain restart, or `None` to play them
+    /// once.
     period: Option<u64>,
 }
 
-/// The next run of the input, and the next run of the output, which lags behind it until the end.
-pub struct Piece<'a> {
+/// The next stretch of the input, and the next stretch of the output. The output lags the input by
+/// the engine's latency, and catches up at the end.
+pub struct Chunk<'a> {
     pub input: Vec<&'a [f32]>,
     pub output: Vec<&'a [f32]>,
 }
@@ -104,7 +105,8 @@ impl Job {
         Self::with_settings(path, args, args.settings()?)
     }
 
-    /// For many inputs, with the one result of [`JobArgs::settings`].
+    /// Opens a job with settings from [`JobArgs::settings`], so that many inputs can share that
+    /// work.
     pub fn with_settings(path: &Path, args: &JobArgs, mut settings: Box<Settings>) -> Result<Self> {
         if args.find_noise {
             find_noise::in_file(path, &mut settings)?;
@@ -151,29 +153,31 @@ impl Job {
         self.input.frames()
     }
 
-    /// Reads the input to its end and rewinds it, as the length in a header may be wrong or missing.
+    /// Counts the input's frames by reading it to the end, and rewinds it. The length in a header
+    /// may be wrong or missing.
     pub fn count_frames(&mut self) -> Result<u64> {
         let (mut block, mut frames) = (Vec::new(), 0);
-        while let read @ 1.. = self.input.read(&mut block, PIECE)? {
+        while let read @ 1.. = self.input.read(&mut block, CHUNK_FRAMES)? {
             frames += read as u64;
         }
         self.input.rewind()?;
         Ok(frames)
     }
 
-    /// Makes the input and the sidechain start again after so many frames, until `run` is stopped.
+    /// Makes the input and the sidechain restart after every `frames` frames, until `run` is
+    /// stopped.
     pub fn repeat_every(&mut self, frames: u64) {
         self.period = Some(frames);
     }
 
-    /// Feeds the engine blocks of `block_size`, until the output is as long as the input and the
-    /// tail, or `sink` has had enough.
+    /// Feeds the engine blocks of `block_size` frames, and passes the audio to `sink`. It stops
+    /// when the output is as long as the input plus the tail, or when `sink` returns `Break`.
     pub fn run(
         &mut self,
         block_size: usize,
-        mut sink: impl FnMut(Piece<'_>) -> Result<ControlFlow<()>>,
+        mut sink: impl FnMut(Chunk<'_>) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let piece = PIECE.next_multiple_of(block_size);
+        let chunk = CHUNK_FRAMES.next_multiple_of(block_size);
         let (mut to_skip, mut to_flush) =
             (self.engine.latency(), self.engine.latency() + self.tail);
         let (mut input, mut audio, mut side) = (Vec::new(), Vec::new(), Vec::new());
@@ -184,7 +188,7 @@ impl Job {
                 self.sidechain.iter_mut().try_for_each(Reader::rewind)?;
                 left_in_period = period;
             }
-            let wanted = left_in_period.min(piece as u64) as usize;
+            let wanted = left_in_period.min(chunk as u64) as usize;
             let read = self.input.read(&mut input, wanted)?;
             left_in_period -= read as u64;
             ensure!(self.period.is_none() || read == wanted, "the input changed while it was read");
@@ -209,7 +213,7 @@ impl Job {
             to_skip -= skipped;
             let input = input.iter().map(Vec::as_slice).collect();
             let output = audio.iter().map(|channel| &channel[skipped..]).collect();
-            if length == 0 || sink(Piece { input, output })?.is_break() {
+            if length == 0 || sink(Chunk { input, output })?.is_break() {
                 return Ok(());
             }
         }
@@ -226,24 +230,17 @@ impl Job {
     }
 }
 
-/// An engine that knows the file's low-frequency channel. With no layout, it assumes the usual one.
+/// Builds an offline engine that knows the file's low-frequency effects channel. If the file has no
+/// speaker layout, the engine assumes the usual one.
 pub fn offline_engine(spec: Spec, settings: &Settings) -> Result<Engine> {
     let builder = Engine::builder(spec.rate as f32, spec.channels).offline();
     let builder = if spec.speakers == 0 { builder } else { builder.lfe(spec.lfe_channel()) };
     Ok(builder.build(settings)?)
 }
 
-/// Refuses a pipe, for a `flag` that reads the input twice. A path that cannot be opened at all is left
-/// for the reader to explain.
-pub fn require_file(path: &Path, flag: &str) -> Result<()> {
-    let is_pipe = path == Path::new("-")
-        || path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
-    ensure!(!is_pipe, "`{flag}` reads the input twice, so that must be a file and not a pipe");
-    Ok(())
-}
-
-/// A profile holds for every bank and rate, so the default bank learns it, with at least the
-/// bands of the one that will use it, and in mid and side if that works in either.
+/// Learns a noise profile from a recording of noise alone. A profile is valid for every bank and
+/// rate, so the default bank learns it, with at least as many bands as the user's bank has. It
+/// learns in mid and side unless the user's stereo mode is left-right.
 fn learn_noise(path: &Path, user: &Settings) -> Result<NoiseProfile> {
     let (mut settings, bands) = (Box::<Settings>::default(), user.bank_config().bands());
     if user.choice(params::STEREO) != "left-right" {
@@ -257,8 +254,8 @@ fn learn_noise(path: &Path, user: &Settings) -> Result<NoiseProfile> {
     }
     let mut job = Job::new(path, Reader::open(path)?, None, settings)?;
     let (mut block, mut frames, mut is_silent) = (Vec::new(), 0, true);
-    // No flush: the silence after the recording is no part of its noise.
-    while let read @ 1.. = job.input.read(&mut block, PIECE)? {
+    // The engine is not flushed, because silence after the recording would be learned as noise.
+    while let read @ 1.. = job.input.read(&mut block, CHUNK_FRAMES)? {
         frames += read;
         is_silent &= block.iter().flatten().all(|&sample| sample == 0.0);
         job.engine.process(&mut block.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), &[]);

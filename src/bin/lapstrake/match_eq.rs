@@ -1,4 +1,4 @@
-//! `--match`: a first pass over the input, to fit the equaliser to a reference.
+//! `--match`: a first pass over the input that fits the equaliser to a reference recording.
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -7,9 +7,8 @@ use anyhow::{Context, Result};
 use lapstrake::matching::{AverageSpectrum, Side, match_eq};
 use lapstrake::settings::{Settings, params};
 
-use crate::audio::Reader;
+use crate::audio::{CHUNK_FRAMES, Reader, require_file};
 use crate::console;
-use crate::job::{PIECE, require_file};
 
 #[derive(clap::Args)]
 pub struct MatchArgs {
@@ -20,13 +19,13 @@ pub struct MatchArgs {
     #[arg(long, value_name = "PERCENT", default_value_t = 100, requires = "reference",
           value_parser = clap::value_parser!(u8).range(0..=100))]
     match_amount: u8,
-    /// The reference is read once, for any number of inputs.
+    /// The reference's spectrum, which is measured once and then used for every input.
     #[arg(skip)]
     spectrum: OnceLock<AverageSpectrum>,
 }
 
 impl MatchArgs {
-    /// Reads the reference, if there is one, and turns `curve` on.
+    /// Measures the reference recording, if one was given, and turns the equaliser (`curve`) on.
     pub fn prepare(&self, settings: &mut Settings) -> Result<()> {
         let Some(path) = &self.reference else { return Ok(()) };
         let spectrum = measure(path)?;
@@ -37,11 +36,12 @@ impl MatchArgs {
         Ok(settings.set(params::CURVE_ENABLED, 1.0)?)
     }
 
-    /// Sets the nodes for one input.
+    /// Measures one input, and fits the equaliser's nodes in `settings` to match it to the
+    /// reference.
     pub fn fit(&self, input: &Path, settings: &mut Settings) -> Result<()> {
         let Some(reference) = self.spectrum.get() else { return Ok(()) };
         require_file(input, "--match")?;
-        // The second pass tells of any damage.
+        // Discard the reader's warnings here, because the rendering pass will print them.
         let (spectrum, _) = console::hold(|| measure(input));
         match_eq(&spectrum?, reference, f32::from(self.match_amount) / 100.0, settings)
             .with_context(|| format!("cannot match {}", input.display()))?;
@@ -55,7 +55,7 @@ fn measure(path: &Path) -> Result<AverageSpectrum> {
     let mut spectrum = AverageSpectrum::new(spec.rate as f32, spec.channels)
         .with_context(|| format!("cannot match {}", path.display()))?;
     let mut block = Vec::new();
-    while reader.read(&mut block, PIECE)? > 0 {
+    while reader.read(&mut block, CHUNK_FRAMES)? > 0 {
         spectrum.push(&block.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
     }
     Ok(spectrum)

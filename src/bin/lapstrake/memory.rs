@@ -13,22 +13,24 @@ struct ExitWhenFull;
 // result or ends the process. None unwinds.
 unsafe impl GlobalAlloc for ExitWhenFull {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller keeps the contract of this same method.
+        // SAFETY: the caller upholds the contract of `GlobalAlloc::alloc`.
         or_exit(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller keeps the contract of this same method.
+        // SAFETY: the caller upholds the contract of `GlobalAlloc::alloc_zeroed`.
         or_exit(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
-        // SAFETY: the caller keeps the contract of this same method, and the block is `System`'s.
+        // SAFETY: the caller upholds the contract of `GlobalAlloc::realloc`, and `System` allocated
+        // the block.
         or_exit(unsafe { System.realloc(block, layout, new_size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: the caller keeps the contract of this same method, and the block is `System`'s.
+        // SAFETY: the caller upholds the contract of `GlobalAlloc::dealloc`, and `System` allocated
+        // the block.
         unsafe { System.dealloc(block, layout) }
     }
 }
@@ -37,7 +39,7 @@ fn or_exit(block: *mut u8) -> *mut u8 {
     const MESSAGE: &str = "error: there is not enough memory. Raise the limit, or use a shorter \
         file: `analyse`, `synthesise`, `inspect` and `listen` hold their audio in memory.\n";
     if block.is_null() {
-        // Standard error has no buffer, so this allocates nothing.
+        // Standard error is unbuffered, so writing the message allocates nothing.
         let _ = io::stderr().write_all(MESSAGE.as_bytes());
         process::exit(1);
     }

@@ -20,7 +20,8 @@ pub struct SettingsArgs {
 }
 
 impl SettingsArgs {
-    /// Settings hold a noise profile of 20 KB, so the command passes them around on the heap.
+    /// Loads the preset, or the default settings. They are boxed because they hold a 20 KB noise
+    /// profile.
     pub fn preset(&self) -> Result<Box<Settings>> {
         match &self.preset {
             Some(name) => Ok(Box::new(Preset::find(name)?.settings)),
@@ -28,12 +29,12 @@ impl SettingsArgs {
         }
     }
 
-    /// What `--preset` names, which may be a file.
+    /// The value of `--preset`, which may be a file's path or a preset's name.
     pub fn preset_path(&self) -> Option<&Path> {
         self.preset.as_deref()
     }
 
-    /// Applies each `--set` in turn, and returns their parameters.
+    /// Applies each `--set` in turn, and returns the parameters that were set.
     pub fn apply(&self, settings: &mut Settings) -> Result<Vec<Param>> {
         let mut given = Vec::new();
         for set in &self.sets {
@@ -47,8 +48,8 @@ impl SettingsArgs {
     }
 }
 
-/// Says which of the `given` parameters, and of the effects that are on, will make no difference,
-/// and why.
+/// Prints a note for each of the `given` parameters and each enabled effect that will make no
+/// difference to the sound, with the reason.
 pub fn note_ignored(settings: &Settings, given: &[Param]) {
     let mut told = Vec::new();
     for &param in params::EFFECTS.iter().filter(|&&switch| settings.is_on(switch)).chain(given) {
@@ -72,8 +73,8 @@ pub fn note_ignored(settings: &Settings, given: &[Param]) {
     }
 }
 
-/// Says so if the bank's bands are too wide for the equaliser's curve. Of many files, the first
-/// speaks for all.
+/// Prints a note if the bank's bands are too wide to follow the equaliser's curve. In a batch, only
+/// the first file is checked.
 pub fn note_coarse_curve(settings: &Settings, sample_rate: f32) {
     static CHECKED: AtomicBool = AtomicBool::new(false);
     if !CHECKED.swap(true, Ordering::Relaxed)
@@ -87,7 +88,8 @@ pub fn note_coarse_curve(settings: &Settings, sample_rate: f32) {
     }
 }
 
-/// Says so if `stereo=side` meets audio that is not stereo, which the engine passes unchanged.
+/// Warns if `stereo=side` is set for audio that is not stereo, which the engine passes through
+/// unchanged.
 pub fn note_missing_side(settings: &Settings, channels: usize) {
     if settings.selects_nothing_of(channels) {
         let channels = console::count(channels as u64, "channel");
@@ -97,7 +99,8 @@ pub fn note_missing_side(settings: &Settings, channels: usize) {
     }
 }
 
-/// Keeps a slip among the arguments from replacing a recording with a picture or a preset.
+/// Checks an output's extension, so that swapped arguments cannot replace a recording with a
+/// picture or a preset.
 pub fn require_ending(path: &Path, ending: &str) -> Result<()> {
     ensure!(
         path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending)),

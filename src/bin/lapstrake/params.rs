@@ -1,4 +1,4 @@
-//! `lapstrake params`.
+//! `lapstrake params`: lists the parameters with their ranges, defaults and help.
 
 use anyhow::{Result, bail};
 use lapstrake::settings::{Param, Range, Settings};

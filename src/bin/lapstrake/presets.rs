@@ -1,4 +1,4 @@
-//! `lapstrake presets`.
+//! `lapstrake presets`: lists the factory and user presets, or prints one.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,5 @@
-//! Progress of a long job: a bar on a terminal, an occasional line in a log, nothing for a short job.
+//! Shows the progress of a long job, as a bar on a terminal or as an occasional line in a log. A
+//! short job shows nothing.
 
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
@@ -10,7 +11,7 @@ use crate::console;
 const BEFORE_BAR: Duration = Duration::from_millis(300);
 const BETWEEN_LINES: Duration = Duration::from_secs(5);
 
-/// What is counted.
+/// The unit in which progress is counted: the frames of one file, or the bytes of several files.
 enum Unit {
     Frames { rate: u32 },
     Bytes { files: usize },

@@ -1,4 +1,4 @@
-//! The arrays of a file of coefficients. `docs/reference/formats.md` lists them.
+//! Reads and writes the NumPy arrays of a coefficient file. `docs/reference/formats.md` lists them.
 
 use std::fs::File;
 use std::path::Path;
@@ -13,7 +13,7 @@ use crate::audio::Spec;
 
 const VERSION_KEY: &str = "lapstrake_coefficients";
 const VERSION: i64 = 1;
-/// Each is stored as its index.
+/// The kernels in the order of their codes: a file stores a frame's kernel as its index here.
 const KERNELS: [Kernel; 4] = [Kernel::Cosine, Kernel::Sine, Kernel::Complex, Kernel::Merged];
 
 pub struct Saved {
@@ -136,7 +136,7 @@ impl Saved {
     }
 }
 
-/// Whole numbers, with their shape.
+/// Reads an array of non-negative whole numbers, and returns its shape and its values.
 fn counts(npz: &mut NpzReader, name: &str) -> Result<(Vec<u64>, Vec<usize>)> {
     let array = npz.array(name)?;
     let is_count = |x: &f64| x.fract() == 0.0 && (0.0..=u32::MAX.into()).contains(x);
@@ -153,7 +153,7 @@ fn scalar(npz: &mut NpzReader, name: &str) -> Result<usize> {
     Ok(value)
 }
 
-/// Each frame's shape and bins.
+/// Reads the block plan: each frame's shape and its number of bins.
 fn read_plan(npz: &mut NpzReader) -> Result<Vec<(FrameShape, usize)>> {
     let bins = counts(npz, "bins")?.1;
     let mut column = |name: &str, more: &[u64]| {

@@ -1,4 +1,5 @@
-//! `analyse` and `synthesise`: a bank's coefficients to a NumPy file, and back to audio.
+//! `lapstrake analyse` and `lapstrake synthesise`: save a bank's coefficients as a NumPy file, and
+//! turn such a file back into audio.
 
 mod file;
 mod npz;
@@ -43,7 +44,7 @@ pub struct SynthesiseArgs {
     output_args: OutputArgs,
 }
 
-/// The settings that shape one bank. The rest get a note, if they were set.
+/// Keeps only the settings that configure a single bank, and prints a note if any other was set.
 fn bank_settings(args: &SettingsArgs) -> Result<Box<Settings>> {
     let mut all = args.preset()?;
     let given = args.apply(&mut all)?;

@@ -1,4 +1,4 @@
-//! NumPy's archive of named arrays.
+//! Reads and writes `.npz` files, NumPy's zip archives of named arrays.
 
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Read, Write};
@@ -15,9 +15,9 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use crate::output::MARK;
 
-/// The most values in one array: twice what the longest clip gives.
+/// The most values that one array may hold, which is twice what the longest supported clip gives.
 const MAX_VALUES: u64 = 1 << 27;
-/// The most bytes of a text, at four to a character.
+/// The most bytes that a text entry may take. NumPy stores four bytes per character.
 const MAX_TEXT_BYTES: usize = 1 << 19;
 
 pub struct NpzWriter<'a>(ZipWriter<BufWriter<&'a mut File>>);
@@ -32,7 +32,7 @@ impl<'a> NpzWriter<'a> {
         Ok(self.0.start_file(format!("{name}.npy"), options.large_file(true))?)
     }
 
-    /// An empty `shape` makes a scalar.
+    /// Adds a named array to the archive. An empty `shape` makes a scalar.
     pub fn array<T: AutoSerialize>(
         &mut self,
         name: &str,
@@ -64,11 +64,11 @@ impl<'a> NpzWriter<'a> {
     }
 }
 
-/// Numbers of any type, row after row.
+/// An array of any numeric type, converted to `f64` and stored in row-major order.
 pub struct Array {
     pub shape: Vec<u64>,
     pub re: Vec<f64>,
-    /// Empty unless its type is complex.
+    /// The imaginary parts, which are empty unless the array's type is complex.
     pub im: Vec<f64>,
 }
 
@@ -80,7 +80,8 @@ impl NpzReader {
         Ok(Self(archive.context("it is no .npz file, or is cut short")?))
     }
 
-    /// Reads the entry to its end, where its checksum is verified.
+    /// Parses a named array. The entry is read to its end, because only then is its checksum
+    /// verified.
     fn read<T>(
         &mut self,
         name: &str,

@@ -3,15 +3,23 @@
 use super::canvas::{Align, Canvas, Colour, FAINT, Rect, TEXT};
 
 const FLOOR_DB: f32 = -120.0;
-/// The frequency scale is even below this and logarithmic above, so bass and treble both get room.
+/// The frequency scale is roughly linear below this frequency and logarithmic above it, so that
+/// bass and treble both get room.
 const KNEE_HZ: f32 = 500.0;
 
-/// Positions in the file against columns of a panel.
+/// Maps between sample positions in the file and pixel columns of a panel.
 #[derive(Clone, Copy)]
 pub struct TimeAxis {
     pub first: f64,
     pub frames_per_column: f64,
     pub rate: f64,
+}
+
+/// Whether the ticks of a time axis show their times.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ticks {
+    Plain,
+    Labelled,
 }
 
 impl TimeAxis {
@@ -23,8 +31,8 @@ impl TimeAxis {
         (position - self.first) / self.frames_per_column
     }
 
-    /// Ticks below `panel`, about one in 140 pixels, at round numbers of seconds.
-    pub fn draw(self, canvas: &mut Canvas, panel: Rect, labelled: bool) {
+    /// Draws time ticks below `panel` at round numbers of seconds, about one every 140 pixels.
+    pub fn draw(self, canvas: &mut Canvas, panel: Rect, ticks: Ticks) {
         let rough = 140.0 * self.frames_per_column / self.rate;
         let decade = 10f64.powf(rough.log10().floor());
         let step = decade
@@ -37,15 +45,15 @@ impl TimeAxis {
                 break;
             }
             canvas.fill(Rect { left: x, top: panel.bottom(), width: 1, height: 5 }, FAINT, 1.0);
-            if labelled {
+            if ticks == Ticks::Labelled {
                 let label = format!("{seconds:.decimals$} s");
-                canvas.text((x, panel.bottom() + 17), Align::Centre, TEXT, FAINT, &label);
+                canvas.text(x, panel.bottom() + 17, Align::Centre, TEXT, FAINT, &label);
             }
         }
     }
 }
 
-/// The frequency at a fraction of a panel's height.
+/// The frequency in hertz at a given fraction of a panel's height, measured from the bottom.
 pub fn frequency(fraction: f32, nyquist: f32) -> f32 {
     KNEE_HZ * (fraction * (nyquist / KNEE_HZ).ln_1p()).exp_m1()
 }
@@ -65,7 +73,7 @@ pub fn draw_frequencies(canvas: &mut Canvas, panel: Rect, nyquist: f32) {
 
 pub fn label_left(canvas: &mut Canvas, panel: Rect, y: i32, label: &str) {
     canvas.fill(Rect { left: panel.left - 5, top: y, width: 5, height: 1 }, FAINT, 1.0);
-    canvas.text((panel.left - 10, y), Align::Right, TEXT, FAINT, label);
+    canvas.text(panel.left - 10, y, Align::Right, TEXT, FAINT, label);
 }
 
 pub fn level_colour(db: f32) -> Colour {
@@ -80,7 +88,7 @@ pub fn draw_levels(canvas: &mut Canvas, bar: Rect) {
     for db in (FLOOR_DB as i32..=0).step_by(20) {
         let y = bar.top + (db as f32 / FLOOR_DB * (bar.height - 1) as f32) as i32;
         canvas.fill(Rect { left: bar.right(), top: y, width: 4, height: 1 }, FAINT, 1.0);
-        canvas.text((bar.right() + 8, y), Align::Left, TEXT, FAINT, &db.to_string());
+        canvas.text(bar.right() + 8, y, Align::Left, TEXT, FAINT, &db.to_string());
     }
-    canvas.text((bar.left, bar.top - 20), Align::Left, TEXT, FAINT, "dBFS");
+    canvas.text(bar.left, bar.top - 20, Align::Left, TEXT, FAINT, "dBFS");
 }

@@ -1,4 +1,4 @@
-//! Pixels, rectangles and text in an embedded font.
+//! A small RGB canvas that draws rectangles, lines and text, and encodes itself as PNG.
 
 use ab_glyph::{Font, FontRef, ScaleFont, point};
 use anyhow::Result;
@@ -12,8 +12,10 @@ pub const FAINT: Colour = [150, 156, 170];
 pub const BLUE: Colour = [96, 168, 240];
 pub const ORANGE: Colour = [255, 166, 64];
 
-/// The size of all text but the title.
-pub const TEXT: f32 = 15.0;
+/// The font size of all text except the title, in pixels.
+pub const TEXT: f32 = 16.0;
+/// The space between two entries of a legend, in pixels.
+pub const LEGEND_GAP: i32 = 24;
 
 #[derive(Clone, Copy)]
 pub struct Rect {
@@ -49,7 +51,7 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn new(width: i32, height: i32) -> Result<Self> {
-        let font = FontRef::try_from_slice(epaint_default_fonts::HACK_REGULAR)?;
+        let font = FontRef::try_from_slice(damascene_fonts_inter::INTER_VARIABLE)?;
         Ok(Self { width, height, pixels: vec![PAPER; (width * height) as usize], font })
     }
 
@@ -68,7 +70,7 @@ impl Canvas {
         }
     }
 
-    /// A line one pixel wide between two heights, with soft ends.
+    /// Draws a vertical line one pixel wide between two heights, with anti-aliased ends.
     pub fn column(&mut self, x: i32, from: f32, to: f32, colour: Colour, opacity: f32) {
         let (top, bottom) = (from.min(to), from.max(to));
         for y in top.floor() as i32..bottom.ceil() as i32 {
@@ -77,22 +79,23 @@ impl Canvas {
         }
     }
 
-    /// The width of one character: the font is monospaced.
-    pub fn advance(&self, size: f32) -> f32 {
-        self.font.as_scaled(size).h_advance(self.font.glyph_id('0')).round()
+    /// The width in pixels of a line of text at this font size.
+    pub fn text_width(&self, size: f32, text: &str) -> f32 {
+        let font = self.font.as_scaled(size);
+        text.chars().map(|character| font.h_advance(font.glyph_id(character))).sum()
     }
 
-    /// Draws a line of text whose middle is at the height `y`, and returns where it ends.
+    /// Draws a line of text that is vertically centred on `y`, and returns the x at which it ends.
     pub fn text(
         &mut self,
-        (x, y): (i32, i32),
+        x: i32,
+        y: i32,
         align: Align,
         size: f32,
         colour: Colour,
         text: &str,
     ) -> i32 {
-        let advance = self.advance(size);
-        let width = advance * text.chars().count() as f32;
+        let width = self.text_width(size, text).round();
         let left = x as f32
             - match align {
                 Align::Left => 0.0,
@@ -100,9 +103,10 @@ impl Canvas {
                 Align::Right => width,
             };
         let baseline = (y as f32 + 0.32 * size).round();
-        for (index, character) in text.chars().enumerate() {
-            let origin = point(left + advance * index as f32, baseline);
+        let mut origin = point(left, baseline);
+        for character in text.chars() {
             let glyph = self.font.glyph_id(character).with_scale_and_position(size, origin);
+            origin.x += self.font.as_scaled(size).h_advance(glyph.id);
             if let Some(outline) = self.font.outline_glyph(glyph) {
                 let corner = outline.px_bounds().min;
                 outline.draw(|x, y, cover| {

@@ -1,7 +1,8 @@
-//! `lapstrake inspect`.
+//! `lapstrake inspect`: draws the input's and the output's spectrograms, with the block plan.
 
 mod axes;
 mod canvas;
+mod excerpt;
 mod picture;
 mod plan;
 mod spectrogram;
@@ -11,16 +12,18 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use lapstrake::engine::{BlockReport, Monitor};
-use lapstrake::settings::Settings;
 
-use crate::job::{Job, JobArgs, PIECE};
+use self::excerpt::{Excerpt, Signal};
+use crate::audio::CHUNK_FRAMES;
+use crate::job::{Job, JobArgs};
 use crate::output::{OutputArgs, Outputs};
 use crate::progress::Progress;
 use crate::{console, options};
 
-/// The longest stretch that one picture shows: 11 minutes at 48 kHz.
+/// The most frames that one picture shows: 11 minutes at 48 kHz.
 const MAX_FRAMES: u64 = 1 << 25;
-/// Sound kept on each side of the picture, so that its first and last spectra are true.
+/// The extra frames kept on each side of the picture, so that the windows of its first and last
+/// spectra are full.
 const MARGIN: u64 = 16_384;
 
 #[derive(clap::Args)]
@@ -48,26 +51,7 @@ pub struct Args {
     output: OutputArgs,
 }
 
-/// What a picture shows.
-struct Excerpt {
-    title: String,
-    settings: Box<Settings>,
-    rate: u32,
-    latency: usize,
-    /// Positions in the file.
-    shown: Range<u64>,
-    input: Signal,
-    output: Signal,
-    blocks: Vec<BlockReport>,
-}
-
-/// One channel's samples from the position `first` on.
-struct Signal {
-    first: u64,
-    samples: Vec<f32>,
-}
-
-/// Keeps the wanted part of a stream.
+/// Collects the mean of some channels over a range of positions in a stream.
 struct Recorder {
     wanted: Range<u64>,
     channels: Range<usize>,
@@ -78,7 +62,8 @@ struct Recorder {
 pub fn run(args: &Args) -> Result<()> {
     options::require_ending(&args.out, "png")?;
     let outputs = Outputs::new(&args.output, args.job.sources().chain([&*args.input]));
-    // Tried before the work and made again after it, so that an interrupt leaves nothing behind.
+    // Check that the output can be created before doing the work. The file is dropped here and
+    // created again afterwards, so that an interrupt leaves nothing behind.
     outputs.create(&args.out)?;
     let png = picture::draw(&record(args)?)?.to_png()?;
     outputs.write(&args.out, &png[..])
@@ -122,9 +107,9 @@ fn record(args: &Args) -> Result<Excerpt> {
     };
     let (mut input, mut output, mut blocks) = (recorder(), recorder(), Vec::new());
     let mut progress = Progress::new(rate, job.frames().map(|frames| frames.min(wanted.end)));
-    job.run(PIECE, |piece| {
-        input.push(&piece.input);
-        output.push(&piece.output);
+    job.run(CHUNK_FRAMES, |chunk| {
+        input.push(&chunk.input);
+        output.push(&chunk.output);
         let is_wanted =
             |block: &BlockReport| block.start + block.length as i64 >= wanted.start as i64;
         blocks.extend(std::iter::from_fn(|| monitor.pop_block()).filter(is_wanted));
@@ -167,23 +152,16 @@ fn record(args: &Args) -> Result<Excerpt> {
 }
 
 impl Recorder {
-    fn push(&mut self, piece: &[&[f32]]) {
-        let channels = &piece[self.channels.clone()];
-        // As the engine does, take what is not audio for silence.
+    fn push(&mut self, chunk: &[&[f32]]) {
+        let channels = &chunk[self.channels.clone()];
+        // Replace NaN, infinite and absurdly large samples by silence, as the engine does.
         let sane = |sample: f32| if sample.abs() <= 4096.0 { sample } else { 0.0 };
-        for frame in 0..piece[0].len() {
+        for frame in 0..chunk[0].len() {
             if self.wanted.contains(&self.position) {
                 let sum: f32 = channels.iter().map(|channel| sane(channel[frame])).sum();
                 self.samples.push(sum / channels.len() as f32);
             }
             self.position += 1;
         }
-    }
-}
-
-impl Signal {
-    fn at(&self, position: i64) -> f32 {
-        let index = usize::try_from(position - self.first as i64).ok();
-        index.and_then(|index| self.samples.get(index)).copied().unwrap_or(0.0)
     }
 }

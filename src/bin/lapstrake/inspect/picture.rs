@@ -1,11 +1,12 @@
-//! Lays out the panels, all on one time axis.
+//! Lays out the picture's panels, which all share one time axis.
 
 use anyhow::Result;
 use lapstrake::settings::params;
 
-use super::axes::{self, TimeAxis};
-use super::canvas::{Align, BLUE, Canvas, Colour, FAINT, INK, PANEL, Rect, TEXT};
-use super::{Excerpt, Signal, plan, spectrogram};
+use super::axes::{self, Ticks, TimeAxis};
+use super::canvas::{Align, BLUE, Canvas, Colour, FAINT, INK, LEGEND_GAP, PANEL, Rect, TEXT};
+use super::excerpt::{Excerpt, Signal};
+use super::{plan, spectrogram};
 
 const WIDTH: i32 = 1600;
 const HEIGHT: i32 = 1230;
@@ -27,7 +28,7 @@ pub fn draw(excerpt: &Excerpt) -> Result<Canvas> {
     let mut bottom = 100;
     let mut panel = |canvas: &mut Canvas, heading: &str, height| {
         let panel = Rect { left: LEFT, top: bottom + HEADING, width: PANEL_WIDTH, height };
-        canvas.text((LEFT, panel.top - 13), Align::Left, TEXT, INK, heading);
+        canvas.text(LEFT, panel.top - 13, Align::Left, TEXT, INK, heading);
         bottom = panel.bottom();
         panel
     };
@@ -46,25 +47,26 @@ pub fn draw(excerpt: &Excerpt) -> Result<Canvas> {
 
     let window_ms = 1000.0 * spectrogram::window_length(time) as f64 / time.rate;
     let caption = format!("spectra through a {window_ms:.0} ms window");
-    canvas.text((before.right(), before.top - 13), Align::Right, TEXT, FAINT, &caption);
+    canvas.text(before.right(), before.top - 13, Align::Right, TEXT, FAINT, &caption);
     axes::draw_levels(&mut canvas, Rect { left: before.right() + 18, width: 14, ..before });
     for panel in [waves, before, blocks, after] {
-        time.draw(&mut canvas, panel, false);
+        time.draw(&mut canvas, panel, Ticks::Plain);
     }
-    time.draw(&mut canvas, change, true);
+    time.draw(&mut canvas, change, Ticks::Labelled);
     Ok(canvas)
 }
 
 fn draw_header(canvas: &mut Canvas, excerpt: &Excerpt) {
     let Excerpt { title, settings, latency, rate, .. } = excerpt;
     let mut line = |y, size, colour, text: &str| {
-        let room = (PANEL_WIDTH as f32 / canvas.advance(size)) as usize;
-        let mut fitted: String = text.chars().take(room).collect();
-        if fitted != text {
+        let mut fitted = text.to_owned();
+        while canvas.text_width(size, &fitted) > PANEL_WIDTH as f32 {
+            // Replace the last two characters, one of which may be an earlier ellipsis.
+            fitted.pop();
             fitted.pop();
             fitted.push('…');
         }
-        canvas.text((LEFT, y), Align::Left, size, colour, &fitted);
+        canvas.text(LEFT, y, Align::Left, size, colour, &fitted);
     };
     line(30, 22.0, INK, title);
 
@@ -119,9 +121,10 @@ fn draw_waveforms(
     axes::label_left(canvas, panel, middle, "0");
     axes::label_left(canvas, panel, middle + reach, &format!("-{peak:.3}"));
     let (right, y) = (panel.right(), panel.top - 13);
-    canvas.text((right, y), Align::Right, TEXT, BLUE, "■ output");
+    canvas.text(right, y, Align::Right, TEXT, BLUE, "■ output");
     canvas.text(
-        (right - 11 * canvas.advance(TEXT) as i32, y),
+        right - canvas.text_width(TEXT, "■ output") as i32 - LEGEND_GAP,
+        y,
         Align::Right,
         TEXT,
         FAINT,

@@ -1,12 +1,16 @@
-//! The block plan: each block's window, in one lane, or in two with `switching=split`.
+//! Draws the block plan: the window of each block, in one lane, or in two lanes with
+//! `switching=split`.
 
 use lapstrake::bank::BankConfig;
 use lapstrake::engine::BlockReport;
 
 use super::axes::{self, TimeAxis};
-use super::canvas::{Align, BLUE, Canvas, Colour, FAINT, INK, ORANGE, PANEL, Rect, TEXT};
+use super::canvas::{
+    Align, BLUE, Canvas, Colour, FAINT, INK, LEGEND_GAP, ORANGE, PANEL, Rect, TEXT,
+};
 
-/// Below this width in pixels, a window's outline would only be a smudge.
+/// A block narrower than this many pixels is drawn as a solid bar, as its outline would be a
+/// smudge.
 const NARROWEST_OUTLINE: f64 = 3.0;
 const MARKER_HEIGHT: i32 = 9;
 
@@ -53,7 +57,7 @@ pub fn draw(
             } else {
                 format!("<{}", axes::hertz(span[1]))
             };
-            canvas.text((lane.left - 10, lane.top + height / 2), Align::Right, TEXT, FAINT, &label);
+            canvas.text(lane.left - 10, lane.top + height / 2, Align::Right, TEXT, FAINT, &label);
         }
     }
 
@@ -66,8 +70,8 @@ pub fn draw(
         (format!("■ {} long", count(false)), BLUE),
     ];
     for (label, colour) in legend {
-        canvas.text((x, panel.top - 13), Align::Right, TEXT, colour, &label);
-        x -= (canvas.advance(TEXT) * (label.chars().count() + 3) as f32) as i32;
+        canvas.text(x, panel.top - 13, Align::Right, TEXT, colour, &label);
+        x -= canvas.text_width(TEXT, &label) as i32 + LEGEND_GAP;
     }
 }
 
@@ -92,7 +96,7 @@ fn draw_window(
 
     let outline = block.outline(bank, ((end - start) / time.frames_per_column) as usize);
     let (Some(first), Some(last)) = (outline.first(), outline.last()) else { return };
-    // Long windows dip below zero, and some windows rise above one.
+    // Scale to the window's own range, because long windows dip below zero and some rise above one.
     let weights = outline.iter().map(|&[_, weight]| weight);
     let (least, most) = (weights.clone().fold(0.0, f32::min), weights.fold(1e-9, f32::max));
     let level =
@@ -106,7 +110,8 @@ fn draw_window(
     }
 }
 
-/// The outline's height between its points, and 0 beyond them.
+/// The window's weight at `offset`, interpolated linearly between the outline's points and 0
+/// outside them.
 fn weight_at(outline: &[[f32; 2]], offset: f32) -> f32 {
     let (before, after) = outline.split_at(outline.partition_point(|point| point[0] <= offset));
     before.last().zip(after.first()).map_or(0.0, |(&[from, low], &[to, high])| {

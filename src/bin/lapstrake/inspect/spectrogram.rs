@@ -1,4 +1,5 @@
-//! A spectrogram that is independent of the bank, so that any two pictures compare.
+//! Draws a spectrogram by a plain STFT. It does not depend on the bank, so any two pictures can be
+//! compared.
 
 use std::f32::consts::TAU;
 
@@ -9,7 +10,8 @@ use realfft::RealFftPlanner;
 use super::axes::{self, TimeAxis};
 use super::canvas::{Canvas, Rect};
 
-/// The window's length: the closer the view, the finer it resolves time.
+/// The STFT window's length in samples. A closer view gets a shorter window, for finer time
+/// resolution.
 pub fn window_length(time: TimeAxis) -> usize {
     let at_rate = |length: f64| (length * time.rate / 48_000.0) as usize;
     ((8.0 * time.frames_per_column) as usize)
@@ -24,7 +26,8 @@ pub fn draw(
     signal: impl Fn(i64) -> f32 + Sync,
 ) -> Result<()> {
     let window = window(window_length(time));
-    // Padding the window fills the stretched bottom of the frequency scale smoothly.
+    // Zero-padding interpolates the spectrum, which smooths the stretched bottom of the frequency
+    // scale.
     let size = if time.frames_per_column < window.len() as f64 { 4 } else { 2 } * window.len();
     let fft = RealFftPlanner::new().plan_fft_forward(size);
     let spectra = (4.0 * time.frames_per_column / window.len() as f64).ceil().max(1.0);
@@ -58,7 +61,7 @@ pub fn draw(
     Ok(())
 }
 
-/// Blackman-Harris, scaled so that a full-scale sine reads 0 dB.
+/// A Blackman-Harris window, scaled so that a full-scale sine reads 0 dB.
 fn window(length: usize) -> Vec<f32> {
     const TERMS: [f32; 4] = [0.35875, -0.48829, 0.14128, -0.01168];
     let shape = |n: usize| -> f32 {
@@ -68,7 +71,8 @@ fn window(length: usize) -> Vec<f32> {
     (0..length).map(|n| 2.0 * shape(n) / (TERMS[0] * length as f32)).collect()
 }
 
-/// Levels from the bottom row up. A row takes the greatest of its bins, so no tone falls between two.
+/// Converts a power spectrum to a level in dB for each pixel row, from the bottom up. A row takes
+/// the maximum of its bins, so that no tone is lost between rows.
 fn rows(power: &[f32], height: i32, nyquist: f32) -> Vec<f32> {
     let last = power.len() - 1;
     let bin = |row: f32| axes::frequency(row / height as f32, nyquist) / nyquist * last as f32;

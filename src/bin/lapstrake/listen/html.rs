@@ -1,6 +1,6 @@
-//! Users' text inside markup.
+//! Escaping of users' text for HTML and SVG.
 
-/// Text that shows as itself in an HTML or SVG element, or in a quoted attribute.
+/// Escapes text so that it displays literally in an HTML or SVG element, or in a quoted attribute.
 pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {

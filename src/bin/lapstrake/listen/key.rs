@@ -1,4 +1,5 @@
-//! The key of a test page, which says which condition each sound is. It is a stored format.
+//! The private key of a test page, which says which condition each sound is. It is a stored format,
+//! so old keys must stay readable.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -8,9 +9,9 @@ use lapstrake::listening::table;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Method, REFERENCE};
+use super::method::{Method, REFERENCE};
 
-/// The field that marks a key, and holds the format's version.
+/// The JSON field that identifies a key. Its value is the format's version.
 pub const MARKER: &str = "lapstrake_key";
 const VERSION: u64 = 1;
 const WARNING: &str = "Do not publish this file or show it to listeners: it says which sound is \
@@ -34,11 +35,13 @@ pub struct Trial {
     pub item: String,
     pub sample_rate: u32,
     pub channels: usize,
-    /// How often a listener answers it after training. It is 0 for training's easy example.
+    /// The number of times that a listener answers this trial after training. It is 0 for the easy
+    /// example that is used only in training.
     pub repeats: usize,
     /// The id of the labelled reference.
     pub reference: String,
-    /// The condition of each hidden sound, by the sound's id. One of them is the reference.
+    /// The condition of each hidden sound, keyed by the sound's id. One of them is the hidden
+    /// reference.
     pub sounds: BTreeMap<String, String>,
 }
 
@@ -77,7 +80,7 @@ impl Key {
     }
 }
 
-/// Refuses a key or a results file from a later release.
+/// Checks the format version of a key or a results file, and refuses one from a later release.
 pub fn check_version(found: &Value, newest: u64) -> Result<()> {
     match found.as_u64() {
         Some(version) if version > newest => {

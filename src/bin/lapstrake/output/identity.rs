@@ -1,15 +1,16 @@
-//! Whether two names mean one file.
+//! Tells whether two paths refer to the same file.
 
 use std::fs;
 use std::path::{self, Path, PathBuf};
 
-/// Equal for all names of one file, whether they differ by a link or, where the disk ignores it, by
-/// letter case.
+/// An identity that is equal for all paths of one file, whether they differ by a link or, on a
+/// case-insensitive disk, by letter case.
 #[derive(PartialEq, Eq, Hash)]
 pub struct FileId(#[cfg(unix)] [u64; 2], #[cfg(not(unix))] PathBuf);
 
 impl FileId {
-    /// `None` if there is no such file. `-` is standard input, which a shell may take from a file.
+    /// Identifies the file at `path`, or returns `None` if there is none. `-` means standard input,
+    /// which a shell may have redirected from a file.
     #[cfg(unix)]
     pub fn of(path: &Path) -> Option<Self> {
         use std::os::unix::fs::MetadataExt;
@@ -17,14 +18,15 @@ impl FileId {
         fs::metadata(path).ok().map(|file| Self([file.dev(), file.ino()]))
     }
 
-    /// `None` if there is no such file.
+    /// Identifies the file at `path`, or returns `None` if there is none.
     #[cfg(not(unix))]
     pub fn of(path: &Path) -> Option<Self> {
         fs::canonicalize(path).ok().map(Self)
     }
 }
 
-/// Whether both paths spell the same entry of the same folder. A link and its target do not.
+/// Whether both paths name the same entry of the same folder. A link and its target are different
+/// entries.
 pub fn is_same_name(a: &Path, b: &Path) -> bool {
     fn entry(path: &Path) -> Option<PathBuf> {
         let path = path::absolute(path).ok()?;

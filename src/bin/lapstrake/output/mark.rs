@@ -1,34 +1,36 @@
-//! The mark by which Lapstrake knows a file that it wrote and that nobody has changed since.
+//! The mark by which Lapstrake recognises a file that it wrote and that nobody has changed since.
 //!
-//! A mark is 28 characters near the start or the end of a file: a prefix, the file's generation, and
-//! the CRC-32 of the rest of the file. Editors keep text that they do not understand, so the prefix
-//! alone would prove nothing.
+//! A mark is 28 characters near the start or the end of a file: a prefix, the file's generation,
+//! and the CRC-32 of the rest of the file. Editors keep metadata that they do not understand, so
+//! the prefix alone would not prove that a file is unchanged.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-/// What a writer puts in a comment within 4 KiB of its file's start or end. It is filled in when
-/// the file is committed.
+/// The placeholder that a writer puts in a comment within 4 KiB of its file's start or end. Its
+/// generation and checksum are filled in when the file is committed.
 pub const BLANK: &str = "Lapstrake mark1 000 00000000";
 
 const PREFIX: &[u8] = b"Lapstrake mark1 ";
 const GENERATION: Range<usize> = 16..19;
 const CHECKSUM: Range<usize> = 20..28;
 const MAX_GENERATION: u32 = 999;
-/// How far from either end of a file a mark is looked for.
+/// The number of bytes at each end of a file that are searched for a mark.
 const SEARCH_BYTES: u64 = 4096;
 
-/// What precedes the mark in a PNG file: the type of its chunk, and its keyword.
+/// The bytes that precede the mark in a PNG file: the chunk's type and its keyword.
 const PNG_CHUNK_START: &[u8] = b"tEXtSoftware\0";
 const PNG_CHUNK_CRC_BYTES: u64 = 4;
 
-/// A mark that was found in a file. The file may have been changed around it.
+/// A mark that was found in a file. The rest of the file may have been changed since it was marked.
 pub struct Mark {
     position: u64,
-    /// A PNG chunk ends with a CRC of its own, which depends on the mark and so is left out of it.
+    /// Whether the mark is in a PNG chunk. That chunk's own CRC depends on the mark, and so is left
+    /// out of the mark's checksum.
     is_in_png_chunk: bool,
-    /// 1 for a render of another program's file, 2 for a render of that render, and so on.
+    /// The number of renders that led to this file: 1 for a render of another program's file, 2 for
+    /// a render of that render, and so on.
     pub generation: u32,
     checksum: u32,
 }
@@ -63,7 +65,7 @@ impl Mark {
         Ok(self.checksum_of(file)? == self.checksum)
     }
 
-    /// Fills the mark in for the file as it is now.
+    /// Writes the generation and the checksum of the file's current contents into the mark.
     pub fn fill(&self, mut file: &File, generation: u32) -> io::Result<()> {
         let start = format!("{}{:03} ", PREFIX.escape_ascii(), generation.min(MAX_GENERATION));
         file.seek(SeekFrom::Start(self.position))?;

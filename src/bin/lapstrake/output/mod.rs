@@ -1,7 +1,8 @@
 //! Every file that a command writes goes through [`Outputs`], so that no work is lost.
 //!
-//! A file that is in the way is moved to a backup name, unless it is an unchanged earlier output
-//! that this run has no other use for, or the input named as its own output.
+//! An existing file at an output's path is renamed to a backup. The exceptions are an unchanged
+//! earlier output that this run does not otherwise use, and an input that is named as its own
+//! output.
 
 mod identity;
 mod mark;
@@ -20,8 +21,9 @@ pub use self::mark::BLANK as MARK;
 use self::mark::Mark;
 use crate::console;
 
-/// The extended attribute of a file that took its own input's place, and so cannot be made again.
-/// It is no part of the mark, as a render gives the same bytes whether it is in place or not.
+/// The extended attribute that flags a file that replaced its own input, and so cannot be rendered
+/// again. It is not part of the mark, because a render must give the same bytes whether or not it
+/// is in place.
 const IN_PLACE_ATTRIBUTE: &str = "user.lapstrake.rendered_in_place";
 
 #[derive(clap::Args, Default)]
@@ -41,19 +43,21 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    /// `inputs` are all the files that the run reads.
+    /// Prepares to write a run's outputs. `inputs` must list all the files that the run reads.
     pub fn new(args: &OutputArgs, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         let in_use = inputs.into_iter().filter_map(|path| FileId::of(path.as_ref())).collect();
         Self { skips_backups: args.force, may_be_glob: false, in_use: Mutex::new(in_use) }
     }
 
-    /// For `render IN OUT`, which is also what `render *.wav` becomes in a folder of two files. If
-    /// both are earlier outputs, OUT is replaced only if it is from a later step of a chain than IN.
+    /// Adds a guard for `render IN OUT`, which is also what `render *.wav` expands to in a folder
+    /// of two files. If both are earlier outputs, OUT is replaced without a backup only if it is
+    /// from a later generation than IN.
     pub fn guarding_against_globs(self) -> Self {
         Self { may_be_glob: true, ..self }
     }
 
-    /// Starts a file, which should hold [`MARK`]. A later run will back up one that does not.
+    /// Starts an output file. The caller should write [`MARK`] into it, or a later run will back it
+    /// up as another program's file.
     pub fn create(&self, path: &Path) -> Result<Output<'_>> {
         let file = AtomicFile::create(path).with_context(|| cannot_write(path))?;
         Ok(Output { outputs: self, path: path.to_owned(), file, source: None })
@@ -71,7 +75,8 @@ impl Outputs {
     }
 }
 
-/// A file that takes its place in [`Output::commit`]. If it is dropped, it leaves no trace.
+/// An output file that appears at its path only in [`Output::commit`]. Dropping it earlier leaves
+/// no file behind.
 pub struct Output<'a> {
     outputs: &'a Outputs,
     path: PathBuf,
@@ -79,17 +84,18 @@ pub struct Output<'a> {
     source: Option<Source>,
 }
 
-/// The recording that an output is a render of.
+/// Facts about the recording that an output was rendered from.
 struct Source {
     is_replaced: bool,
-    /// That of its mark, or 0 if it has none.
+    /// The generation in the recording's mark, or 0 if it has no mark.
     generation: u32,
 }
 
 impl Output<'_> {
-    /// Says that this file is a render of `input`, which it may then replace under the same name.
+    /// Records that this file is a render of `input`. If both have the same name, the input is then
+    /// replaced without a backup.
     pub fn rendered_from(mut self, input: &Path) -> Self {
-        // Opening a pipe for a second time would wait for ever.
+        // Only a regular file is opened, because opening a pipe a second time would block for ever.
         let file = input.is_file().then(|| File::open(input).ok()).flatten();
         let mark = file.and_then(|file| Mark::find(&file).ok().flatten());
         self.source = Some(Source {
@@ -107,7 +113,8 @@ impl Output<'_> {
         self.file.file()
     }
 
-    /// Fills in the mark, moves what is in the way to a backup if need be, and puts the file in place.
+    /// Fills in the mark, backs up any existing file that must be kept, and moves the new file into
+    /// place.
     pub fn commit(self) -> Result<()> {
         let context = cannot_write(&self.path);
         self.mark_and_replace().context(context)
@@ -125,7 +132,7 @@ impl Output<'_> {
             None => self.file.commit()?,
             Some(reason) => {
                 let backup = self.file.commit_with_backup()?;
-                // The folder is named only where a link has led to another.
+                // Show the backup's full path only if a link has put it in another folder.
                 let beside = self.path.with_file_name(backup.file_name().unwrap_or_default());
                 let is_beside = identity::is_same_name(&beside, &backup);
                 let (old, backup) = (self.path.display(), if is_beside { beside } else { backup });
@@ -133,14 +140,16 @@ impl Output<'_> {
             }
         }
         if is_in_place {
-            // Where the disk has no extended attributes, the file counts as any other output.
+            // If the disk has no extended attributes, the file is later treated like any other
+            // output.
             let _ = xattr::set_deref(&self.path, IN_PLACE_ATTRIBUTE, b"1");
         }
         self.outputs.in_use().extend(FileId::of(&self.path));
         Ok(())
     }
 
-    /// Why the file that is in the way must be kept, if it must. When in doubt, it is kept.
+    /// The reason why the existing file must be backed up, or `None` if it may be replaced. A file
+    /// that cannot be examined is backed up.
     fn reason_for_backup(&mut self, generation: u32) -> Option<&'static str> {
         self.examine_old_file(generation).unwrap_or(Some("it cannot be read"))
     }

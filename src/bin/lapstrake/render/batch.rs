@@ -1,4 +1,4 @@
-//! Many files, one on each core at a time.
+//! Renders many files in parallel, one per core at a time.
 
 use std::cmp::Reverse;
 use std::num::NonZero;
@@ -15,7 +15,7 @@ use crate::console::{self, count};
 use crate::job::{Job, JobArgs};
 use crate::progress::Progress;
 
-/// The summary names no more files than this; each has had its own error.
+/// The most failed files that the summary names. Each has already had its own error message.
 const NAMED_FAILURES: usize = 10;
 
 pub struct Batch<'a> {
@@ -29,7 +29,8 @@ impl Batch<'_> {
     pub fn run(&self, Plan { mut tasks, failures, .. }: Plan) -> Result<()> {
         failures.iter().for_each(|(_, error)| console::error(format!("{error:#}")));
         let mut failed: Vec<_> = failures.iter().map(|(path, _)| path).collect();
-        // With the longest first, no core is left alone with one at the end.
+        // Start the largest files first, so that no core is left running a long file alone at the
+        // end.
         tasks.sort_by_key(|task| Reverse(task.bytes));
         let bytes = tasks.iter().map(|task| task.bytes).sum();
         let progress = Mutex::new((!self.quiet).then(|| Progress::of_files(tasks.len(), bytes)));
@@ -53,16 +54,16 @@ impl Batch<'_> {
                 };
                 let (result, messages) = console::hold(|| self.render(task, &mut advance));
                 advance(1.0);
-                let mut tell = || {
-                    messages.tell_about(&task.input);
+                let mut report = || {
+                    messages.report_about(&task.input);
                     if let Some(error) = result.as_ref().err().filter(|_| !is_interrupted()) {
                         console::error(console::about(&task.input, &format!("{error:#}")));
                         failed.push(&task.input);
                     }
                 };
                 match &*lock() {
-                    Some(progress) => progress.suspend(tell),
-                    None => tell(),
+                    Some(progress) => progress.suspend(report),
+                    None => report(),
                 }
                 rendered.fetch_add(result.is_ok().into(), Relaxed);
             }
@@ -92,7 +93,7 @@ impl Batch<'_> {
         Ok(())
     }
 
-    /// `advance` is told the share of the file that is done.
+    /// Renders one file, and calls `advance` with the fraction of it that is done.
     fn render(&self, task: &Task, advance: &mut impl FnMut(f64)) -> Result<()> {
         let job = Job::with_settings(&task.input, self.job, Box::new(self.settings.clone()))?;
         if let Some(folder) = task.output.parent() {

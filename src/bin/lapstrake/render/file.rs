@@ -1,4 +1,4 @@
-//! One file through the engine and onto the disk.
+//! Renders one file: runs it through the engine and writes the result.
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -7,13 +7,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use anyhow::{Result, ensure};
 
 use super::seamless::SeamlessLoop;
-use super::tail::{Ending, Tail};
+use super::tail::{SilenceTrimmer, Tail};
 use crate::audio::{Format, Writer, Written};
 use crate::console;
 use crate::job::Job;
 use crate::output::Outputs;
 
-/// How every file is rendered.
+/// The options that apply to every file of a render.
 pub struct Renderer<'a> {
     pub format: Option<Format>,
     pub block_size: usize,
@@ -40,16 +40,17 @@ impl Renderer<'_> {
 }
 
 impl Render<'_> {
-    /// `progress` is told the frames read so far, and is dropped before any warning.
+    /// Runs the render. `progress` is called with the number of frames read so far, and is dropped
+    /// before any warning is printed.
     pub fn run(self, mut progress: impl FnMut(u64)) -> Result<()> {
         let Self { renderer, mut job, path, mut writer } = self;
-        let (mut ending, mut frames) = (Ending::new(renderer.tail), 0);
+        let (mut trimmer, mut frames) = (SilenceTrimmer::new(renderer.tail), 0);
         let mut seamless = SeamlessLoop::of(&mut job, renderer.tail)?;
-        job.run(renderer.block_size, |piece| {
+        job.run(renderer.block_size, |chunk| {
             let path = path.display();
             ensure!(!renderer.interrupted.load(Relaxed), "interrupted; {path} is untouched");
             if let Some(seamless) = &mut seamless {
-                seamless.write(&piece.output, &mut writer)?;
+                seamless.write(&chunk.output, &mut writer)?;
                 progress(seamless.progress());
                 let is_complete = seamless.is_complete();
                 return Ok(if is_complete {
@@ -58,14 +59,14 @@ impl Render<'_> {
                     ControlFlow::Continue(())
                 });
             }
-            frames += piece.input[0].len() as u64;
-            ending.write(&piece.output, frames, &mut writer)?;
+            frames += chunk.input[0].len() as u64;
+            trimmer.write(&chunk.output, frames, &mut writer)?;
             progress(frames);
             Ok(ControlFlow::Continue(()))
         })?;
         drop(progress);
         job.warn_of_rejected_samples();
-        // Windows may refuse to replace a file that is open, and OUT may be IN.
+        // Close the input first: OUT may be IN, and Windows may refuse to replace an open file.
         drop(job);
         let written = writer.finish()?;
         if !written.dropped.is_empty() {

@@ -1,4 +1,4 @@
-//! `lapstrake render`.
+//! `lapstrake render`: processes one audio file, or many.
 
 mod batch;
 mod file;
@@ -140,7 +140,8 @@ impl Args {
         let Some(path) = &self.save_preset else { return Ok(()) };
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let text = format!("{}\n# {MARK}\n", Preset::new(name, settings.clone()).to_toml());
-        // A preset that is too large to be opened again is not written.
+        // Parse the text back first, so that a preset too large to be opened again is never
+        // written.
         Preset::from_bytes(text.as_bytes()).with_context(|| output::cannot_write(path))?;
         path.parent()
             .map_or(Ok(()), fs::create_dir_all)
@@ -149,7 +150,8 @@ impl Args {
     }
 }
 
-/// A first Ctrl-C lets the render stop and remove its temporary file; a second ends it at once.
+/// Returns a flag that the first Ctrl-C sets, so that the render can stop and remove its temporary
+/// file. A second Ctrl-C ends the process at once.
 pub fn catch_interrupts() -> Result<Arc<AtomicBool>> {
     let interrupted = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {

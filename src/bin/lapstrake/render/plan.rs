@@ -1,4 +1,4 @@
-//! Which files `--out-dir` renders, and a name of its own for each output.
+//! Plans a render with `--out-dir`: finds the input files, and gives each a unique output path.
 
 use std::collections::HashSet;
 use std::fs;
@@ -13,7 +13,7 @@ use crate::console;
 pub struct Task {
     pub input: PathBuf,
     pub output: PathBuf,
-    /// The input's size, which stands for the work.
+    /// The input's size in bytes, which serves as an estimate of the work.
     pub bytes: u64,
 }
 
@@ -24,7 +24,8 @@ pub struct Destination<'a> {
 }
 
 impl Destination<'_> {
-    /// The kind stays as it is where that can be written, and is otherwise WAV.
+    /// The output path for an input's name. Unless `--out-type` is given, the input's container is
+    /// kept if it can be written, and WAV is used otherwise.
     fn path_for(&self, name: &Path) -> PathBuf {
         let own = Container::named_by(name);
         let holds_format = |own: &_| *own != Container::Flac || self.format != Some(Format::F32);
@@ -46,7 +47,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// No output replaces one of `protected`, nor any input but its own.
+    /// Plans the outputs so that none replaces a `protected` file, or any input other than its own.
     pub fn new(inputs: &[PathBuf], to: &Destination, protected: &[&Path]) -> Result<Self> {
         let mut plan = Self::default();
         for input in inputs {
@@ -81,13 +82,13 @@ impl Plan {
             Ok(entries) => entries,
             Err(error) => return self.failures.push((folder.to_owned(), error)),
         };
-        // Hidden files are unfinished outputs and macOS's `._` companions.
+        // Skip hidden files, such as unfinished outputs and macOS's `._` metadata files.
         entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
         entries.sort_by_key(fs::DirEntry::file_name);
         for entry in entries {
             let (path, name) = (entry.path(), within.join(entry.file_name()));
             let ending = name.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            // A link to a folder is not followed, as it may lead in a circle.
+            // A link to a folder is not followed, as it could form a cycle.
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 if resolved(&path) != resolved(to.folder) {
                     self.add_folder(&path, &name, to);
@@ -100,7 +101,8 @@ impl Plan {
         }
     }
 
-    /// A file that keeps its name has the first claim to it; the others get a number.
+    /// Gives a numbered name to each output whose path is taken. An output with the same name as
+    /// its input has the first claim to that name.
     fn separate_outputs(&mut self, protected: &[&Path]) {
         let protected: HashSet<_> = protected.iter().map(|path| identity(path)).collect();
         let mut taken: HashSet<_> = self.tasks.iter().map(|task| identity(&task.input)).collect();
@@ -130,7 +132,7 @@ impl Plan {
     }
 }
 
-/// The path with every link resolved, as far as it exists.
+/// The absolute path with every link resolved, as far as the path exists.
 fn resolved(path: &Path) -> PathBuf {
     let path = path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let resolve = |known: &Path| {
@@ -140,8 +142,8 @@ fn resolved(path: &Path) -> PathBuf {
     path.ancestors().find_map(resolve).unwrap_or_else(|| path.clone())
 }
 
-/// Equal for names that are one file on any common disk, which may ignore case and how accents are
-/// encoded.
+/// A key that is equal for two paths if any common file system would treat them as one file. Such
+/// systems may ignore letter case and the Unicode form of accents.
 fn identity(path: &Path) -> String {
     resolved(path).to_string_lossy().nfc().collect::<String>().to_lowercase()
 }

@@ -1,7 +1,7 @@
-//! Renders a file whose loop mark spans all of it as the loop that it is.
+//! Renders a file whose loop marker spans the whole file so that it still loops without a click.
 //!
-//! The engine hears the file several times, and only the last pass is kept. That pass starts with
-//! what the file's end leaves ringing, and with every effect settled.
+//! The engine processes the file several times, and only the last pass is kept. That pass starts
+//! with the tail that the file's end leaves ringing, and with every effect settled.
 
 use std::f32::consts::PI;
 
@@ -13,18 +13,19 @@ use crate::audio::{Loop, Writer};
 use crate::console;
 use crate::job::Job;
 
-/// The least that the effects hear before the pass that is kept.
+/// The least audio, in seconds, that the effects process before the pass that is kept.
 const PRE_ROLL_SECONDS: u64 = 10;
-/// A loop of a few samples is read no more often than this.
+/// The most pre-roll passes, which bounds the work on a loop of only a few samples.
 const MAX_PASSES: u64 = 4096;
-/// The bank's frames do not repeat with the loop, so two passes can differ a little. Over this time
-/// the kept pass fades into the end of the pass before it, which leads straight into its start.
+/// The length of the crossfade at the loop's end. The bank's frames do not repeat with the loop, so
+/// two passes can differ a little. The kept pass therefore fades into the end of the previous pass,
+/// which leads smoothly into the kept pass's start.
 const CROSSFADE_SECONDS: f64 = 0.02;
 
 /// Cuts one period out of the output of a job that repeats its input.
 pub struct SeamlessLoop {
     period: u64,
-    /// Where the kept pass starts in the job's output.
+    /// The frame of the job's output at which the kept pass starts.
     start: u64,
     crossfade: u64,
     position: u64,
@@ -33,13 +34,14 @@ pub struct SeamlessLoop {
 }
 
 impl SeamlessLoop {
-    /// Makes the job repeat its input, if that is one loop. Warns of any other loop that may click.
+    /// Makes the job repeat its input if the whole input is one loop, and otherwise returns `None`.
+    /// Warns about any other loop, which may click.
     pub fn of(job: &mut Job, tail: Tail) -> Result<Option<Self>> {
         let loops = job.metadata().loops();
         let may_be_whole =
             |mark: &Loop| mark.frames.start == 0 && !mark.alternates && tail == Tail::Seconds(0.0);
         let period = if loops.iter().any(may_be_whole) { job.count_frames()? } else { 0 };
-        // Programs differ by one in where they say that a loop ends.
+        // Programs differ by one frame in where they say that a loop ends.
         let is_whole = |mark: &Loop| may_be_whole(mark) && u64::from(mark.frames.end) + 1 >= period;
         let (whole, others): (Vec<_>, Vec<_>) = loops.into_iter().partition(is_whole);
         let has_effect = params::EFFECTS.iter().any(|&switch| job.settings.is_on(switch));
@@ -89,7 +91,7 @@ impl SeamlessLoop {
         to.write(&kept)
     }
 
-    /// The work that is done, on the scale of the file's own frames.
+    /// The progress over all passes, scaled to the number of frames in the file.
     pub fn progress(&self) -> u64 {
         (self.position / (self.start / self.period + 1)).min(self.period)
     }

@@ -1,4 +1,4 @@
-//! What an effect leaves ringing after the input has ended.
+//! Renders the tail that effects leave ringing after the input has ended.
 
 use anyhow::{Context, Result};
 
@@ -6,7 +6,8 @@ use crate::audio::Writer;
 use crate::job::Job;
 
 const MAX_SECONDS: f64 = 3600.0;
-/// -120 dBFS, which is above the rounding noise of an exact bank.
+/// The amplitude below which the tail counts as silent: −120 dBFS, which is above the rounding
+/// noise of an exact bank.
 const SILENCE: f32 = 1e-6;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +22,7 @@ impl Tail {
         seconds.ok_or_else(|| format!("allowed: 0 to {MAX_SECONDS} seconds"))
     }
 
-    /// How far past the input's end the engine must run.
+    /// The number of frames that the engine must run past the input's end.
     pub fn frames(self, job: &Job) -> Result<usize> {
         match self {
             Self::Seconds(seconds) => Ok((seconds * f64::from(job.spec().rate)).round() as usize),
@@ -29,26 +30,28 @@ impl Tail {
                 let tail = job.engine.tail();
                 let tail =
                     tail.context("this sound never ends; give its length, as in `--tail=5`")?;
-                // The engine counts a decay as over well above `SILENCE`.
+                // Double the engine's tail, because it counts a decay as over well above `SILENCE`.
                 Ok(2 * tail.saturating_sub(job.engine.latency()))
             }
         }
     }
 }
 
-/// Holds back the silence past the input's end, and writes it only if sound follows.
-pub struct Ending {
+/// Trims trailing silence. It holds back silence past the input's end, and writes it only if more
+/// sound follows.
+pub struct SilenceTrimmer {
     drops_silence: bool,
     frames: u64,
     held: Vec<Vec<f32>>,
 }
 
-impl Ending {
+impl SilenceTrimmer {
     pub fn new(tail: Tail) -> Self {
         Self { drops_silence: tail == Tail::UntilSilent, frames: 0, held: Vec::new() }
     }
 
-    /// `input_frames` have been read so far.
+    /// Writes the next output, apart from any trailing silence. `input_frames` is the number of
+    /// input frames read so far.
     pub fn write(&mut self, output: &[&[f32]], input_frames: u64, to: &mut Writer) -> Result<()> {
         if !self.drops_silence {
             return to.write(output);

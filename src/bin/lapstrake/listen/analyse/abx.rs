@@ -19,14 +19,14 @@ const AXIS: Axis = Axis {
     digits: 0,
 };
 
-/// The share of right answers, and the exact one-sided binomial test of it.
+/// The fraction of correct answers, with its exact one-sided binomial test against guessing.
 #[derive(Serialize)]
 struct Score {
     #[serde(flatten)]
     share: Estimate,
     correct: usize,
     p: f64,
-    /// Corrected over all the scores in its table.
+    /// The p-value after Holm's correction over all the scores in the same table.
     p_holm: Option<f64>,
     significant: bool,
 }
@@ -53,7 +53,7 @@ impl Score {
     const HEADER: [&str; 5] = ["Right", "95% interval", "p", "Holm p", "Audible"];
 }
 
-fn correct_for_many<'a>(scores: impl Iterator<Item = &'a mut Score>) {
+fn apply_holm<'a>(scores: impl Iterator<Item = &'a mut Score>) {
     let scores: Vec<_> = scores.collect();
     let corrected = holm(scores.iter().map(|score| Some(score.p)));
     for (score, p) in scores.into_iter().zip(corrected) {
@@ -61,7 +61,7 @@ fn correct_for_many<'a>(scores: impl Iterator<Item = &'a mut Score>) {
     }
 }
 
-/// Each name's scores, by condition.
+/// The scores of each item or each listener, by condition.
 type Breakdown = BTreeMap<String, BTreeMap<String, Score>>;
 
 fn by_condition(trials: &[&Response]) -> BTreeMap<String, Score> {
@@ -73,11 +73,11 @@ fn breakdown(trials: &[&Response], name: fn(&Response) -> &String) -> Breakdown 
     let groups = group(trials, name).into_iter();
     let mut scores: Breakdown =
         groups.map(|(name, own)| (name.to_owned(), by_condition(&own))).collect();
-    correct_for_many(scores.values_mut().flat_map(BTreeMap::values_mut));
+    apply_holm(scores.values_mut().flat_map(BTreeMap::values_mut));
     scores
 }
 
-/// One test from the plugin.
+/// The summary of one ABX test that was exported from the plugin.
 #[derive(Serialize)]
 struct Test {
     id: String,
@@ -93,12 +93,12 @@ struct Test {
 
 #[derive(Serialize)]
 pub struct Abx {
-    /// Always empty: ABX has no screening.
+    /// The excluded listeners. The list is always empty, because ABX has no post-screening.
     excluded: Vec<String>,
     conditions: BTreeMap<String, Score>,
     items: Breakdown,
     by_listener: Breakdown,
-    /// The names that listeners gave, by their ids.
+    /// The names that listeners gave, keyed by listener id.
     names: BTreeMap<String, String>,
     tests: Vec<Test>,
 }
@@ -119,7 +119,7 @@ impl Abx {
             .collect();
         let all: Vec<_> = responses.iter().copied().chain(&exported).collect();
         let mut conditions = by_condition(&all);
-        correct_for_many(conditions.values_mut());
+        apply_holm(conditions.values_mut());
         let items = breakdown(responses, |trial| &trial.item);
         let by_listener = breakdown(responses, |trial| &trial.listener);
         let named = responses.iter().filter(|trial| !trial.nickname.is_empty());
@@ -180,7 +180,8 @@ fn describe_breakdown(
     }
 }
 
-/// Tests of the same two snapshots, in either order, are one condition.
+/// Summarises each exported test and names its condition. Tests of the same two snapshots, in
+/// either order, are the same condition.
 fn name_tests(exports: &[AbxResult]) -> Vec<Test> {
     let mut pairs: Vec<[Option<_>; 2]> = Vec::new();
     let test = |export: &AbxResult| {

@@ -1,4 +1,5 @@
-//! The analysis of a BS.1116 test, in difference grades: the condition's minus the reference's.
+//! The analysis of an ITU-R BS.1116 test. It works on difference grades: a condition's grade minus
+//! the hidden reference's grade.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +14,7 @@ use crate::console::count;
 
 const TICKS: [f64; 9] = [-4.0, -3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0, 4.0];
 
-/// One-sided t-tests for a mean difference grade below zero.
+/// The one-sided t-test of whether a condition's mean difference grade is below zero.
 #[derive(Serialize)]
 struct Impairment {
     p: Option<f64>,
@@ -24,7 +25,7 @@ struct Impairment {
 #[derive(Serialize)]
 struct Listener {
     id: String,
-    /// May be empty.
+    /// The name that the listener gave, which may be empty.
     name: String,
     n: usize,
     mean: f64,
@@ -33,7 +34,8 @@ struct Listener {
 
 #[derive(Serialize)]
 pub struct Bs1116 {
-    /// Always empty: where the conditions are transparent, the best listener fails the t-test.
+    /// The excluded listeners. The list is always empty, because even the best listener fails the
+    /// screening t-test if the conditions are transparent.
     excluded: Vec<String>,
     listeners: Vec<Listener>,
     #[serde(flatten)]

@@ -9,12 +9,12 @@ use lapstrake::listening::table;
 use super::results;
 use crate::listen::key::{self, Key};
 
-/// The files to analyse, by what they hold.
+/// The files to analyse, sorted into results, keys and others.
 #[derive(Default)]
 pub struct Files {
     pub results: Vec<PathBuf>,
     keys: Vec<PathBuf>,
-    /// What lies in a folder of results and is none.
+    /// The files in a folder of results that are neither results nor keys.
     others: Vec<PathBuf>,
 }
 
@@ -25,8 +25,8 @@ enum Kind {
 }
 
 impl Files {
-    /// A folder gives the test page's results that lie directly in it. A file that is named must
-    /// hold results of some kind, or a key.
+    /// Sorts the paths from the command line. A folder contributes the test-page results that lie
+    /// directly in it. A file that is named must be a key or results of any kind.
     pub fn find(paths: &[PathBuf]) -> Result<Self> {
         let mut files = Self::default();
         for (index, path) in paths.iter().enumerate() {
@@ -69,8 +69,8 @@ impl Files {
         self.results.iter().any(|results| same_file(results, path))
     }
 
-    /// Names what was left out, since a listener's answers may be in a zip file or a document.
-    /// The run's own `outputs` need no mention.
+    /// A note that names the files that were left out, since a listener's answers may be in a zip
+    /// file or a document. This run's own `outputs` are not mentioned.
     pub fn note(&self, outputs: &[Option<&Path>]) -> Option<String> {
         let is_output = |path: &&PathBuf| outputs.iter().flatten().any(|own| same_file(own, path));
         let others = self.others.iter().filter(|path| !is_output(path));
@@ -79,7 +79,7 @@ impl Files {
             .then(|| format!("Left out, as they are not results files: {}.", names.join(", ")))
     }
 
-    /// The key that `--key` names, or else the one among the files.
+    /// Reads the key that `--key` names, or else the only key among the files.
     pub fn key(&self, named: Option<&Path>) -> Result<Option<Key>> {
         match (named, &self.keys[..]) {
             (Some(path), _) => Key::read(path).map(Some),
@@ -97,7 +97,7 @@ pub fn cannot_read(path: &Path) -> String {
 }
 
 fn kind(path: &Path) -> Result<Kind> {
-    // A pipe can be read only once, so it is not looked into here.
+    // A pipe can be read only once, so its contents are not examined here.
     if !path.is_file() {
         return Ok(Kind::Other);
     }
@@ -112,7 +112,7 @@ fn kind(path: &Path) -> Result<Kind> {
     })
 }
 
-/// The files that a file manager leaves in a folder.
+/// Whether this is a hidden file or one that a file manager leaves in a folder.
 fn is_hidden(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     name.starts_with('.') || ["desktop.ini", "thumbs.db"].contains(&&*name)

@@ -1,13 +1,13 @@
 //! A seeded mutation fuzzer over every results format, through to the finished report.
 //!
-//! `LAPSTRAKE_FUZZ_INPUTS` lengthens the run.
+//! Set `LAPSTRAKE_FUZZ_INPUTS` to the number of inputs to try, for a longer run.
 
 use std::panic::catch_unwind;
 
 use fastrand::Rng;
 use lapstrake::listening::AbxResult;
 
-use super::{Analysis, MID_ANCHOR, Pool};
+use super::{Analysis, MID_ANCHOR, Pool, ScreeningOptions, Training};
 use crate::listen::key::Key;
 
 const KEY: &str = include_str!("../../../../../tests/listening/fixtures/page-v1/mushra-key.json");
@@ -68,11 +68,14 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     bytes.splice(range, replacement);
 }
 
-/// Whether the file was accepted. Panics on a fault.
+/// Analyses a file and checks the report. Returns whether the file was accepted, and panics if it
+/// finds a bug.
 fn exercise(bytes: &[u8]) -> bool {
-    let mut pool = Pool::new(Some(Key::parse(KEY).unwrap()), false);
+    let mut pool = Pool::new(Some(Key::parse(KEY).unwrap()), Training::Excluded);
     let read = pool.add_file("mutated", bytes).and_then(|()| pool.finish(None));
-    let Ok(analysis) = read.and_then(|()| Analysis::of(&pool, MID_ANCHOR, false)) else {
+    let Ok(analysis) = read.and_then(|()| {
+        Analysis::of(&pool, ScreeningOptions { mid_anchor: MID_ANCHOR, keep_all: false })
+    }) else {
         return false;
     };
     let json = serde_json::to_value(&analysis).unwrap();
@@ -105,7 +108,8 @@ fn mutated_results_are_analysed_or_refused() {
         let mut random = Rng::with_seed(input);
         let mut bytes = seeds[random.usize(..seeds.len())].clone();
         if random.u8(..4) == 0 {
-            // A column of another name is neither a session id nor a listener's name.
+            // Rename the id columns to something unknown, to exercise the search for listeners by
+            // row order.
             let text = String::from_utf8_lossy(&bytes).replace("session_uuid", "session_note");
             bytes = text.replace(",listener,", ",session_note,").into_bytes();
         }

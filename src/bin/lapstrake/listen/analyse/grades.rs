@@ -1,4 +1,5 @@
-//! What MUSHRA and BS.1116 share: summaries of grades, and comparisons between conditions.
+//! The statistics that MUSHRA and BS.1116 share: summaries of grades, and comparisons between
+//! conditions.
 
 use std::collections::BTreeMap;
 
@@ -11,12 +12,12 @@ use super::statistics::{Estimate, TTest, holm, is_significant, mean, quartiles};
 
 #[derive(Serialize)]
 pub struct Summary {
-    /// Over all grades.
+    /// The mean and its interval over all grades.
     #[serde(flatten)]
     pub all: Estimate,
     pub median: f64,
     pub quartiles: [f64; 2],
-    /// Over the listeners' own means.
+    /// The mean and its interval with each listener's own mean as one observation.
     pub by_listener: Estimate,
     #[serde(skip)]
     pub listener_means: Vec<f64>,
@@ -39,8 +40,8 @@ impl Summary {
     }
 }
 
-/// A paired t-test of `a` minus `b`, with each listener's mean difference as one observation:
-/// the grades of one listener are not independent.
+/// A paired t-test of condition `a` minus condition `b`. Each listener's mean difference is one
+/// observation, because the grades of one listener are not independent.
 #[derive(Serialize)]
 pub struct Comparison {
     a: String,
@@ -167,7 +168,8 @@ impl Grades {
         );
     }
 
-    /// For the page only: a terminal has no room for every item.
+    /// Adds a plot and a table for each item. They go in the HTML report only, as a terminal has no
+    /// room for them.
     pub fn describe_items(&self, report: &mut Report, axis: &Axis) {
         let (ranked, digits) = (best_first(&self.conditions), axis.digits);
         report.begin_appendix();

@@ -1,4 +1,4 @@
-//! Results files of every kind, read into one pool.
+//! Reads results files of every kind into one pool of responses.
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::RangeInclusive;
@@ -8,12 +8,12 @@ use lapstrake::listening::AbxResult;
 use lapstrake::listening::table::{self, Column, MAX_ROWS, Row, Table, TableError};
 
 use super::panel::Panel;
-use super::response::{Entry, Response, UNNAMED, is_own};
+use super::response::{Entry, Response, Training, UNNAMED, is_webmushra_column};
 use super::spelling::{self, Spellings};
 use super::{repeats, resent, results, sessions};
 use crate::console::count;
 use crate::listen::key::Key;
-use crate::listen::{LISTENER, Method, is_training};
+use crate::listen::method::{LISTENER, Method, is_training};
 
 const EXPORT_MARKER: &str = "abx_version";
 const MARKERS: [&str; 3] = ["trial_id", "session_test_id", EXPORT_MARKER];
@@ -23,24 +23,27 @@ pub struct Pool {
     pub method: Option<Method>,
     pub test_ids: BTreeSet<String>,
     pub responses: Vec<Response>,
-    /// The plugin's exports.
+    /// The ABX results that were exported from the plugin.
     pub exports: Vec<AbxResult>,
-    /// The listeners of a test page, if there is a key.
+    /// The listeners who answered on a test page. This is `None` without a key to decode their
+    /// answers.
     panel: Option<Panel>,
-    include_training: bool,
+    training: Training,
     training_rows: u64,
     repeated_rows: u64,
     undecided_rows: u64,
     has_unnamed_rows: bool,
     files: usize,
     rows: usize,
-    /// The rows that no session id assigns to a listener, until [`Pool::finish`].
+    /// The rows that have no session id. [`Pool::finish`] assigns them to listeners.
     unassigned: Vec<Entry>,
-    /// How the listeners were told apart, and what else is known about them.
+    /// Notes for the report on how the listeners were told apart, and on anything else known about
+    /// them.
     listener_notes: Vec<String>,
-    /// Listeners, items and conditions.
+    /// The canonical spellings of the names of listeners, items and conditions, in that order.
     spellings: [Spellings; 3],
-    /// By listener, item and condition.
+    /// The first grade read for each listener, item and condition, which is used to detect repeated
+    /// rows.
     seen: HashMap<[String; 3], FirstGrade>,
 }
 
@@ -50,8 +53,8 @@ struct FirstGrade {
 }
 
 impl Pool {
-    pub fn new(key: Option<Key>, include_training: bool) -> Self {
-        Self { panel: key.map(Panel::new), include_training, ..Self::default() }
+    pub fn new(key: Option<Key>, training: Training) -> Self {
+        Self { panel: key.map(Panel::new), training, ..Self::default() }
     }
 
     pub fn add_file(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
@@ -134,7 +137,7 @@ impl Pool {
         for row in table.rows() {
             self.rows += 1;
             ensure!(self.rows <= MAX_ROWS, "the files have more than {MAX_ROWS} rows together");
-            if is_training(row.text(item)?) && !self.include_training {
+            if is_training(row.text(item)?) && self.training == Training::Excluded {
                 self.training_rows += 1;
                 follows_training |= row.cell(item) == opening;
                 continue;
@@ -175,7 +178,8 @@ impl Pool {
         Ok(())
     }
 
-    /// A session grades a condition once per item.
+    /// Adds a grade from a row with a session id. A session grades each condition once per item, so
+    /// an equal repeat is dropped and a different one is an error.
     fn add_grade(&mut self, grade: Response, line: usize) -> Result<(), TableError> {
         let key = [grade.listener.clone(), grade.item.clone(), grade.condition.clone()];
         match self.seen.get(&key) {
@@ -196,11 +200,12 @@ impl Pool {
         Ok(())
     }
 
-    /// After the last file: leaves out what was sent twice, and finds the listeners.
+    /// Completes the pool after the last file: drops submissions that were sent twice, and assigns
+    /// the remaining rows to listeners.
     pub fn finish(&mut self, pages_per_listener: Option<usize>) -> Result<()> {
         let mut entries = std::mem::take(&mut self.unassigned);
         let graded = self.method != Some(Method::Abx);
-        self.repeated_rows += repeats::remove(&mut entries, graded);
+        self.repeated_rows += repeats::remove(&mut entries, self.method.unwrap_or(Method::Mushra));
         if graded {
             self.listener_notes = sessions::assign(&mut entries, pages_per_listener)?;
         } else if self.has_unnamed_rows {
@@ -220,7 +225,7 @@ impl Pool {
                 self.listener_notes.push(note.to_owned());
             }
             Some(panel) => {
-                self.responses.extend(panel.responses(self.include_training));
+                self.responses.extend(panel.responses(self.training));
                 self.listener_notes.extend(panel.notes());
             }
             None => {}
@@ -228,7 +233,7 @@ impl Pool {
         Ok(())
     }
 
-    /// What a reader of the results should know about how they were read.
+    /// Notes that tell the report's reader which rows were left out or interpreted.
     pub fn notes(&self) -> Vec<String> {
         let counts = [
             ("Left out", self.training_rows, "from training pages"),
@@ -251,7 +256,8 @@ impl Pool {
     }
 }
 
-/// `None` for an ABX trial with no decision.
+/// A row's score, difference grade or ABX outcome. Returns `None` for an ABX trial with no
+/// decision.
 fn value(table: &Table, row: &Row, method: Method) -> Result<Option<f64>, TableError> {
     let within = |name, scale: RangeInclusive<f64>| {
         let column = table.column(name)?;
@@ -277,11 +283,11 @@ fn value(table: &Table, row: &Row, method: Method) -> Result<Option<f64>, TableE
     }
 }
 
-/// The columns that the experimenter added.
+/// The questionnaire's columns, which are those that the experimenter added to webMUSHRA's own.
 fn questionnaire(table: &Table) -> Vec<Column> {
     table
         .columns()
-        .filter(|(_, name)| !name.is_empty() && !is_own(name))
+        .filter(|(_, name)| !name.is_empty() && !is_webmushra_column(name))
         .map(|(column, _)| column)
         .collect()
 }

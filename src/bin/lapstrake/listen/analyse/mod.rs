@@ -1,4 +1,4 @@
-//! `lapstrake listen analyse`.
+//! `lapstrake listen analyse`: screens and summarises the answers of a listening test.
 
 mod abx;
 mod bs1116;
@@ -31,14 +31,15 @@ use self::abx::Abx;
 use self::bs1116::Bs1116;
 use self::files::Files;
 use self::input::Pool;
-use self::mushra::Mushra;
+use self::mushra::{Mushra, ScreeningOptions};
 use self::report::Report;
-use self::response::{Response, group};
-use super::{MID_ANCHOR, Method};
+use self::response::{Response, Training, group};
+use super::method::{MID_ANCHOR, Method};
 use crate::output::{OutputArgs, Outputs};
 use crate::{console, options};
 
-/// Every pair of conditions is compared, and more than this many are a wrong column.
+/// The most conditions that are analysed. Every pair is compared, and a larger number means that
+/// the wrong column was read.
 const MAX_CONDITIONS: usize = 200;
 
 #[derive(clap::Args)]
@@ -105,14 +106,16 @@ pub fn run(args: &Args) -> Result<()> {
         options::require_ending(sheet, "csv")?;
     }
     let files = Files::find(&args.files)?;
-    let mut pool = Pool::new(files.key(args.key.as_deref())?, args.include_training);
+    let training = if args.include_training { Training::Included } else { Training::Excluded };
+    let mut pool = Pool::new(files.key(args.key.as_deref())?, training);
     for path in &files.results {
         let name = path.display().to_string();
         let bytes = table::read_file(path).with_context(|| files::cannot_read(path))?;
         pool.add_file(&name, &bytes).context(name)?;
     }
     pool.finish(args.pages_per_listener.map(usize::from))?;
-    let mut analysis = Analysis::of(&pool, &args.mid_anchor, args.keep_all)?;
+    let screening = ScreeningOptions { mid_anchor: &args.mid_anchor, keep_all: args.keep_all };
+    let mut analysis = Analysis::of(&pool, screening)?;
     analysis.notes.extend(files.note(&[&args.csv, &args.report].map(Option::as_deref)));
     let report = analysis.to_report();
     let outputs = Outputs::new(&args.output, files.results.iter().chain(&args.key));
@@ -134,7 +137,7 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 impl<'a> Analysis<'a> {
-    fn of(pool: &'a Pool, mid_anchor: &str, keep_all: bool) -> Result<Self> {
+    fn of(pool: &'a Pool, screening: ScreeningOptions<'_>) -> Result<Self> {
         let responses: Vec<_> = pool.responses.iter().collect();
         let has_answers = !(responses.is_empty() && pool.exports.is_empty());
         let Some(method) = pool.method.filter(|_| has_answers) else {
@@ -148,9 +151,7 @@ impl<'a> Analysis<'a> {
         );
         let mut notes = pool.notes();
         let findings = match method {
-            Method::Mushra => {
-                Findings::Mushra(Mushra::of(&responses, mid_anchor, keep_all, &mut notes))
-            }
+            Method::Mushra => Findings::Mushra(Mushra::of(&responses, screening, &mut notes)),
             Method::Bs1116 => Findings::Bs1116(Bs1116::of(&responses)),
             Method::Abx => Findings::Abx(Abx::of(&responses, &pool.exports)),
         };

@@ -10,7 +10,7 @@ use super::report::Report;
 use super::response::{Response, group, listener_label};
 use super::screening::{Listener, Screening, screen};
 use crate::console::count;
-use crate::listen::REFERENCE;
+use crate::listen::method::REFERENCE;
 
 const AXIS: Axis = Axis {
     title: "MUSHRA score",
@@ -20,6 +20,15 @@ const AXIS: Axis = Axis {
     scale: 1.0,
     digits: 1,
 };
+
+/// How the listeners of a MUSHRA test are post-screened.
+#[derive(Clone, Copy)]
+pub struct ScreeningOptions<'a> {
+    /// The name of the condition that is the 7 kHz anchor.
+    pub mid_anchor: &'a str,
+    /// Whether listeners who fail the screening are kept in the results.
+    pub keep_all: bool,
+}
 
 #[derive(Serialize)]
 pub struct Mushra {
@@ -37,8 +46,7 @@ impl Mushra {
 
     pub fn of(
         ratings: &[&Response],
-        mid_anchor: &str,
-        keep_all: bool,
+        ScreeningOptions { mid_anchor, keep_all }: ScreeningOptions<'_>,
         notes: &mut Vec<String>,
     ) -> Self {
         let Screening { listeners, easy_items } = screen(ratings, mid_anchor);

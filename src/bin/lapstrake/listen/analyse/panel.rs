@@ -1,22 +1,22 @@
-//! The listeners of one test page, and their answers as the key reveals them.
+//! The listeners who took one test on our own page, and their answers as decoded by the test's key.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::response::{Response, listener_label};
+use super::response::{Response, Training, listener_label};
 use super::results::{Answer, Rating, Results};
 use crate::console::count;
 use crate::listen::key::{Key, Trial};
-use crate::listen::{Method, REFERENCE, TRAINING};
+use crate::listen::method::{Method, REFERENCE, TRAINING};
 
 pub struct Panel {
     pub key: Key,
-    /// The position in the key of each sound's trial.
+    /// Maps each sound's id to the index of its trial in the key.
     trials: HashMap<String, usize>,
-    /// By the listener's id.
+    /// Each listener's results, keyed by listener id.
     listeners: BTreeMap<String, Listener>,
-    /// The files that hold a listener whom another file holds too.
+    /// The files that were left out because another file holds the same listener's answers.
     repeated_files: Vec<String>,
 }
 
@@ -24,7 +24,7 @@ pub struct Panel {
 struct Listener {
     file: String,
     results: Results,
-    /// The position in the key of each answer's trial.
+    /// For each answer, the index of its trial in the key.
     trials: Vec<usize>,
 }
 
@@ -37,7 +37,8 @@ impl Panel {
         Self { key, trials, listeners: BTreeMap::new(), repeated_files: Vec::new() }
     }
 
-    /// A listener counts once. Of answers saved half way and again later, the later ones count.
+    /// Adds one listener's results. If the same listener saved part way and again later, only the
+    /// longer set of answers is kept.
     pub fn add(&mut self, file: &str, results: Results) -> Result<()> {
         ensure!(
             results.test == self.key.test,
@@ -64,7 +65,8 @@ impl Panel {
         Ok(())
     }
 
-    /// Finds each answer's trial, and refuses what the page cannot have written.
+    /// Finds the index of each answer's trial, and refuses answers that the test page cannot have
+    /// written.
     fn check(&self, results: &Results) -> Result<Vec<usize>> {
         ensure!(!results.listener.is_empty(), "the listener's id is empty");
         let mut times_answered = HashMap::<_, usize>::new();
@@ -94,13 +96,13 @@ impl Panel {
         of.results.answers.iter().zip(of.trials.iter().map(|&trial| &self.key.trials[trial]))
     }
 
-    pub fn responses(&self, include_training: bool) -> Vec<Response> {
+    pub fn responses(&self, training: Training) -> Vec<Response> {
         let mut responses = Vec::new();
         for listener in self.listeners.values() {
             for (answer, trial) in self.answers(listener) {
                 let item = match answer.training {
                     false => trial.item.clone(),
-                    true if include_training => format!("{TRAINING}_{}", trial.item),
+                    true if training == Training::Included => format!("{TRAINING}_{}", trial.item),
                     true => continue,
                 };
                 responses.extend(reveal(self.key.method, answer, trial).into_iter().map(
@@ -116,7 +118,8 @@ impl Panel {
         responses
     }
 
-    /// What a reader of the results should know about the listeners and their browsers.
+    /// Notes for the report on incomplete or repeated answers, and on how the browsers played the
+    /// sounds.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = Vec::new();
         if !self.repeated_files.is_empty() {
@@ -133,7 +136,8 @@ impl Panel {
             if done < pages {
                 notes.push(format!("Listener {who} answered only {done} of {pages} pages."));
             }
-            let changes: BTreeSet<_> = counted().flat_map(playback_changes).collect();
+            let changes: BTreeSet<_> =
+                counted().flat_map(|(answer, trial)| playback_changes(answer, trial)).collect();
             notes.extend(changes.iter().map(|change| format!("Listener {who} heard {change}.")));
             *namesakes.entry(name.to_lowercase()).or_default() += 1;
         }
@@ -147,8 +151,8 @@ impl Panel {
     }
 }
 
-/// How the browser played a page otherwise than it was recorded.
-fn playback_changes((answer, trial): (&Answer, &Trial)) -> impl Iterator<Item = String> {
+/// Describes any resampling or downmixing that the listener's browser applied to a trial.
+fn playback_changes(answer: &Answer, trial: &Trial) -> impl Iterator<Item = String> {
     let resampled = (answer.sample_rate != trial.sample_rate)
         .then(|| format!("{} Hz resampled to {} Hz", trial.sample_rate, answer.sample_rate));
     let mixed = (answer.channels < trial.channels)
@@ -172,7 +176,8 @@ fn check_scores(method: Method, ratings: &[Rating]) -> Result<()> {
     }
 }
 
-/// The conditions, values and comments of an answer that has been checked against its trial.
+/// Decodes an answer into responses with their conditions' names. The answer must have been checked
+/// against `trial`.
 fn reveal(method: Method, answer: &Answer, trial: &Trial) -> Vec<Response> {
     let response = |rating: &Rating| Response {
         condition: trial.sounds[&rating.id].clone(),
@@ -184,12 +189,12 @@ fn reveal(method: Method, answer: &Answer, trial: &Trial) -> Vec<Response> {
     if method == Method::Mushra {
         return responses;
     }
-    // A pair gives one response, which is the condition's.
+    // A trial with two sounds gives a single response, which belongs to the condition under test.
     responses.sort_by_key(|response| response.condition == REFERENCE);
     let reference = responses.remove(1);
     let condition = &mut responses[0];
     condition.value = match method {
-        // X is the reference, so an answer is right if it chose the hidden one.
+        // X is always the reference, so an answer is correct if it chose the hidden reference.
         Method::Abx => reference.value,
         _ => condition.value - reference.value,
     };

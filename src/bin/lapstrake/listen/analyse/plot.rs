@@ -1,4 +1,5 @@
-//! Means, intervals and grades as inline SVG, a row for each condition.
+//! Plots means, confidence intervals and single grades as inline SVG, with one row for each
+//! condition.
 
 use super::statistics::{Estimate, quartiles};
 use crate::listen::html::escape;
@@ -10,27 +11,28 @@ const BOTTOM: f64 = 46.0;
 const ROW: f64 = 38.0;
 const LABEL_CHARACTERS: usize = 30;
 const CHARACTER_WIDTH: f64 = 8.5;
-/// More dots than this in a row would only hide each other.
+/// The most grades that are drawn as dots in one row. More would only hide each other.
 const MAX_DOTS: usize = 500;
 
 pub struct Axis {
     pub title: &'static str,
-    /// The first and the last are the ends of the axis.
+    /// The values at which grid lines are drawn. The first and the last are the ends of the axis.
     pub ticks: &'static [f64],
-    /// The scale's own words, above the plot.
+    /// The verbal labels of the scale, such as "Good", with their positions. They are drawn above
+    /// the plot.
     pub words: &'static [(f64, &'static str)],
-    /// The value that means "no difference".
+    /// The value that means "no difference", which gets a stronger line.
     pub guide: Option<f64>,
-    /// From the data's unit to the axis's.
+    /// The factor that converts the data's unit to the axis's unit.
     pub scale: f64,
-    /// The decimals that a value deserves.
+    /// The number of decimals with which values are printed.
     pub digits: usize,
 }
 
 pub struct Mark<'a> {
     pub label: &'a str,
     pub estimate: Estimate,
-    /// May be empty.
+    /// The single grades to draw as dots and a box. If this is empty, only the estimate is drawn.
     pub grades: &'a [f64],
 }
 
@@ -79,7 +81,8 @@ fn draw_mark(mark: &Mark, y: f64, x: impl Fn(f64) -> f64) -> String {
         svg += &line("median", [median, top, median, y + 13.0]);
         let shown = mark.grades.iter().step_by(mark.grades.len().div_ceil(MAX_DOTS));
         for (index, &grade) in shown.enumerate() {
-            // Steps of the golden ratio spread the dots evenly, and alike on every run.
+            // Golden-ratio steps spread the dots evenly in height, and give the same picture on
+            // every run.
             let spread = (index as f64 * 0.618_034).fract() - 0.5;
             svg += &circle("grade", x(grade), y + 22.0 * spread, 2.0);
         }

@@ -1,20 +1,24 @@
-//! Finds submissions that were sent again, in results with no session id.
+//! Finds submissions that were sent more than once, in results that have no session id.
 //!
-//! One equal row proves nothing: an ABX test asks the same question many times. A run of equal
-//! rows does, above all when the times, which are in milliseconds, are equal too.
+//! One repeated row proves nothing, because an ABX test asks the same question many times. A
+//! repeated run of rows does show a copy, especially if the response times, in milliseconds, are
+//! equal too.
 
 use std::collections::{HashMap, HashSet};
 
 use super::response::{Entry, positions_by};
+use crate::listen::method::Method;
 
-/// With no times to go by, a shorter run of answers could recur by chance.
+/// The shortest run of rows without response times that counts as a copy. A shorter run could recur
+/// by chance.
 const UNTIMED_ROWS: usize = 8;
-/// So many equal times mark a copy even when other submissions lie between.
+/// The number of distinct matching response times that marks a run as a copy, even when other
+/// submissions lie between it and its original.
 const DISTANT_TIMES: usize = 4;
-/// How many earlier equal rows are tried as the start of the original.
+/// The number of earlier equal rows that are tried as the start of a copy's original.
 const CANDIDATES: usize = 32;
 
-/// A row as numbers that are equal where the cells are.
+/// A row reduced to numbers, so that two rows are equal exactly when their cells are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Row {
     sound: usize,
@@ -22,9 +26,9 @@ struct Row {
     value: u64,
 }
 
-/// Removes the copies, and counts their rows. Where answers are `graded`, a submission holds each
-/// sound once.
-pub fn remove(entries: &mut Vec<Entry>, graded: bool) -> u64 {
+/// Removes the rows of repeated submissions, and returns how many there were. In every method but
+/// ABX, a submission holds each sound only once, which makes copies easier to recognise.
+pub fn remove(entries: &mut Vec<Entry>, method: Method) -> u64 {
     let mut is_copy = vec![false; entries.len()];
     for own in positions_by(entries, Entry::sender) {
         let (mut sounds, mut times) = (HashMap::new(), HashMap::new());
@@ -35,7 +39,7 @@ pub fn remove(entries: &mut Vec<Entry>, graded: bool) -> u64 {
             Row { sound, time, value: entry.response.value.to_bits() }
         });
         let rows: Vec<_> = rows.collect();
-        let copies = multiples(&rows, graded).unwrap_or_else(|| runs(&rows, graded));
+        let copies = whole_copies(&rows, method).unwrap_or_else(|| repeated_runs(&rows, method));
         own.iter().zip(copies).for_each(|(&position, copy)| is_copy[position] = copy);
     }
     let mut flags = is_copy.iter();
@@ -43,13 +47,14 @@ pub fn remove(entries: &mut Vec<Entry>, graded: bool) -> u64 {
     is_copy.iter().filter(|&&copy| copy).count() as u64
 }
 
-/// Every row of one sender is there twice, or more often, in whatever order.
-fn multiples(rows: &[Row], graded: bool) -> Option<Vec<bool>> {
+/// Marks the copies if every row of one sender occurs the same multiple of times, in whatever
+/// order. Returns `None` if the rows do not show that.
+fn whole_copies(rows: &[Row], method: Method) -> Option<Vec<bool>> {
     let mut counts = HashMap::<Row, usize>::new();
     rows.iter().for_each(|row| *counts.entry(*row).or_default() += 1);
     let sendings = counts.values().copied().reduce(common_divisor).filter(|&times| times > 1)?;
     let once = rows.len() / sendings;
-    let is_timed = distinct_times(rows) > if graded { 1 } else { once.div_ceil(2) };
+    let is_timed = distinct_times(rows) > if method != Method::Abx { 1 } else { once.div_ceil(2) };
     if !is_timed && (once < UNTIMED_ROWS || rows[once..] != rows[..rows.len() - once]) {
         return None;
     }
@@ -62,8 +67,9 @@ fn multiples(rows: &[Row], graded: bool) -> Option<Vec<bool>> {
     Some(rows.iter().copied().map(is_copy).collect())
 }
 
-/// Runs of rows that came before, among those of listeners who gave the same answers or none.
-fn runs(rows: &[Row], graded: bool) -> Vec<bool> {
+/// Marks each run of rows that repeats an earlier run. The rows may come from several listeners who
+/// gave the same questionnaire answers, or none.
+fn repeated_runs(rows: &[Row], method: Method) -> Vec<bool> {
     let (mut kept, mut is_copy) = (Vec::<Row>::new(), Vec::new());
     let mut places = HashMap::<Row, Vec<usize>>::new();
     while let rest @ [row, ..] = &rows[is_copy.len()..] {
@@ -71,7 +77,8 @@ fn runs(rows: &[Row], graded: bool) -> Vec<bool> {
         let copy = earlier.iter().rev().take(CANDIDATES).find_map(|&start| {
             let original = &kept[start..];
             let length = original.iter().zip(rest).take_while(|(a, b)| a == b).count();
-            is_telling(&rest[..length], length == original.len(), graded).then_some(length)
+            is_unlikely_by_chance(&rest[..length], original.len() - length, method)
+                .then_some(length)
         });
         match copy {
             Some(length) => is_copy.resize(is_copy.len() + length, true),
@@ -85,14 +92,15 @@ fn runs(rows: &[Row], graded: bool) -> Vec<bool> {
     is_copy
 }
 
-/// Whether these rows would not have come a second time by chance.
-fn is_telling(run: &[Row], follows_original: bool, graded: bool) -> bool {
+/// Whether a repeated run of rows is too unlikely to have recurred by chance. `gap` is the number
+/// of rows between the original and this run.
+fn is_unlikely_by_chance(run: &[Row], gap: usize, method: Method) -> bool {
     let times = distinct_times(run);
-    if !follows_original {
+    if gap > 0 {
         return times >= DISTANT_TIMES;
     }
     let is_one_sound = run.iter().all(|row| row.sound == run[0].sound);
-    times > 1 || graded && !is_one_sound && (times == 1 || run.len() >= UNTIMED_ROWS)
+    times > 1 || method != Method::Abx && !is_one_sound && (times == 1 || run.len() >= UNTIMED_ROWS)
 }
 
 fn distinct_times(rows: &[Row]) -> usize {

@@ -1,6 +1,7 @@
-//! One outline, shown as text in a terminal or as a page that needs no other file.
+//! A report's outline, which can be rendered as text for a terminal or as a self-contained HTML
+//! page.
 //!
-//! It is given plain text and does all the escaping, so that no caller can forget to.
+//! Callers pass plain text and the report does all the escaping, so that no caller can forget it.
 
 use crate::console;
 use crate::listen::html::escape;
@@ -14,12 +15,13 @@ enum Block {
         svg: String,
         caption: String,
     },
-    /// The first row is the header, and the first `names` columns are text.
+    /// A table whose first row is the header. The first `names` columns are text and the rest are
+    /// numbers.
     Table {
         names: usize,
         rows: Vec<Vec<String>>,
     },
-    /// What follows is for the page only.
+    /// Marks the start of the blocks that appear only in the HTML page.
     Appendix,
 }
 
@@ -41,7 +43,7 @@ impl Report {
         self.blocks.push(Block::Paragraph(text.to_owned()));
     }
 
-    /// A remark on the method.
+    /// Adds a remark on the statistical method, which the HTML page sets apart from the results.
     pub fn aside(&mut self, text: &str) {
         self.blocks.push(Block::Aside(text.to_owned()));
     }
@@ -105,13 +107,14 @@ impl Report {
     }
 }
 
-/// Listeners type some of this text, and a terminal would obey their control characters.
+/// Replaces control characters by spaces. Listeners type some of the text, and a terminal would
+/// obey their escape codes.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
 fn text_table(names: usize, rows: &[Vec<String>]) -> String {
-    // A width is at most a line's, since one long name should not pad every row.
+    // Column widths are capped, so that one long name does not pad every row.
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count().min(60)).max();
     let widths: Vec<_> = (0..rows[0].len()).filter_map(width).collect();
     let line = |row: &Vec<String>| {

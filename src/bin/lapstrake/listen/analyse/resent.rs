@@ -1,26 +1,27 @@
-//! Rows that a second press of Send has widened.
+//! Repairs the over-wide rows that webMUSHRA writes when a listener presses Send more than once.
 //!
-//! Each press adds the questionnaire's answers to the submission once more, so the rows that it
-//! appends have these cells twice and no longer fit the header.
+//! Each press adds the questionnaire's answers to the submission again. So the rows from a second
+//! press have those cells twice, and no longer fit the header.
 
 use std::collections::HashSet;
 
 use csv::StringRecord;
 
-use super::response::is_own;
+use super::response::is_webmushra_column;
 
 const MAX_PRESSES: usize = 50;
 
-/// Removes the widened rows that repeat earlier ones, and counts them. Those whose first sending
-/// never arrived are narrowed instead. An edited copy is left as it is, to be refused with its line.
+/// Removes the over-wide rows that repeat earlier rows, and returns how many there were. If the
+/// first sending never arrived, the rows lose their extra cells instead. An edited copy is left as
+/// it is, so that the table's check refuses it and names its line.
 pub fn mend(header: &[String], records: &mut Vec<(usize, StringRecord)>) -> u64 {
     let column = |name: &str| header.iter().position(|column| column == name);
     let start = column("session_test_id").map_or(usize::MAX, |column| column + 1);
     let end = column("session_uuid").or(column("trial_id")).unwrap_or(0);
     let Some(answers @ 1..) = end.checked_sub(start) else { return 0 };
     let width = header.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-    let own = header[end..].iter().take_while(|name| is_own(name)).count();
-    // A column that a spreadsheet adds after these cuts through a widened row.
+    let own = header[end..].iter().take_while(|name| is_webmushra_column(name)).count();
+    // A column that someone added after webMUSHRA's own lands inside an over-wide row, so skip it.
     let added = end + own..width;
 
     let mut senders = HashSet::new();
@@ -31,7 +32,8 @@ pub fn mend(header: &[String], records: &mut Vec<(usize, StringRecord)>) -> u64 
             let cells: Vec<_> = cells.skip(column).take(own).map(|(_, cell)| plain(cell)).collect();
             cells.join("\0").trim_end_matches('\0').to_owned()
         };
-        // An empty comment at the end of the row may have been left off.
+        // Allow for one missing cell, as an empty comment at the end of the row may have been left
+        // off.
         let spare = (record.len() + 1).saturating_sub(width);
         let mut shifts = (answers..=spare).step_by(answers).take(MAX_PRESSES);
         if shifts.any(|shift| seen.contains(&from(end + shift))) {
@@ -52,7 +54,8 @@ pub fn mend(header: &[String], records: &mut Vec<(usize, StringRecord)>) -> u64 
     (before - records.len()) as u64
 }
 
-/// A copy's numbers stand in other columns, so a spreadsheet may have formatted them otherwise.
+/// Normalises a cell's number formatting. A copy's numbers lie in other columns than the
+/// original's, so a spreadsheet may have formatted them differently.
 fn plain(cell: &str) -> String {
     match cell.parse::<f64>() {
         Ok(number) if number.fract() == 0.0 => number.to_string(),

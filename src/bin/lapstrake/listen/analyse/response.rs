@@ -1,16 +1,25 @@
-//! One answer of one listener, and the row that it came from.
+//! One answer of one listener, and the table row that it came from.
 
 use std::collections::BTreeMap;
 
-/// Stands for the answers to no questionnaire.
+/// The listener name that is used for rows with no questionnaire answers.
 pub const UNNAMED: &str = "unnamed";
 
-/// Whether a column is webMUSHRA's own, and none that the experimenter added.
-pub fn is_own(column: &str) -> bool {
+/// Whether the answers to training pages count in the results.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Training {
+    #[default]
+    Excluded,
+    Included,
+}
+
+/// Whether a column is one of webMUSHRA's own, as opposed to one that the experimenter added.
+pub fn is_webmushra_column(column: &str) -> bool {
     ["session_", "trial_", "rating_", "choice_"].iter().any(|start| column.starts_with(start))
 }
 
-/// A MUSHRA score, a BS.1116 difference grade, or 1 or 0 for a right or wrong ABX answer.
+/// One listener's answer for one item and condition. Its `value` is a MUSHRA score, a BS.1116
+/// difference grade, or 1 or 0 for a right or wrong ABX answer.
 #[derive(Clone, Debug, Default)]
 pub struct Response {
     pub listener: String,
@@ -18,7 +27,7 @@ pub struct Response {
     pub condition: String,
     pub value: f64,
     pub comment: String,
-    /// What the listener gave as a name, where `listener` is a session id.
+    /// The name that the listener gave, if `listener` holds a session id.
     pub nickname: String,
 }
 
@@ -28,26 +37,28 @@ impl Response {
     }
 }
 
-/// How a report names a listener: by the id, and by the name if they gave one.
+/// The label of a listener in a report: the id, followed by the name if one was given.
 pub fn listener_label(id: &str, nickname: &str) -> String {
     format!("{id} {nickname}").trim().to_owned()
 }
 
-/// A response, with the clues to the submission that it was part of.
+/// A response from a row with no session id, with the clues that show which submission it belongs
+/// to.
 #[derive(Debug, Default)]
 pub struct Entry {
     pub response: Response,
     pub test: String,
-    /// The questionnaire's answers, with any session id.
+    /// The questionnaire's answers joined into one string, including any session id.
     pub answers: String,
-    /// The milliseconds spent on the page; may be empty.
+    /// The milliseconds that the listener spent on the page, as text, or empty if not recorded.
     pub time: String,
     /// Whether `response.listener` is a name that the listener gave.
     pub is_named: bool,
-    /// Whether the training that opens the file comes again just before this row.
+    /// Whether this row comes just after the training item with which the file starts, which
+    /// suggests a new listener.
     pub follows_training: bool,
     pub is_undecided: bool,
-    /// Counted from 0.
+    /// A number that identifies the file that the row came from.
     pub file: usize,
     pub line: usize,
 }
@@ -57,13 +68,14 @@ impl Entry {
         (&self.response.item, &self.response.condition)
     }
 
-    /// What is the same in all the rows of a submission.
+    /// The test id and the questionnaire answers, which are the same in all rows of one submission.
     pub fn sender(&self) -> (&str, &str) {
         (&self.test, &self.answers)
     }
 }
 
-/// The responses under each name.
+/// Groups responses by the name that `name` picks from each: the listener, the item or the
+/// condition.
 pub fn group<'a>(
     responses: &[&'a Response],
     name: fn(&Response) -> &String,
@@ -79,7 +91,7 @@ pub fn values(responses: &[&Response]) -> Vec<f64> {
     responses.iter().map(|response| response.value).collect()
 }
 
-/// The positions of the entries that share each key, in order.
+/// Groups the entries' indices by `key`. Within a group, the indices stay in order.
 pub fn positions_by<'a, K: Ord>(
     entries: &'a [Entry],
     key: impl Fn(&'a Entry) -> K,

@@ -1,5 +1,5 @@
-//! The results file that the test page gives a listener, as `Results` in `page/types.d.ts`. It is
-//! a stored format.
+//! The results file that the test page gives a listener, which is the type `Results` in
+//! `page/types.d.ts`. It is a stored format, so old files must stay readable.
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
@@ -7,7 +7,7 @@ use serde_json::{Deserializer, Value};
 
 use crate::listen::key::check_version;
 
-/// The field that marks results, and holds the format's version.
+/// The JSON field that identifies a results file. Its value is the format's version.
 pub const MARKER: &str = "lapstrake_results";
 const VERSION: u64 = 1;
 
@@ -18,16 +18,16 @@ pub struct Results {
     pub title: String,
     /// The listener's random id.
     pub listener: String,
-    /// What the listener gave as a name; may be empty.
+    /// The name that the listener gave, which may be empty.
     pub name: String,
-    /// One for each page that was finished, in order.
+    /// One answer for each page that the listener finished, in order.
     pub answers: Vec<Answer>,
 }
 
 #[derive(Deserialize)]
 pub struct Answer {
     pub training: bool,
-    /// The rate and the channels at which the browser played the page.
+    /// The sample rate at which the browser played the page, in hertz.
     pub sample_rate: u32,
     pub channels: usize,
     pub sounds: Vec<Rating>,
@@ -36,13 +36,14 @@ pub struct Answer {
 #[derive(Deserialize)]
 pub struct Rating {
     pub id: String,
-    /// In ABX, 1 for the chosen sound and 0 for the other.
+    /// The listener's grade. In ABX it is 1 for the chosen sound and 0 for the other.
     pub score: f64,
     pub comment: String,
 }
 
 impl Answer {
-    /// Comments are not compared, as a mail program may have broken their lines.
+    /// Whether two answers give the same scores to the same sounds. Comments are not compared, as a
+    /// mail program may have rewrapped them.
     pub fn has_scores_of(&self, other: &Self) -> bool {
         let [own, others] = [self, other].map(|answer| {
             answer.sounds.iter().map(|rating| (&rating.id, rating.score)).collect::<Vec<_>>()
@@ -51,8 +52,8 @@ impl Answer {
     }
 }
 
-/// All the results in a text. They may have been pasted into a message, so other words may stand
-/// around them, and their lines may have been broken or quoted.
+/// Finds and parses all the results in a text. They may have been pasted into an email, so other
+/// words may surround them, and their lines may be wrapped or quoted.
 pub fn parse(text: &str) -> Result<Vec<Results>> {
     let lines = text.lines().map(|line| line.trim_start_matches(['>', ' ']).trim_end());
     let text = lines.collect::<Vec<_>>().join(" ").replace('\u{a0}', " ");
@@ -75,8 +76,8 @@ pub fn parse(text: &str) -> Result<Vec<Results>> {
     Ok(found)
 }
 
-/// The brace that opens the object in which `text` ends. The marker is the page's first field, but
-/// a tool that sorts the fields puts the answers before it.
+/// Finds the brace that opens the JSON object in which `text` ends. The page writes the marker as
+/// the first field, but a tool that sorts fields moves the answers before it.
 fn opening_brace(text: &str) -> Option<usize> {
     let (mut depth, mut in_string) = (0, false);
     for (at, byte) in text.bytes().enumerate().rev() {

@@ -3,29 +3,32 @@
 use serde::Serialize;
 
 use super::response::{Response, group};
-use crate::listen::REFERENCE;
+use crate::listen::method::REFERENCE;
 
 const SCORE: f64 = 90.0;
-/// A listener may slip on this share of the items.
+/// A listener is excluded for misgrading the reference or the anchor on more than this percentage
+/// of the items.
 const ITEMS_PERCENT: usize = 15;
-/// When more of the panel than this rate an item's mid anchor highly, the anchor is at fault.
+/// If more than this percentage of the panel rate an item's mid anchor above 90, that anchor is too
+/// mild and counts against nobody.
 const PANEL_PERCENT: usize = 25;
 
 #[derive(Serialize)]
 pub struct Listener {
     pub id: String,
-    /// From a `listener` column; may be empty.
+    /// The name that the listener gave, which may be empty.
     pub name: String,
     pub items: usize,
     pub reference_below_90: usize,
-    /// Not counting the easy items.
+    /// The number of items whose mid anchor the listener rated above 90, not counting the easy
+    /// items.
     pub anchor_above_90: usize,
     pub fails: bool,
 }
 
 pub struct Screening {
     pub listeners: Vec<Listener>,
-    /// The items whose mid anchor counts against nobody.
+    /// The items whose mid anchor so many listeners rated highly that it counts against nobody.
     pub easy_items: Vec<String>,
 }
 

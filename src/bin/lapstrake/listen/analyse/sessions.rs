@@ -1,7 +1,7 @@
-//! Finds the listeners in grades with no session id.
+//! Works out which rows belong to which listener, in webMUSHRA grades that have no session id.
 //!
-//! webMUSHRA appends a whole submission at once. So a listener's rows lie together, carry the same
-//! questionnaire answers, hold no item twice, and fill as many pages as anyone else's.
+//! webMUSHRA appends a whole submission at once. So a listener's rows are adjacent, carry the same
+//! questionnaire answers, hold no item twice, and fill as many pages as any other listener's rows.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -12,17 +12,19 @@ use super::response::{Entry, UNNAMED, positions_by};
 use super::screening;
 use crate::console::count;
 
-/// A number of pages is taken only if every smaller one that fits is less likely than this.
-const DOUBT: f64 = 0.001;
-/// The most pages that pass for one listener's with nothing else to go by.
-const LONE_PAGES: usize = 20;
-/// An item that opens this many submissions in a row is a fixed first page.
+/// A number of pages per listener is accepted only if every smaller number that fits the rows has a
+/// probability below this.
+const MAX_CHANCE: f64 = 0.001;
+/// The most pages that are taken to be a single listener's when there is no other clue.
+const MAX_SINGLE_LISTENER_PAGES: usize = 20;
+/// An item that starts at least this many submissions is taken to be a fixed first page.
 const FIXED_OPENINGS: usize = 4;
 
-/// The positions of one item's rows, or of one listener's.
+/// The indices of the rows of one page, or of one listener.
 type Rows = Vec<usize>;
 
-/// Gives each listener a name of their own, and says how they were found.
+/// Gives each listener's rows a unique listener name, and returns notes on how the listeners were
+/// found.
 pub fn assign(entries: &mut [Entry], pages_each: Option<usize>) -> Result<Vec<String>> {
     let (mut listeners, mut notes) = (Vec::new(), Vec::new());
     for rows in positions_by(entries, |entry| &entry.test) {
@@ -43,7 +45,8 @@ pub fn assign(entries: &mut [Entry], pages_each: Option<usize>) -> Result<Vec<St
     Ok(notes)
 }
 
-/// Those who gave one name are one listener, unless they graded the same sound.
+/// Numbers the listeners who would otherwise share a name. Submissions under the same given name
+/// count as one listener, unless they graded the same sound.
 fn name(entries: &mut [Entry], listeners: &[Rows]) {
     let mut namesakes = HashMap::<&str, (usize, HashSet<_>)>::new();
     let number = |rows: &Rows| {
@@ -68,10 +71,11 @@ fn pages_text(pages: usize) -> String {
     count(pages as u64, "page")
 }
 
-/// The rows of one test.
+/// The rows of one test id, grouped into pages and runs of pages.
 struct Test<'a> {
     entries: &'a [Entry],
-    /// Pages in a row with the same answers. A listener's all lie in one run.
+    /// Runs of consecutive pages with the same questionnaire answers. All of a listener's pages lie
+    /// in one run.
     runs: Vec<Vec<Rows>>,
     items: usize,
 }
@@ -107,16 +111,21 @@ impl<'a> Test<'a> {
         self.first(page).sound().0
     }
 
-    /// Whether one listener could have sent these pages.
+    fn are_named(&self, rows: &[usize]) -> bool {
+        rows.iter().all(|&row| self.entries[row].is_named)
+    }
+
+    /// Whether one listener could have sent all these pages, which is so if no item occurs twice.
     fn is_possible(&self, pages: &[Rows]) -> bool {
         let mut items = HashSet::new();
         pages.iter().all(|page| items.insert(self.item(page)))
     }
 
-    /// The listeners, by the first clue that leaves no doubt, and which clue if it is worth a note.
+    /// Splits the rows into listeners by the first clue that leaves no doubt. Also returns a
+    /// description of that clue, if the report should mention it.
     fn listeners(&self, rows: &[usize]) -> Option<(Vec<Rows>, Option<String>)> {
-        let is_named = rows.iter().all(|&row| self.entries[row].is_named);
-        if let Some(found) = self.by_answers(rows, is_named) {
+        let is_named = self.are_named(rows);
+        if let Some(found) = self.by_answers(rows) {
             let how = match found.len() {
                 1 => "as no item comes twice; if there were more, give --pages-per-listener",
                 _ => "by their questionnaire answers",
@@ -125,14 +134,16 @@ impl<'a> Test<'a> {
         }
         let cuts = self.by_opening().or_else(|| self.by_whole_sets());
         let cuts = cuts.or_else(|| self.by_length()).or_else(|| self.by_runs())?;
-        let (fewest, most) = span(cuts.iter().map(|pages| pages.len()));
+        let (fewest, most) = min_max(cuts.iter().map(|pages| pages.len()));
         let from = if fewest < most { format!("{fewest} to ") } else { String::new() };
         let how = format!("by the order of the rows, with {from}{} each", pages_text(most));
         Some((cuts.iter().map(|pages| pages.concat()).collect(), Some(how)))
     }
 
-    /// No two gave the same answers. This holds however the rows were sorted.
-    fn by_answers(&self, rows: &[usize], is_named: bool) -> Option<Vec<Rows>> {
+    /// Splits the rows by name or questionnaire answers, if no two listeners seem to share them.
+    /// This works however the rows were sorted.
+    fn by_answers(&self, rows: &[usize]) -> Option<Vec<Rows>> {
+        let is_named = self.are_named(rows);
         let mut groups = BTreeMap::<_, Rows>::new();
         for &row in rows {
             let entry = &self.entries[row];
@@ -144,25 +155,27 @@ impl<'a> Test<'a> {
             let items: HashSet<_> = sounds.iter().map(|sound| sound.0).collect();
             (sounds.len() == rows.len()).then_some(items.len())
         };
-        let (fewest, most) = span(groups.values().map(items).collect::<Option<Vec<_>>>()?);
+        let (fewest, most) = min_max(groups.values().map(items).collect::<Option<Vec<_>>>()?);
         let is_whole = fewest == self.items;
         let is_sure = match groups.len() {
-            1 => most <= LONE_PAGES && self.may_be_alone(rows),
-            // Two who gave the same answers would have twice the pages.
+            1 => most <= MAX_SINGLE_LISTENER_PAGES && self.may_be_alone(rows),
+            // Two listeners with the same answers would form a group with twice the pages.
             _ => most < 2 * fewest && (is_whole || groups.len() == self.runs.len()),
         };
         (is_named || is_sure).then(|| groups.into_values().collect())
     }
 
-    /// With no answers at all, rows pass for one listener's only if that gets nobody excluded.
+    /// Whether the rows may all be one listener's. With no questionnaire answers, this is assumed
+    /// only if no missed reference could then get the merged listener excluded.
     fn may_be_alone(&self, rows: &[usize]) -> bool {
         let entries = || rows.iter().map(|&row| &self.entries[row]);
-        let is_slip = |entry: &Entry| screening::misses_reference(&entry.response);
+        let misses_reference = |entry: &Entry| screening::misses_reference(&entry.response);
         entries().filter(|entry| entry.follows_training).count() <= 1
-            && (self.entries[rows[0]].answers != UNNAMED || !entries().any(is_slip))
+            && (self.entries[rows[0]].answers != UNNAMED || !entries().any(misses_reference))
     }
 
-    /// Every submission starts with training, or with the same item.
+    /// Splits the pages into listeners if every submission starts with training, or with the same
+    /// item.
     fn by_opening(&self) -> Option<Vec<&[Rows]>> {
         let start = &self.runs[0][0];
         let has_training = self.first(start).follows_training;
@@ -176,7 +189,8 @@ impl<'a> Test<'a> {
         (fits && cuts.len() >= if has_training { 2 } else { FIXED_OPENINGS }).then_some(cuts)
     }
 
-    /// Everyone rated every item, but for a few whose answers set them apart.
+    /// Splits the pages into listeners who each rated every item. A few may have rated fewer, if
+    /// their questionnaire answers set them apart.
     fn by_whole_sets(&self) -> Option<Vec<&[Rows]>> {
         let divides =
             |run: &Vec<Rows>| run.len() < self.items || run.len().is_multiple_of(self.items);
@@ -185,23 +199,26 @@ impl<'a> Test<'a> {
         (cuts.len() > 1 && 2 * whole >= cuts.len()).then_some(cuts)
     }
 
-    /// Everyone rated the same number of items from a pool.
+    /// Splits the pages into listeners who each rated the same number of items from a larger pool.
     fn by_length(&self) -> Option<Vec<&[Rows]>> {
         let pages = *self.lengths_that_fit().last().filter(|&&pages| pages > 1)?;
         let mut shorter = (1..pages).filter(|&shorter| pages.is_multiple_of(shorter));
-        shorter.all(|shorter| self.chance_of(pages, shorter) < DOUBT).then(|| self.cut(pages))?
+        shorter
+            .all(|shorter| self.chance_of(pages, shorter) < MAX_CHANCE)
+            .then(|| self.cut(pages))?
     }
 
-    /// The answers change from each listener to the next, though some come again later.
+    /// Treats each run of equal questionnaire answers as one listener, even if the same answers
+    /// recur later.
     fn by_runs(&self) -> Option<Vec<&[Rows]>> {
-        let (fewest, most) = span(self.runs.iter().map(Vec::len));
-        // Rows that were sorted by item make runs of one page.
+        let (fewest, most) = min_max(self.runs.iter().map(Vec::len));
+        // Rows that were sorted by item make runs of one page, which say nothing about listeners.
         let is_sure = self.runs.len() > 1 && fewest > 1 && most < 2 * fewest;
         self.cut(most).filter(|_| is_sure)
     }
 
-    /// If listeners had `shorter` pages, the chance that all the signs of a new listener, which are
-    /// other answers or an item that comes again, would fall on multiples of `pages`.
+    /// The probability that every sign of a new listener would fall on a multiple of `pages`, if
+    /// listeners really had `shorter` pages each. The signs are changed answers and repeated items.
     fn chance_of(&self, pages: usize, shorter: usize) -> f64 {
         let inner = self.runs.iter().flat_map(|run| {
             let pairs = (shorter..run.len()).step_by(shorter);
@@ -214,8 +231,8 @@ impl<'a> Test<'a> {
         by_sign.product::<f64>().min(self.chance_of_no_recurrence(pages, shorter))
     }
 
-    /// The chance that listeners of `shorter` pages, drawing freely from the pool, would share no
-    /// item within any stretch of `pages`.
+    /// The probability that no item repeats within any stretch of `pages`, if listeners each drew
+    /// `shorter` items at random from the pool.
     fn chance_of_no_recurrence(&self, pages: usize, shorter: usize) -> f64 {
         let mut uses = HashMap::<_, f64>::new();
         self.runs
@@ -264,7 +281,7 @@ impl<'a> Test<'a> {
     }
 }
 
-/// The least and the greatest.
-fn span(numbers: impl IntoIterator<Item = usize>) -> (usize, usize) {
+/// The minimum and the maximum of some numbers.
+fn min_max(numbers: impl IntoIterator<Item = usize>) -> (usize, usize) {
     numbers.into_iter().fold((usize::MAX, 0), |(least, most), n| (least.min(n), most.max(n)))
 }

@@ -1,17 +1,17 @@
-//! Names that a spreadsheet or a person has changed.
+//! Unifies and checks names whose spelling a spreadsheet or a person has changed.
 
 use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
 use super::response::{Response, group};
-use crate::listen::STANDARD_STIMULI;
+use crate::listen::method::STANDARD_STIMULI;
 
-/// Comparing every name with every other must stay quick.
+/// The most names that are checked for typos, which bounds the cost of comparing all pairs.
 const MAX_NAMES: usize = 300;
 const MAX_NAME_BYTES: usize = 100;
 
-/// The first spelling of each name, whatever its letter case and the encoding of its accents.
+/// Maps each name to the first spelling seen, ignoring letter case and the Unicode form of accents.
 #[derive(Default)]
 pub struct Spellings(HashMap<String, String>);
 
@@ -25,8 +25,9 @@ impl Spellings {
     }
 }
 
-/// The conditions and items that stand in one row only, where a common name much like theirs is
-/// missing. To be rare is not enough: an anchor may be on one page, and an item may have one rating.
+/// Finds likely typos: conditions and items that occur in one row only, where a similar, common
+/// name is missing. Being rare is not enough, as an anchor may be on one page and an item may have
+/// one rating.
 pub fn strays<'a>(responses: &[&'a Response]) -> Vec<&'a str> {
     type Name = fn(&Response) -> &String;
     let (condition, item): (Name, Name) = (|row| &row.condition, |row| &row.item);
@@ -39,7 +40,7 @@ pub fn strays<'a>(responses: &[&'a Response]) -> Vec<&'a str> {
             let is_beside = |row: &&Response| {
                 row.listener == rows[0].listener && other_name(row) == other_name(rows[0])
             };
-            let mut alike = common.iter().filter(|(name, _)| is_slip(lone, name));
+            let mut alike = common.iter().filter(|(name, _)| is_typo(lone, name));
             if alike.any(|(_, rows)| !rows.iter().any(is_beside)) {
                 strays.push(lone);
             }
@@ -48,8 +49,9 @@ pub fn strays<'a>(responses: &[&'a Response]) -> Vec<&'a str> {
     strays
 }
 
-/// Names that differ in a number, as `item1` and `item2` do, differ on purpose.
-fn is_slip(typed: &str, meant: &str) -> bool {
+/// Whether `typed` looks like a typo of `meant`. Names whose digits differ, such as `item1` and
+/// `item2`, are taken to differ on purpose.
+fn is_typo(typed: &str, meant: &str) -> bool {
     let digits = |name: &str| name.replace(|c: char| !c.is_ascii_digit(), "");
     let allowed = (meant.chars().count() / 2).min(2);
     typed.len().max(meant.len()) <= MAX_NAME_BYTES

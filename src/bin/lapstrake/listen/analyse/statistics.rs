@@ -1,11 +1,11 @@
-//! Summaries, intervals and tests.
+//! Means, quartiles, confidence intervals and significance tests.
 
 use serde::Serialize;
 use statrs::distribution::{Beta, ContinuousCDF, StudentsT};
 
 pub const SIGNIFICANCE: f64 = 0.05;
 
-/// A mean and its 95% interval, which a single value does not have.
+/// A mean with its 95% confidence interval, which is `None` for a single value.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Estimate {
     pub mean: f64,
@@ -14,7 +14,7 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// With the interval from Student's t. There must be a value.
+    /// The mean of `values`, with the interval from Student's t. There must be at least one value.
     pub fn of(values: &[f64]) -> Self {
         let mean = mean(values);
         let ci95 = sampling(values).map(|(error, student)| {
@@ -37,15 +37,15 @@ impl Estimate {
 /// Student's t-test of a mean against zero.
 #[derive(Clone, Copy, Debug)]
 pub struct TTest {
-    /// Infinite when the values all agree and are not zero.
+    /// The t statistic, which is infinite if all values are equal and not zero.
     pub t: f64,
     pub p_two_sided: f64,
-    /// One-sided, for a mean below zero.
+    /// The one-sided p-value for the hypothesis that the mean is below zero.
     pub p_below: f64,
 }
 
 impl TTest {
-    /// `None` for fewer than two values.
+    /// Tests the mean of `values`, or returns `None` if there are fewer than two.
     pub fn of(values: &[f64]) -> Option<Self> {
         let (error, student) = sampling(values)?;
         let mean = mean(values);
@@ -59,7 +59,7 @@ pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
-/// The standard error of the mean, and the distribution of the mean in units of it.
+/// The standard error of the mean, and the t distribution with the matching degrees of freedom.
 fn sampling(values: &[f64]) -> Option<(f64, StudentsT)> {
     let (n, mean) = (values.len() as f64, mean(values));
     let student = StudentsT::new(0.0, 1.0, n - 1.0).ok()?;
@@ -67,7 +67,8 @@ fn sampling(values: &[f64]) -> Option<(f64, StudentsT)> {
     Some(((squares / (n - 1.0) / n).sqrt(), student))
 }
 
-/// The point from 0 to `high` with `p` below it, by bisection, which converges at any sample size.
+/// The `p` quantile of a distribution, searched between 0 and `high`. Bisection is used because it
+/// converges at any sample size.
 fn quantile(distribution: &impl ContinuousCDF<f64, f64>, p: f64, mut high: f64) -> f64 {
     let mut low = 0.0;
     for _ in 0..52 {
@@ -87,7 +88,8 @@ pub fn quartiles(values: &[f64]) -> [f64; 3] {
     [median(&sorted[..n.div_ceil(2)]), median(&sorted), median(&sorted[n / 2..])]
 }
 
-/// Holm's correction, over the tests that could be made.
+/// Applies the Holm-Bonferroni correction to a family of p-values. A `None` does not count as a
+/// test.
 pub fn holm(p_values: impl Iterator<Item = Option<f64>>) -> Vec<Option<f64>> {
     let mut corrected: Vec<_> = p_values.collect();
     let mut ranked: Vec<&mut f64> = corrected.iter_mut().flatten().collect();

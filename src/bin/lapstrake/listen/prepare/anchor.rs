@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 use anyhow::Result;
 use realfft::RealFftPlanner;
 
-/// The recommendation asks for 25 dB at 4 kHz and 50 dB at 4.5 kHz, with 0.1 dB of ripple.
+/// The stopband attenuation that the filters are designed for. BS.1534 asks only for 25 dB at 4 kHz
+/// and 50 dB at 4.5 kHz, with 0.1 dB of passband ripple.
 const STOPBAND_DB: f64 = 70.0;
 
 /// A linear-phase low-pass filter, given by its band edges in hertz.
@@ -24,7 +25,7 @@ impl Anchor {
         f64::from(rate) / 2.0 > self.pass_hz + 100.0
     }
 
-    /// The filtered channel, with the same length and no delay.
+    /// Filters one channel. The result has the same length, and the filter's delay is removed.
     pub fn apply(self, rate: u32, channel: &[f32]) -> Result<Vec<f32>> {
         if !self.acts_at(rate) {
             return Ok(channel.to_vec());
@@ -47,7 +48,8 @@ impl Anchor {
         Ok(output[taps.len() / 2..][..channel.len()].to_vec())
     }
 
-    /// A sinc under a Kaiser window, with Kaiser's estimates of the length and the shape.
+    /// Designs the FIR taps as a Kaiser-windowed sinc, with Kaiser's formulas for the length and
+    /// beta.
     fn taps(self, rate: f64) -> Vec<f32> {
         let stop_hz = self.stop_hz.min(rate / 2.0);
         let cutoff = (self.pass_hz + stop_hz) / rate;
@@ -75,7 +77,8 @@ fn bessel_i0(x: f64) -> f64 {
 mod tests {
     use super::*;
 
-    /// The response to a centred impulse, by the literal sum. Its sine part shows any delay.
+    /// The real and imaginary parts of the frequency response at `hz`, about the centre sample. Any
+    /// delay shows in the imaginary part.
     fn response(impulse_response: &[f32], rate: u32, hz: f64) -> (f64, f64) {
         let centre = (impulse_response.len() / 2) as f64;
         impulse_response.iter().enumerate().fold((0.0, 0.0), |(cos, sin), (n, &sample)| {

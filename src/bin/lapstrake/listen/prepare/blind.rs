@@ -1,4 +1,4 @@
-//! Hides every stimulus behind a random id, and notes in the key which is which.
+//! Hides every stimulus behind a random id, and records in the key which condition each id is.
 
 use std::collections::BTreeMap;
 
@@ -6,9 +6,9 @@ use anyhow::Result;
 
 use super::item::{Item, Stimulus};
 use crate::listen::key::{Key, Trial};
-use crate::listen::{LOW_ANCHOR, Method, STANDARD_STIMULI};
+use crate::listen::method::{LOW_ANCHOR, Method, STANDARD_STIMULI};
 
-/// Consonants spell no word that could be taken for a condition's name.
+/// Ids use only consonants, so that none spells a word that could be taken for a condition's name.
 const ID_LETTERS: &[u8] = b"bcdfghjklmnpqrstvwxz";
 const ID_LENGTH: usize = 12;
 
@@ -20,7 +20,8 @@ pub struct BlindTest<'a> {
 }
 
 impl<'a> BlindTest<'a> {
-    /// `repeats` is how often a listener answers each trial.
+    /// Builds the trials and their key. `repeats` is the number of times that a listener answers
+    /// each trial.
     pub fn new(title: &str, method: Method, items: &'a [Item], repeats: usize) -> Result<Self> {
         let key = Key::new(random_id()?, title.to_owned(), method, Vec::new());
         let mut test = Self { key, sounds: BTreeMap::new() };
@@ -35,18 +36,20 @@ impl<'a> BlindTest<'a> {
                 if !STANDARD_STIMULI.contains(&&*stimulus.id) {
                     test.add_trial(item, &reference, [original, stimulus], repeats)?;
                 } else if index == 0 && stimulus.id == LOW_ANCHOR {
-                    // This is training's easy example, which does not count.
+                    // The low anchor serves as an easy example in training only, so it has no
+                    // repeats.
                     test.add_trial(item, &reference, [original, stimulus], 0)?;
                 }
             }
         }
-        // In the order of the command line, a trial's position would name its condition.
+        // Sort by the random ids, because in command-line order a trial's position would reveal its
+        // condition.
         test.key.trials.sort_by(|a, b| a.sounds.cmp(&b.sounds));
         Ok(test)
     }
 
-    /// Each trial gets its own copy of the hidden reference, since a sound that several trials
-    /// share could only be that one.
+    /// Adds a trial with a fresh id for each stimulus. Even the hidden reference gets a new id in
+    /// each trial, because an id shared between trials would reveal it.
     fn add_trial(
         &mut self,
         item: &Item,
@@ -74,7 +77,8 @@ impl<'a> BlindTest<'a> {
     }
 }
 
-/// The system's generator is used because a seeded one would let one id foretell the next.
+/// Draws an id from the operating system's generator. With a seeded generator, one id would predict
+/// the next.
 fn random_id() -> Result<String> {
     let letter = |_| Ok(char::from(ID_LETTERS[getrandom::u32()? as usize % ID_LETTERS.len()]));
     (0..ID_LENGTH).map(letter).collect()

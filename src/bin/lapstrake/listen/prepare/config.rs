@@ -1,7 +1,8 @@
 //! The YAML file that tells webMUSHRA which pages to show.
 
 use super::item::{Item, Stimulus};
-use crate::listen::{LISTENER, LOW_ANCHOR, MID_ANCHOR, Method, TRAINING, html};
+use crate::listen::html;
+use crate::listen::method::{LISTENER, LOW_ANCHOR, MID_ANCHOR, Method, TRAINING};
 use crate::output::MARK;
 
 pub struct Config<'a> {
@@ -9,15 +10,16 @@ pub struct Config<'a> {
     pub title: &'a str,
     pub method: Method,
     pub items: &'a [Item],
-    /// The stimuli's folder, from webMUSHRA's root.
+    /// The path of the stimuli's folder, relative to webMUSHRA's root.
     pub audio_folder: &'a str,
-    /// How often each ABX page is shown.
+    /// The number of times that each ABX page is shown.
     pub repeats: usize,
-    /// Whether the test keeps to BS.1534's limits, beyond which a strict page refuses to run.
+    /// Whether the test keeps to BS.1534's limits. webMUSHRA's strict mode refuses to run a test
+    /// that exceeds them.
     pub strict: bool,
 }
 
-/// The lines of one page's mapping.
+/// The YAML lines that describe one page.
 type Page = Vec<String>;
 
 impl Config<'_> {
@@ -33,7 +35,7 @@ impl Config<'_> {
             "pages:".to_owned(),
         ];
         let mut opening = vec![self.welcome(), self.volume()];
-        opening.extend(self.items.iter().enumerate().map(|(n, item)| self.training(item, n == 0)));
+        opening.extend(self.items.iter().enumerate().map(|(n, item)| self.training(item, n)));
         opening.push(page(
             "generic",
             "start",
@@ -44,7 +46,7 @@ impl Config<'_> {
 
         lines.extend(["  -".to_owned(), "    - random".to_owned()]);
         for item in self.items {
-            let page = self.trial(item, &item.id, &item.id, self.method == Method::Mushra);
+            let page = self.trial(item, &item.id, &item.id, self.omitted_anchors());
             lines.extend((0..self.repeats).flat_map(|_| entry(&page, 4)));
         }
         lines.extend(entry(&finish(), 2));
@@ -84,13 +86,19 @@ impl Config<'_> {
         page
     }
 
-    /// Where the test itself has no anchors, the first training page uses them as easy examples.
-    fn training(&self, item: &Item, first: bool) -> Page {
+    /// The training page for the item at `index`. In a method that has no anchors, the first
+    /// training page still includes them as easy examples.
+    fn training(&self, item: &Item, index: usize) -> Page {
         let (id, name) = (format!("{TRAINING}_{}", item.id), format!("Training: {}", item.id));
-        self.trial(item, &id, &name, first || self.method == Method::Mushra)
+        self.trial(item, &id, &name, if index == 0 { &[] } else { self.omitted_anchors() })
     }
 
-    fn trial(&self, item: &Item, id: &str, name: &str, with_anchors: bool) -> Page {
+    /// The ids of the anchors that this method's trials leave out. Only MUSHRA grades anchors.
+    fn omitted_anchors(&self) -> &'static [&'static str] {
+        if self.method == Method::Mushra { &[] } else { &[LOW_ANCHOR, MID_ANCHOR] }
+    }
+
+    fn trial(&self, item: &Item, id: &str, name: &str, omitted: &[&str]) -> Page {
         let mut page = page(self.method.page_type(), id, name, self.task());
         page.extend(["showWaveform: true", "enableLooping: true"].map(String::from));
         if self.method == Method::Mushra {
@@ -98,11 +106,11 @@ impl Config<'_> {
             page.extend(["randomize: true", "showConditionNames: false"].map(String::from));
             page.extend(["createAnchor35: false", "createAnchor70: false"].map(String::from));
         }
-        // webMUSHRA adds the hidden reference by itself.
+        // The hidden reference is not listed among the stimuli, because webMUSHRA adds it.
         page.push(field("reference", &self.path(&item.stimuli[0])));
         page.push("stimuli:".to_owned());
         for stimulus in &item.stimuli[1..] {
-            if with_anchors || ![LOW_ANCHOR, MID_ANCHOR].contains(&&*stimulus.id) {
+            if !omitted.contains(&&*stimulus.id) {
                 page.push(format!("  {}", field(&quoted(&stimulus.id), &self.path(stimulus))));
             }
         }
@@ -125,13 +133,14 @@ fn finish() -> Page {
     page
 }
 
-/// `name` is text and `content` is markup; webMUSHRA shows both as HTML.
+/// The fields that every page has. webMUSHRA shows both `name` and `content` as HTML, so `name`,
+/// which is plain text, is escaped.
 fn page(kind: &str, id: &str, name: &str, content: &str) -> Page {
     let name = html::escape(name);
     vec![format!("type: {kind}"), field("id", id), field("name", &name), field("content", content)]
 }
 
-/// A mapping as an entry of a list.
+/// Formats the lines of a YAML mapping as one entry of a list.
 fn entry(lines: &[String], indent: usize) -> Vec<String> {
     let marks = std::iter::once("- ").chain(std::iter::repeat("  "));
     lines.iter().zip(marks).map(|(line, mark)| format!("{:indent$}{mark}{line}", "")).collect()
@@ -141,7 +150,8 @@ fn field(key: &str, text: &str) -> String {
     format!("{key}: {}", quoted(text))
 }
 
-/// A YAML string that no parser reads as a number, a boolean, a comment or more structure.
+/// Quotes text as a YAML string, so that no parser reads it as a number, a boolean, a comment or
+/// nested structure.
 fn quoted(text: &str) -> String {
     let mut quoted = String::from('"');
     for character in text.chars() {

@@ -1,4 +1,4 @@
-//! One recording's stimuli: rendered, matched and written.
+//! Renders one recording's stimuli, matches their loudness and writes them.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -13,30 +13,31 @@ use super::anchor::Anchor;
 use super::levels;
 use super::plan::{Condition, Recording};
 use crate::audio::{self, Clip, Format};
-use crate::listen::{LOW_ANCHOR, MID_ANCHOR, REFERENCE};
+use crate::listen::method::{LOW_ANCHOR, MID_ANCHOR, REFERENCE};
 
 const CEILING_DBTP: f64 = -1.0;
-/// Beyond this the engine takes a sample for a fault.
+/// The largest sample magnitude that the engine accepts. It treats larger samples as damaged.
 const MAX_SAMPLE: f32 = 4096.0;
 
 #[derive(Serialize)]
 pub struct Item {
-    /// As it was given. `id` is the same name, made safe for webMUSHRA.
+    /// The recording's name as it was given. `id` is the same name, made safe for webMUSHRA.
     #[serde(skip)]
     pub name: String,
     pub id: String,
     pub sample_rate: u32,
     pub channels: usize,
     pub seconds: f64,
-    /// How far below the wanted loudness all its stimuli are, so that none clips.
+    /// The attenuation in dB that all of the item's stimuli got, below the target loudness, so that
+    /// none clips.
     pub lowered_db: f64,
-    /// The reference, the conditions, then the anchors.
+    /// The item's stimuli: the reference first, then the conditions, then the anchors.
     pub stimuli: Vec<Stimulus>,
 }
 
 #[derive(Serialize)]
 pub struct Stimulus {
-    /// As it was given. `id` is the same name, made safe for webMUSHRA.
+    /// The condition's name as it was given. `id` is the same name, made safe for webMUSHRA.
     #[serde(skip)]
     pub name: String,
     pub id: String,
@@ -46,13 +47,13 @@ pub struct Stimulus {
     pub true_peak_db: f64,
 }
 
-/// How every recording is treated.
+/// The conditions, loudness and output format that apply to every recording.
 pub struct Recipe<'a> {
     pub conditions: &'a [Condition],
     pub lufs: f64,
     pub format: Format,
     pub folder: &'a Path,
-    /// Takes a step for each stimulus made, and another for each written.
+    /// The progress bar, which advances once for each stimulus rendered and once for each written.
     pub progress: &'a ProgressBar,
     pub interrupted: &'a AtomicBool,
 }
@@ -64,7 +65,8 @@ enum Source<'a> {
 }
 
 impl Source<'_> {
-    /// The name that `of_condition` picks. The reference and the anchors have only one.
+    /// The stimulus's name. `of_condition` picks one of a condition's names, while the reference
+    /// and the anchors have only one.
     fn name(&self, of_condition: fn(&Condition) -> &str) -> &str {
         match self {
             Self::Reference => REFERENCE,
@@ -74,7 +76,7 @@ impl Source<'_> {
     }
 }
 
-struct Made<'a> {
+struct Rendered<'a> {
     source: &'a Source<'a>,
     channels: Vec<Vec<f32>>,
     gain_db: f64,
@@ -104,7 +106,8 @@ impl Recipe<'_> {
             let (channels, gain_db) = match source {
                 Source::Reference => (reference.clone(), reference_db),
                 Source::Condition(condition) => self.render(clip, condition)?,
-                // An anchor is the reference, filtered: matching it would lift its passband.
+                // An anchor keeps the reference's gain. Matching its loudness would raise its
+                // passband.
                 Source::Anchor(_, anchor) => {
                     let filtered =
                         reference.iter().map(|channel| anchor.apply(clip.spec.rate, channel));
@@ -113,7 +116,7 @@ impl Recipe<'_> {
             };
             let true_peak_db = levels::true_peak(&channels, spec)?;
             self.step()?;
-            Ok(Made { source, channels, gain_db, true_peak_db })
+            Ok(Rendered { source, channels, gain_db, true_peak_db })
         });
         let made: Vec<_> = made.collect::<Result<_>>()?;
 
@@ -150,7 +153,8 @@ impl Recipe<'_> {
         Ok(())
     }
 
-    /// Renders at the recording's own level, which is what the preset's thresholds mean.
+    /// Renders a condition and matches its loudness. The render is at the recording's own level,
+    /// because the preset's thresholds refer to that level.
     fn render(&self, clip: &Clip, condition: &Condition) -> Result<(Vec<Vec<f32>>, f64)> {
         let rate = clip.spec.rate as f32;
         let rendered = engine::render(&condition.settings, rate, &clip.channels, &[])?;
@@ -163,7 +167,7 @@ impl Recipe<'_> {
     }
 }
 
-/// webMUSHRA plays a file's only channel in the left ear.
+/// Copies a mono channel to stereo, because webMUSHRA plays a mono file in the left ear only.
 fn for_both_ears(mut channels: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
     if let [only] = &channels[..] {
         channels.push(only.clone());

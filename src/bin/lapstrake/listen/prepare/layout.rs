@@ -1,4 +1,4 @@
-//! Where a test's files go, and how they take the place of an earlier test of the same name.
+//! The paths of a test's files, and how they replace an earlier test of the same name.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -9,14 +9,14 @@ use crate::console;
 use crate::output::Outputs;
 
 pub struct Layout {
-    /// The folder for listeners. It is the only one that is blind.
+    /// The folder to give to listeners. It is the only output that does not reveal the conditions.
     pub public: PathBuf,
     pub key: PathBuf,
     /// webMUSHRA's YAML file.
     pub config: PathBuf,
     /// The folder of the WAV files, which are named after their conditions.
     pub stimuli: PathBuf,
-    /// The same folder, from webMUSHRA's root.
+    /// The path of the WAV files' folder, relative to webMUSHRA's root.
     pub stimuli_url: String,
 }
 
@@ -43,7 +43,7 @@ impl Layout {
         Ok(())
     }
 
-    /// Writes the key. An earlier key is never lost, as answers to its test may still arrive.
+    /// Writes the key. An earlier key is renamed and kept, as answers to its test may still arrive.
     pub fn place_key(&self, json: &str, outputs: &Outputs) -> Result<()> {
         if self.key.exists() {
             let mut number = 1;

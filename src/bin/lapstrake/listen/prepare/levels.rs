@@ -11,10 +11,11 @@ pub fn amplify(channels: &mut [Vec<f32>], db: f64) {
     channels.iter_mut().flatten().for_each(|sample| *sample *= gain);
 }
 
-/// Brings a clip to a loudness and returns the gain in dB, or `None` if it is silent.
+/// Scales a clip to the target loudness and returns the gain in dB, or `None` if the clip is
+/// silent.
 pub fn normalise(channels: &mut [Vec<f32>], spec: Spec, lufs: f64) -> Result<Option<f64>> {
     let mut gain_db = 0.0;
-    // A gain moves blocks across the absolute gate, so one step may not be enough.
+    // Iterate, because a gain moves blocks across the absolute gate and so changes the measurement.
     for _ in 0..4 {
         let step = lufs - loudness(channels, spec)?;
         if !step.is_finite() {
@@ -37,7 +38,8 @@ pub fn loudness(channels: &[Vec<f32>], spec: Spec) -> Result<f64> {
     Ok(measure(channels, spec, Mode::I, padding)?.loudness_global()?)
 }
 
-/// The peak between the samples too, in dBTP: a browser resamples what it plays.
+/// The true peak in dBTP. Peaks between the samples matter, because a browser resamples what it
+/// plays.
 pub fn true_peak(channels: &[Vec<f32>], spec: Spec) -> Result<f64> {
     let meter = measure(channels, spec, Mode::TRUE_PEAK, 64)?;
     let mut peak = 0f64;

@@ -1,4 +1,5 @@
-//! `lapstrake listen prepare`.
+//! `lapstrake listen prepare`: renders the stimuli of a blind test, and writes its page and its
+//! key.
 
 mod anchor;
 mod blind;
@@ -26,13 +27,13 @@ use self::item::{Item, Recipe};
 use self::layout::Layout;
 use self::page::Page;
 use self::plan::Condition;
-use super::{Method, STANDARD_STIMULI};
+use super::method::{Method, STANDARD_STIMULI};
 use crate::audio::Format;
 use crate::console::{self, count};
 use crate::output::{MARK, OutputArgs, Outputs};
 use crate::render::catch_interrupts;
 
-/// BS.1534's limits for one page.
+/// The longest item that BS.1534 recommends. `MAX_STIMULI` is its limit on the sounds in one trial.
 const MAX_SECONDS: f64 = 12.0;
 const MAX_STIMULI: usize = 12;
 const ABX_TRIALS: usize = 16;
@@ -89,7 +90,7 @@ struct Manifest<'a> {
 pub fn run(args: &Args) -> Result<()> {
     ensure!((-50.0..=-10.0).contains(&args.loudness), "--loudness must be from -50 to -10 LUFS");
     ensure!(args.trials.is_none() || args.method == Method::Abx, "--trials is for --method abx");
-    let conditions = plan::conditions(args)?;
+    let conditions = plan::conditions(&args.conditions, &args.changes)?;
     let folder_name = args.out.file_name().map(|name| name.to_string_lossy().into_owned());
     let title = args.name.clone().or(folder_name).unwrap_or_else(|| "Listening test".to_owned());
     let id = names::slug(&title, "test");
@@ -121,7 +122,8 @@ pub fn run(args: &Args) -> Result<()> {
     let config =
         Config { id: &id, title: &title, method, items: &items, audio_folder, repeats, strict };
     let test = BlindTest::new(&title, method, &items, repeats)?;
-    // `--force` only allows a second test of this name, so an edited file still gets its backup.
+    // Ignore `--force` here. It only allows a second test of this name, so an edited file still
+    // gets a backup.
     let outputs = &Outputs::new(&OutputArgs::default(), &args.audio);
     let page = Page { test: &test, slug: &id, folder: &layout.public, outputs };
     let write = || -> Result<()> {
@@ -129,7 +131,8 @@ pub fn run(args: &Args) -> Result<()> {
         layout.place_stimuli(staging.path(), outputs)?;
         outputs.write(&layout.config, config.to_yaml().as_bytes())?;
         page.write_sounds(staging.path())?;
-        // The key comes before the page, so that there is never a page whose answers cannot be read.
+        // Write the key before the page, so that there is never a page whose answers cannot be
+        // decoded.
         layout.place_key(&test.key.to_json()?, outputs)?;
         page.write_code()
     };
@@ -137,7 +140,8 @@ pub fn run(args: &Args) -> Result<()> {
     print_next_steps(args, &layout, &id)
 }
 
-/// A temporary folder on `out`'s disk, as the system's own may be too small for the stimuli.
+/// Creates a temporary folder on the same disk as `out`, because the system's temporary folder may
+/// be too small for the stimuli.
 fn staging_folder(out: &Path) -> Result<TempDir> {
     let absolute = std::path::absolute(out)?;
     let nearest = absolute.ancestors().find(|path| path.exists()).unwrap_or(&absolute);
@@ -184,7 +188,8 @@ fn make_items(args: &Args, conditions: &[Condition], folder: &Path) -> Result<Ve
     plan::recordings(&args.audio).par_iter().map(|recording| recipe.make(recording)).collect()
 }
 
-/// Warns of whatever weakens the test, and returns whether it keeps to BS.1534's limits.
+/// Warns about anything that weakens the test, and returns whether the test keeps to BS.1534's
+/// limits.
 fn check_limits(args: &Args, items: &[Item]) -> bool {
     let conditions = args.conditions.len();
     let hidden = if args.method == Method::Mushra { STANDARD_STIMULI.len() } else { 0 };

@@ -1,8 +1,9 @@
-//! The folder that listeners get: the page in `page/`, the test's description, and its sounds.
+//! Writes the folder that listeners get: the web page from `page/`, the test's description, and the
+//! sounds.
 //!
-//! Nothing in it says which condition a sound is. All the files of a recording have one size, and
-//! they are scrambled so that none equals another or compresses better than another. The
-//! scrambling is no encryption: the page must be able to undo it, and so can a programmer.
+//! Nothing in the folder says which condition a sound is. All the files of a recording have the
+//! same size, and are scrambled so that none equals another or compresses better than another. The
+//! scrambling is not encryption: the page must be able to undo it, and so can a programmer.
 
 use std::fs::{self, File};
 use std::io::Read;
@@ -16,7 +17,8 @@ use super::blind::BlindTest;
 use crate::output::{MARK, Outputs};
 
 const AUDIO_FOLDER: &str = "audio";
-/// How each sound's file begins. `page/sounds.js` says why it is a style sheet.
+/// The text with which each sound's file begins. `page/sounds.js` explains why a sound is stored as
+/// a style sheet.
 const SOUND_OPENING: &str = "#sound-";
 
 macro_rules! embedded {
@@ -49,7 +51,8 @@ impl Page<'_> {
     /// afterwards, as its sounds have other names.
     pub fn write_sounds(&self, stimuli: &Path) -> Result<()> {
         fs::create_dir_all(self.folder.join(AUDIO_FOLDER))?;
-        // One after another in the order of their ids, so that their dates give nothing away.
+        // Write the sounds in the order of their random ids, so that the files' timestamps reveal
+        // nothing.
         for (id, stimulus) in &self.test.sounds {
             let sheet = sound_file(id, fs::read(stimuli.join(&stimulus.file))?, getrandom::u32()?);
             self.write(&format!("{AUDIO_FOLDER}/{id}.css"), &sheet)?;
@@ -57,7 +60,7 @@ impl Page<'_> {
         Ok(())
     }
 
-    /// Writes the page itself, and removes the sounds of the one that it replaces.
+    /// Writes the page's own files, and removes the sounds of the earlier page that it replaces.
     pub fn write_code(&self) -> Result<()> {
         for (name, text) in FILES {
             self.write(name, text)?;
@@ -87,7 +90,8 @@ fn is_sound(path: &Path) -> bool {
         && opening == SOUND_OPENING.as_bytes()
 }
 
-/// The key without its conditions, as `Test` in `page/types.d.ts`.
+/// The script that describes the test to the page: the key without its conditions, as the type
+/// `Test` in `page/types.d.ts`.
 fn description(BlindTest { key, .. }: &BlindTest, slug: &str) -> String {
     let trials = key.trials.iter().map(|trial| {
         json!({
@@ -105,7 +109,7 @@ fn description(BlindTest { key, .. }: &BlindTest, slug: &str) -> String {
         "method": key.method,
         "trials": trials.collect::<Vec<_>>(),
     });
-    // The byte-order mark keeps the accents on a host that declares another encoding.
+    // The byte-order mark keeps accents intact on a web server that declares another encoding.
     format!("\u{feff}const TEST = {test:#};\n")
 }
 
@@ -115,7 +119,8 @@ fn sound_file(id: &str, mut wav: Vec<u8>, seed: u32) -> String {
     format!("{SOUND_OPENING}{id} {{ content: \"{seed:08x}{base64}\"; --end: 1 }}\n")
 }
 
-/// Exclusive or with the top byte of a linear congruential generator. `page/sounds.js` undoes it.
+/// XORs each byte with the top byte of a linear congruential generator. `page/sounds.js` undoes
+/// this.
 fn scramble(bytes: &mut [u8], seed: u32) {
     let mut state = seed;
     for byte in bytes {

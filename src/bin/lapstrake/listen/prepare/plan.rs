@@ -1,4 +1,4 @@
-//! The conditions and recordings of a test, under their final names.
+//! Resolves the conditions and recordings on the command line, and gives each a unique, safe name.
 
 use std::path::PathBuf;
 
@@ -7,17 +7,16 @@ use lapstrake::settings::choices::DynamicsMode;
 use lapstrake::settings::{Param, Preset, Settings, params};
 use serde::Serialize;
 
-use super::Args;
 use super::names::{self, Taken};
-use crate::listen::{STANDARD_STIMULI, is_training};
+use crate::listen::method::{STANDARD_STIMULI, is_training};
 use crate::{console, options};
 
 #[derive(Serialize)]
 pub struct Condition {
-    /// Its name as it was given, which the test page's results use.
+    /// The condition's name as it was given, which the test page's results use.
     #[serde(skip)]
     pub name: String,
-    /// Its name in webMUSHRA's results.
+    /// The condition's name in webMUSHRA's results.
     pub id: String,
     #[serde(skip)]
     pub slug: String,
@@ -28,18 +27,19 @@ pub struct Condition {
 }
 
 pub struct Recording {
-    /// Its name on the test page and in that page's results.
+    /// The recording's name on the test page and in that page's results.
     pub name: String,
-    /// Its name in webMUSHRA's results.
+    /// The recording's name in webMUSHRA's results.
     pub id: String,
     pub slug: String,
     pub path: PathBuf,
 }
 
-pub fn conditions(args: &Args) -> Result<Vec<Condition>> {
+/// Builds the conditions from the values of `--condition`, and applies the values of `--set`.
+pub fn conditions(definitions: &[String], changes: &[String]) -> Result<Vec<Condition>> {
     let (mut ids, mut slugs) = (Taken::default(), Taken::of(&STANDARD_STIMULI));
     let mut conditions = Vec::new();
-    for text in &args.conditions {
+    for text in definitions {
         let (name, source) = text.split_once('=').map_or((None, &**text), |(n, p)| (Some(n), p));
         let preset = Preset::find(source.trim()).with_context(|| format!("--condition {text}"))?;
         let name = name.unwrap_or(&preset.name).trim();
@@ -58,7 +58,7 @@ pub fn conditions(args: &Args) -> Result<Vec<Condition>> {
         let name = name.to_owned();
         conditions.push(Condition { name, id, slug, settings: preset.settings, given: Vec::new() });
     }
-    for change in &args.changes {
+    for change in changes {
         apply(change, &mut conditions).with_context(|| format!("--set {change}"))?;
     }
     for (index, Condition { id, settings, given, .. }) in conditions.iter().enumerate() {
@@ -95,7 +95,7 @@ pub fn recordings(paths: &[PathBuf]) -> Vec<Recording> {
     let [mut given_names, mut ids, mut slugs] = std::array::from_fn(|_| Taken::default());
     let recording = |path: &PathBuf| {
         let mut name = path.file_stem().unwrap_or_default().to_string_lossy().trim().to_owned();
-        // The analysis would take it for a training page.
+        // Prefix a name that the analysis would otherwise mistake for a training page.
         if name.is_empty() || is_training(&name) {
             name.insert_str(0, "item_");
         }

@@ -1,9 +1,9 @@
-// Access to the page. Users' text only ever goes into `textContent` or `value`, so it stays text.
+// DOM helpers. Users' text only ever goes into `textContent` or `value`, so it is never parsed as HTML.
 /* exported query, fill, fromTemplate, showScreen, setProblem */
 "use strict";
 
 /**
- * The first element that matches, which must exist and be of the given kind.
+ * Finds the first element that matches a selector, which must exist and be of the given kind.
  * @template {Element} T
  * @param {string} selector
  * @param {new () => T} kind
@@ -28,7 +28,7 @@ function fill(selector, text, within = document) {
 }
 
 /**
- * A copy of a template, without the parts that are for other methods.
+ * Copies a template, and removes the parts that belong to other test methods.
  * @param {string} id
  * @returns {DocumentFragment}
  */

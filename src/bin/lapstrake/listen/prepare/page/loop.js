@@ -3,9 +3,9 @@
 /* exported LoopControl */
 "use strict";
 
-/** ITU-R BS.1534 allows no shorter loop. */
+/** The shortest loop that ITU-R BS.1534 allows. */
 const MIN_LOOP_SECONDS = 0.5;
-/** The handles' steps, which is also the waveform's width in its own units. */
+/** The number of positions of a loop handle, which is also the waveform's width in SVG units. */
 const LOOP_STEPS = 200;
 
 /**
@@ -37,7 +37,7 @@ class LoopControl {
 
   /**
    * @param {Player} player
-   * @param {AudioBuffer} reference The only sound that is drawn, since another could be recognised.
+   * @param {AudioBuffer} reference The only sound that is drawn, since a hidden sound's waveform could reveal it.
    */
   constructor(player, reference) {
     this.#player = player;
@@ -73,7 +73,7 @@ class LoopControl {
   }
 
   /**
-   * Moves a handle, but no nearer to the other than the shortest loop.
+   * Moves one loop handle, but keeps the loop at least `MIN_LOOP_SECONDS` long.
    * @param {HTMLInputElement} handle
    * @param {number} step
    */

@@ -1,10 +1,10 @@
-// The screens, and the way from each to the next.
+// Builds each screen of the test, and moves the listener from one screen to the next.
 /* global HEARD_SECONDS, Session, Transport, TrialScreen, audioContext, checkSoundsExist,
    checkStorage, fill, query, fromTemplate, keepSounds, loadSounds, resultsText, saveResults,
    setProblem, showScreen, storedProgress */
 "use strict";
 
-/** Ends when the tab passes to another listener. */
+/** Is aborted when this tab switches to another listener's session. */
 let sessionLifetime = new AbortController();
 
 /**
@@ -39,15 +39,15 @@ async function loadPage(session, ids, signal) {
   const context = audioContext(soundsOf(session.step).sampleRate);
   const buffers = await loadSounds(ids, context);
   signal.throwIfAborted();
-  // A browser may hold on to an old screen, as for undoing a comment, and so to all that it refers to.
+  // Release the audio, because a browser may keep an old screen alive, for example to undo typing.
   signal.addEventListener("abort", () => (buffers.length = 0));
-  // If this fails, the next page tries again and reports the cause.
+  // If preloading fails, the next page tries again and reports the cause.
   if (next) loadSounds(next.ids, audioContext(next.sampleRate)).catch(() => {});
   return { context, buffers };
 }
 
 /**
- * Shows a screen, and in its place the cause if it fails.
+ * Shows a screen, or an error message in its place if building the screen fails.
  * @param {string} id The screen's template.
  * @param {(signal: AbortSignal) => void | Promise<void>} build
  * @param {Session} [session]
@@ -118,7 +118,7 @@ function resume(listener) {
 }
 
 /**
- * Gives this tab to a listener.
+ * Makes a listener's session the one that this tab runs.
  * @param {Session} session
  */
 function enter(session) {
@@ -234,7 +234,7 @@ function buildFinish({ results }) {
       await navigator.clipboard.writeText(text.value);
       fill("#task", "Copied. Paste the text into a message, and send that.");
     } catch {
-      // Browsers keep the clipboard from pages that are served over plain HTTP.
+      // Browsers deny the clipboard to pages served over plain HTTP, so show the text to copy.
       query("main details", HTMLDetailsElement).open = true;
       text.select();
       fill("#task", "Copy the selected text into a message, and send that.");

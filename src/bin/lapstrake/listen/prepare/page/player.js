@@ -8,9 +8,9 @@
 /* exported Player */
 "use strict";
 
-/** Each way, as ITU-R BS.1534 asks. The fades do not overlap, so two versions are never mixed. */
+/** The length of a fade in or out, from ITU-R BS.1534. Fades never overlap, so versions never mix. */
 const FADE_SECONDS = 0.005;
-/** A change is scheduled this far ahead of the audio clock, so that it reaches the renderer in time. */
+/** How far ahead of the audio clock a change is scheduled, so that it reaches the renderer in time. */
 const LEAD_SECONDS = 0.03;
 
 /**
@@ -26,7 +26,7 @@ function fadeIn(frames) {
  * The running sources. Positions and times are in frames.
  * @typedef {object} Playback
  * @property {AudioBufferSourceNode[]} sources
- * @property {GainNode[]} gains One for each version.
+ * @property {GainNode[]} gains One gain node for each version.
  * @property {number} startedAt
  * @property {number} offset The position in the recording at `startedAt`.
  * @property {number} version The version that is heard.
@@ -44,7 +44,7 @@ class Player {
 
   /**
    * @param {BaseAudioContext} context
-   * @param {AudioBuffer[]} versions Of one length, and at the context's rate.
+   * @param {AudioBuffer[]} versions The versions, equally long and at the context's sample rate.
    */
   constructor(context, versions) {
     this.#context = context;
@@ -133,7 +133,7 @@ class Player {
       // A source whose start time has passed begins late, and would be out of step with the others.
       if (context.currentTime + LEAD_SECONDS / 4 < this.#toSeconds(startedAt)) {
         envelope.onended = () => seam.disconnect();
-        // At the start of the loop, the envelope makes the fade.
+        // At the start of the loop, the seam envelope already fades in, so no other fade is needed.
         const isAtSeam = offset === this.#loop.start;
         const curve = isAtSeam ? Float32Array.of(1, 1) : fadeIn(this.#fadeFrames);
         this.#fade(gains[version], curve, startedAt);
@@ -144,7 +144,7 @@ class Player {
     }
   }
 
-  /** @returns {AudioBuffer} 1 within the loop, with a fade at each of its ends. */
+  /** @returns {AudioBuffer} A gain envelope that is 1 within the loop, and fades at each of its ends. */
   #seamEnvelope() {
     const { start, end } = this.#loop;
     const buffer = this.#context.createBuffer(1, this.#versions[0].length, this.#context.sampleRate);
@@ -159,7 +159,7 @@ class Player {
 
   /**
    * @param {Playback} playback
-   * @returns {number} The frame at which it is silent.
+   * @returns {number} The frame at which the fade out reaches silence.
    */
   #fadeOut(playback) {
     const frame = this.#nextFreeFrame();
@@ -174,7 +174,7 @@ class Player {
    */
   #fade(node, curve, frame) {
     node.gain.setValueCurveAtTime(curve, this.#toSeconds(frame), this.#toSeconds(this.#fadeFrames));
-    // Browsers refuse curves that touch, so one frame is left between them.
+    // Browsers refuse automation curves that touch, so one frame is left between them.
     this.#busyUntil = frame + this.#fadeFrames + 1;
   }
 

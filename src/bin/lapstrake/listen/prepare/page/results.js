@@ -3,7 +3,7 @@
 "use strict";
 
 /**
- * JSON in ASCII alone, which survives an email or an editor whatever encoding that uses.
+ * Formats the results as pure ASCII JSON, which survives any email or editor encoding.
  * @param {Results} results
  * @returns {string}
  */
@@ -21,7 +21,7 @@ function resultsText(results) {
 }
 
 /**
- * Downloads the file.
+ * Saves the results file through the browser's download.
  * @param {Results} results
  * @returns {string} The file's name.
  */

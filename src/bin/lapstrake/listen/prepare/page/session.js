@@ -1,4 +1,4 @@
-// One listener's way through the test, which is stored in the browser after every change.
+// One listener's progress through the test, which is stored in the browser after every change.
 //
 // Each listener has an entry of their own in `localStorage`, so several can share a browser.
 // `sessionStorage` remembers which of them this tab belongs to, so that a reload goes straight on.
@@ -7,7 +7,7 @@
 
 const STORAGE_PREFIX = "lapstrake-listener/";
 const TAB_KEY = `lapstrake-tab/${TEST.id}`;
-/** More than one rating takes in storage, with a short comment. */
+/** A generous estimate of the storage that one rating with a short comment needs. */
 const CHARACTERS_PER_RATING = 250;
 
 /**
@@ -19,7 +19,7 @@ function randomBelow(limit) {
 }
 
 /**
- * A copy in random order (Fisher and Yates).
+ * Returns a copy in random order, by the Fisher-Yates shuffle.
  * @template T
  * @param {T[]} list
  * @returns {T[]}
@@ -33,13 +33,13 @@ function shuffled(list) {
   return copy;
 }
 
-/** @returns {string} Consonants, which spell no word and which no spreadsheet takes for a number. */
+/** @returns {string} An id of consonants, which spells no word and never looks like a number. */
 function randomId() {
   const letters = "bcdfghjklmnpqrstvwxz";
   return Array.from({ length: 10 }, () => letters[randomBelow(letters.length)]).join("");
 }
 
-/** @returns {Step[]} Training has any easy example, and then one trial of each recording. */
+/** @returns {Step[]} The test's steps. Training is any easy example, then one trial per recording. */
 function planSteps() {
   const positions = [...TEST.trials.keys()];
   const examples = positions.filter((trial) => TEST.trials[trial].repeats === 0);
@@ -66,7 +66,7 @@ function storageFailure(error) {
     : "This browser does not let the page store anything.";
 }
 
-/** @returns {string} Why a whole test cannot be stored, or nothing if it can. */
+/** @returns {string} The reason why a whole test cannot be stored, or "" if it can. */
 function checkStorage() {
   const ratings = TEST.trials.reduce((sum, t) => sum + (t.repeats + 1) * t.sounds.length, 0);
   try {
@@ -90,7 +90,7 @@ function storedProgress() {
 
 /**
  * @param {string} key
- * @returns {Progress | null} Nothing if the entry is missing or damaged.
+ * @returns {Progress | null} The stored progress, or null if it is missing or damaged.
  */
 function readProgress(key) {
   try {
@@ -108,7 +108,7 @@ function readProgress(key) {
 class Session extends EventTarget {
   #progress;
   #key;
-  /** The entry as this tab last read or wrote it. */
+  /** This listener's `localStorage` entry, as this tab last read or wrote it. */
   #stored;
 
   /** @param {Progress} progress */
@@ -152,7 +152,7 @@ class Session extends EventTarget {
     try {
       sessionStorage.setItem(TAB_KEY, listener ?? "");
     } catch {
-      // A reload then shows the welcome screen, which lists the stored listeners.
+      // Without session storage, a reload shows the welcome screen, which lists the stored listeners.
     }
   }
 
@@ -211,7 +211,7 @@ class Session extends EventTarget {
     }
   }
 
-  /** Never writes over what another tab has stored. */
+  /** Stores the progress, unless another tab has stored newer progress for this listener. */
   save() {
     if (this.isSuperseded) {
       this.dispatchEvent(new Event("superseded"));

@@ -6,13 +6,13 @@
 /* exported audioContext, checkSoundsExist, keepSounds, loadSounds */
 "use strict";
 
-/** @type {Map<number, AudioContext>} By the sample rate that was asked for. */
+/** @type {Map<number, AudioContext>} The audio contexts, keyed by the requested sample rate. */
 const contexts = new Map();
 /** @type {Map<string, Promise<AudioBuffer>>} */
 const loadedSounds = new Map();
 
 /**
- * A context at the recording's rate, or at the browser's own if it refuses that one.
+ * Returns an audio context at the recording's rate, or at the browser's own rate if that is refused.
  * @param {number} sampleRate
  * @returns {AudioContext}
  */
@@ -22,7 +22,7 @@ function audioContext(sampleRate) {
   if (typeof AudioContext === "undefined") {
     throw new Error("This browser has no Web Audio, or has it turned off.");
   }
-  // Without this, an iPhone's silent switch mutes the test.
+  // Declare media playback, or an iPhone's silent switch mutes the test.
   if (navigator.audioSession) navigator.audioSession.type = "playback";
   try {
     context = new AudioContext({ sampleRate });
@@ -40,7 +40,7 @@ function soundPath(id) {
 
 /**
  * Undoes `scramble` in `prepare/page.rs`.
- * @param {string} text In quotation marks: eight hexadecimal digits of the seed, and then Base64.
+ * @param {string} text A quoted string of eight hexadecimal digits of the seed, and then Base64.
  * @returns {ArrayBuffer}
  */
 function unscramble(text) {
@@ -89,7 +89,7 @@ function loadSounds(ids, context) {
   const load = (/** @type {string} */ id) => {
     const sound = loadedSounds.get(id) ?? readSound(id, context);
     loadedSounds.set(id, sound);
-    // A failure is forgotten, so that the next attempt reads the file again.
+    // A failed load is dropped from the cache, so that the next attempt reads the file again.
     sound.catch(() => loadedSounds.delete(id));
     return sound;
   };
@@ -97,7 +97,7 @@ function loadSounds(ids, context) {
 }
 
 /**
- * Frees every sound but these.
+ * Frees every loaded sound except those with the given ids.
  * @param {string[]} ids
  */
 function keepSounds(ids) {
@@ -106,7 +106,7 @@ function keepSounds(ids) {
   }
 }
 
-/** Finds an incomplete upload before the test begins. Only a server can be asked for a file's presence. */
+/** Detects missing sound files before the test begins. This works only on a server, not from disk. */
 async function checkSoundsExist() {
   if (location.protocol === "file:") return;
   const ids = new Set(TEST.trials.flatMap((trial) => [trial.reference, ...trial.sounds]));

@@ -3,14 +3,14 @@
 /* exported HEARD_SECONDS, Transport, isTyping */
 "use strict";
 
-/** A sound counts as heard when the audio clock has run this long while it played. */
+/** The playing time, by the audio clock, after which a sound counts as heard. */
 const HEARD_SECONDS = 0.3;
 const POLL_MILLISECONDS = 30;
 /** The audio device has failed if its clock stands still for this long. */
 const STALL_MILLISECONDS = 3000;
 
 /**
- * Whether a key is meant for a text field or for the browser, and is no shortcut of the page.
+ * Whether a key press is meant for a text field or the browser, and not for the page's shortcuts.
  * @param {KeyboardEvent} event
  * @returns {boolean}
  */
@@ -24,7 +24,7 @@ function isTyping(event) {
  * @typedef {object} TransportOptions
  * @property {AudioContext} context
  * @property {AudioBuffer[]} buffers
- * @property {HTMLButtonElement[]} buttons One for each buffer. `data-key` holds its shortcut.
+ * @property {HTMLButtonElement[]} buttons One button per buffer, with its shortcut in `data-key`.
  * @property {AbortSignal} signal Ends playback and the shortcuts.
  * @property {(version: number, seconds: number) => void} onPlayed Reports time on the audio clock.
  * @property {() => void} onSwitch
@@ -76,14 +76,14 @@ class Transport {
     this.#select(this.player.playing === version ? null : version);
   }
 
-  /** @param {number | null} version Nothing stops playback. */
+  /** @param {number | null} version The version to play, or null to stop playback. */
   #select(version) {
     const { context, buttons, onSwitch } = this.#options;
     this.#poll();
     if (version === null) {
       this.player.stop();
     } else {
-      // A browser starts audio only after a gesture. If it does not, the stalled clock shows that.
+      // A browser starts audio only after a gesture. A failure here is detected as a stalled clock.
       context.resume().catch(() => {});
       this.player.play(version);
       this.#latest = version;

@@ -5,7 +5,7 @@
 
 /** The hidden sounds' labels and keys. R and X stand for the reference. */
 const LETTERS = "ABCDEFGHIJKLMNOPQSTUVWYZ";
-/** The top of each method's scale, which the hidden reference deserves. */
+/** The top of each method's scale, which is the score that the hidden reference should get. */
 const BEST_SCORE = { mushra: 100, bs1116: 5, abx: 1 };
 
 /**
@@ -21,7 +21,7 @@ const BEST_SCORE = { mushra: 100, bs1116: 5, abx: 1 };
 
 /**
  * @param {string[]} words
- * @returns {string} "A, B and C"
+ * @returns {string} The labels as a phrase, such as "A, B and C".
  */
 function listed(words) {
   return new Intl.ListFormat("en-GB").format(words);
@@ -152,7 +152,7 @@ class TrialScreen {
   }
 
   /**
-   * @param {number} version 0 is the reference.
+   * @param {number} version The index of the sound that played, where 0 is the reference.
    * @param {number} seconds
    */
   #countPlayed(version, seconds) {
@@ -170,7 +170,7 @@ class TrialScreen {
     return this.#draft.referenceSeconds < HEARD_SECONDS ? [reference, ...labels] : labels;
   }
 
-  /** @returns {string} What keeps the listener on this page, or nothing. */
+  /** @returns {string} What the listener must still do on this page, or "" if nothing. */
   #remainingTask() {
     const unheard = this.#unheard();
     const unrated = this.#rows.filter((row) => row.rating.score === null).map((row) => row.label);

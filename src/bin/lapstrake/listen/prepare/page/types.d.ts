@@ -1,11 +1,11 @@
-// The shapes that the page's scripts share. They are classic scripts with one global scope, because
+// The types that the page's scripts share. They are classic scripts with one global scope, because
 // browsers refuse to load modules from a page that was opened from disk.
 
 /** The test as `listen prepare` writes it into test.js. Nothing in it names a condition. */
 interface Test {
   id: string;
   title: string;
-  /** The title as it may stand in a file name. */
+  /** The title in a form that is safe in a file name. */
   slug: string;
   method: "mushra" | "bs1116" | "abx";
   trials: Trial[];
@@ -15,11 +15,11 @@ interface Test {
 interface Trial {
   item: string;
   sample_rate: number;
-  /** The labelled reference. */
+  /** The id of the labelled reference. */
   reference: string;
-  /** The sounds to judge, of which one is a copy of the reference. */
+  /** The ids of the sounds to judge, of which one is a copy of the reference. */
   sounds: string[];
-  /** How often the trial counts. It is 0 for the easy example, which is only for training. */
+  /** The number of times that the trial is answered. It is 0 for the easy example in training. */
   repeats: number;
 }
 
@@ -28,9 +28,9 @@ declare const TEST: Test;
 /** What a listener has done with one sound. */
 interface Rating {
   id: string;
-  /** In ABX, 1 for the chosen sound and 0 for the other. */
+  /** The grade, or null if none yet. In ABX it is 1 for the chosen sound and 0 for the other. */
   score: number | null;
-  /** How long the sound was played. */
+  /** The total time for which the sound was played. */
   seconds: number;
   comment: string;
 }
@@ -40,7 +40,7 @@ interface Answer {
   /** The rate and the channels at which the browser played the page. */
   sample_rate: number;
   channels: number;
-  /** In the order in which they were shown. */
+  /** The ratings, in the order in which the sounds were shown. */
   sounds: Rating[];
 }
 
@@ -83,6 +83,6 @@ interface Loop {
 }
 
 interface Navigator {
-  /** Only Safari has it. */
+  /** The Audio Session API, which only Safari has. */
   audioSession?: { type: string };
 }
