@@ -71,6 +71,21 @@ pub const DISPLAY: &[Need] = &[
     },
 ];
 
+/// The test of screen readers needs the buses through which a reader sees the editor.
+pub const ACCESSIBILITY: &[Need] = &[
+    Need { package: "dbus-daemon", what: "the D-Bus daemon", is_met: || runs("dbus-daemon") },
+    Need {
+        package: "dbus-bin",
+        what: "dbus-send",
+        is_met: || Command::new("dbus-send").output().is_ok(),
+    },
+    Need {
+        package: "at-spi2-core",
+        what: "the AT-SPI bus",
+        is_met: || Path::new("/usr/share/dbus-1/services/org.a11y.Bus.service").exists(),
+    },
+];
+
 /// The tests of the listening-test page need a browser and Node.js.
 pub const BROWSER: &[Need] = &[
     Need {

@@ -31,7 +31,7 @@ pub fn run(project: &Project, args: &[String]) -> Result<()> {
     }
     setup::provide(setup::AUDIO_DRIVERS.iter().chain(setup::PEDALBOARD))?;
     if OS == "linux" {
-        setup::provide(setup::DISPLAY.iter().chain(setup::BROWSER))?;
+        setup::provide(setup::DISPLAY.iter().chain(setup::ACCESSIBILITY).chain(setup::BROWSER))?;
     }
 
     // Both commands see the same features, so nothing is built twice. The build names a test, because

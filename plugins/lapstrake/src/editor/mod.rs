@@ -30,6 +30,8 @@ mod press;
 mod release;
 mod resizing;
 mod screen;
+#[cfg(target_os = "linux")]
+mod screen_reader;
 mod selection;
 mod signal;
 mod strip;

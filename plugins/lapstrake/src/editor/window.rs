@@ -4,6 +4,7 @@ use std::error::Error;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use egui::accesskit::Action;
 use lapstrake::engine::Monitor;
 use lapstrake::listening::{Comparison, Side};
 use lapstrake::settings::{Captures, Param, Settings};
@@ -21,6 +22,8 @@ use super::handle::{self, Handle};
 use super::lock::lock;
 use super::release::ReleaseGuard;
 use super::resizing::{self, ResizeSender};
+#[cfg(target_os = "linux")]
+use super::screen_reader::ScreenReaderBridge;
 use super::{Folders, Host, Screen, ViewState, desktop, theme};
 use crate::{Shared, Solo, patched};
 
@@ -183,6 +186,13 @@ impl NiceEguiApp for App {
         if let Some(is_button_up) = desktop::button_up_query() {
             context.add_plugin(ReleaseGuard::new(is_button_up));
         }
+        #[cfg(target_os = "linux")]
+        if let Ok(window) = frame.baseview_window().window_handle()
+            && let Some(bridge) =
+                ScreenReaderBridge::new(window.as_raw(), self.plugin.shared.repaint.clone())
+        {
+            context.add_plugin(bridge);
+        }
         frame.set_clear_color(theme::WELL.into());
         Ok(())
     }
@@ -193,6 +203,10 @@ impl NiceEguiApp for App {
         if is_hidden == Some(true) {
             self.measured_at_zoom = None;
             return self.close_screen();
+        }
+        if ui.input(|input| input.events.iter().any(is_focus_request)) {
+            // This fails only if the window has just been hidden, and then needs no keys.
+            let _ = frame.baseview_window().focus();
         }
         let snapshots = || [Side::A, Side::B].map(|side| self.plugin.comparison().snapshot(side));
         let before = snapshots();
@@ -311,6 +325,12 @@ impl Host for Plugin {
 
 fn logical(size: egui::Vec2) -> LogicalSize<f32> {
     LogicalSize::new(size.x, size.y)
+}
+
+/// Whether a screen reader is moving the focus to a control. The window must then take the keyboard
+/// from the host, which it otherwise does only on a click.
+fn is_focus_request(event: &egui::Event) -> bool {
+    matches!(event, egui::Event::AccessKitActionRequest(request) if request.action == Action::Focus)
 }
 
 fn pixels(window: WindowSize) -> egui::Vec2 {

@@ -7,6 +7,8 @@ mod editing;
 mod embedding;
 mod hiding;
 mod opening;
+#[cfg(target_os = "linux")]
+mod screen_reader;
 mod sizing;
 #[cfg(target_os = "windows")]
 mod wine;

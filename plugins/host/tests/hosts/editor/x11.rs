@@ -32,6 +32,10 @@ pub fn on_a_screen_without_opengl(test: impl FnOnce()) {
     with_server(&["-extension", "GLX"], &[("__EGL_VENDOR_LIBRARY_FILENAMES", "none")], test);
 }
 
+pub fn on_a_screen_with_session_bus(address: &str, test: impl FnOnce()) {
+    with_server(&[], &[("DBUS_SESSION_BUS_ADDRESS", address)], test);
+}
+
 fn with_server(options: &[&str], variables: &[(&str, &str)], test: impl FnOnce()) {
     if is_alone() {
         return test();
@@ -43,7 +47,9 @@ fn with_server(options: &[&str], variables: &[(&str, &str)], test: impl FnOnce()
     let mut number = String::new();
     BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
     let display = format!(":{}", number.trim());
-    alone(&[&[("DISPLAY", display.as_str())], variables].concat(), test);
+    // The editors must not reach a screen reader on the user's own desktop.
+    let no_buses = [("DBUS_SESSION_BUS_ADDRESS", ""), ("AT_SPI_BUS_ADDRESS", "")];
+    alone(&[&[("DISPLAY", display.as_str())], &no_buses[..], variables].concat(), test);
 }
 
 /// Sets the desktop's own scale factor, for windows opened from now on.

@@ -8,9 +8,9 @@
 #[cfg_attr(target_os = "linux", path = "x11.rs")]
 mod system;
 
-#[cfg(target_os = "linux")]
-pub use system::button_up_query;
 pub use system::work_area;
+#[cfg(target_os = "linux")]
+pub use system::{WindowLocator, button_up_query};
 
 /// Only X11 has been seen to lose the release of a mouse button, so only X11 has this query.
 #[cfg(not(target_os = "linux"))]

@@ -35,6 +35,23 @@ pub fn button_up_query() -> Option<impl Fn() -> bool + Send + Sync + 'static> {
     Some(move || server.pointer().is_some_and(|it| !it.mask.contains(KeyButMask::BUTTON1)))
 }
 
+/// Finds where a window is, which changes without notice when the host's window moves.
+pub struct WindowLocator {
+    server: Server,
+    window: u32,
+}
+
+impl WindowLocator {
+    pub fn new(window: RawWindowHandle) -> Option<Self> {
+        Some(Self { window: window_id(window)?, server: Server::connect()? })
+    }
+
+    /// The window's rectangle, in the desktop's pixels.
+    pub fn bounds(&self) -> Option<Rect> {
+        self.server.bounds(self.window)
+    }
+}
+
 fn window_id(window: RawWindowHandle) -> Option<u32> {
     match window {
         RawWindowHandle::Xcb(handle) => Some(handle.window.get()),
