@@ -207,4 +207,26 @@ mod tests {
         predictor.add(bands, -1.0, source, (&mut target, None));
         assert!(target.iter().all(|residual| residual.abs() < 1e-6));
     }
+
+    /// In the few bins of a narrow band, one frame of random parts may be too nearly parallel to tell
+    /// the two weights apart. A few frames must be enough, even when the parts are correlated.
+    #[test]
+    fn weights_are_found_within_a_few_frames_of_random_parts() {
+        let mut bands = Bands::default();
+        let bands = bands.for_grid(Grid { bands: 256, sample_rate: 48_000.0, ..Grid::default() });
+        let quantiser = Quantiser { inverse_steps: &[1.0; 256], gain: 1000.0 };
+        for correlation in [0.0, 0.5] {
+            let (mut rng, mut predictor) = (fastrand::Rng::with_seed(1), Predictor::default());
+            for frame in 0..20 {
+                let a = [(); 256].map(|()| rng.f32() - 0.5);
+                let b = a.map(|a| correlation * a + rng.f32() - 0.5);
+                let mut target: [f32; 256] = std::array::from_fn(|k| 0.7 * a[k] - 0.2 * b[k]);
+                let source = Source { cosine: &a, sine: &b };
+                let bits = predictor.adapt(bands, 0.02, source, (&target, None), quantiser);
+                predictor.add(bands, -1.0, source, (&mut target, None));
+                let is_exact = target.iter().all(|residual| residual.abs() < 1e-6);
+                assert!(frame < 5 || is_exact && bits == 1.0, "frame {frame}: {bits} bits");
+            }
+        }
+    }
 }
