@@ -9,7 +9,7 @@ use lapstrake::settings::{Param, Range, Settings, params};
 
 use crate::support::*;
 
-/// One of each kind of scale that sizes follow, and the ends.
+/// The lowest and highest sample rates, and one rate for each way in which the block sizes scale.
 const RATES: [f32; 8] = [8e3, 22_050.0, 32e3, 48e3, 64e3, 96e3, 176_400.0, 384e3];
 
 fn seeds_and_rates() -> impl Iterator<Item = (u64, f32)> {
@@ -72,7 +72,7 @@ fn random_settings_run_without_allocating() {
             let mut slices: Vec<_> = audio.iter_mut().map(Vec::as_mut_slice).collect();
             monitor.set_active(rng.bool());
             assert_no_alloc(|| {
-                // The others are crossfaded to.
+                // Every other round reaches its settings by a crossfade.
                 if round % 2 == 0 {
                     engine.reset();
                 }
@@ -92,7 +92,7 @@ fn a_used_engine_in_short_blocks_gives_what_a_new_one_gives_at_once() {
         let input = [0, 1].map(|side| bursts(seed + side, 2500, 120_000));
         for round in 0..12 {
             let mut chosen = random_settings(&mut rng);
-            // What is learned outlives a reset.
+            // A learned noise profile outlasts a reset.
             chosen.set_nearest(params::DENOISE_LEARN, 0.0);
             let mut new = Engine::offline(rate, 2, &chosen).unwrap();
             used.set_settings(&chosen);

@@ -71,7 +71,7 @@ fn recordings_come_out_as_loud_as_they_went_in() {
 }
 
 #[test]
-fn it_weighs_frequencies_as_the_standard_does() {
+fn auto_gain_weighs_frequencies_as_the_standard_does() {
     for (kept, lost) in [(1000.0, 50.0), (100.0, 8000.0), (8000.0, 1000.0)] {
         let input = sum(&tone(kept, -20.0, 2 * SECOND), &tone(lost, -20.0, 2 * SECOND));
         let words = format!("auto_gain=on curve.enabled=on curve.1.freq={lost} curve.1.gain=-20");
@@ -106,7 +106,7 @@ fn output_gain_comes_on_top_and_bypass_and_delta_are_left_alone() {
 }
 
 #[test]
-fn it_does_not_bring_back_what_a_gate_took_from_a_pause() {
+fn auto_gain_does_not_bring_back_what_a_gate_took_from_a_pause() {
     let bed = noise(1, 0.001, 6 * SECOND);
     let input = sum(&bed, &[tone(500.0, -12.0, SECOND), vec![0.0; 5 * SECOND]].concat());
     let words = "gate.enabled=on gate.threshold=-40 gate.range=10 auto_gain=on";
@@ -115,7 +115,7 @@ fn it_does_not_bring_back_what_a_gate_took_from_a_pause() {
 }
 
 #[test]
-fn its_boost_never_passes_the_ceiling() {
+fn the_boost_never_passes_the_ceiling() {
     // A long cut winds the gain up. Then comes a loud tone that the cut misses.
     let words = "curve.enabled=on curve.1.freq=5k curve.1.gain=-30 curve.1.q=4";
     let ceiling = 8f32.sqrt();
@@ -131,7 +131,7 @@ fn its_boost_never_passes_the_ceiling() {
 }
 
 #[test]
-fn with_solo_too_it_gives_the_same_samples_offline_and_at_any_block_size() {
+fn auto_gain_with_solo_gives_the_same_samples_offline_and_at_any_block_size() {
     let (input, words) =
         (bursts(1, 7001, SECOND), format!("{BOOST} auto_gain=on solo=on solo_q=0.3"));
     let latency = lapstrake::engine::latency(&settings(&words), RATE);
@@ -177,7 +177,7 @@ fn an_intro_does_not_make_the_next_sound_leap() {
 }
 
 #[test]
-fn it_does_not_bring_back_noise_that_plays_alone() {
+fn auto_gain_does_not_bring_back_noise_that_plays_alone() {
     for words in ["denoise.enabled=on", "gate.enabled=on gate.threshold=-30 gate.range=15"] {
         for rms in [0.0005, 0.005, 0.03] {
             let room = noise(2, rms, 4 * SECOND);
@@ -191,7 +191,7 @@ fn it_does_not_bring_back_noise_that_plays_alone() {
 }
 
 #[test]
-fn with_the_denoiser_on_it_still_makes_up_for_a_compressor() {
+fn with_the_denoiser_on_auto_gain_still_makes_up_for_a_compressor() {
     let input = sum(&speech(), &noise(1, 0.001, 12 * SECOND));
     let words = format!("denoise.enabled=on {COMPRESSOR} dynamics.range=9 auto_gain=on");
     let miss = loudness(&render(&words, &input)) - loudness(&input);

@@ -78,7 +78,7 @@ fn no_change_is_half_done_before_its_point_nor_long_after() {
 }
 
 #[test]
-fn nor_in_any_bank_or_mode() {
+fn no_change_comes_early_in_any_bank_or_mode() {
     let modes = [
         "size=128",
         "size=2048 spread_load=on",

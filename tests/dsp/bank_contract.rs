@@ -139,7 +139,7 @@ fn coefficients_match_the_direct_formula() {
         );
         least = least.min(single);
     }
-    assert_published("worst match with the direct formula in f32, dB", &[least], &[131.0], 2.0);
+    assert_at_least("worst match with the direct formula in f32, dB", &[least], &[130.0]);
 }
 
 #[test]

@@ -12,7 +12,7 @@ fn config(bands: usize, overlap: usize) -> BankConfig {
     BankConfig::new(BankKind::Elt).with_bands(bands).with_overlap_factor(overlap)
 }
 
-/// (3.150).
+/// The conditions for perfect reconstruction are the book's equation (3.150).
 #[test]
 fn the_windows_differ_and_meet_the_conditions() {
     for (m, overlap) in [(8, 2), (120, 2), (8, 4), (120, 4)] {
@@ -52,18 +52,19 @@ fn leakage_db(taps: &[f64], bands: usize) -> f64 {
 }
 
 #[test]
-fn synthesis_leaks_less_and_analysis_more() {
-    for (overlap, published, aliasing) in
-        [(2, [-33.6, -28.9, -36.7], [-32.0, -32.0]), (4, [-49.5, -45.3, -51.3], [-35.0, -35.0])]
+fn synthesis_leaks_less_and_the_cost_in_analysis_is_bounded() {
+    for (overlap, most_leakage, most_aliasing) in
+        [(2, [-33.5, -28.8, -36.6], [-32.0, -31.8]), (4, [-49.4, -45.2, -51.2], [-34.7, -34.7])]
     {
         let [h, g] = window::biorthogonal_elt(256, overlap).unwrap();
         let found = [window::elt(256, overlap).unwrap(), h, g].map(|taps| leakage_db(&taps, 256));
-        assert_published("leakage: orthogonal, analysis, synthesis", &found, &published, 1.0);
+        assert_at_most("leakage: orthogonal, analysis, synthesis", &found, &most_leakage);
+        assert!(found[2] < found[0], "synthesis leaks no less than the orthogonal window");
         let found = ["off", "on"].map(|pair| {
             let words = format!("bank=elt elt_overlap={overlap} elt_biorthogonal={pair}");
             f64::from(measure::aliasing_db(&settings(&words)))
         });
-        assert_published("aliasing", &found, &aliasing, 1.0);
+        assert_at_most("aliasing", &found, &most_aliasing);
     }
 }
 

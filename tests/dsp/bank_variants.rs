@@ -23,12 +23,21 @@ fn mixed(rate: f32, seconds: f32) -> Vec<f32> {
     let len = samples(seconds, rate);
     let hits =
         filtered(rate, &bursts(1, samples(0.21, rate), len), low_pass(0.3 * f64::from(rate)));
-    sum(&scaled(&vibrato(rate, (220.0, 0.03), len), 0.2), &hits)
+    sum(&scaled(&vibrato(rate, Vibrato { hz: 220.0, depth: 0.03 }, len), 0.2), &hits)
 }
 
-/// Twelve harmonics, whose pitch swings each way by a share of itself, six times a second.
-pub fn vibrato(rate: f32, (hz, depth): (f64, f64), len: usize) -> Vec<f32> {
+#[derive(Clone, Copy)]
+pub struct Vibrato {
+    /// The mean pitch.
+    pub hz: f64,
+    /// How far the pitch swings each way, as a share of the mean pitch.
+    pub depth: f64,
+}
+
+/// A note of twelve harmonics, whose pitch swings six times a second.
+pub fn vibrato(rate: f32, note: Vibrato, len: usize) -> Vec<f32> {
     use std::f64::consts::TAU;
+    let Vibrato { hz, depth } = note;
     let sample = |n: usize| {
         let t = n as f64 / f64::from(rate);
         let phase = TAU * hz * (t + depth / (TAU * 6.0) * (TAU * 6.0 * t).sin());
@@ -137,7 +146,7 @@ fn spreading_the_load_only_delays_the_output() {
     }
 }
 
-/// On either side of the nonuniform bank's edge and within it.
+/// These frequencies lie below, within and above the nonuniform bank's change to wide bands.
 const TONES: [f64; 5] = [300.0, 1100.0, 2050.0, 3400.0, 5900.0];
 
 /// The level of each of [`TONES`] in the output, less its level in the input, while clicks keep the
@@ -214,17 +223,18 @@ fn the_other_effects_do_as_in_the_plain_bank() {
 #[test]
 fn what_each_costs_in_aliasing_and_coding() {
     let drums = looped("loop_amen", RATE, 1.5);
-    for (toggle, published) in [
-        ("nonuniform=off", [-29.0, -56.0, 12.5]),
-        ("nonuniform=on", [-22.0, -44.0, 9.9]),
-        ("wavelet=on", [-29.0, -56.0, 12.5]),
-        ("time_warp=on", [-29.0, -56.0, 12.5]),
+    for (toggle, most_aliasing, least_snr) in [
+        ("nonuniform=off", [-28.5, -56.0], 12.3),
+        ("nonuniform=on", [-22.0, -44.0], 9.7),
+        ("wavelet=on", [-28.5, -56.0], 12.3),
+        ("time_warp=on", [-28.5, -56.0], 12.3),
     ] {
         let [mdct, mclt] = ["mdct", "mclt"].map(|bank| {
             f64::from(engine::measure::aliasing_db(&settings(&format!("bank={bank} {toggle}"))))
         });
         let coded =
             render(&format!("bank=mdct {toggle} codec.enabled=true codec.bitrate=48"), &drums);
-        assert_published(toggle, &[mdct, mclt, snr(&drums, &coded)], &published, 1.0);
+        assert_at_most(&format!("aliasing with {toggle}, dB"), &[mdct, mclt], &most_aliasing);
+        assert_at_least(&format!("SNR with {toggle}, dB"), &[snr(&drums, &coded)], &[least_snr]);
     }
 }

@@ -1,4 +1,4 @@
-//! Time warping.
+//! The time-warped MDCT follows the pitch, reconstructs its input, and codes vibrato better.
 
 use std::f64::consts::{PI, TAU};
 
@@ -8,7 +8,7 @@ use lapstrake::bank::{
 };
 use lapstrake::window::Window;
 
-use crate::bank_variants::{RATES, vibrato};
+use crate::bank_variants::{RATES, Vibrato, vibrato};
 use crate::signals::*;
 use crate::support::*;
 
@@ -18,6 +18,7 @@ fn config(kind: BankKind) -> BankConfig {
 
 /// At this rate, most of a siren that fills the spectrum is low enough to be warped.
 const SIREN_RATE: f32 = 16_000.0;
+const WIDE_VIBRATO: Vibrato = Vibrato { hz: 440.0, depth: 0.06 };
 
 /// The percentage of frames that have a warp.
 fn warped_share(stored: &Coefficients) -> f64 {
@@ -50,7 +51,7 @@ fn coefficients_match_the_direct_formula() {
     for frame in stored.unwrap().frames[5..15].iter().step_by(3) {
         assert_ne!(frame.shape.warp, [0; 2]);
         let [a, b] = frame.shape.warp.map(|steps| f64::from(steps) * FrameShape::WARP_STEP);
-        // The coefficient is an integral over warped time. Here it is summed in steps of plain time.
+        // The coefficient is an integral over warped time. Here the integral is summed in steps of plain time.
         let density = |t: f64| match t < m / 2.0 {
             true => (1.0 + a * t / m) / (1.0 + a / 2.0),
             false => (1.0 + b * (t - m) / m) / (1.0 - b / 2.0),
@@ -120,20 +121,15 @@ fn hardest_null_db(config: BankConfig) -> f64 {
 #[test]
 fn sound_below_four_tenths_of_the_rate_comes_back() {
     let kbd = Window::Kbd { alpha: 4.0 };
-    for (window, switching, published) in [
-        (kbd, false, [92.0, 97.0, 99.0]),
-        (kbd, true, [87.0, 94.0, 98.0]),
-        (Window::Sine, false, [80.0, 89.0, 96.0]),
-        (Window::Sine, true, [75.0, 79.0, 85.0]),
+    for (window, switching, bounds) in [
+        (kbd, false, [91.0, 96.5, 98.5]),
+        (kbd, true, [86.5, 92.5, 97.0]),
+        (Window::Sine, false, [79.0, 88.5, 95.0]),
+        (Window::Sine, true, [74.0, 77.5, 84.0]),
     ] {
         let config = config(BankKind::Mdct).with_window(window).with_switching(switching);
         let found = [256, 512, 1024].map(|bands| hardest_null_db(config.with_bands(bands)));
-        assert_published(
-            &format!("null, {window:?}, switching {switching}"),
-            &found,
-            &published,
-            3.0,
-        );
+        assert_at_least(&format!("null, {window:?}, switching {switching}"), &found, &bounds);
     }
     let biorthogonal = Window::Biorthogonal { alpha: 0.85, beta: 0.0 };
     for (kind, window) in [(BankKind::Mclt, kbd), (BankKind::Mdct, biorthogonal)] {
@@ -148,15 +144,17 @@ fn real_sound_comes_back_at_every_rate() {
         let input = sum(voice, &scaled(&looped("guit_harmonics", rate, 3.0), 0.2));
         let [whole, low] = [&input, &filtered(rate, &input, low_pass(f64::from(rate) / 3.0))]
             .map(|input| snr(input, &render_at(rate, "bank=mdct time_warp=on", input)));
-        assert!((80.0..120.0).contains(&low), "{low:.1} dB at {rate}");
+        assert!(low > 80.0, "{low:.1} dB at {rate}");
+        let stored = bank::analyse(config(BankKind::Mdct), rate, &[&input]).unwrap();
+        assert!(warped_share(&stored) > 0.0, "nothing was warped at {rate}");
         whole
     });
-    assert_published("null of speech over a guitar", &found, &[77.0, 91.0, 105.0], 3.0);
+    assert_at_least("null of speech over a guitar", &found, &[76.0, 90.0, 104.0]);
 }
 
 #[test]
-fn what_it_would_spoil_is_not_warped() {
-    let hissing = sum(&vibrato(RATE, (440.0, 0.06), SECOND), &noise(1, 0.01, SECOND));
+fn sound_that_warping_would_spoil_is_not_warped() {
+    let hissing = sum(&vibrato(RATE, WIDE_VIBRATO, SECOND), &noise(1, 0.01, SECOND));
     for input in [hissing, tone(9000.0, -20.0, SECOND)] {
         let stored = bank::analyse(config(BankKind::Mdct), RATE, &[input]).unwrap();
         assert_eq!(warped_share(&stored), 0.0);
@@ -175,15 +173,16 @@ fn coding_gain_db(rate: f32, input: &[f32]) -> f64 {
 #[test]
 fn vibrato_is_coded_better_and_other_sound_no_worse() {
     for rate in RATES {
-        let gain = coding_gain_db(rate, &vibrato(rate, (440.0, 0.06), samples(2.0, rate)));
+        let gain = coding_gain_db(rate, &vibrato(rate, WIDE_VIBRATO, samples(2.0, rate)));
         assert!(gain > 3.0, "{gain:.1} dB at {rate}");
     }
-    let tones = [(440.0, 0.06), (440.0, 0.03), (220.0, 0.03)];
+    let tones =
+        [WIDE_VIBRATO, Vibrato { hz: 440.0, depth: 0.03 }, Vibrato { hz: 220.0, depth: 0.03 }];
     let found = tones.map(|tone| coding_gain_db(RATE, &vibrato(RATE, tone, 2 * SECOND)));
-    assert_published("gain on vibrato, dB", &found, &[5.5, 2.3, 0.6], 0.6);
+    assert_at_least("gain on vibrato, dB", &found, &[5.3, 2.1, 0.5]);
     let [choir, tabla] = ["ambi_choir", "loop_tabla"].map(|name| looped(name, RATE, 3.0));
     let found = [speech(), choir, tabla].map(|input| coding_gain_db(RATE, &input));
-    assert_published("gain on speech, a choir and a tabla, dB", &found, &[0.0; 3], 0.2);
+    assert_at_least("gain on speech, a choir and a tabla, dB", &found, &[-0.1; 3]);
 }
 
 #[test]

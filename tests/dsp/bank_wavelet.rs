@@ -83,5 +83,5 @@ fn a_click_in_the_highs_is_shorter_than_a_short_block() {
         squares.sort_by(|a, b| b.total_cmp(a));
         100.0 * squares[..8].iter().sum::<f64>() / squares.iter().sum::<f64>()
     });
-    assert_published("a click's top octave in 8 coefficients, %", &shares, &[19.0, 88.0], 3.0);
+    assert_at_least("a click's top octave in 8 coefficients, %", &shares, &[18.0, 87.0]);
 }

@@ -39,7 +39,8 @@ fn any_key_ducks_the_side() {
     }
 }
 
-/// The front left of 5.1 with these settings, alone and then with booms in one channel.
+/// Renders 5.1 audio without and then with booms in one channel, and returns the front left channel
+/// of each. If `lfe` is given, it is passed to the builder to name the LFE channel.
 fn fronts(words: &str, boom_channel: usize, lfe: Option<Option<usize>>) -> [Vec<f32>; 2] {
     let front = sum(&tone(80.0, -24.0, SECOND), &bursts(1, 9001, SECOND));
     let swell = |(n, x): (usize, f32)| x * (-((n % 11_000) as f32) / 3000.0).exp();
@@ -47,8 +48,9 @@ fn fronts(words: &str, boom_channel: usize, lfe: Option<Option<usize>>) -> [Vec<
         let mut audio = vec![front.clone(); 6];
         let boom: Vec<_> = tone(75.0, -3.0, SECOND).into_iter().enumerate().map(swell).collect();
         audio[boom_channel] = scaled(&boom, gain);
-        let builder =
-            lfe.into_iter().fold(Engine::builder(RATE, 6).offline(), |it, lfe| it.lfe(lfe));
+        let builder = lfe
+            .into_iter()
+            .fold(Engine::builder(RATE, 6).offline(), |builder, lfe| builder.lfe(lfe));
         stream(&mut builder.build(&settings(words)).unwrap(), &mut audio, 512, |_, _| ());
         audio.remove(0)
     })

@@ -1,7 +1,7 @@
 //! No change of any parameter clicks.
 //!
 //! A step in the output has energy at all frequencies, so the test plays a low tone and listens far
-//! above it. A step of a tenth of the tone reads −30 dB on this scale.
+//! above the tone. A step of a tenth of the tone reads −30 dB on this scale.
 
 use lapstrake::engine::Engine;
 use lapstrake::settings::{Param, Settings, params};
@@ -9,7 +9,14 @@ use lapstrake::settings::{Param, Settings, params};
 use crate::support::*;
 
 const TONE_HZ: f64 = 330.0;
+/// No change of a parameter may put a higher peak than this above 8 kHz. The manual gives this limit
+/// and the two below.
 const LIMIT_DB: f64 = -70.0;
+/// The MDCT's aliasing adds to what a sweep of the compressor's make-up gain leaves.
+const MDCT_LIMIT_DB: f64 = -69.0;
+/// At its lowest, `kbd_alpha` gives a window with abrupt ends. The MDCT's aliasing then reaches this
+/// level without any automation, and automation must add no more.
+const LOWEST_KBD_ALPHA_DB: f64 = -48.0;
 
 /// The peak above 8 kHz, in dB relative to the loudest that the tone gets.
 fn click_db(output: &[f32]) -> f64 {
@@ -34,9 +41,34 @@ fn play(base: &Settings, param: Param, len: usize, value_at: impl Fn(usize) -> f
     sum(&audio[0], &audio[1])
 }
 
+/// A node of an effect's curve. The ids of its parameters have the form `effect.number.control`.
+struct Node {
+    effect: &'static str,
+    number: usize,
+}
+
+impl Node {
+    fn of(param: Param) -> Option<Self> {
+        let [effect, number, _] = param.id().split('.').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        Some(Self { effect, number: number.parse().expect("a node has a number") })
+    }
+}
+
+/// Every parameter, except those of the nodes between a curve's first node and its last. All nodes
+/// of a curve run the same code.
+fn tested_params() -> impl Iterator<Item = Param> {
+    let is_inner = |node: Node| {
+        let mut nodes = Param::all().filter_map(Node::of);
+        node.number > 1
+            && nodes.any(|other| other.effect == node.effect && other.number > node.number)
+    };
+    Param::all().filter(move |&param| !Node::of(param).is_some_and(is_inner))
+}
+
 /// Settings in which a parameter has something to do.
 fn stage_for(bank: &str, param: Param) -> Settings {
-    let node = param.id().rsplit_once('.').map(|(node, _)| node).filter(|node| node.contains('.'));
     let busy = match param.id().split_once('.').map_or("curve", |(effect, _)| effect) {
         "curve" => "curve.enabled=true curve.2.gain=-9".to_owned(),
         "gate" => "gate.enabled=true gate.threshold=-22 gate.range=20".to_owned(),
@@ -48,7 +80,8 @@ fn stage_for(bank: &str, param: Param) -> Settings {
         effect => format!("{effect}.enabled=true"),
     };
     let shape = if param.id().ends_with("slope") { "low-cut" } else { "bell" };
-    let node = node
+    let node = Node::of(param)
+        .map(|Node { effect, number }| format!("{effect}.{number}"))
         .map(|node| format!("{node}.freq=400 {node}.gain=9 {node}.shape={shape}"))
         .unwrap_or_default();
     let output = match param {
@@ -68,14 +101,9 @@ fn the_measure_hears_a_small_step() {
     assert!(click_db(&stepped) > LIMIT_DB, "{:.1}", click_db(&stepped));
 }
 
-/// All nodes of a curve run the same code.
-fn is_distinct(param: &Param) -> bool {
-    !param.id().contains(|c: char| c.is_ascii_digit()) || param.id().contains(".1.")
-}
-
-fn assert_no_parameter_clicks(bank: &str) {
+fn assert_no_parameter_clicks(bank: &str, limit_db: f64) {
     let (mut failures, mut worst) = (Vec::new(), f64::MIN);
-    for param in Param::all().filter(is_distinct) {
+    for param in tested_params() {
         let (base, (least, most)) = (stage_for(bank, param), param.bounds());
         // An upward shift of 5 kHz would bring the tone itself within hearing of the measure.
         let most = if param == params::SHIFT_FREQ { 500.0 } else { most };
@@ -89,53 +117,45 @@ fn assert_no_parameter_clicks(bank: &str) {
         let sweep = |at: usize| {
             param.denormalise(1.0 - (at as f32 / stay as f32 - 2.0).abs() / 1.5).clamp(least, most)
         };
-        // Some settings are noisy when they stand still, which is no click.
-        let steady = [least, base.get(param), param.denormalise(0.5).clamp(least, most), most]
-            .map(|value| click_db(&play(&base, param, 2 * stay, |_| value)));
-        let limit = steady.into_iter().fold(LIMIT_DB, |limit, steady| limit.max(steady + 6.0));
+        let has_aliasing = param == params::KBD_ALPHA && bank == "bank=mdct";
+        let limit = if has_aliasing { LOWEST_KBD_ALPHA_DB } else { limit_db };
         for (name, click) in [
             ("jump", click_db(&play(&base, param, 4 * stay, jumps))),
             ("sweep", click_db(&play(&base, param, 4 * stay, sweep))),
         ] {
-            worst = if limit == LIMIT_DB { worst.max(click) } else { worst };
-            if limit > LIMIT_DB {
-                let excused = if param == params::KBD_ALPHA { -46.0 } else { -67.0 };
-                assert!(
-                    limit - 6.0 < excused,
-                    "{bank}: {param:?} leaves {:.0} dB at rest",
-                    limit - 6.0
-                );
-                println!(
-                    "{bank}: {param:?} is noisy at rest, {:.0} dB; its {name} gives {click:.0} dB",
-                    limit - 6.0
-                );
+            if has_aliasing {
+                println!("a {name} of {param:?} with {bank}: {click:.1} dB");
+            } else {
+                worst = worst.max(click);
             }
             if click > limit {
-                failures.push(format!("{bank}: {name} of {param:?}: {click:.0} dB"));
+                failures.push(format!("{bank}: {name} of {param:?}: {click:.1} dB"));
             }
         }
     }
-    println!("loudest click with {bank}: {worst:.0} dB");
+    println!("loudest click with {bank}: {worst:.1} dB");
     assert!(failures.is_empty(), "{failures:#?}");
 }
 
 #[test]
 fn jumping_or_sweeping_any_parameter_makes_no_click_in_the_bank() {
-    ["path=bank", "bank=mdct", "bank=qmf"].into_iter().for_each(assert_no_parameter_clicks);
+    assert_no_parameter_clicks("path=bank", LIMIT_DB);
+    assert_no_parameter_clicks("bank=mdct", MDCT_LIMIT_DB);
+    assert_no_parameter_clicks("bank=qmf", -82.0);
 }
 
 #[test]
-fn nor_in_the_clean_path() {
-    assert_no_parameter_clicks("path=clean");
+fn jumping_or_sweeping_any_parameter_makes_no_click_in_the_clean_path() {
+    assert_no_parameter_clicks("path=clean", -81.0);
 }
 
 #[test]
-fn nor_in_the_live_path() {
-    assert_no_parameter_clicks("path=live");
+fn jumping_or_sweeping_any_parameter_makes_no_click_in_the_live_path() {
+    assert_no_parameter_clicks("path=live", -108.0);
 }
 
 #[test]
-fn nor_does_jumping_at_random_every_few_milliseconds() {
+fn jumping_at_random_every_few_milliseconds_makes_no_click() {
     let gains = [
         "denoise",
         "gate",
@@ -152,12 +172,11 @@ fn nor_does_jumping_at_random_every_few_milliseconds() {
         "solo_freq",
         "solo_q",
     ];
-    let is_gain = |param: &Param| {
-        gains.contains(&param.id().split('.').next().unwrap()) && is_distinct(param)
-    };
+    let is_gain = |param: &Param| gains.contains(&param.id().split('.').next().unwrap());
     let mut failures = Vec::new();
-    for (path, param) in
-        Param::all().filter(is_gain).flat_map(|param| [("path=clean", param), ("path=live", param)])
+    for (path, param) in tested_params()
+        .filter(is_gain)
+        .flat_map(|param| [("path=clean", param), ("path=live", param)])
     {
         let value_at =
             |at: usize| param.denormalise(fastrand::Rng::with_seed(at as u64 / 300).f32());

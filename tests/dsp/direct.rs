@@ -52,7 +52,7 @@ pub struct Block {
     pub start: i64,
     pub bands: usize,
     pub short_slopes: [bool; 2],
-    /// Its number in the stream.
+    /// The block's number in the stream.
     pub index: usize,
 }
 

@@ -81,7 +81,8 @@ fn mix_gain_delta_and_bypass_share_the_delay() {
     assert!(render(&format!("{effect} bypass=true output_gain=6"), &input) == input);
 }
 
-/// Changes at fixed positions, with the audio cut into blocks at those and at random others.
+/// Changes parameters at fixed positions. The audio is cut into blocks at those positions, and also
+/// wherever `block` says.
 fn automated(engine: &mut Engine, mut block: impl FnMut() -> usize) -> [Vec<f32>; 2] {
     let (mut rng, mut settings) = (Rng::with_seed(7), settings(EVERY_EFFECT));
     let ([mut left, mut right], key) =
@@ -92,7 +93,7 @@ fn automated(engine: &mut Engine, mut block: impl FnMut() -> usize) -> [Vec<f32>
             for param in [Param::all().nth(rng.usize(..60)).unwrap(), params::MIX] {
                 settings.set_nearest(param, param.denormalise(0.8 * rng.f32()));
             }
-            // What is learned outlasts a reset.
+            // A learned noise profile outlasts a reset.
             settings.set_nearest(params::DENOISE_LEARN, 0.0);
             engine.set_settings(&settings);
         }
@@ -136,7 +137,7 @@ impl Player {
         }
     }
 
-    /// Returns the peak.
+    /// Returns the output's peak.
     fn play(&mut self, settings: &Settings, len: usize) -> f32 {
         let [left, right] = self.audio.each_mut().map(|channel| &mut channel[..len]);
         left.copy_from_slice(&self.noise[..len]);
@@ -264,7 +265,8 @@ fn faults_in_the_input_or_sidechain_pass_quickly_and_never_come_out() {
     assert_eq!(engine.rejected_samples(), 2);
 }
 
-/// Timing would show this only on the processors that are slow at them.
+/// The test reads the processor's flag for denormal numbers, because timing would show denormals
+/// only on the processors that are slow at them.
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn a_fade_to_silence_makes_no_denormal_numbers() {

@@ -19,7 +19,7 @@ fn pcm(channels: &[Vec<f32>], bits: u32) -> Vec<Vec<i32>> {
 }
 
 /// What the fixture holds, at 8 kHz and 16 bits: a wave of parabolas that fades, and a late sweep.
-/// Its lowest bit is unused.
+/// The audio of the version 1 fixture. The lowest bit of its samples is unused.
 fn synthetic() -> Vec<Vec<i32>> {
     let sample = |n: i32, channel: i32| {
         let wave = n % 11 * (11 - n % 11) * if n % 22 < 11 { 1 } else { -1 };
@@ -65,20 +65,25 @@ fn recordings_come_back_bit_for_bit_in_about_flac_s_size() {
     };
     let path = "/usr/share/sounds/alsa/Front_Center.wav";
     let spoken = hound::WavReader::open(path).unwrap().into_samples().map(Result::unwrap).collect();
-    for ((audio, rate, bits, path), published) in [
-        (music("loop_amen", 16), [9.91, 10.46]),
-        (music("ambi_choir", 16), [4.82, 5.25]),
-        (music("ambi_piano", 16), [3.24, 3.66]),
-        (music("guit_harmonics", 16), [3.64, 4.01]),
-        (music("loop_tabla", 16), [4.05, 4.22]),
-        ((vec![spoken], 48_000, 16, path.into()), [5.38, 5.63]),
-        (music("misc_burp", 24), [15.54, 15.61]),
-        (music("perc_swash", 24), [15.93, 15.79]),
+    for ((audio, rate, bits, path), most_bits) in [
+        (music("loop_amen", 16), 9.93),
+        (music("ambi_choir", 16), 4.84),
+        (music("ambi_piano", 16), 3.26),
+        (music("guit_harmonics", 16), 3.66),
+        (music("loop_tabla", 16), 4.07),
+        ((vec![spoken], 48_000, 16, path.into()), 5.40),
+        (music("misc_burp", 24), 15.56),
+        (music("perc_swash", 24), 15.95),
     ] {
         assert!(audio[0].iter().any(|sample| sample & 1 == 1), "{path} has fewer bits");
         let sizes = [assert_returns(&audio, rate, bits).len(), flac_bytes(&path)];
-        let per_sample = sizes.map(|bytes| 8.0 * bytes as f64 / audio.concat().len() as f64);
-        assert_published(&format!("{path}, bits a sample"), &per_sample, &published, 0.03);
+        let [ours, flac] = sizes.map(|bytes| 8.0 * bytes as f64 / audio.concat().len() as f64);
+        assert_at_most(
+            &format!("{path}, bits a sample (FLAC has {flac:.2})"),
+            &[ours],
+            &[most_bits],
+        );
+        assert!(ours < flac + 0.2, "{path} is much larger than in FLAC");
     }
 }
 
@@ -124,15 +129,15 @@ fn the_snr_rises_with_every_packet() {
 }
 
 #[test]
-fn cuts_have_the_published_snr() {
+fn cuts_keep_their_snr() {
     let audio = pcm(&recording("loop_amen"), 16);
-    for (core, published) in
-        [(64.0, [10.0, 14.1, 20.1, 33.5, 57.1]), (0.0, [11.1, 15.3, 21.7, 33.5, 57.1])]
+    for (core, bounds) in
+        [(64.0, [9.95, 14.0, 20.0, 33.4, 57.0]), (0.0, [11.0, 15.25, 21.6, 33.4, 57.0])]
     {
         let stream = Encoder::new(44_100, 16).with_core_bitrate(core).encode(&audio).unwrap();
         let bytes = |kbit: usize| kbit * 125 * audio.concat().len() / 44_100;
         let ratios = [16, 32, 64, 128, 256].map(|kbit| cut_snr(&audio, &stream[..bytes(kbit)]));
-        assert_published(&format!("SNR of cuts, core {core}"), &ratios, &published, 0.1);
+        assert_at_least(&format!("SNR of cuts, core {core}"), &ratios, &bounds);
     }
 }
 
@@ -165,7 +170,7 @@ fn version_1_still_opens() {
     assert!(decoded.exact && decoded.audio == synthetic());
     assert_eq!((decoded.info.sample_rate, decoded.info.bits), (8000, 16));
     let core = &VERSION_1[..decoded.info.core_bytes as usize];
-    assert_published("the fixture's core", &[cut_snr(&synthetic(), core)], &[59.89], 0.01);
+    assert_at_least("the fixture's core", &[cut_snr(&synthetic(), core)], &[59.88]);
 }
 
 #[test]

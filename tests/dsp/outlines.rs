@@ -16,7 +16,8 @@ fn outlines(words: &str, input: Vec<f32>) -> Vec<(BlockReport, Vec<[f32; 2]>)> {
     blocks.map(|block| (block, block.outline(&settings.bank_config(), 64))).collect()
 }
 
-/// `taps` start at `start`. Each of the two is taken relative to its peak.
+/// Checks that an outline's `points` follow a window's `taps`, which begin at `start`. The outline
+/// and the window are each scaled to a peak of 1.
 #[track_caller]
 fn assert_follows(points: &[[f32; 2]], taps: &[f64], start: f32, what: &str) {
     let drawn_peak = points.iter().fold(0.0, |peak: f32, point| peak.max(point[1]));

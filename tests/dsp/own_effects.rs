@@ -70,7 +70,7 @@ impl Effect for Bell {
     }
 }
 
-/// With the latency removed.
+/// Returns the engine's output with the latency removed.
 fn play(engine: &mut Engine, input: &[Vec<f32>; 2], key: &[f32]) -> [Vec<f32>; 2] {
     let mut audio =
         input.each_ref().map(|channel| [channel, &vec![0.0; engine.latency()][..]].concat());

@@ -16,24 +16,24 @@ fn noise_hits() -> Vec<Vec<f32>> {
 }
 
 fn pre_echo_db(words: &str, hits: &[Vec<f32>]) -> f64 {
-    signals::pre_echo_db((RATE, 0.002), words, hits)
+    signals::pre_echo_db(RATE, words, hits)
 }
 
 #[test]
 fn switching_removes_pre_echo_in_the_bank() {
     let hits = [real_hits(RATE), real_hits(RATE)].concat();
-    for (effect, published) in [
+    for (effect, bounds) in [
         (
             "dynamics.enabled=true dynamics.ratio=4 dynamics.threshold=-60",
-            [[-30.0, -68.0, -97.0], [-18.0, -62.0, -97.0]],
+            [[-29.5, -67.0, -96.0], [-17.0, -61.0, -96.0]],
         ),
-        ("codec.enabled=true codec.bitrate=32", [[-29.0, -49.0, -96.0], [-26.0, -46.0, -96.0]]),
+        ("codec.enabled=true codec.bitrate=32", [[-27.5, -49.0, -95.0], [-25.0, -46.0, -94.0]]),
     ] {
-        for (bank, published) in ["mclt", "mdct"].into_iter().zip(published) {
+        for (bank, bounds) in ["mclt", "mdct"].into_iter().zip(bounds) {
             let measure =
                 |more: &str| pre_echo_db(&format!("path=bank bank={bank} {effect} {more}"), &hits);
             let figures = ["switching=off", "", "short_size=64"].map(measure);
-            assert_published(&format!("pre-echo, {bank}, {effect}"), &figures, &published, 3.0);
+            assert_at_most(&format!("pre-echo, {bank}, {effect}"), &figures, &bounds);
             assert!(
                 measure("short_size=64 switching=split") < figures[0] - 30.0,
                 "{bank}, {effect}"
@@ -62,11 +62,15 @@ fn split_switching_keeps_a_bass_note_level_under_hats() {
             .fold([f64::MAX, f64::MIN], |[least, most], level| [least.min(level), most.max(level)])
     };
     let ([least, most], [plain_least, plain_most]) = (swing("split"), swing("on"));
-    assert_published("bass swing with split, dB", &[most - least, least], &[0.3, -12.0], 0.3);
-    assert_published("and with on", &[plain_most - plain_least], &[6.4], 0.5);
+    assert_at_most(
+        "bass swing and error of the cut with split, dB",
+        &[most - least, (least + 12.0).abs()],
+        &[0.4, 0.1],
+    );
+    assert_at_most("bass swing with plain switching, dB", &[plain_most - plain_least], &[6.6]);
 }
 
-/// As [`pre_echo_db`], of what lies above 4 kHz.
+/// The measure of [`pre_echo_db`], applied to the sound above 4 kHz.
 fn high_pre_echo_db(rate: f32, words: &str, hits: &[Vec<f32>]) -> f64 {
     let (input, onsets) = signals::scatter(rate, hits);
     let output = signals::render_at(rate, words, &input);
@@ -84,22 +88,22 @@ fn nonuniform_banks_and_wavelets_lessen_pre_echo_in_the_highs() {
     let dynamics = "dynamics.enabled=true dynamics.ratio=4 dynamics.threshold=-60";
     let codec = "codec.enabled=true codec.bitrate=32";
     let cases = [
-        ("mdct", dynamics, [[-20.0, -66.0, -54.0, -67.0], [-18.0, -61.0, -23.0, -59.0]]),
-        ("mdct", codec, [[-22.0, -43.0, -49.0, -64.0], [-26.0, -46.0, -32.0, -50.0]]),
-        ("mclt", dynamics, [[-32.0, -73.0, -60.0, -74.0], [-31.0, -67.0, -36.0, -63.0]]),
-        ("mclt", codec, [[-24.0, -51.0, -51.0, -68.0], [-29.0, -49.0, -35.0, -47.0]]),
+        ("mdct", dynamics, [[-19.5, -65.0, -53.0, -66.0], [-17.5, -60.0, -22.0, -58.0]]),
+        ("mdct", codec, [[-20.5, -41.5, -47.5, -63.0], [-25.0, -45.0, -31.0, -48.5]]),
+        ("mclt", dynamics, [[-31.5, -72.0, -59.0, -73.0], [-30.0, -66.0, -35.0, -62.5]]),
+        ("mclt", codec, [[-23.0, -49.5, -50.0, -66.5], [-27.5, -48.0, -34.0, -46.0]]),
     ];
     for rate in [RATE, 16_000.0, 44_100.0, 96_000.0] {
         let hits = real_hits(rate);
-        for (bank, effect, published) in &cases {
+        for (bank, effect, bounds) in &cases {
             let words = banks.map(|more| format!("path=bank bank={bank} {effect} {more}"));
             let highs = words.each_ref().map(|words| high_pre_echo_db(rate, words, &hits));
             let what = format!("pre-echo, {bank}, {effect}, at {rate}");
             assert!(highs[2].max(highs[3]) < highs[0] - 15.0, "{what}: {highs:.1?}");
             if rate == RATE {
-                assert_published(&format!("{what}, above 4 kHz"), &highs, &published[0], 3.0);
+                assert_at_most(&format!("{what}, above 4 kHz"), &highs, &bounds[0]);
                 let whole = words.each_ref().map(|words| pre_echo_db(words, &hits));
-                assert_published(&what, &whole, &published[1], 3.0);
+                assert_at_most(&what, &whole, &bounds[1]);
             }
         }
     }

@@ -68,6 +68,6 @@ fn an_effect_changes_a_song_by_as_much_at_any_rate() {
     let spreads = ["path=clean", "path=live", "path=bank", "size_follows_rate=false"].map(|path| {
         effects.map(|effect| spread(format!("{path} {effect}"))).into_iter().fold(0.0, f64::max)
     });
-    assert_published("spread over rates, dB", &spreads[..3], &[0.55, 0.25, 1.0], 0.2);
-    assert_published("the same with fixed sizes", &spreads[3..], &[10.0], 1.0);
+    assert_at_most("spread over rates, dB", &spreads[..3], &[0.6, 0.3, 1.1]);
+    assert_at_most("spread with fixed sizes, dB", &spreads[3..], &[10.3]);
 }

@@ -1,5 +1,5 @@
 //! Each effect at rest sounds in each path as it did in the second release.
-//! `tests/fixtures/release-2/make.sh` stored how that was.
+//! `tests/fixtures/release-2/make.sh` stored that release's output.
 
 use lapstrake::engine;
 

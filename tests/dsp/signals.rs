@@ -1,4 +1,4 @@
-//! Mixed sound at any sample rate, and spectra to judge it by.
+//! Test signals at any sample rate, and the spectral measures that judge the output.
 
 use std::f64::consts::TAU;
 
@@ -31,7 +31,7 @@ pub fn samples(seconds: f32, rate: f32) -> usize {
     (seconds * rate).round() as usize
 }
 
-/// One channel, with the latency removed.
+/// Renders one channel at any sample rate, and removes the latency.
 pub fn render_at(rate: f32, words: &str, input: &[f32]) -> Vec<f32> {
     engine::render(&settings(words), rate, &[input.to_vec()], &[]).unwrap().remove(0)
 }
@@ -48,7 +48,7 @@ pub fn tone_db_at(rate: f32, signal: &[f32], hz: f64) -> f64 {
     tone_db(signal, hz * f64::from(RATE / rate))
 }
 
-/// The DFT of a signal, with zeros after it up to `size`.
+/// The DFT of a signal, padded with zeros to `size` samples.
 pub fn spectrum(signal: &[f32], size: usize) -> Vec<Complex<f64>> {
     let fft = RealFftPlanner::new().plan_fft_forward(size);
     let (mut padded, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
@@ -57,7 +57,7 @@ pub fn spectrum(signal: &[f32], size: usize) -> Vec<Complex<f64>> {
     bins
 }
 
-/// The first `len` of the `size` samples that have these bins, and zeros for the rest.
+/// The first `len` samples of an inverse DFT of `size` samples. Missing bins count as zeros.
 pub fn from_spectrum(
     bins: impl Iterator<Item = Complex<f64>>,
     size: usize,
@@ -79,7 +79,7 @@ pub fn filtered(rate: f32, signal: &[f32], gain: impl Fn(f64) -> f64) -> Vec<f32
     from_spectrum(bins.map(|(bin, value)| value * gain(hz(bin))), size, signal.len())
 }
 
-/// A gain of 1 up to `hz`, and of 0 from a fifth above it.
+/// The gain of a low-pass filter, which is 1 up to `hz` and falls to 0 at 1.2 times `hz`.
 pub fn low_pass(hz: f64) -> impl Fn(f64) -> f64 {
     move |at| 0.5 + 0.5 * (0.5 * TAU * (5.0 * (at / hz - 1.0)).clamp(0.0, 1.0)).cos()
 }
@@ -101,7 +101,7 @@ pub fn ringing(rate: f32, signal: &[f32], frequencies: &[f64]) -> Vec<f32> {
     signal
 }
 
-/// Both rates are multiples of 100 Hz.
+/// Resamples a signal through its DFT. Both rates must be multiples of 100 Hz.
 pub fn resampled(signal: &[f32], from: f32, to: f32) -> Vec<f32> {
     let steps = (signal.len() / (from as usize / 100) + 8).next_power_of_two();
     let [old, new] = [from, to].map(|rate| steps * (rate as usize / 100));
@@ -151,9 +151,14 @@ pub fn scatter(rate: f32, hits: &[Vec<f32>]) -> (Vec<f32>, Vec<usize>) {
     (signal, onsets)
 }
 
-/// The error from 40 ms to `gap` seconds before each onset, in dB relative to the output's first 50 ms
-/// after.
-pub fn pre_echo_db((rate, gap): (f32, f32), words: &str, hits: &[Vec<f32>]) -> f64 {
+/// The error from 40 ms to 2 ms before each onset, in dB relative to the first 50 ms of output after
+/// the onset.
+pub fn pre_echo_db(rate: f32, words: &str, hits: &[Vec<f32>]) -> f64 {
+    pre_echo_up_to_db(rate, words, hits, 0.002)
+}
+
+/// The same measure as [`pre_echo_db`], but up to `gap` seconds before each onset.
+pub fn pre_echo_up_to_db(rate: f32, words: &str, hits: &[Vec<f32>], gap: f32) -> f64 {
     let (input, onsets) = scatter(rate, hits);
     let output = render_at(rate, words, &input);
     assert!(snr(&input, &output) < 40.0, "{words} did nothing");

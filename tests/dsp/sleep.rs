@@ -55,7 +55,7 @@ fn each_effect_wakes_as_if_it_had_not_slept_in_every_path() {
 }
 
 #[test]
-fn so_does_every_bank_and_mode() {
+fn sleep_changes_nothing_in_any_bank_or_mode() {
     let modes = [
         "size=120",
         "size=960 path=live",
@@ -77,7 +77,7 @@ fn so_does_every_bank_and_mode() {
 }
 
 #[test]
-fn it_sleeps_as_its_tail_ends_and_wakes_alike_in_any_blocks_or_none() {
+fn the_engine_sleeps_as_its_tail_ends_and_wakes_alike_in_any_blocks_or_none() {
     for path in ["bank", "clean", "live"] {
         let now = settings(&format!("{BUSY} path={path} curve.enabled=on dynamics.enabled=on"));
         let mut engine = Engine::new(RATE, 2, &now).unwrap();
@@ -104,7 +104,7 @@ fn it_sleeps_as_its_tail_ends_and_wakes_alike_in_any_blocks_or_none() {
 }
 
 #[test]
-fn a_change_or_a_key_wakes_it_and_a_held_freeze_never_sleeps() {
+fn a_change_or_a_key_wakes_the_engine_and_a_held_freeze_never_sleeps() {
     let mut now = settings("dynamics.enabled=on dynamics.mode=sidechain freeze.enabled=on");
     let mut engine = Engine::offline(RATE, 1, &now).unwrap();
     let rest = |engine: &mut Engine| {

@@ -35,7 +35,7 @@ fn every_bank_gives_the_same_samples_half_a_hop_later() {
 
 #[test]
 fn the_filter_paths_sound_nearly_the_same() {
-    for (path, published) in [("clean", [29.0, 150.0, 150.0]), ("live", [18.0, 18.0, 22.0])] {
+    for (path, bounds) in [("clean", [28.5, 150.0, 150.0]), ("live", [17.5, 17.5, 21.0])] {
         let found = [16_000.0, 44_100.0, 96_000.0].map(|rate| {
             let [plain, spread] = ["false", "true"].map(|on| {
                 let words = format!("path={path} dynamics.enabled=true spread_load={on}");
@@ -43,7 +43,7 @@ fn the_filter_paths_sound_nearly_the_same() {
             });
             snr(&plain, &spread).min(150.0)
         });
-        assert_published(path, &found, &published, 2.0);
+        assert_at_least(path, &found, &bounds);
     }
 }
 

@@ -21,12 +21,25 @@ pub fn settings(words: &str) -> Settings {
     settings
 }
 
-/// Prints figures that the manual publishes, and holds each to what it says there.
+/// Prints measured figures of which less is better, and fails if one exceeds its bound.
+///
+/// A bound lies just beyond the figure that the manual gives, so that a worse result fails and a
+/// better result never does. The margin covers rounding and the differences between processors.
 #[track_caller]
-pub fn assert_published(what: &str, found: &[f64], published: &[f64], tolerance: f64) {
-    println!("{what}: {found:.2?}");
-    let holds = found.iter().zip(published).all(|(a, b)| (a - b).abs() <= tolerance);
-    assert!(holds, "{what}: {found:.2?}, but the manual says {published:?}");
+pub fn assert_at_most(what: &str, found: &[f64], bounds: &[f64]) {
+    println!("{what}: {found:.3?}");
+    assert_eq!(found.len(), bounds.len(), "{what}: each figure needs a bound");
+    let holds = found.iter().zip(bounds).all(|(found, bound)| found <= bound);
+    assert!(holds, "{what}: {found:.3?} must be at most {bounds:?}");
+}
+
+/// The counterpart of [`assert_at_most`] for figures of which more is better.
+#[track_caller]
+pub fn assert_at_least(what: &str, found: &[f64], bounds: &[f64]) {
+    println!("{what}: {found:.3?}");
+    assert_eq!(found.len(), bounds.len(), "{what}: each figure needs a bound");
+    let holds = found.iter().zip(bounds).all(|(found, bound)| found >= bound);
+    assert!(holds, "{what}: {found:.3?} must be at least {bounds:?}");
 }
 
 pub fn choices(param: Param) -> &'static [&'static str] {
@@ -49,7 +62,7 @@ pub fn null_target(kind: BankKind) -> f64 {
     }
 }
 
-/// One channel at 48 kHz, with the latency removed.
+/// Renders one channel at 48 kHz, and removes the latency.
 pub fn render(words: &str, input: &[f32]) -> Vec<f32> {
     engine::render(&settings(words), RATE, &[input.to_vec()], &[]).unwrap().remove(0)
 }
@@ -70,7 +83,7 @@ pub fn stream(
     }
 }
 
-/// Gaussian, with this root mean square.
+/// White Gaussian noise with the given root mean square.
 pub fn noise(seed: u64, rms: f32, len: usize) -> Vec<f32> {
     let mut rng = Rng::with_seed(seed);
     (0..len)
@@ -109,7 +122,7 @@ pub fn energy<T: Copy + Into<f64>>(values: &[T]) -> f64 {
     values.iter().map(|&value| value.into().powi(2)).sum()
 }
 
-/// Relative to a full-scale sine.
+/// The RMS level in dB, relative to a full-scale sine.
 pub fn level_db(samples: &[f32]) -> f64 {
     db(2.0 * energy(samples) / samples.len() as f64)
 }
@@ -161,7 +174,8 @@ fn require(path: &str, package: &str) {
     );
 }
 
-/// The channels of a CC0 recording from Sonic Pi. They are 44.1 kHz, and most tests play them at 48.
+/// The channels of a CC0 recording from Sonic Pi. The recordings are made at 44.1 kHz, and
+/// most tests play them at 48 kHz.
 pub fn recording(name: &str) -> Vec<Vec<f32>> {
     let path = format!("/usr/share/sonic-pi/samples/{name}.flac");
     require(&path, "sonic-pi-samples");
@@ -184,7 +198,7 @@ pub fn mono(name: &str) -> Vec<f32> {
     recording(name).remove(0)
 }
 
-/// ALSA's spoken channel names, end to end: 48 kHz.
+/// ALSA's eight spoken channel names, joined end to end. Their sample rate is 48 kHz.
 pub fn speech() -> Vec<f32> {
     let mut speech = Vec::new();
     for name in [

@@ -111,7 +111,7 @@ fn sawtooth(hz: f32, rate: f32, len: usize) -> Vec<f32> {
 fn the_block_that_holds_an_attack_is_the_short_one() {
     for &kind in BankKind::all().iter().filter(|kind| kind.can_switch()) {
         for at in (6000..7100).step_by(37) {
-            // In the second channel only: the two switch as one.
+            // The hits are in the second channel only, because both channels must switch together.
             let mut channels = [noise(1, 1e-3, 14_000), noise(2, 1e-3, 14_000)];
             channels[1][at] = 0.5;
             let config = BankConfig::new(kind);

@@ -126,6 +126,8 @@ fn conversion_db(window: &[f64], mut conversion: MdctToMdst<f64>, frames: usize)
 
 #[test]
 fn mdst_from_mdct_is_as_accurate_as_predicted() {
+    /// The table is rounded to 0.1 dB, and a measurement on noise differs from it by chance.
+    const MOST_SHORTFALL_DB: f64 = 0.15;
     let windows =
         [Window::Sine, Window::Vorbis, Window::Kbd { alpha: 4.0 }, Window::Kbd { alpha: 5.0 }];
     let table = [
@@ -135,7 +137,6 @@ fn mdst_from_mdct_is_as_accurate_as_predicted() {
         (8, [40.5, 55.5, 66.7, 79.6]),
         (16, [48.8, 70.3, 74.8, 86.6]),
     ];
-    let mut worst = 0.0f64;
     for (column, window) in windows.map(|window| window.analysis(256).unwrap()).iter().enumerate() {
         for (reach, row) in table {
             let measured = conversion_db(
@@ -144,14 +145,12 @@ fn mdst_from_mdct_is_as_accurate_as_predicted() {
                 2000,
             );
             assert!(
-                (measured - row[column]).abs() <= 0.5,
-                "{:?}, reach {reach}: {measured:.1} dB",
+                measured >= row[column] - MOST_SHORTFALL_DB,
+                "{:?}, reach {reach}: {measured:.2} dB",
                 windows[column]
             );
-            worst = worst.max((measured - row[column]).abs());
         }
         assert!(conversion_db(window, MdctToMdst::exact(window).unwrap(), 4) > 240.0);
         assert!(conversion_db(window, MdctToMdst::with_taps(window, 255, 128).unwrap(), 4) > 220.0);
     }
-    assert_published("furthest from the table, dB", &[worst], &[0.1], 0.05);
 }

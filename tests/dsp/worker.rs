@@ -32,7 +32,8 @@ fn play(engine: &mut Engine, settings: &Settings, input: &[f32], channels: usize
     audio
 }
 
-/// So a pipeline is sized in full for its structure, and a reserved one for every structure.
+/// This shows that a worker's pipeline has all the memory that its structure needs, and that a
+/// reserved pipeline has enough for every structure.
 #[test]
 fn a_waiting_engine_and_a_reserved_one_give_the_same_samples_without_allocating() {
     let (worker, input, mut rng) = (Worker::spawn(), bursts(1, 5001, 40_000), Rng::with_seed(1));

@@ -5,9 +5,11 @@
 use super::regions::{PerRegion, Regions};
 use crate::effect::math::power_to_db;
 
-/// A mean change of the regions' levels by this much decides: a rise for noise, and a fall for decay.
+/// The check ends when the regions' mean level has changed by this much: a rise confirms the noise,
+/// and a fall shows a decay. A smaller change frees a decay sooner, and is met by uneven noise too.
 const DECISIVE_DB: f32 = 2.0;
-/// A fall must last this long, so that the edge of a mute does not count as one.
+/// A fall must last this long, so that the edge of a mute does not count as a fall. A longer time
+/// cuts more of a real decay.
 const FALL_SECONDS: f32 = 0.15;
 
 #[derive(Debug, Default)]
@@ -20,14 +22,14 @@ pub(super) struct DecayCheck {
 }
 
 impl DecayCheck {
-    /// Begins to check a pause, unless one is being checked or has been confirmed.
+    /// Begins to check a pause, unless a pause is being checked or has been confirmed.
     pub fn start(&mut self, powers: impl FnOnce() -> PerRegion) {
         if !self.is_confirmed {
             self.pause.get_or_insert_with(powers);
         }
     }
 
-    /// Takes the regions' next powers. Returns whether they show that the pause was a decay.
+    /// Takes the regions' next powers. Returns whether those powers show that the pause was a decay.
     pub fn finds_decay(&mut self, regions: &Regions, powers: &PerRegion, seconds: f32) -> bool {
         let Some(pause) = &self.pause else { return false };
         let rise =
@@ -51,7 +53,8 @@ mod tests {
     use super::*;
     use crate::effect::denoise::testing::*;
 
-    /// Whether a pause proves to be a decay, if these levels relative to it follow for 0.2 s each.
+    /// Whether a pause proves to be a decay, if these levels relative to the pause follow for
+    /// 0.2 s each.
     fn is_decay(levels: &[f32]) -> bool {
         let (regions, mut check) = (Regions::on(GRID), DecayCheck::default());
         let powers = |level: f32| regions.sums(&vec![1e-8 * level; GRID.bins()]);

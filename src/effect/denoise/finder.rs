@@ -1,19 +1,19 @@
-//! Finds the noise of a whole recording in its quietest stretches.
+//! Finds the noise of a whole recording, with a [`LevelHistogram`] for each channel.
 
 use super::histogram::LevelHistogram;
 use super::profile_bins;
 use crate::bank::Analyser;
 use crate::error::check_length;
-use crate::settings::{NoiseProfile, Settings, Signal};
+use crate::settings::{ChannelKind, NoiseProfile, Settings, Signal};
 use crate::{Cause, Error};
 
-/// Greater samples count as silence, as in the engine.
+/// Samples of a greater magnitude are faults, and count as silence, as they do in the engine.
 const LARGEST_SAMPLE: f32 = 4096.0;
 
 /// Finds a [`NoiseProfile`] in the quietest steady stretches of a recording, for each channel apart.
 ///
-/// It passes over digital silence, dithered mutes and fades. Its memory does not grow with the
-/// recording's length. It allocates, so it is not for an audio thread.
+/// The finder passes over digital silence, dithered mutes and fades. Its memory does not grow with the
+/// recording's length. The finder allocates, so do not use it on an audio thread.
 ///
 /// ```
 /// use lapstrake::{effect::NoiseFinder, settings::Settings};
@@ -30,7 +30,7 @@ const LARGEST_SAMPLE: f32 = 4096.0;
 #[derive(Debug)]
 pub struct NoiseFinder {
     analyser: Analyser,
-    mid_side: bool,
+    kind: ChannelKind,
     channels: Vec<LevelHistogram>,
 }
 
@@ -48,8 +48,11 @@ impl NoiseFinder {
         let bands = config.bands().max(settings.bank_config_at(sample_rate).bands());
         let analyser = Analyser::new(config.with_bands(bands), sample_rate, channels)?;
         let channel = LevelHistogram::new(analyser.long_grid());
-        let mid_side = matches!(Signal::of(settings, 0, channels), Signal::MidOrSide(_));
-        Ok(Self { analyser, mid_side, channels: vec![channel; channels] })
+        let kind = match Signal::of(settings, 0, channels) {
+            Signal::MidOrSide(_) => ChannelKind::MidSide,
+            _ => ChannelKind::Discrete,
+        };
+        Ok(Self { analyser, kind, channels: vec![channel; channels] })
     }
 
     /// Takes the next block of each channel.
@@ -61,7 +64,7 @@ impl NoiseFinder {
         let clean = |&sample: &f32| if sample.abs() <= LARGEST_SAMPLE { sample } else { 0.0 };
         let mut audio: Vec<Vec<f32>> =
             audio.iter().map(|channel| channel.iter().map(clean).collect()).collect();
-        if let (true, [left, right]) = (self.mid_side, &mut audio[..]) {
+        if let (ChannelKind::MidSide, [left, right]) = (self.kind, &mut audio[..]) {
             for (a, b) in left.iter_mut().zip(right) {
                 (*a, *b) = (0.5 * (*a + *b), 0.5 * (*a - *b));
             }
@@ -74,10 +77,10 @@ impl NoiseFinder {
         })
     }
 
-    /// The noise of what has been pushed.
+    /// The noise profile of all the audio that has been pushed.
     ///
-    /// `None` unless each channel that holds sound comes to rest, for 0.2 s or so, at least 10 dB
-    /// under its loudest. Music without a pause does not, and its quietest stretch is no noise.
+    /// Returns `None` unless each channel that holds sound has a pause of about 0.2 s, at least 10 dB
+    /// below that channel's loudest stretch. The quietest stretch of music without a pause is no noise.
     pub fn profile(&self) -> Option<NoiseProfile> {
         let grid = self.analyser.long_grid();
         if self.channels.iter().all(LevelHistogram::is_empty) {
@@ -87,6 +90,25 @@ impl NoiseFinder {
             if channel.is_empty() { Some(vec![0.0; grid.bins()]) } else { channel.noise() }
         };
         let noises = self.channels.iter().map(noise).collect::<Option<Vec<_>>>()?;
-        profile_bins::profile(grid, noises.len(), self.mid_side, |channel| &noises[channel])
+        profile_bins::profile(grid, noises.len(), self.kind, |channel| &noises[channel])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::denoise::testing::*;
+
+    #[test]
+    fn a_profile_needs_a_pause_in_every_channel_that_holds_sound() {
+        let with_pause = [white_noise(0.01, 24_000), white_noise(0.1, 24_000)].concat();
+        let finds_noise_beside = |other: &[f32]| {
+            let mut finder = NoiseFinder::new(GRID.sample_rate, 2, &Settings::default()).unwrap();
+            finder.push(&[&with_pause, other]).unwrap();
+            finder.profile().is_some()
+        };
+        assert!(finds_noise_beside(&with_pause));
+        assert!(finds_noise_beside(&vec![0.0; 48_000]));
+        assert!(!finds_noise_beside(&white_noise(0.1, 48_000)));
     }
 }

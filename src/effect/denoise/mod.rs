@@ -1,16 +1,19 @@
-//! `denoise`: estimates the noise in each bin, or takes it from a profile, and turns it down.
+//! `denoise` estimates the noise in each bin, or takes the noise from a profile, and turns it down.
 //!
 //! ```text
-//! power → tracker (noise floor) → confidence (how much of it is noise) ─┬→ noise → gain
-//!         learner or finder ────→ profile ──────────────────────────────┘
+//! power → tracker → floor → confidence (how much of the floor is noise) ─┬→ noise → gain
+//!         learner or finder → profile ───────────────────────────────────┘
 //! ```
 //!
 //! The tracker finds pauses with `stationarity`, `mains` and `decay_check`. The constants were tuned
-//! on the speech and noises of `benches/quality` and on the music of the denoiser's tests.
+//! on the speech and noises of `benches/quality` and on the music of the denoiser's tests. The comment
+//! on each special rule names the sound that needs the rule, and a test in `tests/dsp/effects` fails
+//! if the rule is taken out.
 
 mod confidence;
 mod decay_check;
 mod finder;
+mod floor;
 mod gain;
 mod histogram;
 mod learner;
@@ -35,23 +38,26 @@ use super::scratch::{MAX_SHORT_BINS, Scratch};
 use super::{Change, Context, Effect, FilterNeeds, Layout, Role};
 use crate::bank::Frame;
 use crate::settings::choices::{DenoiseMode, Stereo};
-use crate::settings::{NoiseProfile, Param, Settings, Signal, params};
+use crate::settings::{ChannelKind, NoiseProfile, Param, Settings, Signal, params};
 use crate::transform::buffer::{Buffer, Rows};
-use gain::{MAX_RATIO, MovingAverage, Past, Rule};
+use gain::{Controls, MAX_RATIO, MovingAverage, Past, Rule, Spectra};
 use learner::Learner;
 use tracker::Tracker;
 
-/// The noise in use glides to a new estimate or profile with this time constant.
+/// The noise in use glides to a new estimate or profile with this time constant. A longer time
+/// makes a change gentler, and lets more noise through at the start of a file.
 const NOISE_GLIDE_SECONDS: f32 = 0.02;
 
 #[derive(Debug, Default)]
 struct Channel {
     tracker: Tracker,
+    /// The profile's noise in each long bin.
     learned: Buffer<f32>,
-    /// The version of the profile that `learned` came from, and the part of it.
+    /// The version of the profile that `learned` came from, and which of its signals was read.
     learned_from: Option<(u64, Signal)>,
-    /// The power in each long bin.
+    /// The noise in use, as a power in each long bin.
     noise: Buffer<f32>,
+    /// Each long bin's smoothed evidence of sound, from 0 to 1.
     activity: Buffer<f32>,
     /// The share of `denoise.floor` in use.
     depth: Glide,
@@ -67,13 +73,15 @@ pub(super) struct Denoise {
 #[derive(Debug, Default)]
 pub(super) struct State {
     layout: Layout,
-    /// Amount, floor and smoothing.
+    /// The glides of the amount, the floor and the smoothing, in that order.
     glides: [Glide; 3],
     channels: Vec<Channel>,
+    /// The noise in use, summed into each channel's short bins.
     short_noise: Rows<f32>,
     short_noise_is_stale: bool,
     /// The seconds since the noise in use last moved towards its estimate.
     since_noise_update: f32,
+    /// Each bin's signal-to-noise ratio after cleaning, in the previous frame.
     ratios: BinMemory,
     average: MovingAverage,
     scratch: Scratch,
@@ -104,11 +112,12 @@ impl Effect for Denoise {
         self.profile.take_new(|profile| settings.set_noise_profile(profile))
     }
 
-    /// Learning goes on across a reset and a change of pipeline, so the learner is in no state.
+    /// Learning goes on across a reset and a change of pipeline, so the learner is not part of [`State`].
     fn reserve(&mut self, largest: Layout) {
         self.learner.reserve(largest);
     }
 
+    /// In the live path the long filter comes late, and would clip the gentle start of a syllable.
     fn filter_needs(&self, _: &Settings) -> FilterNeeds {
         FilterNeeds { gentle_onsets: true, ..FilterNeeds::default() }
     }
@@ -118,13 +127,17 @@ impl Effect for Denoise {
     }
 
     fn listen(&mut self, frame: &Frame<'_>, layout: Layout) {
-        self.learner.observe(frame, layout.stereo == Stereo::MidSide);
+        let kind = match layout.stereo {
+            Stereo::MidSide => ChannelKind::MidSide,
+            _ => ChannelKind::Discrete,
+        };
+        self.learner.observe(frame, kind);
     }
 
     fn reset(&mut self, state: &mut State, layout: Layout) {
         state.scratch.reserve(layout);
         (state.layout, state.glides) = (layout, Default::default());
-        // The first frame finds the noise at its estimate.
+        // A whole second counts as having passed, so the first frame jumps to the estimate.
         (state.short_noise_is_stale, state.since_noise_update) = (true, 1.0);
         state.channels.resize_with(layout.channels.max(state.channels.len()), Channel::default);
         let bins = layout.long.bins();
@@ -147,26 +160,27 @@ impl Effect for Denoise {
             std::array::from_fn(|i| state.glides[i].smooth(settings.get(gliding[i]), pace));
         let is_learned = settings.is(params::DENOISE_MODE, DenoiseMode::Learned);
         let profile = self.profile.current().filter(|_| is_learned);
-        let profile = profile.map(|profile| (profile, self.profile.version()));
-        state.estimate_noise(frame, profile, context.settings);
+        state.estimate_noise(frame, profile, self.profile.version(), context.settings);
         state.ratios.enter(frame);
 
         for (index, channel) in state.channels[..frame.channels()].iter_mut().enumerate() {
             let depth = if profile.is_some() { 1.0 } else { channel.tracker.depth() };
-            let floor = floor * channel.depth.smooth(depth, pace);
-            let rule = Rule::new(amount / 100.0, floor, smoothing / 100.0, frame);
+            let floor_db = floor * channel.depth.smooth(depth, pace);
+            let controls =
+                Controls { amount: amount / 100.0, floor_db, smoothing: smoothing / 100.0 };
             let (noise, activity) = match frame.is_short() {
                 true => (state.short_noise.row(index), None),
                 false => (&channel.noise[..], Some(&mut channel.activity[..])),
             };
             let [gains, first, second] = state.scratch.take(frame.bins());
             gain::write_gains(
-                rule,
+                Rule::new(controls, frame),
                 frame.grid(),
-                [frame.power(index), noise],
+                Spectra { power: frame.power(index), noise },
                 Past { ratios: state.ratios.values(index), activity },
                 &mut state.average,
-                [&mut *gains, first, second],
+                gains,
+                [first, second],
             );
             frame.scale(index, gains);
         }
@@ -182,14 +196,17 @@ impl Effect for Denoise {
 }
 
 impl State {
+    /// Updates the tracker, and moves the noise in use towards `profile`, or towards the tracker's
+    /// estimate if there is no profile. `version` changes whenever the profile does.
     fn estimate_noise(
         &mut self,
         frame: &Frame<'_>,
-        profile: Option<(&NoiseProfile, u64)>,
+        profile: Option<&NoiseProfile>,
+        version: u64,
         settings: &Settings,
     ) {
         let long = self.layout.long;
-        // Short frames that come beside the long ones cover the same samples, so they are skipped.
+        // The tracker skips short frames that come beside long frames, as both cover the same samples.
         if !frame.is_aside() && frame.elapsed() > 0.0 {
             for (index, channel) in self.channels[..frame.channels()].iter_mut().enumerate() {
                 let [first, second, third] = self.scratch.take(long.bins());
@@ -209,12 +226,12 @@ impl State {
             }
             self.since_noise_update += frame.elapsed();
         }
-        // Short frames are many, so the noise is updated only as often as long ones would come.
+        // Short frames are many, so the noise is updated only once in each long hop.
         let hop = long.bands as f32 / long.sample_rate;
         if !frame.is_short() || self.since_noise_update >= hop.min(1.0) {
             let share = approach(std::mem::take(&mut self.since_noise_update), NOISE_GLIDE_SECONDS);
             for (index, channel) in self.channels[..frame.channels()].iter_mut().enumerate() {
-                let Some((profile, version)) = profile else {
+                let Some(profile) = profile else {
                     channel.tracker.glide_noise(share, &mut channel.noise);
                     continue;
                 };

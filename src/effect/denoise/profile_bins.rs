@@ -1,14 +1,15 @@
-//! Between a [`NoiseProfile`] and the bins of any grid.
+//! Converts between a [`NoiseProfile`] and the bins of any grid, by averaging the power spectral
+//! density over each point or bin.
 
 use crate::bank::Grid;
 use crate::effect::math::{TINY_POWER, db_to_power, log2, mean_between, power_to_db};
 use crate::settings::{ChannelKind, NoiseProfile, Signal};
 
-/// `powers` gives the noise in each bin of each of `channels`, which may be `mid_side`.
+/// Makes a profile. `powers` takes a channel's index, and returns the noise in each of its bins.
 pub(super) fn profile<'a>(
     grid: Grid,
     channels: usize,
-    mid_side: bool,
+    kind: ChannelKind,
     powers: impl Fn(usize) -> &'a [f32],
 ) -> Option<NoiseProfile> {
     let edge = |point: f32| grid.position(NoiseProfile::frequency(point)) + 0.5;
@@ -25,14 +26,10 @@ pub(super) fn profile<'a>(
     let profile = NoiseProfile::from_points(&points).ok()?;
     let offset =
         |channel, point| (power_to_db(density(channel, point)) - points[point]).round() as i8;
-    if channels == 1 {
-        Some(profile)
-    } else {
-        let kind = if mid_side { ChannelKind::MidSide } else { ChannelKind::Discrete };
-        profile.with_channels(channels, kind, offset).ok()
-    }
+    if channels == 1 { Some(profile) } else { profile.with_channels(channels, kind, offset).ok() }
 }
 
+/// Writes the noise in each bin of `grid` that the profile has for one signal.
 pub(super) fn write_powers(profile: &NoiseProfile, signal: Signal, grid: Grid, powers: &mut [f32]) {
     let densities = profile.points_of(signal).map(db_to_power);
     let edge = |hz: f32| {
@@ -54,7 +51,7 @@ mod tests {
     #[test]
     fn a_profile_keeps_the_power_per_hertz_on_another_grid() {
         let learned = vec![1e-8; GRID.bins()];
-        let profile = profile(GRID, 1, false, |_| &learned).unwrap();
+        let profile = profile(GRID, 1, ChannelKind::Discrete, |_| &learned).unwrap();
         let (coarse, mut powers) = (Grid { bands: 256, ..GRID }, [0.0; 256]);
         write_powers(&profile, Signal::of(&Default::default(), 0, 1), coarse, &mut powers);
         assert!(powers.iter().all(|&power| db_over(&[power], 4e-8).abs() < 0.05));

@@ -1,4 +1,5 @@
-//! Cuts the spectrum into regions wide enough for the level of noise in each to be steady.
+//! Groups the bins into regions of about a third of an octave, like a third-octave analyser. Each
+//! region is wide enough for the level of noise in that region to be steady.
 
 use std::ops::Range;
 
@@ -11,10 +12,14 @@ pub(super) const MAX_REGIONS: usize = 24;
 /// A value for each region, and zeros after the last.
 pub(super) type PerRegion = [f32; MAX_REGIONS];
 
+/// The least width of a region. Narrower regions resolve the bass better, and vary more by chance.
 const NARROWEST_HZ: f32 = 280.0;
-/// The width as a share of the frequency: about a third of an octave.
+/// A region's width as a share of its frequency. Wider regions have steadier levels, and hide more
+/// changes in the shape of the spectrum.
 const WIDTH: f32 = 0.25;
-/// A region this far below the strongest, 50 dB, is empty.
+/// A region this far below the strongest, 50 dB, is empty and is left out of means. The hiss of a
+/// telephone or an MP3 needs this rule, because the level above its band is erratic. A higher limit
+/// also ignores the real highs of a dull sound.
 const EMPTY: f32 = 1e-5;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,12 +51,12 @@ impl Regions {
         self.edges[region]..self.edges[region + 1]
     }
 
-    /// In bins.
+    /// A region's width in bins.
     pub fn width(&self, region: usize) -> f32 {
         self.bins(region).len() as f32
     }
 
-    /// In hertz.
+    /// A region's centre in hertz.
     pub fn centre(&self, region: usize) -> f32 {
         (self.edges[region] + self.edges[region + 1]) as f32 / 2.0 * self.spacing
     }
@@ -64,7 +69,7 @@ impl Regions {
         self.map(|region| sum(&row[self.bins(region)]))
     }
 
-    /// The mean of `term` over the regions, but for those whose `powers` show them to be empty.
+    /// The mean of `term` over the regions, without the regions that `powers` shows to be empty.
     pub fn mean(&self, powers: &PerRegion, term: impl Fn(usize) -> f32) -> f32 {
         let density = |region: usize| powers[region] / self.width(region);
         let least = EMPTY * (0..self.count).map(density).fold(0.0, max);
@@ -80,3 +85,26 @@ vectorised!(
         sum_by(values, |value| value)
     }
 );
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::effect::denoise::testing::*;
+
+    #[test]
+    fn the_regions_hold_every_bin_once() {
+        for grid in [GRID, Grid { bands: 32, ..GRID }, Grid { sample_rate: 384_000.0, ..GRID }] {
+            let regions = Regions::on(grid);
+            assert!(
+                (0..regions.count()).flat_map(|region| regions.bins(region)).eq(0..grid.bins())
+            );
+        }
+    }
+
+    #[test]
+    fn a_mean_leaves_out_the_empty_regions() {
+        let regions = Regions::on(GRID);
+        let powers = regions.map(|region| if region < 4 { 1.0 } else { 1e-9 });
+        assert_eq!(regions.mean(&powers, |region| region as f32), 1.5);
+    }
+}

@@ -1,68 +1,105 @@
 //! A stationarity test and a spectral flux measure, which together tell noise from other sound.
 //!
 //! The spectrum of noise keeps its shape, while the power in each bin varies from frame to frame.
-//! Speech and drums change their shape, and held notes have little flux.
+//! Speech and drums change their shape, and held notes have little flux. The stationarity test is a
+//! chi-squared test between a short and a long mean of the regions' levels. Its limits are our own.
 
 use super::regions::{PerRegion, Regions, sum};
-use crate::effect::math::{TINY_POWER, approach, clamp, max, min, power_to_db};
+use crate::effect::math::{TINY_POWER, approach, clamp, max, power_to_db};
 use crate::simd::vectorised;
 use crate::transform::sums::sum_by;
 
-/// The spectrum keeps its shape while its means over these two times agree.
-const SHAPE_SECONDS: [f32; 2] = [0.04, 0.2];
-/// In noise they differ by chance. The variance of that, in dB², is the first of these over the
-/// number of values in the region, plus the second.
-const CHANCE_VARIANCE: [f32; 2] = [6.0, 0.3];
-/// The limit on the mean squared difference, and on one region's part in it, in those variances.
-const MOST_SHAPE_CHANGE: [f32; 2] = [1.8, 30.0];
-/// A sound whose brief level lies this far below its longer one is dying away.
+/// The time constant of the short mean. A shorter time sees a syllable sooner, and varies more by
+/// chance.
+const SHORT_MEAN_SECONDS: f32 = 0.04;
+/// The time constant of the long mean. A longer time sees slower changes of shape, but also rejects
+/// noise that drifts.
+const LONG_MEAN_SECONDS: f32 = 0.2;
+/// In noise the two means differ by chance. The variance of that difference, in dB², is this value
+/// divided by the number of independent values in the region, plus [`DRIFT_VARIANCE`].
+const CHANCE_VARIANCE: f32 = 6.0;
+/// Real noise drifts by this variance, however wide the region. A larger value accepts less even
+/// noise, and more music.
+const DRIFT_VARIANCE: f32 = 0.3;
+/// The limit on the mean squared difference of the two means, in units of its variance. A higher
+/// limit finds pauses in less even noise, and takes more sustained music for a pause.
+const MAX_SHAPE_CHANGE: f32 = 1.8;
+/// A sound is dying away if its short mean lies this far below its long mean. The ring of a cymbal or
+/// a room needs this rule. A smaller value spares slower decays, and ends real pauses by chance.
 const DECAY_DB: f32 = 0.7;
-/// Those two levels need time to part. In the first [`TREND_SECONDS`], a sound is also dying away if
-/// a line fitted to its level has fallen this far.
+/// The two means need time to part. So at first a sound also counts as dying away if a line fitted to
+/// its level has fallen this far. The start of a slow decay needs this rule. A smaller value spares
+/// slower decays, and finds uneven noise later.
 const TREND_DB: f32 = 0.5;
+/// The line is fitted during this much of a stationary stretch. Over a longer time, the drift of real
+/// noise would end the stretch.
 const TREND_SECONDS: f32 = 0.5;
-/// A region is calm while it stays within this many variances of its level over this time.
+/// A region is calm while its level stays within this many variances of its recent mean. This keeps
+/// hi-hats and cymbals from counting as hiss. A higher limit finds less even hiss, and cuts more drums.
 const CALM_VARIANCES: f32 = 2.0;
+/// The time constant of that recent mean. With a shorter time, slower decays count as calm. With a
+/// longer time, hiss counts as calm later after a word.
 const CALM_SECONDS: f32 = 0.1;
 
-/// How far the power of a bin of noise lies from its recent mean, on average and as a share of it.
+/// The mean distance of a noise bin's power from its smoothed power, as a share of that power. This
+/// follows from the exponential distribution, and is the unit of all flux here.
 const NOISE_FLUX: f32 = 0.8;
-/// The time constant of the flux. More is more certain, and finds a pause later.
+/// The time constant of the flux. A longer time is more certain, and finds a pause later.
 const FLUX_SECONDS: f32 = 0.15;
-/// As shares of the flux of noise: below these a whole spectrum is tonal, by its two measures,
-/// and between the others a region turns from tones into noise.
-const TONAL_FLUX: [f32; 2] = [0.65, 0.4];
-const REGION_FLUX: [f32; 2] = [0.35, 0.75];
+/// A spectrum is tonal below this flux against the smoothed power. Drones and held chords need this
+/// rule. A higher limit spares noisier music, and leaves noise that has tones in it.
+const TONAL_FLUX: f32 = 0.65;
+/// A spectrum is also tonal below this flux from one block to the next. A held note just after a
+/// louder sound needs this rule. A higher limit is met by noise by chance.
+const TONAL_STEP_FLUX: f32 = 0.4;
+/// A region is wholly tonal up to this flux. A higher value spares more beating partials, and leaves
+/// more hiss among them.
+const REGION_TONAL_FLUX: f32 = 0.35;
+/// A region is wholly noise from this flux on. The value leaves room for chance below the flux of noise.
+const REGION_NOISE_FLUX: f32 = 0.75;
 
-/// The mean of a few frames of one channel.
+/// One block: the mean of a few frames of one channel.
 pub(super) struct Observation<'a> {
     pub regions: &'a Regions,
     pub power: &'a [f32],
-    /// The sums of `power`.
+    /// The sum of `power` in each region.
     pub levels: PerRegion,
-    /// Each bin's recent power before it.
-    pub recent: &'a [f32],
+    /// Each bin's smoothed power before this block.
+    pub smoothed: &'a [f32],
     pub seconds: f32,
-    /// How many independent frames it holds.
+    /// How many independent frames the block holds.
     pub frames: f32,
+}
+
+/// Each region's level in dB during the present stationary stretch.
+#[derive(Clone, Debug)]
+struct Shape {
+    first: PerRegion,
+    short_mean: PerRegion,
+    long_mean: PerRegion,
+}
+
+impl Shape {
+    fn starting_at(levels: PerRegion) -> Self {
+        Self { first: levels, short_mean: levels, long_mean: levels }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stationarity {
-    /// Each region's level in dB when the shape last changed, and over the two [`SHAPE_SECONDS`] since.
-    shape: Option<[PerRegion; 3]>,
-    steady_seconds: f32,
+    shape: Option<Shape>,
+    stationary_seconds: f32,
     trend: Trend,
-    /// The same over [`CALM_SECONDS`], whatever the shape does.
+    /// Each region's mean level in dB over [`CALM_SECONDS`]. A change of shape does not restart it.
     calm_levels: Option<PerRegion>,
-    /// Each region's squared distance from that, in variances of chance.
+    /// Each region's squared distance from its calm level, in units of the variance by chance.
     deviations: PerRegion,
-    /// Each region's spectral flux, as a share of that of noise.
+    /// Each region's spectral flux, as a share of the flux of noise.
     flux: PerRegion,
     /// The flux of the whole spectrum, weighted by power.
     overall_flux: f32,
-    /// The same from one observation to the next, since the shape last changed.
-    steady_flux: f32,
+    /// The flux from one block to the next, averaged over the present stationary stretch.
+    step_flux: f32,
     flux_seconds: f32,
 }
 
@@ -72,13 +109,14 @@ struct Trend {
     count: f32,
     mean_time: f32,
     mean_level: f32,
-    /// Sums of products of the distances from those means.
+    /// This field and the next are sums of products of the distances from the two means.
     time_by_time: f32,
     time_by_level: f32,
 }
 
 impl Trend {
-    /// Returns how far the line has risen by `time`, or 0 if it is too early or too late to ask.
+    /// Returns how far the line has risen by `time`, or 0 if there are fewer than four points or
+    /// [`TREND_SECONDS`] have passed.
     fn push(&mut self, time: f32, level: f32) -> f32 {
         if time > TREND_SECONDS {
             return 0.0;
@@ -99,65 +137,74 @@ impl Stationarity {
         let now = levels.map(power_to_db);
         let variances = regions.map(|region| {
             let values =
-                observation.frames * filled_bins(&observation.recent[regions.bins(region)]);
-            CHANCE_VARIANCE[0] / values + CHANCE_VARIANCE[1]
+                observation.frames * filled_bins(&observation.smoothed[regions.bins(region)]);
+            CHANCE_VARIANCE / values + DRIFT_VARIANCE
         });
-        self.steady_seconds += seconds;
-        let even_share = seconds / (self.steady_seconds + seconds);
-        let shares = SHAPE_SECONDS.map(|time| approach(seconds, time).max(even_share));
-        let [first, brief, long] = self.shape.get_or_insert([now; 3]);
+        self.stationary_seconds += seconds;
+        let even_share = seconds / (self.stationary_seconds + seconds);
+        let [short_share, long_share] = [SHORT_MEAN_SECONDS, LONG_MEAN_SECONDS]
+            .map(|time| approach(seconds, time).max(even_share));
+        let Shape { first, short_mean: short, long_mean: long } =
+            self.shape.get_or_insert(Shape::starting_at(now));
         let (calm, calm_share) =
             (self.calm_levels.get_or_insert(now), approach(seconds, CALM_SECONDS));
         for region in 0..regions.count() {
-            brief[region] += shares[0] * (now[region] - brief[region]);
-            long[region] += shares[1] * (now[region] - long[region]);
+            short[region] += short_share * (now[region] - short[region]);
+            long[region] += long_share * (now[region] - long[region]);
             self.deviations[region] = (now[region] - calm[region]).powi(2) / variances[region];
             calm[region] += calm_share * (now[region] - calm[region]);
         }
-        // A fade-in changes every region alike, and is steady.
-        let rise = regions.mean(levels, |region| brief[region] - long[region]);
+        // A rise that all regions share is no change of shape, so noise is found during a fade-in.
+        let rise = regions.mean(levels, |region| short[region] - long[region]);
         let shape_change = regions.mean(levels, |region| {
-            min(
-                (brief[region] - long[region] - rise).powi(2) / variances[region],
-                MOST_SHAPE_CHANGE[1],
-            )
+            (short[region] - long[region] - rise).powi(2) / variances[region]
         });
         let change = regions.mean(levels, |region| now[region] - first[region]);
-        let trend = self.trend.push(self.steady_seconds, change);
-        if shape_change > MOST_SHAPE_CHANGE[0] || rise < -DECAY_DB || trend < -TREND_DB {
-            (self.steady_seconds, self.shape) = (0.0, Some([now; 3]));
+        let trend = self.trend.push(self.stationary_seconds, change);
+        if shape_change > MAX_SHAPE_CHANGE || rise < -DECAY_DB || trend < -TREND_DB {
+            (self.stationary_seconds, self.shape) = (0.0, Some(Shape::starting_at(now)));
             self.trend = Trend { count: 1.0, ..Trend::default() };
         }
     }
 
-    /// `last` is the observation before. `work` is as long as the spectrum.
-    pub fn observe_flux(&mut self, observation: &Observation<'_>, last: &[f32], work: &mut [f32]) {
-        let &Observation { regions, power, ref levels, recent, seconds, frames } = observation;
-        let departures = regions.map(|region| {
+    /// `last` is the previous block's power. `scratch` is as long as the spectrum.
+    pub fn observe_flux(
+        &mut self,
+        observation: &Observation<'_>,
+        last: &[f32],
+        scratch: &mut [f32],
+    ) {
+        let &Observation { regions, power, ref levels, smoothed, seconds, frames } = observation;
+        let distances = regions.map(|region| {
             let bins = regions.bins(region);
-            departure(&power[bins.clone()], levels[region], &recent[bins.clone()], &mut work[bins])
+            flux_against(
+                &power[bins.clone()],
+                levels[region],
+                &smoothed[bins.clone()],
+                &mut scratch[bins],
+            )
         });
         self.flux_seconds += seconds;
         let share = approach(seconds, FLUX_SECONDS).max(seconds / self.flux_seconds);
         let expected = NOISE_FLUX / frames.sqrt();
-        let smooth = |flux: &mut f32, departure: f32, level: f32| {
-            *flux += share * (clamp(departure / (expected * level), 1e-3, 1.3) - *flux);
+        let smooth = |flux: &mut f32, distance: f32, level: f32| {
+            *flux += share * (clamp(distance / (expected * level), 1e-3, 1.3) - *flux);
         };
         for region in 0..regions.count() {
-            smooth(&mut self.flux[region], departures[region], levels[region]);
+            smooth(&mut self.flux[region], distances[region], levels[region]);
         }
-        smooth(&mut self.overall_flux, sum(&departures), sum(levels));
+        smooth(&mut self.overall_flux, sum(&distances), sum(levels));
 
-        // The recent power remembers a louder sound for a while, and the last observation does not.
-        let step = departure(power, sum(levels), last, work) * frames.sqrt() / sum(levels);
+        // The smoothed power remembers a louder sound for a while, and the last block does not.
+        let step = flux_against(power, sum(levels), last, scratch) * frames.sqrt() / sum(levels);
         let share =
-            max(approach(seconds, FLUX_SECONDS), seconds / max(self.steady_seconds, seconds));
-        self.steady_flux += share * (clamp(step, 1e-3, 1.3) - self.steady_flux);
+            max(approach(seconds, FLUX_SECONDS), seconds / max(self.stationary_seconds, seconds));
+        self.step_flux += share * (clamp(step, 1e-3, 1.3) - self.step_flux);
     }
 
     /// How long the spectrum has kept its shape without dying away.
-    pub fn steady_seconds(&self) -> f32 {
-        self.steady_seconds
+    pub fn stationary_seconds(&self) -> f32 {
+        self.stationary_seconds
     }
 
     pub fn is_calm(&self, region: usize) -> bool {
@@ -165,18 +212,19 @@ impl Stationarity {
     }
 
     pub fn is_tonal(&self) -> bool {
-        self.overall_flux < TONAL_FLUX[0] || self.steady_flux < TONAL_FLUX[1]
+        self.overall_flux < TONAL_FLUX || self.step_flux < TONAL_STEP_FLUX
     }
 
-    /// From 0 where a region has the flux of noise to 1 where it holds tones.
+    /// Returns 0 for a region with the flux of noise, and rises to 1 for a region that holds tones.
     pub fn tonality(&self, region: usize) -> f32 {
-        let [tones, noise] = REGION_FLUX;
+        let (tones, noise) = (REGION_TONAL_FLUX, REGION_NOISE_FLUX);
         clamp((noise - self.flux[region]) / (noise - tones), 0.0, 1.0)
     }
 }
 
 vectorised!(
-    /// The number of equal bins whose sum would vary as much as that of these.
+    /// The number of equal bins whose sum would vary as much as the sum of `powers`. A few bins
+    /// dominate a region of steep noise, such as a record's rumble, so its level varies more.
     fn filled_bins(powers: &[f32]) -> f32 {
         let scale = (sum_by(powers, |power| power) + TINY_POWER).recip();
         sum_by(powers, |power| (power * scale + 1e-9).powi(2)).recip()
@@ -184,13 +232,14 @@ vectorised!(
 );
 
 vectorised!(
-    /// The distance of a region's bins from their `recent` power, once that has the same `level`.
-    fn departure(power: &[f32], level: f32, recent: &[f32], work: &mut [f32]) -> f32 {
-        let scale = clamp(level / (sum_by(recent, |power| power) + TINY_POWER), 1e-6, 1e6);
-        for (distance, (power, recent)) in work.iter_mut().zip(power.iter().zip(recent)) {
-            *distance = power - scale * recent;
+    /// The spectral flux: the summed distance of the bins from `reference`, after `reference` has
+    /// been scaled to the same total `level`.
+    fn flux_against(power: &[f32], level: f32, reference: &[f32], scratch: &mut [f32]) -> f32 {
+        let scale = clamp(level / (sum_by(reference, |power| power) + TINY_POWER), 1e-6, 1e6);
+        for (distance, (power, reference)) in scratch.iter_mut().zip(power.iter().zip(reference)) {
+            *distance = power - scale * reference;
         }
-        sum_by(work, f32::abs)
+        sum_by(scratch, f32::abs)
     }
 );
 
@@ -199,23 +248,26 @@ mod tests {
     use super::*;
     use crate::effect::denoise::testing::*;
 
-    /// The state after a second of these frames.
+    /// The state after one second of the frames that `frame` makes.
     fn after(mut frame: impl FnMut(usize) -> Vec<f32>) -> Stationarity {
         let (regions, mut state) = (Regions::on(GRID), Stationarity::default());
-        let [mut recent, mut last, mut work] = [(); 3].map(|()| frame(0));
+        let [mut smoothed, mut last, mut scratch] = [(); 3].map(|()| frame(0));
         for power in (0..47).map(frame) {
             let levels = regions.sums(&power);
             let observation = Observation {
                 regions: &regions,
                 power: &power,
                 levels,
-                recent: &recent,
+                smoothed: &smoothed,
                 seconds: HOP,
                 frames: 1.0,
             };
             state.observe_shape(&observation);
-            state.observe_flux(&observation, &last, &mut work);
-            recent.iter_mut().zip(&power).for_each(|(mean, power)| *mean += 0.25 * (power - *mean));
+            state.observe_flux(&observation, &last, &mut scratch);
+            smoothed
+                .iter_mut()
+                .zip(&power)
+                .for_each(|(mean, power)| *mean += 0.25 * (power - *mean));
             last = power;
         }
         state
@@ -225,9 +277,9 @@ mod tests {
     fn only_noise_is_both_stationary_and_not_tonal() {
         let mut rng = fastrand::Rng::with_seed(1);
         let noise = after(|_| noise_frame(&mut rng, 1e-8));
-        assert!(noise.steady_seconds() > 0.5 && !noise.is_tonal());
+        assert!(noise.stationary_seconds() > 0.5 && !noise.is_tonal());
         let decay = after(|frame| noise_frame(&mut rng, 1e-8 * 0.9f32.powi(frame as i32)));
-        assert!(decay.steady_seconds() < 0.1);
+        assert!(decay.stationary_seconds() < 0.1);
         let chord = noise_frame(&mut rng, 1e-8);
         assert!(after(|_| chord.clone()).is_tonal());
     }

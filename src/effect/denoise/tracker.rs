@@ -1,56 +1,72 @@
-//! Estimates the noise floor of one channel, and finds its pauses.
+//! Estimates the noise of one channel in adaptive mode.
 //!
-//! Each bin's floor is a recursive mean of its power, weighted by the probability that no speech is
-//! present (Gerkmann and Hendriks, 2012). Minimum statistics (Martin, 2001) bound it: it stays near
-//! the bin's least smoothed power of the last two to three seconds. [`NoiseConfidence`] decides how
-//! much of the floor is noise.
+//! The tracker gathers frames into blocks, keeps a [`NoiseFloor`] up to date by minimum statistics
+//! and the speech-presence probability, and detects pauses. [`NoiseConfidence`] then decides how
+//! much of the floor is noise. The rules for pauses, mutes and rising noise are our own.
 
 use super::confidence::{Evidence, NoiseConfidence, Pause};
 use super::decay_check::DecayCheck;
+use super::floor::{FloorInput, NoiseFloor};
 use super::mains::Mains;
 use super::regions::{PerRegion, Regions, sum};
 use super::stationarity::{Observation, Stationarity};
 use crate::bank::Grid;
 use crate::effect::bin_memory::bins_under;
 use crate::effect::levels::sum_within_reach;
-use crate::effect::math::{TINY_POWER, approach, clamp, exp2, log2, max, min};
+use crate::effect::math::{TINY_POWER, approach, clamp, log2, max, min};
 use crate::effect::scratch::MAX_SHORT_BINS;
 use crate::simd::vectorised;
 use crate::transform::buffer::Buffer;
 
-/// Frames are averaged until they last this long, so that all banks are judged alike.
+/// Frames are averaged into blocks of at least this length, so that all banks are judged alike.
+/// Longer blocks fluctuate less, and miss brief pauses.
 const BLOCK_SECONDS: f32 = 0.016;
-/// A block with less power than this, −180 dB, is digital silence.
+/// A block with less power than this, −180 dB, is digital silence. The tracker ignores such blocks,
+/// or noise that starts after silence would be measured against a floor of zero.
 const SILENCE: f32 = 1e-18;
-/// The smoothing of the power whose minimum is taken. More misses short gaps between words; less
-/// biases the minimum further below the noise.
-const RECENT_SECONDS: f32 = 0.07;
-/// The floor's time constant. More gives a steadier estimate, which follows a change later.
+/// The time constant of the smoothed power, whose minimum is taken. A longer time misses short gaps
+/// between words, and a shorter one biases the minimum further below the noise.
+const SMOOTHING_SECONDS: f32 = 0.07;
+/// The floor's time constant. A longer time gives a steadier estimate, which follows a change later.
 const FLOOR_SECONDS: f32 = 0.2;
-/// The minimum is taken over one whole stretch of this length and the one under way. A longer
-/// stretch takes less speech for noise, and follows rising noise later.
-const STRETCH_SECONDS: f32 = 1.7;
-const NO_MINIMUM: f32 = 1e20;
-/// The floor may exceed the minimum by this factor, which covers the minimum's bias.
-const MOST_OVER_LEAST: f32 = 2.5;
-/// At this many times the floor, a bin's speech-presence probability is one half.
-const EVEN_ODDS_RATIO: f32 = 3.0;
 
-/// Each pair is the seconds for which a pause must be stationary, and its greatest [`distance`] from
-/// the floor. A pause that is nearer the floor counts sooner.
-const PAUSES: [(f32, f32); 2] = [(0.1, 0.6), (0.2, 1.5)];
-/// After a supposed pause has proved to be a decay, the next pause must last this long.
+/// A way in which a stationary stretch can qualify as a pause. A shorter time or a greater distance
+/// finds noise sooner, and takes more fricatives and cymbals for noise.
+struct PauseRule {
+    /// How long the spectrum must have been stationary.
+    seconds: f32,
+    /// The greatest [`distance`] of the spectrum from the floor.
+    max_distance: f32,
+}
+
+/// A stretch close to the floor counts soon. Noise that shows only in the brief gaps between words
+/// and a record's clicks needs this rule.
+const BRIEF_PAUSE: PauseRule = PauseRule { seconds: 0.1, max_distance: 0.6 };
+/// A longer stretch may lie further from the floor. Uneven noise, such as a vinyl record's, needs
+/// this rule, because such noise stays well above its own minimum.
+const LONG_PAUSE: PauseRule = PauseRule { seconds: 0.2, max_distance: 1.5 };
+/// After a supposed pause has proved to be a decay, the next pause must last this long. Otherwise
+/// the rest of a slow decay would be taken for a pause again. A longer time finds real noise later.
 const PAUSE_AFTER_DECAY_SECONDS: f32 = 0.5;
-/// After short frames, the spectral flux needs this many seconds of long frames to be valid.
-const FINE_SECONDS: f32 = 0.1;
-/// Noise has risen if it has been steady for this long, with this share of the regions this far up.
+
+/// Noise that has risen, as when a fan is switched on, becomes the floor once it has been stationary
+/// for this long. Minimum statistics alone would take three seconds. A shorter time follows the noise
+/// sooner, and takes more swells in music for noise.
 const RISE_SECONDS: f32 = 0.3;
+/// The noise has risen if this share of the regions exceed the floor by [`RISEN_RATIO`]. A smaller
+/// share follows noise that rises in part of the spectrum, and takes more held sounds for noise.
 const RISEN_SHARE: f32 = 0.75;
+/// A lower ratio follows smaller rises, and is met by chance more often.
 const RISEN_RATIO: f32 = 1.4;
-/// Below this share of the known noise the channel counts as muted, and the estimate is held.
+
+/// Below this share of the known noise the channel counts as muted, and the estimate is held. A
+/// mute that leaves dither needs this rule, or the noise would return when the mute ends. A larger
+/// share also holds through shallower dips, and follows noise that really falls later.
 const MUTED_SHARE: f32 = 0.1;
-/// The seconds of quiet but non-stationary signal after which the muted state ends.
-const MUTED_SOUND_SECONDS: f32 = 1.0;
+/// The muted state ends after this many seconds of quiet but non-stationary sound. A take that is
+/// turned down for good needs this rule, and is cut as noise until the time has passed. A shorter
+/// time loses the estimate in a mute that leaks some sound.
+const MUTE_TIMEOUT_SECONDS: f32 = 1.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Tracker {
@@ -58,56 +74,53 @@ pub(super) struct Tracker {
     regions: Regions,
     /// The mean power of the frames since the last block.
     block: Buffer<f32>,
-    /// The same for a run of short frames, on their grid.
+    /// The mean power of a run of short frames, on the short frames' grid.
     short_block: Buffer<f32>,
-    /// Whether some of `block` came from short frames, which cannot show the spectral flux.
-    is_coarse: bool,
     last_block: Buffer<f32>,
-    recent: Buffer<f32>,
-    /// The stretch under way comes first.
-    minima: [Buffer<f32>; 2],
-    floor: Buffer<f32>,
-    clocks: Clocks,
+    /// Each bin's power, smoothed over [`SMOOTHING_SECONDS`].
+    smoothed: Buffer<f32>,
+    floor: NoiseFloor,
+    timers: Timers,
     stationarity: Stationarity,
     mains: Mains,
     decay_check: DecayCheck,
     confidence: NoiseConfidence,
 }
 
-/// In seconds.
+/// Each timer counts seconds.
 #[derive(Debug, Default)]
-struct Clocks {
+struct Timers {
+    /// The length of the block under way.
     block: f32,
+    /// The length of the run of short frames under way.
     short_block: f32,
+    /// The length of all the sound so far, without silence and mutes.
     sound: f32,
-    stretch: f32,
+    /// How much non-stationary sound there has been during the present mute.
     muted_sound: f32,
+    /// How long the spectrum has been close enough to the floor for a [`BRIEF_PAUSE`].
     near_floor: f32,
-    /// Since the last coarse block.
-    fine: f32,
 }
 
 impl Tracker {
     pub fn reset(&mut self, grid: Grid) {
         (self.grid, self.regions) = (grid, Regions::on(grid));
-        (self.clocks, self.stationarity, self.is_coarse) = Default::default();
-        (self.mains, self.decay_check) = Default::default();
+        (self.timers, self.stationarity, self.mains, self.decay_check) = Default::default();
         self.short_block.refill(MAX_SHORT_BINS.min(grid.bins()), 0.0);
-        for row in [&mut self.block, &mut self.last_block, &mut self.recent, &mut self.floor] {
+        for row in [&mut self.block, &mut self.last_block, &mut self.smoothed] {
             row.refill(grid.bins(), 0.0);
         }
-        self.minima.iter_mut().for_each(|row| row.refill(grid.bins(), NO_MINIMUM));
+        self.floor.reset(grid.bins());
         self.confidence.reset(grid);
     }
 
-    /// Takes a long frame that stands for `seconds`. The lines of `work` are as long as it.
-    pub fn observe(&mut self, power: &[f32], seconds: f32, work: [&mut [f32]; 2]) {
-        (self.clocks.block, self.clocks.short_block) = (self.clocks.block + seconds, 0.0);
-        blend(power, seconds / self.clocks.block, &mut self.block);
-        if self.clocks.block >= BLOCK_SECONDS {
-            let seconds = std::mem::take(&mut self.clocks.block);
-            self.take_block(seconds, work);
-            self.is_coarse = false;
+    /// Takes a long frame that stands for `seconds`. Each row of `scratch` is as long as the frame.
+    pub fn observe(&mut self, power: &[f32], seconds: f32, scratch: [&mut [f32]; 2]) {
+        (self.timers.block, self.timers.short_block) = (self.timers.block + seconds, 0.0);
+        blend(power, seconds / self.timers.block, &mut self.block);
+        if self.timers.block >= BLOCK_SECONDS {
+            let seconds = std::mem::take(&mut self.timers.block);
+            self.take_block(seconds, scratch);
         }
     }
 
@@ -117,169 +130,168 @@ impl Tracker {
         // The times are summed as `observe` sums them, because rounding can decide where a block ends.
         let times = std::iter::successors(Some(0.0), |time| Some(time + hop));
         let mut times = times.take_while(|&time| time < BLOCK_SECONDS);
-        let gathered = (self.clocks.block / hop).round() as usize + frames;
+        let gathered = (self.timers.block / hop).round() as usize + frames;
         let per_block = times.clone().count();
-        self.clocks.block = times.nth(gathered % per_block).unwrap_or(0.0);
+        self.timers.block = times.nth(gathered % per_block).unwrap_or(0.0);
     }
 
-    /// Takes a short frame that came in place of a long one. A run of them stands for a long frame
-    /// with their levels and the recent fine structure.
+    /// Takes a short frame that came in place of a long one. A run of short frames stands for one
+    /// long frame, which has the run's levels and the fine structure of the smoothed power. Without
+    /// this, the tracker would miss a rise in the noise and the sound of hits in the bank path.
     pub fn observe_short(
         &mut self,
         grid: Grid,
         power: &[f32],
         seconds: f32,
-        work: [&mut [f32]; 3],
+        scratch: [&mut [f32]; 3],
     ) {
-        self.clocks.short_block += seconds;
+        self.timers.short_block += seconds;
         let (long, short) = (self.grid, &mut self.short_block[..power.len()]);
-        blend(power, seconds / self.clocks.short_block, short);
-        if self.clocks.short_block < 0.95 * long.bands as f32 / long.sample_rate {
+        blend(power, seconds / self.timers.short_block, short);
+        if self.timers.short_block < 0.95 * long.bands as f32 / long.sample_rate {
             return;
         }
-        let [fine, now, before] = work;
+        let [fine, now, before] = scratch;
         for (bin, pooled) in now[..short.len()].iter_mut().enumerate() {
-            *pooled = sum(&self.recent[bins_under(long, grid, bin)]) + TINY_POWER;
+            *pooled = sum(&self.smoothed[bins_under(long, grid, bin)]) + TINY_POWER;
         }
         sum_within_reach(&now[..short.len()], grid.reach, before);
         sum_within_reach(short, grid.reach, now);
         for bin in 0..short.len() {
             let under = bins_under(long, grid, bin);
             let even = TINY_POWER / under.len() as f32;
-            for (fine, recent) in fine[under.clone()].iter_mut().zip(&self.recent[under]) {
-                *fine = max((recent + even) / before[bin], 1e-12) * now[bin];
+            for (fine, smoothed) in fine[under.clone()].iter_mut().zip(&self.smoothed[under]) {
+                *fine = max((smoothed + even) / before[bin], 1e-12) * now[bin];
             }
         }
-        self.is_coarse = true;
-        let seconds = std::mem::take(&mut self.clocks.short_block);
+        let seconds = std::mem::take(&mut self.timers.short_block);
         self.observe(fine, seconds, [now, before]);
     }
 
     /// Moves `noise` by `share` of the way to the estimate.
     pub fn glide_noise(&self, share: f32, noise: &mut [f32]) {
-        self.confidence.glide_noise(&self.regions, &self.floor, share, noise);
+        self.confidence.glide_noise(&self.regions, self.floor.powers(), share, noise);
     }
 
-    /// As [`NoiseConfidence::depth`].
+    /// The share of `denoise.floor` that may be used, as [`NoiseConfidence::depth`] gives it.
     pub fn depth(&self) -> f32 {
         self.confidence.depth()
     }
 
-    fn take_block(&mut self, seconds: f32, [wide, near]: [&mut [f32]; 2]) {
+    fn take_block(&mut self, seconds: f32, scratch: [&mut [f32]; 2]) {
+        let [wide_means, narrow_means] = scratch;
         let (regions, hop) = (self.regions, self.grid.bands as f32 / self.grid.sample_rate);
-        let (levels, floors) = (regions.sums(&self.block), regions.sums(&self.floor));
+        let (levels, floors) = (regions.sums(&self.block), regions.sums(self.floor.powers()));
         if sum(&levels) < SILENCE {
             return;
         }
         let ratios = regions.map(|region| levels[region] / (floors[region] + TINY_POWER));
-        let (power, recent, frames) = (&self.block, &self.recent, max(seconds / hop, 1.0));
-        let observation = Observation { regions: &regions, power, levels, recent, seconds, frames };
+        let (power, smoothed, frames) = (&self.block, &self.smoothed, max(seconds / hop, 1.0));
+        let observation =
+            Observation { regions: &regions, power, levels, smoothed, seconds, frames };
         self.stationarity.observe_shape(&observation);
-        self.clocks.fine = if self.is_coarse { 0.0 } else { self.clocks.fine + seconds };
 
         let share_of_floor = regions.mean(&floors, |region| min(ratios[region], 2.0));
         if self.confidence.knows_noise() && share_of_floor < MUTED_SHARE {
-            self.clocks.muted_sound +=
-                if self.has_been_steady(PAUSES[0].0, seconds) { 0.0 } else { seconds };
-            if self.clocks.muted_sound < MUTED_SOUND_SECONDS {
+            self.timers.muted_sound +=
+                if self.is_stationary_for(BRIEF_PAUSE.seconds, seconds) { 0.0 } else { seconds };
+            if self.timers.muted_sound < MUTE_TIMEOUT_SECONDS {
                 return;
             }
         } else {
-            self.clocks.muted_sound = 0.0;
+            self.timers.muted_sound = 0.0;
         }
 
-        // Silence partly fills the first windows.
-        self.clocks.sound += seconds;
-        let age = self.clocks.sound - hop;
+        // The first hop does not count, because silence partly fills its window.
+        self.timers.sound += seconds;
+        let age = self.timers.sound - hop;
+        // Each recursive mean starts as a plain mean, so that noise goes from the start of a file.
         let share = |time: f32| approach(seconds, time).max(seconds / max(age, seconds));
-        if age > 1.5 * seconds && !self.is_coarse {
-            self.stationarity.observe_flux(&observation, &self.last_block, wide);
+        if age > 1.5 * seconds {
+            self.stationarity.observe_flux(&observation, &self.last_block, wide_means);
         }
         self.last_block.copy_from_slice(&self.block);
-        let smoothing = max(RECENT_SECONDS, 2.0 * hop);
-        blend(&self.block, share(smoothing), &mut self.recent);
-        write_means(&self.recent, self.grid.reach, wide);
+        let smoothing = max(SMOOTHING_SECONDS, 2.0 * hop);
+        blend(&self.block, share(smoothing), &mut self.smoothed);
+        write_means(&self.smoothed, self.grid.reach, wide_means);
         if age < smoothing {
-            return self.floor.copy_from_slice(wide);
+            return self.floor.restart(wide_means);
         }
 
         let risen = regions.mean(&levels, |region| f32::from(ratios[region] > RISEN_RATIO));
-        let has_risen =
-            self.is_noisy() && risen > RISEN_SHARE && self.has_been_steady(RISE_SECONDS, seconds);
+        let has_risen = !self.stationarity.is_tonal()
+            && risen > RISEN_SHARE
+            && self.is_stationary_for(RISE_SECONDS, seconds);
         if has_risen {
-            self.floor.copy_from_slice(wide);
-            self.minima.iter_mut().for_each(|row| row.fill(NO_MINIMUM));
+            self.floor.restart(wide_means);
         }
-        self.clocks.stretch += seconds;
-        if self.clocks.stretch >= max(STRETCH_SECONDS, 8.0 * hop) {
-            self.clocks.stretch = 0.0;
-            self.minima.swap(0, 1);
-            self.minima[0].fill(NO_MINIMUM);
-        }
-        write_means(&self.block, 1, near);
-        let [newer, older] = &mut self.minima;
-        let floor_share = share(max(FLOOR_SECONDS, 4.0 * hop));
-        update_floor(floor_share, [near, wide, older], newer, &mut self.floor);
+        write_means(&self.block, 1, narrow_means);
+        self.floor.update(&FloorInput {
+            power: narrow_means,
+            smoothed: wide_means,
+            share: share(max(FLOOR_SECONDS, 4.0 * hop)),
+            seconds,
+            hop_seconds: hop,
+        });
 
-        self.mains.observe(self.grid, &self.recent, seconds);
+        self.mains.observe(self.grid, &self.smoothed, seconds);
         if self.decay_check.finds_decay(&regions, &levels, seconds) {
             self.confidence.forget_pause();
         }
-        let rests = self.rests(distance(&regions, &floors, &ratios), seconds) || has_risen;
-        let pause = rests.then(|| self.pause(seconds)).flatten();
+        // A rise counts as a pause at once, because speech may begin before another pause comes.
+        let is_at_floor =
+            self.stays_at_floor(distance(&regions, &floors, &ratios), seconds) || has_risen;
+        let pause = is_at_floor.then(|| self.pause(seconds)).flatten();
         if pause.is_some() {
-            self.decay_check.start(|| regions.sums(&self.recent));
+            self.decay_check.start(|| regions.sums(&self.smoothed));
         }
         self.confidence.update(&Evidence {
             regions: &regions,
             stationarity: &self.stationarity,
-            floor: &self.floor,
+            floor: self.floor.powers(),
             ratios: &ratios,
-            level: sum(&self.recent),
+            level: sum(&self.smoothed),
             pause,
             seconds,
         });
     }
 
-    fn has_been_steady(&self, time: f32, seconds: f32) -> bool {
-        self.stationarity.steady_seconds() >= max(time, 3.0 * seconds)
+    /// Whether the spectrum has been stationary for `seconds`, and for three blocks at least.
+    fn is_stationary_for(&self, seconds: f32, block_seconds: f32) -> bool {
+        self.stationarity.stationary_seconds() >= max(seconds, 3.0 * block_seconds)
     }
 
-    /// Whether the last blocks came from long frames, and have the spectral flux of noise.
-    fn is_noisy(&self) -> bool {
-        self.clocks.fine >= FINE_SECONDS && !self.stationarity.is_tonal()
+    /// Takes a block's `distance` from the floor, and returns whether either [`PauseRule`] is met.
+    fn stays_at_floor(&mut self, distance: f32, seconds: f32) -> bool {
+        let is_near = distance < BRIEF_PAUSE.max_distance;
+        self.timers.near_floor = if is_near { self.timers.near_floor + seconds } else { 0.0 };
+        let is_brief_pause = self.is_stationary_for(BRIEF_PAUSE.seconds, seconds)
+            && self.timers.near_floor >= 0.8 * BRIEF_PAUSE.seconds;
+        is_brief_pause
+            || self.is_stationary_for(LONG_PAUSE.seconds, seconds)
+                && distance < LONG_PAUSE.max_distance
     }
 
-    /// Whether a block at this `distance` from the floor is part of a steady time at the floor.
-    fn rests(&mut self, distance: f32, seconds: f32) -> bool {
-        // Short frames at a click neither end a rest nor lengthen it.
-        if self.is_coarse {
-            return false;
-        }
-        let [(brief, nearest), (long, furthest)] = PAUSES;
-        let near_floor = if distance < nearest { self.clocks.near_floor + seconds } else { 0.0 };
-        self.clocks.near_floor = near_floor;
-        self.has_been_steady(brief, seconds) && near_floor >= 0.8 * brief
-            || self.has_been_steady(long, seconds) && distance < furthest
-    }
-
-    /// Describes a stationary time at the floor as a pause, if it holds noise or hum.
+    /// Describes a stationary stretch at the floor as a pause, if the stretch holds noise or hum.
     fn pause(&self, seconds: f32) -> Option<Pause> {
         if self.decay_check.found_decay()
-            && !self.has_been_steady(PAUSE_AFTER_DECAY_SECONDS, seconds)
+            && !self.is_stationary_for(PAUSE_AFTER_DECAY_SECONDS, seconds)
         {
             return None;
         }
-        let (is_noisy, hums) = (self.is_noisy(), self.mains.hums(self.grid, &self.recent));
-        (is_noisy || hums).then_some(Pause { is_noisy, hums })
+        let is_noisy = !self.stationarity.is_tonal();
+        let is_hum = self.mains.is_hum(self.grid, &self.smoothed);
+        (is_noisy || is_hum).then_some(Pause { is_noisy, is_hum })
     }
 }
 
-/// The mean square, over the regions, of the binary logarithm of the power over the floor.
+/// The log-spectral distance from the floor: the mean square, over the regions, of the binary
+/// logarithm of the ratio of power to floor.
 fn distance(regions: &Regions, floors: &PerRegion, ratios: &PerRegion) -> f32 {
     regions.mean(floors, |region| log2(clamp(ratios[region], 0.125, 8.0)).powi(2))
 }
 
+/// Writes the mean power of the bins within `reach` of each bin.
 fn write_means(power: &[f32], reach: usize, means: &mut [f32]) {
     sum_within_reach(power, reach, means);
     let share = ((2 * reach + 1) as f32).recip();
@@ -287,26 +299,11 @@ fn write_means(power: &[f32], reach: usize, means: &mut [f32]) {
 }
 
 vectorised!(
-    /// The two weights keep a quiet bin exact after a loud one, as a step towards it would not.
+    /// Moves each mean by `share` of the way to `power`. The form `mean += share * (power - mean)`
+    /// would lose a quiet bin to rounding after a loud one.
     fn blend(power: &[f32], share: f32, means: &mut [f32]) {
         for (mean, power) in means.iter_mut().zip(power) {
             *mean = (1.0 - share) * *mean + share * (power + TINY_POWER);
-        }
-    }
-);
-
-vectorised!(
-    /// `rows` are the block's power, the recent power and the older stretch's minima.
-    fn update_floor(share: f32, rows: [&[f32]; 3], newer: &mut [f32], floor: &mut [f32]) {
-        let [power, recent, older] = rows;
-        for (((floor, newer), &older), (&power, &recent)) in
-            floor.iter_mut().zip(newer).zip(older).zip(power.iter().zip(recent))
-        {
-            *newer = min(*newer, recent);
-            let least = min(*newer, older);
-            let odds = exp2(2.0 * (min(power / (*floor + TINY_POWER), 12.0) - EVEN_ODDS_RATIO));
-            let moved = *floor + share / (1.0 + odds) * (power - *floor);
-            *floor = clamp(moved, least, MOST_OVER_LEAST * least);
         }
     }
 );
@@ -323,7 +320,7 @@ mod tests {
         let [mut first, mut second, mut noise] = [(); 3].map(|()| vec![0.0; GRID.bins()]);
         for frame in 0..200 {
             let mut power = noise_frame(&mut rng, 1e-8);
-            // The gaps last 0.6 s. The smoothed power needs most of that to fall to the noise.
+            // The gaps last 0.6 s. The smoothed power needs most of a gap to fall to the noise.
             if frame % 40 >= 30 {
                 power[..300].iter_mut().for_each(|power| *power *= 100.0);
             }

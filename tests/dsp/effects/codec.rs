@@ -4,6 +4,8 @@ use super::*;
 
 #[test]
 fn the_codec_meets_its_bitrate_and_improves_with_it() {
+    /// The rate that is spent may differ by this share from the rate that is set.
+    const MOST_MISS: f32 = 0.007;
     let drums = recording("loop_amen_full");
     let guitar = recording("guit_harmonics");
     let music: Vec<Vec<f32>> =
@@ -25,7 +27,7 @@ fn the_codec_meets_its_bitrate_and_improves_with_it() {
                 / (spent.len() - spent.len() / 3) as f32
                 / rate
                 - 1.0;
-            assert!(miss.abs() <= 0.1, "{bank} at {rate}: {:+.0}%", 100.0 * miss);
+            assert!(miss.abs() <= MOST_MISS, "{bank} at {rate}: {:+.2}%", 100.0 * miss);
             furthest = furthest.max(miss.abs());
             ratios.push(snr(&music[0], &engine::render(&settings, RATE, &music, &[]).unwrap()[0]));
         }
@@ -33,15 +35,10 @@ fn the_codec_meets_its_bitrate_and_improves_with_it() {
         assert!(ratios.is_sorted_by(|a, b| a + 0.3 < *b), "{bank}");
         if bank == "mdct" {
             let doublings = [0, 2, 4, 6, 8, 10].map(|index| ratios[index]);
-            assert_published(
-                "SNR in mdct, dB",
-                &doublings,
-                &[5.7, 6.9, 9.7, 14.4, 23.4, 39.7],
-                0.2,
-            );
+            assert_at_least("SNR in mdct, dB", &doublings, &[5.6, 6.8, 9.6, 14.3, 23.25, 39.55]);
         }
     }
-    assert_published("furthest from the bitrate, %", &[100.0 * f64::from(furthest)], &[0.5], 0.3);
+    println!("furthest from the bitrate: {:.2}%", 100.0 * furthest);
 }
 
 #[test]

@@ -41,20 +41,15 @@ fn noise_shaping_lessens_pre_echo_in_long_blocks() {
     let measure = |rate: f32, bank: &str, hits: &[Vec<f32>]| {
         [false, true].map(|on| {
             let words = "codec.enabled=true codec.bitrate=32 switching=off";
-            pre_echo_db((rate, 0.002), &format!("{words} bank={bank} codec.tns={on}"), hits)
+            pre_echo_db(rate, &format!("{words} bank={bank} codec.tns={on}"), hits)
         })
     };
     let hits = [real_hits(RATE), real_hits(RATE)].concat();
-    for (bank, published) in [
-        ("mclt", 11.8),
-        ("ld-mdct", 12.3),
-        ("ac3", 10.1),
-        ("mdct", 8.6),
-        ("elt", 6.2),
-        ("mp3", 3.0),
-    ] {
+    for (bank, bound) in
+        [("mclt", 10.8), ("ld-mdct", 11.7), ("ac3", 9.6), ("mdct", 8.3), ("elt", 5.8), ("mp3", 2.6)]
+    {
         let [off, on] = measure(RATE, bank, &hits);
-        assert_published(&format!("less pre-echo in {bank}"), &[off - on], &[published], 1.0);
+        assert_at_least(&format!("less pre-echo in {bank}"), &[off - on], &[bound]);
     }
     for rate in [16_000.0, 44_100.0, 96_000.0] {
         for bank in ["mclt", "mdct"] {
@@ -69,15 +64,15 @@ fn prediction_gains_on_a_source_that_reaches_one_channel_late() {
     let sources =
         [spoken(RATE), looped("guit_em9", RATE, 2.0), looped("loop_amen_full", RATE, 2.0)];
     let sources = sources.map(|source| late(RATE, source));
-    for (words, published) in [
-        ("bank=mclt", [5.3, 6.4, 3.8]),
-        ("bank=mdct", [3.6, 3.6, 2.7]),
-        ("bank=mclt codec.mid_side=true", [3.6, 4.6, 2.5]),
-        ("bank=mdct codec.mid_side=true", [1.9, 1.5, 1.6]),
+    for (words, bounds) in [
+        ("bank=mclt", [5.15, 6.2, 3.55]),
+        ("bank=mdct", [3.4, 3.45, 2.55]),
+        ("bank=mclt codec.mid_side=true", [3.4, 4.5, 2.25]),
+        ("bank=mdct codec.mid_side=true", [1.7, 1.3, 1.4]),
     ] {
         let words = format!("{words} codec.bitrate=64");
         let gains = sources.each_ref().map(|input| gain_of("prediction", RATE, &words, input));
-        assert_published(&format!("prediction, {words}"), &gains, &published, 0.3);
+        assert_at_least(&format!("prediction, {words}"), &gains, &bounds);
     }
     for rate in [16_000.0, 44_100.0, 96_000.0] {
         for bank in ["bank=mclt codec.bitrate=64", "bank=mdct codec.bitrate=64"] {
@@ -139,7 +134,7 @@ fn the_tools_leave_steady_and_ordinary_sound_no_worse() {
             }
         }
     }
-    assert_published("the greatest loss of SNR, dB", &worst, &[-0.6, -0.4], 0.3);
+    assert_at_least("the greatest loss of SNR, dB", &worst, &[-0.75, -0.5]);
 }
 
 /// Steady noise gets no filter, but each of 1500 frames a second spends a bit to say so.

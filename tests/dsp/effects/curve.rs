@@ -1,4 +1,4 @@
-//! `curve`.
+//! The equaliser, `curve`, gives each frequency the gain that its nodes ask for.
 
 use super::*;
 

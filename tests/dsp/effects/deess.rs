@@ -7,7 +7,8 @@ use crate::signals::*;
 
 const ON: &str = "deess.enabled=on";
 
-fn band(rate: f32, signal: &[f32], [low, high]: [f64; 2]) -> Vec<f32> {
+fn band(rate: f32, signal: &[f32], edges_hz: [f64; 2]) -> Vec<f32> {
+    let [low, high] = edges_hz;
     filtered(rate, signal, |hz| f64::from(u8::from((low..high).contains(&hz))))
 }
 
@@ -15,7 +16,7 @@ fn band(rate: f32, signal: &[f32], [low, high]: [f64; 2]) -> Vec<f32> {
 struct Take {
     rate: f32,
     samples: Vec<f32>,
-    /// Stretches of 10 ms.
+    /// The stretches of 10 ms that hold a sibilant. `vowels` has stretches of the same length.
     sibilants: Vec<Range<usize>>,
     vowels: Vec<Range<usize>>,
 }
@@ -108,7 +109,7 @@ fn harsh_sibilants_are_cut_alike_at_any_level_and_soft_ones_and_vowels_are_left(
 }
 
 #[test]
-fn it_finds_the_band_of_the_sibilant_and_spares_what_lies_beside_it() {
+fn the_de_esser_finds_the_band_of_the_sibilant_and_spares_what_lies_beside_it() {
     let (low, high) = ([4500.0, 5500.0], [11_000.0, 13_000.0]);
     for (own, other) in [(low, high), (high, low)] {
         let hiss = sum(&hiss(own, 0.0), &hiss(other, -25.0));
@@ -170,7 +171,7 @@ fn the_voice_is_remembered_through_a_pause_and_followed_to_another_level() {
 }
 
 #[test]
-fn it_works_in_every_bank_and_size() {
+fn the_de_esser_works_in_every_bank_and_size() {
     let others = ["size=32", "size=256", "size=2048", "nonuniform=on", "wavelet=on", "stereo=mid"];
     for words in bank_ids().map(|id| format!("bank={id}")).chain(others.map(String::from)) {
         let cut = |level| cut_db(&format!("path=bank {words}"), &vowel(), &hiss(S_HZ, level), S_HZ);

@@ -1,9 +1,11 @@
-//! `denoise` in adaptive mode: what it removes, and what it leaves.
+//! `denoise` in adaptive mode removes steady noise, and leaves speech and music alone.
+
+use std::ops::Range;
 
 use super::*;
 use crate::signals::*;
 
-/// The default path at three rates, and the other two.
+/// The default path at three sample rates, and the other two paths at 48 kHz.
 const SETUPS: [(&str, f32); 5] =
     [("auto", 16_000.0), ("auto", 44_100.0), ("auto", 96_000.0), ("bank", RATE), ("live", RATE)];
 
@@ -11,21 +13,13 @@ fn denoising(path: &str) -> Settings {
     settings(&format!("path={path} denoise.enabled=true"))
 }
 
-/// Prints figures that the manual publishes. None may exceed its value there by more than `slack`.
-#[track_caller]
-fn assert_at_most(what: &str, found: &[f64], published: &[f64], slack: f64) {
-    println!("{what}: {found:.2?}");
-    let holds = found.iter().zip(published).all(|(found, published)| *found <= published + slack);
-    assert!(holds, "{what}: {found:.2?}, but the manual says {published:?}");
-}
-
-/// The change of level between two times, in dB.
-fn change(input: &[f32], output: &[f32], rate: f32, seconds: [f32; 2]) -> f64 {
-    let [from, to] = seconds.map(|time| samples(time, rate));
+/// The level of the output relative to the input during a span of time, in dB.
+fn change(input: &[f32], output: &[f32], rate: f32, seconds: Range<f32>) -> f64 {
+    let [from, to] = [seconds.start, seconds.end].map(|time| samples(time, rate));
     level_db(&output[from..to]) - level_db(&input[from..to])
 }
 
-/// Hiss, hiss with an empty top, and rumble.
+/// Four steady noises: two hisses with no high frequencies, a rumble, and white noise.
 fn noises(rate: f32, seconds: f32) -> [(&'static str, Vec<f32>); 4] {
     let white = noise(1, 0.01, samples(seconds, rate));
     [
@@ -64,8 +58,8 @@ fn denoise_cleans_speech_in_every_bank() {
 
 #[test]
 fn smoothing_calms_musical_noise() {
-    // Isolated bins that open and close make the residue's loudness flicker.
-    let flicker = |smoothing: u32| {
+    // Isolated bins that open and close make the residue's loudness fluctuate.
+    let fluctuation = |smoothing: u32| {
         let output = render(
             &format!("denoise.enabled=true denoise.floor=-30 denoise.smoothing={smoothing}"),
             &noise(1, 0.01, 4 * SECOND),
@@ -76,8 +70,8 @@ fn smoothing_calms_musical_noise() {
             .collect();
         energy(&powers) * powers.len() as f64 / powers.iter().sum::<f64>().powi(2)
     };
-    // Plain noise gives 2.
-    let [rough, smooth] = [0, 100].map(|smoothing| flicker(smoothing) - 2.0);
+    // The measure is 2 for unprocessed Gaussian noise.
+    let [rough, smooth] = [0, 100].map(|smoothing| fluctuation(smoothing) - 2.0);
     assert!(rough > 2.0 * smooth.abs(), "{rough} and {smooth}");
 }
 
@@ -93,36 +87,43 @@ fn held_notes_are_kept() {
             let input = sum(&note, &noise(1, 0.001, len));
             let output = render_with(rate, &denoising(path), &input);
             let what = format!("{pitch} Hz, {path} at {rate}");
-            assert_near(change(&input, &output, rate, [3.5, 4.4]), 0.0, 0.3, &what);
+            assert_near(change(&input, &output, rate, 3.5..4.4), 0.0, 0.3, &what);
         }
     }
 }
 
 #[test]
 fn noise_goes_at_once_and_stays_gone() {
+    /// The noise that may be left after each of the events below. Rumble goes less than hiss
+    /// does, and the manual states both limits.
+    const HISS_LEFT_DB: [f64; 5] = [-16.4, -15.9, -15.9, -14.4, -16.3];
+    const RUMBLE_LEFT_DB: [f64; 5] = [-13.4, -13.4, -13.4, -11.3, -15.2];
     type Envelope = fn(f32) -> f32;
-    let cases: [(&str, Envelope, [f32; 2]); 5] = [
-        ("the start", |_| 1.0, [0.25, 0.5]),
-        ("silence", |time| f32::from(!(1.0..2.0).contains(&time)), [2.0, 2.5]),
-        ("a mute", |time| if (1.0..2.0).contains(&time) { 0.002 } else { 1.0 }, [2.0, 2.5]),
-        ("a fade-in", |time| time.min(1.0), [1.0, 1.5]),
-        ("a rise", |time| if time < 1.0 { 0.1 } else { 1.0 }, [1.6, 2.1]),
+    let cases: [(&str, Envelope, Range<f32>); 5] = [
+        ("the start", |_| 1.0, 0.25..0.5),
+        ("silence", |time| f32::from(!(1.0..2.0).contains(&time)), 2.0..2.5),
+        ("a mute", |time| if (1.0..2.0).contains(&time) { 0.002 } else { 1.0 }, 2.0..2.5),
+        ("a fade-in", |time| time.min(1.0), 1.0..1.5),
+        ("a rise", |time| if time < 1.0 { 0.1 } else { 1.0 }, 1.6..2.1),
     ];
-    let mut faults = Vec::new();
+    // Each noise gets its worst result after each event, over all the paths and rates.
+    let mut worst = std::collections::BTreeMap::new();
     for (path, rate) in SETUPS {
         for (kind, noise) in noises(rate, 2.6) {
-            for (what, envelope, seconds) in cases {
+            let worst = worst.entry(kind).or_insert([f64::MIN; 5]);
+            for (worst, (_, envelope, seconds)) in worst.iter_mut().zip(cases.clone()) {
                 let shaped = noise.iter().enumerate().map(|(n, x)| x * envelope(n as f32 / rate));
-                let input: Vec<f32> = shaped.take(((seconds[1] + 0.1) * rate) as usize).collect();
-                let cut =
-                    change(&input, &render_with(rate, &denoising(path), &input), rate, seconds);
-                if cut > if (kind, what) == ("rumble", "a fade-in") { -11.0 } else { -12.0 } {
-                    faults.push(format!("{kind} after {what}, {path} at {rate}: {cut:.1} dB"));
-                }
+                let input: Vec<f32> = shaped.take(((seconds.end + 0.1) * rate) as usize).collect();
+                let output = render_with(rate, &denoising(path), &input);
+                *worst = worst.max(change(&input, &output, rate, seconds));
             }
         }
     }
-    assert!(faults.is_empty(), "{faults:#?}");
+    let events = cases.map(|(event, ..)| event).join(", ");
+    for (kind, worst) in worst {
+        let bounds = if kind == "rumble" { RUMBLE_LEFT_DB } else { HISS_LEFT_DB };
+        assert_at_most(&format!("{kind} after {events}, dB"), &worst, &bounds);
+    }
 }
 
 #[test]
@@ -131,7 +132,7 @@ fn a_mute_of_one_channel_is_not_taken_for_its_noise() {
     input[1][SECOND..2 * SECOND].copy_from_slice(&noise(3, 1.5e-5, SECOND));
     for path in ["auto", "bank", "live"] {
         let output = engine::render(&denoising(path), RATE, &input, &[]).unwrap();
-        assert_near(change(&input[1], &output[1], RATE, [2.0, 2.5]), -18.0, 2.0, path);
+        assert_at_most(path, &[change(&input[1], &output[1], RATE, 2.0..2.5)], &[-16.0]);
     }
 }
 
@@ -142,12 +143,13 @@ fn hiss_among_crackle_is_tracked_through_short_blocks() {
     input.iter_mut().step_by(1999).for_each(|sample| *sample += 0.15);
     for path in ["auto", "bank"] {
         let output = render_with(RATE, &denoising(path), &input);
-        let cut = change(&input, &output, RATE, [1.5, 2.9]);
+        let cut = change(&input, &output, RATE, 1.5..2.9);
         assert!(cut < -10.0, "{path}: {cut:.1} dB");
     }
 }
 
-/// By magnitudes, as the live path turns phases.
+/// The SNR of the short-time magnitudes. Waveforms cannot be compared, because the live path
+/// shifts phases.
 fn magnitude_snr(rate: f32, wanted: &[f32], got: &[f32]) -> f64 {
     let [wanted, got] = [wanted, got].map(|signal| magnitudes(rate, signal, 7900.0).concat());
     snr(&wanted, &got)
@@ -158,26 +160,17 @@ fn speech_gains_in_every_path_and_clean_speech_is_left_alone() {
     let speech = speech();
     let figures = SETUPS.map(|(path, rate)| {
         let clean = resampled(&speech, RATE, rate);
-        // The same noise per hertz at every rate.
+        // The noise has the same power per hertz at every sample rate.
         let hiss = noise_under(&clean, 10.0 + db((RATE / rate).into()), 1, clean.len());
         let noisy = sum(&clean, &hiss);
         let ratio = |input: &[f32]| {
             magnitude_snr(rate, &clean, &render_with(rate, &denoising(path), input))
         };
-        [ratio(&noisy) - magnitude_snr(rate, &clean, &noisy), -ratio(&clean)]
+        (ratio(&noisy) - magnitude_snr(rate, &clean, &noisy), -ratio(&clean))
     });
-    assert_at_most(
-        "change of the error in speech, dB",
-        &figures.map(|pair| -pair[0]),
-        &[-7.5, -7.6, -7.6, -8.1, -5.0],
-        0.3,
-    );
-    assert_at_most(
-        "change to clean speech, dB",
-        &figures.map(|pair| pair[1]),
-        &[-38.0, -36.0, -38.0, -43.0, -31.0],
-        1.5,
-    );
+    let (gains, changes) = (figures.map(|(gain, _)| gain), figures.map(|(_, change)| change));
+    assert_at_least("gain in the SNR of speech, dB", &gains, &[7.3, 7.4, 7.4, 7.9, 4.8]);
+    assert_at_most("change to clean speech, dB", &changes, &[-37.0, -35.5, -37.0, -42.5, -30.0]);
 }
 
 #[test]
@@ -217,7 +210,7 @@ fn noise_that_dies_away_is_left_to_ring() {
         [(rumble, 6.0), (hiss, 15.0)].map(|(noise, db_per_second)| {
             let gain = |n: usize| 10f32.powf(1.0 - db_per_second * n as f32 / rate / 20.0);
             let ring: Vec<f32> = noise.iter().enumerate().map(|(n, x)| x * gain(n)).collect();
-            change(&ring, &render_with(rate, &denoising(path), &ring), rate, [1.0, 1.9])
+            change(&ring, &render_with(rate, &denoising(path), &ring), rate, 1.0..1.9)
         })
     });
     assert!(cuts.concat().iter().all(|&cut| cut > -2.0), "{cuts:.1?}");
@@ -242,5 +235,5 @@ fn hits_hardly_change_what_happens_to_the_notes_under_them() {
             .into_iter()
             .fold(f64::MIN, f64::max)
     });
-    assert_at_most("disturbance by hits, dB", &figures, &[-29.0, -36.0, -42.0, -35.0, -35.0], 2.0);
+    assert_at_most("disturbance by hits, dB", &figures, &[-28.5, -35.0, -41.0, -34.0, -34.0]);
 }

@@ -7,7 +7,8 @@ use lapstrake::settings::{FrozenSound, SettingError, Settings};
 use super::*;
 use crate::signals::{scaled, tone_db_at};
 
-/// The last two seconds of four, with a hold pressed during the first and the input stopped after it.
+/// Renders four seconds and returns the last two. Hold is pressed during the first second, and the
+/// input stops after that second.
 fn frozen(words: &str, sound: &[f32]) -> Vec<f32> {
     let (armed, held) = (
         settings(&format!("freeze.enabled=true {words}")),
@@ -74,7 +75,7 @@ fn captured(words: &str, mut audio: Vec<Vec<f32>>) -> FrozenSound {
     sound
 }
 
-/// The last second of two, with no input.
+/// Renders two seconds with no input, and returns the last second.
 fn restored(words: &str, rate: f32, sound: FrozenSound, channels: usize) -> Vec<Vec<f32>> {
     let mut held = settings(&format!("freeze.enabled=true freeze.hold=true {words}"));
     held.captures_mut().frozen_sound = Some(sound);

@@ -29,7 +29,8 @@ fn a_hit_after_room_noise_is_not_lifted_whatever_the_attack() {
             let [whole, later] = [0.0, 0.001].map(worst_rise);
             let found = format!("{words} at {rate} Hz: {whole:.1} dB, and {later:.1} after 1 ms");
             println!("a hit's peak rises with {found}");
-            // The clean path's short filters are still fading in at a hit's first samples.
+            // The clean path's short filters are still fading in at a hit's first samples. The manual
+            // states this limit, which is greatest at low sample rates.
             let most = if (words, rate) == ("path=clean", 16_000.0) { 3.0 } else { 1.0 };
             assert!(whole < most && later < 0.5, "{found}");
         }

@@ -5,6 +5,7 @@ mod codec_tools;
 mod curve;
 mod deess;
 mod denoise;
+mod denoise_rules;
 mod freeze;
 mod lift;
 mod live_denoise;
@@ -25,12 +26,12 @@ fn middle(samples: &[f32]) -> &[f32] {
     &samples[samples.len() * 2 / 5..samples.len() * 4 / 5]
 }
 
-/// One channel at any rate, with the latency removed.
+/// Renders one channel at any sample rate, and removes the latency.
 fn render_with(rate: f32, settings: &Settings, input: &[f32]) -> Vec<f32> {
     engine::render(settings, rate, &[input.to_vec()], &[]).unwrap().remove(0)
 }
 
-/// `count` partials, each as much weaker than the first as it is higher.
+/// A note of `count` harmonics, in which harmonic k has the amplitude 1/k.
 fn harmonics(rate: f32, pitch: f64, count: u32, len: usize) -> Vec<f32> {
     let sample = |n: usize| {
         let turn = std::f64::consts::TAU * pitch * n as f64 / f64::from(rate);

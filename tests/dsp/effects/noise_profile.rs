@@ -20,7 +20,7 @@ fn find(words: &str, rate: f32, audio: &[Vec<f32>]) -> Option<NoiseProfile> {
     finder.profile()
 }
 
-/// Without a profile, it adapts.
+/// Settings that denoise with a profile. Without a profile, the denoiser falls back to adaptive mode.
 fn using(words: &str, profile: Option<NoiseProfile>) -> Settings {
     let mut settings = settings(&format!("{words} denoise.enabled=true denoise.mode=learned"));
     settings.set_noise_profile(profile);
@@ -134,7 +134,15 @@ fn learned_hum_goes_from_under_speech() {
         let profile = learn(words, RATE, &[hum[..2 * SECOND].to_vec()]);
         snr(clean, &render_with(RATE, &using(words, Some(profile)), &sum(clean, &hum)))
     });
-    assert_published("SNR in hum, dB", &ratios, &[18.9, 18.6, 21.1, 20.2], 0.3);
+    assert_at_least("SNR in hum, dB", &ratios, &[18.7, 18.4, 20.9, 20.0]);
+}
+
+#[test]
+fn the_silence_before_a_short_stretch_of_noise_does_not_lower_its_profile() {
+    let room = noise(1, 0.01, 4 * SECOND);
+    let short = [&[0.0; SECOND / 2], &room[..SECOND]].concat();
+    let [short, long] = [short, room].map(|room| learn("size=8192", RATE, &[room]));
+    assert_at_most("error of a short profile, dB", &[distance(&short, &long).abs()], &[0.4]);
 }
 
 #[test]
@@ -171,7 +179,7 @@ fn the_finder_passes_over_silence_mutes_and_fades() {
         assert_near((span(&found) - span(&truth)).into(), 0.0, 1.0, "a rate");
     }
     let held = sum(&tone(220.0, -20.0, 3 * SECOND), &noise(1, 0.001, 3 * SECOND));
-    // Under a voice, a fade hides what the noise is.
+    // A fade under a voice leaves no level at which the noise rests, so nothing is found.
     let faded = noisy.iter().enumerate().map(fade).collect();
     for input in [vec![0.0; SECOND], noisy[..2000].to_vec(), held, faded] {
         assert!(find("", RATE, &[input]).is_none());
@@ -179,7 +187,7 @@ fn the_finder_passes_over_silence_mutes_and_fades() {
     assert!(NoiseFinder::new(RATE, 17, &Settings::default()).is_err());
 }
 
-/// The first 6 s of every loop, guitar and ambience that Sonic Pi has.
+/// The music is the first 6 s of every loop, guitar and ambience that Sonic Pi has.
 #[test]
 fn music_gains_from_a_profile_and_mostly_without() {
     let files = std::fs::read_dir("/usr/share/sonic-pi/samples").unwrap();
@@ -200,12 +208,22 @@ fn music_gains_from_a_profile_and_mostly_without() {
             ratios.push((snr(&clean, &render_with(rate, &using("", profile), &noisy[0])), name));
         }
     }
-    let figures = ratios.map(|mut ratios| {
+    let modes = [
+        ("adaptive", [28.0, 2.0, 22.0], 5),
+        ("with a found profile", [27.8, 2.0, 19.0], 7),
+        ("with a learned profile", [30.6, 24.7, 24.7], 0),
+    ];
+    for (mut ratios, (mode, least_snrs, most_harmed)) in ratios.into_iter().zip(modes) {
         ratios.sort_by(|a, b| a.0.total_cmp(&b.0));
         let harmed = &ratios[..ratios.partition_point(|(ratio, _)| *ratio < 24.5)];
         println!("of {}, these lose over 0.5 dB: {harmed:.1?}", ratios.len());
-        [ratios[ratios.len() / 2].0, ratios[0].0, harmed.len() as f64]
-    });
-    let published = [[28.1, 2.1, 5.0], [27.9, 2.1, 7.0], [30.8, 24.9, 0.0]];
-    assert_published("median, worst and harmed", &figures.concat(), &published.concat(), 0.5);
+        assert!(harmed.len() <= most_harmed, "{mode}");
+        // The three worst recordings are steady noise themselves, so the fourth is bounded too.
+        let found = [ratios[ratios.len() / 2].0, ratios[0].0, ratios[3].0];
+        assert_at_least(
+            &format!("median, worst and fourth worst SNR {mode}, dB"),
+            &found,
+            &least_snrs,
+        );
+    }
 }

@@ -142,7 +142,7 @@ fn no_shift_gives_the_input_back_after_the_reported_latency() {
 }
 
 #[test]
-fn so_does_a_return_to_no_shift() {
+fn a_return_to_no_shift_gives_the_input_back() {
     let (input, none) =
         (sum(&chord(RATE, 1.0, 2 * SECOND), &bursts(1, 9000, 2 * SECOND)), shift(0.0));
     let mut engine = Engine::offline(RATE, 1, &settings(&shift(3.0))).unwrap();

@@ -41,7 +41,8 @@ fn distance_db(rate: f32, clean: &[f32], other: &[f32]) -> f64 {
     db((1.0 - along * along / (energy(&a) * energy(&b))).max(1e-6))
 }
 
-/// How many dB nearer to `clean` the effect brings it with these rings.
+/// Adds resonances at `rings` to `clean`, and returns how many dB nearer to `clean` the effect
+/// brings the result.
 fn repair_db(rate: f32, words: &str, clean: &[f32], rings: &[f64]) -> f64 {
     let input = ringing(rate, clean, rings);
     distance_db(rate, clean, &input) - distance_db(rate, clean, &render_at(rate, words, &input))

@@ -1,4 +1,4 @@
-//! `shift`.
+//! The frequency shifter, `shift`, moves a tone by the set number of hertz and adds little else.
 
 use super::*;
 use crate::signals::spectrum;
@@ -21,9 +21,9 @@ fn by_products_db(words: &str, hz: f64) -> f64 {
 #[test]
 fn outside_the_bank_path_a_shift_is_clean() {
     let figures = [5000.0, 440.0, 100.0].map(|hz| by_products_db("", hz));
-    assert_published("by-products of a shift, dB", &figures, &[-93.0, -83.0, -42.0], 3.0);
+    assert_at_most("by-products of a shift, dB", &figures, &[-92.0, -82.0, -41.5]);
 
-    // A note under hits gets no more of them, as no block goes short.
+    // Hits add no by-products to a note under them, because the shifter uses no short blocks.
     let hits =
         high_pass(&high_pass(&high_pass(&bursts(1, 5001, 2 * SECOND), 8000.0), 8000.0), 8000.0);
     let output =
@@ -36,23 +36,18 @@ fn outside_the_bank_path_a_shift_is_clean() {
 #[test]
 fn a_shift_moves_a_tone_by_its_hertz_in_every_bank() {
     let groups: [(&[&str], _); 3] = [
-        (&["mdct", "mdst", "mdct-even", "mclt", "int-mdct", "ac3", "eac3"], [-50.0, -42.0]),
-        (&["elt", "ld-mdct", "mp3", "cldfb", "cldfb-real"], [-25.0, -21.0]),
-        (&["pqmf", "qmf", "qmf-real", "aac-ssr", "atrac"], [-15.0, -7.0]),
+        (&["mdct", "mdst", "mdct-even", "mclt", "int-mdct", "ac3", "eac3"], [-49.0, -41.5]),
+        (&["elt", "ld-mdct", "mp3", "cldfb", "cldfb-real"], [-24.5, -20.0]),
+        (&["pqmf", "qmf", "qmf-real", "aac-ssr", "atrac"], [-14.0, -6.3]),
     ];
     assert_eq!(groups.iter().map(|(banks, _)| banks.len()).sum::<usize>(), bank_ids().count());
-    for (banks, published) in groups {
+    for (banks, bounds) in groups {
         let figures: Vec<_> = banks
             .iter()
             .map(|bank| by_products_db(&format!("path=bank bank={bank}"), 5000.0))
             .collect();
         let range = [f64::min, f64::max].map(|pick| figures.iter().copied().reduce(pick).unwrap());
-        assert_published(
-            &format!("by-products of a shift in {banks:?}, dB"),
-            &range,
-            &published,
-            2.0,
-        );
+        assert_at_most(&format!("by-products of a shift in {banks:?}, dB"), &range, &bounds);
     }
     for more in ["quality=high", "switching=split"] {
         assert!(by_products_db(&format!("path=bank {more}"), 5000.0) < -38.0, "{more}");

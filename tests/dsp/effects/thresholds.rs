@@ -1,4 +1,4 @@
-//! `gate` and `dynamics`.
+//! `gate` and `dynamics` follow their thresholds, ratios and times in every bank.
 
 use super::*;
 
@@ -111,7 +111,7 @@ fn dynamics_follows_its_ratio_on_steady_tones() {
             *worst = worst.max((got - wanted).abs());
         }
     }
-    assert_published("furthest from the ratio, dB", &figures, &[0.75, 0.1, 0.12, 0.15], 0.1);
+    assert_at_most("furthest from the ratio, dB", &figures, &[0.8, 0.12, 0.14, 0.17]);
     for bank in bank_ids() {
         let words =
             format!("bank={bank} dynamics.enabled=true dynamics.threshold=-30 dynamics.ratio=4");

@@ -79,8 +79,9 @@ fn crash() -> Vec<f32> {
     std::iter::repeat_n(0.0, SECOND / 2).chain(burst).collect()
 }
 
-fn gain_between(input: &[f32], output: &[f32], [from_ms, to_ms]: [usize; 2]) -> f64 {
-    let span = SECOND / 2 + 48 * from_ms..SECOND / 2 + 48 * to_ms;
+/// The gain in dB during a span of milliseconds after the start of the [`crash`].
+fn gain_between(input: &[f32], output: &[f32], ms: std::ops::Range<usize>) -> f64 {
+    let span = SECOND / 2 + 48 * ms.start..SECOND / 2 + 48 * ms.end;
     level_db(&output[span.clone()]) - level_db(&input[span])
 }
 
@@ -91,8 +92,8 @@ fn each_part_gets_its_gain_in_every_path_and_at_any_level() {
         for input in [scaled(&crash(), 0.001), crash()] {
             let gains = "transient.enabled=true transient.attack=6 transient.sustain=-12";
             let output = render(&format!("{words} {gains}"), &input);
-            assert_near(gain_between(&input, &output, [2, 20]), 6.0, 1.0, words);
-            assert_near(gain_between(&input, &output, [500, 900]), -12.0, 0.2, words);
+            assert_near(gain_between(&input, &output, 2..20), 6.0, 1.0, words);
+            assert_near(gain_between(&input, &output, 500..900), -12.0, 0.2, words);
         }
     }
 }
@@ -102,8 +103,8 @@ fn the_length_sets_where_the_attack_ends() {
     let input = crash();
     for length in [10, 40, 100] {
         let output = render(&format!("{ATTACK} transient.length={length}"), &input);
-        let during = gain_between(&input, &output, [0, length / 2]);
-        let after = gain_between(&input, &output, [2 * length + 40, 400]);
+        let during = gain_between(&input, &output, 0..length / 2);
+        let after = gain_between(&input, &output, 2 * length + 40..400);
         assert!(during > -1.5 && after < -40.0, "{length} ms: {during:.1} and {after:.0} dB");
     }
 }
@@ -117,7 +118,7 @@ fn sound_outside_the_frequency_range_is_untouched() {
 }
 
 #[test]
-fn switching_it_on_makes_no_attack_of_a_held_sound() {
+fn switching_the_effect_on_makes_no_attack_of_a_held_sound() {
     let (input, on) = (harmonics(RATE, 110.0, 40, 2 * SECOND), "transient.enabled=true");
     let mut audio = [scaled(&input, 0.1)];
     let mut engine = Engine::offline(RATE, 1, &Settings::default()).unwrap();

@@ -34,18 +34,18 @@ fn off_the_curve(rate: f32, words: &str) -> f64 {
 }
 
 #[test]
-fn it_gives_the_curve_that_is_drawn() {
+fn the_equaliser_gives_the_curve_that_is_drawn() {
     let errors = worst_by_path(cases().map(|(path, rate)| {
         CURVES
             .map(|curve| off_the_curve(rate, &format!("{path} {curve}")))
             .into_iter()
             .fold(0.0, f64::max)
     }));
-    assert_published("off the drawn curve, dB", &errors, &[0.35, 0.02], 0.05);
+    assert_at_most("off the drawn curve, dB", &errors, &[0.37, 0.025]);
 }
 
 #[test]
-fn it_does_so_in_every_bank_and_with_the_effects_that_need_synthesis() {
+fn the_drawn_curve_holds_in_every_bank_and_with_the_effects_that_need_synthesis() {
     let banks = bank_ids().flat_map(|bank| PATHS.map(|path| format!("{path} bank={bank}")));
     let synthesis =
         ["", "switching=off size=120", "switching=split quality=high", "bank=mp3", "bank=cldfb"]
@@ -68,7 +68,7 @@ fn a_song_goes_through_the_same_filter_as_an_impulse() {
         let output = render_at(rate, &format!("curve.enabled=true {words}"), &song);
         -snr(&fixed[taps.len() / 4..][..song.len()], &output)
     }));
-    assert_published("no fixed filter, dB", &errors, &[-132.0, -135.0], 4.0);
+    assert_at_most("no fixed filter, dB", &errors, &[-129.0, -132.0]);
 }
 
 #[test]

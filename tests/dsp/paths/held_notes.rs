@@ -19,7 +19,7 @@ fn hats(rate: f32) -> Vec<f32> {
     scatter(rate, &names.iter().map(high).collect::<Vec<_>>()).0
 }
 
-/// What is left when the best-fitting steady tones are taken out. Each has whole cycles in `signal`.
+/// What is left when the best-fitting steady tones are taken out. Each tone has whole cycles in `signal`.
 fn without_tones(rate: f32, signal: &[f32], tones: [f64; 2]) -> Vec<f32> {
     let mut rest = signal.to_vec();
     for (hz, phase) in tones.into_iter().flat_map(|hz| [(hz, 0.0), (hz, TAU / 4.0)]) {
@@ -31,42 +31,80 @@ fn without_tones(rate: f32, signal: &[f32], tones: [f64; 2]) -> Vec<f32> {
     rest
 }
 
-/// The greatest swing of either partial, and the by-products, both in dB.
-fn chord(rate: f32, words: &str, pair: [f64; 2]) -> [f64; 2] {
-    let hits = hats(rate);
+/// Seven hits of a whole drum kit, without the drums' own sound within 40 Hz of each of `partials`.
+/// What is then measured at a partial is that partial's level alone.
+fn kit(rate: f32, partials: [f64; 2]) -> Vec<f32> {
+    let drums = real_hits(rate);
+    let hits = scatter(rate, &[0, 3, 2, 0, 5, 6, 4].map(|index| drums[index].clone())).0;
+    let notch = |distance: f64| (distance.abs() / 40.0 - 1.0).clamp(0.0, 1.0);
+    filtered(rate, &hits, |hz| partials.iter().map(|partial| notch(hz - partial)).product())
+}
+
+/// The frequencies of a loud partial and of its quiet neighbour.
+const PAIRS: [[f64; 2]; 2] = [[196.0, 330.0], [784.0, 932.0]];
+
+/// What a compressor does to two held partials under hits. All the figures are in dB.
+struct Partials {
+    /// The greater swing of the two partials' levels.
+    swing: f64,
+    /// The greater distance of a partial's highest level from the level that the ratio gives.
+    level_error: f64,
+    /// All other sound below 3 kHz, relative to the whole.
+    by_products: f64,
+}
+
+fn compress(rate: f32, words: &str, pair: [f64; 2], hits: &[f32]) -> Partials {
     let [loud, quiet] =
         [(0, -10.0), (1, -34.0)].map(|(n, level)| tone_at(rate, pair[n], level, hits.len()));
     let words = format!("{words} dynamics.enabled=true dynamics.threshold=-30 dynamics.ratio=4");
-    let output = render_at(rate, &words, &sum(&hits, &sum(&loud, &quiet)));
+    let output = render_at(rate, &words, &sum(hits, &sum(&loud, &quiet)));
     let lows = filtered(rate, &output, low_pass(3000.0));
     let held = &lows[samples(1.0, rate)..][..samples(2.0, rate)];
-    let swings = [(pair[0], -25.0), (pair[1], -34.0)].map(|(hz, wanted)| {
+    let by_products = db(energy(&without_tones(rate, held, pair)) / energy(held));
+    let mut found = Partials { swing: 0.0, level_error: 0.0, by_products };
+    for (hz, wanted) in [(pair[0], -25.0), (pair[1], -34.0)] {
         let windows = held.windows(samples(0.06, rate)).step_by(samples(0.01, rate));
         let levels: Vec<f64> = windows.map(|part| tone_db_at(rate, part, hz)).collect();
         let [least, most] =
             [f64::min, f64::max].map(|pick| levels.iter().copied().reduce(pick).unwrap());
-        assert!(
-            (most - wanted).abs() < 1.0 || words.contains("path=bank"),
-            "{words} at {rate}: {hz} Hz is at {most:.1} dB"
-        );
-        most - least
-    });
-    [swings[0].max(swings[1]), db(energy(&without_tones(rate, held, pair)) / energy(held))]
+        found.swing = found.swing.max(most - least);
+        found.level_error = found.level_error.max((most - wanted).abs());
+    }
+    found
 }
 
 #[test]
 fn a_loud_partial_is_compressed_and_its_quiet_neighbour_is_left() {
-    let figures: Vec<[[f64; 2]; 2]> = cases()
-        .map(|(path, rate)| [[196.0, 330.0], [784.0, 932.0]].map(|pair| chord(rate, path, pair)))
+    let figures: Vec<[Partials; 2]> = cases()
+        .map(|(path, rate)| PAIRS.map(|pair| compress(rate, path, pair, &hats(rate))))
         .collect();
-    let worst = |which: usize| worst_by_path(figures.iter().map(|[a, b]| a[which].max(b[which])));
-    assert_published("swing of a partial, dB", &worst(0), &[0.02, 0.01], 0.05);
-    assert_published("by-products, dB", &worst(1), &[-73.0, -65.0], 3.0);
+    let worst = |figure: fn(&Partials) -> f64| {
+        worst_by_path(figures.iter().map(|[low, high]| figure(low).max(figure(high))))
+    };
+    assert_at_most(
+        "error of a partial's level, dB",
+        &worst(|found| found.level_error),
+        &[0.3, 0.1],
+    );
+    assert_at_most("swing of a partial, dB", &worst(|found| found.swing), &[0.022, 0.017]);
+    assert_at_most("by-products, dB", &worst(|found| found.by_products), &[-72.5, -64.0]);
 
-    let [swing, added] = chord(RATE, "path=clean shift.enabled=true", [196.0, 330.0]);
-    assert!(swing < 0.5 && added < -55.0, "with the bank behind: {swing:.1} and {added:.0} dB");
-    let [swing, added] = chord(44_100.0, "path=bank", [784.0, 932.0]);
-    assert_published("the same two in the bank", &[swing, added], &[16.0, -17.0], 3.0);
+    let Partials { swing, level_error, by_products } =
+        compress(RATE, "path=clean shift.enabled=true", PAIRS[0], &hats(RATE));
+    let found = [swing, level_error, by_products];
+    assert_at_most("swing, error and by-products with `shift` on", &found, &[0.01, 0.03, -78.0]);
+    let bank = compress(44_100.0, "path=bank", PAIRS[1], &hats(44_100.0));
+    let found = [bank.swing, bank.by_products];
+    assert_at_most("swing and by-products in the bank, dB", &found, &[16.5, -16.5]);
+}
+
+#[test]
+fn the_swing_of_held_partials_under_a_whole_drum_kit_is_bounded() {
+    let swings = worst_by_path(cases().map(|(path, rate)| {
+        let [low, high] = PAIRS.map(|pair| compress(rate, path, pair, &kit(rate, pair)).swing);
+        low.max(high)
+    }));
+    assert_at_most("swing of a partial under a kit, dB", &swings, &[1.6, 2.1]);
 }
 
 /// How far the hats change what becomes of the sound below 3 kHz: the worst moment, in dB relative to
@@ -93,5 +131,5 @@ fn hats_do_not_change_what_happens_to_a_guitar_or_a_piano() {
     let [clean, live] =
         worst_by_path(cases().map(|(path, rate)| disturbance(rate, path, &effects)));
     let figures = [clean, live, disturbance(44_100.0, "path=bank", &effects)];
-    assert_published("disturbance by hats, dB", &figures, &[-55.0, -46.0, -4.0], 3.0);
+    assert_at_most("disturbance by hats, dB", &figures, &[-54.0, -45.5, -3.3]);
 }

@@ -23,16 +23,16 @@ fn mean(values: &[f64]) -> f64 {
 
 #[test]
 fn a_compressor_leaves_no_pre_echo_at_the_default_sizes() {
-    for (gap, published) in [(0.002, [-75.0, -89.0, -65.0]), (0.0, [-27.0, -31.0, -26.0])] {
+    for (gap, bounds) in [(0.002, [-74.0, -87.5, -64.0]), (0.0, [-26.5, -30.5, -25.5])] {
         let figure = |path: &str, rate| {
-            pre_echo_db((rate, gap), &format!("{path} {COMPRESSOR}"), &real_hits(rate))
+            pre_echo_up_to_db(rate, &format!("{path} {COMPRESSOR}"), &real_hits(rate), gap)
         };
         let [clean, live] = worst_by_path(cases().map(|(path, rate)| figure(path, rate)));
         let figures = [clean, live, figure("path=bank", 44_100.0)];
-        assert_published(&format!("pre-echo up to {gap} s before, dB"), &figures, &published, 3.0);
+        assert_at_most(&format!("pre-echo up to {gap} s before, dB"), &figures, &bounds);
     }
     let behind = format!("path=clean freeze.enabled=true {COMPRESSOR}");
-    assert!(pre_echo_db((RATE, 0.002), &behind, &real_hits(RATE)) < -80.0);
+    assert!(pre_echo_db(RATE, &behind, &real_hits(RATE)) < -80.0);
 }
 
 #[test]
@@ -42,7 +42,7 @@ fn a_hit_is_compressed_about_as_in_the_bank() {
     };
     let [clean, live] = worst_by_path(cases().map(|(path, rate)| gain(path, rate)));
     let figures = [clean, live, gain("path=bank", 44_100.0)];
-    assert_published("gain of a hit's start, dB", &figures, &[-19.0, -17.0, -20.0], 1.0);
+    assert_at_most("gain of a hit's start, dB", &figures, &[-18.4, -16.5, -19.4]);
 }
 
 #[test]
@@ -56,8 +56,8 @@ fn a_gate_opens_in_time_for_a_hit() {
             -mean(&gains_of_hits(rate, &format!("{path} gate.enabled=true"), bed))
         }))
     };
-    assert_published("a gate's loss of a hit, dB", &loss(0.0), &[0.05, 0.1], 0.1);
-    assert_published("the same over a choir, dB", &loss(0.15), &[0.5, 1.1], 0.2);
+    assert_at_most("a gate's loss of a hit, dB", &loss(0.0), &[0.06, 0.14]);
+    assert_at_most("a gate's loss of a hit over a choir, dB", &loss(0.15), &[0.55, 1.2]);
 }
 
 #[test]

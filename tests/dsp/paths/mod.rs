@@ -14,7 +14,7 @@ use crate::support::*;
 const PATHS: [&str; 2] = ["path=clean", "path=live"];
 const RATES: [f32; 3] = [16_000.0, 44_100.0, 96_000.0];
 
-/// Each new path at each rate.
+/// Each of the two filter paths at each sample rate.
 fn cases() -> impl Iterator<Item = (&'static str, f32)> {
     PATHS.into_iter().flat_map(|path| RATES.map(|rate| (path, rate)))
 }

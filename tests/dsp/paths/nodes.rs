@@ -51,8 +51,8 @@ fn a_bypassed_node_leaves_a_threshold_as_it_was() {
 }
 
 /// Left and right, after a gain on each and then on mid and side.
-fn matrix([left, right]: [f64; 2], gains: [f64; 4]) -> [f64; 2] {
-    let (left, right) = (gains[0] * left, gains[1] * right);
+fn matrix(channels: [f64; 2], gains: [f64; 4]) -> [f64; 2] {
+    let (left, right) = (gains[0] * channels[0], gains[1] * channels[1]);
     let (mid, side) = (gains[2] * (left + right) / 2.0, gains[3] * (left - right) / 2.0);
     [mid + side, mid - side]
 }

@@ -8,7 +8,7 @@ use super::*;
 const BOTH: &str = "deess.enabled=on resonance.enabled=on";
 
 #[test]
-fn hats_do_not_change_what_they_do_to_a_guitar_or_a_piano() {
+fn hats_do_not_change_what_both_effects_do_to_a_guitar_or_a_piano() {
     let effects = ["resonance.enabled=on deess.enabled=on"];
     let worst =
         worst_by_path(cases().map(|(path, rate)| held_notes::disturbance(rate, path, &effects)));
@@ -17,11 +17,11 @@ fn hats_do_not_change_what_they_do_to_a_guitar_or_a_piano() {
 }
 
 #[test]
-fn they_leave_no_pre_echo() {
+fn both_effects_leave_no_pre_echo() {
     let figure = |path: &str, rate| {
         let rung: Vec<_> =
             real_hits(rate).iter().map(|hit| ringing(rate, hit, &[830.0, 3100.0])).collect();
-        pre_echo_db((rate, 0.002), &format!("{path} {BOTH}"), &rung)
+        pre_echo_db(rate, &format!("{path} {BOTH}"), &rung)
     };
     let [clean, live] = worst_by_path(cases().map(|(path, rate)| figure(path, rate)));
     let bank = figure("path=bank", 44_100.0);
