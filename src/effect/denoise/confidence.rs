@@ -198,6 +198,9 @@ impl State {
                 let noisiness = db_to_power(TONAL_HISS_DB * stationarity.tonality(region));
                 hiss = max(hiss, confidence * noisiness * typical[region]);
             }
+            // Hiss cannot lie above the floor of a region that it passes through. The highs of a cymbal
+            // would otherwise count as hiss under its body too.
+            hiss = min(hiss, typical[region]);
             // Half of the faint power is spread as white noise, and half as pink noise. Without
             // the pink half, the lows of faint room noise would stay.
             let spread =

@@ -231,3 +231,12 @@ fn a_snare_roll_that_follows_faint_hiss_is_not_taken_for_more_hiss() {
     // At 44.1 kHz the denoiser takes this roll for noise all the same. The manual states that limit.
     assert_at_most("error in a snare roll, dB", &errors, &[-32.7, -7.6, -32.1]);
 }
+
+#[test]
+fn the_highs_of_a_cymbal_are_no_evidence_of_hiss_under_its_body() {
+    let ratios = ["drum_splash_hard", "drum_roll"].map(|name| {
+        let clean = mono(name);
+        snr(&clean, &render_at(44_100.0, "denoise.enabled=true", &clean))
+    });
+    assert_at_least("SNR of a clean splash and a clean roll, dB", &ratios, &[23.2, 13.9]);
+}
