@@ -223,13 +223,13 @@ fn long_blocks_do_not_smear_the_syllables() {
 }
 
 #[test]
-fn a_snare_roll_that_follows_faint_hiss_is_not_taken_for_more_hiss() {
-    let errors = errors_db("", 0.5..2.5, |rate| {
-        let wanted = [vec![0.0; samples(0.5, rate)], looped("drum_roll", rate, 2.0)].concat();
-        Take::with_snr(wanted, &hiss(rate, 1.0, 2.5), 35.0)
+fn a_noisy_swell_that_follows_faint_hiss_is_not_taken_for_more_hiss() {
+    let errors = errors_db("", 0.5..5.5, |rate| {
+        let wanted = [vec![0.0; samples(0.5, rate)], looped("ambi_lunar_land", rate, 5.0)].concat();
+        Take::with_snr(wanted, &hiss(rate, 1.0, 5.5), 35.0)
     });
-    // At 44.1 kHz the denoiser takes this roll for noise all the same. The manual states that limit.
-    assert_at_most("error in a snare roll, dB", &errors, &[-32.7, -7.6, -32.1]);
+    // At 16 kHz the denoiser takes this swell for noise all the same. The manual states that limit.
+    assert_at_most("error in a noisy swell, dB", &errors, &[-6.0, -33.5, -35.8]);
 }
 
 #[test]
