@@ -5,6 +5,7 @@
 //! output.
 
 mod identity;
+mod in_place;
 mod mark;
 
 use std::collections::HashSet;
@@ -20,11 +21,6 @@ use self::identity::FileId;
 pub use self::mark::BLANK as MARK;
 use self::mark::Mark;
 use crate::console;
-
-/// The extended attribute that flags a file that replaced its own input, and so cannot be rendered
-/// again. It is not part of the mark, because a render must give the same bytes whether or not it
-/// is in place.
-const IN_PLACE_ATTRIBUTE: &str = "user.lapstrake.rendered_in_place";
 
 #[derive(clap::Args, Default)]
 pub struct OutputArgs {
@@ -140,9 +136,7 @@ impl Output<'_> {
             }
         }
         if is_in_place {
-            // If the disk has no extended attributes, the file is later treated like any other
-            // output.
-            let _ = xattr::set_deref(&self.path, IN_PLACE_ATTRIBUTE, b"1");
+            in_place::set(&self.path);
         }
         self.outputs.in_use().extend(FileId::of(&self.path));
         Ok(())
@@ -158,7 +152,7 @@ impl Output<'_> {
         let old = File::open(&self.path)?;
         let is_in_use =
             FileId::of(&self.path).is_some_and(|id| self.outputs.in_use().contains(&id));
-        let was_in_place = matches!(xattr::get_deref(&self.path, IN_PLACE_ATTRIBUTE), Ok(Some(_)));
+        let was_in_place = in_place::is_set(&self.path);
         if old.metadata()?.len() == 0 || !was_in_place && are_equal(&old, self.file())? {
             return Ok(None);
         }
