@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use egui::{
-    Align2, CursorIcon, Key, Modifiers, Rect, ScrollArea, Sense, Stroke, Ui, UiBuilder, Vec2, vec2,
+    Align2, CursorIcon, Key, Modifiers, Rect, Role, ScrollArea, Sense, Stroke, Ui, UiBuilder, Vec2,
+    WidgetInfo, vec2,
 };
 use lapstrake::listening::{ComparisonError, Phase, Side};
 use lapstrake::settings::{Preset, params};
@@ -317,6 +318,7 @@ fn hold_idle_focus(ui: &Ui) {
     let is_unclaimed = focus.is_none() && !is_moving && !egui::Popup::is_any_open(ui.ctx());
     if is_unclaimed || focus == Some(idle_focus()) {
         let idle = ui.interact(Rect::ZERO, idle_focus(), Sense::focusable_noninteractive());
+        idle.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Editor"));
         if is_unclaimed {
             idle.request_focus();
         }
