@@ -1,6 +1,7 @@
-//! What holds for any settings: nothing allocates, and neither the past nor the blocks matter.
+//! Tests with random settings that the engine never allocates, and that its output depends neither
+//! on the block size nor on audio from before a reset.
 //!
-//! `LAPSTRAKE_FUZZ=40` tries forty times as many.
+//! Set `LAPSTRAKE_FUZZ=40` to try forty times as many settings.
 
 use assert_no_alloc::assert_no_alloc;
 use fastrand::Rng;
@@ -23,12 +24,12 @@ fn random_settings(rng: &mut Rng) -> Settings {
         let (least, most) = param.bounds();
         let value = match param.range() {
             Range::Toggle | Range::Choice(_) => rng.u32(..=most as u32) as f32,
-            // A third of the numbers lie at the ends of their range.
+            // The draw overshoots the range, so that a third of the values are clamped to its ends.
             _ => least + (most - least) * (1.5 * rng.f32() - 0.25),
         };
         settings.set_nearest(param, value);
     }
-    // These two have by far the most options.
+    // The MDCT and MCLT banks have by far the most options, so they are chosen more often.
     if rng.bool() {
         settings.set_text("bank", ["mdct", "mclt"][rng.usize(..2)]).unwrap();
     }

@@ -1,4 +1,4 @@
-//! Hearing and metering what one effect of a chain removes.
+//! Tests the audition and the meters of what one effect in a chain removes.
 
 use lapstrake::engine::{self, CurveReport, Engine, Monitor};
 use lapstrake::settings::{Param, Settings, params};
@@ -16,7 +16,7 @@ fn auditioning(words: &str, switch: Param) -> Settings {
     settings
 }
 
-/// The second half of the output, by which time the effects have settled.
+/// Returns the second half of the output, by which time the effects have settled.
 fn play(settings: &Settings, input: &[f32]) -> Vec<f32> {
     let mut output = engine::render(settings, RATE, &[input.to_vec()], &[]).unwrap();
     output[0].split_off(input.len() / 2)

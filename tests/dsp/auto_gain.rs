@@ -1,4 +1,4 @@
-//! Auto gain, judged by an independent meter of BS.1770 loudness.
+//! Tests auto gain against an independent meter of BS.1770 loudness.
 
 use assert_no_alloc::assert_no_alloc;
 use lapstrake::engine::Engine;
@@ -11,7 +11,7 @@ const BOOST: &str = "curve.enabled=on curve.1.freq=2k curve.1.gain=12 curve.1.q=
 const LOW_CUT: &str = "curve.enabled=on curve.1.shape=low-cut curve.1.freq=120";
 const COMPRESSOR: &str = "dynamics.enabled=on dynamics.threshold=-50 dynamics.ratio=4";
 
-/// The K-weighted level, with the coefficients that the standard prints for 48 kHz.
+/// Returns the K-weighted level in dB, with the filter coefficients that BS.1770 gives for 48 kHz.
 fn loudness(samples: &[f32]) -> f64 {
     let stages = [
         [
@@ -34,7 +34,8 @@ fn loudness(samples: &[f32]) -> f64 {
     db(energy(&signal) / signal.len() as f64)
 }
 
-/// Streams `input` without allocating, and makes each change at its position.
+/// Streams `input` without allocating, and returns the output. Each of `changes` gives a position
+/// in samples, a parameter, and the value that the parameter takes there.
 fn play(words: &str, input: &[f32], block: usize, changes: &[(usize, Param, f32)]) -> Vec<f32> {
     let (mut settings, mut output) = (settings(words), input.to_vec());
     let mut engine = Engine::new(RATE, 1, &settings).unwrap();
@@ -116,7 +117,8 @@ fn auto_gain_does_not_bring_back_what_a_gate_took_from_a_pause() {
 
 #[test]
 fn the_boost_never_passes_the_ceiling() {
-    // A long cut winds the gain up. Then comes a loud tone that the cut misses.
+    // A second of a tone that the EQ cuts drives the auto gain up. The loud tone that follows lies
+    // outside the cut, so the same boost could take that tone past the ceiling.
     let words = "curve.enabled=on curve.1.freq=5k curve.1.gain=-30 curve.1.q=4";
     let ceiling = 8f32.sqrt();
     for level in [0.0, 8.0, 16.0] {

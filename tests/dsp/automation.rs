@@ -1,11 +1,12 @@
-//! A change acts on the audio that came in with it, in every path.
+//! Tests that a parameter change acts on the audio that entered the engine with it, in every path.
 
 use lapstrake::engine::Engine;
 use lapstrake::settings::Settings;
 
 use crate::support::*;
 
-/// Each is the settings before a change, and what the change sets. The tone is at 3 kHz and −12 dBFS.
+/// Each pair holds the settings before a change, and the setting that changes. Every change alters
+/// the level of the test tone, which is at 3 kHz and −12 dBFS.
 const CHANGES: [(&str, &str); 7] = [
     ("", "output_gain=-12"),
     ("output_gain=-12", "bypass=on"),
@@ -18,11 +19,12 @@ const CHANGES: [(&str, &str); 7] = [
     ),
     ("gate.range=12 gate.threshold=0 gate.release=1", "gate.enabled=on"),
 ];
-/// The level is measured over this many samples, which are two periods of the tone.
+/// The level is measured over this many samples, which are two periods of the 3 kHz test tone.
 const WINDOW: usize = 32;
 
-/// The milliseconds from `point` in the input to where the change is half done: first in amplitude
-/// or in decibels, and then in both.
+/// Changes the settings at sample `point`, and returns the milliseconds until the level is halfway
+/// to its new value. Halfway is measured in amplitude and in decibels, and the earlier time comes
+/// first.
 fn half_done_ms(before: &Settings, after: &Settings, point: usize) -> [f64; 2] {
     let mut engine = Engine::offline(RATE, 1, before).unwrap();
     let latency = engine.latency();
@@ -42,7 +44,8 @@ fn half_done_ms(before: &Settings, after: &Settings, point: usize) -> [f64; 2] {
     [times[0].min(times[1]), times[0].max(times[1])]
 }
 
-/// The earliest and the latest over all changes, both ways, at points all through a hop.
+/// Returns the earliest and the latest time, in milliseconds, at which any of [`CHANGES`] is half
+/// done. Each change is made in both directions, at `points` positions spread over one hop.
 fn extremes_ms(words: &str, points: usize) -> [f64; 2] {
     let mut extremes = [f64::MAX, f64::MIN];
     for (base, change) in CHANGES {
@@ -96,7 +99,7 @@ fn no_change_comes_early_in_any_bank_or_mode() {
     }
 }
 
-/// More changes come within the latency than the engine keeps apart.
+/// The ramp sends more changes within the latency than the engine can queue separately.
 #[test]
 fn a_ramp_of_one_change_per_sample_follows_its_audio() {
     let mut now = settings("latency_floor=20000");
@@ -109,7 +112,7 @@ fn a_ramp_of_one_change_per_sample_follows_its_audio() {
     });
     for (at, sample) in audio[0][20_000..].iter().enumerate() {
         let lag_db = 20.0 * (2.0 * sample).log10() - gain_db(at);
-        // 0.5 dB is 25 ms of this ramp.
+        // The gain falls by 20 dB per second, so a lag of 0.5 dB is a delay of 25 ms.
         assert!((-0.01..0.5).contains(&lag_db), "{lag_db:.2} dB at {at}");
     }
 }

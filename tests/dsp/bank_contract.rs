@@ -1,4 +1,5 @@
-//! What every bank promises, at every size that the plugin offers.
+//! Tests what every filter bank promises, at every size that the plugin offers: coefficients that
+//! match the formula, reconstruction at the reported latency, and independence of the block size.
 
 use assert_no_alloc::assert_no_alloc;
 use fastrand::Rng;
@@ -10,7 +11,7 @@ use lapstrake::window::Window;
 use crate::direct::{self, Block};
 use crate::support::*;
 
-/// The plain banks, each of which has its formula in `direct`.
+/// Returns every kind of bank at every size, without variants. The `direct` module has their formulas.
 fn plain_configs() -> Vec<BankConfig> {
     at_every_size(BankKind::all().iter().map(|&kind| BankConfig::new(kind)))
 }
@@ -23,7 +24,7 @@ fn every_config() -> Vec<BankConfig> {
         mclt.with_nonuniform(true),
         mdct.with_wavelet(true),
         mclt.with_wavelet(true),
-        // These signals get no warp, so this tests the lookahead.
+        // The test signals here are never warped, so this variant tests only the time warp's lookahead.
         mdct.with_time_warp(true),
         mdct.with_nonuniform(true).with_window(Window::Biorthogonal { alpha: 0.85, beta: 0.0 }),
     ];
@@ -46,7 +47,8 @@ fn at_every_size(banks: impl IntoIterator<Item = BankConfig>) -> Vec<BankConfig>
     configs
 }
 
-/// Long enough, and with attacks far enough apart, for every kind of window to occur.
+/// Returns noise bursts that last long enough, and lie far enough apart, for the bank to use every
+/// kind of window.
 fn signal(config: &BankConfig, seed: u64) -> Vec<f32> {
     let period = (5 * config.bands() + 7).max(3001);
     bursts(seed, period, 3 * period + config.latency())
@@ -98,7 +100,8 @@ fn worst_match_with_the_formula<T: Sample + From<f32>>(config: BankConfig) -> f6
         let (start, short, merged, re, im) = &around[1];
         let short_slopes = [around[0].1 || *short, *short || around[2].1];
         let kind = (*short, short_slopes, index % 2);
-        // E-AC-3's merged frames have a test of their own.
+        // Frames at the start of the stream and kinds of frame already checked are skipped. So are
+        // E-AC-3's merged frames, which are tested in `bank_options.rs`.
         if *start < config.latency() as i64 || *merged || around[2].2 || seen.contains(&kind) {
             continue;
         }
@@ -112,7 +115,8 @@ fn worst_match_with_the_formula<T: Sample + From<f32>>(config: BankConfig) -> f6
             error += (wanted[0] - re[k].into()).powi(2)
                 + im.as_ref().map_or(0.0, |im| (wanted[1] - im[k].into()).powi(2));
         }
-        // The integer MDCT differs by its rounding, under one step of the 24-bit grid.
+        // The integer MDCT's rounding error does not scale with the signal, so that error is
+        // measured against full scale.
         let signal =
             if config.kind() == BankKind::IntMdct { 1.0 } else { energy(re) / re.len() as f64 };
         worst = worst.min(db(signal) - db(error / bins.len() as f64));
@@ -206,7 +210,7 @@ fn an_analyser_and_a_synthesiser_are_the_banks_two_halves() {
         assert_no_alloc(|| analyser.process(&[&input], take)).unwrap();
         let joined = &joined[config.latency()..];
         let ratio = snr(joined, &output[synthesiser.delay()..][..joined.len()]);
-        // In `f32`, the integer MDCT's largest lines lose their last bits on the way.
+        // The integer MDCT's largest coefficients lose their last bits when they are passed as `f32`.
         let least = if config.kind().takes(BankOption::Rounding) { 100.0 } else { 400.0 };
         assert!(ratio > least, "{config:?}: {ratio:.0} dB");
     }

@@ -1,4 +1,4 @@
-//! The biorthogonal ELT.
+//! Tests the biorthogonal extended lapped transform (ELT), whose analysis and synthesis windows differ.
 
 use lapstrake::bank::{self, Bank, BankConfig, BankKind};
 use lapstrake::engine::measure;
@@ -44,7 +44,7 @@ fn analysis_is_the_formula_with_the_first_window_and_the_second_undoes_it() {
     }
 }
 
-/// The share of a window's energy that lies two bands or more from its centre.
+/// Returns the share of a window's energy that lies two bands or more from its centre frequency, in dB.
 fn leakage_db(taps: &[f64], bands: usize) -> f64 {
     let taps: Vec<_> = taps.iter().map(|&tap| tap as f32).collect();
     let sizes: Vec<_> = spectrum(&taps, 128 * bands).iter().map(|bin| bin.norm()).collect();

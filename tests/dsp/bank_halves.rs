@@ -1,4 +1,4 @@
-//! Analysis apart from synthesis: the options, and what a synthesiser refuses.
+//! Tests analysis and synthesis as separate steps, and the frames and options that are refused.
 
 use fastrand::Rng;
 use lapstrake::Cause;
@@ -11,7 +11,7 @@ use lapstrake::window::{self, Prototype, Window};
 
 use crate::support::*;
 
-/// Attacks, then a steady tone.
+/// Returns one channel of noise bursts followed by a steady tone, so that both block sizes occur.
 fn signal() -> [Vec<f32>; 1] {
     [[bursts(1, 5001, 12_000), tone(1000.0, -12.0, 12_000)].concat()]
 }

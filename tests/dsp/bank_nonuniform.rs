@@ -1,4 +1,5 @@
-//! The nonuniform MDCT and MCLT.
+//! Tests the nonuniform MDCT and MCLT, which use long blocks for the lows and short blocks for the
+//! highs.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 

@@ -1,4 +1,4 @@
-//! Windows, prototypes, a caller's own taps, and what is refused.
+//! Tests the banks' windows and prototype filters, a caller's own taps, and the refusal of bad options.
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
 
@@ -20,7 +20,8 @@ fn null_db(mut bank: Bank<f64>) -> f64 {
 
 #[test]
 fn windows_have_the_values_of_an_independent_reference() {
-    // From NumPy's `i0` and the formulas of section 3.2.5, at 16 bands: taps 2 and 11.
+    // The references are taps 2 and 11 of each window at 16 bands. They were computed from the
+    // windows' formulas with NumPy, whose `i0` gave the Bessel function.
     let references = [
         (Window::Sine, [2.4298017990326e-01, 9.0398929312344e-01]),
         (Window::Vorbis, [9.2605946064698e-02, 9.5905584066599e-01]),
@@ -241,7 +242,8 @@ fn eac3_runs_a_dct_across_six_blocks_of_steady_sound_only() {
     assert!(frames(&bursts(1, 1500, 6 * 1536)).windows(2).all(|pair| pair[1].0 == pair[0].0 + 256));
 }
 
-/// The accuracy in dB of 23 tones, analysed with one bank and synthesised with another.
+/// Analyses a sum of 23 tones with one QMF bank and synthesises it with another, and returns the
+/// SNR in dB against the exact tones at the new sample rate.
 fn resampled_db(
     from: (QmfKind, usize),
     to: (QmfKind, usize),

@@ -1,4 +1,4 @@
-//! What the engine promises for each toggle that makes another bank of the chosen one.
+//! Tests the engine with each bank variant: biorthogonal ELT, nonuniform, wavelet and time warp.
 
 use assert_no_alloc::assert_no_alloc;
 use lapstrake::engine::{self, Engine};
@@ -18,7 +18,7 @@ const VARIANTS: &[&str] = &[
 ];
 pub const RATES: [f32; 3] = [16_000.0, 44_100.0, 96_000.0];
 
-/// Hits over a note with vibrato, so that every variant has something to do.
+/// Returns noise bursts over a note with vibrato, so that every bank variant has something to act on.
 fn mixed(rate: f32, seconds: f32) -> Vec<f32> {
     let len = samples(seconds, rate);
     let hits =
@@ -28,7 +28,7 @@ fn mixed(rate: f32, seconds: f32) -> Vec<f32> {
 
 #[derive(Clone, Copy)]
 pub struct Vibrato {
-    /// The mean pitch.
+    /// The note's mean pitch, in hertz.
     pub hz: f64,
     /// How far the pitch swings each way, as a share of the mean pitch.
     pub depth: f64,
@@ -149,8 +149,7 @@ fn spreading_the_load_only_delays_the_output() {
 /// These frequencies lie below, within and above the nonuniform bank's change to wide bands.
 const TONES: [f64; 5] = [300.0, 1100.0, 2050.0, 3400.0, 5900.0];
 
-/// The level of each of [`TONES`] in the output, less its level in the input, while clicks keep the
-/// bank switching.
+/// Returns the gain in dB that each of [`TONES`] gets, while clicks keep the bank switching blocks.
 fn gains_db(rate: f32, words: &str, levels: [f64; 5]) -> [f64; 5] {
     let len = samples(1.0, rate);
     let mut input = vec![0.0; len];
@@ -185,8 +184,8 @@ fn effects_act_at_the_right_frequency_and_level() {
     }
 }
 
-/// In dB: what `denoise` makes of speech; two tones after `shift`, and after `freeze` has held them; and
-/// a drum loop's level when packets are lost.
+/// Returns six figures in dB: the SNR of denoised speech, the levels of two tones after `shift`,
+/// the level of a frozen chord and of its highs, and the level of a drum loop with lost packets.
 fn other_effects(bank: &str) -> [f64; 6] {
     let words = |effect: &str| format!("path=bank {bank} {effect}");
     let speech = &speech()[..2 * SECOND];

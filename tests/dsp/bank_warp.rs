@@ -16,18 +16,18 @@ fn config(kind: BankKind) -> BankConfig {
     BankConfig::new(kind).with_time_warp(true)
 }
 
-/// At this rate, most of a siren that fills the spectrum is low enough to be warped.
+/// At this sample rate, most of a full-band [`siren`] is low enough in frequency to be warped.
 const SIREN_RATE: f32 = 16_000.0;
 const WIDE_VIBRATO: Vibrato = Vibrato { hz: 440.0, depth: 0.06 };
 
-/// The percentage of frames that have a warp.
+/// Returns the percentage of frames that are time-warped.
 fn warped_share(stored: &Coefficients) -> f64 {
     let warped = stored.frames.iter().filter(|frame| frame.shape.warp != [0; 2]);
     100.0 * warped.count() as f64 / stored.frames.len() as f64
 }
 
-/// Harmonics of equal level up to `top` cycles per sample, at any time. Their pitch swings by `depth`
-/// each way, once in `period` samples.
+/// Returns a signal as a function of time in samples: 24 harmonics of equal level, up to `top`
+/// cycles per sample. The pitch swings by the share `depth` each way, once in `period` samples.
 fn siren(top: f64, depth: f64, period: f64) -> impl Fn(f64) -> f64 {
     move |t| {
         let phase =
@@ -51,7 +51,7 @@ fn coefficients_match_the_direct_formula() {
     for frame in stored.unwrap().frames[5..15].iter().step_by(3) {
         assert_ne!(frame.shape.warp, [0; 2]);
         let [a, b] = frame.shape.warp.map(|steps| f64::from(steps) * FrameShape::WARP_STEP);
-        // The coefficient is an integral over warped time. Here the integral is summed in steps of plain time.
+        // The coefficient is an integral over warped time, which is summed here in steps of plain time.
         let density = |t: f64| match t < m / 2.0 {
             true => (1.0 + a * t / m) / (1.0 + a / 2.0),
             false => (1.0 + b * (t - m) / m) / (1.0 - b / 2.0),
@@ -103,8 +103,9 @@ fn steady_sound_gets_the_plain_bank() {
     }
 }
 
-/// The null with harmonics up to 0.4 of the rate at the greatest warps. If the bank switches, it does so
-/// in every sixth hop.
+/// Returns the reconstruction SNR in dB for the hardest case: harmonics up to 0.4 of the sample
+/// rate, under the greatest warps. A bank that can switch blocks is made to switch in every sixth
+/// hop.
 fn hardest_null_db(config: BankConfig) -> f64 {
     let (bands, mut warped) = (config.bands(), 0);
     let input = sampled(siren(0.4, 0.1, 9.0 * bands as f64), 40 * bands);
@@ -161,7 +162,7 @@ fn sound_that_warping_would_spoil_is_not_warped() {
     }
 }
 
-/// By how much warping raises the codec's signal-to-noise ratio at 32 kbit/s.
+/// Returns the dB by which time warping raises the codec's signal-to-noise ratio at 32 kbit/s.
 fn coding_gain_db(rate: f32, input: &[f32]) -> f64 {
     let [off, on] = ["off", "on"].map(|warp| {
         let words = format!("bank=mdct codec.enabled=true codec.bitrate=32 time_warp={warp}");

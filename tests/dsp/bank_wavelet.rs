@@ -1,4 +1,4 @@
-//! The wavelet tree at attacks.
+//! Tests the wavelet tree, which merges a short block's high lines into wider bands at attacks.
 
 use lapstrake::bank::{self, Bank, BankConfig, BankKind};
 use lapstrake::window::Window;
@@ -47,7 +47,8 @@ fn coefficients_match_the_direct_formula() {
     }
 }
 
-/// Runs a bank with an attack marked in every hop.
+/// Applies `gain`, a function of frequency, in a bank that is forced to use short blocks
+/// throughout. Returns the output without its first four hops.
 fn always_short(config: BankConfig, input: &[f32], gain: impl Fn(f32) -> f32) -> Vec<f32> {
     let (mut bank, mut audio) = (Bank::<f32>::new(config, RATE, 1).unwrap(), input.to_vec());
     bank.set_power(false);
@@ -60,7 +61,7 @@ fn always_short(config: BankConfig, input: &[f32], gain: impl Fn(f32) -> f32) ->
 
 #[test]
 fn a_tone_gets_the_gain_of_its_own_frequency_even_in_a_wide_band() {
-    // The band from 12 to 15 kHz spans 6 dB of this slope.
+    // This gain falls by 6 dB across the single wavelet band from 12 to 15 kHz.
     let gain = |hz: f32| (hz / 12_000.0).powi(-3).min(4.0);
     for kind in [BankKind::Mdct, BankKind::Mclt] {
         for hz in [9100.0, 12_300.0, 13_500.0, 14_700.0] {

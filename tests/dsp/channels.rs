@@ -1,4 +1,4 @@
-//! Layouts other than stereo: the side that is not there, a mono key, and the LFE channel.
+//! Tests channel layouts: side processing without a stereo pair, mono sidechains, and the LFE channel.
 
 use lapstrake::effect;
 use lapstrake::engine::{self, Engine};
@@ -63,7 +63,8 @@ fn the_lfe_channel_steers_no_other() {
         .map(|effect| format!("{}=on gate.threshold=-20 transient.attack=9", effect.switch.id()));
     let auto_gain = "auto_gain=on curve.enabled=on curve.1.shape=low-cut curve.1.freq=300";
     for effect in switches.chain([auto_gain.to_owned()]) {
-        // A bank's channels all switch blocks together, so that is set aside here.
+        // Block switching is off in the bank path, because a boom in the LFE channel would switch
+        // the blocks of all channels.
         for path in ["path=bank switching=off", "path=clean", "path=live"] {
             let [alone, under] = fronts(&format!("{path} {effect}"), 3, None);
             let null = snr(&alone, &under);

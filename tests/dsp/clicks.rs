@@ -1,7 +1,7 @@
-//! No change of any parameter clicks.
+//! Tests that no change of any parameter makes a click.
 //!
-//! A step in the output has energy at all frequencies, so the test plays a low tone and listens far
-//! above the tone. A step of a tenth of the tone reads −30 dB on this scale.
+//! A step in the output has energy at all frequencies, so the tests play a low tone and measure far
+//! above the tone. A step of a tenth of the tone's amplitude reads −30 dB on this scale.
 
 use lapstrake::engine::Engine;
 use lapstrake::settings::{Param, Settings, params};
@@ -18,14 +18,14 @@ const MDCT_LIMIT_DB: f64 = -69.0;
 /// level without any automation, and automation must add no more.
 const LOWEST_KBD_ALPHA_DB: f64 = -48.0;
 
-/// The peak above 8 kHz, in dB relative to the loudest that the tone gets.
+/// Returns the output's peak above 8 kHz, in dB relative to the peak of the test tone.
 fn click_db(output: &[f32]) -> f64 {
     let highs = high_pass(&high_pass(output, 8000.0), 8000.0);
     2.0 * db((peak(&highs[SECOND / 4..]) / peak(output).max(0.1)).into())
 }
 
 fn play(base: &Settings, param: Param, len: usize, value_at: impl Fn(usize) -> f32) -> Vec<f32> {
-    // The tone fades in, so that its own start is no click.
+    // The tone fades in, so that its own start is not measured as a click.
     let faded = |(n, x): (usize, f32)| x * (n as f32 / 2400.0).min(1.0).powi(3);
     let (mut settings, mut audio) = (
         base.clone(),
@@ -67,7 +67,7 @@ fn tested_params() -> impl Iterator<Item = Param> {
     Param::all().filter(move |&param| !Node::of(param).is_some_and(is_inner))
 }
 
-/// Settings in which a parameter has something to do.
+/// Returns settings in which the effect that owns `param` is on and is changing the sound.
 fn stage_for(bank: &str, param: Param) -> Settings {
     let busy = match param.id().split_once('.').map_or("curve", |(effect, _)| effect) {
         "curve" => "curve.enabled=true curve.2.gain=-9".to_owned(),
@@ -105,7 +105,8 @@ fn assert_no_parameter_clicks(bank: &str, limit_db: f64) {
     let (mut failures, mut worst) = (Vec::new(), f64::MIN);
     for param in tested_params() {
         let (base, (least, most)) = (stage_for(bank, param), param.bounds());
-        // An upward shift of 5 kHz would bring the tone itself within hearing of the measure.
+        // The frequency shift is limited, because a shift of 5 kHz would move the tone itself close
+        // enough to 8 kHz to be measured as a click.
         let most = if param == params::SHIFT_FREQ { 500.0 } else { most };
         let least = if param == params::SHIFT_FREQ { -300.0 } else { least };
         let stay = if matches!(param, params::SIZE | params::LATENCY_FLOOR) {
@@ -192,6 +193,7 @@ fn changing_to_any_bank_makes_no_click_and_no_gap() {
         (at / (SECOND / 2) % 17) as f32
     });
     assert!(click_db(&output) < LIMIT_DB, "{:.0} dB", click_db(&output));
-    // Two latencies can put the tone out of phase with itself, but only in the middle of the fade.
+    // Banks with different latencies can cancel the tone briefly in the middle of their crossfade,
+    // so gaps are sought in stretches of 30 ms.
     assert!(output[SECOND / 4..].chunks_exact(1440).all(|part| peak(part) > 0.05));
 }

@@ -1,4 +1,4 @@
-//! Every bank's literal formula in `f64`, one coefficient at a time.
+//! The reference for the bank tests: each bank's literal formula in `f64`, one coefficient at a time.
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::ops::Range;
@@ -6,10 +6,11 @@ use std::ops::Range;
 use lapstrake::bank::{BankConfig, BankKind};
 use lapstrake::window::{self, Prototype, Window};
 
-/// A signal that is silent outside its samples.
+/// A signal as a function of the sample index. The function gives zero outside the signal.
 pub type Signal<'a> = &'a dyn Fn(i64) -> f64;
 
-/// `√(2/M) Σ w[n] x[start+n] exp(−i(π/M) k (n+n₀))`, where `k` includes any half.
+/// Returns the real and imaginary parts of `√(2/M) Σ w[n] x[start+n] exp(−i(π/M) k (n+n₀))`, where
+/// `M` is `bands`. The caller adds any offset of half a bin to `k`.
 pub fn modulated(x: Signal<'_>, start: i64, w: &[f64], bands: usize, k: f64, n0: f64) -> [f64; 2] {
     let mut sum = [0.0; 2];
     for (n, &tap) in w.iter().enumerate().filter(|(_, tap)| **tap != 0.0) {
@@ -20,19 +21,21 @@ pub fn modulated(x: Signal<'_>, start: i64, w: &[f64], bands: usize, k: f64, n0:
     sum
 }
 
-/// The MCLT of a frame of any length: `[MDCT, −MDST]`.
+/// Returns MCLT coefficient `k` as `[MDCT, −MDST]`, for a window `w` of any length.
 pub fn mclt(x: Signal<'_>, start: i64, w: &[f64], bands: usize, k: usize) -> [f64; 2] {
     modulated(x, start, w, bands, k as f64 + 0.5, (bands + 1) as f64 / 2.0)
 }
 
-/// `√(2/K) Σ p[n] x[newest−n] exp(iωₖ(n−a))`.
+/// Returns the real and imaginary parts of a QMF subband sample, `√(2/K) Σ p[n] x[newest−n]
+/// exp(iωₖ(n−a))`, where `K` is `bands` and `p` is the prototype filter.
 pub fn qmf(x: Signal<'_>, newest: i64, p: &[f64], bands: usize, k: usize, a: f64) -> [f64; 2] {
     let [re, im] = modulated(&|n| x(newest - n), 0, p, bands, k as f64 + 0.5, -a);
     [re, -im]
 }
 
-/// Sample `slot` of the band that `run` of a block's `lines` merge into. `slopes` are the lengths of
-/// the sine slopes on its lower and upper edge.
+/// Returns time sample `slot` of the wide band that is made by merging the range `run` of a block's
+/// `lines`. `slopes` are the lengths, in lines, of the sine slopes at the band's lower and upper
+/// edges.
 pub fn merged(lines: &[f64], run: Range<usize>, slopes: [usize; 2], slot: usize) -> f64 {
     let size = run.len() as f64;
     let rise = |inside: f64, slope: usize| {
@@ -46,7 +49,7 @@ pub fn merged(lines: &[f64], run: Range<usize>, slopes: [usize; 2], slot: usize)
     (2.0 / size).sqrt() * lines.iter().enumerate().map(term).sum::<f64>()
 }
 
-/// A block, and whether the slope on each side of it is short.
+/// A block's position and size, and whether the window slope on each side of the block is short.
 #[derive(Clone, Copy, Debug)]
 pub struct Block {
     pub start: i64,
@@ -56,7 +59,7 @@ pub struct Block {
     pub index: usize,
 }
 
-/// The window of `2·size` taps for a block of a switched bank.
+/// Returns the window of `2·size` taps for one block of a bank that switches block sizes.
 fn switched_window(
     shapes: [Window; 2],
     sizes: [usize; 2],
@@ -71,7 +74,7 @@ fn switched_window(
     half(short_slopes[0]).into_iter().chain(half(short_slopes[1]).into_iter().rev()).collect()
 }
 
-/// A subband of the MPEG-style splitter, with the odd samples of odd bands negated.
+/// Returns one subband of an MPEG-style polyphase bank, with the odd samples of odd bands negated.
 fn subband<'a>(x: Signal<'a>, p: &'a [f64], bands: usize, band: usize) -> impl Fn(i64) -> f64 + 'a {
     move |t| {
         let sign = if band % 2 == 1 && t.rem_euclid(2) == 1 { -1.0 } else { 1.0 };
@@ -79,19 +82,22 @@ fn subband<'a>(x: Signal<'a>, p: &'a [f64], bands: usize, band: usize) -> impl F
     }
 }
 
-/// One coefficient of a bank whose options, but for its sizes, are the defaults.
+/// Returns the real and imaginary parts of coefficient `k` of a block. Apart from its sizes, the
+/// bank must have the default options.
 pub fn coefficient(config: &BankConfig, x: Signal<'_>, block: Block, k: usize) -> [f64; 2] {
     let Block { start, bands, short_slopes, index } = block;
     let (m, half) = (bands as i64, bands as i64 / 2);
     let sizes = [config.bands(), config.short_bands().unwrap_or(config.bands())];
-    // The MDCT of a subband that has one sample for `stretch` of the input, and lags it by `lag`.
+    // This closure gives an MCLT coefficient of a subband that is decimated by `stretch`, and that
+    // lags the input by `lag` samples.
     let in_subband =
         |signal: Signal<'_>, shapes: [Window; 2], stretch: usize, lag: i64, line: usize| {
             let size = bands / stretch;
             let w = switched_window(shapes, sizes.map(|size| size / stretch), size, short_slopes);
             mclt(signal, (start + lag).div_euclid(stretch as i64) - size as i64 / 2, &w, size, line)
         };
-    // The banks that do not switch place a block in the middle of their delay.
+    // Banks without block switching centre a block within their latency. `newest` is the last input
+    // sample that the block has seen.
     let newest = start + (config.latency() as i64 + 1 + m) / 2 - 1;
     let polyphase =
         |prototype: Prototype, a: f64| qmf(x, newest, &prototype.taps(bands).unwrap(), bands, k, a);

@@ -1,4 +1,4 @@
-//! The engine's promises: exact latency, no allocation, and no harm from bad input.
+//! Tests the engine's promises: exact latency, no allocation, and no harm from bad input.
 
 use assert_no_alloc::assert_no_alloc;
 use fastrand::Rng;
@@ -169,7 +169,7 @@ fn every_parameter_changes_during_playback_without_allocating() {
 fn every_bank_starts_in_every_size_and_mode_without_allocating() {
     let filters = "freeze.enabled=false shift.enabled=false codec.enabled=false mix=50";
     let paths = ["path=bank", "path=clean", "path=live", &format!("path=clean {filters}")];
-    // Each rate takes the paths in another order, so every mode meets them all.
+    // Each sample rate pairs the modes with the paths differently, so every mode meets every path.
     for (turn, rate) in [8_000.0, 48_000.0, 64_000.0, 384_000.0].into_iter().enumerate() {
         let mut player = Player::new(rate);
         let modes = [
@@ -212,7 +212,7 @@ fn no_settings_run_away() {
         for param in Param::all().filter(|&param| {
             !matches!(param, params::OUTPUT_GAIN | params::BYPASS | params::LATENCY_FLOOR)
         }) {
-            // Half of all values are at one end of their range.
+            // The draw overshoots the range, so that half of the values are clamped to its ends.
             let value = param.denormalise(2.0 * rng.f32() - 0.5);
             if rng.u8(..4) == 0 {
                 settings.set_nearest(param, value);
@@ -270,8 +270,8 @@ fn faults_in_the_input_or_sidechain_pass_quickly_and_never_come_out() {
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn a_fade_to_silence_makes_no_denormal_numbers() {
-    // Not the flag for a denormal operand: compiled code may compare the stale bytes in a `None`,
-    // and drop the answer.
+    // This is the underflow flag of the MXCSR register. The denormal-operand flag would give false
+    // alarms, because compiled code may compare the stale bytes in a `None` and discard the result.
     const UNDERFLOW: u32 = 0x10;
     let take_flags = || {
         let mut status = 0u32;
@@ -342,7 +342,7 @@ fn a_new_bank_takes_over_at_its_own_latency() {
     let (input, mut engine) =
         (bursts(1, 5001, 2 * SECOND), Engine::new(RATE, 1, &Settings::default()).unwrap());
     let (mut audio, late) = ([input.clone()], settings("bank=ld-mdct size=480"));
-    // The first change is overtaken before it is heard.
+    // The second change of bank arrives before the first new bank has become audible.
     stream(&mut engine, &mut audio, 500, |engine, at| match at {
         10_000 => engine.set_settings(&settings("size=8192")),
         12_000 => engine.set_settings(&late),
@@ -363,7 +363,8 @@ fn one_high_quality_bank_hands_over_to_another() {
     stream(&mut engine, &mut audio, 500, |engine, at| {
         engine.set_settings(if at < 10_000 { &before } else { &after })
     });
-    // What is left beside the tone tells high quality from normal.
+    // Subtracting the output from itself one period later cancels the tone. The aliasing that
+    // remains tells high quality from normal quality.
     let rest = |samples: &[f32]| {
         level_db(&difference(&samples[SECOND..][..9600], &samples[SECOND + 48..][..9600]))
     };

@@ -1,4 +1,4 @@
-//! The integer transforms: exact inverses, and errors of the predicted size.
+//! Tests that the integer transforms invert exactly, and have rounding errors of the predicted size.
 
 use std::f64::consts::PI;
 
@@ -16,7 +16,7 @@ fn pcm(seed: u64, bits: u32, len: usize) -> Vec<i64> {
     (0..len).map(|_| rng.i64(-(1 << (bits - 1))..1 << (bits - 1))).collect()
 }
 
-/// The greatest difference from `gain` times the exact DCT-IV.
+/// Returns the greatest difference between `transformed` and `gain` times the exact DCT-IV of `block`.
 fn greatest_error(block: &[i64], transformed: &[i64], gain: f64) -> f64 {
     let mut exact: Vec<f64> = block.iter().map(|&x| x as f64).collect();
     Dct4::new(block.len()).unwrap().process_in_place(&mut exact).unwrap();
@@ -76,7 +76,8 @@ fn the_integer_dct_inverts_exactly_in_both_forms() {
     assert!(IntDct4::new(4).unwrap().forward(&mut huge).is_err() && huge[0] == i64::MAX);
 }
 
-/// Each part's difference from the literal DFT.
+/// Returns the errors of the real and imaginary parts of `transformed` against the literal DFT of
+/// `block`.
 fn dft_errors(block: &[[i64; 2]], transformed: &[[i64; 2]]) -> Vec<f64> {
     let size = block.len();
     let turns: Vec<_> = (0..size).map(|n| (2.0 * PI * n as f64 / size as f64).sin_cos()).collect();
@@ -161,7 +162,8 @@ fn the_bank_returns_pcm_bit_for_bit_even_above_full_scale() {
     }
 }
 
-/// The RMS error against the exact MDCT in steps of the grid, for each quarter of the spectrum.
+/// Returns the integer MDCT's RMS error against the exact MDCT, in 24-bit steps, for each quarter
+/// of the spectrum.
 fn rounding_errors(channels: usize, rounding: Rounding) -> [f64; 4] {
     let coefficients = |kind| {
         let mut audio: Vec<Vec<f64>> = (0..channels)

@@ -1,4 +1,5 @@
-//! The scalable lossless stream: exact when whole, better with each packet, and safe when damaged.
+//! Tests that the scalable lossless stream is exact when whole, improves with each packet, and is
+//! safe to decode when damaged.
 
 use assert_no_alloc::assert_no_alloc;
 use fastrand::Rng;
@@ -18,8 +19,8 @@ fn pcm(channels: &[Vec<f32>], bits: u32) -> Vec<Vec<i32>> {
     channels.iter().map(|channel| channel.iter().map(|x| (x * scale) as i32).collect()).collect()
 }
 
-/// What the fixture holds, at 8 kHz and 16 bits: a wave of parabolas that fades, and a late sweep.
-/// The audio of the version 1 fixture. The lowest bit of its samples is unused.
+/// Returns the audio of the version 1 fixture, at 8 kHz and 16 bits: a fading wave of parabolas,
+/// and a late sweep. The lowest bit of the samples is unused.
 fn synthetic() -> Vec<Vec<i32>> {
     let sample = |n: i32, channel: i32| {
         let wave = n % 11 * (11 - n % 11) * if n % 22 < 11 { 1 } else { -1 };
@@ -43,7 +44,7 @@ fn assert_returns(audio: &[Vec<i32>], rate: u32, bits: u32) -> Vec<u8> {
     stream
 }
 
-/// The bytes of the frames that `flac -8` makes.
+/// Returns the size in bytes of the audio frames that `flac -8` makes of a file, without the metadata.
 fn flac_bytes(path: &str) -> usize {
     let output = std::process::Command::new("flac").args(["-8", "-c", "-s", path]).output();
     let file = output.expect("install flac, or run `cargo xtask test`").stdout;
@@ -154,7 +155,7 @@ fn the_core_meets_its_rate_and_keeps_quiet_sound() {
         let decoded = lossless::decode(&stream(core)[..cut], ROOM).unwrap().audio.remove(0);
         let output: Vec<f32> = decoded.iter().map(|&x| x as f32 / 32_768.0).collect();
         let errors = distances(&wanted, &magnitudes(RATE, &output, 20_000.0));
-        // Frames that are all but lost, among those above −80 dBFS.
+        // A frame counts as lost if it is above −80 dBFS and its error exceeds a tenth of its power.
         powers
             .clone()
             .zip(errors)
@@ -209,7 +210,7 @@ fn damage_anywhere_is_found_and_located() {
     }
 }
 
-/// Gives changed bytes the checksums that the format asks for.
+/// Returns the stream with its checksums recomputed, so that the decoder accepts altered bytes.
 fn resealed(mut stream: Vec<u8>) -> Vec<u8> {
     let (header, packets) = stream.split_at_mut(HEADER);
     let mut hasher = crc32fast::Hasher::new();

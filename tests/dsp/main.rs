@@ -1,4 +1,4 @@
-//! The transforms, banks, effects and engine, tested from outside.
+//! Tests the transforms, banks, effects and engine through the library's public interface.
 
 mod any_settings;
 mod audition;

@@ -1,4 +1,5 @@
-//! EQ match finds a known curve, comes near another song, and leaves level and hiss alone.
+//! Tests that EQ match finds a known curve, approaches another song's balance, keeps the loudness,
+//! and does not boost hiss.
 
 use lapstrake::effect::nodes_db;
 use lapstrake::matching::{AverageSpectrum, MatchError, Side, match_eq};
@@ -31,7 +32,7 @@ fn through(rate: f32, settings: &Settings, audio: &[f32]) -> Vec<f32> {
     filtered(rate, audio, |hz| 10f64.powf(curve(settings, hz) / 20.0))
 }
 
-/// The centres of the third octaves from 50 Hz to 6.3 kHz, which every rate here has.
+/// Returns the centres of the third-octave bands from 50 Hz to 6.3 kHz, which fit every tested rate.
 fn thirds() -> impl Iterator<Item = f64> {
     (-13..=8).map(|third| 1000.0 * (f64::from(third) / 3.0).exp2())
 }
@@ -43,7 +44,7 @@ fn levels(rate: f32, audio: &[f32]) -> Vec<f64> {
     thirds().map(|hz| db(band(hz).iter().map(|bin| bin.norm_sqr()).sum())).collect()
 }
 
-/// The root mean square of the differences, with their mean left out.
+/// Returns the RMS difference between two curves in dB, ignoring any constant offset.
 fn distance(a: impl IntoIterator<Item = f64>, b: impl IntoIterator<Item = f64>) -> f64 {
     let errors: Vec<f64> = a.into_iter().zip(b).map(|(a, b)| a - b).collect();
     let mean = errors.iter().sum::<f64>() / errors.len() as f64;

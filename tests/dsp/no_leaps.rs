@@ -1,4 +1,4 @@
-//! No factory preset lets what came before make the next sound leap in level.
+//! Tests that no factory preset makes a sound leap in level because of the sound before it.
 
 use lapstrake::engine;
 use lapstrake::settings::{Preset, Settings, params};
@@ -6,9 +6,9 @@ use lapstrake::settings::{Preset, Settings, params};
 use crate::signals::*;
 use crate::support::*;
 
-/// A low rate keeps the sweep cheap.
+/// A low sample rate keeps it cheap to test every preset.
 const LOW_RATE: f32 = 16_000.0;
-/// The fourth channel of 5.1.
+/// The index of the low-frequency effects channel in 5.1 audio.
 const LFE: usize = 3;
 
 const MOST_LEAP_DB: f64 = 2.0;
@@ -17,14 +17,14 @@ fn peak_db(samples: &[f32]) -> f64 {
     2.0 * db(peak(samples).into())
 }
 
-/// The greatest peak and RMS level among the channels but LFE, in dBFS.
+/// The greatest peak and the greatest RMS level among all channels except the LFE, in dBFS.
 #[derive(Clone, Copy)]
 struct Levels {
     peak: f64,
     rms: f64,
 }
 
-/// Plays `intro` and then `sound` some times, and measures each time.
+/// Plays `intro` and then `times` repeats of `sound`, and returns the output's levels for each repeat.
 fn levels(
     settings: &Settings,
     channels: usize,
@@ -62,17 +62,20 @@ fn no_preset_leaps_after_silence_room_noise_or_a_loud_passage() {
             settings.set_nearest(params::AUTO_GAIN, auto_gain);
             let after = |intro: &[f32], times| levels(&settings, channels, intro, &sound, times);
             let (after_silence, after_loud) = (after(&[0.0; 4000], 3), after(&loud, 5));
-            // A sound may be as loud as it is when it has gone on, or as it came in.
+            // Leaps are measured from the sound's settled output peak or its input peak, whichever
+            // is higher.
             let usual = after_silence[2].peak.max(peak_db(&sound));
             let mut leaps = vec![
                 ("after silence", after_silence[0].peak - usual),
                 ("after room noise", after(&room, 1)[0].peak - usual),
                 ("over the loud passage before it", after_loud[0].peak - usual.max(peak_db(&loud))),
             ];
-            // A freeze is meant to keep the loud passage sounding.
+            // Presets with `freeze` skip this check, because a freeze is meant to sustain the loud
+            // passage.
             if !settings.is_on(params::FREEZE_ENABLED) {
-                // A boost that lingers shows in the RMS level. Peaks would not do here, because the
-                // phases of `pitch` alone move them by 3 dB from one time to the next.
+                // A boost that lingers is measured by the RMS level. Peaks are unreliable here,
+                // because the phases of `pitch` alone move them by 3 dB from one repeat to the
+                // next.
                 let usual_rms = after_silence[2].rms.max(level_db(&sound));
                 leaps.push(("2 s after a loud passage", after_loud[4].rms - usual_rms));
             }

@@ -1,11 +1,11 @@
-//! The windows that a display draws are those that the bank uses.
+//! Tests that the window outlines given to a display match the windows that the bank uses.
 
 use lapstrake::engine::{BlockReport, Engine, Monitor};
 use lapstrake::window::{Prototype, Window, elt, low_delay};
 
 use crate::support::*;
 
-/// The blocks that these settings give to `input`, each with its outline.
+/// Returns the blocks that the bank path uses for `input`, each with the outline of its window.
 fn outlines(words: &str, input: Vec<f32>) -> Vec<(BlockReport, Vec<[f32; 2]>)> {
     let (settings, monitor) = (settings(&format!("path=bank {words}")), Monitor::default());
     let mut engine = Engine::offline(RATE, 1, &settings).unwrap();

@@ -1,4 +1,4 @@
-//! A caller's effects in the engine.
+//! Tests effects that a user of the library writes and adds to the engine.
 
 use assert_no_alloc::assert_no_alloc;
 use lapstrake::bank::Frame;
@@ -12,7 +12,7 @@ use crate::support::*;
 
 const PATHS: [&str; 3] = ["path=bank", "path=clean", "path=live"];
 
-/// Halves the sound while the sidechain has any.
+/// An effect that halves the amplitude while the sidechain carries sound.
 struct Duck;
 
 impl Effect for Duck {
@@ -29,7 +29,7 @@ impl Effect for Duck {
     }
 }
 
-/// Exchanges the channels, and turns the phase by a quarter.
+/// An effect that swaps the two channels and shifts their phase by 90°.
 struct Swap {
     on: bool,
 }
@@ -106,7 +106,7 @@ fn an_effect_that_needs_synthesis_gets_it_at_the_same_latency_or_is_skipped() {
         assert!(snr(&input[0], &play(&mut engine, &input, &[])[0]) > 120.0);
         assert_no_alloc(|| engine.edit_effect(|swap: &mut Swap| swap.on = true)).unwrap();
         let ([left, _], runs) = (play(&mut engine, &input, &[]), path != "path=live");
-        // A quarter turn of 3 kHz is four samples.
+        // At 3 kHz, the effect's phase shift of 90° equals an advance of four samples.
         let wanted = if runs { &input[1][20_004..40_004] } else { &input[0][20_000..40_000] };
         assert!(snr(wanted, &left[20_000..40_000]) > 60.0, "{path} {bank}");
         assert_eq!(engine.tail().unwrap() >= tail + 2 * SECOND, runs);

@@ -1,4 +1,5 @@
-//! Attacks stay sharp, and bass stays level.
+//! Tests that block switching and the bank variants lessen pre-echo, and that split switching keeps
+//! a bass note level.
 
 use crate::signals::{self, real_hits};
 use crate::support::*;
@@ -74,7 +75,7 @@ fn split_switching_keeps_a_bass_note_level_under_hats() {
 fn high_pre_echo_db(rate: f32, words: &str, hits: &[Vec<f32>]) -> f64 {
     let (input, onsets) = signals::scatter(rate, hits);
     let output = signals::render_at(rate, words, &input);
-    // The filter is causal, and so has no pre-echo of its own.
+    // The high-pass filter is causal, so it adds no pre-echo to the measurement.
     let highs = |signal: &[f32]| high_pass(signal, 4000.0 * f64::from(RATE / rate));
     let (error, output) = (highs(&difference(&output, &input)), highs(&output));
     let [early, late, after] = [0.04, 0.002, 0.05].map(|seconds| signals::samples(seconds, rate));

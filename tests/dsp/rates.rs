@@ -1,4 +1,4 @@
-//! A setting does the same to the same sound at any sample rate.
+//! Tests that the same settings have the same effect on a sound at any sample rate.
 
 use lapstrake::engine;
 use lapstrake::settings::params;

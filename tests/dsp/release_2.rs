@@ -1,5 +1,5 @@
-//! Each effect at rest sounds in each path as it did in the second release.
-//! `tests/fixtures/release-2/make.sh` stored that release's output.
+//! Tests that each effect, with fixed settings, sounds in each path as it did in the second
+//! release. `tests/fixtures/release-2/make.sh` stored that release's output.
 
 use lapstrake::engine;
 
@@ -17,7 +17,8 @@ fn the_output_nulls_against_the_second_release() {
         let null = snr(&stored, &output);
         println!("{name}: {null:.0} dB");
         assert!(snr(&stored, &input[0]) < 60.0, "{name} does nothing");
-        // A codec's quantiser turns a last bit, which may differ between processors, into a whole step.
+        // The codec's bound is lower, because its quantiser can turn a one-bit rounding difference
+        // between processors into a whole quantisation step.
         assert!(null > if name.starts_with("codec") { 45.0 } else { 90.0 }, "{name}");
     }
 }

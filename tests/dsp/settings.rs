@@ -1,4 +1,4 @@
-//! The parameter table.
+//! Tests how parameter values are scaled, parsed and refused, and which are reported as ignored.
 
 use lapstrake::settings::{Param, SettingError, Settings, params};
 

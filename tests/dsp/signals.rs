@@ -9,7 +9,7 @@ use realfft::num_complex::Complex;
 
 use crate::support::*;
 
-/// The rate of Sonic Pi's recordings.
+/// The sample rate of Sonic Pi's recordings, in hertz.
 const RECORDED_AT: f32 = 44_100.0;
 
 const DRUMS: [&str; 12] = [
@@ -71,7 +71,7 @@ pub fn from_spectrum(
     signal[..len].iter().map(|&x| x as f32).collect()
 }
 
-/// Applies a zero-phase filter, given as its gain at each frequency.
+/// Returns `signal` through a zero-phase filter whose linear gain at each frequency in hertz is `gain`.
 pub fn filtered(rate: f32, signal: &[f32], gain: impl Fn(f64) -> f64) -> Vec<f32> {
     let size = (signal.len() + 4096).next_power_of_two();
     let bins = spectrum(signal, size).into_iter().enumerate();
@@ -84,7 +84,8 @@ pub fn low_pass(hz: f64) -> impl Fn(f64) -> f64 {
     move |at| 0.5 + 0.5 * (0.5 * TAU * (5.0 * (at / hz - 1.0)).clamp(0.0, 1.0)).cos()
 }
 
-/// Adds a resonance of 12 dB at each of these frequencies, by a peaking filter with a Q of 10.
+/// Returns `signal` with a resonance of 12 dB at each of `frequencies`, from peaking filters with a
+/// Q of 10.
 pub fn ringing(rate: f32, signal: &[f32], frequencies: &[f64]) -> Vec<f32> {
     let mut signal = signal.to_vec();
     for hz in frequencies {
@@ -109,25 +110,25 @@ pub fn resampled(signal: &[f32], from: f32, to: f32) -> Vec<f32> {
     from_spectrum(bins, new, signal.len() * new / old)
 }
 
-/// A recording's first channel, looped or cut to `seconds`, with a peak of a half.
+/// Returns a recording's first channel at `rate`, looped or cut to `seconds`, with a peak of 0.5.
 pub fn looped(name: &str, rate: f32, seconds: f32) -> Vec<f32> {
     let mut once = mono(name);
     once.truncate(samples(seconds, RECORDED_AT));
-    // The fades keep the joins from being hits.
+    // Both ends are faded, so that the joins of the loop are not detected as attacks.
     let (len, gain) = (once.len(), 0.5 / peak(&once));
     let fade = |n: usize| (n.min(len - 1 - n) as f32 / 2000.0).min(1.0).powi(2);
     once.iter_mut().enumerate().for_each(|(n, x)| *x *= gain * fade(n));
     resampled(&once, RECORDED_AT, rate).into_iter().cycle().take(samples(seconds, rate)).collect()
 }
 
-/// Drum hits, each from its first sample above 2% of its peak, at half of full scale, and fading out
-/// by 0.3 s.
+/// Returns twelve recorded drum hits. Each starts at its first sample above 2% of its peak, is
+/// scaled to a peak of 0.5, and fades out by 0.3 s.
 pub fn real_hits(rate: f32) -> Vec<Vec<f32>> {
     let len = samples(0.3, rate);
     let trim = |name: &&str| {
         let mut hit = mono(name);
         hit.truncate(samples(0.5, RECORDED_AT));
-        // As `recording` says, the tests at 48 kHz play them a little fast.
+        // At 48 kHz the 44.1 kHz recordings are not resampled, so they play a little fast.
         let hit = if rate == RATE { hit } else { resampled(&hit, RECORDED_AT, rate) };
         let top = peak(&hit);
         let fade = |n: usize| (3.0 * (len - n) as f32 / len as f32).min(1.0);
@@ -137,7 +138,8 @@ pub fn real_hits(rate: f32) -> Vec<Vec<f32>> {
     DRUMS.iter().map(trim).collect()
 }
 
-/// Lays hits 0.4 s apart, off any block grid, over a faint bed of noise. Also gives their positions.
+/// Returns a signal with the hits about 0.4 s apart over faint noise, and the onsets in samples.
+/// The onsets are jittered so that they do not line up with any block size.
 pub fn scatter(rate: f32, hits: &[Vec<f32>]) -> (Vec<f32>, Vec<usize>) {
     let mut rng = Rng::with_seed(1);
     let onset = |index: usize| {
@@ -168,7 +170,7 @@ pub fn pre_echo_up_to_db(rate: f32, words: &str, hits: &[Vec<f32>], gap: f32) ->
         - db(onsets.iter().map(|&at| energy(&output[at..at + after])).sum())
 }
 
-/// The magnitudes up to `top` hertz, in Hann windows of 40 ms that overlap by half.
+/// Returns the magnitude spectra up to `top` hertz, in Hann windows of 40 ms that overlap by half.
 pub fn magnitudes(rate: f32, signal: &[f32], top: f32) -> Vec<Vec<f64>> {
     let size = samples(0.04, rate);
     let fft = RealFftPlanner::new().plan_fft_forward(size);
@@ -184,7 +186,7 @@ pub fn magnitudes(rate: f32, signal: &[f32], top: f32) -> Vec<Vec<f64>> {
     signal.windows(size).step_by(size / 2).map(frame).collect()
 }
 
-/// The squared distance between each pair of frames.
+/// Returns the squared Euclidean distance between each frame of `a` and the same frame of `b`.
 pub fn distances(a: &[Vec<f64>], b: &[Vec<f64>]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()).collect()
 }

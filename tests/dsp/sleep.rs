@@ -1,4 +1,4 @@
-//! An engine sleeps in silence, and wakes in the state that it would have had awake.
+//! Tests that an engine sleeps during silence, and wakes in the state it would have reached awake.
 
 use assert_no_alloc::assert_no_alloc;
 use lapstrake::effect::{self, Effect, Role};
@@ -7,7 +7,7 @@ use lapstrake::settings::Settings;
 
 use crate::support::*;
 
-/// A caller's effect keeps an engine awake. This one does nothing else.
+/// An effect that leaves the sound alone. Any effect added by a caller keeps the engine from sleeping.
 struct Insomnia;
 
 impl Effect for Insomnia {
@@ -15,19 +15,19 @@ impl Effect for Insomnia {
     type State = ();
 }
 
-/// Slow releases, so that the gains are still moving when the sound comes back.
+/// These settings have slow releases, so the gains are still moving when the sound returns.
 const BUSY: &str = "curve.2.gain=6 curve.6.gain=-4 gate.threshold=-50 gate.release=2000 \
     dynamics.threshold=-50 dynamics.release=2000 shift.freq=30 freeze.blur=5 codec.noise_fill=50 codec.loss=20 \
     transient.attack=9 transient.length=500 pitch.semitones=3";
 
-/// The same drums twice over noise, in stereo, with digital silence between.
+/// Returns the same stereo phrase of drums and noise twice, with `gap` samples of silence between.
 fn phrases(gap: usize) -> Vec<Vec<f32>> {
     let drums = recording("loop_breakbeat");
     let phrase = |side: usize| sum(&drums[side][..20_000], &noise(side as u64, 0.003, 20_000));
     (0..2).map(|side| [phrase(side), vec![0.0; gap], phrase(side)].concat()).collect()
 }
 
-/// How far below the output of an engine that stays awake the difference lies, in dB.
+/// Returns the SNR in dB of an engine's output after it has slept, against an engine that stayed awake.
 fn waking_null_db(settings: &Settings) -> f64 {
     let mut sleeper = Engine::offline(RATE, 2, settings).unwrap();
     let gap = sleeper.tail().unwrap() + 30_011;

@@ -1,4 +1,4 @@
-//! Hearing one band alone.
+//! Tests `solo`, the band-pass filter that plays one frequency band alone.
 
 use lapstrake::engine::Engine;
 use lapstrake::settings::params;

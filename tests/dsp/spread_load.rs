@@ -1,4 +1,4 @@
-//! `spread_load` moves work in time, and leaves the sound alone.
+//! Tests that `spread_load`, which spreads a frame's work over time, leaves the sound alone.
 
 use assert_no_alloc::assert_no_alloc;
 use fastrand::Rng;

@@ -11,7 +11,7 @@ use lapstrake::settings::{Param, Range, Settings, params};
 pub const RATE: f32 = 48_000.0;
 pub const SECOND: usize = RATE as usize;
 
-/// Settings from `id=value` words.
+/// Returns the default settings, changed by `words` of the form `id=value` separated by spaces.
 pub fn settings(words: &str) -> Settings {
     let mut settings = Settings::default();
     for word in words.split_whitespace() {
@@ -47,12 +47,12 @@ pub fn choices(param: Param) -> &'static [&'static str] {
     names
 }
 
-/// The banks that the plugin offers.
+/// Returns the ids of the banks that the plugin offers.
 pub fn bank_ids() -> impl Iterator<Item = &'static str> {
     choices(params::BANK).iter().copied()
 }
 
-/// The least signal-to-error ratio with no effect, in dB.
+/// Returns the least SNR in dB with which a bank must reconstruct its input when no effect is on.
 pub fn null_target(kind: BankKind) -> f64 {
     use BankKind::*;
     if matches!(kind, Mdct | Mdst | MdctEven | Mclt | Elt | LdMdct | Ac3 | Eac3 | IntMdct) {
@@ -67,7 +67,8 @@ pub fn render(words: &str, input: &[f32]) -> Vec<f32> {
     engine::render(&settings(words), RATE, &[input.to_vec()], &[]).unwrap().remove(0)
 }
 
-/// Runs whole channels through an engine in blocks, calling `before(engine, position)` ahead of each.
+/// Processes `audio` in place in blocks of `block` samples, and calls `before(engine, position)`
+/// ahead of each block.
 pub fn stream(
     engine: &mut Engine,
     audio: &mut [Vec<f32>],
@@ -96,7 +97,7 @@ pub fn tone(hz: f64, level_db: f64, len: usize) -> Vec<f32> {
     (0..len).map(|n| (amplitude * (TAU * hz * n as f64 / f64::from(RATE)).sin()) as f32).collect()
 }
 
-/// Decaying noise every `period` samples over a quiet bed, on the 24-bit grid.
+/// Returns a burst of decaying noise every `period` samples over quiet noise, rounded to 24 bits.
 pub fn bursts(seed: u64, period: usize, len: usize) -> Vec<f32> {
     let envelope = |n: usize| 0.003 + (-((n % period) as f32) / 300.0).exp();
     noise(seed, 0.2, len)
@@ -140,7 +141,7 @@ pub fn snr<A: Copy + Into<f64>, B: Copy + Into<f64>>(wanted: &[A], got: &[B]) ->
         - db(wanted.iter().zip(got).map(|(&a, &b)| (a.into() - b.into()).powi(2)).sum())
 }
 
-/// The level of one frequency in dBFS, through a Hann window.
+/// Returns the level in dBFS at the frequency `hz`, measured through a Hann window.
 pub fn tone_db(samples: &[f32], hz: f64) -> f64 {
     let (mut re, mut im, len) = (0.0, 0.0, samples.len() as f64);
     for (n, &sample) in samples.iter().enumerate() {
@@ -151,7 +152,7 @@ pub fn tone_db(samples: &[f32], hz: f64) -> f64 {
     db((re * re + im * im) * 4.0 / (len * len))
 }
 
-/// A fourth-order Butterworth high-pass filter.
+/// Returns `samples` through a fourth-order Butterworth high-pass filter with its cutoff at `hz`.
 pub fn high_pass(samples: &[f32], hz: f64) -> Vec<f32> {
     let (sin, cos) = (TAU * hz / f64::from(RATE)).sin_cos();
     let mut signal: Vec<f64> = samples.iter().map(|&sample| sample.into()).collect();

@@ -1,4 +1,4 @@
-//! Block plans, and the detector that asks for them.
+//! Tests block switching: any sequence of blocks reconstructs, and the detector finds the attacks.
 
 use lapstrake::bank::{Bank, BankConfig, BankKind};
 use lapstrake::engine;
@@ -74,7 +74,7 @@ fn switching_costs_at_most_half_a_long_block_and_a_short_one() {
     }
 }
 
-/// The spans of the input that got short blocks.
+/// Returns the spans of the input, in samples, for which the bank chose short blocks.
 fn short_spans(
     config: BankConfig,
     rate: f32,
@@ -92,7 +92,7 @@ fn short_spans(
     spans
 }
 
-/// The share of a signal that gets short blocks, its first quarter second aside.
+/// Returns the share of a signal that gets short blocks, not counting those in the first 0.25 s.
 fn short_share(sensitivity: f32, rate: f32, signal: &[f32]) -> f64 {
     let spans = short_spans(BankConfig::new(BankKind::Mdct), rate, sensitivity, &[signal.to_vec()]);
     spans
@@ -119,9 +119,11 @@ fn the_block_that_holds_an_attack_is_the_short_one() {
                 .into_iter()
                 .filter(|span| span.start > 3000)
                 .collect();
-            // AC-3 halves the block whose window ends on the attack, which may lie past the block's own end.
+            // AC-3 halves the block whose window ends with the attack, and that window reaches 128
+            // samples past the end of the block.
             let slack = if matches!(kind, BankKind::Ac3 | BankKind::Eac3) { 128 } else { 0 };
-            // Near that window's end an attack is too faint for halves to pay.
+            // Near the end of an AC-3 window, the attack is attenuated too much to be worth halving
+            // the block.
             let is_faint = slack > 0 && at % 256 > 160;
             assert!(
                 is_faint
@@ -192,12 +194,13 @@ fn drums_and_plucks_are_caught_over_a_loud_pad() {
             "elec_pop",
         ] {
             let (hit, at) = (mono(name), 24_000);
-            // The pad peaks as high as the hit does.
+            // The pad is scaled to the same peak level as the hit.
             let (top, pad_top) = (peak(&hit), peak(pad));
             let mut mix: Vec<f32> = pad.iter().map(|x| x * top / pad_top).collect();
             mix[at..].iter_mut().zip(&hit).for_each(|(x, hit)| *x += hit);
             let onset = (at + hit.iter().position(|x| x.abs() > 0.25 * top).unwrap()) as i64;
-            // A strum rises string by string.
+            // A strum builds up string by string, so its short blocks may start up to 10 ms after
+            // its onset.
             let slack = if name.starts_with("guit") { 480 } else { 0 };
             let spans = short_spans(BankConfig::new(BankKind::Mdct), RATE, 0.5, &[mix]);
             assert!(

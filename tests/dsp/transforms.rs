@@ -1,4 +1,4 @@
-//! The block transforms against their literal formulas.
+//! Tests the block transforms against their literal formulas.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -56,7 +56,7 @@ fn check_against_formulas<T: Sample + From<f32>>(least: f64) {
             mdct.forward_sine(&frame, block)
         });
 
-        // The two inverses of one frame cancel each other's aliasing.
+        // The inverse MDCT and the inverse MDST of one frame cancel each other's time-domain aliasing.
         let (mut lines, mut both) = (vec![T::default(); size], vec![T::default(); 2 * size]);
         mdct.forward(&frame, &mut lines)
             .and_then(|()| mdct.inverse_add(&lines, &mut both))

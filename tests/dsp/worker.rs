@@ -1,4 +1,4 @@
-//! An engine that gets its pipelines from a worker, be that on time, late or gone.
+//! Tests an engine whose pipelines are built by a worker thread that is on time, late or gone.
 
 use std::sync::mpsc;
 use std::time::Duration;
@@ -10,7 +10,8 @@ use lapstrake::settings::{Param, Settings, params};
 
 use crate::support::*;
 
-/// New values for the parameters that shape a pipeline, and for a few of the others.
+/// Gives random values to about half of the global parameters, switches and modes, and to a few of
+/// the other parameters.
 fn shuffle(settings: &mut Settings, rng: &mut Rng) {
     let is_global = |param: &Param| !param.id().contains('.');
     for param in Param::all() {
@@ -61,7 +62,8 @@ fn a_waiting_engine_and_a_reserved_one_give_the_same_samples_without_allocating(
     }
 }
 
-/// Plays until any crossfade is over, and checks the reported latency against the sound.
+/// Plays a second of noise so that any crossfade ends, and checks that both the reported latency
+/// and the measured delay equal `latency` samples.
 #[track_caller]
 fn assert_plays_at(engine: &mut Engine, settings: &Settings, latency: usize) {
     let input = noise(1, 0.1, SECOND);
@@ -90,7 +92,7 @@ fn the_old_pipeline_plays_on_at_its_own_latency_while_the_worker_is_late_or_gone
 
     drop(worker);
     assert_plays_at(&mut engine, &never, latency(&new));
-    // A bounce is still exact.
+    // An offline export must still get the requested settings, even though the worker is gone.
     engine.set_waits_for_worker(true);
     engine.reset();
     assert_plays_at(&mut engine, &never, latency(&never));

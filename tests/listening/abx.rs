@@ -1,4 +1,4 @@
-//! The course of an ABX test, and that nothing gives X away.
+//! Tests the course and the scoring of an ABX test, and that nothing reveals which side X is.
 
 use lapstrake::listening::{
     AbxResult, ComparisonError, Phase, Side, Stimulus, binomial_p, correct_needed,
@@ -9,7 +9,8 @@ use crate::rig::{RATE, Rig, noise, snapshot};
 const BRIGHT: &str = "dry";
 const DULL: &str = "bank=mdct size=128 curve.enabled=true curve.1.shape=high-cut curve.1.freq=2000";
 
-/// Tells `BRIGHT`, as A, from `DULL` by how far neighbouring samples differ.
+/// Returns the side that is playing, when A is `BRIGHT` and B is `DULL`. Neighbouring samples of
+/// noise differ far more on the bright side.
 fn identify(rig: &mut Rig) -> Side {
     let output = &rig.run(&noise(3000, 8))[2000..];
     let steps: f32 = output.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
@@ -100,14 +101,15 @@ fn x_is_a_fair_coin_with_no_memory() {
     let is_a: Vec<_> = (0..10_000).map(|_| rig.comparison.answer(Side::A).unwrap()).collect();
     let heads = is_a.iter().filter(|&&is_a| is_a == Some(true)).count();
     let repeats = is_a.windows(2).filter(|pair| pair[0] == pair[1]).count();
-    // Six standard deviations.
+    // Both counts have a standard deviation of 50, so a fair coin all but never strays by 300.
     assert!(heads.abs_diff(5000) < 300 && repeats.abs_diff(5000) < 300, "{heads}, {repeats}");
 }
 
 #[test]
 fn with_a_equal_to_b_the_output_is_the_same_whichever_x_is() {
     let run = || {
-        // The sides get different pasts and different gains first.
+        // The two sides first run with different settings and gains, so that any leftover state
+        // would reveal X.
         let stateful = "dynamics.enabled=true dynamics.release=5000 codec.enabled=true \
                         codec.noise_fill=100 codec.loss=10 denoise.enabled=true size=480";
         let mut rig = Rig::started(stateful, "bank=qmf output_gain=-9");

@@ -1,4 +1,4 @@
-//! `assert_no_alloc`'s allocator, which here also counts what each thread asks for.
+//! The tests' global allocator, which wraps that of `assert_no_alloc` and counts each thread's bytes.
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
@@ -14,11 +14,12 @@ thread_local! {
     static BYTES: Cell<usize> = const { Cell::new(0) };
 }
 
-// SAFETY: every call goes on unchanged to another global allocator.
+// SAFETY: every call is passed unchanged to `AllocDisabler`, which is a valid global allocator.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         BYTES.set(BYTES.get() + layout.size());
-        // SAFETY: the caller keeps the same contract.
+        // SAFETY: the caller upholds the contract of `GlobalAlloc::alloc`, which is all this call
+        // needs.
         unsafe { AllocDisabler.alloc(layout) }
     }
 

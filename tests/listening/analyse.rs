@@ -1,11 +1,11 @@
-//! `lapstrake listen analyse`, on synthetic panels: nobody listened.
+//! Tests the statistics and the screening of `lapstrake listen analyse`. The panels are synthetic:
+//! nobody listened.
 
 use serde_json::{Value, json};
 
 use crate::command::{Folder, HEADER, analyse, fixture};
 
-/// Asserts that `found` holds all that is in `expected`, and returns the worst relative error of
-/// each number.
+/// Asserts that `found` holds all that is in `expected`, and returns each number's relative error.
 fn errors(found: &Value, expected: &Value, path: &str) -> Vec<f64> {
     match expected {
         Value::Object(map) => map
@@ -45,8 +45,8 @@ fn statistics_agree_with_scipy() {
     }
 }
 
-/// Eight listeners and twenty items. Each slip is a listener, a number of items from the first,
-/// a stimulus and the score that it gets there.
+/// Returns a MUSHRA results file for eight listeners and twenty items. Each slip `(listener, count,
+/// stimulus, score)` replaces that listener's score for the stimulus in the first `count` items.
 fn panel(slips: &[(usize, usize, &str, u8)]) -> String {
     let mut text = format!("{HEADER}\n");
     for (listener, item) in (0..8).flat_map(|listener| (0..20).map(move |item| (listener, item))) {
@@ -68,13 +68,14 @@ fn screening_is_exact_at_every_boundary() {
         (vec![(0, 3, "reference", 89), anchor(1, 3)], json!([])),
         (vec![(0, 4, "reference", 89), anchor(1, 4)], json!(["u0", "u1"])),
         (vec![(0, 20, "reference", 90), (1, 20, "anchor70", 90)], json!([])),
-        // The two kinds of slip do not add up.
+        // Underrating the reference and overrating the anchor are counted separately.
         (vec![(0, 3, "reference", 0), anchor(0, 3)], json!([])),
-        // Two of eight are not more than 25%, and three are.
+        // An item's anchor scores are excused when over 25% of the listeners overrate the anchor.
+        // That takes three of the eight listeners, not two.
         (vec![anchor(0, 4), anchor(1, 4)], json!(["u0", "u1"])),
         (vec![anchor(0, 4), anchor(1, 4), anchor(2, 4)], json!([])),
         (vec![anchor(0, 7), anchor(1, 8), anchor(2, 4)], json!(["u1"])),
-        // An easy anchor does not excuse missing the reference.
+        // A listener who underrates the reference is excluded even on items whose anchor is excused.
         (vec![anchor(0, 4), anchor(1, 4), anchor(2, 4), (3, 4, "reference", 50)], json!(["u3"])),
     ] {
         let found = analyse(panel(&slips));

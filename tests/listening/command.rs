@@ -1,4 +1,4 @@
-//! Runs `lapstrake listen` in a folder of its own.
+//! Helpers that run `lapstrake listen` in a temporary folder.
 
 use std::fs;
 use std::path::PathBuf;
@@ -45,7 +45,8 @@ impl Folder {
         (out, errors)
     }
 
-    /// Standard output and standard error.
+    /// Runs `lapstrake listen`, asserts that it succeeds, and returns standard output and standard
+    /// error.
     pub fn succeed(&self, args: &[&str]) -> (String, String) {
         self.run(args, 0)
     }

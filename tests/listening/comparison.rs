@@ -1,4 +1,4 @@
-//! Alignment, loudness and switching.
+//! Tests the A/B comparison's time alignment, loudness matching and switching between the sides.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -45,7 +45,8 @@ fn every_bank_is_aligned_to_the_sample() {
             rig.reset();
             let output = rig.run(&input);
             assert_eq!((rig.engine.latency(), rig.comparison.latency()), (latency, latency), "{b}");
-            // One sample off would leave an error as large as the noise, 0.25.
+            // A misalignment of one sample would leave an error at least as large as the noise's
+            // peak, 0.25.
             let error = worst_difference(&output[latency..], &input);
             assert!(error < 0.005, "{stimulus} with B = {b}: {error}");
         }
@@ -280,7 +281,7 @@ fn the_meter_weights_each_channel_of_7_1_as_bs1770_says() {
         comparison.set_snapshot(side, Snapshot::new(live.clone())).unwrap();
     }
     comparison.start().unwrap();
-    // Left, right, centre, low-frequency, the back pair and the side pair.
+    // The weights are in the order left, right, centre, LFE, the back pair and the side pair.
     for (channel, weight) in [1.0, 1.0, 1.0, 0.0, 1.0, 1.0, 1.41, 1.41].into_iter().enumerate() {
         comparison.remeasure();
         let mut audio = vec![vec![0.0; RATE]; 8];

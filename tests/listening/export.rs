@@ -1,4 +1,4 @@
-//! Stored ABX results: every version opens for ever, and damage is named.
+//! Tests that stored ABX results of every version still open, and that errors name any damage.
 
 use lapstrake::listening::{AbxResult, ExportError, Side};
 use lapstrake::settings::NoiseProfile;

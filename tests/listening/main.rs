@@ -1,4 +1,4 @@
-//! Listening tests: the comparison on the audio thread, ABX, and `lapstrake listen`.
+//! Tests the listening tools: the A/B comparison on the audio thread, ABX, and `lapstrake listen`.
 
 mod abx;
 mod allocator;

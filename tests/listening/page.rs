@@ -1,5 +1,5 @@
-//! `lapstrake listen analyse` on the test page's results. A script filled in the fixtures in
-//! Chromium: nobody listened. `tests/browser` tests the page itself.
+//! Tests `lapstrake listen analyse` on results from the browser test page. A script filled in the
+//! fixtures in Chromium: nobody listened. `tests/browser` tests the page itself.
 
 use std::fs;
 
@@ -14,7 +14,7 @@ fn results(method: &str) -> String {
     fixture(&format!("page-v1/{method}-results.json"))
 }
 
-/// A method's key, beside a folder of these files.
+/// Returns a temporary folder with the method's key as `key.json`, and with `files` under `answers`.
 fn desk(method: &str, files: &[(&str, &[u8])]) -> Folder {
     let folder = Folder::with("key.json", fixture(&format!("page-v1/{method}-key.json")));
     fs::create_dir(folder.path("answers")).unwrap();
@@ -48,7 +48,7 @@ fn version_1_gives_the_scores_that_were_entered() {
         }
         let with_training = folder.json(&[&ARGS[..], &["--include-training"]].concat());
         assert_eq!(with_training["items"].as_object().unwrap().len(), 3);
-        // The key is recognised among the results too.
+        // The key is also recognised when it is listed among the results files, without `--key`.
         assert_eq!(folder.json(&["answers/a.json", "key.json"]), found);
     }
 }

@@ -1,4 +1,5 @@
-//! Repeated submissions, and results with no session id. The panels are synthetic.
+//! Tests `lapstrake listen analyse` on repeated submissions, and on results with no session id. The
+//! panels are synthetic.
 
 use serde_json::{Value, json};
 
@@ -8,12 +9,13 @@ const OLD_MUSHRA: &str = "trial_id,rating_stimulus,rating_score,rating_time,rati
 const ABX: &str =
     "trial_id,choice_reference,choice_non_reference,choice_answer,choice_time,choice_comment";
 
-/// A submission as webMUSHRA appends it; `answers` ends with its comma.
+/// Returns the CSV lines that webMUSHRA appends for one submission. `answers` holds the
+/// questionnaire's cells, each followed by a comma.
 fn sent(answers: &str, rows: &[String]) -> String {
     rows.iter().map(|row| format!("synthetic,{answers}{row},\n")).collect()
 }
 
-/// 11 right of 16.
+/// Returns the rows of 16 ABX trials, of which 11 are answered correctly.
 fn abx_rows(time: impl Fn(usize) -> usize) -> Vec<String> {
     let answer = |trial: usize| if trial % 3 == 1 { "incorrect" } else { "correct" };
     (0..16).map(|trial| format!("clip,reference,codec,{},{}", answer(trial), time(trial))).collect()
@@ -46,9 +48,10 @@ fn an_abx_submission_counts_once() {
     sorted.sort();
     for (text, expected) in [
         (named.clone() + &sent("k,", &rows), [11, 16]),
-        // Each press of Send repeats the questionnaire's cells, which may have been edited.
+        // Each press of webMUSHRA's Send button adds the questionnaire's cells again, perhaps edited.
         (named.clone() + &sent("k,k,", &rows) + &sent("k,k,kay,", &rows), [11, 16]),
-        // A spreadsheet formats the times of the first sending alone, and adds a column.
+        // In the next three cases a spreadsheet has reformatted the first submission's times,
+        // appended a column, or inserted a column.
         (named.replace(",\n", ".0,\n") + &sent("k,k,", &rows), [11, 16]),
         (noted, [11, 16]),
         (inserted, [11, 16]),
@@ -72,7 +75,8 @@ fn an_abx_submission_counts_once() {
         (named.clone() + &sent("k,", &others), [22, 32]),
         (named.clone() + &sent("j,", &rows), [22, 32]),
         (named.clone() + &sent("k,", &rows[..1]), [12, 17]),
-        // Only the second press arrived.
+        // Only a listener's second submission arrived, so its doubled questionnaire cells mark no
+        // duplicate.
         (named + &sent("j,j,", &others), [22, 32]),
         (format!("session_test_id,{ABX}\n{}", sent("", &always_right)), [16, 16]),
     ] {
@@ -98,7 +102,8 @@ fn a_graded_submission_counts_once() {
     }
 }
 
-/// Each listener's rows, for so many items drawn from a pool. Every seventh misses the reference.
+/// Returns each listener's rows for `pages` items drawn from `pool` items. Every seventh listener
+/// underrates the hidden reference.
 fn drawn(listeners: usize, pages: usize, pool: usize) -> Vec<Vec<String>> {
     let mut random = fastrand::Rng::with_seed(3);
     let rows = |listener: usize| {

@@ -1,4 +1,4 @@
-//! `lapstrake listen prepare`, read back with a YAML parser and a WAV reader that are not ours.
+//! Tests `lapstrake listen prepare` by reading its output with independent YAML and WAV readers.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -30,7 +30,7 @@ fn with_clip() -> Folder {
     folder
 }
 
-/// The file at a path in the config, which starts at webMUSHRA's root.
+/// Returns the channels of the WAV file at `path`, which the config gives relative to webMUSHRA's root.
 fn stimulus(folder: &Folder, path: &Yaml) -> Vec<Vec<f32>> {
     let path = folder.path("out").join(path.as_str().unwrap());
     let mut reader = hound::WavReader::open(path).unwrap();
@@ -44,7 +44,7 @@ fn stimulus(folder: &Folder, path: &Yaml) -> Vec<Vec<f32>> {
 
 struct Prepared {
     config: Yaml,
-    /// The shuffled pages.
+    /// The trial pages, which webMUSHRA presents in random order.
     trials: Vec<Yaml>,
     warnings: String,
 }
@@ -117,7 +117,7 @@ fn a_mono_recording_plays_in_both_ears_at_the_asked_loudness() {
 #[test]
 fn surround_stimuli_are_weighted_by_their_speakers() {
     let folder = Folder::new();
-    // 5.1 and 7.1 in the usual order, and 7.1 with wide front speakers in place of the sides.
+    // The masks are 5.1, the usual 7.1, and 7.1 with extra front speakers in place of the side pair.
     for (channels, mask, weights) in
         [(6, 0x3F, [1.41; 2]), (8, 0x63F, [1.0, 1.41]), (8, 0xFF, [1.41, 1.0])]
     {
@@ -231,7 +231,8 @@ fn more_than_twelve_seconds_or_twelve_conditions_are_warned_of() {
         assert!(found.warnings.contains("7 kHz anchor equals its reference"));
         assert_eq!(found.warnings.contains("BS.1534"), warning.is_some());
         assert!(found.warnings.contains(warning.unwrap_or_default()), "{}", found.warnings);
-        // A strict page would stop the test.
+        // A page that exceeds the limits of BS.1534 must not be strict, or webMUSHRA would stop the
+        // test.
         assert_eq!(found.trials[0]["strict"].as_bool(), Some(warning.is_none()));
     }
 }
@@ -267,7 +268,7 @@ fn names_keep_their_accents() {
     assert_eq!(stimulus(&folder, &page["stimuli"]["Süß"]).len(), 2);
 }
 
-/// The name and the bytes of each file in a folder.
+/// Returns the name and the bytes of each file in a folder.
 fn files_in(folder: &Folder, path: &str) -> BTreeMap<String, Vec<u8>> {
     let paths = fs::read_dir(folder.path(path)).unwrap().map(|entry| entry.unwrap().path());
     let name = |path: &Path| path.file_name().unwrap().to_str().unwrap().to_owned();
@@ -283,7 +284,8 @@ fn nothing_in_the_public_folder_tells_the_conditions_apart() {
         let audio = files_in(&folder, "out/out-public/audio");
         assert_eq!(audio.len(), sounds, "the sounds of the test before are gone");
         assert_eq!(audio.values().map(Vec::len).collect::<BTreeSet<_>>().len(), 1);
-        // Most of these stimuli are the same sound, and yet no two files share a stretch.
+        // Most of these stimuli are the same sound, so their files must differ or the bytes would
+        // show which stimuli are equal.
         let stretches: BTreeSet<_> = audio.values().map(|file| &file[9000..9016]).collect();
         assert_eq!(stretches.len(), sounds);
         let date = |name| fs::metadata(folder.path("out/out-public/audio").join(name))?.modified();
@@ -301,7 +303,7 @@ fn nothing_in_the_public_folder_tells_the_conditions_apart() {
         let mut first_sounds = Vec::new();
         for (number, trial) in test["trials"].as_array().unwrap().iter().enumerate() {
             let ids: Vec<String> = serde_json::from_value(trial["sounds"].clone()).unwrap();
-            // The ids are random, so their alphabetical order is no clue.
+            // The ids are random, so listing them in alphabetical order does not reveal the conditions.
             assert!(ids.is_sorted() && ids.iter().all(|id| script.matches(id).count() == 1));
             let is_reference = |id: &String| key["trials"][number]["sounds"][id] == "reference";
             assert_eq!(ids.iter().filter(|id| is_reference(id)).count(), 1);

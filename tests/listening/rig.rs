@@ -1,4 +1,5 @@
-//! A comparison wired as a plugin wires it. Every block is played with allocation forbidden.
+//! A test rig that runs the A/B comparison as the plugin does, with allocation forbidden in every
+//! block.
 
 use assert_no_alloc::assert_no_alloc;
 use ebur128::{EbuR128, Mode};
@@ -7,7 +8,7 @@ use lapstrake::listening::{Comparison, Player, Side, Snapshot};
 use lapstrake::settings::Settings;
 
 pub const RATE: usize = 48_000;
-/// 5 ms.
+/// The samples in each half of the fade through silence when the stimulus changes: 5 ms at 48 kHz.
 pub const FADE: usize = 240;
 
 pub fn settings(changes: &str) -> Settings {
@@ -28,13 +29,14 @@ pub fn noise(length: usize, seed: u64) -> Vec<f32> {
     (0..length).map(|_| 0.5 * (random.f32() - 0.5)).collect()
 }
 
-/// 997 Hz at full scale, which BS.1770 reads as -3.01 LUFS in a front channel.
+/// Returns a full-scale sine at 997 Hz, which BS.1770 reads as -3.01 LUFS in a front channel.
 pub fn sine(length: usize) -> Vec<f32> {
     let turn = std::f64::consts::TAU * 997.0 / RATE as f64;
     (0..length).map(|n| (turn * n as f64).sin() as f32).collect()
 }
 
-/// Decaying bursts of tone and noise, then a passage quiet enough for the loudness gate to drop.
+/// Returns a test signal that repeats every 4 s: decaying bursts of tone and noise, and then a
+/// second that is quiet enough for the loudness gate to ignore.
 pub fn programme(length: usize, rate: usize) -> Vec<f32> {
     let shaped = noise(length, 7).into_iter().enumerate().map(|(n, noise)| {
         let time = n as f32 / rate as f32;
@@ -44,7 +46,7 @@ pub fn programme(length: usize, rate: usize) -> Vec<f32> {
     shaped.collect()
 }
 
-/// Integrated loudness by `ebur128`'s own gating.
+/// Returns the integrated loudness in LUFS, as measured and gated by the `ebur128` crate.
 pub fn lufs(channels: &[Vec<f32>], rate: usize) -> f64 {
     let mut meter = EbuR128::new(channels.len() as u32, rate as u32, Mode::I).unwrap();
     meter.add_frames_planar_f32(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>()).unwrap();
@@ -64,7 +66,7 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// Mono, and not yet comparing.
+    /// Returns a mono rig with the snapshots `a` and `b`, whose comparison has not started.
     pub fn new(a: &str, b: &str) -> Self {
         let live = settings("bank=mdct size=32 switching=off");
         let comparison = Comparison::default();
@@ -81,7 +83,7 @@ impl Rig {
         rig
     }
 
-    /// Started, with the loudness matched.
+    /// Returns a started rig that has played enough noise to match the loudness of its two sides.
     pub fn matched(a: &str, b: &str) -> Self {
         let mut rig = Self::started(a, b);
         rig.run(&noise(4 * RATE, 1));

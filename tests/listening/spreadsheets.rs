@@ -1,4 +1,5 @@
-//! Results that went through a spreadsheet give the same figures, or the line and the cause.
+//! Tests that results which went through a spreadsheet give the same figures, or an error that
+//! names the line and the cause.
 
 use crate::command::{Folder, HEADER, analyse, fixture};
 

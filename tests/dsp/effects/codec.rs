@@ -1,4 +1,4 @@
-//! `codec`: its rate, its tools and its lost packets.
+//! Tests the `codec` effect's bitrate, bandwidth, coding tools and packet loss.
 
 use super::*;
 
@@ -129,7 +129,8 @@ fn ac3_halves_its_blocks_for_hits_and_not_for_notes() {
         let both = |input: &[f32]| {
             ["on", "off"].map(|on| coded(&format!("bank={bank} switching={on}"), input))
         };
-        // Each hit lies in the second half of a window, whose first half comes out clean.
+        // Each hit lands in the second half of a window, so halving the block keeps the first half
+        // free of pre-echo.
         let hits = bursts(1, 24 * 256, SECOND);
         let hits = [&[0.0; 160], &hits[..]].concat();
         let [on, off] = both(&hits).map(|output| {
@@ -182,7 +183,8 @@ fn side_information_takes_its_share_of_the_bits() {
         let output = render_with(RATE, &settings, &input);
         snr(&render(&format!("{words} codec.bitrate=256 codec.bandwidth=11000"), &input), &output)
     };
-    // 28 bands of 5 bits and a header of 24, in each of 47 frames a second.
+    // Side information costs 7.7 kbit/s: 5 bits for each of 28 bands and a header of 24 bits, in
+    // each of 47 frames a second.
     assert_near(accuracy(64.0, true), accuracy(64.0 - 7.7, false), 0.2, "7.7 kbit/s");
     assert!(accuracy(64.0, true) < accuracy(64.0, false) - 1.5);
 }

@@ -1,4 +1,4 @@
-//! `codec`'s temporal noise shaping and stereo prediction: what each gains, and what it costs.
+//! Tests what the `codec` effect gains and loses by temporal noise shaping and by stereo prediction.
 
 use assert_no_alloc::assert_no_alloc;
 use realfft::num_complex::Complex;
@@ -14,7 +14,7 @@ fn coded(rate: f32, words: &str, input: &Stereo) -> Vec<Vec<f32>> {
     engine::render(&settings(&format!("codec.enabled=true {words}")), rate, input, &[]).unwrap()
 }
 
-/// How far a tool raises the SNR, clear of the signal's two ends.
+/// Returns the dB by which a coding tool raises the SNR, leaving out 0.1 s at each end of the signal.
 fn gain_of(tool: &str, rate: f32, words: &str, input: &Stereo) -> f64 {
     let edge = samples(0.1, rate);
     let inner =
@@ -29,7 +29,8 @@ fn spoken(rate: f32) -> Vec<f32> {
     resampled(&speech()[..2 * SECOND], RATE, rate)
 }
 
-/// The source reaches the right channel 0.2 ms late, which is 7 cm of air.
+/// Returns a stereo pair in which the source reaches the right channel 0.2 ms late, as if the right
+/// microphone were 7 cm further away.
 fn late(rate: f32, source: Vec<f32>) -> Stereo {
     let delay = samples(0.0002, rate);
     let right = [&vec![0.0; delay], &source[..source.len() - delay]].concat();
@@ -82,9 +83,10 @@ fn prediction_gains_on_a_source_that_reaches_one_channel_late() {
     }
 }
 
-/// The right channel is the left a quarter turn on, so all of the gain comes from the sine
-/// counterparts. A share of their power lies in the next frame, which the decoder lacks: a quarter
-/// under the sine window, and 0.16 under KBD. Two channels share the bits that the rest saves.
+/// The right channel is the left channel shifted in phase by 90°, so the whole gain comes from
+/// predicting with the MDST. Part of the MDST's power depends on the next frame, which the decoder
+/// lacks: 0.25 with the sine window, and 0.16 with KBD. The gain in dB is halved, because the two
+/// channels share the bits that are saved.
 #[test]
 fn prediction_gains_what_decoded_frames_allow_and_no_more() {
     let (size, left) = (1 << 16, filtered(RATE, &noise(1, 0.1, 1 << 16), low_pass(6000.0)));
@@ -137,7 +139,8 @@ fn the_tools_leave_steady_and_ordinary_sound_no_worse() {
     assert_at_least("the greatest loss of SNR, dB", &worst, &[-0.75, -0.5]);
 }
 
-/// Steady noise gets no filter, but each of 1500 frames a second spends a bit to say so.
+/// Steady noise gets no noise-shaping filter, but each of 1500 frames a second spends one bit to
+/// signal that, which costs 1.5 kbit/s.
 #[test]
 fn noise_shaping_pays_for_its_side_information() {
     let input = noise(1, 0.1, 2 * SECOND);

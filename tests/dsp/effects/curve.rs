@@ -1,4 +1,4 @@
-//! The equaliser, `curve`, gives each frequency the gain that its nodes ask for.
+//! Tests that the equaliser, `curve`, gives each frequency the gain that its nodes ask for.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! A harsh sibilant is cut at any level, and the voice around it is left.
+//! Tests that the de-esser cuts a harsh sibilant at any level, and leaves the voice around it alone.
 
 use std::ops::Range;
 
@@ -24,9 +24,9 @@ struct Take {
 impl Take {
     const HIGHS_HZ: [f64; 2] = [4500.0, 12_000.0];
 
-    /// The loudest sibilant lies this many dB above the loudest vowel.
+    /// Returns a take whose loudest sibilant lies `level_db` above its loudest vowel.
     fn new(rate: f32, level_db: f64) -> Self {
-        // "Front center, ... rear center, ... side left, side right".
+        // The speech has sibilants in its words "center" and "side".
         let speech = resampled(&speech(), RATE, rate);
         let step = samples(0.01, rate);
         let [highs, lows] = [Self::HIGHS_HZ, [0.0, 3000.0]]
@@ -54,7 +54,8 @@ impl Take {
         Self { rate, samples, sibilants: stretches(&is_sibilant), vowels: stretches(&is_vowel) }
     }
 
-    /// The cut of the highs in the sibilants and in the vowels, in dB, at a recording gain.
+    /// Scales the take by `gain`, and returns the dB by which the de-esser cuts the highs in the
+    /// sibilants and in the vowels.
     fn cuts_db(&self, words: &str, gain: f32) -> [f64; 2] {
         let input = scaled(&self.samples, gain);
         let output = render_at(self.rate, words, &input);
@@ -67,19 +68,20 @@ impl Take {
     }
 }
 
-/// Half a second of a vowel at −20 dBFS.
+/// Returns half a second of a synthetic vowel at −20 dBFS.
 fn vowel() -> Vec<f32> {
     let vowel = harmonics(RATE, 140.0, 20, SECOND / 2);
     scaled(&vowel, 10f32.powf((-20.0 - level_db(&vowel) as f32) / 20.0))
 }
 
-/// A fifth of a second of noise in a band, at this level relative to the [`vowel`].
+/// Returns 0.2 s of noise between the edges `hz`, at `relative_db` above the level of the [`vowel`].
 fn hiss(hz: [f64; 2], relative_db: f64) -> Vec<f32> {
     let hiss = band(RATE, &noise(1, 1.0, SECOND / 5), hz);
     scaled(&hiss, 10f64.powf((relative_db - 20.0 - level_db(&hiss)) / 20.0) as f32)
 }
 
-/// The cut in dB within a band, in the middle of a [`hiss`] that comes after `lead`.
+/// Returns the de-esser's cut in dB between the edges `hz`, in the middle of a `hiss` that follows
+/// `lead`.
 fn cut_db(words: &str, lead: &[f32], hiss: &[f32], hz: [f64; 2]) -> f64 {
     let input = [lead, hiss, &vowel()].concat();
     let output = render(&format!("{ON} {words}"), &input);
@@ -136,7 +138,7 @@ fn nothing_outside_the_limits_is_touched() {
 #[test]
 fn amount_and_range_set_the_cut() {
     let cut = |words| cut_db(words, &vowel(), &hiss(S_HZ, -6.0), S_HZ);
-    // The hiss stands 8 dB over the threshold, and the ratio is 4 to 1.
+    // The hiss is 8 dB over the threshold and the ratio is 4 to 1, so the default cut is 6 dB.
     assert_near(cut(""), 6.0, 0.7, "the default");
     assert_near(cut("deess.amount=0"), 0.0, 0.01, "no amount");
     assert_near(cut("deess.amount=150"), 9.0, 0.7, "more amount");

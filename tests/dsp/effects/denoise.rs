@@ -1,4 +1,4 @@
-//! `denoise` in adaptive mode removes steady noise, and leaves speech and music alone.
+//! Tests that `denoise` in adaptive mode removes steady noise, and leaves speech and music alone.
 
 use std::ops::Range;
 
@@ -40,7 +40,7 @@ fn denoise_cleans_speech_in_every_bank() {
         println!("denoise in {bank}: 10 dB to {ratio:.1} dB");
         assert!(ratio >= 19.0, "{bank}");
     }
-    // A voice from the very first frame is not taken for the noise.
+    // A voice that is present from the very first frame must not be mistaken for noise.
     let late = clean.iter().position(|x| x.abs() > 0.1).unwrap()..SECOND * 3 / 2;
     let ratios =
         [noisy[late.clone()].to_vec(), render("denoise.enabled=true", &noisy[late.clone()])]
@@ -94,8 +94,8 @@ fn held_notes_are_kept() {
 
 #[test]
 fn noise_goes_at_once_and_stays_gone() {
-    /// The noise that may be left after each of the events below. Rumble goes less than hiss
-    /// does, and the manual states both limits.
+    /// The most noise that may be left, in dB relative to the input, after each of the events in
+    /// `cases`. Rumble is reduced less than hiss, and the manual states both limits.
     const HISS_LEFT_DB: [f64; 5] = [-16.4, -15.9, -15.9, -14.4, -16.3];
     const RUMBLE_LEFT_DB: [f64; 5] = [-13.4, -13.4, -13.4, -11.3, -15.2];
     type Envelope = fn(f32) -> f32;

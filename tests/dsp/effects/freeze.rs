@@ -1,4 +1,4 @@
-//! `freeze`: hold and blur.
+//! Tests the `freeze` effect's hold and blur, and the storing of a held sound.
 
 use assert_no_alloc::assert_no_alloc;
 use lapstrake::engine;
@@ -37,7 +37,8 @@ fn a_freeze_sustains_in_every_bank_without_buzzing() {
             let buzz =
                 tone_db(&power, frame_rate) - 2.0 * db(energy(&output) / output.len() as f64);
             println!("frozen {name} in {bank}: modulation at the frame rate {buzz:.0} dB");
-            // The low-delay windows are not orthogonal, so even white noise ripples a little.
+            // The low-delay windows are not orthogonal, so even white noise is slightly modulated
+            // at the frame rate.
             let limit = if bank.starts_with("cldfb") || bank == "ld-mdct" { -20.0 } else { -27.0 };
             assert!(buzz < limit, "{name} in {bank}: {buzz:.1} dB");
             if (name, bank) == ("a tone", "mclt") {
@@ -61,7 +62,8 @@ fn a_blur_dies_away_with_its_time_constant_and_none_changes_nothing() {
     assert!(snr(&input, &render("freeze.enabled=true", &input)) > 120.0);
 }
 
-/// What a hold captures of a second of sound, as it comes back from its stored text.
+/// Returns the sound that Hold captures half a second into `audio`, after checking that the sound
+/// survives being stored as text.
 fn captured(words: &str, mut audio: Vec<Vec<f32>>) -> FrozenSound {
     let mut held = settings(&format!("freeze.enabled=true freeze.hold=true {words}"));
     let armed = settings(&format!("freeze.enabled=true {words}"));

@@ -1,4 +1,4 @@
-//! Upward compression of a pause does not boost the sound that ends the pause.
+//! Tests that upward compression of a pause does not boost the sound that ends the pause.
 
 use crate::signals::*;
 use crate::support::*;
@@ -17,7 +17,8 @@ fn a_hit_after_room_noise_is_not_lifted_whatever_the_attack() {
             let lift = level_db(&output[pause.clone()]) - level_db(&input[pause]);
             assert!(lift > 7.0, "{words} at {rate} Hz lifts the noise by only {lift:.1} dB");
 
-            // The rise of a hit's peak, counting the output from `delay` seconds after the onset.
+            // This closure gives the greatest rise of any hit's peak in dB, ignoring the output's
+            // first `delay` seconds after the onset.
             let worst_rise = |delay: f32| {
                 let rise = |&onset: &usize| {
                     let end = onset + samples(0.1, rate);

@@ -1,11 +1,11 @@
-//! `denoise` in the live path, which cannot look ahead.
+//! Tests `denoise` in the live path, which cannot look ahead.
 
 use super::*;
 use crate::signals::*;
 
 const LIVE: &str = "denoise.enabled=on path=live";
 
-/// The envelopes of 15 third-octave bands from 150 Hz, in frames 20 ms apart.
+/// Returns the envelopes of 15 third-octave bands from 150 Hz up, in frames 20 ms apart.
 fn envelopes(rate: f32, signal: &[f32]) -> Vec<Vec<f64>> {
     let frames = magnitudes(rate, signal, 4500.0);
     let bin = |band: f64| (150.0 * (band / 3.0).exp2() / 25.0).round() as usize;
@@ -23,8 +23,9 @@ fn correlation(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(&b).map(|(a, b)| a * b).sum::<f64>() / (energy(&a) * energy(&b) + 1e-60).sqrt()
 }
 
-/// The core of the STOI measure: the mean correlation of the two signals' band envelopes over
-/// stretches of 0.4 s, without the frames in which `clean` is 40 dB below its loudest.
+/// Returns the core of the STOI intelligibility measure: the mean correlation of the two signals'
+/// band envelopes over stretches of 0.4 s. Frames in which `clean` is 40 dB below its loudest are
+/// left out.
 fn intelligibility(rate: f32, clean: &[f32], heard: &[f32]) -> f64 {
     let [clean, heard] = [clean, heard].map(|signal| envelopes(rate, signal));
     let power = |frame: usize| clean.iter().map(|band| band[frame].powi(2)).sum::<f64>();

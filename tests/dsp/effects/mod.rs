@@ -1,4 +1,4 @@
-//! Each effect does what its controls say, in every bank.
+//! Tests that each effect does what its controls say, in every bank.
 
 mod codec;
 mod codec_tools;
@@ -21,7 +21,7 @@ use lapstrake::settings::{Settings, params};
 
 use crate::support::*;
 
-/// The middle of a signal, clear of its start and end.
+/// Returns the part of a signal from 40% to 80% of its length, where the effects have settled.
 fn middle(samples: &[f32]) -> &[f32] {
     &samples[samples.len() * 2 / 5..samples.len() * 4 / 5]
 }
@@ -40,12 +40,12 @@ fn harmonics(rate: f32, pitch: f64, count: u32, len: usize) -> Vec<f32> {
     (0..len).map(sample).collect()
 }
 
-/// White noise that lies `ratio` dB under `clean`.
+/// Returns white noise whose level is `ratio` dB below the level of `clean`.
 fn noise_under(clean: &[f32], ratio: f64, seed: u64, len: usize) -> Vec<f32> {
     noise(seed, 10f64.powf((db(energy(clean) / clean.len() as f64) - ratio) / 20.0) as f32, len)
 }
 
-/// The gain in dB that a steady tone gets.
+/// Returns the gain in dB that the settings in `words` give to a steady tone at `level` dBFS.
 fn gain_db(words: &str, hz: f64, level: f64) -> f64 {
     tone_db(middle(&render(words, &tone(hz, level, 2 * SECOND))), hz) - level
 }
@@ -54,7 +54,7 @@ fn assert_near(got: f64, wanted: f64, tolerance: f64, what: &str) {
     assert!((got - wanted).abs() <= tolerance, "{what}: {got:.2}, not {wanted:.2}");
 }
 
-/// The curves reported while some audio plays.
+/// Plays `audio` through an engine, and returns all the curve reports that the monitor receives.
 fn reports(settings: &Settings, audio: &[Vec<f32>]) -> Vec<CurveReport> {
     let (monitor, mut reports) = (Monitor::default(), Vec::new());
     let mut engine = Engine::offline(RATE, audio.len(), settings).unwrap();

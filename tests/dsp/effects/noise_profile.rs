@@ -1,4 +1,5 @@
-//! `denoise` with a profile, learned or found, and both modes on music.
+//! Tests `denoise` with a learned or an automatically found noise profile, and compares both with
+//! adaptive mode on music.
 
 use lapstrake::effect::NoiseFinder;
 use lapstrake::settings::NoiseProfile;
@@ -27,7 +28,7 @@ fn using(words: &str, profile: Option<NoiseProfile>) -> Settings {
     settings
 }
 
-/// How far a profile lies above another from 200 Hz to 16 kHz, on average.
+/// Returns the mean dB by which `profile` lies above `other` from 200 Hz to 16 kHz.
 fn distance(profile: &NoiseProfile, other: &NoiseProfile) -> f64 {
     let pairs = profile.points()[160..460].iter().zip(&other.points()[160..]);
     pairs.map(|(a, b)| f64::from(a - b)).sum::<f64>() / 300.0
@@ -53,7 +54,8 @@ fn a_learned_profile_holds_in_another_bank_size_and_rate() {
             "{bank} denoise.enabled=true denoise.mode=learned denoise.floor=-12"
         ));
         settings.set_noise_profile(Some(profile));
-        // The same noise per hertz is cut to the floor. Louder noise, which tracking would cut, is kept.
+        // Noise with the profile's power per hertz is cut to the floor. Noise that is 20 dB louder
+        // is kept, although adaptive mode would cut it.
         for (louder, wanted) in [(1.0, -12.0), (10.0, 0.0)] {
             let input = noise(2, louder * 0.01 * (rate / RATE).sqrt(), 3 * SECOND);
             let output =

@@ -1,4 +1,4 @@
-//! `pitch` gives the same notes played higher or lower, and keeps hits, level, image and time.
+//! Tests that `pitch` transposes notes accurately, and keeps attacks, level, stereo image and timing.
 
 use std::f64::consts::TAU;
 
@@ -6,7 +6,8 @@ use super::*;
 use crate::signals::*;
 
 const RATES: [f32; 3] = [16_000.0, 44_100.0, 96_000.0];
-/// An augmented triad, whose nearest partials are 25 Hz apart.
+/// The pitches in hertz of an augmented triad. Its closest partials are hard to resolve, at 25 Hz
+/// apart.
 const CHORD: [f64; 3] = [138.6, 174.6, 220.0];
 
 fn shift(semitones: f64) -> String {
@@ -22,7 +23,7 @@ fn chord(rate: f32, ratio: f64, len: usize) -> Vec<f32> {
     sum(&sum(&notes[0], &notes[1]), &notes[2])
 }
 
-/// The error in the magnitudes of one long spectrum, in dB.
+/// Returns the error between the magnitude spectra of two signals, in dB relative to `wanted`.
 fn spectral_error(wanted: &[f32], got: &[f32]) -> f64 {
     let [wanted, got] = [wanted, got].map(|signal| {
         let part = middle(signal);
@@ -96,7 +97,8 @@ fn recordings_keep_their_level_and_their_place_in_the_image() {
     }
 }
 
-/// The amplitude of a harmonic in a vowel whose formants are moved by this ratio.
+/// Returns the amplitude of a harmonic at `hz`, in a vowel whose formant frequencies are multiplied
+/// by `formants`.
 fn vowel_amplitude(hz: f64, formants: f64) -> f64 {
     let resonance = |centre: f64| {
         let x = hz / (centre * formants);

@@ -1,4 +1,4 @@
-//! Ringing that was added to a recording comes out again, and the notes stay.
+//! Tests that `resonance` removes ringing that was added to a recording, and leaves the notes alone.
 //!
 //! None of these recordings was among those that the effect's constants were fitted to.
 
@@ -8,7 +8,7 @@ use crate::signals::*;
 const ON: &str = "resonance.enabled=on";
 const RINGS: [[f64; 2]; 2] = [[690.0, 2450.0], [1270.0, 4100.0]];
 
-/// A melody of notes that last 0.3 s, each with all its harmonics up to 7 kHz.
+/// Returns a melody of notes that last 0.3 s, each with all its harmonics up to 7 kHz.
 fn melody(rate: f32) -> Vec<f32> {
     let steps = [0, 4, 7, 5, 2, 9, 11, 12, 7, 3, -1, 6, 10, 1, 8, 5, 0, 9, 2, 7];
     let note = |step: i32| {
@@ -30,8 +30,8 @@ fn sources(rate: f32) -> [(&'static str, Vec<f32>); 4] {
     ]
 }
 
-/// The distance between two sounds' spectra up to 7 kHz on a scale of loudness, in dB. A difference
-/// of gain alone does not count.
+/// Returns the distance in dB between two sounds' spectra up to 7 kHz, on a scale of loudness. A
+/// difference of gain alone does not count.
 fn distance_db(rate: f32, clean: &[f32], other: &[f32]) -> f64 {
     let loudness = |signal| -> Vec<f64> {
         magnitudes(rate, signal, 7000.0).concat().iter().map(|size| size.powf(0.6)).collect()
@@ -48,7 +48,7 @@ fn repair_db(rate: f32, words: &str, clean: &[f32], rings: &[f64]) -> f64 {
     distance_db(rate, clean, &input) - distance_db(rate, clean, &render_at(rate, words, &input))
 }
 
-/// The dB by which the band within 1.5% of a frequency has been turned down.
+/// Returns the dB by which the band within 1.5% of `hz` is lower in `output` than in `input`.
 fn cut_db(input: &[f32], output: &[f32], hz: f64) -> f64 {
     let size = input.len().next_power_of_two();
     let [from, to] =
@@ -57,7 +57,8 @@ fn cut_db(input: &[f32], output: &[f32], hz: f64) -> f64 {
     db(power(input)) - db(power(output))
 }
 
-/// The cut at each frequency in the last second of three, of noise that rings at 1 and 4 kHz.
+/// Plays three seconds of noise that rings at 1 and 4 kHz, and returns the cut in dB at each of
+/// `frequencies` during the last second.
 fn cuts_db<const N: usize>(words: &str, frequencies: [f64; N]) -> [f64; N] {
     let input = ringing(RATE, &noise(1, 0.05, 3 * SECOND), &[1000.0, 4000.0]);
     let output = render(&format!("{ON} {words}"), &input);
@@ -67,7 +68,7 @@ fn cuts_db<const N: usize>(words: &str, frequencies: [f64; N]) -> [f64; N] {
 #[test]
 fn ringing_comes_out_and_clean_sound_is_left_in_every_path_and_at_any_rate() {
     let cases = [("clean", 44_100.0), ("live", 16_000.0), ("bank", 96_000.0)];
-    // The least repair and the most harm that each source is allowed.
+    // `bounds` holds the least repair and the most harm allowed for each source, in dB.
     let (mut worst, bounds) =
         ([[f64::MAX, f64::MIN]; 4], [[2.0, -33.0], [3.7, -28.0], [7.0, -32.0], [1.5, -32.0]]);
     for (path, rate) in cases {
@@ -132,8 +133,8 @@ fn each_control_does_what_it_says() {
     assert!(spared < 0.3 && (kept - high).abs() < 1.0, "{spared} {kept}");
 }
 
-/// The seconds after which the cut at a ring stays within 1 dB of the cut on a second pass through
-/// the same speech, which the effect comes to with its memory full.
+/// Plays the same ringing speech twice, and returns the seconds after which the first pass's cut
+/// stays within 1 dB of the second pass's cut. The effect has fully adapted by the second pass.
 fn settling_seconds(words: &str) -> f64 {
     let once = ringing(RATE, &speech(), &[2450.0]);
     let output = render(&format!("{ON} {words}"), &once.repeat(2));

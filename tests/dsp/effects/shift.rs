@@ -1,14 +1,15 @@
-//! The frequency shifter, `shift`, moves a tone by the set number of hertz and adds little else.
+//! Tests that the frequency shifter, `shift`, moves a tone by the set hertz and adds little else.
 
 use super::*;
 use crate::signals::spectrum;
 
-/// All that is not the moved tone, in dB relative to the output, at the worst of four shifts.
+/// Returns the power of everything except the shifted tone, in dB relative to the whole output, for
+/// the worst of four shifts.
 fn by_products_db(words: &str, hz: f64) -> f64 {
     let rest = |shift: f64| {
         let words = format!("{words} shift.enabled=true shift.freq={shift}");
         let output = render(&words, &tone(hz, -12.0, 2 * SECOND));
-        // Every shift leaves whole cycles in this second.
+        // Every shifted tone has a whole number of cycles in one second, so it falls in one DFT bin.
         let (part, moved) = (&output[SECOND / 2..][..SECOND], (hz + shift) as usize);
         assert_near(level_db(part), -12.0, 3.0, &words);
         let mut powers: Vec<_> = spectrum(part, SECOND).iter().map(|bin| bin.norm_sqr()).collect();
@@ -52,7 +53,8 @@ fn a_shift_moves_a_tone_by_its_hertz_in_every_bank() {
     for more in ["quality=high", "switching=split"] {
         assert!(by_products_db(&format!("path=bank {more}"), 5000.0) < -38.0, "{more}");
     }
-    // Short blocks turn in step with long ones.
+    // Hits force short blocks. The tone keeps its level only if the shifter's phase runs on
+    // unbroken between short and long blocks.
     let hits = sum(&tone(5000.0, -20.0, 2 * SECOND), &bursts(1, 5001, 2 * SECOND));
     assert_near(
         tone_db(middle(&render("path=bank shift.enabled=true shift.freq=105.5", &hits)), 5105.5),

@@ -1,4 +1,4 @@
-//! `gate` and `dynamics` follow their thresholds, ratios and times in every bank.
+//! Tests that `gate` and `dynamics` follow their thresholds, ratios and times in every bank.
 
 use super::*;
 
@@ -22,7 +22,7 @@ fn tilt_and_nodes_shape_both_thresholds() {
         for shape in
             [format!("{effect}.tilt=6"), format!("{effect}.4.freq=4000 {effect}.4.gain=12")]
         {
-            // Either way the threshold at 4 kHz is −28 dBFS.
+            // The tilt and the node each raise the threshold at 4 kHz by 12 dB, to −28 dBFS.
             let words = format!("{effect}.enabled=true {effect}.threshold=-40 {words} {shape}");
             let wanted = if effect == "gate" { [0.0, -40.0] } else { [-4.0, 0.0] };
             assert_near(gain_db(&words, 4000.0, -24.0), wanted[0], 0.5, &words);
@@ -73,7 +73,8 @@ fn noise_before_a_hit_is_treated_as_it_is_in_long_blocks() {
     let onsets: Vec<usize> = (SECOND..bed.len() - SECOND).step_by(24_007).collect();
     let mut input = bed.clone();
     onsets.iter().for_each(|&at| input[at] = 0.05);
-    // The bed reads −80 dBFS in long blocks, and would read −68 in these short ones.
+    // The background noise reads −80 dBFS per band in long blocks. Without a correction for the
+    // block size, it would read −68 dBFS in short blocks of 64 bands.
     for effect in [
         "gate.enabled=true gate.threshold=-68 gate.range=20",
         "dynamics.enabled=true dynamics.threshold=-100 dynamics.attack=1 dynamics.release=1",
@@ -165,7 +166,8 @@ fn link_and_stereo_mode_decide_which_channel_is_touched() {
         ("dynamics.link=0", [-20.0, -60.0], [-30.0, -60.0]),
         ("stereo=mid", [-20.0, -20.0], [-30.0, -30.0]),
         ("stereo=side", [-20.0, -20.0], [-20.0, -20.0]),
-        // Mid and side are each at −26 dBFS, and one or both lose 7 dB.
+        // With the left channel alone, mid and side are each at −26 dBFS, and each loses 7 dB if it
+        // is compressed. NaN stands for a silent channel.
         ("stereo=mid-side dynamics.link=0", [-20.0, -200.0], [-27.0, f64::NAN]),
         ("stereo=side", [-20.0, -200.0], [-22.8, -31.2]),
     ] {

@@ -1,4 +1,4 @@
-//! `transient` parts hits from held sound, on real recordings whose parts are known.
+//! Tests that `transient` separates hits from held sound, in mixes whose parts are known.
 
 use super::*;
 use crate::signals::*;
@@ -11,7 +11,7 @@ fn with_rms(signal: &[f32], rms: f32) -> Vec<f32> {
     scaled(signal, rms / (energy(signal) / signal.len() as f64).sqrt() as f32)
 }
 
-/// Held sounds without attacks, 24 dB under the peak of a hit.
+/// Returns two held sounds without attacks, each with an RMS level 24 dB below the peak of a hit.
 fn beds(rate: f32, len: usize) -> [Vec<f32>; 2] {
     let seconds = len as f32 / rate + 0.1;
     let hum = looped("ambi_haunted_hum", rate, seconds)[..len].to_vec();
@@ -72,7 +72,7 @@ fn hats_leave_lower_held_sound_alone() {
     }
 }
 
-/// A burst of noise that starts at half a second, and takes a second to die away.
+/// Returns a burst of noise that starts at half a second, and takes a second to die away.
 fn crash() -> Vec<f32> {
     let decay = |(n, x): (usize, f32)| x * (-(n as f32) / 12_000.0).exp();
     let burst = noise(1, 0.1, SECOND).into_iter().enumerate().map(decay);

@@ -1,4 +1,5 @@
-//! Latency, block sizes, the display and the reasons for what is dimmed.
+//! Tests the clean and live paths' latency, their independence of the block size and of the
+//! monitor, and which controls they report as ignored.
 
 use fastrand::Rng;
 use lapstrake::engine::{self, Engine, Monitor};
@@ -38,7 +39,8 @@ fn sound_comes_out_at_exactly_that_latency() {
     let input = [1, 2].map(|seed| bursts(seed, 5001, 9000));
     let sizes = ["size=32", "size=120", "size=960 window=low-overlap", "size=2048 switching=split"];
     let banks = bank_ids().map(|bank| format!("bank={bank}")).chain(sizes.map(str::to_owned));
-    // The gain keeps every filter busy, and the faint bell makes the equaliser's a real one.
+    // The make-up gain puts every gain filter to work, and the faint bell makes the equaliser
+    // design a real filter while hardly changing the sound.
     let busy = "dynamics.enabled=true dynamics.ratio=1 dynamics.makeup=-20 curve.enabled=true curve.4.gain=0.01";
     for bank in banks {
         for (path, rate) in cases() {

@@ -1,4 +1,4 @@
-//! `curve` is one fixed filter, and the one that is drawn.
+//! Tests that the equaliser, `curve`, is a time-invariant filter whose response is the drawn curve.
 
 use lapstrake::engine::{CurveReport, measure, nodes_db};
 use lapstrake::settings::params;
@@ -14,7 +14,8 @@ const CURVES: [&str; 6] = [
     "curve.1.freq=60 curve.1.gain=-20 curve.1.q=10",
 ];
 
-/// The response to an impulse, which comes a quarter of the way in.
+/// Returns the equaliser's impulse response. The impulse lies a quarter of the way in, to leave
+/// room for pre-ringing.
 fn impulse_response(rate: f32, words: &str) -> Vec<f32> {
     let mut impulse = vec![0.0; (rate as usize).next_power_of_two()];
     let at = impulse.len() / 4;
@@ -22,7 +23,8 @@ fn impulse_response(rate: f32, words: &str) -> Vec<f32> {
     scaled(&render_at(rate, &format!("curve.enabled=true {words}"), &impulse), 8.0)
 }
 
-/// The greatest error in dB from 15 Hz up, wherever the curve is above −24 dB.
+/// Returns the greatest difference in dB between the measured response and the drawn curve, from
+/// 15 Hz up and wherever the curve is above −24 dB.
 fn off_the_curve(rate: f32, words: &str) -> f64 {
     let (taps, drawn) = (impulse_response(rate, words), settings(words));
     let error = |(bin, value): (usize, realfft::num_complex::Complex<f64>)| {

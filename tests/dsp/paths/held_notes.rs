@@ -1,10 +1,10 @@
-//! Hits leave alone the held sound that they do not overlap.
+//! Tests that drum hits do not change what the effects do to held notes at other frequencies.
 
 use std::f64::consts::TAU;
 
 use super::*;
 
-/// Six hits with nothing below 5 kHz.
+/// Returns a sequence of six drum hits with nothing below 5 kHz.
 fn hats(rate: f32) -> Vec<f32> {
     let names = ["drum_cymbal_pedal", "perc_snap", "drum_snare_hard"].repeat(2);
     let high = |name: &&str| {
@@ -19,7 +19,7 @@ fn hats(rate: f32) -> Vec<f32> {
     scatter(rate, &names.iter().map(high).collect::<Vec<_>>()).0
 }
 
-/// What is left when the best-fitting steady tones are taken out. Each tone has whole cycles in `signal`.
+/// Returns `signal` minus the best-fitting steady tones. Each tone must have whole cycles in `signal`.
 fn without_tones(rate: f32, signal: &[f32], tones: [f64; 2]) -> Vec<f32> {
     let mut rest = signal.to_vec();
     for (hz, phase) in tones.into_iter().flat_map(|hz| [(hz, 0.0), (hz, TAU / 4.0)]) {
@@ -107,8 +107,8 @@ fn the_swing_of_held_partials_under_a_whole_drum_kit_is_bounded() {
     assert_at_most("swing of a partial under a kit, dB", &swings, &[1.6, 2.1]);
 }
 
-/// How far the hats change what becomes of the sound below 3 kHz: the worst moment, in dB relative to
-/// that sound's mean.
+/// Returns how far high-pitched hits change the output below 3 kHz for a guitar or a piano. The
+/// figure is for the worst frame, in dB relative to the mean power of that output.
 pub fn disturbance(rate: f32, path: &str, effects: &[&str]) -> f64 {
     let (hits, mut worst) = (hats(rate), f64::MIN);
     for name in ["guit_e_fifths", "ambi_piano"] {

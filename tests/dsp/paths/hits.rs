@@ -1,4 +1,4 @@
-//! Hits get their gains on time, and nothing comes before them.
+//! Tests that drum hits get their gains on time and without pre-echo in the clean and live paths.
 
 use lapstrake::engine;
 
@@ -6,7 +6,7 @@ use super::*;
 
 const COMPRESSOR: &str = "dynamics.enabled=true dynamics.threshold=-60 dynamics.ratio=4";
 
-/// The gain in dB that each hit's first 20 ms get, over a `bed` of other sound.
+/// Returns the gain in dB of each hit's first 20 ms, when the hits play over the background `bed`.
 fn gains_of_hits(rate: f32, words: &str, bed: impl Fn(usize) -> Vec<f32>) -> Vec<f64> {
     let (hits, onsets) = scatter(rate, &real_hits(rate));
     let input = sum(&hits, &bed(hits.len()));

@@ -1,4 +1,5 @@
-//! `mix` and `delta` scale each frequency's gain, with no comb, whatever the filters do to the phase.
+//! Tests that `mix` and `delta` scale each frequency's gain without comb filtering, whatever the
+//! filters do to the phase.
 
 use lapstrake::engine;
 
@@ -8,7 +9,7 @@ const TONES: [(f64, f64); 4] = [(150.0, -40.0), (400.0, -12.0), (1000.0, -40.0),
 const CURVE: &str = "curve.enabled=true curve.1.shape=low-cut curve.1.freq=200 curve.6.gain=6";
 const DYNAMICS: &str = "dynamics.enabled=true dynamics.threshold=-30";
 
-/// Each tone's gain in the left channel, as a factor.
+/// Returns the linear gain that each of [`TONES`] gets in the left channel.
 fn gains(words: &str) -> [f64; 4] {
     let input = TONES
         .iter()

@@ -1,4 +1,4 @@
-//! The `clean` and `live` paths, on mixed sound and at three sample rates.
+//! Tests the `clean` and `live` paths, on mixed sound and at three sample rates.
 
 mod contract;
 mod equaliser;
@@ -19,7 +19,8 @@ fn cases() -> impl Iterator<Item = (&'static str, f32)> {
     PATHS.into_iter().flat_map(|path| RATES.map(|rate| (path, rate)))
 }
 
-/// The greatest figure of each path, of figures given in the order of [`cases`].
+/// Returns the greatest figure of the clean path and of the live path. `figures` must come in the
+/// order of [`cases`].
 fn worst_by_path(figures: impl Iterator<Item = f64>) -> [f64; 2] {
     let figures: Vec<_> = figures.collect();
     let half = figures.len() / 2;

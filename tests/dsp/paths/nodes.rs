@@ -1,4 +1,4 @@
-//! The nodes' bands, channels and bypass, in all three paths.
+//! Tests the curve nodes' band types, channel choices and bypass switches, in all three paths.
 
 use lapstrake::engine::{self, Engine, nodes_db};
 use lapstrake::settings::params;
@@ -50,7 +50,8 @@ fn a_bypassed_node_leaves_a_threshold_as_it_was() {
     }
 }
 
-/// Left and right, after a gain on each and then on mid and side.
+/// Returns the left and right amplitudes after `gains` are applied to left, right, mid and side in
+/// turn.
 fn matrix(channels: [f64; 2], gains: [f64; 4]) -> [f64; 2] {
     let (left, right) = (gains[0] * channels[0], gains[1] * channels[1]);
     let (mid, side) = (gains[2] * (left + right) / 2.0, gains[3] * (left - right) / 2.0);
@@ -72,7 +73,8 @@ fn a_node_acts_on_its_own_channel() {
             )
         };
         let wanted = matrix(sizes, decibels.map(|db: f64| 10f64.powf(db / 20.0)));
-        // With mid and side as its channels, the engine takes the two stages in the other order.
+        // In mid-side mode, the engine applies mid and side nodes before left and right nodes. The
+        // order matters when several nodes are active, so that case runs in left-right mode only.
         let modes: &[_] =
             if decibels.contains(&0.0) { &["left-right", "mid-side"] } else { &["left-right"] };
         for (path, mode) in
@@ -84,7 +86,8 @@ fn a_node_acts_on_its_own_channel() {
             );
             let output = engine::render(&settings(&words), RATE, &input, &[]).unwrap();
             for (output, wanted) in output.iter().zip(wanted) {
-                // A minimum-phase bell turns the phase a little even at its centre.
+                // A minimum-phase bell shifts the phase a little even at its centre, so the level
+                // and the polarity are compared instead of the samples.
                 let (along, output) = (&input[0][12_000..36_000], &output[12_000..36_000]);
                 let sign =
                     along.iter().zip(output).map(|(a, b)| f64::from(a * b)).sum::<f64>().signum();

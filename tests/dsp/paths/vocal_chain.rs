@@ -1,4 +1,5 @@
-//! `deess` and `resonance` keep to what the paths promise of `dynamics`, while they are cutting.
+//! Tests that `deess` and `resonance` leave held notes steady, and add no pre-echo or clicks while
+//! cutting.
 
 use lapstrake::engine::Engine;
 use lapstrake::settings::Param;
@@ -31,8 +32,8 @@ fn both_effects_leave_no_pre_echo() {
 
 #[test]
 fn no_jump_of_a_control_clicks() {
-    // A ring at 1.5 kHz for the one effect, and a loud band at 5 kHz for the other. Nothing lies above
-    // 7 kHz, so whatever is found above 12 kHz is a click.
+    // A resonance at 1.5 kHz keeps `resonance` cutting, and a loud tone at 5 kHz keeps `deess`
+    // cutting. The input has nothing above 7 kHz, so any output above 12 kHz is a click.
     let lows =
         ringing(RATE, &filtered(RATE, &noise(1, 0.03, 2 * SECOND), low_pass(5500.0)), &[1500.0]);
     let fade = |n: usize| (n.min(2 * SECOND - n) as f32 / 4800.0).min(1.0).powi(3);
