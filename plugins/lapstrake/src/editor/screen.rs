@@ -315,11 +315,12 @@ fn hold_idle_focus(ui: &Ui) {
     // Just after a press of Tab, the focus is moving to the next control, and the invisible widget
     // must not take it.
     let is_moving = ui.input(|input| input.key_pressed(Key::Tab));
-    let is_unclaimed = focus.is_none() && !is_moving && !egui::Popup::is_any_open(ui.ctx());
-    if is_unclaimed || focus == Some(idle_focus()) {
+    let may_claim = !is_moving && !egui::Popup::is_any_open(ui.ctx());
+    if focus.is_none() && may_claim || focus == Some(idle_focus()) {
         let idle = ui.interact(Rect::ZERO, idle_focus(), Sense::focusable_noninteractive());
         idle.widget_info(|| WidgetInfo::labeled(Role::Pane, true, "Editor"));
-        if is_unclaimed {
+        // A click has just made this widget give the focus up, so the focus is looked at again.
+        if may_claim && ui.memory(|memory| memory.focused().is_none()) {
             idle.request_focus();
         }
     }

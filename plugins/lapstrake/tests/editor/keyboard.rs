@@ -1,6 +1,6 @@
 //! Tests of reaching the controls with the Tab key.
 
-use egui::{Key, Modifiers, Rect, Shape};
+use egui::{Event, Key, Modifiers, PointerButton, Rect, Shape};
 use egui_kittest::kittest::{NodeT, Queryable};
 use lapstrake::settings::params::*;
 
@@ -11,6 +11,22 @@ fn tab(rig: &mut Rig, modifiers: Modifiers) -> (String, Rect) {
     rig.press(modifiers, Key::Tab);
     let control = rig.harness.get_by(|node| node.is_focused());
     (control.accesskit_node().label().unwrap_or_default(), control.rect())
+}
+
+/// A key that arrives while nothing has the focus goes to the host too.
+#[test]
+fn the_editor_has_the_keyboard_in_every_frame_of_a_click() {
+    let mut rig = Rig::new("");
+    rig.wait(0.1);
+    let (pos, button, modifiers) = (rig.centre("Delta"), PointerButton::Primary, Modifiers::NONE);
+    let click =
+        [true, false].map(|pressed| Event::PointerButton { pos, button, pressed, modifiers });
+    for event in [Event::PointerMoved(pos)].into_iter().chain(click) {
+        rig.harness.input_mut().events.push(event);
+        rig.harness.step();
+        assert!(rig.harness.ctx.memory(|memory| memory.focused().is_some()));
+    }
+    assert_eq!(rig.get(DELTA), 1.0);
 }
 
 #[test]
