@@ -1,6 +1,6 @@
 //! Tests the audition and the meters of what one effect in a chain removes.
 
-use lapstrake::engine::{self, CurveReport, Engine, Monitor};
+use lapstrake::engine::{self, Engine};
 use lapstrake::settings::{Param, Settings, params};
 
 use crate::support::*;
@@ -63,21 +63,13 @@ fn an_audition_leaves_no_trace_in_the_effects_that_it_muted() {
     assert!(snr(&whole, &interrupted) > 100.0, "{}", snr(&whole, &interrupted));
 }
 
-fn last_report(words: &str, input: [Vec<f32>; 2]) -> CurveReport {
-    let (mut engine, monitor) =
-        (Engine::offline(RATE, 2, &settings(words)).unwrap(), Monitor::default());
-    monitor.set_active(true);
-    engine.set_monitor(monitor.clone());
-    stream(&mut engine, &mut { input }, 480, |_, _| ());
-    std::iter::from_fn(|| monitor.pop_curves()).last().unwrap()
-}
-
 #[test]
 fn the_monitor_reports_each_effects_own_gain_and_removed_level_from_any_channel() {
     let gate = "gate.enabled=on gate.threshold=0 gate.range=20";
     for path in ["clean", "live", "bank"] {
         let input = [vec![0.0; SECOND], noise(1, 0.1, SECOND)];
-        let report = last_report(&format!("path={path} {gate} {HALVE} codec.enabled=on"), input);
+        let words = format!("path={path} {gate} {HALVE} codec.enabled=on");
+        let report = reports(&settings(&words), &input).pop().unwrap();
         for (switch, gain) in [(params::GATE_ENABLED, 0.1_f32), (params::DYNAMICS_ENABLED, 0.5)] {
             let effect = report.effect(switch).unwrap();
             assert!((effect.gain().unwrap()[250] - 20.0 * gain.log10()).abs() < 0.1, "{path}");

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 use lapstrake::bank::BankKind;
-use lapstrake::engine::{self, Engine};
+use lapstrake::engine::{self, CurveReport, Engine, Monitor};
 use lapstrake::settings::{Param, Range, Settings, params};
 
 pub const RATE: f32 = 48_000.0;
@@ -82,6 +82,18 @@ pub fn stream(
             audio.iter_mut().map(|channel| &mut channel[start..len.min(start + block)]).collect();
         engine.process(&mut channels, &[]);
     }
+}
+
+/// Plays `audio` through an engine, and returns all the curve reports that the monitor receives.
+pub fn reports(settings: &Settings, audio: &[Vec<f32>]) -> Vec<CurveReport> {
+    let (monitor, mut reports) = (Monitor::default(), Vec::new());
+    let mut engine = Engine::offline(RATE, audio.len(), settings).unwrap();
+    engine.set_monitor(monitor.clone());
+    monitor.set_active(true);
+    stream(&mut engine, &mut audio.to_vec(), 512, |_, _| {
+        reports.extend(std::iter::from_fn(|| monitor.pop_curves()))
+    });
+    reports
 }
 
 /// White Gaussian noise with the given root mean square.

@@ -16,7 +16,7 @@ mod shift;
 mod thresholds;
 mod transient;
 
-use lapstrake::engine::{self, CurveReport, Engine, Monitor, nodes_db};
+use lapstrake::engine::{self, CurveReport, Engine, nodes_db};
 use lapstrake::settings::{Settings, params};
 
 use crate::support::*;
@@ -52,18 +52,6 @@ fn gain_db(words: &str, hz: f64, level: f64) -> f64 {
 
 fn assert_near(got: f64, wanted: f64, tolerance: f64, what: &str) {
     assert!((got - wanted).abs() <= tolerance, "{what}: {got:.2}, not {wanted:.2}");
-}
-
-/// Plays `audio` through an engine, and returns all the curve reports that the monitor receives.
-fn reports(settings: &Settings, audio: &[Vec<f32>]) -> Vec<CurveReport> {
-    let (monitor, mut reports) = (Monitor::default(), Vec::new());
-    let mut engine = Engine::offline(RATE, audio.len(), settings).unwrap();
-    engine.set_monitor(monitor.clone());
-    monitor.set_active(true);
-    stream(&mut engine, &mut audio.to_vec(), 512, |_, _| {
-        reports.extend(std::iter::from_fn(|| monitor.pop_curves()))
-    });
-    reports
 }
 
 #[test]
